@@ -1,0 +1,64 @@
+"""Route IP links over a fiber plant so that the IP network survives failures.
+
+The names in `__all__` are the public interface. Submodules are private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from survmap.elements import Fiber, Link, Node, Srlg
+from survmap.errors import SurvmapError
+from survmap.mapping import Mapping
+from survmap.problem import MappingProblem
+from survmap.result import Certificate, Result, Verdict, Violation
+
+if TYPE_CHECKING:
+    from survmap.experiments.campaign import Campaign, compare
+    from survmap.experiments.family import Family
+    from survmap.formats.export import export_csv, export_gnpy
+    from survmap.formats.loading import load_layers, load_problem, load_result, save
+    from survmap.instances import generate
+    from survmap.planning.certificates import check_certificate
+    from survmap.repairing import Repair, repair
+    from survmap.report.page import write_report
+    from survmap.report.plots import plot
+    from survmap.solving import solve
+    from survmap.verifier import verify
+
+# Imported on first use: they bring in igraph, Numba and more.
+_LAZY = {
+    "Campaign": "experiments.campaign",
+    "Family": "experiments.family",
+    "Repair": "repairing",
+    "check_certificate": "planning.certificates",
+    "compare": "experiments.campaign",
+    "export_csv": "formats.export",
+    "export_gnpy": "formats.export",
+    "generate": "instances",
+    "load_layers": "formats.loading",
+    "load_problem": "formats.loading",
+    "load_result": "formats.loading",
+    "plot": "report.plots",
+    "repair": "repairing",
+    "save": "formats.loading",
+    "solve": "solving",
+    "verify": "verifier",
+    "write_report": "report.page",
+}
+
+__all__ = [
+    "Campaign", "Certificate", "Family", "Fiber", "Link", "Mapping", "MappingProblem", "Node", "Repair",
+    "Result", "Srlg", "SurvmapError", "Verdict", "Violation", "check_certificate", "compare", "export_csv",
+    "export_gnpy", "generate", "load_layers", "load_problem", "load_result", "plot", "repair", "save",
+    "solve", "verify", "write_report",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'survmap' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"survmap.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

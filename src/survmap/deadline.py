@@ -1,0 +1,28 @@
+"""One clock for a whole solve, set-up included."""
+
+import math
+import time
+
+
+class TimeUp(Exception):
+    """The time limit passed in the middle of work that has no partial answer."""
+
+
+class Deadline:
+    def __init__(self, seconds: float | None = None) -> None:
+        self._end = math.inf if seconds is None else time.monotonic() + seconds
+
+    @property
+    def remaining(self) -> float:
+        return self._end - time.monotonic()
+
+    @property
+    def expired(self) -> bool:
+        return time.monotonic() >= self._end
+
+    def check(self) -> None:
+        if self.expired:
+            raise TimeUp
+
+    def shifted(self, seconds: float) -> "Deadline":
+        return Deadline(self.remaining + seconds)

@@ -1,0 +1,42 @@
+"""What survmap's own JSON documents share: a format name, a version and typed fields."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from survmap.errors import SurvmapError, shown
+
+_REQUIRED = object()
+
+
+def check_header(content: object, name: str, newest: int) -> None:
+    if not isinstance(content, Mapping):
+        raise SurvmapError(f"expected a {name} object, not {shown(content)}")
+    if content.get("format", name) != name:
+        raise SurvmapError(f"expected format {name!r}, not {shown(content['format'])}")
+    version = content.get("version", 1)
+    if isinstance(version, bool) or not isinstance(version, int) or version < 1:
+        raise SurvmapError(f"version must be a whole number from 1, not {shown(version)}")
+    if version > newest:
+        raise SurvmapError(
+            f"format version {shown(version)} is newer than this survmap reads ({newest}): upgrade survmap"
+        )
+
+
+def field(content: object, key: str, kind: Any, default: Any = _REQUIRED) -> Any:
+    """`content[key]`, checked to be a `kind`. Null counts as missing."""
+    if not isinstance(content, Mapping):
+        raise SurvmapError(f'expected an object with "{key}", not {shown(content)}')
+    value = content.get(key)
+    if value is None:
+        if default is _REQUIRED:
+            raise SurvmapError(f'"{key}" is missing')
+        return default
+    if not isinstance(value, kind):
+        raise SurvmapError(f'"{key}" has the wrong type: {shown(value)}')
+    return value
+
+
+def names(values: object, place: str) -> tuple[str, ...]:
+    if not isinstance(values, list | tuple) or not all(isinstance(value, str) for value in values):
+        raise SurvmapError(f"{place} must be a list of ids, not {shown(values)}")
+    return tuple(values)

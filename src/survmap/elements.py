@@ -1,0 +1,52 @@
+"""The parts of a problem. MappingProblem validates them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """A site of the fiber plant.
+
+    `lon` and `lat` are degrees; `x` and `y` only place the node in a drawing.
+    `roadm` and `transceiver` are its element names in a GNPy network.
+    """
+
+    id: str
+    lon: float | None = None
+    lat: float | None = None
+    x: float | None = None
+    y: float | None = None
+    roadm: str | None = None
+    transceiver: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Fiber:
+    """An undirected fiber that carries at most `channels` lightpaths."""
+
+    id: str
+    source: str
+    target: str
+    length_km: float | None = None
+    channels: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """An undirected IP link. `route` is its route today, and `pinned` forbids moving it."""
+
+    id: str
+    source: str
+    target: str
+    max_km: float | None = None
+    route: tuple[str, ...] | None = None
+    pinned: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Srlg:
+    """A shared-risk group: fibers and nodes that fail at once."""
+
+    id: str
+    fibers: tuple[str, ...] = ()
+    nodes: tuple[str, ...] = ()

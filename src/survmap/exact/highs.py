@@ -1,0 +1,129 @@
+"""The one place that knows how Pyomo drives HiGHS."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo.common.tee import capture_output
+from pyomo.contrib.solver.common.results import TerminationCondition
+from pyomo.contrib.solver.solvers.highs import Highs
+from pyomo.core import Binary, ConcreteModel, ConstraintList, Objective, UnitInterval, VarList
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+
+from survmap.deadline import Deadline
+
+Variable = Any
+
+_BATCH_TERMS = 10_000  # Handed to HiGHS at a time, with a look at the clock between.
+_INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`chosen` holds the ids of the variables at 1, or is None where no solution was found."""
+
+    infeasible: bool = False
+    optimal: bool = False
+    bound: float | None = None
+    chosen: frozenset[int] | None = None
+
+
+class Program:
+    """A minimisation over variables in [0, 1] that grows between solves, under one deadline."""
+
+    def __init__(self, deadline: Deadline) -> None:
+        self._deadline = deadline
+        self._model = model = ConcreteModel()
+        model.binaries = VarList(domain=Binary)
+        model.fractions = VarList(domain=UnitInterval)
+        model.rows = ConstraintList()
+        self._solver = Highs()
+        # Every change is passed on by hand, so Pyomo need not walk the model to look for any.
+        for check in self._solver.config.auto_updates:
+            self._solver.config.auto_updates[check] = False
+        self._solver.set_instance(model)
+        self._costs: list[Any] = []
+        self._costs_set = 0
+        self._new_variables: list[Variable] = []
+        self._new_rows: list[Any] = []
+        self._new_terms = 0
+        self._contradiction = False
+
+    def binary(self, cost: float = 0) -> Variable:
+        variable = self._model.binaries.add()
+        self._new_variables.append(variable)
+        if cost:
+            self._costs.append(MonomialTermExpression((cost, variable)))
+        return variable
+
+    def fraction(self) -> Variable:
+        self._new_variables.append(self._model.fractions.add())
+        return self._new_variables[-1]
+
+    def require(
+        self,
+        plus: Sequence[Variable],
+        minus: Iterable[Variable] = (),
+        *,
+        weights: Iterable[float] | None = None,
+        least: float | None = None,
+        most: float | None = None,
+    ) -> None:
+        """least <= sum(weights * plus) - sum(minus) <= most."""
+        terms = list(plus if weights is None else map(MonomialTermExpression, zip(weights, plus, strict=True)))
+        terms += [MonomialTermExpression((-1, variable)) for variable in minus]
+        if not terms:
+            self._contradiction |= (least or 0) > 0 or (most or 0) < 0
+            return
+        self._new_rows.append(self._model.rows.add((least, LinearExpression(terms), most)))
+        self._new_terms += len(terms)
+        if self._new_terms > _BATCH_TERMS:
+            self._flush()
+
+    def _flush(self) -> None:
+        self._deadline.check()
+        self._solver.add_variables(self._new_variables)
+        self._solver.add_constraints(self._new_rows)
+        self._new_variables, self._new_rows, self._new_terms = [], [], 0
+
+    def solve(self, *, any_solution: bool) -> Solution:
+        """Solve to a gap of zero, or only as far as a first solution."""
+        if self._contradiction:
+            return Solution(infeasible=True)
+        if not len(self._model.binaries):
+            return Solution(optimal=True, bound=0, chosen=frozenset())
+        self._flush()
+        if len(self._costs) > self._costs_set:
+            self._model.del_component("cost")
+            self._model.cost = Objective(expr=LinearExpression(list(self._costs)))
+            with capture_output(capture_fd=True):  # HiGHS remarks on standard output.
+                self._solver.set_objective(self._model.cost)
+            self._costs_set = len(self._costs)
+        # Presolve has called feasible models infeasible, so only a run without it is believed.
+        solution = self._run(any_solution, presolve=not any_solution)
+        return self._run(any_solution, presolve=False) if solution.infeasible and not any_solution else solution
+
+    def _run(self, any_solution: bool, presolve: bool) -> Solution:
+        self._deadline.check()
+        results = self._solver.solve(
+            self._model,
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+            time_limit=min(max(self._deadline.remaining, 0), 1e9),
+            rel_gap=1e9 if any_solution else 0,
+            abs_gap=1e-7,
+            solver_options={"presolve": "on" if presolve else "off"},
+        )
+        if results.termination_condition in _INFEASIBLE:
+            return Solution(infeasible=True)
+        chosen = None
+        if results.solution_status.name in ("optimal", "feasible"):
+            values = results.solution_loader.get_vars(list(self._model.binaries.values()))
+            chosen = frozenset(id(variable) for variable, value in values.items() if value > 0.5)
+        bound = results.objective_bound
+        return Solution(
+            optimal=results.solution_status.name == "optimal" and not any_solution,
+            bound=bound if bound is not None and math.isfinite(bound) else None,
+            chosen=chosen,
+        )

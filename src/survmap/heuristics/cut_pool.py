@@ -1,0 +1,102 @@
+"""A set of routes, a pool of cuts, and which failures break which cut, kept up to date move by move."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from survmap.cuts import Cut
+from survmap.network import Route
+from survmap.sweep import Damage
+from survmap.task import Task
+
+
+class CutPool:
+    """Cuts are numbered as they are added. Unavoidable damage never counts as breaking a cut."""
+
+    def __init__(self, task: Task, routes: Sequence[Route], cuts: Iterable[Cut], with_channels: bool = True) -> None:
+        self.network = network = task.network
+        self.table = task.table
+        self.routes = list(routes)
+        self.hits = [self.table.hits(route) for route in routes]
+        self.cuts: list[Cut] = []
+        self.cuts_of: list[list[int]] = [[] for _ in routes]
+        self.broken: dict[int, list[int]] = {}
+        """The failures that break each broken cut."""
+        self.breakers: Counter[int] = Counter()
+        """How many cuts each failure breaks."""
+        self._known: set[tuple[int, ...]] = set()
+        self.spare = network.channels.copy()
+        self.carried: list[set[int]] = []
+        if network.has_channels and with_channels:
+            self.spare -= network.loads(routes)
+            self.carried = [set() for _ in range(network.fiber_count)]
+            for link, route in enumerate(routes):
+                for fiber in route:
+                    self.carried[fiber].add(link)
+        for cut in cuts:
+            task.deadline.check()
+            self.add(cut)
+
+    def add(self, cut: Cut) -> bool:
+        if cut.links in self._known or not cut.links:
+            return False
+        self._known.add(cut.links)
+        for link in cut.links:
+            self.cuts_of[link].append(len(self.cuts))
+        self.cuts.append(cut)
+        self._recheck(len(self.cuts) - 1)
+        return True
+
+    def learn(self, damage: Damage) -> int:
+        """Add the cuts that a sweep found broken, and return how many were new."""
+        return sum(self.add(Cut.around(self.network, piece)) for piece in damage.avoidable_pieces())
+
+    def move(self, link: int, route: Route) -> None:
+        if self.carried:
+            for fiber in self.routes[link]:
+                self.carried[fiber].remove(link)
+                self.spare[fiber] += 1
+            for fiber in route:
+                self.carried[fiber].add(link)
+                self.spare[fiber] -= 1
+        self.routes[link] = route
+        self.hits[link] = self.table.hits(route)
+        for cut in self.cuts_of[link]:
+            self._recheck(cut)
+
+    def adopt(self, routes: Sequence[Route]) -> None:
+        for link, route in enumerate(routes):
+            if route != self.routes[link]:
+                self.move(link, route)
+
+    def overloaded(self) -> list[int]:
+        return np.flatnonzero(self.spare < 0).tolist() if self.carried else []
+
+    def full_for(self, link: int) -> np.ndarray:
+        """For each fiber, whether it has no channel for this link."""
+        full = self.spare <= 0
+        own = list(self.routes[link])
+        full[own] = self.spare[own] < 0
+        return full
+
+    @property
+    def holds(self) -> bool:
+        return not self.broken and not self.overloaded()
+
+    def threats(self, link: int) -> Iterator[tuple[int, frozenset[int]]]:
+        """For each cut of the link, the failures that take down all its other links."""
+        own = self.table.at_ends(link)
+        for cut in self.cuts_of[link]:
+            others = [self.hits[other] for other in self.cuts[cut].links if other != link]
+            if failures := self.table.killers(others):
+                yield cut, failures.difference(own) if own else failures
+
+    def _recheck(self, cut: int) -> None:
+        for failure in self.broken.pop(cut, ()):
+            self.breakers[failure] -= 1
+            if not self.breakers[failure]:
+                self.breakers.pop(failure)
+        if failures := self.cuts[cut].broken_by(self.table, self.hits, allow_unavoidable=True):
+            self.broken[cut] = failures
+            self.breakers.update(failures)

@@ -1,0 +1,144 @@
+"""The weighted-cut search: raise the weight of what stays broken until some link moves to mend it."""
+
+import logging
+import time
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from survmap.heuristics.cut_pool import CutPool
+from survmap.network import Route
+from survmap.sweep import Damage, sweep
+from survmap.task import Task
+
+log = logging.getLogger("survmap")
+
+_LINKS_TRIED = 3  # For one move.
+_CHANGE_IN_HOPS = 20  # What a move costs when the objective is the fewest changes.
+
+
+class Move(NamedTuple):
+    gain: float
+    link: int
+    route: Route
+
+
+class CutSearch:
+    """Each (cut, failure) and each fiber's channel limit has a weight, which a route pays for breaking it."""
+
+    def __init__(self, task: Task, pool: CutPool) -> None:
+        self.task = task
+        self.pool = pool
+        self.sweep_seconds = 0.0
+        self.step = task.finder.unit * (_CHANGE_IN_HOPS / 2 if task.objective == "changes" else 2)
+        self.forget()
+
+    def forget(self) -> None:
+        self.raised: dict[int, dict[int, float]] = defaultdict(dict)
+        """The weight added to each (cut, failure)."""
+        self.stalls: dict[int, int] = defaultdict(int)
+        """How often each cut was picked while broken."""
+        self.tolls = np.full(self.task.network.fiber_count if self.pool.carried else 0, self.step)
+
+    def settle(self, patience: int) -> bool:
+        """Search until a sweep of all failures finds nothing to mend (True), or the search stalls."""
+        while self.run(patience):
+            if not self.sweep().worse_than_need_be:
+                return True
+        return False
+
+    def sweep(self) -> Damage:
+        """Sweep all failures, and pool the cuts that they break."""
+        started = time.monotonic()
+        damage = sweep(self.task.table, self.pool.routes, self.task.deadline)
+        self.sweep_seconds = time.monotonic() - started
+        self.pool.learn(damage)
+        return damage
+
+    def run(self, patience: int) -> bool:
+        """Search until the pool holds (True), or `patience` moves bring no new low."""
+        fewest, stale = None, 0
+        while stale <= patience:
+            self.task.deadline.check()
+            overloaded = self.pool.overloaded()
+            faults = len(self.pool.broken) - (int(self.pool.spare[overloaded].sum()) if overloaded else 0)
+            if not faults:
+                return True
+            if fewest is None or faults < fewest:
+                fewest, stale = faults, 0
+                log.info("search: %d cuts and channels left to mend", faults)
+            stale += 1
+            if move := self.next_move():
+                self.pool.move(move.link, move.route)
+        return False
+
+    def next_move(self, frozen: Collection[int] = ()) -> Move | None:
+        """Pick a broken cut or an overloaded fiber, weigh it more, and find the best move for it."""
+        pool, rng = self.pool, self.task.rng
+        overloaded = pool.overloaded()
+        pick = rng.randrange(len(pool.broken) + len(overloaded))
+        links: Iterable[int]
+        if pick < len(overloaded):
+            self.tolls[overloaded[pick]] += self.step
+            links = pool.carried[overloaded[pick]]
+        else:
+            cut = list(pool.broken)[pick - len(overloaded)]
+            self.stalls[cut] += 1
+            raised = self.raised[cut]
+            for failure in pool.broken[cut]:
+                raised[failure] = raised.get(failure, 0) + self.step * (1 + self.stalls[cut] / 8)
+            links = pool.cuts[cut].links
+        movable = [link for link in links if not self.task.network.pinned[link] and link not in frozen]
+        rng.shuffle(movable)
+        moves = [self.best_move(link, self.penalty(link)) for link in movable[:_LINKS_TRIED]]
+        return max((move for move in moves if move), key=lambda move: move.gain, default=None)
+
+    def penalty(self, link: int, weigh: Callable[[int], float] | None = None, with_channels: bool = True) -> np.ndarray:
+        """What the link pays for each fiber: the weights of all that it would break by using it.
+
+        `weigh` replaces the search's own weights by one for each failure.
+        """
+        table, step = self.task.table, self.step
+        costs: dict[int, float] = {}
+        for cut, failures in self.pool.threats(link):
+            raised = self.raised.get(cut, {})
+            for failure in failures:
+                weight = weigh(failure) if weigh else step + raised.get(failure, 0)
+                for fiber in table.dark_fibers(failure):
+                    costs[fiber] = costs.get(fiber, 0) + weight
+        penalty = self.task.finder.penalties(costs)
+        if self.pool.carried and with_channels:
+            penalty += self.pool.full_for(link) * (self.forbidding if weigh else self.tolls)
+        return penalty
+
+    @property
+    def forbidding(self) -> float:
+        """A penalty that no detour outweighs."""
+        return 1e3 * self.step * self.task.network.node_count
+
+    def best_move(self, link: int, penalty: np.ndarray) -> Move | None:
+        """The link's best route under the penalty, if that is a change and no worse."""
+        task, current = self.task, self.pool.routes[link]
+        options = [task.finder.find(link, penalty, task.rng)]
+        if task.objective == "changes":
+            options.append(task.start[link])
+
+        def charged(route: Route) -> float:
+            return self.price(link, route) + sum(penalty.take(route).tolist())
+
+        route = min(options, key=charged) if len(options) > 1 else options[0]
+        if route == current:
+            return None
+        gain = charged(current) - charged(route)
+        return Move(gain, link, route) if gain >= 0 else None
+
+    def price(self, link: int, route: Route) -> float:
+        """The route's cost. Among equally many changes, short routes are preferred."""
+        cost = self.task.route_cost(link, route)
+        return cost * _CHANGE_IN_HOPS + len(route) / 1024 if self.task.objective == "changes" else cost
+
+    def heaviest_cuts(self) -> list[int]:
+        """The pool's cuts, those that the search found hardest first."""
+        return sorted(range(len(self.pool.cuts)), key=lambda cut: -self.stalls.get(cut, 0))

@@ -1,0 +1,64 @@
+"""SMART: Survivable Mapping Algorithm by Ring Trimming (Kurant and Thiran).
+
+Guarantee: once the contracted topology is one node, the routes survive the failures that the
+variant routes against. SMART honours pins and reach; channels are left to the verifier.
+"""
+
+import logging
+from collections.abc import Sequence
+
+from survmap.failures import FailureTable
+from survmap.heuristics.smart.contraction import Contraction
+from survmap.heuristics.smart.disjoint_map import DisjointMap
+from survmap.heuristics.smart.pieces import PieceFinder, rings, three_connected_structures, untried_pieces
+from survmap.task import Outcome, Task
+
+log = logging.getLogger("survmap")
+
+
+def _trim(task: Task, find_pieces: PieceFinder, models: Sequence[str], attempts: int, rounds: int) -> Outcome:
+    routes = list(task.start)  # Links that end up as self-loops keep their shortest path.
+    contracted = Contraction(task.network)
+    disjoint_map = DisjointMap(task, FailureTable(task.network, models), contracted, rounds)
+    unsuccessful = 0
+    for piece in untried_pieces(contracted, find_pieces, task):  # Steps 1 and 5
+        if disjoint_map.is_hopeless(piece):
+            continue
+        apart = disjoint_map.route(piece)  # Step 2
+        if apart is None:
+            unsuccessful += 1
+            if unsuccessful >= attempts:
+                break
+            continue
+        unsuccessful = 0
+        for link, route in apart.items():  # Step 3
+            routes[link] = route
+        contracted.contract(piece)  # Step 4
+        log.info("smart: %d groups of routers left", contracted.count)
+    if contracted.count <= 1:
+        return Outcome(routes, groups=contracted.groups())
+    note = f"SMART stalled with the routers in {contracted.count:,} groups, each survivably joined."
+    return Outcome(routes, groups=contracted.groups(), note=note)
+
+
+def smart(task: Task, *, attempts: int = 10, rounds: int = 10) -> Outcome:
+    """Trim rings whose links share no fiber.
+
+    Gives up after `attempts` unsuccessful iterations in a row. DisjointMap has `rounds` rounds.
+    """
+    return _trim(task, rings, ["link"], attempts, rounds)
+
+
+def smart_span(task: Task, *, attempts: int = 10, rounds: int = 10) -> Outcome:
+    """Trim rings whose links share no SRLG either."""
+    return _trim(task, rings, [*task.table.models, "span"], attempts, rounds)
+
+
+def smart_node(task: Task, *, attempts: int = 10, rounds: int = 10) -> Outcome:
+    """Trim rings that no one node can split either."""
+    return _trim(task, rings, [*task.table.models, "node"], attempts, rounds)
+
+
+def smart_df(task: Task, *, attempts: int = 10, rounds: int = 10) -> Outcome:
+    """Trim 3-edge-connected structures whose links share no fiber."""
+    return _trim(task, three_connected_structures, task.table.models, attempts, rounds)

@@ -1,0 +1,77 @@
+"""Step 2, DisjointMap: route the links of one piece so that no one failure splits it."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+
+import igraph
+
+from survmap.failures import FailureTable
+from survmap.heuristics.smart.contraction import Contraction, Piece
+from survmap.network import Route
+from survmap.task import Task
+
+
+class DisjointMap:
+    def __init__(self, task: Task, table: FailureTable, contracted: Contraction, rounds: int) -> None:
+        self._task = task
+        self._table = table
+        self._contracted = contracted
+        self._rounds = rounds
+
+    def is_hopeless(self, piece: Piece) -> bool:
+        """Whether the loss of one of its own routers splits the piece, whatever the routes."""
+        return bool(self._conflicts({link: set(self._table.at_ends(link)) for link in piece}))
+
+    def route(self, piece: Piece) -> dict[int, Route] | None:
+        """Routes for the piece, or None. The weight of whatever they share rises each round.
+
+        Links move one at a time, against the others' current routes: moved all at once they
+        chase each other on to the same fibers.
+        """
+        task, table = self._task, self._table
+        routes = {link: task.start[link] for link in piece}
+        hits = {link: table.hits(route) for link, route in routes.items()}
+        conflicts = self._conflicts(hits)
+        weights: Counter[int] = Counter()
+        for attempt in range(self._rounds):
+            if not conflicts or task.deadline.expired:
+                break
+            weights.update(conflicts)
+            for link in task.rng.sample(piece, len(piece)):
+                if not conflicts.isdisjoint(hits[link]):
+                    routes[link] = self._reroute(link, hits, weights, sharing_cost=2 * 1.6**attempt)
+                    hits[link] = table.hits(routes[link])
+                    conflicts = self._conflicts(hits)
+        return None if conflicts else routes
+
+    def _reroute(
+        self, link: int, hits: Mapping[int, Collection[int]], weights: Counter[int], sharing_cost: float
+    ) -> Route:
+        finder = self._task.finder
+        taken = {failure for other, failures in hits.items() if other != link for failure in failures}
+        costs: dict[int, float] = {}
+        for failure in taken.union(weights).difference(self._table.at_ends(link)):
+            weight = weights.get(failure, 0)
+            cost = finder.unit * (weight + (failure in taken) * sharing_cost * (1 + weight))
+            for fiber in self._table.dark_fibers(failure):
+                costs[fiber] = costs.get(fiber, 0) + cost
+        return finder.find(link, finder.penalties(costs), self._task.rng)
+
+    def _conflicts(self, hits: Mapping[int, Collection[int]]) -> set[int]:
+        """The fibers that two links share, and the shared SRLGs and nodes that split the piece."""
+        seen: set[int] = set()
+        shared: set[int] = set()
+        for failures in hits.values():
+            shared |= seen.intersection(failures)
+            seen.update(failures)
+        return {f for f in shared if f < self._table.fiber_count or self._splits(hits, f)}
+
+    def _splits(self, hits: Mapping[int, Collection[int]], failure: int) -> bool:
+        # Two links may meet at a failed node only if it takes their whole group with it.
+        contracted = self._contracted
+        down = set(self._table.members(failure)[1])
+        up = [g for g in contracted.spanned(tuple(hits)) if not down.issuperset(contracted.members[g])]
+        alive = [contracted.ends(link) for link, failures in hits.items() if failure not in failures]
+        if len(alive) < len(up) - 1:
+            return True
+        return len(up) > 1 and not igraph.Graph(len(up), [tuple(map(up.index, e)) for e in alive]).is_connected()

@@ -1,0 +1,123 @@
+"""Tabu97 (Armitage, Crochat and Le Boudec), a reconstruction."""
+
+import logging
+from collections import Counter, defaultdict
+from contextlib import suppress
+
+from survmap.deadline import TimeUp
+from survmap.failures import FailureTable
+from survmap.network import Route
+from survmap.sweep import sweep
+from survmap.task import Outcome, Task
+
+log = logging.getLogger("survmap")
+
+
+def tabu97(task: Task, *, tenure: int = 7, patience: int = 100) -> Outcome:
+    """Minimise the (fiber, link) pairs whose link's ends are disconnected once that fiber fails.
+
+    A move reroutes one link around its offending fibers. The best move is taken unless its link
+    moved in the last `tenure` iterations and it sets no record. The search stops at zero pairs, or
+    after `patience` iterations without a record.
+    """
+    state = _State(task)
+    best, record, record_iteration = list(state.routes), None, 0
+    tabu_until: dict[int, int] = {}
+    iteration = 0
+    with suppress(TimeUp):
+        while iteration - record_iteration <= patience:
+            offences = state.offences()
+            pairs = sum(map(len, offences.values()))
+            if record is None or pairs < record:
+                best, record, record_iteration = list(state.routes), pairs, iteration
+            if not pairs:
+                break
+            log.info("tabu97: iteration %d, %d offending pairs", iteration, pairs)
+            moves = [
+                (change, task.route_cost(link, route) - task.route_cost(link, state.routes[link]), link, route)
+                for link, route, change in state.neighbours(offences)
+                if tabu_until.get(link, 0) <= iteration or pairs + change < record
+            ]
+            iteration += 1
+            if moves:
+                task.rng.shuffle(moves)
+                _, _, link, route = min(moves, key=lambda move: move[:2])
+                state.move(link, route)
+                tabu_until[link] = iteration + task.rng.randint((tenure + 1) // 2, tenure)
+    return Outcome(best)
+
+
+class _State:
+    """The routes, and what moving a link off or on to a fiber does to the number of pairs."""
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+        self._table = FailureTable(task.network, ["link"])
+        self.routes = list(task.start)
+        self._carried: list[set[int]] = [set() for _ in range(task.network.fiber_count)]
+        for link, route in enumerate(self.routes):
+            for fiber in route:
+                self._carried[fiber].add(link)
+        self._losses: dict[int, dict[int, int | None]] = {}
+
+    def move(self, link: int, route: Route) -> None:
+        for fiber in set(route).symmetric_difference(self.routes[link]):
+            self._carried[fiber] ^= {link}
+            self._losses.pop(fiber, None)
+        self.routes[link] = route
+
+    def offences(self) -> dict[int, dict[int, int]]:
+        """For each link, its offending fibers, each with the pairs that leaving it would end."""
+        ends = self._task.network.link_ends
+        offences: dict[int, dict[int, int]] = defaultdict(dict)
+        for fiber, cut_off, _ in sweep(self._table, self.routes, self._task.deadline).breaks:
+            piece = {router: number for number, routers in enumerate(cut_off) for router in routers}
+            spans = {link: frozenset(map(piece.get, ends[link])) for link in self._carried[fiber]}
+            alike = Counter(spans.values())
+            for link, span in spans.items():
+                if len(span) == 2:
+                    offences[link][fiber] = alike[span]
+        return offences
+
+    def neighbours(self, offences: dict[int, dict[int, int]]) -> list[tuple[int, Route, int]]:
+        """(link, new route, change in pairs) for each link that can move."""
+        task, moves = self._task, []
+        avoid = task.finder.unit * task.network.node_count
+        for link, gains in offences.items():
+            task.deadline.check()
+            route = task.finder.find(link, task.finder.penalties(dict.fromkeys(gains, avoid)), task.rng)
+            if route != self.routes[link]:
+                gain = sum(pairs for fiber, pairs in gains.items() if fiber not in route)
+                loss = sum(self._loss(fiber, link) for fiber in set(route).difference(self.routes[link]))
+                moves.append((link, route, loss - gain))
+        return moves
+
+    def _loss(self, fiber: int, link: int) -> int:
+        """The pairs added by moving the link on to the fiber: none unless it is a bridge once that fails."""
+        if fiber not in self._losses:
+            self._task.deadline.check()
+            self._losses[fiber] = dict.fromkeys(self._bridges_after(fiber))
+        losses = self._losses[fiber]
+        loss = losses.get(link, 0)
+        if loss is None:
+            carried = self._carried[fiber]
+            loss = losses[link] = self._disconnected(carried | {link}) - self._disconnected(carried)
+        return loss
+
+    def _bridges_after(self, fiber: int) -> list[int]:
+        down = sorted(self._carried[fiber])
+        graph = self._task.network.logical.copy()
+        graph.delete_edges(down)
+        bridges = []
+        for link in graph.bridges():
+            for deleted in down:  # Deleting links renumbered those after them.
+                link += deleted <= link
+            bridges.append(link)
+        return bridges
+
+    def _disconnected(self, down: set[int]) -> int:
+        network = self._task.network
+        graph = network.logical.copy()
+        graph.delete_edges(down)
+        piece = graph.connected_components().membership
+        return sum(piece[a] != piece[b] for a, b in map(network.link_ends.__getitem__, down))

@@ -1,0 +1,48 @@
+"""Mapping: a route for each link."""
+
+from collections import Counter, abc
+from types import MappingProxyType
+from typing import Any
+
+from survmap.errors import SurvmapError, shown
+
+
+class Mapping(abc.Mapping[str, tuple[str, ...]]):
+    """A read-only dictionary from link id to fiber ids, in order from source to target.
+
+    `wavelengths` gives each link's channel number, counted from 1, or is None.
+    """
+
+    def __init__(
+        self, routes: abc.Mapping[str, abc.Sequence[str]], wavelengths: abc.Mapping[str, int] | None = None
+    ) -> None:
+        if not isinstance(routes, abc.Mapping):
+            raise SurvmapError(f"expected a dictionary from link id to fiber ids, not {shown(routes)}")
+        for link, route in routes.items():
+            if not isinstance(route, list | tuple):
+                raise SurvmapError(f"the route of {shown(link)} must be a list of ids, not {shown(route)}")
+        self._routes = {link: tuple(route) for link, route in routes.items()}
+        self._wavelengths = None if wavelengths is None else dict(wavelengths)
+
+    @property
+    def wavelengths(self) -> abc.Mapping[str, int] | None:
+        return None if self._wavelengths is None else MappingProxyType(self._wavelengths)
+
+    def loads(self) -> Counter[str]:
+        """The number of lightpaths on each fiber."""
+        return Counter(fiber for route in self._routes.values() for fiber in route)
+
+    def __getitem__(self, link: str) -> tuple[str, ...]:
+        return self._routes[link]
+
+    def __iter__(self) -> abc.Iterator[str]:
+        return iter(self._routes)
+
+    def __len__(self) -> int:
+        return len(self._routes)
+
+    def __eq__(self, other: Any) -> bool:
+        return super().__eq__(other) is True and self.wavelengths == getattr(other, "wavelengths", None)
+
+    def __repr__(self) -> str:
+        return f"<Mapping of {len(self)} links>"

@@ -1,0 +1,98 @@
+"""A problem in integers: the view that the verifier, the kernels and the solvers share."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import chain
+
+import igraph
+import numpy as np
+
+from survmap.mapping import Mapping
+from survmap.problem import MappingProblem
+
+Route = tuple[int, ...]
+"""Fiber numbers from source to target. Empty for a link that has no route."""
+
+UNLIMITED = 2**40
+REACH_TOLERANCE_KM = 1e-6
+
+
+class Network:
+    """Nodes, fibers and links are numbered by their position in the problem."""
+
+    def __init__(self, problem: MappingProblem) -> None:
+        self.problem = problem
+        self.node_count = len(problem.nodes)
+        self.fiber_count = len(problem.fibers)
+        self.link_count = len(problem.links)
+        self.node_number = number = {node.id: i for i, node in enumerate(problem.nodes)}
+        self.fiber_number = {fiber.id: i for i, fiber in enumerate(problem.fibers)}
+        self.fiber_ends = [(number[fiber.source], number[fiber.target]) for fiber in problem.fibers]
+        self.link_ends = [(number[link.source], number[link.target]) for link in problem.links]
+        self.fiber_array = _pairs(self.fiber_ends)
+        self.link_array = _pairs(self.link_ends)
+        self.routers = np.flatnonzero(np.bincount(self.link_array.ravel()))
+        self.km = np.array([fiber.length_km or 0 for fiber in problem.fibers], float)
+        self.channels = np.array(
+            [UNLIMITED if fiber.channels is None else fiber.channels for fiber in problem.fibers], np.int64
+        )
+        self.has_channels = bool((self.channels < UNLIMITED).any())
+        self.reach = [
+            math.inf if link.max_km is None else link.max_km + REACH_TOLERANCE_KM for link in problem.links
+        ]
+        self.pinned = [link.pinned for link in problem.links]
+        self.today = [self.numbered(link.route) if link.route else () for link in problem.links]
+
+    @cached_property
+    def plant(self) -> igraph.Graph:
+        return igraph.Graph(self.node_count, self.fiber_ends)
+
+    @cached_property
+    def logical(self) -> igraph.Graph:
+        return igraph.Graph(self.node_count, self.link_ends)
+
+    @cached_property
+    def fibers_at(self) -> list[list[int]]:
+        return self.plant.get_inclist()
+
+    @cached_property
+    def links_at(self) -> list[list[int]]:
+        return self.logical.get_inclist()
+
+    def numbered(self, route: Iterable[str]) -> Route:
+        return tuple(map(self.fiber_number.__getitem__, route))
+
+    def named(self, routes: Sequence[Route], wavelengths: Sequence[int] | None = None) -> Mapping:
+        ids = [fiber.id for fiber in self.problem.fibers]
+        links = [link.id for link in self.problem.links]
+        return Mapping(
+            {link: [ids[fiber] for fiber in route] for link, route in zip(links, routes, strict=True) if route},
+            None if wavelengths is None else {k: w for k, w in zip(links, wavelengths, strict=True) if w},
+        )
+
+    def node_names(self, nodes: Iterable[int]) -> tuple[str, ...]:
+        return tuple(self.problem.nodes[node].id for node in sorted(nodes))
+
+    def length(self, route: Route) -> float:
+        return float(self.km[list(route)].sum())
+
+    def within_reach(self, link: int, route: Route) -> bool:
+        return self.reach[link] == math.inf or self.length(route) <= self.reach[link]
+
+    def loads(self, routes: Sequence[Route]) -> np.ndarray:
+        return np.bincount(flattened(routes)[1], minlength=self.fiber_count)
+
+    def overloaded(self, routes: Sequence[Route]) -> list[int]:
+        return np.flatnonzero(self.loads(routes) > self.channels).tolist() if self.has_channels else []
+
+
+def flattened(rows: Sequence[Sequence[int]]) -> tuple[np.ndarray, np.ndarray]:
+    """Rows as `(start, values)`, where row i is `values[start[i]:start[i + 1]]`."""
+    start = np.zeros(len(rows) + 1, np.int64)
+    np.cumsum(np.fromiter(map(len, rows), np.int64, len(rows)), out=start[1:])
+    return start, np.fromiter(chain.from_iterable(rows), np.int64, start[-1])
+
+
+def _pairs(ends: Sequence[tuple[int, int]]) -> np.ndarray:
+    return np.fromiter(chain.from_iterable(ends), np.int64, 2 * len(ends)).reshape(-1, 2)

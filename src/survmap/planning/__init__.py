@@ -1,0 +1,1 @@
+"""What combines the search and the model: auto, exact, proofs, wavelengths and repair."""

@@ -1,0 +1,101 @@
+"""auto: a mapping, or a proof that there is none."""
+
+from dataclasses import dataclass
+
+from survmap.cuts import single_router_cuts
+from survmap.deadline import TimeUp
+from survmap.heuristics.best_effort import least_damage
+from survmap.heuristics.cut_pool import CutPool
+from survmap.heuristics.cut_search import CutSearch
+from survmap.heuristics.polish import polish
+from survmap.planning import proof, structure
+from survmap.result import Certificate
+from survmap.task import Outcome, Task
+from survmap.verifier import violation_of
+
+_PATIENCE = 300
+_FALLBACK_SHARE = 0.15  # Of a time limit, kept for a best-effort mapping.
+
+
+@dataclass
+class Decision:
+    """The search's pool holds survivable routes if `mapped`. With no certificate either, time ran out."""
+
+    search: CutSearch
+    mapped: bool = False
+    certificate: Certificate | None = None
+
+
+def auto(task: Task, *, effort: int = 1) -> Outcome:
+    """Complete, given time. `effort` multiplies the work spent on making the routes cheap."""
+    return conclude(decide(task), effort)
+
+
+def conclude(decision: Decision, effort: int = 1) -> Outcome:
+    search = decision.search
+    if decision.mapped:
+        bound = _lower_bound(search)
+        return Outcome(polish(search, bound, effort), lower_bound=bound)
+    return Outcome(least_damage(search), certificate=decision.certificate)
+
+
+def decide(task: Task) -> Decision:
+    """Structural proofs, then the search, then ever larger models of the cuts where it stalls."""
+    decision = Decision(search := CutSearch(task, CutPool(task, task.start, single_router_cuts(task.network))))
+    deadline = task.deadline
+    try:
+        damage = search.sweep()
+        if damage.unavoidable and not task.allow_unavoidable:
+            first = next(found for found in damage.breaks if found.least_pieces > 1)
+            decision.certificate = structure.unavoidable_failure(task, violation_of(task.table, first), damage.unavoidable)
+        elif not damage.breaking and search.pool.holds:
+            decision.mapped = True
+        else:
+            task.deadline = deadline.shifted(-min(_FALLBACK_SHARE * deadline.remaining, 2))
+            decision.certificate = structure.thin_cut(task, search.pool) or _search_or_refute(search)
+            decision.mapped = decision.certificate is None
+    except TimeUp:
+        pass
+    task.deadline = deadline
+    return decision
+
+
+def _search_or_refute(search: CutSearch) -> Certificate | None:
+    task, pool = search.task, search.pool
+    patience = _PATIENCE * (10 if task.network.has_channels else 1)
+    size = 1
+    while not search.settle(patience):
+        if certificate := structure.thin_cut(task, pool):
+            return certificate
+        crowded = task.network.has_channels and search.tolls.max() > search.step
+        if crowded and (certificate := structure.crowded_fibers(task, search.tolls)):
+            return certificate
+        heaviest = search.heaviest_cuts()
+        for _ in range(4):
+            whole = size >= len(heaviest)
+            with_channels = task.network.has_channels and (whole or size > 8)
+            routes = proof.witness(task, [pool.cuts[n] for n in heaviest[:size]], pool.routes, with_channels)
+            if routes is None:
+                return proof.certify(search, heaviest[:size], with_channels)
+            size *= 2
+            if whole:
+                break
+        # With the whole pool in the model these routes satisfy it, so the next sweep makes progress.
+        pool.adopt(routes or ())
+    return None
+
+
+def _lower_bound(search: CutSearch) -> float:
+    """For the fewest changes: broken cuts that share no link each need a move of their own."""
+    task = search.task
+    if task.objective != "changes":
+        return task.least_cost
+    today = task.network.today
+    hits = [task.table.hits(route) for route in task.start]
+    taken = {link for link, route in enumerate(task.start) if route != today[link]}
+    bound = task.least_cost
+    for cut in sorted(search.pool.cuts, key=lambda cut: len(cut.links)):
+        if taken.isdisjoint(cut.links) and cut.broken_by(task.table, hits, allow_unavoidable=True):
+            taken.update(cut.links)
+            bound += 1
+    return bound

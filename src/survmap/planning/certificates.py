@@ -1,0 +1,49 @@
+"""Check a certificate afresh, trusting nothing but its sets of routers."""
+
+from collections.abc import Sequence
+
+from survmap.cuts import Cut
+from survmap.deadline import Deadline, TimeUp
+from survmap.failures import FailureTable
+from survmap.network import Network
+from survmap.planning import structure
+from survmap.problem import MappingProblem
+from survmap.result import Certificate
+from survmap.task import Task
+from survmap.validation import failure_models
+
+
+def check_certificate(
+    problem: MappingProblem,
+    certificate: Certificate,
+    *,
+    failures: Sequence[str] | None = None,
+    allow_unavoidable: bool = False,
+    time_limit: float | None = None,
+) -> bool | None:
+    """Whether the certificate proves that the problem has no mapping; None if time ran out first."""
+    network = Network(problem)
+    table = FailureTable(network, problem.failures if failures is None else failure_models(failures))
+    task = Task(table, "hops", allow_unavoidable, seed=0, deadline=Deadline(time_limit))
+    routers = set(problem.routers)
+    if not all(set() < set(cut) < routers for cut in certificate.cuts):
+        return False
+    cuts = [Cut.around(network, map(network.node_number.__getitem__, cut)) for cut in certificate.cuts]
+    try:
+        if structure.unroutable_link(task):
+            return True
+        if certificate.bottleneck and structure.bottleneck_holds(network, certificate):
+            return True
+        hits = [table.hits(route) for route in task.start]
+        for cut in cuts:
+            breaking = cut.broken_by(table, hits, allow_unavoidable)
+            if not all(cut.must_survive(table, failure, allow_unavoidable=True) for failure in breaking):
+                return True  # No link of the cut can be up after that failure.
+        from survmap.exact.generation import satisfy
+
+        # Channels can bring every link into the model, so a proof without them is tried first.
+        return satisfy(task, cuts, task.start, with_channels=False) is None or (
+            network.has_channels and satisfy(task, cuts, task.start) is None
+        )
+    except TimeUp:
+        return None

@@ -1,0 +1,109 @@
+"""Prove from the heaviest cuts that there is no mapping, and say why in few words."""
+
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from survmap import wording
+from survmap.cuts import Cut
+from survmap.deadline import TimeUp
+from survmap.errors import listed
+from survmap.heuristics.cut_pool import CutPool
+from survmap.heuristics.cut_search import CutSearch
+from survmap.network import Route
+from survmap.result import Certificate
+from survmap.task import Task
+
+log = logging.getLogger("survmap")
+
+_WITNESS_PATIENCE = 60
+
+
+def witness(task: Task, cuts: Sequence[Cut], start: Sequence[Route], with_channels: bool) -> Sequence[Route] | None:
+    """Routes that keep these cuts attached, or None: a proof that there are none.
+
+    The search is tried first, since it is far cheaper than the model where there are such routes.
+    """
+    search = CutSearch(task, CutPool(task, start, cuts, with_channels))
+    if search.run(_WITNESS_PATIENCE * (5 if with_channels else 1)):
+        return search.pool.routes
+    from survmap.exact.generation import satisfy
+
+    log.info("proof: a model of %d cuts", len(cuts))
+    return satisfy(task, cuts, search.pool.routes, with_channels=with_channels)
+
+
+def certify(search: CutSearch, refuted: list[int], with_channels: bool) -> Certificate:
+    """Shrink the refuted cuts of the pool, given heaviest first, until none can be dropped."""
+    task, pool = search.task, search.pool
+
+    def still_refuted(numbers: list[int], with_channels: bool) -> bool:
+        return witness(task, [pool.cuts[n] for n in numbers], pool.routes, with_channels) is None
+
+    with suppress(TimeUp):
+        if with_channels and still_refuted(refuted, False):
+            with_channels = False
+        limits = task.network.has_channels
+        # Drop the lightest in large blocks first, then one at a time.
+        block = len(refuted) if limits else max(len(refuted) // 4, 1)
+        while block:
+            for end in range(len(refuted), 0, -block):
+                fewer = refuted[: max(end - block, 0)] + refuted[end:]
+                if still_refuted(fewer, with_channels):
+                    refuted = fewer
+                elif limits and not with_channels and block == 1 and still_refuted(fewer, True):
+                    refuted, with_channels = fewer, True
+            block = min(block // 2, len(refuted)) if block > 1 else 0
+    cuts = tuple(task.network.node_names(pool.cuts[number].routers) for number in refuted)
+    return Certificate(_reason(search, refuted, cuts, with_channels), cuts)
+
+
+def _reason(search: CutSearch, numbers: list[int], cuts: Sequence[Sequence[str]], with_channels: bool) -> str:
+    network, problem = search.task.network, search.task.network.problem
+    links = [problem.links[k] for k in sorted({k for n in numbers for k in search.pool.cuts[n].links})]
+    sentences = []
+    if cuts:
+        sets = listed([f"{{{listed(cut, 4)}}}" for cut in cuts])
+        sentences.append(
+            f"No routing keeps {'routers' if len(cuts) == 1 else 'all of the router sets'} {sets} attached: "
+            f"{'their' if len(cuts) == 1 else 'between them, their'} {wording.edges('link', links, 8)} "
+            f"cannot be kept apart{_contested(search, numbers)}."
+        )
+    else:
+        links = list(problem.links)
+    if with_channels:
+        hardest = np.argsort(-search.tolls, kind="stable")[:6]
+        tight = [f for f in hardest if search.tolls[f] > max(search.tolls.max() / 3, search.step)]
+        fibers = [problem.fibers[f] for f in tight or np.argsort(network.channels, kind="stable")[:3]]
+        where = f"most of all on {wording.edges('fiber', fibers)}"
+        sentences.append(
+            f"The channel limits are the obstacle, {where}."
+            if cuts
+            else f"The links do not fit into the channels even unprotected, {where}."
+        )
+    if limited := [link.id for link in links if link.max_km is not None and not link.pinned]:
+        sentences.append(f"The reach (max_km) of {listed(limited)} limits the detours.")
+    if pinned := [link.id for link in links if link.pinned]:
+        sentences.append(f"Pinned, and so unable to move: {listed(pinned)}.")
+    return " ".join(sentences)
+
+
+def _contested(search: CutSearch, numbers: list[int]) -> str:
+    """Where the search kept finding the links of these cuts together."""
+    table, problem = search.task.table, search.task.network.problem
+    weights: Counter[int] = Counter()
+    for number in numbers:
+        weights.update(search.raised.get(number) or dict.fromkeys(search.pool.broken.get(number, ()), 1))
+    heaviest = [f for f, weight in weights.most_common(5) if weight >= weights.most_common(1)[0][1] / 4]
+    places = []
+    for failure in heaviest:
+        fibers, nodes = table.members(failure)
+        if srlg := table.srlg_id(failure):
+            places.append(f"SRLG {srlg}")
+        else:
+            places += [f"node {problem.nodes[node].id}" for node in nodes]
+            places += [f"fiber {wording.edge(problem.fibers[fiber])}" for fiber in fibers]
+    return f", and are forced together at places such as {listed(dict.fromkeys(places))}" if places else ""

@@ -1,0 +1,106 @@
+"""Proofs of infeasibility that need no model."""
+
+import numpy as np
+
+from survmap import wording
+from survmap.cuts import Cut
+from survmap.errors import counted
+from survmap.heuristics.cut_pool import CutPool
+from survmap.network import Network
+from survmap.result import Certificate, Violation
+from survmap.routing import RouteFinder
+from survmap.task import Task
+
+_LARGEST_WEIGHT = 10**6
+
+
+def unroutable_link(task: Task) -> Certificate | None:
+    """A link that has no route at all, or none within its reach."""
+    network = task.network
+    for number, (link, route) in enumerate(zip(network.problem.links, task.start, strict=True)):
+        if not route:
+            return Certificate(f"No fibers join the ends of link {wording.edge(link)}.", ())
+        if not network.within_reach(number, route):
+            return Certificate(
+                f"Link {wording.edge(link)} has a reach (max_km) of {link.max_km:.10g} km, but its "
+                f"{'pinned' if link.pinned else 'shortest'} route is {network.length(route):.10g} km long.",
+                (),
+            )
+    return None
+
+
+def unavoidable_failure(task: Task, violation: Violation, count: int) -> Certificate:
+    """A set of routers that no link can reach after the failure. `count` failures are unavoidable in all."""
+    network = task.network
+    dark = set(network.numbered(violation.fibers))
+    down = {network.node_number[node] for node in violation.nodes}
+    plant = network.plant.copy()
+    plant.delete_edges(dark.union(*(network.fibers_at[node] for node in down)))
+    side = plant.connected_components().membership
+    logical = network.logical.copy()
+    logical.delete_edges(link for link, (a, b) in enumerate(network.link_ends) if side[a] != side[b])
+    routers = set(network.routers.tolist()) - down
+    piece = min((p for p in logical.connected_components() if p[0] in routers), key=len)
+    names = network.node_names(piece)
+    if not Cut.around(network, piece).links:
+        return Certificate(f"No IP link joins {wording.routers(names)} to the other routers.", (names,))
+    others = f" So {'does' if count == 2 else 'do'} {counted(count - 1, 'other failure')}." if count > 1 else ""
+    failure = wording.failure(network.problem, violation)
+    return Certificate(f"Losing {failure} cuts off {wording.routers(names)}, whatever the routes.{others}", (names,))
+
+
+def thin_cut(task: Task, pool: CutPool) -> Certificate | None:
+    """A broken cut with no more links than can fail at once: a logical bridge, say."""
+    network = task.network
+    for number, failures in pool.broken.items():
+        cut = pool.cuts[number]
+        # Each route of a lone link has a fiber that another route could avoid, if this one has.
+        lone = len(cut.links) == 1 and min(failures) < task.table.fiber_count
+        if lone or (len(cut.links) == 2 and task.table.double and not task.allow_unavoidable):
+            names = network.node_names(cut.routers)
+            links = wording.edges("link", [network.problem.links[link] for link in cut.links])
+            return Certificate(
+                f"Nothing but {links} joins {wording.routers(names)} to the other routers, so "
+                f"{'one cut fiber parts' if lone else 'two cut fibers part'} them. Another IP link is needed.",
+                (names,),
+            )
+    return None
+
+
+def crowded_fibers(task: Task, tolls: np.ndarray) -> Certificate | None:
+    """Fibers that the links must cross more often than their channels allow, guessed from `tolls`."""
+    network = task.network
+    order = np.argsort(-tolls, kind="stable")
+    # The bottleneck is likely to end where the tolls drop most.
+    drops = tolls[order[:-1]] / tolls[order[1:]]
+    for size in sorted(int(last) + 1 for last in np.argsort(-drops, kind="stable")[:4] if drops[last] > 1):
+        task.deadline.check()
+        weights = np.zeros(network.fiber_count)
+        weights[order[:size]] = 1
+        needed, available = channel_balance(network, weights)
+        if needed > available:
+            fibers = [network.problem.fibers[fiber] for fiber in sorted(order[:size])]
+            return Certificate(
+                f"Whatever their routes, the links need {counted(needed, 'channel')} on "
+                f"{wording.edges('fiber', fibers)}, where there are only {available:,}.",
+                (),
+                tuple((fiber.id, 1) for fiber in fibers),
+            )
+    return None
+
+
+def channel_balance(network: Network, weights: np.ndarray) -> tuple[int, int]:
+    """The weighted channels that any mapping needs, and those that the fibers have. Weights are whole."""
+    finder = RouteFinder(network, weights)
+    needed = sum(int(weights[list(finder.cheapest(link))].sum()) for link in range(network.link_count))
+    return needed, sum(int(weights[f]) * int(network.channels[f]) for f in np.flatnonzero(weights))
+
+
+def bottleneck_holds(network: Network, certificate: Certificate) -> bool:
+    weights = np.zeros(network.fiber_count)
+    for fiber, weight in certificate.bottleneck:
+        if fiber not in network.fiber_number or not 0 <= weight <= _LARGEST_WEIGHT:
+            return False
+        weights[network.fiber_number[fiber]] = weight
+    needed, available = channel_balance(network, weights)
+    return needed > available

@@ -1,0 +1,217 @@
+"""What verify and solve return."""
+
+from collections import abc
+from dataclasses import dataclass
+from typing import Any
+
+from survmap import documents
+from survmap.documents import field, names
+from survmap.errors import SurvmapError, located, shown
+from survmap.mapping import Mapping
+from survmap.validation import failure_models
+
+FORMAT = "survmap-result"
+VERSION = 1
+STATUSES = ("survivable", "unknown", "infeasible")
+
+
+@dataclass(frozen=True, slots=True)
+class Violation:
+    """A failure that splits the routers still up.
+
+    They fall into `pieces`, where the best routing for this one failure leaves `least_pieces`.
+    `cut_off` holds those outside the largest piece.
+    """
+
+    fibers: tuple[str, ...]
+    nodes: tuple[str, ...]
+    cut_off: tuple[str, ...]
+    pieces: int
+    least_pieces: int
+    srlg: str | None = None
+
+    @property
+    def unavoidable(self) -> bool:
+        """No routing survives this failure, even alone."""
+        return self.least_pieces > 1
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "fibers": list(self.fibers),
+            "nodes": list(self.nodes),
+            "srlg": self.srlg,
+            "cut_off": list(self.cut_off),
+            "unavoidable": self.unavoidable,
+            "pieces": self.pieces,
+            "least_pieces": self.least_pieces,
+        }
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """A claim: no mapping within the limits keeps each of `cuts` attached through every failure.
+
+    `bottleneck` weighs fibers. Where given, the links need more weighted channels than the fibers
+    have, which shortest paths alone can check.
+    """
+
+    reason: str
+    cuts: tuple[tuple[str, ...], ...]
+    bottleneck: tuple[tuple[str, int], ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        content: dict[str, Any] = {"reason": self.reason, "cuts": [list(cut) for cut in self.cuts]}
+        if self.bottleneck:
+            content["bottleneck"] = dict(self.bottleneck)
+        return content
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The verifier's judgement of one mapping.
+
+    `faults` are broken routes and limits. `breaking_count` failures split the routers, and
+    `unavoidable_count` of those do so under any routing; `violations` lists them, up to a cap.
+    """
+
+    survivable: bool
+    failures: tuple[str, ...]
+    allow_unavoidable: bool
+    faults: tuple[str, ...]
+    violations: tuple[Violation, ...]
+    breaking_count: int
+    unavoidable_count: int
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"survivable": self.survivable, **_judgement(self)}
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """The answer to a problem. `status` is "survivable", "infeasible" or "unknown"."""
+
+    status: str
+    method: str
+    seed: int
+    failures: tuple[str, ...]
+    mapping: Mapping
+    objective: str
+    cost: float | None
+    lower_bound: float | None
+    seconds: float
+    allow_unavoidable: bool = False
+    faults: tuple[str, ...] = ()
+    violations: tuple[Violation, ...] = ()
+    breaking_count: int = 0
+    unavoidable_count: int = 0
+    certificate: Certificate | None = None
+    groups: tuple[tuple[str, ...], ...] | None = None
+    moves: tuple[str, ...] = ()
+    note: str | None = None
+
+    @property
+    def survivable(self) -> bool:
+        return self.status == "survivable"
+
+    @property
+    def gap(self) -> float | None:
+        """The most by which a survivable mapping's cost exceeds the optimum, as a share of that cost."""
+        if not self.survivable or self.cost is None or self.lower_bound is None:
+            return None
+        return (self.cost - self.lower_bound) / self.cost if self.cost else 0.0
+
+    def __repr__(self) -> str:
+        return f"<Result: {self.status} by {self.method}, cost {self.cost}, lower bound {self.lower_bound}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of a result file."""
+        wavelengths = self.mapping.wavelengths
+        return {
+            "format": FORMAT,
+            "version": VERSION,
+            "status": self.status,
+            "method": self.method,
+            "seed": self.seed,
+            "objective": self.objective,
+            "cost": self.cost,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "seconds": self.seconds,
+            "note": self.note,
+            **_judgement(self),
+            "certificate": self.certificate and self.certificate.to_dict(),
+            "groups": None if self.groups is None else [list(group) for group in self.groups],
+            "moves": list(self.moves),
+            "heaviest_load": max(self.mapping.loads().values(), default=0),
+            "channels_used": None if wavelengths is None else len(set(wavelengths.values())),
+            "wavelengths": None if wavelengths is None else dict(wavelengths),
+            "routes": {link: list(route) for link, route in self.mapping.items()},
+        }
+
+    @classmethod
+    def from_dict(cls, content: abc.Mapping[str, Any]) -> "Result":
+        """Read the content of a result file. Its claims are not checked: that is what verify is for."""
+        documents.check_header(content, FORMAT, VERSION)
+        status = field(content, "status", str, "unknown")
+        if status not in STATUSES:
+            raise SurvmapError(f"unknown status {shown(status)}: use {', '.join(STATUSES)}")
+        if "routes" not in content and "certificate" not in content:
+            raise SurvmapError('"routes" is missing: this is not a result file')
+        routes = field(content, "routes", dict, {})
+        wavelengths = field(content, "wavelengths", dict, None)
+        with located("wavelengths"):
+            wavelengths = wavelengths and {link: field(wavelengths, link, int) for link in wavelengths}
+        with located("violations"):
+            violations = tuple(map(_read_violation, field(content, "violations", list, [])))
+        with located("certificate"):
+            certificate = _read_certificate(content.get("certificate"))
+        groups = field(content, "groups", list, None)
+        return cls(
+            status=status,
+            method=field(content, "method", str, "unknown"),
+            seed=field(content, "seed", int, 0),
+            failures=failure_models(field(content, "failures", list, [])),
+            mapping=Mapping({k: names(v, f"the route of {shown(k)}") for k, v in routes.items()}, wavelengths),
+            objective=field(content, "objective", str, "hops"),
+            cost=field(content, "cost", int | float, None),
+            lower_bound=field(content, "lower_bound", int | float, None),
+            seconds=field(content, "seconds", int | float, 0.0),
+            allow_unavoidable=field(content, "allow_unavoidable", bool, False),
+            faults=names(field(content, "faults", list, []), "faults"),
+            violations=violations,
+            breaking_count=field(content, "breaking_count", int, len(violations)),
+            unavoidable_count=field(content, "unavoidable_count", int, sum(v.unavoidable for v in violations)),
+            certificate=certificate,
+            groups=None if groups is None else tuple(names(group, "a group") for group in groups),
+            moves=names(field(content, "moves", list, []), "moves"),
+            note=field(content, "note", str, None),
+        )
+
+
+def _judgement(judged: Verdict | Result) -> dict[str, Any]:
+    return {
+        "failures": list(judged.failures),
+        "allow_unavoidable": judged.allow_unavoidable,
+        "faults": list(judged.faults),
+        "breaking_count": judged.breaking_count,
+        "unavoidable_count": judged.unavoidable_count,
+        "violations": [violation.to_dict() for violation in judged.violations],
+    }
+
+
+def _read_violation(content: object) -> Violation:
+    fibers, nodes, cut_off = (names(field(content, k, list, []), k) for k in ("fibers", "nodes", "cut_off"))
+    least = field(content, "least_pieces", int, 2 if field(content, "unavoidable", bool, False) else 1)
+    pieces = field(content, "pieces", int, 2)
+    return Violation(fibers, nodes, cut_off, pieces, least, field(content, "srlg", str, None))
+
+
+def _read_certificate(content: object) -> Certificate | None:
+    if content is None:
+        return None
+    weights = field(content, "bottleneck", dict, {})
+    return Certificate(
+        field(content, "reason", str, ""),
+        tuple(names(cut, "a cut") for cut in field(content, "cuts", list)),
+        tuple((fiber, field(weights, fiber, int)) for fiber in weights),
+    )

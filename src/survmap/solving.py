@@ -1,0 +1,186 @@
+"""Run one method, pass its mapping through the verifier, and build the Result."""
+
+import time
+from collections import abc
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from numbers import Integral, Real
+from typing import Any
+
+from survmap.deadline import Deadline, TimeUp
+from survmap.errors import SurvmapError, shown
+from survmap.failures import FailureTable
+from survmap.mapping import Mapping
+from survmap.methods import OBJECTIVES, method_named
+from survmap.network import Network
+from survmap.planning import structure
+from survmap.planning.wavelengths import assign_wavelengths
+from survmap.problem import MappingProblem
+from survmap.result import Result, Verdict
+from survmap.task import Outcome, Task
+from survmap.validation import failure_models, require_lengths
+from survmap.verifier import checked_routes, judge
+
+Solver = Callable[..., abc.Mapping[str, Sequence[str]] | None]
+"""A user's own method: `solver(problem, seed=..., time_limit=...)` returns routes by link id, or None."""
+
+_VERIFY_GRACE_SECONDS = 0.7
+
+
+def solve(
+    problem: MappingProblem,
+    method: str | Solver = "auto",
+    *,
+    failures: Sequence[str] | None = None,
+    objective: str = "hops",
+    allow_unavoidable: bool = False,
+    wavelengths: bool = False,
+    seed: int = 0,
+    time_limit: float | None = None,
+    options: abc.Mapping[str, Any] | None = None,
+) -> Result:
+    """Map the problem's links on to its fibers.
+
+    The status is "survivable" only if the verifier passed the routes, and "infeasible" only with a
+    certificate. `failures` replaces the problem's failure models; `options` go to the method.
+    The same seed gives the same result, unless `time_limit` (seconds) cuts the run short.
+
+    >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+    >>> solve(MappingProblem.from_edges(ring, ring))
+    <Result: survivable by auto, cost 3, lower bound 3>
+    """
+    started = time.monotonic()
+    check_settings(method, objective, seed, time_limit, options or {})
+    deadline = Deadline(None if time_limit is None else time_limit - (time.monotonic() - started))
+    if not isinstance(problem, MappingProblem):
+        raise SurvmapError(f"expected a MappingProblem, not {shown(problem)}: load_problem reads a file")
+    if objective == "km":
+        require_lengths(problem.fibers, "the objective km")
+    if objective == "changes" and problem.links and not any(link.route for link in problem.links):
+        raise SurvmapError("the objective changes starts from today's routes, and no link has a route")
+    if failures is None:
+        own_model = method_named(method).own_model if isinstance(method, str) else None
+        failures = [*problem.failures, own_model] if own_model else problem.failures
+    table = FailureTable(Network(problem), failure_models(failures))
+    task = Task(table, objective, allow_unavoidable, int(seed), deadline)
+
+    outcome = _run(task, method, options or {})
+    mapping = task.network.named(outcome.routes) if outcome.routes is not None else Mapping({})
+    verdict = _judged(task, outcome, mapping)
+    if wavelengths and verdict and verdict.survivable:
+        mapping, verdict = _coloured(task, outcome, mapping, verdict)
+    return _result(task, method_name(method), outcome, mapping, verdict, wavelengths, started)
+
+
+def method_name(method: str | Solver) -> str:
+    return method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
+
+
+def check_settings(
+    method: str | Solver, objective: str, seed: int, time_limit: float | None, options: abc.Mapping[str, Any]
+) -> None:
+    if objective not in OBJECTIVES:
+        raise SurvmapError(f"unknown objective {shown(objective)}: use {', '.join(OBJECTIVES)}")
+    if not isinstance(seed, Integral):
+        raise SurvmapError(f"the seed must be a whole number, not {shown(seed)}")
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise SurvmapError(f"the time limit must be zero or more seconds, not {shown(time_limit)}")
+    if not callable(method):
+        entry = method_named(method)
+        entry.check_options(method, options)
+        if objective == "changes" and not entry.counts_changes:
+            raise SurvmapError(f"{method} cannot keep today's routes: use auto or exact for the objective changes")
+
+
+def _run(task: Task, method: str | Solver, options: abc.Mapping[str, Any]) -> Outcome:
+    start = None
+    try:
+        start = task.start
+        if certificate := structure.unroutable_link(task):
+            return Outcome(start, certificate=certificate)
+        if isinstance(method, str):
+            return method_named(method).load()(task, **options)
+        return _run_users(task, method, options)
+    except TimeUp:
+        return Outcome(start if method in ("auto", "exact") else None)
+
+
+def _run_users(task: Task, solver: Solver, options: abc.Mapping[str, Any]) -> Outcome:
+    problem, remaining = task.network.problem, task.deadline.remaining
+    if problem.failures != task.table.models:
+        problem = problem.replace(failures=task.table.models)
+    routes = solver(problem, seed=task.seed, time_limit=remaining if remaining < 1e9 else None, **options)
+    if routes is None:
+        return Outcome()
+    numbered, _, _, faults = checked_routes(task.network, Mapping(routes))
+    return Outcome(numbered, note=f"The solver's mapping is faulty: {faults[0]}." if faults else None)
+
+
+def _judged(task: Task, outcome: Outcome, mapping: Mapping) -> Verdict | None:
+    if outcome.routes is None:
+        return None
+    try:
+        return judge(task.table, mapping, task.allow_unavoidable, task.deadline.shifted(_VERIFY_GRACE_SECONDS))
+    except TimeUp:
+        outcome.note = "The time limit passed before these routes could be verified."
+        return None
+
+
+def _coloured(task: Task, outcome: Outcome, mapping: Mapping, verdict: Verdict) -> tuple[Mapping, Verdict | None]:
+    with suppress(TimeUp):
+        if coloured := assign_wavelengths(task, outcome.routes or ()):
+            outcome.routes = coloured[0]
+            mapping = task.network.named(*coloured)
+            return mapping, _judged(task, outcome, mapping)
+    outcome.note = "These routes survive, but no wavelengths were found for them. That proves nothing."
+    return mapping, verdict
+
+
+def _result(
+    task: Task,
+    method: str,
+    outcome: Outcome,
+    mapping: Mapping,
+    verdict: Verdict | None,
+    needs_wavelengths: bool,
+    started: float,
+) -> Result:
+    network, routes, certificate = task.network, outcome.routes, outcome.certificate
+    if verdict and verdict.unavoidable_count and not task.allow_unavoidable and not certificate:
+        first = next(violation for violation in verdict.violations if violation.unavoidable)
+        certificate = structure.unavoidable_failure(task, first, verdict.unavoidable_count)
+    if verdict and verdict.survivable and (mapping.wavelengths is not None or not needs_wavelengths):
+        status, certificate = "survivable", None
+    else:
+        status = "infeasible" if certificate else "unknown"
+    if status == "unknown" and task.deadline.expired:
+        outcome.note = outcome.note or "The time limit passed."
+    cost = bound = None
+    if routes is not None and all(routes):
+        cost = task.cost(routes)
+        bound = task.least_cost
+    if outcome.lower_bound is not None:
+        bound = max(bound or 0, outcome.lower_bound)
+    if status == "survivable" and cost is not None and bound is not None and bound >= cost * (1 - 1e-10):
+        bound = cost  # Sums of kilometres differ in their last digits.
+    moved = zip(network.problem.links, routes or (), network.today, strict=False)
+    return Result(
+        status=status,
+        method=method,
+        seed=task.seed,
+        failures=task.table.models,
+        mapping=mapping,
+        objective=task.objective,
+        cost=cost,
+        lower_bound=None if status == "infeasible" else bound,
+        allow_unavoidable=task.allow_unavoidable,
+        faults=verdict.faults if verdict else (),
+        violations=verdict.violations if verdict else (),
+        breaking_count=verdict.breaking_count if verdict else 0,
+        unavoidable_count=verdict.unavoidable_count if verdict else 0,
+        certificate=certificate,
+        groups=None if outcome.groups is None else tuple(map(network.node_names, outcome.groups)),
+        moves=tuple(link.id for link, route, today in moved if today and route != today),
+        note=outcome.note,
+        seconds=time.monotonic() - started,
+    )

@@ -1,0 +1,78 @@
+"""What a solver is given, and what it hands back."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from survmap.deadline import Deadline
+from survmap.failures import FailureTable
+from survmap.network import Route
+from survmap.result import Certificate
+from survmap.routing import RouteFinder
+
+
+class Task:
+    def __init__(
+        self, table: FailureTable, objective: str, allow_unavoidable: bool, seed: int, deadline: Deadline
+    ) -> None:
+        self.table = table
+        self.network = network = table.network
+        self.objective = objective
+        self.allow_unavoidable = allow_unavoidable
+        self.seed = seed
+        self.rng = random.Random(seed)
+        self.deadline = deadline
+        self.fiber_costs = network.km if objective == "km" else np.ones(network.fiber_count)
+
+    @cached_property
+    def finder(self) -> RouteFinder:
+        return RouteFinder(self.network, self.fiber_costs)
+
+    @cached_property
+    def cheapest(self) -> tuple[Route, ...]:
+        """Each link's least costly route, with no regard to reach, channels or failures."""
+        routes = []
+        for link, today in enumerate(self.network.today):
+            self.deadline.check()
+            routes.append(today if today and self.objective == "changes" else self.finder.cheapest(link))
+        return tuple(routes)
+
+    @cached_property
+    def start(self) -> tuple[Route, ...]:
+        """The cheapest routes, but within reach wherever a route is."""
+        routes = list(self.cheapest)
+        for link, route in enumerate(routes):
+            if not self.network.within_reach(link, route):
+                self.deadline.check()
+                routes[link] = self.finder.find(link)
+        return tuple(routes)
+
+    @cached_property
+    def least_cost(self) -> float:
+        """A lower bound on the cost of any mapping."""
+        return self.cost(self.start if self.objective == "changes" else self.cheapest)
+
+    def route_cost(self, link: int, route: Route) -> float:
+        if self.objective == "hops":
+            return len(route)
+        if self.objective == "km":
+            return self.network.length(route)
+        today = self.network.today[link]
+        return int(bool(today) and route != today)
+
+    def cost(self, routes: Sequence[Route]) -> float:
+        return sum(self.route_cost(link, route) for link, route in enumerate(routes))
+
+
+@dataclass
+class Outcome:
+    """A solver's best routes, which the verifier has yet to judge, and what it proved."""
+
+    routes: Sequence[Route] | None = None
+    lower_bound: float | None = None
+    certificate: Certificate | None = None
+    groups: list[list[int]] | None = None
+    note: str | None = None

@@ -1,0 +1,151 @@
+"""The rules that the parts of a problem obey. Each check returns its part in normal form."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from numbers import Integral, Real
+from typing import Any, TypeVar
+
+from survmap.elements import Fiber, Link, Node, Srlg
+from survmap.errors import SurvmapError, shown, suggestion
+
+FAILURE_MODELS = ("link", "span", "node", "double")
+LARGEST_NUMBER = 1e9
+
+Part = TypeVar("Part", Node, Fiber, Link, Srlg)
+
+
+def failure_models(models: str | Iterable[str]) -> tuple[str, ...]:
+    """Names of failure models in their standard order; 'span,node' is accepted too."""
+    names = models.split(",") if isinstance(models, str) else list(models)
+    names = [name.strip().lower() if isinstance(name, str) else name for name in names]
+    for name in names:
+        if name not in FAILURE_MODELS:
+            raise SurvmapError(f"unknown failure model {shown(name)}: use {', '.join(FAILURE_MODELS)}")
+    return tuple(model for model in FAILURE_MODELS if model in names) or ("link",)
+
+
+def checked_parts(
+    parts: Iterable[Part], kind: type[Part], check: Callable[[Part], Part]
+) -> dict[str, Part]:
+    """Check each part, and index them by id."""
+    noun = kind.__name__.lower()
+    by_id: dict[str, Part] = {}
+    for position, part in enumerate(parts):
+        if not isinstance(part, kind):
+            raise SurvmapError(f"{noun}s[{position}]: expected a survmap.{kind.__name__}, not {shown(part)}")
+        try:
+            part = check(part)
+            if part.id in by_id:
+                raise SurvmapError(f"repeated id: an earlier {noun} has it too")
+        except SurvmapError as error:
+            raise SurvmapError(f"{noun}s[{position}] ({shown(part.id)}): {error}") from None
+        by_id[part.id] = part
+    return by_id
+
+
+def checked_node(node: Node) -> Node:
+    if (node.lon is None) != (node.lat is None) or (node.x is None) != (node.y is None):
+        raise SurvmapError("a position needs both of its coordinates")
+    return Node(
+        as_name(node.id, "id"),
+        _number(node.lon, "lon", -360, 360),
+        _number(node.lat, "lat", -90, 90),
+        _number(node.x, "x", -LARGEST_NUMBER),
+        _number(node.y, "y", -LARGEST_NUMBER),
+        None if node.roadm is None else as_name(node.roadm, "roadm"),
+        None if node.transceiver is None else as_name(node.transceiver, "transceiver"),
+    )
+
+
+def checked_fiber(fiber: Fiber, nodes: Collection[str]) -> Fiber:
+    channels = _number(fiber.channels, "channels")
+    if channels is not None and channels != int(channels):
+        raise SurvmapError(f"channels must be a whole number, not {shown(channels)}")
+    return Fiber(
+        as_name(fiber.id, "id"),
+        *_ends(fiber, nodes),
+        _number(fiber.length_km, "length_km"),
+        None if channels is None else int(channels),
+    )
+
+
+def checked_link(link: Link, nodes: Collection[str], fibers: Mapping[str, Fiber]) -> Link:
+    source, target = _ends(link, nodes)
+    if not isinstance(link.pinned, bool):
+        raise SurvmapError(f"pinned must be true or false, not {shown(link.pinned)}")
+    route = None if link.route is None else _references(link.route, "route", "fiber", fibers) or None
+    if route is None and link.pinned:
+        raise SurvmapError("a pinned link needs a route")
+    if route and not _is_path(route, source, target, fibers):
+        route = route[::-1]
+        if not _is_path(route, source, target, fibers):
+            raise SurvmapError(f"route is not a loop-free path between {shown(source)} and {shown(target)}")
+    return Link(as_name(link.id, "id"), source, target, _number(link.max_km, "max_km"), route, link.pinned)
+
+
+def checked_srlg(srlg: Srlg, nodes: Collection[str], fibers: Collection[str]) -> Srlg:
+    return Srlg(
+        as_name(srlg.id, "id"),
+        tuple(dict.fromkeys(_references(srlg.fibers, "fibers", "fiber", fibers))),
+        tuple(dict.fromkeys(_references(srlg.nodes, "nodes", "node", nodes))),
+    )
+
+
+def require_lengths(fibers: Iterable[Fiber], purpose: str) -> None:
+    for fiber in fibers:
+        if fiber.length_km is None:
+            raise SurvmapError(f"{purpose} needs every fiber's length_km, and {shown(fiber.id)} has none")
+
+
+def as_name(value: object, field: str) -> str:
+    if isinstance(value, str) and value:
+        return value
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return str(value)
+    raise SurvmapError(f"{field} must be a non-empty text, not {shown(value)}")
+
+
+def _number(value: Any, field: str, least: float = 0, most: float = LARGEST_NUMBER) -> float | None:
+    if value is None:
+        return None
+    is_number = isinstance(value, int | float | Real) and not isinstance(value, bool)
+    if not is_number:
+        raise SurvmapError(f"{field} must be a number, not {shown(value)}")
+    if least == 0 and value < 0:
+        raise SurvmapError(f"{field} is negative: {shown(value)}")
+    if not least <= value <= most:
+        raise SurvmapError(f"{field} must be between {least:g} and {most:g}, not {shown(value)}")
+    return value if isinstance(value, int) else float(value)
+
+
+def _reference(value: object, field: str, noun: str, known: Collection[str]) -> str:
+    name = as_name(value, field)
+    if name not in known:
+        raise SurvmapError(f"unknown {noun} {shown(name)} in {field}{suggestion(name, known)}")
+    return name
+
+
+def _references(values: object, field: str, noun: str, known: Collection[str]) -> tuple[str, ...]:
+    if not isinstance(values, list | tuple):
+        raise SurvmapError(f"{field} must be a list of {noun} ids, not {shown(values)}")
+    return tuple(_reference(value, field, noun, known) for value in values)
+
+
+def _ends(edge: Fiber | Link, nodes: Collection[str]) -> tuple[str, str]:
+    source = _reference(edge.source, "source", "node", nodes)
+    target = _reference(edge.target, "target", "node", nodes)
+    if source == target:
+        raise SurvmapError(f"source and target are both {shown(source)} (a self-loop)")
+    return source, target
+
+
+def _is_path(route: Sequence[str], source: str, target: str, fibers: Mapping[str, Fiber]) -> bool:
+    here, visited = source, {source}
+    for name in route:
+        fiber = fibers[name]
+        if here not in (fiber.source, fiber.target):
+            return False
+        here = fiber.target if here == fiber.source else fiber.source
+        if here in visited:
+            return False
+        visited.add(here)
+    return here == target

@@ -1,0 +1,131 @@
+"""The verifier: the only code that may call a mapping survivable."""
+
+from collections import abc
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from survmap.deadline import Deadline
+from survmap.errors import shown
+from survmap.failures import FailureTable
+from survmap.kernels.failure_sweep import are_paths
+from survmap.mapping import Mapping
+from survmap.network import Network, Route, flattened
+from survmap.problem import MappingProblem
+from survmap.result import Verdict, Violation
+from survmap.sweep import Break, sweep_flat
+from survmap.validation import failure_models
+
+
+def verify(
+    problem: MappingProblem,
+    mapping: abc.Mapping[str, Sequence[str]] | None = None,
+    *,
+    failures: Sequence[str] | None = None,
+    allow_unavoidable: bool = False,
+) -> Verdict:
+    """Judge a mapping, or without one the links' routes today. The answer is exact.
+
+    Checks that each route is a loop-free path, that channels, reach, pins and any wavelengths are
+    respected, and that the routers stay connected through every failure. A link whose route is
+    missing or broken counts as down. `failures` replaces the problem's failure models.
+
+    >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+    >>> problem = MappingProblem.from_edges(ring, ring)
+    >>> verify(problem, {"l0": ["f0"], "l1": ["f1"], "l2": ["f1", "f0"]}).violations[0].cut_off
+    ('A',)
+    """
+    if mapping is None:
+        mapping = {link.id: link.route for link in problem.links if link.route}
+    table = FailureTable(Network(problem), problem.failures if failures is None else failure_models(failures))
+    mapping = mapping if isinstance(mapping, Mapping) else Mapping(mapping)
+    return judge(table, mapping, allow_unavoidable, Deadline())
+
+
+def judge(table: FailureTable, mapping: Mapping, allow_unavoidable: bool, deadline: Deadline) -> Verdict:
+    network = table.network
+    routes, start, fibers, faults = checked_routes(network, mapping)
+    faults += _limit_faults(network, routes, fibers)
+    if mapping.wavelengths is not None:
+        faults += _wavelength_faults(network, routes, mapping.wavelengths)
+    damage = sweep_flat(table, start, fibers, deadline)
+    return Verdict(
+        survivable=not faults and not (damage.worse_than_need_be if allow_unavoidable else damage.breaking),
+        failures=table.models,
+        allow_unavoidable=allow_unavoidable,
+        faults=tuple(faults),
+        violations=tuple(violation_of(table, found) for found in damage.breaks),
+        breaking_count=damage.breaking,
+        unavoidable_count=damage.unavoidable,
+    )
+
+
+def checked_routes(
+    network: Network, mapping: Mapping
+) -> tuple[list[Route], np.ndarray, np.ndarray, list[str]]:
+    """The mapping in numbers, as rows and flattened, and its faults. A faulty route becomes empty."""
+    links = network.problem.links
+    faults: dict[int, str] = {}
+    routes: list[Route] = []
+    for number, link in enumerate(links):
+        try:
+            routes.append(network.numbered(mapping.get(link.id, ())))
+        except (KeyError, TypeError) as unknown:
+            routes.append(())
+            faults[number] = f"its route has the unknown fiber {unknown}"
+    start, fibers = flattened(routes)
+    valid = are_paths(network.fiber_array, network.link_array, network.node_count, start, fibers)
+    for number in np.flatnonzero(~valid).tolist():
+        link = links[number]
+        broken = f"its route is not a loop-free path from {link.source} to {link.target}"
+        faults.setdefault(number, broken if routes[number] else "it has no route")
+        routes[number] = ()
+    if faults:
+        start, fibers = flattened(routes)
+    messages = [f"link {links[number].id}: {fault}" for number, fault in sorted(faults.items())]
+    strangers = mapping.keys() - {link.id for link in links}
+    messages += sorted(f"the problem has no link {shown(name)}" for name in strangers)
+    return routes, start, fibers, messages
+
+
+def _limit_faults(network: Network, routes: Sequence[Route], fibers: np.ndarray) -> Iterator[str]:
+    for number, (link, route) in enumerate(zip(network.problem.links, routes, strict=True)):
+        if link.max_km is not None and not network.within_reach(number, route):
+            yield f"link {link.id}: {network.length(route):.10g} km exceed its max_km of {link.max_km:.10g}"
+        if link.pinned and route and route != network.today[number]:
+            yield f"link {link.id}: it is pinned, and its route has changed"
+    loads = np.bincount(fibers, minlength=network.fiber_count)
+    for number in np.flatnonzero(loads > network.channels):
+        fiber = network.problem.fibers[number]
+        yield f"fiber {fiber.id}: {loads[number]} lightpaths exceed its {fiber.channels} channels"
+
+
+def _wavelength_faults(
+    network: Network, routes: Sequence[Route], wavelengths: abc.Mapping[str, int]
+) -> Iterator[str]:
+    holders: dict[tuple[int, int], str] = {}
+    for link, route in zip(network.problem.links, routes, strict=True):
+        channel = wavelengths.get(link.id)
+        if not isinstance(channel, int) or channel < 1:
+            yield f"link {link.id}: it has no channel number (they count from 1)"
+            continue
+        for number in route:
+            fiber = network.problem.fibers[number]
+            if fiber.channels is not None and channel > fiber.channels:
+                yield f"link {link.id}: channel {channel} is past the {fiber.channels} of fiber {fiber.id}"
+            holder = holders.setdefault((number, channel), link.id)
+            if holder != link.id:
+                yield f"fiber {fiber.id}: links {holder} and {link.id} clash on channel {channel}"
+
+
+def violation_of(table: FailureTable, found: Break) -> Violation:
+    network = table.network
+    fibers, nodes = table.members(found.failure)
+    return Violation(
+        fibers=tuple(network.problem.fibers[fiber].id for fiber in fibers),
+        nodes=network.node_names(nodes),
+        cut_off=network.node_names(router for piece in found.cut_off for router in piece),
+        pieces=len(found.cut_off) + 1,
+        least_pieces=found.least_pieces,
+        srlg=table.srlg_id(found.failure),
+    )

@@ -1,0 +1,28 @@
+"""How fibers, links, routers and failures are named to a planner."""
+
+from collections.abc import Sequence
+
+from survmap.elements import Fiber, Link
+from survmap.errors import listed
+from survmap.problem import MappingProblem
+from survmap.result import Violation
+
+
+def edge(part: Fiber | Link) -> str:
+    return f"{part.id} ({part.source}–{part.target})"
+
+
+def edges(noun: str, parts: Sequence[Fiber | Link], most: int = 6) -> str:
+    return f"{noun}{'s' * (len(parts) != 1)} {listed([edge(part) for part in parts], most)}"
+
+
+def routers(names: Sequence[str], most: int = 6) -> str:
+    return f"router{'s' * (len(names) != 1)} {listed(names, most)}"
+
+
+def failure(problem: MappingProblem, violation: Violation) -> str:
+    if violation.srlg is not None:
+        return f"SRLG {violation.srlg}"
+    if violation.nodes:
+        return f"node {listed(violation.nodes)}"
+    return edges("fiber", [fiber for fiber in problem.fibers if fiber.id in violation.fibers])
