@@ -6,7 +6,7 @@ from functools import cached_property
 import igraph
 import numpy as np
 
-from survmap.network import Network, Route
+from survmap.network import Network, Route, flattened
 
 Hits = frozenset[int]
 """The listed failures that take one route down."""
@@ -32,11 +32,11 @@ class FailureTable:
         if "node" in models:
             self._groups += [((), (node,)) for node in range(network.node_count)]
         self.listed = self.fiber_count + len(self._groups)
-        self.group_fibers = [
+        self._group_fibers = [
             tuple(sorted(set(fibers).union(*(network.fibers_at[node] for node in nodes))))
             for fibers, nodes in self._groups
         ]
-        self.group_nodes = [nodes for _, nodes in self._groups]
+        self._group_nodes = [nodes for _, nodes in self._groups]
         self._stranded: dict[int, frozenset[int]] = {}
         self._bridges_without: dict[int, frozenset[int]] = {}
 
@@ -58,7 +58,7 @@ class FailureTable:
         if failure < self.fiber_count:
             return (failure,)
         if failure < self.listed:
-            return self.group_fibers[failure - self.fiber_count]
+            return self._group_fibers[failure - self.fiber_count]
         return divmod(failure - self.listed, self.fiber_count)
 
     def srlg_id(self, failure: int) -> str | None:
@@ -66,12 +66,20 @@ class FailureTable:
         return self.srlgs[position].id if 0 <= position < len(self.srlgs) else None
 
     @cached_property
-    def groups_on_fiber(self) -> list[list[int]]:
-        return self._inverted(self.group_fibers, self.fiber_count)
+    def flat(self) -> tuple[np.ndarray, ...]:
+        """For the listed failures, flattened: the dark fibers, then the routers that are down."""
+        routers = set(self.network.routers.tolist())
+        dark = [(fiber,) for fiber in range(self.fiber_count)]
+        down = [[node for node in nodes if node in routers] for nodes in self._group_nodes]
+        return *flattened([*dark, *self._group_fibers]), *flattened([*[()] * len(dark), *down])
+
+    @cached_property
+    def _groups_on_fiber(self) -> list[list[int]]:
+        return self._inverted(self._group_fibers, self.fiber_count)
 
     @cached_property
     def _groups_on_node(self) -> list[list[int]]:
-        return self._inverted(self.group_nodes, self.network.node_count)
+        return self._inverted(self._group_nodes, self.network.node_count)
 
     def _inverted(self, rows: Iterable[Iterable[int]], size: int) -> list[list[int]]:
         groups: list[list[int]] = [[] for _ in range(size)]
@@ -83,7 +91,7 @@ class FailureTable:
     def hits(self, route: Route) -> Hits:
         if not self._groups:
             return frozenset(route)
-        return frozenset(route).union(*map(self.groups_on_fiber.__getitem__, route))
+        return frozenset(route).union(*map(self._groups_on_fiber.__getitem__, route))
 
     def at_ends(self, link: int) -> list[int]:
         """The failures that take down one of the link's own routers."""
@@ -127,14 +135,15 @@ class FailureTable:
             return bool(fibers) or len(nodes) > 1 or nodes[0] in self._cut_nodes
         if len(fibers) > 2 or not self._bridges.isdisjoint(fibers):
             return True
-        if len(fibers) < 2:
-            return False
-        first, second = fibers
+        return len(fibers) == 2 and fibers[1] in self.bridges_without(fibers[0])
+
+    def bridges_without(self, first: int) -> frozenset[int]:
+        """The fibers that split the plant once this one is cut."""
         if first not in self._bridges_without:
             # Deleting a fiber renumbers those after it.
             bridges = self.plant_after(first).bridges()
             self._bridges_without[first] = frozenset(fiber + (fiber >= first) for fiber in bridges)
-        return second in self._bridges_without[first]
+        return self._bridges_without[first]
 
     @cached_property
     def _bridges(self) -> frozenset[int]:

@@ -60,6 +60,14 @@ class Network:
     def links_at(self) -> list[list[int]]:
         return self.logical.get_inclist()
 
+    @cached_property
+    def plant_arcs(self) -> tuple[np.ndarray, np.ndarray]:
+        return _arcs(self.fiber_array, self.node_count)
+
+    @cached_property
+    def logical_arcs(self) -> tuple[np.ndarray, np.ndarray]:
+        return _arcs(self.link_array, self.node_count)
+
     def numbered(self, route: Iterable[str]) -> Route:
         return tuple(map(self.fiber_number.__getitem__, route))
 
@@ -92,6 +100,13 @@ def flattened(rows: Sequence[Sequence[int]]) -> tuple[np.ndarray, np.ndarray]:
     start = np.zeros(len(rows) + 1, np.int64)
     np.cumsum(np.fromiter(map(len, rows), np.int64, len(rows)), out=start[1:])
     return start, np.fromiter(chain.from_iterable(rows), np.int64, start[-1])
+
+
+def _arcs(ends: np.ndarray, node_count: int) -> tuple[np.ndarray, np.ndarray]:
+    """`(start, arcs)`, where `arcs[start[n]:start[n + 1]]` holds (neighbour, edge) for node n."""
+    tails, heads = ends.ravel(), ends[:, ::-1].ravel()
+    order = np.argsort(tails, kind="stable")
+    return np.searchsorted(tails[order], np.arange(node_count + 1)), np.column_stack([heads[order], order // 2])
 
 
 def _pairs(ends: Sequence[tuple[int, int]]) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 from survmap.kernels.route_search import cheapest_route
 from survmap.network import Network, Route
 
-_LANDMARKS = 8
+_LANDMARKS = 16
 
 
 class RouteFinder:
@@ -20,10 +20,7 @@ class RouteFinder:
         self._costs = fiber_costs
         self.unit = float(fiber_costs.mean()) if fiber_costs.any() else 1.0
         """The cost of a typical fiber: the scale for penalties."""
-        tails, heads = network.fiber_array.ravel(), network.fiber_array[:, ::-1].ravel()
-        order = np.argsort(tails, kind="stable")
-        self._arcs = np.column_stack([heads[order], order // 2])
-        self._arc_start = np.searchsorted(tails[order], np.arange(network.node_count + 1)).astype(np.int64)
+        self._arc_start, self._arcs = network.plant_arcs
         self._landmarks = self._landmark_distances()
         self._no_penalty = np.zeros(network.fiber_count)
         self._distance = np.zeros(network.node_count)
@@ -62,7 +59,7 @@ class RouteFinder:
     def _search(self, link: int, penalty: np.ndarray, rng: random.Random | None) -> Route:
         self._stamp += 1
         source, target = self._network.link_ends[link]
-        noise, salt = (1e-4 * self.unit, rng.getrandbits(31)) if rng else (0.0, 0)
+        noise, salt = (3e-12 * self.unit, rng.getrandbits(31)) if rng else (0.0, 0)
         route = cheapest_route(
             self._arc_start, self._arcs, self._costs, penalty, self._landmarks,
             self._distance, self._marks, self._stamp, source, target, noise, salt,
@@ -72,7 +69,7 @@ class RouteFinder:
     def _landmark_distances(self) -> np.ndarray:
         """Distances from a few nodes, each as far as can be from those before it."""
         network = self._network
-        count = min(_LANDMARKS, network.node_count // 16)
+        count = min(_LANDMARKS, math.isqrt(network.node_count) // 4)
         table = np.zeros((network.node_count, count))
         nearest = np.full(network.node_count, math.inf)
         weights = None if (self._costs == 1).all() else self._costs.tolist()

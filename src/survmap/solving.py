@@ -1,9 +1,10 @@
 """Run one method, pass its mapping through the verifier, and build the Result."""
 
+import gc
 import time
 from collections import abc
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from numbers import Integral, Real
 from typing import Any
 
@@ -99,10 +100,24 @@ def _run(task: Task, method: str | Solver, options: abc.Mapping[str, Any]) -> Ou
         if certificate := structure.unroutable_link(task):
             return Outcome(start, certificate=certificate)
         if isinstance(method, str):
-            return method_named(method).load()(task, **options)
+            solver = method_named(method).load()
+            with _collector_paused():
+                return solver(task, **options)
         return _run_users(task, method, options)
     except TimeUp:
         return Outcome(start if method in ("auto", "exact") else None)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The solvers make millions of small containers, and scanning them for cycles doubles a large solve."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _run_users(task: Task, solver: Solver, options: abc.Mapping[str, Any]) -> Outcome:

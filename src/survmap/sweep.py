@@ -19,7 +19,7 @@ log = logging.getLogger("survmap")
 _LISTED_ROUTERS = 100_000
 # Short kernel calls let the time limit and Ctrl-C through.
 _FAILURES_A_CALL = 2048
-_PAIRS_A_CALL = 32
+_PAIRS_A_CALL = 128
 
 
 class Break(NamedTuple):
@@ -53,32 +53,28 @@ def sweep(table: FailureTable, routes: Sequence[Route], deadline: Deadline) -> D
 
 def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadline: Deadline) -> Damage:
     network = table.network
-    count = network.fiber_count
-    group_start, group_fibers = flattened(table.group_fibers)
-    node_start, nodes = flattened(table.group_nodes)
-    down_start = np.concatenate([np.zeros(count, np.int64), node_start])
-    routers_so_far = np.concatenate([[0], np.cumsum(np.isin(nodes, network.routers))]).astype(np.int64)
+    if not network.link_count:
+        return Damage([], 0, 0, 0)
+    carried_start = np.concatenate([[0], np.cumsum(np.bincount(fibers, minlength=network.fiber_count))])
     room, counts = np.full(2, _LISTED_ROUTERS), np.zeros(3, np.int64)
     arguments = (
-        network.fiber_array,
-        network.link_array,
-        network.node_count,
+        *network.plant_arcs,
+        *network.logical_arcs,
         network.routers,
-        *_sorted_hits(table, start, fibers),
-        np.concatenate([np.arange(count), count + group_start]),
-        np.concatenate([np.arange(count), group_fibers]),
-        down_start,
-        nodes,
-        np.diff(routers_so_far[down_start]),
+        np.where(np.diff(start) > 0, -1, 0),
+        carried_start,
+        failure_sweep.links_by_fiber(start, fibers, carried_start.copy()),
+        *table.flat,
         room,
         counts,
+        int(np.diff(network.logical_arcs[0]).argmax()),  # The best-linked router is seldom cut off.
     )
     breaks = []
     for block in _blocks(table):
         deadline.check()
         rows, cut_off = failure_sweep.sweep(*arguments, *block)
         members, begin = cut_off.reshape(-1, 2).tolist(), 0
-        for a, b, _, least, end in rows.reshape(-1, 5).tolist():
+        for a, b, least, end in rows.reshape(-1, 4).tolist():
             pieces = defaultdict(list)
             for router, piece in members[begin:end]:
                 pieces[piece].append(router)
@@ -89,24 +85,10 @@ def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadl
 
 def _blocks(table: FailureTable) -> Iterator[tuple[int, int, int, int]]:
     for low in range(0, table.listed, _FAILURES_A_CALL):
-        yield 0, 0, low, min(low + _FAILURES_A_CALL, table.listed)
+        yield -1, 0, low, min(low + _FAILURES_A_CALL, table.listed)
     count = table.fiber_count if table.double else 0
-    for a_low in range(0, count, _PAIRS_A_CALL):
-        log.info("checking pairs of fibers: %d%%", 100 - 100 * (count - a_low) ** 2 // count**2)
-        for b_low in range(a_low, count, _FAILURES_A_CALL // 8):
-            yield a_low, min(a_low + _PAIRS_A_CALL, count), b_low, min(b_low + _FAILURES_A_CALL // 8, count)
-
-
-def _sorted_hits(table: FailureTable, start: np.ndarray, fibers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each link's failures, in order."""
-    width = max(table.listed, 1)
-    offsets = np.arange(len(start)) * width
-    owners = np.repeat(offsets[:-1], np.diff(start))
-    keys = owners + fibers
-    if table.group_fibers:
-        group_start, groups = flattened(table.groups_on_fiber)
-        sizes = np.diff(group_start)[fibers]
-        positions = np.repeat(group_start[fibers] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
-        keys = np.concatenate([keys, np.repeat(owners, sizes) + groups[positions]])
-    keys.sort()
-    return np.searchsorted(keys, offsets).astype(np.int64), keys % width
+    for b_low in range(0, count, failure_sweep.WORD):
+        log.info("checking pairs of fibers: %d%%", 100 * b_low**2 // count**2)
+        b_high = min(b_low + failure_sweep.WORD, count)
+        for a_low in range(0, b_high, _PAIRS_A_CALL):
+            yield a_low, a_low + _PAIRS_A_CALL, b_low, b_high

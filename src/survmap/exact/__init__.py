@@ -1,1 +1,1 @@
-"""Integer programs in Pyomo on HiGHS. Importing a module of this package loads Pyomo."""
+"""One flow-and-cut model, solved in Pyomo on HiGHS or, for feasibility alone, as clauses."""

@@ -1,8 +1,8 @@
 """The one place that knows how Pyomo drives HiGHS."""
 
+import gc
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from pyomo.common.tee import capture_output
@@ -12,28 +12,19 @@ from pyomo.core import Binary, ConcreteModel, ConstraintList, Objective, UnitInt
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from survmap.deadline import Deadline
-
-Variable = Any
+from survmap.exact.program import Solution, Variable
 
 _BATCH_TERMS = 10_000  # Handed to HiGHS at a time, with a look at the clock between.
 _INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
 
 
-@dataclass(frozen=True)
-class Solution:
-    """`chosen` holds the ids of the variables at 1, or is None where no solution was found."""
+class HighsProgram:
+    """A Program solved to a gap of zero, or without `minimise` only as far as a first solution."""
 
-    infeasible: bool = False
-    optimal: bool = False
-    bound: float | None = None
-    chosen: frozenset[int] | None = None
-
-
-class Program:
-    """A minimisation over variables in [0, 1] that grows between solves, under one deadline."""
-
-    def __init__(self, deadline: Deadline) -> None:
+    def __init__(self, deadline: Deadline, minimise: bool = True) -> None:
+        gc.collect(0)  # Frees the models before this one: they hold cycles, and the collector is paused.
         self._deadline = deadline
+        self._minimise = minimise
         self._model = model = ConcreteModel()
         model.binaries = VarList(domain=Binary)
         model.fractions = VarList(domain=UnitInterval)
@@ -53,11 +44,11 @@ class Program:
     def binary(self, cost: float = 0) -> Variable:
         variable = self._model.binaries.add()
         self._new_variables.append(variable)
-        if cost:
+        if cost and self._minimise:
             self._costs.append(MonomialTermExpression((cost, variable)))
         return variable
 
-    def fraction(self) -> Variable:
+    def indicator(self) -> Variable:
         self._new_variables.append(self._model.fractions.add())
         return self._new_variables[-1]
 
@@ -67,7 +58,7 @@ class Program:
         minus: Iterable[Variable] = (),
         *,
         weights: Iterable[float] | None = None,
-        least: float | None = None,
+        least: int | None = None,
         most: float | None = None,
     ) -> None:
         """least <= sum(weights * plus) - sum(minus) <= most."""
@@ -87,8 +78,7 @@ class Program:
         self._solver.add_constraints(self._new_rows)
         self._new_variables, self._new_rows, self._new_terms = [], [], 0
 
-    def solve(self, *, any_solution: bool) -> Solution:
-        """Solve to a gap of zero, or only as far as a first solution."""
+    def solve(self) -> Solution:
         if self._contradiction:
             return Solution(infeasible=True)
         if not len(self._model.binaries):
@@ -101,19 +91,20 @@ class Program:
                 self._solver.set_objective(self._model.cost)
             self._costs_set = len(self._costs)
         # Presolve has called feasible models infeasible, so only a run without it is believed.
-        solution = self._run(any_solution, presolve=not any_solution)
-        return self._run(any_solution, presolve=False) if solution.infeasible and not any_solution else solution
+        if self._minimise and not (solution := self._run(presolve="on")).infeasible:
+            return solution
+        return self._run(presolve="off")
 
-    def _run(self, any_solution: bool, presolve: bool) -> Solution:
+    def _run(self, presolve: str) -> Solution:
         self._deadline.check()
         results = self._solver.solve(
             self._model,
             load_solutions=False,
             raise_exception_on_nonoptimal_result=False,
             time_limit=min(max(self._deadline.remaining, 0), 1e9),
-            rel_gap=1e9 if any_solution else 0,
+            rel_gap=0,
             abs_gap=1e-7,
-            solver_options={"presolve": "on" if presolve else "off"},
+            solver_options={"presolve": presolve},
         )
         if results.termination_condition in _INFEASIBLE:
             return Solution(infeasible=True)
@@ -123,7 +114,7 @@ class Program:
             chosen = frozenset(id(variable) for variable, value in values.items() if value > 0.5)
         bound = results.objective_bound
         return Solution(
-            optimal=results.solution_status.name == "optimal" and not any_solution,
-            bound=bound if bound is not None and math.isfinite(bound) else None,
+            optimal=results.solution_status.name == "optimal" and self._minimise,
+            bound=bound if self._minimise and bound is not None and math.isfinite(bound) else None,
             chosen=chosen,
         )

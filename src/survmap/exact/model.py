@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import igraph
 
 from survmap.cuts import Cut
-from survmap.exact.highs import Program, Variable
+from survmap.exact.program import Program, Variable
 from survmap.network import Route
 from survmap.task import Task
 
@@ -29,14 +29,15 @@ class Relaxed:
 class FlowModel:
     """Links outside the model keep their `outside` route. A pinned link is never inside."""
 
-    def __init__(self, task: Task, outside: Sequence[Route]) -> None:
+    def __init__(self, task: Task, outside: Sequence[Route], program: Program) -> None:
         self._task = task
         self._network = task.network
         self._table = task.table
         self._outside = outside
-        self._program = Program(task.deadline)
+        self._program = program
         # A binary for each direction of each fiber: source to target, and back.
         self._flows: dict[int, list[tuple[Variable, ...]]] = {}
+        self._sharing: dict[frozenset[int], Variable] = {}
         self._hits: dict[tuple[int, int], Sequence[Variable]] = {}
 
     def add_links(self, links: Iterable[int]) -> None:
@@ -54,6 +55,8 @@ class FlowModel:
             supply = (node == source) - (node == target)
             leaving, entering = self._arcs(link, node, leaving=True), self._arcs(link, node, leaving=False)
             program.require(leaving, entering, least=supply, most=supply)
+            if supply:
+                program.require(entering if node == source else leaving, most=0)
         if network.reach[link] < math.inf:
             arcs = [arc for pair in flows for arc in pair]
             program.require(arcs, weights=network.km.repeat(2).tolist(), most=network.reach[link])
@@ -85,7 +88,7 @@ class FlowModel:
             if len(causes) == 1:
                 self._hits[link, failure] = causes[0]
             else:
-                self._hits[link, failure] = hit = [self._program.fraction()]
+                self._hits[link, failure] = hit = [self._program.indicator()]
                 for cause in causes:
                     self._program.require(cause, hit, most=0)
         return self._hits[link, failure]
@@ -100,11 +103,57 @@ class FlowModel:
                 continue
             stranded, dark = table.stranded(failure), table.dark_fibers(failure)
             viable = [link for link in cut.links if link not in stranded]
-            if any(network.pinned[link] and set(dark).isdisjoint(network.today[link]) for link in viable):
-                continue
             movable = [link for link in viable if not network.pinned[link]]
-            hits = [variable for link in movable for variable in self._hit(link, failure)]
-            self._program.require(hits, most=len(movable) - 1)
+            needed = 1 + self._any_second_fiber_counts(cut, failure)
+            needed -= sum(network.pinned[k] and set(dark).isdisjoint(network.today[k]) for k in viable)
+            if needed > 0:
+                hits = [variable for link in movable for variable in self._hit(link, failure)]
+                self._program.require(hits, most=len(movable) - needed)
+
+    def _any_second_fiber_counts(self, cut: Cut, failure: int) -> bool:
+        """If so, this fiber must spare two links: a second cut would take the last one."""
+        table = self._table
+        if not table.double or failure >= table.fiber_count:
+            return False
+        return not self._task.allow_unavoidable or all(
+            cut.must_survive(table, table.pair(failure, second), allow_unavoidable=True)
+            for second in table.bridges_without(failure)
+        )
+
+    def keep_apart(self, links: Sequence[int]) -> None:
+        """One row a fiber for links of which every two form a cut. It is far tighter than a row a pair."""
+        movable = [link for link in links if not self._network.pinned[link]]
+        self.add_links(movable)
+        for fiber in range(self._network.fiber_count):
+            if not self._table.stranded(fiber):
+                self._program.require([arc for link in movable for arc in self._flows[link][fiber]], most=1)
+        self.limit_transit(movable, 1)
+
+    def limit_transit(self, links: Sequence[int], a_fiber: int) -> None:
+        """Links of which each fiber may carry `a_fiber` use two fibers to pass a node: round down."""
+        network = self._network
+        for node, fibers in enumerate(network.fibers_at):
+            passing = [link for link in links if node not in network.link_ends[link]]
+            room = a_fiber * len(fibers) - (len(links) - len(passing))
+            if room % 2 and room < 2 * len(passing) and not any(map(self._table.stranded, fibers)):
+                arcs = [arc for link in passing for arc in self._arcs(link, node, leaving=False)]
+                self._program.require(arcs, most=room // 2)
+
+    def forbid_halves(self, cut: Cut, half: Iterable[int]) -> None:
+        """Require that `half` of the cut's links, or else the rest, have no fiber in common.
+
+        This one row stands for every pair of fibers, so it holds only where each pair must be survived.
+        """
+        half = frozenset(half)
+        self._program.require([self._together(half), self._together(frozenset(cut.links) - half)], most=1)
+
+    def _together(self, links: frozenset[int]) -> Variable:
+        if links not in self._sharing:
+            self._sharing[links] = shared = self._program.binary()
+            for fiber in range(self._network.fiber_count):
+                arcs = [arc for link in links for arc in self._flows[link][fiber]]
+                self._program.require(arcs, [shared], most=len(links) - 1)
+        return self._sharing[links]
 
     def limit_channels(self, fibers: Iterable[int]) -> None:
         """Limit the lightpaths that pinned links and the links now in the model put on these fibers."""
@@ -121,9 +170,9 @@ class FlowModel:
         arcs = [] if self._network.pinned[link] else self._arcs_along(link, too_long)
         self._program.require(arcs, most=len(arcs) - 1)
 
-    def solve(self, *, any_solution: bool = False) -> Relaxed:
+    def solve(self) -> Relaxed:
         """The bound holds where the outside routes are the cheapest ones."""
-        solution = self._program.solve(any_solution=any_solution)
+        solution = self._program.solve()
         if solution.infeasible:
             return Relaxed(infeasible=True)
         task, routes, bound = self._task, None, None

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from survmap.cuts import Cut
+from survmap.exact.highs import HighsProgram
 from survmap.exact.model import FlowModel, Relaxed
 from survmap.task import Task
 
@@ -15,7 +16,7 @@ _LARGEST_SET = 4
 
 def solve_written_out(task: Task, cuts: Sequence[Cut]) -> Relaxed:
     network, table = task.network, task.table
-    model = FlowModel(task, task.cheapest)
+    model = FlowModel(task, task.cheapest, HighsProgram(task.deadline))
     model.add_links(range(network.link_count))
     model.limit_channels(range(network.fiber_count))
     for cut in cuts:

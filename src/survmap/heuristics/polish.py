@@ -6,8 +6,10 @@ from survmap.deadline import TimeUp
 from survmap.heuristics.cut_search import CutSearch
 from survmap.network import Route
 
+_NEAR_ENOUGH = 0.003  # A gap to the lower bound that is not worth the time.
 _ROUNDS = 3
-_KICKS_A_ROUND = 60  # At least; small problems get several for each detour.
+_LINKS_FOR_ROUNDS = 500  # Larger problems get one round.
+_KICKS_A_ROUND = 60
 _REPAIR_MOVES = 8
 
 
@@ -16,8 +18,8 @@ def polish(search: CutSearch, lower_bound: float, effort: int = 1) -> list[Route
     task, pool = search.task, search.pool
     best = list(pool.routes)
     with suppress(TimeUp):
-        for _ in range(_ROUNDS * effort):
-            if task.cost(best) <= lower_bound and task.objective != "changes":
+        for _ in range(effort * (_ROUNDS if len(best) <= _LINKS_FOR_ROUNDS else 1)):
+            if task.cost(best) <= lower_bound * (1 + _NEAR_ENOUGH / effort) and task.objective != "changes":
                 break
             detours = _detours(search)
             task.rng.shuffle(detours)

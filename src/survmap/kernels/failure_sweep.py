@@ -1,64 +1,16 @@
-"""Find every failure that splits the routers, by divide and conquer over the failures.
+"""Find every failure that splits the routers, 64 failures at a time.
 
-For a range of failures, the links that none of them touches are joined in a union-find. If that
-joins all routers the whole range is safe. Otherwise the range is halved, and the unions are rolled
-back afterwards. Pairs of fibers are a rectangle of two ranges.
+Each link gets one word, with a bit set for each failure that it outlives. One flood from a root
+then gives each router the failures in which it stays joined to the root. Only the few routers that
+miss a bit are looked at further. A graph is `(start, arcs)`, with (neighbour, edge) in each arc.
 """
 
 import numpy as np
 from numba import njit
 
+WORD = 64
+_ALL = -1
 _INTS, _PAIRS = "int64[::1]", "int64[:, ::1]"
-_PARENT, _SIZE, _UNDO = 0, 1, 2
-
-
-@njit(cache=True, inline="always")
-def _find(forest: np.ndarray, node: int) -> int:
-    while forest[_PARENT, node] != node:
-        node = forest[_PARENT, node]
-    return node
-
-
-@njit(cache=True)
-def _join(forest: np.ndarray, unions: int, a: int, b: int) -> int:
-    """Join a and b, and return the new number of unions."""
-    a, b = _find(forest, a), _find(forest, b)
-    if a == b:
-        return unions
-    if forest[_SIZE, a] > forest[_SIZE, b]:
-        a, b = b, a
-    forest[_PARENT, a] = b
-    forest[_SIZE, b] += forest[_SIZE, a]
-    forest[_UNDO, unions] = a
-    return unions + 1
-
-
-@njit(cache=True)
-def _roll_back(forest: np.ndarray, unions: int, keep: int) -> int:
-    for union in range(unions - 1, keep - 1, -1):
-        child = forest[_UNDO, union]
-        forest[_SIZE, forest[_PARENT, child]] -= forest[_SIZE, child]
-        forest[_PARENT, child] = child
-    return keep
-
-
-@njit(cache=True)
-def _reset(forest: np.ndarray) -> None:
-    for node in range(forest.shape[1]):
-        forest[_PARENT, node], forest[_SIZE, node] = node, 1
-
-
-@njit(cache=True, inline="always")
-def _any_within(values: np.ndarray, begin: int, end: int, low: int, high: int) -> bool:
-    """Whether the sorted values[begin:end] hold one in [low, high)."""
-    last = end
-    while begin < end:
-        middle = (begin + end) >> 1
-        if values[middle] < low:
-            begin = middle + 1
-        else:
-            end = middle
-    return begin < last and values[begin] < high
 
 
 @njit(f"boolean[::1]({_PAIRS}, {_PAIRS}, int64, {_INTS}, {_INTS})", cache=True, nogil=True)
@@ -66,7 +18,7 @@ def are_paths(
     fiber_ends: np.ndarray, link_ends: np.ndarray, node_count: int, start: np.ndarray, fibers: np.ndarray
 ) -> np.ndarray:
     """For each link, whether its fibers form a loop-free path from its source to its target."""
-    valid = np.zeros(len(link_ends), np.bool_)
+    valid = np.empty(len(link_ends), np.bool_)
     visited_by = np.zeros(node_count, np.int64)
     for link in range(len(link_ends)):
         here = link_ends[link, 0]
@@ -81,140 +33,191 @@ def are_paths(
     return valid
 
 
+@njit(f"({_INTS}, {_INTS}, {_INTS})", cache=True, nogil=True)
+def links_by_fiber(start: np.ndarray, fibers: np.ndarray, next_slot: np.ndarray) -> np.ndarray:
+    """The links in order of the fibers that they use. `next_slot` starts as each fiber's first place."""
+    links = np.empty(len(fibers), np.int64)
+    for link in range(len(start) - 1):
+        for position in range(start[link], start[link + 1]):
+            links[next_slot[fibers[position]]] = link
+            next_slot[fibers[position]] += 1
+    return links
+
+
 @njit(cache=True)
-def _split_plant(
-    plant: np.ndarray, fiber_ends: np.ndarray, dark: np.ndarray, other_fiber: int, is_dark: np.ndarray
+def _flood(start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, root: int, work: np.ndarray) -> int:
+    """Fill `reach` with the failures in which each node is joined to the root. List those that miss any."""
+    reach, queued, queue, missing = work[0], work[1], work[2], work[3]
+    size = len(reach)
+    for node in range(size):
+        reach[node] = queued[node] = 0
+    reach[root], queue[0] = _ALL, root
+    head, tail, waiting = 0, 1 % size, 1
+    while waiting:
+        node = queue[head]
+        head, waiting, queued[node] = head + 1 if head + 1 < size else 0, waiting - 1, 0
+        for arc in range(start[node], start[node + 1]):
+            neighbour = arcs[arc, 0]
+            gained = reach[node] & alive[arcs[arc, 1]] & ~reach[neighbour]
+            if gained:
+                reach[neighbour] |= gained
+                if not queued[neighbour]:
+                    queued[neighbour], queue[tail] = 1, neighbour
+                    tail, waiting = tail + 1 if tail + 1 < size else 0, waiting + 1
+    count = 0
+    for node in range(size):
+        if reach[node] != _ALL and start[node] < start[node + 1]:
+            missing[count] = node
+            count += 1
+    return count
+
+
+@njit(cache=True)
+def _label(start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, bit: int, count: int, work: np.ndarray) -> int:
+    """Number from 1 the pieces that one failure parts from the root. Returns how many there are."""
+    reach, stack, missing, piece = work[0], work[2], work[3], work[4]
+    pieces = 0
+    for seed in missing[:count]:
+        if reach[seed] & bit or piece[seed]:
+            continue
+        pieces += 1
+        piece[seed], stack[0], depth = pieces, seed, 1
+        while depth:
+            depth -= 1
+            node = stack[depth]
+            for arc in range(start[node], start[node + 1]):
+                if alive[arcs[arc, 1]] & bit and not piece[arcs[arc, 0]]:
+                    piece[arcs[arc, 0]], stack[depth] = pieces, arcs[arc, 0]
+                    depth += 1
+    return pieces
+
+
+@njit(cache=True)
+def _unlabel(count: int, work: np.ndarray) -> None:
+    for node in work[3, :count]:
+        work[4, node] = 0
+
+
+@njit(cache=True)
+def _possible_merges(
+    start: np.ndarray, arcs: np.ndarray, missing: np.ndarray, piece: np.ndarray, pieces: int, side: np.ndarray
+) -> int:
+    """How many fewer pieces there would be if each link whose ends the plant still joins were up."""
+    leader = np.empty(pieces + 1, np.int64)
+    for number in range(pieces + 1):
+        leader[number] = number
+    merges = 0
+    for router in missing:
+        for arc in range(start[router], start[router + 1] if piece[router] else 0):
+            if side[router] == side[arcs[arc, 0]] and side[router] >= 0:
+                a, b = piece[router], piece[arcs[arc, 0]]
+                while leader[a] != a:
+                    a = leader[a]
+                while leader[b] != b:
+                    b = leader[b]
+                merges += a != b
+                leader[max(a, b)] = min(a, b)
+    return merges
+
+
+@njit(cache=True)
+def _list_cut_off(
+    routers: np.ndarray, missing: np.ndarray, piece: np.ndarray, pieces: int, down: np.ndarray, found: list[int]
 ) -> None:
-    """Leave in `plant` the parts that the fibers still join."""
-    _reset(plant)
-    for fiber in dark:
-        is_dark[fiber] = True
-    unions = len(dark) * 0
-    for fiber in range(len(fiber_ends)):
-        if not is_dark[fiber] and fiber != other_fiber:
-            unions = _join(plant, unions, fiber_ends[fiber, 0], fiber_ends[fiber, 1])
-    for fiber in dark:
-        is_dark[fiber] = False
-
-
-@njit(cache=True)
-def _list_cut_off(forest: np.ndarray, routers: np.ndarray, down: np.ndarray, found: list[int]) -> None:
     """Append (router, piece) for each router that is up and outside the largest piece."""
-    largest, largest_size = -1, 0
-    for router in routers:
-        if forest[_PARENT, router] == router and forest[_SIZE, router] > largest_size and router not in down:
-            largest, largest_size = router, forest[_SIZE, router]
-    for router in routers:
-        piece = _find(forest, router)
-        if piece != largest and router not in down:
+    sizes = np.zeros(pieces + 1, np.int64)
+    sizes[0] = len(routers)
+    for router in missing:
+        sizes[0] -= 1
+        sizes[piece[router]] += 1
+    for router in down:
+        sizes[piece[router]] = 0
+    largest = 0
+    for number in range(pieces + 1):
+        largest = number if sizes[number] > sizes[largest] else largest
+    for router in routers if largest else missing:
+        if piece[router] != largest and sizes[piece[router]]:
             found.append(router)
-            found.append(piece)
+            found.append(piece[router])
 
 
-@njit(
-    f"({_PAIRS}, {_PAIRS}, int64, {', '.join([_INTS] * 10)}, int64, int64, int64, int64)",
-    cache=True,
-    nogil=True,
-)
+@njit(f"(int64, int64, {_INTS}, {_INTS}, {_INTS})", cache=True)
+def _darken(fiber: int, bits: int, carried_start: np.ndarray, carried: np.ndarray, alive: np.ndarray) -> None:
+    for position in range(carried_start[fiber], carried_start[fiber + 1]):
+        alive[carried[position]] &= ~bits
+
+
+@njit(f"({', '.join([_INTS, _PAIRS] * 2 + [_INTS] * 10 + ['int64'] * 5)})", cache=True, nogil=True)
 def sweep(
-    fiber_ends: np.ndarray,
-    link_ends: np.ndarray,
-    node_count: int,
+    plant_start: np.ndarray,
+    plant_arcs: np.ndarray,
+    start: np.ndarray,
+    arcs: np.ndarray,
     routers: np.ndarray,
-    hit_start: np.ndarray,
-    hits: np.ndarray,
+    routed: np.ndarray,
+    carried_start: np.ndarray,
+    carried: np.ndarray,
     dark_start: np.ndarray,
     dark: np.ndarray,
     down_start: np.ndarray,
     down: np.ndarray,
-    routers_down: np.ndarray,
     room: np.ndarray,
     counts: np.ndarray,
+    root: int,
     a_low: int,
     a_high: int,
     b_low: int,
     b_high: int,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Sweep the failures [b_low, b_high), each paired with the lower fibers of [a_low, a_high) if any.
+    """Sweep the failures [b_low, b_high), each paired with the lower fibers of [a_low, a_high), or with -1.
 
-    `hits` are each link's failures, sorted; a link with none has no route and is always down.
+    `routed` is all ones for a link with a route. `dark` and `down` are each failure's fibers and routers.
     Adds (breaking, unavoidable, worse than need be) to `counts`. Returns flat rows of
-    (a or -1, b, pieces, least pieces, end of its rows in the second array), and of (router, piece).
+    (a, b, least pieces, end of its rows in the second array), and of (router, piece).
     `room` is how many more routers may be listed, for failures at their best and for the rest.
     """
-    forest, plant = np.empty((3, node_count), np.int64), np.empty((3, node_count), np.int64)
-    _reset(forest)
-    is_dark = np.zeros(len(fiber_ends), np.bool_)
-    depth, span = 3, (a_high - a_low + 1) * (b_high - b_low + 1)
-    while span:
-        depth, span = depth + 1, span >> 1
-    pending = np.empty(len(link_ends) * depth, np.int64)
-    for link in range(len(link_ends)):
-        pending[link] = link
-    zero = len(link_ends) * 0
-    breaks, cut_off = [zero for _ in range(0)], [zero for _ in range(0)]
-    unions = zero
-    stack = [(a_low, a_high, b_low, b_high, zero, len(link_ends), zero)]
-    while stack:
-        a_low, a_high, b_low, b_high, inherited, begin, keep = stack.pop()
-        paired = a_low < a_high
-        if paired and a_low >= b_high - 1:
-            continue
-        unions = _roll_back(forest, unions, keep)
-        touched = begin
-        for position in range(inherited, begin):
-            link = pending[position]
-            first, last = hit_start[link], hit_start[link + 1]
-            if (
-                first == last
-                or _any_within(hits, first, last, b_low, b_high)
-                or (paired and _any_within(hits, first, last, a_low, a_high))
-            ):
-                pending[touched] = link
-                touched += 1
-            else:
-                unions = _join(forest, unions, link_ends[link, 0], link_ends[link, 1])
-        if len(routers) - unions <= 1:
-            continue
-        end = begin
-        for position in range(begin, touched):
-            link = pending[position]
-            if _find(forest, link_ends[link, 0]) != _find(forest, link_ends[link, 1]):
-                pending[end] = link
-                end += 1
-
-        if a_high - a_low > b_high - b_low:
-            middle = (a_low + a_high) >> 1
-            stack.append((middle, a_high, b_low, b_high, begin, end, unions))
-            stack.append((a_low, middle, b_low, b_high, begin, end, unions))
-            continue
-        if b_high - b_low > 1:
-            middle = (b_low + b_high) >> 1
-            stack.append((a_low, a_high, middle, b_high, begin, end, unions))
-            stack.append((a_low, a_high, b_low, middle, begin, end, unions))
-            continue
-
-        a, b = a_low if paired else -1, b_low
-        pieces = len(routers) - unions - routers_down[b]
-        if pieces <= 1:
-            continue
-        # The best routing for this failure keeps each link whose ends the plant still joins.
-        _split_plant(plant, fiber_ends, dark[dark_start[b] : dark_start[b + 1]], a, is_dark)
-        best = unions
-        for position in range(begin, end):
-            source, target = link_ends[pending[position], 0], link_ends[pending[position], 1]
-            if _find(plant, source) == _find(plant, target):
-                best = _join(forest, best, source, target)
-        least = pieces - (best - unions)
-        _roll_back(forest, best, unions)
-        worse = int(pieces > least)
-        counts[0] += 1
-        counts[1] += least > 1
-        counts[2] += worse
-        if room[worse] > 0:
-            before = len(cut_off)
-            _list_cut_off(forest, routers, down[down_start[b] : down_start[b + 1]], cut_off)
-            room[worse] -= (len(cut_off) - before) // 2
-            for value in (a, b, pieces, least, len(cut_off) // 2):
-                breaks.append(value)
+    work, plant_work = np.zeros((5, len(start) - 1), np.int64), np.zeros((5, len(start) - 1), np.int64)
+    piece, side = work[4], plant_work[4]
+    for node in range(len(side)):
+        side[node] = 0 if plant_start[node] < plant_start[node + 1] else -1
+    plant_root = root if side[root] == 0 or not len(plant_arcs) else plant_arcs[0, 0]
+    breaks, cut_off = [root for _ in range(0)], [root for _ in range(0)]
+    for low in range(b_low, b_high, WORD):
+        high = min(low + WORD, b_high)
+        word_alive, lit = routed.copy(), np.full(len(carried_start) - 1, _ALL)
+        for b in range(low, high):
+            for fiber in dark[dark_start[b] : dark_start[b + 1]]:
+                lit[fiber] &= ~(1 << (b - low))
+                _darken(fiber, 1 << (b - low), carried_start, carried, word_alive)
+        for a in range(a_low, min(a_high, high - 1)):
+            alive, plant_alive = word_alive.copy(), lit.copy()
+            if a >= 0:
+                plant_alive[a] = 0
+                _darken(a, _ALL, carried_start, carried, alive)
+            missed = _flood(start, arcs, alive, root, work)
+            suspects, plant_missed = 0, -1
+            for router in work[3, :missed]:
+                suspects |= ~work[0, router]
+            for b in range(max(low, a + 1), high):
+                bit = 1 << (b - low)
+                if not suspects & bit:
+                    continue
+                parted = _label(start, arcs, alive, bit, missed, work)
+                routers_down = down[down_start[b] : down_start[b + 1]]
+                pieces = 1 + parted - len(routers_down)
+                if pieces > 1:
+                    if plant_missed < 0:
+                        plant_missed = _flood(plant_start, plant_arcs, plant_alive, plant_root, plant_work)
+                    _label(plant_start, plant_arcs, plant_alive, bit, plant_missed, plant_work)
+                    least = pieces - _possible_merges(start, arcs, work[3, :missed], piece, parted, side)
+                    _unlabel(plant_missed, plant_work)
+                    worse = int(pieces > least)
+                    counts[0], counts[1], counts[2] = counts[0] + 1, counts[1] + (least > 1), counts[2] + worse
+                    if room[worse] > 0:
+                        before = len(cut_off)
+                        _list_cut_off(routers, work[3, :missed], piece, parted, routers_down, cut_off)
+                        room[worse] -= (len(cut_off) - before) // 2
+                        for value in (a, b, least, len(cut_off) // 2):
+                            breaks.append(value)
+                _unlabel(missed, work)
     return np.array(breaks), np.array(cut_off)

@@ -18,6 +18,14 @@ def _jitter(fiber: int, salt: int) -> float:
     return mixed / 0x80000000
 
 
+@njit(cache=True)
+def _penalty_at(arc_start: np.ndarray, arcs: np.ndarray, penalty: np.ndarray, node: int) -> float:
+    total = 0.0
+    for arc in range(arc_start[node], arc_start[node + 1]):
+        total += penalty[arcs[arc, 1]]
+    return total
+
+
 @njit(
     "int64[::1](int64[::1], int64[:, ::1], float64[::1], float64[::1], float64[:, ::1],"
     " float64[::1], int64[:, ::1], int64, int64, int64, float64, int64)",
@@ -41,8 +49,13 @@ def cheapest_route(
     """The fibers from source to target, or none. `arcs` holds (neighbour, fiber) for each node.
 
     `distance` and `marks` are reused between calls, which a new `stamp` tells apart.
+    `noise` and `salt` break ties at random.
     """
     reached, settled, previous, via = marks[0], marks[1], marks[2], marks[3]
+    # The bounds cannot see penalties, so those next to the target would make the search flood the plant.
+    backwards = _penalty_at(arc_start, arcs, penalty, target) > _penalty_at(arc_start, arcs, penalty, source)
+    if backwards:
+        source, target = target, source
     reached[source] = stamp
     distance[source] = 0.0
     queue = [(0.0, source)]
@@ -58,8 +71,6 @@ def cheapest_route(
             if settled[neighbour] == stamp:
                 continue
             cost = distance[node] + base[fiber] + penalty[fiber]
-            if noise:
-                cost += noise * _jitter(fiber, salt)
             if reached[neighbour] == stamp and cost >= distance[neighbour]:
                 continue
             reached[neighbour], previous[neighbour], via[neighbour] = stamp, node, fiber
@@ -67,13 +78,14 @@ def cheapest_route(
             bound = 0.0
             for landmark in range(landmarks.shape[1]):
                 bound = max(bound, abs(landmarks[neighbour, landmark] - landmarks[target, landmark]))
-            heapq.heappush(queue, (cost + bound * _TIE_BREAK, neighbour))
+            key = cost + bound * _TIE_BREAK + noise * _jitter(fiber, salt)
+            heapq.heappush(queue, (key, neighbour))
 
     hops, node = 0, target
     while reached[target] == stamp and node != source:
         hops, node = hops + 1, previous[node]
     route = np.empty(hops, np.int64)
     node = target
-    for position in range(hops - 1, -1, -1):
-        route[position], node = via[node], previous[node]
+    for step in range(hops):
+        route[step if backwards else hops - 1 - step], node = via[node], previous[node]
     return route

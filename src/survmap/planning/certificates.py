@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from survmap.cuts import Cut
 from survmap.deadline import Deadline, TimeUp
+from survmap.exact.generation import satisfy
 from survmap.failures import FailureTable
 from survmap.network import Network
 from survmap.planning import structure
@@ -34,16 +35,6 @@ def check_certificate(
             return True
         if certificate.bottleneck and structure.bottleneck_holds(network, certificate):
             return True
-        hits = [table.hits(route) for route in task.start]
-        for cut in cuts:
-            breaking = cut.broken_by(table, hits, allow_unavoidable)
-            if not all(cut.must_survive(table, failure, allow_unavoidable=True) for failure in breaking):
-                return True  # No link of the cut can be up after that failure.
-        from survmap.exact.generation import satisfy
-
-        # Channels can bring every link into the model, so a proof without them is tried first.
-        return satisfy(task, cuts, task.start, with_channels=False) is None or (
-            network.has_channels and satisfy(task, cuts, task.start) is None
-        )
+        return satisfy(task, cuts, task.start) is None
     except TimeUp:
         return None

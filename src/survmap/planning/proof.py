@@ -11,6 +11,7 @@ from survmap import wording
 from survmap.cuts import Cut
 from survmap.deadline import TimeUp
 from survmap.errors import listed
+from survmap.exact.generation import satisfy
 from survmap.heuristics.cut_pool import CutPool
 from survmap.heuristics.cut_search import CutSearch
 from survmap.network import Route
@@ -19,7 +20,7 @@ from survmap.task import Task
 
 log = logging.getLogger("survmap")
 
-_WITNESS_PATIENCE = 60
+_WITNESS_PATIENCE = 40
 
 
 def witness(task: Task, cuts: Sequence[Cut], start: Sequence[Route], with_channels: bool) -> Sequence[Route] | None:
@@ -28,10 +29,8 @@ def witness(task: Task, cuts: Sequence[Cut], start: Sequence[Route], with_channe
     The search is tried first, since it is far cheaper than the model where there are such routes.
     """
     search = CutSearch(task, CutPool(task, start, cuts, with_channels))
-    if search.run(_WITNESS_PATIENCE * (5 if with_channels else 1)):
+    if search.run(_WITNESS_PATIENCE * (16 if with_channels else min(len(cuts), 4))):
         return search.pool.routes
-    from survmap.exact.generation import satisfy
-
     log.info("proof: a model of %d cuts", len(cuts))
     return satisfy(task, cuts, search.pool.routes, with_channels=with_channels)
 

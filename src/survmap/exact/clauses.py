@@ -1,0 +1,88 @@
+"""The model's rows as clauses for CaDiCaL, where only feasibility is asked.
+
+Paths that cannot be kept apart are refuted this way up to hundreds of times faster than by branch
+and bound. Counting channels and summing lengths are the other way round, and stay with HiGHS.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+
+import pysolvers
+from pysat.card import CardEnc, EncType
+from pysat.solvers import Cadical195
+
+from survmap.deadline import Deadline
+from survmap.exact.program import Solution
+
+_CONFLICTS_A_SLICE = 1000  # Between looks at the clock.
+_MOST_SLICES = 200
+
+
+class Unsuited(Exception):
+    """This engine cannot express the model, or has spent its budget on it."""
+
+
+class ClauseProgram:
+    """A Program that ignores costs. A variable is its number in the clauses."""
+
+    def __init__(self, deadline: Deadline) -> None:
+        self._deadline = deadline
+        self._solver = Cadical195()
+        self._variables: list[int] = []
+        self._top = 0
+
+    def binary(self, cost: float = 0) -> int:
+        self._top += 1
+        self._variables.append(self._top)
+        return self._variables[-1]
+
+    def indicator(self) -> int:
+        return self.binary()
+
+    def require(
+        self,
+        plus: Sequence[int],
+        minus: Iterable[int] = (),
+        *,
+        weights: Iterable[float] | None = None,
+        least: int | None = None,
+        most: float | None = None,
+    ) -> None:
+        self._deadline.check()
+        if weights is not None:
+            raise Unsuited
+        # -x = (not x) - 1
+        negated = [-variable for variable in minus]
+        literals = [*plus, *negated]
+        if most is not None:
+            self._at_most(literals, math.floor(most) + len(negated))
+        if least is not None:
+            self._at_most([-literal for literal in literals], len(plus) - least)
+
+    def _at_most(self, literals: list[int], bound: int) -> None:
+        if bound < 0:
+            self._solver.append_formula([[(false := self.binary())], [-false]])
+        elif math.comb(len(literals), bound + 1) <= max(30, 3 * len(literals) * bound) or not bound:
+            for too_many in combinations([-literal for literal in literals], bound + 1):
+                self._solver.add_clause(too_many)
+        else:
+            counter = CardEnc.atmost(literals, bound, top_id=self._top, encoding=EncType.seqcounter)
+            self._top = max(self._top, counter.nv)
+            self._solver.append_formula(counter.clauses)
+
+    def solve(self) -> Solution:
+        self._solver.set_phases([-variable for variable in self._variables])  # Favours short routes.
+        for _ in range(_MOST_SLICES):
+            self._deadline.check()
+            self._solver.conf_budget(_CONFLICTS_A_SLICE)
+            try:
+                satisfiable = self._solver.solve_limited()
+            except pysolvers.error:  # How it reports Ctrl-C.
+                raise KeyboardInterrupt from None
+            if satisfiable:
+                true = set(self._solver.get_model())
+                return Solution(chosen=frozenset(id(v) for v in self._variables if v in true))
+            if satisfiable is not None:
+                return Solution(infeasible=True)
+        raise Unsuited
