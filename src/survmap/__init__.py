@@ -13,11 +13,12 @@ from survmap.problem import MappingProblem
 from survmap.result import Certificate, Result, Verdict, Violation
 
 if TYPE_CHECKING:
-    from survmap.experiments.campaign import Campaign, compare
+    from survmap.experiments.campaign import compare
     from survmap.experiments.family import Family
+    from survmap.experiments.table import Campaign
     from survmap.formats.export import export_csv, export_gnpy
-    from survmap.formats.loading import load_layers, load_problem, load_result, save
-    from survmap.instances import generate
+    from survmap.generating import generate
+    from survmap.loading import load_layers, load_problem, load_result, save
     from survmap.planning.certificates import check_certificate
     from survmap.repairing import Repair, repair
     from survmap.report.page import write_report
@@ -27,20 +28,20 @@ if TYPE_CHECKING:
 
 # Imported on first use: they bring in igraph, Numba and more.
 _LAZY = {
-    "Campaign": "experiments.campaign",
+    "Campaign": "experiments.table",
     "Family": "experiments.family",
     "Repair": "repairing",
     "check_certificate": "planning.certificates",
     "compare": "experiments.campaign",
     "export_csv": "formats.export",
     "export_gnpy": "formats.export",
-    "generate": "instances",
-    "load_layers": "formats.loading",
-    "load_problem": "formats.loading",
-    "load_result": "formats.loading",
+    "generate": "generating",
+    "load_layers": "loading",
+    "load_problem": "loading",
+    "load_result": "loading",
     "plot": "report.plots",
     "repair": "repairing",
-    "save": "formats.loading",
+    "save": "loading",
     "solve": "solving",
     "verify": "verifier",
     "write_report": "report.page",

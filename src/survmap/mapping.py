@@ -5,6 +5,8 @@ from types import MappingProxyType
 from typing import Any
 
 from survmap.errors import SurvmapError, shown
+from survmap.problem import MappingProblem
+from survmap.validation import walk
 
 
 class Mapping(abc.Mapping[str, tuple[str, ...]]):
@@ -46,3 +48,19 @@ class Mapping(abc.Mapping[str, tuple[str, ...]]):
 
     def __repr__(self) -> str:
         return f"<Mapping of {len(self)} links>"
+
+
+def node_paths(problem: MappingProblem, mapping: Mapping) -> dict[str, list[str]]:
+    """The nodes along each route. Raises SurvmapError where the mapping is of another problem."""
+    fibers = {fiber.id: fiber for fiber in problem.fibers}
+    links = {link.id: link for link in problem.links}
+    paths = {}
+    for name, route in mapping.items():
+        path = (
+            walk(route, links[name].source, fibers) if name in links and fibers.keys() >= set(route) else None
+        )
+        if route and (path is None or path[-1] != links[name].target):
+            raise SurvmapError(f"the result does not fit this problem: see the route of link {shown(name)}")
+        if route and path:
+            paths[name] = path
+    return paths

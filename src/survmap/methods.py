@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -33,7 +34,9 @@ class Method:
         defaults = self.defaults() if options else {}
         for key, value in options.items():
             if key not in defaults:
-                raise SurvmapError(f"{name} has no option {shown(key)}; it has {', '.join(defaults) or 'none'}")
+                raise SurvmapError(
+                    f"{name} has no option {shown(key)}; it has {', '.join(defaults) or 'none'}"
+                )
             if key in self.choices:
                 if value not in self.choices[key]:
                     raise SurvmapError(f"{key} must be {' or '.join(self.choices[key])}, not {shown(value)}")
@@ -42,7 +45,9 @@ class Method:
 
 
 METHODS = {
-    "auto": Method("planning.auto:auto", "a short mapping, or a proof that there is none", counts_changes=True),
+    "auto": Method(
+        "planning.auto:auto", "a short mapping, or a proof that there is none", counts_changes=True
+    ),
     "smart": Method("heuristics.smart:smart", "ring trimming, against fiber cuts"),
     "smart-span": Method("heuristics.smart:smart_span", "ring trimming, against SRLGs too", "span"),
     "smart-node": Method("heuristics.smart:smart_node", "ring trimming, against node failures too", "node"),
@@ -54,7 +59,9 @@ METHODS = {
         choices={"order": ("ascending", "descending")},
     ),
     "shortest-path": Method("heuristics.shortest_path:shortest_path", "no protection at all"),
-    "ilp": Method("planning.programs:ilp", "the optimum, every cut written out; small problems", counts_changes=True),
+    "ilp": Method(
+        "planning.programs:ilp", "the optimum, every cut written out; small problems", counts_changes=True
+    ),
     "ilp-relax": Method(
         "planning.programs:ilp_relax",
         "a lower bound from small cuts; its mapping may survive",
@@ -70,3 +77,10 @@ def method_named(name: object) -> Method:
         hint = suggestion(str(name), METHODS) or f": use {', '.join(METHODS)}"
         raise SurvmapError(f"unknown method {shown(name)}{hint}")
     return METHODS[name]
+
+
+def parse_option(setting: str) -> tuple[str, int | str]:
+    key, equals, value = (part.strip() for part in setting.partition("="))
+    if not equals:
+        raise SurvmapError(f"an option is written NAME=VALUE, not {shown(setting)}")
+    return key, int(value) if re.fullmatch(r"-?[0-9]{1,18}", value) else value

@@ -34,6 +34,7 @@ class Network:
         self.link_array = _pairs(self.link_ends)
         self.routers = np.flatnonzero(np.bincount(self.link_array.ravel()))
         self.km = np.array([fiber.length_km or 0 for fiber in problem.fibers], float)
+        self.has_lengths = all(fiber.length_km is not None for fiber in problem.fibers)
         self.channels = np.array(
             [UNLIMITED if fiber.channels is None else fiber.channels for fiber in problem.fibers], np.int64
         )
@@ -75,7 +76,11 @@ class Network:
         ids = [fiber.id for fiber in self.problem.fibers]
         links = [link.id for link in self.problem.links]
         return Mapping(
-            {link: [ids[fiber] for fiber in route] for link, route in zip(links, routes, strict=True) if route},
+            {
+                link: [ids[fiber] for fiber in route]
+                for link, route in zip(links, routes, strict=True)
+                if route
+            },
             None if wavelengths is None else {k: w for k, w in zip(links, wavelengths, strict=True) if w},
         )
 
@@ -106,7 +111,9 @@ def _arcs(ends: np.ndarray, node_count: int) -> tuple[np.ndarray, np.ndarray]:
     """`(start, arcs)`, where `arcs[start[n]:start[n + 1]]` holds (neighbour, edge) for node n."""
     tails, heads = ends.ravel(), ends[:, ::-1].ravel()
     order = np.argsort(tails, kind="stable")
-    return np.searchsorted(tails[order], np.arange(node_count + 1)), np.column_stack([heads[order], order // 2])
+    return np.searchsorted(tails[order], np.arange(node_count + 1)), np.column_stack(
+        [heads[order], order // 2]
+    )
 
 
 def _pairs(ends: Sequence[tuple[int, int]]) -> np.ndarray:

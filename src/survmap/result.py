@@ -171,7 +171,9 @@ class Result:
             method=field(content, "method", str, "unknown"),
             seed=field(content, "seed", int, 0),
             failures=failure_models(field(content, "failures", list, [])),
-            mapping=Mapping({k: names(v, f"the route of {shown(k)}") for k, v in routes.items()}, wavelengths),
+            mapping=Mapping(
+                {k: names(v, f"the route of {shown(k)}") for k, v in routes.items()}, wavelengths
+            ),
             objective=field(content, "objective", str, "hops"),
             cost=field(content, "cost", int | float, None),
             lower_bound=field(content, "lower_bound", int | float, None),
@@ -180,7 +182,9 @@ class Result:
             faults=names(field(content, "faults", list, []), "faults"),
             violations=violations,
             breaking_count=field(content, "breaking_count", int, len(violations)),
-            unavoidable_count=field(content, "unavoidable_count", int, sum(v.unavoidable for v in violations)),
+            unavoidable_count=field(
+                content, "unavoidable_count", int, sum(v.unavoidable for v in violations)
+            ),
             certificate=certificate,
             groups=None if groups is None else tuple(names(group, "a group") for group in groups),
             moves=names(field(content, "moves", list, []), "moves"),

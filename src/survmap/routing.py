@@ -30,7 +30,11 @@ class RouteFinder:
     def cheapest(self, link: int) -> Route:
         """The least costly route that the link could have if its reach were unlimited."""
         network = self._network
-        return network.today[link] if network.pinned[link] else self._search(link, self._no_penalty, None)
+        return (
+            network.today[link]
+            if network.pinned[link]
+            else self.between(*network.link_ends[link], self._no_penalty)
+        )
 
     def find(self, link: int, penalty: np.ndarray | None = None, rng: random.Random | None = None) -> Route:
         """A cheap route, within reach if any is. `rng` breaks ties."""
@@ -38,17 +42,17 @@ class RouteFinder:
         if network.pinned[link]:
             return network.today[link]
         penalty = self._no_penalty if penalty is None else penalty
-        route = self._search(link, penalty, rng)
+        ends = network.link_ends[link]
+        route = self.between(*ends, penalty, rng)
         if network.within_reach(link, route):
             return route
         # Charge more and more for each kilometre, until the route is short enough.
         price = self.unit / network.km.mean() * (rng.uniform(0.1, 0.3) if rng else 0.2)
         for _ in range(12):
-            route = self._search(link, penalty + price * network.km, rng)
+            route = self.between(*ends, penalty + price * network.km, rng)
             if network.within_reach(link, route):
                 return route
             price *= 3
-        ends = network.link_ends[link]
         return tuple(network.plant.get_shortest_path(*ends, weights=network.km.tolist(), output="epath"))
 
     def penalties(self, by_fiber: Mapping[int, float]) -> np.ndarray:
@@ -56,9 +60,10 @@ class RouteFinder:
         penalty[np.fromiter(by_fiber, np.int64, len(by_fiber))] = list(by_fiber.values())
         return penalty
 
-    def _search(self, link: int, penalty: np.ndarray, rng: random.Random | None) -> Route:
+    def between(
+        self, source: int, target: int, penalty: np.ndarray, rng: random.Random | None = None
+    ) -> Route:
         self._stamp += 1
-        source, target = self._network.link_ends[link]
         noise, salt = (3e-12 * self.unit, rng.getrandbits(31)) if rng else (0.0, 0)
         route = cheapest_route(
             self._arc_start, self._arcs, self._costs, penalty, self._landmarks,

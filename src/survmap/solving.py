@@ -65,12 +65,16 @@ def solve(
     table = FailureTable(Network(problem), failure_models(failures))
     task = Task(table, objective, allow_unavoidable, int(seed), deadline)
 
-    outcome = _run(task, method, options or {})
+    return answer(task, method_name(method), _run(task, method, options or {}), wavelengths, started)
+
+
+def answer(task: Task, method: str, outcome: Outcome, wavelengths: bool, started: float) -> Result:
+    """The Result for a solver's outcome, once the verifier has judged it."""
     mapping = task.network.named(outcome.routes) if outcome.routes is not None else Mapping({})
     verdict = _judged(task, outcome, mapping)
     if wavelengths and verdict and verdict.survivable:
         mapping, verdict = _coloured(task, outcome, mapping, verdict)
-    return _result(task, method_name(method), outcome, mapping, verdict, wavelengths, started)
+    return _result(task, method, outcome, mapping, verdict, wavelengths, started)
 
 
 def method_name(method: str | Solver) -> str:
@@ -90,7 +94,9 @@ def check_settings(
         entry = method_named(method)
         entry.check_options(method, options)
         if objective == "changes" and not entry.counts_changes:
-            raise SurvmapError(f"{method} cannot keep today's routes: use auto or exact for the objective changes")
+            raise SurvmapError(
+                f"{method} cannot keep today's routes: use auto or exact for the objective changes"
+            )
 
 
 def _run(task: Task, method: str | Solver, options: abc.Mapping[str, Any]) -> Outcome:
@@ -135,13 +141,17 @@ def _judged(task: Task, outcome: Outcome, mapping: Mapping) -> Verdict | None:
     if outcome.routes is None:
         return None
     try:
-        return judge(task.table, mapping, task.allow_unavoidable, task.deadline.shifted(_VERIFY_GRACE_SECONDS))
+        return judge(
+            task.table, mapping, task.allow_unavoidable, task.deadline.shifted(_VERIFY_GRACE_SECONDS)
+        )
     except TimeUp:
         outcome.note = "The time limit passed before these routes could be verified."
         return None
 
 
-def _coloured(task: Task, outcome: Outcome, mapping: Mapping, verdict: Verdict) -> tuple[Mapping, Verdict | None]:
+def _coloured(
+    task: Task, outcome: Outcome, mapping: Mapping, verdict: Verdict
+) -> tuple[Mapping, Verdict | None]:
     with suppress(TimeUp):
         if coloured := assign_wavelengths(task, outcome.routes or ()):
             outcome.routes = coloured[0]

@@ -4,7 +4,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,7 +43,9 @@ class Damage:
 
     def avoidable_pieces(self) -> list[tuple[int, ...]]:
         """The sets of routers cut off by the failures that a better routing would weather."""
-        pieces = (tuple(piece) for found in self.breaks if found.worse_than_need_be for piece in found.cut_off)
+        pieces = (
+            tuple(piece) for found in self.breaks if found.worse_than_need_be for piece in found.cut_off
+        )
         return list(dict.fromkeys(pieces))
 
 
@@ -57,7 +59,7 @@ def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadl
         return Damage([], 0, 0, 0)
     carried_start = np.concatenate([[0], np.cumsum(np.bincount(fibers, minlength=network.fiber_count))])
     room, counts = np.full(2, _LISTED_ROUTERS), np.zeros(3, np.int64)
-    arguments = (
+    arguments: tuple[Any, ...] = (
         *network.plant_arcs,
         *network.logical_arcs,
         network.routers,

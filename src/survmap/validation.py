@@ -23,9 +23,7 @@ def failure_models(models: str | Iterable[str]) -> tuple[str, ...]:
     return tuple(model for model in FAILURE_MODELS if model in names) or ("link",)
 
 
-def checked_parts(
-    parts: Iterable[Part], kind: type[Part], check: Callable[[Part], Part]
-) -> dict[str, Part]:
+def checked_parts(parts: Iterable[Part], kind: type[Part], check: Callable[[Part], Part]) -> dict[str, Part]:
     """Check each part, and index them by id."""
     noun = kind.__name__.lower()
     by_id: dict[str, Part] = {}
@@ -139,13 +137,16 @@ def _ends(edge: Fiber | Link, nodes: Collection[str]) -> tuple[str, str]:
 
 
 def _is_path(route: Sequence[str], source: str, target: str, fibers: Mapping[str, Fiber]) -> bool:
-    here, visited = source, {source}
+    path = walk(route, source, fibers)
+    return path is not None and path[-1] == target and len(set(path)) == len(path)
+
+
+def walk(route: Sequence[str], source: str, fibers: Mapping[str, Fiber]) -> list[str] | None:
+    """The nodes that the fibers lead through from `source`, or None where they do not follow on."""
+    path = [source]
     for name in route:
         fiber = fibers[name]
-        if here not in (fiber.source, fiber.target):
-            return False
-        here = fiber.target if here == fiber.source else fiber.source
-        if here in visited:
-            return False
-        visited.add(here)
-    return here == target
+        if path[-1] not in (fiber.source, fiber.target):
+            return None
+        path.append(fiber.target if path[-1] == fiber.source else fiber.source)
+    return path

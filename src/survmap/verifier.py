@@ -95,7 +95,7 @@ def _limit_faults(network: Network, routes: Sequence[Route], fibers: np.ndarray)
         if link.pinned and route and route != network.today[number]:
             yield f"link {link.id}: it is pinned, and its route has changed"
     loads = np.bincount(fibers, minlength=network.fiber_count)
-    for number in np.flatnonzero(loads > network.channels):
+    for number in np.flatnonzero(loads > network.channels).tolist():
         fiber = network.problem.fibers[number]
         yield f"fiber {fiber.id}: {loads[number]} lightpaths exceed its {fiber.channels} channels"
 

@@ -1,7 +1,6 @@
 """Grow the model by what its last solution broke: cuts, failures, channels and reach."""
 
 from collections.abc import Iterable, Iterator, Sequence
-
 from contextlib import suppress
 from itertools import combinations
 
@@ -10,8 +9,8 @@ import igraph
 from survmap.cuts import Cut
 from survmap.deadline import TimeUp
 from survmap.exact.clauses import ClauseProgram, Unsuited
-from survmap.exact.program import Program
 from survmap.exact.model import FlowModel, Relaxed
+from survmap.exact.program import Program
 from survmap.network import Route
 from survmap.sweep import sweep
 from survmap.task import Task
@@ -21,7 +20,9 @@ _SMALL_MODEL = 30_000
 
 
 class _Generation:
-    def __init__(self, task: Task, outside: Sequence[Route], program: Program, with_channels: bool = True) -> None:
+    def __init__(
+        self, task: Task, outside: Sequence[Route], program: Program, with_channels: bool = True
+    ) -> None:
         self._task = task
         self._with_channels = with_channels
         self._protected: set[Cut] = set()

@@ -62,7 +62,9 @@ class HighsProgram:
         most: float | None = None,
     ) -> None:
         """least <= sum(weights * plus) - sum(minus) <= most."""
-        terms = list(plus if weights is None else map(MonomialTermExpression, zip(weights, plus, strict=True)))
+        terms = list(
+            plus if weights is None else map(MonomialTermExpression, zip(weights, plus, strict=True))
+        )
         terms += [MonomialTermExpression((-1, variable)) for variable in minus]
         if not terms:
             self._contradiction |= (least or 0) > 0 or (most or 0) < 0

@@ -162,7 +162,9 @@ class FlowModel:
         spare = (network.channels - network.loads(pinned)).tolist()
         for fiber in fibers:
             if spare[fiber] < len(self._flows):
-                self._program.require([a for flows in self._flows.values() for a in flows[fiber]], most=spare[fiber])
+                self._program.require(
+                    [a for flows in self._flows.values() for a in flows[fiber]], most=spare[fiber]
+                )
 
     def limit_reach(self, link: int, too_long: Route) -> None:
         """Bring the link in. Also rule out this route, which the solver's tolerance might let pass."""
@@ -193,9 +195,9 @@ class FlowModel:
         network, flows = self._network, self._flows[link]
         used = [fiber for fiber, pair in enumerate(flows) if id(pair[0]) in chosen or id(pair[1]) in chosen]
         today = network.today[link]
-        if self._task.objective == "changes" and today and set(today).issubset(used):
-            if network.within_reach(link, today):
-                return today
+        stays = self._task.objective == "changes" and today and set(today).issubset(used)
+        if stays and network.within_reach(link, today):
+            return today
         graph = igraph.Graph(network.node_count, [network.fiber_ends[fiber] for fiber in used])
         weights = self._task.fiber_costs[used] if network.reach[link] == math.inf else network.km[used]
         path = graph.get_shortest_path(*network.link_ends[link], weights=weights.tolist(), output="epath")

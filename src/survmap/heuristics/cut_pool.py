@@ -14,7 +14,9 @@ from survmap.task import Task
 class CutPool:
     """Cuts are numbered as they are added. Unavoidable damage never counts as breaking a cut."""
 
-    def __init__(self, task: Task, routes: Sequence[Route], cuts: Iterable[Cut], with_channels: bool = True) -> None:
+    def __init__(
+        self, task: Task, routes: Sequence[Route], cuts: Iterable[Cut], with_channels: bool = True
+    ) -> None:
         self.network = network = task.network
         self.table = task.table
         self.routes = list(routes)

@@ -95,7 +95,9 @@ class CutSearch:
         moves = [self.best_move(link, self.penalty(link)) for link in movable[:_LINKS_TRIED]]
         return max((move for move in moves if move), key=lambda move: move.gain, default=None)
 
-    def penalty(self, link: int, weigh: Callable[[int], float] | None = None, with_channels: bool = True) -> np.ndarray:
+    def penalty(
+        self, link: int, weigh: Callable[[int], float] | None = None, with_channels: bool = True
+    ) -> np.ndarray:
         """What the link pays for each fiber: the weights of all that it would break by using it.
 
         `weigh` replaces the search's own weights by one for each failure.

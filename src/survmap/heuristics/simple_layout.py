@@ -37,7 +37,10 @@ def _lay_together(task: Task, links: list[int], routes: list[Route], laid: set[i
                 settled = False
                 history.update(clashes)
                 price = 2 * 1.6**attempt
-                costs = {f: (history[f] + price * (f in isolating)) * task.finder.unit for f in {*history, *isolating}}
+                costs = {
+                    f: (history[f] + price * (f in isolating)) * task.finder.unit
+                    for f in {*history, *isolating}
+                }
                 routes[link] = task.finder.find(link, task.finder.penalties(costs), task.rng)
         if settled:
             return

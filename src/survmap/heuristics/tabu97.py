@@ -34,7 +34,12 @@ def tabu97(task: Task, *, tenure: int = 7, patience: int = 100) -> Outcome:
                 break
             log.info("tabu97: iteration %d, %d offending pairs", iteration, pairs)
             moves = [
-                (change, task.route_cost(link, route) - task.route_cost(link, state.routes[link]), link, route)
+                (
+                    change,
+                    task.route_cost(link, route) - task.route_cost(link, state.routes[link]),
+                    link,
+                    route,
+                )
                 for link, route, change in state.neighbours(offences)
                 if tabu_until.get(link, 0) <= iteration or pairs + change < record
             ]

@@ -73,7 +73,9 @@ def _flood(start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, root: int, wo
 
 
 @njit(cache=True)
-def _label(start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, bit: int, count: int, work: np.ndarray) -> int:
+def _label(
+    start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, bit: int, count: int, work: np.ndarray
+) -> int:
     """Number from 1 the pieces that one failure parts from the root. Returns how many there are."""
     reach, stack, missing, piece = work[0], work[2], work[3], work[4]
     pieces = 0
@@ -122,7 +124,12 @@ def _possible_merges(
 
 @njit(cache=True)
 def _list_cut_off(
-    routers: np.ndarray, missing: np.ndarray, piece: np.ndarray, pieces: int, down: np.ndarray, found: list[int]
+    routers: np.ndarray,
+    missing: np.ndarray,
+    piece: np.ndarray,
+    pieces: int,
+    down: np.ndarray,
+    found: list[int],
 ) -> None:
     """Append (router, piece) for each router that is up and outside the largest piece."""
     sizes = np.zeros(pieces + 1, np.int64)
@@ -212,7 +219,11 @@ def sweep(
                     least = pieces - _possible_merges(start, arcs, work[3, :missed], piece, parted, side)
                     _unlabel(plant_missed, plant_work)
                     worse = int(pieces > least)
-                    counts[0], counts[1], counts[2] = counts[0] + 1, counts[1] + (least > 1), counts[2] + worse
+                    counts[0], counts[1], counts[2] = (
+                        counts[0] + 1,
+                        counts[1] + (least > 1),
+                        counts[2] + worse,
+                    )
                     if room[worse] > 0:
                         before = len(cut_off)
                         _list_cut_off(routers, work[3, :missed], piece, parted, routers_down, cut_off)

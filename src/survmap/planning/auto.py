@@ -1,5 +1,6 @@
 """auto: a mapping, or a proof that there is none."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from survmap.cuts import single_router_cuts
@@ -8,6 +9,7 @@ from survmap.heuristics.best_effort import least_damage
 from survmap.heuristics.cut_pool import CutPool
 from survmap.heuristics.cut_search import CutSearch
 from survmap.heuristics.polish import polish
+from survmap.network import Route
 from survmap.planning import proof, structure
 from survmap.result import Certificate
 from survmap.task import Outcome, Task
@@ -39,20 +41,26 @@ def conclude(decision: Decision, effort: int = 1) -> Outcome:
     return Outcome(least_damage(search), certificate=decision.certificate)
 
 
-def decide(task: Task) -> Decision:
+def new_search(task: Task, routes: Sequence[Route]) -> CutSearch:
+    return CutSearch(task, CutPool(task, routes, single_router_cuts(task.network)))
+
+
+def decide(task: Task, start: Sequence[Route] | None = None, shrink: bool = True) -> Decision:
     """Structural proofs, then the search, then ever larger models of the cuts where it stalls."""
-    decision = Decision(search := CutSearch(task, CutPool(task, task.start, single_router_cuts(task.network))))
+    decision = Decision(search := new_search(task, start or task.start))
     deadline = task.deadline
     try:
         damage = search.sweep()
         if damage.unavoidable and not task.allow_unavoidable:
             first = next(found for found in damage.breaks if found.least_pieces > 1)
-            decision.certificate = structure.unavoidable_failure(task, violation_of(task.table, first), damage.unavoidable)
+            decision.certificate = structure.unavoidable_failure(
+                task, violation_of(task.table, first), damage.unavoidable
+            )
         elif not damage.breaking and search.pool.holds:
             decision.mapped = True
         else:
             task.deadline = deadline.shifted(-min(_FALLBACK_SHARE * deadline.remaining, 2))
-            decision.certificate = structure.thin_cut(task, search.pool) or _search_or_refute(search)
+            decision.certificate = structure.thin_cut(task, search.pool) or _search_or_refute(search, shrink)
             decision.mapped = decision.certificate is None
     except TimeUp:
         pass
@@ -60,7 +68,7 @@ def decide(task: Task) -> Decision:
     return decision
 
 
-def _search_or_refute(search: CutSearch) -> Certificate | None:
+def _search_or_refute(search: CutSearch, shrink: bool) -> Certificate | None:
     task, pool = search.task, search.pool
     patience = _PATIENCE * (10 if task.network.has_channels else 1)
     size = 1
@@ -76,7 +84,7 @@ def _search_or_refute(search: CutSearch) -> Certificate | None:
             with_channels = task.network.has_channels and (whole or size > 8)
             routes = proof.witness(task, [pool.cuts[n] for n in heaviest[:size]], pool.routes, with_channels)
             if routes is None:
-                return proof.certify(search, heaviest[:size], with_channels)
+                return proof.certify(search, heaviest[:size], with_channels, shrink)
             size *= 2
             if whole:
                 break

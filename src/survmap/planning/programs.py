@@ -24,7 +24,8 @@ def ilp(task: Task) -> Outcome:
     routers = len(task.network.routers)
     if routers > 16 or (2 ** max(routers - 1, 0) - 1) * task.table.total > ILP_MOST_ROWS:
         raise SurvmapError(
-            f"ilp writes a row for every cut and failure, and takes at most 16 routers and {ILP_MOST_ROWS:,} rows; "
+            "ilp writes a row for every cut and failure, and takes at most 16 routers and "
+            f"{ILP_MOST_ROWS:,} rows; "
             f"this problem has {routers:,} routers and {task.table.total:,} failures. "
             "Method exact finds the same optimum."
         )

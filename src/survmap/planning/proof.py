@@ -23,7 +23,9 @@ log = logging.getLogger("survmap")
 _WITNESS_PATIENCE = 40
 
 
-def witness(task: Task, cuts: Sequence[Cut], start: Sequence[Route], with_channels: bool) -> Sequence[Route] | None:
+def witness(
+    task: Task, cuts: Sequence[Cut], start: Sequence[Route], with_channels: bool
+) -> Sequence[Route] | None:
     """Routes that keep these cuts attached, or None: a proof that there are none.
 
     The search is tried first, since it is far cheaper than the model where there are such routes.
@@ -35,29 +37,33 @@ def witness(task: Task, cuts: Sequence[Cut], start: Sequence[Route], with_channe
     return satisfy(task, cuts, search.pool.routes, with_channels=with_channels)
 
 
-def certify(search: CutSearch, refuted: list[int], with_channels: bool) -> Certificate:
-    """Shrink the refuted cuts of the pool, given heaviest first, until none can be dropped."""
+def certify(search: CutSearch, refuted: list[int], with_channels: bool, shrink: bool) -> Certificate:
+    """The certificate for these cuts of the pool, given heaviest first."""
+    if shrink:
+        refuted, with_channels = _shrunk(search, refuted, with_channels)
+    cuts = tuple(search.task.network.node_names(search.pool.cuts[number].routers) for number in refuted)
+    return Certificate(_reason(search, refuted, cuts, with_channels), cuts)
+
+
+def _shrunk(search: CutSearch, refuted: list[int], with_channels: bool) -> tuple[list[int], bool]:
+    """Cuts of which none can be dropped, time allowing, and whether their proof needs the channel limits."""
     task, pool = search.task, search.pool
+    limited = task.network.has_channels
 
     def still_refuted(numbers: list[int], with_channels: bool) -> bool:
         return witness(task, [pool.cuts[n] for n in numbers], pool.routes, with_channels) is None
 
     with suppress(TimeUp):
-        if with_channels and still_refuted(refuted, False):
-            with_channels = False
-        limits = task.network.has_channels
         # Drop the lightest in large blocks first, then one at a time.
-        block = len(refuted) if limits else max(len(refuted) // 4, 1)
+        block = len(refuted) if limited else max(len(refuted) // 4, 1)
         while block:
             for end in range(len(refuted), 0, -block):
                 fewer = refuted[: max(end - block, 0)] + refuted[end:]
-                if still_refuted(fewer, with_channels):
-                    refuted = fewer
-                elif limits and not with_channels and block == 1 and still_refuted(fewer, True):
-                    refuted, with_channels = fewer, True
-            block = min(block // 2, len(refuted)) if block > 1 else 0
-    cuts = tuple(task.network.node_names(pool.cuts[number].routers) for number in refuted)
-    return Certificate(_reason(search, refuted, cuts, with_channels), cuts)
+                if still_refuted(fewer, limited):
+                    refuted, with_channels = fewer, limited
+            block = min(block // 2, len(refuted))
+        with_channels = with_channels and not still_refuted(refuted, False)
+    return refuted, with_channels
 
 
 def _reason(search: CutSearch, numbers: list[int], cuts: Sequence[Sequence[str]], with_channels: bool) -> str:

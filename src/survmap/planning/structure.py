@@ -44,9 +44,13 @@ def unavoidable_failure(task: Task, violation: Violation, count: int) -> Certifi
     names = network.node_names(piece)
     if not Cut.around(network, piece).links:
         return Certificate(f"No IP link joins {wording.routers(names)} to the other routers.", (names,))
-    others = f" So {'does' if count == 2 else 'do'} {counted(count - 1, 'other failure')}." if count > 1 else ""
+    others = (
+        f" So {'does' if count == 2 else 'do'} {counted(count - 1, 'other failure')}." if count > 1 else ""
+    )
     failure = wording.failure(network.problem, violation)
-    return Certificate(f"Losing {failure} cuts off {wording.routers(names)}, whatever the routes.{others}", (names,))
+    return Certificate(
+        f"Losing {failure} cuts off {wording.routers(names)}, whatever the routes.{others}", (names,)
+    )
 
 
 def thin_cut(task: Task, pool: CutPool) -> Certificate | None:
@@ -61,7 +65,8 @@ def thin_cut(task: Task, pool: CutPool) -> Certificate | None:
             links = wording.edges("link", [network.problem.links[link] for link in cut.links])
             return Certificate(
                 f"Nothing but {links} joins {wording.routers(names)} to the other routers, so "
-                f"{'one cut fiber parts' if lone else 'two cut fibers part'} them. Another IP link is needed.",
+                f"{'one cut fiber parts' if lone else 'two cut fibers part'} them. Another IP link is "
+                "needed.",
                 (names,),
             )
     return None

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from survmap.cuts import single_router_cuts
-from survmap.heuristics.cut_pool import CutPool
 from survmap.heuristics.cut_search import CutSearch
 from survmap.network import Route
+from survmap.planning.auto import new_search
 from survmap.task import Task
 
 _FREE = -1
@@ -25,7 +24,7 @@ def assign_wavelengths(task: Task, routes: Sequence[Route]) -> tuple[Sequence[Ro
     colouring = _Colouring(task, routes)
     if colouring.complete(reroute=False):
         return routes, colouring.compacted()
-    search = CutSearch(task, CutPool(task, routes, single_router_cuts(task.network)))
+    search = new_search(task, routes)
     for _ in range(_RESTARTS):
         colouring = _Colouring(task, search.pool.routes, search)
         while colouring.complete(reroute=True):
@@ -127,7 +126,9 @@ class _Colouring:
         channels = range(min(self._width, int(task.network.channels.max())))
         for other in task.rng.sample(channels, min(_CHANNELS_TRIED, len(channels))):
             missing = task.network.channels <= other
-            penalty = protection + missing * forbidding + self._weight[self._holder[:, other]] * 4 * search.step
+            penalty = (
+                protection + missing * forbidding + self._weight[self._holder[:, other]] * 4 * search.step
+            )
             found = task.finder.find(link, penalty, task.rng)
             evicts = self._weight[list(set(self._holder[list(found), other].tolist()))].sum()
             if evicts < cost and not missing[list(found)].any():

@@ -74,4 +74,6 @@ class DisjointMap:
         alive = [contracted.ends(link) for link, failures in hits.items() if failure not in failures]
         if len(alive) < len(up) - 1:
             return True
-        return len(up) > 1 and not igraph.Graph(len(up), [tuple(map(up.index, e)) for e in alive]).is_connected()
+        return (
+            len(up) > 1 and not igraph.Graph(len(up), [tuple(map(up.index, e)) for e in alive]).is_connected()
+        )

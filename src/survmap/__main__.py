@@ -1,0 +1,3 @@
+from survmap.cli import main
+
+main()

@@ -1,0 +1,54 @@
+"""The survmap command: parsing and printing only."""
+
+import importlib
+import sys
+from typing import Any
+
+import click
+
+from survmap.cli import answers, campaigns, conversions
+from survmap.cli.console import BAD_INPUT, INTERRUPTED, messages_on_stderr, say
+from survmap.errors import SurvmapError
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with messages_on_stderr():
+                return super().invoke(ctx)
+        except SurvmapError as error:
+            say(f"error: {error}", err=True)
+            ctx.exit(BAD_INPUT)
+        except KeyboardInterrupt:
+            say("interrupted", err=True)
+            ctx.exit(INTERRUPTED)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[
+        answers.solve, answers.verify, answers.repair, conversions.convert, conversions.generate,
+        conversions.report, conversions.export, campaigns.compare, campaigns.methods,
+    ],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)  # fmt: skip
+@click.version_option(package_name="survmap")
+def main() -> None:
+    """Route IP links over a fiber plant so that the IP network survives failures.
+
+    Exit codes: 0 survivable, 1 unknown or not survivable, 2 bad input, 3 proved infeasible.
+    """
+    _load_igraph_without_plotting()
+
+
+def _load_igraph_without_plotting() -> None:
+    """igraph imports Matplotlib wherever it is installed, which would add half a second to each command."""
+    if "matplotlib" not in sys.modules:
+        sys.modules["matplotlib"] = None  # type: ignore[assignment]
+        try:
+            importlib.import_module("igraph")
+        finally:
+            del sys.modules["matplotlib"]

@@ -1,0 +1,101 @@
+"""The options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+import survmap
+from survmap.errors import SurvmapError
+from survmap.methods import OBJECTIVES
+
+Decorator = Callable[[Any], Any]
+
+
+def _together(*options: Decorator) -> Decorator:
+    def decorate(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def output(description: str, required: bool = False) -> Decorator:
+    return click.option("-o", "--output", metavar="FILE", required=required, help=description)
+
+
+failures = click.option(
+    "--failures", metavar="MODELS", help="Any of link,span,node,double, in place of the problem's."
+)
+objective = click.option("--objective", type=click.Choice(OBJECTIVES), default="hops", show_default=True)
+allow_unavoidable = click.option(
+    "--allow-unavoidable", is_flag=True, help="Set aside failures that no routing survives."
+)
+seed = click.option("--seed", type=int, default=0, show_default=True)
+time_limit = click.option("--time-limit", type=click.FloatRange(min=0), metavar="SECONDS")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON alone, not the summary.")
+
+layers = _together(
+    click.option(
+        "--physical", metavar="FILE", help="The fiber plant: a file, nsfnet, nsfnet3ec, arpa2 or topohub:KEY."
+    ),
+    click.option("--logical", metavar="FILE", help="The IP topology."),
+    click.option("--srlgs", metavar="FILE", help="A table of shared-risk groups."),
+    click.option("--aliases", metavar="FILE", help="A table of routers and their sites."),
+    click.option(
+        "--nearest",
+        "nearest_km",
+        type=click.FloatRange(min=0),
+        metavar="KM",
+        help="Put a router whose name has no match at the nearest site within KM.",
+    ),
+    click.option("--skip-unmatched", is_flag=True, help="Leave out routers that have no site."),
+    click.option("--no-external", is_flag=True, help="Leave out the Topology Zoo's external peers."),
+    click.option(
+        "--directions", type=click.Choice(["merge", "keep"]), help="Read A-B and B-A as one edge, or as two."
+    ),
+    click.option("--encoding", metavar="NAME", help="The files' code page, such as cp1250."),
+    click.option("--decimal", type=click.Choice(["point", "comma"]), help="The tables' decimal mark."),
+)
+
+family = _together(
+    click.option(
+        "--physical", metavar="PLANT", help="lattice, nsfnet, nsfnet3ec, arpa2, topohub:KEY or a file."
+    ),
+    click.option("--nodes", type=int, help="Of a lattice: a square number.  [default: 49]"),
+    click.option("--f", "f", type=float, help="The share of a lattice's fibers removed.  [default: 0.2]"),
+    click.option("--logical", type=click.Choice(["random", "regular", "nearest"]), help="[default: random]"),
+    click.option("--degree", type=float, help="The mean logical degree.  [default: 4]"),
+    click.option(
+        "--connectivity", type=click.IntRange(2, 3), help="[default: 2, or 3 under double failures]"
+    ),
+    click.option("--routers", type=int, help="How many nodes have a router.  [default: all]"),
+    click.option("--ducts", type=int, help="Random SRLGs of two adjacent fibers."),
+    click.option("--channels", type=click.IntRange(min=0), help="On every fiber."),
+)
+
+
+def given(settings: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in settings.items() if value is not None and value is not False}
+
+
+def input_files(path: str | None, layers: dict[str, Any]) -> list[str | None]:
+    return [path, *(layers[key] for key in ("physical", "logical", "srlgs", "aliases"))]
+
+
+def read_problem(
+    path: str | None, layers: dict[str, Any], needs_links: bool = True
+) -> survmap.MappingProblem:
+    settings = given(layers)
+    if path is not None:
+        if settings:
+            raise SurvmapError(
+                "give a PROBLEM file, or --physical and --logical with their options, not both"
+            )
+        return survmap.load_problem(path)
+    if "physical" not in settings or (needs_links and "logical" not in settings):
+        raise SurvmapError(
+            "give a PROBLEM file, or --physical and --logical" if needs_links else "give --physical"
+        )
+    return survmap.load_layers(external=not settings.pop("no_external", False), **settings)

@@ -1,0 +1,1 @@
+"""Comparison campaigns: methods by problems, on local processes or a Dask cluster."""

@@ -1,0 +1,124 @@
+"""compare: every method on every problem."""
+
+import hashlib
+import json
+import logging
+import os
+from collections import Counter, abc
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack, closing
+from functools import partial
+from typing import Any
+
+from survmap.errors import SurvmapError, shown
+from survmap.experiments.executors import run_locally, run_on_dask
+from survmap.experiments.family import Family
+from survmap.experiments.journal import Journal
+from survmap.experiments.runs import Contender, Run
+from survmap.experiments.table import Campaign
+from survmap.formats.files import PathLike
+from survmap.loading import load_problem
+from survmap.problem import MappingProblem
+from survmap.solving import Solver, check_settings
+from survmap.validation import failure_models
+
+log = logging.getLogger("survmap")
+
+Problems = Family | abc.Mapping[str, MappingProblem] | Iterable[MappingProblem | PathLike]
+
+
+def compare(
+    methods: Sequence[str | Solver],
+    problems: Problems,
+    *,
+    failures: Sequence[str] | None = None,
+    objective: str = "hops",
+    allow_unavoidable: bool = False,
+    seed: int = 0,
+    time_limit: float | None = 60,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    output: PathLike | None = None,
+) -> Campaign:
+    """Run each method on each problem, within `time_limit` seconds a run.
+
+    Runs take place in `workers` local processes, or on the Dask cluster at `scheduler`; the rows do
+    not depend on which. With an `output` (.csv or .jsonl) rows are saved as they finish, and the
+    same call resumes a stopped campaign.
+    """
+    contenders = [Contender.parse(method) for method in ([methods] if isinstance(methods, str) else methods)]
+    for contender in contenders:
+        check_settings(contender.method, objective, seed, time_limit, contender.options)
+    _check_names("method", [contender.name for contender in contenders])
+    if workers is not None and workers < 1:
+        raise SurvmapError(f"workers must be 1 or more, not {workers}")
+    makers, fingerprint = _problem_makers(problems)
+    settings = {
+        "failures": None if failures is None else failure_models(failures),
+        "objective": objective,
+        "allow_unavoidable": allow_unavoidable,
+        "seed": seed,
+        "time_limit": time_limit,
+    }
+    runs = {(name, c.name): Run(name, make, c, settings) for name, make in makers.items() for c in contenders}
+    with ExitStack() as stack:
+        stored = {"methods": sorted(contender.name for contender in contenders), **fingerprint, **settings}
+        journal = stack.enter_context(Journal(output, stored)) if output is not None else None
+        done = {(row["problem"], row["method"]): row for row in (journal.rows if journal else ())}
+        waiting = [run for key, run in runs.items() if key not in done]
+        rows = run_on_dask(waiting, scheduler) if scheduler else run_locally(waiting, workers or _cores())
+        for row in stack.enter_context(closing(rows)):
+            done[row["problem"], row["method"]] = row
+            if journal:
+                journal.add(row)
+            log.info("compare: %d of %d runs done", len(done), len(runs))
+        campaign = Campaign([done[key] for key in runs])
+        if journal:
+            journal.rewrite(campaign.rows)
+    return campaign
+
+
+def _problem_makers(problems: Problems) -> tuple[dict[str, Callable[[], MappingProblem]], dict[str, Any]]:
+    """How to make each problem, by name, and what tells this set of problems from any other."""
+    if isinstance(problems, Family):
+        first_seed = problems.settings["seed"]
+        settings = {**problems.settings, "failures": failure_models(problems.settings["failures"])}
+        fingerprint = {f"family {key}": value for key, value in {**settings, "count": problems.count}.items()}
+        fingerprint["problems"] = _digest({"": problems.problem(0)})
+        return {
+            f"seed-{first_seed + i}": partial(problems.problem, i) for i in range(problems.count)
+        }, fingerprint
+    if isinstance(problems, abc.Mapping):
+        named = list(problems.items())
+    else:
+        named = [
+            (f"problem-{number}", entry)
+            if isinstance(entry, MappingProblem)
+            else (os.fspath(entry), load_problem(entry))
+            for number, entry in enumerate([problems] if isinstance(problems, str) else problems)
+        ]
+    _check_names("problem", [name for name, _ in named])
+    return {name: partial(_given, problem) for name, problem in named}, {"problems": _digest(dict(named))}
+
+
+def _given(problem: MappingProblem) -> MappingProblem:
+    return problem
+
+
+def _digest(problems: dict[str, MappingProblem]) -> str:
+    digest = hashlib.sha256()
+    for name in sorted(problems):
+        digest.update(json.dumps([name, problems[name].to_dict()], sort_keys=True).encode())
+    return digest.hexdigest()
+
+
+def _check_names(noun: str, names: list[str]) -> None:
+    if not names:
+        raise SurvmapError(f"a comparison needs at least one {noun}")
+    name, uses = Counter(names).most_common(1)[0]
+    if uses > 1:
+        raise SurvmapError(f"the {noun} {shown(name)} is given twice")
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

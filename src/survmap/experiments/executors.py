@@ -1,0 +1,150 @@
+"""Where runs happen: in local worker processes, or in the same processes under Dask workers."""
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Generator, Iterable
+from concurrent import futures
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+import cloudpickle
+
+from survmap.errors import SurvmapError, import_extra
+from survmap.experiments.runs import Row, Run
+from survmap.experiments.worker import pump
+
+_START_SECONDS = 600  # To load or compile the kernels and make the problem.
+_HANG_GRACE_SECONDS = 5
+_CONNECT_SECONDS = 10
+
+_Outcome = Row | tuple[str, str] | tuple[str, str, float]
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "survmap.experiments.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+            start_new_session=True,  # So that Ctrl-C stops the campaign, and is not recorded as a crash.
+        )
+        self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        threading.Thread(target=pump, args=(self._process.stdout, self._replies), daemon=True).start()
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def run(self, request: bytes, time_limit: float | None) -> _Outcome:
+        assert self._process.stdin
+        with suppress(OSError):  # A worker that has died is noticed below.
+            self._process.stdin.write(request)
+            self._process.stdin.flush()
+        started = time.monotonic()
+        try:
+            reply = self._replies.get(timeout=_START_SECONDS)
+            if reply == "started":
+                started = time.monotonic()
+                patience = None if time_limit is None else min(time_limit + _HANG_GRACE_SECONDS, 1e6)
+                reply = self._replies.get(timeout=patience)
+        except queue.Empty:
+            self.stop()
+            return "hung", "It ran well past the time limit, and was ended.", time.monotonic() - started
+        return reply or ("crashed", f"Its process ended with code {self.stop()}.")
+
+    def stop(self) -> int:
+        self._process.kill()
+        with suppress(OSError):
+            self._process.stdin.close()  # type: ignore[union-attr]
+        return self._process.wait()
+
+
+class _Pool:
+    """Keeps workers warm between runs, one for each thread that is running."""
+
+    def __init__(self) -> None:
+        self._idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
+        self._all: list[_Worker] = []
+
+    def run(self, request: bytes, time_limit: float | None) -> _Outcome:
+        try:
+            worker = self._idle.get_nowait()
+        except queue.Empty:
+            self._all.append(worker := _Worker())
+        outcome = worker.run(request, time_limit)
+        if worker.alive:
+            self._idle.put(worker)
+        return outcome
+
+    def close(self) -> None:
+        for worker in self._all:
+            worker.stop()
+
+
+_DASK_POOL = _Pool()
+
+
+def _run_under_dask(request: bytes, time_limit: float | None) -> _Outcome:
+    return _DASK_POOL.run(request, time_limit)
+
+
+def run_locally(runs: Iterable[Run], workers: int) -> Generator[Row, None, None]:
+    pool, threads = _Pool(), futures.ThreadPoolExecutor(workers)
+    waiting, running = iter(runs), dict[futures.Future[_Outcome], Run]()
+    try:
+        while True:
+            for run in islice(waiting, 2 * workers - len(running)):
+                running[threads.submit(pool.run, *_request(run))] = run
+            if not running:
+                return
+            for future in futures.wait(running, return_when=futures.FIRST_COMPLETED).done:
+                yield _row(running.pop(future), future.result())
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+        pool.close()
+
+
+def run_on_dask(runs: Iterable[Run], address: str) -> Generator[Row, None, None]:
+    distributed = import_extra("distributed", "dask")
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise SurvmapError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        waiting, running = iter(runs), dict[Any, Run]()
+        finished = distributed.as_completed(loop=client.loop, with_results=True, raise_errors=False)
+        window = max(64, 4 * sum(client.nthreads().values()))
+        while True:
+            for run in islice(waiting, window - len(running)):
+                running[future := client.submit(_run_under_dask, *_request(run), pure=False)] = run
+                finished.add(future)
+            if not running:
+                return
+            future, outcome = next(finished)
+            if not isinstance(outcome, dict) and future.status != "finished":
+                # Not the run's fault, so it is no row: a resumed campaign tries it again.
+                cause = outcome[1] if isinstance(outcome, tuple) else outcome
+                raise SurvmapError(f"the cluster failed ({cause!r}); run the command again to resume")
+            yield _row(running.pop(future), outcome)
+
+
+def _request(run: Run) -> tuple[bytes, float | None]:
+    try:
+        pickled = cloudpickle.dumps(run)
+    except (TypeError, pickle.PicklingError) as error:
+        raise SurvmapError(f"the solver {run.contender.name} cannot be sent to a worker: {error}") from None
+    return pickle.dumps(([os.path.abspath(path) for path in sys.path], pickled)), run.settings["time_limit"]
+
+
+def _row(run: Run, outcome: _Outcome) -> Row:
+    if isinstance(outcome, dict):
+        return outcome
+    status, note, *seconds = outcome
+    return run.row(status, note=note, seconds=next(iter(seconds), None))

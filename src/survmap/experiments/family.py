@@ -1,0 +1,28 @@
+"""A seeded family of problems."""
+
+import inspect
+import os
+from typing import Any
+
+from survmap.errors import SurvmapError, shown
+from survmap.formats.files import PathLike
+from survmap.generating import generate
+from survmap.problem import MappingProblem
+
+
+class Family:
+    """`count` problems from `generate(physical, **settings)`, with the seeds `seed`, `seed + 1`..."""
+
+    def __init__(self, physical: PathLike, count: int, *, seed: int = 0, **settings: Any) -> None:
+        if not isinstance(count, int) or count < 1:
+            raise SurvmapError(f"a family needs a count of 1 or more, not {shown(count)}")
+        try:
+            arguments = inspect.signature(generate).bind(os.fspath(physical), seed=seed, **settings)
+        except TypeError as error:
+            raise SurvmapError(f"a family takes the settings of generate: it {error}") from None
+        arguments.apply_defaults()
+        self.count = count
+        self.settings = dict(arguments.arguments)
+
+    def problem(self, index: int) -> MappingProblem:
+        return generate(**{**self.settings, "seed": self.settings["seed"] + index})

@@ -1,0 +1,122 @@
+"""The campaign file, which lets a stopped campaign resume, and the rows file that mirrors it."""
+
+import json
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from types import TracebackType
+from typing import IO, Any
+
+from survmap import documents
+from survmap.errors import SurvmapError, located, shown
+from survmap.experiments.runs import COLUMNS, Row
+from survmap.formats.export import csv_text
+from survmap.formats.files import PathLike, parse_json, write_text
+
+FORMAT = "survmap-campaign"
+VERSION = 1
+
+
+class Journal:
+    """`OUTPUT.campaign` is JSON Lines: the settings, then each row as it finishes. It alone is read back."""
+
+    def __init__(self, output: PathLike, settings: dict[str, Any]) -> None:
+        self._output = Path(output)
+        self._path = Path(f"{output}.campaign")
+        if self._output.suffix.lower() not in (".csv", ".jsonl"):
+            raise SurvmapError(f"{output}: the name of the rows file must end in .csv or .jsonl")
+        if self._output.exists() and self._output.stat().st_size and not self._path.exists():
+            raise SurvmapError(
+                f"{output} exists, with no {self._path.name} to resume from: move it, or choose another name"
+            )
+        try:
+            self._file = open(self._path, "a+b")  # noqa: SIM115
+        except OSError as error:
+            raise SurvmapError(f"{self._path}: cannot write it: {error.strerror}") from None
+        try:
+            with located(self._path):
+                _lock(self._file)
+                self.rows = self._read(json.loads(json.dumps(settings)))
+            self.rewrite(self.rows)
+        except SurvmapError:
+            self._file.close()
+            raise
+
+    def __enter__(self) -> "Journal":
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self._file.close()
+
+    def add(self, row: Row) -> None:
+        try:
+            self._append(row)
+            with open(self._output, "ab") as output:
+                output.write(self._text([row]).encode("utf-8", "backslashreplace"))
+        except OSError as error:
+            raise SurvmapError(f"{self._output}: cannot write it: {error.strerror}") from None
+
+    def rewrite(self, rows: Iterable[Row]) -> None:
+        header = csv_text([COLUMNS]) if self._output.suffix.lower() == ".csv" else ""
+        write_text(self._output, header + self._text(rows))
+
+    def _text(self, rows: Iterable[Row]) -> str:
+        if self._output.suffix.lower() == ".csv":
+            return csv_text([row[column] for column in COLUMNS] for row in rows)
+        return "".join(f"{json.dumps(row)}\n" for row in rows)
+
+    def _append(self, content: dict[str, Any]) -> None:
+        self._file.write(f"{json.dumps(content)}\n".encode())
+        self._file.flush()
+
+    def _read(self, settings: dict[str, Any]) -> list[Row]:
+        self._file.seek(0)
+        *lines, unfinished = self._file.read().split(b"\n")
+        entries = []
+        for number, line in enumerate(lines, 1):
+            with located(f"line {number}"):
+                entries.append(parse_json(line.decode("utf-8", "replace")))
+                if number > 1:
+                    _check_row(entries[-1])
+        if entries:
+            documents.check_header(entries[0], FORMAT, VERSION)
+            _check_same(documents.field(entries[0], "settings", dict), settings)
+        self._file.truncate(
+            self._file.seek(-len(unfinished), os.SEEK_END)
+        )  # A kill may have cut the last row short.
+        if not entries:
+            self._append({"format": FORMAT, "version": VERSION, "settings": settings})
+        return [{column: row.get(column) for column in COLUMNS} for row in entries[1:]]
+
+
+def _check_row(row: object) -> None:
+    for column in COLUMNS[:3]:
+        documents.field(row, column, str)
+    for column in ("cost", "lower_bound", "seconds"):
+        documents.field(row, column, int | float, None)
+
+
+def _check_same(stored: dict[str, Any], given: dict[str, Any]) -> None:
+    changes = [
+        "other problems"
+        if key == "problems"
+        else f"{key} {shown(stored.get(key))}, not {shown(given.get(key))}"
+        for key in stored | given
+        if stored.get(key) != given.get(key)
+    ]
+    if changes:
+        raise SurvmapError(
+            f"this campaign was started with {'; '.join(changes)}. Resume with its settings, or choose "
+            "another output"
+        )
+
+
+def _lock(file: IO[bytes]) -> None:
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise SurvmapError("another process is running this campaign") from None

@@ -1,0 +1,69 @@
+"""The process in which runs happen, so that a crash or a hang costs one row and no more."""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+from typing import IO, Any
+
+from survmap.errors import SurvmapError
+
+
+def pump(stream: IO[bytes], messages: "queue.SimpleQueue[Any]") -> None:
+    """Queue each pickled message, and None once the stream ends."""
+    try:
+        while True:
+            messages.put(pickle.load(stream))
+    except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+        messages.put(None)
+
+
+def _serve() -> None:
+    # A solver may print or read: keep the real streams for the messages.
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def listen() -> None:
+        pump(requests, inbox)
+        os._exit(0)  # The campaign has gone, perhaps in the middle of a run.
+
+    def reply(message: object) -> None:
+        pickle.dump(message, replies)
+        replies.flush()
+
+    threading.Thread(target=listen, daemon=True).start()
+    while request := inbox.get():
+        paths, pickled_run = request
+        sys.path += [path for path in paths if path not in sys.path]
+        try:
+            run = pickle.loads(pickled_run)
+            problem = run.make_problem()
+            _warm_up(run.contender.method)
+            reply("started")
+            reply(run.execute(problem))
+        except SurvmapError as error:
+            reply(("refused", str(error)))
+        except Exception as error:
+            reply(("crashed", f"{type(error).__name__}: {error}"))
+
+
+_warm: set[str] = set()
+
+
+def _warm_up(method: object) -> None:
+    """Keep imports and first-call costs out of the first run's time."""
+    from survmap.problem import MappingProblem
+    from survmap.solving import solve
+
+    name = method if isinstance(method, str) else "shortest-path"
+    if name not in _warm:
+        _warm.add(name)
+        ring = [(0, 1), (1, 2), (2, 0)]
+        solve(MappingProblem.from_edges(ring, ring), name)
+
+
+if __name__ == "__main__":
+    _serve()

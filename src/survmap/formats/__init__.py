@@ -1,0 +1,1 @@
+"""One module a file format. Each reader turns a file into a Topology."""

@@ -1,0 +1,67 @@
+"""Routes out: as CSV, and as GNPy path requests."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+
+from survmap.formats import gnpy
+from survmap.formats.files import PathLike, write_text
+from survmap.mapping import node_paths
+from survmap.problem import MappingProblem
+from survmap.result import Result
+
+
+def export_csv(problem: MappingProblem, result: Result, path: PathLike) -> None:
+    """Write a row for each link. The file reads back as a logical layer with today's routes."""
+    paths, wavelengths = node_paths(problem, result.mapping), result.mapping.wavelengths or {}
+    km = {fiber.id: fiber.length_km for fiber in problem.fibers if fiber.length_km is not None}
+    rows: list[Sequence[object]] = [
+        ("id", "source", "target", "route", "via", "hops", "length_km", "channel")
+    ]
+    for link in problem.links:
+        route = result.mapping.get(link.id, ())
+        length = round(sum(km[f] for f in route), 6) if route and all(f in km for f in route) else None
+        via = " > ".join(paths.get(link.id, ()))
+        rows.append(
+            (
+                link.id,
+                link.source,
+                link.target,
+                ";".join(route),
+                via,
+                len(route),
+                length,
+                wavelengths.get(link.id),
+            )
+        )
+    text = csv_text(rows)
+    # Excel reads UTF-8 only behind a byte-order mark.
+    write_text(path, text if text.isascii() else f"\ufeff{text}")
+
+
+def export_gnpy(
+    problem: MappingProblem,
+    result: Result,
+    path: PathLike,
+    *,
+    transceiver: str = "Voyager",
+    mode: str | None = None,
+) -> None:
+    """Write a path request for each link, with its explicit route. Without a `mode` GNPy picks one."""
+    write_text(
+        path, json.dumps(gnpy.path_requests(problem, result.mapping, transceiver, mode), indent=1) + "\n"
+    )
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """CSV in which no text can be taken for a formula."""
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows(
+        [
+            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+            for cell in row
+        ]
+        for row in rows
+    )
+    return buffer.getvalue()

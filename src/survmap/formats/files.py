@@ -1,0 +1,192 @@
+"""The one place that reads and writes files: limits, encodings, JSON, XML and atomic output."""
+
+import codecs
+import json
+import logging
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from survmap.errors import SurvmapError, shown
+
+log = logging.getLogger("survmap")
+
+PathLike = str | os.PathLike[str]
+
+MOST_BYTES = 512 * 2**20
+MOST_NESTING = 64
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_QUOTED = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?', re.DOTALL)
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            if (
+                os.fstat(file.fileno()).st_size <= MOST_BYTES
+                and len(data := file.read(MOST_BYTES + 1)) <= MOST_BYTES
+            ):
+                return data
+    except (OSError, ValueError) as error:
+        raise SurvmapError(f"cannot read it: {getattr(error, 'strerror', None) or error}") from None
+    raise SurvmapError(f"the file is too large: the limit is {MOST_BYTES >> 20} MiB")
+
+
+def decode(data: bytes, path: PathLike, encoding: str | None = None) -> str:
+    """The text, by the file's byte-order mark, else `encoding`, else its own declaration, else UTF-8."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    stated = marked or encoding or _unmarked_encoding(data)
+    try:
+        text = data.decode(stated or "utf-8")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if stated:
+            raise SurvmapError(f"line {line}: the text is not valid {stated}; give --encoding") from None
+        text = _as_windows_1252(data, path, line)
+    except (LookupError, ValueError):
+        raise SurvmapError(f"unknown encoding {shown(stated)}") from None
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise SurvmapError("this is a binary file, not a format that survmap reads")
+    if not text.strip():
+        raise SurvmapError("the file is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked_encoding(data: bytes) -> str | None:
+    head = data[:400]
+    for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes.count(0) > len(high_bytes) / 2:
+            return name
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""", head)
+    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
+
+
+def _as_windows_1252(data: bytes, path: PathLike, line: int) -> str:
+    try:
+        text = data.decode("cp1252")
+    except UnicodeDecodeError:
+        raise SurvmapError(
+            f"line {line}: the text is not UTF-8; name its code page with --encoding"
+        ) from None
+    if "\x00" not in text:
+        sample = shown(text.split("\n")[line - 1].strip())
+        log.warning(
+            "%s: line %d is not UTF-8; as Windows-1252 it reads %s. If that is wrong, give --encoding",
+            path,
+            line,
+            sample,
+        )
+    return text
+
+
+def too_deep() -> SurvmapError:
+    return SurvmapError(f"it is nested too deeply: the limit is {MOST_NESTING} levels")
+
+
+def check_nesting(text: str) -> None:
+    """For JSON and GML, before a recursive parser sees them."""
+    depth = 0
+    for bracket in re.sub(r"[^\[\]{}]+", "", _QUOTED.sub("", text)):
+        depth += 1 if bracket in "[{" else -1
+        if depth > MOST_NESTING:
+            raise too_deep()
+
+
+def parse_json(text: str) -> Any:
+    check_nesting(text)
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        cut_short = error.pos >= len(text.rstrip()) - 5 or error.msg.startswith("Unterminated")
+        cause = f"{error.msg}{'; the file seems to be cut short' if cut_short else ''}"
+        raise SurvmapError(f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None
+    except ValueError:
+        raise SurvmapError("not valid JSON: a number has too many digits") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    content = dict(pairs)
+    if len(content) < len(pairs):
+        seen: set[str] = set()
+        for key, _ in pairs:
+            if key in seen:
+                raise SurvmapError(f"the key {shown(key)} is repeated within one object")
+            seen.add(key)
+    return content
+
+
+def parse_xml(text: str) -> Element:
+    """The root, with namespaces dropped from the tags."""
+    try:
+        root = ElementTree.fromstring(re.sub(r"\A\s*<\?xml[^>]*\?>", "", text))
+    except DefusedXmlException:
+        raise SurvmapError("it declares XML entities, which survmap neither expands nor fetches") from None
+    except (ParseError, ValueError) as error:
+        raise SurvmapError(f"not valid XML: {error}") from None
+    level = [root]
+    for _ in range(MOST_NESTING):
+        for element in level:
+            element.tag = element.tag.rpartition("}")[2]
+        level = [child for element in level for child in element]
+    if level:
+        raise too_deep()
+    return root
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """A temporary path to write, which then takes the place of `path` in one step."""
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            yield Path(path)  # A pipe or a device cannot be replaced.
+            return
+        target = Path(os.path.realpath(path))
+        temporary = target.with_name(f".survmap-{secrets.token_hex(6)}{target.suffix}")
+        try:
+            yield temporary
+            if target.exists():
+                shutil.copymode(target, temporary)
+            os.replace(temporary, target)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise SurvmapError(f"{path}: cannot write it: {error.strerror}") from None
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(text.encode("utf-8", "backslashreplace"))
+
+
+def json_text(content: dict[str, Any]) -> str:
+    """JSON with a line for each node, fiber, link or route, so that files read and diff well."""
+
+    def one_line(value: object) -> str:
+        return json.dumps(value, ensure_ascii=False)
+
+    def block(value: object) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n  " + ",\n  ".join(map(one_line, value)) + "\n ]"
+        if isinstance(value, dict) and value:
+            return "{\n  " + ",\n  ".join(f"{one_line(k)}: {one_line(v)}" for k, v in value.items()) + "\n }"
+        return one_line(value)
+
+    return (
+        "{\n " + ",\n ".join(f"{one_line(key)}: {block(value)}" for key, value in content.items()) + "\n}\n"
+    )

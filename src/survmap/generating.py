@@ -1,0 +1,103 @@
+"""Seeded problems: a plant, and a random logical topology over it."""
+
+import dataclasses
+import math
+import os
+import random
+from collections.abc import Sequence
+
+from survmap.elements import Fiber, Link, Node, Srlg
+from survmap.errors import SurvmapError, shown
+from survmap.formats.files import PathLike
+from survmap.instances.lattice import f_lattice
+from survmap.instances.logical import nearest_graph, random_graph
+from survmap.loading import load_layers
+from survmap.network import Network
+from survmap.problem import MappingProblem
+from survmap.validation import failure_models
+
+_MOST_NODES = 1_000_000
+_MOST_NEAREST = 5000
+
+
+def generate(
+    physical: PathLike = "nsfnet",
+    *,
+    nodes: int = 49,
+    f: float = 0.2,
+    logical: str = "random",
+    degree: float = 4,
+    connectivity: int | None = None,
+    routers: int | None = None,
+    failures: Sequence[str] = ("link",),
+    ducts: int = 0,
+    channels: int | None = None,
+    seed: int = 0,
+) -> MappingProblem:
+    """A problem that depends only on the arguments.
+
+    `physical` is "lattice" (with `nodes` and `f`), "nsfnet", "nsfnet3ec", "arpa2", "topohub:KEY" or a
+    file. `logical` is "random", "regular" or "nearest". `connectivity` is 2, or 3 under double
+    failures. `routers` picks that many nodes at random, and `ducts` adds SRLGs of two adjacent fibers.
+
+    >>> generate("nsfnet", logical="regular", degree=3)
+    <MappingProblem: 14 nodes, 21 fibers, 21 links, 0 SRLGs; failures link>
+    """
+    failures = failure_models(failures)
+    connectivity = connectivity or (3 if "double" in failures else 2)
+    if connectivity not in (2, 3):
+        raise SurvmapError(f"connectivity must be 2 or 3, not {shown(connectivity)}")
+    rng = random.Random(seed)
+    plant = (
+        _lattice(nodes, f, connectivity, rng) if os.fspath(physical) == "lattice" else load_layers(physical)
+    )
+    network = Network(plant)
+    sites = [node for node, fibers in enumerate(network.fibers_at) if fibers]
+    if routers is not None:
+        if not 2 <= routers <= len(sites):
+            raise SurvmapError(f"routers must be from 2 to {len(sites)}, not {routers}")
+        sites = sorted(rng.sample(sites, routers))
+    if logical in ("random", "regular"):
+        edges = random_graph(len(sites), degree, connectivity, logical == "regular", rng)
+    elif logical != "nearest":
+        raise SurvmapError(f"logical must be random, regular or nearest, not {shown(logical)}")
+    elif not (1 <= degree < len(sites) <= _MOST_NEAREST):
+        raise SurvmapError(
+            f"nearest takes up to {_MOST_NEAREST:,} routers, and a degree from 1 to below their number"
+        )
+    else:
+        edges = nearest_graph(network.plant, network.km.tolist() if network.km.any() else None, sites, degree)
+    names = [plant.nodes[site].id for site in sites]
+    return MappingProblem(
+        plant.nodes,
+        [dataclasses.replace(fiber, channels=channels) for fiber in plant.fibers]
+        if channels is not None
+        else plant.fibers,
+        [Link(f"l{number}", names[a], names[b]) for number, (a, b) in enumerate(edges)],
+        [*plant.srlgs, *_ducts(network, ducts, rng)],
+        [*failures, "span"] if ducts else failures,
+    )
+
+
+def _lattice(nodes: int, f: float, connectivity: int, rng: random.Random) -> MappingProblem:
+    side = math.isqrt(max(nodes, 0))
+    if side * side != nodes or not 9 <= nodes <= _MOST_NODES:
+        raise SurvmapError(f"a lattice has a square number of nodes from 9 to {_MOST_NODES:,}, not {nodes}")
+    if not 0 <= f < 0.5:
+        raise SurvmapError(f"f must be from 0 to below 0.5, not {f}")
+    return MappingProblem(
+        [Node(f"n{number}", x=number % side, y=number // side) for number in range(nodes)],
+        [Fiber(f"f{i}", f"n{a}", f"n{b}") for i, (a, b) in enumerate(f_lattice(side, f, connectivity, rng))],
+        (),
+    )
+
+
+def _ducts(network: Network, count: int, rng: random.Random) -> list[Srlg]:
+    """Pairs of fibers that leave a node of three or more together."""
+    junctions = [fibers for fibers in network.fibers_at if len(fibers) > 2]
+    if not 0 <= count <= len(junctions):
+        raise SurvmapError(f"this plant has room for 0 to {len(junctions)} ducts, not {count}")
+    return [
+        Srlg(f"duct{number}", tuple(network.problem.fibers[fiber].id for fiber in rng.sample(fibers, 2)))
+        for number, fibers in enumerate(rng.sample(junctions, count), 1)
+    ]

@@ -1,0 +1,1 @@
+"""Named plants, and random graphs for both layers."""

@@ -1,0 +1,98 @@
+"""Random logical topologies, as edges over routers numbered from 0."""
+
+import math
+import random
+from collections.abc import Sequence
+
+import igraph
+import numpy as np
+
+from survmap.errors import SurvmapError
+
+_TRIES = 2000
+
+
+def random_graph(
+    count: int, degree: float, connectivity: int, regular: bool, rng: random.Random
+) -> list[tuple[int, int]]:
+    """A simple graph of this mean degree that is 2- or 3-edge-connected.
+
+    Unless `regular`, the degrees are those of a uniform random graph given that none is below `connectivity`.
+    """
+    if not connectivity <= degree <= count - 1:
+        raise SurvmapError(
+            f"a {connectivity}-edge-connected graph on {count} routers has a degree from {connectivity} to "
+            f"{count - 1}, not {degree:g}"
+        )
+    if regular and (degree % 1 or count * degree % 2):
+        raise SurvmapError(f"no graph on {count} routers has every degree {degree:g}")
+    total = 2 * math.ceil(count * degree / 2 - 1e-9)
+    draws = np.random.default_rng(rng.getrandbits(64))
+    igraph.set_random_number_generator(rng)
+    try:
+        for _ in range(_TRIES):
+            degrees = [int(degree)] * count if regular else _degrees(count, total, connectivity, draws)
+            if igraph.is_graphical(degrees):
+                graph = igraph.Graph.Degree_Sequence(degrees, method="vl")
+                if _is_edge_connected(graph, connectivity, rng):
+                    return sorted(graph.get_edgelist())
+    finally:
+        igraph.set_random_number_generator(random)
+    raise SurvmapError(
+        f"no {connectivity}-edge-connected graph of degree {degree:g} was found: raise the degree"
+    )
+
+
+def _degrees(count: int, total: int, least: int, draws: np.random.Generator) -> list[int]:
+    """Poisson degrees, cut off at `least` and at the complete graph, that sum to `total`."""
+    values = np.arange(least, min(count - 1, 4 * total // count + 30) + 1)
+    log_factorials = np.array([math.lgamma(value + 1) for value in values])
+    low, high = -30.0, 30.0
+    for _ in range(40):  # Bisect on the log of the rate.
+        log_weights = values * (middle := (low + high) / 2) - log_factorials
+        shares = np.exp(log_weights - log_weights.max())
+        shares /= shares.sum()
+        low, high = (middle, high) if shares @ values < total / count else (low, middle)
+    while True:
+        tally = draws.multinomial(count, shares)
+        if tally @ values == total:
+            return draws.permutation(values.repeat(tally)).tolist()
+
+
+def _is_edge_connected(graph: igraph.Graph, connectivity: int, rng: random.Random) -> bool:
+    """For a connected graph, in linear time. It never says yes wrongly.
+
+    Each edge gets the XOR of random labels of the basis cycles through it. A bridge gets zero, and
+    the two edges of a 2-cut get the same.
+    """
+    order, _, parent = graph.bfs(0)
+    at_node, labels = [0] * graph.vcount(), []
+    for a, b in graph.get_edgelist():
+        if parent[a] != b and parent[b] != a:
+            labels.append(rng.getrandbits(64))
+            at_node[a] ^= labels[-1]
+            at_node[b] ^= labels[-1]
+    for node in reversed(order[1:]):
+        labels.append(at_node[node])
+        at_node[parent[node]] ^= at_node[node]
+    return all(labels) and (connectivity == 2 or len(set(labels)) == len(labels))
+
+
+def nearest_graph(
+    plant: igraph.Graph, km: Sequence[float] | None, routers: list[int], degree: float
+) -> list[tuple[int, int]]:
+    """Each router linked to its `degree` nearest along the fibers, and to any nearer part of the rest."""
+    distances = np.array(plant.distances(routers, routers, weights=km), float)
+    np.fill_diagonal(distances, math.inf)
+    edges = {
+        (min(a, b), max(a, b))
+        for a, row in enumerate(distances)
+        for b in np.argsort(row, kind="stable")[: math.ceil(degree)].tolist()
+        if row[b] < math.inf
+    }
+    while True:
+        part = np.array(igraph.Graph(len(routers), list(edges)).connected_components().membership)
+        apart = np.where(part[:, None] != part, distances, math.inf)
+        if apart.min() == math.inf:
+            return sorted(edges)
+        edges.add(divmod(int(apart.argmin()), len(routers)))

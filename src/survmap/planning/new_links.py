@@ -1,0 +1,123 @@
+"""Which new IP links would mend the failures that a best-effort mapping still suffers."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from survmap.network import Network
+from survmap.sweep import Break
+from survmap.task import Task
+
+Pair = tuple[int, int]
+"""The two routers of a new link."""
+
+_MOST_BREAKS = 2000  # Looked at in one round.
+_ENDS_TRIED = 3
+_PARTNERS_TRIED = 5
+
+
+class Distances:
+    """Along the fibers: in kilometres where every fiber has a length, and otherwise in hops."""
+
+    def __init__(self, network: Network) -> None:
+        self._plant = network.plant
+        self._weights = network.km.tolist() if network.has_lengths else None
+        self._rows: dict[int, np.ndarray] = {}
+
+    def from_node(self, node: int) -> np.ndarray:
+        if node not in self._rows:
+            self._rows[node] = np.array(self._plant.distances(node, weights=self._weights)[0], float)
+        return self._rows[node]
+
+    def of(self, pair: Pair) -> float:
+        return float(self.from_node(pair[0])[pair[1]])
+
+    def crossing(self, sides: Iterable[frozenset[int]], routers: Sequence[int], each: int) -> list[Pair]:
+        """Pairs that cross one of the sets, shortest first: up to `each` from any one router."""
+        pairs: set[Pair] = set()
+        for side in sides:
+            others = np.array([router for router in routers if router not in side])
+            for router in side:
+                nearest = others[np.argsort(self.from_node(router)[others], kind="stable")[:each]]
+                pairs.update((min(router, other), max(router, other)) for other in nearest.tolist())
+        return sorted(
+            (pair for pair in pairs if self.of(pair) < math.inf), key=lambda pair: (self.of(pair), pair)
+        )
+
+
+class Cover:
+    """A greedy cover: each link joins the most pieces that are still apart, and is the shortest that does."""
+
+    def __init__(self, task: Task, breaks: Sequence[Break], spare: np.ndarray, distances: Distances) -> None:
+        self._task = task
+        self._spare = spare.copy()
+        self._distances = distances
+        self._breaks = breaks = breaks[:_MOST_BREAKS]
+        # For each break and node: the piece it is in, and the piece that it ought to be in.
+        self._piece = np.zeros((len(breaks), task.network.node_count), np.int32)
+        self._goal = np.array([self._goal_after(found.failure) for found in breaks], np.int32)
+        for row, found in zip(self._piece, breaks, strict=True):
+            for number, routers in enumerate(found.cut_off, 1):
+                row[routers] = number
+        # Failures that cut off the same routers count as one between them.
+        alike = Counter(row.tobytes() for row in self._piece)
+        self._weight = np.array([1 / alike[row.tobytes()] for row in self._piece])
+
+    def _goal_after(self, failure: int) -> np.ndarray:
+        network, table = self._task.network, self._task.table
+        goal = np.zeros(network.node_count, np.int32)
+        if self._task.allow_unavoidable:
+            logical = network.logical.copy()
+            logical.delete_edges(table.stranded(failure))
+            goal[:] = logical.connected_components().membership
+        goal[np.diff(network.logical_arcs[0]) == 0] = -1
+        goal[list(table.members(failure)[1])] = -1
+        return goal
+
+    def links(self) -> list[Pair]:
+        chosen = []
+        sets = [(piece, row) for row, found in enumerate(self._breaks) for piece in found.cut_off]
+        for routers, row in sorted(sets, key=lambda entry: len(entry[0])):
+            while self._apart(routers[0], slice(row, row + 1)).any():
+                self._task.deadline.check()
+                ends = sorted(routers, key=lambda router: -(self._piece[:, router] > 0).sum())[:_ENDS_TRIED]
+                options = [
+                    self._option(end, partner, row) for end in ends for partner in self._partners(end, row)
+                ]
+                if not (useful := [option for option in options if row in option[3]]):
+                    break
+                _, _, pair, mended, route = max(useful, key=lambda option: option[:2])
+                for labels in (self._piece[mended_row] for mended_row in mended):
+                    labels[labels == labels[list(pair)].max()] = labels[list(pair)].min()
+                self._spare[route] -= 1
+                chosen.append(pair)
+        return chosen
+
+    def _apart(self, router: int, rows: slice = slice(None)) -> np.ndarray:
+        """For each break and node, whether the node is apart from the router and should not be."""
+        piece, goal = self._piece[rows], self._goal[rows]
+        return (piece != piece[:, [router]]) & (goal == goal[:, [router]]) & (goal >= 0)
+
+    def _partners(self, router: int, row: int) -> list[int]:
+        apart, distance = self._apart(router), self._distances.from_node(router)
+        promise = np.round(self._weight @ apart, 6)
+        partners = np.flatnonzero(apart[row] & (distance < math.inf))
+        best = partners[np.lexsort((distance[partners], -promise[partners]))[:_PARTNERS_TRIED]]
+        return list(dict.fromkeys([*best.tolist(), *partners[np.argsort(distance[partners])[:2]].tolist()]))
+
+    def _option(self, a: int, b: int, row: int) -> tuple[float, float, Pair, list[int], list[int]]:
+        """(gain, -length, pair, the breaks that it mends, its route), routed above all around `row`."""
+        task, piece, goal = self._task, self._piece, self._goal
+        rows = np.flatnonzero((piece[:, a] != piece[:, b]) & (goal[:, a] == goal[:, b]) & (goal[:, a] >= 0))
+        dark = {number: task.table.dark_fibers(self._breaks[number].failure) for number in rows.tolist()}
+        heavy = float(task.network.node_count)
+        penalty = (self._spare <= 0) * heavy**3
+        for number, fibers in dark.items():
+            penalty[list(fibers)] += heavy**2 if number == row else heavy
+        route = task.finder.between(a, b, penalty)
+        mended = [number for number, fibers in dark.items() if set(route).isdisjoint(fibers)]
+        if (self._spare[list(route)] <= 0).any():
+            mended = []
+        return round(self._weight[mended].sum(), 6), -self._distances.of((a, b)), (a, b), mended, list(route)

@@ -1,0 +1,1 @@
+"""What a person reads: the summary, the HTML report and the plots."""

@@ -1,0 +1,93 @@
+"""The fiber map on a Matplotlib axis."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from survmap.errors import SurvmapError, import_extra
+from survmap.formats.files import PathLike, replacing
+from survmap.network import Network
+from survmap.problem import MappingProblem
+from survmap.report.layout import positions
+from survmap.report.summary import describe_problem, headline
+from survmap.result import Result
+
+IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
+
+_MOST_LABELS = 100
+_STYLES = {
+    "fiber (width: lightpaths)": "#4a78a8",
+    "unused fiber": "#c3c9d1",
+    "in a breaking failure": "#d1242f",
+    "in an unavoidable failure": "#e08600",
+}
+
+
+def plot(problem: MappingProblem, result: Result | None = None, ax: Any = None) -> Any:
+    """Draw the plant, with a result's fiber loads and breaking failures, and return the axis."""
+    ax = ax or import_extra("matplotlib.pyplot", "plot").subplots(figsize=(10, 7))[1]
+    draw(problem, result, ax)
+    return ax
+
+
+def draw(problem: MappingProblem, result: Result | None, ax: Any) -> None:
+    line_collection = import_extra("matplotlib.collections", "plot").LineCollection
+    network = Network(problem)
+    points = positions(network)
+    loads = result.mapping.loads() if result else Counter()
+    violations = result.violations if result else ()
+    loaded, unused, breaking, unavoidable = _STYLES
+    style = {fiber.id: loaded if loads[fiber.id] else unused for fiber in problem.fibers}
+    for violation in sorted(violations, key=lambda violation: violation.unavoidable, reverse=True):
+        style.update(dict.fromkeys(violation.fibers, unavoidable if violation.unavoidable else breaking))
+    scale = min(1, (60 / max(len(points), 1)) ** 0.35)
+    heaviest = max(loads.values(), default=1)
+    curves = _curves(network, points)
+    for label, colour in _STYLES.items():
+        if chosen := [number for number, fiber in enumerate(problem.fibers) if style[fiber.id] == label]:
+            widths = [scale * (1 + 5 * loads[problem.fibers[number].id] / heaviest) for number in chosen]
+            ax.add_collection(
+                line_collection([curves[n] for n in chosen], colors=colour, linewidths=widths, label=label)
+            )
+    ax.scatter(*points.T, s=14 * scale**2, color="#8c959f", zorder=2)
+    ax.scatter(*points[network.routers].T, s=50 * scale**2, color="#1f2328", zorder=3, label="router")
+    if failing := sorted({network.node_number[node] for violation in violations for node in violation.nodes}):
+        ax.scatter(
+            *points[failing].T, s=160 * scale**2, facecolors="none", edgecolors=_STYLES[breaking], zorder=4
+        )
+    for node, point in zip(problem.nodes if len(points) <= _MOST_LABELS else (), points, strict=False):
+        ax.annotate(node.id, point, xytext=(5, 5), textcoords="offset points", fontsize=8, parse_math=False)
+    ax.set_title(
+        headline(result) if result else describe_problem(problem), fontsize=11, wrap=True, parse_math=False
+    )
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, frameon=False, fontsize=8)
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+
+
+def _curves(network: Network, points: np.ndarray) -> list[np.ndarray]:
+    """Three points a fiber: parallel ones bend apart."""
+    seen: Counter[tuple[int, ...]] = Counter()
+    curves = []
+    for ends in (tuple(sorted(ends)) for ends in network.fiber_ends):
+        a, b = points[list(ends)]
+        bend = 0.08 * ((seen[ends] + 1) // 2) * (-1) ** seen[ends]
+        seen[ends] += 1
+        curves.append(np.array([a, (a + b) / 2 + bend * np.array([a[1] - b[1], b[0] - a[0]]), b]))
+    return curves
+
+
+@contextmanager
+def figure_file(path: PathLike, size: tuple[float, float]) -> Iterator[Any]:
+    """A figure to draw on, which is then saved atomically."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in IMAGE_SUFFIXES:
+        raise SurvmapError(f"{path}: a plot's name must end in {', '.join(IMAGE_SUFFIXES)}")
+    figure = import_extra("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")
+    yield figure
+    with replacing(path) as temporary:
+        figure.savefig(temporary, format=suffix[1:], dpi=130)

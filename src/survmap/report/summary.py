@@ -1,0 +1,143 @@
+"""A result or a verdict in a few lines, for the terminal and for the top of the report."""
+
+from collections.abc import Sequence
+
+from survmap import wording
+from survmap.errors import counted, listed
+from survmap.mapping import node_paths
+from survmap.problem import MappingProblem
+from survmap.result import Certificate, Result, Verdict, Violation
+
+_MOST_LINES = 4  # In each list, so that the whole fits a screen.
+_MOST_MOVES = 10
+_UNITS = {"hops": "wavelength-links", "km": "km", "changes": "moved"}
+_MODELS = {"link": "fiber cut", "span": "SRLG failure", "node": "node failure", "double": "double fiber cut"}
+
+
+def describe_problem(problem: MappingProblem) -> str:
+    parts = [
+        f"{counted(len(problem.links), 'IP link')} between {counted(len(problem.routers), 'router')}",
+        f"over {counted(len(problem.fibers), 'fiber')} and {counted(len(problem.nodes), 'node')}",
+    ]
+    return " ".join(parts) + (f", with {counted(len(problem.srlgs), 'SRLG')}" if problem.srlgs else "")
+
+
+def failure_words(models: Sequence[str]) -> str:
+    return " or ".join(_MODELS[model] for model in dict.fromkeys(["link", *models]))
+
+
+def headline(result: Result) -> str:
+    failures = failure_words(result.failures)
+    if result.status == "survivable":
+        return _survivable(result)
+    if result.status == "infeasible":
+        scope = "avoidable " if result.allow_unavoidable else ""
+        return f"infeasible: no mapping survives every {scope}{failures}."
+    return f"unknown: {result.method} found no mapping that survives every {failures}; one may exist."
+
+
+def result_lines(problem: MappingProblem, result: Result) -> list[str]:
+    lines = [
+        headline(result),
+        f"{describe_problem(problem)}. Method {result.method}, {result.seconds:.2f} s.",
+    ]
+    lines += filter(None, [result.certificate.reason if result.certificate else None, result.note])
+    if result.groups and len(result.groups) > 1:
+        groups = [f"{{{listed(group, 4)}}}" for group in result.groups if len(group) > 1]
+        lines.append(f"Groups joined: {listed(groups, 3) or 'none'}.")
+    if result.cost is not None:
+        lines.append(_cost(result))
+    if loads := result.mapping.loads():
+        fiber, load = loads.most_common(1)[0]
+        channels = result.mapping.wavelengths
+        used = f"; {counted(len(set(channels.values())), 'channel')} used" if channels else ""
+        lines.append(f"Heaviest load: {counted(load, 'lightpath')}, on fiber {fiber}{used}.")
+    if result.survivable or result.objective == "changes":
+        lines += _moves(problem, result)
+    lines += damage_lines(problem, result)
+    if result.status == "unknown" and result.method not in ("auto", "exact"):
+        lines.append("Method auto finds a mapping, or proves that there is none.")
+    return lines
+
+
+def verdict_lines(problem: MappingProblem, verdict: Verdict) -> list[str]:
+    failing = f"not survivable: these routes do not pass for every {failure_words(verdict.failures)}."
+    return [
+        _survivable(verdict) if verdict.survivable else failing,
+        f"{describe_problem(problem)}.",
+        *damage_lines(problem, verdict),
+    ]
+
+
+def certificate_lines(certificate: Certificate | None, holds: bool | None, verdict: Verdict) -> list[str]:
+    claim = f"no mapping survives every {'avoidable ' * verdict.allow_unavoidable}{failure_words(verdict.failures)}"
+    if certificate and holds:
+        return [f"infeasible: the certificate holds: {claim}.", certificate.reason]
+    if holds is None:
+        return ["unknown: the time limit passed before the certificate was checked."]
+    return [
+        f"rejected: the certificate {'does not prove' if certificate else 'is missing, so nothing proves'} "
+        f"that {claim}."
+    ]
+
+
+def damage_lines(problem: MappingProblem, judged: Result | Verdict) -> list[str]:
+    lines = _section(
+        f"{counted(len(judged.faults), 'fault')} in the routes:", judged.faults, len(judged.faults)
+    )
+    avoidable = judged.breaking_count - judged.unavoidable_count
+    for unavoidable, total, title in (
+        (False, avoidable, "that other routes could survive"),
+        (True, judged.unavoidable_count, "that no routing survives (unavoidable)"),
+    ):
+        violations = [v for v in judged.violations if v.unavoidable == unavoidable]
+        worst = sorted(violations, key=lambda v: (v.pieces == v.least_pieces, -len(v.cut_off)))[:_MOST_LINES]
+        lines += _section(
+            f"{counted(total, 'breaking failure')} {title}:", [_violation(problem, v) for v in worst], total
+        )
+    if judged.breaking_count:
+        exposed = {router for violation in judged.violations for router in violation.cut_off}
+        if judged.breaking_count == len(judged.violations):
+            safe = len(problem.routers) - len(exposed)
+            lines.append(
+                f"Protected: {safe:,} of {counted(len(problem.routers), 'router')} are never cut off."
+            )
+        if judged.unavoidable_count and not judged.allow_unavoidable:
+            lines.append("--allow-unavoidable sets the unavoidable failures aside and asks for all the rest.")
+    return lines
+
+
+def _survivable(judged: Result | Verdict) -> str:
+    aside = f", except for {judged.unavoidable_count:,} unavoidable" if judged.unavoidable_count else ""
+    return f"survivable: the routers stay connected through any {failure_words(judged.failures)}{aside}."
+
+
+def _cost(result: Result) -> str:
+    cost = f"{'Cost' if result.survivable else 'Best effort'}: {result.cost:,.10g} {_UNITS.get(result.objective, '')}"
+    if result.gap is None:
+        return f"{cost}."
+    return (
+        f"{cost}; lower bound {result.lower_bound:,.10g}, gap {result.gap:.1%}."
+        if result.gap
+        else f"{cost}, optimal."
+    )
+
+
+def _moves(problem: MappingProblem, result: Result) -> list[str]:
+    if not result.moves:
+        return []
+    paths = node_paths(problem, result.mapping)
+    most = _MOST_MOVES if result.objective == "changes" else _MOST_LINES
+    moves = [f"{link} now runs {' > '.join(paths.get(link, ()))}" for link in result.moves[:most]]
+    return _section(f"{counted(len(result.moves), 'lightpath')} to move:", moves, len(result.moves), most)
+
+
+def _violation(problem: MappingProblem, violation: Violation) -> str:
+    worse = " (more than need be)" if violation.pieces > violation.least_pieces > 1 else ""
+    return f"{wording.failure(problem, violation)} cuts off {listed(violation.cut_off, 3)}{worse}"
+
+
+def _section(title: str, items: Sequence[str], total: int, most: int = _MOST_LINES) -> list[str]:
+    lines = [f"  {item}" for item in items[:most]]
+    more = [f"  ... and {total - len(lines):,} more"] if total > len(lines) else []
+    return [title, *lines, *more] if total else []
