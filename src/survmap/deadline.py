@@ -1,7 +1,7 @@
 """One clock for a whole solve, set-up included."""
 
 import math
-import time
+from time import monotonic
 
 
 class TimeUp(Exception):
@@ -10,15 +10,15 @@ class TimeUp(Exception):
 
 class Deadline:
     def __init__(self, seconds: float | None = None) -> None:
-        self._end = math.inf if seconds is None else time.monotonic() + seconds
+        self._end = math.inf if seconds is None else monotonic() + seconds
 
     @property
     def remaining(self) -> float:
-        return self._end - time.monotonic()
+        return self._end - monotonic()
 
     @property
     def expired(self) -> bool:
-        return time.monotonic() >= self._end
+        return monotonic() >= self._end
 
     def check(self) -> None:
         if self.expired:

@@ -6,7 +6,7 @@ from functools import cached_property
 import igraph
 import numpy as np
 
-from survmap.network import Network, Route, flattened
+from survmap.network import Network, Route, flattened, without_edges
 
 Hits = frozenset[int]
 """The listed failures that take one route down."""
@@ -126,9 +126,7 @@ class FailureTable:
         return frozenset(np.flatnonzero(sources != targets).tolist())
 
     def plant_after(self, failure: int) -> igraph.Graph:
-        plant = self.network.plant.copy()
-        plant.delete_edges(self.dark_fibers(failure))
-        return plant
+        return without_edges(self.network.plant, self.dark_fibers(failure))
 
     def _may_split_plant(self, fibers: tuple[int, ...], nodes: tuple[int, ...]) -> bool:
         if nodes:

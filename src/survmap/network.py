@@ -100,6 +100,13 @@ class Network:
         return np.flatnonzero(self.loads(routes) > self.channels).tolist() if self.has_channels else []
 
 
+def without_edges(graph: igraph.Graph, edges: Iterable[int]) -> igraph.Graph:
+    """A copy, in which the edges after a deleted one are renumbered."""
+    remaining = graph.copy()
+    remaining.delete_edges(list(edges))  # igraph would take a tuple for the two ends of one edge.
+    return remaining
+
+
 def flattened(rows: Sequence[Sequence[int]]) -> tuple[np.ndarray, np.ndarray]:
     """Rows as `(start, values)`, where row i is `values[start[i]:start[i + 1]]`."""
     start = np.zeros(len(rows) + 1, np.int64)

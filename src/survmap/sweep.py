@@ -74,7 +74,7 @@ def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadl
     breaks = []
     for block in _blocks(table):
         deadline.check()
-        rows, cut_off = failure_sweep.sweep(*arguments, *block)
+        rows, cut_off = failure_sweep.sweep(*(arguments + block))
         members, begin = cut_off.reshape(-1, 2).tolist(), 0
         for a, b, least, end in rows.reshape(-1, 4).tolist():
             pieces = defaultdict(list)

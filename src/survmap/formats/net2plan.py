@@ -46,8 +46,9 @@ def read_design(root: Element, reading: Reading) -> Topology:
         plant.upper = Topology(sites, _merged(upper, links, reading))
         for link in plant.upper.edges:
             if any(set(by_id[twin].route or ()) != set(link.route or ()) for twin in link.other_ids):
-                reading.warn(f"the two directions of {link.place} take different fibers, so it gets no route")
-                link.route = None
+                reading.warn(
+                    f"the two directions of {link.place} take different fibers: only the first is read"
+                )
     return plant
 
 

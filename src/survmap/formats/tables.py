@@ -135,6 +135,7 @@ def _sheets(data: bytes) -> dict[str, list[Row]]:
 
 
 def _split(text: str, delimiter: str, strict: bool) -> Iterator[Row]:
+    text = re.sub(r"(?m)^# .*", lambda comment: comment[0].replace('"', ""), text)
     lines = io.StringIO(text.replace("\t", " ") if delimiter == " " else text)
     # Without its trailing spaces a quoted cell ends as the csv module demands.
     tidy = (

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from survmap.deadline import TimeUp
 from survmap.failures import FailureTable
-from survmap.network import Route
+from survmap.network import Route, without_edges
 from survmap.sweep import sweep
 from survmap.task import Outcome, Task
 
@@ -111,8 +111,7 @@ class _State:
 
     def _bridges_after(self, fiber: int) -> list[int]:
         down = sorted(self._carried[fiber])
-        graph = self._task.network.logical.copy()
-        graph.delete_edges(down)
+        graph = without_edges(self._task.network.logical, down)
         bridges = []
         for link in graph.bridges():
             for deleted in down:  # Deleting links renumbered those after them.
@@ -122,7 +121,6 @@ class _State:
 
     def _disconnected(self, down: set[int]) -> int:
         network = self._task.network
-        graph = network.logical.copy()
-        graph.delete_edges(down)
+        graph = without_edges(network.logical, down)
         piece = graph.connected_components().membership
         return sum(piece[a] != piece[b] for a, b in map(network.link_ends.__getitem__, down))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from survmap.network import Network
+from survmap.network import Network, without_edges
 from survmap.sweep import Break
 from survmap.task import Task
 
@@ -69,8 +69,7 @@ class Cover:
         network, table = self._task.network, self._task.table
         goal = np.zeros(network.node_count, np.int32)
         if self._task.allow_unavoidable:
-            logical = network.logical.copy()
-            logical.delete_edges(table.stranded(failure))
+            logical = without_edges(network.logical, table.stranded(failure))
             goal[:] = logical.connected_components().membership
         goal[np.diff(network.logical_arcs[0]) == 0] = -1
         goal[list(table.members(failure)[1])] = -1

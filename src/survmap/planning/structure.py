@@ -6,7 +6,7 @@ from survmap import wording
 from survmap.cuts import Cut
 from survmap.errors import counted
 from survmap.heuristics.cut_pool import CutPool
-from survmap.network import Network
+from survmap.network import Network, without_edges
 from survmap.result import Certificate, Violation
 from survmap.routing import RouteFinder
 from survmap.task import Task
@@ -34,11 +34,11 @@ def unavoidable_failure(task: Task, violation: Violation, count: int) -> Certifi
     network = task.network
     dark = set(network.numbered(violation.fibers))
     down = {network.node_number[node] for node in violation.nodes}
-    plant = network.plant.copy()
-    plant.delete_edges(dark.union(*(network.fibers_at[node] for node in down)))
+    plant = without_edges(network.plant, dark.union(*(network.fibers_at[node] for node in down)))
     side = plant.connected_components().membership
-    logical = network.logical.copy()
-    logical.delete_edges(link for link, (a, b) in enumerate(network.link_ends) if side[a] != side[b])
+    logical = without_edges(
+        network.logical, (link for link, (a, b) in enumerate(network.link_ends) if side[a] != side[b])
+    )
     routers = set(network.routers.tolist()) - down
     piece = min((p for p in logical.connected_components() if p[0] in routers), key=len)
     names = network.node_names(piece)

@@ -31,8 +31,7 @@ def headline(result: Result) -> str:
     if result.status == "survivable":
         return _survivable(result)
     if result.status == "infeasible":
-        scope = "avoidable " if result.allow_unavoidable else ""
-        return f"infeasible: no mapping survives every {scope}{failures}."
+        return f"infeasible: {_no_mapping(result)}."
     return f"unknown: {result.method} found no mapping that survives every {failures}; one may exist."
 
 
@@ -70,7 +69,7 @@ def verdict_lines(problem: MappingProblem, verdict: Verdict) -> list[str]:
 
 
 def certificate_lines(certificate: Certificate | None, holds: bool | None, verdict: Verdict) -> list[str]:
-    claim = f"no mapping survives every {'avoidable ' * verdict.allow_unavoidable}{failure_words(verdict.failures)}"
+    claim = _no_mapping(verdict)
     if certificate and holds:
         return [f"infeasible: the certificate holds: {claim}.", certificate.reason]
     if holds is None:
@@ -107,13 +106,19 @@ def damage_lines(problem: MappingProblem, judged: Result | Verdict) -> list[str]
     return lines
 
 
+def _no_mapping(judged: Result | Verdict) -> str:
+    scope = "avoidable " if judged.allow_unavoidable else ""
+    return f"no mapping survives every {scope}{failure_words(judged.failures)}"
+
+
 def _survivable(judged: Result | Verdict) -> str:
     aside = f", except for {judged.unavoidable_count:,} unavoidable" if judged.unavoidable_count else ""
     return f"survivable: the routers stay connected through any {failure_words(judged.failures)}{aside}."
 
 
 def _cost(result: Result) -> str:
-    cost = f"{'Cost' if result.survivable else 'Best effort'}: {result.cost:,.10g} {_UNITS.get(result.objective, '')}"
+    title = "Cost" if result.survivable else "Best effort"
+    cost = f"{title}: {result.cost:,.10g} {_UNITS.get(result.objective, '')}"
     if result.gap is None:
         return f"{cost}."
     return (

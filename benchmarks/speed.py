@@ -1,0 +1,155 @@
+"""Speed and memory, as ratios within one run: python benchmarks/speed.py [PART...] [--cases FILE]"""
+
+import argparse
+import dataclasses
+import multiprocessing
+import resource
+import sys
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from statistics import fmean
+from typing import Any
+
+import igraph
+from common import exponent, hardware, heading, read_cases, seconds, table, timed, warm_up
+
+import survmap
+from survmap import Family, Mapping, MappingProblem, generate, solve
+
+
+def graph_of(problem: MappingProblem, edges: Any) -> tuple[igraph.Graph, dict[str, int]]:
+    number = {node.id: index for index, node in enumerate(problem.nodes)}
+    return igraph.Graph(len(number), [(number[edge.source], number[edge.target]) for edge in edges]), number
+
+
+def baseline(problem: MappingProblem) -> float:
+    """B: one weighted igraph shortest path for each link."""
+    plant, number = graph_of(problem, problem.fibers)
+    weights = [1.0] * plant.ecount()
+    ends = [(number[link.source], number[link.target]) for link in problem.links]
+    return timed(lambda: [len(plant.get_shortest_path(a, b, weights=weights, output="epath")) for a, b in ends])[1]
+
+
+def survives_by_copying(problem: MappingProblem, mapping: Mapping) -> bool:
+    """The plain verifier: for each fiber, copy the IP graph, delete its links, and test it."""
+    logical, _ = graph_of(problem, problem.links)
+    logical.delete_vertices(logical.vs.select(_degree=0))
+    carried = defaultdict(list)
+    for index, link in enumerate(problem.links):
+        for fiber in mapping[link.id]:
+            carried[fiber].append(index)
+    connected = []
+    for fiber in problem.fibers:
+        graph = logical.copy()
+        graph.delete_edges(carried[fiber.id])
+        connected.append(graph.is_connected())
+    return all(connected)
+
+
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def measure(problem: MappingProblem) -> dict[str, Any]:
+    """Runs in a fresh process, so that its peak memory is its own."""
+    warm_up()
+    idle = peak_megabytes()
+    auto, auto_time = timed(solve, problem)
+    smart, smart_time = timed(solve, problem, "smart")
+    peak = peak_megabytes()
+    verdict, verify_time = timed(survmap.verify, problem, auto.mapping)
+    survives, copy_time = timed(survives_by_copying, problem, auto.mapping)
+    assert survives == verdict.survivable
+    return {
+        "mapped": auto.survivable, "smart mapped": smart.survivable, "hops": auto.cost, "B": baseline(problem),
+        "auto": auto_time, "smart": smart_time, "speedup": copy_time / verify_time, "peak": peak, "added": peak - idle,
+    }  # fmt: skip
+
+
+def scale(cases: str | None) -> None:
+    heading("Large lattices")
+    sizes = [(900, 0.3, 6), (2500, 0.2, 2), (10_000, 0.2, 1)]
+    problems = (
+        [case["problem"] for case in read_cases(cases) if case["answer"] == "survivable"]
+        if cases
+        else [generate("lattice", nodes=n, f=f, seed=seed) for n, f, count in sizes for seed in range(count)]
+    )
+    runs = defaultdict(list)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+        for problem, run in zip(problems, pool.map(measure, problems), strict=True):
+            if run["mapped"]:
+                runs[len(problem.nodes)].append(run)
+    means = {n: {key: fmean(run[key] for run in group) for key in group[0]} for n, group in runs.items()}
+
+    def ratio(nodes: int, method: str) -> str:
+        worst = max(run[method] / run["B"] for run in runs[nodes])
+        return f"{seconds(means[nodes][method])}, {means[nodes][method] / means[nodes]['B']:.2f} B (worst {worst:.2f})"
+
+    table(
+        ["nodes", "problems", "route hops", "B", "`smart`", "`smart` mapped", "`auto`", "verifier speed-up (worst)", "peak memory (added)"],
+        (
+            [
+                f"{n:,}", len(runs[n]), f"{mean['hops']:,.0f}", seconds(mean["B"]), ratio(n, "smart"),
+                f"{mean['smart mapped']:.0%}", ratio(n, "auto"), f"{min(run['speedup'] for run in runs[n]):.0f}×",
+                f"{mean['peak']:.0f} MB ({mean['added']:.0f})",
+            ]
+            for n, mean in means.items()
+        ),
+    )  # fmt: skip
+    slopes = {key: exponent(list(means), [mean[key] for mean in means.values()]) for key in ("smart", "auto", "hops")}
+    print("\nGrowth exponents: " + ", ".join(f"{key} {slope:.2f}" for key, slope in slopes.items()) + ".")
+
+
+def hard() -> None:
+    heading("Double failures and tight channels")
+
+    def rows() -> Any:
+        for seed in range(3):
+            result = solve(generate("lattice", nodes=400, f=0.1, degree=6, failures=["double"], seed=seed))
+            yield f"400 nodes, degree 6, double failures, seed {seed}", result.status, seconds(result.seconds), ""
+        for seed in range(3):
+            problem = generate("lattice", nodes=900, f=0.3, seed=seed)
+            channels = int(0.8 * max(solve(problem, "shortest-path").mapping.loads().values()))
+            fibers = [dataclasses.replace(fiber, channels=channels) for fiber in problem.fibers]
+            free, result = solve(problem), solve(problem.replace(fibers=fibers), time_limit=120)
+            against = f"{result.seconds / free.seconds:.1f}× ({free.status})"
+            yield f"900 nodes, {channels} channels, seed {seed}", result.status, seconds(result.seconds), against
+
+    table(["problem", "`auto`", "time", "against no limits"], rows())
+
+
+def limits() -> None:
+    heading("Time limits")
+    small = generate("nsfnet", logical="regular", degree=5)
+    medium = generate("lattice", nodes=400, f=0.3)
+    large = generate("lattice", nodes=10_000)
+    double = generate("lattice", nodes=2500, f=0.1, degree=6, failures=["double"])
+    runs = [("ilp", small), *((method, medium) for method in ("ilp-relax", "exact"))]
+    runs += [(method, large) for method in ("auto", "smart", "smart-node", "tabu97", "simple-layout", "exact")]
+    runs += [(method, double) for method in ("auto", "smart-df", "shortest-path")]
+    table(
+        ["method", "nodes", "limit 1 s", "limit 3 s", "limit 10 s"],
+        (
+            [method, len(problem.nodes), *(seconds(timed(solve, problem, method, time_limit=t)[1]) for t in (1, 3, 10))]
+            for method, problem in runs
+        ),
+    )
+
+
+def throughput() -> None:
+    heading("Two processes against one")
+    family = Family("lattice", 1200, nodes=100, f=0.1)
+    times = [timed(survmap.compare, ["auto", "smart", "tabu97"], family, workers=n)[1] for n in (1, 2)]
+    print(f"3,600 runs take {seconds(times[0])} and {seconds(times[1])}: {times[0] / times[1]:.2f} times the throughput.")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help="scale, hard, limits, throughput (default: all)")
+    parser.add_argument("--cases", help="problems for `scale`, in place of generated ones")
+    arguments = parser.parse_args()
+    parts = {"scale": lambda: scale(arguments.cases), "hard": hard, "limits": limits, "throughput": throughput}
+    print(hardware())
+    warm_up()
+    for name in arguments.parts or parts:
+        parts[name]()

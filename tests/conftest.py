@@ -1,0 +1,39 @@
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+from truth import pairs
+
+from survmap import MappingProblem
+from survmap.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Runs the command in an empty folder. An exception fails the test."""
+    monkeypatch.chdir(tmp_path)
+    return lambda *arguments: CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, content):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def spur():
+    """A ring A-B-C with D on a spur from C, and two links to D."""
+    return MappingProblem.from_edges(pairs("AB BC CA CD"), pairs("AB BC CA CD AD"))
+
+
+@pytest.fixture
+def crossed():
+    """Infeasible, though both layers are rings: the IP ring visits the square's corners crosswise."""
+    return MappingProblem.from_edges(pairs("AB BC CD DA"), pairs("AC CB BD DA"))

@@ -1,0 +1,129 @@
+"""auto, exact and the ILPs against brute force, and their certificates."""
+
+import dataclasses
+
+import pytest
+import truth
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import survmap
+from survmap import Certificate, MappingProblem, check_certificate, solve
+
+seeds = st.integers(0, 10**9)
+
+
+def check_against_brute_force(method, seed, limits, objective, allow_unavoidable):
+    problem = truth.tiny_problem(seed, limits=limits or objective == "changes")
+    best = truth.optimum(problem, objective, allow_unavoidable)
+    result = solve(problem, method, objective=objective, allow_unavoidable=allow_unavoidable)
+    if best is None:
+        assert result.status == "infeasible" or (method, result.status) == ("ilp-relax", "unknown")
+    elif method != "ilp-relax":
+        assert result.status == "survivable"
+    if result.status == "survivable":
+        assert truth.survives(problem, dict(result.mapping), allow_unavoidable)
+        assert result.cost == sum(
+            truth.cost(problem, k, result.mapping[k.id], objective) for k in problem.links
+        )
+        assert result.cost >= best if method == "auto" else result.cost == result.lower_bound == best
+    if best is not None:
+        assert result.lower_bound <= best
+    if result.status == "infeasible":
+        assert_sound_and_minimal(problem, result.certificate, allow_unavoidable)
+
+
+def assert_sound_and_minimal(problem, certificate, allow_unavoidable):
+    assert check_certificate(problem, certificate, allow_unavoidable=allow_unavoidable)
+    for dropped in certificate.cuts if not problem.links[0].route else ():
+        fewer = dataclasses.replace(certificate, cuts=tuple(c for c in certificate.cuts if c != dropped))
+        assert not check_certificate(problem, fewer, allow_unavoidable=allow_unavoidable)
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "ilp", "ilp-relax"])
+@settings(max_examples=150)
+@given(seeds, st.booleans(), st.sampled_from(["hops", "km", "changes"]), st.booleans())
+def test_agrees_with_brute_force(method, seed, limits, objective, allow_unavoidable):
+    check_against_brute_force(method, seed, limits, objective, allow_unavoidable)
+
+
+@pytest.mark.parametrize("engine", ["clauses", "highs"])
+@pytest.mark.parametrize("seed", range(120))
+def test_all_cuts_together_are_a_certificate_just_where_there_is_no_mapping(engine, seed, monkeypatch):
+    if engine == "highs":
+        monkeypatch.setattr("survmap.exact.clauses._MOST_SLICES", 0)
+    problem, allow_unavoidable = truth.tiny_problem(seed, limits=seed % 3 == 0), seed % 2 == 0
+    others = problem.routers[1:]
+    cuts = tuple(
+        tuple(r for n, r in enumerate(others) if mask >> n & 1) for mask in range(1, 2 ** len(others))
+    )
+    holds = check_certificate(problem, Certificate("", cuts), allow_unavoidable=allow_unavoidable)
+    assert holds == (truth.optimum(problem, "hops", allow_unavoidable) is None)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_model_alone_is_complete(seed, monkeypatch):
+    monkeypatch.setattr("survmap.heuristics.cut_search.CutSearch.next_move", lambda *_, **__: None)
+    check_against_brute_force("auto", seed, seed % 2 == 0, "hops", seed % 3 == 0)
+
+
+@pytest.mark.parametrize(
+    "certificate",
+    [
+        Certificate("", ()),
+        Certificate("", (("A",), ("B",), ("A", "B"))),
+        Certificate("", ((),)),
+        Certificate("", (("A", "B", "C"),)),
+        Certificate("", (("nobody",),)),
+        Certificate("", (), (("f0", 1), ("f1", 1))),
+        Certificate("", (), (("f0", -1),)),
+    ],
+)
+def test_a_wrong_certificate_is_rejected(certificate):
+    ring = truth.pairs("AB BC CA")
+    assert check_certificate(MappingProblem.from_edges(ring, ring), certificate) is False
+
+
+def test_the_reason_names_routers_links_and_fibers(crossed):
+    result = solve(crossed)
+    assert result.status == "infeasible"
+    assert all(word in result.certificate.reason for word in ("{", "l0 (A–C)", "fiber f"))
+    assert_sound_and_minimal(crossed, result.certificate, False)
+
+
+def test_a_spur_is_set_apart(spur):
+    strict, lenient = solve(spur), solve(spur, allow_unavoidable=True)
+    assert (strict.status, strict.certificate.cuts) == ("infeasible", (("D",),))
+    assert "f3 (C–D)" in strict.certificate.reason
+    assert lenient.status == "survivable"
+    for result in (strict, lenient):
+        assert [(v.fibers, v.cut_off, v.unavoidable) for v in result.violations] == [(("f3",), ("D",), True)]
+
+
+def test_best_effort_shares_the_fibers_that_break_anyway():
+    # Three routers hang on single links. Led along A-B-C-D they expose three fibers; on shortest paths, four.
+    problem = MappingProblem.from_edges(truth.pairs("AB BC CD AE ED"), truth.pairs("AB AC AD"))
+    assert solve(problem, "shortest-path").breaking_count == 4
+    assert solve(problem).breaking_count == 3
+
+
+def test_too_few_channels_are_named():
+    problem = survmap.generate("nsfnet", channels=2)
+    result = solve(problem)
+    assert (result.status, result.certificate.cuts) == ("infeasible", ())
+    assert "channels" in result.certificate.reason
+    assert "fiber" in result.certificate.reason
+    assert check_certificate(problem, result.certificate)
+    assert not check_certificate(survmap.generate("nsfnet", channels=40), result.certificate)
+
+
+@pytest.mark.parametrize("cuts", ["single", "small"])
+def test_relaxations_bound_the_optimum_on_nsfnet(cuts):
+    problem = survmap.generate("nsfnet", logical="regular", degree=3, seed=3)
+    shortest, relaxed = solve(problem, "shortest-path"), solve(problem, "ilp-relax", options={"cuts": cuts})
+    assert shortest.cost < relaxed.lower_bound <= solve(problem, "exact").cost
+
+
+def test_ilp_refuses_a_large_problem():
+    with pytest.raises(survmap.SurvmapError, match="exact"):
+        solve(survmap.generate("lattice", nodes=25), "ilp")

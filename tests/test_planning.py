@@ -1,0 +1,121 @@
+"""Wavelengths, fewest changes and repair."""
+
+import dataclasses
+import itertools
+
+import pytest
+import truth
+
+import survmap
+from survmap import Fiber, Link, MappingProblem, Node, generate, repair, solve
+
+
+def with_todays_routes(problem):
+    routes = solve(problem, "shortest-path").mapping
+    return problem.replace(links=[dataclasses.replace(link, route=routes[link.id]) for link in problem.links])
+
+
+def assert_continuous(problem, mapping):
+    slots = [(fiber, mapping.wavelengths[link]) for link, route in mapping.items() for fiber in route]
+    limits = {fiber.id: fiber.channels or len(mapping) for fiber in problem.fibers}
+    assert len(slots) == len(set(slots))
+    assert all(1 <= channel <= limits[fiber] for fiber, channel in slots)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_wavelengths_are_continuous_and_never_a_proof(seed):
+    problem = truth.tiny_problem(seed, limits=True)
+    result = solve(problem, wavelengths=True, allow_unavoidable=True)
+    assert (result.status == "infeasible") == (truth.optimum(problem, allow_unavoidable=True) is None)
+    if result.survivable:
+        assert truth.survives(problem, dict(result.mapping), True)
+        assert_continuous(problem, result.mapping)
+
+
+def star(*extra):
+    """Three links through one hub share fibers pairwise: a load of two that needs three channels."""
+    fibers = [Fiber(leaf, "H", leaf, channels=2) for leaf in "ABC"]
+    links = [Link(a + b, a, b) for a, b in truth.pairs("AB BC CA")]
+    return MappingProblem([Node(name) for name in "HABCXY"], [*fibers, *extra], links)
+
+
+def test_a_failed_colouring_is_unknown():
+    assert solve(star(), allow_unavoidable=True).survivable
+    result = solve(star(), allow_unavoidable=True, wavelengths=True)
+    assert (result.status, result.certificate) == ("unknown", None)
+
+
+def test_a_link_is_rerouted_where_the_colouring_fails():
+    problem = star(*(Fiber(f"{leaf}{n}", "H", leaf, channels=1) for leaf in "ABC" for n in (1, 2)))
+
+    def through_the_first_fibers(problem, seed, time_limit):
+        return {
+            "AB": ["A", "B"],
+            "BC": ["B", "C"],
+            "CA": ["C", "A"],
+            "AB2": ["A1", "B1"],
+            "BC2": ["B2", "C2"],
+        }
+
+    problem = problem.replace(links=[*problem.links, Link("AB2", "A", "B"), Link("BC2", "B", "C")])
+    result = solve(problem, through_the_first_fibers, wavelengths=True)
+    assert result.survivable
+    assert_continuous(problem, result.mapping)
+
+
+def test_changes_lists_the_moves_and_matches_exact():
+    problems = [with_todays_routes(generate(degree=3, seed=seed)) for seed in range(12)]
+    results = [(p, solve(p, objective="changes"), solve(p, "exact", objective="changes")) for p in problems]
+    solved = [entry for entry in results if entry[2].survivable]
+    assert sum(auto.cost == exact.cost for _, auto, exact in solved) >= 0.9 * len(solved) > 5
+    for problem, auto, _ in solved:
+        assert list(auto.moves) == [k.id for k in problem.links if auto.mapping[k.id] != k.route]
+        assert len(auto.moves) == auto.cost
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_repair_against_brute_force(seed):
+    problem = truth.tiny_problem(seed, truth.MODELS[seed % 3], limits=seed % 4 == 0)
+    allow_unavoidable = seed % 2 == 1
+    found = repair(problem, allow_unavoidable=allow_unavoidable)
+
+    def maps(links):
+        return (
+            truth.optimum(problem.replace(links=[*problem.links, *links]), "hops", allow_unavoidable)
+            is not None
+        )
+
+    one_link_will_do = any(maps([Link("x", *ends)]) for ends in itertools.combinations(problem.routers, 2))
+    if found.status != "survivable":
+        assert not maps([])
+        assert not one_link_will_do
+        return
+    assert truth.survives(found.problem, dict(found.result.mapping), allow_unavoidable)
+    assert found.problem.links == (*problem.links, *found.added)
+    assert found.lower_bound <= len(found.added) <= (1 if one_link_will_do else 10)
+    assert not any(maps(set(found.added) - {link}) for link in found.added)
+
+
+def test_repair_doubles_a_lone_link():
+    problem = MappingProblem.from_edges(truth.pairs("AB BC CA"), truth.pairs("AB"))
+    assert [{link.source, link.target} for link in repair(problem).added] == [{"A", "B"}]
+
+
+def test_repair_prefers_a_short_link():
+    fibers = [("A", "B", 10), ("B", "C", 10), ("C", "A", 10), ("C", "D", 10), ("D", "A", 50), ("D", "B", 5)]
+    problem = MappingProblem.from_edges(fibers, truth.pairs("AB BC CA CD"))
+    assert [{link.source, link.target} for link in repair(problem).added] == [{"B", "D"}]
+
+
+def test_repair_names_the_fiber_that_no_link_can_help(spur):
+    found = repair(spur)
+    assert found.status == "infeasible"
+    assert "f3 (C–D)" in found.reason
+    assert repair(spur, allow_unavoidable=True).added == ()
+
+
+def test_repair_mends_a_cut_router():
+    bow_tie = MappingProblem.from_edges(truth.pairs("AB BC CD DE EA AC CE"), truth.pairs("AB BC CA CD DE EC"))
+    found = repair(bow_tie, failures=["node"])
+    assert len(found.added) == 1
+    assert survmap.verify(found.problem, found.result.mapping, failures=["node"]).survivable
