@@ -15,7 +15,11 @@ from matplotlib.figure import Figure
 import survmap
 
 # The paper's figures, by logical degree. Tables 2 to 4 count failures among 1,000 problems.
-TABLE_1 = {3: ("8.3 s", "1.3 s", "2.8 ms"), 4: ("173 s", "1.5 s", "2.8 ms"), 5: ("1,157 s", "2.0 s", "2.9 ms")}
+TABLE_1 = {
+    3: ("8.3 s", "1.3 s", "2.8 ms"),
+    4: ("173 s", "1.5 s", "2.8 ms"),
+    5: ("1,157 s", "2.0 s", "2.9 ms"),
+}
 TABLE_2 = {3: (999, 681, 183), 4: (994, 373, 64), 5: (965, 177, 8), 6: (867, 129, 1)}
 TABLE_3 = {3: (999, 903, 428), 4: (995, 717, 204), 5: (963, 410, 23), 6: (859, 228, 3)}
 TABLE_4 = {5: (1000, 998, 422), 6: (992, 971, 36), 7: (950, 924, 3)}
@@ -33,7 +37,9 @@ class Paper:
         self.folder.mkdir(parents=True, exist_ok=True)
         self.quick = quick
 
-    def campaign(self, name: str, methods: Sequence[str], count: int, time_limit: float = 120, **family: Any) -> survmap.Campaign:
+    def campaign(
+        self, name: str, methods: Sequence[str], count: int, time_limit: float = 120, **family: Any
+    ) -> survmap.Campaign:
         problems = survmap.Family(count=max(1, count // 25) if self.quick else count, **family)
         return survmap.compare(methods, problems, time_limit=time_limit, output=self.folder / f"{name}.csv")
 
@@ -59,20 +65,52 @@ class Paper:
                 ours["exact"], ours["auto"], f"{runs['auto']['infeasible']:.0%}", exact,
             ]  # fmt: skip
 
-        table(["degree", "`ilp`", "`ilp-relax`", "`smart`", "`exact`", "`auto`", "impossible", "`exact` against `ilp`"], map(row, TABLE_1))
+        table(
+            [
+                "degree",
+                "`ilp`",
+                "`ilp-relax`",
+                "`smart`",
+                "`exact`",
+                "`auto`",
+                "impossible",
+                "`exact` against `ilp`",
+            ],
+            map(row, TABLE_1),
+        )
 
-    def _failures(self, number: int, model: str, variant: str, physical: str, paper: dict[int, tuple[int, int, int]]) -> None:
+    def _failures(
+        self, number: int, model: str, variant: str, physical: str, paper: dict[int, tuple[int, int, int]]
+    ) -> None:
         heading(f"Table {number}: {model} failures on {physical}")
         methods = ["shortest-path", "smart", variant]
 
         def row(degree: int) -> list[object]:
-            runs = self.summary(f"table{number}-{degree}", [*methods, "auto"], 1000, physical=physical, degree=degree, failures=[model])
+            runs = self.summary(
+                f"table{number}-{degree}",
+                [*methods, "auto"],
+                1000,
+                physical=physical,
+                degree=degree,
+                failures=[model],
+            )
             auto = runs["auto"]
-            unmapped = [f"{1000 * (1 - runs[m]['mapped']):.0f} ({theirs})" for m, theirs in zip(methods, paper[degree], strict=True)]
+            unmapped = [
+                f"{1000 * (1 - runs[m]['mapped']):.0f} ({theirs})"
+                for m, theirs in zip(methods, paper[degree], strict=True)
+            ]
             shares = (1 - auto["mapped"], auto["infeasible"], max(0, 1 - auto["mapped"] - auto["infeasible"]))
-            return [degree, *unmapped, *(f"{1000 * share:.0f}" for share in shares), seconds(auto["mean_seconds"])]
+            return [
+                degree,
+                *unmapped,
+                *(f"{1000 * share:.0f}" for share in shares),
+                seconds(auto["mean_seconds"]),
+            ]
 
-        table(["degree", *(f"`{m}`" for m in methods), "`auto`", "impossible", "undecided", "`auto` time"], map(row, paper))
+        table(
+            ["degree", *(f"`{m}`" for m in methods), "`auto`", "impossible", "undecided", "`auto` time"],
+            map(row, paper),
+        )
 
     def table2(self) -> None:
         self._failures(2, "span", "smart-span", "arpa2", TABLE_2)
@@ -103,7 +141,10 @@ class Paper:
     def figures(self) -> None:
         sizes = {n: count for n, count in PROBLEMS_FOR_EACH_F.items() if n <= 100 or not self.quick}
         runs = {
-            n: [self.summary(f"lattice-{n}-{f}", LATTICE_METHODS, count, physical="lattice", nodes=n, f=f) for f in F_VALUES]
+            n: [
+                self.summary(f"lattice-{n}-{f}", LATTICE_METHODS, count, physical="lattice", nodes=n, f=f)
+                for f in F_VALUES
+            ]
             for n, count in sizes.items()
         }
 
@@ -115,7 +156,9 @@ class Paper:
         at_49 = {method: [run[method]["mapped"] for run in runs[49]] for method in LATTICE_METHODS}
         names = [f"`{method}`" for method in LATTICE_METHODS]
 
-        def rows(keys: Sequence[object], columns: Sequence[Sequence[Any]], form: Any) -> Iterator[list[object]]:
+        def rows(
+            keys: Sequence[object], columns: Sequence[Sequence[Any]], form: Any
+        ) -> Iterator[list[object]]:
             return ([key, *map(form, values)] for key, *values in zip(keys, *columns, strict=True))
 
         heading("Figures 6a and 7a: the share mapped on 49 nodes")
@@ -123,7 +166,10 @@ class Paper:
         table(["f", *names, "impossible"], rows(F_VALUES, [*at_49.values(), impossible], "{:.0%}".format))
         heading("Figures 6b and 7b: the share mapped, over all f")
         labels = [f"{n} ({sum(run['auto']['runs'] for run in runs[n])})" for n in sizes]
-        table(["nodes (problems)", *names, "impossible"], rows(labels, [*mapped.values(), by_size("auto", "infeasible")], "{:.1%}".format))
+        table(
+            ["nodes (problems)", *names, "impossible"],
+            rows(labels, [*mapped.values(), by_size("auto", "infeasible")], "{:.1%}".format),
+        )
         heading("Figures 6c and 6d: mean run times, over all f")
         fitted = ["exponent", *(f"{exponent(list(sizes), values):.2f}" for values in times.values())]
         table(["nodes", *names], [*rows(list(sizes), list(times.values()), seconds), fitted])
@@ -138,7 +184,12 @@ class Paper:
             run_times.loglog(sizes, times[method], marker="o", label=method)
         ratios = [(n, a / b) for n, a, b in zip(sizes, mapped["smart"], mapped[rival], strict=True) if b]
         share_ratio.semilogx(*zip(*ratios, strict=True), marker="o", color="black")
-        time_ratio.semilogx(sizes, [b / a for a, b in zip(times["smart"], times[rival], strict=True)], marker="o", color="black")
+        time_ratio.semilogx(
+            sizes,
+            [b / a for a, b in zip(times["smart"], times[rival], strict=True)],
+            marker="o",
+            color="black",
+        )
         shares.set(title="a) share mapped, 49 nodes", xlabel="f", ylim=(0, 1.03))
         share_ratio.set(title=f"b) mapped, smart / {rival}", xlabel="nodes")
         run_times.set(title="c) mean time (s)", xlabel="nodes")
@@ -151,7 +202,9 @@ if __name__ == "__main__":
     parts = ["table1", "table2", "table3", "table4", "double49", "figures"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"{', '.join(parts)} (default: all)")
-    parser.add_argument("--quick", action="store_true", help="a twenty-fifth of the problems, on up to 100 nodes")
+    parser.add_argument(
+        "--quick", action="store_true", help="a twenty-fifth of the problems, on up to 100 nodes"
+    )
     parser.add_argument("--output", type=Path, default=Path("build/paper"))
     arguments = parser.parse_args()
     print(hardware())

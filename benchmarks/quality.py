@@ -50,7 +50,9 @@ def answers(cases: list[Case]) -> None:
         smart = [solve(case["problem"], VARIANTS[model]) for case in group]
         for case, *results in zip(group, auto, smart, strict=True):
             assert all(result.status in (case["answer"], "unknown") for result in results), case["name"]
-        gaps = [r.cost / case["optimum"] - 1 for case, r in zip(group, auto, strict=True) if "optimum" in case]
+        gaps = [
+            r.cost / case["optimum"] - 1 for case, r in zip(group, auto, strict=True) if "optimum" in case
+        ]
         times = [result.seconds for result in auto]
         return [
             model, len(group), sum(case["answer"] == "survivable" for case in group), sum(r.survivable for r in smart),
@@ -73,17 +75,30 @@ def planning(cases: list[Case]) -> None:
     mappable = [case["problem"] for case in cases if case["answer"] == "survivable"]
     coloured = [solve(problem, wavelengths=True).to_dict() for problem in mappable]
     excess = [r["channels_used"] / r["heaviest_load"] - 1 for r in coloured if r["channels_used"]]
-    print(f"- Wavelengths: {len(excess)} of {len(mappable)} coloured, on {fmean(excess):.1%} more channels than the heaviest load.")
+    print(
+        f"- Wavelengths: {len(excess)} of {len(mappable)} coloured, on {fmean(excess):.1%} more channels "
+        "than the heaviest load."
+    )
 
     live = [from_shortest_paths(problem) for problem in mappable if len(problem.nodes) <= 16]
-    equal = sum(solve(p, objective="changes").cost == solve(p, "exact", objective="changes").cost for p in live)
-    print(f"- Fewest changes, from shortest paths on up to 16 nodes: as few as `exact` on {equal} of {len(live)}.")
+    equal = sum(
+        solve(p, objective="changes").cost == solve(p, "exact", objective="changes").cost for p in live
+    )
+    print(
+        f"- Fewest changes, from shortest paths on up to 16 nodes: as few as `exact` on {equal} of "
+        f"{len(live)}."
+    )
 
-    blocked = [case["problem"] for case in cases if case["answer"] == "infeasible" and case["problem"].failures == ("link",)]
+    blocked = [
+        case["problem"]
+        for case in cases
+        if case["answer"] == "infeasible" and case["problem"].failures == ("link",)
+    ]
     repairs = [found for found in map(survmap.repair, blocked) if found.status == "survivable"]
     added = [len(found.added) for found in repairs] or [0]
     print(
-        f"- Repair: {len(repairs)} of {len(blocked)} infeasible link-model problems, with a median of {median(added):g} and at most {max(added)} new links; {sum(len(f.added) == f.lower_bound for f in repairs)} meet the lower bound."
+        f"- Repair: {len(repairs)} of {len(blocked)} infeasible link-model problems, with a median of "
+        f"{median(added):g} and at most {max(added)} new links; {sum(len(f.added) == f.lower_bound for f in repairs)} meet the lower bound."
     )
 
 

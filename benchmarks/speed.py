@@ -27,7 +27,9 @@ def baseline(problem: MappingProblem) -> float:
     plant, number = graph_of(problem, problem.fibers)
     weights = [1.0] * plant.ecount()
     ends = [(number[link.source], number[link.target]) for link in problem.links]
-    return timed(lambda: [len(plant.get_shortest_path(a, b, weights=weights, output="epath")) for a, b in ends])[1]
+    return timed(
+        lambda: [len(plant.get_shortest_path(a, b, weights=weights, output="epath")) for a, b in ends]
+    )[1]
 
 
 def survives_by_copying(problem: MappingProblem, mapping: Mapping) -> bool:
@@ -90,13 +92,17 @@ def scale(cases: str | None) -> None:
         (
             [
                 f"{n:,}", len(runs[n]), f"{mean['hops']:,.0f}", seconds(mean["B"]), ratio(n, "smart"),
-                f"{mean['smart mapped']:.0%}", ratio(n, "auto"), f"{min(run['speedup'] for run in runs[n]):.0f}×",
+                f"{mean['smart mapped']:.0%}", ratio(n, "auto"), "
+                f"f"{min(run['speedup'] for run in runs[n]):.0f}×",
                 f"{mean['peak']:.0f} MB ({mean['added']:.0f})",
             ]
             for n, mean in means.items()
         ),
     )  # fmt: skip
-    slopes = {key: exponent(list(means), [mean[key] for mean in means.values()]) for key in ("smart", "auto", "hops")}
+    slopes = {
+        key: exponent(list(means), [mean[key] for mean in means.values()])
+        for key in ("smart", "auto", "hops")
+    }
     print("\nGrowth exponents: " + ", ".join(f"{key} {slope:.2f}" for key, slope in slopes.items()) + ".")
 
 
@@ -106,14 +112,24 @@ def hard() -> None:
     def rows() -> Any:
         for seed in range(3):
             result = solve(generate("lattice", nodes=400, f=0.1, degree=6, failures=["double"], seed=seed))
-            yield f"400 nodes, degree 6, double failures, seed {seed}", result.status, seconds(result.seconds), ""
+            yield (
+                f"400 nodes, degree 6, double failures, seed {seed}",
+                result.status,
+                seconds(result.seconds),
+                "",
+            )
         for seed in range(3):
             problem = generate("lattice", nodes=900, f=0.3, seed=seed)
             channels = int(0.8 * max(solve(problem, "shortest-path").mapping.loads().values()))
             fibers = [dataclasses.replace(fiber, channels=channels) for fiber in problem.fibers]
             free, result = solve(problem), solve(problem.replace(fibers=fibers), time_limit=120)
             against = f"{result.seconds / free.seconds:.1f}× ({free.status})"
-            yield f"900 nodes, {channels} channels, seed {seed}", result.status, seconds(result.seconds), against
+            yield (
+                f"900 nodes, {channels} channels, seed {seed}",
+                result.status,
+                seconds(result.seconds),
+                against,
+            )
 
     table(["problem", "`auto`", "time", "against no limits"], rows())
 
@@ -125,12 +141,18 @@ def limits() -> None:
     large = generate("lattice", nodes=10_000)
     double = generate("lattice", nodes=2500, f=0.1, degree=6, failures=["double"])
     runs = [("ilp", small), *((method, medium) for method in ("ilp-relax", "exact"))]
-    runs += [(method, large) for method in ("auto", "smart", "smart-node", "tabu97", "simple-layout", "exact")]
+    runs += [
+        (method, large) for method in ("auto", "smart", "smart-node", "tabu97", "simple-layout", "exact")
+    ]
     runs += [(method, double) for method in ("auto", "smart-df", "shortest-path")]
     table(
         ["method", "nodes", "limit 1 s", "limit 3 s", "limit 10 s"],
         (
-            [method, len(problem.nodes), *(seconds(timed(solve, problem, method, time_limit=t)[1]) for t in (1, 3, 10))]
+            [
+                method,
+                len(problem.nodes),
+                *(seconds(timed(solve, problem, method, time_limit=t)[1]) for t in (1, 3, 10)),
+            ]
             for method, problem in runs
         ),
     )
@@ -140,7 +162,10 @@ def throughput() -> None:
     heading("Two processes against one")
     family = Family("lattice", 1200, nodes=100, f=0.1)
     times = [timed(survmap.compare, ["auto", "smart", "tabu97"], family, workers=n)[1] for n in (1, 2)]
-    print(f"3,600 runs take {seconds(times[0])} and {seconds(times[1])}: {times[0] / times[1]:.2f} times the throughput.")
+    print(
+        f"3,600 runs take {seconds(times[0])} and {seconds(times[1])}: {times[0] / times[1]:.2f} times the "
+        "throughput."
+    )
 
 
 if __name__ == "__main__":
@@ -148,7 +173,12 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", help="scale, hard, limits, throughput (default: all)")
     parser.add_argument("--cases", help="problems for `scale`, in place of generated ones")
     arguments = parser.parse_args()
-    parts = {"scale": lambda: scale(arguments.cases), "hard": hard, "limits": limits, "throughput": throughput}
+    parts = {
+        "scale": lambda: scale(arguments.cases),
+        "hard": hard,
+        "limits": limits,
+        "throughput": throughput,
+    }
     print(hardware())
     warm_up()
     for name in arguments.parts or parts:

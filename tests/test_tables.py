@@ -68,6 +68,7 @@ def test_a_workbook_holds_both_layers(tmp_path):
     [
         ("from;to;km\nA;B;1.234\n", "line 2: '1.234'.*--decimal"),
         ("from,to,km\nA,B,1,5\n", "line 2: 4 cells under 3 columns"),
+        ("from,to\nZürich,Genève\n".encode() + b"A,\xffB\n", "line 3: the text is not valid UTF-8"),
         ("from,to,km\nA,B,far\n", "line 2: 'far' is not a number"),
         ("from,to,km\nA,B,-4\n", "line 2: the length is negative"),
         ("from,to\nA,B\nC\n", "line 3: the target is missing"),

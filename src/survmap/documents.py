@@ -14,7 +14,7 @@ def check_header(content: object, name: str, newest: int) -> None:
     if content.get("format", name) != name:
         raise SurvmapError(f"expected format {name!r}, not {shown(content['format'])}")
     version = content.get("version", 1)
-    if isinstance(version, bool) or not isinstance(version, int) or version < 1:
+    if isinstance(version, bool) or not isinstance(version, int | float) or version % 1 or version < 1:
         raise SurvmapError(f"version must be a whole number from 1, not {shown(version)}")
     if version > newest:
         raise SurvmapError(

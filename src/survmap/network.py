@@ -1,7 +1,9 @@
 """A problem in integers: the view that the verifier, the kernels and the solvers share."""
 
 import math
-from collections.abc import Iterable, Sequence
+import random
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from itertools import chain
 
@@ -98,6 +100,16 @@ class Network:
 
     def overloaded(self, routes: Sequence[Route]) -> list[int]:
         return np.flatnonzero(self.loads(routes) > self.channels).tolist() if self.has_channels else []
+
+
+@contextmanager
+def seeded_igraph(rng: random.Random) -> Iterator[None]:
+    """igraph has one generator for the whole process."""
+    igraph.set_random_number_generator(rng)
+    try:
+        yield
+    finally:
+        igraph.set_random_number_generator(random)
 
 
 def without_edges(graph: igraph.Graph, edges: Iterable[int]) -> igraph.Graph:

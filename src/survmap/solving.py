@@ -25,7 +25,8 @@ from survmap.verifier import checked_routes, judge
 Solver = Callable[..., abc.Mapping[str, Sequence[str]] | None]
 """A user's own method: `solver(problem, seed=..., time_limit=...)` returns routes by link id, or None."""
 
-_VERIFY_GRACE_SECONDS = 0.7
+_VERIFY_GRACE_SECONDS = 0.5
+_TIME_UP = "The time limit passed."
 
 
 def solve(
@@ -111,7 +112,7 @@ def _run(task: Task, method: str | Solver, options: abc.Mapping[str, Any]) -> Ou
                 return solver(task, **options)
         return _run_users(task, method, options)
     except TimeUp:
-        return Outcome(start if method in ("auto", "exact") else None)
+        return Outcome(start if method in ("auto", "exact") else None, note=_TIME_UP)
 
 
 @contextmanager
@@ -179,7 +180,7 @@ def _result(
     else:
         status = "infeasible" if certificate else "unknown"
     if status == "unknown" and task.deadline.expired:
-        outcome.note = outcome.note or "The time limit passed."
+        outcome.note = outcome.note or _TIME_UP
     cost = bound = None
     if routes is not None and all(routes):
         cost = task.cost(routes)

@@ -5,16 +5,21 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import highspy
 from pyomo.common.tee import capture_output
 from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.core import Binary, ConcreteModel, ConstraintList, Objective, UnitInterval, VarList
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from survmap.deadline import Deadline
+from survmap.deadline import Deadline, TimeUp
+from survmap.exact.forking import CAN_FORK, call_within
 from survmap.exact.program import Solution, Variable
 
 _BATCH_TERMS = 10_000  # Handed to HiGHS at a time, with a look at the clock between.
+_TERMS_TO_FORK = 100_000
+_OVERRUN_SECONDS = 0.3
+_FREEING_SECONDS_A_TERM = 3e-7
 _INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
 
 
@@ -38,7 +43,7 @@ class HighsProgram:
         self._costs_set = 0
         self._new_variables: list[Variable] = []
         self._new_rows: list[Any] = []
-        self._new_terms = 0
+        self._terms = self._new_terms = 0
         self._contradiction = False
 
     def binary(self, cost: float = 0) -> Variable:
@@ -75,7 +80,8 @@ class HighsProgram:
             self._flush()
 
     def _flush(self) -> None:
-        self._deadline.check()
+        self._terms += self._new_terms
+        self._time_left()
         self._solver.add_variables(self._new_variables)
         self._solver.add_constraints(self._new_rows)
         self._new_variables, self._new_rows, self._new_terms = [], [], 0
@@ -97,13 +103,27 @@ class HighsProgram:
             return solution
         return self._run(presolve="off")
 
+    def _time_left(self) -> float:
+        """Less the time that it will take to free the model."""
+        left = self._deadline.remaining - self._terms * _FREEING_SECONDS_A_TERM
+        if left <= 0:
+            raise TimeUp
+        return left
+
     def _run(self, presolve: str) -> Solution:
-        self._deadline.check()
+        left = self._time_left()
+        if left == math.inf or self._terms < _TERMS_TO_FORK or not CAN_FORK:
+            return self._run_here(presolve, left)
+        # On a large model HiGHS can overrun its own limit by many seconds.
+        highspy.Highs.resetGlobalScheduler(True)  # Its threads would not survive the fork.
+        return call_within(left + _OVERRUN_SECONDS, lambda: self._run_here(presolve, left))
+
+    def _run_here(self, presolve: str, seconds: float) -> Solution:
         results = self._solver.solve(
             self._model,
             load_solutions=False,
             raise_exception_on_nonoptimal_result=False,
-            time_limit=min(max(self._deadline.remaining, 0), 1e9),
+            time_limit=min(seconds, 1e9),
             rel_gap=0,
             abs_gap=1e-7,
             solver_options={"presolve": presolve},

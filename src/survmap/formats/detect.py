@@ -11,7 +11,7 @@ from survmap.problem import MappingProblem
 
 _WORKBOOK, _OLD_WORKBOOK, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
 # A table's title may open with a bracket too, so JSON is known by what follows it.
-_JSON = re.compile(r'\s*(\{|\[\s*([\[{"\]\d]|$))')
+_JSON = re.compile(r'\s*((//|/\*|#|```).*\n\s*)?(\{|\[\s*([\[{"\]\d]|$))')
 _XML = re.compile(r"\s*<[?!A-Za-z]")
 
 

@@ -55,8 +55,11 @@ def decode(data: bytes, path: PathLike, encoding: str | None = None) -> str:
         text = data.decode(stated or "utf-8")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        if stated:
-            raise SurvmapError(f"line {line}: the text is not valid {stated}; give --encoding") from None
+        # Text that is UTF-8 but for a stray byte would be garbled by a code page.
+        if stated or _is_mostly_utf8(data):
+            raise SurvmapError(
+                f"line {line}: the text is not valid {stated or 'UTF-8'}; mend it, or give --encoding"
+            ) from None
         text = _as_windows_1252(data, path, line)
     except (LookupError, ValueError):
         raise SurvmapError(f"unknown encoding {shown(stated)}") from None
@@ -75,6 +78,11 @@ def _unmarked_encoding(data: bytes) -> str | None:
             return name
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""", head)
     return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    valid, plain = len(data.decode("utf-8", "ignore").encode()), len(data.decode("ascii", "ignore"))
+    return valid - plain > len(data) - valid
 
 
 def _as_windows_1252(data: bytes, path: PathLike, line: int) -> str:
@@ -113,7 +121,7 @@ def parse_json(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        cut_short = error.pos >= len(text.rstrip()) - 5 or error.msg.startswith("Unterminated")
+        cut_short = not text.rstrip().endswith(("}", "]")) or error.pos >= len(text.rstrip())
         cause = f"{error.msg}{'; the file seems to be cut short' if cut_short else ''}"
         raise SurvmapError(f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None
     except ValueError:

@@ -1,6 +1,7 @@
 """Numbers as people type them: decimal commas, thousands marks and units."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from survmap.errors import SurvmapError, shown
@@ -34,7 +35,11 @@ def decimal_mark(cells: Sequence[tuple[str, str]], delimiter: str | None) -> str
 
 def parse(text: str, mark: str, role: str, place: str) -> float:
     decimal, thousands = (",", ".") if mark == "comma" else (".", ",")
-    plain = re.sub(rf"(?i){_UNITS.get(role, '°')}$", "", text).strip().replace("\u2212", "-")
+    plain = (
+        re.sub(rf"(?i){_UNITS.get(role, '°')}$", "", unicodedata.normalize("NFKC", text))
+        .strip()
+        .replace("\u2212", "-")
+    )
     grouped = rf"\d{{1,3}}(?:[{thousands}\s'\u2019]\d{{3}})+"
     if not re.fullmatch(
         rf"[+-]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", plain

@@ -6,7 +6,7 @@ from survmap.network import Route
 from survmap.task import Outcome, Task
 
 
-def simple_layout(task: Task, *, order: str = "ascending", rounds: int = 10) -> Outcome:
+def simple_layout(task: Task, *, order: str = "ascending", rounds: int = 20) -> Outcome:
     """Visit routers in `order` of degree, and lay each one's links so that no one fiber isolates it.
 
     A router's unlaid links are computed together, in at most `rounds` rounds, and are then final.
@@ -36,7 +36,7 @@ def _lay_together(task: Task, links: list[int], routes: list[Route], laid: set[i
             if clashes := isolating.intersection(routes[link]):
                 settled = False
                 history.update(clashes)
-                price = 2 * 1.6**attempt
+                price = 2 * 1.6 ** min(attempt, 20)
                 costs = {
                     f: (history[f] + price * (f in isolating)) * task.finder.unit
                     for f in {*history, *isolating}

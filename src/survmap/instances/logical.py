@@ -2,12 +2,14 @@
 
 import math
 import random
+import warnings
 from collections.abc import Sequence
 
 import igraph
 import numpy as np
 
 from survmap.errors import SurvmapError
+from survmap.network import seeded_igraph
 
 _TRIES = 2000
 
@@ -28,16 +30,14 @@ def random_graph(
         raise SurvmapError(f"no graph on {count} routers has every degree {degree:g}")
     total = 2 * math.ceil(count * degree / 2 - 1e-9)
     draws = np.random.default_rng(rng.getrandbits(64))
-    igraph.set_random_number_generator(rng)
-    try:
+    with seeded_igraph(rng), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # That a degree sequence has only one graph.
         for _ in range(_TRIES):
             degrees = [int(degree)] * count if regular else _degrees(count, total, connectivity, draws)
             if igraph.is_graphical(degrees):
                 graph = igraph.Graph.Degree_Sequence(degrees, method="vl")
                 if _is_edge_connected(graph, connectivity, rng):
                     return sorted(graph.get_edgelist())
-    finally:
-        igraph.set_random_number_generator(random)
     raise SurvmapError(
         f"no {connectivity}-edge-connected graph of degree {degree:g} was found: raise the degree"
     )

@@ -54,14 +54,14 @@ def _shrunk(search: CutSearch, refuted: list[int], with_channels: bool) -> tuple
         return witness(task, [pool.cuts[n] for n in numbers], pool.routes, with_channels) is None
 
     with suppress(TimeUp):
-        # Drop the lightest in large blocks first, then one at a time.
-        block = len(refuted) if limited else max(len(refuted) // 4, 1)
-        while block:
-            for end in range(len(refuted), 0, -block):
-                fewer = refuted[: max(end - block, 0)] + refuted[end:]
-                if still_refuted(fewer, limited):
-                    refuted, with_channels = fewer, limited
-            block = min(block // 2, len(refuted))
+        if limited and still_refuted([], True):
+            return [], True
+        # The lightest go a quarter at a time while that works, and then one at a time.
+        while len(refuted) >= 8 and still_refuted(fewer := refuted[: -(len(refuted) // 4)], limited):
+            refuted, with_channels = fewer, limited
+        for cut in reversed(refuted):
+            if still_refuted(fewer := [other for other in refuted if other != cut], limited):
+                refuted, with_channels = fewer, limited
         with_channels = with_channels and not still_refuted(refuted, False)
     return refuted, with_channels
 

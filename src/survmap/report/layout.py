@@ -6,7 +6,7 @@ import random
 import igraph
 import numpy as np
 
-from survmap.network import Network
+from survmap.network import Network, seeded_igraph
 
 _SMOOTHING_ROUNDS = 200
 _KAMADA_KAWAI_NODES = 1500
@@ -44,8 +44,5 @@ def positions(network: Network) -> np.ndarray:
 def _laid_out(plant: igraph.Graph) -> np.ndarray:
     if not plant.vcount():
         return np.zeros((0, 2))
-    igraph.set_random_number_generator(random.Random(0))
-    try:
+    with seeded_igraph(random.Random(0)):
         return np.array(plant.layout("kk" if plant.vcount() <= _KAMADA_KAWAI_NODES else "drl").coords)
-    finally:
-        igraph.set_random_number_generator(random)

@@ -41,7 +41,7 @@ def _trim(task: Task, find_pieces: PieceFinder, models: Sequence[str], attempts:
     return Outcome(routes, groups=contracted.groups(), note=note)
 
 
-def smart(task: Task, *, attempts: int = 10, rounds: int = 10) -> Outcome:
+def smart(task: Task, *, attempts: int = 10, rounds: int = 20) -> Outcome:
     """Trim rings whose links share no fiber.
 
     Gives up after `attempts` unsuccessful iterations in a row. DisjointMap has `rounds` rounds.
@@ -49,16 +49,16 @@ def smart(task: Task, *, attempts: int = 10, rounds: int = 10) -> Outcome:
     return _trim(task, rings, ["link"], attempts, rounds)
 
 
-def smart_span(task: Task, *, attempts: int = 10, rounds: int = 10) -> Outcome:
+def smart_span(task: Task, *, attempts: int = 10, rounds: int = 20) -> Outcome:
     """Trim rings whose links share no SRLG either."""
     return _trim(task, rings, [*task.table.models, "span"], attempts, rounds)
 
 
-def smart_node(task: Task, *, attempts: int = 10, rounds: int = 10) -> Outcome:
+def smart_node(task: Task, *, attempts: int = 10, rounds: int = 20) -> Outcome:
     """Trim rings that no one node can split either."""
     return _trim(task, rings, [*task.table.models, "node"], attempts, rounds)
 
 
-def smart_df(task: Task, *, attempts: int = 10, rounds: int = 10) -> Outcome:
+def smart_df(task: Task, *, attempts: int = 10, rounds: int = 20) -> Outcome:
     """Trim 3-edge-connected structures whose links share no fiber."""
     return _trim(task, three_connected_structures, task.table.models, attempts, rounds)

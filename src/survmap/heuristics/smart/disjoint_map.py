@@ -39,7 +39,9 @@ class DisjointMap:
             weights.update(conflicts)
             for link in task.rng.sample(piece, len(piece)):
                 if not conflicts.isdisjoint(hits[link]):
-                    routes[link] = self._reroute(link, hits, weights, sharing_cost=2 * 1.6**attempt)
+                    routes[link] = self._reroute(
+                        link, hits, weights, sharing_cost=2 * 1.6 ** min(attempt, 20)
+                    )
                     hits[link] = table.hits(routes[link])
                     conflicts = self._conflicts(hits)
         return None if conflicts else routes
