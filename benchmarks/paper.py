@@ -61,9 +61,15 @@ class Paper:
             ours = {m: f"{seconds(r['mean_seconds'])}, {r['mapped']:.0%}" for m, r in runs.items()}
             paper = TABLE_1[degree]
             return [
-                degree, f"{ilp} ({paper[0]})", f"{ours['ilp-relax']} ({paper[1]})", f"{ours['smart']} ({paper[2]})",
-                ours["exact"], ours["auto"], f"{runs['auto']['infeasible']:.0%}", exact,
-            ]  # fmt: skip
+                degree,
+                f"{ilp} ({paper[0]})",
+                f"{ours['ilp-relax']} ({paper[1]})",
+                f"{ours['smart']} ({paper[2]})",
+                ours["exact"],
+                ours["auto"],
+                f"{runs['auto']['infeasible']:.0%}",
+                exact,
+            ]
 
         table(
             [
@@ -131,12 +137,15 @@ class Paper:
             ["method", "mapped", "impossible", "time", "against `smart` on single cuts"],
             (
                 [
-                    f"`{m}`", f"{r['mapped']:.1%}{paper[m][0]}", f"{r['infeasible']:.1%}",
-                    seconds(r["mean_seconds"]) + paper[m][1], f"{r['mean_seconds'] / smart:.1f}×{paper[m][2]}",
+                    f"`{m}`",
+                    f"{r['mapped']:.1%}{paper[m][0]}",
+                    f"{r['infeasible']:.1%}",
+                    seconds(r["mean_seconds"]) + paper[m][1],
+                    f"{r['mean_seconds'] / smart:.1f}×{paper[m][2]}",
                 ]
                 for m, r in runs.items()
             ),
-        )  # fmt: skip
+        )
 
     def figures(self) -> None:
         sizes = {n: count for n, count in PROBLEMS_FOR_EACH_F.items() if n <= 100 or not self.quick}

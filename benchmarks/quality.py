@@ -55,14 +55,29 @@ def answers(cases: list[Case]) -> None:
         ]
         times = [result.seconds for result in auto]
         return [
-            model, len(group), sum(case["answer"] == "survivable" for case in group), sum(r.survivable for r in smart),
-            sum(r.status != "unknown" for r in auto), f"{fmean(gaps):.2%}" if gaps else "", seconds(median(times)), seconds(max(times)),
-        ]  # fmt: skip
+            model,
+            len(group),
+            sum(case["answer"] == "survivable" for case in group),
+            sum(r.survivable for r in smart),
+            sum(r.status != "unknown" for r in auto),
+            f"{fmean(gaps):.2%}" if gaps else "",
+            seconds(median(times)),
+            seconds(max(times)),
+        ]
 
     table(
-        ["model", "problems", "have a mapping", "SMART variant maps", "`auto` decides", "`auto` over the optimum", "median", "slowest"],
+        [
+            "model",
+            "problems",
+            "have a mapping",
+            "SMART variant maps",
+            "`auto` decides",
+            "`auto` over the optimum",
+            "median",
+            "slowest",
+        ],
         (row(model, group) for model, group in by_model.items()),
-    )  # fmt: skip
+    )
 
 
 def from_shortest_paths(problem: MappingProblem) -> MappingProblem:
@@ -95,10 +110,11 @@ def planning(cases: list[Case]) -> None:
         if case["answer"] == "infeasible" and case["problem"].failures == ("link",)
     ]
     repairs = [found for found in map(survmap.repair, blocked) if found.status == "survivable"]
+    least = sum(len(found.added) == found.lower_bound for found in repairs)
     added = [len(found.added) for found in repairs] or [0]
     print(
         f"- Repair: {len(repairs)} of {len(blocked)} infeasible link-model problems, with a median of "
-        f"{median(added):g} and at most {max(added)} new links; {sum(len(f.added) == f.lower_bound for f in repairs)} meet the lower bound."
+        f"{median(added):g} and at most {max(added)} new links; {least} meet the lower bound."
     )
 
 

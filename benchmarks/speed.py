@@ -63,9 +63,16 @@ def measure(problem: MappingProblem) -> dict[str, Any]:
     survives, copy_time = timed(survives_by_copying, problem, auto.mapping)
     assert survives == verdict.survivable
     return {
-        "mapped": auto.survivable, "smart mapped": smart.survivable, "hops": auto.cost, "B": baseline(problem),
-        "auto": auto_time, "smart": smart_time, "speedup": copy_time / verify_time, "peak": peak, "added": peak - idle,
-    }  # fmt: skip
+        "mapped": auto.survivable,
+        "smart mapped": smart.survivable,
+        "hops": auto.cost,
+        "B": baseline(problem),
+        "auto": auto_time,
+        "smart": smart_time,
+        "speedup": copy_time / verify_time,
+        "peak": peak,
+        "added": peak - idle,
+    }
 
 
 def scale(cases: str | None) -> None:
@@ -85,20 +92,36 @@ def scale(cases: str | None) -> None:
 
     def ratio(nodes: int, method: str) -> str:
         worst = max(run[method] / run["B"] for run in runs[nodes])
-        return f"{seconds(means[nodes][method])}, {means[nodes][method] / means[nodes]['B']:.2f} B (worst {worst:.2f})"
+        mean = means[nodes]
+        return f"{seconds(mean[method])}, {mean[method] / mean['B']:.2f} B (worst {worst:.2f})"
 
     table(
-        ["nodes", "problems", "route hops", "B", "`smart`", "`smart` mapped", "`auto`", "verifier speed-up (worst)", "peak memory (added)"],
+        [
+            "nodes",
+            "problems",
+            "route hops",
+            "B",
+            "`smart`",
+            "`smart` mapped",
+            "`auto`",
+            "verifier speed-up (worst)",
+            "peak memory (added)",
+        ],
         (
             [
-                f"{n:,}", len(runs[n]), f"{mean['hops']:,.0f}", seconds(mean["B"]), ratio(n, "smart"),
-                f"{mean['smart mapped']:.0%}", ratio(n, "auto"), "
-                f"f"{min(run['speedup'] for run in runs[n]):.0f}×",
+                f"{n:,}",
+                len(runs[n]),
+                f"{mean['hops']:,.0f}",
+                seconds(mean["B"]),
+                ratio(n, "smart"),
+                f"{mean['smart mapped']:.0%}",
+                ratio(n, "auto"),
+                f"{min(run['speedup'] for run in runs[n]):.0f}×",
                 f"{mean['peak']:.0f} MB ({mean['added']:.0f})",
             ]
             for n, mean in means.items()
         ),
-    )  # fmt: skip
+    )
     slopes = {
         key: exponent(list(means), [mean[key] for mean in means.values()])
         for key in ("smart", "auto", "hops")

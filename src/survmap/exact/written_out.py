@@ -1,5 +1,6 @@
 """The model with its cuts written out before the solve: the ILP and its two relaxations."""
 
+import logging
 import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations
@@ -8,6 +9,8 @@ from survmap.cuts import Cut
 from survmap.exact.highs import HighsProgram
 from survmap.exact.model import FlowModel, Relaxed
 from survmap.task import Task
+
+log = logging.getLogger("survmap")
 
 # Past this many routers, small cuts are sought only around sets of up to _LARGEST_SET routers.
 _ALL_SETS_ROUTERS = 20
@@ -19,10 +22,12 @@ def solve_written_out(task: Task, cuts: Sequence[Cut]) -> Relaxed:
     model = FlowModel(task, task.cheapest, HighsProgram(task.deadline))
     model.add_links(range(network.link_count))
     model.limit_channels(range(network.fiber_count))
-    for cut in cuts:
+    for number, cut in enumerate(cuts):
+        log.info("writing out cut %d of %d", number + 1, len(cuts))
         model.protect(cut, range(table.listed))
         if table.double:
             model.protect(cut, (table.pair(a, b) for a, b in combinations(range(table.fiber_count), 2)))
+    log.info("solving the program")
     return model.solve()
 
 

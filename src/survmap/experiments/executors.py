@@ -1,5 +1,6 @@
 """Where runs happen: in local worker processes, or in the same processes under Dask workers."""
 
+import logging
 import os
 import pickle
 import queue
@@ -18,6 +19,8 @@ import cloudpickle
 from survmap.errors import SurvmapError, import_extra
 from survmap.experiments.runs import Row, Run
 from survmap.experiments.worker import pump
+
+log = logging.getLogger("survmap")
 
 _START_SECONDS = 600  # To load or compile the kernels and make the problem.
 _HANG_GRACE_SECONDS = 5
@@ -120,7 +123,9 @@ def run_on_dask(runs: Iterable[Run], address: str) -> Generator[Row, None, None]
     with client:
         waiting, running = iter(runs), dict[Any, Run]()
         finished = distributed.as_completed(loop=client.loop, with_results=True, raise_errors=False)
-        window = max(64, 4 * sum(client.nthreads().values()))
+        if not (threads := sum(client.nthreads().values())):
+            log.warning("the scheduler has no workers yet: waiting for one")
+        window = max(64, 4 * threads)
         while True:
             for run in islice(waiting, window - len(running)):
                 running[future := client.submit(_run_under_dask, *_request(run), pure=False)] = run

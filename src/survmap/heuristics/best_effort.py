@@ -2,45 +2,52 @@
 
 from collections import Counter
 from contextlib import suppress
+from typing import NamedTuple
 
 from survmap.deadline import TimeUp
 from survmap.heuristics.cut_search import CutSearch
 from survmap.network import Route
 
-_ROUNDS = 6
+_MOST_ROUNDS = 18
+_IDLE_ROUNDS = 4
 _DESCENT_PASSES = 4
 
 
-def least_damage(search: CutSearch) -> list[Route]:
-    """Alternate the weighted search, which shakes the routes, with a descent on the count of failures.
+class _Rank(NamedTuple):
+    overload: int
+    breaking: int
+    worse_than_need_be: int
+    cost: float
 
-    Routes within the channel limits rank first, then those with fewer breaking failures.
-    """
+
+def least_damage(search: CutSearch) -> list[Route]:
+    """Alternate the weighted search, which shakes the routes, with a descent on the count of failures."""
     task, pool = search.task, search.pool
-    best, best_rank = list(pool.routes), None
+    best = list(pool.routes)
     conceded: set[int] = set()
     with suppress(TimeUp):
+        best_rank, idle = _rank(search, conceded), 0
         pool.adopt(task.start)
-        idle = 0
-        for _ in range(3 * _ROUNDS):
+        for _ in range(_MOST_ROUNDS):
+            rank = _rank(search, conceded)
+            idle = 0 if rank[:2] < best_rank[:2] else idle + 1
+            if rank < best_rank:
+                best, best_rank = list(pool.routes), rank
+            if idle > _IDLE_ROUNDS or rank.overload + rank.worse_than_need_be == 0:
+                break
             search.forget()
             search.run(patience=20)
             _descend(search, conceded)
-            known = len(pool.cuts)
-            damage = search.sweep()
-            if not task.allow_unavoidable:
-                conceded.update(found.failure for found in damage.breaks if found.least_pieces > 1)
-            breaking = damage.worse_than_need_be if task.allow_unavoidable else damage.breaking
-            overload = -int(pool.spare[pool.overloaded()].sum())
-            rank = (overload, breaking, damage.worse_than_need_be, task.cost(pool.routes))
-            if best_rank is None or rank < best_rank:
-                idle = 0 if best_rank is None or rank[:2] < best_rank[:2] else idle
-                best, best_rank = list(pool.routes), rank
-            idle += 1
-            at_floor = best_rank[0] + best_rank[2] <= 1 and not conceded
-            if at_floor or idle > (_ROUNDS if len(pool.cuts) > known else _ROUNDS // 2):
-                break
     return best
+
+
+def _rank(search: CutSearch, conceded: set[int]) -> _Rank:
+    """Also adds to `conceded` the failures that count as breaking whatever the routes."""
+    task, pool, damage = search.task, search.pool, search.sweep()
+    if not task.allow_unavoidable:
+        conceded.update(found.failure for found in damage.breaks if found.least_pieces > 1)
+    breaking = damage.worse_than_need_be if task.allow_unavoidable else damage.breaking
+    return _Rank(pool.overload, breaking, damage.worse_than_need_be, task.cost(pool.routes))
 
 
 def _descend(search: CutSearch, conceded: set[int]) -> None:

@@ -38,21 +38,21 @@ class CutPool:
                     self.carried[fiber].add(link)
         for cut in cuts:
             task.deadline.check()
-            self.add(cut)
+            self._add(cut)
 
-    def add(self, cut: Cut) -> bool:
+    def _add(self, cut: Cut) -> None:
         if cut.links in self._known or not cut.links:
-            return False
+            return
         self._known.add(cut.links)
         for link in cut.links:
             self.cuts_of[link].append(len(self.cuts))
         self.cuts.append(cut)
         self._recheck(len(self.cuts) - 1)
-        return True
 
-    def learn(self, damage: Damage) -> int:
-        """Add the cuts that a sweep found broken, and return how many were new."""
-        return sum(self.add(Cut.around(self.network, piece)) for piece in damage.avoidable_pieces())
+    def learn(self, damage: Damage) -> None:
+        """Add the cuts that a sweep found broken."""
+        for piece in damage.avoidable_pieces():
+            self._add(Cut.around(self.network, piece))
 
     def move(self, link: int, route: Route) -> None:
         if self.carried:
@@ -75,6 +75,11 @@ class CutPool:
     def overloaded(self) -> list[int]:
         return np.flatnonzero(self.spare < 0).tolist() if self.carried else []
 
+    @property
+    def overload(self) -> int:
+        """The lightpaths past the channel limits, summed over the fibers."""
+        return -int(self.spare[self.spare < 0].sum()) if self.carried else 0
+
     def full_for(self, link: int) -> np.ndarray:
         """For each fiber, whether it has no channel for this link."""
         full = self.spare <= 0
@@ -84,7 +89,7 @@ class CutPool:
 
     @property
     def holds(self) -> bool:
-        return not self.broken and not self.overloaded()
+        return not self.broken and not self.overload
 
     def threats(self, link: int) -> Iterator[tuple[int, frozenset[int]]]:
         """For each cut of the link, the failures that take down all its other links."""

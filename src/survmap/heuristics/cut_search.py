@@ -62,8 +62,7 @@ class CutSearch:
         fewest, stale = None, 0
         while stale <= patience:
             self.task.deadline.check()
-            overloaded = self.pool.overloaded()
-            faults = len(self.pool.broken) - (int(self.pool.spare[overloaded].sum()) if overloaded else 0)
+            faults = len(self.pool.broken) + self.pool.overload
             if not faults:
                 return True
             if fewest is None or faults < fewest:

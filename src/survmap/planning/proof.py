@@ -72,10 +72,11 @@ def _reason(search: CutSearch, numbers: list[int], cuts: Sequence[Sequence[str]]
     sentences = []
     if cuts:
         sets = listed([f"{{{listed(cut, 4)}}}" for cut in cuts])
+        subject, loss = (sets, "them all") if len(cuts) == 1 else (f"all of {sets}", "all those of one set")
         sentences.append(
-            f"No routing keeps {'routers' if len(cuts) == 1 else 'all of the router sets'} {sets} attached: "
-            f"{'their' if len(cuts) == 1 else 'between them, their'} {wording.edges('link', links, 8)} "
-            f"cannot be kept apart{_contested(search, numbers)}."
+            f"No routing keeps {subject} attached to the other routers: however "
+            f"{wording.edges('link', links, 8)} are routed, some failure takes down {loss}."
+            + _contested(search, numbers)
         )
     else:
         links = list(problem.links)
@@ -111,4 +112,4 @@ def _contested(search: CutSearch, numbers: list[int]) -> str:
         else:
             places += [f"node {problem.nodes[node].id}" for node in nodes]
             places += [f"fiber {wording.edge(problem.fibers[fiber])}" for fiber in fibers]
-    return f", and are forced together at places such as {listed(dict.fromkeys(places))}" if places else ""
+    return f" They are forced to share such places as {listed(dict.fromkeys(places))}." if places else ""
