@@ -1,6 +1,7 @@
 """auto, exact and the ILPs against brute force, and their certificates."""
 
 import dataclasses
+import time
 
 import pytest
 import truth
@@ -127,3 +128,18 @@ def test_relaxations_bound_the_optimum_on_nsfnet(cuts):
 def test_ilp_refuses_a_large_problem():
     with pytest.raises(survmap.SurvmapError, match="exact"):
         solve(survmap.generate("lattice", nodes=25), "ilp")
+
+
+def test_a_forked_solve_gives_the_same_answer(monkeypatch):
+    problem = survmap.generate(routers=7, degree=3, seed=1)
+    expected = solve(problem, "ilp")
+    monkeypatch.setattr("survmap.exact.highs._TERMS_TO_FORK", 0)
+    assert solve(problem, "ilp", time_limit=600).mapping == expected.mapping
+    assert expected.survivable
+
+
+def test_a_solver_that_ignores_its_limit_is_ended(monkeypatch):
+    monkeypatch.setattr("survmap.exact.highs._TERMS_TO_FORK", 0)
+    monkeypatch.setattr("survmap.exact.highs.HighsProgram._run_here", lambda *_: time.sleep(3600))
+    result = solve(survmap.generate(routers=4, degree=3), "ilp", time_limit=1)
+    assert (result.status, result.note) == ("unknown", "The time limit passed.")

@@ -26,6 +26,7 @@ Solver = Callable[..., abc.Mapping[str, Sequence[str]] | None]
 """A user's own method: `solver(problem, seed=..., time_limit=...)` returns routes by link id, or None."""
 
 _VERIFY_GRACE_SECONDS = 0.5
+_COLOURING_SHARE = 0.25  # Of a time limit, kept from the method for the wavelengths.
 _TIME_UP = "The time limit passed."
 
 
@@ -65,8 +66,11 @@ def solve(
         failures = [*problem.failures, own_model] if own_model else problem.failures
     table = FailureTable(Network(problem), failure_models(failures))
     task = Task(table, objective, allow_unavoidable, int(seed), deadline)
-
-    return answer(task, method_name(method), _run(task, method, options or {}), wavelengths, started)
+    if wavelengths and time_limit is not None:
+        task.deadline = deadline.shifted(-_COLOURING_SHARE * min(time_limit, 60))
+    outcome = _run(task, method, options or {})
+    task.deadline = deadline
+    return answer(task, method_name(method), outcome, wavelengths, started)
 
 
 def answer(task: Task, method: str, outcome: Outcome, wavelengths: bool, started: float) -> Result:

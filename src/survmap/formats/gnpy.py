@@ -35,6 +35,8 @@ def read_network(content: dict[str, Any], reading: Reading) -> Topology:
             if elements.setdefault(uid, element) is not element:
                 raise SurvmapError(f"repeated uid {shown(uid)}")
     kinds = {uid: str(element.get("type")).rpartition(":")[2] for uid, element in elements.items()}
+    if "Roadm" not in kinds.values():  # A point-to-point line: its transceivers are the sites.
+        kinds = {uid: "Roadm" if kind == "Transceiver" else kind for uid, kind in kinds.items()}
     following: dict[str, list[str]] = defaultdict(list)
     for number, connection in enumerate(field(content, "connections", list)):
         with located(f"connections[{number}]"):
@@ -61,7 +63,7 @@ def read_network(content: dict[str, Any], reading: Reading) -> Topology:
                     f"the line from {shown(uid)} ends at {shown(end)}, short of a ROADM, and is left out"
                 )
     if not sites:
-        raise SurvmapError("the GNPy network has no Roadm element")
+        raise SurvmapError("the GNPy network has no Roadm or Transceiver element")
     return Topology(sites, merge_directions(edges, reading), looks_geographic(sites))
 
 
