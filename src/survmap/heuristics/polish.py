@@ -7,18 +7,16 @@ from survmap.heuristics.cut_search import CutSearch
 from survmap.network import Route
 
 _NEAR_ENOUGH = 0.003  # A gap to the lower bound that is not worth the time.
-_ROUNDS = 3
-_LINKS_FOR_ROUNDS = 500  # Larger problems get one round.
-_KICKS_A_ROUND = 60
+_KICKS_A_ROUND = 30
 _REPAIR_MOVES = 8
 
 
-def polish(search: CutSearch, lower_bound: float, effort: int = 1) -> list[Route]:
+def polish(search: CutSearch, lower_bound: float, effort: int) -> list[Route]:
     """The cheapest survivable routes found from those in the search's pool, which must be survivable."""
     task, pool = search.task, search.pool
     best = list(pool.routes)
     with suppress(TimeUp):
-        for _ in range(effort * (_ROUNDS if len(best) <= _LINKS_FOR_ROUNDS else 1)):
+        for _ in range(effort):
             if task.cost(best) <= lower_bound * (1 + _NEAR_ENOUGH / effort) and task.objective != "changes":
                 break
             detours = _detours(search)

@@ -30,7 +30,8 @@ class Decision:
 
 def auto(task: Task, *, effort: int = 1) -> Outcome:
     """Complete, given time. `effort` multiplies the work spent on making the routes cheap."""
-    return conclude(decide(task), effort)
+    # Moving a live lightpath costs an operator far more than a longer route does.
+    return conclude(decide(task), effort * (3 if task.objective == "changes" else 1))
 
 
 def conclude(decision: Decision, effort: int = 1) -> Outcome:

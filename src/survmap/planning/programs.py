@@ -10,22 +10,24 @@ from survmap.errors import SurvmapError
 from survmap.exact.generation import tighten
 from survmap.exact.written_out import every_cut, small_cuts, solve_written_out
 from survmap.heuristics.polish import polish
+from survmap.network import Route
 from survmap.planning.auto import conclude, decide
 from survmap.result import Certificate
 from survmap.task import Outcome, Task
 
 log = logging.getLogger("survmap")
 
-ILP_MOST_ROWS = 400_000
+_ILP_MOST_ROWS = 400_000
+_POLISH_EFFORT = 3  # A good incumbent saves whole solves.
 
 
 def ilp(task: Task) -> Outcome:
     """The optimum, from the program with a row for every logical cut and every failure."""
     routers = len(task.network.routers)
-    if routers > 16 or (2 ** max(routers - 1, 0) - 1) * task.table.total > ILP_MOST_ROWS:
+    if routers > 16 or (2 ** max(routers - 1, 0) - 1) * task.table.total > _ILP_MOST_ROWS:
         raise SurvmapError(
             "ilp writes a row for every cut and failure, and takes at most 16 routers and "
-            f"{ILP_MOST_ROWS:,} rows; "
+            f"{_ILP_MOST_ROWS:,} rows; "
             f"this problem has {routers:,} routers and {task.table.total:,} failures. "
             "Method exact finds the same optimum."
         )
@@ -58,7 +60,7 @@ def exact(task: Task) -> Outcome:
     decision = decide(task)
     search = decision.search
     likely = [search.pool.cuts[cut] for cut in search.stalls]
-    outcome = conclude(decision)
+    outcome = conclude(decision, _POLISH_EFFORT)
     if not decision.mapped or outcome.routes is None:
         return outcome
     best, bound = outcome.routes, outcome.lower_bound or 0
@@ -71,12 +73,12 @@ def exact(task: Task) -> Outcome:
                     search.pool.adopt(relaxed.routes)
                     search.forget()
                     if search.settle(patience=50) and _within_reach(task, search.pool.routes):
-                        best = min(best, polish(search, bound), key=task.cost)
+                        best = min(best, polish(search, bound, _POLISH_EFFORT), key=task.cost)
                 log.info("exact: cost %.10g, lower bound %.10g", task.cost(best), bound)
                 if task.cost(best) <= bound:
                     break
     return Outcome(best, lower_bound=bound)
 
 
-def _within_reach(task: Task, routes: Sequence[tuple[int, ...]]) -> bool:
+def _within_reach(task: Task, routes: Sequence[Route]) -> bool:
     return all(task.network.within_reach(link, route) for link, route in enumerate(routes))
