@@ -4,9 +4,9 @@ import argparse
 import dataclasses
 import multiprocessing
 import resource
-import sys
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from statistics import fmean
 from typing import Any
 
@@ -49,7 +49,10 @@ def survives_by_copying(problem: MappingProblem, mapping: Mapping) -> bool:
 
 
 def peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    status = Path("/proc/self/status")
+    if status.exists():  # On Linux, getrusage would report the parent's peak where that is higher.
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
 def measure(problem: MappingProblem) -> dict[str, Any]:
