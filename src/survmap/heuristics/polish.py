@@ -9,6 +9,7 @@ from survmap.network import Route
 _NEAR_ENOUGH = 0.003  # A gap to the lower bound that is not worth the time.
 _KICKS_A_ROUND = 30
 _REPAIR_MOVES = 8
+_RESTARTS = 8
 
 
 def polish(search: CutSearch, lower_bound: float, effort: int) -> list[Route]:
@@ -36,6 +37,24 @@ def polish(search: CutSearch, lower_bound: float, effort: int) -> list[Route]:
                 best = list(pool.routes)
             else:
                 pool.adopt(best)
+    return best
+
+
+def fewest_changes(search: CutSearch, lower_bound: float, effort: int) -> list[Route]:
+    """Polish, and start afresh a few times: which links move first decides much of how many must."""
+    task = search.task
+    best = polish(search, lower_bound, 2 * effort)
+    with suppress(TimeUp):
+        for _ in range(_RESTARTS * effort):
+            if task.cost(best) <= lower_bound:
+                break
+            _check_time(search)
+            search.pool.adopt(task.start)
+            search.forget()
+            if search.settle(patience=100):
+                best = min(
+                    best, polish(search, lower_bound, 2 * effort), key=lambda routes: _price(search, routes)
+                )
     return best
 
 

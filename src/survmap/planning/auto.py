@@ -8,7 +8,7 @@ from survmap.deadline import TimeUp
 from survmap.heuristics.best_effort import least_damage
 from survmap.heuristics.cut_pool import CutPool
 from survmap.heuristics.cut_search import CutSearch
-from survmap.heuristics.polish import polish
+from survmap.heuristics.polish import fewest_changes, polish
 from survmap.network import Route
 from survmap.planning import proof, structure
 from survmap.result import Certificate
@@ -30,15 +30,15 @@ class Decision:
 
 def auto(task: Task, *, effort: int = 1) -> Outcome:
     """Complete, given time. `effort` multiplies the work spent on making the routes cheap."""
-    # Moving a live lightpath costs an operator far more than a longer route does.
-    return conclude(decide(task), effort * (3 if task.objective == "changes" else 1))
+    return conclude(decide(task), effort)
 
 
 def conclude(decision: Decision, effort: int = 1) -> Outcome:
     search = decision.search
     if decision.mapped:
         bound = _lower_bound(search)
-        return Outcome(polish(search, bound, effort), lower_bound=bound)
+        cheapen = fewest_changes if search.task.objective == "changes" else polish
+        return Outcome(cheapen(search, bound, effort), lower_bound=bound)
     return Outcome(least_damage(search), certificate=decision.certificate)
 
 
