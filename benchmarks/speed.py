@@ -7,7 +7,7 @@ import resource
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 from typing import Any
 
 import igraph
@@ -62,9 +62,12 @@ def measure(problem: MappingProblem) -> dict[str, Any]:
     auto, auto_time = timed(solve, problem)
     smart, smart_time = timed(solve, problem, "smart")
     peak = peak_megabytes()
-    verdict, verify_time = timed(survmap.verify, problem, auto.mapping)
-    survives, copy_time = timed(survives_by_copying, problem, auto.mapping)
-    assert survives == verdict.survivable
+    speedups = []
+    for _ in range(5 if len(problem.nodes) < 5000 else 1):  # One timing of a few milliseconds is noisy.
+        verdict, verify_time = timed(survmap.verify, problem, auto.mapping)
+        survives, copy_time = timed(survives_by_copying, problem, auto.mapping)
+        assert survives == verdict.survivable
+        speedups.append(copy_time / verify_time)
     return {
         "mapped": auto.survivable,
         "smart mapped": smart.survivable,
@@ -72,7 +75,7 @@ def measure(problem: MappingProblem) -> dict[str, Any]:
         "B": baseline(problem),
         "auto": auto_time,
         "smart": smart_time,
-        "speedup": copy_time / verify_time,
+        "speedup": median(speedups),
         "peak": peak,
         "added": peak - idle,
     }
