@@ -1,7 +1,7 @@
 """The model's rows as clauses for CaDiCaL, where only feasibility is asked.
 
 Paths that cannot be kept apart are refuted this way up to hundreds of times faster than by branch
-and bound. Counting channels and summing lengths are the other way round, and stay with HiGHS.
+and bound. Channels and reach are sums, which clauses express poorly, and stay with HiGHS.
 """
 
 import math

@@ -45,10 +45,11 @@ class _Generation:
         if cut not in self._protected:
             self._protected.add(cut)
             self._model.protect(cut, range(listed))
-            if movable and len(cut.links) == 2 + every_pair:
-                self._model.limit_transit(cut.links, 1)
+            if movable and len(cut.links) == (3 if every_pair else 2):
+                self._model.limit_transit(cut.links)
             if every_pair and 4 <= len(cut.links) <= 5:
-                for half in combinations(cut.links[len(cut.links) == 4 :], 2):
+                # Of four links, a pair and the other pair make the same row.
+                for half in combinations(cut.links[1:] if len(cut.links) == 4 else cut.links, 2):
                     self._model.forbid_halves(cut, half)
         self._model.protect(cut, [failure for failure in failures if failure >= listed])
 

@@ -127,14 +127,14 @@ class FlowModel:
         for fiber in range(self._network.fiber_count):
             if not self._table.stranded(fiber):
                 self._program.require([arc for link in movable for arc in self._flows[link][fiber]], most=1)
-        self.limit_transit(movable, 1)
+        self.limit_transit(movable)
 
-    def limit_transit(self, links: Sequence[int], a_fiber: int) -> None:
-        """Links of which each fiber may carry `a_fiber` use two fibers to pass a node: round down."""
+    def limit_transit(self, links: Sequence[int]) -> None:
+        """Links that may share no fiber each take two to pass a node, so an odd fiber there is of no use."""
         network = self._network
         for node, fibers in enumerate(network.fibers_at):
             passing = [link for link in links if node not in network.link_ends[link]]
-            room = a_fiber * len(fibers) - (len(links) - len(passing))
+            room = len(fibers) - (len(links) - len(passing))
             if room % 2 and room < 2 * len(passing) and not any(map(self._table.stranded, fibers)):
                 arcs = [arc for link in passing for arc in self._arcs(link, node, leaving=False)]
                 self._program.require(arcs, most=room // 2)

@@ -57,7 +57,7 @@ def decide(task: Task, start: Sequence[Route] | None = None, shrink: bool = True
             decision.certificate = structure.unavoidable_failure(
                 task, violation_of(task.table, first), damage.unavoidable
             )
-        elif not damage.breaking and search.pool.holds:
+        elif not damage.worse_than_need_be and search.pool.holds:
             decision.mapped = True
         else:
             task.deadline = deadline.shifted(-min(_FALLBACK_SHARE * deadline.remaining, 2))

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,13 @@ Pair = tuple[int, int]
 _MOST_BREAKS = 2000  # Looked at in one round.
 _ENDS_TRIED = 3
 _PARTNERS_TRIED = 5
+
+
+class _Option(NamedTuple):
+    pair: Pair
+    route: list[int]
+    mended: list[int]
+    gain: float
 
 
 class Distances:
@@ -85,9 +93,9 @@ class Cover:
                 options = [
                     self._option(end, partner, row) for end in ends for partner in self._partners(end, row)
                 ]
-                if not (useful := [option for option in options if row in option[3]]):
+                if not (useful := [option for option in options if row in option.mended]):
                     break
-                _, _, pair, mended, route = max(useful, key=lambda option: option[:2])
+                pair, route, mended, _ = max(useful, key=lambda o: (o.gain, -self._distances.of(o.pair)))
                 for labels in (self._piece[mended_row] for mended_row in mended):
                     labels[labels == labels[list(pair)].max()] = labels[list(pair)].min()
                 self._spare[route] -= 1
@@ -106,8 +114,8 @@ class Cover:
         best = partners[np.lexsort((distance[partners], -promise[partners]))[:_PARTNERS_TRIED]]
         return list(dict.fromkeys([*best.tolist(), *partners[np.argsort(distance[partners])[:2]].tolist()]))
 
-    def _option(self, a: int, b: int, row: int) -> tuple[float, float, Pair, list[int], list[int]]:
-        """(gain, -length, pair, the breaks that it mends, its route), routed above all around `row`."""
+    def _option(self, a: int, b: int, row: int) -> _Option:
+        """A link from a to b, routed around the breaks that it could mend, and above all around `row`."""
         task, piece, goal = self._task, self._piece, self._goal
         rows = np.flatnonzero((piece[:, a] != piece[:, b]) & (goal[:, a] == goal[:, b]) & (goal[:, a] >= 0))
         dark = {number: task.table.dark_fibers(self._breaks[number].failure) for number in rows.tolist()}
@@ -119,4 +127,4 @@ class Cover:
         mended = [number for number, fibers in dark.items() if set(route).isdisjoint(fibers)]
         if (self._spare[list(route)] <= 0).any():
             mended = []
-        return round(self._weight[mended].sum(), 6), -self._distances.of((a, b)), (a, b), mended, list(route)
+        return _Option((a, b), list(route), mended, round(self._weight[mended].sum(), 6))
