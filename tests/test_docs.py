@@ -36,7 +36,7 @@ def test_examples_run_and_links_lead_somewhere(page, run, tmp_path):
         assert (page.parent / target).exists(), target
 
 
-@pytest.mark.parametrize("module", ["problem", "verifier", "solving", "generating"])
+@pytest.mark.parametrize("module", ["model.problem", "core.verifier", "planning.solving", "generating"])
 def test_docstring_examples(module):
     outcome = doctest.testmod(importlib.import_module(f"survmap.{module}"))
     assert outcome.attempted > outcome.failed == 0

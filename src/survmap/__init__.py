@@ -6,13 +6,14 @@ The names in `__all__` are the public interface. Submodules are private.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from survmap.elements import Fiber, Link, Node, Srlg
-from survmap.errors import SurvmapError
-from survmap.mapping import Mapping
-from survmap.problem import MappingProblem
-from survmap.result import Certificate, Result, Verdict, Violation
+from survmap.model.elements import Fiber, Link, Node, Srlg
+from survmap.model.errors import SurvmapError
+from survmap.model.mapping import Mapping
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Certificate, Result, Verdict, Violation
 
 if TYPE_CHECKING:
+    from survmap.core.verifier import verify
     from survmap.experiments.campaign import compare
     from survmap.experiments.family import Family
     from survmap.experiments.table import Campaign
@@ -20,17 +21,16 @@ if TYPE_CHECKING:
     from survmap.generating import generate
     from survmap.loading import load_layers, load_problem, load_result, save
     from survmap.planning.certificates import check_certificate
-    from survmap.repairing import Repair, repair
+    from survmap.planning.repair.repairing import Repair, repair
+    from survmap.planning.solving import solve
     from survmap.report.page import write_report
     from survmap.report.plots import plot
-    from survmap.solving import solve
-    from survmap.verifier import verify
 
 # Imported on first use: they bring in igraph, Numba and more.
 _LAZY = {
     "Campaign": "experiments.table",
     "Family": "experiments.family",
-    "Repair": "repairing",
+    "Repair": "planning.repair.repairing",
     "check_certificate": "planning.certificates",
     "compare": "experiments.campaign",
     "export_csv": "formats.export",
@@ -40,10 +40,10 @@ _LAZY = {
     "load_problem": "loading",
     "load_result": "loading",
     "plot": "report.plots",
-    "repair": "repairing",
+    "repair": "planning.repair.repairing",
     "save": "loading",
-    "solve": "solving",
-    "verify": "verifier",
+    "solve": "planning.solving",
+    "verify": "core.verifier",
     "write_report": "report.page",
 }
 

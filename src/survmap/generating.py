@@ -6,15 +6,15 @@ import os
 import random
 from collections.abc import Sequence
 
-from survmap.elements import Fiber, Link, Node, Srlg
-from survmap.errors import SurvmapError, shown
+from survmap.core.network import Network
 from survmap.formats.files import PathLike
 from survmap.instances.lattice import f_lattice
 from survmap.instances.logical import nearest_graph, random_graph
 from survmap.loading import load_layers
-from survmap.network import Network
-from survmap.problem import MappingProblem
-from survmap.validation import failure_models
+from survmap.model.elements import Fiber, Link, Node, Srlg
+from survmap.model.errors import SurvmapError, shown
+from survmap.model.problem import MappingProblem
+from survmap.model.validation import failure_models
 
 _MOST_NODES = 1_000_000
 _MOST_NEAREST = 5000

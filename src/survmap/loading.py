@@ -4,16 +4,17 @@ import os
 from collections import abc
 from collections.abc import Sequence
 
-from survmap.errors import SurvmapError, located, shown
-from survmap.formats import files, side_tables
+from survmap.formats import files
 from survmap.formats.detect import Source, as_topology
 from survmap.formats.files import PathLike
 from survmap.formats.joining import Matching, join
 from survmap.formats.plant import Plant
+from survmap.formats.readers import side_tables
 from survmap.formats.topology import Reading, Topology
 from survmap.instances.named import named_topology
-from survmap.problem import MappingProblem
-from survmap.result import Result
+from survmap.model.errors import SurvmapError, located, shown
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Result
 
 
 def load_problem(path: PathLike) -> MappingProblem:

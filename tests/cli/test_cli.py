@@ -9,7 +9,7 @@ import pytest
 
 import survmap
 
-FIXTURES = Path(__file__).parent / "fixtures"
+FIXTURES = Path(__file__).parent.parent / "fixtures"
 
 
 def test_exit_codes_follow_the_status(run, crossed):

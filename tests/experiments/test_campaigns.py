@@ -15,7 +15,7 @@ import survmap
 from survmap import Family, SurvmapError, compare
 from survmap.experiments.table import wilson_interval
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parent.parent / "samples"
 SLOW_SOLVER = """
 import time
 def slow(problem, seed, time_limit):

@@ -7,8 +7,8 @@ import pytest
 import survmap
 from survmap import SurvmapError, load_layers, load_problem
 
-FIXTURES = Path(__file__).parent / "fixtures"
-SAMPLES = Path(__file__).parent / "samples"
+FIXTURES = Path(__file__).parent.parent / "fixtures"
+SAMPLES = Path(__file__).parent.parent / "samples"
 
 
 def fibers(problem):

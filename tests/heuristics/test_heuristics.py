@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import survmap
 from survmap import MappingProblem, generate, solve
-from survmap.methods import METHODS
+from survmap.planning.methods import METHODS
 
 VARIANTS = [
     ("smart", ("link",)),
@@ -105,7 +105,7 @@ class TestEveryMethod:
         assert solve(problem).survivable
         for looks in (10, 14, 20, 30, 50, 100, 200, 400, 1000):
             ticks = iter(range(10**9))
-            monkeypatch.setattr("survmap.deadline.monotonic", lambda ticks=ticks: next(ticks))
+            monkeypatch.setattr("survmap.core.deadline.monotonic", lambda ticks=ticks: next(ticks))
             result = solve(problem, method, failures=["link"], time_limit=looks, wavelengths=True)
             assert result.status != "infeasible"
 

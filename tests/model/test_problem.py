@@ -10,7 +10,7 @@ import truth
 import survmap
 from survmap import Fiber, Link, MappingProblem, Node, Srlg, SurvmapError, generate
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parent.parent / "samples"
 
 
 @pytest.mark.parametrize(

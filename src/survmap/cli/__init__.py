@@ -8,7 +8,7 @@ import click
 
 from survmap.cli import answers, campaigns, conversions
 from survmap.cli.console import BAD_INPUT, INTERRUPTED, messages_on_stderr, say
-from survmap.errors import SurvmapError
+from survmap.model.errors import SurvmapError
 
 
 class _Commands(click.Group):

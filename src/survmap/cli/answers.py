@@ -7,11 +7,11 @@ from typing import Any
 import click
 
 import survmap
-from survmap import wording
 from survmap.cli import options
 from survmap.cli.console import EXIT_CODES, check_output, promptly_interruptible, say, say_json
-from survmap.errors import SurvmapError, counted
-from survmap.methods import METHODS, method_named, parse_option
+from survmap.model import wording
+from survmap.model.errors import SurvmapError, counted
+from survmap.planning.methods import METHODS, method_named, parse_option
 from survmap.report import summary
 
 log = logging.getLogger("survmap")

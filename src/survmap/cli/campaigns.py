@@ -9,8 +9,8 @@ import click
 import survmap
 from survmap.cli import options
 from survmap.cli.console import check_output, say, say_json
-from survmap.errors import SurvmapError
-from survmap.methods import METHODS
+from survmap.model.errors import SurvmapError
+from survmap.planning.methods import METHODS
 
 log = logging.getLogger("survmap")
 

@@ -14,7 +14,7 @@ from typing import Any
 
 import click
 
-from survmap.errors import SurvmapError
+from survmap.model.errors import SurvmapError
 
 EXIT_CODES = {"survivable": 0, "unknown": 1, "infeasible": 3}
 BAD_INPUT = 2

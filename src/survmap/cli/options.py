@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 import survmap
-from survmap.errors import SurvmapError
-from survmap.methods import OBJECTIVES
+from survmap.model.errors import SurvmapError
+from survmap.planning.methods import OBJECTIVES
 
 Decorator = Callable[[Any], Any]
 

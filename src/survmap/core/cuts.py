@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from survmap.failures import FailureTable, Hits
-from survmap.network import Network
+from survmap.core.failures import FailureTable, Hits
+from survmap.core.network import Network
 
 
 @dataclass(frozen=True, slots=True)

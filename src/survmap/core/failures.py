@@ -6,7 +6,7 @@ from functools import cached_property
 import igraph
 import numpy as np
 
-from survmap.network import Network, Route, flattened, without_edges
+from survmap.core.network import Network, Route, flattened, without_edges
 
 Hits = frozenset[int]
 """The listed failures that take one route down."""

@@ -10,8 +10,8 @@ from itertools import chain
 import igraph
 import numpy as np
 
-from survmap.mapping import Mapping
-from survmap.problem import MappingProblem
+from survmap.model.mapping import Mapping
+from survmap.model.problem import MappingProblem
 
 Route = tuple[int, ...]
 """Fiber numbers from source to target. Empty for a link that has no route."""

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from survmap.kernels.route_search import cheapest_route
-from survmap.network import Network, Route
+from survmap.core.kernels.route_search import cheapest_route
+from survmap.core.network import Network, Route
 
 _LANDMARKS = 16
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from survmap.deadline import Deadline
-from survmap.failures import FailureTable
-from survmap.kernels import failure_sweep
-from survmap.network import Route, flattened
+from survmap.core.deadline import Deadline
+from survmap.core.failures import FailureTable
+from survmap.core.kernels import failure_sweep
+from survmap.core.network import Route, flattened
 
 log = logging.getLogger("survmap")
 

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from survmap.deadline import Deadline
-from survmap.failures import FailureTable
-from survmap.network import Route
-from survmap.result import Certificate
-from survmap.routing import RouteFinder
+from survmap.core.deadline import Deadline
+from survmap.core.failures import FailureTable
+from survmap.core.network import Route
+from survmap.core.routing import RouteFinder
+from survmap.model.result import Certificate
 
 
 class Task:

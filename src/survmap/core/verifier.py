@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from survmap.deadline import Deadline
-from survmap.errors import shown
-from survmap.failures import FailureTable
-from survmap.kernels.failure_sweep import are_paths
-from survmap.mapping import Mapping
-from survmap.network import Network, Route, flattened
-from survmap.problem import MappingProblem
-from survmap.result import Verdict, Violation
-from survmap.sweep import Break, sweep_flat
-from survmap.validation import failure_models
+from survmap.core.deadline import Deadline
+from survmap.core.failures import FailureTable
+from survmap.core.kernels.failure_sweep import are_paths
+from survmap.core.network import Network, Route, flattened
+from survmap.core.sweep import Break, sweep_flat
+from survmap.model.errors import shown
+from survmap.model.mapping import Mapping
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Verdict, Violation
+from survmap.model.validation import failure_models
 
 
 def verify(

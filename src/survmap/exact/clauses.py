@@ -12,7 +12,7 @@ import pysolvers
 from pysat.card import CardEnc, EncType
 from pysat.solvers import Cadical195
 
-from survmap.deadline import Deadline
+from survmap.core.deadline import Deadline
 from survmap.exact.program import Solution
 
 _CONFLICTS_A_SLICE = 1000  # Between looks at the clock.

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable
 from typing import TypeVar
 
-from survmap.deadline import TimeUp
+from survmap.core.deadline import TimeUp
 
 Value = TypeVar("Value")
 

@@ -6,14 +6,14 @@ from itertools import combinations
 
 import igraph
 
-from survmap.cuts import Cut
-from survmap.deadline import TimeUp
+from survmap.core.cuts import Cut
+from survmap.core.deadline import TimeUp
+from survmap.core.network import Route
+from survmap.core.sweep import sweep
+from survmap.core.task import Task
 from survmap.exact.clauses import ClauseProgram, Unsuited
 from survmap.exact.model import FlowModel, Relaxed
 from survmap.exact.program import Program
-from survmap.network import Route
-from survmap.sweep import sweep
-from survmap.task import Task
 
 # Up to this many (link, fiber) pairs, one overloaded fiber brings every link into the model.
 _SMALL_MODEL = 30_000

@@ -12,7 +12,7 @@ from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.core import Binary, ConcreteModel, ConstraintList, Objective, UnitInterval, VarList
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from survmap.deadline import Deadline, TimeUp
+from survmap.core.deadline import Deadline, TimeUp
 from survmap.exact.forking import CAN_FORK, call_within
 from survmap.exact.program import Solution, Variable
 

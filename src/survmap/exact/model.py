@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import igraph
 
-from survmap.cuts import Cut
+from survmap.core.cuts import Cut
+from survmap.core.network import Route
+from survmap.core.task import Task
 from survmap.exact.program import Program, Variable
-from survmap.network import Route
-from survmap.task import Task
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from survmap.cuts import Cut
+from survmap.core.cuts import Cut
+from survmap.core.task import Task
 from survmap.exact.highs import HighsProgram
 from survmap.exact.model import FlowModel, Relaxed
-from survmap.task import Task
 
 log = logging.getLogger("survmap")
 

@@ -10,7 +10,6 @@ from contextlib import ExitStack, closing
 from functools import partial
 from typing import Any
 
-from survmap.errors import SurvmapError, shown
 from survmap.experiments.executors import run_locally, run_on_dask
 from survmap.experiments.family import Family
 from survmap.experiments.journal import Journal
@@ -18,9 +17,10 @@ from survmap.experiments.runs import Contender, Run
 from survmap.experiments.table import Campaign
 from survmap.formats.files import PathLike
 from survmap.loading import load_problem
-from survmap.problem import MappingProblem
-from survmap.solving import Solver, check_settings
-from survmap.validation import failure_models
+from survmap.model.errors import SurvmapError, shown
+from survmap.model.problem import MappingProblem
+from survmap.model.validation import failure_models
+from survmap.planning.solving import Solver, check_settings
 
 log = logging.getLogger("survmap")
 

@@ -16,9 +16,9 @@ from typing import Any
 
 import cloudpickle
 
-from survmap.errors import SurvmapError, import_extra
 from survmap.experiments.runs import Row, Run
 from survmap.experiments.worker import pump
+from survmap.model.errors import SurvmapError, import_extra
 
 log = logging.getLogger("survmap")
 

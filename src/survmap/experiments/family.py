@@ -4,10 +4,10 @@ import inspect
 import os
 from typing import Any
 
-from survmap.errors import SurvmapError, shown
 from survmap.formats.files import PathLike
 from survmap.generating import generate
-from survmap.problem import MappingProblem
+from survmap.model.errors import SurvmapError, shown
+from survmap.model.problem import MappingProblem
 
 
 class Family:

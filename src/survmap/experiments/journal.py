@@ -8,11 +8,11 @@ from pathlib import Path
 from types import TracebackType
 from typing import IO, Any
 
-from survmap import documents
-from survmap.errors import SurvmapError, located, shown
 from survmap.experiments.runs import COLUMNS, Row
 from survmap.formats.export import csv_text
 from survmap.formats.files import PathLike, parse_json, write_text
+from survmap.model import documents
+from survmap.model.errors import SurvmapError, located, shown
 
 FORMAT = "survmap-campaign"
 VERSION = 1

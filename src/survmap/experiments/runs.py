@@ -9,10 +9,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from survmap.errors import SurvmapError, shown
-from survmap.methods import parse_option
-from survmap.problem import MappingProblem
-from survmap.solving import Solver, method_name, solve
+from survmap.model.errors import SurvmapError, shown
+from survmap.model.problem import MappingProblem
+from survmap.planning.methods import parse_option
+from survmap.planning.solving import Solver, method_name, solve
 
 Row = dict[str, Any]
 COLUMNS = ("problem", "method", "status", "cost", "lower_bound", "breaking_count", "seconds", "note")

@@ -7,7 +7,7 @@ import sys
 import threading
 from typing import IO, Any
 
-from survmap.errors import SurvmapError
+from survmap.model.errors import SurvmapError
 
 
 def pump(stream: IO[bytes], messages: "queue.SimpleQueue[Any]") -> None:
@@ -55,8 +55,8 @@ _warm: set[str] = set()
 
 def _warm_up(method: object) -> None:
     """Keep imports and first-call costs out of the first run's time."""
-    from survmap.problem import MappingProblem
-    from survmap.solving import solve
+    from survmap.model.problem import MappingProblem
+    from survmap.planning.solving import solve
 
     name = method if isinstance(method, str) else "shortest-path"
     if name not in _warm:

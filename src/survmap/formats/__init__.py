@@ -1,1 +1,1 @@
-"""One module a file format. Each reader turns a file into a Topology."""
+"""Files in and out: the readers, and the one pipeline behind them."""

@@ -4,10 +4,12 @@ import os
 import re
 from typing import Any
 
-from survmap.errors import SurvmapError
-from survmap.formats import edge_tables, files, gnpy, graphs, net2plan, sndlib, tables
+from survmap.formats import files
+from survmap.formats.readers import edge_tables, gnpy, graphs, net2plan, sndlib
+from survmap.formats.tables import rows as tables
 from survmap.formats.topology import Edge, Reading, Site, Topology
-from survmap.problem import MappingProblem
+from survmap.model.errors import SurvmapError
+from survmap.model.problem import MappingProblem
 
 _WORKBOOK, _OLD_WORKBOOK, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
 # A table's title may open with a bracket too, so JSON is known by what follows it.

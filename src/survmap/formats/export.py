@@ -5,11 +5,11 @@ import io
 import json
 from collections.abc import Iterable, Sequence
 
-from survmap.formats import gnpy
 from survmap.formats.files import PathLike, write_text
-from survmap.mapping import node_paths
-from survmap.problem import MappingProblem
-from survmap.result import Result
+from survmap.formats.readers import gnpy
+from survmap.model.mapping import node_paths
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Result
 
 
 def export_csv(problem: MappingProblem, result: Result, path: PathLike) -> None:

@@ -15,7 +15,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from survmap.errors import SurvmapError, shown
+from survmap.model.errors import SurvmapError, shown
 
 log = logging.getLogger("survmap")
 

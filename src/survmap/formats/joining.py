@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from survmap.elements import Link
-from survmap.errors import SurvmapError, counted, listed, located, shown
 from survmap.formats.plant import Plant, edge_ids, site_ids
 from survmap.formats.topology import Reading, Site, Topology, folded
-from survmap.geography import great_circle_km
-from survmap.validation import checked_link
+from survmap.model.elements import Link
+from survmap.model.errors import SurvmapError, counted, listed, located, shown
+from survmap.model.geography import great_circle_km
+from survmap.model.validation import checked_link
 
 _MOST_NAMED = 40
 _MOST_HINTS = 8

@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 
-from survmap.elements import Fiber, Node, Srlg
-from survmap.errors import SurvmapError, listed, located, shown, suggestion
 from survmap.formats.topology import Edge, Site, Topology, folded
-from survmap.geography import great_circle_km
+from survmap.model.elements import Fiber, Node, Srlg
+from survmap.model.errors import SurvmapError, listed, located, shown, suggestion
+from survmap.model.geography import great_circle_km
 
 _ROUTE_SEPARATORS = (r";", r"\|", r"->|→|>", r",", r" [-–] ", r"\s", r"[-–]", r"/")
 

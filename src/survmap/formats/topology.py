@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from survmap.elements import Srlg
-from survmap.errors import SurvmapError, counted, listed, shown
+from survmap.model.elements import Srlg
+from survmap.model.errors import SurvmapError, counted, listed, shown
 
 log = logging.getLogger("survmap")
 

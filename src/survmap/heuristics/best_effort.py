@@ -4,9 +4,9 @@ from collections import Counter
 from contextlib import suppress
 from typing import NamedTuple
 
-from survmap.deadline import TimeUp
+from survmap.core.deadline import TimeUp
+from survmap.core.network import Route
 from survmap.heuristics.cut_search import CutSearch
-from survmap.network import Route
 
 _MOST_ROUNDS = 18
 _IDLE_ROUNDS = 4

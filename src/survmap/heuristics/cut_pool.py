@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from survmap.cuts import Cut
-from survmap.network import Route
-from survmap.sweep import Damage
-from survmap.task import Task
+from survmap.core.cuts import Cut
+from survmap.core.network import Route
+from survmap.core.sweep import Damage
+from survmap.core.task import Task
 
 
 class CutPool:

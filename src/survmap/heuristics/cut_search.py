@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from survmap.core.network import Route
+from survmap.core.sweep import Damage, sweep
+from survmap.core.task import Task
 from survmap.heuristics.cut_pool import CutPool
-from survmap.network import Route
-from survmap.sweep import Damage, sweep
-from survmap.task import Task
 
 log = logging.getLogger("survmap")
 

@@ -2,9 +2,9 @@
 
 from contextlib import suppress
 
-from survmap.deadline import TimeUp
+from survmap.core.deadline import TimeUp
+from survmap.core.network import Route
 from survmap.heuristics.cut_search import CutSearch
-from survmap.network import Route
 
 _NEAR_ENOUGH = 0.003  # A gap to the lower bound that is not worth the time.
 _KICKS_A_ROUND = 30

@@ -1,6 +1,6 @@
 """The unprotected baseline."""
 
-from survmap.task import Outcome, Task
+from survmap.core.task import Outcome, Task
 
 
 def shortest_path(task: Task) -> Outcome:

@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from survmap.network import Route
-from survmap.task import Outcome, Task
+from survmap.core.network import Route
+from survmap.core.task import Outcome, Task
 
 
 def simple_layout(task: Task, *, order: str = "ascending", rounds: int = 20) -> Outcome:

@@ -4,11 +4,11 @@ import logging
 from collections import Counter, defaultdict
 from contextlib import suppress
 
-from survmap.deadline import TimeUp
-from survmap.failures import FailureTable
-from survmap.network import Route, without_edges
-from survmap.sweep import sweep
-from survmap.task import Outcome, Task
+from survmap.core.deadline import TimeUp
+from survmap.core.failures import FailureTable
+from survmap.core.network import Route, without_edges
+from survmap.core.sweep import sweep
+from survmap.core.task import Outcome, Task
 
 log = logging.getLogger("survmap")
 

@@ -3,7 +3,7 @@
 import random
 from collections import Counter, defaultdict
 
-from survmap.errors import SurvmapError
+from survmap.model.errors import SurvmapError
 
 _Point = tuple[int, int]
 _Face = tuple[int, int, bool] | None

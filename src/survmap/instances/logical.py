@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import igraph
 import numpy as np
 
-from survmap.errors import SurvmapError
-from survmap.network import seeded_igraph
+from survmap.core.network import seeded_igraph
+from survmap.model.errors import SurvmapError
 
 _TRIES = 2000
 

@@ -2,10 +2,10 @@
 
 import re
 
-from survmap.errors import SurvmapError, shown
-from survmap.formats.graphs import read_node_link
+from survmap.formats.readers.graphs import read_node_link
 from survmap.formats.topology import Edge, Reading, Site, Topology
-from survmap.geography import great_circle_km
+from survmap.model.errors import SurvmapError, shown
+from survmap.model.geography import great_circle_km
 
 # (longitude, latitude) as in SNDlib's nobel-us.
 _NSFNET_CITIES = {

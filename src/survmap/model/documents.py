@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from survmap.errors import SurvmapError, shown
+from survmap.model.errors import SurvmapError, shown
 
 _REQUIRED = object()
 

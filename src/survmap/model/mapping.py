@@ -4,9 +4,9 @@ from collections import Counter, abc
 from types import MappingProxyType
 from typing import Any
 
-from survmap.errors import SurvmapError, shown
-from survmap.problem import MappingProblem
-from survmap.validation import walk
+from survmap.model.errors import SurvmapError, shown
+from survmap.model.problem import MappingProblem
+from survmap.model.validation import walk
 
 
 class Mapping(abc.Mapping[str, tuple[str, ...]]):

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from survmap import documents, validation
-from survmap.elements import Fiber, Link, Node, Srlg
-from survmap.errors import SurvmapError, shown, suggestion
+from survmap.model import documents, validation
+from survmap.model.elements import Fiber, Link, Node, Srlg
+from survmap.model.errors import SurvmapError, shown, suggestion
 
 log = logging.getLogger("survmap")
 

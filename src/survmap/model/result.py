@@ -4,11 +4,11 @@ from collections import abc
 from dataclasses import dataclass
 from typing import Any
 
-from survmap import documents
-from survmap.documents import field, names
-from survmap.errors import SurvmapError, located, shown
-from survmap.mapping import Mapping
-from survmap.validation import failure_models
+from survmap.model import documents
+from survmap.model.documents import field, names
+from survmap.model.errors import SurvmapError, located, shown
+from survmap.model.mapping import Mapping
+from survmap.model.validation import failure_models
 
 FORMAT = "survmap-result"
 VERSION = 1

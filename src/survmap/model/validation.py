@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
-from survmap.elements import Fiber, Link, Node, Srlg
-from survmap.errors import SurvmapError, shown, suggestion
+from survmap.model.elements import Fiber, Link, Node, Srlg
+from survmap.model.errors import SurvmapError, shown, suggestion
 
 FAILURE_MODELS = ("link", "span", "node", "double")
 LARGEST_NUMBER = 1e9

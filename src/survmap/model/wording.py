@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from survmap.elements import Fiber, Link
-from survmap.errors import listed
-from survmap.problem import MappingProblem
-from survmap.result import Violation
+from survmap.model.elements import Fiber, Link
+from survmap.model.errors import listed
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Violation
 
 
 def edge(part: Fiber | Link) -> str:

@@ -1,1 +1,1 @@
-"""What combines the search and the model: auto, exact, proofs, wavelengths and repair."""
+"""What combines the solvers: solve, the table of methods, auto, proofs, wavelengths and repair."""

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from survmap.cuts import single_router_cuts
-from survmap.deadline import TimeUp
+from survmap.core.cuts import single_router_cuts
+from survmap.core.deadline import TimeUp
+from survmap.core.network import Route
+from survmap.core.task import Outcome, Task
+from survmap.core.verifier import violation_of
 from survmap.heuristics.best_effort import least_damage
 from survmap.heuristics.cut_pool import CutPool
 from survmap.heuristics.cut_search import CutSearch
 from survmap.heuristics.polish import fewest_changes, polish
-from survmap.network import Route
+from survmap.model.result import Certificate
 from survmap.planning import proof, structure
-from survmap.result import Certificate
-from survmap.task import Outcome, Task
-from survmap.verifier import violation_of
 
 _PATIENCE = 300
 _FALLBACK_SHARE = 0.15  # Of a time limit, kept for a best-effort mapping.

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from survmap.cuts import Cut
-from survmap.deadline import Deadline, TimeUp
+from survmap.core.cuts import Cut
+from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.failures import FailureTable
+from survmap.core.network import Network
+from survmap.core.task import Task
 from survmap.exact.generation import satisfy
-from survmap.failures import FailureTable
-from survmap.network import Network
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Certificate
+from survmap.model.validation import failure_models
 from survmap.planning import structure
-from survmap.problem import MappingProblem
-from survmap.result import Certificate
-from survmap.task import Task
-from survmap.validation import failure_models
 
 
 def check_certificate(

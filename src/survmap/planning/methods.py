@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from survmap.errors import SurvmapError, shown, suggestion
+from survmap.model.errors import SurvmapError, shown, suggestion
 
 OBJECTIVES = ("hops", "km", "changes")
 

@@ -4,16 +4,16 @@ import logging
 from collections.abc import Sequence
 from contextlib import suppress
 
-from survmap.cuts import Cut, single_router_cuts
-from survmap.deadline import TimeUp
-from survmap.errors import SurvmapError
+from survmap.core.cuts import Cut, single_router_cuts
+from survmap.core.deadline import TimeUp
+from survmap.core.network import Route
+from survmap.core.task import Outcome, Task
 from survmap.exact.generation import tighten
 from survmap.exact.written_out import every_cut, small_cuts, solve_written_out
 from survmap.heuristics.polish import polish
-from survmap.network import Route
+from survmap.model.errors import SurvmapError
+from survmap.model.result import Certificate
 from survmap.planning.auto import conclude, decide
-from survmap.result import Certificate
-from survmap.task import Outcome, Task
 
 log = logging.getLogger("survmap")
 

@@ -7,16 +7,16 @@ from contextlib import suppress
 
 import numpy as np
 
-from survmap import wording
-from survmap.cuts import Cut
-from survmap.deadline import TimeUp
-from survmap.errors import listed
+from survmap.core.cuts import Cut
+from survmap.core.deadline import TimeUp
+from survmap.core.network import Route
+from survmap.core.task import Task
 from survmap.exact.generation import satisfy
 from survmap.heuristics.cut_pool import CutPool
 from survmap.heuristics.cut_search import CutSearch
-from survmap.network import Route
-from survmap.result import Certificate
-from survmap.task import Task
+from survmap.model import wording
+from survmap.model.errors import listed
+from survmap.model.result import Certificate
 
 log = logging.getLogger("survmap")
 

@@ -8,19 +8,19 @@ from contextlib import contextmanager, suppress
 from numbers import Integral, Real
 from typing import Any
 
-from survmap.deadline import Deadline, TimeUp
-from survmap.errors import SurvmapError, shown
-from survmap.failures import FailureTable
-from survmap.mapping import Mapping
-from survmap.methods import OBJECTIVES, method_named
-from survmap.network import Network
+from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.failures import FailureTable
+from survmap.core.network import Network
+from survmap.core.task import Outcome, Task
+from survmap.core.verifier import checked_routes, judge
+from survmap.model.errors import SurvmapError, shown
+from survmap.model.mapping import Mapping
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Result, Verdict
+from survmap.model.validation import failure_models, require_lengths
 from survmap.planning import structure
+from survmap.planning.methods import OBJECTIVES, method_named
 from survmap.planning.wavelengths import assign_wavelengths
-from survmap.problem import MappingProblem
-from survmap.result import Result, Verdict
-from survmap.task import Outcome, Task
-from survmap.validation import failure_models, require_lengths
-from survmap.verifier import checked_routes, judge
 
 Solver = Callable[..., abc.Mapping[str, Sequence[str]] | None]
 """A user's own method: `solver(problem, seed=..., time_limit=...)` returns routes by link id, or None."""

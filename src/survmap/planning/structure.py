@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from survmap import wording
-from survmap.cuts import Cut
-from survmap.errors import counted
+from survmap.core.cuts import Cut
+from survmap.core.network import Network, without_edges
+from survmap.core.routing import RouteFinder
+from survmap.core.task import Task
 from survmap.heuristics.cut_pool import CutPool
-from survmap.network import Network, without_edges
-from survmap.result import Certificate, Violation
-from survmap.routing import RouteFinder
-from survmap.task import Task
+from survmap.model import wording
+from survmap.model.errors import counted
+from survmap.model.result import Certificate, Violation
 
 _LARGEST_WEIGHT = 10**6
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from survmap.core.network import Route
+from survmap.core.task import Task
 from survmap.heuristics.cut_search import CutSearch
-from survmap.network import Route
 from survmap.planning.auto import new_search
-from survmap.task import Task
 
 _FREE = -1
 _EVICTIONS_A_LINK = 40

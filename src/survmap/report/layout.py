@@ -6,7 +6,7 @@ import random
 import igraph
 import numpy as np
 
-from survmap.network import Network, seeded_igraph
+from survmap.core.network import Network, seeded_igraph
 
 _SMOOTHING_ROUNDS = 200
 _KAMADA_KAWAI_NODES = 1500

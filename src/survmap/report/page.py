@@ -7,15 +7,15 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
+from survmap.core.network import Network
 from survmap.formats.files import PathLike, write_text
-from survmap.mapping import node_paths
-from survmap.network import Network
-from survmap.problem import MappingProblem
+from survmap.model.mapping import node_paths
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Result
 from survmap.report import summary
 from survmap.report.layout import positions
 from survmap.report.plots import IMAGE_SUFFIXES, draw, figure_file
 from survmap.report.rechecking import rechecked
-from survmap.result import Result
 
 _MOST_VIOLATIONS = 2000
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from survmap.errors import SurvmapError, import_extra
+from survmap.core.network import Network
 from survmap.formats.files import PathLike, replacing
-from survmap.network import Network
-from survmap.problem import MappingProblem
+from survmap.model.errors import SurvmapError, import_extra
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Result
 from survmap.report.layout import positions
 from survmap.report.summary import describe_problem, headline
-from survmap.result import Result
 
 IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 

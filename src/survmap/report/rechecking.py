@@ -2,10 +2,10 @@
 
 import dataclasses
 
+from survmap.core.verifier import verify
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Result
 from survmap.planning.certificates import check_certificate
-from survmap.problem import MappingProblem
-from survmap.result import Result
-from survmap.verifier import verify
 
 _CERTIFICATE_SECONDS = 30
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from survmap import wording
-from survmap.errors import counted, listed
-from survmap.mapping import node_paths
-from survmap.problem import MappingProblem
-from survmap.result import Certificate, Result, Verdict, Violation
+from survmap.model import wording
+from survmap.model.errors import counted, listed
+from survmap.model.mapping import node_paths
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Certificate, Result, Verdict, Violation
 
 _MOST_LINES = 4  # In each list, so that the whole fits a screen.
 _MOST_MOVES = 10

@@ -5,8 +5,6 @@ import re
 from collections import Counter, defaultdict
 from typing import Any
 
-from survmap.documents import field
-from survmap.errors import SurvmapError, listed, located, shown
 from survmap.formats.topology import (
     Edge,
     Reading,
@@ -17,8 +15,10 @@ from survmap.formats.topology import (
     looks_geographic,
     merge_directions,
 )
-from survmap.mapping import Mapping, node_paths
-from survmap.problem import MappingProblem
+from survmap.model.documents import field
+from survmap.model.errors import SurvmapError, listed, located, shown
+from survmap.model.mapping import Mapping, node_paths
+from survmap.model.problem import MappingProblem
 
 log = logging.getLogger("survmap")
 

@@ -12,11 +12,11 @@ from xml.etree.ElementTree import Element
 
 import igraph
 
-from survmap.documents import field
-from survmap.errors import SurvmapError, shown
 from survmap.formats.columns import as_text, by_role, edge_from, site_from
 from survmap.formats.files import check_nesting
 from survmap.formats.topology import Reading, Topology, looks_geographic, merge_directions, settle_directions
+from survmap.model.documents import field
+from survmap.model.errors import SurvmapError, shown
 
 _Attributes = dict[str, Any]
 

@@ -3,9 +3,9 @@
 import re
 from xml.etree.ElementTree import Element
 
-from survmap.elements import Srlg
-from survmap.errors import SurvmapError, shown
 from survmap.formats.topology import Edge, Reading, Site, Topology, as_number, as_position, merge_directions
+from survmap.model.elements import Srlg
+from survmap.model.errors import SurvmapError, shown
 
 _OLDEST_VERSION = 3
 _ROUTE_ATTRIBUTES = ("currentPath", "currentSeqLinksAndProtectionSegments", "seqLinks")

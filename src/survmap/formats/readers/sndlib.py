@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from survmap.errors import SurvmapError, shown
 from survmap.formats.topology import (
     Edge,
     Reading,
@@ -14,6 +13,7 @@ from survmap.formats.topology import (
     looks_geographic,
     settle_directions,
 )
+from survmap.model.errors import SurvmapError, shown
 
 _ENTRY = re.compile(r"([^\s()]+)\s*(?:\(\s*([^\s()]+)\s+([^\s()]+)\s*\).*|\(\s*\))?")
 

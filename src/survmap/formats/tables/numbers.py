@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from survmap.errors import SurvmapError, shown
+from survmap.model.errors import SurvmapError, shown
 
 _UNITS = {"km": "km", "max_km": "km", "m": "m", "miles": "mi(les)?"}
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")

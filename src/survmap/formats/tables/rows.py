@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from survmap.errors import SurvmapError, import_extra, listed, shown
-from survmap.formats import numbers
 from survmap.formats.columns import KM_IN, as_text, role_of
 from survmap.formats.files import MOST_BYTES
+from survmap.formats.tables import numbers
 from survmap.formats.topology import Reading, folded
+from survmap.model.errors import SurvmapError, import_extra, listed, shown
 
 Row = tuple[str, list[Any]]
 """A place in the file, and the cells there: text, or numbers from a workbook."""

@@ -7,11 +7,11 @@ variant routes against. SMART honours pins and reach; channels are left to the v
 import logging
 from collections.abc import Sequence
 
-from survmap.failures import FailureTable
+from survmap.core.failures import FailureTable
+from survmap.core.task import Outcome, Task
 from survmap.heuristics.smart.contraction import Contraction
 from survmap.heuristics.smart.disjoint_map import DisjointMap
 from survmap.heuristics.smart.pieces import PieceFinder, rings, three_connected_structures, untried_pieces
-from survmap.task import Outcome, Task
 
 log = logging.getLogger("survmap")
 

@@ -2,7 +2,7 @@
 
 import igraph
 
-from survmap.network import Network
+from survmap.core.network import Network
 
 Piece = tuple[int, ...]
 """The links of a subgraph of the contracted topology."""

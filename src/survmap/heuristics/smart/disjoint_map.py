@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping
 
 import igraph
 
-from survmap.failures import FailureTable
+from survmap.core.failures import FailureTable
+from survmap.core.network import Route
+from survmap.core.task import Task
 from survmap.heuristics.smart.contraction import Contraction, Piece
-from survmap.network import Route
-from survmap.task import Task
 
 
 class DisjointMap:

@@ -7,8 +7,8 @@ from itertools import combinations, groupby, islice, product
 
 import igraph
 
+from survmap.core.task import Task
 from survmap.heuristics.smart.contraction import Contraction, Piece
-from survmap.task import Task
 
 Tier = tuple[int, list[Piece]]
 """Pieces that each span the same number of vertices, with that number."""

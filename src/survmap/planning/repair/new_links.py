@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survmap.network import Network, without_edges
-from survmap.sweep import Break
-from survmap.task import Task
+from survmap.core.network import Network, without_edges
+from survmap.core.sweep import Break
+from survmap.core.task import Task
 
 Pair = tuple[int, int]
 """The two routers of a new link."""

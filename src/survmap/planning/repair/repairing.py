@@ -8,24 +8,24 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations, count, islice, product
 
-from survmap import wording
-from survmap.cuts import Cut
-from survmap.deadline import Deadline, TimeUp
-from survmap.elements import Link
-from survmap.errors import listed
-from survmap.failures import FailureTable
+from survmap.core.cuts import Cut
+from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.failures import FailureTable
+from survmap.core.network import Network, Route
+from survmap.core.sweep import Break
+from survmap.core.task import Task
+from survmap.core.verifier import violation_of
 from survmap.heuristics.best_effort import least_damage
-from survmap.network import Network, Route
+from survmap.model import wording
+from survmap.model.elements import Link
+from survmap.model.errors import listed
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Result
 from survmap.planning.auto import Decision, conclude, decide, new_search
-from survmap.planning.new_links import Cover, Distances, Pair
 from survmap.planning.proof import witness
+from survmap.planning.repair.new_links import Cover, Distances, Pair
+from survmap.planning.solving import answer, check_settings
 from survmap.planning.structure import unroutable_link
-from survmap.problem import MappingProblem
-from survmap.result import Result
-from survmap.solving import answer, check_settings
-from survmap.sweep import Break
-from survmap.task import Task
-from survmap.verifier import violation_of
 
 log = logging.getLogger("survmap")
 

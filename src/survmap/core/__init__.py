@@ -1,0 +1,1 @@
+"""A problem in integers: what every solver shares, and the verifier."""

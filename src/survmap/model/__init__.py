@@ -1,0 +1,1 @@
+"""The vocabulary: problems, mappings, results and errors. Immutable, and validated once."""

@@ -1,0 +1,1 @@
+"""What a network lacks, and the least to add."""
