@@ -1,0 +1,78 @@
+"""A problem with some new links: how to try them, and the best set that is known to work."""
+
+from collections.abc import Iterable
+from itertools import count
+
+from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.failures import FailureTable
+from survmap.core.network import Network, Route
+from survmap.core.task import Task
+from survmap.model.elements import Link
+from survmap.model.problem import MappingProblem
+from survmap.planning.auto import Decision, decide, new_search
+from survmap.planning.repair.new_links import Distances, Pair
+
+
+class Design:
+    """`added` are the links taken so far, and `mapped` holds their survivable routes."""
+
+    def __init__(
+        self, problem: MappingProblem, allow_unavoidable: bool, seed: int, deadline: Deadline
+    ) -> None:
+        self.network = Network(problem)
+        self.routers = self.network.routers.tolist()
+        self.distances = Distances(self.network)
+        self.allow_unavoidable = allow_unavoidable
+        self.deadline = deadline
+        self._seed = seed
+        self.added: list[Pair] = []
+        self.mapped: Decision | None = None
+
+    def task(self, added: list[Pair], attempt: int = 0) -> Task:
+        problem = self.network.problem
+        taken = {link.id for link in problem.links}
+        ids = (name for name in (f"new{number}" for number in count(1)) if name not in taken)
+        links = [Link(next(ids), problem.nodes[a].id, problem.nodes[b].id) for a, b in added]
+        table = FailureTable(Network(problem.replace(links=[*problem.links, *links])), problem.failures)
+        return Task(table, "hops", self.allow_unavoidable, self._seed + attempt, self.deadline)
+
+    def decide(self, added: list[Pair], shrink: bool = False, attempt: int = 0) -> Decision:
+        """A mapping with these links, or a proof that there is none."""
+        task = self.task(added, attempt)
+        decision = decide(task, self._known_routes(task, added), shrink=shrink)
+        if not decision.mapped and not decision.certificate:
+            raise TimeUp
+        return decision
+
+    def take(self, added: list[Pair], decision: Decision) -> None:
+        self.added, self.mapped = added, decision
+
+    def take_if_easily_mapped(self, added: list[Pair]) -> bool:
+        """The search alone is asked, so False proves nothing."""
+        task = self.task(added)
+        search = new_search(task, self._known_routes(task, added))
+        if not all(task.start) or not search.settle(patience=60):
+            return False
+        if not self.allow_unavoidable and search.sweep().breaking:
+            return False
+        self.take(added, Decision(search, mapped=True))
+        return True
+
+    def sides(self, decision: Decision) -> list[frozenset[int]]:
+        """The certificate's sets of routers. Any repair crosses one of them."""
+        cuts = decision.certificate.cuts if decision.certificate else ()
+        return [frozenset(map(self.network.node_number.__getitem__, cut)) for cut in cuts]
+
+    def without(self, pairs: Iterable[Pair]) -> list[Pair]:
+        rest = list(self.added)
+        for pair in pairs:
+            rest.remove(pair)
+        return rest
+
+    def _known_routes(self, task: Task, added: list[Pair]) -> list[Route]:
+        routes, old = self.mapped.search.pool.routes if self.mapped else task.start, self.network.link_count
+        known = dict(zip(self.added, routes[old:], strict=False))
+        return [
+            *routes[:old],
+            *(known.get(pair, start) for pair, start in zip(added, task.start[old:], strict=True)),
+        ]

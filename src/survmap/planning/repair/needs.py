@@ -1,0 +1,71 @@
+"""Where new links are needed, and where none can help."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+from survmap.core.cuts import Cut
+from survmap.core.deadline import TimeUp
+from survmap.core.sweep import Break
+from survmap.core.task import Task
+from survmap.core.verifier import violation_of
+from survmap.model import wording
+from survmap.model.errors import listed
+from survmap.planning.proof import witness
+from survmap.planning.repair.new_links import Pair
+
+_MOST_NAMED = 8
+
+
+class Needs:
+    """Disjoint sets of routers, each of which every repair must give a new link."""
+
+    def __init__(self) -> None:
+        self._sides: list[frozenset[int]] = []
+        self.lower_bound = 0
+
+    def find(self, task: Task, breaks: Sequence[Break]) -> None:
+        """Look among the pieces that are cut off in a problem that has no mapping."""
+        self._sides = []
+        taken: set[int] = set()
+        pieces = {tuple(piece) for found in breaks for piece in found.cut_off}
+        with suppress(TimeUp):
+            for piece in sorted(pieces, key=lambda piece: (len(piece), piece)):
+                if taken.isdisjoint(piece) and not witness(
+                    task, [Cut.around(task.network, piece)], task.start, False
+                ):
+                    self._sides.append(frozenset(piece))
+                    taken.update(piece)
+        self.lower_bound = max(1, math.ceil(len(self._sides) / 2))  # A link has two ends.
+
+    def met_by(self, pairs: Sequence[Pair]) -> bool:
+        return all(_crossed(side, pairs) for side in self._sides)
+
+    def completing(self, rest: Sequence[Pair], options: Iterable[Pair]) -> list[Pair]:
+        """The options that meet every need that `rest` leaves."""
+        lacking = [side for side in self._sides if not _crossed(side, rest)]
+        return [pair for pair in options if all(_crossed(side, [pair]) for side in lacking)]
+
+
+def _crossed(side: frozenset[int], pairs: Iterable[Pair]) -> bool:
+    return any((a in side) != (b in side) for a, b in pairs)
+
+
+def split_plant(task: Task, breaks: Sequence[Break]) -> str | None:
+    """Names the failures that leave no fiber between some routers."""
+    splitting = [found for found in breaks if found.least_pieces > 1 and _parts_routers(task, found.failure)]
+    if not splitting:
+        return None
+    problem, more = task.network.problem, len(splitting) - _MOST_NAMED
+    names = [wording.failure(problem, violation_of(task.table, found)) for found in splitting[:_MOST_NAMED]]
+    return (
+        "No IP link can help: the plant itself is split between routers by losing any of "
+        f"{listed(names, _MOST_NAMED)}{f' and {more:,} more' if more > 0 else ''}. "
+        "That takes new fiber; --allow-unavoidable repairs all the rest."
+    )
+
+
+def _parts_routers(task: Task, failure: int) -> bool:
+    side = task.table.plant_after(failure).connected_components().membership
+    down = task.table.members(failure)[1]
+    return len({side[router] for router in task.network.routers.tolist() if router not in down}) > 1
