@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from survmap.experiments.runs import Row
+from survmap.formats.figures import figure_file
 from survmap.formats.files import PathLike
-from survmap.report.plots import figure_file
 
 _Z_95 = 1.959964
 

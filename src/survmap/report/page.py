@@ -8,13 +8,14 @@ from string import Template
 from typing import Any
 
 from survmap.core.network import Network
+from survmap.formats.figures import IMAGE_SUFFIXES, figure_file
 from survmap.formats.files import PathLike, write_text
 from survmap.model.mapping import node_paths
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
 from survmap.report import summary
 from survmap.report.layout import positions
-from survmap.report.plots import IMAGE_SUFFIXES, draw, figure_file
+from survmap.report.plots import draw
 from survmap.report.rechecking import rechecked
 
 _MOST_VIOLATIONS = 2000

@@ -1,22 +1,16 @@
 """The fiber map on a Matplotlib axis."""
 
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from survmap.core.network import Network
-from survmap.formats.files import PathLike, replacing
-from survmap.model.errors import SurvmapError, import_extra
+from survmap.model.errors import import_extra
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
 from survmap.report.layout import positions
 from survmap.report.summary import describe_problem, headline
-
-IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 
 _MOST_LABELS = 100
 _STYLES = {
@@ -79,15 +73,3 @@ def _curves(network: Network, points: np.ndarray) -> list[np.ndarray]:
         seen[ends] += 1
         curves.append(np.array([a, (a + b) / 2 + bend * np.array([a[1] - b[1], b[0] - a[0]]), b]))
     return curves
-
-
-@contextmanager
-def figure_file(path: PathLike, size: tuple[float, float]) -> Iterator[Any]:
-    """A figure to draw on, which is then saved atomically."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in IMAGE_SUFFIXES:
-        raise SurvmapError(f"{path}: a plot's name must end in {', '.join(IMAGE_SUFFIXES)}")
-    figure = import_extra("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")
-    yield figure
-    with replacing(path) as temporary:
-        figure.savefig(temporary, format=suffix[1:], dpi=130)
