@@ -133,7 +133,7 @@ def modules_after(code):
 
 
 def test_heavy_libraries_load_only_when_needed():
-    assert not {"pyomo", "numba", "matplotlib"} & modules_after(
+    assert not {"igraph", "pyomo", "numba", "matplotlib"} & modules_after(
         "import survmap.cli; survmap.cli.main(['--help'])"
     )
     assert "pyomo" not in modules_after("assert survmap.solve(survmap.generate()).survivable")
