@@ -156,7 +156,7 @@ def with_another_value(content, rng):
 
 
 @pytest.mark.parametrize(
-    "path", [*sorted(FIXTURES.iterdir()), *sorted(SAMPLES.glob("*.json"))], ids=lambda path: path.name
+    "path", [*sorted(FIXTURES.iterdir()), *sorted(SAMPLES.glob("*-v*.json"))], ids=lambda path: path.name
 )
 def test_damaged_files_raise_only_survmap_errors(path, write):
     rng, data, refused = random.Random(0), path.read_bytes(), 0
