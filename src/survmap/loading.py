@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from survmap.formats import files
 from survmap.formats.detect import Source, as_topology
 from survmap.formats.files import PathLike
-from survmap.formats.joining import Matching, join
-from survmap.formats.plant import Plant
-from survmap.formats.readers import side_tables
-from survmap.formats.topology import Reading, Topology
+from survmap.formats.pipeline import side_tables
+from survmap.formats.pipeline.joining import Matching, join
+from survmap.formats.pipeline.plant import Plant
+from survmap.formats.pipeline.topology import Reading, Topology
 from survmap.instances.named import named_topology
 from survmap.model.errors import SurvmapError, located, shown
 from survmap.model.problem import MappingProblem

@@ -5,9 +5,9 @@ import re
 from typing import Any
 
 from survmap.formats import files
-from survmap.formats.readers import edge_tables, gnpy, graphs, net2plan, sndlib
-from survmap.formats.tables import rows as tables
-from survmap.formats.topology import Edge, Reading, Site, Topology
+from survmap.formats.pipeline.topology import Edge, Reading, Site, Topology
+from survmap.formats.readers import gnpy, graphs, net2plan, sheets, sndlib
+from survmap.formats.tables import delimited as tables
 from survmap.model.errors import SurvmapError
 from survmap.model.problem import MappingProblem
 
@@ -59,8 +59,8 @@ class Source:
             return sndlib.read_native(text, reading)
         if re.search(r"(?m)^[ \t]*graph\s*\[", text[:100_000]):
             return graphs.read_gml(text, reading)
-        table, other_sheets = self.table(edge_tables.has_ends)
-        return edge_tables.read_edges(table, reading, other_sheets)
+        table, other_sheets = self.table(sheets.has_ends)
+        return sheets.read_edges(table, reading, other_sheets)
 
 
 def _from_json(content: Any, reading: Reading) -> Topology | MappingProblem:

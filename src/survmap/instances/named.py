@@ -2,8 +2,8 @@
 
 import re
 
+from survmap.formats.pipeline.topology import Edge, Reading, Site, Topology
 from survmap.formats.readers.graphs import read_node_link
-from survmap.formats.topology import Edge, Reading, Site, Topology
 from survmap.model.errors import SurvmapError, shown
 from survmap.model.geography import great_circle_km
 

@@ -5,7 +5,7 @@ import re
 from collections import Counter, defaultdict
 from typing import Any
 
-from survmap.formats.topology import (
+from survmap.formats.pipeline.topology import (
     Edge,
     Reading,
     Site,

@@ -12,9 +12,15 @@ from xml.etree.ElementTree import Element
 
 import igraph
 
-from survmap.formats.columns import as_text, by_role, edge_from, site_from
 from survmap.formats.files import check_nesting
-from survmap.formats.topology import Reading, Topology, looks_geographic, merge_directions, settle_directions
+from survmap.formats.pipeline.headings import as_text, by_role, edge_from, site_from
+from survmap.formats.pipeline.topology import (
+    Reading,
+    Topology,
+    looks_geographic,
+    merge_directions,
+    settle_directions,
+)
 from survmap.model.documents import field
 from survmap.model.errors import SurvmapError, shown
 

@@ -3,7 +3,15 @@
 import re
 from xml.etree.ElementTree import Element
 
-from survmap.formats.topology import Edge, Reading, Site, Topology, as_number, as_position, merge_directions
+from survmap.formats.pipeline.topology import (
+    Edge,
+    Reading,
+    Site,
+    Topology,
+    as_number,
+    as_position,
+    merge_directions,
+)
 from survmap.model.elements import Srlg
 from survmap.model.errors import SurvmapError, shown
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from survmap.formats.topology import (
+from survmap.formats.pipeline.topology import (
     Edge,
     Reading,
     Site,

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from survmap.formats.topology import Edge, Site, as_number, as_position, folded
+from survmap.formats.pipeline.topology import Edge, Site, as_number, as_position, folded
 from survmap.model.errors import SurvmapError, shown
 
 KM_IN = {"km": 1.0, "m": 0.001, "miles": 1.609344}

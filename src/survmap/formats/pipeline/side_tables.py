@@ -2,11 +2,11 @@
 
 from collections.abc import Collection
 
-from survmap.formats.columns import as_text, split_list
 from survmap.formats.detect import Source
 from survmap.formats.files import parse_json
-from survmap.formats.plant import Names, Plant
-from survmap.formats.readers.edge_tables import has_ends
+from survmap.formats.pipeline.headings import as_text, split_list
+from survmap.formats.pipeline.plant import Names, Plant
+from survmap.formats.readers.sheets import has_ends
 from survmap.model.documents import field
 from survmap.model.errors import SurvmapError, located, shown
 

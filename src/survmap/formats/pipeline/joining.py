@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from survmap.formats.plant import Plant, edge_ids, site_ids
-from survmap.formats.topology import Reading, Site, Topology, folded
+from survmap.formats.pipeline.plant import Plant, edge_ids, site_ids
+from survmap.formats.pipeline.topology import Reading, Site, Topology, folded
 from survmap.model.elements import Link
 from survmap.model.errors import SurvmapError, counted, listed, located, shown
 from survmap.model.geography import great_circle_km

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from survmap.formats.columns import as_text, edge_from, role_of
-from survmap.formats.tables.rows import Row, Table, headed
-from survmap.formats.topology import Reading, Site, Topology, as_position, folded, settle_directions
+from survmap.formats.pipeline.headings import as_text, edge_from, role_of
+from survmap.formats.pipeline.topology import Reading, Site, Topology, as_position, folded, settle_directions
+from survmap.formats.tables.delimited import Row, Table, headed
 from survmap.model.errors import SurvmapError, listed, shown
 
 _HEADER_HINT = "name the columns source and target (or from and to, or node A and node Z)"

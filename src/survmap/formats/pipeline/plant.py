@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 
-from survmap.formats.topology import Edge, Site, Topology, folded
+from survmap.formats.pipeline.topology import Edge, Site, Topology, folded
 from survmap.model.elements import Fiber, Node, Srlg
 from survmap.model.errors import SurvmapError, listed, located, shown, suggestion
 from survmap.model.geography import great_circle_km

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from survmap.formats.columns import KM_IN, as_text, role_of
 from survmap.formats.files import MOST_BYTES
-from survmap.formats.tables import numbers
-from survmap.formats.topology import Reading, folded
+from survmap.formats.pipeline import numbers
+from survmap.formats.pipeline.headings import KM_IN, as_text, role_of
+from survmap.formats.pipeline.topology import Reading, folded
 from survmap.model.errors import SurvmapError, import_extra, listed, shown
 
 Row = tuple[str, list[Any]]
