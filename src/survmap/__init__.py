@@ -6,6 +6,7 @@ The names in `__all__` are the public interface. Submodules are private.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from survmap.model.account import Account
 from survmap.model.elements import Fiber, Link, Node, Srlg
 from survmap.model.errors import SurvmapError
 from survmap.model.mapping import Mapping
@@ -48,10 +49,10 @@ _LAZY = {
 }
 
 __all__ = [
-    "Campaign", "Certificate", "Family", "Fiber", "Link", "Mapping", "MappingProblem", "Node", "Repair",
-    "Result", "Srlg", "SurvmapError", "Verdict", "Violation", "check_certificate", "compare", "export_csv",
-    "export_gnpy", "generate", "load_layers", "load_problem", "load_result", "plot", "repair", "save",
-    "solve", "verify", "write_report",
+    "Account", "Campaign", "Certificate", "Family", "Fiber", "Link", "Mapping", "MappingProblem", "Node",
+    "Repair", "Result", "Srlg", "SurvmapError", "Verdict", "Violation", "check_certificate", "compare",
+    "export_csv", "export_gnpy", "generate", "load_layers", "load_problem", "load_result", "plot", "repair",
+    "save", "solve", "verify", "write_report",
 ]  # fmt: skip
 
 

@@ -4,10 +4,11 @@ import dataclasses
 import math
 import os
 import random
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from survmap.core.network import Network
 from survmap.formats.files import PathLike
+from survmap.formats.pipeline.reading import ColumnChoices
 from survmap.instances.lattice import f_lattice
 from survmap.instances.logical import nearest_graph, random_graph
 from survmap.loading import load_layers
@@ -33,12 +34,15 @@ def generate(
     ducts: int = 0,
     channels: int | None = None,
     seed: int = 0,
+    column: ColumnChoices | None = None,
+    status: Iterable[str] | str | None = None,
 ) -> MappingProblem:
     """A problem that depends only on the arguments.
 
     `physical` is "lattice" (with `nodes` and `f`), "nsfnet", "nsfnet3ec", "arpa2", "topohub:KEY" or a
     file. `logical` is "random", "regular" or "nearest". `connectivity` is 2, or 3 under double
     failures. `routers` picks that many nodes at random, and `ducts` adds SRLGs of two adjacent fibers.
+    `column` and `status` are those of load_layers.
 
     >>> generate("nsfnet", logical="regular", degree=3)
     <MappingProblem: 14 nodes, 21 fibers, 21 links, 0 SRLGs; failures link>
@@ -48,9 +52,10 @@ def generate(
     if connectivity not in (2, 3):
         raise SurvmapError(f"connectivity must be 2 or 3, not {shown(connectivity)}")
     rng = random.Random(seed)
-    plant = (
-        _lattice(nodes, f, connectivity, rng) if os.fspath(physical) == "lattice" else load_layers(physical)
-    )
+    if os.fspath(physical) == "lattice":
+        plant = _lattice(nodes, f, connectivity, rng)
+    else:
+        plant = load_layers(physical, failures=failures, column=column, status=status)
     network = Network(plant)
     sites = [node for node, fibers in enumerate(network.fibers_at) if fibers]
     if routers is not None:
@@ -76,6 +81,7 @@ def generate(
         [Link(f"l{number}", names[a], names[b]) for number, (a, b) in enumerate(edges)],
         [*plant.srlgs, *_ducts(network, ducts, rng)],
         [*failures, "span"] if ducts else failures,
+        account=plant.account,
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from survmap.cli import answers, campaigns, conversions
-from survmap.cli.console import BAD_INPUT, INTERRUPTED, messages_on_stderr, say
+from survmap.cli.console import BAD_INPUT, INTERRUPTED, messages_on_stderr, say, say_held
 from survmap.model.errors import SurvmapError
 
 
@@ -25,6 +25,8 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             say("interrupted", err=True)
             ctx.exit(INTERRUPTED)
+        finally:
+            say_held()
 
 
 @click.group(

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import click
@@ -40,7 +41,7 @@ def solve(
     """Find a survivable mapping, or prove that there is none."""
     method_named(method)
     check_output(output, *options.input_files(path, layers))
-    problem = options.read_problem(path, layers)
+    problem = options.read_problem(path, layers, failures)
     with promptly_interruptible():
         result = survmap.solve(
             problem, method, failures=failures, objective=objective, allow_unavoidable=allow_unavoidable,
@@ -72,7 +73,7 @@ def verify(
     path, *rest = (None, *paths) if layers["physical"] or not paths else paths
     if len(rest) > 1:
         raise SurvmapError("give one problem and at most one result")
-    problem = options.read_problem(path, layers)
+    problem = options.read_problem(path, layers, failures)
     result = survmap.load_result(rest[0]) if rest and rest[0] else None
     if result is None and problem.links and not any(link.route for link in problem.links):
         raise SurvmapError("no link has a route today: give a RESULT file to verify")
@@ -120,11 +121,12 @@ def repair(
 ) -> None:  # fmt: skip
     """Add the fewest IP links that give a problem a mapping."""
     check_output(output, *options.input_files(None, layers))
-    problem = options.read_problem(path, layers)
+    problem = options.read_problem(path, layers, failures)
     with promptly_interruptible():
         found = survmap.repair(
             problem, failures=failures, allow_unavoidable=allow_unavoidable, seed=seed, time_limit=time_limit
         )
+    _warn_of_gaps(problem, found.problem.failures)
     if output and found.status == "survivable":
         survmap.save(found.problem, output)
     if as_json:
@@ -144,10 +146,6 @@ def repair(
     sys.exit(EXIT_CODES[found.status])
 
 
-def _warn_of_gaps(problem: survmap.MappingProblem, models: tuple[str, ...]) -> None:
-    if not problem.links:
-        log.warning("the problem has no IP links")
-    if "span" in models and not problem.srlgs:
-        log.warning("the problem has no SRLGs, so the span model adds no failure")
-    if problem.srlgs and "span" not in models:
-        log.warning("the problem's SRLGs are not among the failures: add span to --failures")
+def _warn_of_gaps(problem: survmap.MappingProblem, models: Sequence[str]) -> None:
+    for gap in wording.gaps(problem, models):
+        log.warning("%s", gap)

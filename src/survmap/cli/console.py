@@ -22,10 +22,14 @@ INTERRUPTED = 130
 
 _PROGRESS_SECONDS = 3
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+_held: list[str] = []
+"""What was read. It waits for the next line, so that an error comes first."""
 
 
 def say(*lines: str, err: bool = False) -> None:
     """Print lines in which a name from a file cannot act on the terminal."""
+    if not err:
+        say_held()
     encoding = (sys.stderr if err else sys.stdout).encoding or "utf-8"
     for line in lines:
         plain = _CONTROLS.sub(lambda control: ascii(control[0])[1:-1], line)
@@ -33,11 +37,17 @@ def say(*lines: str, err: bool = False) -> None:
 
 
 def say_json(content: Any) -> None:
+    say_held()
     click.echo(json.dumps(content))
 
 
+def say_held() -> None:
+    lines, _held[:] = list(_held), []
+    say(*lines, err=True)
+
+
 class _Messages(logging.Handler):
-    """Each warning once, and progress every few seconds."""
+    """Each line of the account and each warning once, and progress every few seconds."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -45,13 +55,16 @@ class _Messages(logging.Handler):
         self._warned: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.levelno >= logging.WARNING:
+        if record.levelno >= logging.WARNING or hasattr(record, "account"):
             if (message := record.getMessage()) not in self._warned:
                 self._warned.add(message)
-                say(f"note: {message}", err=True)
+                _held.append(message if hasattr(record, "account") else f"note: {message}")
+                if not hasattr(record, "account"):
+                    say_held()
         elif time.monotonic() - self._quiet_since >= _PROGRESS_SECONDS:
             self._quiet_since = time.monotonic()
-            say(record.getMessage(), err=True)
+            _held.append(record.getMessage())
+            say_held()
 
 
 @contextmanager

@@ -8,6 +8,7 @@ import click
 import survmap
 from survmap.cli import options
 from survmap.cli.console import check_output, say, say_json
+from survmap.model.collector import collector_paused
 from survmap.report.summary import describe_problem
 
 log = logging.getLogger("survmap")
@@ -18,10 +19,11 @@ log = logging.getLogger("survmap")
 @options.layers
 @options.failures
 @options.output("The problem file.  [default: standard output]")
+@collector_paused()
 def convert(path: str | None, failures: str | None, output: str | None, **layers: Any) -> None:
     """Make a problem file from a file for each layer, or from a Net2Plan DESIGN."""
     check_output(output, *options.input_files(path, layers))
-    problem = options.read_problem(path, layers, needs_links=False)
+    problem = options.read_problem(path, layers, failures, needs_links=False)
     _write(problem.replace(failures=failures) if failures else problem, output)
 
 

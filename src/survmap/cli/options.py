@@ -36,6 +36,14 @@ seed = click.option("--seed", type=int, default=0, show_default=True)
 time_limit = click.option("--time-limit", type=click.FloatRange(min=0), metavar="SECONDS")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON alone, not the summary.")
 
+reading = _together(
+    click.option(
+        "--column", multiple=True, metavar="ROLE=HEADING",
+        help="That heading plays that role: source, target, id, length, srlg, status, ignore... Repeatable.",
+    ),
+    click.option("--status", metavar="LIST", help="The statuses that count as in service, or all."),
+)  # fmt: skip
+
 layers = _together(
     click.option(
         "--physical", metavar="FILE", help="The fiber plant: a file, nsfnet, nsfnet3ec, arpa2 or topohub:KEY."
@@ -57,6 +65,7 @@ layers = _together(
     ),
     click.option("--encoding", metavar="NAME", help="The files' code page, such as cp1250."),
     click.option("--decimal", type=click.Choice(["point", "comma"]), help="The tables' decimal mark."),
+    reading,
 )
 
 family = _together(
@@ -73,11 +82,16 @@ family = _together(
     click.option("--routers", type=int, help="How many nodes have a router.  [default: all]"),
     click.option("--ducts", type=int, help="Random SRLGs of two adjacent fibers."),
     click.option("--channels", type=click.IntRange(min=0), help="On every fiber."),
+    reading,
 )
 
 
 def given(settings: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in settings.items() if value is not None and value is not False}
+    return {
+        key: value
+        for key, value in settings.items()
+        if value is not None and value is not False and value != ()
+    }
 
 
 def input_files(path: str | None, layers: dict[str, Any]) -> list[str | None]:
@@ -85,7 +99,7 @@ def input_files(path: str | None, layers: dict[str, Any]) -> list[str | None]:
 
 
 def read_problem(
-    path: str | None, layers: dict[str, Any], needs_links: bool = True
+    path: str | None, layers: dict[str, Any], failures: str | None = None, needs_links: bool = True
 ) -> survmap.MappingProblem:
     settings = given(layers)
     if path is not None:
@@ -98,4 +112,4 @@ def read_problem(
         raise SurvmapError(
             "give a PROBLEM file, or --physical and --logical" if needs_links else "give --physical"
         )
-    return survmap.load_layers(external=not settings.pop("no_external", False), **settings)
+    return survmap.load_layers(failures=failures, external=not settings.pop("no_external", False), **settings)

@@ -20,6 +20,7 @@ class FailureTable:
     """
 
     def __init__(self, network: Network, models: Sequence[str]) -> None:
+        network.problem.account.require(*models)
         self.network = network
         self.models = tuple(models)
         self.double = "double" in models

@@ -46,6 +46,12 @@ class Network:
         ]
         self.pinned = [link.pinned for link in problem.links]
         self.today = [self.numbered(link.route) if link.route else () for link in problem.links]
+        self.returns = {
+            k: self.numbered(link.return_route) for k, link in enumerate(problem.links) if link.return_route
+        }
+        """Today's way back, where it differs. A solver gives such a link one route, so it moves anyway."""
+        for link in self.returns:
+            self.today[link] = self.today[link] if self.pinned[link] else ()
 
     @cached_property
     def plant(self) -> igraph.Graph:
@@ -85,6 +91,17 @@ class Network:
             },
             None if wavelengths is None else {k: w for k, w in zip(links, wavelengths, strict=True) if w},
         )
+
+    def with_returns(self, routes: Sequence[Route], today: bool) -> Sequence[Route]:
+        """The fibers that each link needs: its way back too, if it is pinned or these are today's routes."""
+        if not self.returns:
+            return routes
+        return [
+            tuple(dict.fromkeys(route + self.returns.get(link, ())))
+            if route and (today or self.pinned[link])
+            else route
+            for link, route in enumerate(routes)
+        ]
 
     def node_names(self, nodes: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.problem.nodes[node].id for node in sorted(nodes))

@@ -28,26 +28,34 @@ def verify(
 
     Checks that each route is a loop-free path, that channels, reach, pins and any wavelengths are
     respected, and that the routers stay connected through every failure. A link whose route is
-    missing or broken counts as down. `failures` replaces the problem's failure models.
+    missing or broken counts as down, and today a link is also down when its `return_route` is.
+    `failures` replaces the problem's failure models.
 
     >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
     >>> problem = MappingProblem.from_edges(ring, ring)
     >>> verify(problem, {"l0": ["f0"], "l1": ["f1"], "l2": ["f1", "f0"]}).violations[0].cut_off
     ('A',)
     """
-    if mapping is None:
-        mapping = {link.id: link.route for link in problem.links if link.route}
     table = FailureTable(Network(problem), problem.failures if failures is None else failure_models(failures))
-    mapping = mapping if isinstance(mapping, Mapping) else Mapping(mapping)
-    return judge(table, mapping, allow_unavoidable, Deadline())
+    return judge(table, as_mapping(problem, mapping), allow_unavoidable, Deadline(), today=mapping is None)
 
 
-def judge(table: FailureTable, mapping: Mapping, allow_unavoidable: bool, deadline: Deadline) -> Verdict:
+def as_mapping(problem: MappingProblem, mapping: abc.Mapping[str, Sequence[str]] | None) -> Mapping:
+    if mapping is None:
+        return Mapping({link.id: link.route for link in problem.links if link.route})
+    return mapping if isinstance(mapping, Mapping) else Mapping(mapping)
+
+
+def judge(
+    table: FailureTable, mapping: Mapping, allow_unavoidable: bool, deadline: Deadline, today: bool = False
+) -> Verdict:
     network = table.network
     routes, start, fibers, faults = checked_routes(network, mapping)
-    faults += _limit_faults(network, routes, fibers)
+    if network.returns:
+        start, fibers = flattened(network.with_returns(routes, today))
+    faults += _limit_faults(network, routes, fibers, today)
     if mapping.wavelengths is not None:
-        faults += _wavelength_faults(network, routes, mapping.wavelengths)
+        faults += _wavelength_faults(network, network.with_returns(routes, today), mapping.wavelengths)
     damage = sweep_flat(table, start, fibers, deadline)
     return Verdict(
         survivable=not faults and not (damage.worse_than_need_be if allow_unavoidable else damage.breaking),
@@ -88,10 +96,15 @@ def checked_routes(
     return routes, start, fibers, messages
 
 
-def _limit_faults(network: Network, routes: Sequence[Route], fibers: np.ndarray) -> Iterator[str]:
+def _limit_faults(
+    network: Network, routes: Sequence[Route], fibers: np.ndarray, today: bool
+) -> Iterator[str]:
     for number, (link, route) in enumerate(zip(network.problem.links, routes, strict=True)):
-        if link.max_km is not None and not network.within_reach(number, route):
-            yield f"link {link.id}: {network.length(route):.10g} km exceed its max_km of {link.max_km:.10g}"
+        if link.max_km is not None:
+            longer = max(route, network.returns.get(number, ()) * (today or link.pinned), key=network.length)
+            if not network.within_reach(number, longer):
+                km = network.length(longer)
+                yield f"link {link.id}: {km:.10g} km exceed its max_km of {link.max_km:.10g}"
         if link.pinned and route and route != network.today[number]:
             yield f"link {link.id}: it is pinned, and its route has changed"
     loads = np.bincount(fibers, minlength=network.fiber_count)

@@ -17,6 +17,7 @@ from survmap.experiments.runs import Contender, Run
 from survmap.experiments.table import Campaign
 from survmap.formats.files import PathLike
 from survmap.loading import load_problem
+from survmap.model import wording
 from survmap.model.errors import SurvmapError, shown
 from survmap.model.problem import MappingProblem
 from survmap.model.validation import failure_models
@@ -52,7 +53,7 @@ def compare(
     _check_names("method", [contender.name for contender in contenders])
     if workers is not None and workers < 1:
         raise SurvmapError(f"workers must be 1 or more, not {workers}")
-    makers, fingerprint = _problem_makers(problems)
+    makers, fingerprint = _problem_makers(problems, failures)
     settings = {
         "failures": None if failures is None else failure_models(failures),
         "objective": objective,
@@ -78,13 +79,16 @@ def compare(
     return campaign
 
 
-def _problem_makers(problems: Problems) -> tuple[dict[str, Callable[[], MappingProblem]], dict[str, Any]]:
+def _problem_makers(
+    problems: Problems, failures: Sequence[str] | None
+) -> tuple[dict[str, Callable[[], MappingProblem]], dict[str, Any]]:
     """How to make each problem, by name, and what tells this set of problems from any other."""
     if isinstance(problems, Family):
         first_seed = problems.settings["seed"]
         settings = {**problems.settings, "failures": failure_models(problems.settings["failures"])}
         fingerprint = {f"family {key}": value for key, value in {**settings, "count": problems.count}.items()}
-        fingerprint["problems"] = _digest({"": problems.problem(0)})
+        fingerprint["problems"] = _digest({"": (first := problems.problem(0))})
+        _warn_of_gaps("the family", first, failures)
         return {
             f"seed-{first_seed + i}": partial(problems.problem, i) for i in range(problems.count)
         }, fingerprint
@@ -98,7 +102,14 @@ def _problem_makers(problems: Problems) -> tuple[dict[str, Callable[[], MappingP
             for number, entry in enumerate([problems] if isinstance(problems, str) else problems)
         ]
     _check_names("problem", [name for name, _ in named])
+    for name, problem in named:
+        _warn_of_gaps(name, problem, failures)
     return {name: partial(_given, problem) for name, problem in named}, {"problems": _digest(dict(named))}
+
+
+def _warn_of_gaps(name: str, problem: MappingProblem, failures: Sequence[str] | None) -> None:
+    for gap in wording.gaps(problem, problem.failures if failures is None else failure_models(failures)):
+        log.warning("%s: %s", name, gap)
 
 
 def _given(problem: MappingProblem) -> MappingProblem:

@@ -9,6 +9,11 @@ from survmap.generating import generate
 from survmap.model.errors import SurvmapError, shown
 from survmap.model.problem import MappingProblem
 
+_FIRST_SETTINGS = (
+    "physical", "nodes", "f", "logical", "degree", "connectivity", "routers", "failures", "ducts", "channels",
+    "seed",
+)  # fmt: skip
+
 
 class Family:
     """`count` problems from `generate(physical, **settings)`, with the seeds `seed`, `seed + 1`..."""
@@ -22,7 +27,12 @@ class Family:
             raise SurvmapError(f"a family takes the settings of generate: it {error}") from None
         arguments.apply_defaults()
         self.count = count
-        self.settings = dict(arguments.arguments)
+        # A later release's setting is left out where unused, so that an earlier one's campaign resumes.
+        self.settings = {
+            key: value
+            for key, value in arguments.arguments.items()
+            if key in _FIRST_SETTINGS or key in settings
+        }
 
     def problem(self, index: int) -> MappingProblem:
         return generate(**{**self.settings, "seed": self.settings["seed"] + index})

@@ -5,65 +5,132 @@ import re
 from typing import Any
 
 from survmap.formats import files
-from survmap.formats.pipeline.topology import Edge, Reading, Site, Topology
-from survmap.formats.readers import gnpy, graphs, net2plan, sheets, sndlib
-from survmap.formats.tables import delimited as tables
-from survmap.model.errors import SurvmapError
+from survmap.formats.pipeline.cells import split_list
+from survmap.formats.pipeline.headings import might_be_risk
+from survmap.formats.pipeline.reading import Reading
+from survmap.formats.pipeline.records import Records, Table
+from survmap.formats.pipeline.roles import has_ends
+from survmap.formats.pipeline.side_tables import names_aliases, names_groups
+from survmap.formats.readers import (
+    arrow,
+    gml,
+    gnpy,
+    graphml,
+    net2plan,
+    node_link,
+    objects,
+    pyntm,
+    repetita,
+    rocketfuel,
+    sheets,
+    sndlib,
+)
+from survmap.formats.tables import delimited, workbooks
+from survmap.formats.tables.grids import Fits, Grid
+from survmap.model.documents import field
+from survmap.model.errors import SurvmapError, located, shown
 from survmap.model.problem import MappingProblem
 
-_WORKBOOK, _OLD_WORKBOOK, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
+_GZIP = b"\x1f\x8b"
 # A table's title may open with a bracket too, so JSON is known by what follows it.
 _JSON = re.compile(r'\s*((//|/\*|#|```).*\n\s*)?(\{|\[\s*([\[{"\]\d]|$))')
 _XML = re.compile(r"\s*<[?!A-Za-z]")
 
 
+def name_of(given: Any, layer: str) -> str:
+    """What messages call a file, a graph or a DataFrame."""
+    if isinstance(given, str | os.PathLike):
+        return os.fspath(given)
+    if objects.is_graph(given) or objects.is_frame(given):
+        return f"the {layer} {'DataFrame' if objects.is_frame(given) else 'graph'}"
+    raise SurvmapError(f"{layer}: expected a path, a DataFrame or a graph, not {shown(given)}")
+
+
 class Source:
-    """A file's content. FILE#SHEET names a sheet of a workbook."""
+    """The content of a file, a graph or a DataFrame. FILE#SHEET names a sheet of a workbook."""
 
-    def __init__(self, reading: Reading) -> None:
-        self.reading = reading
-        path, self._sheet = reading.path, None
-        if not os.path.exists(path) and os.path.isfile(path.rpartition("#")[0]):
-            path, _, self._sheet = path.rpartition("#")
-        data = files.read_bytes(path)
-        if data.startswith(_OLD_WORKBOOK):
-            raise SurvmapError("this is an old .xls workbook: save it as .xlsx or CSV")
-        if data.startswith(_GZIP):
-            raise SurvmapError("this is a gzip archive: unpack it first")
-        self._workbook = data if data.startswith(_WORKBOOK) else None
-        self.text = "" if self._workbook else files.decode(data, path, reading.encoding)
+    def __init__(self, given: Any, reading: Reading) -> None:
+        self.reading, self.text = reading, ""
+        self._given, self._grids, self._sheet = given, None, None
+        if objects.is_frame(given):
+            self._grids = [objects.frame_grid(given)]
+        elif not objects.is_graph(given):
+            path, self._sheet = files.without_sheet(reading.path)
+            data = files.read_bytes(path)
+            if data.startswith(_GZIP):
+                raise SurvmapError("this is a gzip archive: unpack it first")
+            if data.startswith((workbooks.XLSX, workbooks.XLS)):
+                self._grids = workbooks.grids_of(data, reading)
+            else:
+                self.text = files.decode(data, reading.intake.encoding, reading.warn)
 
-    @property
-    def is_json(self) -> bool:
-        return _JSON.match(self.text) is not None
-
-    def table(self, fits: tables.Fits) -> tuple[tables.Table, list[list[tables.Row]]]:
-        if self._workbook:
-            return tables.from_workbook(self._workbook, fits, self._sheet, self.reading)
-        return tables.from_text(self.text, fits), []
-
-    def read(self) -> Topology | MappingProblem:
+    def layer(self) -> Records | MappingProblem:
         text, reading = self.text, self.reading
-        if self.is_json:
+        if self._grids is None and not text:
+            return objects.read_graph(self._given)
+        if _JSON.match(text):
             return _from_json(files.parse_json(text), reading)
         if _XML.match(text):
-            root = files.parse_xml(text)
-            if root.tag == "graphml":
-                return graphs.read_graphml(root, reading)
-            if root.find("networkStructure") is not None:
-                return sndlib.read_xml(root, reading)
-            if root.tag == "network":
-                return net2plan.read_design(root, reading)
-            raise SurvmapError(f"XML with the root <{root.tag[:40]}> is not GraphML, SNDlib or Net2Plan")
-        if text.lstrip().startswith("?SNDlib") or re.search(r"(?m)^NODES *\( *$", text):
-            return sndlib.read_native(text, reading)
+            return _from_xml(files.parse_xml(text), reading)
+        if text.lstrip().startswith("?SNDlib") or re.search(r"(?m)^NODES *\( *$", text[:100_000]):
+            return sndlib.read_native(text)
         if re.search(r"(?m)^[ \t]*graph\s*\[", text[:100_000]):
-            return graphs.read_gml(text, reading)
-        table, other_sheets = self.table(sheets.has_ends)
-        return sheets.read_edges(table, reading, other_sheets)
+            return gml.read_gml(text)
+        if repetita.SIGN.match(text):
+            return repetita.read_repetita(text)
+        if pyntm.SIGN.match(text):
+            return pyntm.read_pyntm(text)
+        if arrow.SIGN.match(text):
+            return arrow.read_arrow(text)
+        if rocketfuel.is_one(text):
+            return rocketfuel.read_rocketfuel(text, reading)
+        return sheets.read_sheets(self._all_grids(has_ends), self._sheet, reading)
+
+    def groups(self) -> Table:
+        """A table of risk groups, or JSON shaped as a problem's "srlgs"."""
+        if _JSON.match(self.text):
+            content = files.parse_json(self.text)
+            entries = content if isinstance(content, list) else field(content, "srlgs", list)
+            table = Table.of(_json_group(f"srlgs[{number}]", entry) for number, entry in enumerate(entries))
+        else:
+            grid = self._grid(names_groups)
+            table = grid.table(names_groups, self.reading) or grid.plain_table(
+                [(n, [row[0], tuple(split_list(tuple(row[1:])))]) for n, row in grid.uncommented()],
+                ["srlg", "fiber"],
+            )
+        if not table.places:
+            raise SurvmapError(
+                "it holds no group: name the columns srlg and fiber (or source and target, or node)"
+            )
+        return table
+
+    def aliases(self) -> Table:
+        """The columns router and site, or else the first two."""
+        grid = self._grid(names_aliases)
+        if table := grid.table(names_aliases, self.reading):
+            return table
+        rows = grid.uncommented()[grid.headed :]
+        if long := [row for row in rows if len(row[1]) > 2]:
+            raise SurvmapError(
+                f"{grid.places(long)[0]}: expected a router and its site, not {shown(long[0][1])}"
+            )
+        return grid.plain_table(rows, ["router", "node"])
+
+    def _all_grids(self, fits: Fits) -> list[Grid]:
+        return [delimited.grid_of(self.text, fits, self.reading)] if self._grids is None else self._grids
+
+    def _grid(self, fits: Fits) -> Grid:
+        return sheets.chosen_sheet(self._all_grids(fits), self._sheet, fits, self.reading)
 
 
-def _from_json(content: Any, reading: Reading) -> Topology | MappingProblem:
+def _json_group(place: str, entry: Any) -> tuple[str, dict[str, Any], dict[str, Any]]:
+    with located(place):
+        members = {"fiber": field(entry, "fibers", list, []), "node": field(entry, "nodes", list, [])}
+        fixed = {"srlg": field(entry, "id", str | int), **members}
+    return place, fixed, {key: value for key, value in entry.items() if key not in ("id", "fibers", "nodes")}
+
+
+def _from_json(content: Any, reading: Reading) -> Records | MappingProblem:
     if not isinstance(content, dict):
         raise SurvmapError("expected a JSON object with nodes, not a list")
     if "fibers" in content or str(content.get("format")).startswith("survmap"):
@@ -72,34 +139,24 @@ def _from_json(content: Any, reading: Reading) -> Topology | MappingProblem:
         return gnpy.read_network(content, reading)
     if any("path-request" in key or "services" in key for key in content):
         raise SurvmapError("these are GNPy path requests, not a topology: give the network file")
-    if "nodes" in content:
-        return graphs.read_node_link(content, reading)
-    raise SurvmapError(
-        'this JSON is not a survmap problem, a GNPy network or a node-link graph: "nodes" is missing'
-    )
-
-
-def as_topology(problem: MappingProblem) -> Topology:
-    geographic = any(node.lon is not None for node in problem.nodes)
-    sites = []
-    for node in problem.nodes:
-        x, y = (node.lon, node.lat) if geographic else (node.x, node.y)
-        position = None if x is None or y is None else (x, y)
-        sites.append(Site(node.id, node.id, position, roadm=node.roadm, transceiver=node.transceiver))
-    fibers = [
-        Edge(f.source, f.target, f"fiber {f.id}", f.id, km=f.length_km, channels=f.channels)
-        for f in problem.fibers
-    ]
-    links = [
-        Edge(
-            k.source,
-            k.target,
-            f"link {k.id}",
-            k.id,
-            max_km=k.max_km,
-            route=list(k.route or ()),
-            pinned=k.pinned,
+    if "nodes" not in content:
+        raise SurvmapError(
+            'this JSON is not a survmap problem, a GNPy network or a node-link graph: "nodes" is missing'
         )
-        for k in problem.links
-    ]
-    return Topology(sites, fibers, geographic, list(problem.srlgs), Topology(sites, links, geographic))
+    records = node_link.read_node_link(content)
+    for holder in (content, content.get("graph")):
+        if isinstance(holder, dict) and (risky := list(filter(might_be_risk, holder))):
+            reading.warn(
+                f"unused, and perhaps shared risks: {shown(risky[0])}. If so, give them with --srlgs"
+            )
+    return records
+
+
+def _from_xml(root: Any, reading: Reading) -> Records:
+    if root.tag == "graphml":
+        return graphml.read_graphml(root, reading)
+    if root.find("networkStructure") is not None:
+        return sndlib.read_xml(root)
+    if root.tag == "network":
+        return net2plan.read_design(root, reading)
+    raise SurvmapError(f"XML with the root <{root.tag[:40]}> is not GraphML, SNDlib or Net2Plan")

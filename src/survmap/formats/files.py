@@ -2,12 +2,11 @@
 
 import codecs
 import json
-import logging
 import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -16,8 +15,6 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 
 from survmap.model.errors import SurvmapError, shown
-
-log = logging.getLogger("survmap")
 
 PathLike = str | os.PathLike[str]
 
@@ -34,20 +31,28 @@ _MARKS = [
 _QUOTED = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?', re.DOTALL)
 
 
+def without_sheet(path: str) -> tuple[str, str | None]:
+    """The file and the sheet of FILE#SHEET."""
+    file, _, sheet = path.rpartition("#")
+    return (file, sheet) if not os.path.exists(path) and os.path.isfile(file) else (path, None)
+
+
 def read_bytes(path: PathLike) -> bytes:
     try:
         with open(path, "rb") as file:
-            if (
-                os.fstat(file.fileno()).st_size <= MOST_BYTES
-                and len(data := file.read(MOST_BYTES + 1)) <= MOST_BYTES
-            ):
-                return data
+            # A pipe states no size, so it is read in parts.
+            parts, size = [], os.fstat(file.fileno()).st_size
+            while size <= MOST_BYTES and (part := file.read(max(size, 2**20))):
+                parts.append(part)
+                size = sum(map(len, parts))
+            if size <= MOST_BYTES:
+                return b"".join(parts)
     except (OSError, ValueError) as error:
         raise SurvmapError(f"cannot read it: {getattr(error, 'strerror', None) or error}") from None
     raise SurvmapError(f"the file is too large: the limit is {MOST_BYTES >> 20} MiB")
 
 
-def decode(data: bytes, path: PathLike, encoding: str | None = None) -> str:
+def decode(data: bytes, encoding: str | None, warn: Callable[[str], None]) -> str:
     """The text, by the file's byte-order mark, else `encoding`, else its own declaration, else UTF-8."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     stated = marked or encoding or _unmarked_encoding(data)
@@ -60,7 +65,7 @@ def decode(data: bytes, path: PathLike, encoding: str | None = None) -> str:
             raise SurvmapError(
                 f"line {line}: the text is not valid {stated or 'UTF-8'}; mend it, or give --encoding"
             ) from None
-        text = _as_windows_1252(data, path, line)
+        text = _as_windows_1252(data, line, warn)
     except (LookupError, ValueError):
         raise SurvmapError(f"unknown encoding {shown(stated)}") from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
@@ -85,7 +90,7 @@ def _is_mostly_utf8(data: bytes) -> bool:
     return valid - plain > len(data) - valid
 
 
-def _as_windows_1252(data: bytes, path: PathLike, line: int) -> str:
+def _as_windows_1252(data: bytes, line: int, warn: Callable[[str], None]) -> str:
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
@@ -94,11 +99,8 @@ def _as_windows_1252(data: bytes, path: PathLike, line: int) -> str:
         ) from None
     if "\x00" not in text:
         sample = shown(text.split("\n")[line - 1].strip())
-        log.warning(
-            "%s: line %d is not UTF-8; as Windows-1252 it reads %s. If that is wrong, give --encoding",
-            path,
-            line,
-            sample,
+        warn(
+            f"line {line} is not UTF-8; as Windows-1252 it reads {sample}. If that is wrong, give --encoding"
         )
     return text
 
@@ -108,7 +110,7 @@ def too_deep() -> SurvmapError:
 
 
 def check_nesting(text: str) -> None:
-    """For JSON and GML, before a recursive parser sees them."""
+    """Before a recursive parser sees it."""
     depth = 0
     for bracket in re.sub(r"[^\[\]{}]+", "", _QUOTED.sub("", text)):
         depth += 1 if bracket in "[{" else -1
@@ -184,13 +186,13 @@ def write_text(path: PathLike, text: str) -> None:
 
 def json_text(content: dict[str, Any]) -> str:
     """JSON with a line for each node, fiber, link or route, so that files read and diff well."""
-
-    def one_line(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False)
+    one_line = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
     def block(value: object) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):
-            return "[\n  " + ",\n  ".join(map(one_line, value)) + "\n ]"
+            # Quotes within text are escaped, so only a record starts this way.
+            start = f"{{{one_line(next(iter(value[0]), ''))}: "
+            return "[\n  " + one_line(value)[1:-1].replace(f"}}, {start}", f"}},\n  {start}") + "\n ]"
         if isinstance(value, dict) and value:
             return "{\n  " + ",\n  ".join(f"{one_line(k)}: {one_line(v)}" for k, v in value.items()) + "\n }"
         return one_line(value)

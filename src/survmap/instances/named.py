@@ -1,9 +1,11 @@
 """Named plants: those of the SMART paper, and the real ones of the topohub package."""
 
 import re
+from typing import Any
 
-from survmap.formats.pipeline.topology import Edge, Reading, Site, Topology
-from survmap.formats.readers.graphs import read_node_link
+from survmap.formats.pipeline.records import Records, Table
+from survmap.formats.pipeline.sites import looks_geographic
+from survmap.formats.readers.node_link import read_node_link
 from survmap.model.errors import SurvmapError, shown
 from survmap.model.geography import great_circle_km
 
@@ -35,34 +37,41 @@ _ARPA2 = (
 _ARPA2_SPANS = {"3-4": "span1", "3-18": "span1", "14-16": "span2", "14-17": "span2"}
 
 
-def named_topology(reading: Reading) -> Topology | None:
-    """The plant that `reading.path` names, if it names one."""
-    name = reading.path
+def named_plant(name: str) -> Records | None:
     if name.startswith("topohub:"):
-        return _from_topohub(name.removeprefix("topohub:"), reading)
+        return _from_topohub(name.removeprefix("topohub:"))
     if name.lower() == "nsfnet":
         return _nsfnet(_NSFNET)
     if name.lower() == "nsfnet3ec":
         return _nsfnet(f"{_NSFNET} {_NSFNET_EXTRA}")
     if name.lower() == "arpa2":
-        edges = [Edge(a, b, f"{a}-{b}") for a, b in (pair.split("-") for pair in _ARPA2.split())]
-        for edge in edges:
-            edge.srlgs = (_ARPA2_SPANS[edge.place],) if edge.place in _ARPA2_SPANS else ()
-        return Topology([Site(str(number)) for number in range(1, 22)], edges)
+        edges = Table.of(
+            (pair, _ends(pair) | {"srlg": _ARPA2_SPANS.get(pair)}, {}) for pair in _ARPA2.split()
+        )
+        return Records("a named plant", edges, Table.of((str(n), {"key": str(n)}, {}) for n in range(1, 22)))
     return None
 
 
-def _nsfnet(fibers: str) -> Topology:
-    sites = [Site(str(number), *city) for number, city in enumerate(_NSFNET_CITIES.items(), 1)]
+def _ends(pair: str) -> dict[str, Any]:
+    return dict(zip(("source", "target"), pair.split("-"), strict=True))
+
+
+def _nsfnet(fibers: str) -> Records:
+    nodes = Table.of(
+        (name, {"key": str(number), "name": name, "lon": lon, "lat": lat}, {})
+        for number, (name, (lon, lat)) in enumerate(_NSFNET_CITIES.items(), 1)
+    )
     positions = list(_NSFNET_CITIES.values())
-    edges = [
-        Edge(a, b, f"{a}-{b}", km=round(great_circle_km(*positions[int(a) - 1], *positions[int(b) - 1])))
-        for a, b in (pair.split("-") for pair in fibers.split())
-    ]
-    return Topology(sites, edges, geographic=True)
+
+    def km(pair: str) -> int:
+        a, b = (positions[int(end) - 1] for end in pair.split("-"))
+        return round(great_circle_km(*a, *b))
+
+    edges = Table.of((pair, _ends(pair) | {"length": km(pair)}, {}) for pair in fibers.split())
+    return Records("a named plant", edges, nodes)
 
 
-def _from_topohub(key: str, reading: Reading) -> Topology:
+def _from_topohub(key: str) -> Records:
     import topohub
 
     try:
@@ -74,12 +83,15 @@ def _from_topohub(key: str, reading: Reading) -> Topology:
             f"topohub has no topology {shown(key)}; its names are like sndlib/germany50, topozoo/Abilene "
             "and backbone/europe"
         ) from None
-    for node in content["nodes"]:
-        node["pos"] = list(node.get("pos") or ())
-    topology = read_node_link(content, reading)
-    if key.startswith("gabriel/"):  # Points on a plane, in kilometres.
-        topology.geographic = False
-    elif not topology.geographic:  # Its lengths were computed as if pixels were degrees.
-        for edge in topology.edges:
-            edge.km = None
-    return topology
+    positions = [node.pop("pos", None) for node in content["nodes"]]
+    for node, position in zip(content["nodes"], positions, strict=True):
+        node.update(zip("xy", position or (), strict=False))
+    planar = key.startswith("gabriel/")  # Points on a plane, in kilometres.
+    geographic = not planar and looks_geographic(positions)
+    # Of other drawings, topohub computed the lengths as if pixels were degrees.
+    kept = ("source", "target", "dist") if planar or geographic else ("source", "target")
+    edges = content["links" if "links" in content else "edges"]
+    edges[:] = [{name: edge[name] for name in kept if name in edge} for edge in edges]
+    records = read_node_link(content)
+    records.format, records.geographic = "a named plant", geographic
+    return records

@@ -33,7 +33,10 @@ class Fiber:
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """An undirected IP link. `route` is its route today, and `pinned` forbids moving it."""
+    """An undirected IP link. `route` is its route today, and `pinned` forbids moving it.
+
+    `return_route` is today's route of the way back, if that takes other fibers.
+    """
 
     id: str
     source: str
@@ -41,6 +44,7 @@ class Link:
     max_km: float | None = None
     route: tuple[str, ...] | None = None
     pinned: bool = False
+    return_route: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True, slots=True)

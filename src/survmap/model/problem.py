@@ -5,9 +5,11 @@ import logging
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 from survmap.model import documents, validation
+from survmap.model.account import Account
 from survmap.model.elements import Fiber, Link, Node, Srlg
 from survmap.model.errors import SurvmapError, shown, suggestion
 
@@ -15,6 +17,9 @@ log = logging.getLogger("survmap")
 
 FORMAT = "survmap-problem"
 VERSION = 1
+_PARTS = ("nodes", "fibers", "links", "srlgs")
+
+_UNSTATED = tuple(["link"])  # noqa: C409  Not the same object as a caller's ("link",).
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,6 +38,8 @@ class MappingProblem:
     links: Sequence[Link]
     srlgs: Sequence[Srlg] = ()
     failures: Sequence[str] = ("link",)
+    account: Account = dataclasses.field(default=Account(), compare=False, kw_only=True)
+    """What was read from the files, left out and assumed. It is not stored with the problem."""
 
     def __post_init__(self) -> None:
         check = validation.checked_parts
@@ -41,7 +48,9 @@ class MappingProblem:
         links = check(self.links, Link, lambda link: validation.checked_link(link, nodes, fibers))
         srlgs = check(self.srlgs, Srlg, lambda srlg: validation.checked_srlg(srlg, nodes, fibers))
         if limited := next((link for link in links.values() if link.max_km is not None), None):
-            validation.require_lengths(fibers.values(), f"the max_km of link {shown(limited.id)}")
+            validation.require_lengths(
+                fibers.values(), f"the max_km of link {shown(limited.id)}", self.account
+            )
         object.__setattr__(self, "nodes", tuple(nodes.values()))
         object.__setattr__(self, "fibers", tuple(fibers.values()))
         object.__setattr__(self, "links", tuple(links.values()))
@@ -81,27 +90,35 @@ class MappingProblem:
 
     @classmethod
     def from_graphs(
-        cls, physical: Any, logical: Any, *, srlgs: Iterable[Srlg] = (), failures: Sequence[str] = ("link",)
+        cls, physical: Any, logical: Any, *, srlgs: Iterable[Srlg] = (), failures: Sequence[str] = _UNSTATED
     ) -> "MappingProblem":
         """Build from two undirected igraph or NetworkX graphs, whose vertices match by name.
 
-        Attributes named as the fields of Node, Fiber and Link are kept.
+        Attributes are read as the columns of a table are. If they name risk groups, `failures` is
+        "span" unless it is given.
         """
-        vertices, fibers = _graph_records(physical, "f")
-        _, links = _graph_records(logical, "l")
-        return cls(
-            [_part(Node, record) for record in vertices],
-            [_part(Fiber, record) for record in fibers],
-            [_part(Link, record) for record in links],
-            tuple(srlgs),
-            failures,
-        )
+        from survmap.loading import load_layers
+
+        for graph in (physical, logical):
+            if not hasattr(graph, "is_directed"):
+                raise SurvmapError(f"expected an igraph or NetworkX graph, not {shown(graph)}")
+            if graph.is_directed():
+                raise SurvmapError("the graph is directed: make it undirected, or give it to load_layers")
+        problem = load_layers(physical, logical, failures=None if failures is _UNSTATED else failures)
+        stated = tuple(srlgs)
+        taken = {getattr(srlg, "id", None): srlg for srlg in stated}
+        found = [
+            dataclasses.replace(srlg, id=f"{srlg.id} (graph)") if srlg.id in taken else srlg
+            for srlg in problem.srlgs
+            if not (srlg.id in taken and set(srlg.fibers) <= set(taken[srlg.id].fibers) and not srlg.nodes)
+        ]
+        return problem.replace(srlgs=(*stated, *found)) if stated else problem
 
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> "MappingProblem":
         """Build from the content of a problem file."""
         documents.check_header(content, FORMAT, VERSION)
-        _warn_of_unknown_keys(content, ["format", "version", "name", *_field_names(cls)], "the problem")
+        _warn_of_unknown_keys(content, ["format", "version", "name", "failures", *_PARTS], "the problem")
         for key in ("nodes", "fibers", "links"):
             if key not in content:
                 raise SurvmapError(f'"{key}" is missing')
@@ -115,9 +132,10 @@ class MappingProblem:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a problem file."""
+        self.account.require(*self.failures)
         content: dict[str, Any] = {"format": FORMAT, "version": VERSION, "failures": list(self.failures)}
-        for key in ("nodes", "fibers", "links", "srlgs"):
-            content[key] = [_record(part) for part in getattr(self, key)]
+        for key in _PARTS:
+            content[key] = _records(getattr(self, key))
         return content
 
 
@@ -125,26 +143,6 @@ def _edge(edge: Sequence[Any], place: str, most: int) -> list[Any]:
     if isinstance(edge, str) or not hasattr(edge, "__len__") or not 2 <= len(edge) <= most:
         raise SurvmapError(f"{place}: expected (a, b){' or (a, b, km)' * (most - 2)}, not {shown(edge)}")
     return [str(edge[0]), str(edge[1]), *edge[2:]]
-
-
-def _graph_records(graph: Any, prefix: str) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    if not hasattr(graph, "is_directed"):
-        raise SurvmapError(f"expected an igraph or NetworkX graph, not {shown(graph)}")
-    if graph.is_directed():
-        raise SurvmapError("the graph is directed: make it undirected, with one edge for both directions")
-    if hasattr(graph, "vs"):
-        names = graph.vs["name"] if "name" in graph.vs.attributes() else range(graph.vcount())
-        vertices = [(names[vertex.index], vertex.attributes()) for vertex in graph.vs]
-        edges = [(names[edge.source], names[edge.target], edge.attributes()) for edge in graph.es]
-    else:
-        vertices, edges = list(graph.nodes(data=True)), list(graph.edges(data=True))
-    return (
-        [{**data, "id": str(name)} for name, data in vertices],
-        [
-            {**data, "id": data.get("id") or f"{prefix}{i}", "source": str(a), "target": str(b)}
-            for i, (a, b, data) in enumerate(edges)
-        ],
-    )
 
 
 def _field_names(kind: Any) -> Iterable[str]:
@@ -174,10 +172,12 @@ def _warn_of_unknown_keys(keys: Iterable[str], known: list[str], place: str) -> 
         log.warning("ignoring the unknown key %s in %s%s", shown(key), place, suggestion(key, known))
 
 
-def _record(part: Any) -> dict[str, Any]:
-    values = ((key, getattr(part, key)) for key in _field_names(part))
-    return {
-        key: list(value) if isinstance(value, tuple) else value
-        for key, value in values
-        if value is not None and value is not False
-    }
+def _records(parts: Sequence[Any]) -> list[dict[str, Any]]:
+    """Field by field, since most fields are unset throughout."""
+    records: list[dict[str, Any]] = [{} for _ in parts]
+    for key in _field_names(parts[0]) if parts else ():
+        values = list(map(attrgetter(key), parts))
+        for record, value in zip(records, values, strict=True) if values.count(None) < len(values) else ():
+            if value is not None and value is not False:
+                record[key] = list(value) if type(value) is tuple else value
+    return records

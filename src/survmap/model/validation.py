@@ -1,14 +1,20 @@
 """The rules that the parts of a problem obey. Each check returns its part in normal form."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import fields
 from numbers import Integral, Real
+from operator import attrgetter
 from typing import Any, TypeVar
 
+from survmap.model.account import Account
 from survmap.model.elements import Fiber, Link, Node, Srlg
-from survmap.model.errors import SurvmapError, shown, suggestion
+from survmap.model.errors import SurvmapError, located, shown, suggestion
 
 FAILURE_MODELS = ("link", "span", "node", "double")
 LARGEST_NUMBER = 1e9
+
+_NODE_FIELDS = [field.name for field in fields(Node)][1:]
+_NODE_DETAILS = attrgetter(*_NODE_FIELDS)
 
 Part = TypeVar("Part", Node, Fiber, Link, Srlg)
 
@@ -41,6 +47,8 @@ def checked_parts(parts: Iterable[Part], kind: type[Part], check: Callable[[Part
 
 
 def checked_node(node: Node) -> Node:
+    if type(node.id) is str and node.id and _NODE_DETAILS(node).count(None) == len(_NODE_FIELDS):
+        return node
     if (node.lon is None) != (node.lat is None) or (node.x is None) != (node.y is None):
         raise SurvmapError("a position needs both of its coordinates")
     return Node(
@@ -55,6 +63,8 @@ def checked_node(node: Node) -> Node:
 
 
 def checked_fiber(fiber: Fiber, nodes: Collection[str]) -> Fiber:
+    if _is_plain(fiber, nodes):
+        return fiber
     channels = _number(fiber.channels, "channels")
     if channels is not None and channels != int(channels):
         raise SurvmapError(f"channels must be a whole number, not {shown(channels)}")
@@ -66,18 +76,44 @@ def checked_fiber(fiber: Fiber, nodes: Collection[str]) -> Fiber:
     )
 
 
+def _is_plain(fiber: Fiber, nodes: Collection[str]) -> bool:
+    """The quick test that nearly every fiber of a large plant passes."""
+    source, target, km, channels = fiber.source, fiber.target, fiber.length_km, fiber.channels
+    return (
+        type(fiber.id) is type(source) is type(target) is str
+        and fiber.id != ""
+        and source != target
+        and source in nodes
+        and target in nodes
+        and (km is None or (type(km) in (int, float) and 0 <= km <= LARGEST_NUMBER))
+        and (channels is None or (type(channels) is int and 0 <= channels <= LARGEST_NUMBER))
+    )
+
+
 def checked_link(link: Link, nodes: Collection[str], fibers: Mapping[str, Fiber]) -> Link:
     source, target = _ends(link, nodes)
     if not isinstance(link.pinned, bool):
         raise SurvmapError(f"pinned must be true or false, not {shown(link.pinned)}")
-    route = None if link.route is None else _references(link.route, "route", "fiber", fibers) or None
-    if route is None and link.pinned:
-        raise SurvmapError("a pinned link needs a route")
-    if route and not _is_path(route, source, target, fibers):
-        route = route[::-1]
-        if not _is_path(route, source, target, fibers):
-            raise SurvmapError(f"route is not a loop-free path between {shown(source)} and {shown(target)}")
-    return Link(as_name(link.id, "id"), source, target, _number(link.max_km, "max_km"), route, link.pinned)
+    route = _route(link.route, "route", source, target, fibers)
+    back = _route(link.return_route, "return_route", source, target, fibers)
+    if route is None and (link.pinned or back):
+        raise SurvmapError(f"a {'pinned link' if link.pinned else 'link with a return_route'} needs a route")
+    reach = _number(link.max_km, "max_km")
+    return Link(
+        as_name(link.id, "id"), source, target, reach, route, link.pinned, None if back == route else back
+    )
+
+
+def _route(
+    written: object, field: str, source: str, target: str, fibers: Mapping[str, Fiber]
+) -> tuple[str, ...] | None:
+    """From source to target, whichever way it was written."""
+    if written is None or not (route := _references(written, field, "fiber", fibers)):
+        return None
+    for way in (route, route[::-1]):
+        if _is_path(way, source, target, fibers):
+            return way
+    raise SurvmapError(f"{field} is not a loop-free path between {shown(source)} and {shown(target)}")
 
 
 def checked_srlg(srlg: Srlg, nodes: Collection[str], fibers: Collection[str]) -> Srlg:
@@ -88,9 +124,11 @@ def checked_srlg(srlg: Srlg, nodes: Collection[str], fibers: Collection[str]) ->
     )
 
 
-def require_lengths(fibers: Iterable[Fiber], purpose: str) -> None:
+def require_lengths(fibers: Iterable[Fiber], purpose: str, account: Account) -> None:
     for fiber in fibers:
         if fiber.length_km is None:
+            with located(f"{purpose} needs every fiber's length"):
+                account.require("length")
             raise SurvmapError(f"{purpose} needs every fiber's length_km, and {shown(fiber.id)} has none")
 
 
@@ -125,6 +163,8 @@ def _reference(value: object, field: str, noun: str, known: Collection[str]) -> 
 def _references(values: object, field: str, noun: str, known: Collection[str]) -> tuple[str, ...]:
     if not isinstance(values, list | tuple):
         raise SurvmapError(f"{field} must be a list of {noun} ids, not {shown(values)}")
+    if all(type(value) is str and value in known for value in values):
+        return tuple(values)
     return tuple(_reference(value, field, noun, known) for value in values)
 
 

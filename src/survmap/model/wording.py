@@ -1,9 +1,9 @@
 """How fibers, links, routers and failures are named to a planner."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from survmap.model.elements import Fiber, Link
-from survmap.model.errors import listed
+from survmap.model.errors import counted, listed
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Violation
 
@@ -26,3 +26,23 @@ def failure(problem: MappingProblem, violation: Violation) -> str:
     if violation.nodes:
         return f"node {listed(violation.nodes)}"
     return edges("fiber", [fiber for fiber in problem.fibers if fiber.id in violation.fibers])
+
+
+def contents(problem: MappingProblem) -> str:
+    parts = {
+        "node": problem.nodes,
+        "fiber": problem.fibers,
+        "link": problem.links,
+        "risk group": problem.srlgs,
+    }
+    return ", ".join(counted(len(held), noun) for noun, held in parts.items())
+
+
+def gaps(problem: MappingProblem, models: Sequence[str]) -> Iterator[str]:
+    """Where an answer under these failure models would say less than it seems to."""
+    if not problem.links:
+        yield "the problem has no IP links"
+    if "span" in models and not problem.srlgs:
+        yield "the problem has no SRLGs, so the span model adds no failure"
+    if problem.srlgs and "span" not in models:
+        yield "the problem's SRLGs are not among the failures: add span to --failures"

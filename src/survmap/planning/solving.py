@@ -1,10 +1,9 @@
 """Run one method, pass its mapping through the verifier, and build the Result."""
 
-import gc
 import time
 from collections import abc
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,7 +12,8 @@ from survmap.core.failures import FailureTable
 from survmap.core.network import Network
 from survmap.core.task import Outcome, Task
 from survmap.core.verifier import checked_routes, judge
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.collector import collector_paused
+from survmap.model.errors import SurvmapError, listed, shown
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result, Verdict
@@ -58,7 +58,7 @@ def solve(
     if not isinstance(problem, MappingProblem):
         raise SurvmapError(f"expected a MappingProblem, not {shown(problem)}: load_problem reads a file")
     if objective == "km":
-        require_lengths(problem.fibers, "the objective km")
+        require_lengths(problem.fibers, "the objective km", problem.account)
     if objective == "changes" and problem.links and not any(link.route for link in problem.links):
         raise SurvmapError("the objective changes starts from today's routes, and no link has a route")
     if failures is None:
@@ -112,23 +112,11 @@ def _run(task: Task, method: str | Solver, options: abc.Mapping[str, Any]) -> Ou
             return Outcome(start, certificate=certificate)
         if isinstance(method, str):
             solver = method_named(method).load()
-            with _collector_paused():
+            with collector_paused():
                 return solver(task, **options)
         return _run_users(task, method, options)
     except TimeUp:
         return Outcome(start if method in ("auto", "exact") else None, note=_TIME_UP)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """The solvers make millions of small containers, and scanning them for cycles doubles a large solve."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _run_users(task: Task, solver: Solver, options: abc.Mapping[str, Any]) -> Outcome:
@@ -185,15 +173,26 @@ def _result(
         status = "infeasible" if certificate else "unknown"
     if status == "unknown" and task.deadline.expired:
         outcome.note = outcome.note or _TIME_UP
+    if status == "unknown" and (
+        held := [network.problem.links[k].id for k in network.returns if network.pinned[k]]
+    ):
+        outcome.note = outcome.note or (
+            f"Methods plan one route a link, and {listed(held)} is pinned to another way back: unpin it."
+        )
     cost = bound = None
     if routes is not None and all(routes):
         cost = task.cost(routes)
         bound = task.least_cost
     if outcome.lower_bound is not None:
         bound = max(bound or 0, outcome.lower_bound)
+    rejoined = {link for link in network.returns if not network.pinned[link]}
+    if task.objective == "changes" and cost is not None and bound is not None:
+        cost, bound = cost + len(rejoined), bound + len(rejoined)
     if status == "survivable" and cost is not None and bound is not None and bound >= cost * (1 - 1e-10):
         bound = cost  # Sums of kilometres differ in their last digits.
-    moved = zip(network.problem.links, routes or (), network.today, strict=False)
+    moved = [
+        k for k, route in enumerate(routes or ()) if k in rejoined or network.today[k] not in ((), route)
+    ]
     return Result(
         status=status,
         method=method,
@@ -210,7 +209,7 @@ def _result(
         unavoidable_count=verdict.unavoidable_count if verdict else 0,
         certificate=certificate,
         groups=None if outcome.groups is None else tuple(map(network.node_names, outcome.groups)),
-        moves=tuple(link.id for link, route, today in moved if today and route != today),
+        moves=tuple(network.problem.links[link].id for link in moved),
         note=outcome.note,
         seconds=time.monotonic() - started,
     )

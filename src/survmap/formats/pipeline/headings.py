@@ -1,109 +1,149 @@
-"""The usual names of table columns and graph attributes, and what each stands for."""
+"""The usual names of columns and attributes, and the role that each stands for."""
 
 import re
-from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any
+from typing import NamedTuple
 
-from survmap.formats.pipeline.topology import Edge, Site, as_number, as_position, folded
+from survmap.formats.pipeline.cells import folded, plain
 from survmap.model.errors import SurvmapError, shown
 
-KM_IN = {"km": 1.0, "m": 0.001, "miles": 1.609344}
-"""The roles of length columns."""
 
-_PLACE = "(node|site|router|city|end|endpoint|location|pop|roadm|point)"
-_LENGTH = "(fib(er|re)|span|link|route)?(length|distance|dist|len)(in)?"
-_PATTERNS = {
-    "source": rf"(source|src|from|origin|start|a){_PLACE}?(id|name)?|{_PLACE}(a|1|from)|u",
-    "target": rf"(target|tgt|dst|dest|destination|to|end|b|z){_PLACE}?(id|name)?|{_PLACE}(b|z|2|to)|v",
-    "km": rf"{_LENGTH}|({_LENGTH})?(kms?|kilomet(er|re)s)",
-    "m": rf"({_LENGTH})m|({_LENGTH})?met(er|re)s",
-    "miles": rf"({_LENGTH})mi|({_LENGTH})?miles",
-    "channels": "(max|num|numberof)?(channels|wavelengths|lambdas)",
-    "max_km": "(max(imum)?(length|distance|reach)?|reach)(in)?km|max(imum)?(length|distance|reach)|reach",
-    "route": "(current|todays?)?(route|path)(today)?",
-    "pinned": "pinned|pin|fixed|locked",
-    "srlg": "(srlg|srg|duct|conduit|(shared)?risk(link)?group)s?(ids?|names?)?",
-    "group": "group(id|name)?",
-    "id": "id",
-    "name": "name|label",
-    "fiber": "fib(er|re)s?(ids?|names?)?|members?",
-    "link": "(ip)?(link|edge|circuit|cable|span)s?(ids?|names?)?",
-    "router": "(router|alias|logical)(id|name)?",
-    "node": "(node|site|city|physical)s?(ids?|names?)?",
-    "lon": "lon|lng|long|longitude",
-    "lat": "lat|latitude",
+class Meaning(NamedTuple):
+    role: str
+    rank: int = 0
+    """Of two columns with one role, the lower rank is the likelier. The user's choice has CHOSEN."""
+    unit: str = ""
+    kind: str = ""
+    """What pairs the two ends ("site" in A Site and Z Site), or tells ducts from trenches."""
+
+
+CHOSEN = -1
+CHOOSABLE = (
+    "source", "target", "id", "length", "unit", "channels", "srlg", "duct", "cable", "status", "route",
+    "reach", "pinned", "fiber", "node", "router", "lon", "lat", "ignore",
+)  # fmt: skip
+_SYNONYMS = {
+    "km": "length",
+    "max_km": "reach",
+    "site": "node",
+    "risk": "srlg",
+    "from": "source",
+    "to": "target",
 }
-_YES, _NO = {"1", "true", "yes", "y", "x", "pinned"}, {"", "0", "false", "no", "n", "-"}
+
+PLACE = (
+    "(?:node|site|router|device|host|city|town|endpoint|end|side|location|loc|pop|roadm|point|termination"
+    "|term|facility|building|station|office|clli)"
+)
+_NAMED = "(?:ids?|names?|nos?|nr|nums?|numbers?|refs?|references?|codes?|list|values?|identifiers?)"
+_SIDES = {
+    "source": ("source|src|from|origin|originating|start|a|local|near|head|ingress", "1"),
+    "target": ("target|tgt|dst|dest|destination|terminating|to|end|b|z|remote|far|tail|egress", "2"),
+}
+_LON, _LAT = "(?:longitude|long|lon|lng)", "(?:latitude|lat)"
+_DEGREES = "(?:in)?(?:decimal)?(?:deg|degrees|dd|wgs84)?"
+_FAR = "(?:length|distance|dist|len)"
+_LENGTH_UNIT = "(?:in)?(?P<unit>kms?|kilomet(?:er|re)s?|m|met(?:er|re)s?|mi|miles?|k?ft|feet)"
+_SPELT_UNIT = "(?P<unit>kms?|kilomet(?:er|re)s|met(?:er|re)s|miles|feet)"
+_MEASURED = (
+    "(?:fib(?:er|re)|span|link|route|cable|section|segment|optical|otdr|total|physical|path|east|west)"
+)
+_RISK = "srlg|srg|risk(?:link)?(?:group|zone)?|(?:sub|micro|inner)?duct(?:bank)?|conduit|trench(?:e(?=s))?"
+_WAY = "(?:east|west|a|z|b|primary|secondary|other|second|additional|extra|shared|common|fib(?:er|re))"
+
+# The first pattern that fits the whole heading, without its case and punctuation, gives the role.
+_PATTERNS = [
+    ("length", 0, rf"(?:fib(?:er|re)|span|link|route)?{_FAR}(?:{_LENGTH_UNIT})?"),
+    ("length", 0, _SPELT_UNIT),
+    ("length", 1, rf"{_MEASURED}{{0,2}}{_FAR}(?:east|west)?(?:{_LENGTH_UNIT})?[1-9]?"),
+    ("length", 1, rf"{_MEASURED}{{1,2}}{_SPELT_UNIT}"),
+    ("length", 1, rf"(?:l(?:ä|ae)nge|longueur|distancia|lunghezza)(?:{_LENGTH_UNIT})?"),
+    ("unit", 0, rf"{_MEASURED}?{_FAR}(?:units?|uom)"),
+    ("unit", 1, "units?|uom|unitofmeasure"),
+    ("channels", 0, "(?:max|num|numberof)?(?:channels|wavelengths|lambdas)"),
+    (
+        "channels",
+        1,
+        "(?:noof|total|maximum)?(?:channel|wavelength|lambda)s?(?:count|capacity|limit)|noofchannels",
+    ),
+    (
+        "reach",
+        0,
+        rf"(?:max(?:imum)?(?:length|distance|reach)|reach|max(?:imum)?(?=(?:in)?km))(?:{_LENGTH_UNIT})?",
+    ),
+    ("route", 0, "(?:current|todays?)?(?:route|path)(?:today)?"),
+    ("route", 1, "(?:fib(?:er|re)|optical|physical|working)(?:route|path)"),
+    ("return_route", 0, "(?:return|reverse)(?:route|path)"),
+    ("pinned", 0, "pinned|pin|fixed|locked"),
+    ("srlg", 0, rf"{_WAY}{{0,2}}(?P<kind>{_RISK})s?(?:groups?)?{_NAMED}?(?:east|west|a|b|z)?\d*"),
+    ("cable", 0, rf"{_WAY}?(?:cable|span|sheath)s?{_NAMED}?(?:east|west)?\d*"),
+    ("group", 0, rf"groups?{_NAMED}?"),
+    ("status", 0, rf"(?:{_MEASURED}|circuit|service|operational|oper|admin|lifecycle|build)?status|statut"),
+    ("status", 1, "(?:operational|oper|admin)?state|lifecycle|stage|phase"),
+    ("up", 0, "(?:is)?(?:inservice|active|up|enabled|operational|live)"),
+    ("retired", 0, "(?:is)?(?:decommissioned|retired|planned|outofservice|abandoned)"),
+    ("id", 0, "id"),
+    ("name", 0, "name|label"),
+    ("fiber", 0, rf"fib(?:er|re)s?{_NAMED}?|members?"),
+    ("fiber", 1, rf"(?:other|first|second|member|{_WAY})?(?:fib(?:er|re)|member)s?{_NAMED}?(?:\d+|[abz])?"),
+    ("link", 0, rf"(?:ip)?(?:link|edge|circuit|segment|section)s?{_NAMED}?|(?:route|service|lightpath)id"),
+    ("link", 1, rf"(?:other|member)?links?{_NAMED}?(?:\d+|[abz])?"),
+    ("router", 0, "(?:router|alias|logical)(?:id|name)?"),
+    ("node", 0, rf"(?:node|site|physical)s?{_NAMED}?"),
+    ("node", 1, rf"(?:city|cities|town|pop|location)s?{_NAMED}?"),
+    ("lon", 0, _LON + _DEGREES),
+    ("lat", 0, _LAT + _DEGREES),
+    ("x", 0, "x"),
+    ("y", 0, "y"),
+    ("pos", 0, "pos"),
+    ("internal", 0, "internal"),
+    ("roadm", 0, "roadm"),
+    ("transceiver", 0, "transceiver"),
+    ("source", 0, "u"),
+    ("target", 0, "v"),
+]
+_MAYBE_RISK = re.compile(
+    r"srl?g|risk|(?<!pro)(?<!con)duct|conduit|trench|group|shar(e|ing)|common|divers|disjoint|bridge|tunnel"
+    r"|crossing|corridor|right.?of.?way|^row|pole|manhole|handhole|cable(?!.?(type|len))|sheath|pipe|zone|fate"
+    r"|domain|bundle|entrance|^(route|path).?(id|name|no)?$|fourreau|rohr|trasse|^column "
+)
 
 
-@lru_cache(maxsize=1024)
-def role_of(heading: str) -> str | None:
-    plain = re.sub(r"[\W_]+", "", folded(heading[:100]))
-    return next((role for role, pattern in _PATTERNS.items() if re.fullmatch(pattern, plain)), None)
+@lru_cache(maxsize=4096)
+def meaning_of(heading: str) -> Meaning | None:
+    text = plain(heading[:100])
+    if end := _end(text):
+        return end
+    for role, rank, pattern in _PATTERNS:
+        if found := re.fullmatch(pattern, text):
+            parts = found.groupdict()
+            return Meaning(role, rank, parts.get("unit") or "", parts.get("kind") or "")
+    return None
 
 
-def by_role(attributes: Mapping[str, Any]) -> dict[str, Any]:
-    """The attributes that have a role and a value. Of two with one role, the first counts."""
-    roles: dict[str, Any] = {}
-    for name, value in attributes.items():
-        if (role := role_of(name)) and value not in (None, "") and value == value:  # NaN is missing.
-            roles.setdefault(role, value)
-    return roles
+def _end(text: str) -> Meaning | None:
+    for role, (side, digit) in _SIDES.items():
+        place = rf"({PLACE}{{0,2}})(?:{side}|(?<=[a-z]){digit})({PLACE}{{0,2}})"
+        if found := re.fullmatch(rf"{place}(id|name|code)?", text):
+            kind = "".join(part or "" for part in found.groups())
+            rank = 2 if re.search("city|town", kind) else 1 if re.search("router|device|host", kind) else 0
+            return Meaning(role, rank, kind=kind)
+        for axis, pattern in (("lon", _LON), ("lat", _LAT)):
+            if re.fullmatch(rf"{place}{pattern}{_DEGREES}|{pattern}(?:{side}|{digit})", text):
+                return Meaning(f"{role}_{axis}")
+    return None
 
 
-def as_text(value: object) -> str:
-    """A name, which a spreadsheet or a graph file may have stored as a number."""
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    return "" if value is None else " ".join(str(value).split())
+def chosen_meaning(role: str, heading: str) -> Meaning:
+    """What `--column ROLE=HEADING` says. The unit is still the heading's own."""
+    role = _SYNONYMS.get(role.strip().lower(), role.strip().lower())
+    if role not in CHOOSABLE:
+        raise SurvmapError(f"--column: unknown role {shown(role)}: use {', '.join(CHOOSABLE)}")
+    usual = meaning_of(heading)
+    last_word = re.search(r"[\W_]([a-z%/]+)\W*$", heading.lower())
+    unit = usual.unit if usual and usual.unit else folded(last_word[1]) if last_word else ""
+    return Meaning(role, CHOSEN, unit, role)
 
 
-def split_list(value: object) -> list[str]:
-    parts = (
-        value
-        if isinstance(value, list)
-        else re.split(r"[;|,\n]", value)
-        if isinstance(value, str)
-        else [value]
-    )
-    return [text for text in map(as_text, parts) if text not in ("", "-")]
-
-
-def edge_from(source: str, target: str, roles: Mapping[str, Any], place: str) -> Edge:
-    edge = Edge(source, target, place, as_text(roles.get("id")) or None)
-    for role, km_in_unit in KM_IN.items():
-        if edge.km is None and (length := _amount(roles.get(role), "length", place)) is not None:
-            edge.km = round(length * km_in_unit, 9)
-    edge.channels = _amount(roles.get("channels"), "number of channels", place)
-    edge.max_km = _amount(roles.get("max_km"), "reach", place)
-    route = roles.get("route")
-    edge.route = split_list(route) if isinstance(route, list) else as_text(route) or None
-    edge.srlgs = tuple(split_list(roles.get("srlg")))
-    pinned = as_text(roles.get("pinned")).lower()
-    if pinned not in _YES | _NO:
-        raise SurvmapError(f"{place}: pinned must be yes or no, not {shown(pinned)}")
-    edge.pinned = pinned in _YES
-    return edge
-
-
-def site_from(key: str, attributes: Mapping[str, Any], place: str) -> tuple[Site, bool]:
-    """A graph file's node, and whether its position is stated to be in degrees."""
-    roles = by_role(attributes)
-    name = as_text(roles.get("name") or roles.get("node"))
-    site = Site(key, name if name not in ("", "None", "?") else None)
-    site.external = as_text(attributes.get("Internal")).lower() in ("0", "false")
-    site.position = as_position(roles.get("lon"), roles.get("lat"), place)
-    if site.position:
-        return site, True
-    pair = attributes.get("pos")
-    x, y = pair if isinstance(pair, list) and len(pair) == 2 else (attributes.get("x"), attributes.get("y"))
-    site.position = as_position(x, y, place)
-    return site, False
-
-
-def _amount(value: object, what: str, place: str) -> float | None:
-    amount = as_number(value, f"{place}: the {what}")
-    if amount is not None and amount < 0:
-        raise SurvmapError(f"{place}: the {what} is negative: {amount:g}")
-    return amount
+def might_be_risk(heading: str) -> bool:
+    return _MAYBE_RISK.search(heading.lower()) is not None

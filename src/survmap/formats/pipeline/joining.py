@@ -2,12 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from survmap.formats.pipeline.plant import Plant, edge_ids, site_ids
-from survmap.formats.pipeline.topology import Reading, Site, Topology, folded
+from survmap.formats.pipeline.cells import folded
+from survmap.formats.pipeline.names import edge_ids, site_ids
+from survmap.formats.pipeline.plant import Plant
+from survmap.formats.pipeline.reading import Reading
+from survmap.formats.pipeline.routes import route_in
+from survmap.formats.pipeline.topology import Edge, Site, Topology
 from survmap.model.elements import Link
 from survmap.model.errors import SurvmapError, counted, listed, located, shown
 from survmap.model.geography import great_circle_km
@@ -26,25 +30,52 @@ class Matching:
 
 def join(plant: Plant, logical: Topology, matching: Matching, reading: Reading) -> list[Link]:
     site_of = _place_routers(plant, logical, matching, reading)
-    nodes, fibers = {node.id for node in plant.nodes}, {fiber.id: fiber for fiber in plant.fibers}
-    links, local = [], []
+    nodes, lit = {node.id for node in plant.nodes}, {fiber.id for fiber in plant.fibers}
+    links, local, dark, unread = [], [], [], []
     for name, edge in zip(edge_ids(logical.edges, "l"), logical.edges, strict=True):
-        if edge.source not in site_of or edge.target not in site_of:
+        if edge.status or edge.source not in site_of or edge.target not in site_of:
             continue
-        ends = site_of[edge.source], site_of[edge.target]
-        if ends[0] == ends[1]:
+        link = Link(name, site_of[edge.source], site_of[edge.target], edge.max_km)
+        if link.source == link.target:
             local.append(edge.place)
             continue
-        with located(edge.place):
-            route = plant.route(edge.route, ends) if edge.route else None
-            links.append(checked_link(Link(name, *ends, edge.max_km, route, edge.pinned), nodes, fibers))
-    if local:
-        reading.warn(f"left out {counted(len(local), 'link')} within one site: {listed(local, 3)}")
+        try:
+            with located(edge.place):
+                routed = checked_link(_routed(link, edge, plant), nodes, plant.every_fiber)
+        except SurvmapError as error:
+            if edge.pinned or not logical.lenient:
+                raise
+            unread.append(str(error))
+            routed = link
+        if not lit.issuperset((*(routed.route or ()), *(routed.return_route or ()))):
+            if edge.pinned:
+                raise SurvmapError(
+                    f"{edge.place}: it is pinned to a fiber that is not in service; see --status"
+                )
+            dark.append(edge.place)
+            routed = link
+        links.append(routed)
+    reading.left_out(local, "link", "within one site")
+    reading.left_out(dark, "route", "over fibers that are not in service")
+    reading.left_out(unread, "route", "that could not be followed")
+    if two_way := [link.id for link in links if link.return_route]:
+        reading.warn(
+            f"the two directions of {counted(len(two_way), 'link')} take different fibers, and the link is "
+            f"down when either is: {listed(two_way)}"
+        )
     return links
 
 
+def _routed(link: Link, edge: Edge, plant: Plant) -> Link:
+    route, back = (
+        route_in(plant, written, (link.source, link.target)) if written else None
+        for written in (edge.route, edge.return_route)
+    )
+    return replace(link, route=route or back, pinned=edge.pinned, return_route=back)
+
+
 def _place_routers(plant: Plant, logical: Topology, matching: Matching, reading: Reading) -> dict[str, str]:
-    ends = {end for edge in logical.edges for end in (edge.source, edge.target)}
+    ends = {end for edge in logical.edges if not edge.status for end in (edge.source, edge.target)}
     routers = [site for site in logical.sites if site.key in ends]
     called = site_ids(logical.sites)
     aliases = {folded(router): site for router, site in matching.aliases.items()}
@@ -101,12 +132,12 @@ class _Nearest:
         lit = {end for fiber in plant.fibers for end in (fiber.source, fiber.target)}
         self._nodes = [node for node in plant.nodes if node.lon is not None and node.id in lit]
         self._positions = np.array([(node.lon, node.lat) for node in self._nodes])
-        placed = logical.geographic and any(site.position for site in logical.sites)
+        placed = any(site.degrees for site in logical.sites)
         if within_km is not None and not (placed and self._nodes):
             raise SurvmapError("joining by distance needs longitude and latitude in both files")
 
     def site(self, router: Site) -> str | None:
-        if self._within_km is None or not router.position:
+        if self._within_km is None or not router.degrees:
             return None
-        distances = great_circle_km(*router.position, *self._positions.T)
+        distances = great_circle_km(*router.degrees, *self._positions.T)
         return self._nodes[distances.argmin()].id if distances.min() <= self._within_km else None

@@ -1,87 +1,136 @@
 """The two small tables that go with the layers: risk groups, and aliases of routers."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any
 
-from survmap.formats.detect import Source
-from survmap.formats.files import parse_json
-from survmap.formats.pipeline.headings import as_text, split_list
-from survmap.formats.pipeline.plant import Names, Plant
-from survmap.formats.readers.sheets import has_ends
-from survmap.model.documents import field
-from survmap.model.errors import SurvmapError, located, shown
+from survmap.formats.pipeline import risks
+from survmap.formats.pipeline.cells import as_text, error_in, is_placeholder, split_list
+from survmap.formats.pipeline.names import Names
+from survmap.formats.pipeline.plant import Plant
+from survmap.formats.pipeline.reading import Reading
+from survmap.formats.pipeline.records import Table
+from survmap.formats.pipeline.roles import Column, Roles, has_ends
+from survmap.model.errors import SurvmapError, counted, listed, located, shown
 
-_GROUP = ("srlg", "group", "id", "name")
+_GROUP = ("srlg", "duct", "group", "id", "name", "cable")
+_MEMBER = ("fiber", "link", "cable", "node", "router")
 
 
-def add_srlgs(source: Source, plant: Plant) -> None:
-    """Add the groups of a table, or of JSON shaped as a problem's "srlgs"."""
-    if source.is_json:
-        content = parse_json(source.text)
-        entries = content if isinstance(content, list) else field(content, "srlgs", list)
-        records = []
-        for number, entry in enumerate(entries):
-            with located(place := f"srlgs[{number}]"):
-                members = {"fiber": field(entry, "fibers", list, []), "node": field(entry, "nodes", list, [])}
-                records.append((place, {"srlg": field(entry, "id", str | int), **members}))
-    else:
-        table, _ = source.table(_names_groups)
-        plain = [
-            (place, {"srlg": cells[0], "fiber": split_list(";".join(map(as_text, cells[1:])))})
-            for place, cells in table.rows
-        ]
-        records = table.records(source.reading) if table.header else plain
-    if not records:
+def names_groups(roles: Collection[str | None]) -> bool:
+    """Whether these are the headings of a table of risk groups."""
+    groups, members = {role for role in _GROUP if role in roles}, {role for role in _MEMBER if role in roles}
+    by_id = bool(groups & {"srlg", "duct", "group"}) and bool(groups & {"id", "name"})
+    return bool(groups) and (has_ends(roles) or by_id or bool(members and len(groups | members) > 1))
+
+
+def names_aliases(roles: Collection[str | None]) -> bool:
+    return ("router" in roles and "node" in roles) or has_ends(roles)
+
+
+def add_groups(table: Table, reading: Reading, plant: Plant) -> None:
+    if not table.places:
+        return
+    if "group_name" in table.fixed:
+        _add_stated(table, plant)
+        return
+    roles = Roles(table, reading.as_layer("srlgs"))
+    columns = risks.risk_columns(roles) + roles.every("group")
+    if not columns and (named := roles.one("id", "name", "cable")):
+        columns = [named]
+    members = list(_members(roles, plant, columns))
+    if not columns or not members:
         raise SurvmapError(
             "it holds no group: name the columns srlg and fiber (or source and target, or node)"
         )
-    groups: list[str] = []
-    for place, record in records:
+    entries = zip(*(risks.entries(roles, column) for column in columns), strict=True)
+    # A blank group cell continues the group above it, as merged cells do, if groups lead the rows.
+    leads = not table.columns or any(table.columns[0] is column.cells for column in columns)
+    above: list[str] = []
+    continued: list[str] = []
+    ungrouped: list[str] = []
+    empty: list[str] = []
+    for row, (place, cells, (fibers, nodes)) in enumerate(zip(table.places, entries, members, strict=True)):
+        names = [name for cell in cells for name in cell]
+        if not names and above and leads and all(column.cells[row] == "" for column in columns):
+            names = above
+            continued.append(place)
+        above = names
+        if names and (fibers or nodes):
+            plant.groups.add(names, fibers, nodes)
+        elif names or fibers or nodes:
+            (empty if names else ungrouped).append(place)
+    if len(empty) + len(ungrouped) == len(table.places) and empty:
+        raise SurvmapError(f"{empty[0]}: expected a group, and a fiber, a node, or a source and a target")
+    sheet = f", sheet {table.sheet}" if table.sheet else ""
+    reading.tell(f"risk groups{sheet}: {counted(len(table.places), 'row')}{roles.played()}")
+    if continued:
+        reading.warn(f"a blank group continues the one above it: {listed(continued, 3)}")
+    reading.left_out(ungrouped, "row", "with no risk group")
+    reading.left_out(empty, "row", "with a risk group and no member")
+    roles.name_unused()
+
+
+def _add_stated(table: Table, plant: Plant) -> None:
+    """Groups that a format lists by exact ids. A member may have been left out as a self-loop or a peer."""
+    for name, fibers, nodes in zip(*(table.fixed[r] for r in ("group_name", "fiber", "node")), strict=True):
+        plant.groups.add(
+            [risks.Literal(name)],
+            [fiber for known in fibers for fiber in plant.fiber_names.find(known)],
+            [plant.id_of[key] for key in nodes if key in plant.id_of],
+        )
+
+
+def _members(roles: Roles, plant: Plant, groups: Sequence[Column]) -> Iterator[tuple[list[str], list[str]]]:
+    of_fibers = [roles.use(c, "fiber") for c in roles.candidates("fiber", "link", "cable") if c not in groups]
+    ends = roles.ends()
+    # A city beside a fiber says where the risk is. It does not fail with it.
+    of_nodes = [
+        roles.use(column, "node")
+        for column in roles.candidates("node", "router")
+        if column.meaning.rank < 1 or not (of_fibers or ends)
+    ]
+    if not (of_fibers or of_nodes or ends):
+        of_fibers = [roles.use(c, "fiber") for c in roles.candidates("id", "name")[:1] if c not in groups]
+    for row, place in enumerate(roles.table.places):
         with located(place):
-            # A blank group cell continues the group above it, as merged cells do.
-            groups = next((split_list(record[role]) for role in _GROUP if role in record), groups)
-            fibers = _members(record.get("fiber") or record.get("link"), plant, "fiber")
-            nodes = _members(record.get("node") or record.get("router"), plant, "node")
-            if not fibers and has_ends(record):
-                fibers = plant.between(
-                    *(plant.node_names.one(as_text(record[e]), "node") for e in ("source", "target"))
-                )
-            if not groups or not (fibers or nodes):
-                raise SurvmapError("expected a group, and a fiber, a node, or a source and a target")
-            for group in groups:
-                plant.group(group)[0].extend(fibers)
-                plant.group(group)[1].extend(nodes)
+            fibers = [name for column in of_fibers for name in _fibers(column.cells[row], plant)]
+            nodes = [name for c in of_nodes for name in _listed(c.cells[row], plant.node_names, "node")]
+            if ends and not fibers and not all(is_placeholder(end.cells[row]) for end in ends):
+                fibers = plant.between(*(plant.node_names.one(as_text(e.cells[row]), "node") for e in ends))
+        yield fibers, nodes
 
 
-def _names_groups(roles: Collection[str | None]) -> bool:
-    has_members = has_ends(roles) or any(role in roles for role in ("fiber", "link", "node", "router"))
-    return has_members and any(role in roles for role in _GROUP)
+def _fibers(cell: Any, plant: Plant) -> list[str]:
+    in_cables = [plant.cable_names.find(part) for part in split_list(cell)]
+    if in_cables and all(in_cables):
+        return [fiber for fibers in in_cables for fiber in fibers]
+    return _listed(cell, plant.fiber_names, "fiber")
 
 
-def _members(cell: object, plant: Plant, noun: str) -> list[str]:
-    names = plant.fiber_names if noun == "fiber" else plant.node_names
-    parts = [cell] if isinstance(cell, str) and names.find(cell) else split_list(cell)
-    parts = [word for part in parts for word in (part.split() if _is_spaced_list(part, names) else [part])]
-    return [names.one(part, noun) for part in parts]
+def _listed(cell: Any, names: Names, noun: str) -> list[str]:
+    if error := error_in(cell):
+        raise SurvmapError(f"the {noun} is missing: {error}")
+    if cell == "":
+        return []
+    members = []
+    for part in [cell] if isinstance(cell, str) and names.find(cell) else split_list(cell):
+        words = part.replace("/", " ").replace("+", " ").replace("&", " ").replace(" and ", " ").split()
+        for word in words if not names.find(part) and words and names.find(words[0]) else [part]:
+            # A name that several fibers bear takes them all.
+            members += (noun == "fiber" and names.find(word)) or [names.one(word, noun)]
+    return members
 
 
-def _is_spaced_list(text: str, names: Names) -> bool:
-    return not names.find(text) and bool(names.find(text.split()[0]))
-
-
-def read_aliases(source: Source) -> dict[str, str]:
-    """Router name to site name: the columns router and site, or else the first two."""
-    table, _ = source.table(lambda roles: ("router" in roles and "node" in roles) or has_ends(roles))
-    rows = table.rows
-    if table.header:
-        rows = [
-            (place, [r[role] for role in ("router", "source", "node", "target") if role in r])
-            for place, r in table.records(source.reading)
-        ]
+def aliases_in(table: Table, reading: Reading) -> dict[str, str]:
+    """Router name to site name."""
+    roles = Roles(table, reading)
     aliases: dict[str, str] = {}
-    for place, cells in rows:
-        if len(cells) != 2:
-            raise SurvmapError(f"{place}: expected a router and its site, not {shown(cells)}")
+    columns = roles.cells("router", "source"), roles.cells("node", "target")
+    for place, *cells in zip(table.places, *columns, strict=True):
         router, site = map(as_text, cells)
+        if not (router and site):
+            raise SurvmapError(f"{place}: expected a router and its site, not {shown(cells)}")
         if aliases.setdefault(router, site) != site:
             raise SurvmapError(f"{place}: router {shown(router)} is given a second site")
+    reading.tell(f"the sites of {counted(len(aliases), 'router')}")
     return aliases

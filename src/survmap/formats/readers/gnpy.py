@@ -5,16 +5,8 @@ import re
 from collections import Counter, defaultdict
 from typing import Any
 
-from survmap.formats.pipeline.topology import (
-    Edge,
-    Reading,
-    Site,
-    Topology,
-    as_number,
-    as_position,
-    looks_geographic,
-    merge_directions,
-)
+from survmap.formats.pipeline.reading import Reading
+from survmap.formats.pipeline.records import Record, Records, Table
 from survmap.model.documents import field
 from survmap.model.errors import SurvmapError, listed, located, shown
 from survmap.model.mapping import Mapping, node_paths
@@ -25,7 +17,7 @@ log = logging.getLogger("survmap")
 YANG_WRAPPER = "gnpy-network-topology:topology"
 
 
-def read_network(content: dict[str, Any], reading: Reading) -> Topology:
+def read_network(content: dict[str, Any], reading: Reading) -> Records:
     """A site for each ROADM, and a fiber for each line from one ROADM to the next."""
     content = field(content, YANG_WRAPPER, dict, content)
     elements: dict[str, dict[str, Any]] = {}
@@ -35,8 +27,6 @@ def read_network(content: dict[str, Any], reading: Reading) -> Topology:
             if elements.setdefault(uid, element) is not element:
                 raise SurvmapError(f"repeated uid {shown(uid)}")
     kinds = {uid: str(element.get("type")).rpartition(":")[2] for uid, element in elements.items()}
-    if "Roadm" not in kinds.values():  # A point-to-point line: its transceivers are the sites.
-        kinds = {uid: "Roadm" if kind == "Transceiver" else kind for uid, kind in kinds.items()}
     following: dict[str, list[str]] = defaultdict(list)
     for number, connection in enumerate(field(content, "connections", list)):
         with located(f"connections[{number}]"):
@@ -46,33 +36,48 @@ def read_network(content: dict[str, Any], reading: Reading) -> Topology:
             if head not in following[tail]:
                 following[tail].append(head)
 
-    sites, edges = [], []
+    # A transceiver that no ROADM serves is a site of its own, as at the end of a point-to-point line.
+    served = {
+        end for a in following for b in following[a] for end in (a, b) if "Roadm" in (kinds[a], kinds[b])
+    }
+    alone = {uid for uid, kind in kinds.items() if kind == "Transceiver" and uid not in served}
+    has_roadms = "Roadm" in kinds.values()
+    kinds |= dict.fromkeys(alone, "Roadm")
+
+    sites: list[Record] = []
+    edges: list[Record] = []
     for uid in (uid for uid, kind in kinds.items() if kind == "Roadm"):
-        with located(f"element {shown(uid)}"):
+        with located(place := f"element {shown(uid)}"):
             transceiver = next((head for head in following[uid] if kinds[head] == "Transceiver"), None)
-            sites.append(_site(uid, elements[uid], transceiver))
+            name = _site_name(uid) if has_roadms else uid
+            sites.append((place, _site(uid, name, elements[uid], uid if uid in alone else transceiver), {}))
         for first in following[uid]:
             *line, end = _line(first, following, kinds)
             if kinds[end] == "Roadm":
                 km = sum(_km(part, elements[part]) for part in line if kinds[part].endswith("Fiber"))
-                edges.append(
-                    Edge(uid, end, f"the line through {shown(first)}", other_ids=tuple(line), km=round(km, 9))
-                )
-            elif kinds[end] != "Transceiver":
+                fixed = {"source": uid, "target": end, "aliases": line, "length": round(km, 9)}
+                edges.append((f"the line through {shown(first)}", fixed, {}))
+            elif kinds[end] != "Transceiver" or any(kinds[part].endswith("Fiber") for part in line):
                 reading.warn(
                     f"the line from {shown(uid)} ends at {shown(end)}, short of a ROADM, and is left out"
                 )
     if not sites:
         raise SurvmapError("the GNPy network has no Roadm or Transceiver element")
-    return Topology(sites, merge_directions(edges, reading), looks_geographic(sites))
+    return Records("a GNPy network", Table.of(edges), Table.of(sites), directed=True, geographic=None)
 
 
-def _site(uid: str, element: dict[str, Any], transceiver: str | None) -> Site:
+def _site_name(uid: str) -> str:
+    return re.sub(r"(?i)^(roadm|trx)[ _-]+", "", uid) or uid
+
+
+def _site(uid: str, name: str, element: dict[str, Any], transceiver: str | None) -> dict[str, Any]:
     location = field(field(element, "metadata", dict, {}), "location", dict, {})
-    position = as_position(location.get("longitude"), location.get("latitude"), "location")
-    names = tuple(name for name in (uid, location.get("city"), transceiver) if isinstance(name, str))
-    name = re.sub(r"(?i)^roadm[ _-]+", "", uid) or uid
-    return Site(uid, name, None if position == (0, 0) else position, False, names, uid, transceiver)
+    x, y = location.get("longitude"), location.get("latitude")
+    names = [
+        other for other in (uid, location.get("city"), transceiver, _site_name(uid)) if isinstance(other, str)
+    ]
+    position = {} if str(x) in ("0", "0.0") and str(y) in ("0", "0.0") else {"x": x, "y": y}
+    return {"key": uid, "name": name, "aliases": names, "roadm": uid, "transceiver": transceiver, **position}
 
 
 def _line(first: str, following: dict[str, list[str]], kinds: dict[str, str]) -> list[str]:
@@ -87,13 +92,10 @@ def _line(first: str, following: dict[str, list[str]], kinds: dict[str, str]) ->
 def _km(uid: str, fiber: dict[str, Any]) -> float:
     with located(f"element {shown(uid)}"):
         parameters = field(fiber, "params", dict)
-        length, unit = (
-            as_number(parameters.get("length"), "length"),
-            field(parameters, "length_units", str, "km"),
-        )
-        if length is None or length < 0 or unit not in ("km", "m"):
+        length, unit = parameters.get("length"), field(parameters, "length_units", str, "km")
+        if not re.fullmatch(r"\d{1,15}(\.\d*)?(e-\d+)?", str(length)) or unit not in ("km", "m"):
             raise SurvmapError(f"expected a length in km or m, not {shown(length)} {shown(unit)}")
-        return length / 1000 if unit == "m" else length
+        return float(str(length)) / (1000 if unit == "m" else 1)
 
 
 def path_requests(

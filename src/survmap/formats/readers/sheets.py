@@ -1,74 +1,124 @@
-"""Tables of fibers or links, with a header or as a plain edge list."""
+"""Tables of fibers or links: a text file, or a workbook with its sheets of sites and risks."""
 
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from typing import Any
 
-from survmap.formats.pipeline.headings import as_text, edge_from, role_of
-from survmap.formats.pipeline.topology import Reading, Site, Topology, as_position, folded, settle_directions
-from survmap.formats.tables.delimited import Row, Table, headed
+from survmap.formats.pipeline.cells import as_text, folded, is_placeholder, plain
+from survmap.formats.pipeline.reading import Reading
+from survmap.formats.pipeline.records import Records, Table
+from survmap.formats.pipeline.roles import ENDS_HINT, has_ends
+from survmap.formats.pipeline.side_tables import names_groups
+from survmap.formats.readers import gnpy_workbook, matrices
+from survmap.formats.tables.grids import Fits, Grid
 from survmap.model.errors import SurvmapError, listed, shown
 
-_HEADER_HINT = "name the columns source and target (or from and to, or node A and node Z)"
+_RISKS = "srl?g|risk|(?<!pro)duct|conduit|trench"
+_SITES = "site|node|pop|location|cit(y|ies)"
+# The names to prefer, in turn, where several sheets fit.
+_SHEET_NAMES = {
+    "physical": ("fib|phys|plant|optic|span|wdm", f"^(?!.*({_RISKS}|demand|traffic))", "link|edge"),
+    "logical": (r"\bip\b|ip_|logical", "^service", f"^(?!.*({_RISKS}|demand|traffic|eqpt))", "link|edge"),
+    "srlgs": (_RISKS,),
+    "aliases": ("alias",),
+}
 
 
-def has_ends(roles: Collection[str | None]) -> bool:
-    return "source" in roles and "target" in roles
+def chosen_sheet(grids: Sequence[Grid], named: str | None, fits: Fits, reading: Reading) -> Grid:
+    """The sheet with that name, or the one whose header and name fit, and that no other layer has taken."""
+    if len(grids) == 1 and grids[0].sheet is None:
+        return grids[0]
+    intake, path = reading.intake, workbook_path(reading, named)
+    intake.sheets_seen.update(dict.fromkeys((path, grid.sheet or "") for grid in grids))
+    if named is not None:
+        found = [grid for grid in grids if folded(grid.sheet or "") == folded(named)]
+    else:
+        found = [grid for grid in grids if matrices.matrix_in(grid) or grid.header(fits, reading)] or list(
+            grids
+        )
+        if reading.layer != "srlgs":
+            found = [grid for grid in found if (path, grid.sheet) not in intake.sheets_read] or found
+    for pattern in _SHEET_NAMES[reading.layer]:
+        found = [grid for grid in found if re.search(pattern, grid.sheet or "", re.IGNORECASE)] or found
+    if len(found) != 1:
+        names = listed([grid.sheet or "" for grid in grids]) or "none"
+        raise SurvmapError(f"name the sheet to read, as FILE#SHEET; those with content are: {names}")
+    if named is None and reading.layer == "logical" and (path, found[0].sheet) in intake.sheets_read:
+        reading.warn(f"sheet {found[0].sheet} is read as both layers: no other sheet has two ends")
+    intake.sheets_read.add((path, found[0].sheet or ""))
+    return found[0]
 
 
-def read_edges(table: Table, reading: Reading, other_sheets: Sequence[list[Row]] = ()) -> Topology:
-    records = table.records(reading) if table.header else _plain_records(table, reading)
-    if ignored := [heading for heading in table.header or () if heading and not role_of(heading)]:
-        reading.warn(f"ignored columns: {listed([shown(heading) for heading in ignored])}")
-    id_role = _id_role(records, reading)
-    sites: dict[str, Site] = {}
-    edges = []
-    for place, record in records:
-        names = [as_text(record.get(end)) for end in ("source", "target")]
-        if not all(names):
-            if not record or re.match(r"(?i)(grand )?(total|sum)", as_text(next(iter(record.values())))):
-                continue
-            raise SurvmapError(f"{place}: the {'target' if names[0] else 'source'} is missing")
-        source, target = (sites.setdefault(folded(name), Site(name, name)).key for name in names)
-        edges.append(edge_from(source, target, {**record, "id": record.get(id_role)}, place))
-    if not edges:
-        raise SurvmapError(f"it holds no edge: {_HEADER_HINT}, with a row for each below")
-    for rows in other_sheets:
-        if positions := headed(rows, lambda roles: "lon" in roles and "lat" in roles and not has_ends(roles)):
-            for place, record in positions.records(reading):
-                name = next((record[role] for role in ("node", "name", "id") if role in record), "")
-                if site := sites.get(folded(as_text(name))):
-                    site.position = as_position(record.get("lon"), record.get("lat"), place)
-    return Topology(list(sites.values()), settle_directions(edges, reading), geographic=True)
+def workbook_path(reading: Reading, sheet: str | None) -> str:
+    return reading.path if sheet is None else reading.path.removesuffix(f"#{sheet}")
 
 
-def _id_role(records: list[tuple[str, dict[str, Any]]], reading: Reading) -> str:
-    """The column of ids: "id", or else "fiber", "link" or "name" unless it repeats as a count would."""
-    for role in ("id", "fiber", "link", "name") if reading.layer == "physical" else ("id", "link", "name"):
-        values = [record[role] for _, record in records if role in record]
-        if values and (role == "id" or 2 * len(set(values)) > len(values)):
-            return role
-    return "id"
+def read_sheets(grids: Sequence[Grid], named: str | None, reading: Reading) -> Records:
+    grid = chosen_sheet(grids, named, has_ends, reading)
+    if matrix := matrices.matrix_in(grid):
+        records = matrices.read_matrix(matrix, grid, reading)
+    elif table := grid.table(has_ends, reading):
+        records = Records("a table", table, keyed=False, directed=None)
+    else:
+        records = Records("a list of edges", _plain_edges(grid), keyed=False, directed=None)
+    for other in grids:
+        ignored = reading.intake.chosen.get(plain(other.sheet or ""))
+        reading.intake.headings_seen.setdefault(plain(other.sheet or ""), other.sheet or "")
+        if other is not grid and (ignored or _add_side_sheet(other, records, reading)):
+            reading.intake.sheets_read.add((workbook_path(reading, named), other.sheet or ""))
+    if gnpy_workbook.is_one(grids, reading):
+        gnpy_workbook.adapt(records, reading)
+    return records
 
 
-def _plain_records(table: Table, reading: Reading) -> list[tuple[str, dict[str, Any]]]:
+def _add_side_sheet(grid: Grid, records: Records, reading: Reading) -> bool:
+    of_risks, of_sites = (re.search(names, grid.sheet or "", re.IGNORECASE) for names in (_RISKS, _SITES))
+
+    def lists_sites(roles: Collection[str | None]) -> bool:
+        placed = "lon" in roles and "lat" in roles
+        named = any(role in roles for role in ("node", "name", "id"))
+        return (
+            named and not has_ends(roles) and not of_risks and (placed or bool(of_sites and len(roles) > 1))
+        )
+
+    def lists_risks(roles: Collection[str | None]) -> bool:
+        # A list of ducts with their names and owners has no members.
+        has_members = any(role in roles for role in ("fiber", "cable", "node"))
+        if of_risks:
+            return names_groups(roles) and (has_members or has_ends(roles) or "link" in roles)
+        return ("srlg" in roles or "duct" in roles) and has_members and not has_ends(roles)
+
+    if not records.keyed and records.nodes is None and (table := grid.table(lists_sites, reading)):
+        records.nodes = table
+    elif reading.layer == "physical" and (table := grid.table(lists_risks, reading)):
+        records.groups.append(table)
+    else:
+        return False
+    return True
+
+
+def _plain_edges(grid: Grid) -> Table:
     """Rows of `a b` or `a b km`, under an optional title or counts of nodes and edges."""
-    rows = table.rows
+    if grid.headed:
+        raise SurvmapError(f"no two of the columns {shown(grid.rows[0][1])} are ends: {ENDS_HINT}")
+    rows = grid.uncommented()
     start = next((index for index, (_, cells) in enumerate(rows) if len(cells) > 1), len(rows))
     counts = [as_text(cells[0]) for _, cells in rows[:start] if as_text(cells[0]).isdecimal()]
     # NetworkX ends each row with its attributes.
-    rows = [(place, cells[:2] if cells[2:] == ["{}"] else cells) for place, cells in rows[start:]]
-    for place, cells in rows:
-        if len(cells) > 3 or (len(cells) == 3 and not re.search(r"\d", str(cells[2]))):
-            found = shown(" ".join(map(as_text, cells)))
+    rows = [(number, cells[:2] if cells[2:] == ["{}"] else cells) for number, cells in rows[start:]]
+    for row in rows:
+        if len(cells := row[1]) > 3 or not all(
+            is_placeholder(c) or re.search(r"\d", str(c)) for c in cells[2:]
+        ):
             raise SurvmapError(
-                f"{place}: {found} is not `a b` or `a b km`, and this is no other format that survmap reads. "
-                f"In a table, {_HEADER_HINT}"
+                f"{grid.places([row])[0]}: {shown(' '.join(map(as_text, cells)))} is not `a b` or `a b km`, "
+                f"and this is no other format that survmap reads. In a table, {ENDS_HINT}"
             )
     if len(counts) == 2 and counts[1] != str(len(rows)):
         raise SurvmapError(f"it announces {counts[1][:20]} edges and lists {len(rows)}")
     uses = Counter(folded(as_text(cell)) for _, cells in rows for cell in cells[:2])
     if len(rows) > 2 and all(uses[folded(as_text(cell))] == 1 for cell in rows[0][1][:2]):
-        raise SurvmapError(f"{rows[0][0]}: {shown(rows[0][1])} looks like a header: {_HEADER_HINT}")
-    return Table(None, rows, table.delimiter).records(reading, ["source", "target", "km"])
+        raise SurvmapError(
+            f"{grid.places(rows[:1])[0]}: {shown(rows[0][1])} looks like a header: {ENDS_HINT}"
+        )
+    return grid.plain_table(rows, ["source", "target", "length"])

@@ -1,31 +1,29 @@
-"""SNDlib, native and XML. Its demands are traffic, not IP links, and are not read."""
+"""SNDlib, native and XML."""
 
 import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from survmap.formats.pipeline.topology import (
-    Edge,
-    Reading,
-    Site,
-    Topology,
-    as_position,
-    looks_geographic,
-    settle_directions,
-)
+from survmap.formats.pipeline.records import Records, Table
 from survmap.model.errors import SurvmapError, shown
 
-_ENTRY = re.compile(r"([^\s()]+)\s*(?:\(\s*([^\s()]+)\s+([^\s()]+)\s*\).*|\(\s*\))?")
+_ENTRY = re.compile(r"([^\s()]+)\s*(?:\(\s*([^\s()]+)\s+([^\s()]+)\s*\)(.*)|\(\s*\))?")
 
 
-def read_native(text: str, reading: Reading) -> Topology:
-    sites = [Site(name, name, as_position(x, y, place)) for place, name, x, y in _section(text, "NODES")]
-    edges = [Edge(source, target, place, name) for place, name, source, target in _section(text, "LINKS")]
-    return Topology(sites, settle_directions(edges, reading), looks_geographic(sites))
+def read_native(text: str) -> Records:
+    nodes = Table.of(
+        (place, {"key": name, "name": name, "x": x, "y": y}, {})
+        for place, name, x, y, _ in _section(text, "NODES")
+    )
+    edges = Table.of(
+        (place, {"id": name, "source": source, "target": target}, {})
+        for place, name, source, target, _ in _section(text, "LINKS")
+    )
+    return Records("SNDlib", edges, nodes, directed=None, geographic=None)
 
 
-def _section(text: str, title: str) -> Iterator[tuple[str, str, str, str]]:
-    """(place, name, first, second) for each `name ( first second ) ...` line of a section."""
+def _section(text: str, title: str) -> Iterator[tuple[str, str, str, str, list[str]]]:
+    """(place, name, first, second, the rest) for each `name ( first second ) ...` line of a section."""
     inside = False
     for number, raw in enumerate(text.split("\n"), 1):
         line = raw.partition("#")[0].strip()
@@ -34,26 +32,36 @@ def _section(text: str, title: str) -> Iterator[tuple[str, str, str, str]]:
         elif line == ")":
             return
         elif entry := _ENTRY.fullmatch(line):
-            yield f"line {number}", entry[1], entry[2] or "", entry[3] or ""
+            yield f"line {number}", entry[1], entry[2] or "", entry[3] or "", (entry[4] or "").split()
         elif line:
             raise SurvmapError(f"line {number}: expected `name ( a b )` in {title}, not {shown(line)}")
     raise SurvmapError(f"the {title} section is {'cut short' if inside else 'missing'}")
 
 
-def read_xml(root: Element, reading: Reading) -> Topology:
-    sites = []
-    for node in root.iterfind("networkStructure/nodes/node"):
-        name = node.get("id", "")
-        x, y = node.findtext("coordinates/x"), node.findtext("coordinates/y")
-        sites.append(Site(name, name, as_position(x, y, f"node {shown(name)}")))
-    edges = [
-        Edge(
-            link.findtext("source", "").strip(),
-            link.findtext("target", "").strip(),
+def read_xml(root: Element) -> Records:
+    nodes = Table.of(
+        (
+            f"node {shown(node.get('id'))}",
+            {
+                "key": node.get("id"),
+                "name": node.get("id"),
+                **_texts(node, x="coordinates/x", y="coordinates/y"),
+            },
+            {},
+        )
+        for node in root.iterfind("networkStructure/nodes/node")
+    )
+    edges = Table.of(
+        (
             f"link {shown(link.get('id'))}",
-            link.get("id"),
+            {"id": link.get("id"), **_texts(link, source="source", target="target")},
+            {},
         )
         for link in root.iterfind("networkStructure/links/link")
-    ]
+    )
     geographic = root.find("networkStructure/nodes[@coordinatesType='geographical']") is not None
-    return Topology(sites, settle_directions(edges, reading), geographic)
+    return Records("SNDlib", edges, nodes, directed=None, geographic=geographic)
+
+
+def _texts(element: Element, **paths: str) -> dict[str, str]:
+    return {role: element.findtext(path, "").strip() for role, path in paths.items()}

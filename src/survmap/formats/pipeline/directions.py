@@ -1,0 +1,105 @@
+"""Whether A-B and B-A are two directions of one edge, or two parallel edges."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+from survmap.formats.pipeline.reading import Reading
+from survmap.formats.pipeline.topology import Edge
+from survmap.model.errors import SurvmapError, counted, listed
+
+Pairs = list[tuple[Edge, Edge]]
+
+_LIKENESSES: tuple[Callable[[Edge], Any], ...] = (
+    lambda edge: edge.couple or edge.id or id(edge),
+    lambda edge: (edge.km, edge.srlgs, edge.cables, frozenset(edge.route or ()), edge.status),
+    lambda edge: (edge.km, frozenset(edge.route or ())),
+    lambda edge: edge.km,
+    lambda edge: None,
+)
+
+
+def merged_directions(edges: list[Edge], directed: list[Edge], reading: Reading) -> list[Edge]:
+    """One edge for each pair of opposite ones among `directed`."""
+    if reading.intake.directions == "keep" or not directed:
+        return edges
+    pairs = _opposite_pairs(directed)
+    paired = {id(edge) for pair in pairs for edge in pair}
+    if alone := [edge.place for edge in directed if id(edge) not in paired and edge.source != edge.target]:
+        reading.warn(
+            f"{counted(len(alone), reading.noun)} given one way only, and taken to work both ways: "
+            f"{listed(alone, 3)}"
+        )
+        if pairs:
+            reading.warn(
+                f"{pairs[0][0].place} and {pairs[0][1].place} are read as the two directions of one "
+                f"{reading.noun}. If such pairs are parallel, give --directions keep"
+            )
+    return _merged(edges, pairs)
+
+
+def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
+    """For a list that may hold each edge once, or both ways."""
+    choice = reading.intake.directions
+    pairs = [] if choice == "keep" else _opposite_pairs(edges)
+    if not pairs or choice:
+        return _merged(edges, pairs)
+    # A retired A-B beside a live B-A is its replacement, unless the list is plainly one of directions.
+    if 2 * len(pairs) < len(edges) or len(pairs) == 1:
+        pairs = [(edge, twin) for edge, twin in pairs if bool(edge.status) == bool(twin.status)]
+    if not pairs:
+        return edges
+    both_ways = f"{pairs[0][0].place} and {pairs[0][1].place} list the same ends both ways"
+    if 4 * len(pairs) > len(edges):
+        reading.warn(
+            f"{both_ways}, as most do: each such pair is read as one. If they are parallel, give "
+            "--directions keep"
+        )
+        return _merged(edges, pairs)
+    if all((edge.id, edge.km, edge.cables) != (twin.id, twin.km, twin.cables) for edge, twin in pairs):
+        reading.warn(
+            f"{both_ways}, and are read as parallel. If they are two directions of one, give --directions "
+            "merge"
+        )
+        return edges
+    raise SurvmapError(
+        f"{both_ways}: give --directions merge if they are two directions of one, or --directions keep if "
+        "they are parallel"
+    )
+
+
+def _merged(edges: list[Edge], pairs: Pairs) -> list[Edge]:
+    """The worse of the two directions counts, in every respect."""
+    for edge, twin in pairs:
+        edge.other_ids += (*filter(None, [twin.id]), *twin.other_ids)
+        edge.srlgs += twin.srlgs
+        edge.cables += twin.cables
+        edge.km = _either(max, edge.km, twin.km)
+        edge.channels = _either(min, edge.channels, twin.channels)
+        edge.max_km = _either(min, edge.max_km, twin.max_km)
+        edge.route, edge.return_route = edge.route or twin.route, twin.route or edge.return_route
+        edge.pinned, edge.status = edge.pinned or twin.pinned, edge.status or twin.status
+    twins = {id(twin) for _, twin in pairs}
+    return [edge for edge in edges if id(edge) not in twins] if twins else edges
+
+
+def _either(choose: Callable[..., float], a: float | None, b: float | None) -> float | None:
+    return b if a is None else a if b is None else choose(a, b)
+
+
+def _opposite_pairs(edges: list[Edge]) -> Pairs:
+    """Among parallel edges, those that are most alike are paired first."""
+    ends = {(edge.source, edge.target) for edge in edges if edge.source != edge.target}
+    edges = [edge for edge in edges if (edge.target, edge.source) in ends]
+    pairs = []
+    for likeness in _LIKENESSES:
+        waiting: dict[object, list[Edge]] = defaultdict(list)
+        paired: set[int] = set()
+        for edge in edges:
+            if twins := waiting.get((edge.target, edge.source, likeness(edge))):
+                pairs.append((twins.pop(0), edge))
+                paired.update(map(id, pairs[-1]))
+            else:
+                waiting[edge.source, edge.target, likeness(edge)].append(edge)
+        edges = [edge for edge in edges if id(edge) not in paired]
+    return pairs

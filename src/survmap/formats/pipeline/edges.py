@@ -1,0 +1,146 @@
+"""The values of a layer's edges, each parsed by its role whatever the format."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from survmap.formats.pipeline import numbers, risks, statuses
+from survmap.formats.pipeline.cells import as_text, error_in, is_placeholder
+from survmap.formats.pipeline.roles import Column, Roles
+from survmap.formats.pipeline.topology import Edge
+from survmap.model.errors import SurvmapError, shown
+
+_YES, _NO = {"1", "true", "yes", "y", "x", "pinned"}, {"", "0", "false", "no", "n", "-"}
+_SAME_LENGTH = 1.02  # Kilometres beside rounded miles do not disagree.
+
+
+def read_values(edges: Sequence[Edge], roles: Roles, keyed: bool) -> None:
+    _read_ids(edges, roles, keyed)
+    columns = zip(statuses.out_of_service(roles), roles.cells("aliases"), roles.cells("couple"), strict=True)
+    for edge, (status, aliases, couple) in zip(edges, columns, strict=True):
+        edge.status = status
+        if aliases or couple != "":
+            edge.other_ids, edge.couple = (*edge.other_ids, *map(as_text, aliases)), as_text(couple)
+    if roles.reading.layer == "physical":
+        _read_fibers(edges, roles)
+    else:
+        _read_links(edges, roles)
+
+
+def _read_ids(edges: Sequence[Edge], roles: Roles, keyed: bool) -> None:
+    """From "id", or else from a fiber's, link's or cable's name, unless that repeats as a count would."""
+    named = ("fiber", "link", "name", "cable") if roles.reading.layer == "physical" else ("link", "name")
+    for column in roles.candidates("id", *(() if keyed else named)):
+        ids = ["" if is_placeholder(cell) else as_text(cell) for cell in column.cells]
+        uses = Counter(ids)
+        blanks = uses.pop("", 0)
+        stated = column.meaning.role == "id"
+        if not stated and (column.meaning.rank > 0 or 2 * len(uses) <= len(ids) - blanks):
+            continue
+        roles.use(column, "id" if column.meaning.role != "cable" else "id and cable")
+        for edge, name, cell in zip(edges, ids, column.cells, strict=True):
+            if error := error_in(cell):
+                raise SurvmapError(f"{edge.place}: column {column.name}: {error}")
+            # Graph files number parallel edges 0, 1... under each pair of nodes: those are not ids.
+            if uses[name] == 1 or (stated and not keyed):
+                edge.id = name or None
+            elif name and not keyed:
+                edge.other_ids, edge.couple = (name,), name
+        return
+
+
+def _read_fibers(edges: Sequence[Edge], roles: Roles) -> None:
+    for edge, km in zip(edges, lengths(roles), strict=True):
+        edge.km = km
+    for column in roles.rivals("channels"):
+        counts = numbers.amounts(roles, column, numbers.CHANNELS, purpose=_purpose(roles, column, "channels"))
+        for edge, count in zip(edges, counts, strict=True):
+            if count is not None and count % 1:
+                raise SurvmapError(f"{edge.place}: channels must be a whole number, not {count:g}")
+            edge.channels = count if edge.channels is None else min(edge.channels, count or edge.channels)
+    columns = risks.risk_columns(roles)
+    found = [risks.entries(roles, column) for column in columns]
+    for entries in found:
+        for edge, names in zip(edges, entries, strict=True):
+            edge.srlgs += names
+    _note_names_in_common(roles, columns, found)
+    for column in roles.every("cable"):
+        for edge, names in zip(edges, risks.entries(roles, column), strict=True):
+            edge.cables += names
+
+
+def lengths(roles: Roles) -> list[float | None]:
+    """Where columns disagree, as a link's two directions may, the longer counts."""
+    longest: list[float | None] = [None] * len(roles.table.places)
+    columns = roles.rivals("length")
+    units = _length_units(roles) if columns else None
+    for column in columns:
+        own = None if column.meaning.unit and len(columns) > 1 else units
+        kms = numbers.amounts(roles, column, numbers.LENGTH, own, _purpose(roles, column, "length"))
+        if column is columns[0]:
+            longest = kms
+            continue
+        for row, (old, new) in enumerate(zip(longest, kms, strict=True)):
+            if new is not None and (old is None or new > old * _SAME_LENGTH or _twice(column, columns)):
+                longest[row] = max(new, old or 0)
+            if old is not None and new is not None and max(old, new) > min(old, new) * _SAME_LENGTH:
+                choice = "" if _twice(column, columns) else "; --column length=HEADING picks one"
+                roles.reading.warn(f"{columns[0].name} and {column.name} differ: the longer counts{choice}")
+    return longest
+
+
+def _twice(column: Column, columns: Sequence[Column]) -> bool:
+    return column.heading == columns[0].heading
+
+
+def _length_units(roles: Roles) -> Column | None:
+    for column in roles.candidates("unit"):
+        if column.meaning.rank <= 0 or any(numbers.LENGTH.worth(as_text(c)) for c in set(column.cells)):
+            return roles.use(column)
+    return None
+
+
+def _purpose(roles: Roles, column: Column, purpose: str) -> str | None:
+    """A fault under a plain heading is refused at once. One under a less sure heading waits to matter."""
+    return purpose if roles.table.lenient or column.meaning.rank > 0 else None
+
+
+def _note_names_in_common(roles: Roles, columns: list[Column], found: list[list[tuple[str, ...]]]) -> None:
+    holders: dict[str, Column] = {}
+    for column, entries in zip(columns, found, strict=True) if len(columns) > 1 else ():
+        for name in dict.fromkeys(name for names in entries for name in names if name.isdigit()):
+            if (other := holders.setdefault(name, column)).meaning.kind != column.meaning.kind:
+                roles.reading.warn(
+                    f"{other.name} and {column.name} both hold {name}, which is read as one risk group. If "
+                    "each column has its own numbers, give --column duct=HEADING"
+                )
+                return
+
+
+def _read_links(edges: Sequence[Edge], roles: Roles) -> None:
+    if column := roles.one("reach"):
+        reaches = numbers.amounts(roles, column, numbers.REACH, purpose=_purpose(roles, column, "reach"))
+        for edge, km in zip(edges, reaches, strict=True):
+            edge.max_km = km
+    columns = zip(roles.cells("route"), roles.cells("return_route"), roles.cells("pinned"), strict=True)
+    for edge, (route, return_route, pinned) in zip(edges, columns, strict=True):
+        edge.route, edge.return_route = _route(route, edge), _route(return_route, edge)
+        answer = "" if is_placeholder(pinned) else as_text(pinned).lower()
+        if answer not in _YES | _NO and not roles.table.lenient:
+            raise SurvmapError(
+                f"{edge.place}: pinned must be yes or no, not {error_in(pinned) or shown(answer)}"
+            )
+        edge.pinned = answer in _YES
+    if unused := roles.candidates("channels"):
+        roles.use(unused[0], "nothing")
+        roles.reading.warn(
+            f"{unused[0].name} is not used: a link takes one channel, so list it once for each lightpath"
+        )
+
+
+def _route(cell: Any, edge: Edge) -> tuple[str, ...] | str | None:
+    if error := error_in(cell):
+        raise SurvmapError(f"{edge.place}: the route is missing: {error}")
+    if isinstance(cell, tuple):
+        return tuple(map(as_text, cell))
+    return None if is_placeholder(cell) else as_text(cell)

@@ -1,0 +1,108 @@
+"""A plant's risk groups, gathered from every column and table that names one."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from survmap.formats.pipeline.cells import folded
+from survmap.formats.pipeline.reading import Reading
+from survmap.formats.pipeline.risks import Literal, Splitter, group_key
+from survmap.model.elements import Srlg
+from survmap.model.errors import counted, listed, shown
+
+
+@dataclass(slots=True)
+class _Group:
+    name: str
+    fibers: list[str] = field(default_factory=list)
+    nodes: list[str] = field(default_factory=list)
+
+
+class Groups:
+    """Claims are kept as written until all are in, since one entry may show that another is a list."""
+
+    def __init__(self) -> None:
+        self._claims: list[tuple[Sequence[str], Sequence[str], Sequence[str]]] = []
+        self._cables: list[tuple[Sequence[str], str]] = []
+
+    def add(self, entries: Sequence[str], fibers: Sequence[str] = (), nodes: Sequence[str] = ()) -> None:
+        self._claims.append((entries, fibers, nodes))
+
+    def add_cables(self, entries: Sequence[str], fiber: str) -> None:
+        self._cables.append((entries, fiber))
+
+    def settled(self, reading: Reading, in_service: Iterable[str]) -> list[Srlg]:
+        splitter = Splitter(entry for entries, _, _ in self._claims for entry in entries)
+        groups: dict[object, _Group] = {}
+        by_name: dict[str, _Group] = {}
+        for entries, fibers, nodes in self._claims:
+            for entry in entries:
+                for name in splitter.groups(entry):
+                    if name not in by_name:
+                        key = name if isinstance(entry, Literal) else group_key(name)
+                        by_name[name] = groups.setdefault(key, _Group(name))
+                    by_name[name].fibers += fibers
+                    by_name[name].nodes += nodes
+        self._add_shared_cables(groups, by_name)
+        _note_doubts(reading, splitter, by_name)
+        lit = set(in_service)
+        return [
+            Srlg(
+                group.name,
+                tuple(dict.fromkeys(filter(lit.__contains__, group.fibers))),
+                tuple(dict.fromkeys(group.nodes)),
+            )
+            for group in groups.values()
+            if group.nodes or not group.fibers or not lit.isdisjoint(group.fibers)
+        ]
+
+    def _add_shared_cables(self, groups: dict[object, _Group], by_name: dict[str, _Group]) -> None:
+        splitter = Splitter(entry for entries, _ in self._cables for entry in entries)
+        cables: dict[tuple[str, ...], _Group] = {}
+        for entries, fiber in self._cables:
+            for entry in entries:
+                for name in splitter.groups(entry) if _parted_plainly(entry) else [entry]:
+                    cables.setdefault(group_key(name), _Group(name)).fibers.append(fiber)
+        for key, cable in cables.items():
+            # Cable 7 is not duct 7, but a K7 in two columns is one thing.
+            if key in groups and not key[0].isdigit():
+                groups[key].fibers += cable.fibers
+            elif len(set(cable.fibers)) > 1:
+                while cable.name in by_name or cable.name.isdigit():
+                    cable.name = f"cable {cable.name}"
+                groups["cable", key] = by_name[cable.name] = cable
+
+
+def _parted_plainly(entry: str) -> bool:
+    """Cable ids such as ASH/ELM/01 hold slashes of their own."""
+    return type(entry) is not str or all(any(map(str.isdigit, part)) for part in entry.split("/"))
+
+
+def _note_doubts(reading: Reading, splitter: Splitter, by_name: dict[str, _Group]) -> None:
+    if splitter.doubtful:
+        lists = [f"{shown(entry)} as {' + '.join(names)}" for entry, names in splitter.doubtful.items()]
+        reading.warn(
+            f"read as lists of risk groups: {listed(lists, 3)}. If each cell is one name, give "
+            "--column duct=HEADING"
+        )
+    if names := splitter.overlapping():
+        reading.warn(f"read as one risk group each: {names}. If such a cell is a list, part it with ;")
+    spellings = defaultdict(list)
+    for name, group in by_name.items():
+        if name != group.name and folded(name) != folded(group.name):
+            spellings[group.name].append(shown(name))
+    if merged := [f"{shown(name)} and {listed(others, 2)}" for name, others in spellings.items()]:
+        reading.warn(f"spellings of one risk group: {listed(merged, 3)}")
+
+
+def described(srlgs: Sequence[Srlg]) -> str:
+    if not srlgs:
+        return "no risk groups"
+    largest = sorted(srlgs, key=lambda srlg: -len(srlg.fibers) - len(srlg.nodes))
+    sizes = [
+        f"{srlg.id} ({counted(len(srlg.fibers), 'fiber')}"
+        + (f" and {listed(srlg.nodes, 2)})" if srlg.nodes else ")")
+        for srlg in largest[:4]
+    ]
+    more = f" and {len(srlgs) - 4:,} more" if srlgs[4:] else ""
+    return f"{counted(len(srlgs), 'risk group')}: {', '.join(sizes)}{more}"

@@ -1,0 +1,110 @@
+"""From a reader's records to one layer: roles, then values, then directions, each added to the account."""
+
+from survmap.formats.pipeline import directions, edges, lines, sites, spelling
+from survmap.formats.pipeline.cells import as_text
+from survmap.formats.pipeline.reading import Reading
+from survmap.formats.pipeline.records import Records, Table
+from survmap.formats.pipeline.remarks import record_rows
+from survmap.formats.pipeline.roles import ENDS_HINT, Column, Roles
+from survmap.formats.pipeline.statuses import note_left_out
+from survmap.formats.pipeline.topology import Edge, Site, Topology
+from survmap.model.errors import SurvmapError, counted, shown
+
+
+def layer_from(records: Records, reading: Reading, external: bool = True) -> Topology:
+    """Edges that are out of service stay, marked, so that other files may still name them."""
+    if records.keyed:
+        roles = Roles(records.edges, reading)
+        all_sites = sites.keyed_sites(records, reading)
+        listed = _keyed_edges(roles, all_sites)
+    else:
+        roles, ends = typed_rows(records.edges, reading)
+        all_sites, listed = _named_edges(roles, ends, records)
+    edges.read_values(listed, roles, records.keyed)
+    given = len(listed)
+    if records.directed is None:
+        listed = directions.settled_directions(listed, reading)
+    else:
+        flags = roles.cells("directed")
+        directed = [
+            e for e, flag in zip(listed, flags, strict=True) if (records.directed if flag == "" else flag)
+        ]
+        listed = directions.merged_directions(listed, directed, reading)
+    pairs = f" (from {given:,}, as opposite directions pair up)" if len(listed) < given else ""
+    topology = Topology(all_sites, listed, records.groups, records.edges.lenient)
+    _leave_out(topology, reading, external)
+    lines.join_spans(topology, reading)
+    if not topology.sites:
+        raise SurvmapError("it holds no node")
+    if not records.keyed and reading.layer == "physical":
+        spelling.note_slips(((edge.source, edge.target) for edge in listed), reading)
+    in_service = sum(not edge.status for edge in topology.edges)
+    sheet = f", sheet {records.edges.sheet}" if records.edges.sheet else ""
+    nodes = counted(len(topology.sites), "site" if reading.layer == "physical" else "router")
+    reading.tell(
+        f"{records.format}{sheet}: {counted(in_service, reading.noun)}{pairs}, {nodes}{roles.played()}"
+    )
+    roles.name_unused()
+    for message in records.lost_risks:
+        reading.defer("span", message)
+    return topology
+
+
+def typed_rows(table: Table, reading: Reading) -> tuple[Roles, tuple[Column, Column]]:
+    """A table that people keep, less its totals and remarks, and its two columns of ends."""
+    roles = Roles(table, reading)
+    if (ends := roles.ends()) and (rows := record_rows(roles, ends)) is not None:
+        roles = Roles(table.only(rows), reading)
+        ends = roles.ends()
+    if not ends or not roles.table.places:
+        raise SurvmapError(f"it holds no edge: {ENDS_HINT}, with a row for each below")
+    return roles, ends
+
+
+def _keyed_edges(roles: Roles, all_sites: list[Site]) -> list[Edge]:
+    keys = {site.key for site in all_sites}
+    ends = [[c if isinstance(c, str) else as_text(c) for c in column.cells] for column in roles.ends() or ()]
+    if roles.table.places and not ends:
+        raise SurvmapError(f"{roles.table.places[0]}: expected a source and a target")
+    listed = list(map(Edge, *ends, roles.table.places)) if ends else []
+    for edge in listed:
+        for end in (edge.source, edge.target):
+            if end not in keys:
+                raise SurvmapError(f"{edge.place}: unknown node {shown(end)}")
+    return listed
+
+
+def _named_edges(
+    roles: Roles, ends: tuple[Column, Column], records: Records
+) -> tuple[list[Site], list[Edge]]:
+    pairs = list(zip(ends[0].cells, ends[1].cells, strict=True))
+    names = spelling.site_names(pairs, roles.reading)
+    listed = [
+        Edge(names[a], names[b], place) for (a, b), place in zip(pairs, roles.table.places, strict=True)
+    ]
+    all_sites = sites.named_sites(dict.fromkeys(names.values()), records, roles.reading)
+    by_key = {site.key: site for site in all_sites}
+    for end in ("source", "target") if roles.candidates("source_lon", "target_lon") else ():
+        for edge, position in zip(listed, sites.positions(roles, f"{end}_lon", f"{end}_lat"), strict=True):
+            if position and abs(position[0]) <= 360 and abs(position[1]) <= 90:
+                site = by_key[getattr(edge, end)]
+                site.degrees = site.degrees or position
+    return all_sites, listed
+
+
+def _leave_out(topology: Topology, reading: Reading, external: bool) -> None:
+    if loops := [edge.place for edge in topology.edges if edge.source == edge.target]:
+        reading.left_out(loops, "self-loop", "with both ends at one node")
+        topology.edges = [edge for edge in topology.edges if edge.source != edge.target]
+    if not external and (
+        peers := {site.key: site.name or site.key for site in topology.sites if site.external}
+    ):
+        reading.left_out(list(peers.values()), "external node", "and their edges")
+        topology.sites = [site for site in topology.sites if not site.external]
+        topology.edges = [e for e in topology.edges if e.source not in peers and e.target not in peers]
+    if closed := {site.key: f"at a site that is {site.status}" for site in topology.sites if site.status}:
+        for edge in topology.edges:
+            edge.status = edge.status or closed.get(edge.source) or closed.get(edge.target, "")
+    note_left_out(
+        reading, reading.noun, ((edge.place, edge.status) for edge in topology.edges if edge.status)
+    )

@@ -1,0 +1,127 @@
+"""One reading of a problem's files: the user's answers going in, and the account coming out."""
+
+import logging
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from survmap.formats.pipeline.cells import as_text, plain
+from survmap.formats.pipeline.headings import Meaning, chosen_meaning
+from survmap.model.account import Account
+from survmap.model.errors import SurvmapError, counted, listed, shown, suggestion
+
+log = logging.getLogger("survmap")
+
+ColumnChoices = Mapping[str, str | Iterable[str]] | Iterable[str] | str
+"""Headings by role, or texts of the form ROLE=HEADING."""
+
+
+class Intake:
+    """What all the files of one problem share."""
+
+    def __init__(
+        self,
+        *,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        directions: str | None = None,
+        column: ColumnChoices | None = None,
+        status: Iterable[str] | str | None = None,
+    ) -> None:
+        for name, value, choices in (
+            ("directions", directions, ("merge", "keep")),
+            ("decimal", decimal, ("point", "comma")),
+        ):
+            if value not in (None, *choices):
+                raise SurvmapError(f"{name} must be {' or '.join(choices)}, not {shown(value)}")
+        self.encoding, self.decimal, self.directions = encoding, decimal, directions
+        choices_made = [(heading, chosen_meaning(role, heading)) for role, heading in _role_pairs(column)]
+        self._chosen_headings = [heading for heading, _ in choices_made]
+        self.chosen: dict[str, Meaning] = {plain(heading): meaning for heading, meaning in choices_made}
+        self.in_service = None if status is None else _statuses(status)
+        self.headings_seen: dict[str, str] = {}
+        self.sheets_read: set[tuple[str, str]] = set()
+        self.sheets_seen: dict[tuple[str, str], None] = {}
+        self.read: list[str] = []
+        self.notes: dict[str, None] = {}
+        self.unread: list[tuple[str, str]] = []
+
+    def account(self) -> Account:
+        return Account(tuple(self.read), tuple(self.notes), tuple(self.unread))
+
+    def finish(self) -> None:
+        """Once every file is read: refuse a choice that met no heading, and name the sheets passed over."""
+        for heading in self._chosen_headings:
+            if plain(heading) not in self.headings_seen:
+                known = self.headings_seen.values()
+                hint = suggestion(heading, known) or f"; they have {listed(list(known), 12) or 'none'}"
+                raise SurvmapError(f"--column: no file has the heading {shown(heading)}{hint}")
+        passed: dict[str, list[str]] = {}
+        for path, sheet in self.sheets_seen:
+            if (path, sheet) not in self.sheets_read:
+                passed.setdefault(path, []).append(shown(sheet))
+        for path, sheets in passed.items():
+            self.notes[f"{path}: sheets not read: {listed(sheets)}. FILE#SHEET names one"] = None
+
+    @contextmanager
+    def told(self) -> Iterator[None]:
+        """Log the account at the end, even of a reading that fails: its notes may explain the error."""
+        try:
+            yield
+        finally:
+            for line in self.read:
+                log.info("read: %s", line, extra={"account": True})
+            for note in self.notes:
+                log.warning("%s", note)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Which file is being read, and as which layer."""
+
+    path: str
+    layer: str = "physical"
+    intake: Intake = field(default_factory=Intake)
+
+    @property
+    def noun(self) -> str:
+        return {"physical": "fiber", "logical": "link", "demands": "demand"}.get(self.layer, "row")
+
+    def as_layer(self, layer: str) -> "Reading":
+        return Reading(self.path, layer, self.intake)
+
+    def tell(self, message: str) -> None:
+        self.intake.read.append(f"{self.path}: {message}")
+
+    def warn(self, message: str) -> None:
+        self.intake.notes[f"{self.path}: {message}"] = None
+
+    def left_out(self, places: Collection[str], noun: str, why: str) -> None:
+        if places:
+            self.warn(f"left out {counted(len(places), noun)} {why}: {listed(places, 3)}")
+
+    def defer(self, purpose: str, message: str) -> None:
+        """A fault that stops only the work which has this purpose."""
+        self.warn(message)
+        self.intake.unread.append((purpose, f"{self.path}: {message}"))
+
+
+def _role_pairs(column: ColumnChoices | None) -> Iterator[tuple[str, str]]:
+    if isinstance(column, Mapping):
+        for role, headings in column.items():
+            several = isinstance(headings, list | tuple | set)
+            yield from ((str(role), as_text(heading)) for heading in (headings if several else [headings]))
+        return
+    for text in [column] if isinstance(column, str) else column or ():
+        role, _, heading = str(text).partition("=")
+        if not heading.strip():
+            raise SurvmapError(f"a column is chosen as ROLE=HEADING, not {shown(text)}")
+        yield role, heading.strip()
+
+
+def _statuses(status: Iterable[str] | str) -> frozenset[str]:
+    texts = [status] if isinstance(status, str) else status
+    names = frozenset(plain(name) for text in texts for name in str(text).split(",") if name.strip())
+    if not names:
+        raise SurvmapError("status must list the statuses that count as in service, or be all")
+    return names

@@ -1,0 +1,115 @@
+"""What a reader hands on: headings and cells with their places, and nothing of their meaning."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Any
+
+from survmap.model.errors import SurvmapError
+
+MOST_CELLS = 20_000_000
+
+Record = tuple[str, Mapping[str, Any], Mapping[str, Any]]
+"""A place, the values whose role the format fixes, and the attributes that the user named."""
+
+
+@dataclass
+class Table:
+    """Columns of equal length. A cell is text, a number or a tuple of them, and "" where it is blank."""
+
+    places: Sequence[str]
+    headings: Sequence[str] = ()
+    columns: Sequence[Sequence[Any]] = ()
+    fixed: dict[str, Sequence[Any]] = field(default_factory=dict)
+    """By role, the columns whose meaning the format settles."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """By role, the unit of a fixed column."""
+    sheet: str | None = None
+    delimiter: str | None = None
+    lenient: bool = False
+    """Whether a length or a route that cannot be read is only noted."""
+
+    @classmethod
+    def of(cls, records: Iterable[Record], **settings: Any) -> "Table":
+        records = list(records)
+        roles = dict.fromkeys(role for _, fixed, _ in records for role in fixed)
+        headings = dict.fromkeys(heading for _, _, attributes in records for heading in attributes)
+        check_size(len(records) * len(headings))
+        return cls(
+            [place for place, _, _ in records],
+            [str(heading) for heading in headings],
+            [[as_cell(attributes.get(heading)) for _, _, attributes in records] for heading in headings],
+            {role: [as_cell(fixed.get(role)) for _, fixed, _ in records] for role in roles},
+            **settings,
+        )
+
+    def only(self, rows: Sequence[int]) -> "Table":
+        def kept(cells: Sequence[Any]) -> list[Any]:
+            return [cells[row] for row in rows]
+
+        fixed: dict[str, Sequence[Any]] = {role: kept(cells) for role, cells in self.fixed.items()}
+        columns = [kept(cells) for cells in self.columns]
+        settings = self.units, self.sheet, self.delimiter, self.lenient
+        return Table(kept(self.places), self.headings, columns, fixed, *settings)
+
+
+@dataclass
+class Records:
+    """One layer of a file."""
+
+    format: str
+    edges: Table
+    nodes: Table | None = None
+    keyed: bool = True
+    """Whether the edges name nodes by a key. If not, people typed the names, and `nodes` may lack some."""
+    directed: bool | None = False
+    """None for a list that may hold each edge once or both ways."""
+    geographic: bool | None = False
+    """Whether the nodes' x and y are degrees. None where the format does not say."""
+    groups: list[Table] = field(default_factory=list)
+    upper: "Records | None" = None
+    """The IP layer, where one file holds both."""
+    lost_risks: list[str] = field(default_factory=list)
+    """What the file says of this layer's risks that a problem cannot hold."""
+
+
+def check_size(cells: int) -> None:
+    if cells > MOST_CELLS:
+        raise SurvmapError(f"the table is too large: the limit is {MOST_CELLS:,} cells")
+
+
+def as_cell(value: Any) -> Any:
+    if isinstance(value, str | bool):
+        return value
+    if value is None:
+        return ""
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Real):
+        return float(value) if value == value else ""  # NaN is missing.
+    if hasattr(value, "tolist"):  # NumPy's arrays and truth values.
+        return as_cell(value.tolist())
+    if isinstance(value, Mapping):
+        return as_cell(value.get("id", value.get("name", list(value.values()))))
+    if isinstance(value, set | frozenset):
+        value = sorted(value, key=str)
+    return tuple(map(as_cell, value)) or "" if isinstance(value, list | tuple) else str(value)
+
+
+def flat_attributes(attributes: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
+    """With those of nested objects raised: {"duct": {"id": 7}} gives "duct id", and a "data" goes unnamed."""
+    flat: dict[str, Any] = {}
+    for key, value in attributes.items():
+        if isinstance(value, Mapping):
+            wrapper = str(key).lower() in (
+                "data",
+                "attributes",
+                "attrs",
+                "properties",
+                "metadata",
+                "graphics",
+            )
+            flat = flat_attributes(value, prefix if wrapper else f"{prefix}{key} ") | flat
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat

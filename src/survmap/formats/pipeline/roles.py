@@ -1,0 +1,139 @@
+"""The one stage that gives a table's columns their roles, and accounts for every column."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from survmap.formats.pipeline.cells import plain
+from survmap.formats.pipeline.headings import CHOSEN, Meaning, meaning_of, might_be_risk
+from survmap.formats.pipeline.reading import Reading
+from survmap.formats.pipeline.records import Table
+from survmap.model.errors import SurvmapError, listed, shown
+
+ENDS_HINT = (
+    "name the columns source and target (or from and to, or site A and site Z), or give "
+    "--column source=HEADING and --column target=HEADING"
+)
+_FIXED = -2
+
+
+@dataclass(eq=False)
+class Column:
+    """`heading` is empty where the format fixes the role."""
+
+    heading: str
+    meaning: Meaning
+    cells: Sequence[Any]
+
+    @property
+    def chosen(self) -> bool:
+        return self.meaning.rank <= CHOSEN
+
+    @property
+    def name(self) -> str:
+        return shown(self.heading) if self.heading else self.meaning.role
+
+    @property
+    def is_blank(self) -> bool:
+        return all(cell == "" for cell in self.cells)
+
+
+def meaning_in(reading: Reading, heading: str) -> Meaning | None:
+    return reading.intake.chosen.get(plain(heading)) or meaning_of(heading)
+
+
+def has_ends(roles: Collection[str | None]) -> bool:
+    return "source" in roles and "target" in roles
+
+
+class Roles:
+    """Each stage asks for the columns that it can use. What none asked for is named as unused."""
+
+    def __init__(self, table: Table, reading: Reading) -> None:
+        self.table, self.reading = table, reading
+        self._columns = [
+            Column("", Meaning(role, _FIXED, table.units.get(role, "")), cells)
+            for role, cells in table.fixed.items()
+        ]
+        for heading, cells in zip(table.headings, table.columns, strict=True):
+            reading.intake.headings_seen[plain(heading)] = heading
+            self._columns.append(Column(heading, meaning_in(reading, heading) or Meaning(""), cells))
+        self._used: dict[Column, str] = {}
+
+    def candidates(self, *roles: str) -> list[Column]:
+        """The columns with one of these roles and some content, the likeliest first."""
+        found = [c for c in self._columns if c.meaning.role in roles and not c.is_blank]
+        found.sort(key=lambda column: (roles.index(column.meaning.role), column.meaning.rank))
+        return sorted(found, key=lambda column: (column.meaning.rank != CHOSEN, not column.chosen))
+
+    def use(self, column: Column, role: str | None = None) -> Column:
+        self._used.setdefault(column, role or column.meaning.role)
+        return column
+
+    def every(self, *roles: str) -> list[Column]:
+        return [self.use(column) for column in self.candidates(*roles)]
+
+    def rivals(self, role: str) -> list[Column]:
+        """All columns with this role, or only the user's or the format's choice if there is one."""
+        found = self.candidates(role)
+        return [self.use(column) for column in (found[:1] if found and found[0].chosen else found)]
+
+    def one(self, *roles: str) -> Column | None:
+        found = self.candidates(*roles)
+        return self.use(found[0], roles[0]) if found else None
+
+    def cells(self, *roles: str) -> Sequence[Any]:
+        column = self.one(*roles)
+        return column.cells if column else [""] * len(self.table.places)
+
+    def ends(self) -> tuple[Column, Column] | None:
+        """The two columns that belong together: Site A goes with Site B, not with a data Source."""
+        sources, targets = ([c for c in self._columns if c.meaning.role == r] for r in ("source", "target"))
+        pairs = [(a, b) for a in sources for b in targets]
+        if not pairs:
+            return None
+
+        def unlikeliness(pair: tuple[Column, Column]) -> tuple[int, ...]:
+            a, b = (column.meaning for column in pair)
+            settled = min(a.rank, 0) + min(b.rank, 0)
+            return settled, pair[0].is_blank or pair[1].is_blank, a.kind != b.kind, a.rank + b.rank
+
+        first = min(pairs, key=unlikeliness)
+        for other in pairs:
+            if unlikeliness(other) == unlikeliness(first) and not _same_sites(first, other):
+                raise SurvmapError(
+                    f"the ends may be {first[0].name} and {first[1].name}, or {other[0].name} and "
+                    f"{other[1].name}: give --column source=HEADING and --column target=HEADING"
+                )
+        return self.use(first[0]), self.use(first[1])
+
+    def played(self) -> str:
+        """'; columns ...', for the account."""
+        used = [(column.heading, self._used[column]) for column in self._columns if column in self._used]
+        names = [role if plain(h) == plain(role) else f"{shown(h)} as {role}" for h, role in used if h]
+        return f"; columns {', '.join(dict.fromkeys(names))}" if names else ""
+
+    def name_unused(self, only_risks: bool = False) -> None:
+        unused = [c for c in self._columns if c.heading and c not in self._used and not c.is_blank]
+        headings = dict.fromkeys(c.heading for c in unused if c.meaning.role != "ignore")
+        where = f"sheet {self.table.sheet}: " if self.table.sheet else ""
+        risky = [] if self.reading.layer == "demands" else list(filter(might_be_risk, headings))
+        if risky:
+            advice = "give --column srlg=HEADING"
+            if self.reading.layer == "logical":
+                advice = "state it on the fibers or with --srlgs: IP links hold no risks of their own"
+            self.reading.warn(
+                f"{where}unused, and perhaps a shared risk: {_names(risky, 40)}. If so, {advice}"
+            )
+        if not only_risks and (others := [heading for heading in headings if heading not in risky]):
+            self.reading.warn(f"{where}ignored columns: {_names(others, 12)}")
+
+
+def _names(headings: Iterable[str], most: int) -> str:
+    return listed([shown(heading) for heading in headings], most)
+
+
+def _same_sites(first: tuple[Column, Column], other: tuple[Column, Column]) -> bool:
+    """Whether one pair only renames the other, as codes do names."""
+    mine, theirs = ([*a.cells, *b.cells] for a, b in (first, other))
+    return first == other or len(set(mine)) == len(set(theirs)) == len(set(zip(mine, theirs, strict=True)))

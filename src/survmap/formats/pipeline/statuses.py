@@ -1,0 +1,77 @@
+"""Which rows are in service."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from survmap.formats.pipeline.cells import as_text, error_in, is_placeholder, plain
+from survmap.formats.pipeline.reading import Reading
+from survmap.formats.pipeline.roles import Column, Roles
+from survmap.model.errors import SurvmapError, counted, listed, shown
+
+_IN = re.compile(
+    "active|activ|actif|aktiv|inservice|is|live|lit|operational|operating|inoperation|up|inuse|used|installed"
+    "|built|asbuilt|existing|connected|ready(forservice)?|rfs|available|spare|dark|leased|owned|iru|ok"
+    "|(in)?production|commissioned|completed?|deployed|online|working|inbetrieb|enservice|yes|y|true|1"
+)
+_OUT = re.compile(
+    f"(no|n|false|0|oos|down|cut|dead|off|eol|draft|staged)$|(not(yet)?|non|never|un)({_IN.pattern})$"
+    "|.*(decom|retir|plann|plan$|propos|abandon|remov|cancel|construction|inactiv|inaktiv|deactiv|outof"
+    "|future|pending|design|provisioning|offline|disconnect|disabled|disused|ceased|terminated|obsolete"
+    "|deleted|failed|broken|damaged|ordered|onorder|inbuild|inprogress|tobebuilt|mothball|withdrawn"
+    "|geplant|stillgelegt|ausserbetrieb|horsservice|prévu)"
+)
+_NO = re.compile("no|n|false|0")
+
+
+def out_of_service(roles: Roles) -> list[str]:
+    """For each row, the status that keeps it out of service, or ""."""
+    verdicts = [""] * len(roles.table.places)
+    for column in roles.candidates("status", "up", "retired"):
+        statuses = {cell: _status(roles, column, cell) for cell in dict.fromkeys(column.cells)}
+        # A "State" is more often Texas, and OK then Oklahoma.
+        words = [plain(status) for status in statuses.values() if status]
+        asked = roles.reading.intake.in_service or ()
+        known = sum(
+            bool(_IN.fullmatch(word) or _OUT.match(word) or word in asked) for word in words if word[2:]
+        )
+        if column.meaning.rank > 0 and 2 * known < len(words) and not {"up", "down"}.intersection(words):
+            continue
+        roles.use(column, "status")
+        out = _out(roles.reading, set(statuses.values()) - {""})
+        if out:
+            stated = map(statuses.__getitem__, column.cells)
+            verdicts = [old or new * (new in out) for old, new in zip(verdicts, stated, strict=True)]
+    return verdicts
+
+
+def _status(roles: Roles, column: Column, cell: Any) -> str:
+    if error := error_in(cell):
+        raise SurvmapError(f"{roles.table.places[column.cells.index(cell)]}: column {column.name}: {error}")
+    text = "" if is_placeholder(cell) else as_text(cell)
+    if not text or column.meaning.role == "status":
+        return text
+    says_no = _NO.fullmatch(plain(text)) is not None
+    if column.meaning.role == "up":
+        return "down" if says_no else text if _OUT.match(plain(text)) else ""
+    return column.heading if _IN.fullmatch(plain(text)) else ""
+
+
+def _out(reading: Reading, statuses: set[str]) -> set[str]:
+    if (wanted := reading.intake.in_service) is not None:
+        return set() if "all" in wanted else {status for status in statuses if plain(status) not in wanted}
+    out = {status for status in statuses if _OUT.match(plain(status))}
+    if unknown := sorted(shown(status) for status in statuses - out if not _IN.fullmatch(plain(status))):
+        reading.warn(f"taken to be in service: status {listed(unknown)}. --status lists those that count")
+    return out
+
+
+def note_left_out(reading: Reading, noun: str, rows: Iterable[tuple[str, str]]) -> None:
+    """`rows` holds the place and the status of each."""
+    if rows := list(rows):
+        by_status = [f"{count:,} {status}" for status, count in Counter(s for _, s in rows).most_common()]
+        reading.warn(
+            f"left out {counted(len(rows), noun)} not in service ({listed(by_status)}): "
+            f"{listed([place for place, _ in rows], 3)}. --status lists the statuses that count, or all"
+        )

@@ -1,0 +1,38 @@
+"""Node-link JSON, as NetworkX, D3 and topohub write it."""
+
+from typing import Any
+
+from survmap.formats.pipeline.cells import as_text
+from survmap.formats.pipeline.headings import meaning_of
+from survmap.formats.pipeline.records import Records
+from survmap.formats.readers.graphs import edge_table, node_table, without
+from survmap.model.documents import field
+from survmap.model.errors import SurvmapError, shown
+
+
+def read_node_link(content: dict[str, Any]) -> Records:
+    entries = [entry if isinstance(entry, dict) else {"id": entry} for entry in field(content, "nodes", list)]
+    nodes = [(as_text(node.get("id", number)), node) for number, node in enumerate(entries)]
+    # D3 may name a node that has no id.
+    keys = {as_text(node.get("name")): key for key, node in nodes if "id" not in node}
+    keys |= {key: key for key, _ in nodes}
+    edges = []
+    for number, edge in enumerate(field(content, "links" if "links" in content else "edges", list), 1):
+        names = _end_names(edge) if isinstance(edge, dict) else {}
+        if len(names) < 2:
+            raise SurvmapError(f"edge {number}: expected a source and a target, not {shown(edge)}")
+        ends = {role: keys.get(as_text(edge[name]), as_text(edge[name])) for role, name in names.items()}
+        edges.append((ends, without(edge, *names.values(), "key")))
+    directed = (
+        True if content.get("directed") is True else False if content.get("multigraph") is True else None
+    )
+    described = node_table(({"key": key}, without(node, "id")) for key, node in nodes)
+    return Records("node-link JSON", edge_table(edges), described, directed=directed)
+
+
+def _end_names(edge: dict[str, Any]) -> dict[str, str]:
+    names = {end: end for end in ("source", "target") if edge.get(end) is not None}
+    for name in edge if len(names) < 2 else ():
+        if (meaning := meaning_of(name)) and meaning.role in ("source", "target") and edge[name] is not None:
+            names.setdefault(meaning.role, name)
+    return names

@@ -1,0 +1,37 @@
+"""A survmap problem as one layer of another. Its values need no reading."""
+
+from survmap.formats.pipeline.reading import Reading
+from survmap.formats.pipeline.records import Table
+from survmap.formats.pipeline.topology import Edge, Site, Topology
+from survmap.model.errors import counted
+from survmap.model.problem import MappingProblem
+
+
+def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
+    sites = [
+        Site(
+            node.id,
+            node.id,
+            None if node.lon is None or node.lat is None else (node.lon, node.lat),
+            None if node.x is None or node.y is None else (node.x, node.y),
+            roadm=node.roadm,
+            transceiver=node.transceiver,
+        )
+        for node in problem.nodes
+    ]
+    if reading.layer == "logical" and problem.links:
+        edges = [
+            Edge(k.source, k.target, f"link {k.id}", k.id, max_km=k.max_km, route=k.route,
+                 return_route=k.return_route, pinned=k.pinned)
+            for k in problem.links
+        ]  # fmt: skip
+    else:
+        edges = [
+            Edge(f.source, f.target, f"fiber {f.id}", f.id, km=f.length_km, channels=f.channels)
+            for f in problem.fibers
+        ]
+    groups = Table.of(
+        (g.id, {"group_name": g.id, "fiber": g.fibers, "node": g.nodes}, {}) for g in problem.srlgs
+    )
+    reading.tell(f"a survmap problem: {counted(len(edges), reading.noun)}, {counted(len(sites), 'node')}")
+    return Topology(sites, edges, [groups])

@@ -1,0 +1,35 @@
+"""pyNTM's model file: tab-parted tables of interfaces, nodes and demands."""
+
+import re
+from collections.abc import Iterator
+
+from survmap.formats.pipeline.records import Record, Records, Table
+from survmap.model.errors import SurvmapError
+
+SIGN = re.compile(r"\s*INTERFACES_TABLE\b")
+
+
+def read_pyntm(text: str) -> Records:
+    ends = {"node_object_name": "source", "remote_node_object_name": "target", "circuit_id": "couple"}
+    edges = Table.of(_section(text, "INTERFACES_TABLE", ends | {"name": "interface"}))
+    if not {"source", "target"} <= edges.fixed.keys():
+        raise SurvmapError("INTERFACES_TABLE needs rows under node_object_name and remote_node_object_name")
+    # Its lon and lat are often only a drawing's.
+    nodes = Table.of(_section(text, "NODES_TABLE", {"name": "node", "lon": "x", "lat": "y"}))
+    return Records("pyNTM", edges, nodes, keyed=False, directed=True, geographic=None)
+
+
+def _section(text: str, title: str, roles: dict[str, str]) -> Iterator[Record]:
+    inside, headings = False, None
+    for number, line in enumerate(text.split("\n"), 1):
+        cells = (
+            [cell.strip() for cell in line.split("\t")] if "\t" in line else re.split(r"[\s,]+", line.strip())
+        )
+        if cells[0].endswith("_TABLE"):
+            inside = cells[0] == title
+        elif inside and any(cells) and headings is None:
+            headings = cells
+        elif inside and any(cells):
+            values = dict(zip(headings or (), cells, strict=False))
+            fixed = {role: values.pop(heading) for heading, role in roles.items() if heading in values}
+            yield f"line {number}", fixed, values

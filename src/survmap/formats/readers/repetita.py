@@ -1,0 +1,52 @@
+"""REPETITA: sections of nodes, directed edges and demands, in which a node is known by its position."""
+
+import re
+
+from survmap.formats.pipeline.records import Records, Table
+from survmap.model.errors import SurvmapError, shown
+
+SIGN = re.compile(r"\s*(#.*\n\s*)*(NODES|DEMANDS)( +\d+)? *\n *label ")
+
+
+def read_repetita(text: str) -> Records:
+    nodes = Table.of(
+        (
+            place,
+            {
+                "key": str(number),
+                "name": re.sub(r"^\d+_(?=.)", "", label),
+                "aliases": [label],
+                "x": x,
+                "y": y,
+            },
+            {},
+        )
+        for number, (place, (label, x, y)) in enumerate(_section(text, "NODES", "label x y"))
+    )
+    edges = Table.of(
+        (
+            place,
+            {"source": a, "target": b, "aliases": [label]},
+            {"weight": weight, "bw": bandwidth, "delay": delay},
+        )
+        for place, (label, a, b, weight, bandwidth, delay) in _section(
+            text, "EDGES", "label src dest weight bw delay"
+        )
+    )
+    return Records("REPETITA", edges, nodes, directed=True, geographic=None)
+
+
+def _section(text: str, title: str, memo: str) -> list[tuple[str, list[str]]]:
+    lines = [(number, line.split()) for number, line in enumerate(text.split("\n"), 1)]
+    lines = [(number, words) for number, words in lines if words and not words[0].startswith("#")]
+    starts = [at for at, (_, w) in enumerate(lines) if w[0] in ("NODES", "EDGES", "DEMANDS") and len(w) < 3]
+    start = next((at for at in starts if lines[at][1][0] == title), None)
+    if start is None:
+        raise SurvmapError(f"the {title} section is missing")
+    rows = lines[start + 2 : next((at for at in starts if at > start), len(lines))]
+    for number, words in rows:
+        if len(words) != len(memo.split()):
+            raise SurvmapError(f"line {number}: expected `{memo}`, not {shown(' '.join(words))}")
+    if lines[start][1][1:] not in ([], [str(len(rows))]):
+        raise SurvmapError(f"{title} announces {lines[start][1][1][:20]} rows and lists {len(rows)}")
+    return [(f"line {number}", words) for number, words in rows]
