@@ -1,6 +1,7 @@
 """auto, exact and the ILPs against brute force, and their certificates."""
 
 import dataclasses
+import os
 import time
 
 import pytest
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 
 import survmap
 from survmap import Certificate, MappingProblem, check_certificate, solve
+from survmap.exact import highs
 
 seeds = st.integers(0, 10**9)
 
@@ -130,16 +132,34 @@ def test_ilp_refuses_a_large_problem():
         solve(survmap.generate("lattice", nodes=25), "ilp")
 
 
-def test_a_forked_solve_gives_the_same_answer(monkeypatch):
+def test_a_platform_with_no_fork_gives_the_same_answer(monkeypatch):
     problem = survmap.generate(routers=7, degree=3, seed=1)
     expected = solve(problem, "ilp")
-    monkeypatch.setattr("survmap.exact.highs._TERMS_TO_FORK", 0)
+    monkeypatch.delattr("os.fork")
     assert solve(problem, "ilp", time_limit=600).mapping == expected.mapping
     assert expected.survivable
 
 
-def test_a_solver_that_ignores_its_limit_is_ended(monkeypatch):
-    monkeypatch.setattr("survmap.exact.highs._TERMS_TO_FORK", 0)
-    monkeypatch.setattr("survmap.exact.highs.HighsProgram._run_here", lambda *_: time.sleep(3600))
-    result = solve(survmap.generate(routers=4, degree=3), "ilp", time_limit=1)
-    assert (result.status, result.note) == ("unknown", "The time limit passed.")
+@pytest.mark.parametrize("found_one", [False, True])
+def test_a_solver_that_ignores_its_limit_is_ended_and_what_it_found_is_kept(found_one, monkeypatch):
+    run = highs._QuietHighs.run
+
+    def overrun(self, options, report):
+        if found_one:
+            run(self, options, report)
+        time.sleep(3600)
+
+    monkeypatch.setattr(highs._QuietHighs, "run", overrun)
+    result = solve(survmap.generate(routers=4, degree=3), "ilp", time_limit=2)
+    assert (result.status, result.note) == (
+        ("survivable", None) if found_one else ("unknown", "The time limit passed.")
+    )
+
+
+@pytest.mark.parametrize("fault", [lambda *_: os._exit(1), lambda *_: ("Solve error", 0, None)])
+def test_a_failed_solver_is_named_and_proves_nothing(fault, monkeypatch, caplog):
+    monkeypatch.setattr(highs._QuietHighs, "run", fault)
+    problem = survmap.generate()
+    assert solve(problem, "ilp-relax").note.startswith("The solver failed")
+    result = solve(problem, "exact")
+    assert result.survivable and result.lower_bound < result.cost and "the solver failed" in caplog.text

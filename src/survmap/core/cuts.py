@@ -38,7 +38,11 @@ class Cut:
     def broken_by(self, table: FailureTable, hits: Sequence[Hits], allow_unavoidable: bool) -> list[int]:
         """The failures that it must survive and does not, given each link's `hits`."""
         killers = table.killers([hits[link] for link in self.links])
-        return [failure for failure in killers if self.must_survive(table, failure, allow_unavoidable)]
+        return [
+            failure
+            for failure in table.deadline.watching(killers)
+            if self.must_survive(table, failure, allow_unavoidable)
+        ]
 
 
 def single_router_cuts(network: Network) -> list[Cut]:

@@ -6,10 +6,13 @@ from functools import cached_property
 import igraph
 import numpy as np
 
+from survmap.core.deadline import Deadline
 from survmap.core.network import Network, Route, flattened, without_edges
 
 Hits = frozenset[int]
 """The listed failures that take one route down."""
+
+_MANY = 64
 
 
 class FailureTable:
@@ -22,6 +25,8 @@ class FailureTable:
     def __init__(self, network: Network, models: Sequence[str]) -> None:
         network.problem.account.require(*models)
         self.network = network
+        self.deadline = Deadline()
+        """One question may take long where pairs of fibers fail."""
         self.models = tuple(models)
         self.double = "double" in models
         self.fiber_count = network.fiber_count
@@ -110,6 +115,8 @@ class FailureTable:
         for a in min(routes, key=len) - common:
             if a < self.fiber_count:
                 partners = frozenset.intersection(*[hits for hits in routes if a not in hits])
+                if len(partners) > _MANY:
+                    self.deadline.check()
                 yield from (self.pair(a, b) for b in partners - common if b < self.fiber_count)
 
     def stranded(self, failure: int) -> frozenset[int]:
@@ -122,6 +129,7 @@ class FailureTable:
         fibers, nodes = self.members(failure)
         if not self._may_split_plant(fibers, nodes):
             return frozenset(link for node in nodes for link in self.network.links_at[node])
+        self.deadline.check()
         side = np.array(self.plant_after(failure).connected_components().membership)
         sources, targets = side[self.network.link_array.T]
         return frozenset(np.flatnonzero(sources != targets).tolist())
@@ -139,6 +147,7 @@ class FailureTable:
     def bridges_without(self, first: int) -> frozenset[int]:
         """The fibers that split the plant once this one is cut."""
         if first not in self._bridges_without:
+            self.deadline.check()
             # Deleting a fiber renumbers those after it.
             bridges = self.plant_after(first).bridges()
             self._bridges_without[first] = frozenset(fiber + (fiber >= first) for fiber in bridges)

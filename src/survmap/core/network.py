@@ -2,6 +2,7 @@
 
 import math
 import random
+import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -18,6 +19,8 @@ Route = tuple[int, ...]
 
 UNLIMITED = 2**40
 REACH_TOLERANCE_KM = 1e-6
+
+_IGRAPH_GENERATOR = threading.Lock()
 
 
 class Network:
@@ -122,11 +125,12 @@ class Network:
 @contextmanager
 def seeded_igraph(rng: random.Random) -> Iterator[None]:
     """igraph has one generator for the whole process."""
-    igraph.set_random_number_generator(rng)
-    try:
-        yield
-    finally:
-        igraph.set_random_number_generator(random)
+    with _IGRAPH_GENERATOR:
+        igraph.set_random_number_generator(rng)
+        try:
+            yield
+        finally:
+            igraph.set_random_number_generator(random)
 
 
 def without_edges(graph: igraph.Graph, edges: Iterable[int]) -> igraph.Graph:

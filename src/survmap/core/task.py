@@ -4,6 +4,7 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,13 @@ from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
 from survmap.core.network import Route
 from survmap.core.routing import RouteFinder
+from survmap.core.sweep import Damage, sweep
 from survmap.model.result import Certificate
+
+
+class Swept(NamedTuple):
+    routes: tuple[Route, ...]
+    damage: Damage
 
 
 class Task:
@@ -26,6 +33,35 @@ class Task:
         self.rng = random.Random(seed)
         self.deadline = deadline
         self.fiber_costs = network.km if objective == "km" else np.ones(network.fiber_count)
+        self.best: Swept | None = None
+        """The cheapest routes so far that passed a sweep of every failure, within the limits."""
+        self._last: Swept | None = None
+
+    @property
+    def deadline(self) -> Deadline:
+        return self.table.deadline
+
+    @deadline.setter
+    def deadline(self, deadline: Deadline) -> None:
+        self.table.deadline = deadline
+
+    def sweep(self, routes: Sequence[Route]) -> Damage:
+        """Sweep every failure, and hold the routes if they are the best yet: a time limit returns them."""
+        if (damage := self.known_damage(routes)) is None:
+            damage = sweep(self.table, routes, self.deadline)
+        self._last = Swept(tuple(routes), damage)
+        survives = not (damage.worse_than_need_be if self.allow_unavoidable else damage.breaking)
+        if survives and (self.best is None or self.cost(routes) <= self.cost(self.best.routes)):
+            in_reach = all(map(self.network.within_reach, range(len(routes)), routes))
+            if in_reach and all(routes) and not self.network.overloaded(routes):
+                self.best = self._last
+        return damage
+
+    def known_damage(self, routes: Sequence[Route]) -> Damage | None:
+        wanted = tuple(routes)
+        return next(
+            (swept.damage for swept in (self._last, self.best) if swept and swept.routes == wanted), None
+        )
 
     @cached_property
     def finder(self) -> RouteFinder:

@@ -1,7 +1,7 @@
 """The verifier: the only code that may call a mapping survivable."""
 
 from collections import abc
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
 from survmap.core.kernels.failure_sweep import are_paths
 from survmap.core.network import Network, Route, flattened
-from survmap.core.sweep import Break, sweep_flat
+from survmap.core.sweep import Break, Damage, sweep_flat
 from survmap.model.errors import shown
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
@@ -47,16 +47,23 @@ def as_mapping(problem: MappingProblem, mapping: abc.Mapping[str, Sequence[str]]
 
 
 def judge(
-    table: FailureTable, mapping: Mapping, allow_unavoidable: bool, deadline: Deadline, today: bool = False
+    table: FailureTable,
+    mapping: Mapping,
+    allow_unavoidable: bool,
+    deadline: Deadline,
+    today: bool = False,
+    swept: Callable[[Sequence[Route]], Damage | None] = lambda routes: None,
 ) -> Verdict:
+    """`swept` may know the sweep of these very routes, which then need not be repeated against the clock."""
     network = table.network
     routes, start, fibers, faults = checked_routes(network, mapping)
+    needed = network.with_returns(routes, today)
     if network.returns:
-        start, fibers = flattened(network.with_returns(routes, today))
+        start, fibers = flattened(needed)
     faults += _limit_faults(network, routes, fibers, today)
     if mapping.wavelengths is not None:
-        faults += _wavelength_faults(network, network.with_returns(routes, today), mapping.wavelengths)
-    damage = sweep_flat(table, start, fibers, deadline)
+        faults += _wavelength_faults(network, needed, mapping.wavelengths)
+    damage = swept(needed) or sweep_flat(table, start, fibers, deadline)
     return Verdict(
         survivable=not faults and not (damage.worse_than_need_be if allow_unavoidable else damage.breaking),
         failures=table.models,

@@ -8,11 +8,11 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 
-import pysolvers
 from pysat.card import CardEnc, EncType
 from pysat.solvers import Cadical195
 
 from survmap.core.deadline import Deadline
+from survmap.exact.native import off_thread
 from survmap.exact.program import Solution
 
 _CONFLICTS_A_SLICE = 1000  # Between looks at the clock.
@@ -67,7 +67,9 @@ class ClauseProgram:
             for too_many in combinations([-literal for literal in literals], bound + 1):
                 self._solver.add_clause(too_many)
         else:
-            counter = CardEnc.atmost(literals, bound, top_id=self._top, encoding=EncType.seqcounter)
+            counter = off_thread(
+                lambda: CardEnc.atmost(literals, bound, self._top, encoding=EncType.seqcounter)
+            )
             self._top = max(self._top, counter.nv)
             self._solver.append_formula(counter.clauses)
 
@@ -76,10 +78,7 @@ class ClauseProgram:
         for _ in range(_MOST_SLICES):
             self._deadline.check()
             self._solver.conf_budget(_CONFLICTS_A_SLICE)
-            try:
-                satisfiable = self._solver.solve_limited()
-            except pysolvers.error:  # How it reports Ctrl-C.
-                raise KeyboardInterrupt from None
+            satisfiable = off_thread(self._solver.solve_limited)
             if satisfiable:
                 true = set(self._solver.get_model())
                 return Solution(chosen=frozenset(id(v) for v in self._variables if v in true))

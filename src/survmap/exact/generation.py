@@ -9,7 +9,6 @@ import igraph
 from survmap.core.cuts import Cut
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
-from survmap.core.sweep import sweep
 from survmap.core.task import Task
 from survmap.exact.clauses import ClauseProgram, Unsuited
 from survmap.exact.model import FlowModel, Relaxed
@@ -59,6 +58,7 @@ class _Generation:
         hits = [task.table.hits(route) for route in routes]
         grown = False
         for cut in cuts:
+            task.deadline.check()
             if failures := cut.broken_by(task.table, hits, task.allow_unavoidable):
                 self.protect(cut, failures)
                 grown = True
@@ -82,6 +82,7 @@ def satisfy(
     """Routes within the limits that keep these cuts attached, or None: a proof that there are none."""
     hits = [task.table.hits(route) for route in start]
     for cut in cuts:
+        task.deadline.check()
         broken_by = cut.broken_by(task.table, hits, task.allow_unavoidable)
         if not all(cut.must_survive(task.table, failure, allow_unavoidable=True) for failure in broken_by):
             return None  # No link of the cut can be up after that failure.
@@ -121,7 +122,7 @@ def tighten(task: Task, likely: Iterable[Cut]) -> Iterator[Relaxed]:
     cuts = dict.fromkeys(likely)
     routes: Sequence[Route] = task.cheapest
     while True:
-        pieces = sweep(task.table, routes, task.deadline).avoidable_pieces()
+        pieces = task.sweep(routes).avoidable_pieces()
         known, cuts = cuts, cuts | dict.fromkeys(Cut.around(task.network, piece) for piece in pieces)
         if not generation.grow(routes, cuts):
             return

@@ -2,25 +2,66 @@
 
 import gc
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import highspy
-from pyomo.common.tee import capture_output
-from pyomo.contrib.solver.common.results import TerminationCondition
+import numpy as np
 from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.core import Binary, ConcreteModel, ConstraintList, Objective, UnitInterval, VarList
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from survmap.core.deadline import Deadline, TimeUp
-from survmap.exact.forking import CAN_FORK, call_within
+from survmap.core.deadline import Deadline, SolverFault, TimeUp
+from survmap.exact.native import isolated
 from survmap.exact.program import Solution, Variable
 
 _BATCH_TERMS = 10_000  # Handed to HiGHS at a time, with a look at the clock between.
-_TERMS_TO_FORK = 100_000
 _OVERRUN_SECONDS = 0.3
 _FREEING_SECONDS_A_TERM = 3e-7
-_INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
+_Status = highspy.HighsModelStatus
+# Every variable is bounded, so "unbounded or infeasible" is infeasible.
+_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+
+_Found = tuple[str, float, np.ndarray | None]
+"""How the run ended, its bound, and the columns at 1."""
+
+
+class _QuietHighs(Highs):
+    """Pyomo's persistent interface, less its capture of output.
+
+    That capture swaps the whole process's streams, so it deadlocks threads and fails with no stdout.
+    """
+
+    def set_instance(self, model: ConcreteModel) -> None:
+        self._reinit()
+        self._model = model
+        self._solver_model = highspy.Highs()
+        self._solver_model.setOptionValue("output_flag", False)
+
+    def run(self, options: dict[str, Any], report: Callable[[_Found], None]) -> _Found:
+        highs = self._solver_model
+        for name, value in options.items():
+            if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                raise ValueError(f"HiGHS refuses the option {name}")
+
+        def improved(event: Any) -> None:
+            report(("stopped", event.data_out.mip_dual_bound, _ones(event.data_out.mip_solution)))
+
+        highs.cbMipImprovingSolution.subscribe(improved)
+        highs.run()
+        highs.cbMipImprovingSolution.unsubscribe(improved)
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if status in _INFEASIBLE:
+            return "infeasible", math.inf, None
+        if status not in (_Status.kOptimal, _Status.kTimeLimit):
+            return highs.modelStatusToString(status), -math.inf, None
+        solved = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        ones = _ones(highs.getSolution().col_value) if solved else None
+        return "optimal" if status == _Status.kOptimal else "stopped", info.mip_dual_bound, ones
+
+
+def _ones(values: Any) -> np.ndarray:
+    return np.flatnonzero(np.asarray(values) > 0.5)
 
 
 class HighsProgram:
@@ -34,13 +75,11 @@ class HighsProgram:
         model.binaries = VarList(domain=Binary)
         model.fractions = VarList(domain=UnitInterval)
         model.rows = ConstraintList()
-        self._solver = Highs()
-        # Every change is passed on by hand, so Pyomo need not walk the model to look for any.
-        for check in self._solver.config.auto_updates:
-            self._solver.config.auto_updates[check] = False
+        self._solver = _QuietHighs()
         self._solver.set_instance(model)
         self._costs: list[Any] = []
         self._costs_set = 0
+        self._columns: list[Variable] = []
         self._new_variables: list[Variable] = []
         self._new_rows: list[Any] = []
         self._terms = self._new_terms = 0
@@ -83,6 +122,7 @@ class HighsProgram:
         self._terms += self._new_terms
         self._time_left()
         self._solver.add_variables(self._new_variables)
+        self._columns += self._new_variables
         self._solver.add_constraints(self._new_rows)
         self._new_variables, self._new_rows, self._new_terms = [], [], 0
 
@@ -95,8 +135,7 @@ class HighsProgram:
         if len(self._costs) > self._costs_set:
             self._model.del_component("cost")
             self._model.cost = Objective(expr=LinearExpression(list(self._costs)))
-            with capture_output(capture_fd=True):  # HiGHS remarks on standard output.
-                self._solver.set_objective(self._model.cost)
+            self._solver.set_objective(self._model.cost)
             self._costs_set = len(self._costs)
         # Presolve has called feasible models infeasible, so only a run without it is believed.
         if self._minimise and not (solution := self._run(presolve="on")).infeasible:
@@ -112,31 +151,23 @@ class HighsProgram:
 
     def _run(self, presolve: str) -> Solution:
         left = self._time_left()
-        if left == math.inf or self._terms < _TERMS_TO_FORK or not CAN_FORK:
-            return self._run_here(presolve, left)
+        options = {
+            "presolve": presolve,
+            "time_limit": min(left, 1e9),
+            "mip_rel_gap": 0.0,
+            "mip_abs_gap": 1e-7,
+            "threads": 1,
+        }
         # On a large model HiGHS can overrun its own limit by many seconds.
-        highspy.Highs.resetGlobalScheduler(True)  # Its threads would not survive the fork.
-        return call_within(left + _OVERRUN_SECONDS, lambda: self._run_here(presolve, left))
-
-    def _run_here(self, presolve: str, seconds: float) -> Solution:
-        results = self._solver.solve(
-            self._model,
-            load_solutions=False,
-            raise_exception_on_nonoptimal_result=False,
-            time_limit=min(seconds, 1e9),
-            rel_gap=0,
-            abs_gap=1e-7,
-            solver_options={"presolve": presolve},
+        end, bound, ones = isolated(
+            lambda report: self._solver.run(options, report), Deadline(left + _OVERRUN_SECONDS)
         )
-        if results.termination_condition in _INFEASIBLE:
+        if end == "infeasible":
             return Solution(infeasible=True)
-        chosen = None
-        if results.solution_status.name in ("optimal", "feasible"):
-            values = results.solution_loader.get_vars(list(self._model.binaries.values()))
-            chosen = frozenset(id(variable) for variable, value in values.items() if value > 0.5)
-        bound = results.objective_bound
+        if end not in ("optimal", "stopped"):
+            raise SolverFault(f"HiGHS ended with the status {end}")
         return Solution(
-            optimal=results.solution_status.name == "optimal" and self._minimise,
-            bound=bound if self._minimise and bound is not None and math.isfinite(bound) else None,
-            chosen=chosen,
+            optimal=end == "optimal" and self._minimise,
+            bound=bound if self._minimise and math.isfinite(bound) else None,
+            chosen=None if ones is None else frozenset(id(self._columns[column]) for column in ones.tolist()),
         )

@@ -20,7 +20,7 @@ class CutPool:
         self.network = network = task.network
         self.table = task.table
         self.routes = list(routes)
-        self.hits = [self.table.hits(route) for route in routes]
+        self.hits = [self.table.hits(route) for route in task.deadline.watching(routes)]
         self.cuts: list[Cut] = []
         self.cuts_of: list[list[int]] = [[] for _ in routes]
         self.broken: dict[int, list[int]] = {}
@@ -52,6 +52,7 @@ class CutPool:
     def learn(self, damage: Damage) -> None:
         """Add the cuts that a sweep found broken."""
         for piece in damage.avoidable_pieces():
+            self.table.deadline.check()
             self._add(Cut.around(self.network, piece))
 
     def move(self, link: int, route: Route) -> None:
@@ -64,12 +65,13 @@ class CutPool:
                 self.spare[fiber] -= 1
         self.routes[link] = route
         self.hits[link] = self.table.hits(route)
-        for cut in self.cuts_of[link]:
+        for cut in self.table.deadline.watching(self.cuts_of[link]):
             self._recheck(cut)
 
     def adopt(self, routes: Sequence[Route]) -> None:
         for link, route in enumerate(routes):
             if route != self.routes[link]:
+                self.table.deadline.check()
                 self.move(link, route)
 
     def overloaded(self) -> list[int]:
@@ -94,7 +96,7 @@ class CutPool:
     def threats(self, link: int) -> Iterator[tuple[int, frozenset[int]]]:
         """For each cut of the link, the failures that take down all its other links."""
         own = self.table.at_ends(link)
-        for cut in self.cuts_of[link]:
+        for cut in self.table.deadline.watching(self.cuts_of[link]):
             others = [self.hits[other] for other in self.cuts[cut].links if other != link]
             if failures := self.table.killers(others):
                 yield cut, failures.difference(own) if own else failures

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.core.network import Route
-from survmap.core.sweep import Damage, sweep
+from survmap.core.sweep import Damage
 from survmap.core.task import Task
 from survmap.heuristics.cut_pool import CutPool
 
@@ -52,8 +52,8 @@ class CutSearch:
     def sweep(self) -> Damage:
         """Sweep all failures, and pool the cuts that they break."""
         started = time.monotonic()
-        damage = sweep(self.task.table, self.pool.routes, self.task.deadline)
-        self.sweep_seconds = time.monotonic() - started
+        damage = self.task.sweep(self.pool.routes)
+        self.sweep_seconds = max(self.sweep_seconds / 2, time.monotonic() - started)
         self.pool.learn(damage)
         return damage
 
@@ -86,7 +86,7 @@ class CutSearch:
             cut = list(pool.broken)[pick - len(overloaded)]
             self.stalls[cut] += 1
             raised = self.raised[cut]
-            for failure in pool.broken[cut]:
+            for failure in self.task.deadline.watching(pool.broken[cut]):
                 raised[failure] = raised.get(failure, 0) + self.step * (1 + self.stalls[cut] / 8)
             links = pool.cuts[cut].links
         movable = [link for link in links if not self.task.network.pinned[link] and link not in frozen]
@@ -105,7 +105,7 @@ class CutSearch:
         costs: dict[int, float] = {}
         for cut, failures in self.pool.threats(link):
             raised = self.raised.get(cut, {})
-            for failure in failures:
+            for failure in self.task.deadline.watching(failures):
                 weight = weigh(failure) if weigh else step + raised.get(failure, 0)
                 for fiber in table.dark_fibers(failure):
                     costs[fiber] = costs.get(fiber, 0) + weight

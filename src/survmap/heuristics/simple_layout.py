@@ -32,6 +32,8 @@ def _lay_together(task: Task, links: list[int], routes: list[Route], laid: set[i
     for attempt in range(rounds):
         settled = True
         for link in links:
+            if task.deadline.expired:
+                return
             isolating = _isolating_fibers(task, link, routes, laid)
             if clashes := isolating.intersection(routes[link]):
                 settled = False

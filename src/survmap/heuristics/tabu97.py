@@ -75,7 +75,10 @@ class _State:
         """For each link, its offending fibers, each with the pairs that leaving it would end."""
         ends = self._task.network.link_ends
         offences: dict[int, dict[int, int]] = defaultdict(dict)
-        for fiber, cut_off, _ in sweep(self._table, self.routes, self._task.deadline).breaks:
+        task = self._task
+        same_failures = task.table.total == self._table.total
+        damage = task.sweep(self.routes) if same_failures else sweep(self._table, self.routes, task.deadline)
+        for fiber, cut_off, _ in damage.breaks:
             piece = {router: number for number, routers in enumerate(cut_off) for router in routers}
             spans = {link: frozenset(map(piece.get, ends[link])) for link in self._carried[fiber]}
             alike = Counter(spans.values())
@@ -105,6 +108,7 @@ class _State:
         losses = self._losses[fiber]
         loss = losses.get(link, 0)
         if loss is None:
+            self._task.deadline.check()
             carried = self._carried[fiber]
             loss = losses[link] = self._disconnected(carried | {link}) - self._disconnected(carried)
         return loss

@@ -1,6 +1,7 @@
 """auto: a mapping, or a proof that there is none."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from survmap.core.cuts import single_router_cuts
@@ -103,8 +104,9 @@ def _lower_bound(search: CutSearch) -> float:
     hits = [task.table.hits(route) for route in task.start]
     taken = {link for link, route in enumerate(task.start) if route != today[link]}
     bound = task.least_cost
-    for cut in sorted(search.pool.cuts, key=lambda cut: len(cut.links)):
-        if taken.isdisjoint(cut.links) and cut.broken_by(task.table, hits, allow_unavoidable=True):
-            taken.update(cut.links)
-            bound += 1
+    with suppress(TimeUp):
+        for cut in task.deadline.watching(sorted(search.pool.cuts, key=lambda cut: len(cut.links))):
+            if taken.isdisjoint(cut.links) and cut.broken_by(task.table, hits, allow_unavoidable=True):
+                taken.update(cut.links)
+                bound += 1
     return bound

@@ -33,7 +33,7 @@ def check_certificate(
     try:
         if structure.unroutable_link(task):
             return True
-        if certificate.bottleneck and structure.bottleneck_holds(network, certificate):
+        if certificate.bottleneck and structure.bottleneck_holds(task, certificate):
             return True
         return satisfy(task, cuts, task.start) is None
     except TimeUp:

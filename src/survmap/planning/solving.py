@@ -7,7 +7,7 @@ from contextlib import suppress
 from numbers import Integral, Real
 from typing import Any
 
-from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.deadline import Deadline, SolverFault, TimeUp
 from survmap.core.failures import FailureTable
 from survmap.core.network import Network
 from survmap.core.task import Outcome, Task
@@ -77,6 +77,10 @@ def answer(task: Task, method: str, outcome: Outcome, wavelengths: bool, started
     """The Result for a solver's outcome, once the verifier has judged it."""
     mapping = task.network.named(outcome.routes) if outcome.routes is not None else Mapping({})
     verdict = _judged(task, outcome, mapping)
+    if task.best and not (verdict and verdict.survivable):
+        held = Outcome(task.best.routes, outcome.lower_bound)
+        if (second := _judged(task, held, task.network.named(task.best.routes))) and second.survivable:
+            outcome, mapping, verdict = held, task.network.named(task.best.routes), second
     if wavelengths and verdict and verdict.survivable:
         mapping, verdict = _coloured(task, outcome, mapping, verdict)
     return _result(task, method, outcome, mapping, verdict, wavelengths, started)
@@ -115,8 +119,11 @@ def _run(task: Task, method: str | Solver, options: abc.Mapping[str, Any]) -> Ou
             with collector_paused():
                 return solver(task, **options)
         return _run_users(task, method, options)
-    except TimeUp:
-        return Outcome(start if method in ("auto", "exact") else None, note=_TIME_UP)
+    except TimeUp as stop:
+        if task.best:
+            return Outcome(task.best.routes)
+        note = f"The solver failed: {stop}." if isinstance(stop, SolverFault) else _TIME_UP
+        return Outcome(start if method in ("auto", "exact") else None, note=note)
 
 
 def _run_users(task: Task, solver: Solver, options: abc.Mapping[str, Any]) -> Outcome:
@@ -134,9 +141,8 @@ def _judged(task: Task, outcome: Outcome, mapping: Mapping) -> Verdict | None:
     if outcome.routes is None:
         return None
     try:
-        return judge(
-            task.table, mapping, task.allow_unavoidable, task.deadline.shifted(_VERIFY_GRACE_SECONDS)
-        )
+        grace = task.deadline.shifted(_VERIFY_GRACE_SECONDS)
+        return judge(task.table, mapping, task.allow_unavoidable, grace, swept=task.known_damage)
     except TimeUp:
         outcome.note = "The time limit passed before these routes could be verified."
         return None

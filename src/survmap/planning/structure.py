@@ -3,7 +3,7 @@
 import numpy as np
 
 from survmap.core.cuts import Cut
-from survmap.core.network import Network, without_edges
+from survmap.core.network import without_edges
 from survmap.core.routing import RouteFinder
 from survmap.core.task import Task
 from survmap.heuristics.cut_pool import CutPool
@@ -82,7 +82,7 @@ def crowded_fibers(task: Task, tolls: np.ndarray) -> Certificate | None:
         task.deadline.check()
         weights = np.zeros(network.fiber_count)
         weights[order[:size]] = 1
-        needed, available = channel_balance(network, weights)
+        needed, available = channel_balance(task, weights)
         if needed > available:
             fibers = [network.problem.fibers[fiber] for fiber in sorted(order[:size])]
             return Certificate(
@@ -94,18 +94,20 @@ def crowded_fibers(task: Task, tolls: np.ndarray) -> Certificate | None:
     return None
 
 
-def channel_balance(network: Network, weights: np.ndarray) -> tuple[int, int]:
+def channel_balance(task: Task, weights: np.ndarray) -> tuple[int, int]:
     """The weighted channels that any mapping needs, and those that the fibers have. Weights are whole."""
-    finder = RouteFinder(network, weights)
-    needed = sum(int(weights[list(finder.cheapest(link))].sum()) for link in range(network.link_count))
+    network = task.network
+    finder, links = RouteFinder(network, weights), task.deadline.watching(range(network.link_count))
+    needed = sum(int(weights[list(finder.cheapest(link))].sum()) for link in links)
     return needed, sum(int(weights[f]) * int(network.channels[f]) for f in np.flatnonzero(weights))
 
 
-def bottleneck_holds(network: Network, certificate: Certificate) -> bool:
+def bottleneck_holds(task: Task, certificate: Certificate) -> bool:
+    network = task.network
     weights = np.zeros(network.fiber_count)
     for fiber, weight in certificate.bottleneck:
         if fiber not in network.fiber_number or not 0 <= weight <= _LARGEST_WEIGHT:
             return False
         weights[network.fiber_number[fiber]] = weight
-    needed, available = channel_balance(network, weights)
+    needed, available = channel_balance(task, weights)
     return needed > available

@@ -6,14 +6,15 @@ miss a bit are looked at further. A graph is `(start, arcs)`, with (neighbour, e
 """
 
 import numpy as np
-from numba import njit
+
+from survmap.core.kernels import kernel
 
 WORD = 64
 _ALL = -1
 _INTS, _PAIRS = "int64[::1]", "int64[:, ::1]"
 
 
-@njit(f"boolean[::1]({_PAIRS}, {_PAIRS}, int64, {_INTS}, {_INTS})", cache=True, nogil=True)
+@kernel(f"boolean[::1]({_PAIRS}, {_PAIRS}, int64, {_INTS}, {_INTS})")
 def are_paths(
     fiber_ends: np.ndarray, link_ends: np.ndarray, node_count: int, start: np.ndarray, fibers: np.ndarray
 ) -> np.ndarray:
@@ -33,7 +34,7 @@ def are_paths(
     return valid
 
 
-@njit(f"({_INTS}, {_INTS}, {_INTS})", cache=True, nogil=True)
+@kernel(f"({_INTS}, {_INTS}, {_INTS})")
 def links_by_fiber(start: np.ndarray, fibers: np.ndarray, next_slot: np.ndarray) -> np.ndarray:
     """The links in order of the fibers that they use. `next_slot` starts as each fiber's first place."""
     links = np.empty(len(fibers), np.int64)
@@ -44,7 +45,7 @@ def links_by_fiber(start: np.ndarray, fibers: np.ndarray, next_slot: np.ndarray)
     return links
 
 
-@njit(cache=True)
+@kernel()
 def _flood(start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, root: int, work: np.ndarray) -> int:
     """Fill `reach` with the failures in which each node is joined to the root. List those that miss any."""
     reach, queued, queue, missing = work[0], work[1], work[2], work[3]
@@ -72,7 +73,7 @@ def _flood(start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, root: int, wo
     return count
 
 
-@njit(cache=True)
+@kernel()
 def _label(
     start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, bit: int, count: int, work: np.ndarray
 ) -> int:
@@ -94,13 +95,13 @@ def _label(
     return pieces
 
 
-@njit(cache=True)
+@kernel()
 def _unlabel(count: int, work: np.ndarray) -> None:
     for node in work[3, :count]:
         work[4, node] = 0
 
 
-@njit(cache=True)
+@kernel()
 def _possible_merges(
     start: np.ndarray, arcs: np.ndarray, missing: np.ndarray, piece: np.ndarray, pieces: int, side: np.ndarray
 ) -> int:
@@ -122,7 +123,7 @@ def _possible_merges(
     return merges
 
 
-@njit(cache=True)
+@kernel()
 def _list_cut_off(
     routers: np.ndarray,
     missing: np.ndarray,
@@ -148,13 +149,13 @@ def _list_cut_off(
             found.append(piece[router])
 
 
-@njit(f"(int64, int64, {_INTS}, {_INTS}, {_INTS})", cache=True)
+@kernel(f"(int64, int64, {_INTS}, {_INTS}, {_INTS})")
 def _darken(fiber: int, bits: int, carried_start: np.ndarray, carried: np.ndarray, alive: np.ndarray) -> None:
     for position in range(carried_start[fiber], carried_start[fiber + 1]):
         alive[carried[position]] &= ~bits
 
 
-@njit(f"({', '.join([_INTS, _PAIRS] * 2 + [_INTS] * 10 + ['int64'] * 5)})", cache=True, nogil=True)
+@kernel(f"({', '.join([_INTS, _PAIRS] * 2 + [_INTS] * 10 + ['int64'] * 5)})")
 def sweep(
     plant_start: np.ndarray,
     plant_arcs: np.ndarray,

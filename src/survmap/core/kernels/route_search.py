@@ -3,13 +3,14 @@
 import heapq
 
 import numpy as np
-from numba import njit
+
+from survmap.core.kernels import kernel
 
 # Of two equally good nodes, take the one nearer the target: lattices have very many ties.
 _TIE_BREAK = 1 + 1e-11
 
 
-@njit("float64(int64, int64)", cache=True)
+@kernel("float64(int64, int64)")
 def _jitter(fiber: int, salt: int) -> float:
     """A repeatable pseudo-random number in [0, 1)."""
     mixed = ((fiber + 1) * 2654435761 + salt) & 0x7FFFFFFF
@@ -18,7 +19,7 @@ def _jitter(fiber: int, salt: int) -> float:
     return mixed / 0x80000000
 
 
-@njit(cache=True)
+@kernel()
 def _penalty_at(arc_start: np.ndarray, arcs: np.ndarray, penalty: np.ndarray, node: int) -> float:
     total = 0.0
     for arc in range(arc_start[node], arc_start[node + 1]):
@@ -26,11 +27,9 @@ def _penalty_at(arc_start: np.ndarray, arcs: np.ndarray, penalty: np.ndarray, no
     return total
 
 
-@njit(
+@kernel(
     "int64[::1](int64[::1], int64[:, ::1], float64[::1], float64[::1], float64[:, ::1],"
     " float64[::1], int64[:, ::1], int64, int64, int64, float64, int64)",
-    cache=True,
-    nogil=True,
 )
 def cheapest_route(
     arc_start: np.ndarray,

@@ -38,7 +38,7 @@ class DisjointMap:
                 break
             weights.update(conflicts)
             for link in task.rng.sample(piece, len(piece)):
-                if not conflicts.isdisjoint(hits[link]):
+                if not conflicts.isdisjoint(hits[link]) and not task.deadline.expired:
                     routes[link] = self._reroute(
                         link, hits, weights, sharing_cost=2 * 1.6 ** min(attempt, 20)
                     )
@@ -66,7 +66,11 @@ class DisjointMap:
         for failures in hits.values():
             shared |= seen.intersection(failures)
             seen.update(failures)
-        return {f for f in shared if f < self._table.fiber_count or self._splits(hits, f)}
+        return {
+            f
+            for f in self._task.deadline.watching(shared)
+            if f < self._table.fiber_count or self._splits(hits, f)
+        }
 
     def _splits(self, hits: Mapping[int, Collection[int]], failure: int) -> bool:
         # Two links may meet at a failed node only if it takes their whole group with it.

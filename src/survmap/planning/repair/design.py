@@ -21,7 +21,7 @@ class Design:
     ) -> None:
         self.network = Network(problem)
         self.routers = self.network.routers.tolist()
-        self.distances = Distances(self.network)
+        self.distances = Distances(self.network, deadline)
         self.allow_unavoidable = allow_unavoidable
         self.deadline = deadline
         self._seed = seed

@@ -36,6 +36,7 @@ def _merge(design: Design, needs: Needs) -> None:
     trials = _trials(design)
     while len(design.added) > needs.lower_bound:
         for two in combinations(design.added, 2):
+            design.deadline.check()
             rest = design.without(two)
             options = [(a, b) for a, b in product(*two) if a != b]
             if not rest:

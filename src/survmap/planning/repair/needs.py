@@ -66,6 +66,7 @@ def split_plant(task: Task, breaks: Sequence[Break]) -> str | None:
 
 
 def _parts_routers(task: Task, failure: int) -> bool:
+    task.deadline.check()
     side = task.table.plant_after(failure).connected_components().membership
     down = task.table.members(failure)[1]
     return len({side[router] for router in task.network.routers.tolist() if router not in down}) > 1

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from survmap.core.deadline import Deadline
 from survmap.core.network import Network, without_edges
 from survmap.core.sweep import Break
 from survmap.core.task import Task
@@ -29,13 +30,15 @@ class _Option(NamedTuple):
 class Distances:
     """Along the fibers: in kilometres where every fiber has a length, and otherwise in hops."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, deadline: Deadline) -> None:
+        self._deadline = deadline
         self._plant = network.plant
         self._weights = network.km.tolist() if network.has_lengths else None
         self._rows: dict[int, np.ndarray] = {}
 
     def from_node(self, node: int) -> np.ndarray:
         if node not in self._rows:
+            self._deadline.check()
             self._rows[node] = np.array(self._plant.distances(node, weights=self._weights)[0], float)
         return self._rows[node]
 
@@ -47,7 +50,7 @@ class Distances:
         pairs: set[Pair] = set()
         for side in sides:
             others = np.array([router for router in routers if router not in side])
-            for router in side:
+            for router in self._deadline.watching(side):
                 nearest = others[np.argsort(self.from_node(router)[others], kind="stable")[:each]]
                 pairs.update((min(router, other), max(router, other)) for other in nearest.tolist())
         return sorted(
@@ -75,6 +78,7 @@ class Cover:
 
     def _goal_after(self, failure: int) -> np.ndarray:
         network, table = self._task.network, self._task.table
+        self._task.deadline.check()
         goal = np.zeros(network.node_count, np.int32)
         if self._task.allow_unavoidable:
             logical = without_edges(network.logical, table.stranded(failure))

@@ -1,0 +1,114 @@
+"""The one way to run a native solver, so that it disturbs neither the clock, Ctrl-C nor its host program.
+
+A solver never runs on the caller's thread. HiGHS keeps a pool of workers for each thread that calls
+it, which a fork inherits dead. PySAT, on the main thread, handles Ctrl-C by a jump out of CaDiCaL
+that leaves the signal blocked and the solver corrupt.
+"""
+
+import os
+import signal
+import threading
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from contextlib import suppress
+from multiprocessing.connection import Connection, Pipe
+from typing import Any, NoReturn, TypeVar
+
+from survmap.core.deadline import Deadline, SolverFault, TimeUp
+
+Value = TypeVar("Value")
+Work = Callable[[Callable[[Value], None]], Value]
+"""It is given a function by which to report its best answer so far."""
+
+_LOOK_SECONDS = 0.05
+
+
+def off_thread(work: Callable[[], Value]) -> Value:
+    """For calls that return within moments."""
+    return _started(work).result()
+
+
+def isolated(work: Work[Value], deadline: Deadline) -> Value:
+    """Run `work` in a fork, which the deadline, Ctrl-C or this process's death ends at once.
+
+    At the deadline the answer is the last one reported. With none, TimeUp is raised.
+    """
+    receiving, sending = Pipe(duplex=False)
+    parent, child = os.getpid(), None
+    with receiving, sending:
+        try:
+            with warnings.catch_warnings(), suppress(AttributeError, OSError):
+                warnings.simplefilter(
+                    "ignore", DeprecationWarning
+                )  # About threads: the child uses none of them.
+                child = os.fork()
+            if child == 0:
+                _serve(work, sending, parent)
+            sending.close()
+            return _in_this_process(work, deadline) if child is None else _awaited(receiving, deadline)
+        finally:
+            if os.getpid() != parent:  # Interrupted before it began to serve.
+                os._exit(1)
+            if child:
+                with suppress(ProcessLookupError, ChildProcessError):  # The host may reap children itself.
+                    os.kill(child, signal.SIGKILL)
+                    os.waitpid(child, 0)
+
+
+def _started(work: Callable[[], Value]) -> Future[Value]:
+    future: Future[Value] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
+
+
+def _serve(work: Work[Any], pipe: Connection, parent: int) -> NoReturn:
+    try:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        signal.set_wakeup_fd(-1)
+        nowhere = os.open(os.devnull, os.O_WRONLY)
+        for stream in {1, 2} - {pipe.fileno()}:  # HiGHS prints some remarks whatever its options.
+            os.dup2(nowhere, stream)
+        running = _started(lambda: work(lambda value: pipe.send(("so far", value))))
+        while os.getppid() == parent:
+            if wait([running], _LOOK_SECONDS).done:
+                error = running.exception()
+                pipe.send(("failed", repr(error)) if error else ("done", running.result()))
+                break
+    finally:
+        os._exit(0)
+
+
+def _awaited(pipe: Connection, deadline: Deadline) -> Any:
+    best = None
+    while not deadline.expired:
+        if pipe.poll(_LOOK_SECONDS):
+            try:
+                kind, best = pipe.recv()
+            except (EOFError, OSError):
+                kind, best = "failed", "its process was ended, perhaps for want of memory"
+            if kind == "failed":
+                raise SolverFault(best)
+            if kind == "done":
+                return best
+    if best is None:
+        raise TimeUp
+    return best
+
+
+def _in_this_process(work: Work[Value], deadline: Deadline) -> Value:
+    """Where there is no fork, as on Windows. A solver that is given up runs on to its own limit."""
+    reported: list[Value] = []
+    running = _started(lambda: work(reported.append))
+    while not wait([running], _LOOK_SECONDS).done:
+        if deadline.expired and reported:
+            return reported[-1]
+        deadline.check()
+    return running.result()

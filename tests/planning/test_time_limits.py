@@ -1,0 +1,63 @@
+"""A deadline may pass at any step. The clock here ticks once a look, so no test is timed."""
+
+import itertools
+
+import pytest
+
+import survmap
+from survmap import MappingProblem
+from survmap.core import task
+from survmap.core.cuts import Cut
+from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.failures import FailureTable
+from survmap.core.network import Network
+
+
+@pytest.mark.parametrize(
+    ("method", "objective"), [("auto", "hops"), ("auto", "changes"), ("exact", "km"), ("tabu97", "hops")]
+)
+def test_a_deadline_at_any_step_keeps_the_incumbent(method, objective, monkeypatch):
+    problem = survmap.generate(routers=7, degree=3, seed=1)
+    today = survmap.solve(problem, "shortest-path").mapping
+    problem = problem.replace(
+        links=[survmap.Link(k.id, k.source, k.target, route=today[k.id]) for k in problem.links]
+    )
+    clock, clean, sweep = {}, [], task.sweep
+
+    def now():
+        clock["looks"] += 1
+        if clock["looks"] > clock["last"]:  # From here on there is no time for anything, verifying included.
+            clock["time"] += 1e6
+        return clock["time"]
+
+    def watched(table, routes, deadline):
+        damage = sweep(table, routes, deadline)
+        clean.append(not damage.breaking)
+        return damage
+
+    def solved(last):
+        clock.update(looks=0, last=last, time=0)
+        clean.clear()
+        return survmap.solve(problem, method, objective=objective, time_limit=1000)
+
+    monkeypatch.setattr("survmap.core.deadline.monotonic", now)
+    monkeypatch.setattr(task, "sweep", watched)
+    solved(10**9)
+    looks, kept = clock["looks"], 0
+    for last in [*range(min(looks, 120)), *range(120, looks, 1 + looks // 25), looks - 1]:
+        result = solved(last)
+        assert result.survivable or not any(clean), last
+        if result.survivable:
+            kept += 1
+            assert survmap.verify(problem, result.mapping).survivable
+    assert kept
+
+
+def test_pairs_of_fibers_are_not_counted_past_the_deadline():
+    ring = [*itertools.pairwise(range(400)), (399, 0)]
+    network = Network(MappingProblem.from_edges(ring, [(0, 200), (0, 200)]))
+    table = FailureTable(network, ["double"])
+    hits = [table.hits(tuple(range(200))), table.hits(tuple(range(200, 400)))]
+    table.deadline = Deadline(0)
+    with pytest.raises(TimeUp):
+        Cut.around(network, [0]).broken_by(table, hits, allow_unavoidable=False)
