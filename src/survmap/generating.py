@@ -12,15 +12,15 @@ from survmap.formats.pipeline.reading import ColumnChoices
 from survmap.instances.lattice import f_lattice
 from survmap.instances.logical import nearest_graph, random_graph
 from survmap.loading import load_layers
+from survmap.model import limits
+from survmap.model.collector import collector_paused
 from survmap.model.elements import Fiber, Link, Node, Srlg
 from survmap.model.errors import SurvmapError, shown
 from survmap.model.problem import MappingProblem
 from survmap.model.validation import failure_models
 
-_MOST_NODES = 1_000_000
-_MOST_NEAREST = 5000
 
-
+@collector_paused()
 def generate(
     physical: PathLike = "nsfnet",
     *,
@@ -53,6 +53,10 @@ def generate(
         raise SurvmapError(f"connectivity must be 2 or 3, not {shown(connectivity)}")
     rng = random.Random(seed)
     if os.fspath(physical) == "lattice":
+        limits.check_limit(nodes, limits.MOST_GENERATED_NODES, "nodes")
+        limits.check_limit(
+            min(routers or nodes, nodes) * min(degree, nodes) / 2, limits.MOST_GENERATED_LINKS, "links"
+        )
         plant = _lattice(nodes, f, connectivity, rng)
     else:
         plant = load_layers(physical, failures=failures, column=column, status=status)
@@ -62,14 +66,14 @@ def generate(
         if not 2 <= routers <= len(sites):
             raise SurvmapError(f"routers must be from 2 to {len(sites)}, not {routers}")
         sites = sorted(rng.sample(sites, routers))
+    limits.check_limit(len(sites) * min(degree, len(sites)) / 2, limits.MOST_GENERATED_LINKS, "links")
     if logical in ("random", "regular"):
         edges = random_graph(len(sites), degree, connectivity, logical == "regular", rng)
     elif logical != "nearest":
         raise SurvmapError(f"logical must be random, regular or nearest, not {shown(logical)}")
-    elif not (1 <= degree < len(sites) <= _MOST_NEAREST):
-        raise SurvmapError(
-            f"nearest takes up to {_MOST_NEAREST:,} routers, and a degree from 1 to below their number"
-        )
+    elif not (1 <= degree < len(sites) <= limits.MOST_NEAREST_ROUTERS):
+        most = limits.MOST_NEAREST_ROUTERS
+        raise SurvmapError(f"nearest takes up to {most:,} routers, and a degree from 1 to below their number")
     else:
         edges = nearest_graph(network.plant, network.km.tolist() if network.km.any() else None, sites, degree)
     names = [plant.nodes[site].id for site in sites]
@@ -87,8 +91,8 @@ def generate(
 
 def _lattice(nodes: int, f: float, connectivity: int, rng: random.Random) -> MappingProblem:
     side = math.isqrt(max(nodes, 0))
-    if side * side != nodes or not 9 <= nodes <= _MOST_NODES:
-        raise SurvmapError(f"a lattice has a square number of nodes from 9 to {_MOST_NODES:,}, not {nodes}")
+    if side * side != nodes or nodes < 9:
+        raise SurvmapError(f"a lattice has a square number of nodes from 9, not {nodes}")
     if not 0 <= f < 0.5:
         raise SurvmapError(f"f must be from 0 to below 0.5, not {f}")
     return MappingProblem(

@@ -5,7 +5,7 @@ from collections import abc
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from survmap.formats import files
+from survmap.formats import files, outputs
 from survmap.formats.detect import Source, name_of
 from survmap.formats.files import PathLike
 from survmap.formats.pipeline import groups, side_tables
@@ -57,9 +57,9 @@ def load_result(path: PathLike) -> Result:
 
 
 def save(content: MappingProblem | Result, path: PathLike) -> None:
-    """Write a problem or a result file, atomically."""
+    """Write a problem or a result file, atomically. The path "-" is standard output."""
     with collector_paused():
-        files.write_text(path, files.json_text(content.to_dict()))
+        outputs.write_text(path, files.json_text(content.to_dict()))
 
 
 def load_layers(

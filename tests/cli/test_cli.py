@@ -116,7 +116,7 @@ def test_gnpy_requests_follow_the_routes(run):
     assert run("export", "net.json", "result.json", "-o", "requests.json").exit_code == 0
     requests = json.loads(Path("requests.json").read_text())["path-request"]
     hops = [r["explicit-route-objects"]["route-object-include-exclude"] for r in requests]
-    assert sorted([hop["num-unnum-hop"]["node-id"][-1] for hop in route] for route in hops) == [
+    assert sorted([hop["num-unnum-hop"]["node-id"][-1] for hop in route[::2]] for route in hops) == [
         list("AB"),
         list("ACB"),
     ]

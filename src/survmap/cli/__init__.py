@@ -8,6 +8,7 @@ import click
 
 from survmap.cli import answers, campaigns, conversions
 from survmap.cli.console import BAD_INPUT, INTERRUPTED, messages_on_stderr, say, say_held
+from survmap.formats.outputs import discard_rest
 from survmap.model.errors import SurvmapError
 
 
@@ -15,12 +16,23 @@ class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
+    def main(self, *arguments: Any, **settings: Any) -> Any:
+        try:
+            return super().main(*arguments, **settings)
+        except OSError as error:  # As when click cannot print its help.
+            discard_rest(sys.stdout)
+            say(f"error: {error}", err=True)
+            sys.exit(BAD_INPUT)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with messages_on_stderr():
                 return super().invoke(ctx)
         except SurvmapError as error:
             say(f"error: {error}", err=True)
+            ctx.exit(BAD_INPUT)
+        except MemoryError:
+            say("error: there is not enough memory for this problem", err=True)
             ctx.exit(BAD_INPUT)
         except KeyboardInterrupt:
             say("interrupted", err=True)

@@ -1,6 +1,7 @@
 """solve, verify and repair."""
 
 import logging
+import os
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -9,7 +10,9 @@ import click
 
 import survmap
 from survmap.cli import options
-from survmap.cli.console import EXIT_CODES, check_output, promptly_interruptible, say, say_json
+from survmap.cli.console import EXIT_CODES, is_stdout, promptly_interruptible, say, say_beside, say_json
+from survmap.formats.files import is_problem_file
+from survmap.formats.outputs import check_output
 from survmap.model import wording
 from survmap.model.errors import SurvmapError, counted
 from survmap.planning.methods import METHODS, method_named, parse_option
@@ -40,7 +43,7 @@ def solve(
 ) -> None:  # fmt: skip
     """Find a survivable mapping, or prove that there is none."""
     method_named(method)
-    check_output(output, *options.input_files(path, layers))
+    check_output(output, options.input_files(path, layers))
     problem = options.read_problem(path, layers, failures)
     with promptly_interruptible():
         result = survmap.solve(
@@ -51,7 +54,10 @@ def solve(
     _warn_of_gaps(problem, result.failures)
     if output:
         survmap.save(result, output)
-    say_json(result.to_dict()) if as_json else say(*summary.result_lines(problem, result))
+    if not as_json:
+        say_beside([output], *summary.result_lines(problem, result))
+    elif not is_stdout(output):
+        say_json(result.to_dict())
     sys.exit(EXIT_CODES[result.status])
 
 
@@ -120,8 +126,10 @@ def repair(
     output: str | None, as_json: bool, **layers: Any,
 ) -> None:  # fmt: skip
     """Add the fewest IP links that give a problem a mapping."""
-    check_output(output, *options.input_files(None, layers))
+    check_output(output, options.input_files(None, layers))
     problem = options.read_problem(path, layers, failures)
+    if path and os.path.isfile(path) and not is_problem_file(path):  # Only a problem is repaired in place.
+        check_output(output, [path])
     with promptly_interruptible():
         found = survmap.repair(
             problem, failures=failures, allow_unavoidable=allow_unavoidable, seed=seed, time_limit=time_limit
@@ -132,17 +140,24 @@ def repair(
     if as_json:
         added = found.problem.to_dict()["links"][len(problem.links) :]
         say_json(
-            {"status": found.status, "added": added, "lower_bound": found.lower_bound, "reason": found.reason}
+            {
+                "status": found.status,
+                "added": added,
+                "lower_bound": found.lower_bound,
+                "reason": found.reason,
+            },
+            [output],
         )
     elif found.result and found.result.survivable:
         change = f"Add {counted(len(found.added), 'IP link')} (lower bound: {found.lower_bound}):"
-        say(
+        say_beside(
+            [output],
             change if found.added else "No new link is needed.",
             *(f"  {wording.edge(link)}" for link in found.added),
         )
-        say(summary.headline(found.result))
+        say_beside([output], summary.headline(found.result))
     else:
-        say(f"{found.status}: the problem was not repaired.", found.reason or "")
+        say_beside([output], f"{found.status}: the problem was not repaired.", found.reason or "")
     sys.exit(EXIT_CODES[found.status])
 
 

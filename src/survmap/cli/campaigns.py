@@ -1,6 +1,7 @@
 """compare and methods."""
 
 import logging
+import os
 import re
 from typing import Any
 
@@ -8,7 +9,9 @@ import click
 
 import survmap
 from survmap.cli import options
-from survmap.cli.console import check_output, say, say_json
+from survmap.cli.console import say, say_beside, say_json
+from survmap.formats.figures import image_format
+from survmap.formats.outputs import check_output, stream_of
 from survmap.model.errors import SurvmapError
 from survmap.planning.methods import METHODS
 
@@ -49,11 +52,18 @@ def compare(
     family = options.given(family)
     if bool(paths) == bool(family) or (family and "physical" not in family):
         raise SurvmapError("give PROBLEM files, or a family with --physical and its options")
-    check_output(output, *paths)
-    check_output(plot, *paths)
     problems = paths or survmap.Family(**{"count": 100, **family}, seed=seed, failures=failures or "link")
     # A comma inside brackets parts a method's options, not two methods.
     methods = [name.strip() for text in names for name in re.split(r",(?![^\[]*\])", text) if name.strip()]
+    inputs = [*paths, family.get("physical"), *(name.rpartition(":")[0] for name in methods)]
+    for path in (output, plot):
+        check_output(path, inputs)
+    if plot is not None:
+        image_format(plot)
+        if output and (stream_of(plot) or os.path.realpath(plot)) == (
+            stream_of(output) or os.path.realpath(output)
+        ):
+            raise SurvmapError(f"{plot}: the rows and the plot need an output each")
     campaign = survmap.compare(
         methods, problems, failures=failures if paths else None, objective=objective,
         allow_unavoidable=allow_unavoidable, seed=seed, time_limit=time_limit, workers=workers,
@@ -66,7 +76,10 @@ def compare(
     }
     for row in failed.values():
         log.warning("%s %s on %s: %s", row["method"], row["status"], row["problem"], row["note"])
-    say_json(campaign.summary()) if as_json else say(*campaign.table().split("\n"))
+    if as_json:
+        say_json(campaign.summary(), [output, plot])
+    else:
+        say_beside([output, plot], *campaign.table().split("\n"))
     if plot:
         campaign.plot(plot)
 

@@ -2,43 +2,54 @@
 
 import json
 import logging
-import os
-import re
 import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
-import click
-
-from survmap.model.errors import SurvmapError
+from survmap.formats.outputs import stream_of, write_bytes, write_text
+from survmap.model.errors import SurvmapError, printable
 
 EXIT_CODES = {"survivable": 0, "unknown": 1, "infeasible": 3}
 BAD_INPUT = 2
 INTERRUPTED = 130
 
 _PROGRESS_SECONDS = 3
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _held: list[str] = []
 """What was read. It waits for the next line, so that an error comes first."""
 
 
 def say(*lines: str, err: bool = False) -> None:
-    """Print lines in which a name from a file cannot act on the terminal."""
+    """Print lines in which a name from a file cannot act on the terminal.
+
+    A stream that is closed gets nothing, and only a full standard output is an error.
+    """
     if not err:
         say_held()
-    encoding = (sys.stderr if err else sys.stdout).encoding or "utf-8"
-    for line in lines:
-        plain = _CONTROLS.sub(lambda control: ascii(control[0])[1:-1], line)
-        click.echo(plain.encode(encoding, "backslashreplace").decode(encoding), err=err)
+    if (stream := sys.stderr if err else sys.stdout) is not None and lines:
+        text = "".join(f"{printable(line)}\n" for line in lines)
+        with suppress(SurvmapError) if err else nullcontext():
+            write_bytes(
+                "/dev/stderr" if err else "-", text.encode(stream.encoding or "utf-8", "backslashreplace")
+            )
 
 
-def say_json(content: Any) -> None:
+def say_beside(outputs: Iterable[str | None], *lines: str) -> None:
+    """A summary, which gives way to standard error if an output has taken standard output."""
     say_held()
-    click.echo(json.dumps(content))
+    say(*lines, err=any(map(is_stdout, outputs)))
+
+
+def say_json(content: Any, outputs: Iterable[str | None] = ()) -> None:
+    say_held()
+    write_text("/dev/stderr" if any(map(is_stdout, outputs)) else "-", f"{json.dumps(content)}\n")
+
+
+def is_stdout(output: str | None) -> bool:
+    return output is not None and stream_of(output) == 1
 
 
 def say_held() -> None:
@@ -84,8 +95,9 @@ def messages_on_stderr() -> Iterator[None]:
 
 @contextmanager
 def promptly_interruptible() -> Iterator[None]:
-    """Let Ctrl-C end the process at once. Python's own handler would wait for HiGHS to return."""
-    if threading.current_thread() is not threading.main_thread():
+    """Let Ctrl-C end the process at once. Python's own handler would wait for the compiler or a kernel."""
+    ours = threading.current_thread() is threading.main_thread()
+    if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
         return
     before = signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -93,17 +105,3 @@ def promptly_interruptible() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, before)
-
-
-def check_output(output: str | None, *inputs: str | None) -> None:
-    """Refuse before the work, not after it."""
-    if output is None:
-        return
-    if os.path.isdir(output) or not os.path.isdir(os.path.dirname(output) or "."):
-        raise SurvmapError(
-            f"{output}: cannot write it: {'it is a folder' if os.path.isdir(output) else 'no such folder'}"
-        )
-    if os.path.isfile(output) and any(
-        path and os.path.isfile(path) and os.path.samefile(path, output) for path in inputs
-    ):
-        raise SurvmapError(f"{output}: the output would replace an input: choose another name")

@@ -7,7 +7,9 @@ import click
 
 import survmap
 from survmap.cli import options
-from survmap.cli.console import check_output, say, say_json
+from survmap.cli.console import say_beside, say_json
+from survmap.formats.figures import image_format, is_image
+from survmap.formats.outputs import check_output
 from survmap.model.collector import collector_paused
 from survmap.report.summary import describe_problem
 
@@ -22,7 +24,7 @@ log = logging.getLogger("survmap")
 @collector_paused()
 def convert(path: str | None, failures: str | None, output: str | None, **layers: Any) -> None:
     """Make a problem file from a file for each layer, or from a Net2Plan DESIGN."""
-    check_output(output, *options.input_files(path, layers))
+    check_output("-" if output is None else output, options.input_files(path, layers))
     problem = options.read_problem(path, layers, failures, needs_links=False)
     _write(problem.replace(failures=failures) if failures else problem, output)
 
@@ -34,14 +36,14 @@ def convert(path: str | None, failures: str | None, output: str | None, **layers
 @options.output("The problem file.  [default: standard output]")
 def generate(output: str | None, **settings: Any) -> None:
     """Make a problem: a plant (NSFNET by default) under a random IP topology."""
-    check_output(output, settings["physical"])
+    check_output("-" if output is None else output, [settings["physical"]])
     _write(survmap.generate(**options.given(settings)), output)
 
 
 def _write(problem: survmap.MappingProblem, output: str | None) -> None:
     if output:
         survmap.save(problem, output)
-        say(f"Wrote {output}: {describe_problem(problem)}.")
+        say_beside([output], f"Wrote {output}: {describe_problem(problem)}.")
     else:
         say_json(problem.to_dict())
 
@@ -52,9 +54,11 @@ def _write(problem: survmap.MappingProblem, output: str | None) -> None:
 @options.output("An .html report, or a .png, .svg or .pdf map.", required=True)
 def report(problem: str, result: str, output: str) -> None:
     """Write a report that works offline, or a map."""
-    check_output(output, problem, result)
+    check_output(output, [problem, result])
+    if is_image(output):
+        image_format(output)
     survmap.write_report(survmap.load_problem(problem), survmap.load_result(result), output)
-    say(f"Wrote {output}.")
+    say_beside([output], f"Wrote {output}.")
 
 
 @click.command()
@@ -70,7 +74,7 @@ def export(
     problem: str, result: str, form: str | None, transceiver: str, mode: str | None, output: str
 ) -> None:
     """Write the routes as CSV, or as GNPy path requests."""
-    check_output(output, problem, result)
+    check_output(output, [problem, result])
     network, routes = survmap.load_problem(problem), survmap.load_result(result)
     if not routes.survivable:
         log.warning("the result is %s: these routes are not survivable", routes.status)
@@ -78,4 +82,4 @@ def export(
         survmap.export_gnpy(network, routes, output, transceiver=transceiver, mode=mode)
     else:
         survmap.export_csv(network, routes, output)
-    say(f"Wrote {output}.")
+    say_beside([output], f"Wrote {output}.")

@@ -12,12 +12,12 @@ from typing import Any
 
 from survmap.experiments.executors import run_locally, run_on_dask
 from survmap.experiments.family import Family
-from survmap.experiments.journal import Journal
+from survmap.experiments.journal import journal_at
 from survmap.experiments.runs import Contender, Run
 from survmap.experiments.table import Campaign
 from survmap.formats.files import PathLike
 from survmap.loading import load_problem
-from survmap.model import wording
+from survmap.model import limits, wording
 from survmap.model.errors import SurvmapError, shown
 from survmap.model.problem import MappingProblem
 from survmap.model.validation import failure_models
@@ -53,6 +53,9 @@ def compare(
     _check_names("method", [contender.name for contender in contenders])
     if workers is not None and workers < 1:
         raise SurvmapError(f"workers must be 1 or more, not {workers}")
+    limits.check_limit(workers or 0, limits.MOST_WORKERS, "workers")
+    if isinstance(problems, Family):
+        limits.check_limit(problems.count * len(contenders), limits.MOST_RUNS, "runs")
     makers, fingerprint = _problem_makers(problems, failures)
     settings = {
         "failures": None if failures is None else failure_models(failures),
@@ -64,7 +67,7 @@ def compare(
     runs = {(name, c.name): Run(name, make, c, settings) for name, make in makers.items() for c in contenders}
     with ExitStack() as stack:
         stored = {"methods": sorted(contender.name for contender in contenders), **fingerprint, **settings}
-        journal = stack.enter_context(Journal(output, stored)) if output is not None else None
+        journal = stack.enter_context(journal_at(output, stored)) if output is not None else None
         done = {(row["problem"], row["method"]): row for row in (journal.rows if journal else ())}
         waiting = [run for key, run in runs.items() if key not in done]
         rows = run_on_dask(waiting, scheduler) if scheduler else run_locally(waiting, workers or _cores())
@@ -119,7 +122,10 @@ def _given(problem: MappingProblem) -> MappingProblem:
 def _digest(problems: dict[str, MappingProblem]) -> str:
     digest = hashlib.sha256()
     for name in sorted(problems):
-        digest.update(json.dumps([name, problems[name].to_dict()], sort_keys=True).encode())
+        content = problems[name].to_dict()
+        for fiber in content["fibers"]:  # No run depends on it, and an earlier release did not read it.
+            fiber.pop("gnpy", None)
+        digest.update(json.dumps([name, content], sort_keys=True).encode())
     return digest.hexdigest()
 
 

@@ -4,18 +4,39 @@ import json
 import os
 import sys
 from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from types import TracebackType
 from typing import IO, Any
 
 from survmap.experiments.runs import COLUMNS, Row
 from survmap.formats.export import csv_text
-from survmap.formats.files import PathLike, parse_json, write_text
+from survmap.formats.files import PathLike, parse_json
+from survmap.formats.outputs import stream_of, write_text
 from survmap.model import documents
 from survmap.model.errors import SurvmapError, located, shown
 
 FORMAT = "survmap-campaign"
 VERSION = 1
+
+
+def journal_at(output: PathLike, settings: dict[str, Any]) -> "AbstractContextManager[Journal | RowStream]":
+    return Journal(output, settings) if stream_of(output) is None else nullcontext(RowStream(output))
+
+
+class RowStream:
+    """CSV rows as they finish. A stream cannot be read back, so there is nothing to resume."""
+
+    def __init__(self, output: PathLike) -> None:
+        self._output = output
+        self.rows: list[Row] = []
+        write_text(output, csv_text([COLUMNS]))
+
+    def add(self, row: Row) -> None:
+        write_text(self._output, csv_text([[row[column] for column in COLUMNS]]))
+
+    def rewrite(self, rows: Iterable[Row]) -> None:
+        """What has been sent stays as it is."""
 
 
 class Journal:

@@ -10,6 +10,7 @@ from typing import Any
 from survmap.experiments.runs import Row
 from survmap.formats.figures import figure_file
 from survmap.formats.files import PathLike
+from survmap.model.errors import printable
 
 _Z_95 = 1.959964
 
@@ -92,7 +93,10 @@ class Campaign:
         lines = self.summary()
         with figure_file(path, size=(11, 4.5)) as figure:
             shares, times = figure.subplots(1, 2)
-            names, mapped = [line["method"] for line in lines], [line["mapped"] for line in lines]
+            names, mapped = (
+                [_label(line["method"]) for line in lines],
+                [line["mapped"] for line in lines],
+            )
             errors = [
                 [abs(line["mapped_interval"][end] - line["mapped"]) for line in lines] for end in (0, 1)
             ]
@@ -111,7 +115,10 @@ class Campaign:
                     row["seconds"] for row in rows if row["status"] in ("survivable", "infeasible")
                 )
                 times.step(
-                    decided, [(n + 1) / len(rows) for n in range(len(decided))], where="post", label=method
+                    decided,
+                    [(n + 1) / len(rows) for n in range(len(decided))],
+                    where="post",
+                    label=_label(method),
                 )
             times.set(
                 xscale="log" if any(line["mapped"] + line["infeasible"] for line in lines) else "linear"
@@ -130,3 +137,8 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
     share, pull = successes / trials, _Z_95**2 / trials
     spread = math.sqrt(pull * (share * (1 - share) + pull / 4))
     return max(0, (share + pull / 2 - spread) / (1 + pull)), min(1, (share + pull / 2 + spread) / (1 + pull))
+
+
+def _label(method: str) -> str:
+    """Matplotlib would read the text between two dollar signs as mathematics."""
+    return printable(method).replace("$", r"\$")

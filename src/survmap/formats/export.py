@@ -5,8 +5,9 @@ import io
 import json
 from collections.abc import Iterable, Sequence
 
-from survmap.formats.files import PathLike, write_text
-from survmap.formats.readers import gnpy
+from survmap.formats.files import PathLike
+from survmap.formats.gnpy_requests import path_requests
+from survmap.formats.outputs import write_text
 from survmap.model.mapping import node_paths
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
@@ -49,9 +50,7 @@ def export_gnpy(
     mode: str | None = None,
 ) -> None:
     """Write a path request for each link, with its explicit route. Without a `mode` GNPy picks one."""
-    write_text(
-        path, json.dumps(gnpy.path_requests(problem, result.mapping, transceiver, mode), indent=1) + "\n"
-    )
+    write_text(path, json.dumps(path_requests(problem, result.mapping, transceiver, mode), indent=1) + "\n")
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:

@@ -1,25 +1,19 @@
-"""The one place that reads and writes files: limits, encodings, JSON, XML and atomic output."""
+"""The one place that reads files: limits, encodings, JSON and XML."""
 
 import codecs
 import json
 import os
 import re
-import secrets
-import shutil
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
 from survmap.model.errors import SurvmapError, shown
+from survmap.model.limits import MOST_BYTES, MOST_NESTING
 
 PathLike = str | os.PathLike[str]
-
-MOST_BYTES = 512 * 2**20
-MOST_NESTING = 64
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -35,6 +29,11 @@ def without_sheet(path: str) -> tuple[str, str | None]:
     """The file and the sheet of FILE#SHEET."""
     file, _, sheet = path.rpartition("#")
     return (file, sheet) if not os.path.exists(path) and os.path.isfile(file) else (path, None)
+
+
+def is_problem_file(path: PathLike) -> bool:
+    """Of the two kinds of file that hold both layers, whether it is the one in JSON."""
+    return not decode(read_bytes(path), None, lambda _: None).lstrip().startswith("<")
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -157,31 +156,6 @@ def parse_xml(text: str) -> Element:
     if level:
         raise too_deep()
     return root
-
-
-@contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
-    """A temporary path to write, which then takes the place of `path` in one step."""
-    try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            yield Path(path)  # A pipe or a device cannot be replaced.
-            return
-        target = Path(os.path.realpath(path))
-        temporary = target.with_name(f".survmap-{secrets.token_hex(6)}{target.suffix}")
-        try:
-            yield temporary
-            if target.exists():
-                shutil.copymode(target, temporary)
-            os.replace(temporary, target)
-        finally:
-            temporary.unlink(missing_ok=True)
-    except OSError as error:
-        raise SurvmapError(f"{path}: cannot write it: {error.strerror}") from None
-
-
-def write_text(path: PathLike, text: str) -> None:
-    with replacing(path) as temporary:
-        temporary.write_bytes(text.encode("utf-8", "backslashreplace"))
 
 
 def json_text(content: dict[str, Any]) -> str:

@@ -22,13 +22,17 @@ class Node:
 
 @dataclass(frozen=True, slots=True)
 class Fiber:
-    """An undirected fiber that carries at most `channels` lightpaths."""
+    """An undirected fiber that carries at most `channels` lightpaths.
+
+    `gnpy` names an element of its line in a GNPy network: from source to target, and back.
+    """
 
     id: str
     source: str
     target: str
     length_km: float | None = None
     channels: int | None = None
+    gnpy: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True, slots=True)

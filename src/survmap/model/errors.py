@@ -3,9 +3,12 @@
 import difflib
 import importlib
 import itertools
+import re
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from types import ModuleType
+
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 class SurvmapError(Exception):
@@ -36,6 +39,11 @@ def shown(value: object) -> str:
     """A user's value as it is quoted in a message."""
     text = repr(value)
     return text if len(text) <= 80 else text[:77] + "..."
+
+
+def printable(text: str) -> str:
+    """With the characters escaped that would act on a terminal, or that XML cannot hold."""
+    return _CONTROLS.sub(lambda control: ascii(control[0])[1:-1], text)
 
 
 def listed(names: Collection[str], most: int = 6) -> str:

@@ -73,6 +73,7 @@ def checked_fiber(fiber: Fiber, nodes: Collection[str]) -> Fiber:
         *_ends(fiber, nodes),
         _number(fiber.length_km, "length_km"),
         None if channels is None else int(channels),
+        _two_names(fiber.gnpy, "gnpy"),
     )
 
 
@@ -82,6 +83,7 @@ def _is_plain(fiber: Fiber, nodes: Collection[str]) -> bool:
     return (
         type(fiber.id) is type(source) is type(target) is str
         and fiber.id != ""
+        and fiber.gnpy is None
         and source != target
         and source in nodes
         and target in nodes
@@ -138,6 +140,14 @@ def as_name(value: object, field: str) -> str:
     if isinstance(value, Integral) and not isinstance(value, bool):
         return str(value)
     raise SurvmapError(f"{field} must be a non-empty text, not {shown(value)}")
+
+
+def _two_names(value: Any, field: str) -> tuple[str, str] | None:
+    if value is None:
+        return None
+    if not isinstance(value, list | tuple) or [type(name) for name in value] != [str, str]:
+        raise SurvmapError(f"{field} must be a list of two names, not {shown(value)}")
+    return value[0], value[1]
 
 
 def _number(value: Any, field: str, least: float = 0, most: float = LARGEST_NUMBER) -> float | None:

@@ -3,13 +3,13 @@
 import html
 import json
 from importlib import resources
-from pathlib import Path
 from string import Template
 from typing import Any
 
 from survmap.core.network import Network
-from survmap.formats.figures import IMAGE_SUFFIXES, figure_file
-from survmap.formats.files import PathLike, write_text
+from survmap.formats.figures import figure_file, is_image
+from survmap.formats.files import PathLike
+from survmap.formats.outputs import write_text
 from survmap.model.mapping import node_paths
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
@@ -28,7 +28,7 @@ def write_report(problem: MappingProblem, result: Result, path: PathLike) -> Non
     """
     node_paths(problem, result.mapping)
     result = rechecked(problem, result)
-    if Path(path).suffix.lower() in IMAGE_SUFFIXES:
+    if is_image(path):
         with figure_file(path, size=(11, 8)) as figure:
             draw(problem, result, figure.add_subplot())
         return

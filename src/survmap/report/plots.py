@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from survmap.core.network import Network
-from survmap.model.errors import import_extra
+from survmap.model.errors import import_extra, printable
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
 from survmap.report.layout import positions
@@ -54,9 +54,14 @@ def draw(problem: MappingProblem, result: Result | None, ax: Any) -> None:
             *points[failing].T, s=160 * scale**2, facecolors="none", edgecolors=_STYLES[breaking], zorder=4
         )
     for node, point in zip(problem.nodes if len(points) <= _MOST_LABELS else (), points, strict=False):
-        ax.annotate(node.id, point, xytext=(5, 5), textcoords="offset points", fontsize=8, parse_math=False)
+        ax.annotate(
+            printable(node.id), point, xytext=(5, 5), textcoords="offset points", fontsize=8, parse_math=False
+        )
     ax.set_title(
-        headline(result) if result else describe_problem(problem), fontsize=11, wrap=True, parse_math=False
+        printable(headline(result)) if result else describe_problem(problem),
+        fontsize=11,
+        wrap=True,
+        parse_math=False,
     )
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, frameon=False, fontsize=8)
     ax.set_aspect("equal")

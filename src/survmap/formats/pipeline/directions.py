@@ -73,6 +73,8 @@ def _merged(edges: list[Edge], pairs: Pairs) -> list[Edge]:
     for edge, twin in pairs:
         edge.other_ids += (*filter(None, [twin.id]), *twin.other_ids)
         edge.srlgs += twin.srlgs
+        if edge.gnpy and twin.gnpy:
+            edge.gnpy = edge.gnpy[0], twin.gnpy[0]
         edge.cables += twin.cables
         edge.km = _either(max, edge.km, twin.km)
         edge.channels = _either(min, edge.channels, twin.channels)
@@ -83,7 +85,7 @@ def _merged(edges: list[Edge], pairs: Pairs) -> list[Edge]:
     return [edge for edge in edges if id(edge) not in twins] if twins else edges
 
 
-def _either(choose: Callable[..., float], a: float | None, b: float | None) -> float | None:
+def _either(choose: Callable[..., Any], a: Any, b: Any) -> Any:
     return b if a is None else a if b is None else choose(a, b)
 
 

@@ -50,14 +50,15 @@ def _read_ids(edges: Sequence[Edge], roles: Roles, keyed: bool) -> None:
 
 
 def _read_fibers(edges: Sequence[Edge], roles: Roles) -> None:
-    for edge, km in zip(edges, lengths(roles), strict=True):
-        edge.km = km
+    for edge, km, gnpy in zip(edges, lengths(roles), roles.cells("gnpy"), strict=True):
+        edge.km, edge.gnpy = km, gnpy or None
     for column in roles.rivals("channels"):
         counts = numbers.amounts(roles, column, numbers.CHANNELS, purpose=_purpose(roles, column, "channels"))
         for edge, count in zip(edges, counts, strict=True):
             if count is not None and count % 1:
                 raise SurvmapError(f"{edge.place}: channels must be a whole number, not {count:g}")
-            edge.channels = count if edge.channels is None else min(edge.channels, count or edge.channels)
+            if count is not None and (edge.channels is None or count < edge.channels):
+                edge.channels = int(count)
     columns = risks.risk_columns(roles)
     found = [risks.entries(roles, column) for column in columns]
     for entries in found:

@@ -23,7 +23,7 @@ class Plant:
         self._edges = list(zip(edge_ids(topology.edges, "f"), topology.edges, strict=True))
         self._supply_lengths(reading)
         self.every_fiber = {
-            name: Fiber(name, ids[e.source], ids[e.target], e.km, e.channels and int(e.channels))  # type: ignore[arg-type]
+            name: Fiber(name, ids[e.source], ids[e.target], e.km, e.channels, e.gnpy)
             for name, e in self._edges
         }
         self.fibers = [self.every_fiber[name] for name, edge in self._edges if not edge.status]

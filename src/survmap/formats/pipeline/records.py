@@ -5,9 +5,7 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any
 
-from survmap.model.errors import SurvmapError
-
-MOST_CELLS = 20_000_000
+from survmap.model.limits import MOST_CELLS, check_limit
 
 Record = tuple[str, Mapping[str, Any], Mapping[str, Any]]
 """A place, the values whose role the format fixes, and the attributes that the user named."""
@@ -74,8 +72,7 @@ class Records:
 
 
 def check_size(cells: int) -> None:
-    if cells > MOST_CELLS:
-        raise SurvmapError(f"the table is too large: the limit is {MOST_CELLS:,} cells")
+    check_limit(cells, MOST_CELLS, "cells")
 
 
 def as_cell(value: Any) -> Any:

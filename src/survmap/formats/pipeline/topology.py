@@ -36,7 +36,7 @@ class Edge:
     id: str | None = None
     other_ids: tuple[str, ...] = ()
     km: float | None = None
-    channels: float | None = None
+    channels: int | None = None
     max_km: float | None = None
     route: tuple[str, ...] | str | None = None
     return_route: tuple[str, ...] | str | None = None
@@ -45,6 +45,7 @@ class Edge:
     cables: tuple[str, ...] = ()
     status: str = ""
     """What keeps it out of service, if anything."""
+    gnpy: tuple[str, str] | None = None
     couple: str = ""
     """What the file says that this edge and its other direction have in common."""
 

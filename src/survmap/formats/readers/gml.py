@@ -4,11 +4,12 @@ import html.entities
 import re
 from typing import Any
 
-from survmap.formats.files import MOST_NESTING, too_deep
+from survmap.formats.files import too_deep
 from survmap.formats.pipeline.cells import as_text
 from survmap.formats.pipeline.records import Records
 from survmap.formats.readers.graphs import add_value, edge_table, node_table, without
 from survmap.model.errors import SurvmapError, shown
+from survmap.model.limits import MOST_NESTING
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _NUMBER = re.compile(r"[+-]?(\d{1,18}(\.\d*)?|\.\d+)([eE][+-]?\d{1,2})?")

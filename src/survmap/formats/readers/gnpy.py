@@ -1,18 +1,14 @@
-"""GNPy: its network JSON in, and its path requests out."""
+"""GNPy: its network JSON."""
 
-import logging
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from typing import Any
 
+from survmap.formats.gnpy_requests import name_after_design
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Record, Records, Table
 from survmap.model.documents import field
-from survmap.model.errors import SurvmapError, listed, located, shown
-from survmap.model.mapping import Mapping, node_paths
-from survmap.model.problem import MappingProblem
-
-log = logging.getLogger("survmap")
+from survmap.model.errors import SurvmapError, located, shown
 
 YANG_WRAPPER = "gnpy-network-topology:topology"
 
@@ -54,8 +50,16 @@ def read_network(content: dict[str, Any], reading: Reading) -> Records:
         for first in following[uid]:
             *line, end = _line(first, following, kinds)
             if kinds[end] == "Roadm":
-                km = sum(_km(part, elements[part]) for part in line if kinds[part].endswith("Fiber"))
-                fixed = {"source": uid, "target": end, "aliases": line, "length": round(km, 9)}
+                spans = {part: _km(part, elements[part]) for part in line if kinds[part].endswith("Fiber")}
+                # GNPy's design renames long fibers, and no other element.
+                steady = min(line, key=lambda part: spans.get(part, 0), default="")
+                fixed = {
+                    "source": uid,
+                    "target": end,
+                    "aliases": line,
+                    "length": round(sum(spans.values()), 9),
+                }
+                fixed["gnpy"] = name_after_design(steady, spans.get(steady, 0)), ""
                 edges.append((f"the line through {shown(first)}", fixed, {}))
             elif kinds[end] != "Transceiver" or any(kinds[part].endswith("Fiber") for part in line):
                 reading.warn(
@@ -96,52 +100,3 @@ def _km(uid: str, fiber: dict[str, Any]) -> float:
         if not re.fullmatch(r"\d{1,15}(\.\d*)?(e-\d+)?", str(length)) or unit not in ("km", "m"):
             raise SurvmapError(f"expected a length in km or m, not {shown(length)} {shown(unit)}")
         return float(str(length)) / (1000 if unit == "m" else 1)
-
-
-def path_requests(
-    problem: MappingProblem, mapping: Mapping, transceiver: str, mode: str | None
-) -> dict[str, Any]:
-    """A request for each routed link, with every ROADM of its route as a strict hop."""
-    nodes = {node.id: node for node in problem.nodes}
-    bundles = Counter(frozenset((fiber.source, fiber.target)) for fiber in problem.fibers)
-    parallel = {fiber.id for fiber in problem.fibers if bundles[frozenset((fiber.source, fiber.target))] > 1}
-    if unsure := [link for link, route in mapping.items() if not parallel.isdisjoint(route)]:
-        log.warning(
-            "the requests name ROADMs, so GNPy chooses between parallel fibers for %s", listed(unsure)
-        )
-    requests = []
-    for link, path in node_paths(problem, mapping).items():
-        source, target = (nodes[end].transceiver or f"trx {end}" for end in (path[0], path[-1]))
-        hops = [
-            {
-                "index": index,
-                "explicit-route-usage": "route-include-ero",
-                "num-unnum-hop": {
-                    "node-id": nodes[node].roadm or f"roadm {node}",
-                    "link-tp-id": "link-tp-id is not used",
-                    "hop-type": "STRICT",
-                },
-            }
-            for index, node in enumerate(path)
-        ]
-        bandwidth = {
-            "technology": "flexi-grid",
-            "trx_type": transceiver,
-            "trx_mode": mode,
-            "effective-freq-slot": [{"N": None, "M": None}],
-            "spacing": 50e9,
-            "path_bandwidth": 100e9,
-        }
-        requests.append(
-            {
-                "request-id": link,
-                "source": source,
-                "destination": target,
-                "src-tp-id": source,
-                "dst-tp-id": target,
-                "bidirectional": False,
-                "path-constraints": {"te-bandwidth": bandwidth},
-                "explicit-route-objects": {"route-object-include-exclude": hops},
-            }
-        )
-    return {"path-request": requests}

@@ -1,9 +1,11 @@
 """What GNPy's workbook adds to any other: amplifier and fused sites, and the Service sheet."""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from survmap.formats.gnpy_requests import name_after_design
 from survmap.formats.pipeline.cells import as_text, plain
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Records, Table
@@ -20,6 +22,8 @@ def adapt(records: Records, reading: Reading) -> None:
     records.format = "a GNPy workbook"
     if records.edges.sheet == "Links" and records.nodes and (kinds := _taken(records.nodes, "type")):
         records.nodes.fixed["passive"] = [as_text(kind).upper() in ("ILA", "FUSED") for kind in kinds]
+    if records.edges.sheet == "Links":
+        records.edges.fixed["gnpy"] = list(_fiber_names(records.edges))
     if records.edges.sheet == "Service":
         # Each service is a lightpath of its own. Its path need not name every hop.
         records.directed, records.nodes, records.edges.lenient = False, None, True
@@ -27,6 +31,25 @@ def adapt(records: Records, reading: Reading) -> None:
             records.edges.fixed["route"] = [
                 re.sub(r"roadm ", "", as_text(p)).replace("|", ">") for p in paths
             ]
+
+
+def _fiber_names(links: Table) -> Iterator[tuple[str, str]]:
+    """As GNPy 3 names the two directions of each row. A blank on the west side repeats the east."""
+    columns = defaultdict(list)
+    for heading, cells in zip(links.headings, links.columns, strict=True):
+        columns[plain(heading)].append(cells)
+    for row in range(len(links.places)):
+        a, z, cables, kms = (
+            [cells[row] for cells in columns[h]] or [""] for h in ("nodea", "nodez", "cableid", "distancekm")
+        )
+        east, west = (
+            name_after_design(f"fiber ({start} -> {end})-{cable}", km if isinstance(km, int | float) else 0)
+            for start, end, cable, km in (
+                (a[0], z[0], cables[0], kms[0]),
+                (z[0], a[0], cables[-1] or cables[0], kms[-1] or kms[0]),
+            )
+        )
+        yield east, west
 
 
 def _taken(table: Table, heading: str) -> Sequence[Any] | None:

@@ -27,7 +27,7 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
         ]  # fmt: skip
     else:
         edges = [
-            Edge(f.source, f.target, f"fiber {f.id}", f.id, km=f.length_km, channels=f.channels)
+            Edge(f.source, f.target, f"fiber {f.id}", f.id, km=f.length_km, channels=f.channels, gnpy=f.gnpy)
             for f in problem.fibers
         ]
     groups = Table.of(

@@ -13,12 +13,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from survmap.formats.files import MOST_BYTES
 from survmap.formats.pipeline.cells import NO_STORED_VALUE
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import check_size
 from survmap.formats.tables.grids import Grid, trimmed, unmarked
 from survmap.model.errors import SurvmapError, counted, import_extra, shown
+from survmap.model.limits import MOST_BYTES
 
 XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

@@ -1,0 +1,19 @@
+"""The limits of size, each checked before the work that it bounds."""
+
+from survmap.model.errors import SurvmapError
+
+MOST_BYTES = 512 * 2**20
+"""In a file, and in an archive once it is unpacked."""
+MOST_NESTING = 64
+MOST_CELLS = 20_000_000
+"""In a table or a workbook, counting the rows and columns that have content."""
+MOST_GENERATED_NODES = 250_000
+MOST_GENERATED_LINKS = 2_000_000
+MOST_NEAREST_ROUTERS = 5_000
+MOST_RUNS = 1_000_000
+MOST_WORKERS = 1024
+
+
+def check_limit(number: float, most: int, what: str) -> None:
+    if number > most:
+        raise SurvmapError(f"{number:,.0f} {what} are too many: the limit is {most:,}")
