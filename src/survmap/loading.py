@@ -9,17 +9,19 @@ from survmap.formats import files, outputs
 from survmap.formats.detect import Source, name_of
 from survmap.formats.files import PathLike
 from survmap.formats.pipeline import groups, side_tables
-from survmap.formats.pipeline.joining import Matching, join
+from survmap.formats.pipeline.demands import demands_in
+from survmap.formats.pipeline.joining import Matching, join, router_finder
 from survmap.formats.pipeline.layer import layer_from
 from survmap.formats.pipeline.plant import Plant
 from survmap.formats.pipeline.reading import ColumnChoices, Intake, Reading
-from survmap.formats.pipeline.records import Records
+from survmap.formats.pipeline.records import Demands, Records
 from survmap.formats.pipeline.topology import Topology
-from survmap.formats.readers.problems import as_topology
+from survmap.formats.readers.problems import as_topology, demands_of
 from survmap.instances.named import named_plant
 from survmap.model import wording
+from survmap.model.account import Account
 from survmap.model.collector import collector_paused
-from survmap.model.elements import Link
+from survmap.model.elements import Demand, Link
 from survmap.model.errors import SurvmapError, located
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
@@ -35,7 +37,11 @@ def load_problem(path: PathLike) -> MappingProblem:
         content = Source(path, reading).layer()
         if isinstance(content, MappingProblem):
             reading.tell(f"a survmap problem: {wording.contents(content)}")
-            object.__setattr__(content, "account", reading.intake.account())  # replace would validate again.
+            faults = tuple((purpose, f"{reading.path}: {why}") for purpose, why in content.account.unread)
+            account = Account(
+                tuple(reading.intake.read), (*reading.intake.notes, *content.account.notes), faults
+            )
+            object.__setattr__(content, "account", account)  # replace would validate it all again.
             return content
         if content.upper is None:
             raise SurvmapError(
@@ -43,10 +49,10 @@ def load_problem(path: PathLike) -> MappingProblem:
                 "give it as --physical, with --logical"
             )
         plant = _plant(content, reading, external=True)
-        above = reading.as_layer("logical")
-        return _problem(
-            plant, join(plant, layer_from(content.upper, above), Matching(), above), reading, None
-        )
+        upper = _Upper(plant, Matching())
+        upper.read_links(content, reading.as_layer("logical"), external=True)
+        upper.read_own_demands()
+        return _problem(plant, upper, reading, None)
 
 
 def load_result(path: PathLike) -> Result:
@@ -77,6 +83,7 @@ def load_layers(
     decimal: str | None = None,
     column: ColumnChoices | None = None,
     status: Iterable[str] | str | None = None,
+    demands: Given | None = None,
 ) -> MappingProblem:
     """Build a problem from a file, a DataFrame or a graph for each layer, or a name such as "nsfnet".
 
@@ -84,6 +91,7 @@ def load_layers(
     off, Topology Zoo peers are left out. `directions` ("merge" or "keep"), `encoding`, `decimal`
     ("point" or "comma"), `column` (headings by role) and `status` (those in service, or "all") settle
     what a table leaves open. `failures` includes "span" by default where there are SRLGs.
+    `demands` is a table or a matrix of traffic, or another tool's file that has some.
     The problem's `account` says what was read, left out and assumed.
     """
     intake = Intake(encoding=encoding, decimal=decimal, directions=directions, column=column, status=status)
@@ -100,15 +108,55 @@ def load_layers(
         if aliases is not None and not isinstance(aliases, abc.Mapping):
             with located((reading := reading_of(aliases, "aliases")).path):
                 aliases = side_tables.aliases_in(Source(aliases, reading).aliases(), reading)
-        links = []
+        upper = _Upper(plant, Matching(aliases or {}, nearest_km, skip_unmatched))
         if logical is not None:
             with located((reading := reading_of(logical, "logical")).path):
-                upper = _topology(_content(logical, reading), reading, external)
-                links = join(plant, upper, Matching(aliases or {}, nearest_km, skip_unmatched), reading)
+                upper.read_links(_content(logical, reading), reading, external)
+        if demands is None:
+            upper.read_own_demands()
+        else:
+            with located((reading := reading_of(demands, "demands")).path):
+                upper.read_demands(Source(demands, reading).demands(), reading)
         with located(below.path):
-            problem = _problem(plant, links, below, failures)
+            problem = _problem(plant, upper, below, failures)
         problem.account.require(*problem.failures)
         return problem
+
+
+class _Upper:
+    """The IP layer and its traffic, joined to the plant."""
+
+    def __init__(self, plant: Plant, matching: Matching) -> None:
+        self._plant, self._matching = plant, matching
+        self._site_of = router_finder(plant, None, {}, [], matching)
+        self._read: tuple[Records | MappingProblem, Reading] | None = None
+        self.links: list[Link] = []
+        self.demands: list[Demand] = []
+
+    def read_links(self, content: Records | MappingProblem, reading: Reading, external: bool) -> None:
+        topology = _topology(content, reading, external)
+        self.links, sites = join(self._plant, topology, self._matching, reading)
+        self._site_of = router_finder(self._plant, topology, sites, self.links, self._matching)
+        self._read = content, reading
+
+    def read_demands(self, found: Demands, reading: Reading) -> None:
+        self.demands = demands_in(found, reading, self._site_of, self._matching.skip_unmatched)
+
+    def read_own_demands(self) -> None:
+        """Those in the IP layer's file. Nobody asked for them, so a fault stops only work on traffic."""
+        if self._read is None:
+            return
+        content, reading = self._read
+        try:
+            found = (
+                demands_of(content)
+                if isinstance(content, MappingProblem)
+                else (content.upper or content).demands
+            )
+            if found:
+                self.read_demands(found, reading.as_layer("demands"))
+        except SurvmapError as error:
+            reading.defer("traffic", f"its demands are not read: {error}")
 
 
 def _content(given: Given, reading: Reading) -> Records | MappingProblem:
@@ -133,13 +181,13 @@ def _plant(content: Records | MappingProblem, reading: Reading, external: bool) 
     return plant
 
 
-def _problem(
-    plant: Plant, links: list[Link], reading: Reading, failures: Sequence[str] | None
-) -> MappingProblem:
+def _problem(plant: Plant, upper: _Upper, reading: Reading, failures: Sequence[str] | None) -> MappingProblem:
     intake = reading.intake
     srlgs = plant.groups.settled(reading, (fiber.id for fiber in plant.fibers))
     intake.read.append(groups.described(srlgs))
     intake.finish()
     if failures is None:
         failures = ["span" if srlgs or any(purpose == "span" for purpose, _ in intake.unread) else "link"]
-    return MappingProblem(plant.nodes, plant.fibers, links, srlgs, failures, account=intake.account())
+    return MappingProblem(
+        plant.nodes, plant.fibers, upper.links, srlgs, failures, upper.demands, account=intake.account()
+    )

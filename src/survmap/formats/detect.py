@@ -8,7 +8,7 @@ from survmap.formats import files
 from survmap.formats.pipeline.cells import split_list
 from survmap.formats.pipeline.headings import might_be_risk
 from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Records, Table
+from survmap.formats.pipeline.records import Demands, Records, Table
 from survmap.formats.pipeline.roles import has_ends
 from survmap.formats.pipeline.side_tables import names_aliases, names_groups
 from survmap.formats.readers import (
@@ -72,7 +72,7 @@ class Source:
             return _from_json(files.parse_json(text), reading)
         if _XML.match(text):
             return _from_xml(files.parse_xml(text), reading)
-        if text.lstrip().startswith("?SNDlib") or re.search(r"(?m)^NODES *\( *$", text[:100_000]):
+        if sndlib.SIGN.search(text[:100_000]):
             return sndlib.read_native(text)
         if re.search(r"(?m)^[ \t]*graph\s*\[", text[:100_000]):
             return gml.read_gml(text)
@@ -85,6 +85,23 @@ class Source:
         if rocketfuel.is_one(text):
             return rocketfuel.read_rocketfuel(text, reading)
         return sheets.read_sheets(self._all_grids(has_ends), self._sheet, reading)
+
+    def demands(self) -> Demands:
+        text = self.text
+        if sndlib.SIGN.search(text[:100_000]):
+            return sndlib.native_demands(text)
+        if repetita.SIGN.match(text):
+            return repetita.read_demands(text)
+        if _XML.match(text) and (root := files.parse_xml(text)).find("demands") is not None:
+            return sndlib.xml_demands(root)
+        if _JSON.match(text) and (table := _json_demands(files.parse_json(text))):
+            return Demands("JSON", table)
+        if not (_XML.match(text) or _JSON.match(text) or pyntm.SIGN.match(text)):
+            return sheets.read_demands(self._all_grids(has_ends), self._sheet, self.reading)
+        content = self.layer()
+        if isinstance(content, Records) and (found := (content.upper or content).demands):
+            return found
+        raise SurvmapError("it holds no demand")
 
     def groups(self) -> Table:
         """A table of risk groups, or JSON shaped as a problem's "srlgs"."""
@@ -121,6 +138,13 @@ class Source:
 
     def _grid(self, fits: Fits) -> Grid:
         return sheets.chosen_sheet(self._all_grids(fits), self._sheet, fits, self.reading)
+
+
+def _json_demands(content: Any) -> Table | None:
+    entries = content.get("demands") if isinstance(content, dict) else content
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        return None
+    return Table.of((f"demands[{number}]", {}, entry) for number, entry in enumerate(entries))
 
 
 def _json_group(place: str, entry: Any) -> tuple[str, dict[str, Any], dict[str, Any]]:

@@ -39,7 +39,8 @@ class Fiber:
 class Link:
     """An undirected IP link. `route` is its route today, and `pinned` forbids moving it.
 
-    `return_route` is today's route of the way back, if that takes other fibers.
+    `return_route` is today's route of the way back, if that takes other fibers. `capacity_gbps`
+    holds each way, and `metric` is the IGP's, 1 if not given.
     """
 
     id: str
@@ -49,6 +50,8 @@ class Link:
     route: tuple[str, ...] | None = None
     pinned: bool = False
     return_route: tuple[str, ...] | None = None
+    capacity_gbps: float | None = None
+    metric: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,3 +61,12 @@ class Srlg:
     id: str
     fibers: tuple[str, ...] = ()
     nodes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Demand:
+    """Traffic from one router to another, one way."""
+
+    source: str
+    target: str
+    gbps: float

@@ -1,23 +1,19 @@
 """MappingProblem: the one input of every method."""
 
 import dataclasses
-import logging
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from operator import attrgetter
 from typing import Any
 
-from survmap.model import documents, validation
+from survmap.model import documents, records, validation
 from survmap.model.account import Account
-from survmap.model.elements import Fiber, Link, Node, Srlg
-from survmap.model.errors import SurvmapError, shown, suggestion
-
-log = logging.getLogger("survmap")
+from survmap.model.elements import Demand, Fiber, Link, Node, Srlg
+from survmap.model.errors import SurvmapError, shown
 
 FORMAT = "survmap-problem"
-VERSION = 1
-_PARTS = ("nodes", "fibers", "links", "srlgs")
+VERSION = 2
+_PARTS = {"nodes": Node, "fibers": Fiber, "links": Link, "srlgs": Srlg}
 
 _UNSTATED = tuple(["link"])  # noqa: C409  Not the same object as a caller's ("link",).
 
@@ -38,6 +34,7 @@ class MappingProblem:
     links: Sequence[Link]
     srlgs: Sequence[Srlg] = ()
     failures: Sequence[str] = ("link",)
+    demands: Sequence[Demand] = ()
     account: Account = dataclasses.field(default=Account(), compare=False, kw_only=True)
     """What was read from the files, left out and assumed. It is not stored with the problem."""
 
@@ -55,6 +52,7 @@ class MappingProblem:
         object.__setattr__(self, "fibers", tuple(fibers.values()))
         object.__setattr__(self, "links", tuple(links.values()))
         object.__setattr__(self, "srlgs", tuple(srlgs.values()))
+        object.__setattr__(self, "demands", validation.checked_demands(self.demands, nodes))
         object.__setattr__(self, "failures", validation.failure_models(self.failures))
 
     def __repr__(self) -> str:
@@ -70,7 +68,7 @@ class MappingProblem:
         return tuple(node.id for node in self.nodes if node.id in ends)
 
     def replace(self, **changes: Any) -> "MappingProblem":
-        """A validated copy with other `nodes`, `fibers`, `links`, `srlgs` or `failures`."""
+        """A validated copy with other `nodes`, `fibers`, `links`, `srlgs`, `failures` or `demands`."""
         return dataclasses.replace(self, **changes)
 
     @classmethod
@@ -118,24 +116,30 @@ class MappingProblem:
     def from_dict(cls, content: Mapping[str, Any]) -> "MappingProblem":
         """Build from the content of a problem file."""
         documents.check_header(content, FORMAT, VERSION)
-        _warn_of_unknown_keys(content, ["format", "version", "name", "failures", *_PARTS], "the problem")
+        records.warn_of_unknown_keys(
+            content, ["format", "version", "name", "failures", "demands", *_PARTS], "the problem"
+        )
         for key in ("nodes", "fibers", "links"):
             if key not in content:
                 raise SurvmapError(f'"{key}" is missing')
-        return cls(
-            _parts(Node, content, "nodes"),
-            _parts(Fiber, content, "fibers"),
-            _parts(Link, content, "links"),
-            _parts(Srlg, content, "srlgs"),
-            documents.field(content, "failures", list | str, ["link"]),
+        unread: records.Unread = []
+        nodes, fibers, links, srlgs = (
+            records.parts_from(kind, content, key, unread) for key, kind in _PARTS.items()
         )
+        demands = records.demands_from(content, {str(node.id) for node in nodes}, unread)
+        failures = documents.field(content, "failures", list | str, ["link"])
+        account = Account(notes=tuple(message for _, message in unread), unread=tuple(unread))
+        return cls(nodes, fibers, links, srlgs, failures, demands, account=account)
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of a problem file."""
+        """The content of a problem file, in the oldest version that holds it."""
         self.account.require(*self.failures)
-        content: dict[str, Any] = {"format": FORMAT, "version": VERSION, "failures": list(self.failures)}
-        for key in _PARTS:
-            content[key] = _records(getattr(self, key))
+        version = (
+            2 if self.demands or any(records.uses_version_2(getattr(self, key)) for key in _PARTS) else 1
+        )
+        content: dict[str, Any] = {"format": FORMAT, "version": version, "failures": list(self.failures)}
+        for key in [*_PARTS, "demands"] if self.demands else _PARTS:
+            content[key] = records.records_of(getattr(self, key))
         return content
 
 
@@ -143,41 +147,3 @@ def _edge(edge: Sequence[Any], place: str, most: int) -> list[Any]:
     if isinstance(edge, str) or not hasattr(edge, "__len__") or not 2 <= len(edge) <= most:
         raise SurvmapError(f"{place}: expected (a, b){' or (a, b, km)' * (most - 2)}, not {shown(edge)}")
     return [str(edge[0]), str(edge[1]), *edge[2:]]
-
-
-def _field_names(kind: Any) -> Iterable[str]:
-    return kind.__dataclass_fields__.keys()
-
-
-def _part(kind: Any, record: Mapping[str, Any]) -> Any:
-    return kind(**{key: record[key] for key in _field_names(kind) if record.get(key) is not None})
-
-
-def _parts(kind: Any, content: Mapping[str, Any], key: str) -> list[Any]:
-    required = ("id", "source", "target") if kind in (Fiber, Link) else ("id",)
-    records = documents.field(content, key, list, [])
-    for position, record in enumerate(records):
-        if not isinstance(record, dict):
-            raise SurvmapError(f"{key}[{position}]: expected an object with an id, not {shown(record)}")
-        for name in required:
-            if record.get(name) is None:
-                raise SurvmapError(f'{key}[{position}]: "{name}" is missing')
-    _warn_of_unknown_keys({k for record in records for k in record}, ["name", *_field_names(kind)], key)
-    return [_part(kind, record) for record in records]
-
-
-def _warn_of_unknown_keys(keys: Iterable[str], known: list[str], place: str) -> None:
-    # A misspelt limit must not vanish in silence.
-    for key in sorted(map(str, set(keys) - set(known)))[:10]:
-        log.warning("ignoring the unknown key %s in %s%s", shown(key), place, suggestion(key, known))
-
-
-def _records(parts: Sequence[Any]) -> list[dict[str, Any]]:
-    """Field by field, since most fields are unset throughout."""
-    records: list[dict[str, Any]] = [{} for _ in parts]
-    for key in _field_names(parts[0]) if parts else ():
-        values = list(map(attrgetter(key), parts))
-        for record, value in zip(records, values, strict=True) if values.count(None) < len(values) else ():
-            if value is not None and value is not False:
-                record[key] = list(value) if type(value) is tuple else value
-    return records

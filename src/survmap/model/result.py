@@ -16,6 +16,15 @@ STATUSES = ("survivable", "unknown", "infeasible")
 
 
 @dataclass(frozen=True, slots=True)
+class Failure:
+    """The fibers and nodes that fail at once, and the risk group that they are, if any."""
+
+    fibers: tuple[str, ...]
+    nodes: tuple[str, ...] = ()
+    srlg: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Violation:
     """A failure that splits the routers still up.
 
@@ -81,6 +90,8 @@ class Verdict:
     violations: tuple[Violation, ...]
     breaking_count: int
     unavoidable_count: int
+    max_utilization: float | None = None
+    worst_utilization: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return {"survivable": self.survivable, **_judgement(self)}
@@ -108,6 +119,8 @@ class Result:
     groups: tuple[tuple[str, ...], ...] | None = None
     moves: tuple[str, ...] = ()
     note: str | None = None
+    max_utilization: float | None = None
+    worst_utilization: float | None = None
 
     @property
     def survivable(self) -> bool:
@@ -189,11 +202,15 @@ class Result:
             groups=None if groups is None else tuple(names(group, "a group") for group in groups),
             moves=names(field(content, "moves", list, []), "moves"),
             note=field(content, "note", str, None),
+            max_utilization=field(content, "max_utilization", int | float, None),
+            worst_utilization=field(content, "worst_utilization", int | float, None),
         )
 
 
 def _judgement(judged: Verdict | Result) -> dict[str, Any]:
+    loads = {"max_utilization": judged.max_utilization, "worst_utilization": judged.worst_utilization}
     return {
+        **{key: value for key, value in loads.items() if value is not None},
         "failures": list(judged.failures),
         "allow_unavoidable": judged.allow_unavoidable,
         "faults": list(judged.faults),

@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import Any, TypeVar
 
 from survmap.model.account import Account
-from survmap.model.elements import Fiber, Link, Node, Srlg
+from survmap.model.elements import Demand, Fiber, Link, Node, Srlg
 from survmap.model.errors import SurvmapError, located, shown, suggestion
 
 FAILURE_MODELS = ("link", "span", "node", "double")
@@ -73,7 +73,7 @@ def checked_fiber(fiber: Fiber, nodes: Collection[str]) -> Fiber:
         *_ends(fiber, nodes),
         _number(fiber.length_km, "length_km"),
         None if channels is None else int(channels),
-        _two_names(fiber.gnpy, "gnpy"),
+        **_later(fiber, Fiber),
     )
 
 
@@ -102,7 +102,14 @@ def checked_link(link: Link, nodes: Collection[str], fibers: Mapping[str, Fiber]
         raise SurvmapError(f"a {'pinned link' if link.pinned else 'link with a return_route'} needs a route")
     reach = _number(link.max_km, "max_km")
     return Link(
-        as_name(link.id, "id"), source, target, reach, route, link.pinned, None if back == route else back
+        as_name(link.id, "id"),
+        source,
+        target,
+        reach,
+        route,
+        link.pinned,
+        None if back == route else back,
+        **_later(link, Link),
     )
 
 
@@ -126,6 +133,29 @@ def checked_srlg(srlg: Srlg, nodes: Collection[str], fibers: Collection[str]) ->
     )
 
 
+def checked_demand(demand: Demand, nodes: Collection[str]) -> Demand:
+    if not isinstance(demand, Demand):
+        raise SurvmapError(f"expected a survmap.Demand, not {shown(demand)}")
+    source, target, gbps = demand.source, demand.target, demand.gbps
+    named = type(source) is type(target) is str and source in nodes and target in nodes
+    if named and type(gbps) in (int, float) and 0 <= gbps <= LARGEST_NUMBER:
+        return demand
+    if (checked := _number(gbps, "gbps")) is None:
+        raise SurvmapError("gbps is missing")
+    return Demand(
+        _reference(source, "source", "node", nodes), _reference(target, "target", "node", nodes), checked
+    )
+
+
+def checked_demands(demands: Iterable[Demand], nodes: Collection[str]) -> tuple[Demand, ...]:
+    checked: list[Demand] = []
+    try:
+        checked += (checked_demand(demand, nodes) for demand in demands)
+    except SurvmapError as error:
+        raise SurvmapError(f"demands[{len(checked)}]: {error}") from None
+    return tuple(checked)
+
+
 def require_lengths(fibers: Iterable[Fiber], purpose: str, account: Account) -> None:
     for fiber in fibers:
         if fiber.length_km is None:
@@ -142,9 +172,13 @@ def as_name(value: object, field: str) -> str:
     raise SurvmapError(f"{field} must be a non-empty text, not {shown(value)}")
 
 
-def _two_names(value: Any, field: str) -> tuple[str, str] | None:
-    if value is None:
-        return None
+def _positive(value: Any, field: str) -> float | None:
+    if (number := _number(value, field)) is not None and number < 1 / LARGEST_NUMBER:
+        raise SurvmapError(f"{field} must be above 0, not {shown(value)}")
+    return number
+
+
+def _two_names(value: Any, field: str) -> tuple[str, str]:
     if not isinstance(value, list | tuple) or [type(name) for name in value] != [str, str]:
         raise SurvmapError(f"{field} must be a list of two names, not {shown(value)}")
     return value[0], value[1]
@@ -200,3 +234,17 @@ def walk(route: Sequence[str], source: str, fibers: Mapping[str, Fiber]) -> list
             return None
         path.append(fiber.target if path[-1] == fiber.source else fiber.source)
     return path
+
+
+def _later(part: Any, kind: type) -> dict[str, Any]:
+    values = ((name, check, getattr(part, name)) for name, (_, check) in LATER_FIELDS[kind].items())
+    return {name: check(value, name) for name, check, value in values if value is not None}
+
+
+LATER_FIELDS: dict[type, dict[str, tuple[str, Callable[[Any, str], Any]]]] = {
+    Node: {},
+    Fiber: {"gnpy": ("export", _two_names)},
+    Link: {"capacity_gbps": ("traffic", _positive), "metric": ("traffic", _positive)},
+    Srlg: {},
+}
+"""The fields that the first release ignored in a file, each with the work that needs it and its check."""

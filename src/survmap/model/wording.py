@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from survmap.model.elements import Fiber, Link
 from survmap.model.errors import counted, listed
 from survmap.model.problem import MappingProblem
-from survmap.model.result import Violation
+from survmap.model.result import Failure, Violation
 
 
 def edge(part: Fiber | Link) -> str:
@@ -20,7 +20,7 @@ def routers(names: Sequence[str], most: int = 6) -> str:
     return f"router{'s' * (len(names) != 1)} {listed(names, most)}"
 
 
-def failure(problem: MappingProblem, violation: Violation) -> str:
+def failure(problem: MappingProblem, violation: Violation | Failure) -> str:
     if violation.srlg is not None:
         return f"SRLG {violation.srlg}"
     if violation.nodes:
@@ -29,12 +29,13 @@ def failure(problem: MappingProblem, violation: Violation) -> str:
 
 
 def contents(problem: MappingProblem) -> str:
-    parts = {
+    parts: dict[str, Sequence[object]] = {
         "node": problem.nodes,
         "fiber": problem.fibers,
         "link": problem.links,
         "risk group": problem.srlgs,
     }
+    parts |= {"demand": problem.demands} if problem.demands else {}
     return ", ".join(counted(len(held), noun) for noun, held in parts.items())
 
 

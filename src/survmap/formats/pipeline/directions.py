@@ -12,7 +12,15 @@ Pairs = list[tuple[Edge, Edge]]
 
 _LIKENESSES: tuple[Callable[[Edge], Any], ...] = (
     lambda edge: edge.couple or edge.id or id(edge),
-    lambda edge: (edge.km, edge.srlgs, edge.cables, frozenset(edge.route or ()), edge.status),
+    lambda edge: (
+        edge.km,
+        edge.capacity,
+        edge.metric,
+        edge.srlgs,
+        edge.cables,
+        frozenset(edge.route or ()),
+        edge.status,
+    ),
     lambda edge: (edge.km, frozenset(edge.route or ())),
     lambda edge: edge.km,
     lambda edge: None,
@@ -35,7 +43,7 @@ def merged_directions(edges: list[Edge], directed: list[Edge], reading: Reading)
                 f"{pairs[0][0].place} and {pairs[0][1].place} are read as the two directions of one "
                 f"{reading.noun}. If such pairs are parallel, give --directions keep"
             )
-    return _merged(edges, pairs)
+    return _merged(edges, pairs, reading)
 
 
 def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
@@ -43,7 +51,7 @@ def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
     choice = reading.intake.directions
     pairs = [] if choice == "keep" else _opposite_pairs(edges)
     if not pairs or choice:
-        return _merged(edges, pairs)
+        return _merged(edges, pairs, reading)
     # A retired A-B beside a live B-A is its replacement, unless the list is plainly one of directions.
     if 2 * len(pairs) < len(edges) or len(pairs) == 1:
         pairs = [(edge, twin) for edge, twin in pairs if bool(edge.status) == bool(twin.status)]
@@ -55,7 +63,7 @@ def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
             f"{both_ways}, as most do: each such pair is read as one. If they are parallel, give "
             "--directions keep"
         )
-        return _merged(edges, pairs)
+        return _merged(edges, pairs, reading)
     if all((edge.id, edge.km, edge.cables) != (twin.id, twin.km, twin.cables) for edge, twin in pairs):
         reading.warn(
             f"{both_ways}, and are read as parallel. If they are two directions of one, give --directions "
@@ -68,8 +76,15 @@ def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
     )
 
 
-def _merged(edges: list[Edge], pairs: Pairs) -> list[Edge]:
+def _merged(edges: list[Edge], pairs: Pairs, reading: Reading) -> list[Edge]:
     """The worse of the two directions counts, in every respect."""
+    if uneven := [
+        edge.place for edge, twin in pairs if (edge.metric, edge.capacity) != (twin.metric, twin.capacity)
+    ]:
+        reading.warn(
+            f"the two directions of {counted(len(uneven), 'link')} differ; the higher metric and the lower "
+            f"capacity count for both: {listed(uneven, 3)}"
+        )
     for edge, twin in pairs:
         edge.other_ids += (*filter(None, [twin.id]), *twin.other_ids)
         edge.srlgs += twin.srlgs
@@ -78,6 +93,8 @@ def _merged(edges: list[Edge], pairs: Pairs) -> list[Edge]:
         edge.cables += twin.cables
         edge.km = _either(max, edge.km, twin.km)
         edge.channels = _either(min, edge.channels, twin.channels)
+        edge.capacity = _either(min, edge.capacity, twin.capacity)
+        edge.metric = _either(max, edge.metric, twin.metric)
         edge.max_km = _either(min, edge.max_km, twin.max_km)
         edge.route, edge.return_route = edge.route or twin.route, twin.route or edge.return_route
         edge.pinned, edge.status = edge.pinned or twin.pinned, edge.status or twin.status

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from survmap.formats.pipeline import numbers, risks, statuses
-from survmap.formats.pipeline.cells import as_text, error_in, is_placeholder
+from survmap.formats.pipeline.cells import as_text, error_in, is_placeholder, plain
 from survmap.formats.pipeline.roles import Column, Roles
 from survmap.formats.pipeline.topology import Edge
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import SurvmapError, listed, shown
 
 _YES, _NO = {"1", "true", "yes", "y", "x", "pinned"}, {"", "0", "false", "no", "n", "-"}
 _SAME_LENGTH = 1.02  # Kilometres beside rounded miles do not disagree.
@@ -132,11 +132,32 @@ def _read_links(edges: Sequence[Edge], roles: Roles) -> None:
                 f"{edge.place}: pinned must be yes or no, not {error_in(pinned) or shown(answer)}"
             )
         edge.pinned = answer in _YES
+    _read_traffic_values(edges, roles)
     if unused := roles.candidates("channels"):
         roles.use(unused[0], "nothing")
         roles.reading.warn(
             f"{unused[0].name} is not used: a link takes one channel, so list it once for each lightpath"
         )
+
+
+def _read_traffic_values(edges: Sequence[Edge], roles: Roles) -> None:
+    # The Topology Zoo gives a speed twice, and the raw one is always in bit/s.
+    columns = sorted(roles.candidates("capacity"), key=lambda c: (not c.chosen, c.meaning.unit != "raw"))
+    columns += [
+        c for c in roles.candidates("traffic") if plain(c.heading) == c.meaning.unit
+    ]  # A bare "Gbps".
+    for column in columns[:1]:
+        for edge, gbps in zip(
+            edges, numbers.rates(roles, roles.use(column, "capacity"), "traffic"), strict=True
+        ):
+            edge.capacity = gbps if gbps and gbps > 1e-9 else None
+    if metrics := roles.one("metric"):
+        for edge, metric in zip(
+            edges, numbers.amounts(roles, metrics, numbers.METRIC, None, "traffic"), strict=True
+        ):
+            edge.metric = metric if metric and metric > 1e-9 else None
+        if lacking := [edge.place for edge in edges if edge.metric is None]:
+            roles.reading.warn(f"no metric above 0, so 1 counts: {listed(lacking, 3)}")
 
 
 def _route(cell: Any, edge: Edge) -> tuple[str, ...] | str | None:

@@ -20,10 +20,13 @@ class Meaning(NamedTuple):
 CHOSEN = -1
 CHOOSABLE = (
     "source", "target", "id", "length", "unit", "channels", "srlg", "duct", "cable", "status", "route",
-    "reach", "pinned", "fiber", "node", "router", "lon", "lat", "ignore",
+    "reach", "pinned", "fiber", "node", "router", "lon", "lat", "capacity", "metric", "traffic",
+    "ignore",
 )  # fmt: skip
 _SYNONYMS = {
     "km": "length",
+    "gbps": "traffic",
+    "demand": "traffic",
     "max_km": "reach",
     "site": "node",
     "risk": "srlg",
@@ -48,6 +51,9 @@ _SPELT_UNIT = "(?P<unit>kms?|kilomet(?:er|re)s|met(?:er|re)s|miles|feet)"
 _MEASURED = (
     "(?:fib(?:er|re)|span|link|route|cable|section|segment|optical|otdr|total|physical|path|east|west)"
 )
+_BITS = "(?:bps|bits?|bitsec|bs)"
+_RATE_UNIT = f"(?:in)?(?P<unit>[kmgt]?{_BITS}|[kmgt])"
+_BUSY = "(?:offered|peak|mean|average|avg|max|busyhour|p95|95th|total)"
 _RISK = "srlg|srg|risk(?:link)?(?:group|zone)?|(?:sub|micro|inner)?duct(?:bank)?|conduit|trench(?:e(?=s))?"
 _WAY = "(?:east|west|a|z|b|primary|secondary|other|second|additional|extra|shared|common|fib(?:er|re))"
 
@@ -74,6 +80,13 @@ _PATTERNS = [
     ("route", 0, "(?:current|todays?)?(?:route|path)(?:today)?"),
     ("route", 1, "(?:fib(?:er|re)|optical|physical|working)(?:route|path)"),
     ("return_route", 0, "(?:return|reverse)(?:route|path)"),
+    ("capacity", 0, rf"(?:link|port|ip|path)?(?:capacity|bandwidth|bw|speed|bitrate|rate){_RATE_UNIT}?"),
+    ("capacity", 0, "linkspeed(?P<unit>raw)"),
+    ("traffic", 0, rf"{_BUSY}?(?:traffic|demand|volume|load)(?:value|volume)?{_BUSY}?{_RATE_UNIT}?"),
+    ("traffic", 0, rf"{_BUSY}?(?:in)?(?P<unit>[kmgt]?{_BITS})"),
+    ("rate_unit", 0, "(?:link)?(?:capacity|bandwidth|speed|rate|traffic|demand)units?"),
+    ("metric", 0, "(?:igp|ospf|isis|link)?metric|(?:igp|ospf|isis)(?:link)?(?:cost|weight)"),
+    ("both_ways", 0, "bidir(?:ectional)?|bothways|symmetric|duplex|direction"),
     ("pinned", 0, "pinned|pin|fixed|locked"),
     ("srlg", 0, rf"{_WAY}{{0,2}}(?P<kind>{_RISK})s?(?:groups?)?{_NAMED}?(?:east|west|a|b|z)?\d*"),
     ("cable", 0, rf"{_WAY}?(?:cable|span|sheath)s?{_NAMED}?(?:east|west)?\d*"),

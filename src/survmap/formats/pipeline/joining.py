@@ -1,13 +1,13 @@
 """Join the layers: find each router's site in the plant."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from survmap.formats.pipeline.cells import folded
-from survmap.formats.pipeline.names import edge_ids, site_ids
+from survmap.formats.pipeline.names import Names, edge_ids, site_ids
 from survmap.formats.pipeline.plant import Plant
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.routes import route_in
@@ -28,14 +28,24 @@ class Matching:
     skip_unmatched: bool = False
 
 
-def join(plant: Plant, logical: Topology, matching: Matching, reading: Reading) -> list[Link]:
+def join(
+    plant: Plant, logical: Topology, matching: Matching, reading: Reading
+) -> tuple[list[Link], dict[str, str]]:
+    """The links, and the site of each router by its key."""
     site_of = _place_routers(plant, logical, matching, reading)
     nodes, lit = {node.id for node in plant.nodes}, {fiber.id for fiber in plant.fibers}
     links, local, dark, unread = [], [], [], []
     for name, edge in zip(edge_ids(logical.edges, "l"), logical.edges, strict=True):
         if edge.status or edge.source not in site_of or edge.target not in site_of:
             continue
-        link = Link(name, site_of[edge.source], site_of[edge.target], edge.max_km)
+        link = Link(
+            name,
+            site_of[edge.source],
+            site_of[edge.target],
+            edge.max_km,
+            capacity_gbps=edge.capacity,
+            metric=edge.metric,
+        )
         if link.source == link.target:
             local.append(edge.place)
             continue
@@ -63,7 +73,28 @@ def join(plant: Plant, logical: Topology, matching: Matching, reading: Reading) 
             f"the two directions of {counted(len(two_way), 'link')} take different fibers, and the link is "
             f"down when either is: {listed(two_way)}"
         )
-    return links
+    return links, site_of
+
+
+def router_finder(
+    plant: Plant,
+    logical: Topology | None,
+    site_of: Mapping[str, str],
+    links: Sequence[Link],
+    matching: Matching,
+) -> Callable[[str], str | None]:
+    """By an alias, a router's name, its site's name or its key. With no IP layer yet, any site will do."""
+    routers = [site for site in logical.sites if site.key in site_of] if logical else []
+    names = Names((n, site_of[s.key]) for s in routers for n in (s.name, *s.other_names) if n)
+    aliases = {folded(router): site for router, site in matching.aliases.items()}
+    ends = {end for link in links for end in (link.source, link.target)}
+
+    def site(name: str) -> str | None:
+        name = aliases.get(folded(name), name)
+        found = names.find(name) or plant.node_names.find(name) or [site_of.get(name, "")]
+        return found[0] if len(found) == 1 and found[0] and (found[0] in ends or logical is None) else None
+
+    return site
 
 
 def _routed(link: Link, edge: Edge, plant: Plant) -> Link:

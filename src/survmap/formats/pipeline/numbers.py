@@ -10,6 +10,7 @@ from typing import Any
 from survmap.formats.pipeline.cells import as_text, error_in, folded, is_placeholder
 from survmap.formats.pipeline.roles import Column, Roles
 from survmap.model.errors import SurvmapError, shown
+from survmap.model.validation import LARGEST_NUMBER
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,13 @@ _KM_IN = {
 LENGTH = Quantity("length", _KM_IN)
 REACH = Quantity("reach", _KM_IN)
 CHANNELS = Quantity("number of channels", {"ch|channels?": 1})
+_PER_SECOND = "(b(ps|its?|e)?(/?s(ec)?)?|e|ig(e|abit)?|bitpersec)"
+_GBPS_IN = {f"{prefix}{_PER_SECOND}?": 1000.0**power for power, prefix in enumerate("kmgt", -2)}
+RATE = Quantity("bit rate", {**_GBPS_IN, "bps|bits?/?s(ec)?|raw": 1e-9})
+METRIC = Quantity("metric")
 COORDINATE = Quantity("coordinate", {"°?[ne]?": 1, "°?[sw]": -1}, signed=True)
 
-_NUMERIC_ROLES = ("length", "channels", "reach", "lon", "lat")
+_NUMERIC_ROLES = ("length", "channels", "reach", "lon", "lat", "capacity", "traffic")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = re.compile(r"[0-9]{1,15}(\.[0-9]*)?")
 _WITH_UNIT = re.compile(r"(.*[\d.,])\s*([^\d.,][^\d]*)?", re.DOTALL)
@@ -73,6 +78,18 @@ def amounts(
     return [values[key] for key in keys]
 
 
+def rates(roles: Roles, column: Column, purpose: str | None = None) -> list[float | None]:
+    """In Gbit/s, which is also what a number with no unit is taken for."""
+    stated = [
+        c for c in roles.candidates("rate_unit", "unit") if any(RATE.worth(as_text(u)) for u in set(c.cells))
+    ]
+    units = roles.use(stated[0], "unit") if stated and column.meaning.unit != "raw" else None
+    bare = any(not isinstance(cell, str) or cell[-1:].isdigit() for cell in set(column.cells))
+    if bare and not units and not RATE.worth(column.meaning.unit):
+        roles.reading.warn(f"{column.name} has no unit, and is read as Gbit/s")
+    return amounts(roles, column, RATE, units, purpose)
+
+
 def _amount(cell: Any, unit: Any, worth: float, mark: str | None, quantity: Quantity) -> float | None:
     if isinstance(cell, str) and mark == "point" and _PLAIN.fullmatch(cell):
         number = float(cell)
@@ -88,6 +105,8 @@ def _amount(cell: Any, unit: Any, worth: float, mark: str | None, quantity: Quan
         if (stated := quantity.worth(as_text(unit))) is None:
             raise SurvmapError(f"{shown(unit)} is no unit of {quantity.name}")
         worth = stated
+    if number * worth > LARGEST_NUMBER and quantity in (RATE, METRIC):
+        raise SurvmapError(f"{shown(cell)} is too large for a {quantity.name}; does it lack a unit?")
     if number < 0 and not quantity.signed:
         raise SurvmapError(f"the {quantity.name} is negative: {number:g}")
     return float(number) if worth == 1 else float(f"{number * worth:.13g}")
@@ -96,6 +115,9 @@ def _amount(cell: Any, unit: Any, worth: float, mark: str | None, quantity: Quan
 def _parsed(text: str, mark: str | None, quantity: Quantity, unit: Any) -> tuple[float, Any]:
     if error := error_in(text):
         raise SurvmapError(error)
+    if quantity is RATE and (bundle := re.fullmatch(r"(\d{1,4})\s*[x×*]\s*(\d[^x×*]*)", text, re.IGNORECASE)):
+        each, unit = _parsed(bundle[2], mark, quantity, unit)
+        return int(bundle[1]) * each, unit
     found = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", text).replace("\u2212", "-").strip())
     digits = found[1] if found and not (found[2] and quantity.worth(found[2]) is None) else ""
     if mark is None and _EITHER_WAY.fullmatch(digits):

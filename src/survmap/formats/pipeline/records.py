@@ -52,6 +52,14 @@ class Table:
 
 
 @dataclass
+class Demands:
+    format: str
+    table: Table
+    undirected: bool = False
+    """Whether a pair that is given once stands for both ways."""
+
+
+@dataclass
 class Records:
     """One layer of a file."""
 
@@ -67,6 +75,7 @@ class Records:
     groups: list[Table] = field(default_factory=list)
     upper: "Records | None" = None
     """The IP layer, where one file holds both."""
+    demands: Demands | None = None
     lost_risks: list[str] = field(default_factory=list)
     """What the file says of this layer's risks that a problem cannot hold."""
 

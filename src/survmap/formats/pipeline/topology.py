@@ -41,6 +41,8 @@ class Edge:
     route: tuple[str, ...] | str | None = None
     return_route: tuple[str, ...] | str | None = None
     pinned: bool = False
+    capacity: float | None = None
+    metric: float | None = None
     srlgs: tuple[str, ...] = ()
     cables: tuple[str, ...] = ()
     status: str = ""

@@ -35,6 +35,7 @@ def read_arrow(text: str) -> Records:
                 "route": re.findall(r"\d+", others.pop("fiberpath_index")),
                 "couple": others.pop("index"),
             }
+            fixed["capacity"] = f"{others.pop('capacity')} x 100G"  # It counts wavelengths.
             others["channel numbers"] = others.pop("wavelength", "")
         edges.append((f"line {number}", fixed, others))
     return Records("ARROW", Table.of(edges), keyed=False, directed=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 from survmap.formats.pipeline.cells import as_text, folded, is_placeholder
 from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Records, Table
+from survmap.formats.pipeline.records import Demands, Record, Records, Table
 from survmap.formats.tables.grids import HEADER_WITHIN, Grid, Row
 
 _NOTHING = re.compile(r"(?i)0+([.,]0*)?(e[+-]0+)?|-1(\.0*)?|\+?inf(inity)?|∞")
@@ -114,3 +114,20 @@ def read_matrix(matrix: Matrix, grid: Grid, reading: Reading) -> Records:
     return Records(
         "an adjacency matrix" if adjacency else "a distance matrix", edges, nodes, directed=directed
     )
+
+
+def matrix_demands(matrix: Matrix, grid: Grid, reading: Reading) -> Demands:
+    """From each row's router to each column's. The unit may stand in the corner, or in a title."""
+    titles = " ".join([matrix.corner, *(as_text(cells[0]) for _, cells in grid.rows[:5] if len(cells) == 1)])
+    unit = re.search(r"(?i)\b[kmgt]?(bps|bit/?s|b/s)\b", titles)
+    if matrix.numbered:
+        reading.warn("the matrix has no names, so its routers are numbered from 1")
+    rows: list[Record] = [
+        (at, {"source": a, "target": b, "traffic": cell}, {}) for (a, b), (at, cell) in matrix.entries.items()
+    ]
+    table = Table.of(
+        rows, units={"traffic": unit[0] if unit else ""}, sheet=grid.sheet, delimiter=grid.delimiter
+    )
+    position = {name: number for number, name in enumerate(matrix.names)}
+    triangular = len({position[a] < position[b] for a, b in matrix.entries if a != b}) == 1
+    return Demands("a matrix", table, undirected=triangular)

@@ -1,12 +1,13 @@
 """Net2Plan .n2p of any version: both layers, the lightpaths' routes, and the risk groups."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
 from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Record, Records, Table
+from survmap.formats.pipeline.records import Demands, Record, Records, Table
 from survmap.formats.readers.net2plan_design import Design, attributes_of
 from survmap.formats.readers.net2plan_risks import risk_groups
 from survmap.model.errors import counted, shown
@@ -30,16 +31,30 @@ def read_design(root: Element, reading: Reading) -> Records:
         )
         for key, node in design.nodes.items()
     )
-    as_fibers = reading.layer == "physical" or design.upper is None
-    records = Records(
-        "Net2Plan", Table.of(_fibers(design, reading) if as_fibers else ()), nodes, directed=True
-    )
+    if reading.layer != "physical" and design.upper is None:  # Its one layer, as IP links.
+        return _ip_layer(design, design.lower, nodes, [])
+    fibers = Table.of(_fibers(design, reading) if reading.layer == "physical" else ())
     groups, lost_risks = risk_groups(design, reading)
-    records.groups.append(groups)
-    if design.upper is not None:
-        links = Table.of(_links(design, design.upper))
-        records.upper = Records("Net2Plan", links, nodes, directed=True, lost_risks=lost_risks)
-    return records
+    upper = None if design.upper is None else _ip_layer(design, design.upper, nodes, lost_risks)
+    return Records("Net2Plan", fibers, nodes, directed=True, groups=[groups], upper=upper)
+
+
+def _ip_layer(design: Design, layer: Element, nodes: Table, lost_risks: list[str]) -> Records:
+    links = Table.of(_links(design, layer), units={"capacity": layer.get("linkCapacityUnitsName", "")})
+    demands = Table.of(_demands(design, layer), units={"traffic": layer.get("demandTrafficUnitsName", "")})
+    found = Demands("Net2Plan", demands) if demands.places else None
+    return Records("Net2Plan", links, nodes, directed=True, demands=found, lost_risks=lost_risks)
+
+
+def _demands(design: Design, layer: Element) -> Iterator[Record]:
+    names = Counter(node.get("name") for node in design.nodes.values())
+    for number, demand in enumerate(design.offered(layer)):
+        fixed = {"traffic": demand.get("offeredTraffic", demand.get("offeredTrafficInErlangs"))}
+        for role, attribute in (("source", "ingressNodeId"), ("target", "egressNodeId")):
+            node = design.nodes.get(key := demand.get(attribute, ""))
+            name = None if node is None else node.get("name")
+            fixed[role] = name if name and names[name] == 1 else key
+        yield f"demand {demand.get('id', number)}", fixed, {}
 
 
 def _edge(name: str, link: Element) -> dict[str, Any]:
@@ -59,7 +74,9 @@ def _attributes(link: Element) -> dict[str, str]:
 
 def _links(design: Design, layer: Element) -> Iterator[Record]:
     for name, link in design.links(layer).items():
-        yield f"link {name}", _edge(name, link) | {"route": design.route_of(name)}, _attributes(link)
+        route = design.route_of(name) if layer is design.upper else None
+        capacity = link.get("capacity", link.get("linkCapacityInErlangs"))
+        yield f"link {name}", _edge(name, link) | {"route": route, "capacity": capacity}, _attributes(link)
 
 
 def _fibers(design: Design, reading: Reading) -> Iterator[Record]:

@@ -8,7 +8,15 @@ from survmap.model.errors import SurvmapError, counted, shown
 
 _ROUTE_ATTRIBUTES = ("currentPath", "currentSeqLinksAndProtectionSegments", "seqLinks")
 _VIRTUAL = "$$$TAGNODE_INDICATIONVIRTUAL"
-_VERSION_1_FIELDS = {"name", "xCoord", "yCoord", "originNodeId", "destinationNodeId", "linkLengthInKm"}
+_VERSION_1_FIELDS = {
+    "name",
+    "xCoord",
+    "yCoord",
+    "originNodeId",
+    "destinationNodeId",
+    "linkLengthInKm",
+    "linkCapacityInErlangs",
+}
 
 
 def attributes_of(element: Element) -> dict[str, str]:
@@ -53,6 +61,11 @@ class Design:
             if name not in self._bundles
             and self._virtual.isdisjoint((link.get("originNodeId"), link.get("destinationNodeId")))
         }
+
+    def offered(self, layer: Element) -> list[Element]:
+        """The layer's demands, less those that only carry a bundle."""
+        demands = layer.findall("demand") + self.root.findall("demandSet/demandEntry")
+        return [demand for demand in demands if demand.get("id", "") not in self._bundles.values()]
 
     def route_of(self, link: str) -> list[str]:
         path = self._routes.get(self._demand_under.get(link), [])

@@ -1,7 +1,7 @@
 """A survmap problem as one layer of another. Its values need no reading."""
 
 from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Table
+from survmap.formats.pipeline.records import Demands, Record, Table
 from survmap.formats.pipeline.topology import Edge, Site, Topology
 from survmap.model.errors import counted
 from survmap.model.problem import MappingProblem
@@ -22,7 +22,7 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
     if reading.layer == "logical" and problem.links:
         edges = [
             Edge(k.source, k.target, f"link {k.id}", k.id, max_km=k.max_km, route=k.route,
-                 return_route=k.return_route, pinned=k.pinned)
+                 return_route=k.return_route, pinned=k.pinned, capacity=k.capacity_gbps, metric=k.metric)
             for k in problem.links
         ]  # fmt: skip
     else:
@@ -35,3 +35,12 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
     )
     reading.tell(f"a survmap problem: {counted(len(edges), reading.noun)}, {counted(len(sites), 'node')}")
     return Topology(sites, edges, [groups])
+
+
+def demands_of(problem: MappingProblem) -> Demands | None:
+    problem.account.require("traffic")
+    rows: list[Record] = [
+        (f"demands[{number}]", {"source": demand.source, "target": demand.target, "traffic": demand.gbps}, {})
+        for number, demand in enumerate(problem.demands)
+    ]
+    return Demands("a survmap problem", Table.of(rows, units={"traffic": "G"})) if rows else None

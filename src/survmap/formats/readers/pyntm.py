@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from survmap.formats.pipeline.records import Record, Records, Table
+from survmap.formats.pipeline.records import Demands, Record, Records, Table
 from survmap.model.errors import SurvmapError
 
 SIGN = re.compile(r"\s*INTERFACES_TABLE\b")
@@ -11,12 +11,20 @@ SIGN = re.compile(r"\s*INTERFACES_TABLE\b")
 
 def read_pyntm(text: str) -> Records:
     ends = {"node_object_name": "source", "remote_node_object_name": "target", "circuit_id": "couple"}
-    edges = Table.of(_section(text, "INTERFACES_TABLE", ends | {"name": "interface"}))
+    edges = Table.of(
+        _section(
+            text, "INTERFACES_TABLE", ends | {"name": "interface", "cost": "metric", "capacity": "capacity"}
+        )
+    )
     if not {"source", "target"} <= edges.fixed.keys():
         raise SurvmapError("INTERFACES_TABLE needs rows under node_object_name and remote_node_object_name")
     # Its lon and lat are often only a drawing's.
     nodes = Table.of(_section(text, "NODES_TABLE", {"name": "node", "lon": "x", "lat": "y"}))
-    return Records("pyNTM", edges, nodes, keyed=False, directed=True, geographic=None)
+    roles = {"source": "source", "dest": "target", "traffic": "traffic", "name": "label"}
+    demands = Table.of(_section(text, "DEMANDS_TABLE", roles))
+    records = Records("pyNTM", edges, nodes, keyed=False, directed=True, geographic=None)
+    records.demands = Demands("pyNTM", demands) if demands.places else None
+    return records
 
 
 def _section(text: str, title: str, roles: dict[str, str]) -> Iterator[Record]:

@@ -2,7 +2,7 @@
 
 import re
 
-from survmap.formats.pipeline.records import Records, Table
+from survmap.formats.pipeline.records import Demands, Record, Records, Table
 from survmap.model.errors import SurvmapError, shown
 
 SIGN = re.compile(r"\s*(#.*\n\s*)*(NODES|DEMANDS)( +\d+)? *\n *label ")
@@ -26,14 +26,23 @@ def read_repetita(text: str) -> Records:
     edges = Table.of(
         (
             place,
-            {"source": a, "target": b, "aliases": [label]},
-            {"weight": weight, "bw": bandwidth, "delay": delay},
+            {"source": a, "target": b, "aliases": [label], "metric": weight, "capacity": bandwidth},
+            {"delay": delay},
         )
         for place, (label, a, b, weight, bandwidth, delay) in _section(
             text, "EDGES", "label src dest weight bw delay"
         )
     )
+    edges.units = {"capacity": "kbit/s"}
     return Records("REPETITA", edges, nodes, directed=True, geographic=None)
+
+
+def read_demands(text: str) -> Demands:
+    rows: list[Record] = [
+        (place, {"source": a, "target": b, "traffic": bandwidth}, {})
+        for place, (_, a, b, bandwidth) in _section(text, "DEMANDS", "label src dest bw")
+    ]
+    return Demands("REPETITA", Table.of(rows, units={"traffic": "kbit/s"}))
 
 
 def _section(text: str, title: str, memo: str) -> list[tuple[str, list[str]]]:

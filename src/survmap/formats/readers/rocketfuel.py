@@ -1,5 +1,6 @@
 """Rocketfuel: `router router value` lines of weights or latencies, and .cch router maps."""
 
+import os
 import re
 
 from survmap.formats.pipeline.reading import Reading
@@ -27,11 +28,12 @@ def read_rocketfuel(text: str, reading: Reading) -> Records:
         return _read_map(lines, reading)
     edges: list[Record] = []
     places: dict[str, str] = {}
+    heading = "igp weight" if "weight" in os.path.basename(reading.path).lower() else "third column"
     for place, line in lines:
         if len(words := line.split()) != 3:
             raise SurvmapError(f"{place}: expected `router router value`, not {shown(line)}")
         places |= {name: name.rstrip("0123456789") for name in words[:2]}
-        edges.append((place, {"source": words[0], "target": words[1]}, {"weight or latency": words[2]}))
+        edges.append((place, {"source": words[0], "target": words[1]}, {heading: words[2]}))
     return _records(edges, places, {name: name for name in places})
 
 

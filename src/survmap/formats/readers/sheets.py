@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 
 from survmap.formats.pipeline.cells import as_text, folded, is_placeholder, plain
 from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Records, Table
+from survmap.formats.pipeline.records import Demands, Records, Table
 from survmap.formats.pipeline.roles import ENDS_HINT, has_ends
 from survmap.formats.pipeline.side_tables import names_groups
 from survmap.formats.readers import gnpy_workbook, matrices
@@ -19,6 +19,7 @@ _SITES = "site|node|pop|location|cit(y|ies)"
 _SHEET_NAMES = {
     "physical": ("fib|phys|plant|optic|span|wdm", f"^(?!.*({_RISKS}|demand|traffic))", "link|edge"),
     "logical": (r"\bip\b|ip_|logical", "^service", f"^(?!.*({_RISKS}|demand|traffic|eqpt))", "link|edge"),
+    "demands": ("demand|traffic|matrix",),
     "srlgs": (_RISKS,),
     "aliases": ("alias",),
 }
@@ -71,6 +72,14 @@ def read_sheets(grids: Sequence[Grid], named: str | None, reading: Reading) -> R
     return records
 
 
+def read_demands(grids: Sequence[Grid], named: str | None, reading: Reading) -> Demands:
+    grid = chosen_sheet(grids, named, has_ends, reading)
+    if matrix := matrices.matrix_in(grid):
+        return matrices.matrix_demands(matrix, grid, reading)
+    table = grid.table(has_ends, reading) or _plain_edges(grid, "traffic")
+    return Demands(f"a table, sheet {grid.sheet}" if grid.sheet else "a table", table)
+
+
 def _add_side_sheet(grid: Grid, records: Records, reading: Reading) -> bool:
     of_risks, of_sites = (re.search(names, grid.sheet or "", re.IGNORECASE) for names in (_RISKS, _SITES))
 
@@ -97,7 +106,7 @@ def _add_side_sheet(grid: Grid, records: Records, reading: Reading) -> bool:
     return True
 
 
-def _plain_edges(grid: Grid) -> Table:
+def _plain_edges(grid: Grid, third: str = "length") -> Table:
     """Rows of `a b` or `a b km`, under an optional title or counts of nodes and edges."""
     if grid.headed:
         raise SurvmapError(f"no two of the columns {shown(grid.rows[0][1])} are ends: {ENDS_HINT}")
@@ -117,8 +126,12 @@ def _plain_edges(grid: Grid) -> Table:
     if len(counts) == 2 and counts[1] != str(len(rows)):
         raise SurvmapError(f"it announces {counts[1][:20]} edges and lists {len(rows)}")
     uses = Counter(folded(as_text(cell)) for _, cells in rows for cell in cells[:2])
-    if len(rows) > 2 and all(uses[folded(as_text(cell))] == 1 for cell in rows[0][1][:2]):
+    if (
+        third == "length"
+        and len(rows) > 2
+        and all(uses[folded(as_text(cell))] == 1 for cell in rows[0][1][:2])
+    ):
         raise SurvmapError(
             f"{grid.places(rows[:1])[0]}: {shown(rows[0][1])} looks like a header: {ENDS_HINT}"
         )
-    return grid.plain_table(rows, ["source", "target", "length"])
+    return grid.plain_table(rows, ["source", "target", third])

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from survmap.formats.pipeline.records import Records, Table
+from survmap.formats.pipeline.records import Demands, Record, Records, Table
 from survmap.model.errors import SurvmapError, shown
 
+SIGN = re.compile(r"(?m)\A\s*\?SNDlib|^(NODES|DEMANDS) *\( *$")
 _ENTRY = re.compile(r"([^\s()]+)\s*(?:\(\s*([^\s()]+)\s+([^\s()]+)\s*\)(.*)|\(\s*\))?")
 
 
@@ -16,10 +17,42 @@ def read_native(text: str) -> Records:
         for place, name, x, y, _ in _section(text, "NODES")
     )
     edges = Table.of(
-        (place, {"id": name, "source": source, "target": target}, {})
-        for place, name, source, target, _ in _section(text, "LINKS")
+        (place, {"id": name, "source": source, "target": target, "capacity": _installed(*rest[:1])}, {})
+        for place, name, source, target, rest in _section(text, "LINKS")
     )
+    edges.units = _units(text)
     return Records("SNDlib", edges, nodes, directed=None, geographic=None)
+
+
+def _installed(capacity: str = "") -> str:
+    return "" if re.fullmatch(r"[0.]*", capacity) else capacity
+
+
+def native_demands(text: str) -> Demands:
+    rows: list[Record] = [
+        (place, {"source": source, "target": target, "traffic": "".join(rest[1:2])}, {})
+        for place, _, source, target, rest in _section(text, "DEMANDS")
+    ]
+    return Demands("SNDlib", Table.of(rows, units=_units(text)), undirected=True)
+
+
+def _units(text: str) -> dict[str, str]:
+    found = re.search(r"(?im)^\s*unit\s*=\s*(\w+)", text[:5000])
+    return dict.fromkeys(("capacity", "traffic"), found[1] if found else "")
+
+
+def xml_demands(root: Element) -> Demands:
+    rows: list[Record] = [
+        (
+            f"demand {shown(entry.get('id'))}",
+            _texts(entry, source="source", target="target", traffic="demandValue"),
+            {},
+        )
+        for entry in root.iterfind("demands/demand")
+    ]
+    return Demands(
+        "SNDlib", Table.of(rows, units={"traffic": root.findtext("meta/unit", "")}), undirected=True
+    )
 
 
 def _section(text: str, title: str) -> Iterator[tuple[str, str, str, str, list[str]]]:
@@ -54,11 +87,16 @@ def read_xml(root: Element) -> Records:
     edges = Table.of(
         (
             f"link {shown(link.get('id'))}",
-            {"id": link.get("id"), **_texts(link, source="source", target="target")},
+            {
+                "id": link.get("id"),
+                **_texts(link, source="source", target="target"),
+                "capacity": _installed(link.findtext("preInstalledModule/capacity", "").strip()),
+            },
             {},
         )
         for link in root.iterfind("networkStructure/links/link")
     )
+    edges.units = {"capacity": root.findtext("meta/unit", "")}
     geographic = root.find("networkStructure/nodes[@coordinatesType='geographical']") is not None
     return Records("SNDlib", edges, nodes, directed=None, geographic=geographic)
 

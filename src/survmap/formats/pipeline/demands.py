@@ -1,0 +1,83 @@
+"""Demands from any table, placed on the routers that they name."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from survmap.formats.pipeline import numbers, statuses
+from survmap.formats.pipeline.cells import as_text, plain
+from survmap.formats.pipeline.layer import typed_rows
+from survmap.formats.pipeline.reading import Reading
+from survmap.formats.pipeline.records import Demands
+from survmap.formats.pipeline.roles import Roles
+from survmap.model.elements import Demand
+from survmap.model.errors import SurvmapError, counted, listed, shown
+
+_YES = {"1", "true", "yes", "y", "x", "both", "bothways", "bidirectional", "bidir", "symmetric", "duplex"}
+
+
+def demands_in(
+    found: Demands, reading: Reading, site_of: Callable[[str], str | None], skip_unmatched: bool
+) -> list[Demand]:
+    """`site_of` gives the site of the router that has a name, if one has."""
+    if not found.table.places:
+        raise SurvmapError("it holds no demand")
+    roles, ends = typed_rows(found.table, reading)
+    rates = _rates(roles)
+    out = statuses.out_of_service(roles)
+    places = roles.table.places
+    statuses.note_left_out(
+        reading, "demand", ((p, status) for p, status in zip(places, out, strict=True) if status)
+    )
+    pairs = list(zip(ends[0].cells, ends[1].cells, strict=True))
+    wanted = [row for row, gbps in enumerate(rates) if gbps and not out[row]]
+    sites = {cell: site_of(as_text(cell)) for cell in dict.fromkeys(c for row in wanted for c in pairs[row])}
+    if strangers := [row for row in wanted if None in map(sites.get, pairs[row])]:
+        names = listed([shown(as_text(cell)) for cell, site in sites.items() if site is None], 12)
+        message = f"{counted(len(strangers), 'demand')} from or to what is no router: {names}"
+        if not skip_unmatched:
+            raise SurvmapError(
+                f"{places[strangers[0]]}: {message}. Give --aliases FILE to name their routers, or "
+                "--skip-unmatched to leave them out"
+            )
+        reading.warn(f"left out {message}")
+    both_ways = _both_ways(roles, found, [pairs[row] for row in wanted])
+    demands, local = [], []
+    for row in wanted:
+        source, target, gbps = sites[pairs[row][0]], sites[pairs[row][1]], rates[row] or 0
+        if source and source == target:
+            local.append(places[row])
+        elif source and target:
+            demands += [Demand(source, target, gbps), Demand(target, source, gbps)][: 1 + both_ways[row]]
+    reading.left_out(local, "demand", "within one site")
+    reading.left_out(
+        [p for p, gbps in zip(places, rates, strict=True) if gbps is None], "row", "with no traffic"
+    )
+    total = sum(demand.gbps for demand in demands)
+    reading.tell(
+        f"{found.format}: {counted(len(demands), 'demand')}, {total:,.6g} Gbit/s in all{roles.played()}"
+    )
+    roles.name_unused()
+    return demands
+
+
+def _rates(roles: Roles) -> list[float | None]:
+    """Of several columns, such as mean and peak, the highest counts."""
+    columns = roles.rivals("traffic") or roles.rivals("capacity")
+    if not columns:
+        raise SurvmapError("no column holds the traffic: name it gbps, or give --column traffic=HEADING")
+    if len(columns) > 1:
+        roles.reading.warn(f"of {listed([column.name for column in columns])} the highest counts")
+    rows = zip(*(numbers.rates(roles, column) for column in columns), strict=True)
+    return [max((gbps for gbps in row if gbps is not None), default=None) for row in rows]
+
+
+def _both_ways(roles: Roles, found: Demands, pairs: Sequence[tuple[Any, Any]]) -> list[bool]:
+    if column := roles.one("both_ways"):
+        return [plain(as_text(cell)) in _YES for cell in column.cells]
+    stated = set(pairs)
+    once = len(stated) > 2 and not any((b, a) in stated for a, b in stated if a != b)
+    if once and found.undirected:
+        roles.reading.warn("each pair of routers is given once, so its traffic is taken to flow both ways")
+    elif once:
+        roles.reading.warn("each demand is one way, and none has a way back; a column bidirectional adds it")
+    return [once and found.undirected] * len(roles.table.places)
