@@ -7,13 +7,14 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from survmap.model.account import Account
-from survmap.model.elements import Fiber, Link, Node, Srlg
+from survmap.model.elements import Demand, Fiber, Link, Node, Srlg
 from survmap.model.errors import SurvmapError
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Certificate, Result, Verdict, Violation
 
 if TYPE_CHECKING:
+    from survmap.analysis.traffic import Traffic, traffic
     from survmap.core.verifier import verify
     from survmap.experiments.campaign import compare
     from survmap.experiments.family import Family
@@ -32,6 +33,7 @@ _LAZY = {
     "Campaign": "experiments.table",
     "Family": "experiments.family",
     "Repair": "planning.repair.repairing",
+    "Traffic": "analysis.traffic",
     "check_certificate": "planning.certificates",
     "compare": "experiments.campaign",
     "export_csv": "formats.export",
@@ -44,15 +46,44 @@ _LAZY = {
     "repair": "planning.repair.repairing",
     "save": "loading",
     "solve": "planning.solving",
+    "traffic": "analysis.traffic",
     "verify": "core.verifier",
     "write_report": "report.page",
 }
 
 __all__ = [
-    "Account", "Campaign", "Certificate", "Family", "Fiber", "Link", "Mapping", "MappingProblem", "Node",
-    "Repair", "Result", "Srlg", "SurvmapError", "Verdict", "Violation", "check_certificate", "compare",
-    "export_csv", "export_gnpy", "generate", "load_layers", "load_problem", "load_result", "plot", "repair",
-    "save", "solve", "verify", "write_report",
+    "Account",
+    "Campaign",
+    "Certificate",
+    "Demand",
+    "Family",
+    "Fiber",
+    "Link",
+    "Mapping",
+    "MappingProblem",
+    "Node",
+    "Repair",
+    "Result",
+    "Srlg",
+    "SurvmapError",
+    "Traffic",
+    "Verdict",
+    "Violation",
+    "check_certificate",
+    "compare",
+    "export_csv",
+    "export_gnpy",
+    "generate",
+    "load_layers",
+    "load_problem",
+    "load_result",
+    "plot",
+    "repair",
+    "save",
+    "solve",
+    "traffic",
+    "verify",
+    "write_report",
 ]  # fmt: skip
 
 

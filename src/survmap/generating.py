@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from survmap.core.network import Network
 from survmap.formats.files import PathLike
 from survmap.formats.pipeline.reading import ColumnChoices
+from survmap.instances.gravity import gravity_demands, sized
 from survmap.instances.lattice import f_lattice
 from survmap.instances.logical import nearest_graph, random_graph
 from survmap.loading import load_layers
@@ -17,7 +18,8 @@ from survmap.model.collector import collector_paused
 from survmap.model.elements import Fiber, Link, Node, Srlg
 from survmap.model.errors import SurvmapError, shown
 from survmap.model.problem import MappingProblem
-from survmap.model.validation import failure_models
+from survmap.model.traffic import check_max_utilization
+from survmap.model.validation import LARGEST_NUMBER, failure_models
 
 
 @collector_paused()
@@ -36,13 +38,17 @@ def generate(
     seed: int = 0,
     column: ColumnChoices | None = None,
     status: Iterable[str] | str | None = None,
+    demands: PathLike | None = None,
+    total_gbps: float | None = None,
+    sized_for: float = 0.8,
 ) -> MappingProblem:
     """A problem that depends only on the arguments.
 
     `physical` is "lattice" (with `nodes` and `f`), "nsfnet", "nsfnet3ec", "arpa2", "topohub:KEY" or a
     file. `logical` is "random", "regular" or "nearest". `connectivity` is 2, or 3 under double
     failures. `routers` picks that many nodes at random, and `ducts` adds SRLGs of two adjacent fibers.
-    `column` and `status` are those of load_layers.
+    `demands` is "gravity", of `total_gbps` in all, or a file; the links are then sized to be at most
+    `sized_for` full after the loss of any one. `column` and `status` are those of load_layers.
 
     >>> generate("nsfnet", logical="regular", degree=3)
     <MappingProblem: 14 nodes, 21 fibers, 21 links, 0 SRLGs; failures link>
@@ -52,20 +58,29 @@ def generate(
     if connectivity not in (2, 3):
         raise SurvmapError(f"connectivity must be 2 or 3, not {shown(connectivity)}")
     rng = random.Random(seed)
+    check_max_utilization(sized_for)
+    if total_gbps is not None and not (demands == "gravity" and 0 < total_gbps <= LARGEST_NUMBER):
+        raise SurvmapError("total_gbps must be above 0, and goes with the demands gravity")
+    stated = None if demands == "gravity" else demands
     if os.fspath(physical) == "lattice":
+        if stated is not None:
+            raise SurvmapError("a lattice takes the demands gravity, not a file")
         limits.check_limit(nodes, limits.MOST_GENERATED_NODES, "nodes")
         limits.check_limit(
             min(routers or nodes, nodes) * min(degree, nodes) / 2, limits.MOST_GENERATED_LINKS, "links"
         )
         plant = _lattice(nodes, f, connectivity, rng)
     else:
-        plant = load_layers(physical, failures=failures, column=column, status=status)
+        plant = load_layers(physical, failures=failures, column=column, status=status, demands=stated)
     network = Network(plant)
     sites = [node for node, fibers in enumerate(network.fibers_at) if fibers]
     if routers is not None:
         if not 2 <= routers <= len(sites):
             raise SurvmapError(f"routers must be from 2 to {len(sites)}, not {routers}")
-        sites = sorted(rng.sample(sites, routers))
+        busy = sorted({network.node_number[end] for d in plant.demands for end in (d.source, d.target)})
+        if len(busy) > routers:
+            raise SurvmapError(f"the demands name {len(busy)} routers, which is more than {routers}")
+        sites = sorted(busy + rng.sample(sorted(set(sites).difference(busy)), routers - len(busy)))
     limits.check_limit(len(sites) * min(degree, len(sites)) / 2, limits.MOST_GENERATED_LINKS, "links")
     if logical in ("random", "regular"):
         edges = random_graph(len(sites), degree, connectivity, logical == "regular", rng)
@@ -77,7 +92,7 @@ def generate(
     else:
         edges = nearest_graph(network.plant, network.km.tolist() if network.km.any() else None, sites, degree)
     names = [plant.nodes[site].id for site in sites]
-    return MappingProblem(
+    problem = MappingProblem(
         plant.nodes,
         [dataclasses.replace(fiber, channels=channels) for fiber in plant.fibers]
         if channels is not None
@@ -85,8 +100,14 @@ def generate(
         [Link(f"l{number}", names[a], names[b]) for number, (a, b) in enumerate(edges)],
         [*plant.srlgs, *_ducts(network, ducts, rng)],
         [*failures, "span"] if ducts else failures,
+        plant.demands,
         account=plant.account,
     )
+    if demands == "gravity":
+        problem = problem.replace(demands=gravity_demands(problem.routers, total_gbps, rng))
+    if not {end for d in problem.demands for end in (d.source, d.target)} <= set(problem.routers):
+        raise SurvmapError("a demand names a site that no fiber reaches")
+    return sized(problem, sized_for) if problem.demands else problem
 
 
 def _lattice(nodes: int, f: float, connectivity: int, rng: random.Random) -> MappingProblem:

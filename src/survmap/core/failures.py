@@ -2,12 +2,16 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import igraph
 import numpy as np
 
 from survmap.core.deadline import Deadline
 from survmap.core.network import Network, Route, flattened, without_edges
+
+if TYPE_CHECKING:
+    from survmap.core.loads import Forwarding
 
 Hits = frozenset[int]
 """The listed failures that take one route down."""
@@ -45,6 +49,12 @@ class FailureTable:
         self._group_nodes = [nodes for _, nodes in self._groups]
         self._stranded: dict[int, frozenset[int]] = {}
         self._bridges_without: dict[int, frozenset[int]] = {}
+
+    @cached_property
+    def forwarding(self) -> "Forwarding":
+        from survmap.core.loads import Forwarding  # Only traffic waits for its kernels.
+
+        return Forwarding(self.network, self.deadline)
 
     @property
     def total(self) -> int:

@@ -4,7 +4,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
 from survmap.core.kernels import failure_sweep
 from survmap.core.network import Route, flattened
+
+if TYPE_CHECKING:
+    from survmap.core.loads import Loads
 
 log = logging.getLogger("survmap")
 
@@ -40,6 +43,8 @@ class Damage:
     breaking: int
     unavoidable: int
     worse_than_need_be: int
+    loads: "Loads | None" = None
+    """Where traffic matters, and the routes survive."""
 
     def avoidable_pieces(self) -> list[tuple[int, ...]]:
         """The sets of routers cut off by the failures that a better routing would weather."""
@@ -82,7 +87,8 @@ def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadl
                 pieces[piece].append(router)
             breaks.append(Break(b if a < 0 else table.pair(a, b), list(pieces.values()), least))
             begin = end
-    return Damage(sorted(breaks), *counts.tolist())
+    breaking, unavoidable, worse = counts.tolist()
+    return Damage(sorted(breaks), breaking, unavoidable, worse)
 
 
 def _blocks(table: FailureTable) -> Iterator[tuple[int, int, int, int]]:

@@ -1,8 +1,10 @@
 """What a solver is given, and what it hands back."""
 
+import math
 import random
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -27,12 +29,19 @@ class Task:
     ) -> None:
         self.table = table
         self.network = network = table.network
-        self.objective = objective
+        self.goal = objective
+        self.objective = (
+            objective if objective in ("hops", "km", "changes") else "km" if network.has_lengths else "hops"
+        )
+        """What a route costs. Under a goal that is no sum over routes, it breaks ties."""
         self.allow_unavoidable = allow_unavoidable
         self.seed = seed
         self.rng = random.Random(seed)
         self.deadline = deadline
-        self.fiber_costs = network.km if objective == "km" else np.ones(network.fiber_count)
+        self.fiber_costs = network.km if self.objective == "km" else np.ones(network.fiber_count)
+        self.max_utilization: float | None = math.inf if objective == "utilization" else None
+        self.allowed_gbps: np.ndarray | None = None
+        """The most that the search may now put on each link, after any failure."""
         self.best: Swept | None = None
         """The cheapest routes so far that passed a sweep of every failure, within the limits."""
         self._last: Swept | None = None
@@ -45,17 +54,40 @@ class Task:
     def deadline(self, deadline: Deadline) -> None:
         self.table.deadline = deadline
 
-    def sweep(self, routes: Sequence[Route]) -> Damage:
+    @contextmanager
+    def until(self, deadline: Deadline) -> Iterator[None]:
+        """An earlier deadline for one phase."""
+        before, self.deadline = self.deadline, deadline
+        try:
+            yield
+        finally:
+            self.deadline = before
+
+    def sweep(self, routes: Sequence[Route], with_loads: bool = False) -> Damage:
         """Sweep every failure, and hold the routes if they are the best yet: a time limit returns them."""
         if (damage := self.known_damage(routes)) is None:
             damage = sweep(self.table, routes, self.deadline)
-        self._last = Swept(tuple(routes), damage)
         survives = not (damage.worse_than_need_be if self.allow_unavoidable else damage.breaking)
-        if survives and (self.best is None or self.cost(routes) <= self.cost(self.best.routes)):
+        if damage.loads is None and (with_loads or (survives and self.allowed_gbps is not None)):
+            needed = self.network.with_returns(routes, today=False)
+            damage = replace(damage, loads=self.table.forwarding.loads(self.table, needed, self.deadline))
+        self._last = Swept(tuple(routes), damage)
+        if survives and self.carries(damage) and self._beats_best(routes):
             in_reach = all(map(self.network.within_reach, range(len(routes)), routes))
             if in_reach and all(routes) and not self.network.overloaded(routes):
                 self.best = self._last
         return damage
+
+    def carries(self, damage: Damage) -> bool:
+        """Whether the loads are within what is allowed."""
+        if self.allowed_gbps is None:
+            return True
+        return damage.loads is not None and bool((damage.loads.peaks <= self.allowed_gbps).all())
+
+    def _beats_best(self, routes: Sequence[Route]) -> bool:
+        if self.best is None or not self.carries(self.best.damage):
+            return True
+        return self.cost(routes) <= self.cost(self.best.routes)
 
     def known_damage(self, routes: Sequence[Route]) -> Damage | None:
         wanted = tuple(routes)

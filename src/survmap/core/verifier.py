@@ -1,5 +1,6 @@
 """The verifier: the only code that may call a mapping survivable."""
 
+import math
 from collections import abc
 from collections.abc import Callable, Iterator, Sequence
 
@@ -10,40 +11,73 @@ from survmap.core.failures import FailureTable
 from survmap.core.kernels.failure_sweep import are_paths
 from survmap.core.network import Network, Route, flattened
 from survmap.core.sweep import Break, Damage, sweep_flat
-from survmap.model.errors import shown
+from survmap.model import wording
+from survmap.model.errors import SurvmapError, counted, listed, shown
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
-from survmap.model.result import Verdict, Violation
+from survmap.model.result import Failure, Result, Verdict, Violation
+from survmap.model.traffic import check_max_utilization, require_traffic
 from survmap.model.validation import failure_models
+
+Routes = abc.Mapping[str, Sequence[str]] | Result | None
+"""Fiber ids by link id, a result that has them, or None for today's."""
 
 
 def verify(
     problem: MappingProblem,
-    mapping: abc.Mapping[str, Sequence[str]] | None = None,
+    mapping: Routes = None,
     *,
     failures: Sequence[str] | None = None,
     allow_unavoidable: bool = False,
+    max_utilization: float | None = None,
 ) -> Verdict:
-    """Judge a mapping, or without one the links' routes today. The answer is exact.
+    """Judge a mapping or a result, or without one the links' routes today. The answer is exact.
 
     Checks that each route is a loop-free path, that channels, reach, pins and any wavelengths are
     respected, and that the routers stay connected through every failure. A link whose route is
     missing or broken counts as down, and today a link is also down when its `return_route` is.
-    `failures` replaces the problem's failure models.
+    `failures` replaces the problem's failure models. With `max_utilization`, no failure may load a link
+    past that share of its capacity. A result brings its own failures and settings.
 
     >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
     >>> problem = MappingProblem.from_edges(ring, ring)
     >>> verify(problem, {"l0": ["f0"], "l1": ["f1"], "l2": ["f1", "f0"]}).violations[0].cut_off
     ('A',)
     """
-    table = FailureTable(Network(problem), problem.failures if failures is None else failure_models(failures))
-    return judge(table, as_mapping(problem, mapping), allow_unavoidable, Deadline(), today=mapping is None)
+    models = problem.failures
+    if isinstance(mapping, Result):
+        models, allow_unavoidable = (
+            [*models, *mapping.failures],
+            allow_unavoidable or mapping.allow_unavoidable,
+        )
+        max_utilization = mapping.max_utilization if max_utilization is None else max_utilization
+    if max_utilization is not None:
+        check_max_utilization(max_utilization)
+        require_traffic(problem)
+    table = FailureTable(Network(problem), failure_models(models if failures is None else failures))
+    routes, today = _as_mapping(problem, mapping), mapping is None
+    return judge(table, routes, allow_unavoidable, Deadline(), today=today, max_utilization=max_utilization)
 
 
-def as_mapping(problem: MappingProblem, mapping: abc.Mapping[str, Sequence[str]] | None) -> Mapping:
+def _as_mapping(problem: MappingProblem, mapping: Routes) -> Mapping:
     if mapping is None:
         return Mapping({link.id: link.route for link in problem.links if link.route})
+    if isinstance(mapping, Result):
+        return mapping.mapping
     return mapping if isinstance(mapping, Mapping) else Mapping(mapping)
+
+
+def whole_routes(network: Network, mapping: Routes) -> Sequence[Route]:
+    """The fibers that each link needs, for work that cannot do without a route for every link."""
+    routes, _, _, faults = checked_routes(network, _as_mapping(network.problem, mapping))
+    if faults and mapping is None:
+        unrouted = [link.id for link in network.problem.links if not link.route]
+        raise SurvmapError(
+            f"no route today for {counted(len(unrouted), 'link')} ({listed(unrouted)}): give a result"
+        )
+    if faults:
+        raise SurvmapError(f"the routes do not fit this problem: {faults[0]}")
+    return network.with_returns(routes, today=mapping is None)
 
 
 def judge(
@@ -51,7 +85,9 @@ def judge(
     mapping: Mapping,
     allow_unavoidable: bool,
     deadline: Deadline,
+    *,
     today: bool = False,
+    max_utilization: float | None = None,
     swept: Callable[[Sequence[Route]], Damage | None] = lambda routes: None,
 ) -> Verdict:
     """`swept` may know the sweep of these very routes, which then need not be repeated against the clock."""
@@ -64,7 +100,23 @@ def judge(
     if mapping.wavelengths is not None:
         faults += _wavelength_faults(network, needed, mapping.wavelengths)
     damage = swept(needed) or sweep_flat(table, start, fibers, deadline)
+    worst = None
+    if max_utilization is not None:
+        strain = (damage.loads or table.forwarding.loads(table, needed, deadline)).strains[0]
+        worst, cause = strain.utilization, strain.outage.failures[0]
+        if worst > max_utilization * (1 + 1e-9):
+            when = (
+                "nothing failed"
+                if cause < 0
+                else f"{wording.failure(network.problem, failure_of(table, cause))} lost"
+            )
+            link = network.problem.links[strain.link]
+            faults.append(
+                f"link {link.id}: {worst:.1%} full with {when}, over the limit of {max_utilization:.1%}"
+            )
     return Verdict(
+        max_utilization=None if max_utilization == math.inf else max_utilization,
+        worst_utilization=worst,
         survivable=not faults and not (damage.worse_than_need_be if allow_unavoidable else damage.breaking),
         failures=table.models,
         allow_unavoidable=allow_unavoidable,
@@ -138,14 +190,19 @@ def _wavelength_faults(
                 yield f"fiber {fiber.id}: links {holder} and {link.id} clash on channel {channel}"
 
 
+def failure_of(table: FailureTable, failure: int) -> Failure:
+    network, (fibers, nodes) = table.network, table.members(failure)
+    names = tuple(network.problem.fibers[fiber].id for fiber in fibers)
+    return Failure(names, network.node_names(nodes), table.srlg_id(failure))
+
+
 def violation_of(table: FailureTable, found: Break) -> Violation:
-    network = table.network
-    fibers, nodes = table.members(found.failure)
+    network, failure = table.network, failure_of(table, found.failure)
     return Violation(
-        fibers=tuple(network.problem.fibers[fiber].id for fiber in fibers),
-        nodes=network.node_names(nodes),
+        fibers=failure.fibers,
+        nodes=failure.nodes,
         cut_off=network.node_names(router for piece in found.cut_off for router in piece),
         pieces=len(found.cut_off) + 1,
         least_pieces=found.least_pieces,
-        srlg=table.srlg_id(found.failure),
+        srlg=failure.srlg,
     )

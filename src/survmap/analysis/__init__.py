@@ -1,0 +1,1 @@
+"""What a mapping is worth: its loads and its downtime."""

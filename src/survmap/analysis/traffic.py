@@ -1,0 +1,116 @@
+"""traffic: what each link carries with nothing failed, and after each failure."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from survmap.core.deadline import Deadline
+from survmap.core.failures import FailureTable
+from survmap.core.loads import NOTHING_FAILED, Strain
+from survmap.core.network import Network
+from survmap.core.verifier import Routes, failure_of, whole_routes
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Failure, Result
+from survmap.model.traffic import require_traffic
+from survmap.model.validation import failure_models
+
+
+@dataclass(frozen=True)
+class LinkLoad:
+    """Gbit/s in the link's busier direction. `worst_failure` is None if no failure raises the load."""
+
+    id: str
+    capacity_gbps: float
+    normal_gbps: float
+    normal_utilization: float
+    worst_gbps: float
+    worst_utilization: float
+    worst_failure: Failure | None
+
+
+@dataclass(frozen=True)
+class FailureLoad:
+    """After `failure`, the fullest link is `link`."""
+
+    failure: Failure
+    links_down: tuple[str, ...]
+    utilization: float
+    link: str
+    lost_gbps: float
+
+
+@dataclass(frozen=True, repr=False)
+class Traffic:
+    """ECMP loads. `by_failure` has the worst first; of pairs of fibers, only those that load or lose most."""
+
+    worst_utilization: float
+    normal_utilization: float
+    most_lost_gbps: float
+    total_gbps: float
+    failures: tuple[str, ...]
+    by_link: tuple[LinkLoad, ...]
+    by_failure: tuple[FailureLoad, ...]
+
+    def fits(self, max_utilization: float = 1) -> bool:
+        """Whether no failure loses traffic, or loads a link past this share of its capacity."""
+        return self.worst_utilization <= max_utilization * (1 + 1e-9) and not self.most_lost_gbps
+
+    def __repr__(self) -> str:
+        return (
+            f"<Traffic: {self.normal_utilization:.1%} with nothing failed, {self.worst_utilization:.1%} at "
+            f"worst, {self.most_lost_gbps:g} Gbit/s lost>"
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        content = asdict(
+            self, dict_factory=lambda items: {k: list(v) if type(v) is tuple else v for k, v in items}
+        )
+        content["by_failure"] = [{**entry.pop("failure"), **entry} for entry in content["by_failure"]]
+        return content
+
+
+def traffic(
+    problem: MappingProblem, mapping: Routes = None, *, failures: Sequence[str] | None = None
+) -> Traffic:
+    """The loads under a mapping or a result's, or without one under today's routes.
+
+    `failures` replaces the failure models of the problem and the result.
+    """
+    require_traffic(problem)
+    if failures is None:
+        failures = [*problem.failures, *(mapping.failures if isinstance(mapping, Result) else ())]
+    table = FailureTable(Network(problem), failure_models(failures))
+    loads = table.forwarding.loads(table, whole_routes(table.network, mapping), Deadline())
+    ids, capacity = [link.id for link in problem.links], table.forwarding.capacity.tolist()
+
+    def failure_loads(strain: Strain) -> list[FailureLoad]:
+        down = tuple(ids[link] for link in strain.outage.links)
+        return [
+            FailureLoad(
+                failure_of(table, failure), down, strain.utilization, ids[strain.link], strain.lost_gbps
+            )
+            for failure in strain.outage.failures
+            if failure != NOTHING_FAILED
+        ]
+
+    columns = (
+        ids,
+        capacity,
+        table.forwarding.normal_gbps.tolist(),
+        loads.peaks.tolist(),
+        loads.causes.tolist(),
+    )
+    by_link = tuple(
+        LinkLoad(name, most, usual, usual / most, peak, peak / most,
+                 None if peak <= usual * (1 + 1e-12) else failure_of(table, cause))
+        for name, most, usual, peak, cause in zip(*columns, strict=True)
+    )  # fmt: skip
+    return Traffic(
+        loads.worst_utilization,
+        max(link.normal_utilization for link in by_link),
+        max(strain.lost_gbps for strain in loads.strains),
+        float(table.forwarding.state[1].sum()),
+        table.models,
+        by_link,
+        tuple(entry for strain in loads.strains for entry in failure_loads(strain)),
+    )
