@@ -1,12 +1,14 @@
 """Independent truth for tiny problems: the definitions on NetworkX, and brute force over all routes."""
 
+import dataclasses
 import itertools
+import math
 import random
 from collections import Counter
 
 import networkx as nx
 
-from survmap import Fiber, Link, MappingProblem, Node, Srlg
+from survmap import Demand, Fiber, Link, MappingProblem, Node, Srlg
 
 MODELS = [("link",), ("span",), ("node",), ("double",), ("span", "node"), ("span", "node", "double")]
 
@@ -170,3 +172,69 @@ def tiny_problem(seed, failures=None, limits=False, most_nodes=5):
 def pairs(text):
     """'AB BC' as [('A', 'B'), ('B', 'C')]."""
     return [tuple(pair) for pair in text.split()]
+
+
+def with_traffic(problem, seed):
+    """Random demands and capacities, and metrics that often tie."""
+    rng = random.Random(seed)
+    links = [
+        dataclasses.replace(k, capacity_gbps=rng.choice([10, 20, 40]), metric=rng.choice([None, 1, 2, 3]))
+        for k in problem.links
+    ]
+    ends = list(itertools.permutations(problem.routers, 2))
+    demands = [
+        Demand(*pair, rng.randint(1, 9)) for pair in rng.choices(ends, k=rng.randint(1, 2 * len(ends)))
+    ]
+    return problem.replace(links=links, demands=demands)
+
+
+def loads_on(links, demands):
+    """({(link, router it leaves): Gbit/s}, Gbit/s lost), by following each demand hop by hop."""
+    graph = nx.MultiGraph((k.source, k.target, k.id, {"weight": k.metric or 1}) for k in links)
+    far = dict(nx.all_pairs_dijkstra_path_length(graph))
+    loads, lost = Counter(), 0
+
+    def send(here, target, gbps):
+        edges = graph.edges(here, keys=True, data="weight")
+        hops = [(b, link) for _, b, link, metric in edges if metric + far[b][target] == far[here][target]]
+        for there, link in hops:
+            loads[link, here] += gbps / len(hops)
+            send(there, target, gbps / len(hops))
+
+    for demand in demands:
+        if demand.target in far.get(demand.source, ()):
+            send(demand.source, demand.target, demand.gbps)
+        else:
+            lost += demand.gbps
+    return loads, lost
+
+
+def worst_loads(problem, routes, known=None):
+    """(the worst utilization, the most Gbit/s lost). `known` remembers the loads between calls."""
+    capacity, known = {k.id: k.capacity_gbps for k in problem.links}, {} if known is None else known
+    found = []
+    for fibers, nodes in [(set(), set()), *failures_of(problem)]:
+        dark = _dark(problem, fibers, nodes)
+        alive = [k for k in problem.links if dark.isdisjoint(routes[k.id])]
+        if (state := (tuple(k.id for k in alive), frozenset(nodes))) not in known:
+            loads, lost = loads_on(alive, [d for d in problem.demands if not {d.source, d.target} & nodes])
+            known[state] = max((gbps / capacity[link] for (link, _), gbps in loads.items()), default=0), lost
+        found.append(known[state])
+    return tuple(map(max, zip(*found, strict=True)))
+
+
+def every_mapping(problem, most=3000):
+    """None where there are too many."""
+    options = [routes_of(problem, link) for link in problem.links]
+    if math.prod(map(len, options)) <= most:
+        ids = [link.id for link in problem.links]
+        return [dict(zip(ids, routes, strict=True)) for routes in itertools.product(*options)]
+
+
+def least_utilization(problem, most=3000):
+    known = {}
+    mappings = every_mapping(problem, most) if optimum(problem) is not None else None
+    ranked = sorted(
+        ((worst_loads(problem, m, known)[0], m) for m in mappings or ()), key=lambda pair: pair[0]
+    )
+    return next((worst for worst, mapping in ranked if survives(problem, mapping)), None)

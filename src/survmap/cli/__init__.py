@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from survmap.cli import answers, campaigns, conversions
+from survmap.cli import analyses, answers, campaigns, conversions
 from survmap.cli.console import BAD_INPUT, INTERRUPTED, messages_on_stderr, say, say_held
 from survmap.formats.outputs import discard_rest
 from survmap.model.errors import SurvmapError
@@ -44,8 +44,8 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands,
     commands=[
-        answers.solve, answers.verify, answers.repair, conversions.convert, conversions.generate,
-        conversions.report, conversions.export, campaigns.compare, campaigns.methods,
+        answers.solve, answers.verify, answers.repair, analyses.traffic, conversions.convert,
+        conversions.generate, conversions.report, conversions.export, campaigns.compare, campaigns.methods,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )  # fmt: skip

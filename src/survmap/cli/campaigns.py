@@ -55,7 +55,12 @@ def compare(
     problems = paths or survmap.Family(**{"count": 100, **family}, seed=seed, failures=failures or "link")
     # A comma inside brackets parts a method's options, not two methods.
     methods = [name.strip() for text in names for name in re.split(r",(?![^\[]*\])", text) if name.strip()]
-    inputs = [*paths, family.get("physical"), *(name.rpartition(":")[0] for name in methods)]
+    inputs = [
+        *paths,
+        family.get("physical"),
+        family.get("demands"),
+        *(name.rpartition(":")[0] for name in methods),
+    ]
     for path in (output, plot):
         check_output(path, inputs)
     if plot is not None:

@@ -6,12 +6,14 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
 from survmap.formats.outputs import stream_of, write_bytes, write_text
+from survmap.model import wording
 from survmap.model.errors import SurvmapError, printable
+from survmap.model.problem import MappingProblem
 
 EXIT_CODES = {"survivable": 0, "unknown": 1, "infeasible": 3}
 BAD_INPUT = 2
@@ -105,3 +107,8 @@ def promptly_interruptible() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, before)
+
+
+def warn_of_gaps(problem: MappingProblem, models: Sequence[str]) -> None:
+    for gap in wording.gaps(problem, models):
+        logging.getLogger("survmap").warning("%s", gap)

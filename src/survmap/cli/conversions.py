@@ -36,7 +36,7 @@ def convert(path: str | None, failures: str | None, output: str | None, **layers
 @options.output("The problem file.  [default: standard output]")
 def generate(output: str | None, **settings: Any) -> None:
     """Make a problem: a plant (NSFNET by default) under a random IP topology."""
-    check_output("-" if output is None else output, [settings["physical"]])
+    check_output("-" if output is None else output, [settings["physical"], settings["demands"]])
     _write(survmap.generate(**options.given(settings)), output)
 
 

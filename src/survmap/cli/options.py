@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
@@ -7,6 +8,7 @@ import click
 
 import survmap
 from survmap.model.errors import SurvmapError
+from survmap.model.traffic import check_max_utilization
 from survmap.planning.methods import OBJECTIVES
 
 Decorator = Callable[[Any], Any]
@@ -23,6 +25,18 @@ def _together(*options: Decorator) -> Decorator:
 
 def output(description: str, required: bool = False) -> Decorator:
     return click.option("-o", "--output", metavar="FILE", required=required, help=description)
+
+
+def max_utilization(description: str) -> Decorator:
+    def checked(context: click.Context, parameter: click.Parameter, value: float | None) -> float | None:
+        check_max_utilization(value)
+        if value and value >= 10:
+            logging.getLogger("survmap").warning(
+                "--max-utilization %g means %g%%; 0.8 is 80%%", value, 100 * value
+            )
+        return value
+
+    return click.option("--max-utilization", type=float, callback=checked, metavar="SHARE", help=description)
 
 
 failures = click.option(
@@ -50,6 +64,7 @@ layers = _together(
     ),
     click.option("--logical", metavar="FILE", help="The IP topology."),
     click.option("--srlgs", metavar="FILE", help="A table of shared-risk groups."),
+    click.option("--demands", metavar="FILE", help="Traffic: a table, a matrix, or another tool's file."),
     click.option("--aliases", metavar="FILE", help="A table of routers and their sites."),
     click.option(
         "--nearest",
@@ -82,6 +97,9 @@ family = _together(
     click.option("--routers", type=int, help="How many nodes have a router.  [default: all]"),
     click.option("--ducts", type=int, help="Random SRLGs of two adjacent fibers."),
     click.option("--channels", type=click.IntRange(min=0), help="On every fiber."),
+    click.option("--demands", metavar="gravity|FILE", help="Add traffic, and size the links for it."),
+    click.option("--total-gbps", type=float, help="Of gravity demands.  [default: 200 a router]"),
+    click.option("--sized-for", type=float, help="The most load with any one IP link down.  [default: 0.8]"),
     reading,
 )
 
@@ -95,7 +113,7 @@ def given(settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def input_files(path: str | None, layers: dict[str, Any]) -> list[str | None]:
-    return [path, *(layers[key] for key in ("physical", "logical", "srlgs", "aliases"))]
+    return [path, *(layers[key] for key in ("physical", "logical", "srlgs", "aliases", "demands"))]
 
 
 def read_problem(
@@ -103,6 +121,9 @@ def read_problem(
 ) -> survmap.MappingProblem:
     settings = given(layers)
     if path is not None:
+        if "demands" in settings and not {"physical", "logical", "no_external"}.intersection(settings):
+            stated = survmap.load_problem(path).failures
+            return survmap.load_layers(path, path, failures=failures or stated, **settings)
         if settings:
             raise SurvmapError(
                 "give a PROBLEM file, or --physical and --logical with their options, not both"
@@ -113,3 +134,12 @@ def read_problem(
             "give a PROBLEM file, or --physical and --logical" if needs_links else "give --physical"
         )
     return survmap.load_layers(failures=failures, external=not settings.pop("no_external", False), **settings)
+
+
+def read_problem_and_result(
+    paths: tuple[str, ...], layers: dict[str, Any], failures: str | None
+) -> tuple[survmap.MappingProblem, survmap.Result | None]:
+    path, *rest = (None, *paths) if layers["physical"] or not paths else paths
+    if len(rest) > 1:
+        raise SurvmapError("give one problem and at most one result")
+    return read_problem(path, layers, failures), survmap.load_result(rest[0]) if rest and rest[0] else None

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from survmap.core.cuts import Cut
 from survmap.core.network import Route
 from survmap.core.sweep import Damage
 from survmap.core.task import Task
+
+if TYPE_CHECKING:
+    from survmap.heuristics.load_watch import LoadWatch
 
 
 class CutPool:
@@ -27,6 +31,8 @@ class CutPool:
         """The failures that break each broken cut."""
         self.breakers: Counter[int] = Counter()
         """How many cuts each failure breaks."""
+        self.loads: LoadWatch | None = None
+        """Set once the search is to keep the traffic within limits."""
         self._known: set[tuple[int, ...]] = set()
         self.spare = network.channels.copy()
         self.carried: list[set[int]] = []
@@ -54,8 +60,12 @@ class CutPool:
         for piece in damage.avoidable_pieces():
             self.table.deadline.check()
             self._add(Cut.around(self.network, piece))
+        if self.loads and damage.loads:
+            self.loads.learn(damage.loads)
 
     def move(self, link: int, route: Route) -> None:
+        if self.loads:
+            self.loads.move(link, route)
         if self.carried:
             for fiber in self.routes[link]:
                 self.carried[fiber].remove(link)
@@ -89,9 +99,13 @@ class CutPool:
         full[own] = self.spare[own] < 0
         return full
 
+    def overloading(self) -> list[int]:
+        """The watched failures that put too much traffic on some link."""
+        return self.loads.overloading() if self.loads else []
+
     @property
     def holds(self) -> bool:
-        return not self.broken and not self.overload
+        return not self.broken and not self.overload and not self.overloading()
 
     def threats(self, link: int) -> Iterator[tuple[int, frozenset[int]]]:
         """For each cut of the link, the failures that take down all its other links."""

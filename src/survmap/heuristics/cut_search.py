@@ -16,6 +16,7 @@ from survmap.heuristics.cut_pool import CutPool
 log = logging.getLogger("survmap")
 
 _LINKS_TRIED = 3  # For one move.
+_LOAD_STEPS = 1.0  # What the least overload costs at first.
 _CHANGE_IN_HOPS = 20  # What a move costs when the objective is the fewest changes.
 
 
@@ -41,12 +42,17 @@ class CutSearch:
         self.stalls: dict[int, int] = defaultdict(int)
         """How often each cut was picked while broken."""
         self.tolls = np.full(self.task.network.fiber_count if self.pool.carried else 0, self.step)
+        if self.pool.loads:
+            self.pool.loads.weights[:] = 1
 
     def settle(self, patience: int) -> bool:
         """Search until a sweep of all failures finds nothing to mend (True), or the search stalls."""
         while self.run(patience):
-            if not self.sweep().worse_than_need_be:
+            damage = self.sweep()
+            if not damage.worse_than_need_be and self.task.carries(damage):
                 return True
+            if self.pool.holds:  # It learnt nothing, as when a pinned link's way back is the cause.
+                break
         return False
 
     def sweep(self) -> Damage:
@@ -62,26 +68,31 @@ class CutSearch:
         fewest, stale = None, 0
         while stale <= patience:
             self.task.deadline.check()
-            faults = len(self.pool.broken) + self.pool.overload
+            faults = len(self.pool.broken) + self.pool.overload + len(self.pool.overloading())
             if not faults:
                 return True
             if fewest is None or faults < fewest:
                 fewest, stale = faults, 0
-                log.info("search: %d cuts and channels left to mend", faults)
+                if not self.pool.loads:
+                    log.info("search: %d cuts and channels left to mend", faults)
             stale += 1
             if move := self.next_move():
                 self.pool.move(move.link, move.route)
         return False
 
     def next_move(self, frozen: Collection[int] = ()) -> Move | None:
-        """Pick a broken cut or an overloaded fiber, weigh it more, and find the best move for it."""
+        """Pick a broken cut, a full fiber or an overload, weigh it more, and find the best move for it."""
         pool, rng = self.pool, self.task.rng
-        overloaded = pool.overloaded()
-        pick = rng.randrange(len(pool.broken) + len(overloaded))
+        overloaded, overloading = pool.overloaded(), pool.overloading()
+        pick = rng.randrange(len(pool.broken) + len(overloaded) + len(overloading))
         links: Iterable[int]
         if pick < len(overloaded):
             self.tolls[overloaded[pick]] += self.step
             links = pool.carried[overloaded[pick]]
+        elif pool.loads and pick >= len(overloaded) + len(pool.broken):
+            failure = overloading[pick - len(overloaded) - len(pool.broken)]
+            pool.loads.weights[failure] += 1
+            links = pool.loads.links_down(failure)
         else:
             cut = list(pool.broken)[pick - len(overloaded)]
             self.stalls[cut] += 1
@@ -119,15 +130,27 @@ class CutSearch:
         """A penalty that no detour outweighs."""
         return 1e3 * self.step * self.task.network.node_count
 
-    def best_move(self, link: int, penalty: np.ndarray) -> Move | None:
-        """The link's best route under the penalty, if that is a change and no worse."""
-        task, current = self.task, self.pool.routes[link]
-        options = [task.finder.find(link, penalty, task.rng)]
+    def best_move(self, link: int, penalty: np.ndarray, load_price: float | None = None) -> Move | None:
+        """The link's best route under the penalty and the price of overloads, if it is new and no worse."""
+        task, current, watch = self.task, self.pool.routes[link], self.pool.loads
+        prices, scale = watch.prices(link) if watch else penalty[:0], load_price or self.step * _LOAD_STEPS
+        # Loads are dear to work out, so they are taken as harmless until a route would cause them.
+        while True:
+            found = task.finder.find(
+                link, penalty + scale * watch.by_fiber(prices) if watch else penalty, task.rng
+            )
+            if not (watch and watch.complete(link, found, prices)):
+                break
+        options = [found]
         if task.objective == "changes":
             options.append(task.start[link])
 
         def charged(route: Route) -> float:
-            return self.price(link, route) + sum(penalty.take(route).tolist())
+            charge = self.price(link, route) + sum(penalty.take(route).tolist())
+            if watch:
+                watch.complete(link, route, prices)
+                charge += scale * sum(prices.take(list(watch.hits(route))).tolist())
+            return charge
 
         route = min(options, key=charged) if len(options) > 1 else options[0]
         if route == current:

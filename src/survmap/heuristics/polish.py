@@ -81,7 +81,7 @@ def _shorten(search: CutSearch, link: int) -> None:
     """Give the link its cheapest route that breaks nothing."""
     pool, forbidding = search.pool, search.forbidding
     before = pool.routes[link]
-    if move := search.best_move(link, search.penalty(link, lambda _: forbidding)):
+    if move := search.best_move(link, search.penalty(link, lambda _: forbidding), forbidding):
         pool.move(link, move.route)
         if not pool.holds or search.price(link, move.route) > search.price(link, before):
             pool.move(link, before)

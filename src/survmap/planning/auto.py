@@ -1,8 +1,11 @@
 """auto: a mapping, or a proof that there is none."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+
+import numpy as np
 
 from survmap.core.cuts import single_router_cuts
 from survmap.core.deadline import TimeUp
@@ -17,6 +20,7 @@ from survmap.model.result import Certificate
 from survmap.planning import proof, structure
 
 _PATIENCE = 300
+_SHORTENING_SHARE = 0.08  # Of a time limit, kept for making the routes short.
 _FALLBACK_SHARE = 0.15  # Of a time limit, kept for a best-effort mapping.
 
 
@@ -36,11 +40,43 @@ def auto(task: Task, *, effort: int = 1) -> Outcome:
 
 def conclude(decision: Decision, effort: int = 1) -> Outcome:
     search = decision.search
+    if decision.mapped and search.task.max_utilization is not None and (unmet := _relieved(search, effort)):
+        return unmet
     if decision.mapped:
         bound = _lower_bound(search)
         cheapen = fewest_changes if search.task.objective == "changes" else polish
         return Outcome(cheapen(search, bound, effort), lower_bound=bound)
     return Outcome(least_damage(search), certificate=decision.certificate)
+
+
+def _relieved(search: CutSearch, effort: int) -> Outcome | None:
+    """Bring the loads under the limit, or as low as they go. An outcome says that the limit was not met."""
+    from survmap.heuristics import relief  # Only traffic waits for its kernels.
+
+    task = search.task
+    limit, capacity = task.max_utilization or math.inf, task.table.forwarding.capacity
+    survivable = list(search.pool.routes)
+    if certificate := structure.overloaded_anyway(task):
+        return Outcome(survivable, certificate=certificate)
+    if task.goal != "utilization":
+        # Going straight for the limit moves the fewest routes.
+        if relief.fits(search, limit * capacity):
+            return None
+        search.pool.adopt(survivable)
+    share = _SHORTENING_SHARE * min(task.deadline.remaining, 30)
+    with task.until(task.deadline.shifted(-share)):
+        worst, routes = relief.relieve(search, 0 if task.goal == "utilization" else limit, effort, capacity)
+    if worst > limit * (1 + 1e-9):
+        note = f"The least worst load found is {worst:.1%}. That proves nothing; repair can add capacity."
+        return Outcome(routes, note=note)
+    relief.return_to(search, routes, (worst if task.goal == "utilization" else limit) * capacity)
+    return None
+
+
+def watch_loads(search: CutSearch, gbps: np.ndarray) -> None:
+    from survmap.heuristics import relief
+
+    relief.allow(search, gbps)
 
 
 def new_search(task: Task, routes: Sequence[Route]) -> CutSearch:

@@ -10,6 +10,7 @@ from survmap.core.task import Task
 from survmap.exact.generation import satisfy
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Certificate
+from survmap.model.traffic import require_traffic
 from survmap.model.validation import failure_models
 from survmap.planning import structure
 
@@ -21,17 +22,21 @@ def check_certificate(
     failures: Sequence[str] | None = None,
     allow_unavoidable: bool = False,
     time_limit: float | None = None,
+    max_utilization: float | None = None,
 ) -> bool | None:
     """Whether the certificate proves that the problem has no mapping; None if time ran out first."""
     network = Network(problem)
     table = FailureTable(network, problem.failures if failures is None else failure_models(failures))
     task = Task(table, "hops", allow_unavoidable, seed=0, deadline=Deadline(time_limit))
+    if max_utilization is not None:
+        require_traffic(problem)
+        task.max_utilization = max_utilization
     routers = set(problem.routers)
     if not all(set() < set(cut) < routers for cut in certificate.cuts):
         return False
     cuts = [Cut.around(network, map(network.node_number.__getitem__, cut)) for cut in certificate.cuts]
     try:
-        if structure.unroutable_link(task):
+        if structure.unroutable_link(task) or structure.overloaded_anyway(task):
             return True
         if certificate.bottleneck and structure.bottleneck_holds(task, certificate):
             return True

@@ -9,7 +9,7 @@ from typing import Any
 
 from survmap.model.errors import SurvmapError, shown, suggestion
 
-OBJECTIVES = ("hops", "km", "changes")
+OBJECTIVES = ("hops", "km", "changes", "utilization")
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Method:
     summary: str
     own_model: str | None = None
     counts_changes: bool = False
+    claims_optimum: bool = False
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def load(self) -> Callable[..., Any]:
@@ -60,15 +61,24 @@ METHODS = {
     ),
     "shortest-path": Method("heuristics.shortest_path:shortest_path", "no protection at all"),
     "ilp": Method(
-        "planning.programs:ilp", "the optimum, every cut written out; small problems", counts_changes=True
+        "planning.programs:ilp",
+        "the optimum, every cut written out; small problems",
+        counts_changes=True,
+        claims_optimum=True,
     ),
     "ilp-relax": Method(
         "planning.programs:ilp_relax",
         "a lower bound from small cuts; its mapping may survive",
         counts_changes=True,
+        claims_optimum=True,
         choices={"cuts": ("small", "single")},
     ),
-    "exact": Method("planning.programs:exact", "the optimum, cuts added as needed", counts_changes=True),
+    "exact": Method(
+        "planning.programs:exact",
+        "the optimum, cuts added as needed",
+        counts_changes=True,
+        claims_optimum=True,
+    ),
 }
 
 

@@ -61,7 +61,7 @@ def exact(task: Task) -> Outcome:
     search = decision.search
     likely = [search.pool.cuts[cut] for cut in search.stalls]
     outcome = conclude(decision, _POLISH_EFFORT)
-    if not decision.mapped or outcome.routes is None:
+    if not decision.mapped or outcome.routes is None or outcome.lower_bound is None:
         return outcome
     best, bound = outcome.routes, outcome.lower_bound or 0
     if task.cost(best) > bound:

@@ -1,5 +1,7 @@
 """Run one method, pass its mapping through the verifier, and build the Result."""
 
+import importlib
+import math
 import time
 from collections import abc
 from collections.abc import Callable, Sequence
@@ -17,6 +19,7 @@ from survmap.model.errors import SurvmapError, listed, shown
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result, Verdict
+from survmap.model.traffic import check_max_utilization, require_traffic
 from survmap.model.validation import failure_models, require_lengths
 from survmap.planning import structure
 from survmap.planning.methods import OBJECTIVES, method_named
@@ -41,24 +44,31 @@ def solve(
     seed: int = 0,
     time_limit: float | None = None,
     options: abc.Mapping[str, Any] | None = None,
+    max_utilization: float | None = None,
 ) -> Result:
     """Map the problem's links on to its fibers.
 
     The status is "survivable" only if the verifier passed the routes, and "infeasible" only with a
     certificate. `failures` replaces the problem's failure models; `options` go to the method.
+    With `max_utilization`, no failure may load a link past that share of its capacity.
     The same seed gives the same result, unless `time_limit` (seconds) cuts the run short.
 
     >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
     >>> solve(MappingProblem.from_edges(ring, ring))
     <Result: survivable by auto, cost 3, lower bound 3>
     """
+    if objective == "utilization" or max_utilization is not None:
+        importlib.import_module("survmap.heuristics.relief")  # Its kernels load before the clock starts.
     started = time.monotonic()
+    check_max_utilization(max_utilization)
     check_settings(method, objective, seed, time_limit, options or {})
     deadline = Deadline(None if time_limit is None else time_limit - (time.monotonic() - started))
     if not isinstance(problem, MappingProblem):
         raise SurvmapError(f"expected a MappingProblem, not {shown(problem)}: load_problem reads a file")
     if objective == "km":
         require_lengths(problem.fibers, "the objective km", problem.account)
+    if objective == "utilization" or max_utilization is not None:
+        require_traffic(problem)
     if objective == "changes" and problem.links and not any(link.route for link in problem.links):
         raise SurvmapError("the objective changes starts from today's routes, and no link has a route")
     if failures is None:
@@ -66,6 +76,7 @@ def solve(
         failures = [*problem.failures, own_model] if own_model else problem.failures
     table = FailureTable(Network(problem), failure_models(failures))
     task = Task(table, objective, allow_unavoidable, int(seed), deadline)
+    task.max_utilization = max_utilization or task.max_utilization
     if wavelengths and time_limit is not None:
         task.deadline = deadline.shifted(-_COLOURING_SHARE * min(time_limit, 60))
     outcome = _run(task, method, options or {})
@@ -106,6 +117,10 @@ def check_settings(
             raise SurvmapError(
                 f"{method} cannot keep today's routes: use auto or exact for the objective changes"
             )
+        if objective not in ("hops", "km", "changes") and entry.claims_optimum:
+            raise SurvmapError(
+                f"{method} minimises a sum over the routes: use auto for the objective {objective}"
+            )
 
 
 def _run(task: Task, method: str | Solver, options: abc.Mapping[str, Any]) -> Outcome:
@@ -142,7 +157,11 @@ def _judged(task: Task, outcome: Outcome, mapping: Mapping) -> Verdict | None:
         return None
     try:
         grace = task.deadline.shifted(_VERIFY_GRACE_SECONDS)
-        return judge(task.table, mapping, task.allow_unavoidable, grace, swept=task.known_damage)
+        with task.until(grace):
+            return judge(
+                task.table, mapping, task.allow_unavoidable, grace, max_utilization=task.max_utilization,
+                swept=task.known_damage,
+            )  # fmt: skip
     except TimeUp:
         outcome.note = "The time limit passed before these routes could be verified."
         return None
@@ -194,6 +213,13 @@ def _result(
     rejoined = {link for link in network.returns if not network.pinned[link]}
     if task.objective == "changes" and cost is not None and bound is not None:
         cost, bound = cost + len(rejoined), bound + len(rejoined)
+    if task.goal == "utilization":
+        cost = verdict.worst_utilization if verdict and cost is not None else None
+        bound = (
+            None
+            if cost is None
+            else float((task.table.forwarding.normal_gbps / task.table.forwarding.capacity).max())
+        )
     if status == "survivable" and cost is not None and bound is not None and bound >= cost * (1 - 1e-10):
         bound = cost  # Sums of kilometres differ in their last digits.
     moved = [
@@ -205,7 +231,9 @@ def _result(
         seed=task.seed,
         failures=task.table.models,
         mapping=mapping,
-        objective=task.objective,
+        objective=task.goal,
+        max_utilization=None if task.max_utilization == math.inf else task.max_utilization,
+        worst_utilization=verdict.worst_utilization if verdict else None,
         cost=cost,
         lower_bound=None if status == "infeasible" else bound,
         allow_unavoidable=task.allow_unavoidable,

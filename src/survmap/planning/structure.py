@@ -29,6 +29,21 @@ def unroutable_link(task: Task) -> Certificate | None:
     return None
 
 
+def overloaded_anyway(task: Task) -> Certificate | None:
+    """A link that is past the limit with nothing failed, which no fiber route can change."""
+    if task.max_utilization is None:
+        return None
+    shares = task.table.forwarding.normal_gbps / task.table.forwarding.capacity
+    if shares.max() <= task.max_utilization * (1 + 1e-9):
+        return None
+    link = wording.edge(task.network.problem.links[int(shares.argmax())])
+    return Certificate(
+        f"Link {link} is {shares.max():.1%} full with nothing failed, whatever the routes. The limit of "
+        f"{task.max_utilization:.1%} takes more capacity.",
+        (),
+    )
+
+
 def unavoidable_failure(task: Task, violation: Violation, count: int) -> Certificate:
     """A set of routers that no link can reach after the failure. `count` failures are unavoidable in all."""
     network = task.network

@@ -7,7 +7,7 @@ import numpy as np
 from survmap.core.network import Route
 from survmap.core.task import Task
 from survmap.heuristics.cut_search import CutSearch
-from survmap.planning.auto import new_search
+from survmap.planning.auto import new_search, watch_loads
 
 _FREE = -1
 _EVICTIONS_A_LINK = 40
@@ -25,10 +25,12 @@ def assign_wavelengths(task: Task, routes: Sequence[Route]) -> tuple[Sequence[Ro
     if colouring.complete(reroute=False):
         return routes, colouring.compacted()
     search = new_search(task, routes)
+    if task.allowed_gbps is not None:
+        watch_loads(search, task.allowed_gbps)
     for _ in range(_RESTARTS):
         colouring = _Colouring(task, search.pool.routes, search)
         while colouring.complete(reroute=True):
-            if not search.sweep().worse_than_need_be:
+            if not (damage := search.sweep()).worse_than_need_be and task.carries(damage):
                 return colouring.routes, colouring.compacted()
             # The new routes broke a cut that the pool did not hold.
             if not search.settle(patience=1000):
@@ -133,7 +135,7 @@ class _Colouring:
             evicts = self._weight[list(set(self._holder[list(found), other].tolist()))].sum()
             if evicts < cost and not missing[list(found)].any():
                 pool.move(link, found)
-                if pool.broken:
+                if pool.broken or pool.overloading():
                     pool.move(link, route)
                 else:
                     route, channel, cost = found, other, evicts

@@ -13,7 +13,7 @@ _CERTIFICATE_SECONDS = 30
 def rechecked(problem: MappingProblem, result: Result) -> Result:
     """The result with the verifier's findings of now, and "unknown" where its claim does not hold."""
     failures, allowed = result.failures, result.allow_unavoidable
-    verdict = verify(problem, result.mapping, failures=failures, allow_unavoidable=allowed)
+    verdict = verify(problem, result, failures=failures)
     holds: bool | None = verdict.survivable or result.status == "unknown"
     if result.status == "infeasible":
         holds = result.certificate is not None and check_certificate(
@@ -22,6 +22,7 @@ def rechecked(problem: MappingProblem, result: Result) -> Result:
             failures=failures,
             allow_unavoidable=allowed,
             time_limit=_CERTIFICATE_SECONDS,
+            max_utilization=result.max_utilization,
         )
     if not holds:
         doubt = "could not be checked in time" if holds is None else "does not hold for this problem"

@@ -27,7 +27,7 @@ def failure_words(models: Sequence[str]) -> str:
 
 
 def headline(result: Result) -> str:
-    failures = failure_words(result.failures)
+    failures = _demand(result)
     if result.status == "survivable":
         return _survivable(result)
     if result.status == "infeasible":
@@ -46,6 +46,10 @@ def result_lines(problem: MappingProblem, result: Result) -> list[str]:
         lines.append(f"Groups joined: {listed(groups, 3) or 'none'}.")
     if result.cost is not None:
         lines.append(_cost(result))
+    if result.objective not in _UNITS and result.mapping:
+        lines += _lengths(problem, result)
+    if result.objective != "utilization":
+        lines += _worst_load(result)
     if loads := result.mapping.loads():
         fiber, load = loads.most_common(1)[0]
         channels = result.mapping.wavelengths
@@ -60,10 +64,11 @@ def result_lines(problem: MappingProblem, result: Result) -> list[str]:
 
 
 def verdict_lines(problem: MappingProblem, verdict: Verdict) -> list[str]:
-    failing = f"not survivable: these routes do not pass for every {failure_words(verdict.failures)}."
+    failing = f"not survivable: these routes do not pass for every {_demand(verdict)}."
     return [
         _survivable(verdict) if verdict.survivable else failing,
         f"{describe_problem(problem)}.",
+        *_worst_load(verdict),
         *damage_lines(problem, verdict),
     ]
 
@@ -81,7 +86,7 @@ def certificate_lines(certificate: Certificate | None, holds: bool | None, verdi
 
 
 def damage_lines(problem: MappingProblem, judged: Result | Verdict) -> list[str]:
-    lines = _section(
+    lines = section(
         f"{counted(len(judged.faults), 'fault')} in the routes:", judged.faults, len(judged.faults)
     )
     avoidable = judged.breaking_count - judged.unavoidable_count
@@ -91,7 +96,7 @@ def damage_lines(problem: MappingProblem, judged: Result | Verdict) -> list[str]
     ):
         violations = [v for v in judged.violations if v.unavoidable == unavoidable]
         worst = sorted(violations, key=lambda v: (v.pieces == v.least_pieces, -len(v.cut_off)))[:_MOST_LINES]
-        lines += _section(
+        lines += section(
             f"{counted(total, 'breaking failure')} {title}:", [_violation(problem, v) for v in worst], total
         )
     if judged.breaking_count:
@@ -108,15 +113,25 @@ def damage_lines(problem: MappingProblem, judged: Result | Verdict) -> list[str]
 
 def _no_mapping(judged: Result | Verdict) -> str:
     scope = "avoidable " if judged.allow_unavoidable else ""
-    return f"no mapping survives every {scope}{failure_words(judged.failures)}"
+    return f"no mapping survives every {scope}{_demand(judged)}"
+
+
+def _demand(judged: Result | Verdict) -> str:
+    limit = "" if judged.max_utilization is None else f" with no link over {judged.max_utilization:.1%}"
+    return failure_words(judged.failures) + limit
 
 
 def _survivable(judged: Result | Verdict) -> str:
     aside = f", except for {judged.unavoidable_count:,} unavoidable" if judged.unavoidable_count else ""
-    return f"survivable: the routers stay connected through any {failure_words(judged.failures)}{aside}."
+    return f"survivable: the routers stay connected through any {_demand(judged)}{aside}."
 
 
 def _cost(result: Result) -> str:
+    if result.objective == "utilization":
+        least = (
+            "the least possible" if result.gap == 0 else f"{result.lower_bound or 0:.1%} with nothing failed"
+        )
+        return f"Worst load after any failure: {result.cost:.1%} ({least})."
     title = "Cost" if result.survivable else "Best effort"
     cost = f"{title}: {result.cost:,.10g} {_UNITS.get(result.objective, '')}"
     if result.gap is None:
@@ -128,13 +143,27 @@ def _cost(result: Result) -> str:
     )
 
 
+def _worst_load(judged: Result | Verdict) -> list[str]:
+    load = judged.worst_utilization
+    return [] if load is None else [f"Worst load after any failure: {load:.1%}."]
+
+
+def _lengths(problem: MappingProblem, result: Result) -> list[str]:
+    """What the routes cost in kilometres, where that was not the objective."""
+    km = {fiber.id: fiber.length_km or 0 for fiber in problem.fibers}
+    new = sum(km.get(fiber, 0) for route in result.mapping.values() for fiber in route)
+    old = sum(km[fiber] for link in problem.links for fiber in link.route or ())
+    today = f", against {old:,.0f} km today" if all(link.route for link in problem.links) else ""
+    return [f"The routes are {new:,.0f} km long{today}."] if new else []
+
+
 def _moves(problem: MappingProblem, result: Result) -> list[str]:
     if not result.moves:
         return []
     paths = node_paths(problem, result.mapping)
     most = _MOST_MOVES if result.objective == "changes" else _MOST_LINES
     moves = [f"{link} now runs {' > '.join(paths.get(link, ()))}" for link in result.moves[:most]]
-    return _section(f"{counted(len(result.moves), 'lightpath')} to move:", moves, len(result.moves), most)
+    return section(f"{counted(len(result.moves), 'lightpath')} to move:", moves, len(result.moves), most)
 
 
 def _violation(problem: MappingProblem, violation: Violation) -> str:
@@ -142,7 +171,7 @@ def _violation(problem: MappingProblem, violation: Violation) -> str:
     return f"{wording.failure(problem, violation)} cuts off {listed(violation.cut_off, 3)}{worse}"
 
 
-def _section(title: str, items: Sequence[str], total: int, most: int = _MOST_LINES) -> list[str]:
+def section(title: str, items: Sequence[str], total: int, most: int = _MOST_LINES) -> list[str]:
     lines = [f"  {item}" for item in items[:most]]
     more = [f"  ... and {total - len(lines):,} more"] if total > len(lines) else []
     return [title, *lines, *more] if total else []

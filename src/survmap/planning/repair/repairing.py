@@ -1,14 +1,18 @@
 """repair: the fewest new IP links that give a problem a survivable mapping."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from survmap.core.deadline import Deadline, TimeUp
 from survmap.model.elements import Link
+from survmap.model.errors import SurvmapError, shown
 from survmap.model.problem import MappingProblem
+from survmap.model.records import records_of
 from survmap.model.result import Result
+from survmap.model.traffic import check_max_utilization, require_traffic
 from survmap.planning.auto import conclude
 from survmap.planning.repair.choosing import choose_links
 from survmap.planning.repair.design import Design
@@ -22,7 +26,8 @@ class Repair:
     """`problem` has the `added` links, and `result` is its verified mapping, if `status` is "survivable".
 
     "infeasible" means that no IP link can help, and `reason` says why. No repair has fewer links
-    than `lower_bound`.
+    than `lower_bound`. Under a limit on utilization, `added_gbps` is the capacity to buy by link, and
+    `today_gbps` what today's routes would have needed in all.
     """
 
     status: str
@@ -31,6 +36,25 @@ class Repair:
     lower_bound: int | None = None
     result: Result | None = None
     reason: str | None = None
+    added_gbps: Mapping[str, float] = field(default_factory=dict)
+    today_gbps: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        content: dict[str, Any] = {
+            "status": self.status,
+            "added": records_of(self.added),
+            "lower_bound": self.lower_bound,
+            "reason": self.reason,
+        }
+        if self.result and self.result.max_utilization is not None:
+            content |= {
+                "added_gbps": dict(self.added_gbps),
+                "total_added_gbps": sum(self.added_gbps.values()),
+                "today_gbps": self.today_gbps,
+                "worst_utilization": self.result.worst_utilization,
+                "moves": list(self.result.moves),
+            }
+        return content
 
 
 def repair(
@@ -40,12 +64,53 @@ def repair(
     allow_unavoidable: bool = False,
     seed: int = 0,
     time_limit: float | None = None,
+    max_utilization: float | None = None,
+    step_gbps: float = 100,
 ) -> Repair:
-    """Add as few links between existing routers as can be found, short ones first. None can be dropped."""
+    """Add as few links between existing routers as can be found, short ones first. None can be dropped.
+
+    With `max_utilization`, then reroute, and add the least capacity found in steps of `step_gbps`. The
+    repaired problem's links carry their new routes.
+    """
+    if max_utilization is not None:
+        check_max_utilization(max_utilization)
+        require_traffic(problem)
+        if not isinstance(step_gbps, int | float) or not 1e-6 <= step_gbps <= 1e9:
+            raise SurvmapError(f"step_gbps must be above 0, not {shown(step_gbps)}")
+        from survmap.planning.repair.upgrading import upgraded  # Its kernels load before the clock starts.
     started = time.monotonic()
     check_settings("auto", "hops", seed, time_limit, {})
     problem = problem if failures is None else problem.replace(failures=failures)
-    design, needs = Design(problem, allow_unavoidable, seed, Deadline(time_limit)), Needs()
+    deadline = Deadline(time_limit)
+    if max_utilization is None:
+        return _with_links(problem, allow_unavoidable, seed, deadline, started)
+    found = _with_links(problem, allow_unavoidable, seed, Deadline(time_limit and time_limit / 2), started)
+    if found.result is None or not found.result.survivable:
+        return found
+    try:
+        bought = upgraded(
+            found.problem, len(problem.links), found.result, max_utilization, step_gbps, deadline
+        )
+    except TimeUp:
+        return Repair("unknown", problem, lower_bound=found.lower_bound, reason="The time limit passed.")
+    result = replace(bought.result, seconds=time.monotonic() - started)
+    added = tuple(bought.problem.links[len(problem.links) :])
+    return Repair(
+        result.status,
+        bought.problem,
+        added,
+        found.lower_bound,
+        result,
+        result.note,
+        bought.gbps,
+        bought.today_gbps,
+    )
+
+
+def _with_links(
+    problem: MappingProblem, allow_unavoidable: bool, seed: int, deadline: Deadline, started: float
+) -> Repair:
+    design, needs = Design(problem, allow_unavoidable, seed, deadline), Needs()
     with suppress(TimeUp):
         if obstacle := choose_links(design, needs):
             return Repair("infeasible", problem, reason=obstacle)

@@ -1,0 +1,32 @@
+"""traffic: what a mapping is worth."""
+
+import sys
+from typing import Any
+
+import click
+
+import survmap
+from survmap.cli import options
+from survmap.cli.console import promptly_interruptible, say, say_json, warn_of_gaps
+from survmap.report.traffic import traffic_lines
+
+
+@click.command()
+@click.argument("paths", metavar="[PROBLEM] [RESULT]", nargs=-1)
+@options.failures
+@options.max_utilization("The share of its capacity that a link may carry.  [default: 1]")
+@options.as_json
+@options.layers
+def traffic(
+    paths: tuple[str, ...], failures: str | None, max_utilization: float | None, as_json: bool, **layers: Any
+) -> None:
+    """Show each link's load after each failure, under a result's routes or today's.
+
+    Exits 1 if a failure loses traffic or passes --max-utilization.
+    """
+    problem, result = options.read_problem_and_result(paths, layers, failures)
+    with promptly_interruptible():
+        loads = survmap.traffic(problem, result, failures=failures)
+    warn_of_gaps(problem, loads.failures)
+    say_json(loads.to_dict()) if as_json else say(*traffic_lines(problem, loads, max_utilization or 1))
+    sys.exit(0 if loads.fits(max_utilization or 1) else 1)

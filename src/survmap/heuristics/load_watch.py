@@ -1,0 +1,127 @@
+"""The failures that overload some link, kept up to date move by move, for the search to mend."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from survmap.core.failures import Hits
+from survmap.core.kernels import overload
+from survmap.core.loads import Loads, Outage
+from survmap.core.network import Route, flattened
+from survmap.core.task import Task
+
+_MEMORY_BYTES = 2**26
+_PAIRS_LEARNT = 30  # From one sweep.
+_ASKED_A_CALL = 64
+
+
+class LoadWatch:
+    """Watches the listed failures, and the pairs of fibers that a sweep has shown to overload.
+
+    They are numbered by their place in `_failures`, which for a listed one is its own number.
+    """
+
+    def __init__(self, task: Task, routes: Sequence[Route]) -> None:
+        self._task, self._table, self._forwarding = task, task.table, task.table.forwarding
+        self._routes = list(routes)
+        links = len(routes)
+        slots = 2 ** min(links + 6, max(4, (_MEMORY_BYTES // (8 * links + 8)).bit_length() - 1))
+        labels = np.random.default_rng(0).integers(0, 2**62, links)
+        self._memory = labels, np.full(slots, -1), np.empty((slots, links + 1))
+        self._failures: list[int] = []
+        self._down = np.zeros((0, links), bool)
+        self._keys, self._lost = np.zeros(0, np.int64), np.zeros(0)
+        self._on_fiber: list[list[int]] = [[] for _ in range(task.network.fiber_count)]
+        self.weights = np.zeros(0)
+        self._watch(list(range(self._table.listed)))
+
+    def _watch(self, failures: list[int]) -> None:
+        table, first = self._table, len(self._failures)
+        self._failures += failures
+        for place, failure in enumerate(failures, first):
+            for fiber in table.dark_fibers(failure):
+                self._on_fiber[fiber].append(place)
+        self._dark_start, self._dark = flattened([table.dark_fibers(failure) for failure in self._failures])
+        self._down = np.zeros((len(self._failures), len(self._routes)), bool)
+        self._keys = np.zeros(len(self._failures), np.int64)
+        for link, route in enumerate(self._routes):
+            self._toggle(link, list(self.hits(route)))
+        stranded = [Outage((), tuple(table.stranded(failure))) for failure in failures]
+        batches = self._forwarding.after(iter(dict.fromkeys(stranded)), table.deadline)
+        lost = {outage: row[-1] for batch, rows in batches for outage, row in zip(batch, rows, strict=True)}
+        self._lost = np.append(self._lost, [lost[outage] for outage in stranded])
+        self.weights = np.append(self.weights, np.ones(len(failures)))
+        self.recheck()
+
+    def learn(self, loads: Loads) -> None:
+        """Watch the worst pairs of fibers from a sweep."""
+        over = set(loads.causes[loads.peaks > self._allowed].tolist())
+        worst = [strain.outage.failures[0] for strain in loads.strains[:_PAIRS_LEARNT]] if over else []
+        if pairs := sorted(
+            failure for failure in over.union(worst).difference(self._failures) if failure >= 0
+        ):
+            self._watch(pairs)
+
+    def recheck(self) -> None:
+        """After the task's `allowed_gbps` has changed."""
+        assert self._task.allowed_gbps is not None
+        self._allowed = self._task.allowed_gbps
+        self._every = np.arange(len(self._failures))
+        self._harm = self._harms(-1, self._every, compute=True)
+
+    def hits(self, route: Route) -> Hits:
+        if len(self._failures) == len(self._on_fiber):
+            return frozenset(route)
+        return frozenset().union(*map(self._on_fiber.__getitem__, route))
+
+    def move(self, link: int, route: Route) -> None:
+        changed = np.fromiter(self.hits(route) ^ self.hits(self._routes[link]), np.int64)
+        self._harm[changed] = self._harms(link, changed, compute=True)
+        self._toggle(link, changed)
+        self._routes[link] = route
+
+    def _toggle(self, link: int, places: Sequence[int] | np.ndarray) -> None:
+        self._down[places, link] ^= True
+        self._keys[places] ^= self._memory[0][link]
+
+    def overloading(self) -> list[int]:
+        return np.flatnonzero(self._harm).tolist()
+
+    def links_down(self, place: int) -> list[int]:
+        return np.flatnonzero(self._down[place]).tolist()
+
+    def prices(self, link: int) -> np.ndarray:
+        """The weighted harm that the link adds to each failure by going down in it. NaN is not yet known."""
+        prices = self._priced(link, self._every, compute=False)
+        prices[self._table.at_ends(link)] = 0
+        return prices
+
+    def complete(self, link: int, route: Route, prices: np.ndarray) -> bool:
+        """Work out the prices along a route. True if one that was not known turns out to matter."""
+        places = np.fromiter(self.hits(route), np.int64)
+        if not len(unknown := places[np.isnan(prices[places])]):
+            return False
+        prices[unknown] = self._priced(link, unknown, compute=True)
+        return bool(prices[unknown].max() > 0)
+
+    def by_fiber(self, prices: np.ndarray) -> np.ndarray:
+        """As penalties, in which what is not known or is a gain costs nothing."""
+        dear = np.fmax(prices, 0)
+        if len(self._failures) == len(self._on_fiber):
+            return dear
+        return np.bincount(self._dark, dear.repeat(np.diff(self._dark_start)), len(self._on_fiber))
+
+    def _priced(self, link: int, places: np.ndarray, compute: bool) -> np.ndarray:
+        change = (self._harms(link, places, compute) - self._harm[places]) * self.weights[places]
+        return np.where(self._down[places, link], -change, change)
+
+    def _harms(self, link: int, places: np.ndarray, compute: bool) -> np.ndarray:
+        if compute and len(places) > _ASKED_A_CALL:
+            parts = np.array_split(places, 1 + len(places) // _ASKED_A_CALL)
+            return np.concatenate([self._harms(link, part, compute) for part in parts])
+        self._table.deadline.check()
+        forwarding, failures = self._forwarding, (self._down, self._keys, self._lost)
+        return overload.harms(
+            forwarding.graph, forwarding.state, forwarding.normal, self._memory, failures,
+            self._allowed, link, places, compute,
+        )  # fmt: skip

@@ -1,0 +1,79 @@
+"""A survivable problem with the routes and the capacity that keep its loads within a limit."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from statistics import median
+from typing import NamedTuple
+
+from survmap.core.deadline import Deadline
+from survmap.core.failures import FailureTable
+from survmap.core.network import Network, Route
+from survmap.core.task import Outcome, Task
+from survmap.core.verifier import judge, whole_routes
+from survmap.model.elements import Link
+from survmap.model.mapping import Mapping
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Result
+from survmap.planning.repair.capacity import least_capacity, steps_needed
+from survmap.planning.solving import answer
+
+_VERIFY_SECONDS = 1
+
+
+class Upgrade(NamedTuple):
+    problem: MappingProblem
+    result: Result
+    gbps: dict[str, float]
+    today_gbps: float | None
+
+
+def upgraded(
+    problem: MappingProblem, old: int, mapped: Result, limit: float, step: float, deadline: Deadline
+) -> Upgrade:
+    """`mapped` is survivable. The links past the first `old` are new, and all their capacity is bought."""
+
+    def task_for(problem: MappingProblem, deadline: Deadline) -> Task:
+        table = FailureTable(Network(problem), problem.failures)
+        return Task(table, "utilization", mapped.allow_unavoidable, mapped.seed, deadline)
+
+    network = Network(problem)
+    start = [network.numbered(mapped.mapping[link.id]) for link in problem.links]
+    task = task_for(problem := _with_new_links_sized(problem, old, start, step), deadline)
+    today_gbps, forwarding = None, task.table.forwarding
+    if all(link.route for link in problem.links):
+        peaks = forwarding.loads(task.table, whole_routes(task.network, None), deadline).peaks
+        today_gbps = step * float(steps_needed(peaks, forwarding.capacity, limit, step).sum())
+        today = Mapping({link.id: link.route or () for link in problem.links})
+        if judge(task.table, today, task.allow_unavoidable, deadline).survivable:
+            start = [network.numbered(route) for route in today.values()]
+    routes, steps = least_capacity(task, start, limit, step)
+    more = [step * int(count) for count in steps]
+    sized = [
+        replace(k, capacity_gbps=(k.capacity_gbps or 0) + gbps)
+        for k, gbps in zip(problem.links, more, strict=True)
+    ]
+    final = task_for(problem.replace(links=sized), deadline.shifted(_VERIFY_SECONDS))
+    final.max_utilization = limit
+    result = answer(final, "auto", Outcome(routes), wavelengths=False, started=time.monotonic())
+    links = [k if k.pinned else replace(k, route=result.mapping[k.id], return_route=None) for k in sized]
+    bought = {k.id: gbps + step * (n >= old) for n, (k, gbps) in enumerate(zip(links, more, strict=True))}
+    return Upgrade(
+        problem.replace(links=links), result, {k: gbps for k, gbps in bought.items() if gbps}, today_gbps
+    )
+
+
+def _with_new_links_sized(
+    problem: MappingProblem, old: int, routes: Sequence[Route], step: float
+) -> MappingProblem:
+    """Each link past the first `old` gets one step, and a metric like the others' for its length."""
+    km = [fiber.length_km or 0 for fiber in problem.fibers]
+    lengths = [sum(km[fiber] for fiber in route) or len(route) for route in routes]
+    metrics = [link.metric or 1 for link in problem.links[:old]]
+    per_km = median(metric / length for metric, length in zip(metrics, lengths, strict=False))
+
+    def sized(link: Link, length: float) -> Link:
+        metric = problem.links[0].metric if len(set(metrics)) == 1 else max(1, round(per_km * length))
+        return replace(link, capacity_gbps=step, metric=metric)
+
+    return problem.replace(links=[*problem.links[:old], *map(sized, problem.links[old:], lengths[old:])])
