@@ -1,0 +1,168 @@
+"""Loads, rerouting and capacity: python benchmarks/traffic.py [PART...] [--cases FILE]
+
+`speed` shows netgraph-core beside survmap if it is installed.
+"""
+
+import argparse
+import math
+import sys
+import tracemalloc
+from dataclasses import replace
+from pathlib import Path
+from statistics import geometric_mean
+from typing import Any
+
+import numpy as np
+from common import hardware, heading, read_cases, seconds, table, timed
+from speed import graph_of
+
+import survmap
+from survmap import MappingProblem, generate, solve
+
+
+def routed(problem: MappingProblem) -> MappingProblem:
+    routes = solve(problem, objective="km", allow_unavoidable=True, time_limit=60).mapping
+    return problem.replace(links=[replace(link, route=routes[link.id]) for link in problem.links])
+
+
+def cuts_of(problem: MappingProblem) -> list[list[int]]:
+    carried: dict[str, list[int]] = {}
+    for number, link in enumerate(problem.links):
+        for fiber in link.route:
+            carried.setdefault(fiber, []).append(number)
+    return list(carried.values())
+
+
+def baseline(problem: MappingProblem) -> float:
+    """T: igraph's distances between all routers, once a fiber in use. Past 500 routers, scaled from ten."""
+    graph, _ = graph_of(problem, problem.links)
+    graph.delete_vertices(graph.vs.select(_degree=0))
+    weights, cuts = [float(link.metric or 1) for link in problem.links], len(cuts_of(problem))
+    calls = cuts if len(problem.routers) < 500 else 10
+    return timed(lambda: [len(graph.distances(weights=weights)) for _ in range(calls)])[1] * cuts / calls
+
+
+def peer(problem: MappingProblem) -> str:
+    """netgraph-core 0.12's ECMP placement of every demand, for three cuts, scaled to all."""
+    try:
+        import netgraph_core as core
+    except ImportError:
+        return "not installed"
+    number = {name: index for index, name in enumerate(problem.routers)}
+    ends = np.array([(number[link.source], number[link.target]) for link in problem.links])
+    metrics = np.array([link.metric or 1 for link in problem.links]).repeat(2)
+    unit = 2**-20
+    graph = core.Graph(
+        len(number), ends.ravel(), ends[:, ::-1].ravel(), np.full(ends.size, 2**40), metrics, unit
+    )
+    link_of = np.asarray(graph.input_positions()) // 2
+    ecmp = core.FlowPolicyConfig(routing=core.ShortestPaths(), admission=core.Admission.LOSSY)
+    demands = [(number[d.source], number[d.target], int(d.gbps / unit)) for d in problem.demands]
+
+    def place(down: list[int]) -> None:
+        ledger, up = core.FlowLedger(graph), graph.eligibility((), np.flatnonzero(np.isin(link_of, down)))
+        paths = core.ShortestPathCache(graph)
+        for source, target, units in demands:
+            core.FlowPolicy(ledger, source, target, ecmp, up, paths).place(units)
+
+    cuts = cuts_of(problem)
+    return seconds(timed(lambda: [place(down) for down in cuts[:3]])[1] * len(cuts) / 3)
+
+
+def speed_row(name: str, problem: MappingProblem) -> list[str]:
+    small = len(problem.routers) < 500
+    ours = min(timed(survmap.traffic, problem)[1] for _ in range(3 if small else 1))
+    plain = min(baseline(problem) for _ in range(2))
+    tracemalloc.start()
+    survmap.traffic(problem)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    cuts, others = f"{len(cuts_of(problem)):,}", peer(problem) if small else ""
+    return [
+        name,
+        cuts,
+        seconds(plain),
+        seconds(ours),
+        f"{ours / plain:.3f} T",
+        f"{peak / 1e6:.0f} MB",
+        others,
+    ]
+
+
+def speed() -> None:
+    heading("Loads after every single cut")
+    europe = {"physical": "topohub:backbone/europe", "routers": 150}
+    settings: dict[str, dict[str, Any]] = {
+        "europe, 150 routers, nearest": {**europe, "logical": "nearest"},
+        "europe, 150 routers, random": europe,
+        "lattice, 1,500 routers, nearest": {
+            "physical": "lattice",
+            "nodes": 8100,
+            "routers": 1500,
+            "logical": "nearest",
+        },
+    }
+
+    def problem_for(chosen: dict[str, Any]) -> MappingProblem:
+        problem = generate(**chosen, demands="gravity")
+        return routed(
+            problem.replace(fibers=[replace(f, length_km=f.length_km or 50) for f in problem.fibers])
+        )
+
+    table(
+        ["problem", "fibers in use", "T", "`traffic`", "ratio", "peak memory", "netgraph-core"],
+        (speed_row(name, problem_for(chosen)) for name, chosen in settings.items()),
+    )
+
+
+def routes(cases: list[dict[str, Any]]) -> None:
+    heading("Rerouting in 20 s, and the capacity to add for 80%")
+    ratios, bought = [], []
+
+    def row(case: dict[str, Any]) -> list[str]:
+        problem = case["problem"]
+        result = solve(problem, objective="utilization", time_limit=20)
+        found, took = timed(survmap.repair, problem, max_utilization=0.8, time_limit=20)
+        known = case.get("least_utilization_found", {}).get("worst_utilization", math.nan)
+        ratios.append(result.cost / known)
+        bought.append((sum(found.added_gbps.values()), found.today_gbps))
+        today = survmap.traffic(problem).worst_utilization
+        loads = [f"{today:.0%}", f"{result.cost:.1%}", f"{ratios[-1]:.3f}", seconds(result.seconds)]
+        return [case["name"], *loads, "{:,.0f} of {:,.0f}".format(*bought[-1]), seconds(took)]
+
+    table(
+        ["case", "today", "rerouted", "of the best known", "time", "Gbit/s to add", "time"], map(row, cases)
+    )
+    added, today = map(sum, zip(*bought, strict=True))
+    print(f"\nGeometric mean {geometric_mean(ratios):.3f}, at most {max(ratios):.3f}.")
+    print(f"Capacity added: {added / today:.1%} of what today's routes need.")
+
+
+def tiny() -> None:
+    sys.path.append(str(Path(__file__).parent.parent / "tests"))
+    import truth
+
+    problems = [truth.with_traffic(truth.tiny_problem(seed, most_nodes=4), seed) for seed in range(300)]
+    pairs = [
+        (solve(p, objective="utilization").cost, least)
+        for p in problems
+        if (least := truth.least_utilization(p))
+    ]
+    equal = sum(math.isclose(*pair) for pair in pairs)
+    print(f"\nOn {len(pairs)} tiny problems the search equals brute force on {equal}.")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help="speed, tiny, routes (default: all; routes needs --cases)")
+    parser.add_argument("--cases", help="problems with demands and today's routes")
+    arguments = parser.parse_args()
+    print(hardware())
+    survmap.solve(generate(demands="gravity"), max_utilization=9)
+    parts = {
+        "speed": speed,
+        "tiny": tiny,
+        "routes": lambda: arguments.cases and routes(read_cases(arguments.cases)),
+    }
+    for name in arguments.parts or parts:
+        parts[name]()
