@@ -1,9 +1,9 @@
 """ECMP loads with nothing failed, and after links fail by mending that state.
 
 A graph is `(start, arcs, metrics, ends)`. An arc holds (neighbour, way), where ways 2k and 2k + 1 are the
-two directions of link k. The state is `(targets, demand, distance, held, hops, order)`, with a row
-for each destination: `held` passes through a router, which splits it over `hops` links, and `order`
-lists the routers farthest first.
+two directions of link k; they are unsigned, which spares each lookup Numba's test for a negative index.
+The state is `(targets, demand, distance, held, hops, order)`, with a row for each destination: `held`
+passes through a router, which splits it over `hops` links, and `order` lists the routers farthest first.
 """
 
 import heapq
@@ -13,7 +13,7 @@ import numpy as np
 from survmap.core.kernels import kernel
 
 _INTS, _REALS, _TABLE, _COUNTS = "int64[::1]", "float64[::1]", "float64[:, ::1]", "int32[:, ::1]"
-GRAPH = f"Tuple(({_INTS}, int64[:, ::1], {_REALS}, int64[:, ::1]))"
+GRAPH = f"Tuple((uint32[::1], uint32[:, ::1], {_REALS}, int64[:, ::1]))"
 STATE = f"Tuple(({_INTS}, {_TABLE}, {_TABLE}, {_TABLE}, {_COUNTS}, {_COUNTS}))"
 
 Arrays = tuple[np.ndarray, ...]
@@ -26,9 +26,9 @@ def route_all(graph: Arrays, state: Arrays, load: np.ndarray) -> None:
     targets, demand, distances, helds, hop_counts, orders = state
     for row in range(len(targets)):
         distance, held, hops, order = distances[row], helds[row], hop_counts[row], orders[row]
-        for router in range(len(distance)):
-            distance[router], held[router], hops[router], order[router] = np.inf, demand[row, router], 0, -1
-        distance[targets[row]], queue, last = 0.0, [(0.0, targets[row])], len(order)
+        for each in range(len(distance)):
+            distance[each], held[each], hops[each], order[each] = np.inf, demand[row, each], 0, -1
+        distance[targets[row]], queue, last = 0.0, [(0.0, np.uint32(targets[row]))], len(order)
         while queue:
             far, router = heapq.heappop(queue)
             if far > distance[router]:
@@ -58,14 +58,16 @@ def mend(graph: Arrays, state: Arrays, links: np.ndarray, gone: np.ndarray, load
     start, arcs, metrics, ends = graph
     targets, demand, distances, helds, hop_counts, orders = state
     count, lost = len(start) - 1, 0.0
-    cost, up = metrics.copy(), np.ones(count, np.bool_)
+    up, now, usual, cost = np.ones(count, np.bool_), metrics.copy(), np.empty(len(arcs)), np.empty(len(arcs))
     for link in links:
-        cost[link] = np.inf
-    for router in gone:
-        up[router] = False
-    left, changed, moved = np.full(count, -1), np.empty(count, np.int64), np.empty(count, np.int64)
-    gain, before, settled = np.zeros(count), np.empty(count), np.empty(count, np.int64)
-    queue = [(0.0, count) for _ in range(0)]
+        now[link] = np.inf
+    for arc in range(len(arcs)):
+        usual[arc], cost[arc] = metrics[arcs[arc, 1] >> 1], now[arcs[arc, 1] >> 1]
+    for each in gone:
+        up[each] = False
+    left, changed, moved = np.full(count, -1), np.empty(count, np.uint32), np.empty(count, np.uint32)
+    gain, before, settled = np.zeros(count), np.empty(count), np.empty(count, np.uint32)
+    queue = [(0.0, moved[0]) for _ in range(0)]
     for row in range(len(targets)):
         distance, held, hops, order = distances[row], helds[row], hop_counts[row], orders[row]
         changes = moves = 0
@@ -83,7 +85,7 @@ def mend(graph: Arrays, state: Arrays, links: np.ndarray, gone: np.ndarray, load
             router, done = moved[done], done + 1
             for arc in range(start[router], start[router + 1]):
                 a = arcs[arc, 0]
-                if distance[router] + cost[arcs[arc, 1] >> 1] == distance[a]:
+                if distance[router] + cost[arc] == distance[a]:
                     if left[a] < 0:
                         left[a], changed[changes], changes = hops[a], a, changes + 1
                     left[a] -= 1
@@ -96,7 +98,7 @@ def mend(graph: Arrays, state: Arrays, links: np.ndarray, gone: np.ndarray, load
             share = held[router] / hops[router]
             gain[router] += held[router]
             for arc in range(start[router], start[router + 1]):
-                if distance[arcs[arc, 0]] + metrics[arcs[arc, 1] >> 1] == distance[router]:
+                if distance[arcs[arc, 0]] + usual[arc] == distance[router]:
                     load[arcs[arc, 1]] -= share
                     gain[arcs[arc, 0]] -= share
 
@@ -105,28 +107,30 @@ def mend(graph: Arrays, state: Arrays, links: np.ndarray, gone: np.ndarray, load
             before[index], distance[moved[index]] = distance[moved[index]], np.inf
         for index in range(moves):
             router = moved[index]
+            far = np.inf
             for arc in range(start[router], start[router + 1]):
-                distance[router] = min(distance[router], distance[arcs[arc, 0]] + cost[arcs[arc, 1] >> 1])
-            if distance[router] < np.inf:
-                heapq.heappush(queue, (distance[router], router))
+                far = min(far, distance[arcs[arc, 0]] + cost[arc])
+            distance[router] = far
+            if far < np.inf:
+                heapq.heappush(queue, (far, router))
         reached = 0
         while queue:
             far, router = heapq.heappop(queue)
             if far == distance[router]:
                 settled[reached], reached = router, reached + 1
                 for arc in range(start[router], start[router + 1]):
-                    if far + cost[arcs[arc, 1] >> 1] < distance[arcs[arc, 0]]:
-                        distance[arcs[arc, 0]] = far + cost[arcs[arc, 1] >> 1]
+                    if far + cost[arc] < distance[arcs[arc, 0]]:
+                        distance[arcs[arc, 0]] = far + cost[arc]
                         heapq.heappush(queue, (distance[arcs[arc, 0]], arcs[arc, 0]))
         if (reached < moves or order[0] < 0) and up[targets[row]]:
-            for router in range(count):
-                lost += demand[row, router] if distance[router] == np.inf and up[router] else 0.0
+            for each in range(count):
+                lost += demand[row, each] if distance[each] == np.inf and up[each] else 0.0
 
         # Send each router's gain on, farthest first: the old order, with the moved routers merged in.
         position = 0 if changes else count - 1
         while position < count - 1 or reached:
-            router = order[position]
-            if router < 0 or not left[router]:
+            router = np.uint32(order[position])
+            if order[position] < 0 or not left[router]:
                 position += 1
                 continue
             if reached and distance[settled[reached - 1]] >= distance[router]:
@@ -136,10 +140,10 @@ def mend(graph: Arrays, state: Arrays, links: np.ndarray, gone: np.ndarray, load
             if gain[router] != 0:
                 ways = hops[router] if left[router] < 0 else left[router]
                 for arc in range(start[router], start[router + 1] if not ways else 0):
-                    ways += distance[arcs[arc, 0]] + cost[arcs[arc, 1] >> 1] == distance[router]
+                    ways += distance[arcs[arc, 0]] + cost[arc] == distance[router]
                 share, gain[router] = gain[router] / ways, 0.0
                 for arc in range(start[router], start[router + 1]):
-                    if distance[arcs[arc, 0]] + cost[arcs[arc, 1] >> 1] == distance[router]:
+                    if distance[arcs[arc, 0]] + cost[arc] == distance[router]:
                         load[arcs[arc, 1]] += share
                         gain[arcs[arc, 0]] += share
 
