@@ -8,6 +8,7 @@ from collections import Counter, abc
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
+from itertools import product
 from typing import Any
 
 from survmap.experiments.executors import run_locally, run_on_dask
@@ -20,7 +21,7 @@ from survmap.loading import load_problem
 from survmap.model import limits, wording
 from survmap.model.errors import SurvmapError, shown
 from survmap.model.problem import MappingProblem
-from survmap.model.validation import failure_models
+from survmap.model.validation import LATER_FIELDS, failure_models
 from survmap.planning.solving import Solver, check_settings
 
 log = logging.getLogger("survmap")
@@ -56,7 +57,7 @@ def compare(
     limits.check_limit(workers or 0, limits.MOST_WORKERS, "workers")
     if isinstance(problems, Family):
         limits.check_limit(problems.count * len(contenders), limits.MOST_RUNS, "runs")
-    makers, fingerprint = _problem_makers(problems, failures)
+    makers, fingerprint = _problem_makers(problems, failures, objective)
     settings = {
         "failures": None if failures is None else failure_models(failures),
         "objective": objective,
@@ -83,14 +84,14 @@ def compare(
 
 
 def _problem_makers(
-    problems: Problems, failures: Sequence[str] | None
+    problems: Problems, failures: Sequence[str] | None, objective: str
 ) -> tuple[dict[str, Callable[[], MappingProblem]], dict[str, Any]]:
     """How to make each problem, by name, and what tells this set of problems from any other."""
     if isinstance(problems, Family):
         first_seed = problems.settings["seed"]
         settings = {**problems.settings, "failures": failure_models(problems.settings["failures"])}
         fingerprint = {f"family {key}": value for key, value in {**settings, "count": problems.count}.items()}
-        fingerprint["problems"] = _digest({"": (first := problems.problem(0))})
+        fingerprint["problems"] = _digest({"": (first := problems.problem(0))}, objective)
         _warn_of_gaps("the family", first, failures)
         return {
             f"seed-{first_seed + i}": partial(problems.problem, i) for i in range(problems.count)
@@ -107,7 +108,9 @@ def _problem_makers(
     _check_names("problem", [name for name, _ in named])
     for name, problem in named:
         _warn_of_gaps(name, problem, failures)
-    return {name: partial(_given, problem) for name, problem in named}, {"problems": _digest(dict(named))}
+    return {name: partial(_given, problem) for name, problem in named}, {
+        "problems": _digest(dict(named), objective)
+    }
 
 
 def _warn_of_gaps(name: str, problem: MappingProblem, failures: Sequence[str] | None) -> None:
@@ -119,14 +122,23 @@ def _given(problem: MappingProblem) -> MappingProblem:
     return problem
 
 
-def _digest(problems: dict[str, MappingProblem]) -> str:
+def _digest(problems: dict[str, MappingProblem], objective: str) -> str:
     digest = hashlib.sha256()
     for name in sorted(problems):
         content = problems[name].to_dict()
-        for fiber in content["fibers"]:  # No run depends on it, and an earlier release did not read it.
-            fiber.pop("gnpy", None)
+        if objective not in ("utilization", "downtime"):
+            _drop_later_keys(content)
         digest.update(json.dumps([name, content], sort_keys=True).encode())
     return digest.hexdigest()
+
+
+def _drop_later_keys(content: dict[str, Any]) -> None:
+    """The runs do not depend on them, and a campaign of a release that did not read them must resume."""
+    content["version"] = 1
+    content.pop("demands", None)
+    for kind, names in LATER_FIELDS.items():
+        for record, name in product(content[f"{kind.__name__.lower()}s"], names):
+            record.pop(name, None)
 
 
 def _check_names(noun: str, names: list[str]) -> None:

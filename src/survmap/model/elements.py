@@ -8,7 +8,8 @@ class Node:
     """A site of the fiber plant.
 
     `lon` and `lat` are degrees; `x` and `y` only place the node in a drawing.
-    `roadm` and `transceiver` are its element names in a GNPy network.
+    `roadm` and `transceiver` are its element names in a GNPy network. `unavailability`, here and on
+    a fiber or an SRLG, is the share of the time that it is down on its own account.
     """
 
     id: str
@@ -18,6 +19,7 @@ class Node:
     y: float | None = None
     roadm: str | None = None
     transceiver: str | None = None
+    unavailability: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +35,7 @@ class Fiber:
     length_km: float | None = None
     channels: int | None = None
     gnpy: tuple[str, str] | None = None
+    unavailability: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,11 +59,13 @@ class Link:
 
 @dataclass(frozen=True, slots=True)
 class Srlg:
-    """A shared-risk group: fibers and nodes that fail at once."""
+    """A shared-risk group: fibers and nodes that fail at once. `length_km` is the stretch that they share."""
 
     id: str
     fibers: tuple[str, ...] = ()
     nodes: tuple[str, ...] = ()
+    unavailability: float | None = None
+    length_km: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -84,6 +84,11 @@ def records_of(parts: Sequence[Any]) -> list[dict[str, Any]]:
     return records
 
 
+def plain(fields: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """For `asdict`, so that its result equals what JSON gives back."""
+    return {key: list(value) if type(value) is tuple else value for key, value in fields}
+
+
 def uses_version_2(parts: Sequence[Any]) -> bool:
     later = [name for name in LATER_FIELDS[type(parts[0])] if name != "gnpy"] if parts else []
     return any(value is not None for name in later for value in map(attrgetter(name), parts))

@@ -1,13 +1,14 @@
 """What verify and solve return."""
 
 from collections import abc
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from survmap.model import documents
 from survmap.model.documents import field, names
 from survmap.model.errors import SurvmapError, located, shown
 from survmap.model.mapping import Mapping
+from survmap.model.rates import Rates
 from survmap.model.validation import failure_models
 
 FORMAT = "survmap-result"
@@ -121,6 +122,7 @@ class Result:
     note: str | None = None
     max_utilization: float | None = None
     worst_utilization: float | None = None
+    rates: Rates | None = None
 
     @property
     def survivable(self) -> bool:
@@ -151,6 +153,7 @@ class Result:
             "gap": self.gap,
             "seconds": self.seconds,
             "note": self.note,
+            **({"rates": asdict(self.rates)} if self.rates else {}),
             **_judgement(self),
             "certificate": self.certificate and self.certificate.to_dict(),
             "groups": None if self.groups is None else [list(group) for group in self.groups],
@@ -178,6 +181,7 @@ class Result:
             violations = tuple(map(_read_violation, field(content, "violations", list, [])))
         with located("certificate"):
             certificate = _read_certificate(content.get("certificate"))
+        rates = field(content, "rates", dict, None)
         groups = field(content, "groups", list, None)
         return cls(
             status=status,
@@ -202,6 +206,7 @@ class Result:
             groups=None if groups is None else tuple(names(group, "a group") for group in groups),
             moves=names(field(content, "moves", list, []), "moves"),
             note=field(content, "note", str, None),
+            rates=rates and Rates(*(field(rates, key, int | float) for key in asdict(Rates()))),
             max_utilization=field(content, "max_utilization", int | float, None),
             worst_utilization=field(content, "worst_utilization", int | float, None),
         )

@@ -59,6 +59,7 @@ def checked_node(node: Node) -> Node:
         _number(node.y, "y", -LARGEST_NUMBER),
         None if node.roadm is None else as_name(node.roadm, "roadm"),
         None if node.transceiver is None else as_name(node.transceiver, "transceiver"),
+        **_later(node, Node),
     )
 
 
@@ -83,7 +84,7 @@ def _is_plain(fiber: Fiber, nodes: Collection[str]) -> bool:
     return (
         type(fiber.id) is type(source) is type(target) is str
         and fiber.id != ""
-        and fiber.gnpy is None
+        and fiber.gnpy is fiber.unavailability is None
         and source != target
         and source in nodes
         and target in nodes
@@ -130,6 +131,7 @@ def checked_srlg(srlg: Srlg, nodes: Collection[str], fibers: Collection[str]) ->
         as_name(srlg.id, "id"),
         tuple(dict.fromkeys(_references(srlg.fibers, "fibers", "fiber", fibers))),
         tuple(dict.fromkeys(_references(srlg.nodes, "nodes", "node", nodes))),
+        **_later(srlg, Srlg),
     )
 
 
@@ -170,6 +172,10 @@ def as_name(value: object, field: str) -> str:
     if isinstance(value, Integral) and not isinstance(value, bool):
         return str(value)
     raise SurvmapError(f"{field} must be a non-empty text, not {shown(value)}")
+
+
+def _share(value: Any, field: str) -> float | None:
+    return _number(value, field, most=1)
 
 
 def _positive(value: Any, field: str) -> float | None:
@@ -242,9 +248,9 @@ def _later(part: Any, kind: type) -> dict[str, Any]:
 
 
 LATER_FIELDS: dict[type, dict[str, tuple[str, Callable[[Any, str], Any]]]] = {
-    Node: {},
-    Fiber: {"gnpy": ("export", _two_names)},
+    Node: {"unavailability": ("availability", _share)},
+    Fiber: {"gnpy": ("export", _two_names), "unavailability": ("availability", _share)},
     Link: {"capacity_gbps": ("traffic", _positive), "metric": ("traffic", _positive)},
-    Srlg: {},
+    Srlg: {"unavailability": ("availability", _share), "length_km": ("availability", _number)},
 }
 """The fields that the first release ignored in a file, each with the work that needs it and its check."""

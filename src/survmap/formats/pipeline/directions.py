@@ -95,6 +95,7 @@ def _merged(edges: list[Edge], pairs: Pairs, reading: Reading) -> list[Edge]:
         edge.channels = _either(min, edge.channels, twin.channels)
         edge.capacity = _either(min, edge.capacity, twin.capacity)
         edge.metric = _either(max, edge.metric, twin.metric)
+        edge.unavailability = _either(max, edge.unavailability, twin.unavailability)
         edge.max_km = _either(min, edge.max_km, twin.max_km)
         edge.route, edge.return_route = edge.route or twin.route, twin.route or edge.return_route
         edge.pinned, edge.status = edge.pinned or twin.pinned, edge.status or twin.status

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from survmap.formats.pipeline import numbers, risks, statuses
+from survmap.formats.pipeline import numbers, rates, risks, statuses
 from survmap.formats.pipeline.cells import as_text, error_in, is_placeholder, plain
 from survmap.formats.pipeline.roles import Column, Roles
 from survmap.formats.pipeline.topology import Edge
@@ -59,6 +59,8 @@ def _read_fibers(edges: Sequence[Edge], roles: Roles) -> None:
                 raise SurvmapError(f"{edge.place}: channels must be a whole number, not {count:g}")
             if count is not None and (edge.channels is None or count < edge.channels):
                 edge.channels = int(count)
+    for edge, share in zip(edges, rates.unavailabilities(roles), strict=True):
+        edge.unavailability = share
     columns = risks.risk_columns(roles)
     found = [risks.entries(roles, column) for column in columns]
     for entries in found:
@@ -70,14 +72,16 @@ def _read_fibers(edges: Sequence[Edge], roles: Roles) -> None:
             edge.cables += names
 
 
-def lengths(roles: Roles) -> list[float | None]:
+def lengths(roles: Roles, purpose: str | None = None) -> list[float | None]:
     """Where columns disagree, as a link's two directions may, the longer counts."""
     longest: list[float | None] = [None] * len(roles.table.places)
     columns = roles.rivals("length")
     units = _length_units(roles) if columns else None
     for column in columns:
         own = None if column.meaning.unit and len(columns) > 1 else units
-        kms = numbers.amounts(roles, column, numbers.LENGTH, own, _purpose(roles, column, "length"))
+        kms = numbers.amounts(
+            roles, column, numbers.LENGTH, own, purpose or _purpose(roles, column, "length")
+        )
         if column is columns[0]:
             longest = kms
             continue

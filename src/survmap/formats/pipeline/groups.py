@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from survmap.formats.pipeline.cells import folded
 from survmap.formats.pipeline.reading import Reading
@@ -16,6 +17,7 @@ class _Group:
     name: str
     fibers: list[str] = field(default_factory=list)
     nodes: list[str] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)
 
 
 class Groups:
@@ -24,9 +26,15 @@ class Groups:
     def __init__(self) -> None:
         self._claims: list[tuple[Sequence[str], Sequence[str], Sequence[str]]] = []
         self._cables: list[tuple[Sequence[str], str]] = []
+        self._details: list[tuple[Sequence[str], dict[str, Any]]] = []
 
     def add(self, entries: Sequence[str], fibers: Sequence[str] = (), nodes: Sequence[str] = ()) -> None:
         self._claims.append((entries, fibers, nodes))
+
+    def describe(self, entries: Sequence[str], details: dict[str, Any]) -> None:
+        """Other fields of these groups. Where rows disagree, the highest value counts."""
+        if stated := {name: value for name, value in details.items() if value is not None}:
+            self._details.append((entries, stated))
 
     def add_cables(self, entries: Sequence[str], fiber: str) -> None:
         self._cables.append((entries, fiber))
@@ -39,11 +47,19 @@ class Groups:
             for entry in entries:
                 for name in splitter.groups(entry):
                     if name not in by_name:
-                        key = name if isinstance(entry, Literal) else group_key(name)
+                        key = group_key(name)
+                        if isinstance(entry, Literal) and key in groups:  # Another name, however alike.
+                            key = (name, "as written")
                         by_name[name] = groups.setdefault(key, _Group(name))
                     by_name[name].fibers += fibers
                     by_name[name].nodes += nodes
         self._add_shared_cables(groups, by_name)
+        for entries, details in self._details:
+            for name in (name for entry in entries for name in splitter.groups(entry)):
+                if group := by_name.get(name) or groups.get(group_key(name)):
+                    group.details |= {
+                        key: max(value, group.details.get(key, value)) for key, value in details.items()
+                    }
         _note_doubts(reading, splitter, by_name)
         lit = set(in_service)
         return [
@@ -51,6 +67,7 @@ class Groups:
                 group.name,
                 tuple(dict.fromkeys(filter(lit.__contains__, group.fibers))),
                 tuple(dict.fromkeys(group.nodes)),
+                **group.details,
             )
             for group in groups.values()
             if group.nodes or not group.fibers or not lit.isdisjoint(group.fibers)

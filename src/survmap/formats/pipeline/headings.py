@@ -21,7 +21,7 @@ CHOSEN = -1
 CHOOSABLE = (
     "source", "target", "id", "length", "unit", "channels", "srlg", "duct", "cable", "status", "route",
     "reach", "pinned", "fiber", "node", "router", "lon", "lat", "capacity", "metric", "traffic",
-    "ignore",
+    "unavailability", "availability", "mtbf", "mttr", "ignore",
 )  # fmt: skip
 _SYNONYMS = {
     "km": "length",
@@ -54,6 +54,7 @@ _MEASURED = (
 _BITS = "(?:bps|bits?|bitsec|bs)"
 _RATE_UNIT = f"(?:in)?(?P<unit>[kmgt]?{_BITS}|[kmgt])"
 _BUSY = "(?:offered|peak|mean|average|avg|max|busyhour|p95|95th|total)"
+_TIME_UNIT = "(?:in)?(?P<unit>h|hrs?|hours?|mins?|minutes?|d|days?|weeks?|months?|y|yrs?|years?)"
 _RISK = "srlg|srg|risk(?:link)?(?:group|zone)?|(?:sub|micro|inner)?duct(?:bank)?|conduit|trench(?:e(?=s))?"
 _WAY = "(?:east|west|a|z|b|primary|secondary|other|second|additional|extra|shared|common|fib(?:er|re))"
 
@@ -87,6 +88,14 @@ _PATTERNS = [
     ("rate_unit", 0, "(?:link)?(?:capacity|bandwidth|speed|rate|traffic|demand)units?"),
     ("metric", 0, "(?:igp|ospf|isis|link)?metric|(?:igp|ospf|isis)(?:link)?(?:cost|weight)"),
     ("both_ways", 0, "bidir(?:ectional)?|bothways|symmetric|duplex|direction"),
+    (
+        "unavailability",
+        0,
+        "(?:unavail(?:ability)?|(?:failure|fail|outage)prob(?:ability)?)(?P<unit>percent|pct|ppm)?",
+    ),
+    ("availability", 0, "(?:avail|availability|uptime)(?:percent|pct)?"),
+    ("mtbf", 0, f"(?:mtbf|mttf|meantime(?:between|to)fail(?:ures?)?){_TIME_UNIT}?"),
+    ("mttr", 0, f"(?:mttr|meantimetorepair|repair(?:time)?){_TIME_UNIT}?"),
     ("pinned", 0, "pinned|pin|fixed|locked"),
     ("srlg", 0, rf"{_WAY}{{0,2}}(?P<kind>{_RISK})s?(?:groups?)?{_NAMED}?(?:east|west|a|b|z)?\d*"),
     ("cable", 0, rf"{_WAY}?(?:cable|span|sheath)s?{_NAMED}?(?:east|west)?\d*"),

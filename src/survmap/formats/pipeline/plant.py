@@ -7,10 +7,12 @@ from survmap.formats.pipeline.cells import folded
 from survmap.formats.pipeline.groups import Groups
 from survmap.formats.pipeline.names import Names, edge_ids, site_ids
 from survmap.formats.pipeline.reading import Reading
+from survmap.formats.pipeline.risks import Literal
 from survmap.formats.pipeline.topology import Site, Topology
-from survmap.model.elements import Fiber, Node
+from survmap.model.elements import Fiber, Node, Srlg
 from survmap.model.errors import SurvmapError, counted, listed, shown
 from survmap.model.geography import great_circle_km
+from survmap.model.validation import LATER_FIELDS
 
 
 class Plant:
@@ -23,11 +25,16 @@ class Plant:
         self._edges = list(zip(edge_ids(topology.edges, "f"), topology.edges, strict=True))
         self._supply_lengths(reading)
         self.every_fiber = {
-            name: Fiber(name, ids[e.source], ids[e.target], e.km, e.channels, e.gnpy)
+            name: Fiber(name, ids[e.source], ids[e.target], e.km, e.channels, e.gnpy, e.unavailability)
             for name, e in self._edges
         }
         self.fibers = [self.every_fiber[name] for name, edge in self._edges if not edge.status]
         self.groups = Groups()
+        for srlg in topology.srlgs:
+            self.groups.add([Literal(srlg.id)], srlg.fibers, srlg.nodes)
+            self.groups.describe(
+                [Literal(srlg.id)], {name: getattr(srlg, name) for name in LATER_FIELDS[Srlg]}
+            )
         for name, edge in self._edges:
             if edge.srlgs:
                 self.groups.add(edge.srlgs, (name,))
@@ -40,7 +47,7 @@ class Plant:
     def _node(self, site: Site) -> Node:
         lon, lat = site.degrees or (None, None)
         x, y = site.drawn or (None, None)
-        return Node(self.id_of[site.key], lon, lat, x, y, site.roadm, site.transceiver)
+        return Node(self.id_of[site.key], lon, lat, x, y, site.roadm, site.transceiver, site.unavailability)
 
     def _supply_lengths(self, reading: Reading) -> None:
         edges = [edge for edge in self.topology.edges if not edge.status]

@@ -111,7 +111,7 @@ class Splitter:
         if entry.isalnum():
             return [entry]
         if entry not in self._groups:
-            parts = self._parts[entry]
+            parts = self._parts.get(entry, [entry])
             if not any(len(self._holders.get(group_key(part), ())) > 1 for part in parts):
                 parts = parts if re.fullmatch(r"[\d ]+", entry) else [entry]
             found = [name for part in parts for name in (part, *self._named_within(part))]

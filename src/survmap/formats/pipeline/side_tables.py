@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
-from survmap.formats.pipeline import risks
+from survmap.formats.pipeline import edges, rates, risks
 from survmap.formats.pipeline.cells import as_text, error_in, is_placeholder, split_list
 from survmap.formats.pipeline.names import Names
 from survmap.formats.pipeline.plant import Plant
@@ -20,7 +20,14 @@ def names_groups(roles: Collection[str | None]) -> bool:
     """Whether these are the headings of a table of risk groups."""
     groups, members = {role for role in _GROUP if role in roles}, {role for role in _MEMBER if role in roles}
     by_id = bool(groups & {"srlg", "duct", "group"}) and bool(groups & {"id", "name"})
-    return bool(groups) and (has_ends(roles) or by_id or bool(members and len(groups | members) > 1))
+    return bool(groups) and (
+        has_ends(roles) or by_id or describes_groups(roles) or bool(members and len(groups | members) > 1)
+    )
+
+
+def describes_groups(roles: Collection[str | None]) -> bool:
+    """A table of groups with their lengths or rates needs no members."""
+    return "srlg" in roles and any(role in roles for role in ("length", *rates.ROLES))
 
 
 def names_aliases(roles: Collection[str | None]) -> bool:
@@ -31,7 +38,7 @@ def add_groups(table: Table, reading: Reading, plant: Plant) -> None:
     if not table.places:
         return
     if "group_name" in table.fixed:
-        _add_stated(table, plant)
+        _add_stated(table, reading, plant)
         return
     roles = Roles(table, reading.as_layer("srlgs"))
     columns = risks.risk_columns(roles) + roles.every("group")
@@ -45,6 +52,7 @@ def add_groups(table: Table, reading: Reading, plant: Plant) -> None:
     entries = zip(*(risks.entries(roles, column) for column in columns), strict=True)
     # A blank group cell continues the group above it, as merged cells do, if groups lead the rows.
     leads = not table.columns or any(table.columns[0] is column.cells for column in columns)
+    details = list(zip(rates.unavailabilities(roles), edges.lengths(roles, "availability"), strict=True))
     above: list[str] = []
     continued: list[str] = []
     ungrouped: list[str] = []
@@ -55,9 +63,10 @@ def add_groups(table: Table, reading: Reading, plant: Plant) -> None:
             names = above
             continued.append(place)
         above = names
+        plant.groups.describe(names, dict(zip(("unavailability", "length_km"), details[row], strict=True)))
         if names and (fibers or nodes):
             plant.groups.add(names, fibers, nodes)
-        elif names or fibers or nodes:
+        elif (names and details[row] == (None, None)) or fibers or nodes:
             (empty if names else ungrouped).append(place)
     if len(empty) + len(ungrouped) == len(table.places) and empty:
         raise SurvmapError(f"{empty[0]}: expected a group, and a fiber, a node, or a source and a target")
@@ -70,9 +79,13 @@ def add_groups(table: Table, reading: Reading, plant: Plant) -> None:
     roles.name_unused()
 
 
-def _add_stated(table: Table, plant: Plant) -> None:
+def _add_stated(table: Table, reading: Reading, plant: Plant) -> None:
     """Groups that a format lists by exact ids. A member may have been left out as a self-loop or a peer."""
-    for name, fibers, nodes in zip(*(table.fixed[r] for r in ("group_name", "fiber", "node")), strict=True):
+    shares = rates.unavailabilities(Roles(table, reading))
+    for name, fibers, nodes, share in zip(
+        *(table.fixed[r] for r in ("group_name", "fiber", "node")), shares, strict=True
+    ):
+        plant.groups.describe([risks.Literal(name)], {"unavailability": share})
         plant.groups.add(
             [risks.Literal(name)],
             [fiber for known in fibers for fiber in plant.fiber_names.find(known)],
@@ -89,7 +102,9 @@ def _members(roles: Roles, plant: Plant, groups: Sequence[Column]) -> Iterator[t
         for column in roles.candidates("node", "router")
         if column.meaning.rank < 1 or not (of_fibers or ends)
     ]
-    if not (of_fibers or of_nodes or ends):
+    if not (
+        of_fibers or of_nodes or ends or (roles.table.sheet and roles.candidates("length", *rates.ROLES))
+    ):
         of_fibers = [roles.use(c, "fiber") for c in roles.candidates("id", "name")[:1] if c not in groups]
     for row, place in enumerate(roles.table.places):
         with located(place):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from survmap.formats.pipeline import numbers, risks, statuses
+from survmap.formats.pipeline import numbers, rates, risks, statuses
 from survmap.formats.pipeline.cells import as_text, folded
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Records
@@ -77,6 +77,8 @@ def _describe(sites: Sequence[Site], roles: Roles, geographic: bool | None) -> N
     for site, passive in zip(sites, roles.cells("passive"), strict=True):
         site.passive = passive is True
     if roles.reading.layer == "physical":
+        for site, share in zip(sites, rates.unavailabilities(roles), strict=True):
+            site.unavailability = share
         for column in risks.risk_columns(roles):
             for site, entries in zip(sites, risks.entries(roles, column), strict=True):
                 site.srlgs += entries

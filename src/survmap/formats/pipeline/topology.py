@@ -1,8 +1,10 @@
 """One layer with its values read, before its names are settled and joined to the other layer's."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from survmap.formats.pipeline.records import Table
+from survmap.model.elements import Srlg
 
 Position = tuple[float, float]
 
@@ -22,6 +24,7 @@ class Site:
     srlgs: tuple[str, ...] = ()
     status: str = ""
     """What keeps it out of service, if anything."""
+    unavailability: float | None = None
     passive: bool = False
     """Whether it only amplifies or splices."""
 
@@ -47,6 +50,7 @@ class Edge:
     cables: tuple[str, ...] = ()
     status: str = ""
     """What keeps it out of service, if anything."""
+    unavailability: float | None = None
     gnpy: tuple[str, str] | None = None
     couple: str = ""
     """What the file says that this edge and its other direction have in common."""
@@ -59,3 +63,5 @@ class Topology:
     groups: list[Table] = field(default_factory=list)
     lenient: bool = False
     """Whether a route that cannot be read is only noted."""
+    srlgs: Sequence[Srlg] = ()
+    """Groups that need no reading."""

@@ -35,13 +35,16 @@ def risk_groups(design: Design, reading: Reading) -> tuple[Table, list[str]]:
                 f"risk group {name} holds IP links that fail whatever their route ({listed(held, 4)}), and "
                 "survmap's groups hold only fibers and nodes: take them out, or give --failures without span"
             )
-        groups.append((name, {"group_name": name, "fiber": cut, "node": nodes}, {}))
+        fixed = {"group_name": name, "fiber": cut, "node": nodes}
+        fixed["mtbf"] = srg.get("meanTimeToFailInHours", srg.get("mttf", ""))
+        fixed["mttr"] = srg.get("meanTimeToRepairInHours", srg.get("mttr", ""))
+        groups.append((name, fixed, {}))
     reading.left_out(unknown, "dynamic risk group", "whose members Net2Plan computes; list them with --srlgs")
     if implied:
         reading.warn(
             f"the IP links in {listed(implied, 4)} are taken to fail with their fibers, not on their own"
         )
-    return Table.of(groups), lost
+    return Table.of(groups, units={"mtbf": "h", "mttr": "h"}), lost
 
 
 def _is_implied(

@@ -16,6 +16,7 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
             None if node.x is None or node.y is None else (node.x, node.y),
             roadm=node.roadm,
             transceiver=node.transceiver,
+            unavailability=node.unavailability,
         )
         for node in problem.nodes
     ]
@@ -27,14 +28,20 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
         ]  # fmt: skip
     else:
         edges = [
-            Edge(f.source, f.target, f"fiber {f.id}", f.id, km=f.length_km, channels=f.channels, gnpy=f.gnpy)
+            Edge(
+                f.source,
+                f.target,
+                f"fiber {f.id}",
+                f.id,
+                km=f.length_km,
+                channels=f.channels,
+                gnpy=f.gnpy,
+                unavailability=f.unavailability,
+            )
             for f in problem.fibers
         ]
-    groups = Table.of(
-        (g.id, {"group_name": g.id, "fiber": g.fibers, "node": g.nodes}, {}) for g in problem.srlgs
-    )
     reading.tell(f"a survmap problem: {counted(len(edges), reading.noun)}, {counted(len(sites), 'node')}")
-    return Topology(sites, edges, [groups])
+    return Topology(sites, edges, srlgs=problem.srlgs)
 
 
 def demands_of(problem: MappingProblem) -> Demands | None:

@@ -8,7 +8,7 @@ from survmap.formats.pipeline.cells import as_text, folded, is_placeholder, plai
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Demands, Records, Table
 from survmap.formats.pipeline.roles import ENDS_HINT, has_ends
-from survmap.formats.pipeline.side_tables import names_groups
+from survmap.formats.pipeline.side_tables import describes_groups, names_groups
 from survmap.formats.readers import gnpy_workbook, matrices
 from survmap.formats.tables.grids import Fits, Grid
 from survmap.model.errors import SurvmapError, listed, shown
@@ -94,7 +94,9 @@ def _add_side_sheet(grid: Grid, records: Records, reading: Reading) -> bool:
         # A list of ducts with their names and owners has no members.
         has_members = any(role in roles for role in ("fiber", "cable", "node"))
         if of_risks:
-            return names_groups(roles) and (has_members or has_ends(roles) or "link" in roles)
+            return names_groups(roles) and (
+                has_members or has_ends(roles) or "link" in roles or describes_groups(roles)
+            )
         return ("srlg" in roles or "duct" in roles) and has_members and not has_ends(roles)
 
     if not records.keyed and records.nodes is None and (table := grid.table(lists_sites, reading)):

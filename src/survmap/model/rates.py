@@ -1,0 +1,34 @@
+"""How much of the time each part is down."""
+
+from dataclasses import dataclass
+from numbers import Real
+
+from survmap.model.elements import Fiber, Node, Srlg
+from survmap.model.errors import SurvmapError, shown
+
+HOURS_A_YEAR = 8766
+MINUTES_A_YEAR = 60 * HOURS_A_YEAR
+CUTS_PER_1000KM_YEAR = 2
+REPAIR_HOURS = 12
+
+
+@dataclass(frozen=True)
+class Rates:
+    """For the parts that state a length and no unavailability."""
+
+    cuts_per_1000km_year: float = CUTS_PER_1000KM_YEAR
+    repair_hours: float = REPAIR_HOURS
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < 1e9:
+                raise SurvmapError(f"{name} must be a number above 0, not {shown(value)}")
+
+    def unavailability(self, part: Fiber | Srlg | Node) -> float | None:
+        """None for a part that is taken never to fail."""
+        km = getattr(part, "length_km", None)
+        return part.unavailability if part.unavailability is not None or km is None else self.of_length(km)
+
+    def of_length(self, km: float) -> float:
+        hours = km / 1000 * self.cuts_per_1000km_year * self.repair_hours
+        return hours / (hours + HOURS_A_YEAR)
