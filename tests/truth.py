@@ -238,3 +238,41 @@ def least_utilization(problem, most=3000):
         ((worst_loads(problem, m, known)[0], m) for m in mappings or ()), key=lambda pair: pair[0]
     )
     return next((worst for worst, mapping in ranked if survives(problem, mapping)), None)
+
+
+def with_rates(problem, seed, most=0.2):
+    """Stated rates, rates from length, and parts that never fail, on risks of every kind."""
+    rng = random.Random(seed)
+
+    def rated(part):
+        return dataclasses.replace(part, unavailability=rng.choice([None, None, rng.uniform(0, most), 1e-4]))
+
+    srlgs = [dataclasses.replace(rated(srlg), length_km=rng.choice([None, 300])) for srlg in problem.srlgs]
+    return problem.replace(
+        nodes=list(map(rated, problem.nodes)), fibers=list(map(rated, problem.fibers)), srlgs=srlgs
+    )
+
+
+def states(problem, routes):
+    """(chance, the parts that are down, the failed nodes, the links up, the pieces) of every state."""
+    risks = [(f, {f.id}, set()) for f in problem.fibers] + [(n, set(), {n.id}) for n in problem.nodes]
+    risks += [(srlg, set(srlg.fibers), set(srlg.nodes)) for srlg in problem.srlgs]
+
+    def chance(part):
+        hours = (getattr(part, "length_km", None) or 0) / 1000 * 2 * 12
+        return hours / (hours + 8766) if part.unavailability is None else part.unavailability
+
+    risks, pieces = [risk for risk in risks if chance(risk[0])], {}
+    for state in itertools.product((False, True), repeat=len(risks)):
+        down = list(itertools.compress(risks, state))
+        fibers, nodes = (set().union(*(risk[side] for risk in down)) for side in (1, 2))
+        dark = _dark(problem, fibers, nodes)
+        alive = [k for k in problem.links if dark.isdisjoint(routes[k.id])]
+        if (key := (tuple(k.id for k in alive), frozenset(nodes))) not in pieces:
+            pieces[key] = _pieces(problem, nodes, alive)
+        weight = math.prod(chance(r[0]) if d else 1 - chance(r[0]) for r, d in zip(risks, state, strict=True))
+        yield weight, frozenset(risk[0].id for risk in down), nodes, alive, pieces[key]
+
+
+def split_probability(problem, routes):
+    return sum(chance for chance, *_, pieces in states(problem, routes) if len(pieces) > 1)

@@ -14,6 +14,7 @@ from survmap.model.problem import MappingProblem
 from survmap.model.result import Certificate, Result, Verdict, Violation
 
 if TYPE_CHECKING:
+    from survmap.analysis.availability import Availability, availability
     from survmap.analysis.traffic import Traffic, traffic
     from survmap.core.verifier import verify
     from survmap.experiments.campaign import compare
@@ -30,10 +31,12 @@ if TYPE_CHECKING:
 
 # Imported on first use: they bring in igraph, Numba and more.
 _LAZY = {
+    "Availability": "analysis.availability",
     "Campaign": "experiments.table",
     "Family": "experiments.family",
     "Repair": "planning.repair.repairing",
     "Traffic": "analysis.traffic",
+    "availability": "analysis.availability",
     "check_certificate": "planning.certificates",
     "compare": "experiments.campaign",
     "export_csv": "formats.export",
@@ -52,38 +55,10 @@ _LAZY = {
 }
 
 __all__ = [
-    "Account",
-    "Campaign",
-    "Certificate",
-    "Demand",
-    "Family",
-    "Fiber",
-    "Link",
-    "Mapping",
-    "MappingProblem",
-    "Node",
-    "Repair",
-    "Result",
-    "Srlg",
-    "SurvmapError",
-    "Traffic",
-    "Verdict",
-    "Violation",
-    "check_certificate",
-    "compare",
-    "export_csv",
-    "export_gnpy",
-    "generate",
-    "load_layers",
-    "load_problem",
-    "load_result",
-    "plot",
-    "repair",
-    "save",
-    "solve",
-    "traffic",
-    "verify",
-    "write_report",
+    "Account", "Availability", "Campaign", "Certificate", "Demand", "Family", "Fiber", "Link", "Mapping",
+    "MappingProblem", "Node", "Repair", "Result", "Srlg", "SurvmapError", "Traffic", "Verdict", "Violation",
+    "availability", "check_certificate", "compare", "export_csv", "export_gnpy", "generate", "load_layers",
+    "load_problem", "load_result", "plot", "repair", "save", "solve", "traffic", "verify", "write_report",
 ]  # fmt: skip
 
 

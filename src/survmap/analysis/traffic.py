@@ -10,6 +10,7 @@ from survmap.core.loads import NOTHING_FAILED, Strain
 from survmap.core.network import Network
 from survmap.core.verifier import Routes, failure_of, whole_routes
 from survmap.model.problem import MappingProblem
+from survmap.model.records import plain
 from survmap.model.result import Failure, Result
 from survmap.model.traffic import require_traffic
 from survmap.model.validation import failure_models
@@ -62,9 +63,7 @@ class Traffic:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        content = asdict(
-            self, dict_factory=lambda items: {k: list(v) if type(v) is tuple else v for k, v in items}
-        )
+        content = asdict(self, dict_factory=plain)
         content["by_failure"] = [{**entry.pop("failure"), **entry} for entry in content["by_failure"]]
         return content
 

@@ -44,8 +44,9 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands,
     commands=[
-        answers.solve, answers.verify, answers.repair, analyses.traffic, conversions.convert,
-        conversions.generate, conversions.report, conversions.export, campaigns.compare, campaigns.methods,
+        answers.solve, answers.verify, answers.repair, analyses.traffic, analyses.availability,
+        conversions.convert, conversions.generate, conversions.report, conversions.export,
+        campaigns.compare, campaigns.methods,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )  # fmt: skip

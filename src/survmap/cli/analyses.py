@@ -1,4 +1,4 @@
-"""traffic: what a mapping is worth."""
+"""traffic and availability: what a mapping is worth."""
 
 import sys
 from typing import Any
@@ -8,6 +8,7 @@ import click
 import survmap
 from survmap.cli import options
 from survmap.cli.console import promptly_interruptible, say, say_json, warn_of_gaps
+from survmap.report.availability import availability_lines
 from survmap.report.traffic import traffic_lines
 
 
@@ -30,3 +31,22 @@ def traffic(
     warn_of_gaps(problem, loads.failures)
     say_json(loads.to_dict()) if as_json else say(*traffic_lines(problem, loads, max_utilization or 1))
     sys.exit(0 if loads.fits(max_utilization or 1) else 1)
+
+
+@click.command()
+@click.argument("paths", metavar="[PROBLEM] [RESULT]", nargs=-1)
+@options.rates
+@options.seed
+@options.as_json
+@options.layers
+def availability(
+    paths: tuple[str, ...], cuts_per_1000km_year: float, repair_hours: float, seed: int, as_json: bool,
+    **layers: Any,
+) -> None:  # fmt: skip
+    """Work out the minutes a year that the routers are split, under a result's routes or today's."""
+    problem, result = options.read_problem_and_result(paths, layers, None)
+    with promptly_interruptible():
+        found = survmap.availability(
+            problem, result, cuts_per_1000km_year=cuts_per_1000km_year, repair_hours=repair_hours, seed=seed
+        )
+    say_json(found.to_dict()) if as_json else say(*availability_lines(problem, found))

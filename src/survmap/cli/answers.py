@@ -34,6 +34,7 @@ from survmap.report.repairs import repair_lines
 @options.failures
 @options.objective
 @options.max_utilization("No failure may load a link past this share of its capacity.")
+@options.rates
 @options.allow_unavoidable
 @click.option("--wavelengths", is_flag=True, help="Give each lightpath one channel number.")
 @options.seed
@@ -44,7 +45,8 @@ from survmap.report.repairs import repair_lines
 def solve(
     path: str | None, method: str, settings: tuple[str, ...], failures: str | None, objective: str,
     allow_unavoidable: bool, wavelengths: bool, seed: int, time_limit: float | None, output: str | None,
-    max_utilization: float | None, as_json: bool, **layers: Any,
+    max_utilization: float | None, cuts_per_1000km_year: float, repair_hours: float, as_json: bool,
+    **layers: Any,
 ) -> None:  # fmt: skip
     """Find a survivable mapping, or prove that there is none."""
     method_named(method)
@@ -55,6 +57,7 @@ def solve(
             problem, method, failures=failures, objective=objective, allow_unavoidable=allow_unavoidable,
             wavelengths=wavelengths, seed=seed, time_limit=time_limit,
             options=dict(map(parse_option, settings)), max_utilization=max_utilization,
+            cuts_per_1000km_year=cuts_per_1000km_year, repair_hours=repair_hours,
         )  # fmt: skip
     warn_of_gaps(problem, result.failures)
     if output:

@@ -8,6 +8,7 @@ import click
 
 import survmap
 from survmap.model.errors import SurvmapError
+from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
 from survmap.model.traffic import check_max_utilization
 from survmap.planning.methods import OBJECTIVES
 
@@ -49,6 +50,14 @@ allow_unavoidable = click.option(
 seed = click.option("--seed", type=int, default=0, show_default=True)
 time_limit = click.option("--time-limit", type=click.FloatRange(min=0), metavar="SECONDS")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON alone, not the summary.")
+
+rates = _together(
+    click.option(
+        "--cuts-per-1000km-year", type=float, default=CUTS_PER_1000KM_YEAR, show_default=True,
+        help="For downtime, where a part has a length and no rate of its own.",
+    ),
+    click.option("--repair-hours", type=float, default=REPAIR_HOURS, show_default=True, help="For the same."),
+)  # fmt: skip
 
 reading = _together(
     click.option(

@@ -3,7 +3,7 @@
 import math
 import random
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import chain
@@ -53,8 +53,9 @@ class Network:
             k: self.numbered(link.return_route) for k, link in enumerate(problem.links) if link.return_route
         }
         """Today's way back, where it differs. A solver gives such a link one route, so it moves anyway."""
-        for link in self.returns:
-            self.today[link] = self.today[link] if self.pinned[link] else ()
+        self.rejoined = {link for link in self.returns if not self.pinned[link]}
+        for link in self.rejoined:
+            self.today[link] = ()
 
     @cached_property
     def plant(self) -> igraph.Graph:
@@ -74,11 +75,11 @@ class Network:
 
     @cached_property
     def plant_arcs(self) -> tuple[np.ndarray, np.ndarray]:
-        return _arcs(self.fiber_array, self.node_count)
+        return arcs_of(self.fiber_array, self.node_count)
 
     @cached_property
     def logical_arcs(self) -> tuple[np.ndarray, np.ndarray]:
-        return _arcs(self.link_array, self.node_count)
+        return arcs_of(self.link_array, self.node_count)
 
     def numbered(self, route: Iterable[str]) -> Route:
         return tuple(map(self.fiber_number.__getitem__, route))
@@ -140,14 +141,14 @@ def without_edges(graph: igraph.Graph, edges: Iterable[int]) -> igraph.Graph:
     return remaining
 
 
-def flattened(rows: Sequence[Sequence[int]]) -> tuple[np.ndarray, np.ndarray]:
+def flattened(rows: Sequence[Collection[int]]) -> tuple[np.ndarray, np.ndarray]:
     """Rows as `(start, values)`, where row i is `values[start[i]:start[i + 1]]`."""
     start = np.zeros(len(rows) + 1, np.int64)
     np.cumsum(np.fromiter(map(len, rows), np.int64, len(rows)), out=start[1:])
     return start, np.fromiter(chain.from_iterable(rows), np.int64, start[-1])
 
 
-def _arcs(ends: np.ndarray, node_count: int) -> tuple[np.ndarray, np.ndarray]:
+def arcs_of(ends: np.ndarray, node_count: int) -> tuple[np.ndarray, np.ndarray]:
     """`(start, arcs)`, where `arcs[start[n]:start[n + 1]]` holds (neighbour, edge) for node n."""
     tails, heads = ends.ravel(), ends[:, ::-1].ravel()
     order = np.argsort(tails, kind="stable")

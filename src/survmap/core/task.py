@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from survmap.core.network import Route
 from survmap.core.routing import RouteFinder
 from survmap.core.sweep import Damage, sweep
 from survmap.model.result import Certificate
+
+if TYPE_CHECKING:
+    from survmap.core.risks import Risks
 
 
 class Swept(NamedTuple):
@@ -40,6 +43,8 @@ class Task:
         self.deadline = deadline
         self.fiber_costs = network.km if self.objective == "km" else np.ones(network.fiber_count)
         self.max_utilization: float | None = math.inf if objective == "utilization" else None
+        self.risks: Risks | None = None
+        """Under the goal downtime."""
         self.allowed_gbps: np.ndarray | None = None
         """The most that the search may now put on each link, after any failure."""
         self.best: Swept | None = None

@@ -10,6 +10,7 @@ import numpy as np
 from survmap.core.cuts import single_router_cuts
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
+from survmap.core.risks import Risks
 from survmap.core.task import Outcome, Task
 from survmap.core.verifier import violation_of
 from survmap.heuristics.best_effort import least_damage
@@ -21,6 +22,7 @@ from survmap.planning import proof, structure
 
 _PATIENCE = 300
 _SHORTENING_SHARE = 0.08  # Of a time limit, kept for making the routes short.
+_ESTIMATING_SHARE = 0.08  # And for a fresh estimate of their downtime.
 _FALLBACK_SHARE = 0.15  # Of a time limit, kept for a best-effort mapping.
 
 
@@ -42,6 +44,8 @@ def conclude(decision: Decision, effort: int = 1) -> Outcome:
     search = decision.search
     if decision.mapped and search.task.max_utilization is not None and (unmet := _relieved(search, effort)):
         return unmet
+    if decision.mapped and search.task.risks:
+        return _least_downtime(search, search.task.risks, effort)
     if decision.mapped:
         bound = _lower_bound(search)
         cheapen = fewest_changes if search.task.objective == "changes" else polish
@@ -71,6 +75,14 @@ def _relieved(search: CutSearch, effort: int) -> Outcome | None:
         return Outcome(routes, note=note)
     relief.return_to(search, routes, (worst if task.goal == "utilization" else limit) * capacity)
     return None
+
+
+def _least_downtime(search: CutSearch, risks: Risks, effort: int) -> Outcome:
+    from survmap.heuristics.downtime import least_downtime  # Only downtime waits for its kernels.
+
+    task = search.task
+    with task.until(task.deadline.shifted(-_ESTIMATING_SHARE * min(task.deadline.remaining, 30))):
+        return Outcome(least_downtime(search, risks, effort))
 
 
 def watch_loads(search: CutSearch, gbps: np.ndarray) -> None:

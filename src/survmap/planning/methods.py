@@ -9,7 +9,7 @@ from typing import Any
 
 from survmap.model.errors import SurvmapError, shown, suggestion
 
-OBJECTIVES = ("hops", "km", "changes", "utilization")
+OBJECTIVES = ("hops", "km", "changes", "utilization", "downtime")
 
 
 @dataclass(frozen=True)

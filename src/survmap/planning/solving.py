@@ -1,6 +1,5 @@
 """Run one method, pass its mapping through the verifier, and build the Result."""
 
-import importlib
 import math
 import time
 from collections import abc
@@ -12,16 +11,19 @@ from typing import Any
 from survmap.core.deadline import Deadline, SolverFault, TimeUp
 from survmap.core.failures import FailureTable
 from survmap.core.network import Network
+from survmap.core.risks import Risks
 from survmap.core.task import Outcome, Task
 from survmap.core.verifier import checked_routes, judge
 from survmap.model.collector import collector_paused
 from survmap.model.errors import SurvmapError, listed, shown
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
+from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS, Rates
 from survmap.model.result import Result, Verdict
 from survmap.model.traffic import check_max_utilization, require_traffic
 from survmap.model.validation import failure_models, require_lengths
 from survmap.planning import structure
+from survmap.planning.costs import cost_and_bound, load_kernels
 from survmap.planning.methods import OBJECTIVES, method_named
 from survmap.planning.wavelengths import assign_wavelengths
 
@@ -45,20 +47,22 @@ def solve(
     time_limit: float | None = None,
     options: abc.Mapping[str, Any] | None = None,
     max_utilization: float | None = None,
+    cuts_per_1000km_year: float = CUTS_PER_1000KM_YEAR,
+    repair_hours: float = REPAIR_HOURS,
 ) -> Result:
     """Map the problem's links on to its fibers.
 
     The status is "survivable" only if the verifier passed the routes, and "infeasible" only with a
     certificate. `failures` replaces the problem's failure models; `options` go to the method.
-    With `max_utilization`, no failure may load a link past that share of its capacity.
+    With `max_utilization`, no failure may load a link past that share of its capacity. The objective
+    "downtime" takes the two rates of `availability`.
     The same seed gives the same result, unless `time_limit` (seconds) cuts the run short.
 
     >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
     >>> solve(MappingProblem.from_edges(ring, ring))
     <Result: survivable by auto, cost 3, lower bound 3>
     """
-    if objective == "utilization" or max_utilization is not None:
-        importlib.import_module("survmap.heuristics.relief")  # Its kernels load before the clock starts.
+    load_kernels(objective, max_utilization)
     started = time.monotonic()
     check_max_utilization(max_utilization)
     check_settings(method, objective, seed, time_limit, options or {})
@@ -77,6 +81,8 @@ def solve(
     table = FailureTable(Network(problem), failure_models(failures))
     task = Task(table, objective, allow_unavoidable, int(seed), deadline)
     task.max_utilization = max_utilization or task.max_utilization
+    if objective == "downtime":
+        task.risks = Risks(table.network, Rates(cuts_per_1000km_year, repair_hours))
     if wavelengths and time_limit is not None:
         task.deadline = deadline.shifted(-_COLOURING_SHARE * min(time_limit, 60))
     outcome = _run(task, method, options or {})
@@ -204,26 +210,17 @@ def _result(
         outcome.note = outcome.note or (
             f"Methods plan one route a link, and {listed(held)} is pinned to another way back: unpin it."
         )
-    cost = bound = None
-    if routes is not None and all(routes):
-        cost = task.cost(routes)
-        bound = task.least_cost
-    if outcome.lower_bound is not None:
-        bound = max(bound or 0, outcome.lower_bound)
-    rejoined = {link for link in network.returns if not network.pinned[link]}
-    if task.objective == "changes" and cost is not None and bound is not None:
-        cost, bound = cost + len(rejoined), bound + len(rejoined)
-    if task.goal == "utilization":
-        cost = verdict.worst_utilization if verdict and cost is not None else None
-        bound = (
-            None
-            if cost is None
-            else float((task.table.forwarding.normal_gbps / task.table.forwarding.capacity).max())
-        )
+    cost, bound = (
+        cost_and_bound(task, routes, verdict) if routes is not None and all(routes) else (None, None)
+    )
+    if outcome.lower_bound is not None and task.goal == task.objective:
+        bound = max(bound or 0, outcome.lower_bound + len(network.rejoined) * (task.goal == "changes"))
     if status == "survivable" and cost is not None and bound is not None and bound >= cost * (1 - 1e-10):
         bound = cost  # Sums of kilometres differ in their last digits.
     moved = [
-        k for k, route in enumerate(routes or ()) if k in rejoined or network.today[k] not in ((), route)
+        k
+        for k, route in enumerate(routes or ())
+        if k in network.rejoined or network.today[k] not in ((), route)
     ]
     return Result(
         status=status,
@@ -232,6 +229,7 @@ def _result(
         failures=task.table.models,
         mapping=mapping,
         objective=task.goal,
+        rates=task.risks.rates if task.risks else None,
         max_utilization=None if task.max_utilization == math.inf else task.max_utilization,
         worst_utilization=verdict.worst_utilization if verdict else None,
         cost=cost,

@@ -1,11 +1,14 @@
 """A result or a verdict in a few lines, for the terminal and for the top of the report."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from survmap.model import wording
+from survmap.model.elements import Fiber, Node, Srlg
 from survmap.model.errors import counted, listed
 from survmap.model.mapping import node_paths
 from survmap.model.problem import MappingProblem
+from survmap.model.rates import MINUTES_A_YEAR
 from survmap.model.result import Certificate, Result, Verdict, Violation
 
 _MOST_LINES = 4  # In each list, so that the whole fits a screen.
@@ -20,6 +23,10 @@ def describe_problem(problem: MappingProblem) -> str:
         f"over {counted(len(problem.fibers), 'fiber')} and {counted(len(problem.nodes), 'node')}",
     ]
     return " ".join(parts) + (f", with {counted(len(problem.srlgs), 'SRLG')}" if problem.srlgs else "")
+
+
+def minutes(amount: float) -> str:
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
 
 
 def failure_words(models: Sequence[str]) -> str:
@@ -48,6 +55,11 @@ def result_lines(problem: MappingProblem, result: Result) -> list[str]:
         lines.append(_cost(result))
     if result.objective not in _UNITS and result.mapping:
         lines += _lengths(problem, result)
+    if result.rates:
+        parts: list[Fiber | Srlg | Node] = [*problem.fibers, *problem.srlgs, *problem.nodes]
+        never = Counter(type(part).__name__ for part in parts if result.rates.unavailability(part) is None)
+        kinds = [counted(count, kind.lower().replace("srlg", "risk group")) for kind, count in never.items()]
+        lines.append(f"Taken never to fail: {', '.join(kinds) or 'none'}.")
     if result.objective != "utilization":
         lines += _worst_load(result)
     if loads := result.mapping.loads():
@@ -132,6 +144,12 @@ def _cost(result: Result) -> str:
             "the least possible" if result.gap == 0 else f"{result.lower_bound or 0:.1%} with nothing failed"
         )
         return f"Worst load after any failure: {result.cost:.1%} ({least})."
+    if result.objective == "downtime" and result.rates and result.cost is not None:
+        return (
+            f"The routers are split {minutes(result.cost * MINUTES_A_YEAR)} minutes a year (a chance of "
+            f"{result.cost:.3g}), if failures are independent, with {result.rates.cuts_per_1000km_year:g} "
+            f"cuts per 1,000 km a year and {result.rates.repair_hours:g} hours to repair."
+        )
     title = "Cost" if result.survivable else "Best effort"
     cost = f"{title}: {result.cost:,.10g} {_UNITS.get(result.objective, '')}"
     if result.gap is None:

@@ -46,7 +46,7 @@ def links_by_fiber(start: np.ndarray, fibers: np.ndarray, next_slot: np.ndarray)
 
 
 @kernel()
-def _flood(start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, root: int, work: np.ndarray) -> int:
+def flood(start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, root: int, work: np.ndarray) -> int:
     """Fill `reach` with the failures in which each node is joined to the root. List those that miss any."""
     reach, queued, queue, missing = work[0], work[1], work[2], work[3]
     size = len(reach)
@@ -74,7 +74,7 @@ def _flood(start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, root: int, wo
 
 
 @kernel()
-def _label(
+def label(
     start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, bit: int, count: int, work: np.ndarray
 ) -> int:
     """Number from 1 the pieces that one failure parts from the root. Returns how many there are."""
@@ -96,7 +96,7 @@ def _label(
 
 
 @kernel()
-def _unlabel(count: int, work: np.ndarray) -> None:
+def unlabel(count: int, work: np.ndarray) -> None:
     for node in work[3, :count]:
         work[4, node] = 0
 
@@ -150,7 +150,7 @@ def _list_cut_off(
 
 
 @kernel(f"(int64, int64, {_INTS}, {_INTS}, {_INTS})")
-def _darken(fiber: int, bits: int, carried_start: np.ndarray, carried: np.ndarray, alive: np.ndarray) -> None:
+def darken(fiber: int, bits: int, carried_start: np.ndarray, carried: np.ndarray, alive: np.ndarray) -> None:
     for position in range(carried_start[fiber], carried_start[fiber + 1]):
         alive[carried[position]] &= ~bits
 
@@ -196,13 +196,13 @@ def sweep(
         for b in range(low, high):
             for fiber in dark[dark_start[b] : dark_start[b + 1]]:
                 lit[fiber] &= ~(1 << (b - low))
-                _darken(fiber, 1 << (b - low), carried_start, carried, word_alive)
+                darken(fiber, 1 << (b - low), carried_start, carried, word_alive)
         for a in range(a_low, min(a_high, high - 1)):
             alive, plant_alive = word_alive.copy(), lit.copy()
             if a >= 0:
                 plant_alive[a] = 0
-                _darken(a, _ALL, carried_start, carried, alive)
-            missed = _flood(start, arcs, alive, root, work)
+                darken(a, _ALL, carried_start, carried, alive)
+            missed = flood(start, arcs, alive, root, work)
             suspects, plant_missed = 0, -1
             for router in work[3, :missed]:
                 suspects |= ~work[0, router]
@@ -210,15 +210,15 @@ def sweep(
                 bit = 1 << (b - low)
                 if not suspects & bit:
                     continue
-                parted = _label(start, arcs, alive, bit, missed, work)
+                parted = label(start, arcs, alive, bit, missed, work)
                 routers_down = down[down_start[b] : down_start[b + 1]]
                 pieces = 1 + parted - len(routers_down)
                 if pieces > 1:
                     if plant_missed < 0:
-                        plant_missed = _flood(plant_start, plant_arcs, plant_alive, plant_root, plant_work)
-                    _label(plant_start, plant_arcs, plant_alive, bit, plant_missed, plant_work)
+                        plant_missed = flood(plant_start, plant_arcs, plant_alive, plant_root, plant_work)
+                    label(plant_start, plant_arcs, plant_alive, bit, plant_missed, plant_work)
                     least = pieces - _possible_merges(start, arcs, work[3, :missed], piece, parted, side)
-                    _unlabel(plant_missed, plant_work)
+                    unlabel(plant_missed, plant_work)
                     worse = int(pieces > least)
                     counts[0], counts[1], counts[2] = (
                         counts[0] + 1,
@@ -231,5 +231,5 @@ def sweep(
                         room[worse] -= (len(cut_off) - before) // 2
                         for value in (a, b, least, len(cut_off) // 2):
                             breaks.append(value)
-                _unlabel(missed, work)
+                unlabel(missed, work)
     return np.array(breaks), np.array(cut_off)

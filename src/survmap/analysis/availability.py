@@ -1,0 +1,184 @@
+"""availability: how much of the time the routers are split, and why."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from itertools import product
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from survmap.analysis.estimate import Estimate
+from survmap.core.deadline import Deadline
+from survmap.core.network import Network, Route
+from survmap.core.risks import Risks
+from survmap.core.verifier import Routes, whole_routes
+from survmap.model.errors import SurvmapError, shown
+from survmap.model.problem import MappingProblem
+from survmap.model.rates import CUTS_PER_1000KM_YEAR, MINUTES_A_YEAR, REPAIR_HOURS, Rates
+from survmap.model.records import plain
+
+_MOST_PAIRS = 100
+
+
+@dataclass(frozen=True)
+class Downtime:
+    """`kind` is router, link, fiber, srlg or node."""
+
+    kind: str
+    id: str
+    minutes_a_year: float
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two risks that split the routers together and not alone, and how long both are down at once."""
+
+    risks: tuple[Downtime, Downtime]
+    minutes_a_year: float
+
+
+@dataclass(frozen=True, repr=False)
+class Availability:
+    """`range` is proved if there are no `samples`, and otherwise holds 99 times in 100.
+
+    A router is down while it has failed or is outside the one largest piece. A risk's minutes are
+    those of a split that its repair alone would end. Each list has the worst first. `assumed` has the
+    rates, and by kind how many parts have a stated rate, one from their length, or never fail.
+    """
+
+    split_probability: float
+    range: tuple[float, float]
+    samples: int
+    assumed: dict[str, Any]
+    by_router: tuple[Downtime, ...]
+    by_link: tuple[Downtime, ...]
+    by_risk: tuple[Downtime, ...]
+    by_pair: tuple[Pair, ...]
+
+    @property
+    def minutes_a_year(self) -> float:
+        return self.split_probability * MINUTES_A_YEAR
+
+    @property
+    def nines(self) -> float | None:
+        """3 is an availability of 99.9%. None where the routers are never split."""
+        return 0.0 - math.log10(self.split_probability) if self.split_probability else None
+
+    def __repr__(self) -> str:
+        return (
+            f"<Availability: split {self.minutes_a_year:.3g} minutes a year ({self.split_probability:.3g})>"
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = {
+            "split_probability": self.split_probability,
+            "range": [],
+            "minutes_a_year": self.minutes_a_year,
+        }
+        return {**figures, "nines": self.nines, **asdict(self, dict_factory=plain)}
+
+
+def availability(
+    problem: MappingProblem,
+    mapping: Routes = None,
+    *,
+    cuts_per_1000km_year: float = CUTS_PER_1000KM_YEAR,
+    repair_hours: float = REPAIR_HOURS,
+    seed: int = 0,
+) -> Availability:
+    """The chance that the routers still up are split, under a mapping, a result's, or today's routes.
+
+    Fibers, SRLGs and nodes fail independently, any number at once. Each is down for its
+    `unavailability`; without one, for what its `length_km` and the two rates give; without either, never.
+    """
+    if not isinstance(seed, Integral):
+        raise SurvmapError(f"the seed must be a whole number, not {shown(seed)}")
+    risks = Risks(Network(problem), Rates(cuts_per_1000km_year, repair_hours))
+    routes = whole_routes(risks.network, mapping)
+    estimate = Estimate(risks, routes, int(seed), Deadline()).refine()
+    by_risk, by_pair = _causes(risks, estimate)
+    failed: list[list[int]] = [[] for _ in problem.routers]
+    for risk, routers in enumerate(risks.routers_of):
+        for router in routers:
+            failed[router].append(risk)
+    cut_off = sum(stratum.cut_off * stratum.scale for stratum in estimate.strata) + np.zeros(len(failed))
+    return Availability(
+        estimate.value,
+        estimate.range,
+        estimate.samples,
+        _assumed(risks, routes),
+        _ranked(
+            [
+                ("router", name, apart + risks.any_down(own))
+                for name, apart, own in zip(problem.routers, cut_off, failed, strict=True)
+            ]
+        ),
+        _ranked(
+            [
+                ("link", k.id, risks.any_down(sorted(risks.table.hits(r))))
+                for k, r in zip(problem.links, routes, strict=True)
+            ]
+        ),
+        by_risk,
+        by_pair,
+    )
+
+
+def _ranked(chances: Sequence[tuple[str, str, float]]) -> tuple[Downtime, ...]:
+    entries = (Downtime(kind, name, float(chance) * MINUTES_A_YEAR) for kind, name, chance in chances)
+    return tuple(sorted(entries, key=lambda entry: -entry.minutes_a_year))
+
+
+def _named(risks: Risks, risk: int) -> tuple[str, str]:
+    return type(risks.parts[risk]).__name__.lower(), risks.parts[risk].id
+
+
+def _causes(risks: Risks, estimate: Estimate) -> tuple[tuple[Downtime, ...], tuple[Pair, ...]]:
+    decisive, pairs = np.zeros(len(estimate.members)), np.empty((0, 2), np.int64)
+    for stratum in estimate.strata[1:]:
+        if not stratum.weight:
+            continue
+        states, weights = map(np.concatenate, zip(*stratum.kept, strict=True))
+        weights = weights * stratum.scale * stratum.weight / weights.sum()
+        mends = np.array(
+            [~estimate.split(np.delete(states, column, axis=1)) for column in range(stratum.size)]
+        ).T
+        decisive += np.bincount(states.ravel(), (mends * weights[:, None]).ravel(), len(decisive))
+        if stratum.size == 2:
+            pairs = np.unique(states[mends.all(axis=1)], axis=0)
+    shares = []
+    for members, chance, total in zip(estimate.members, decisive.tolist(), estimate.chances, strict=True):
+        # Of risks that do the same, one decides only while it is the only one down.
+        odds = risks.chances[members] / (1 - risks.chances[members]) / (total / (1 - total))
+        shares += [
+            (*_named(risks, risk), chance * part) for risk, part in zip(members, odds, strict=True) if chance
+        ]
+    likeliest = pairs[np.argsort(-estimate.chances[pairs].prod(axis=1), kind="stable")[: 10 * _MOST_PAIRS]]
+    leading = [sorted(alike, key=lambda risk: -risks.chances[risk])[:10] for alike in estimate.members]
+    both = [two for a, b in likeliest.tolist() for two in product(leading[a], leading[b])]
+    both.sort(key=lambda two: -risks.chances[two[0]] * risks.chances[two[1]])
+
+    def pair(a: int, b: int) -> Pair:
+        first, second = _ranked([(*_named(risks, risk), risks.chances[risk]) for risk in (a, b)])
+        return Pair((first, second), float(risks.chances[a] * risks.chances[b]) * MINUTES_A_YEAR)
+
+    return _ranked(shares), tuple(pair(*two) for two in both[:_MOST_PAIRS])
+
+
+def _assumed(risks: Risks, routes: Sequence[Route]) -> dict[str, Any]:
+    counts = {
+        source: {"fiber": 0, "srlg": 0, "node": 0} for source in ("stated", "from_length", "never_fail")
+    }
+    for risk, part in enumerate(risks.parts):
+        source = (
+            "stated"
+            if part.unavailability is not None
+            else "from_length"
+            if risks.known[risk]
+            else "never_fail"
+        )
+        counts[source][_named(risks, risk)[0]] += 1
+    unrated = [risks.parts[fiber].id for fiber in risks.unrated(routes)]
+    return {**asdict(risks.rates), **counts, "fibers_in_use_that_never_fail": unrated}
