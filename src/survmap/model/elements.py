@@ -27,6 +27,7 @@ class Fiber:
     """An undirected fiber that carries at most `channels` lightpaths.
 
     `gnpy` names an element of its line in a GNPy network: from source to target, and back.
+    `geometry` is its course, as (lon, lat) from source to target.
     """
 
     id: str
@@ -36,6 +37,7 @@ class Fiber:
     channels: int | None = None
     gnpy: tuple[str, str] | None = None
     unavailability: float | None = None
+    geometry: tuple[tuple[float, float], ...] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,13 +61,21 @@ class Link:
 
 @dataclass(frozen=True, slots=True)
 class Srlg:
-    """A shared-risk group: fibers and nodes that fail at once. `length_km` is the stretch that they share."""
+    """A shared-risk group: fibers and nodes that fail at once.
+
+    `length_km` is the stretch that they share. `kind` is "trench" or "disaster" for one found on a map,
+    and a disaster is the disk of `radius_km` round `lon` and `lat`.
+    """
 
     id: str
     fibers: tuple[str, ...] = ()
     nodes: tuple[str, ...] = ()
     unavailability: float | None = None
     length_km: float | None = None
+    kind: str | None = None
+    lon: float | None = None
+    lat: float | None = None
+    radius_km: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-_EARTH_RADIUS_KM = 6371.0
+EARTH_RADIUS_KM = 6371.0
 
 
 def great_circle_km(lon: Any, lat: Any, other_lon: Any, other_lat: Any) -> Any:
@@ -14,4 +14,4 @@ def great_circle_km(lon: Any, lat: Any, other_lon: Any, other_lat: Any) -> Any:
         np.sin((other_lat - lat) / 2) ** 2
         + np.cos(lat) * np.cos(other_lat) * np.sin((other_lon - lon) / 2) ** 2
     )
-    return 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))

@@ -80,8 +80,12 @@ def records_of(parts: Sequence[Any]) -> list[dict[str, Any]]:
         values = list(map(attrgetter(key), parts))
         for record, value in zip(records, values, strict=True) if values.count(None) < len(values) else ():
             if value is not None and value is not False:
-                record[key] = list(value) if type(value) is tuple else value
+                record[key] = value if type(value) is not tuple else _as_list(value)
     return records
+
+
+def _as_list(values: tuple[Any, ...]) -> list[Any]:
+    return list(map(list, values) if values and type(values[0]) is tuple else values)
 
 
 def plain(fields: Iterable[tuple[str, Any]]) -> dict[str, Any]:

@@ -84,7 +84,7 @@ def _is_plain(fiber: Fiber, nodes: Collection[str]) -> bool:
     return (
         type(fiber.id) is type(source) is type(target) is str
         and fiber.id != ""
-        and fiber.gnpy is fiber.unavailability is None
+        and fiber.gnpy is fiber.unavailability is fiber.geometry is None
         and source != target
         and source in nodes
         and target in nodes
@@ -174,6 +174,24 @@ def as_name(value: object, field: str) -> str:
     raise SurvmapError(f"{field} must be a non-empty text, not {shown(value)}")
 
 
+def _longitude(value: Any, field: str) -> float | None:
+    return _number(value, field, -360, 360)
+
+
+def _latitude(value: Any, field: str) -> float | None:
+    return _number(value, field, -90, 90)
+
+
+def _course(value: Any, field: str) -> tuple[tuple[float, float], ...]:
+    try:
+        course = tuple((float(point[0] + 0), float(point[1] + 0)) for point in value)
+    except (TypeError, IndexError, KeyError, OverflowError):
+        course = ()
+    if len(course) < 2 or not all(abs(lon) <= 360 and abs(lat) <= 90 for lon, lat in course):
+        raise SurvmapError(f"{field} must list two or more [lon, lat] in degrees, not {shown(value)}")
+    return course
+
+
 def _share(value: Any, field: str) -> float | None:
     return _number(value, field, most=1)
 
@@ -249,8 +267,19 @@ def _later(part: Any, kind: type) -> dict[str, Any]:
 
 LATER_FIELDS: dict[type, dict[str, tuple[str, Callable[[Any, str], Any]]]] = {
     Node: {"unavailability": ("availability", _share)},
-    Fiber: {"gnpy": ("export", _two_names), "unavailability": ("availability", _share)},
+    Fiber: {
+        "gnpy": ("export", _two_names),
+        "unavailability": ("availability", _share),
+        "geometry": ("map", _course),
+    },
     Link: {"capacity_gbps": ("traffic", _positive), "metric": ("traffic", _positive)},
-    Srlg: {"unavailability": ("availability", _share), "length_km": ("availability", _number)},
+    Srlg: {
+        "unavailability": ("availability", _share),
+        "length_km": ("availability", _number),
+        "kind": ("map", as_name),
+        "lon": ("map", _longitude),
+        "lat": ("map", _latitude),
+        "radius_km": ("map", _positive),
+    },
 }
 """The fields that the first release ignored in a file, each with the work that needs it and its check."""

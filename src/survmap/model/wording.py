@@ -22,10 +22,22 @@ def routers(names: Sequence[str], most: int = 6) -> str:
 
 def failure(problem: MappingProblem, violation: Violation | Failure) -> str:
     if violation.srlg is not None:
-        return f"SRLG {violation.srlg}"
+        return group(problem, violation.srlg)
     if violation.nodes:
         return f"node {listed(violation.nodes)}"
     return edges("fiber", [fiber for fiber in problem.fibers if fiber.id in violation.fibers])
+
+
+def group(problem: MappingProblem, name: str) -> str:
+    """One found on a map is no name that a planner knows, so it is described."""
+    srlg = next((srlg for srlg in problem.srlgs if srlg.id == name), None)
+    if srlg is None or srlg.kind not in ("trench", "disaster"):
+        return f"SRLG {name}"
+    fibers = [f"{fiber.source}–{fiber.target}" for fiber in problem.fibers if fiber.id in srlg.fibers]
+    if srlg.kind == "trench":
+        return f"{name} (a trench of {srlg.length_km or 0:,.1f} km, shared by {listed(fibers, 3)})"
+    struck = listed(srlg.nodes, 3) if srlg.nodes else f"the fibers {listed(fibers, 3)}"
+    return f"{name} (a disaster at {srlg.lat or 0:.2f}, {srlg.lon or 0:.2f} that takes {struck})"
 
 
 def contents(problem: MappingProblem) -> str:
