@@ -1,0 +1,1 @@
+"""Geometry: joining drawn lines, shared trenches and disasters."""

@@ -1,0 +1,49 @@
+"""The risk groups that a map shows, added to those that were stated."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
+
+from survmap.maps.disasters import disasters
+from survmap.maps.trenches import trenches
+from survmap.model.elements import Fiber, Node, Srlg
+from survmap.model.errors import counted, listed
+
+TRENCH_METRES = 50
+
+
+def with_trenches(
+    srlgs: Sequence[Srlg],
+    fibers: Sequence[Fiber],
+    metres: float,
+    lines: dict[str, object],
+    tell: Callable[[str], None],
+) -> list[Srlg]:
+    """Trenches found earlier give way to these. `lines` says by fiber id which were drawn as one line."""
+    drawn = [fiber for fiber in fibers if fiber.geometry]
+    if not metres or len(drawn) < 2:
+        return list(srlgs)
+    stated = [srlg for srlg in srlgs if srlg.kind != "trench"]
+    ids, courses = _free_ids("trench", stated), [fiber.geometry or () for fiber in drawn]
+    found = [
+        Srlg(next(ids), tuple(drawn[n].id for n in trench.fibers), length_km=trench.km, kind="trench")
+        for trench in trenches(courses, metres / 1000, [lines.get(fiber.id, fiber.id) for fiber in drawn])
+    ]
+    ends = {fiber.id: f"{fiber.source}–{fiber.target}" for fiber in drawn}
+    longest = [f"{g.id}, {g.length_km:,.1f} km ({listed([ends[f] for f in g.fibers], 3)})" for g in found[:3]]
+    total, undrawn = f"{len(found):,} shared trench{'es' * (len(found) != 1)}", len(fibers) - len(drawn)
+    where = f"where fibers run within {metres:g} m for 1 km or more{': ' * bool(found)}{'; '.join(longest)}"
+    tell(f"{total}, {where}" + f". Not drawn, so not looked at: {counted(undrawn, 'fiber')}" * bool(undrawn))
+    return [*stated, *found]
+
+
+def with_disasters(
+    srlgs: Sequence[Srlg], nodes: Sequence[Node], fibers: Sequence[Fiber], radius_km: float
+) -> list[Srlg]:
+    """Disasters of this radius that were found earlier give way to these."""
+    others = [srlg for srlg in srlgs if not (srlg.kind == "disaster" and srlg.radius_km == radius_km)]
+    return [*others, *disasters(nodes, fibers, radius_km, _free_ids("disaster", others))]
+
+
+def _free_ids(stem: str, srlgs: Sequence[Srlg]) -> Iterator[str]:
+    taken = {srlg.id for srlg in srlgs}
+    return (name for name in (f"{stem}{number}" for number in count(1)) if name not in taken)
