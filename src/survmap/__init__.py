@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from survmap.experiments.family import Family
     from survmap.experiments.table import Campaign
     from survmap.formats.export import export_csv, export_gnpy
+    from survmap.formats.geojson_export import export_geojson
     from survmap.generating import generate
     from survmap.loading import load_layers, load_problem, load_result, save
     from survmap.planning.certificates import check_certificate
@@ -40,6 +41,7 @@ _LAZY = {
     "check_certificate": "planning.certificates",
     "compare": "experiments.campaign",
     "export_csv": "formats.export",
+    "export_geojson": "formats.geojson_export",
     "export_gnpy": "formats.export",
     "generate": "generating",
     "load_layers": "loading",
@@ -57,8 +59,9 @@ _LAZY = {
 __all__ = [
     "Account", "Availability", "Campaign", "Certificate", "Demand", "Family", "Fiber", "Link", "Mapping",
     "MappingProblem", "Node", "Repair", "Result", "Srlg", "SurvmapError", "Traffic", "Verdict", "Violation",
-    "availability", "check_certificate", "compare", "export_csv", "export_gnpy", "generate", "load_layers",
-    "load_problem", "load_result", "plot", "repair", "save", "solve", "traffic", "verify", "write_report",
+    "availability", "check_certificate", "compare", "export_csv", "export_geojson", "export_gnpy", "generate",
+    "load_layers", "load_problem", "load_result", "plot", "repair", "save", "solve", "traffic", "verify",
+    "write_report",
 ]  # fmt: skip
 
 

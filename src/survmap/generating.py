@@ -8,11 +8,12 @@ from collections.abc import Iterable, Sequence
 
 from survmap.core.network import Network
 from survmap.formats.files import PathLike
-from survmap.formats.pipeline.reading import ColumnChoices
+from survmap.formats.pipeline.reading import SNAP_METRES, ColumnChoices
 from survmap.instances.gravity import gravity_demands, sized
 from survmap.instances.lattice import f_lattice
 from survmap.instances.logical import nearest_graph, random_graph
 from survmap.loading import load_layers
+from survmap.maps.groups import TRENCH_METRES
 from survmap.model import limits
 from survmap.model.collector import collector_paused
 from survmap.model.elements import Fiber, Link, Node, Srlg
@@ -41,6 +42,9 @@ def generate(
     demands: PathLike | None = None,
     total_gbps: float | None = None,
     sized_for: float = 0.8,
+    trenches: float = TRENCH_METRES,
+    disasters: float | None = None,
+    snap: float = SNAP_METRES,
 ) -> MappingProblem:
     """A problem that depends only on the arguments.
 
@@ -48,7 +52,7 @@ def generate(
     file. `logical` is "random", "regular" or "nearest". `connectivity` is 2, or 3 under double
     failures. `routers` picks that many nodes at random, and `ducts` adds SRLGs of two adjacent fibers.
     `demands` is "gravity", of `total_gbps` in all, or a file; the links are then sized to be at most
-    `sized_for` full after the loss of any one. `column` and `status` are those of load_layers.
+    `sized_for` full after the loss of any one. The other keywords are those of load_layers.
 
     >>> generate("nsfnet", logical="regular", degree=3)
     <MappingProblem: 14 nodes, 21 fibers, 21 links, 0 SRLGs; failures link>
@@ -63,15 +67,26 @@ def generate(
         raise SurvmapError("total_gbps must be above 0, and goes with the demands gravity")
     stated = None if demands == "gravity" else demands
     if os.fspath(physical) == "lattice":
-        if stated is not None:
-            raise SurvmapError("a lattice takes the demands gravity, not a file")
+        if stated is not None or disasters is not None:
+            raise SurvmapError(
+                "a lattice has no names and no degrees, so it takes no file of demands and no disasters"
+            )
         limits.check_limit(nodes, limits.MOST_GENERATED_NODES, "nodes")
         limits.check_limit(
             min(routers or nodes, nodes) * min(degree, nodes) / 2, limits.MOST_GENERATED_LINKS, "links"
         )
         plant = _lattice(nodes, f, connectivity, rng)
     else:
-        plant = load_layers(physical, failures=failures, column=column, status=status, demands=stated)
+        plant = load_layers(
+            physical,
+            failures=failures,
+            column=column,
+            status=status,
+            demands=stated,
+            trenches=trenches,
+            disasters=disasters,
+            snap=snap,
+        )
     network = Network(plant)
     sites = [node for node, fibers in enumerate(network.fibers_at) if fibers]
     if routers is not None:
@@ -99,7 +114,7 @@ def generate(
         else plant.fibers,
         [Link(f"l{number}", names[a], names[b]) for number, (a, b) in enumerate(edges)],
         [*plant.srlgs, *_ducts(network, ducts, rng)],
-        [*failures, "span"] if ducts else failures,
+        [*failures, "span"] if ducts or any(srlg.kind for srlg in plant.srlgs) else failures,
         plant.demands,
         account=plant.account,
     )

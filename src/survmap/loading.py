@@ -13,16 +13,18 @@ from survmap.formats.pipeline.demands import demands_in
 from survmap.formats.pipeline.joining import Matching, join, router_finder
 from survmap.formats.pipeline.layer import layer_from
 from survmap.formats.pipeline.plant import Plant
-from survmap.formats.pipeline.reading import ColumnChoices, Intake, Reading
+from survmap.formats.pipeline.reading import SNAP_METRES, ColumnChoices, Intake, Reading, check_metres
 from survmap.formats.pipeline.records import Demands, Records
 from survmap.formats.pipeline.topology import Topology
 from survmap.formats.readers.problems import as_topology, demands_of
 from survmap.instances.named import named_plant
+from survmap.maps.disasters import check_radius
+from survmap.maps.groups import TRENCH_METRES, with_disasters, with_trenches
 from survmap.model import wording
 from survmap.model.account import Account
 from survmap.model.collector import collector_paused
 from survmap.model.elements import Demand, Link
-from survmap.model.errors import SurvmapError, located
+from survmap.model.errors import SurvmapError, counted, located
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
 
@@ -84,6 +86,9 @@ def load_layers(
     column: ColumnChoices | None = None,
     status: Iterable[str] | str | None = None,
     demands: Given | None = None,
+    trenches: float = TRENCH_METRES,
+    disasters: float | None = None,
+    snap: float = SNAP_METRES,
 ) -> MappingProblem:
     """Build a problem from a file, a DataFrame or a graph for each layer, or a name such as "nsfnet".
 
@@ -92,9 +97,16 @@ def load_layers(
     ("point" or "comma"), `column` (headings by role) and `status` (those in service, or "all") settle
     what a table leaves open. `failures` includes "span" by default where there are SRLGs.
     `demands` is a table or a matrix of traffic, or another tool's file that has some.
+    On a map, lines that end within `snap` metres join, and fibers that run within `trenches` metres
+    share a risk. `disasters` adds what a disk of that radius in kilometres can take.
     The problem's `account` says what was read, left out and assumed.
     """
-    intake = Intake(encoding=encoding, decimal=decimal, directions=directions, column=column, status=status)
+    intake = Intake(
+        encoding=encoding, decimal=decimal, directions=directions, column=column, status=status, snap=snap
+    )
+    check_metres("trenches", trenches)
+    if disasters is not None:
+        check_radius(disasters)
 
     def reading_of(given: Given, layer: str) -> Reading:
         return Reading(name_of(given, layer), layer, intake)
@@ -118,7 +130,7 @@ def load_layers(
             with located((reading := reading_of(demands, "demands")).path):
                 upper.read_demands(Source(demands, reading).demands(), reading)
         with located(below.path):
-            problem = _problem(plant, upper, below, failures)
+            problem = _problem(plant, upper, below, failures, trenches, disasters)
         problem.account.require(*problem.failures)
         return problem
 
@@ -181,9 +193,25 @@ def _plant(content: Records | MappingProblem, reading: Reading, external: bool) 
     return plant
 
 
-def _problem(plant: Plant, upper: _Upper, reading: Reading, failures: Sequence[str] | None) -> MappingProblem:
+def _problem(
+    plant: Plant,
+    upper: _Upper,
+    reading: Reading,
+    failures: Sequence[str] | None,
+    trenches: float = 0,
+    disasters: float | None = None,
+) -> MappingProblem:
     intake = reading.intake
     srlgs = plant.groups.settled(reading, (fiber.id for fiber in plant.fibers))
+    srlgs = with_trenches(srlgs, plant.fibers, trenches, plant.drawn_as, intake.read.append)
+    if disasters is not None:
+        srlgs = with_disasters(srlgs, plant.nodes, plant.fibers, disasters)
+        found = sum(srlg.radius_km == disasters for srlg in srlgs)
+        intake.read.append(
+            f"{counted(found, 'disaster')} cover what a disk of {disasters:g} km radius can take"
+        )
+        if straight := sum(not fiber.geometry for fiber in plant.fibers):
+            reading.warn(f"for disasters, what is not drawn runs straight: {counted(straight, 'fiber')}")
     intake.read.append(groups.described(srlgs))
     intake.finish()
     if failures is None:

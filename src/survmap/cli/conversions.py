@@ -1,6 +1,7 @@
 """convert, generate, report and export: the commands that write a file from others."""
 
 import logging
+import os
 from typing import Any
 
 import click
@@ -11,6 +12,7 @@ from survmap.cli.console import say_beside, say_json
 from survmap.formats.figures import image_format, is_image
 from survmap.formats.outputs import check_output
 from survmap.model.collector import collector_paused
+from survmap.model.errors import SurvmapError
 from survmap.report.summary import describe_problem
 
 log = logging.getLogger("survmap")
@@ -63,22 +65,30 @@ def report(problem: str, result: str, output: str) -> None:
 
 @click.command()
 @click.argument("problem")
-@click.argument("result")
+@click.argument("result", required=False)
 @click.option(
-    "--format", "form", type=click.Choice(["csv", "gnpy"]), help="[default: gnpy for .json, else csv]"
+    "--format",
+    "form",
+    type=click.Choice(["csv", "gnpy", "geojson"]),
+    help="[default: gnpy for .json, geojson for .geojson, else csv]",
 )
 @click.option("--transceiver", default="Voyager", show_default=True, help="GNPy's trx_type.")
 @click.option("--mode", help="GNPy's trx_mode.  [default: GNPy chooses]")
 @options.output("The routes.", required=True)
 def export(
-    problem: str, result: str, form: str | None, transceiver: str, mode: str | None, output: str
+    problem: str, result: str | None, form: str | None, transceiver: str, mode: str | None, output: str
 ) -> None:
-    """Write the routes as CSV, or as GNPy path requests."""
+    """Write the routes as CSV or as GNPy path requests, or the whole map as GeoJSON."""
     check_output(output, [problem, result])
-    network, routes = survmap.load_problem(problem), survmap.load_result(result)
-    if not routes.survivable:
+    form = form or {".json": "gnpy", ".geojson": "geojson"}.get(os.path.splitext(output)[1].lower(), "csv")
+    if result is None and form != "geojson":
+        raise SurvmapError("give a RESULT: only GeoJSON can be written without one")
+    network, routes = survmap.load_problem(problem), survmap.load_result(result) if result else None
+    if routes and not routes.survivable:
         log.warning("the result is %s: these routes are not survivable", routes.status)
-    if form == "gnpy" or (form is None and output.lower().endswith(".json")):
+    if routes is None or form == "geojson":
+        survmap.export_geojson(network, routes, output)
+    elif form == "gnpy":
         survmap.export_gnpy(network, routes, output, transceiver=transceiver, mode=mode)
     else:
         survmap.export_csv(network, routes, output)

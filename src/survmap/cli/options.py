@@ -14,6 +14,9 @@ from survmap.planning.methods import OBJECTIVES
 
 Decorator = Callable[[Any], Any]
 
+_ADDITIONS = {"demands", "srlgs", "trenches", "disasters"}
+"""What may be added to a problem file."""
+
 
 def _together(*options: Decorator) -> Decorator:
     def decorate(command: Any) -> Any:
@@ -65,6 +68,12 @@ reading = _together(
         help="That heading plays that role: source, target, id, length, srlg, status, ignore... Repeatable.",
     ),
     click.option("--status", metavar="LIST", help="The statuses that count as in service, or all."),
+    click.option("--snap", type=float, metavar="METRES", help="Drawn lines this near join.  [default: 50]"),
+    click.option(
+        "--trenches", type=float, metavar="METRES",
+        help="Drawn fibers that run this near share a risk; 0 for none.  [default: 50]",
+    ),
+    click.option("--disasters", type=float, metavar="KM", help="Add what a disk of this radius can take."),
 )  # fmt: skip
 
 layers = _together(
@@ -130,9 +139,15 @@ def read_problem(
 ) -> survmap.MappingProblem:
     settings = given(layers)
     if path is not None:
-        if "demands" in settings and not {"physical", "logical", "no_external"}.intersection(settings):
-            stated = survmap.load_problem(path).failures
-            return survmap.load_layers(path, path, failures=failures or stated, **settings)
+        if settings.keys() & _ADDITIONS and not settings.keys() & {"physical", "logical", "no_external"}:
+            stored = survmap.load_problem(path)
+            stated = [*stored.failures, *["span"] * bool(settings.keys() & _ADDITIONS - {"demands"})]
+            return survmap.load_layers(
+                path,
+                path if stored.links else None,
+                failures=failures or stated,
+                **{"trenches": 0, **settings},
+            )
         if settings:
             raise SurvmapError(
                 "give a PROBLEM file, or --physical and --logical with their options, not both"

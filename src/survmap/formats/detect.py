@@ -3,6 +3,8 @@
 import os
 import re
 from typing import Any
+from xml.etree.ElementTree import Element
+from zipfile import ZipFile
 
 from survmap.formats import files
 from survmap.formats.pipeline.cells import split_list
@@ -13,12 +15,16 @@ from survmap.formats.pipeline.roles import has_ends
 from survmap.formats.pipeline.side_tables import names_aliases, names_groups
 from survmap.formats.readers import (
     arrow,
+    geojson,
+    gis,
     gml,
     gnpy,
     graphml,
+    kml,
     net2plan,
     node_link,
     objects,
+    ofds,
     pyntm,
     repetita,
     rocketfuel,
@@ -52,6 +58,7 @@ class Source:
     def __init__(self, given: Any, reading: Reading) -> None:
         self.reading, self.text = reading, ""
         self._given, self._grids, self._sheet = given, None, None
+        self._map: Records | None = None
         if objects.is_frame(given):
             self._grids = [objects.frame_grid(given)]
         elif not objects.is_graph(given):
@@ -59,13 +66,30 @@ class Source:
             data = files.read_bytes(path)
             if data.startswith(_GZIP):
                 raise SurvmapError("this is a gzip archive: unpack it first")
-            if data.startswith((workbooks.XLSX, workbooks.XLS)):
+            archive = files.opened_archive(data) if data.startswith(workbooks.XLSX) else None
+            members = [name for name in archive.namelist() if "__MACOSX" not in name] if archive else []
+            if archive and (names := [name for name in members if name.lower().endswith(".kml")]):
+                self._map = kml.read_kml([self._xml_in(archive, name) for name in names], reading)
+            elif data.startswith(gis.SIGNS) or any(name.lower().endswith(".shp") for name in members):
+                self._map = gis.read_layers(os.path.abspath(path), reading)
+            elif data.startswith((workbooks.XLSX, workbooks.XLS)):
                 self._grids = workbooks.grids_of(data, reading)
             else:
                 self.text = files.decode(data, reading.intake.encoding, reading.warn)
 
+    def _xml_in(self, archive: ZipFile, name: str) -> Element:
+        with located(name):
+            text = files.decode(
+                files.unpacked(archive, name), self.reading.intake.encoding, self.reading.warn
+            )
+            return files.parse_xml(text)
+
     def layer(self) -> Records | MappingProblem:
         text, reading = self.text, self.reading
+        if self._map:
+            return self._map
+        if self._grids and ofds.is_workbook(self._grids):
+            return ofds.read_workbook(self._grids, reading)
         if self._grids is None and not text:
             return objects.read_graph(self._given)
         if _JSON.match(text):
@@ -159,13 +183,17 @@ def _from_json(content: Any, reading: Reading) -> Records | MappingProblem:
         raise SurvmapError("expected a JSON object with nodes, not a list")
     if "fibers" in content or str(content.get("format")).startswith("survmap"):
         return MappingProblem.from_dict(content)
+    if content.get("type") in geojson.KINDS:
+        return geojson.read_geojson(content, reading)
+    if "networks" in content or "spans" in content:
+        return ofds.read_package(content, reading)
     if "connections" in content or "elements" in content or gnpy.YANG_WRAPPER in content:
         return gnpy.read_network(content, reading)
     if any("path-request" in key or "services" in key for key in content):
         raise SurvmapError("these are GNPy path requests, not a topology: give the network file")
     if "nodes" not in content:
         raise SurvmapError(
-            'this JSON is not a survmap problem, a GNPy network or a node-link graph: "nodes" is missing'
+            'this JSON is no survmap problem, map, GNPy network or node-link graph: "nodes" is missing'
         )
     records = node_link.read_node_link(content)
     for holder in (content, content.get("graph")):
@@ -176,11 +204,13 @@ def _from_json(content: Any, reading: Reading) -> Records | MappingProblem:
     return records
 
 
-def _from_xml(root: Any, reading: Reading) -> Records:
+def _from_xml(root: Element, reading: Reading) -> Records:
+    if root.tag in ("kml", "Document"):
+        return kml.read_kml([root], reading)
     if root.tag == "graphml":
         return graphml.read_graphml(root, reading)
     if root.find("networkStructure") is not None:
         return sndlib.read_xml(root)
     if root.tag == "network":
         return net2plan.read_design(root, reading)
-    raise SurvmapError(f"XML with the root <{root.tag[:40]}> is not GraphML, SNDlib or Net2Plan")
+    raise SurvmapError(f"XML with the root <{root.tag[:40]}> is not GraphML, KML, SNDlib or Net2Plan")

@@ -1,9 +1,11 @@
 """The one place that reads files: limits, encodings, JSON and XML."""
 
 import codecs
+import io
 import json
 import os
 import re
+import zipfile
 from collections.abc import Callable
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
@@ -49,6 +51,25 @@ def read_bytes(path: PathLike) -> bytes:
     except (OSError, ValueError) as error:
         raise SurvmapError(f"cannot read it: {getattr(error, 'strerror', None) or error}") from None
     raise SurvmapError(f"the file is too large: the limit is {MOST_BYTES >> 20} MiB")
+
+
+def opened_archive(data: bytes) -> zipfile.ZipFile | None:
+    """None if it is damaged. No member is read past the size that it states."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except (zipfile.BadZipFile, ValueError, NotImplementedError, OverflowError):
+        return None
+    if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+        raise SurvmapError(f"the archive is too large: the limit is {MOST_BYTES >> 20} MiB unpacked")
+    return archive
+
+
+def unpacked(archive: zipfile.ZipFile, name: str) -> bytes:
+    try:
+        with archive.open(name) as member:
+            return member.read(MOST_BYTES)
+    except Exception as error:  # Each way of packing has its own errors.
+        raise SurvmapError(f"{name} cannot be unpacked: {shown(error)}") from None
 
 
 def decode(data: bytes, encoding: str | None, warn: Callable[[str], None]) -> str:

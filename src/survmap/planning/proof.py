@@ -108,7 +108,7 @@ def _contested(search: CutSearch, numbers: list[int]) -> str:
     for failure in heaviest:
         fibers, nodes = table.members(failure)
         if srlg := table.srlg_id(failure):
-            places.append(f"SRLG {srlg}")
+            places.append(wording.group(problem, srlg))
         else:
             places += [f"node {problem.nodes[node].id}" for node in nodes]
             places += [f"fiber {wording.edge(problem.fibers[fiber])}" for fiber in fibers]

@@ -14,20 +14,24 @@ _YES, _NO = {"1", "true", "yes", "y", "x", "pinned"}, {"", "0", "false", "no", "
 _SAME_LENGTH = 1.02  # Kilometres beside rounded miles do not disagree.
 
 
-def read_values(edges: Sequence[Edge], roles: Roles, keyed: bool) -> None:
-    _read_ids(edges, roles, keyed)
+def read_values(edges: Sequence[Edge], roles: Roles, keyed: bool, repeats: bool = False) -> None:
+    """With `repeats`, an id may stand on several rows, as on the lines of a drawing."""
+    _read_ids(edges, roles, keyed, repeats)
     columns = zip(statuses.out_of_service(roles), roles.cells("aliases"), roles.cells("couple"), strict=True)
     for edge, (status, aliases, couple) in zip(edges, columns, strict=True):
         edge.status = status
         if aliases or couple != "":
-            edge.other_ids, edge.couple = (*edge.other_ids, *map(as_text, aliases)), as_text(couple)
+            edge.other_ids, edge.couple = (
+                (*edge.other_ids, *filter(None, map(as_text, aliases))),
+                as_text(couple),
+            )
     if roles.reading.layer == "physical":
         _read_fibers(edges, roles)
     else:
         _read_links(edges, roles)
 
 
-def _read_ids(edges: Sequence[Edge], roles: Roles, keyed: bool) -> None:
+def _read_ids(edges: Sequence[Edge], roles: Roles, keyed: bool, repeats: bool) -> None:
     """From "id", or else from a fiber's, link's or cable's name, unless that repeats as a count would."""
     named = ("fiber", "link", "name", "cable") if roles.reading.layer == "physical" else ("link", "name")
     for column in roles.candidates("id", *(() if keyed else named)):
@@ -42,7 +46,7 @@ def _read_ids(edges: Sequence[Edge], roles: Roles, keyed: bool) -> None:
             if error := error_in(cell):
                 raise SurvmapError(f"{edge.place}: column {column.name}: {error}")
             # Graph files number parallel edges 0, 1... under each pair of nodes: those are not ids.
-            if uses[name] == 1 or (stated and not keyed):
+            if uses[name] == 1 or (stated and not keyed and not repeats):
                 edge.id = name or None
             elif name and not keyed:
                 edge.other_ids, edge.couple = (name,), name

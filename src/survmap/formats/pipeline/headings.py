@@ -115,6 +115,7 @@ _PATTERNS = [
     ("node", 1, rf"(?:city|cities|town|pop|location)s?{_NAMED}?"),
     ("lon", 0, _LON + _DEGREES),
     ("lat", 0, _LAT + _DEGREES),
+    ("kind", 0, "type|kind|category|class"),
     ("x", 0, "x"),
     ("y", 0, "y"),
     ("pos", 0, "pos"),

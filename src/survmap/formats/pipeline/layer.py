@@ -1,6 +1,6 @@
 """From a reader's records to one layer: roles, then values, then directions, each added to the account."""
 
-from survmap.formats.pipeline import directions, edges, lines, sites, spelling
+from survmap.formats.pipeline import directions, drawings, edges, lines, sites, spelling
 from survmap.formats.pipeline.cells import as_text
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Records, Table
@@ -13,18 +13,25 @@ from survmap.model.errors import SurvmapError, counted, shown
 
 def layer_from(records: Records, reading: Reading, external: bool = True) -> Topology:
     """Edges that are out of service stay, marked, so that other files may still name them."""
-    if records.keyed:
-        roles = Roles(records.edges, reading)
-        all_sites = sites.keyed_sites(records, reading)
-        listed = _keyed_edges(roles, all_sites)
+    roles = Roles(records.edges, reading)
+    if drawings.is_bare(records, roles):
+        listed = [Edge("", "", place) for place in records.edges.places]
+        edges.read_values(listed, roles, keyed=False, repeats=True)
+        all_sites, listed = drawings.joined_drawing(listed, records, reading)
     else:
-        roles, ends = typed_rows(records.edges, reading)
-        all_sites, listed = _named_edges(roles, ends, records)
-    edges.read_values(listed, roles, records.keyed)
+        if records.keyed:
+            all_sites = sites.keyed_sites(records, reading)
+            listed = _keyed_edges(roles, all_sites)
+        else:
+            roles, ends = typed_rows(records.edges, reading)
+            all_sites, listed = _named_edges(roles, ends, records)
+        edges.read_values(listed, roles, records.keyed)
+        if roles.table.lines is not None and reading.layer == "physical":
+            drawings.draw_edges(listed, roles.table.lines, all_sites, reading)
     given = len(listed)
     if records.directed is None:
         listed = directions.settled_directions(listed, reading)
-    else:
+    elif records.edges.lines is None:
         flags = roles.cells("directed")
         directed = [
             e for e, flag in zip(listed, flags, strict=True) if (records.directed if flag == "" else flag)
@@ -36,7 +43,9 @@ def layer_from(records: Records, reading: Reading, external: bool = True) -> Top
     lines.join_spans(topology, reading)
     if not topology.sites:
         raise SurvmapError("it holds no node")
-    if not records.keyed and reading.layer == "physical":
+    if records.edges.lines is not None and reading.layer == "physical":
+        drawings.note_parts(topology, reading)
+    elif not records.keyed and reading.layer == "physical":
         spelling.note_slips(((edge.source, edge.target) for edge in listed), reading)
     in_service = sum(not edge.status for edge in topology.edges)
     sheet = f", sheet {records.edges.sheet}" if records.edges.sheet else ""

@@ -25,10 +25,13 @@ class Plant:
         self._edges = list(zip(edge_ids(topology.edges, "f"), topology.edges, strict=True))
         self._supply_lengths(reading)
         self.every_fiber = {
-            name: Fiber(name, ids[e.source], ids[e.target], e.km, e.channels, e.gnpy, e.unavailability)
+            name: Fiber(
+                name, ids[e.source], ids[e.target], e.km, e.channels, e.gnpy, e.unavailability, e.geometry
+            )
             for name, e in self._edges
         }
         self.fibers = [self.every_fiber[name] for name, edge in self._edges if not edge.status]
+        self.drawn_as: dict[str, object] = {name: e.line for name, e in self._edges if e.line is not None}
         self.groups = Groups()
         for srlg in topology.srlgs:
             self.groups.add([Literal(srlg.id)], srlg.fibers, srlg.nodes)

@@ -12,6 +12,9 @@ from survmap.model.errors import SurvmapError, counted, listed, shown, suggestio
 
 log = logging.getLogger("survmap")
 
+SNAP_METRES = 50
+_MOST_METRES = 5000
+
 ColumnChoices = Mapping[str, str | Iterable[str]] | Iterable[str] | str
 """Headings by role, or texts of the form ROLE=HEADING."""
 
@@ -27,6 +30,7 @@ class Intake:
         directions: str | None = None,
         column: ColumnChoices | None = None,
         status: Iterable[str] | str | None = None,
+        snap: float = SNAP_METRES,
     ) -> None:
         for name, value, choices in (
             ("directions", directions, ("merge", "keep")),
@@ -34,6 +38,8 @@ class Intake:
         ):
             if value not in (None, *choices):
                 raise SurvmapError(f"{name} must be {' or '.join(choices)}, not {shown(value)}")
+        check_metres("snap", snap)
+        self.snap = snap
         self.encoding, self.decimal, self.directions = encoding, decimal, directions
         choices_made = [(heading, chosen_meaning(role, heading)) for role, heading in _role_pairs(column)]
         self._chosen_headings = [heading for heading, _ in choices_made]
@@ -104,6 +110,11 @@ class Reading:
         """A fault that stops only the work which has this purpose."""
         self.warn(message)
         self.intake.unread.append((purpose, f"{self.path}: {message}"))
+
+
+def check_metres(name: str, value: object) -> None:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= _MOST_METRES:
+        raise SurvmapError(f"{name} must be from 0 to {_MOST_METRES:,} metres, not {shown(value)}")
 
 
 def _role_pairs(column: ColumnChoices | None) -> Iterator[tuple[str, str]]:

@@ -7,6 +7,8 @@ from typing import Any
 
 from survmap.model.limits import MOST_CELLS, check_limit
 
+Line = tuple[tuple[float, float], ...]
+"""(longitude, latitude) in degrees."""
 Record = tuple[str, Mapping[str, Any], Mapping[str, Any]]
 """A place, the values whose role the format fixes, and the attributes that the user named."""
 
@@ -26,6 +28,8 @@ class Table:
     delimiter: str | None = None
     lenient: bool = False
     """Whether a length or a route that cannot be read is only noted."""
+    lines: Sequence[Sequence[Line]] | None = None
+    """On a map, the lines that each row is drawn as."""
 
     @classmethod
     def of(cls, records: Iterable[Record], **settings: Any) -> "Table":
@@ -47,7 +51,7 @@ class Table:
 
         fixed: dict[str, Sequence[Any]] = {role: kept(cells) for role, cells in self.fixed.items()}
         columns = [kept(cells) for cells in self.columns]
-        settings = self.units, self.sheet, self.delimiter, self.lenient
+        settings = self.units, self.sheet, self.delimiter, self.lenient, self.lines and kept(self.lines)
         return Table(kept(self.places), self.headings, columns, fixed, *settings)
 
 

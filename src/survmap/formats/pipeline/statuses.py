@@ -22,13 +22,14 @@ _OUT = re.compile(
     "|deleted|failed|broken|damaged|ordered|onorder|inbuild|inprogress|tobebuilt|mothball|withdrawn"
     "|geplant|stillgelegt|ausserbetrieb|horsservice|prévu)"
 )
+_FOLDER_OUT = re.compile(r"(?i)(?<![a-z])(planned|proposed|future|retired|decommissioned|abandoned)(?![a-z])")
 _NO = re.compile("no|n|false|0")
 
 
 def out_of_service(roles: Roles) -> list[str]:
     """For each row, the status that keeps it out of service, or ""."""
     verdicts = [""] * len(roles.table.places)
-    for column in roles.candidates("status", "up", "retired"):
+    for column in roles.candidates("status", "up", "retired", "folder"):
         statuses = {cell: _status(roles, column, cell) for cell in dict.fromkeys(column.cells)}
         # A "State" is more often Texas, and OK then Oklahoma.
         words = [plain(status) for status in statuses.values() if status]
@@ -52,6 +53,9 @@ def _status(roles: Roles, column: Column, cell: Any) -> str:
     text = "" if is_placeholder(cell) else as_text(cell)
     if not text or column.meaning.role == "status":
         return text
+    if column.meaning.role == "folder":
+        found = _FOLDER_OUT.search(text)
+        return found[0].lower() if found else ""
     says_no = _NO.fullmatch(plain(text)) is not None
     if column.meaning.role == "up":
         return "down" if says_no else text if _OUT.match(plain(text)) else ""

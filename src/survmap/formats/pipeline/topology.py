@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from survmap.formats.pipeline.records import Table
+from survmap.formats.pipeline.records import Line, Table
 from survmap.model.elements import Srlg
 
 Position = tuple[float, float]
@@ -52,6 +52,9 @@ class Edge:
     """What keeps it out of service, if anything."""
     unavailability: float | None = None
     gnpy: tuple[str, str] | None = None
+    geometry: Line | None = None
+    line: int | None = None
+    """The drawn line that it is a part of."""
     couple: str = ""
     """What the file says that this edge and its other direction have in common."""
 

@@ -37,6 +37,7 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
                 channels=f.channels,
                 gnpy=f.gnpy,
                 unavailability=f.unavailability,
+                geometry=f.geometry,
             )
             for f in problem.fibers
         ]

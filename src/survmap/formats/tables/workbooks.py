@@ -6,7 +6,6 @@ risk, and it fills the whole rectangle between the outermost cells.
 
 import io
 import warnings
-import zipfile
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
@@ -18,7 +17,6 @@ from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import check_size
 from survmap.formats.tables.grids import Grid, trimmed, unmarked
 from survmap.model.errors import SurvmapError, counted, import_extra, shown
-from survmap.model.limits import MOST_BYTES
 
 XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -86,8 +84,6 @@ def _xlsx_sheets(data: bytes) -> Iterator[_Sheet]:
                 cell["value"] = NO_STORED_VALUE
             return cell
 
-    if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MOST_BYTES:
-        raise SurvmapError(f"the workbook is too large: the limit is {MOST_BYTES >> 20} MiB unpacked")
     book, seen = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True), 0
     for worksheet in book.worksheets:
         sheet = _Sheet(worksheet.title)

@@ -1,0 +1,97 @@
+"""What the map formats share: features with points, lines and properties."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from survmap.formats.pipeline.reading import Reading
+from survmap.formats.pipeline.records import Line, Record, Records, Table, flat_attributes
+from survmap.maps.sphere import to_degrees
+from survmap.model.errors import SurvmapError, located, shown
+
+_DEGREES = ("CRS84", "CRS:84", ":4326", "/4326")
+
+
+class Coordinates:
+    """Turns a file's coordinates into degrees, by the system that it declares."""
+
+    def __init__(self, system: str | None = None) -> None:
+        self._transform = None if not system or system.upper().endswith(_DEGREES) else to_degrees(system)
+
+    def line(self, written: Any) -> Line:
+        try:
+            points = np.array([point[:2] for point in written], float).reshape(len(written), 2)
+        except (TypeError, ValueError, KeyError, OverflowError):
+            raise SurvmapError(f"expected coordinates, not {shown(written)}") from None
+        if self._transform:
+            points = np.column_stack(self._transform(*points.T))
+        wrong = points[~((abs(points[:, 0]) <= 360) & (abs(points[:, 1]) <= 90))]
+        if len(wrong):
+            x, y = wrong[0]
+            swapped = abs(x) <= 90 and abs(y) <= 180
+            cause = (
+                "the longitude must come first"
+                if swapped
+                else "if they are metres, the file must declare their coordinate system (crs)"
+            )
+            raise SurvmapError(f"({x:g}, {y:g}) cannot be a longitude and a latitude in degrees: {cause}")
+        return tuple(map(tuple, points.tolist()))
+
+    def parts(self, geometry: Any) -> Iterator[tuple[str, Line]]:
+        """("Point" or "LineString" or another kind, its points) for each part of a GeoJSON geometry."""
+        if not isinstance(geometry, Mapping):
+            return
+        kind, written = str(geometry.get("type")), geometry.get("coordinates")
+        if kind == "GeometryCollection" and isinstance(members := geometry.get("geometries"), list | tuple):
+            yield from (part for member in members for part in self.parts(member))
+        elif kind.removeprefix("Multi") not in ("Point", "LineString"):
+            yield kind, ()
+        elif written:
+            if not isinstance(written, list | tuple):
+                raise SurvmapError(f"expected coordinates, not {shown(written)}")
+            for part in written if kind.startswith("Multi") else [written]:
+                yield kind.removeprefix("Multi"), self.line([part] if kind.endswith("Point") else part)
+
+    def course(self, geometry: Any) -> list[Line]:
+        return [line for kind, line in self.parts(geometry) if kind == "LineString" and len(line) > 1]
+
+    def position(self, geometry: Any) -> dict[str, float]:
+        points = [line[0] for kind, line in self.parts(geometry) if kind == "Point"]
+        return dict(zip(("lon", "lat"), points[0], strict=True)) if points else {}
+
+
+@dataclass
+class Features:
+    """Lines are fibers, and points may be sites."""
+
+    format: str
+    _edges: list[Record] = field(default_factory=list)
+    _lines: list[list[Line]] = field(default_factory=list)
+    _nodes: list[Record] = field(default_factory=list)
+    _others: list[str] = field(default_factory=list)
+
+    def add(
+        self, place: str, geometry: Any, properties: Mapping[str, Any], coordinates: Coordinates, **fixed: Any
+    ) -> None:
+        with located(place):
+            parts = list(coordinates.parts(geometry))
+        attributes = flat_attributes(properties)
+        if lines := [line for kind, line in parts if kind == "LineString" and len(line) > 1]:
+            self._edges.append((place, fixed, attributes))
+            self._lines.append(lines)
+        elif points := [line[0] for kind, line in parts if kind == "Point"]:
+            self._nodes += [(place, {"lon": lon, "lat": lat, **fixed}, attributes) for lon, lat in points]
+        else:
+            self._others.append(place)
+
+    def records(self, reading: Reading) -> Records:
+        reading.left_out(self._others, "feature", "with neither a line nor a point")
+        if not self._edges and not self._nodes:
+            raise SurvmapError("the map has no line and no point")
+        edges, nodes = (
+            Table.of(self._edges, lines=self._lines),
+            Table.of(self._nodes) if self._nodes else None,
+        )
+        return Records(self.format, edges, nodes, keyed=False)
