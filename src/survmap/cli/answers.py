@@ -127,6 +127,9 @@ def verify(
 @options.failures
 @options.allow_unavoidable
 @options.max_utilization("Reroute, then add capacity, until no failure loads a link past this share.")
+@click.option(
+    "--fibers", is_flag=True, help="First add the least fiber that leaves no single cut unavoidable."
+)
 @click.option("--step-gbps", type=float, default=100, show_default=True, help="Capacity comes in such steps.")
 @options.seed
 @options.time_limit
@@ -135,7 +138,8 @@ def verify(
 @options.layers
 def repair(
     path: str | None, failures: str | None, allow_unavoidable: bool, seed: int, time_limit: float | None,
-    max_utilization: float | None, step_gbps: float, output: str | None, as_json: bool, **layers: Any,
+    max_utilization: float | None, step_gbps: float, fibers: bool, output: str | None, as_json: bool,
+    **layers: Any,
 ) -> None:  # fmt: skip
     """Add IP links until there is a mapping, and capacity until the traffic fits."""
     check_output(output, options.input_files(None, layers))
@@ -151,6 +155,7 @@ def repair(
             time_limit=time_limit,
             max_utilization=max_utilization,
             step_gbps=step_gbps,
+            fibers=fibers,
         )
     warn_of_gaps(problem, found.problem.failures)
     if output and found.status == "survivable":

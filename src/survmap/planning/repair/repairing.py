@@ -14,10 +14,12 @@ from survmap.model.records import records_of
 from survmap.model.result import Result
 from survmap.model.traffic import check_max_utilization, require_traffic
 from survmap.planning.auto import conclude
+from survmap.planning.costs import load_kernels
 from survmap.planning.repair.choosing import choose_links
 from survmap.planning.repair.design import Design
 from survmap.planning.repair.improving import improve
 from survmap.planning.repair.needs import Needs
+from survmap.planning.repair.new_fibers import NewFiber, with_new_fibers
 from survmap.planning.solving import answer, check_settings
 
 
@@ -27,7 +29,7 @@ class Repair:
 
     "infeasible" means that no IP link can help, and `reason` says why. No repair has fewer links
     than `lower_bound`. Under a limit on utilization, `added_gbps` is the capacity to buy by link, and
-    `today_gbps` what today's routes would have needed in all.
+    `today_gbps` what today's routes would have needed in all. `new_fibers` are those to dig.
     """
 
     status: str
@@ -38,6 +40,7 @@ class Repair:
     reason: str | None = None
     added_gbps: Mapping[str, float] = field(default_factory=dict)
     today_gbps: float | None = None
+    new_fibers: tuple[NewFiber, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         content: dict[str, Any] = {
@@ -54,6 +57,9 @@ class Repair:
                 "worst_utilization": self.result.worst_utilization,
                 "moves": list(self.result.moves),
             }
+        if self.new_fibers:
+            records = zip(records_of([new.fiber for new in self.new_fibers]), self.new_fibers, strict=True)
+            content["new_fibers"] = [{**record, "protects": list(new.protects)} for record, new in records]
         return content
 
 
@@ -66,9 +72,11 @@ def repair(
     time_limit: float | None = None,
     max_utilization: float | None = None,
     step_gbps: float = 100,
+    fibers: bool = False,
 ) -> Repair:
     """Add as few links between existing routers as can be found, short ones first. None can be dropped.
 
+    With `fibers`, first add the fewest kilometres of fiber that leave no single cut unavoidable.
     With `max_utilization`, then reroute, and add the least capacity found in steps of `step_gbps`. The
     repaired problem's links carry their new routes.
     """
@@ -77,34 +85,29 @@ def repair(
         require_traffic(problem)
         if not isinstance(step_gbps, int | float) or not 1e-6 <= step_gbps <= 1e9:
             raise SurvmapError(f"step_gbps must be above 0, not {shown(step_gbps)}")
-        from survmap.planning.repair.upgrading import upgraded  # Its kernels load before the clock starts.
+    load_kernels("hops", max_utilization)
     started = time.monotonic()
     check_settings("auto", "hops", seed, time_limit, {})
     problem = problem if failures is None else problem.replace(failures=failures)
     deadline = Deadline(time_limit)
-    if max_utilization is None:
-        return _with_links(problem, allow_unavoidable, seed, deadline, started)
-    found = _with_links(problem, allow_unavoidable, seed, Deadline(time_limit and time_limit / 2), started)
-    if found.result is None or not found.result.survivable:
-        return found
     try:
+        dug, new_fibers = with_new_fibers(problem, deadline) if fibers else (problem, ())
+        share = 0 if max_utilization is None else min(deadline.remaining, 1e9) / 2
+        found = _with_links(dug, allow_unavoidable, seed, deadline.shifted(-share), started)
+        found = replace(found, new_fibers=new_fibers)
+        if max_utilization is None or found.result is None or not found.result.survivable:
+            return found
+        from survmap.planning.repair.upgrading import upgraded  # Only traffic waits for its kernels.
+
         bought = upgraded(
             found.problem, len(problem.links), found.result, max_utilization, step_gbps, deadline
         )
     except TimeUp:
-        return Repair("unknown", problem, lower_bound=found.lower_bound, reason="The time limit passed.")
+        return Repair("unknown", problem, reason="The time limit passed.")
     result = replace(bought.result, seconds=time.monotonic() - started)
     added = tuple(bought.problem.links[len(problem.links) :])
-    return Repair(
-        result.status,
-        bought.problem,
-        added,
-        found.lower_bound,
-        result,
-        result.note,
-        bought.gbps,
-        bought.today_gbps,
-    )
+    found = replace(found, added=added, added_gbps=bought.gbps, today_gbps=bought.today_gbps)
+    return replace(found, status=result.status, problem=bought.problem, result=result, reason=result.note)
 
 
 def _with_links(

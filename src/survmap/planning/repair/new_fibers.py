@@ -1,0 +1,167 @@
+"""The fewest kilometres of new fiber after which no single cut parts two routers in the plant."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import igraph
+import numpy as np
+
+from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.network import Network, without_edges
+from survmap.maps.groups import with_disasters
+from survmap.model.elements import Fiber
+from survmap.model.errors import SurvmapError, listed, shown
+from survmap.model.geography import great_circle_km
+from survmap.model.problem import MappingProblem
+
+log = logging.getLogger("survmap")
+
+Pair = tuple[int, int]
+
+_ALL_PAIRS_BLOCKS = 160  # Past so many blocks, a new fiber leads to one of the nearest.
+_NEAREST_BLOCKS = 30
+_STEPPING_BLOCKS = 14  # Up to so many, a part of the plant that has no router may serve as a way between two.
+
+
+@dataclass(frozen=True)
+class NewFiber:
+    """`protects` are the routers that one cut could part from the rest if this fiber were not built."""
+
+    fiber: Fiber
+    protects: tuple[str, ...]
+
+
+def with_new_fibers(
+    problem: MappingProblem, deadline: Deadline
+) -> tuple[MappingProblem, tuple[NewFiber, ...]]:
+    network = Network(problem)
+    if not any(_weak_sides(network.plant, network.routers.tolist())):
+        return problem, ()
+    blocks = _Blocks(network)
+    chosen = _cheapest(blocks, deadline)
+    taken = {fiber.id for fiber in problem.fibers}
+    ids = (name for name in (f"dig{number}" for number in count(1)) if name not in taken)
+    built = network.plant.copy()
+    built.add_edges([ends for ends, _ in chosen])
+    new = []
+    for number, ((a, b), km) in enumerate(chosen, network.fiber_count):
+        sides = _weak_sides(without_edges(built, [number]), network.routers.tolist())
+        exposed = {router for side in sides for router in side if network.links_at[router]}
+        fiber = Fiber(next(ids), problem.nodes[a].id, problem.nodes[b].id, round(km, 3))
+        new.append(NewFiber(fiber, network.node_names(exposed)))
+    fibers, srlgs = [*problem.fibers, *(entry.fiber for entry in new)], problem.srlgs
+    for radius in dict.fromkeys(srlg.radius_km for srlg in srlgs if srlg.kind == "disaster"):
+        if radius is None:
+            log.warning("the disasters have no radius_km, so the new fibers are in none of them")
+        else:  # A new fiber runs through the same country.
+            srlgs = with_disasters(srlgs, problem.nodes, fibers, radius)
+    return problem.replace(fibers=fibers, srlgs=srlgs), tuple(new)
+
+
+def _weak_sides(graph: igraph.Graph, routers: Sequence[int]) -> Iterator[list[int]]:
+    """Sets of vertices that at most one edge joins to the rest, with routers in and out; the smaller."""
+    is_router = np.bincount(routers, minlength=graph.vcount())
+    parts = graph.connected_components()
+    held = [int(is_router[part].sum()) for part in parts]
+    yield from (part for n, part in enumerate(parts) if held[n] and n != held.index(max(held)))
+    for bridge in graph.bridges():
+        ends = graph.es[bridge].tuple
+        if held[parts.membership[ends[0]]]:
+            rest = without_edges(graph, [bridge])
+            sides = [
+                side for end in ends if 0 < is_router[side := rest.subcomponent(end)].sum() < len(routers)
+            ]
+            if len(sides) == 2 and sum(map(bool, held)) == 1:
+                sides = [min(sides, key=lambda side: is_router[side].sum())]
+            yield from sides
+
+
+class _Blocks:
+    """The plant with each part that no single cut splits as one vertex, and the bridges between them."""
+
+    def __init__(self, network: Network) -> None:
+        plant, routers = network.plant, network.routers.tolist()
+        part = np.array(plant.connected_components().membership)
+        bridges = plant.bridges()
+        usable = np.array(plant.degree()) > 0
+        usable[routers] = True
+        if len(set(part[usable].tolist())) + len(bridges) > _STEPPING_BLOCKS:
+            usable &= np.isin(part, part[routers])
+        if len(set(part[usable].tolist())) == 1:  # Then a spur with no router is only a way to its foot.
+            weak = [frozenset(side) for side in _weak_sides(plant, routers)]
+            bridges = [
+                f
+                for f in bridges
+                if any((network.fiber_ends[f][0] in s) != (network.fiber_ends[f][1] in s) for s in weak)
+            ]
+        block = np.array(without_edges(plant, bridges).connected_components().membership)
+        numbers, self.block_of = np.unique(np.where(usable, block, block[routers[0]]), return_inverse=True)
+        ends = [
+            self.block_of[list(network.fiber_ends[f])].tolist()
+            for f in bridges
+            if usable[network.fiber_ends[f][0]]
+        ]
+        self.graph = igraph.Graph(len(numbers), ends)
+        self.routers = self.block_of[routers].tolist()
+        nodes = network.problem.nodes
+        self._placed = np.array(
+            [n for n, node in enumerate(nodes) if usable[n] and node.lon is not None], int
+        )
+        self._degrees = np.array([(nodes[n].lon, nodes[n].lat) for n in self._placed]).reshape(-1, 2)
+        self.unplaced = [shown(node.id) for n, node in enumerate(nodes) if usable[n] and node.lon is None]
+
+    def shortest_ways(self, deadline: Deadline) -> dict[Pair, tuple[Pair, float]]:
+        """For pairs of blocks, their two nearest nodes and the kilometres between."""
+        blocks = self.block_of[self._placed]
+        ways: dict[Pair, tuple[Pair, float]] = {}
+        most = None if self.graph.vcount() <= _ALL_PAIRS_BLOCKS else _NEAREST_BLOCKS
+        for block in np.unique(blocks).tolist():
+            deadline.check()
+            least, start = np.full(len(blocks), np.inf), np.zeros(len(blocks), int)
+            for index in np.flatnonzero(blocks == block).tolist():
+                km = great_circle_km(*self._degrees[index], *self._degrees.T)
+                start[km < least], least = index, np.minimum(least, km)
+            order = np.argsort(least, kind="stable")
+            firsts = np.sort(np.unique(blocks[order], return_index=True)[1])
+            for end in [end for end in order[firsts].tolist() if blocks[end] != block][:most]:
+                nodes = int(self._placed[start[end]]), int(self._placed[end])
+                ways.setdefault(
+                    (min(block, int(blocks[end])), max(block, int(blocks[end]))), (nodes, float(least[end]))
+                )
+        return ways
+
+
+def _cheapest(blocks: _Blocks, deadline: Deadline) -> list[tuple[Pair, float]]:
+    """A covering program: each weak side needs two fibers out. Sides are added as solutions show them."""
+    from survmap.exact.highs import HighsProgram  # Pyomo takes half a second to load.
+
+    ways, part = blocks.shortest_ways(deadline), blocks.graph.connected_components().membership
+    # Between two parts of the plant the same way may be worth digging twice.
+    options = [pair for pair in ways for _ in range(1 + (part[pair[0]] != part[pair[1]]))]
+    program = HighsProgram(deadline)
+    digs = [program.binary(ways[pair][1] + 1e-6) for pair in options]
+    ends, old = (np.array(pairs, int).reshape(-1, 2) for pairs in (options, blocks.graph.get_edgelist()))
+    chosen: list[Pair] = []
+    while True:
+        built = blocks.graph.copy()
+        built.add_edges(chosen)
+        if not (sides := list(_weak_sides(built, blocks.routers))):
+            return sorted((ways[pair] for pair in chosen), key=lambda way: -way[1])
+        for side in sides:
+            inside = np.bincount(side, minlength=built.vcount())
+            crossing = np.flatnonzero(inside[ends[:, 0]] != inside[ends[:, 1]]).tolist()
+            program.require(
+                [digs[n] for n in crossing], least=2 - int((inside[old[:, 0]] != inside[old[:, 1]]).sum())
+            )
+        log.info("repair: choosing among %d ways for new fiber", len(options))
+        solution = program.solve()
+        if solution.infeasible:
+            raise SurvmapError(
+                "new fiber is measured between longitudes and latitudes, and these nodes have none: "
+                f"{listed(blocks.unplaced, 4)}"
+            )
+        if solution.chosen is None:
+            raise TimeUp
+        chosen = [pair for pair, dig in zip(options, digs, strict=True) if id(dig) in solution.chosen]
