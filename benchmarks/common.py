@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 import survmap
+from survmap.core.kernels import compile_all
 
 
 def heading(title: str) -> None:
@@ -48,6 +49,8 @@ def exponent(sizes: Sequence[float], times: Sequence[float]) -> float:
 
 
 def warm_up() -> None:
+    compile_all()
+    survmap.solve(survmap.generate("lattice"))
     for method in ("auto", "smart", "ilp"):
         survmap.solve(survmap.generate(routers=6, degree=3), method)
 

@@ -5,6 +5,11 @@ from hypothesis import strategies as st
 
 import survmap
 from survmap import MappingProblem, generate, solve
+from survmap.core.deadline import Deadline
+from survmap.core.failures import FailureTable
+from survmap.core.network import Network
+from survmap.core.task import Task
+from survmap.heuristics.spreading import spread_start
 from survmap.planning.methods import METHODS
 
 VARIANTS = [
@@ -140,3 +145,22 @@ def test_a_users_solver_is_judged_like_any_other(spur):
     result = solve(spur, cheat, allow_unavoidable=True)
     assert (result.method, result.status) == ("cheat", "unknown")
     assert "not a loop-free path" in result.note
+
+
+def test_the_spread_start_keeps_limits_and_leaves_few_routers_on_one_fiber():
+    problem = survmap.generate("lattice", nodes=196)
+    shortest = survmap.solve(problem, "shortest-path").mapping
+    pinned = [survmap.Link(k.id, k.source, k.target, None, shortest[k.id], True) for k in problem.links[:20]]
+    problem = problem.replace(links=[*pinned, *problem.links[20:]])
+    task = Task(FailureTable(Network(problem), ["link"]), "hops", False, 0, Deadline())
+    spread = task.network.named(spread_start(task))
+
+    def exposed(routes):
+        at = {router: [] for router in problem.routers}
+        for link in problem.links:
+            at[link.source].append(set(routes[link.id]))
+            at[link.target].append(set(routes[link.id]))
+        return sum(bool(set.intersection(*fibers)) for fibers in at.values())
+
+    assert not survmap.verify(problem, spread).faults
+    assert exposed(spread) <= 3 < 40 < exposed(shortest)

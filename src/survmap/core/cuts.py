@@ -1,6 +1,6 @@
 """Logical cuts. A mapping is survivable exactly when no failure takes down all links of any cut."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from survmap.core.failures import FailureTable, Hits
@@ -35,7 +35,18 @@ class Cut:
         up_inside = len(self.routers - down)
         return 0 < up_inside < len(network.routers) - len(down)
 
-    def broken_by(self, table: FailureTable, hits: Sequence[Hits], allow_unavoidable: bool) -> list[int]:
+    def links_needed(self, table: FailureTable, failure: int, allow_unavoidable: bool) -> int:
+        """How many of the links the failure must spare: two, where a second cut fiber could take the last."""
+        if not self.must_survive(table, failure, allow_unavoidable):
+            return 0
+        if not table.double or failure >= table.fiber_count:
+            return 1
+        seconds = table.bridges_without(failure) if allow_unavoidable else ()
+        return 1 + all(self.must_survive(table, table.pair(failure, second), True) for second in seconds)
+
+    def broken_by(
+        self, table: FailureTable, hits: Sequence[Hits] | Mapping[int, Hits], allow_unavoidable: bool
+    ) -> list[int]:
         """The failures that it must survive and does not, given each link's `hits`."""
         killers = table.killers([hits[link] for link in self.links])
         return [

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import igraph
 import numpy as np
 
+from survmap.core import kernels
 from survmap.core.deadline import Deadline
 from survmap.core.network import Network, Route, flattened, without_edges
 
@@ -47,6 +48,7 @@ class FailureTable:
             for fibers, nodes in self._groups
         ]
         self._group_nodes = [nodes for _, nodes in self._groups]
+        kernels.prepare(network.node_count + network.link_count, self.total)
         self._stranded: dict[int, frozenset[int]] = {}
         self._bridges_without: dict[int, frozenset[int]] = {}
 

@@ -2,11 +2,14 @@
 
 import math
 import random
+import struct
 import threading
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import chain
+from operator import itemgetter
+from typing import Any
 
 import igraph
 import numpy as np
@@ -39,6 +42,7 @@ class Network:
         self.link_array = _pairs(self.link_ends)
         self.routers = np.flatnonzero(np.bincount(self.link_array.ravel()))
         self.km = np.array([fiber.length_km or 0 for fiber in problem.fibers], float)
+        self._km = self.km.tolist()
         self.has_lengths = all(fiber.length_km is not None for fiber in problem.fibers)
         self.channels = np.array(
             [UNLIMITED if fiber.channels is None else fiber.channels for fiber in problem.fibers], np.int64
@@ -47,6 +51,8 @@ class Network:
         self.reach = [
             math.inf if link.max_km is None else link.max_km + REACH_TOLERANCE_KM for link in problem.links
         ]
+        self.limited = [number for number, reach in enumerate(self.reach) if reach < math.inf]
+        """The links that have a reach."""
         self.pinned = [link.pinned for link in problem.links]
         self.today = [self.numbered(link.route) if link.route else () for link in problem.links]
         self.returns = {
@@ -82,17 +88,22 @@ class Network:
         return arcs_of(self.link_array, self.node_count)
 
     def numbered(self, route: Iterable[str]) -> Route:
-        return tuple(map(self.fiber_number.__getitem__, route))
+        return _picked(self.fiber_number, tuple(route))
+
+    def routes_in(self, fibers: np.ndarray, spans: np.ndarray) -> list[Route]:
+        """The routes that begin and end at `spans`. They share their numbers, which saves memory."""
+        numbers = tuple(self._numbers[fibers].tolist())
+        return [numbers[begin:end] for begin, end in spans.tolist()]
+
+    @cached_property
+    def _numbers(self) -> np.ndarray:
+        return np.array(list(self.fiber_number.values()), object)
 
     def named(self, routes: Sequence[Route], wavelengths: Sequence[int] | None = None) -> Mapping:
         ids = [fiber.id for fiber in self.problem.fibers]
         links = [link.id for link in self.problem.links]
         return Mapping(
-            {
-                link: [ids[fiber] for fiber in route]
-                for link, route in zip(links, routes, strict=True)
-                if route
-            },
+            {link: _picked(ids, route) for link, route in zip(links, routes, strict=True) if route},
             None if wavelengths is None else {k: w for k, w in zip(links, wavelengths, strict=True) if w},
         )
 
@@ -111,7 +122,7 @@ class Network:
         return tuple(self.problem.nodes[node].id for node in sorted(nodes))
 
     def length(self, route: Route) -> float:
-        return float(self.km[list(route)].sum())
+        return float(sum(_picked(self._km, route)))
 
     def within_reach(self, link: int, route: Route) -> bool:
         return self.reach[link] == math.inf or self.length(route) <= self.reach[link]
@@ -145,7 +156,14 @@ def flattened(rows: Sequence[Collection[int]]) -> tuple[np.ndarray, np.ndarray]:
     """Rows as `(start, values)`, where row i is `values[start[i]:start[i + 1]]`."""
     start = np.zeros(len(rows) + 1, np.int64)
     np.cumsum(np.fromiter(map(len, rows), np.int64, len(rows)), out=start[1:])
-    return start, np.fromiter(chain.from_iterable(rows), np.int64, start[-1])
+    if start[-1] < 8 * len(rows):
+        return start, np.fromiter(chain.from_iterable(rows), np.int64, start[-1])
+    packed = bytearray().join([struct.pack(f"{len(row)}q", *row) for row in rows])  # Thrice as fast.
+    return start, np.frombuffer(packed, np.int64)
+
+
+def _picked(table: Any, keys: Sequence[Any]) -> tuple[Any, ...]:
+    return itemgetter(*keys)(table) if len(keys) > 1 else tuple(table[key] for key in keys)
 
 
 def arcs_of(ends: np.ndarray, node_count: int) -> tuple[np.ndarray, np.ndarray]:

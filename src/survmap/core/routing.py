@@ -3,13 +3,17 @@
 import math
 import random
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
-from survmap.core.kernels.route_search import cheapest_route
+from survmap.core import kernels
+from survmap.core.cores import side_by_side
+from survmap.core.deadline import Deadline
 from survmap.core.network import Network, Route
 
-_LANDMARKS = 16
+_LANDMARKS = 32
+_LINKS_A_CALL = 500
 
 
 class RouteFinder:
@@ -20,21 +24,23 @@ class RouteFinder:
         self._costs = fiber_costs
         self.unit = float(fiber_costs.mean()) if fiber_costs.any() else 1.0
         """The cost of a typical fiber: the scale for penalties."""
-        self._arc_start, self._arcs = network.plant_arcs
-        self._landmarks = self._landmark_distances()
+        self.plant = (*network.plant_arcs, fiber_costs, self._landmark_distances())
+        """As the kernels take it."""
         self._no_penalty = np.zeros(network.fiber_count)
-        self._distance = np.zeros(network.node_count)
-        self._marks = np.zeros((4, network.node_count), np.int64)
-        self._stamp = 0
+        self._scratch = kernels.route_search.new_scratch(network.node_count)
+        self._route = np.zeros(network.node_count, np.int64)
 
-    def cheapest(self, link: int) -> Route:
-        """The least costly route that the link could have if its reach were unlimited."""
+    def cheapest(self, deadline: Deadline) -> list[Route]:
+        """The least costly route that each link could have if its reach were unlimited."""
         network = self._network
-        return (
-            network.today[link]
-            if network.pinned[link]
-            else self.between(*network.link_ends[link], self._no_penalty)
+        ends = (
+            network.link_array[k : k + _LINKS_A_CALL] for k in range(0, network.link_count, _LINKS_A_CALL)
         )
+        found = side_by_side(partial(kernels.route_search.cheapest_routes, self.plant), ends, deadline)
+        routes = [route for batch in found for route in network.routes_in(*batch)]
+        for link in np.flatnonzero(network.pinned).tolist():
+            routes[link] = network.today[link]
+        return routes
 
     def find(self, link: int, penalty: np.ndarray | None = None, rng: random.Random | None = None) -> Route:
         """A cheap route, within reach if any is. `rng` breaks ties."""
@@ -61,27 +67,27 @@ class RouteFinder:
         return penalty
 
     def between(
-        self, source: int, target: int, penalty: np.ndarray, rng: random.Random | None = None
-    ) -> Route:
-        self._stamp += 1
+        self, source: int, target: int, penalty: np.ndarray, rng: random.Random | None = None,
+        limit: float = math.inf,
+    ) -> Route:  # fmt: skip
+        """Empty where no route costs less than `limit`, penalties included."""
         noise, salt = (3e-12 * self.unit, rng.getrandbits(31)) if rng else (0.0, 0)
-        route = cheapest_route(
-            self._arc_start, self._arcs, self._costs, penalty, self._landmarks,
-            self._distance, self._marks, self._stamp, source, target, noise, salt,
-        )  # fmt: skip
-        return tuple(route.tolist())
+        hops = kernels.route_search.route_into(
+            self._route, self.plant, penalty, self._scratch, source, target, limit, noise, salt
+        )
+        return tuple(self._route[:hops].tolist())
 
     def _landmark_distances(self) -> np.ndarray:
         """Distances from a few nodes, each as far as can be from those before it."""
         network = self._network
-        count = min(_LANDMARKS, math.isqrt(network.node_count) // 4)
+        count = min(_LANDMARKS, math.isqrt(network.node_count) // 5 * 2)
         table = np.zeros((network.node_count, count))
         nearest = np.full(network.node_count, math.inf)
         weights = None if (self._costs == 1).all() else self._costs.tolist()
         landmark = network.link_ends[0][0] if network.link_ends else 0
         for column in range(count):
             distances = np.array(network.plant.distances(landmark, weights=weights)[0], float)
-            table[:, column] = np.nan_to_num(distances, posinf=0)
+            table[:, column] = np.where(distances < math.inf, distances, 0)
             nearest = np.minimum(nearest, table[:, column])
             landmark = int(nearest.argmax())
         return table

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from survmap.core import kernels
+from survmap.core.cores import side_by_side
 from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
-from survmap.core.kernels import failure_sweep
+from survmap.core.kernels.failure_sweep import WORD
 from survmap.core.network import Route, flattened
 
 if TYPE_CHECKING:
@@ -23,6 +25,7 @@ _LISTED_ROUTERS = 100_000
 # Short kernel calls let the time limit and Ctrl-C through.
 _FAILURES_A_CALL = 2048
 _PAIRS_A_CALL = 128
+_WORTH_TWO_CORES = 1_500_000  # Failures times links.
 
 
 class Break(NamedTuple):
@@ -63,40 +66,49 @@ def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadl
     if not network.link_count:
         return Damage([], 0, 0, 0)
     carried_start = np.concatenate([[0], np.cumsum(np.bincount(fibers, minlength=network.fiber_count))])
-    room, counts = np.full(2, _LISTED_ROUTERS), np.zeros(3, np.int64)
+    room, totals = [_LISTED_ROUTERS] * 2, np.zeros(3, np.int64)
+    root = int(np.diff(network.logical_arcs[0]).argmax())  # The best-linked router is seldom cut off.
     arguments: tuple[Any, ...] = (
         *network.plant_arcs,
         *network.logical_arcs,
         network.routers,
         np.where(np.diff(start) > 0, -1, 0),
         carried_start,
-        failure_sweep.links_by_fiber(start, fibers, carried_start.copy()),
+        kernels.failure_sweep.links_by_fiber(start, fibers, carried_start.copy()),
         *table.flat,
-        room,
-        counts,
-        int(np.diff(network.logical_arcs[0]).argmax()),  # The best-linked router is seldom cut off.
     )
+
+    def swept(block: tuple[int, ...]) -> tuple[np.ndarray, ...]:
+        counts = np.zeros(3, np.int64)
+        own: tuple[Any, ...] = np.array(room), counts, root, *block
+        return counts, *kernels.failure_sweep.sweep(*arguments + own)
+
     breaks = []
-    for block in _blocks(table):
-        deadline.check()
-        rows, cut_off = failure_sweep.sweep(*(arguments + block))
+    for counts, rows, cut_off in side_by_side(swept, _blocks(table), deadline):
+        totals += counts
         members, begin = cut_off.reshape(-1, 2).tolist(), 0
         for a, b, least, end in rows.reshape(-1, 4).tolist():
             pieces = defaultdict(list)
             for router, piece in members[begin:end]:
                 pieces[piece].append(router)
-            breaks.append(Break(b if a < 0 else table.pair(a, b), list(pieces.values()), least))
+            found = Break(b if a < 0 else table.pair(a, b), list(pieces.values()), least)
+            if room[found.worse_than_need_be] > 0:  # Blocks side by side each had all the room.
+                room[found.worse_than_need_be] -= end - begin
+                breaks.append(found)
             begin = end
-    breaking, unavoidable, worse = counts.tolist()
+    breaking, unavoidable, worse = totals.tolist()
     return Damage(sorted(breaks), breaking, unavoidable, worse)
 
 
 def _blocks(table: FailureTable) -> Iterator[tuple[int, int, int, int]]:
-    for low in range(0, table.listed, _FAILURES_A_CALL):
-        yield -1, 0, low, min(low + _FAILURES_A_CALL, table.listed)
+    size = _FAILURES_A_CALL
+    if table.listed * table.network.link_count > _WORTH_TWO_CORES:
+        size = min(size, WORD * -(-table.listed // (2 * WORD)))
+    for low in range(0, table.listed, size):
+        yield -1, 0, low, min(low + size, table.listed)
     count = table.fiber_count if table.double else 0
-    for b_low in range(0, count, failure_sweep.WORD):
+    for b_low in range(0, count, WORD):
         log.info("checking pairs of fibers: %d%%", 100 * b_low**2 // count**2)
-        b_high = min(b_low + failure_sweep.WORD, count)
+        b_high = min(b_low + WORD, count)
         for a_low in range(0, b_high, _PAIRS_A_CALL):
             yield a_low, a_low + _PAIRS_A_CALL, b_low, b_high

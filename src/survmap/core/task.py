@@ -6,19 +6,24 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
+from operator import is_not
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
-from survmap.core.network import Route
+from survmap.core.network import Route, flattened
 from survmap.core.routing import RouteFinder
-from survmap.core.sweep import Damage, sweep
+from survmap.core.sweep import Damage, sweep_flat
 from survmap.model.result import Certificate
 
 if TYPE_CHECKING:
     from survmap.core.risks import Risks
+
+
+_HOPS_A_SPLICE = 300  # What splicing in one route costs.
 
 
 class Swept(NamedTuple):
@@ -50,6 +55,7 @@ class Task:
         self.best: Swept | None = None
         """The cheapest routes so far that passed a sweep of every failure, within the limits."""
         self._last: Swept | None = None
+        self._flat: tuple[Sequence[Route], np.ndarray, np.ndarray] | None = None
 
     @property
     def deadline(self) -> Deadline:
@@ -71,17 +77,30 @@ class Task:
     def sweep(self, routes: Sequence[Route], with_loads: bool = False) -> Damage:
         """Sweep every failure, and hold the routes if they are the best yet: a time limit returns them."""
         if (damage := self.known_damage(routes)) is None:
-            damage = sweep(self.table, routes, self.deadline)
+            damage = sweep_flat(self.table, *self.flattened(routes), self.deadline)
         survives = not (damage.worse_than_need_be if self.allow_unavoidable else damage.breaking)
         if damage.loads is None and (with_loads or (survives and self.allowed_gbps is not None)):
             needed = self.network.with_returns(routes, today=False)
             damage = replace(damage, loads=self.table.forwarding.loads(self.table, needed, self.deadline))
         self._last = Swept(tuple(routes), damage)
         if survives and self.carries(damage) and self._beats_best(routes):
-            in_reach = all(map(self.network.within_reach, range(len(routes)), routes))
+            in_reach = all(self.network.within_reach(k, routes[k]) for k in self.network.limited)
             if in_reach and all(routes) and not self.network.overloaded(routes):
                 self.best = self._last
         return damage
+
+    def flattened(self, routes: Sequence[Route]) -> tuple[np.ndarray, np.ndarray]:
+        """As `flattened`, but long stretches of routes that are as they were last time are only copied."""
+        before, start, fibers = self._flat or (routes, *flattened(routes))
+        changed = list(compress(range(len(routes)), map(is_not, routes, before)))
+        if len(changed) * _HOPS_A_SPLICE > len(fibers):
+            start, fibers = flattened(routes)
+        elif changed:
+            kept = np.split(fibers, start[np.add.outer(changed, [0, 1]).ravel()])
+            kept[1::2] = [np.array(routes[link], np.int64) for link in changed]
+            start, fibers = np.cumsum([0, *map(len, routes)]), np.concatenate(kept)
+        self._flat = tuple(routes), start, fibers
+        return start, fibers
 
     def carries(self, damage: Damage) -> bool:
         """Whether the loads are within what is allowed."""
@@ -107,18 +126,17 @@ class Task:
     @cached_property
     def cheapest(self) -> tuple[Route, ...]:
         """Each link's least costly route, with no regard to reach, channels or failures."""
-        routes = []
-        for link, today in enumerate(self.network.today):
-            self.deadline.check()
-            routes.append(today if today and self.objective == "changes" else self.finder.cheapest(link))
+        routes = self.finder.cheapest(self.deadline)
+        if self.objective == "changes":
+            return tuple(today or route for today, route in zip(self.network.today, routes, strict=True))
         return tuple(routes)
 
     @cached_property
     def start(self) -> tuple[Route, ...]:
         """The cheapest routes, but within reach wherever a route is."""
         routes = list(self.cheapest)
-        for link, route in enumerate(routes):
-            if not self.network.within_reach(link, route):
+        for link in self.network.limited:
+            if not self.network.within_reach(link, routes[link]):
                 self.deadline.check()
                 routes[link] = self.finder.find(link)
         return tuple(routes)
@@ -137,6 +155,8 @@ class Task:
         return int(bool(today) and route != today)
 
     def cost(self, routes: Sequence[Route]) -> float:
+        if self.objective == "hops":
+            return sum(map(len, routes))
         return sum(self.route_cost(link, route) for link, route in enumerate(routes))
 
 

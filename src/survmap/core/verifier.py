@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from survmap.core import kernels
 from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
-from survmap.core.kernels.failure_sweep import are_paths
 from survmap.core.network import Network, Route, flattened
 from survmap.core.sweep import Break, Damage, sweep_flat
 from survmap.model import wording
@@ -141,7 +141,9 @@ def checked_routes(
             routes.append(())
             faults[number] = f"its route has the unknown fiber {unknown}"
     start, fibers = flattened(routes)
-    valid = are_paths(network.fiber_array, network.link_array, network.node_count, start, fibers)
+    valid = kernels.failure_sweep.are_paths(
+        network.fiber_array, network.link_array, network.node_count, start, fibers
+    )
     for number in np.flatnonzero(~valid).tolist():
         link = links[number]
         broken = f"its route is not a loop-free path from {link.source} to {link.target}"

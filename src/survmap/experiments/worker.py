@@ -1,5 +1,6 @@
 """The process in which runs happen, so that a crash or a hang costs one row and no more."""
 
+import importlib
 import os
 import pickle
 import queue
@@ -55,14 +56,17 @@ _warm: set[str] = set()
 
 def _warm_up(method: object) -> None:
     """Keep imports and first-call costs out of the first run's time."""
+    from survmap.core.kernels import compile_all
     from survmap.model.problem import MappingProblem
     from survmap.planning.solving import solve
 
     name = method if isinstance(method, str) else "shortest-path"
     if name not in _warm:
         _warm.add(name)
+        compile_all()
         ring = [(0, 1), (1, 2), (2, 0)]
         solve(MappingProblem.from_edges(ring, ring), name)
+        importlib.import_module("survmap.exact.bound")
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from survmap.core.cuts import Cut
+from survmap.core.failures import FailureTable, Hits
 from survmap.core.network import Route
 from survmap.core.sweep import Damage
 from survmap.core.task import Task
@@ -15,16 +16,38 @@ if TYPE_CHECKING:
     from survmap.heuristics.load_watch import LoadWatch
 
 
+_MOST_FOR_A_LONE_LINK = 400
+
+
+class _LazyHits(dict[int, Hits]):
+    """On a large problem the search looks at few links, and the sets of all would be most of its memory."""
+
+    def __init__(self, table: FailureTable, routes: list[Route]) -> None:
+        self._table, self._routes = table, routes
+
+    def __missing__(self, link: int) -> Hits:
+        self[link] = hits = self._table.hits(self._routes[link])
+        return hits
+
+
 class CutPool:
-    """Cuts are numbered as they are added. Unavoidable damage never counts as breaking a cut."""
+    """Cuts are numbered as they are added. Unavoidable damage never counts as breaking a cut.
+
+    Without `checked`, a cut is taken to hold until one of its links moves or a sweep finds it broken.
+    """
 
     def __init__(
-        self, task: Task, routes: Sequence[Route], cuts: Iterable[Cut], with_channels: bool = True
+        self,
+        task: Task,
+        routes: Sequence[Route],
+        cuts: Iterable[Cut],
+        with_channels: bool = True,
+        checked: bool = True,
     ) -> None:
         self.network = network = task.network
         self.table = task.table
         self.routes = list(routes)
-        self.hits = [self.table.hits(route) for route in task.deadline.watching(routes)]
+        self.hits = _LazyHits(self.table, self.routes)
         self.cuts: list[Cut] = []
         self.cuts_of: list[list[int]] = [[] for _ in routes]
         self.broken: dict[int, list[int]] = {}
@@ -33,7 +56,7 @@ class CutPool:
         """How many cuts each failure breaks."""
         self.loads: LoadWatch | None = None
         """Set once the search is to keep the traffic within limits."""
-        self._known: set[tuple[int, ...]] = set()
+        self._numbers: dict[tuple[int, ...], int] = {}
         self.spare = network.channels.copy()
         self.carried: list[set[int]] = []
         if network.has_channels and with_channels:
@@ -43,23 +66,25 @@ class CutPool:
                 for fiber in route:
                     self.carried[fiber].add(link)
         for cut in cuts:
-            task.deadline.check()
             self._add(cut)
+        for number in range(len(self.cuts) if checked else 0):
+            task.deadline.check()
+            self._recheck(number)
 
     def _add(self, cut: Cut) -> None:
-        if cut.links in self._known or not cut.links:
-            return
-        self._known.add(cut.links)
-        for link in cut.links:
-            self.cuts_of[link].append(len(self.cuts))
-        self.cuts.append(cut)
-        self._recheck(len(self.cuts) - 1)
+        if cut.links and cut.links not in self._numbers:
+            self._numbers[cut.links] = number = len(self.cuts)
+            for link in cut.links:
+                self.cuts_of[link].append(number)
+            self.cuts.append(cut)
 
     def learn(self, damage: Damage) -> None:
         """Add the cuts that a sweep found broken."""
         for piece in damage.avoidable_pieces():
             self.table.deadline.check()
-            self._add(Cut.around(self.network, piece))
+            self._add(cut := Cut.around(self.network, piece))
+            if cut.links and self._numbers[cut.links] not in self.broken:
+                self._recheck(self._numbers[cut.links])
         if self.loads and damage.loads:
             self.loads.learn(damage.loads)
 
@@ -112,6 +137,8 @@ class CutPool:
         own = self.table.at_ends(link)
         for cut in self.table.deadline.watching(self.cuts_of[link]):
             others = [self.hits[other] for other in self.cuts[cut].links if other != link]
+            if not others and self.table.listed > _MOST_FOR_A_LONE_LINK:
+                continue  # Every failure threatens it alike.
             if failures := self.table.killers(others):
                 yield cut, failures.difference(own) if own else failures
 

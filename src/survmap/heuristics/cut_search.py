@@ -32,6 +32,7 @@ class CutSearch:
     def __init__(self, task: Task, pool: CutPool) -> None:
         self.task = task
         self.pool = pool
+        self.first = tuple(pool.routes)
         self.sweep_seconds = 0.0
         self.step = task.finder.unit * (_CHANGE_IN_HOPS / 2 if task.objective == "changes" else 2)
         self.forget()

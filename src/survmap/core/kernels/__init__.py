@@ -1,51 +1,9 @@
-"""Numba kernels, cached on disk where there is a place to write.
+"""Numba kernels. Each has one source, which small problems run as plain Python, with the same result.
 
-Their signatures are declared, so they are compiled or loaded on import, before any clock starts.
+Reach a kernel as `kernels.module.name` at each call: compiling replaces the modules.
 """
 
-import logging
-from collections.abc import Callable
-from functools import cache
-from typing import Any, TypeVar
+from survmap.core.kernels import failure_sweep, route_search, spreading
+from survmap.core.kernels.compiling import compile_all, prepare
 
-from numba import njit
-from numba.core import event
-
-log = logging.getLogger("survmap")
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def kernel(signature: str | None = None) -> Callable[[Function], Function]:
-    def compiled(function: Function) -> Any:
-        return njit(signature, cache=_can_cache(), nogil=True)(function)
-
-    return compiled
-
-
-@cache
-def _can_cache() -> bool:
-    try:
-        njit(cache=True)(lambda: None)  # It looks for a folder at once, and compiles nothing.
-    except RuntimeError:
-        log.warning("no folder can hold the compiled kernels: set NUMBA_CACHE_DIR to compile them only once")
-        return False
-    return True
-
-
-class _CompileNotice(event.Listener):
-    """Numba sends no event when it loads a kernel from its cache."""
-
-    announced = False
-
-    def on_start(self, event: Any) -> None:
-        ours = event.data["dispatcher"].py_func.__module__.startswith(__name__)
-        if ours and not self.announced and _can_cache():
-            self.announced = True
-            log.warning("compiling the kernels; this happens once and takes a few seconds")
-
-    def on_end(self, event: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _CompileNotice())
+__all__ = ["compile_all", "failure_sweep", "prepare", "route_search", "spreading"]

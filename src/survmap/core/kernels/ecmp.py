@@ -10,7 +10,7 @@ import heapq
 
 import numpy as np
 
-from survmap.core.kernels import kernel
+from survmap.core.kernels.compiling import kernel
 
 _INTS, _REALS, _TABLE, _COUNTS = "int64[::1]", "float64[::1]", "float64[:, ::1]", "int32[:, ::1]"
 GRAPH = f"Tuple((uint32[::1], uint32[:, ::1], {_REALS}, int64[:, ::1]))"

@@ -5,12 +5,15 @@ then gives each router the failures in which it stays joined to the root. Only t
 miss a bit are looked at further. A graph is `(start, arcs)`, with (neighbour, edge) in each arc.
 """
 
+from typing import Any
+
 import numpy as np
 
-from survmap.core.kernels import kernel
+from survmap.core.kernels.compiling import kernel
 
 WORD = 64
 _ALL = -1
+_ONE: Any = np.int64(1)  # Python's own 1 would not wrap round in the last bit.
 _INTS, _PAIRS = "int64[::1]", "int64[:, ::1]"
 
 
@@ -195,8 +198,8 @@ def sweep(
         word_alive, lit = routed.copy(), np.full(len(carried_start) - 1, _ALL)
         for b in range(low, high):
             for fiber in dark[dark_start[b] : dark_start[b + 1]]:
-                lit[fiber] &= ~(1 << (b - low))
-                darken(fiber, 1 << (b - low), carried_start, carried, word_alive)
+                lit[fiber] &= ~(_ONE << (b - low))
+                darken(fiber, _ONE << (b - low), carried_start, carried, word_alive)
         for a in range(a_low, min(a_high, high - 1)):
             alive, plant_alive = word_alive.copy(), lit.copy()
             if a >= 0:
@@ -207,7 +210,7 @@ def sweep(
             for router in work[3, :missed]:
                 suspects |= ~work[0, router]
             for b in range(max(low, a + 1), high):
-                bit = 1 << (b - low)
+                bit = _ONE << (b - low)
                 if not suspects & bit:
                     continue
                 parted = label(start, arcs, alive, bit, missed, work)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from survmap.core.kernels import kernel
+from survmap.core.kernels.compiling import kernel
 from survmap.core.kernels.ecmp import GRAPH, STATE, Arrays, mend
 
 _SPLIT = 10.0  # The harm of losing traffic that could be carried.

@@ -6,8 +6,11 @@ routers)`: what each takes down. In a row of risks, -1 stands for none.
 
 import numpy as np
 
-from survmap.core.kernels import kernel
-from survmap.core.kernels.failure_sweep import WORD, darken, flood, label, unlabel
+from survmap.core import kernels
+from survmap.core.kernels.compiling import kernel
+
+kernels.compile_all()
+from survmap.core.kernels.failure_sweep import WORD, darken, flood, label, unlabel  # noqa: E402
 
 _ALL = -1
 _INTS, _ROWS = "int64[::1]", "int64[:, ::1]"

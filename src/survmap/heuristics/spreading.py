@@ -1,0 +1,43 @@
+"""A start for the search, in which few routers have all their links on one fiber.
+
+Nearly all that shortest routes break on a large problem is of this kind, and a kernel mends it far sooner.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from survmap.core import kernels
+from survmap.core.network import Route
+from survmap.core.task import Task
+
+_ROUTERS_A_CALL = 1024  # Short kernel calls let the time limit and Ctrl-C through.
+_LONGEST_DETOUR = 30  # In typical fibers. The search takes on those that need more.
+
+
+def spread_start(task: Task) -> tuple[Route, ...]:
+    network, routes = task.network, list(task.start)
+    if task.objective == "changes" or not all(routes) or not routes:
+        return task.start
+    start, store = task.flattened(routes)
+    spans, top = np.column_stack([start[:-1], start[1:]]), len(store)
+    least = np.add.reduceat(task.fiber_costs[store], start[:-1])
+    least[np.array(network.pinned)] = least[network.limited] = -1
+    given = task.finder.plant, (*network.logical_arcs, spans), network.link_array, least
+    store = np.concatenate([store, np.empty(top // 2, np.int64)])
+    for routers in _batches(task, network.routers):
+        store, top = kernels.spreading.spread(*given, store, top, routers, _LONGEST_DETOUR * task.finder.unit)
+    for links in _batches(task, np.flatnonzero(spans[:, 0] != start[:-1])):
+        store, top = kernels.spreading.shorten(*given, store, top, links)
+    moved = np.flatnonzero(spans[:, 0] != start[:-1])
+    for link, route in zip(
+        moved.tolist(), network.routes_in(store[start[-1] : top], spans[moved] - start[-1]), strict=True
+    ):
+        routes[link] = route
+    return tuple(routes)
+
+
+def _batches(task: Task, numbers: np.ndarray) -> Iterator[np.ndarray]:
+    for low in range(0, len(numbers), _ROUTERS_A_CALL):
+        task.deadline.check()
+        yield numbers[low : low + _ROUTERS_A_CALL]
