@@ -143,7 +143,8 @@ def test_an_install_with_nowhere_to_write(tmp_path):
     (home := tmp_path / "home").touch()
     settings = {key: value for key, value in os.environ.items() if not key.startswith(("NUMBA", "XDG"))}
     code = (
-        "import survmap.core.kernels.route_search as k; print(k.__file__, len(k.cheapest_route.signatures))"
+        "from survmap.core import kernels; kernels.compile_all(); k = kernels.route_search;"
+        "print(k.__file__, len(k.route_into.signatures))"
     )
     ran = python(code, env={**settings, "HOME": str(home), "PYTHONPATH": str(tmp_path)})
     assert ran.stdout.split() == [str(package / "core" / "kernels" / "route_search.py"), "1"]

@@ -22,7 +22,7 @@ def test_a_deadline_at_any_step_keeps_the_incumbent(method, objective, monkeypat
     problem = problem.replace(
         links=[survmap.Link(k.id, k.source, k.target, route=today[k.id]) for k in problem.links]
     )
-    clock, clean, sweep = {}, [], task.sweep
+    clock, clean, sweep = {}, [], task.sweep_flat
 
     def now():
         clock["looks"] += 1
@@ -30,8 +30,8 @@ def test_a_deadline_at_any_step_keeps_the_incumbent(method, objective, monkeypat
             clock["time"] += 1e6
         return clock["time"]
 
-    def watched(table, routes, deadline):
-        damage = sweep(table, routes, deadline)
+    def watched(*arguments):
+        damage = sweep(*arguments)
         clean.append(not damage.breaking)
         return damage
 
@@ -41,7 +41,7 @@ def test_a_deadline_at_any_step_keeps_the_incumbent(method, objective, monkeypat
         return survmap.solve(problem, method, objective=objective, time_limit=1000)
 
     monkeypatch.setattr("survmap.core.deadline.monotonic", now)
-    monkeypatch.setattr(task, "sweep", watched)
+    monkeypatch.setattr(task, "sweep_flat", watched)
     solved(10**9)
     looks, kept = clock["looks"], 0
     for last in [*range(min(looks, 120)), *range(120, looks, 1 + looks // 25), looks - 1]:

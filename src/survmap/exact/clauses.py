@@ -1,7 +1,8 @@
 """The model's rows as clauses for CaDiCaL, where only feasibility is asked.
 
 Paths that cannot be kept apart are refuted this way up to hundreds of times faster than by branch
-and bound. Channels and reach are sums, which clauses express poorly, and stay with HiGHS.
+and bound. Channels and reach are sums, which clauses express poorly. Channels stay with HiGHS. Reach
+only narrows each link's arcs, and routes that are still too long are ruled out one at a time.
 """
 
 import math
@@ -17,6 +18,7 @@ from survmap.exact.program import Solution
 
 _CONFLICTS_A_SLICE = 1000  # Between looks at the clock.
 _MOST_SLICES = 200
+_MOST_SOLVES_WITHOUT_SUMS = 40
 
 
 class Unsuited(Exception):
@@ -30,7 +32,8 @@ class ClauseProgram:
         self._deadline = deadline
         self._solver = Cadical195()
         self._variables: list[int] = []
-        self._top = 0
+        self._top = self._solves = 0
+        self._drops_sums = False
 
     def binary(self, cost: float = 0) -> int:
         self._top += 1
@@ -51,7 +54,8 @@ class ClauseProgram:
     ) -> None:
         self._deadline.check()
         if weights is not None:
-            raise Unsuited
+            self._drops_sums = True
+            return
         # -x = (not x) - 1
         negated = [-variable for variable in minus]
         literals = [*plus, *negated]
@@ -73,7 +77,10 @@ class ClauseProgram:
             self._top = max(self._top, counter.nv)
             self._solver.append_formula(counter.clauses)
 
-    def solve(self) -> Solution:
+    def solve(self, start: Iterable[tuple[int, int]] = ()) -> Solution:
+        self._solves += 1
+        if self._drops_sums and self._solves > _MOST_SOLVES_WITHOUT_SUMS:
+            raise Unsuited
         self._solver.set_phases([-variable for variable in self._variables])  # Favours short routes.
         for _ in range(_MOST_SLICES):
             self._deadline.check()

@@ -1,8 +1,9 @@
 """Grow the model by what its last solution broke: cuts, failures, channels and reach."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import combinations
+from typing import TYPE_CHECKING
 
 import igraph
 
@@ -11,8 +12,12 @@ from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
 from survmap.core.task import Task
 from survmap.exact.clauses import ClauseProgram, Unsuited
+from survmap.exact.corridors import Corridor
 from survmap.exact.model import FlowModel, Relaxed
 from survmap.exact.program import Program
+
+if TYPE_CHECKING:
+    from survmap.exact.narrowing import Narrowing
 
 # Up to this many (link, fiber) pairs, one overloaded fiber brings every link into the model.
 _SMALL_MODEL = 30_000
@@ -20,21 +25,26 @@ _SMALL_MODEL = 30_000
 
 class _Generation:
     def __init__(
-        self, task: Task, outside: Sequence[Route], program: Program, with_channels: bool = True
+        self,
+        task: Task,
+        outside: Sequence[Route],
+        program: Program,
+        with_channels: bool = True,
+        corridor: Corridor | None = None,
     ) -> None:
         self._task = task
         self._with_channels = with_channels
         self._protected: set[Cut] = set()
         self._cliques: set[tuple[int, ...]] = set()
-        self._model = FlowModel(task, outside, program)
+        self._model = FlowModel(task, outside, program, corridor)
 
-    def solve(self) -> Relaxed:
+    def solve(self, start: Sequence[Route] | None = None) -> Relaxed:
         pairs = sorted(cut.links for cut in self._protected if len(cut.links) == 2)
         for clique in igraph.Graph(pairs).maximal_cliques(min=3, max_results=len(pairs) + 1):
             if (links := tuple(sorted(clique))) not in self._cliques:
                 self._cliques.add(links)
                 self._model.keep_apart(links)
-        return self._model.solve()
+        return self._model.solve(start)
 
     def protect(self, cut: Cut, failures: Iterable[int] = ()) -> None:
         """Protect the cut from every listed failure, and from the pairs among `failures`."""
@@ -51,6 +61,12 @@ class _Generation:
                 for half in combinations(cut.links[1:] if len(cut.links) == 4 else cut.links, 2):
                     self._model.forbid_halves(cut, half)
         self._model.protect(cut, [failure for failure in failures if failure >= listed])
+
+    def bring_in(self, tied: Mapping[int, Sequence[Cut]]) -> None:
+        """Protect the cuts tied to each link of the model, and to the links that those bring."""
+        while cuts := [c for k in self._model.links for c in tied.get(k, ()) if c not in self._protected]:
+            for cut in dict.fromkeys(cuts):
+                self.protect(cut)
 
     def grow(self, routes: Sequence[Route], cuts: Iterable[Cut]) -> bool:
         """Add what these routes break of the cuts and the limits. False where they break nothing."""
@@ -113,23 +129,23 @@ def _satisfy(generation: _Generation, cuts: Sequence[Cut], routes: Sequence[Rout
     return routes
 
 
-def tighten(task: Task, likely: Iterable[Cut]) -> Iterator[Relaxed]:
-    """Solutions of ever tighter relaxations, which start from the `likely` cuts.
+def tighten(task: Task, narrowing: "Narrowing") -> Iterator[Relaxed]:
+    """Solutions of ever tighter relaxations.
 
     Unless time runs out, the last one is infeasible or breaks nothing, and is then the optimum.
     """
-    generation = _Generation(task, task.cheapest, _highs(task, minimise=True))
-    cuts = dict.fromkeys(likely)
-    routes: Sequence[Route] = task.cheapest
+    routes, cuts = narrowing.outside, dict.fromkeys(narrowing.likely)
+    generation = _Generation(task, routes, _highs(task, minimise=True), corridor=narrowing.corridor)
     while True:
         pieces = task.sweep(routes).avoidable_pieces()
-        known, cuts = cuts, cuts | dict.fromkeys(Cut.around(task.network, piece) for piece in pieces)
+        cuts |= dict.fromkeys(Cut.around(task.network, piece) for piece in pieces)
         if not generation.grow(routes, cuts):
+            yield Relaxed(optimal=True, routes=list(routes), lower_bound=task.cost(routes))
             return
-        if routes is task.cheapest:
-            for cut in known:
-                generation.protect(cut)
-        relaxed = generation.solve()
+        for cut in narrowing.likely if routes is narrowing.outside else ():
+            generation.protect(cut)
+        generation.bring_in(narrowing.tied)
+        relaxed = generation.solve(task.best and task.best.routes)
         yield relaxed
         if relaxed.routes is None or not relaxed.optimal:
             return

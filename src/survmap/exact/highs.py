@@ -38,11 +38,14 @@ class _QuietHighs(Highs):
         self._solver_model = highspy.Highs()
         self._solver_model.setOptionValue("output_flag", False)
 
-    def run(self, options: dict[str, Any], report: Callable[[_Found], None]) -> _Found:
+    def run(self, options: dict[str, Any], start: dict[int, int], report: Callable[[_Found], None]) -> _Found:
         highs = self._solver_model
         for name, value in options.items():
             if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise ValueError(f"HiGHS refuses the option {name}")
+
+        if start:
+            highs.setSolution(len(start), np.array([*start], np.int32), np.array([*start.values()], float))
 
         def improved(event: Any) -> None:
             report(("stopped", event.data_out.mip_dual_bound, _ones(event.data_out.mip_solution)))
@@ -126,7 +129,7 @@ class HighsProgram:
         self._solver.add_constraints(self._new_rows)
         self._new_variables, self._new_rows, self._new_terms = [], [], 0
 
-    def solve(self) -> Solution:
+    def solve(self, start: Iterable[tuple[Variable, int]] = ()) -> Solution:
         if self._contradiction:
             return Solution(infeasible=True)
         if not len(self._model.binaries):
@@ -137,10 +140,12 @@ class HighsProgram:
             self._model.cost = Objective(expr=LinearExpression(list(self._costs)))
             self._solver.set_objective(self._model.cost)
             self._costs_set = len(self._costs)
+        column = {id(variable): number for number, variable in enumerate(self._columns)}
+        known = {column[id(variable)]: value for variable, value in start}
         # Presolve has called feasible models infeasible, so only a run without it is believed.
-        if self._minimise and not (solution := self._run(presolve="on")).infeasible:
+        if self._minimise and not (solution := self._run(known, presolve="on")).infeasible:
             return solution
-        return self._run(presolve="off")
+        return self._run(known, presolve="off")
 
     def _time_left(self) -> float:
         """Less the time that it will take to free the model."""
@@ -149,7 +154,7 @@ class HighsProgram:
             raise TimeUp
         return left
 
-    def _run(self, presolve: str) -> Solution:
+    def _run(self, start: dict[int, int], presolve: str) -> Solution:
         left = self._time_left()
         options = {
             "presolve": presolve,
@@ -160,7 +165,7 @@ class HighsProgram:
         }
         # On a large model HiGHS can overrun its own limit by many seconds.
         end, bound, ones = isolated(
-            lambda report: self._solver.run(options, report), Deadline(left + _OVERRUN_SECONDS)
+            lambda report: self._solver.run(options, start, report), Deadline(left + _OVERRUN_SECONDS)
         )
         if end == "infeasible":
             return Solution(infeasible=True)

@@ -5,14 +5,18 @@ optimum is a lower bound.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import igraph
+import numpy as np
 
 from survmap.core.cuts import Cut
+from survmap.core.failures import Hits
 from survmap.core.network import Route
 from survmap.core.task import Task
+from survmap.exact.corridors import Corridor, by_reach
 from survmap.exact.program import Program, Variable
 
 
@@ -27,18 +31,29 @@ class Relaxed:
 
 
 class FlowModel:
-    """Links outside the model keep their `outside` route. A pinned link is never inside."""
+    """Links outside the model keep their `outside` route. A pinned link is never inside.
 
-    def __init__(self, task: Task, outside: Sequence[Route], program: Program) -> None:
+    A link has variables only for the arcs of its `corridor`: by default, those within its reach.
+    """
+
+    def __init__(
+        self, task: Task, outside: Sequence[Route], program: Program, corridor: Corridor | None = None
+    ) -> None:
         self._task = task
         self._network = task.network
         self._table = task.table
         self._outside = outside
         self._program = program
-        # A binary for each direction of each fiber: source to target, and back.
-        self._flows: dict[int, list[tuple[Variable, ...]]] = {}
+        self._corridor = corridor or by_reach(task.network)
+        # By link, fiber and way: 0 from the fiber's source to its target, and 1 back.
+        self._flows: dict[int, dict[int, dict[int, Variable]]] = {}
+        self._exposed: dict[int, Hits] = {}
         self._sharing: dict[frozenset[int], Variable] = {}
         self._hits: dict[tuple[int, int], Sequence[Variable]] = {}
+
+    @property
+    def links(self) -> list[int]:
+        return list(self._flows)
 
     def add_links(self, links: Iterable[int]) -> None:
         for link in links:
@@ -50,43 +65,60 @@ class FlowModel:
         source, target = network.link_ends[link]
         counts_changes = self._task.objective == "changes"
         costs = [0.0] * network.fiber_count if counts_changes else self._task.fiber_costs.tolist()
-        self._flows[link] = flows = [(program.binary(cost), program.binary(cost)) for cost in costs]
-        for node in range(network.node_count):
+        flows = self._flows[link] = {}
+        for fiber, way in np.argwhere(self._corridor(link)).tolist():
+            tail, head = network.fiber_ends[fiber][way], network.fiber_ends[fiber][1 - way]
+            if head != source and tail != target:
+                flows.setdefault(fiber, {})[way] = program.binary(costs[fiber])
+        for node in sorted({source, target}.union(*(network.fiber_ends[fiber] for fiber in flows))):
             supply = (node == source) - (node == target)
             leaving, entering = self._arcs(link, node, leaving=True), self._arcs(link, node, leaving=False)
             program.require(leaving, entering, least=supply, most=supply)
-            if supply:
-                program.require(entering if node == source else leaving, most=0)
         if network.reach[link] < math.inf:
-            arcs = [arc for pair in flows for arc in pair]
-            program.require(arcs, weights=network.km.repeat(2).tolist(), most=network.reach[link])
+            weights = [float(network.km[fiber]) for fiber, ways in flows.items() for _ in ways]
+            arcs = [arc for ways in flows.values() for arc in ways.values()]
+            program.require(arcs, weights=weights, most=network.reach[link])
         if counts_changes and network.today[link]:
             moved = program.binary(cost=1)
             for arc in self._arcs_along(link, network.today[link]):
-                program.require([moved, arc], least=1)
+                program.require([moved, *arc], least=1)
+
+    def _on(self, links: Iterable[int], fiber: int) -> list[Variable]:
+        return [arc for link in links for arc in self._flows[link].get(fiber, {}).values()]
+
+    def _arc(self, link: int, fiber: int, way: int) -> list[Variable]:
+        """Its variable, or none."""
+        ways = self._flows[link].get(fiber, {})
+        return [ways[way]] if way in ways else []
 
     def _arcs(self, link: int, node: int, leaving: bool) -> list[Variable]:
-        flows, ends = self._flows[link], self._network.fiber_ends
-        return [flows[fiber][(ends[fiber][0] == node) != leaving] for fiber in self._network.fibers_at[node]]
+        ends, fibers = self._network.fiber_ends, self._network.fibers_at[node]
+        return [arc for f in fibers for arc in self._arc(link, f, (ends[f][0] == node) != leaving)]
 
-    def _arcs_along(self, link: int, route: Route) -> list[Variable]:
-        arcs, here = [], self._network.link_ends[link][0]
+    def _arcs_along(self, link: int, route: Route) -> Iterator[list[Variable]]:
+        here = self._network.link_ends[link][0]
         for fiber in route:
             ends = self._network.fiber_ends[fiber]
-            arcs.append(self._flows[link][fiber][ends[0] != here])
+            yield self._arc(link, fiber, ends[0] != here)
             here = ends[ends[0] == here]
-        return arcs
+
+    def _exposure(self, link: int) -> Hits:
+        """The listed failures that could take the link down."""
+        if link not in self._exposed:
+            self._exposed[link] = self._table.hits(tuple(self._flows.get(link, self._network.today[link])))
+        return self._exposed[link]
 
     def _hit(self, link: int, failure: int) -> Sequence[Variable]:
         """Variables whose sum is at least 1 where the failure takes the link down, and can be 0 or 1."""
         if failure < self._table.fiber_count:
-            return self._flows[link][failure]
+            return self._on([link], failure)
         if (link, failure) not in self._hits:
             fibers, nodes = self._table.members(failure)
-            causes: list[Sequence[Variable]] = [self._flows[link][fiber] for fiber in fibers]
+            causes: list[Sequence[Variable]] = [self._on([link], fiber) for fiber in fibers]
             causes += [self._arcs(link, node, leaving=False) for node in nodes]
-            if len(causes) == 1:
-                self._hits[link, failure] = causes[0]
+            causes = [cause for cause in causes if cause]
+            if len(causes) <= 1:
+                self._hits[link, failure] = causes[0] if causes else []
             else:
                 self._hits[link, failure] = hit = [self._program.indicator()]
                 for cause in causes:
@@ -97,42 +129,38 @@ class FlowModel:
         """Require that each of the failures leaves one of the cut's links up."""
         network, table = self._network, self._table
         self.add_links(cut.links)
+        at_risk = Counter(failure for link in cut.links for failure in self._exposure(link))
         for failure in failures:
+            if failure < table.listed and len(cut.links) - at_risk[failure] > table.double:
+                continue
             self._task.deadline.check()
-            if not cut.must_survive(table, failure, self._task.allow_unavoidable):
+            if not (needed := cut.links_needed(table, failure, self._task.allow_unavoidable)):
                 continue
             stranded, dark = table.stranded(failure), table.dark_fibers(failure)
             viable = [link for link in cut.links if link not in stranded]
             movable = [link for link in viable if not network.pinned[link]]
-            needed = 1 + self._any_second_fiber_counts(cut, failure)
             needed -= sum(network.pinned[k] and set(dark).isdisjoint(network.today[k]) for k in viable)
             if needed > 0:
                 hits = [variable for link in movable for variable in self._hit(link, failure)]
                 self._program.require(hits, most=len(movable) - needed)
-
-    def _any_second_fiber_counts(self, cut: Cut, failure: int) -> bool:
-        """If so, this fiber must spare two links: a second cut would take the last one."""
-        table = self._table
-        if not table.double or failure >= table.fiber_count:
-            return False
-        return not self._task.allow_unavoidable or all(
-            cut.must_survive(table, table.pair(failure, second), allow_unavoidable=True)
-            for second in table.bridges_without(failure)
-        )
 
     def keep_apart(self, links: Sequence[int]) -> None:
         """One row a fiber for links of which every two form a cut. It is far tighter than a row a pair."""
         movable = [link for link in links if not self._network.pinned[link]]
         self.add_links(movable)
         for fiber in range(self._network.fiber_count):
-            if not self._table.stranded(fiber):
-                self._program.require([arc for link in movable for arc in self._flows[link][fiber]], most=1)
+            if len(arcs := self._on(movable, fiber)) > 1 and not self._table.stranded(fiber):
+                self._program.require(arcs, most=1)
         self.limit_transit(movable)
 
     def limit_transit(self, links: Sequence[int]) -> None:
         """Links that may share no fiber each take two to pass a node, so an odd fiber there is of no use."""
         network = self._network
-        for node, fibers in enumerate(network.fibers_at):
+        reached = {
+            node for link in links for fiber in self._flows[link] for node in network.fiber_ends[fiber]
+        }
+        for node in sorted(reached):
+            fibers = network.fibers_at[node]
             passing = [link for link in links if node not in network.link_ends[link]]
             room = len(fibers) - (len(links) - len(passing))
             if room % 2 and room < 2 * len(passing) and not any(map(self._table.stranded, fibers)):
@@ -151,8 +179,8 @@ class FlowModel:
         if links not in self._sharing:
             self._sharing[links] = shared = self._program.binary()
             for fiber in range(self._network.fiber_count):
-                arcs = [arc for link in links for arc in self._flows[link][fiber]]
-                self._program.require(arcs, [shared], most=len(links) - 1)
+                if all(fiber in self._flows[link] for link in links):
+                    self._program.require(self._on(links, fiber), [shared], most=len(links) - 1)
         return self._sharing[links]
 
     def limit_channels(self, fibers: Iterable[int]) -> None:
@@ -162,19 +190,22 @@ class FlowModel:
         spare = (network.channels - network.loads(pinned)).tolist()
         for fiber in fibers:
             if spare[fiber] < len(self._flows):
-                self._program.require(
-                    [a for flows in self._flows.values() for a in flows[fiber]], most=spare[fiber]
-                )
+                self._program.require(self._on(self._flows, fiber), most=spare[fiber])
 
     def limit_reach(self, link: int, too_long: Route) -> None:
         """Bring the link in. Also rule out this route, which the solver's tolerance might let pass."""
         self.add_links([link])
-        arcs = [] if self._network.pinned[link] else self._arcs_along(link, too_long)
-        self._program.require(arcs, most=len(arcs) - 1)
+        steps = [] if self._network.pinned[link] else list(self._arcs_along(link, too_long))
+        self._program.require([arc for step in steps for arc in step], most=len(steps) - 1)
 
-    def solve(self) -> Relaxed:
-        """The bound holds where the outside routes are the cheapest ones."""
-        solution = self._program.solve()
+    def _values(self, routes: Sequence[Route]) -> Iterator[tuple[Variable, int]]:
+        for link, flows in self._flows.items():
+            taken = {id(arc) for step in self._arcs_along(link, routes[link]) for arc in step}
+            yield from ((arc, id(arc) in taken) for ways in flows.values() for arc in ways.values())
+
+    def solve(self, start: Sequence[Route] | None = None) -> Relaxed:
+        """The bound holds where the outside routes can be no cheaper. `start` is a known mapping."""
+        solution = self._program.solve(self._values(start) if start else ())
         if solution.infeasible:
             return Relaxed(infeasible=True)
         task, routes, bound = self._task, None, None
@@ -193,7 +224,7 @@ class FlowModel:
     def _route(self, link: int, chosen: frozenset[int]) -> Route:
         """A path within the link's flow, which may hold stray cycles too."""
         network, flows = self._network, self._flows[link]
-        used = [fiber for fiber, pair in enumerate(flows) if id(pair[0]) in chosen or id(pair[1]) in chosen]
+        used = [fiber for fiber, ways in flows.items() if not chosen.isdisjoint(map(id, ways.values()))]
         today = network.today[link]
         stays = self._task.objective == "changes" and today and set(today).issubset(used)
         if stays and network.within_reach(link, today):

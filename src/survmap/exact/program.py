@@ -34,4 +34,5 @@ class Program(Protocol):
     ) -> None:
         """least <= sum(weights * plus) - sum(minus) <= most."""
 
-    def solve(self) -> Solution: ...
+    def solve(self, start: Iterable[tuple[Variable, int]] = ()) -> Solution:
+        """`start` gives some binaries the values of a known solution."""

@@ -16,9 +16,11 @@ from survmap.core.verifier import violation_of
 from survmap.heuristics.best_effort import least_damage
 from survmap.heuristics.cut_pool import CutPool
 from survmap.heuristics.cut_search import CutSearch
-from survmap.heuristics.polish import fewest_changes, polish
+from survmap.heuristics.polish import fewest_changes
+from survmap.heuristics.spreading import spread_start
 from survmap.model.result import Certificate
-from survmap.planning import proof, structure
+from survmap.planning import bottlenecks, proof, structure
+from survmap.planning.cheapening import cheapen
 
 _PATIENCE = 300
 _SHORTENING_SHARE = 0.08  # Of a time limit, kept for making the routes short.
@@ -46,10 +48,11 @@ def conclude(decision: Decision, effort: int = 1) -> Outcome:
         return unmet
     if decision.mapped and search.task.risks:
         return _least_downtime(search, search.task.risks, effort)
+    if decision.mapped and search.task.objective == "changes":
+        bound = _fewest_moves(search)
+        return Outcome(fewest_changes(search, bound, effort), lower_bound=bound)
     if decision.mapped:
-        bound = _lower_bound(search)
-        cheapen = fewest_changes if search.task.objective == "changes" else polish
-        return Outcome(cheapen(search, bound, effort), lower_bound=bound)
+        return cheapen(search, effort)
     return Outcome(least_damage(search), certificate=decision.certificate)
 
 
@@ -92,12 +95,12 @@ def watch_loads(search: CutSearch, gbps: np.ndarray) -> None:
 
 
 def new_search(task: Task, routes: Sequence[Route]) -> CutSearch:
-    return CutSearch(task, CutPool(task, routes, single_router_cuts(task.network)))
+    return CutSearch(task, CutPool(task, routes, single_router_cuts(task.network), checked=False))
 
 
 def decide(task: Task, start: Sequence[Route] | None = None, shrink: bool = True) -> Decision:
     """Structural proofs, then the search, then ever larger models of the cuts where it stalls."""
-    decision = Decision(search := new_search(task, start or task.start))
+    decision = Decision(search := new_search(task, start or spread_start(task)))
     deadline = task.deadline
     try:
         damage = search.sweep()
@@ -122,11 +125,16 @@ def _search_or_refute(search: CutSearch, shrink: bool) -> Certificate | None:
     task, pool = search.task, search.pool
     patience = _PATIENCE * (10 if task.network.has_channels else 1)
     size = 1
+    if task.network.has_channels:
+        if search.settle(_PATIENCE):
+            return None
+        if certificate := structure.thin_cut(task, pool) or bottlenecks.from_flows(task):
+            return certificate
     while not search.settle(patience):
         if certificate := structure.thin_cut(task, pool):
             return certificate
         crowded = task.network.has_channels and search.tolls.max() > search.step
-        if crowded and (certificate := structure.crowded_fibers(task, search.tolls)):
+        if crowded and (certificate := bottlenecks.from_tolls(task, search.tolls)):
             return certificate
         heaviest = search.heaviest_cuts()
         for _ in range(4):
@@ -143,11 +151,9 @@ def _search_or_refute(search: CutSearch, shrink: bool) -> Certificate | None:
     return None
 
 
-def _lower_bound(search: CutSearch) -> float:
-    """For the fewest changes: broken cuts that share no link each need a move of their own."""
+def _fewest_moves(search: CutSearch) -> float:
+    """A lower bound: broken cuts that share no link each need a move of their own."""
     task = search.task
-    if task.objective != "changes":
-        return task.least_cost
     today = task.network.today
     hits = [task.table.hits(route) for route in task.start]
     taken = {link for link, route in enumerate(task.start) if route != today[link]}

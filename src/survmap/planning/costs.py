@@ -4,16 +4,24 @@ import importlib
 from collections.abc import Sequence
 from contextlib import suppress
 
+from survmap.core import kernels
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
 from survmap.core.task import Task
+from survmap.model.problem import MappingProblem
 from survmap.model.result import Verdict
 
 _ESTIMATE_GRACE_SECONDS = 0.5
 
 
-def load_kernels(objective: str, max_utilization: float | None) -> None:
-    """Those that only some work needs, before its clock starts."""
+def load_kernels(
+    problem: MappingProblem, models: Sequence[str], objective: str, max_utilization: float | None
+) -> None:
+    """Those that this work needs, before its clock starts."""
+    nodes, fibers = len(problem.nodes), len(problem.fibers)
+    failures = fibers + len(problem.srlgs) * ("span" in models) + nodes * ("node" in models)
+    failures += fibers * fibers // 2 * ("double" in models)
+    kernels.prepare(nodes + len(problem.links), failures, ahead=True)
     if objective == "utilization" or max_utilization is not None:
         importlib.import_module("survmap.heuristics.relief")
     if objective == "downtime":

@@ -6,18 +6,21 @@ from contextlib import suppress
 
 from survmap.core.cuts import Cut, single_router_cuts
 from survmap.core.deadline import TimeUp
-from survmap.core.network import Route
 from survmap.core.task import Outcome, Task
+from survmap.exact.bound import rounded_up
 from survmap.exact.generation import tighten
+from survmap.exact.narrowing import Narrowing, narrowed
 from survmap.exact.written_out import every_cut, small_cuts, solve_written_out
-from survmap.heuristics.polish import polish
+from survmap.heuristics.cut_search import CutSearch
 from survmap.model.errors import SurvmapError
 from survmap.model.result import Certificate
-from survmap.planning.auto import conclude, decide
+from survmap.planning.auto import Decision, conclude, decide
+from survmap.planning.cheapening import closed, mended, new_bound, raise_bound, shortest_near
 
 log = logging.getLogger("survmap")
 
 _ILP_MOST_ROWS = 400_000
+_MOST_BOUND_WORK = 3_000_000
 _POLISH_EFFORT = 3  # A good incumbent saves whole solves.
 
 
@@ -59,26 +62,35 @@ def exact(task: Task) -> Outcome:
     """The optimum, by adding cuts and links as they are needed; at the time limit, a mapping and a bound."""
     decision = decide(task)
     search = decision.search
-    likely = [search.pool.cuts[cut] for cut in search.stalls]
-    outcome = conclude(decision, _POLISH_EFFORT)
-    if not decision.mapped or outcome.routes is None or outcome.lower_bound is None:
+    if not decision.mapped:
+        return conclude(decision)
+    if task.objective == "changes" or task.max_utilization is not None:
+        narrowing = Narrowing(task.cheapest, [search.pool.cuts[cut] for cut in search.stalls])
+        outcome = conclude(decision, _POLISH_EFFORT)
+    else:
+        outcome, narrowing = _priced(search)
+    if outcome.routes is None or outcome.lower_bound is None:
         return outcome
-    best, bound = outcome.routes, outcome.lower_bound or 0
-    if task.cost(best) > bound:
-        with suppress(TimeUp):
-            for relaxed in tighten(task, likely):
-                bound = max(bound, relaxed.lower_bound or 0)
-                if relaxed.routes is not None and task.cost(best) > bound:
-                    # Mending a relaxed solution gives a mapping close to it, or the optimum itself.
-                    search.pool.adopt(relaxed.routes)
-                    search.forget()
-                    if search.settle(patience=50) and _within_reach(task, search.pool.routes):
-                        best = min(best, polish(search, bound, _POLISH_EFFORT), key=task.cost)
-                log.info("exact: cost %.10g, lower bound %.10g", task.cost(best), bound)
-                if task.cost(best) <= bound:
-                    break
+    best, bound = outcome.routes, outcome.lower_bound
+    with suppress(TimeUp):
+        for relaxed in () if closed(task.cost(best), bound) else tighten(task, narrowing):
+            bound = max(bound, rounded_up(task, relaxed.lower_bound or 0))
+            if relaxed.routes is not None and not closed(task.cost(best), bound):
+                # Mending a relaxed solution gives a mapping close to it, or the optimum itself.
+                best = min(best, mended(search, relaxed.routes, bound, _POLISH_EFFORT) or best, key=task.cost)
+            log.info("exact: cost %.10g, lower bound %.10g", task.cost(best), bound)
+            if closed(task.cost(best), bound):
+                break
     return Outcome(best, lower_bound=bound)
 
 
-def _within_reach(task: Task, routes: Sequence[Route]) -> bool:
-    return all(task.network.within_reach(link, route) for link, route in enumerate(routes))
+def _priced(search: CutSearch) -> tuple[Outcome, Narrowing]:
+    """The best that prices can do, and what they leave open."""
+    task = search.task
+    if closed(task.cost(search.pool.routes), task.least_cost):
+        return conclude(Decision(search, mapped=True)), Narrowing(task.cheapest, [])
+    bound = new_bound(search)
+    with task.until(task.deadline.shifted(-min(task.deadline.remaining, 1e9) / 3)):
+        raise_bound(search, bound, _MOST_BOUND_WORK)
+    best = shortest_near(search, bound, _POLISH_EFFORT)
+    return Outcome(best, lower_bound=bound.value), narrowed(task, bound, best)

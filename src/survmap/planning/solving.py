@@ -62,13 +62,10 @@ def solve(
     >>> solve(MappingProblem.from_edges(ring, ring))
     <Result: survivable by auto, cost 3, lower bound 3>
     """
-    load_kernels(objective, max_utilization)
-    started = time.monotonic()
     check_max_utilization(max_utilization)
-    check_settings(method, objective, seed, time_limit, options or {})
-    deadline = Deadline(None if time_limit is None else time_limit - (time.monotonic() - started))
     if not isinstance(problem, MappingProblem):
         raise SurvmapError(f"expected a MappingProblem, not {shown(problem)}: load_problem reads a file")
+    check_settings(method, objective, seed, time_limit, options or {})
     if objective == "km":
         require_lengths(problem.fibers, "the objective km", problem.account)
     if objective == "utilization" or max_utilization is not None:
@@ -78,6 +75,8 @@ def solve(
     if failures is None:
         own_model = method_named(method).own_model if isinstance(method, str) else None
         failures = [*problem.failures, own_model] if own_model else problem.failures
+    load_kernels(problem, failure_models(failures), objective, max_utilization)
+    started, deadline = time.monotonic(), Deadline(time_limit)
     table = FailureTable(Network(problem), failure_models(failures))
     task = Task(table, objective, allow_unavoidable, int(seed), deadline)
     task.max_utilization = max_utilization or task.max_utilization

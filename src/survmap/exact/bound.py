@@ -1,0 +1,139 @@
+"""A Lagrangian lower bound on hops or kilometres.
+
+Each limit that a relaxed routing breaks gets a price, and the bound is then one cheapest route a link.
+Any prices give a true bound; the linear relaxation's duals give the best.
+"""
+
+import math
+import random
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from survmap.core.cuts import Cut
+from survmap.core.network import Route
+from survmap.core.task import Task
+from survmap.exact.mixture import Limit, Mixture, Prices
+
+_PAIRS_A_CUT = 12  # In one round.
+_DRAWS = 2  # Of whole routes from the mixture, that must show no new cut before the bound is final.
+
+
+class Bound:
+    """`known` is a survivable mapping within the limits, and `cuts` are those to look at first."""
+
+    def __init__(self, task: Task, known: Sequence[Route], cuts: Iterable[Cut]) -> None:
+        self._task, self._rng = task, random.Random(task.seed)
+        self._mixture = Mixture(task, known)
+        self._cuts_of: list[list[Cut]] = [[] for _ in known]
+        self._cuts: dict[tuple[int, ...], Cut] = {}
+        self._unchecked: dict[Cut, None] = {}
+        self._exposure: dict[int, dict[int, float]] = {}
+        self.cut_of: dict[Limit, Cut] = {}
+        self.prices: Prices | None = None
+        self.work = 0
+        self.learn(cuts)
+
+    @property
+    def value(self) -> float:
+        return rounded_up(self._task, self.prices.bound) if self.prices else self._task.least_cost
+
+    def learn(self, cuts: Iterable[Cut]) -> None:
+        for cut in cuts:
+            if self._cuts.setdefault(cut.links, cut) is cut:
+                self._unchecked[cut] = None
+                for link in cut.links:
+                    self._cuts_of[link].append(cut)
+
+    def routes(self, drawn: bool = False) -> list[Route]:
+        """Whole routes from the mixture: each link's heaviest, or one drawn by its share."""
+        return [
+            self._rng.choices([*mixed], [*mixed.values()])[0]
+            if drawn and len(mixed) > 1
+            else max(mixed, key=mixed.__getitem__)
+            for mixed in self._mixture.shares
+        ]
+
+    def rounds(self) -> Iterator[None]:
+        """Each raises the bound or tightens the relaxation. They end when nothing can."""
+        mixture, new_routes = self._mixture, False
+        while self._tightened(look_further=not new_routes) or new_routes:
+            for link in mixture.solve():
+                self._exposure.pop(link, None)
+                self._unchecked.update(dict.fromkeys(self._cuts_of[link]))
+            prices, new_routes = mixture.price()
+            if self.prices is None or prices.bound >= self.prices.bound:
+                self.prices = prices
+            new_routes = new_routes and rounded_up(self._task, mixture.value) > self.value * (1 + 1e-8)
+            self.work += mixture.size
+            yield
+
+    def _tightened(self, look_further: bool) -> bool:
+        task, mixture = self._task, self._mixture
+        limits = [*self._broken_limits(), *mixture.crowded()]
+        for draw in range(1 + _DRAWS * look_further):
+            if draw and limits:
+                break
+            pieces = task.sweep(self.routes(drawn=draw > 0)).avoidable_pieces()
+            self.learn(Cut.around(task.network, piece) for piece in task.deadline.watching(pieces))
+            limits += self._broken_limits()
+        return mixture.add(limits)
+
+    def _broken_limits(self) -> Iterator[Limit]:
+        cuts, self._unchecked = self._unchecked, {}
+        for cut in self._task.deadline.watching(cuts):
+            for limit in self._broken_at(cut):
+                self.cut_of[limit] = cut
+                yield limit
+
+    def _broken_at(self, cut: Cut) -> Iterator[Limit]:
+        table = self._task.table
+        exposures = [self._exposure_of(link) for link in cut.links]
+        if table.double:
+            counts = Counter(failure for exposure in exposures for failure in exposure)
+            suspects = {failure for failure, count in counts.items() if count >= len(exposures) - 1}
+        else:
+            suspects = set(exposures[0]).intersection(*exposures[1:])
+        for failure in sorted(suspects):
+            spared = sum(1 - exposure.get(failure, 0) for exposure in exposures)
+            if spared < 1 + table.double - 1e-6 and spared < (needed := self._needed(cut, failure)) - 1e-6:
+                yield self._limit(cut, failure, needed)
+        if table.double:
+            mixtures = [self._mixture.shares[link] for link in cut.links]
+            heaviest = [table.hits(max(mixed, key=mixed.__getitem__)) for mixed in mixtures]
+            for pair in islice(sorted(f for f in table.killers(heaviest) if f >= table.listed), _PAIRS_A_CUT):
+                dark = set(table.dark_fibers(pair))
+                spared = sum(share for m in mixtures for route, share in m.items() if dark.isdisjoint(route))
+                if spared < self._needed(cut, pair) - 1e-6:
+                    yield self._limit(cut, pair, 1)
+
+    def _needed(self, cut: Cut, failure: int) -> int:
+        return cut.links_needed(self._task.table, failure, self._task.allow_unavoidable)
+
+    def _limit(self, cut: Cut, failure: int, needed: int) -> Limit:
+        stranded = self._task.table.stranded(failure)
+        viable = tuple(link for link in cut.links if link not in stranded)
+        return Limit(failure, viable, len(viable) - needed)
+
+    def _exposure_of(self, link: int) -> dict[int, float]:
+        """The share of the link that each listed failure takes down."""
+        if link not in self._exposure:
+            exposure = self._exposure[link] = {}
+            for route, share in self._mixture.shares[link].items():
+                for failure in self._task.table.hits(route):
+                    exposure[failure] = exposure.get(failure, 0) + share
+        return self._exposure[link]
+
+
+def cost_step(task: Task) -> int:
+    """All mappings' costs differ by multiples of this. Where the plant has no odd ring, detours are even."""
+    return (
+        0 if task.objective == "km" else 1 + (task.objective == "hops" and task.network.plant.is_bipartite())
+    )
+
+
+def rounded_up(task: Task, bound: float) -> float:
+    """The least cost at or above a bound that was worked out in floating point."""
+    excess = max(0, bound * (1 - 1e-11) - task.least_cost)
+    step = cost_step(task)
+    return task.least_cost + (step * math.ceil(excess / step - 1e-4) if step else excess)

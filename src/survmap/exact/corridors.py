@@ -1,0 +1,29 @@
+"""The arcs that a link can use at all. An arc is a fiber and a way: 0 from its source, 1 from its target."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from survmap.core.network import Network
+
+
+def cheapest_through(network: Network, link: int, weights: np.ndarray) -> np.ndarray:
+    """For each arc, the least weight of a walk that takes it, from the link's source to its target."""
+    before, after = np.array(
+        network.plant.distances(network.link_ends[link], weights=weights.tolist()), float
+    )
+    return before[network.fiber_array] + weights[:, None] + after[network.fiber_array[:, ::-1]]
+
+
+def within_reach(network: Network, link: int) -> np.ndarray:
+    return cheapest_through(network, link, network.km) <= network.reach[link] * (1 + 1e-12)
+
+
+Corridor = Callable[[int], np.ndarray]
+"""For a link, which arcs it may use."""
+
+
+def by_reach(network: Network) -> Corridor:
+    everywhere = np.ones((network.fiber_count, 2), bool)
+    return lambda link: everywhere if network.reach[link] == math.inf else within_reach(network, link)

@@ -1,0 +1,179 @@
+"""The linear relaxation over routes: each link takes a mixture of those found so far."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from survmap.core.failures import Hits
+from survmap.core.network import Route, flattened
+from survmap.core.task import Task
+from survmap.exact.linear import LinearProgram
+from survmap.exact.pricing import Pricer
+
+_DUST = 1e-7
+
+
+class Limit(NamedTuple):
+    """The failure may take down at most `room` of these links. None stands for all: a fiber's channels."""
+
+    failure: int
+    links: tuple[int, ...] | None
+    room: int
+
+
+class _Column(NamedTuple):
+    number: int
+    cost: float
+    hits: Hits
+
+
+@dataclass(frozen=True)
+class Prices:
+    """A price on each limit, and what follows from them.
+
+    No mapping costs less than `bound`, plus what each link's priced route costs above its `least`.
+    """
+
+    bound: float
+    limits: dict[Limit, float]
+    charges: dict[int, dict[int, float]]
+    tolls: np.ndarray
+    least: dict[int, float]
+
+
+class Mixture:
+    """Links that no limit concerns stay outside, on their cheapest routes.
+
+    The routes of `known` must meet every limit. Otherwise give `overflow_cost`, at which all fibers
+    together may have one channel more.
+    """
+
+    def __init__(self, task: Task, known: Sequence[Route], overflow_cost: float | None = None) -> None:
+        self._task, self._known, self._pricer = task, known, Pricer(task)
+        self._program = LinearProgram()
+        self._overflow = [] if overflow_cost is None else [self._program.add_column(overflow_cost, [])]
+        self._columns: dict[int, dict[Route, _Column]] = {}
+        self._link_rows: dict[int, int] = {}
+        self.limits: dict[Limit, int] = {}
+        self._limits_of: dict[int, dict[int, list[int]]] = defaultdict(dict)
+        self._channel_rows: dict[int, int] = {}
+        self._priced: dict[int, tuple[object, float]] = {}
+        self._duals: list[float] = []
+        self.value, self.overflow = task.least_cost, 0.0
+        self.shares: list[dict[Route, float]] = [{route: 1.0} for route in task.cheapest]
+
+    @property
+    def size(self) -> int:
+        return self._program.rows
+
+    def add(self, limits: Iterable[Limit]) -> bool:
+        """False where none is new."""
+        task, new = self._task, [limit for limit in dict.fromkeys(limits) if limit not in self.limits]
+        links = {link for limit in new for link in limit.links or ()}
+        if full := {limit.failure for limit in new if limit.links is None}:
+            links.update(link for link, route in enumerate(task.cheapest) if not full.isdisjoint(route))
+        for link in (entering := sorted(links - self._columns.keys())):
+            self._link_rows[link], self._columns[link] = self._program.add_row(1, 1, []), {}
+        for link in task.deadline.watching(entering):
+            for route in dict.fromkeys([task.cheapest[link], self._known[link]]):
+                self._add_route(link, route)
+        for limit in task.deadline.watching(new):
+            self._add_limit(limit)
+        return bool(new)
+
+    def _add_limit(self, limit: Limit) -> None:
+        causes = self._causes(limit.failure)
+        columns = [
+            column.number
+            for link in (self._columns if limit.links is None else limit.links)
+            for column in self._columns[link].values()
+            if not column.hits.isdisjoint(causes)
+        ]
+        slack = self._overflow if limit.links is None else []
+        weights = [1.0] * len(columns) + [-1.0] * len(slack)
+        self.limits[limit] = row = self._program.add_row(-math.inf, limit.room, columns + slack, weights)
+        if limit.links is None:
+            self._channel_rows[limit.failure] = row
+        for link in limit.links or ():
+            self._limits_of[link].setdefault(limit.failure, []).append(row)
+
+    def _causes(self, failure: int) -> tuple[int, ...]:
+        table = self._task.table
+        return (failure,) if failure < table.listed else table.dark_fibers(failure)
+
+    def _add_route(self, link: int, route: Route) -> None:
+        hits, cost = self._task.table.hits(route), self._task.route_cost(link, route)
+        rows = [self._link_rows[link], *(self._channel_rows[f] for f in route if f in self._channel_rows)]
+        for failure, numbers in self._limits_of[link].items():
+            if not hits.isdisjoint(self._causes(failure)):
+                rows += numbers
+        self._columns[link][route] = _Column(self._program.add_column(cost, rows), cost, hits)
+
+    def solve(self) -> list[int]:
+        """Returns the links whose mixture changed."""
+        value, shares, self._duals = self._program.solve(self._task.deadline)
+        self.value, self.overflow = value + self._outside_cost(), sum(shares[k] for k in self._overflow)
+        changed = []
+        for link, columns in self._columns.items():
+            mixed = {route: shares[c.number] for route, c in columns.items() if shares[c.number] > _DUST}
+            if mixed != self.shares[link]:
+                self.shares[link] = mixed
+                changed.append(link)
+        return changed
+
+    def _outside_cost(self) -> float:
+        cheapest = self._task.cheapest
+        return self._task.least_cost - sum(columns[cheapest[k]].cost for k, columns in self._columns.items())
+
+    def price(self) -> tuple[Prices, bool]:
+        """The last solution's prices, and whether they brought a new route in."""
+        task, duals = self._task, self._duals
+        limits = {limit: -duals[row] for limit, row in self.limits.items() if duals[row] < -_DUST}
+        tolls = np.zeros(task.network.fiber_count)
+        charges: dict[int, dict[int, float]] = {link: {} for link in self._columns}
+        for limit, price in limits.items():
+            if limit.links is None:
+                tolls[limit.failure] = price
+            for link in limit.links or ():
+                charges[link][limit.failure] = charges[link].get(limit.failure, 0) + price
+        tolled = {limit.failure: price for limit, price in limits.items() if limit.links is None}
+        before = self._program.columns
+        for link, own in task.deadline.watching(charges.items()):
+            if self._priced.get(link, (None,))[0] != (own, tolled):
+                self._priced[link] = (own, tolled), self._least_price(link, own, tolled, tolls)
+        least = {link: price for link, (_, price) in self._priced.items()}
+        bound = (
+            self._outside_cost() + sum(least.values()) - sum(k.room * price for k, price in limits.items())
+        )
+        return Prices(bound, limits, charges, tolls, least), self._program.columns > before
+
+    def _least_price(
+        self, link: int, charges: dict[int, float], tolled: dict[int, float], tolls: np.ndarray
+    ) -> float:
+        dues = [(self._causes(failure), due) for failure, due in [*charges.items(), *tolled.items()]]
+        columns = self._columns[link]
+        known = min(
+            column.cost + sum(due for causes, due in dues if not column.hits.isdisjoint(causes))
+            for column in columns.values()
+        )
+        if self._task.network.pinned[link] or known <= columns[self._task.cheapest[link]].cost:
+            return known
+        least, route = self._pricer.cheapest(link, charges, tolls, known)
+        if route and route not in columns:
+            self._add_route(link, route)
+        return least
+
+    def crowded(self) -> list[Limit]:
+        """The fibers that the mixture loads past their channels."""
+        network = self._task.network
+        if not network.has_channels:
+            return []
+        routes, shares = zip(*(entry for mixed in self.shares for entry in mixed.items()), strict=True)
+        start, fibers = flattened(routes)
+        loads = np.bincount(fibers, np.repeat(shares, np.diff(start)), network.fiber_count)
+        over = np.flatnonzero(loads > network.channels + self.overflow + 1e-6).tolist()
+        return [Limit(fiber, None, int(network.channels[fiber])) for fiber in over]

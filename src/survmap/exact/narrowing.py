@@ -1,0 +1,72 @@
+"""What the prices leave for the integer program to decide: few links, and few arcs for each."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import igraph
+import numpy as np
+
+from survmap.core.cuts import Cut
+from survmap.core.network import Route
+from survmap.core.task import Task
+from survmap.exact.bound import Bound, cost_step
+from survmap.exact.corridors import Corridor, by_reach, cheapest_through
+from survmap.exact.mixture import Prices
+from survmap.exact.pricing import Pricer
+
+
+@dataclass(frozen=True)
+class Narrowing:
+    """Links that priced cuts tie together form a cluster. Where a cluster's routes in the best mapping meet
+    its own bound, they are its `outside` routes, until a link of it enters the model and brings `tied` cuts.
+    """
+
+    outside: Sequence[Route]
+    likely: Sequence[Cut]
+    corridor: Corridor | None = None
+    tied: Mapping[int, Sequence[Cut]] = field(default_factory=dict)
+
+
+def narrowed(task: Task, bound: Bound, best: Sequence[Route]) -> Narrowing:
+    if (prices := bound.prices) is None:
+        return Narrowing(task.cheapest, [])
+    priced = [(limit, limit.links) for limit in prices.limits if limit.links]
+    corridor = _corridor(task, prices, task.cost(best))
+    if prices.tolls.any():  # A toll ties every link.
+        return Narrowing(task.cheapest, [bound.cut_of[limit] for limit, _ in priced], corridor)
+    ties = igraph.Graph(len(best), [(links[0], link) for _, links in priced for link in links])
+    cluster = ties.connected_components().membership
+    gaps: dict[int, float] = defaultdict(float)
+    cuts: dict[int, list[Cut]] = defaultdict(list)
+    for link, route in enumerate(best):
+        gaps[cluster[link]] += task.route_cost(link, route) - _least(task, prices, link)
+    for limit, links in priced:
+        gaps[cluster[links[0]]] += limit.room * prices.limits[limit]
+        cuts[cluster[links[0]]].append(bound.cut_of[limit])
+    tolerance = 0.999 * cost_step(task) or 1e-12 * task.least_cost
+    unsettled = {number for number, gap in gaps.items() if gap > tolerance}
+    return Narrowing(
+        [task.cheapest[link] if cluster[link] in unsettled else route for link, route in enumerate(best)],
+        [cut for number in sorted(unsettled) for cut in cuts[number]],
+        corridor,
+        {link: cuts[number] for link, number in enumerate(cluster)},
+    )
+
+
+def _least(task: Task, prices: Prices, link: int) -> float:
+    return prices.least.get(link, task.route_cost(link, task.cheapest[link]))
+
+
+def _corridor(task: Task, prices: Prices, cost: float) -> Corridor:
+    """The arcs that the prices leave to any mapping of at most this cost."""
+    slack, pricer, in_reach = cost * (1 + 1e-9) - prices.bound + 1e-9, Pricer(task), by_reach(task.network)
+
+    def arcs(link: int) -> np.ndarray:
+        penalty, groups = pricer.split(link, prices.charges.get(link, {}), prices.tolls)
+        through = cheapest_through(task.network, link, task.fiber_costs + penalty)
+        for group, charge in groups.items():
+            through[list(task.table.dark_fibers(group))] += charge
+        return (through <= _least(task, prices, link) + slack) & in_reach(link)
+
+    return arcs

@@ -1,0 +1,82 @@
+"""From a survivable mapping to a short one, with a bound on how short any can be."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from survmap.core.deadline import TimeUp
+from survmap.core.network import Route
+from survmap.core.task import Outcome
+from survmap.heuristics.cut_search import CutSearch
+from survmap.heuristics.polish import polish
+
+if TYPE_CHECKING:
+    from survmap.exact.bound import Bound
+
+_BOUND_WORK = 25_000  # Rows of the relaxation, summed over its rounds.
+_SMALL_GAP = 0.003  # Worth only a sixth of that.
+_LARGE_HOPS = 20_000
+_GAP_LEFT_WHEN_LARGE = 0.05
+
+
+def cheapen(search: CutSearch, effort: int) -> Outcome:
+    """The search's pool must hold survivable routes."""
+    task, routes = search.task, list(search.pool.routes)
+    cost, least = task.cost(routes), task.least_cost
+    if cost <= least:
+        return Outcome(routes, lower_bound=least)
+    if effort == 1 and sum(map(len, routes)) > _LARGE_HOPS and cost < least * (1 + _GAP_LEFT_WHEN_LARGE):
+        # Here a better bound would take longer than the solve, and the search's start is as good as polished.
+        return Outcome(polish(search, max(least, task.cost(search.first)), effort), lower_bound=least)
+    if task.goal != task.objective:
+        return Outcome(polish(search, least, effort))
+    bound = new_bound(search)
+    with task.until(task.deadline.shifted(-min(task.deadline.remaining, 1e9) / 2)):
+        raise_bound(search, bound, _BOUND_WORK * effort**2)
+    return Outcome(shortest_near(search, bound, effort), lower_bound=bound.value)
+
+
+def new_bound(search: CutSearch) -> "Bound":
+    from survmap.exact.bound import Bound  # Only a gap waits for HiGHS to load.
+
+    return Bound(search.task, list(search.pool.routes), search.pool.cuts)
+
+
+def raise_bound(search: CutSearch, bound: "Bound", most_work: float) -> None:
+    with suppress(TimeUp):
+        for _ in bound.rounds():
+            cost = search.task.cost(_best(search))
+            near = bound.value > cost * (1 - _SMALL_GAP)
+            if closed(cost, bound.value) or bound.work > most_work / (6 if near else 1):
+                break
+
+
+def shortest_near(search: CutSearch, bound: "Bound", effort: int) -> Sequence[Route]:
+    """Polish the best mapping, and then the relaxation's routes, mended."""
+    task, best = search.task, _best(search)
+    with suppress(TimeUp):
+        search.pool.adopt(best)
+        best = polish(search, bound.value, effort)
+        if task.cost(best) > bound.value * (1 + 1e-4 / effort) and bound.prices:
+            best = min(best, mended(search, bound.routes(), bound.value, effort) or best, key=task.cost)
+    return best
+
+
+def mended(search: CutSearch, relaxed: Sequence[Route], bound: float, effort: int) -> Sequence[Route] | None:
+    """Survivable routes close to those of a relaxation, if the search finds some."""
+    task = search.task
+    search.pool.adopt(
+        [r if task.network.within_reach(k, r) else task.start[k] for k, r in enumerate(relaxed)]
+    )
+    search.forget()
+    return polish(search, bound, effort) if search.settle(patience=50) else None
+
+
+def closed(cost: float, bound: float) -> bool:
+    return bound >= cost * (1 - 1e-10)  # Sums of kilometres differ in their last digits.
+
+
+def _best(search: CutSearch) -> Sequence[Route]:
+    """Any sweep may have passed routes better than the pool's."""
+    task = search.task
+    return task.best.routes if task.best and task.carries(task.best.damage) else search.pool.routes

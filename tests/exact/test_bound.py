@@ -1,0 +1,112 @@
+"""Lower bounds, the arcs that prices rule out, and proofs about channels, against brute force."""
+
+import dataclasses
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+import truth
+
+import survmap
+from survmap import MappingProblem, solve
+from survmap.core.cuts import single_router_cuts
+from survmap.core.deadline import Deadline
+from survmap.core.failures import FailureTable
+from survmap.core.network import Network
+from survmap.core.task import Task
+from survmap.exact.bound import Bound
+from survmap.exact.narrowing import narrowed
+from survmap.exact.pricing import Pricer
+from survmap.planning import bottlenecks, programs
+
+
+def task_for(problem, objective="hops", allow_unavoidable=False):
+    return Task(FailureTable(Network(problem), problem.failures), objective, allow_unavoidable, 0, Deadline())
+
+
+def numbered(task, mapping):
+    return [task.network.numbered(mapping[link.id]) for link in task.network.problem.links]
+
+
+@pytest.mark.parametrize("limits", [False, True])
+@pytest.mark.parametrize("failures", truth.MODELS, ids=",".join)
+def test_every_round_gives_a_true_bound_and_keeps_the_optimum_in_its_corridor(failures, limits):
+    raised = 0
+    for seed in range(60):
+        problem = truth.tiny_problem(seed, failures, limits)
+        objective, allow = ("hops", "km")[seed % 2], seed % 3 > 0
+        result = solve(problem, objective=objective, allow_unavoidable=allow)
+        if not result.survivable:
+            continue
+        best, task = truth.optimum(problem, objective, allow), task_for(problem, objective, allow)
+        assert result.lower_bound <= best + 1e-9
+        routes = numbered(task, result.mapping)
+        bound = Bound(task, routes, single_router_cuts(task.network))
+        for _ in bound.rounds():
+            assert bound.value <= best + 1e-9, seed
+            corridor = narrowed(task, bound, routes).corridor
+            assert all(corridor(link)[list(route)].any(axis=1).all() for link, route in enumerate(routes))
+        raised += bound.value > task.least_cost
+    assert raised
+
+
+def test_a_group_is_paid_for_once_however_it_is_crossed():
+    for seed in range(60):
+        problem, rng = truth.tiny_problem(seed, ("span", "node", "double"), most_nodes=7), random.Random(seed)
+        task = task_for(problem, "km")
+        table = task.table
+        charges = {f: rng.uniform(0, 9) for f in [*rng.sample(range(table.listed), 6), table.pair(0, 1)]}
+        routes = map(task.network.numbered, truth.routes_of(problem, problem.links[0]))
+        prices = {
+            route: task.network.length(route)
+            + sum(due for f, due in charges.items() if set(route) & set(table.dark_fibers(f)))
+            for route in routes
+        }
+        least, route = Pricer(task).cheapest(0, charges, np.zeros(table.fiber_count), 1e6)
+        assert least == pytest.approx(min(prices.values())) == pytest.approx(prices[route])
+
+
+@pytest.mark.parametrize(
+    ("failures", "seed"), [("link", 0), ("link", 1), ("node", 2), ("span", 3), ("span", 4)]
+)
+def test_exact_equals_the_written_out_program_from_rough_prices_too(failures, seed, monkeypatch):
+    problem = survmap.generate(routers=8, degree=3, ducts=4, failures=[failures], seed=seed)
+    optimum = solve(problem, "ilp", allow_unavoidable=True)
+    for work in (0, 60, math.inf):
+        monkeypatch.setattr(programs, "_MOST_BOUND_WORK", work)
+        result = solve(problem, "exact", allow_unavoidable=True)
+        assert result.status == optimum.status
+        assert not result.survivable or result.cost == result.lower_bound == optimum.cost
+
+
+def test_exact_proves_a_lattice_on_which_prices_leave_a_gap():
+    problem = survmap.generate("lattice", nodes=100, seed=2)
+    found, proved = solve(problem), solve(problem, "exact")
+    assert found.lower_bound < proved.lower_bound == proved.cost <= found.cost
+
+
+def test_flows_refute_only_what_cannot_be_routed_within_the_channels():
+    refuted = 0
+    for seed in range(150):
+        problem = truth.tiny_problem(seed, ["link"])
+        channels = {fiber.id: 1 + (seed + n) % 2 for n, fiber in enumerate(problem.fibers)}
+        problem = problem.replace(
+            fibers=[dataclasses.replace(f, channels=channels[f.id]) for f in problem.fibers]
+        )
+        if certificate := bottlenecks.from_flows(task_for(problem)):
+            refuted += 1
+            assert survmap.check_certificate(problem, certificate)
+            for routes in itertools.product(*(truth.routes_of(problem, link) for link in problem.links)):
+                used = [fiber for route in routes for fiber in route]
+                assert any(used.count(fiber) > most for fiber, most in channels.items())
+    assert refuted > 10
+
+
+def test_channels_can_be_too_few_though_no_cut_of_the_plant_shows_it():
+    """K(2,3), with a link between each two nodes of one side: four links of two hops on six fibers."""
+    plant = MappingProblem.from_edges(truth.pairs("AX AY AZ BX BY BZ"), truth.pairs("AB XY YZ ZX"))
+    problem = plant.replace(fibers=[dataclasses.replace(fiber, channels=1) for fiber in plant.fibers])
+    certificate = bottlenecks.from_flows(task_for(problem))
+    assert "need 8 channels" in certificate.reason and "only 6" in certificate.reason
