@@ -144,9 +144,9 @@ def test_a_platform_with_no_fork_gives_the_same_answer(monkeypatch):
 def test_a_solver_that_ignores_its_limit_is_ended_and_what_it_found_is_kept(found_one, monkeypatch):
     run = highs._QuietHighs.run
 
-    def overrun(self, options, report):
+    def overrun(self, *arguments):
         if found_one:
-            run(self, options, report)
+            run(self, *arguments)
         time.sleep(3600)
 
     monkeypatch.setattr(highs._QuietHighs, "run", overrun)
@@ -161,5 +161,5 @@ def test_a_failed_solver_is_named_and_proves_nothing(fault, monkeypatch, caplog)
     monkeypatch.setattr(highs._QuietHighs, "run", fault)
     problem = survmap.generate()
     assert solve(problem, "ilp-relax").note.startswith("The solver failed")
-    result = solve(problem, "exact")
+    result = solve(survmap.generate("lattice", nodes=100, seed=2), "exact")  # Prices leave a gap here.
     assert result.survivable and result.lower_bound < result.cost and "the solver failed" in caplog.text

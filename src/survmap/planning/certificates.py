@@ -12,7 +12,7 @@ from survmap.model.problem import MappingProblem
 from survmap.model.result import Certificate
 from survmap.model.traffic import require_traffic
 from survmap.model.validation import failure_models
-from survmap.planning import structure
+from survmap.planning import bottlenecks, structure
 
 
 def check_certificate(
@@ -38,7 +38,7 @@ def check_certificate(
     try:
         if structure.unroutable_link(task) or structure.overloaded_anyway(task):
             return True
-        if certificate.bottleneck and structure.bottleneck_holds(task, certificate):
+        if certificate.bottleneck and bottlenecks.bottleneck_holds(task, certificate):
             return True
         return satisfy(task, cuts, task.start) is None
     except TimeUp:

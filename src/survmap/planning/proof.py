@@ -11,7 +11,6 @@ from survmap.core.cuts import Cut
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
 from survmap.core.task import Task
-from survmap.exact.generation import satisfy
 from survmap.heuristics.cut_pool import CutPool
 from survmap.heuristics.cut_search import CutSearch
 from survmap.model import wording
@@ -33,6 +32,8 @@ def witness(
     search = CutSearch(task, CutPool(task, start, cuts, with_channels))
     if search.run(_WITNESS_PATIENCE * (16 if with_channels else min(len(cuts), 4))):
         return search.pool.routes
+    from survmap.exact.generation import satisfy  # Only a proof waits for its solvers to load.
+
     log.info("proof: a model of %d cuts", len(cuts))
     return satisfy(task, cuts, search.pool.routes, with_channels=with_channels)
 

@@ -1,17 +1,12 @@
 """Proofs of infeasibility that need no model."""
 
-import numpy as np
-
 from survmap.core.cuts import Cut
 from survmap.core.network import without_edges
-from survmap.core.routing import RouteFinder
 from survmap.core.task import Task
 from survmap.heuristics.cut_pool import CutPool
 from survmap.model import wording
 from survmap.model.errors import counted
 from survmap.model.result import Certificate, Violation
-
-_LARGEST_WEIGHT = 10**6
 
 
 def unroutable_link(task: Task) -> Certificate | None:
@@ -85,44 +80,3 @@ def thin_cut(task: Task, pool: CutPool) -> Certificate | None:
                 (names,),
             )
     return None
-
-
-def crowded_fibers(task: Task, tolls: np.ndarray) -> Certificate | None:
-    """Fibers that the links must cross more often than their channels allow, guessed from `tolls`."""
-    network = task.network
-    order = np.argsort(-tolls, kind="stable")
-    # The bottleneck is likely to end where the tolls drop most.
-    drops = tolls[order[:-1]] / tolls[order[1:]]
-    for size in sorted(int(last) + 1 for last in np.argsort(-drops, kind="stable")[:4] if drops[last] > 1):
-        task.deadline.check()
-        weights = np.zeros(network.fiber_count)
-        weights[order[:size]] = 1
-        needed, available = channel_balance(task, weights)
-        if needed > available:
-            fibers = [network.problem.fibers[fiber] for fiber in sorted(order[:size])]
-            return Certificate(
-                f"Whatever their routes, the links need {counted(needed, 'channel')} on "
-                f"{wording.edges('fiber', fibers)}, where there are only {available:,}.",
-                (),
-                tuple((fiber.id, 1) for fiber in fibers),
-            )
-    return None
-
-
-def channel_balance(task: Task, weights: np.ndarray) -> tuple[int, int]:
-    """The weighted channels that any mapping needs, and those that the fibers have. Weights are whole."""
-    network = task.network
-    finder, links = RouteFinder(network, weights), task.deadline.watching(range(network.link_count))
-    needed = sum(int(weights[list(finder.cheapest(link))].sum()) for link in links)
-    return needed, sum(int(weights[f]) * int(network.channels[f]) for f in np.flatnonzero(weights))
-
-
-def bottleneck_holds(task: Task, certificate: Certificate) -> bool:
-    network = task.network
-    weights = np.zeros(network.fiber_count)
-    for fiber, weight in certificate.bottleneck:
-        if fiber not in network.fiber_number or not 0 <= weight <= _LARGEST_WEIGHT:
-            return False
-        weights[network.fiber_number[fiber]] = weight
-    needed, available = channel_balance(task, weights)
-    return needed > available

@@ -1,0 +1,93 @@
+"""Proofs that the channels are too few: weights on fibers, under which the links need more than there is."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from survmap.core.routing import RouteFinder
+from survmap.core.task import Task
+from survmap.model import wording
+from survmap.model.errors import counted
+from survmap.model.result import Certificate
+
+_LARGEST_WEIGHT = 10**6
+_SCALES = (*range(1, 13), 24, 60, 1000, _LARGEST_WEIGHT)
+_MOST_WORK = 400_000  # Rows of the relaxation, summed over its rounds.
+
+
+def from_tolls(task: Task, tolls: np.ndarray) -> Certificate | None:
+    """A quick guess: the bottleneck is likely to end where the search's tolls drop most."""
+    order = np.argsort(-tolls, kind="stable")
+    drops = tolls[order[:-1]] / tolls[order[1:]]
+    sizes = sorted(int(last) + 1 for last in np.argsort(-drops, kind="stable")[:4] if drops[last] > 1)
+    return _first_that_holds(task, (1.0 * (tolls >= tolls[order[size - 1]]) for size in sizes))
+
+
+def from_flows(task: Task) -> Certificate | None:
+    """The duals of the fractional routing that overflows least, in the smallest whole numbers that do."""
+    from survmap.exact.mixture import Mixture  # Only tight channels wait for HiGHS to load.
+
+    task = Task(task.table, "hops", task.allow_unavoidable, task.seed, task.deadline)
+    mixture = Mixture(task, task.cheapest, overflow_cost=1e3 * task.least_cost)
+    tolls, new_routes, work = np.zeros(0), False, 0
+    while work < _MOST_WORK and (mixture.add(mixture.crowded()) or new_routes):
+        mixture.solve()
+        prices, new_routes = mixture.price()
+        tolls, work = prices.tolls, work + mixture.size
+        new_routes = new_routes and mixture.overflow > 1e-7
+    return _first_that_holds(task, _roundings(tolls)) if mixture.overflow > 1e-7 and tolls.any() else None
+
+
+def _roundings(tolls: np.ndarray) -> Iterator[np.ndarray]:
+    return (np.round(tolls / tolls.max() * scale) for scale in _SCALES)
+
+
+def _first_that_holds(task: Task, candidates: Iterable[np.ndarray]) -> Certificate | None:
+    for weights in candidates:
+        needed, available = channel_balance(task, weights)
+        if needed > available:
+            fibers = task.network.problem.fibers
+            bottleneck = tuple(
+                (fibers[fiber].id, int(weights[fiber])) for fiber in np.flatnonzero(weights).tolist()
+            )
+            return Certificate(_reason(task, weights, needed, available), (), bottleneck)
+    return None
+
+
+def _reason(task: Task, weights: np.ndarray, needed: int, available: int) -> str:
+    fibers = task.network.problem.fibers
+
+    def named(chosen: np.ndarray) -> str:
+        return wording.edges("fiber", [fibers[fiber] for fiber in np.flatnonzero(chosen).tolist()], 8)
+
+    sentence = (
+        f"Whatever their routes, the links need {counted(needed, 'channel')} on {named(weights > 0)}, "
+        f"where there are only {available:,}."
+    )
+    heavier = [weight for weight in np.unique(weights)[::-1] if weight > 1]
+    if len(heavier) > 3:
+        return f"{sentence} Both counts weigh each fiber as the certificate's bottleneck says."
+    if heavier:
+        times = "; ".join(f"{named(weights == weight)} {weight:.0f} times" for weight in heavier)
+        return f"{sentence} Both counts take {times}."
+    return sentence
+
+
+def channel_balance(task: Task, weights: np.ndarray) -> tuple[int, int]:
+    """The weighted channels that any mapping needs, and those that the fibers have. Weights are whole."""
+    network = task.network
+    needed = sum(
+        int(weights[list(route)].sum()) for route in RouteFinder(network, weights).cheapest(task.deadline)
+    )
+    return needed, sum(int(weights[f]) * int(network.channels[f]) for f in np.flatnonzero(weights))
+
+
+def bottleneck_holds(task: Task, certificate: Certificate) -> bool:
+    network = task.network
+    weights = np.zeros(network.fiber_count)
+    for fiber, weight in certificate.bottleneck:
+        if fiber not in network.fiber_number or not 0 <= weight <= _LARGEST_WEIGHT:
+            return False
+        weights[network.fiber_number[fiber]] = weight
+    needed, available = channel_balance(task, weights)
+    return needed > available
