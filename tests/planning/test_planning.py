@@ -8,6 +8,7 @@ import truth
 
 import survmap
 from survmap import Fiber, Link, MappingProblem, Node, generate, repair, solve
+from survmap.planning.repair import choosing
 
 
 def with_todays_routes(problem):
@@ -119,3 +120,33 @@ def test_repair_mends_a_cut_router():
     found = repair(bow_tie, failures=["node"])
     assert len(found.added) == 1
     assert survmap.verify(found.problem, found.result.mapping, failures=["node"]).survivable
+
+
+@pytest.mark.parametrize("seed", range(90))
+def test_repair_in_bulk_against_brute_force(seed, monkeypatch):
+    monkeypatch.setattr(choosing, "_FEW_TIPS", -1)
+    problem = truth.tiny_problem(seed, truth.MODELS[seed % 3], limits=seed % 5 == 0)
+    problem = problem.replace(links=problem.links[: 2 + seed % 4])  # Thin, and at times in two parts.
+    found = repair(problem, allow_unavoidable=(lenient := seed % 2 == 1))
+    pairs = list(itertools.combinations(problem.routers, 2))
+
+    def some_will_do(count):
+        for chosen in itertools.combinations_with_replacement(pairs, count):
+            links = [*problem.links, *(Link(f"x{n}", *ends) for n, ends in enumerate(chosen))]
+            if truth.optimum(problem.replace(links=links), "hops", lenient) is not None:
+                return True
+        return False
+
+    if found.status == "survivable":
+        assert truth.survives(found.problem, dict(found.result.mapping), lenient)
+        assert found.lower_bound <= len(found.added)
+        assert not any(map(some_will_do, range(min(found.lower_bound, 3))))
+    else:
+        assert not some_will_do(0) and not some_will_do(1)
+
+
+def test_a_thinned_lattice_gets_one_link_for_each_two_loose_ends():
+    problem = generate("lattice", nodes=400, f=0, seed=1)
+    found = repair(problem.replace(links=[k for n, k in enumerate(problem.links) if n % 4]))
+    assert survmap.verify(found.problem, found.result.mapping).survivable
+    assert 10 < found.lower_bound <= len(found.added) <= found.lower_bound + 2

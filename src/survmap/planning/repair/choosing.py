@@ -3,20 +3,57 @@
 import logging
 
 from survmap.heuristics.best_effort import least_damage
+from survmap.planning.auto import Decision
 from survmap.planning.repair.design import Design
 from survmap.planning.repair.needs import Needs, split_plant
 from survmap.planning.repair.new_links import Cover, Pair
+from survmap.planning.repair.tips import Tips
 from survmap.planning.structure import unroutable_link
 
 log = logging.getLogger("survmap")
 
 _ROUNDS = 12
+_PATIENCE = 300
+_FEW_TIPS = 12
+_LARGE = 5_000_000  # Links times fibers.
 
 
 def choose_links(design: Design, needs: Needs) -> str | None:
     """Returns the obstacle where no link can help."""
-    if certificate := unroutable_link(design.task([])):
+    task = design.task([])
+    if certificate := unroutable_link(task):
         return certificate.reason
+    tips = Tips(task, design.distances)
+    sides = [tip.routers for tip in tips.find([])[0]] if design.routers else []
+    design.in_bulk = len(sides) > _FEW_TIPS or task.network.link_count * task.network.fiber_count > _LARGE
+    if design.in_bulk:
+        needs.take(sides)
+        if (obstacle := _in_bulk(design, tips.links())) or design.mapped:
+            return obstacle
+    return _with_proofs(design, needs)
+
+
+def _in_bulk(design: Design, added: list[Pair]) -> str | None:
+    """Add links wherever the search stalls."""
+    for attempt in range(_ROUNDS):
+        log.info("repair: %d new links so far", len(added))
+        search = design.search(added, attempt)
+        damage = search.sweep()
+        if damage.unavoidable and not design.allow_unavoidable:
+            return split_plant(search.task, damage.breaks)
+        if search.settle(_PATIENCE):
+            design.take(added, Decision(search, mapped=True))
+            break
+        breaks = [found for found in search.sweep().breaks if found.worse_than_need_be]
+        if search.pool.overload or not breaks:
+            break
+        if not (more := Cover(search.task, breaks, search.pool.spare, design.distances).links()):
+            break
+        added = added + more
+    return None
+
+
+def _with_proofs(design: Design, needs: Needs) -> str | None:
     added: list[Pair] = []
     for attempt in range(_ROUNDS):
         log.info("repair: %d new links so far", len(added))

@@ -1,12 +1,14 @@
 """A problem with some new links: how to try them, and the best set that is known to work."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import count
 
 from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.failures import FailureTable
 from survmap.core.network import Network, Route
 from survmap.core.task import Task
+from survmap.heuristics.cut_search import CutSearch
+from survmap.heuristics.spreading import spread_start
 from survmap.model.elements import Link
 from survmap.model.problem import MappingProblem
 from survmap.planning.auto import Decision, decide, new_search
@@ -27,6 +29,9 @@ class Design:
         self._seed = seed
         self.added: list[Pair] = []
         self.mapped: Decision | None = None
+        self.in_bulk = False
+        """With very many new links, or on a very large plant, there is no time to prove each one needed."""
+        self._last: tuple[list[Pair], Sequence[Route]] | None = None
 
     def task(self, added: list[Pair], attempt: int = 0) -> Task:
         problem = self.network.problem
@@ -46,12 +51,19 @@ class Design:
 
     def take(self, added: list[Pair], decision: Decision) -> None:
         self.added, self.mapped = added, decision
+        self._last = added, decision.search.pool.routes
+
+    def search(self, added: list[Pair], attempt: int = 0) -> CutSearch:
+        task = self.task(added, attempt)
+        search = new_search(task, self._known_routes(task, added))
+        if not self.mapped:
+            self._last = added, search.pool.routes
+        return search
 
     def take_if_easily_mapped(self, added: list[Pair]) -> bool:
         """The search alone is asked, so False proves nothing."""
-        task = self.task(added)
-        search = new_search(task, self._known_routes(task, added))
-        if not all(task.start) or not search.settle(patience=60):
+        search = self.search(added)
+        if not all(search.task.start) or not search.settle(patience=60):
             return False
         if not self.allow_unavoidable and search.sweep().breaking:
             return False
@@ -70,8 +82,10 @@ class Design:
         return rest
 
     def _known_routes(self, task: Task, added: list[Pair]) -> list[Route]:
-        routes, old = self.mapped.search.pool.routes if self.mapped else task.start, self.network.link_count
-        known = dict(zip(self.added, routes[old:], strict=False))
+        if self._last is None:
+            return list(spread_start(task))
+        (before, routes), old = self._last, self.network.link_count
+        known = dict(zip(before, routes[old:], strict=True))
         return [
             *routes[:old],
             *(known.get(pair, start) for pair, start in zip(added, task.start[old:], strict=True)),

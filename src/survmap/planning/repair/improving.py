@@ -14,12 +14,27 @@ _MOST_TRIALS = 300
 
 
 def improve(design: Design, needs: Needs) -> None:
+    if design.in_bulk:
+        _drop_easily(design, needs)
+        return
     _drop_needless(design, needs)
     before = list(design.added)
     _merge(design, needs)
     _shorten(design, needs)
     if design.added != before:
         _drop_needless(design, needs)
+
+
+def _drop_easily(design: Design, needs: Needs) -> None:
+    """The last ones were added where the search stalled, and are the likeliest to be needless."""
+    trials = _TRIAL_LINKS // design.network.link_count
+    for pair in design.added[::-1]:
+        if not trials or len(design.added) <= needs.lower_bound:
+            break
+        design.deadline.check()
+        if needs.met_by(rest := design.without([pair])):
+            trials -= 1
+            _try(design, rest)
 
 
 def _drop_needless(design: Design, needs: Needs) -> None:

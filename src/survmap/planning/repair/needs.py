@@ -31,20 +31,36 @@ class Needs:
         pieces = {tuple(piece) for found in breaks for piece in found.cut_off}
         with suppress(TimeUp):
             for piece in sorted(pieces, key=lambda piece: (len(piece), piece)):
-                if taken.isdisjoint(piece) and not witness(
-                    task, [Cut.around(task.network, piece)], task.start, False
-                ):
+                if taken.isdisjoint(piece) and _hopeless(task, Cut.around(task.network, piece)):
                     self._sides.append(frozenset(piece))
                     taken.update(piece)
         self.lower_bound = max(1, math.ceil(len(self._sides) / 2))  # A link has two ends.
 
+    def take(self, sides: Sequence[frozenset[int]]) -> None:
+        """Sets that are known to need a link, or two if they come twice."""
+        self._sides = list(dict.fromkeys(sides))
+        self.lower_bound = math.ceil(len(sides) / 2)
+
+    def _lacking(self, pairs: Sequence[Pair]) -> list[frozenset[int]]:
+        side_of = {router: side for side in self._sides for router in side}
+        crossed = {
+            side_of.get(end) for a, b in pairs if side_of.get(a) is not side_of.get(b) for end in (a, b)
+        }
+        return [side for side in self._sides if side not in crossed]
+
     def met_by(self, pairs: Sequence[Pair]) -> bool:
-        return all(_crossed(side, pairs) for side in self._sides)
+        return not self._lacking(pairs)
 
     def completing(self, rest: Sequence[Pair], options: Iterable[Pair]) -> list[Pair]:
         """The options that meet every need that `rest` leaves."""
-        lacking = [side for side in self._sides if not _crossed(side, rest)]
+        lacking = self._lacking(rest)
         return [pair for pair in options if all(_crossed(side, [pair]) for side in lacking)]
+
+
+def _hopeless(task: Task, cut: Cut) -> bool:
+    if len(cut.links) <= 1 + task.table.double and not task.allow_unavoidable:
+        return True
+    return not witness(task, [cut], task.start, False)
 
 
 def _crossed(side: frozenset[int], pairs: Iterable[Pair]) -> bool:

@@ -16,6 +16,7 @@ Pair = tuple[int, int]
 """The two routers of a new link."""
 
 _MOST_BREAKS = 2000  # Looked at in one round.
+_SOURCES_A_CALL = 50
 _ENDS_TRIED = 3
 _PARTNERS_TRIED = 5
 
@@ -41,6 +42,17 @@ class Distances:
             self._deadline.check()
             self._rows[node] = np.array(self._plant.distances(node, weights=self._weights)[0], float)
         return self._rows[node]
+
+    def among(self, nodes: list[int]) -> np.ndarray:
+        distinct, place = np.unique(nodes, return_inverse=True)
+        rows = []
+        for low in range(0, len(distinct), _SOURCES_A_CALL):
+            self._deadline.check()
+            sources = distinct[low : low + _SOURCES_A_CALL].tolist()
+            rows.append(
+                np.array(self._plant.distances(sources, distinct.tolist(), weights=self._weights), float)
+            )
+        return np.concatenate(rows)[np.ix_(place, place)]
 
     def of(self, pair: Pair) -> float:
         return float(self.from_node(pair[0])[pair[1]])

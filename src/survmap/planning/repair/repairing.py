@@ -74,8 +74,9 @@ def repair(
     step_gbps: float = 100,
     fibers: bool = False,
 ) -> Repair:
-    """Add as few links between existing routers as can be found, short ones first. None can be dropped.
+    """Add as few links between existing routers as can be found, short ones first.
 
+    None can be dropped, unless the plant is very large or the links are many.
     With `fibers`, first add the fewest kilometres of fiber that leave no single cut unavoidable.
     With `max_utilization`, then reroute, and add the least capacity found in steps of `step_gbps`. The
     repaired problem's links carry their new routes.
@@ -85,11 +86,10 @@ def repair(
         require_traffic(problem)
         if not isinstance(step_gbps, int | float) or not 1e-6 <= step_gbps <= 1e9:
             raise SurvmapError(f"step_gbps must be above 0, not {shown(step_gbps)}")
-    load_kernels("hops", max_utilization)
-    started = time.monotonic()
     check_settings("auto", "hops", seed, time_limit, {})
     problem = problem if failures is None else problem.replace(failures=failures)
-    deadline = Deadline(time_limit)
+    load_kernels(problem, problem.failures, "hops", max_utilization)
+    started, deadline = time.monotonic(), Deadline(time_limit)
     try:
         dug, new_fibers = with_new_fibers(problem, deadline) if fibers else (problem, ())
         share = 0 if max_utilization is None else min(deadline.remaining, 1e9) / 2

@@ -1,0 +1,107 @@
+"""New links for the parts of the IP layer that hang by one link or none, from its graph alone."""
+
+from typing import NamedTuple
+
+import igraph
+import numpy as np
+
+from survmap.core.network import without_edges
+from survmap.core.task import Task
+from survmap.planning.repair.new_links import Distances, Pair
+
+
+class Tip(NamedTuple):
+    """Routers that need a new link within their `part`. One to another `branch` leaves no new tip."""
+
+    routers: frozenset[int]
+    end: int
+    branch: int
+    part: int
+
+
+class Tips:
+    def __init__(self, task: Task, distances: Distances) -> None:
+        self._task, self._distances = task, distances
+        network = task.network
+        self._links = list(network.link_ends)
+        if task.allow_unavoidable:  # A link that runs only on bridges needs no second.
+            bridges = set(network.plant.bridges())
+            self._links += [
+                ends for ends, r in zip(network.link_ends, task.start, strict=True) if set(r) <= bridges
+            ]
+
+    def find(self, added: list[Pair]) -> tuple[list[Tip], np.ndarray]:
+        """Routers with no link to the rest come twice. Also returns each node's branch."""
+        network, within_parts = self._task.network, self._task.allow_unavoidable
+        graph = igraph.Graph(network.node_count, [*self._links, *added])
+        bridges = [graph.es[bridge].tuple for bridge in graph.bridges()]
+        blocks = without_edges(graph, graph.bridges()).connected_components()
+        block, members = blocks.membership, list(blocks)
+        forest = igraph.Graph(len(members), [(block[a], block[b]) for a, b in bridges])
+        degree, used = forest.degree(), sorted({block[router] for router in network.routers.tolist()})
+        hub = max(used, key=lambda number: (degree[number], len(members[number])))
+        branch = without_edges(forest, forest.incident(hub)).connected_components().membership
+        part = forest.connected_components().membership
+        hanging = {node for bridge in bridges for node in bridge}
+        tips = [
+            Tip(
+                frozenset(members[n]),
+                min(members[n], key=hanging.__contains__),
+                branch[n],
+                part[n] * within_parts,
+            )
+            for n in used
+            for _ in range(
+                1 if degree[n] == 1 else 2 * (not degree[n] and not within_parts and len(used) > 1)
+            )
+        ]
+        return tips, np.array(branch)[block]
+
+    def links(self) -> list[Pair]:
+        """Enough to leave no tip, wherever fibers lead."""
+        added: list[Pair] = []
+        while True:
+            tips, branch = self.find(added)
+            if not tips or not (more := self._matched(tips) or self._alone(tips[0], branch)):
+                return added
+            added += more
+
+    def _matched(self, tips: list[Tip]) -> list[Pair]:
+        """The nearest two tips first, and then any two links swap ends where that shortens them."""
+        apart = self._distances.among([tip.end for tip in tips])
+        branch, part = np.array([tip.branch for tip in tips]), np.array([tip.part for tip in tips])
+        apart[(branch[:, None] == branch) | (part[:, None] != part)] = np.inf
+        free = np.arange(len(tips))
+        pairs: list[Pair] = []
+        while len(free) > 1 and np.isfinite(left := apart[np.ix_(free, free)]).any():
+            self._task.deadline.check()
+            nearest, own = left.argmin(axis=1), np.arange(len(free))
+            mutual = np.flatnonzero(
+                (nearest[nearest] == own) & (own < nearest) & np.isfinite(left[own, nearest])
+            )
+            pairs += zip(free[mutual].tolist(), free[nearest[mutual]].tolist(), strict=True)
+            free = np.delete(free, [*mutual, *nearest[mutual]])
+        ends = np.array(pairs, np.int64).reshape(-1, 2)
+        while self._swap_ends(ends, apart):
+            self._task.deadline.check()
+        return [(tips[a].end, tips[b].end) for a, b in ends.tolist()]
+
+    @staticmethod
+    def _swap_ends(ends: np.ndarray, apart: np.ndarray) -> bool:
+        swapped = False
+        for one in range(len(ends)):
+            a, b = ends[one]
+            change = apart[a, ends] + apart[b, ends[:, ::-1]] - apart[a, b] - apart[ends[:, :1], ends[:, 1:]]
+            change[one] = 0
+            other, side = np.unravel_index(change.argmin(), change.shape)
+            if change[other, side] < -1e-3:
+                ends[one, 1], ends[other, side], swapped = ends[other, side], b, True
+        return swapped
+
+    def _alone(self, tip: Tip, branch: np.ndarray) -> list[Pair]:
+        network = self._task.network
+        others = network.routers[branch[network.routers] != tip.branch]
+        if self._task.allow_unavoidable:
+            others = np.intersect1d(others, network.logical.subcomponent(tip.end))
+        distance = self._distances.from_node(tip.end)[others]
+        return [(tip.end, int(others[distance.argmin()]))] if np.isfinite(distance).any() else []
