@@ -8,12 +8,11 @@ from collections.abc import Iterable, Sequence
 
 from survmap.core.network import Network
 from survmap.formats.files import PathLike
-from survmap.formats.pipeline.reading import SNAP_METRES, ColumnChoices
+from survmap.formats.pipeline.reading import SNAP_METRES, TRENCH_METRES, ColumnChoices
 from survmap.instances.gravity import gravity_demands, sized
 from survmap.instances.lattice import f_lattice
 from survmap.instances.logical import nearest_graph, random_graph
 from survmap.loading import load_layers
-from survmap.maps.groups import TRENCH_METRES
 from survmap.model import limits
 from survmap.model.collector import collector_paused
 from survmap.model.elements import Fiber, Link, Node, Srlg

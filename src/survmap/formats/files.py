@@ -7,6 +7,7 @@ import os
 import re
 import zipfile
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
@@ -36,6 +37,15 @@ def without_sheet(path: str) -> tuple[str, str | None]:
 def is_problem_file(path: PathLike) -> bool:
     """Of the two kinds of file that hold both layers, whether it is the one in JSON."""
     return not decode(read_bytes(path), None, lambda _: None).lstrip().startswith("<")
+
+
+def starts_as_problem(path: PathLike) -> bool:
+    """As survmap writes one. A pipe is not looked at, since it can be read only once."""
+    if not os.path.isfile(path):
+        return False
+    with suppress(OSError), open(path, "rb") as file:
+        return bool(re.match(rb'\s*\{\s*"format":\s*"survmap-problem"', file.read(100)))
+    return False
 
 
 def read_bytes(path: PathLike) -> bytes:

@@ -3,7 +3,6 @@
 import errno
 import os
 import re
-import secrets
 import shutil
 import sys
 from collections.abc import Iterable
@@ -126,7 +125,7 @@ def _replace(target: Path, data: bytes) -> None:
 
 
 def _temporary_for(target: Path) -> Path:
-    return target.with_name(f".survmap-{secrets.token_hex(6)}")
+    return target.with_name(f".survmap-{os.urandom(6).hex()}")
 
 
 def _is_device(path: PathLike) -> bool:

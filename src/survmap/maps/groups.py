@@ -8,8 +8,6 @@ from survmap.maps.trenches import trenches
 from survmap.model.elements import Fiber, Node, Srlg
 from survmap.model.errors import counted, listed
 
-TRENCH_METRES = 50
-
 
 def with_trenches(
     srlgs: Sequence[Srlg],

@@ -7,12 +7,15 @@ from dataclasses import dataclass, field
 
 from survmap.formats.pipeline.cells import as_text, plain
 from survmap.formats.pipeline.headings import Meaning, chosen_meaning
+from survmap.model import wording
 from survmap.model.account import Account
 from survmap.model.errors import SurvmapError, counted, listed, shown, suggestion
+from survmap.model.problem import MappingProblem
 
 log = logging.getLogger("survmap")
 
 SNAP_METRES = 50
+TRENCH_METRES = 50
 _MOST_METRES = 5000
 
 ColumnChoices = Mapping[str, str | Iterable[str]] | Iterable[str] | str
@@ -110,6 +113,14 @@ class Reading:
         """A fault that stops only the work which has this purpose."""
         self.warn(message)
         self.intake.unread.append((purpose, f"{self.path}: {message}"))
+
+    def of_problem_file(self, problem: MappingProblem) -> MappingProblem:
+        """A problem file needs no reading but its own, and gets the account of that."""
+        self.tell(f"a survmap problem: {wording.contents(problem)}")
+        faults = tuple((purpose, f"{self.path}: {why}") for purpose, why in problem.account.unread)
+        account = Account(tuple(self.intake.read), (*self.intake.notes, *problem.account.notes), faults)
+        object.__setattr__(problem, "account", account)  # replace would validate it all again.
+        return problem
 
 
 def check_metres(name: str, value: object) -> None:
