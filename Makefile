@@ -7,7 +7,6 @@ demo: .venv/.run
 	$(BIN)/survmap solve --physical examples/germany50.gml --logical examples/nobel-germany.csv --failures node
 
 test: .venv/.dev
-	$(BIN)/python -c "import survmap.planning.solving"
 	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 lint: .venv/.dev

@@ -1,23 +1,23 @@
-"""Whether `exact` keeps its mapping and its limit: python benchmarks/deadlines.py [--cases FILE]"""
+"""Whether `exact` keeps its mapping and its limit: python benchmarks/deadlines.py"""
 
-import argparse
 import os
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count, islice
 from typing import Any
 
-from common import hardware, heading, read_cases, seconds, table, timed, warm_up
+from common import hardware, heading, seconds, table, timed, warm_up
 
 import survmap
 
-Run = tuple[survmap.MappingProblem, dict[str, Any]]
+LIMITS = (3, 6)
 
 
 @contextmanager
-def cores_busy(count: int) -> Iterator[None]:
-    spinners = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(count)]
+def cores_busy(cores: int) -> Iterator[None]:
+    spinners = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(cores)]
     try:
         yield
     finally:
@@ -26,37 +26,34 @@ def cores_busy(count: int) -> Iterator[None]:
             spinner.wait()
 
 
-def row(name: str, runs: list[Run], limits: tuple[int, ...], busy: int) -> list[str]:
+def survivable(**family: Any) -> list[survmap.MappingProblem]:
+    problems = (survmap.generate("lattice", **family, seed=seed) for seed in count())
+    return list(islice((problem for problem in problems if survmap.solve(problem).survivable), 3))
+
+
+def row(name: str, problems: list[survmap.MappingProblem], busy: int) -> list[str]:
     with cores_busy(busy):
         ends = [
-            (*timed(survmap.solve, problem, "exact", time_limit=limit, **settings), limit)
-            for problem, settings in runs
-            for limit in limits
+            (*timed(survmap.solve, problem, "exact", time_limit=limit), limit)
+            for problem in problems
+            for limit in LIMITS
         ]
+    stopped = sum(result.gap != 0 for result, _, _ in ends)
     mapped = sum(result.survivable for result, _, _ in ends)
     latest = max(0, *(took - limit for _, took, limit in ends))
-    return [name, "all busy" if busy else "quiet", f"{mapped} of {len(ends)}", seconds(latest)]
+    return [name, "all busy" if busy else "quiet", str(stopped), f"{mapped} of {len(ends)}", seconds(latest)]
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", help="real plants; those with `proved` false are run")
-    path = parser.parse_args().cases
     print(hardware())
     warm_up()
-    lattices = (survmap.generate("lattice", nodes=400, seed=seed) for seed in range(20))
+    # Single cuts on small lattices are proved long before any limit.
     sets = {
-        "400-node lattices, 20 s": ([(p, {}) for p in lattices if survmap.solve(p).survivable][:3], (20,))
+        "2,500-node lattices": survivable(nodes=2500, f=0.3),
+        "100-node lattices, double failures": survivable(nodes=100, f=0.1, degree=6, failures=["double"]),
     }
-    if path:
-        runs = [
-            (case["problem"], {"objective": "km", "allow_unavoidable": case["allow_unavoidable"]})
-            for case in read_cases(path)
-            if case["answer"] == "survivable" and not case["proved"]
-        ]
-        sets["real plants, 6, 10 and 15 s"] = (runs, (6, 10, 15))
     heading("`exact` at its time limit")
     table(
-        ["problems", "cores", "with a mapping", "latest, past the limit"],
-        (row(name, *settings, busy) for busy in (0, os.cpu_count() or 1) for name, settings in sets.items()),
+        ["problems", "cores", "stopped by the limit", "with a mapping", "latest, past the limit"],
+        (row(name, problems, busy) for busy in (0, os.cpu_count() or 1) for name, problems in sets.items()),
     )

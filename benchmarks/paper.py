@@ -57,7 +57,7 @@ class Paper:
                 slow = self.campaign(f"table1-ilp-{degree}", ["ilp", "exact"], 4, time_limit=900, **family)
                 assert [r["cost"] for r in slow.rows[::2]] == [r["cost"] for r in slow.rows[1::2]]
                 ilp_time, exact_time = (line["mean_seconds"] for line in slow.summary())
-                ilp, exact = seconds(ilp_time), f"{ilp_time / exact_time:,.0f}×"
+                ilp, exact = seconds(ilp_time), f"{seconds(exact_time)}, {ilp_time / exact_time:,.0f}×"
             ours = {m: f"{seconds(r['mean_seconds'])}, {r['mapped']:.0%}" for m, r in runs.items()}
             paper = TABLE_1[degree]
             return [
@@ -80,7 +80,7 @@ class Paper:
                 "`exact`",
                 "`auto`",
                 "impossible",
-                "`exact` against `ilp`",
+                "`exact` on `ilp`'s four, and its speed-up",
             ],
             map(row, TABLE_1),
         )

@@ -3,7 +3,12 @@
 import argparse
 import dataclasses
 import multiprocessing
+import os
+import random
 import resource
+import subprocess
+import sys
+import tempfile
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -163,6 +168,40 @@ def hard() -> None:
     table(["problem", "`auto`", "time", "against no limits"], rows())
 
 
+def repair() -> None:
+    heading("Repair, with a fifth of the links removed")
+
+    def row(nodes: int) -> list[object]:
+        whole = generate("lattice", nodes=nodes, f=0.2)
+        problem = whole.replace(links=random.Random(0).sample(whole.links, len(whole.links) * 4 // 5))
+        found, took = timed(survmap.repair, problem)
+        ratio = f"{seconds(took)}, {took / baseline(problem):.2f} B"
+        return [f"{nodes:,}", found.status, len(found.added), found.lower_bound, ratio]
+
+    table(["nodes", "status", "new links", "lower bound", "time"], map(row, (900, 10_000)))
+
+
+def startup() -> None:
+    heading("From start to exit")
+    with tempfile.TemporaryDirectory() as folder:
+        problem, kernels = Path(folder, "nsfnet.json"), Path(folder, "kernels")
+        survmap.save(generate("nsfnet"), problem)
+        # Bytecode is cached, as after pip install. The kernels' cache starts empty.
+        settings = {"PYTHONPYCACHEPREFIX": f"{folder}/bytecode", "NUMBA_CACHE_DIR": str(kernels)}
+        environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", **settings}
+
+        def run(*command: str) -> float:
+            return timed(subprocess.run, command, env=environment, check=True, capture_output=True)[1]
+
+        command = [str(Path(sys.executable).with_name("survmap")), "solve", str(problem)]
+        pairs = [(run(sys.executable, "-c", "import numpy, click"), run(*command)) for _ in range(22)][1:]
+        plain, ours = (median(times) for times in zip(*pairs, strict=True))
+        print(
+            f"`survmap solve` on NSFNET takes {seconds(ours)}, {ours / plain:.1f} times the {seconds(plain)} "
+            f"of importing NumPy and click. It compiled {len(list(kernels.rglob('*.nbc')))} kernels."
+        )
+
+
 def limits() -> None:
     heading("Time limits")
     small = generate("nsfnet", logical="regular", degree=5)
@@ -199,12 +238,16 @@ def throughput() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help="scale, hard, limits, throughput (default: all)")
+    parser.add_argument(
+        "parts", nargs="*", help="scale, hard, repair, startup, limits, throughput (default: all)"
+    )
     parser.add_argument("--cases", help="problems for `scale`, in place of generated ones")
     arguments = parser.parse_args()
     parts = {
         "scale": lambda: scale(arguments.cases),
         "hard": hard,
+        "repair": repair,
+        "startup": startup,
         "limits": limits,
         "throughput": throughput,
     }
