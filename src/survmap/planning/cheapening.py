@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 _BOUND_WORK = 25_000  # Rows of the relaxation, summed over its rounds.
 _SMALL_GAP = 0.003  # Worth only a sixth of that.
 _LARGE_HOPS = 20_000
+_MANY_FAILURES = 50_000
 _GAP_LEFT_WHEN_LARGE = 0.05
 
 
@@ -25,7 +26,8 @@ def cheapen(search: CutSearch, effort: int) -> Outcome:
     cost, least = task.cost(routes), task.least_cost
     if cost <= least:
         return Outcome(routes, lower_bound=least)
-    if effort == 1 and sum(map(len, routes)) > _LARGE_HOPS and cost < least * (1 + _GAP_LEFT_WHEN_LARGE):
+    large = sum(map(len, routes)) > _LARGE_HOPS or task.table.total > _MANY_FAILURES
+    if effort == 1 and large and cost < least * (1 + _GAP_LEFT_WHEN_LARGE):
         # Here a better bound would take longer than the solve, and the search's start is as good as polished.
         return Outcome(polish(search, max(least, task.cost(search.first)), effort), lower_bound=least)
     if task.goal != task.objective:

@@ -4,7 +4,7 @@ import math
 import time
 from collections import abc
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from numbers import Integral, Real
 from typing import Any
 
@@ -84,9 +84,10 @@ def solve(
         task.risks = Risks(table.network, Rates(cuts_per_1000km_year, repair_hours))
     if wavelengths and time_limit is not None:
         task.deadline = deadline.shifted(-_COLOURING_SHARE * min(time_limit, 60))
-    outcome = _run(task, method, options or {})
-    task.deadline = deadline
-    return answer(task, method_name(method), outcome, wavelengths, started)
+    with collector_paused() if isinstance(method, str) else nullcontext():
+        outcome = _run(task, method, options or {})
+        task.deadline = deadline
+        return answer(task, method_name(method), outcome, wavelengths, started)
 
 
 def answer(task: Task, method: str, outcome: Outcome, wavelengths: bool, started: float) -> Result:
@@ -135,9 +136,7 @@ def _run(task: Task, method: str | Solver, options: abc.Mapping[str, Any]) -> Ou
         if certificate := structure.unroutable_link(task):
             return Outcome(start, certificate=certificate)
         if isinstance(method, str):
-            solver = method_named(method).load()
-            with collector_paused():
-                return solver(task, **options)
+            return method_named(method).load()(task, **options)
         return _run_users(task, method, options)
     except TimeUp as stop:
         if task.best:
