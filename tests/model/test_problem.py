@@ -132,3 +132,7 @@ def test_nsfnet_is_sndlibs_nobel_us():
 def test_impossible_families_are_refused(settings):
     with pytest.raises(SurvmapError):
         generate(**settings)
+
+
+def test_failure_models_go_by_a_planners_names_too(spur):
+    assert spur.replace(failures="SRLG,fiber").failures == ("link", "span")

@@ -18,14 +18,19 @@ _NODE_DETAILS = attrgetter(*_NODE_FIELDS)
 
 Part = TypeVar("Part", Node, Fiber, Link, Srlg)
 
+_OTHER_NAMES = {"fiber": "link", "fibre": "link", "srlg": "span"}
+
 
 def failure_models(models: str | Iterable[str]) -> tuple[str, ...]:
     """Names of failure models in their standard order; 'span,node' is accepted too."""
     names = models.split(",") if isinstance(models, str) else list(models)
     names = [name.strip().lower() if isinstance(name, str) else name for name in names]
+    names = [_OTHER_NAMES.get(name, name) if isinstance(name, str) else name for name in names]
     for name in names:
         if name not in FAILURE_MODELS:
-            raise SurvmapError(f"unknown failure model {shown(name)}: use {', '.join(FAILURE_MODELS)}")
+            raise SurvmapError(
+                f"unknown failure model {shown(name)}: use link (or fiber), span (or srlg), node, double"
+            )
     return tuple(model for model in FAILURE_MODELS if model in names) or ("link",)
 
 
