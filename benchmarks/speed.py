@@ -64,11 +64,11 @@ def measure(problem: MappingProblem) -> dict[str, Any]:
     """Runs in a fresh process, so that its peak memory is its own."""
     warm_up()
     idle = peak_megabytes()
-    auto, auto_time = timed(solve, problem)
-    smart, smart_time = timed(solve, problem, "smart")
+    auto, smart = solve(problem), solve(problem, "smart")
     peak = peak_megabytes()
-    speedups = []
+    speedups, times = [], []
     for _ in range(5 if len(problem.nodes) < 5000 else 1):  # One timing of a few milliseconds is noisy.
+        times.append((baseline(problem), timed(solve, problem)[1], timed(solve, problem, "smart")[1]))
         verdict, verify_time = timed(survmap.verify, problem, auto.mapping)
         survives, copy_time = timed(survives_by_copying, problem, auto.mapping)
         assert survives == verdict.survivable
@@ -77,9 +77,7 @@ def measure(problem: MappingProblem) -> dict[str, Any]:
         "mapped": auto.survivable,
         "smart mapped": smart.survivable,
         "hops": auto.cost,
-        "B": baseline(problem),
-        "auto": auto_time,
-        "smart": smart_time,
+        **dict(zip(("B", "auto", "smart"), map(median, zip(*times, strict=True)), strict=True)),
         "speedup": median(speedups),
         "peak": peak,
         "added": peak - idle,
