@@ -14,6 +14,7 @@ from survmap.model.validation import failure_models
 FORMAT = "survmap-result"
 VERSION = 1
 STATUSES = ("survivable", "unknown", "infeasible")
+_PLACES = ("fibers", "nodes", "links")
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,18 +63,22 @@ class Certificate:
     """A claim: no mapping within the limits keeps each of `cuts` attached through every failure.
 
     `bottleneck` weighs fibers. Where given, the links need more weighted channels than the fibers
-    have, which shortest paths alone can check.
+    have, which shortest paths alone can check. `fibers`, `nodes` and `links` are those that `reason`
+    speaks of, for a map; the proof does not rest on them.
     """
 
     reason: str
     cuts: tuple[tuple[str, ...], ...]
     bottleneck: tuple[tuple[str, int], ...] = ()
+    fibers: tuple[str, ...] = ()
+    nodes: tuple[str, ...] = ()
+    links: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         content: dict[str, Any] = {"reason": self.reason, "cuts": [list(cut) for cut in self.cuts]}
         if self.bottleneck:
             content["bottleneck"] = dict(self.bottleneck)
-        return content
+        return content | {key: list(getattr(self, key)) for key in _PLACES if getattr(self, key)}
 
 
 @dataclass(frozen=True)
@@ -240,4 +245,5 @@ def _read_certificate(content: object) -> Certificate | None:
         field(content, "reason", str, ""),
         tuple(names(cut, "a cut") for cut in field(content, "cuts", list)),
         tuple((fiber, field(weights, fiber, int)) for fiber in weights),
+        *(names(field(content, key, list, []), key) for key in _PLACES),
     )

@@ -7,6 +7,12 @@ from survmap.model.errors import counted, listed
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Failure, Violation
 
+MODELS = {"link": "fiber cut", "span": "SRLG failure", "node": "node failure", "double": "double fiber cut"}
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
 
 def edge(part: Fiber | Link) -> str:
     return f"{part.id} ({part.source}–{part.target})"
@@ -20,24 +26,39 @@ def routers(names: Sequence[str], most: int = 6) -> str:
     return f"router{'s' * (len(names) != 1)} {listed(names, most)}"
 
 
+def models(names: Sequence[str]) -> str:
+    return " or ".join(MODELS[model] for model in dict.fromkeys(["link", *names]))
+
+
 def failure(problem: MappingProblem, violation: Violation | Failure) -> str:
-    if violation.srlg is not None:
-        return group(problem, violation.srlg)
-    if violation.nodes:
-        return f"node {listed(violation.nodes)}"
-    return edges("fiber", [fiber for fiber in problem.fibers if fiber.id in violation.fibers])
+    return Names(problem).failure(violation)
 
 
-def group(problem: MappingProblem, name: str) -> str:
-    """One found on a map is no name that a planner knows, so it is described."""
-    srlg = next((srlg for srlg in problem.srlgs if srlg.id == name), None)
-    if srlg is None or srlg.kind not in ("trench", "disaster"):
-        return f"SRLG {name}"
-    fibers = [f"{fiber.source}–{fiber.target}" for fiber in problem.fibers if fiber.id in srlg.fibers]
-    if srlg.kind == "trench":
-        return f"{name} (a trench of {srlg.length_km or 0:,.1f} km, shared by {listed(fibers, 3)})"
-    struck = listed(srlg.nodes, 3) if srlg.nodes else f"the fibers {listed(fibers, 3)}"
-    return f"{name} (a disaster at {srlg.lat or 0:.2f}, {srlg.lon or 0:.2f} that takes {struck})"
+class Names:
+    """For naming many failures of one problem."""
+
+    def __init__(self, problem: MappingProblem) -> None:
+        self._fibers = {fiber.id: fiber for fiber in problem.fibers}
+        self._srlgs = {srlg.id: srlg for srlg in problem.srlgs}
+
+    def failure(self, violation: Violation | Failure) -> str:
+        if violation.srlg is not None:
+            return self.group(violation.srlg)
+        if violation.nodes:
+            return f"node {listed(violation.nodes)}"
+        return edges("fiber", [self._fibers[name] for name in violation.fibers if name in self._fibers])
+
+    def group(self, name: str) -> str:
+        """An id alone says little, and one found on a map is no name that a planner knows."""
+        if (srlg := self._srlgs.get(name)) is None:
+            return f"SRLG {name}"
+        fibers = [f"{fiber.source}–{fiber.target}" for fiber in map(self._fibers.__getitem__, srlg.fibers)]
+        if srlg.kind == "trench":
+            return f"{name} (a trench of {srlg.length_km or 0:,.1f} km, shared by {listed(fibers, 3)})"
+        if srlg.kind == "disaster":
+            struck = listed(srlg.nodes, 3) if srlg.nodes else f"the fibers {listed(fibers, 3)}"
+            return f"{name} (a disaster at {srlg.lat or 0:.2f}, {srlg.lon or 0:.2f} that takes {struck})"
+        return f"SRLG {name} ({listed([*srlg.nodes, *fibers], 3) or 'empty'})"
 
 
 def contents(problem: MappingProblem) -> str:

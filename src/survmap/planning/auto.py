@@ -19,7 +19,7 @@ from survmap.heuristics.cut_search import CutSearch
 from survmap.heuristics.polish import fewest_changes
 from survmap.heuristics.spreading import spread_start
 from survmap.model.result import Certificate
-from survmap.planning import bottlenecks, proof, structure
+from survmap.planning import bottlenecks, explaining, proof, structure
 from survmap.planning.cheapening import cheapen
 
 _PATIENCE = 300
@@ -105,10 +105,10 @@ def decide(task: Task, start: Sequence[Route] | None = None, shrink: bool = True
     try:
         damage = search.sweep()
         if damage.unavoidable and not task.allow_unavoidable:
-            first = next(found for found in damage.breaks if found.least_pieces > 1)
-            decision.certificate = structure.unavoidable_failure(
-                task, violation_of(task.table, first), damage.unavoidable
+            violations = (
+                violation_of(task.table, found) for found in damage.breaks if found.least_pieces > 1
             )
+            decision.certificate = structure.unavoidable_failure(task, violations, damage.unavoidable)
         elif not damage.worse_than_need_be and search.pool.holds:
             decision.mapped = True
         else:
@@ -142,7 +142,7 @@ def _search_or_refute(search: CutSearch, shrink: bool) -> Certificate | None:
             with_channels = task.network.has_channels and (whole or size > 8)
             routes = proof.witness(task, [pool.cuts[n] for n in heaviest[:size]], pool.routes, with_channels)
             if routes is None:
-                return proof.certify(search, heaviest[:size], with_channels, shrink)
+                return explaining.certify(search, heaviest[:size], with_channels, shrink)
             size *= 2
             if whole:
                 break

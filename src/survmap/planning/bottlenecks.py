@@ -50,7 +50,8 @@ def _first_that_holds(task: Task, candidates: Iterable[np.ndarray]) -> Certifica
             bottleneck = tuple(
                 (fibers[fiber].id, int(weights[fiber])) for fiber in np.flatnonzero(weights).tolist()
             )
-            return Certificate(_reason(task, weights, needed, available), (), bottleneck)
+            reason = _reason(task, weights, needed, available)
+            return Certificate(reason, (), bottleneck, fibers=tuple(dict(bottleneck)))
     return None
 
 

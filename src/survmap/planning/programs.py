@@ -54,7 +54,9 @@ def _written_out(task: Task, cuts: Sequence[Cut]) -> Outcome:
             return outcome
     if outcome.certificate is None:
         names = tuple(task.network.node_names(cut.routers) for cut in cuts)
-        outcome.certificate = Certificate("The integer program over these cuts has no solution.", names)
+        outcome.certificate = Certificate(
+            "No routing within the limits keeps all these sets attached.", names
+        )
     return outcome
 
 

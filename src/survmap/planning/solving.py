@@ -194,8 +194,7 @@ def _result(
 ) -> Result:
     network, routes, certificate = task.network, outcome.routes, outcome.certificate
     if verdict and verdict.unavoidable_count and not task.allow_unavoidable and not certificate:
-        first = next(violation for violation in verdict.violations if violation.unavoidable)
-        certificate = structure.unavoidable_failure(task, first, verdict.unavoidable_count)
+        certificate = structure.unavoidable_failure(task, verdict.violations, verdict.unavoidable_count)
     if verdict and verdict.survivable and (mapping.wavelengths is not None or not needs_wavelengths):
         status, certificate = "survivable", None
     else:

@@ -1,12 +1,19 @@
 """Proofs of infeasibility that need no model."""
 
+from collections.abc import Iterable, Sequence
+from itertools import combinations, islice, product
+
+import igraph
+
 from survmap.core.cuts import Cut
-from survmap.core.network import without_edges
+from survmap.core.network import Network, without_edges
 from survmap.core.task import Task
 from survmap.heuristics.cut_pool import CutPool
 from survmap.model import wording
-from survmap.model.errors import counted
+from survmap.model.errors import counted, listed
 from survmap.model.result import Certificate, Violation
+
+_MOST_FLOWS = 100
 
 
 def unroutable_link(task: Task) -> Certificate | None:
@@ -14,12 +21,13 @@ def unroutable_link(task: Task) -> Certificate | None:
     network = task.network
     for number, (link, route) in enumerate(zip(network.problem.links, task.start, strict=True)):
         if not route:
-            return Certificate(f"No fibers join the ends of link {wording.edge(link)}.", ())
+            return Certificate(f"No fibers join the ends of link {wording.edge(link)}.", (), links=(link.id,))
         if not network.within_reach(number, route):
             return Certificate(
                 f"Link {wording.edge(link)} has a reach (max_km) of {link.max_km:.10g} km, but its "
                 f"{'pinned' if link.pinned else 'shortest'} route is {network.length(route):.10g} km long.",
                 (),
+                links=(link.id,),
             )
     return None
 
@@ -31,17 +39,22 @@ def overloaded_anyway(task: Task) -> Certificate | None:
     shares = task.table.forwarding.normal_gbps / task.table.forwarding.capacity
     if shares.max() <= task.max_utilization * (1 + 1e-9):
         return None
-    link = wording.edge(task.network.problem.links[int(shares.argmax())])
+    link = task.network.problem.links[int(shares.argmax())]
     return Certificate(
-        f"Link {link} is {shares.max():.1%} full with nothing failed, whatever the routes. The limit of "
-        f"{task.max_utilization:.1%} takes more capacity.",
+        f"Link {wording.edge(link)} is {shares.max():.1%} full with nothing failed, whatever the routes, "
+        f"which is over the limit of {task.max_utilization:.1%}.",
         (),
+        links=(link.id,),
     )
 
 
-def unavoidable_failure(task: Task, violation: Violation, count: int) -> Certificate:
-    """A set of routers that no link can reach after the failure. `count` failures are unavoidable in all."""
+def unavoidable_failure(task: Task, violations: Iterable[Violation], count: int) -> Certificate:
+    """A set of routers that no link can reach after a failure. `count` failures are unavoidable in all."""
     network = task.network
+    violation = min(
+        (violation for violation in violations if violation.unavoidable),
+        key=lambda v: (v.srlg is None and len(v.fibers) > 1, len(v.fibers) != 1, -len(v.cut_off)),
+    )
     dark = set(network.numbered(violation.fibers))
     down = {network.node_number[node] for node in violation.nodes}
     plant = without_edges(network.plant, dark.union(*(network.fibers_at[node] for node in down)))
@@ -54,29 +67,88 @@ def unavoidable_failure(task: Task, violation: Violation, count: int) -> Certifi
     names = network.node_names(piece)
     if not Cut.around(network, piece).links:
         return Certificate(f"No IP link joins {wording.routers(names)} to the other routers.", (names,))
-    others = (
-        f" So {'does' if count == 2 else 'do'} {counted(count - 1, 'other failure')}." if count > 1 else ""
-    )
     failure = wording.failure(network.problem, violation)
-    return Certificate(
-        f"Losing {failure} cuts off {wording.routers(names)}, whatever the routes.{others}", (names,)
-    )
+    reachable = any(side[router] == side[piece[0]] for router in routers.difference(piece))
+    sentences = [
+        f"Losing {failure} cuts off {wording.routers(names)}, whatever the routes.",
+        "The plant still has a way there, but no IP link can take it."
+        if reachable
+        else "The plant has no other way there.",
+    ]
+    if count > 1:
+        sentences.append(f"The routers are also split by {counted(count - 1, 'other unavoidable failure')}.")
+    return Certificate(" ".join(sentences), (names,), fibers=violation.fibers, nodes=violation.nodes)
 
 
 def thin_cut(task: Task, pool: CutPool) -> Certificate | None:
     """A broken cut with no more links than can fail at once: a logical bridge, say."""
-    network = task.network
-    for number, failures in pool.broken.items():
-        cut = pool.cuts[number]
-        # Each route of a lone link has a fiber that another route could avoid, if this one has.
-        lone = len(cut.links) == 1 and min(failures) < task.table.fiber_count
-        if lone or (len(cut.links) == 2 and task.table.double and not task.allow_unavoidable):
-            names = network.node_names(cut.routers)
-            links = wording.edges("link", [network.problem.links[link] for link in cut.links])
+
+    def is_thin(cut: Cut, failures: list[int]) -> bool:
+        if len(cut.links) == 1:  # Each route has a fiber that another could avoid, if this one has.
+            return min(failures) < task.table.fiber_count
+        return len(cut.links) == 2 and task.table.double and not task.allow_unavoidable
+
+    thin = [
+        pool.cuts[number] for number, failures in pool.broken.items() if is_thin(pool.cuts[number], failures)
+    ]
+    return (
+        too_few_links(task, min(thin, key=lambda cut: (len(cut.links), len(cut.routers)))) if thin else None
+    )
+
+
+def too_few_links(task: Task, cut: Cut) -> Certificate:
+    """For a cut of one link, or of two under double failures, that is known to be a proof."""
+    names = task.network.node_names(cut.routers)
+    links = [task.network.problem.links[link] for link in cut.links]
+    count, cuts = ("one IP link", "One cut on it") if len(links) == 1 else ("two IP links", "One cut on each")
+    return Certificate(
+        f"{wording.capital(wording.routers(names))} {'has' if len(names) == 1 else 'have'} only {count} to "
+        f"the rest: {' and '.join(map(wording.edge, links))}. {cuts} is enough, whatever the routes, so "
+        "another IP link is needed.",
+        (names,),
+        links=tuple(link.id for link in links),
+    )
+
+
+def narrows(task: Task, cuts: Sequence[Cut]) -> Certificate | None:
+    """Links of which no two may share a fiber, and a place where they have fewer fibers than that."""
+    network, problem = task.network, task.network.problem
+    in_series = igraph.Graph(network.link_count, [cut.links for cut in cuts if len(cut.links) == 2])
+    chains = [chain for chain in in_series.connected_components() if len(chain) > 2]
+    trials = (
+        (links, turned)
+        for size in range(3, max(map(len, chains), default=0) + 1)
+        for chain in chains
+        for links in combinations(chain, size)
+        for turned in product((False, True), repeat=size - 1)
+    )
+    for links, turned in islice(trials, _MOST_FLOWS):
+        task.deadline.check()
+        ends = [
+            network.link_ends[k][:: -1 if turn else 1]
+            for k, turn in zip(links, (False, *turned), strict=True)
+        ]
+        fibers, sites = _least_cut(network, *zip(*ends, strict=True))
+        if 0 < len(fibers) < len(links) and all(task.table.stranded(f).isdisjoint(links) for f in fibers):
+            crossing, few = [problem.links[k] for k in links], [problem.fibers[f] for f in fibers]
             return Certificate(
-                f"Nothing but {links} joins {wording.routers(names)} to the other routers, so "
-                f"{'one cut fiber parts' if lone else 'two cut fibers part'} them. Another IP link is "
-                "needed.",
-                (names,),
+                f"{wording.capital(wording.edges('link', crossing))} all have to leave the part of the plant "
+                f"with {listed(network.node_names(sites), 4)}, and only {wording.edges('fiber', few)} lead "
+                "out of it. So two of these links share a fiber, and losing any two of them splits the "
+                "routers.",
+                tuple(network.node_names(cut.routers) for cut in cuts),
+                fibers=tuple(fiber.id for fiber in few),
+                links=tuple(link.id for link in crossing),
             )
     return None
+
+
+def _least_cut(network: Network, near: Sequence[int], far: Sequence[int]) -> tuple[list[int], list[int]]:
+    """The fewest fibers that part these nodes from those, and the smaller side."""
+    if not set(near).isdisjoint(far):
+        return [], []
+    source, sink = network.node_count, network.node_count + 1
+    ties = [*((source, node) for node in near), *((sink, node) for node in far)]
+    graph = igraph.Graph(sink + 1, [*network.fiber_ends, *ties])
+    cut = graph.st_mincut(source, sink, [1] * network.fiber_count + [network.fiber_count + 1] * len(ties))
+    return sorted(cut.cut), [node for node in min(cut.partition, key=len) if node < source]

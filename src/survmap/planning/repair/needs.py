@@ -74,12 +74,9 @@ def split_plant(task: Task, breaks: Sequence[Break]) -> str | None:
         return None
     problem, more = task.network.problem, len(splitting) - _MOST_NAMED
     names = [wording.failure(problem, violation_of(task.table, found)) for found in splitting[:_MOST_NAMED]]
-    lone = splitting[0].failure < task.table.fiber_count
     return (
         "No IP link can help: the plant itself is split between routers by losing any of "
-        f"{listed(names, _MOST_NAMED)}{f' and {more:,} more' if more > 0 else ''}. "
-        + ("--fibers adds the least new fiber that ends single cuts; " if lone else "That takes new fiber; ")
-        + "--allow-unavoidable repairs all the rest."
+        f"{listed(names, _MOST_NAMED)}{f' and {more:,} more' if more > 0 else ''}. That takes new fiber."
     )
 
 

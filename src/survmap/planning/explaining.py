@@ -1,0 +1,171 @@
+"""Say why some cuts are a proof. A sentence is a claim, so each cause is tried before it is named."""
+
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from survmap.core.cuts import Cut
+from survmap.core.deadline import TimeUp
+from survmap.core.failures import FailureTable
+from survmap.core.network import Network
+from survmap.core.task import Task
+from survmap.core.verifier import failure_of
+from survmap.heuristics.cut_search import CutSearch
+from survmap.model import wording
+from survmap.model.account import Account
+from survmap.model.elements import Fiber, Link, Srlg
+from survmap.model.errors import listed
+from survmap.model.result import Certificate, Failure
+from survmap.planning import proof, structure
+
+_MOST_SUSPECTS = 6
+
+
+def certify(search: CutSearch, refuted: list[int], with_channels: bool, shrink: bool) -> Certificate:
+    """The certificate for these cuts of the pool, given heaviest first. `shrink` seeks the simplest."""
+    if shrink:
+        refuted, with_channels = proof.shrunk(search, refuted, with_channels)
+    cause = _Cause(search, refuted, with_channels)
+    if shrink:
+        with suppress(TimeUp):
+            if certificate := structure.narrows(search.task, cause.cuts):
+                return certificate
+            cause.simplify()
+    return cause.certificate()
+
+
+class _Cause:
+    """`problem` is the task's, less the limits and failures that the proof has been found not to need."""
+
+    def __init__(self, search: CutSearch, numbers: list[int], with_channels: bool) -> None:
+        self._search, self._task, self._numbers = search, search.task, numbers
+        self.cuts: list[Cut] = [search.pool.cuts[number] for number in numbers]
+        self._problem = self._task.network.problem.replace(
+            failures=self._task.table.models, account=Account()
+        )
+        if self._task.network.has_channels and not with_channels:
+            self._problem = self._problem.replace(fibers=self._limited_only_on(()))
+        self._groups: list[Failure] = []
+        """The only SRLGs and nodes that need fail, where they are few."""
+        self._limits_needed = False
+
+    def simplify(self) -> None:
+        if any(link.max_km is not None for link in self._links()):
+            self._relax(links=[replace(link, max_km=None) for link in self._problem.links])
+        if any(link.pinned for link in self._links()):
+            self._relax(links=[replace(link, pinned=False) for link in self._problem.links])
+        for model in reversed(self._problem.failures):
+            if model != "link":
+                self._relax(failures=[other for other in self._problem.failures if other != model])
+        if {"span", "node"}.intersection(self._problem.failures):
+            self._find_groups()
+        if self._has_channels():
+            tolls = self._search.tolls
+            hardest = np.argsort(-tolls, kind="stable")[:_MOST_SUSPECTS].tolist()
+            self._relax(fibers=self._limited_only_on([f for f in hardest if tolls[f] > tolls.max() / 3]))
+        if self._limits():
+            free = [replace(link, max_km=None, pinned=False) for link in self._problem.links]
+            self._limits_needed = not self._relax(links=free, fibers=self._limited_only_on(()))
+
+    def _relax(self, **changes: Any) -> bool:
+        """Take the changes, if the cuts are a proof even so."""
+        problem, task = self._problem.replace(**changes), self._task
+        table = FailureTable(Network(problem), problem.failures)
+        easier = Task(table, "hops", task.allow_unavoidable, task.seed, task.deadline)
+        if proof.witness(easier, self.cuts, self._search.pool.routes, table.network.has_channels) is not None:
+            return False
+        self._problem = problem
+        return True
+
+    def _find_groups(self) -> None:
+        """Suspect the SRLGs and nodes at which the search kept failing."""
+        search, table, models = self._search, self._task.table, self._problem.failures
+        weights: Counter[int] = Counter()
+        for number in self._numbers:
+            weights.update(search.raised.get(number) or dict.fromkeys(search.pool.broken.get(number, ()), 1))
+        found = (
+            failure_of(table, f) for f, _ in weights.most_common() if table.fiber_count <= f < table.listed
+        )
+        suspects = [group for group in found if ("node" if group.srlg is None else "span") in models]
+
+        def suffice(groups: list[Failure]) -> bool:
+            srlgs = [Srlg(str(number), group.fibers, group.nodes) for number, group in enumerate(groups)]
+            if held := bool(groups) and self._relax(srlgs=srlgs, failures=list({*models, "span"} - {"node"})):
+                self._groups = groups
+            return held
+
+        if suffice(suspects[:_MOST_SUSPECTS]):
+            for group in self._groups[::-1]:
+                suffice([other for other in self._groups if other != group])
+
+    def _limited_only_on(self, numbers: Sequence[int]) -> list[Fiber]:
+        return [f if n in numbers else replace(f, channels=None) for n, f in enumerate(self._problem.fibers)]
+
+    def _has_channels(self) -> bool:
+        return any(fiber.channels is not None for fiber in self._problem.fibers)
+
+    def _crossing(self) -> list[Link]:
+        return [self._problem.links[k] for k in sorted({k for cut in self.cuts for k in cut.links})]
+
+    def _links(self) -> Sequence[Link]:
+        """Those whose limits can matter."""
+        return self._problem.links if self._has_channels() else self._crossing()
+
+    def _limits(self) -> list[str]:
+        fibers = [fiber for fiber in self._problem.fibers if fiber.channels is not None]
+        limited = [link for link in self._links() if link.max_km is not None]
+        pinned = [link for link in self._links() if link.pinned]
+        return [
+            *[f"the channels of {wording.edges('fiber', fibers)}"] * bool(fibers),
+            *[f"the reach (max_km) of {wording.edges('link', limited)}"] * bool(limited),
+            *[f"the pinning of {wording.edges('link', pinned)}"] * bool(pinned),
+        ]
+
+    def certificate(self) -> Certificate:
+        limits, links = self._limits(), self._crossing()
+        if (
+            len(self.cuts) == 1
+            and len(links) == 2
+            and set(self._problem.failures) - {"link"} == {"double"}
+            and not limits
+        ):
+            return structure.too_few_links(self._task, self.cuts[0])
+        sets = tuple(self._task.network.node_names(cut.routers) for cut in self.cuts)
+        sentences = [self._claim(sets, links, " within the limits" * bool(limits))]
+        if limits:
+            lead = "The obstacle is" if self._limits_needed else "The limits are"
+            sentences.append(f"{lead} {' and '.join(limits)}.")
+        tight = [fiber.id for fiber in self._problem.fibers if fiber.channels is not None]
+        fibers = [fiber for group in self._groups for fiber in group.fibers]
+        return Certificate(
+            " ".join(sentences),
+            sets,
+            fibers=tuple(dict.fromkeys(fibers + tight * (len(tight) <= _MOST_SUSPECTS))),
+            nodes=tuple(dict.fromkeys(node for group in self._groups for node in group.nodes)),
+            links=tuple(link.id for link in links),
+        )
+
+    def _claim(self, sets: Sequence[Sequence[str]], links: list[Link], within: str) -> str:
+        if not sets:
+            return f"The links cannot all be routed{within}, even unprotected."
+        failure = f"some {wording.models(self._problem.failures)}"
+        if self._groups:
+            groups = " or ".join(map(wording.Names(self._task.network.problem).failure, self._groups))
+            cuts = wording.models([model for model in self._problem.failures if model == "double"])
+            failure = f"some {cuts}, or the loss of {groups},"
+        needless = ", where other routes would keep one up" * self._task.allow_unavoidable
+        named = wording.edges("link", links, 8)
+        if len(sets) == 1:
+            return (
+                f"Nothing but {named} joins {wording.routers(sets[0])} to the rest. However they are routed"
+                f"{within}, {failure} takes them all down{needless}."
+            )
+        each = listed([f"{{{listed(names, 4)}}}" for names in sets])
+        return (
+            f"No one routing keeps each of {each} attached to the rest. However {named} are routed{within}, "
+            f"{failure} takes down all the links that leave one of these sets{needless}."
+        )
