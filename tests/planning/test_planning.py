@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+from pathlib import Path
 
 import pytest
 import truth
@@ -150,3 +151,15 @@ def test_a_thinned_lattice_gets_one_link_for_each_two_loose_ends():
     found = repair(problem.replace(links=[k for n, k in enumerate(problem.links) if n % 4]))
     assert survmap.verify(found.problem, found.result.mapping).survivable
     assert 10 < found.lower_bound <= len(found.added) <= found.lower_bound + 2
+
+
+def test_new_links_are_short_as_routed_and_few_lightpaths_move():
+    examples = Path(__file__).parents[2] / "examples"
+    problem = survmap.load_layers(examples / "germany50.gml", examples / "nobel-germany.csv")
+    found = repair(problem, failures=["double"], allow_unavoidable=True)
+    km = {fiber.id: fiber.length_km for fiber in problem.fibers}
+    lengths = [sum(km[fiber] for fiber in found.result.mapping[link.id]) for link in found.added]
+    assert max(lengths) < 750  # The nearest pairs of routers need a detour of 1,171 km.
+    assert len(found.result.moves) < len(problem.links) / 4
+    assert all(link.max_km is None for link in found.problem.links)
+    assert survmap.verify(found.problem, found.result).survivable

@@ -33,11 +33,14 @@ class Design:
         """With very many new links, or on a very large plant, there is no time to prove each one needed."""
         self._last: tuple[list[Pair], Sequence[Route]] | None = None
 
-    def task(self, added: list[Pair], attempt: int = 0) -> Task:
+    def task(self, added: list[Pair], attempt: int = 0, reach: Sequence[float] = ()) -> Task:
         problem = self.network.problem
         taken = {link.id for link in problem.links}
         ids = (name for name in (f"new{number}" for number in count(1)) if name not in taken)
-        links = [Link(next(ids), problem.nodes[a].id, problem.nodes[b].id) for a, b in added]
+        links = [
+            Link(next(ids), problem.nodes[a].id, problem.nodes[b].id, reach[number] if reach else None)
+            for number, (a, b) in enumerate(added)
+        ]
         table = FailureTable(Network(problem.replace(links=[*problem.links, *links])), problem.failures)
         return Task(table, "hops", self.allow_unavoidable, self._seed + attempt, self.deadline)
 
@@ -53,16 +56,16 @@ class Design:
         self.added, self.mapped = added, decision
         self._last = added, decision.search.pool.routes
 
-    def search(self, added: list[Pair], attempt: int = 0) -> CutSearch:
-        task = self.task(added, attempt)
+    def search(self, added: list[Pair], attempt: int = 0, reach: Sequence[float] = ()) -> CutSearch:
+        task = self.task(added, attempt, reach)
         search = new_search(task, self._known_routes(task, added))
         if not self.mapped:
             self._last = added, search.pool.routes
         return search
 
-    def take_if_easily_mapped(self, added: list[Pair]) -> bool:
-        """The search alone is asked, so False proves nothing."""
-        search = self.search(added)
+    def take_if_easily_mapped(self, added: list[Pair], reach: Sequence[float] = ()) -> bool:
+        """The search alone is asked, so False proves nothing. `reach` limits the new links' kilometres."""
+        search = self.search(added, reach=reach)
         if not all(search.task.start) or not search.settle(patience=60):
             return False
         if not self.allow_unavoidable and search.sweep().breaking:
@@ -86,7 +89,8 @@ class Design:
             return list(spread_start(task))
         (before, routes), old = self._last, self.network.link_count
         known = dict(zip(before, routes[old:], strict=True))
+        new = [known.get(pair) for pair in added]
         return [
             *routes[:old],
-            *(known.get(pair, start) for pair, start in zip(added, task.start[old:], strict=True)),
+            *(r if r and task.network.within_reach(k, r) else task.start[k] for k, r in enumerate(new, old)),
         ]

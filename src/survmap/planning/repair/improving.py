@@ -1,16 +1,19 @@
 """Make a set of new links that works smaller and shorter."""
 
 import logging
+from collections.abc import Sequence
 from itertools import combinations, product
 
 from survmap.planning.repair.design import Design
 from survmap.planning.repair.needs import Needs
 from survmap.planning.repair.new_links import Pair
+from survmap.planning.repair.routing import with_new_ones_short
 
 log = logging.getLogger("survmap")
 
 _TRIAL_LINKS = 60_000  # The trials of shorter or fewer links route about this many links in all.
 _MOST_TRIALS = 300
+_WORTH_A_TRIAL = 0.9  # Of a route's length.
 
 
 def improve(design: Design, needs: Needs) -> None:
@@ -20,9 +23,15 @@ def improve(design: Design, needs: Needs) -> None:
     _drop_needless(design, needs)
     before = list(design.added)
     _merge(design, needs)
+    _swap_ends(design)
     _shorten(design, needs)
     if design.added != before:
         _drop_needless(design, needs)
+    if design.network.has_lengths:
+        before = list(design.added)
+        _shorten_detours(design, needs)
+        if design.added != before:
+            _drop_needless(design, needs)
 
 
 def _drop_easily(design: Design, needs: Needs) -> None:
@@ -64,6 +73,24 @@ def _merge(design: Design, needs: Needs) -> None:
             return
 
 
+def _swap_ends(design: Design) -> None:
+    """Any two links trade ends where that makes them shorter, the largest saving first."""
+    length = design.distances.of
+    tried: set[tuple[object, object]] = set()
+    while len(tried) < _trials(design):
+        swaps = [
+            (length(one) + length(other) - length(old[0]) - length(old[1]), old, (one, other))
+            for old in combinations(design.added, 2)
+            for one, other in (zip(old[0], ends, strict=True) for ends in (old[1], old[1][::-1]))
+            if one[0] != one[1] and other[0] != other[1] and (old, (one, other)) not in tried
+        ]
+        change, old, new = min(swaps, default=(0, (), ()))
+        if change > -1e-6:
+            return
+        tried.add((old, new))
+        _try(design, [*design.without(old), *new])
+
+
 def _shorten(design: Design, needs: Needs) -> None:
     length = design.distances.of
     for old in sorted(design.added, key=length, reverse=True):
@@ -74,15 +101,44 @@ def _shorten(design: Design, needs: Needs) -> None:
                 break
 
 
+def _shorten_detours(design: Design, needs: Needs) -> None:
+    """Two near routers may need a long way round. Ask for less, of this link or of one in its place."""
+    trials, settled = _trials(design), set[Pair]()
+    km = _routed_km(design)
+    while trials > 0 and (left := [n for n, pair in enumerate(design.added) if pair not in settled]):
+        number = max(left, key=km.__getitem__)
+        old, most = design.added[number], _WORTH_A_TRIAL * km[number]
+        rest, reach = design.without([old]), [*km[:number], *km[number + 1 :], most]
+        options = [old, *_certified_options(design, needs, rest)] if design.distances.of(old) < most else []
+        options = [pair for pair in dict.fromkeys(options) if design.distances.of(pair) < most]
+        for pair in options[: max(2, trials // (1 + len(left) // 2))]:
+            trials -= 1
+            if _try(design, [*rest, pair], reach):
+                km = _routed_km(design)
+                break
+        else:
+            settled.add(old)
+
+
+def _routed_km(design: Design) -> list[float]:
+    """The new links' lengths, once their routes are polished."""
+    if design.mapped is None or not design.added:
+        return []
+    search, old = design.mapped.search, design.network.link_count
+    search.pool.adopt(with_new_ones_short(search.task, search.pool.routes, old))
+    design.take(design.added, design.mapped)
+    return [design.network.length(route) for route in search.pool.routes[old:]]
+
+
 def _certified_options(design: Design, needs: Needs, rest: list[Pair]) -> list[Pair]:
     """The links that might complete `rest`, shortest first: they cross a cut of its certificate."""
     sides = design.sides(design.decide(rest))
     return needs.completing(rest, design.distances.crossing(sides, design.routers, each=_trials(design)))
 
 
-def _try(design: Design, added: list[Pair]) -> bool:
+def _try(design: Design, added: list[Pair], reach: Sequence[float] = ()) -> bool:
     log.info("repair: looking for fewer and shorter links than these %d", len(design.added))
-    return design.take_if_easily_mapped(added)
+    return design.take_if_easily_mapped(added, reach)
 
 
 def _trials(design: Design) -> int:

@@ -1,4 +1,4 @@
-"""repair: the fewest new IP links that give a problem a survivable mapping."""
+"""repair: a few short new IP links that give a problem a survivable mapping."""
 
 import time
 from collections.abc import Mapping, Sequence
@@ -13,13 +13,13 @@ from survmap.model.problem import MappingProblem
 from survmap.model.records import records_of
 from survmap.model.result import Result
 from survmap.model.traffic import check_max_utilization, require_traffic
-from survmap.planning.auto import conclude
 from survmap.planning.costs import load_kernels
 from survmap.planning.repair.choosing import choose_links
 from survmap.planning.repair.design import Design
 from survmap.planning.repair.improving import improve
 from survmap.planning.repair.needs import Needs
 from survmap.planning.repair.new_fibers import NewFiber, with_new_fibers
+from survmap.planning.repair.routing import final_routes
 from survmap.planning.solving import answer, check_settings
 
 
@@ -76,7 +76,8 @@ def repair(
 ) -> Repair:
     """Add as few links between existing routers as can be found, short ones first.
 
-    None can be dropped, unless the plant is very large or the links are many.
+    None can be dropped, unless the plant is very large or the links are many. The result's routes
+    move few of today's.
     With `fibers`, first add the fewest kilometres of fiber that leave no single cut unavoidable.
     With `max_utilization`, then reroute, and add the least capacity found in steps of `step_gbps`. The
     repaired problem's links carry their new routes.
@@ -126,8 +127,14 @@ def _with_links(
             else "No new links were found that fit the channels."
         )
         return Repair("unknown", problem, lower_bound=needs.lower_bound, reason=cause)
+    hold_lengths = design.network.has_lengths and not design.in_bulk
+    outcome = final_routes(design.mapped, len(problem.links), hold_lengths)
     task = design.mapped.search.task
-    result = answer(task, "auto", conclude(design.mapped), wavelengths=False, started=started)
+    if any(link.max_km is not None for link in task.network.problem.links[len(problem.links) :]):
+        task = design.task(design.added)  # Those reaches only served to find short routes.
+        with task.until(Deadline()):
+            task.sweep(outcome.routes or ())
+    result = answer(task, "auto", outcome, wavelengths=False, started=started)
     repaired = task.network.problem
     return Repair(
         result.status,

@@ -1,0 +1,58 @@
+"""The routes of a repair: short ones for the new links, and today's where they can stay."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from survmap.core.deadline import TimeUp
+from survmap.core.failures import FailureTable
+from survmap.core.network import Network, Route
+from survmap.core.task import Outcome, Task
+from survmap.heuristics.polish import polish
+from survmap.planning.auto import Decision, conclude, new_search
+
+_PATIENCE = 300
+_VERIFY_SHARE = 0.25  # Of the time left.
+
+
+def final_routes(mapped: Decision, old: int, hold_lengths: bool) -> Outcome:
+    """The links past the first `old` are new. With `hold_lengths` none grows to spare an old one a move."""
+    task = mapped.search.task
+    network, routes = task.network, list(mapped.search.pool.routes)
+    if not any(network.today) and not network.has_lengths:
+        return conclude(mapped)
+    with suppress(TimeUp):
+        if hold_lengths:
+            links, lengths = network.problem.links, map(network.length, routes[old:])
+            new = [replace(link, max_km=km) for link, km in zip(links[old:], lengths, strict=True)]
+            network = Network(network.problem.replace(links=[*links[:old], *new]))
+        own = _task(task, network, "changes" if any(network.today) else "km")
+        fresh = own.objective == "changes" and _cheapest(own, [*own.start[:old], *routes[old:]])
+        routes = fresh or _cheapest(own, routes) or routes
+        if network.has_lengths and old < network.link_count:
+            routes = with_new_ones_short(task, routes, old)
+    return Outcome(routes)
+
+
+def with_new_ones_short(task: Task, routes: Sequence[Route], old: int) -> list[Route]:
+    """Survivable routes, in which only those past the first `old` have moved."""
+    problem, mapping = task.network.problem, task.network.named(routes)
+    held = [
+        link if link.pinned else replace(link, route=mapping[link.id], return_route=None, pinned=True)
+        for link in problem.links[:old]
+    ]
+    own = _task(task, Network(problem.replace(links=[*held, *problem.links[old:]])), "km")
+    search = new_search(own, routes)
+    return polish(search, own.least_cost, effort=1) if search.settle(_PATIENCE) else list(routes)
+
+
+def _task(task: Task, network: Network, objective: str) -> Task:
+    deadline = task.deadline.shifted(-_VERIFY_SHARE * min(task.deadline.remaining, 60))
+    return Task(
+        FailureTable(network, task.table.models), objective, task.allow_unavoidable, task.seed, deadline
+    )
+
+
+def _cheapest(task: Task, start: Sequence[Route]) -> list[Route] | None:
+    search = new_search(task, start)
+    return list(conclude(Decision(search, mapped=True)).routes or ()) if search.settle(_PATIENCE) else None
