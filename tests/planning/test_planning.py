@@ -159,7 +159,7 @@ def test_new_links_are_short_as_routed_and_few_lightpaths_move():
     found = repair(problem, failures=["double"], allow_unavoidable=True)
     km = {fiber.id: fiber.length_km for fiber in problem.fibers}
     lengths = [sum(km[fiber] for fiber in found.result.mapping[link.id]) for link in found.added]
-    assert max(lengths) < 750  # The nearest pairs of routers need a detour of 1,171 km.
+    assert max(lengths) < 750  # Chosen by distance alone, one needs a detour of over 1,100 km.
     assert len(found.result.moves) < len(problem.links) / 4
     assert all(link.max_km is None for link in found.problem.links)
     assert survmap.verify(found.problem, found.result).survivable

@@ -4,16 +4,19 @@ import logging
 from collections.abc import Sequence
 from itertools import combinations, product
 
+from survmap.core.deadline import Deadline
 from survmap.planning.repair.design import Design
 from survmap.planning.repair.needs import Needs
 from survmap.planning.repair.new_links import Pair
-from survmap.planning.repair.routing import with_new_ones_short
+from survmap.planning.repair.routing import shortest_routes
 
 log = logging.getLogger("survmap")
 
 _TRIAL_LINKS = 60_000  # The trials of shorter or fewer links route about this many links in all.
 _MOST_TRIALS = 300
 _WORTH_A_TRIAL = 0.9  # Of a route's length.
+_SLACK = 1.2  # For the other new links, which may have to give way.
+_TRIALS_A_POLISH = 5
 
 
 def improve(design: Design, needs: Needs) -> None:
@@ -102,32 +105,51 @@ def _shorten(design: Design, needs: Needs) -> None:
 
 
 def _shorten_detours(design: Design, needs: Needs) -> None:
-    """Two near routers may need a long way round. Ask for less, of this link or of one in its place."""
+    """Two near routers may need a long way round. Ask for less, of this link or of one in its place.
+
+    A change is kept if all routes together get shorter, so the old links do not pay for it.
+    """
     trials, settled = _trials(design), set[Pair]()
-    km = _routed_km(design)
-    while trials > 0 and (left := [n for n, pair in enumerate(design.added) if pair not in settled]):
-        number = max(left, key=km.__getitem__)
+    total, km = _routed_km(design)
+    while (
+        design.mapped and trials > 0 and (left := [n for n, p in enumerate(design.added) if p not in settled])
+    ):
+        number, before = max(left, key=km.__getitem__), (design.added, design.mapped)
         old, most = design.added[number], _WORTH_A_TRIAL * km[number]
-        rest, reach = design.without([old]), [*km[:number], *km[number + 1 :], most]
-        options = [old, *_certified_options(design, needs, rest)] if design.distances.of(old) < most else []
-        options = [pair for pair in dict.fromkeys(options) if design.distances.of(pair) < most]
+        rest, reach = (
+            design.without([old]),
+            [*[_SLACK * other for other in km[:number] + km[number + 1 :]], most],
+        )
+        options = [
+            pair
+            for pair in dict.fromkeys([old, *_certified_options(design, needs, rest)])
+            if design.distances.of(pair) < most
+        ]
+        settled.add(old)
         for pair in options[: max(2, trials // (1 + len(left) // 2))]:
             trials -= 1
             if _try(design, [*rest, pair], reach):
-                km = _routed_km(design)
+                trials -= _TRIALS_A_POLISH
+                if (routed := _routed_km(design))[0] < total:
+                    total, km = routed
+                    settled.discard(pair)
+                    break
+                design.take(*before)
+            if trials <= 0:
                 break
-        else:
-            settled.add(old)
 
 
-def _routed_km(design: Design) -> list[float]:
-    """The new links' lengths, once their routes are polished."""
+def _routed_km(design: Design) -> tuple[float, list[float]]:
+    """The length of all routes, once they are polished, and of each new link's."""
     if design.mapped is None or not design.added:
-        return []
-    search, old = design.mapped.search, design.network.link_count
-    search.pool.adopt(with_new_ones_short(search.task, search.pool.routes, old))
+        return 0, []
+    search = design.mapped.search
+    routes = shortest_routes(search.task, search.task.network, search.pool.routes)
+    with search.task.until(Deadline()):  # Half adopted, they might not survive.
+        search.pool.adopt(routes)
     design.take(design.added, design.mapped)
-    return [design.network.length(route) for route in search.pool.routes[old:]]
+    lengths = list(map(design.network.length, routes))
+    return sum(lengths), lengths[design.network.link_count :]
 
 
 def _certified_options(design: Design, needs: Needs, rest: list[Pair]) -> list[Pair]:

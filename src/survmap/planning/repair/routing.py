@@ -30,20 +30,39 @@ def final_routes(mapped: Decision, old: int, hold_lengths: bool) -> Outcome:
         fresh = own.objective == "changes" and _cheapest(own, [*own.start[:old], *routes[old:]])
         routes = fresh or _cheapest(own, routes) or routes
         if network.has_lengths and old < network.link_count:
-            routes = with_new_ones_short(task, routes, old)
-    return Outcome(routes)
+            routes = _with_new_ones_short(task, routes, old)
+    return Outcome(_handed_back(network, routes, old))
 
 
-def with_new_ones_short(task: Task, routes: Sequence[Route], old: int) -> list[Route]:
+def _handed_back(network: Network, routes: list[Route], old: int) -> list[Route]:
+    """A new link that has taken the route of an old one beside it trades with that link, to save a move."""
+    moved = [k for k in range(old) if network.today[k] not in ((), routes[k])]
+    owners = {network.today[k]: k for k in moved if network.within_reach(k, network.today[k])}
+    for new in range(old, len(routes)):
+        for step in (1, -1):
+            link = owners.get(routes[new][::step])
+            if link is not None and network.link_ends[link] == network.link_ends[new][::step]:
+                del owners[network.today[link]]
+                routes[link], routes[new] = network.today[link], routes[link][::step]
+    return routes
+
+
+def shortest_routes(task: Task, network: Network, routes: Sequence[Route]) -> list[Route]:
+    """These survivable routes, polished by their length in all."""
+    own = _task(task, network, "km")
+    search = new_search(own, routes)
+    return polish(search, own.least_cost, effort=1) if search.settle(_PATIENCE) else list(routes)
+
+
+def _with_new_ones_short(task: Task, routes: Sequence[Route], old: int) -> list[Route]:
     """Survivable routes, in which only those past the first `old` have moved."""
     problem, mapping = task.network.problem, task.network.named(routes)
     held = [
         link if link.pinned else replace(link, route=mapping[link.id], return_route=None, pinned=True)
         for link in problem.links[:old]
     ]
-    own = _task(task, Network(problem.replace(links=[*held, *problem.links[old:]])), "km")
-    search = new_search(own, routes)
-    return polish(search, own.least_cost, effort=1) if search.settle(_PATIENCE) else list(routes)
+    network = Network(problem.replace(links=[*held, *problem.links[old:]]))
+    return shortest_routes(task, network, routes)
 
 
 def _task(task: Task, network: Network, objective: str) -> Task:
