@@ -90,7 +90,7 @@ def test_a_wrong_certificate_is_rejected(certificate):
 def test_the_reason_names_routers_links_and_fibers(crossed):
     result = solve(crossed)
     assert result.status == "infeasible"
-    assert all(word in result.certificate.reason for word in ("l0 (A–C)", "only fibers f"))
+    assert all(word in result.certificate.reason for word in ("routers ", "(A–C)", "share a fiber"))
     assert_sound_and_minimal(crossed, result.certificate, False)
 
 

@@ -115,7 +115,8 @@ def unavoidable(problem, lenient, failure, routers, way, others):
     assert not any(
         nx.has_path(plant, k.source, k.target) for k in problem.links if k.id in leaving(problem, routers)
     )
-    assert any(nx.has_path(plant, a, b) for a in routers for b in rest) == way.startswith("still")
+    reachable = {any(nx.has_path(plant, a, b) for b in rest) for a in routers}
+    assert reachable == ({way.startswith("still")} if way else {True, False})
     assert int(others or 0) + 1 == sum(least > 1 for *_, least in truth.breaking(problem, {}))
 
 
@@ -153,6 +154,11 @@ def one_set(problem, lenient, links, routers, *rest):
     sets_of_routers(problem, lenient, routers, links, *rest)
 
 
+def sharing(problem, lenient, links, routers, within, *rest):
+    assert len(ids("l", links)) == 2
+    one_set(problem, lenient, links, routers, within, "some fiber cut", *rest)
+
+
 def unroutable(problem, lenient, lead, limits):
     assert not can_be_kept(with_only(problem, limits), [], [], lenient)
 
@@ -175,15 +181,17 @@ KINDS = {
     always_full: rf"Link {LINKS} is (\S+)% full with nothing failed, whatever the routes, which is over the "
     r"limit of (\S+)%\.",
     unlinked: rf"No IP link joins routers? {SITES} to the other routers\.",
-    unavoidable: rf"Losing (.*) cuts off routers? {SITES}, whatever the routes\. The plant (has no other way "
-    r"there|still has a way there, but no IP link can take it)\.(?: The routers are also split by (\d+) "
-    r"other unavoidable failures?\.)?",
+    unavoidable: rf"Losing (.*) cuts off routers? {SITES}, whatever the routes\.(?: The plant (has no other "
+    r"way there|still has a way there, but no IP link can take it)\.)?(?: The routers are also split "
+    r"by (\d+) other unavoidable failures?\.)?",
     too_few_links: rf"Routers? {SITES} ha(?:s|ve) only (one|two) IP links? to the rest: {LINKS}\. One cut on "
     r"(?:it|each) is enough, whatever the routes, so another IP link is needed\.",
     narrows: rf"Links {LINKS} all have to leave the part of the plant with {SITES}, and only fibers {FIBERS} "
     r"lead out of it\. So two of these links share a fiber, and losing any two of them splits the routers\.",
     one_set: rf"Nothing but links? {LINKS} joins routers? {SITES} to the rest\. However they are routed"
     rf"( within the limits)?, (.*) takes them all down{NEEDLESS}\.{LIMITS}",
+    sharing: rf"Nothing but links {LINKS} joins routers? {SITES} to the rest\. However they are routed"
+    rf"( within the limits)?, they share a fiber, whose cut takes both down{NEEDLESS}\.{LIMITS}",
     sets_of_routers: rf"No one routing keeps each of (.*) attached to the rest\. However links {LINKS} are "
     rf"routed( within the limits)?, (.*) takes down all the links that leave one of these sets"
     rf"{NEEDLESS}\.{LIMITS}",

@@ -160,9 +160,13 @@ class _Cause:
         needless = ", where other routes would keep one up" * self._task.allow_unavoidable
         named = wording.edges("link", links, 8)
         if len(sets) == 1:
+            both = len(links) == 2 and set(self._problem.failures) == {"link"}
+            loss = (
+                "they share a fiber, whose cut takes both down" if both else f"{failure} takes them all down"
+            )
             return (
                 f"Nothing but {named} joins {wording.routers(sets[0])} to the rest. However they are routed"
-                f"{within}, {failure} takes them all down{needless}."
+                f"{within}, {loss}{needless}."
             )
         each = listed([f"{{{listed(names, 4)}}}" for names in sets])
         return (

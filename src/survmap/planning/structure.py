@@ -63,18 +63,18 @@ def unavoidable_failure(task: Task, violations: Iterable[Violation], count: int)
         network.logical, (link for link, (a, b) in enumerate(network.link_ends) if side[a] != side[b])
     )
     routers = set(network.routers.tolist()) - down
-    piece = min((p for p in logical.connected_components() if p[0] in routers), key=len)
-    names = network.node_names(piece)
-    if not Cut.around(network, piece).links:
+    pieces = sorted((piece for piece in logical.connected_components() if piece[0] in routers), key=len)
+    if not Cut.around(network, pieces[0]).links:
+        names = network.node_names(pieces[0])
         return Certificate(f"No IP link joins {wording.routers(names)} to the other routers.", (names,))
+    names = network.node_names(router for piece in pieces[:-1] for router in piece)
     failure = wording.failure(network.problem, violation)
-    reachable = any(side[router] == side[piece[0]] for router in routers.difference(piece))
-    sentences = [
-        f"Losing {failure} cuts off {wording.routers(names)}, whatever the routes.",
-        "The plant still has a way there, but no IP link can take it."
-        if reachable
-        else "The plant has no other way there.",
-    ]
+    sentences = [f"Losing {failure} cuts off {wording.routers(names)}, whatever the routes."]
+    reachable = [side[piece[0]] == side[pieces[-1][0]] for piece in pieces[:-1]]
+    if all(reachable):
+        sentences.append("The plant still has a way there, but no IP link can take it.")
+    elif not any(reachable):
+        sentences.append("The plant has no other way there.")
     if count > 1:
         sentences.append(f"The routers are also split by {counted(count - 1, 'other unavoidable failure')}.")
     return Certificate(" ".join(sentences), (names,), fibers=violation.fibers, nodes=violation.nodes)
