@@ -14,6 +14,7 @@ from survmap.core.deadline import Deadline
 from survmap.core.network import Network, Route
 from survmap.core.risks import Risks
 from survmap.core.verifier import Routes, whole_routes
+from survmap.model.display import card
 from survmap.model.errors import SurvmapError, shown
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import CUTS_PER_1000KM_YEAR, MINUTES_A_YEAR, REPAIR_HOURS, Rates
@@ -69,6 +70,14 @@ class Availability:
     def __repr__(self) -> str:
         return (
             f"<Availability: split {self.minutes_a_year:.3g} minutes a year ({self.split_probability:.3g})>"
+        )
+
+    def _repr_html_(self) -> str:
+        low, high = (end * MINUTES_A_YEAR for end in self.range)
+        facts = {"range": f"{low:,.4g} to {high:,.4g} minutes", "nines": self.nines and f"{self.nines:.1f}"}
+        rows = [(f"{risk.kind} {risk.id}", risk.minutes_a_year) for risk in self.by_risk]
+        return card(
+            f"split {self.minutes_a_year:,.4g} minutes a year", facts, ["risk", "minutes a year"], rows
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from survmap.core.failures import FailureTable
 from survmap.core.loads import NOTHING_FAILED, Strain
 from survmap.core.network import Network
 from survmap.core.verifier import Routes, failure_of, whole_routes
+from survmap.model.display import card
 from survmap.model.problem import MappingProblem
 from survmap.model.records import plain
 from survmap.model.result import Failure, Result
@@ -60,6 +61,19 @@ class Traffic:
         return (
             f"<Traffic: {self.normal_utilization:.1%} with nothing failed, {self.worst_utilization:.1%} at "
             f"worst, {self.most_lost_gbps:g} Gbit/s lost>"
+        )
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "with nothing failed": f"{self.normal_utilization:.1%}",
+            "most Gbit/s lost": self.most_lost_gbps,
+        }
+        rows = [(e.failure.label(), e.link, f"{e.utilization:.1%}", e.lost_gbps) for e in self.by_failure]
+        return card(
+            f"worst load {self.worst_utilization:.1%}",
+            facts,
+            ["failure", "fullest link", "its load", "Gbit/s lost"],
+            rows,
         )
 
     def to_dict(self) -> dict[str, Any]:

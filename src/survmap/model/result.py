@@ -5,8 +5,9 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from survmap.model import documents
+from survmap.model.display import card
 from survmap.model.documents import field, names
-from survmap.model.errors import SurvmapError, located, shown
+from survmap.model.errors import SurvmapError, listed, located, shown
 from survmap.model.mapping import Mapping
 from survmap.model.rates import Rates
 from survmap.model.validation import failure_models
@@ -24,6 +25,9 @@ class Failure:
     fibers: tuple[str, ...]
     nodes: tuple[str, ...] = ()
     srlg: str | None = None
+
+    def label(self) -> str:
+        return self.srlg or listed([*self.fibers, *self.nodes])
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,6 +106,9 @@ class Verdict:
     def to_dict(self) -> dict[str, Any]:
         return {"survivable": self.survivable, **_judgement(self)}
 
+    def _repr_html_(self) -> str:
+        return _card(self, "survivable" if self.survivable else "not survivable", {}, [])
+
 
 @dataclass(frozen=True, repr=False)
 class Result:
@@ -142,6 +149,19 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result: {self.status} by {self.method}, cost {self.cost}, lower bound {self.lower_bound}>"
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "why": self.certificate and self.certificate.reason,
+            "note": self.note,
+            "method": self.method,
+            f"cost ({self.objective})": self.cost,
+            "lower bound": self.lower_bound,
+            "moves": listed(self.moves),
+        }
+        return _card(
+            self, self.status, facts, [(link, " ".join(route)) for link, route in self.mapping.items()]
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a result file."""
@@ -215,6 +235,26 @@ class Result:
             max_utilization=field(content, "max_utilization", int | float, None),
             worst_utilization=field(content, "worst_utilization", int | float, None),
         )
+
+
+def _card(judged: Verdict | Result, status: str, facts: dict[str, Any], routes: list[tuple[str, str]]) -> str:
+    """With the breaking failures, or where there are none with the routes."""
+    exposed = {router for violation in judged.violations for router in violation.cut_off}
+    facts = {
+        "failures": ", ".join(judged.failures),
+        "can be cut off": listed(sorted(exposed)),
+        **facts,
+        "worst load": judged.worst_utilization and f"{judged.worst_utilization:.1%}",
+        "faults": listed(judged.faults, 3),
+    }
+    if not judged.breaking_count:
+        return card(status, facts, ["link", "fibers"], routes)
+    rows = [
+        (Failure(v.fibers, v.nodes, v.srlg).label(), listed(v.cut_off), "yes" if v.unavoidable else "no")
+        for v in sorted(judged.violations, key=lambda violation: -len(violation.cut_off))
+    ]
+    title = status + ", but still exposed" * judged.survivable
+    return card(title, facts, ["failure", "cuts off", "unavoidable"], rows, judged.breaking_count)
 
 
 def _judgement(judged: Verdict | Result) -> dict[str, Any]:

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from survmap.core.deadline import Deadline, TimeUp
+from survmap.model import wording
+from survmap.model.display import card
 from survmap.model.elements import Link
 from survmap.model.errors import SurvmapError, shown
 from survmap.model.problem import MappingProblem
@@ -42,6 +44,17 @@ class Repair:
     today_gbps: float | None = None
     new_fibers: tuple[NewFiber, ...] = ()
 
+    def _repr_html_(self) -> str:
+        km = self.to_dict().get("added_km", {})
+        rows = [
+            *(("dig", wording.edge(new.fiber), f"{new.fiber.length_km:,.1f} km") for new in self.new_fibers),
+            *(("build", wording.edge(k), f"{km[k.id]:,.1f} km" if km else "") for k in self.added),
+            *(("buy", link, f"{gbps:,.10g} Gbit/s") for link, gbps in self.added_gbps.items()),
+        ]
+        facts = {"why": self.reason, "least new links": self.lower_bound}
+        head = card(f"repair: {self.status}", facts, ["to do", "where", "how much"], rows)
+        return head + (self.result._repr_html_() if self.result else "")
+
     def to_dict(self) -> dict[str, Any]:
         content: dict[str, Any] = {
             "status": self.status,
@@ -49,13 +62,18 @@ class Repair:
             "lower_bound": self.lower_bound,
             "reason": self.reason,
         }
+        if self.result:
+            km = {fiber.id: fiber.length_km for fiber in self.problem.fibers}
+            routes = {link.id: list(self.result.mapping.get(link.id, ())) for link in self.added}
+            content |= {"moves": list(self.result.moves), "added_routes": routes}
+            if None not in km.values():
+                content["added_km"] = {k: sum(km[f] or 0 for f in route) for k, route in routes.items()}
         if self.result and self.result.max_utilization is not None:
             content |= {
                 "added_gbps": dict(self.added_gbps),
                 "total_added_gbps": sum(self.added_gbps.values()),
                 "today_gbps": self.today_gbps,
                 "worst_utilization": self.result.worst_utilization,
-                "moves": list(self.result.moves),
             }
         if self.new_fibers:
             records = zip(records_of([new.fiber for new in self.new_fibers]), self.new_fibers, strict=True)
@@ -132,8 +150,9 @@ def _with_links(
     task = design.mapped.search.task
     if any(link.max_km is not None for link in task.network.problem.links[len(problem.links) :]):
         task = design.task(design.added)  # Those reaches only served to find short routes.
-        with task.until(Deadline()):
+        with task.until(Deadline()):  # The limit may have passed, and must not lose the answer.
             task.sweep(outcome.routes or ())
+            outcome.lower_bound = task.least_cost
     result = answer(task, "auto", outcome, wavelengths=False, started=started)
     repaired = task.network.problem
     return Repair(
