@@ -58,7 +58,7 @@ def line():
 def test_a_new_fiber_through_the_same_disaster_is_no_cure(line, run):
     survmap.save(line, "net.json")
     ran = run("repair", "net.json", "--fibers")
-    assert ran.exit_code == 0 and "dig1 (A–C), 222.4 km: protects" in ran.stdout
+    assert ran.exit_code == 0 and "dig1 (A–C) (222 km) protects" in ran.stdout
     ran = run("repair", "net.json", "--fibers", "--disasters", 5)
     assert ran.exit_code == 3 and "dig1" in ran.stdout and "a disaster at" in ran.stdout
 

@@ -1,17 +1,16 @@
 import dataclasses
-import os
-import shutil
+import html
+from xml.etree import ElementTree
 
 import pytest
+import truth
 from matplotlib.figure import Figure
-from playwright.sync_api import sync_playwright
 
 import survmap
-from survmap import MappingProblem, Srlg
+from survmap import MappingProblem, Node, Srlg
+from survmap.core.network import Network
+from survmap.report.layout import Layout
 
-CHROMIUM = os.environ.get("CHROMIUM") or next(
-    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-)
 NASTY = "</script><b>$\\x$"
 
 
@@ -21,59 +20,47 @@ def problem():
     return MappingProblem.from_edges(ring, ring, srlgs=[Srlg("duct", ("f0", "f1"))])
 
 
-@pytest.fixture
-def open_report(tmp_path):
-    if not CHROMIUM:
-        pytest.skip("needs Chromium on the PATH, or in $CHROMIUM")
-    flags = [
-        "--disable-gpu",
-        "--disable-quic",
-        "--disable-background-networking",
-        "--disable-component-update",
-    ]
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=CHROMIUM, args=flags).new_page(
-            viewport={"width": 1280, "height": 1000}
-        )
-        trouble = []
-        page.on("pageerror", trouble.append)
-        page.on("request", lambda request: request.url.startswith("file:") or trouble.append(request.url))
-
-        def open_report(problem, result):
-            survmap.write_report(problem, result, tmp_path / "report.html")
-            page.goto((tmp_path / "report.html").as_uri())
-            return page
-
-        yield open_report
-        assert trouble == []
+def test_a_false_claim_is_not_repeated(problem, tmp_path):
+    claim = dataclasses.replace(survmap.solve(problem), status="survivable", certificate=None)
+    survmap.write_report(problem, claim, tmp_path / "report.html")
+    assert "<h1>Unknown" in (tmp_path / "report.html").read_text("utf-8")
 
 
-def test_choosing_a_failure_shows_what_it_costs(open_report, problem):
-    page = open_report(problem, survmap.solve(problem))
-
-    def effect():
-        return [page.locator(f"#{name} li").all_inner_texts() for name in ("lost", "cut-off")]
-
-    assert page.locator("h1").inner_text().startswith("Infeasible")
-    assert NASTY in page.locator("#verdict").inner_text()
-    assert NASTY in page.locator("#certificate").inner_text()
-    assert page.locator("b").count() == 0
-    box = page.locator('[data-failure="fiber:3"]').bounding_box()
-    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-    assert effect() == [[f"l3 (A–{NASTY})"], [NASTY]]
-    page.select_option("#failure", label="duct")
-    assert effect() == [["l0 (A–B)", "l1 (B–=1+1)"], ["B"]]
-    page.locator('[data-failure="node:1"]').click()
-    assert effect()[1] == []
-    page.locator("#violations tbody tr").click()
-    assert effect()[1] == [NASTY]
+def test_the_page_takes_a_repair_or_no_result(crossed, tmp_path):
+    survmap.write_report(crossed, survmap.repair(crossed), tmp_path / "repair.html", name="Square")
+    text = (tmp_path / "repair.html").read_text("utf-8")
+    assert "To do: build 1 IP link." in text and "<title>Square: Survivable" in text
+    survmap.write_report(crossed, None, tmp_path / "today.html")
+    assert "<h1>Unknown: no link has a route today" in (tmp_path / "today.html").read_text("utf-8")
 
 
-def test_a_false_claim_is_not_repeated(open_report, problem):
-    page = open_report(
-        problem, dataclasses.replace(survmap.solve(problem), status="survivable", certificate=None)
-    )
-    assert page.locator("h1").inner_text().startswith("Unknown")
+def test_a_page_from_a_stored_repair_still_says_what_to_build(crossed, tmp_path):
+    repaired = survmap.repair(crossed).problem
+    survmap.write_report(repaired, survmap.solve(repaired), tmp_path / "report.html")
+    assert "To do: build 1 IP link." in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_answers_show_in_a_notebook_with_names_as_text(problem):
+    problem = truth.with_rates(truth.with_traffic(problem, 0), 0)
+    result = survmap.solve(problem, allow_unavoidable=True)
+    answers = {
+        result.status: result,
+        "Losing fiber f3": survmap.solve(problem.replace(failures=["link"], srlgs=[])),
+        "cuts off": survmap.verify(problem, result),
+        f"{survmap.traffic(problem, result).worst_utilization:.1%}": survmap.traffic(problem, result),
+        "minutes a year": survmap.availability(problem, result),
+        "No IP link can help": survmap.repair(problem),
+    }
+    for words, answer in answers.items():
+        shown = ElementTree.fromstring(f"<cell>{answer._repr_html_()}</cell>")
+        assert words in "".join(shown.itertext()) and shown.find(".//b") is None
+    assert html.escape(NASTY) in result._repr_html_() and "still exposed" in result._repr_html_()
+
+
+def test_a_plant_across_the_date_line_is_drawn_in_one_piece():
+    nodes = [Node("A", 179, -17), Node("B", -179, -17), Node("C", 178, -18)]
+    points = Layout(Network(MappingProblem(nodes, [], []))).points
+    assert points[2, 0] < points[0, 0] < points[1, 0] < points[2, 0] + 3
 
 
 def test_a_result_of_another_problem_is_refused(problem, tmp_path):

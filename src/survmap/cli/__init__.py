@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from survmap.cli import analyses, answers, campaigns, conversions
+from survmap.cli import analyses, answers, campaigns, conversions, options
 from survmap.cli.console import BAD_INPUT, INTERRUPTED, messages_on_stderr, say, say_held
 from survmap.formats.outputs import discard_rest
 from survmap.model.errors import SurvmapError
@@ -48,6 +48,7 @@ class _Commands(click.Group):
         conversions.convert, conversions.generate, conversions.report, conversions.export,
         campaigns.compare, campaigns.methods,
     ],
+    epilog=options.example(f"solve {options.GERMANY} --report plan.html"),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )  # fmt: skip
 @click.version_option(package_name="survmap")

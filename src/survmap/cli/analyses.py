@@ -9,10 +9,13 @@ import survmap
 from survmap.cli import options
 from survmap.cli.console import promptly_interruptible, say, say_json, warn_of_gaps
 from survmap.report.availability import availability_lines
+from survmap.report.summary import Step, step_lines
 from survmap.report.traffic import traffic_lines
 
 
-@click.command()
+@click.command(
+    epilog=options.example(f"traffic {options.GERMANY} \\\n    --demands examples/nobel-germany-demands.csv")
+)
 @click.argument("paths", metavar="[PROBLEM] [RESULT]", nargs=-1)
 @options.failures
 @options.max_utilization("The share of its capacity that a link may carry.  [default: 1]")
@@ -30,10 +33,18 @@ def traffic(
         loads = survmap.traffic(problem, result, failures=failures)
     warn_of_gaps(problem, loads.failures)
     say_json(loads.to_dict()) if as_json else say(*traffic_lines(problem, loads, max_utilization or 1))
+    advice = options.advice_on(problem, options.problem_and_result_paths(paths, layers)[0], result)
+    if loads.worst_utilization > (max_utilization or 1) * (1 + 1e-9):
+        say(*step_lines(advice.after_overload(max_utilization or 1)), err=as_json)
+    elif loads.most_lost_gbps:
+        say(
+            *step_lines([Step("to find routes that keep the routers connected", advice.command("solve"))]),
+            err=as_json,
+        )
     sys.exit(0 if loads.fits(max_utilization or 1) else 1)
 
 
-@click.command()
+@click.command(epilog=options.example(f"availability {options.GERMANY} --repair-hours 8"))
 @click.argument("paths", metavar="[PROBLEM] [RESULT]", nargs=-1)
 @options.rates
 @options.seed

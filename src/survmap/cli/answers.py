@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import survmap
-from survmap.cli import options
+from survmap.cli import options, pages
 from survmap.cli.console import (
     EXIT_CODES,
     is_stdout,
@@ -18,14 +18,15 @@ from survmap.cli.console import (
     warn_of_gaps,
 )
 from survmap.formats.files import is_problem_file
-from survmap.formats.outputs import check_output
+from survmap.formats.outputs import check_distinct, check_output
 from survmap.model.errors import SurvmapError
+from survmap.model.rates import Rates
 from survmap.planning.methods import METHODS, method_named, parse_option
 from survmap.report import summary
 from survmap.report.repairs import repair_lines
 
 
-@click.command()
+@click.command(epilog=options.example(f"solve {options.GERMANY} --report plan.html"))
 @click.argument("path", metavar="[PROBLEM]", required=False)
 @click.option("--method", default="auto", show_default=True, metavar="NAME", help=f"{', '.join(METHODS)}.")
 @click.option(
@@ -39,18 +40,23 @@ from survmap.report.repairs import repair_lines
 @click.option("--wavelengths", is_flag=True, help="Give each lightpath one channel number.")
 @options.seed
 @options.time_limit
-@options.output("Write the result file.")
+@options.output("Write the result file, as JSON.")
+@options.report
 @options.as_json
 @options.layers
 def solve(
     path: str | None, method: str, settings: tuple[str, ...], failures: str | None, objective: str,
     allow_unavoidable: bool, wavelengths: bool, seed: int, time_limit: float | None, output: str | None,
     max_utilization: float | None, cuts_per_1000km_year: float, repair_hours: float, as_json: bool,
-    **layers: Any,
+    report: str | None, **layers: Any,
 ) -> None:  # fmt: skip
     """Find a survivable mapping, or prove that there is none."""
     method_named(method)
     check_output(output, options.input_files(path, layers))
+    pages.check_page(report, options.input_files(path, layers))
+    check_distinct({"-o": output, "--report": report})
+    pages.warn_if_page(output)
+    rates = Rates(cuts_per_1000km_year, repair_hours) if report else None
     problem = options.read_problem(path, layers, failures)
     with promptly_interruptible():
         result = survmap.solve(
@@ -62,14 +68,23 @@ def solve(
     warn_of_gaps(problem, result.failures)
     if output:
         survmap.save(result, output)
+    streams = [output, report, "-" if as_json else None]
     if not as_json:
-        say_beside([output], *summary.result_lines(problem, result))
+        say_beside(streams, *summary.result_lines(problem, result))
     elif not is_stdout(output):
-        say_json(result.to_dict())
+        say_json(result.to_dict(), [report])
+    advice = options.advice_on(problem, path, result)
+    steps = advice.after_result(result)
+    if report and rates:
+        from survmap.report.plan import Plan
+
+        plan = Plan(problem, problem, result, rates=rates)
+        steps = pages.write_page(plan, report, advice, steps, path, layers, streams)
+    say_beside(streams, *summary.step_lines(steps))
     sys.exit(EXIT_CODES[result.status])
 
 
-@click.command()
+@click.command(epilog=options.example(f"verify {options.GERMANY} --failures node"))
 @click.argument("paths", metavar="[PROBLEM] [RESULT]", nargs=-1)
 @options.failures
 @options.allow_unavoidable
@@ -103,6 +118,8 @@ def verify(
             summary.verdict_lines(problem, verdict),
         )
         content = verdict.to_dict()
+        advice = options.advice_on(problem, options.problem_and_result_paths(paths, layers)[0], result)
+        steps = advice.after_verdict(verdict)
         if result and (result.certificate or result.status == "infeasible"):
             holds = result.certificate is not None and survmap.check_certificate(
                 problem,
@@ -114,15 +131,30 @@ def verify(
             )
             status = "infeasible" if holds else "unknown"
             content["certificate_holds"] = holds
-            lines = summary.certificate_lines(result.certificate, holds, verdict) + lines[1:] * bool(
-                result.mapping
-            )
+            lines = summary.certificate_lines(result.certificate, holds, verdict)
+            lines += summary.damage_lines(problem, verdict, searched=True) if result.mapping else []
+            if holds and result.certificate:
+                steps = advice.after_proof(result.certificate, verdict if result.mapping else result)
+            elif holds is None:
+                steps = [
+                    summary.Step(
+                        "to check with no time limit", advice.command("verify", *paths[-1:], time_limit=None)
+                    )
+                ]
+            else:
+                steps = [summary.Step("to solve the problem afresh", advice.command("solve"))]
     warn_of_gaps(problem, verdict.failures)
     say_json({"status": status, **content}) if as_json else say(*lines)
+    say(*summary.step_lines(steps), err=as_json)
     sys.exit(EXIT_CODES[status])
 
 
-@click.command()
+@click.command(
+    epilog=options.example(
+        f"repair {options.GERMANY} \\\n"
+        "    --failures double --allow-unavoidable -o repaired.json --report plan.html"
+    )
+)
 @click.argument("path", metavar="[PROBLEM]", required=False)
 @options.failures
 @options.allow_unavoidable
@@ -133,16 +165,22 @@ def verify(
 @click.option("--step-gbps", type=float, default=100, show_default=True, help="Capacity comes in such steps.")
 @options.seed
 @options.time_limit
-@options.output("Write the repaired problem.")
+@options.output("Write the repaired problem, as JSON.")
+@click.option("--result", "result_path", metavar="FILE", help="Write its routes, as a result file.")
+@options.report
 @options.as_json
 @options.layers
 def repair(
     path: str | None, failures: str | None, allow_unavoidable: bool, seed: int, time_limit: float | None,
     max_utilization: float | None, step_gbps: float, fibers: bool, output: str | None, as_json: bool,
-    **layers: Any,
+    result_path: str | None, report: str | None, **layers: Any,
 ) -> None:  # fmt: skip
     """Add IP links until there is a mapping, and capacity until the traffic fits."""
     check_output(output, options.input_files(None, layers))
+    check_output(result_path, options.input_files(path, layers))
+    pages.check_page(report, options.input_files(path, layers))
+    check_distinct({"-o": output, "--result": result_path, "--report": report})
+    pages.warn_if_page(output)
     problem = options.read_problem(path, layers, failures)
     if path and os.path.isfile(path) and not is_problem_file(path):  # Only a problem is repaired in place.
         check_output(output, [path])
@@ -160,8 +198,24 @@ def repair(
     warn_of_gaps(problem, found.problem.failures)
     if output and found.status == "survivable":
         survmap.save(found.problem, output)
+    if result_path and found.result and found.status == "survivable":
+        survmap.save(found.result, result_path)
+    streams = [output, result_path, report, "-" if as_json else None]
     if as_json:
-        say_json(found.to_dict(), [output])
+        say_json(found.to_dict(), [output, result_path, report])
     else:
-        say_beside([output], *repair_lines(found))
+        say_beside(streams, *repair_lines(problem, found))
+    advice = options.advice_on(found.problem, path)
+    steps = (
+        [] if found.status == "survivable" else advice.after_failed_repair(found.status, found.reason or "")
+    )
+    if report:
+        from survmap.report.plan import Plan
+
+        with promptly_interruptible():
+            plan = Plan.of_repair(problem, found, allow_unavoidable, max_utilization)
+        steps = pages.write_page(plan, report, advice, steps, path, layers, streams)
+    if found.status == "survivable" and not steps and not any(map(is_stdout, streams)):
+        steps = advice.after_repair(output, result_path)
+    say_beside(streams, *summary.step_lines(steps))
     sys.exit(EXIT_CODES[found.status])

@@ -1,7 +1,6 @@
 """compare and methods."""
 
 import logging
-import os
 import re
 from typing import Any
 
@@ -11,14 +10,14 @@ import survmap
 from survmap.cli import options
 from survmap.cli.console import say, say_beside, say_json
 from survmap.formats.figures import image_format
-from survmap.formats.outputs import check_output, stream_of
+from survmap.formats.outputs import check_distinct, check_output
 from survmap.model.errors import SurvmapError
 from survmap.planning.methods import METHODS
 
 log = logging.getLogger("survmap")
 
 
-@click.command()
+@click.command(epilog=options.example("compare --physical nsfnet --count 10 --methods auto,smart,tabu97"))
 @click.argument("paths", metavar="[PROBLEM]...", nargs=-1)
 @click.option(
     "--methods", "--method", "names", multiple=True, default=["auto,smart,shortest-path"], show_default=True,
@@ -65,10 +64,7 @@ def compare(
         check_output(path, inputs)
     if plot is not None:
         image_format(plot)
-        if output and (stream_of(plot) or os.path.realpath(plot)) == (
-            stream_of(output) or os.path.realpath(output)
-        ):
-            raise SurvmapError(f"{plot}: the rows and the plot need an output each")
+    check_distinct({"the rows": output, "the plot": plot})
     campaign = survmap.compare(
         methods, problems, failures=failures if paths else None, objective=objective,
         allow_unavoidable=allow_unavoidable, seed=seed, time_limit=time_limit, workers=workers,
@@ -89,7 +85,7 @@ def compare(
         campaign.plot(plot)
 
 
-@click.command()
+@click.command(epilog=options.example("methods"))
 def methods() -> None:
     """List the methods, and their options with the defaults."""
     for name, method in METHODS.items():

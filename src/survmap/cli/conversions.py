@@ -1,5 +1,6 @@
 """convert, generate, report and export: the commands that write a file from others."""
 
+import dataclasses
 import logging
 import os
 from typing import Any
@@ -7,18 +8,19 @@ from typing import Any
 import click
 
 import survmap
-from survmap.cli import options
-from survmap.cli.console import say_beside, say_json
-from survmap.formats.figures import image_format, is_image
+from survmap.cli import options, pages
+from survmap.cli.console import promptly_interruptible, say_beside, say_json
 from survmap.formats.outputs import check_output
 from survmap.model.collector import collector_paused
 from survmap.model.errors import SurvmapError
-from survmap.report.summary import describe_problem
+from survmap.model.rates import Rates
+from survmap.model.validation import failure_models
+from survmap.report.summary import describe_problem, step_lines, verdict_of
 
 log = logging.getLogger("survmap")
 
 
-@click.command()
+@click.command(epilog=options.example(f"convert {options.GERMANY} -o net.json"))
 @click.argument("path", metavar="[DESIGN]", required=False)
 @options.layers
 @options.failures
@@ -31,7 +33,7 @@ def convert(path: str | None, failures: str | None, output: str | None, **layers
     _write(problem.replace(failures=failures) if failures else problem, output)
 
 
-@click.command()
+@click.command(epilog=options.example("generate --physical lattice --nodes 100 --degree 4 -o net.json"))
 @options.family
 @options.failures
 @options.seed
@@ -43,6 +45,7 @@ def generate(output: str | None, **settings: Any) -> None:
 
 
 def _write(problem: survmap.MappingProblem, output: str | None) -> None:
+    pages.warn_if_page(output, "survmap report writes the page")
     if output:
         survmap.save(problem, output)
         say_beside([output], f"Wrote {output}: {describe_problem(problem)}.")
@@ -50,20 +53,54 @@ def _write(problem: survmap.MappingProblem, output: str | None) -> None:
         say_json(problem.to_dict())
 
 
-@click.command()
-@click.argument("problem")
-@click.argument("result")
+@click.command(epilog=options.example(f"report {options.GERMANY} -o today.html"))
+@click.argument("first", metavar="[PROBLEM]", required=False)
+@click.argument("second", metavar="[RESULT]", required=False)
 @options.output("An .html report, or a .png, .svg or .pdf map.", required=True)
-def report(problem: str, result: str, output: str) -> None:
-    """Write a report that works offline, or a map."""
-    check_output(output, [problem, result])
-    if is_image(output):
-        image_format(output)
-    survmap.write_report(survmap.load_problem(problem), survmap.load_result(result), output)
-    say_beside([output], f"Wrote {output}.")
+@options.failures
+@options.allow_unavoidable
+@options.max_utilization("Judge the loads against this share of each link's capacity.")
+@options.rates
+@options.layers
+def report(
+    first: str | None, second: str | None, output: str, failures: str | None, allow_unavoidable: bool,
+    max_utilization: float | None, cuts_per_1000km_year: float, repair_hours: float, **layers: Any,
+) -> None:  # fmt: skip
+    """Write the page for a result, or without one for today's routes. It works offline."""
+    from survmap.report.plan import Plan
+    from survmap.report.rechecking import todays_result
+
+    paths = tuple(filter(None, (first, second)))
+    pages.check_page(output, [*paths, *options.input_files(None, layers)])
+    problem, result = options.read_problem_and_result(paths, layers, failures)
+    with promptly_interruptible():
+        if result is None:
+            problem = problem.replace(failures=failures) if failures else problem
+            plan = Plan(problem, problem, todays_result(problem, allow_unavoidable, max_utilization))
+        else:
+            result = dataclasses.replace(
+                result,
+                failures=failure_models(failures or result.failures),
+                allow_unavoidable=allow_unavoidable or result.allow_unavoidable,
+                max_utilization=max_utilization or result.max_utilization,
+            )
+            plan = Plan.of_claim(problem, result)
+    if (rates := Rates(cuts_per_1000km_year, repair_hours)) != Rates():
+        plan.rates = rates
+    path = options.problem_and_result_paths(paths, layers)[0]
+    advice = options.advice_on(problem, path, result)
+    steps = advice.after_result(plan.result) if plan.result.certificate else advice.after_verdict(plan.result)
+    say_beside([output], *verdict_of(problem, plan.result))
+    say_beside([output], *step_lines(pages.write_page(plan, output, advice, steps, path, layers, [])))
 
 
-@click.command()
+@click.command(
+    epilog=options.example(
+        f"convert {options.GERMANY} -o net.json",
+        "solve net.json -o result.json",
+        "export net.json result.json -o routes.csv",
+    )
+)
 @click.argument("problem")
 @click.argument("result", required=False)
 @click.option(

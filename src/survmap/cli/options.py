@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -10,7 +10,11 @@ import survmap
 from survmap.model.errors import SurvmapError
 from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
 from survmap.model.traffic import check_max_utilization
+from survmap.model.validation import failure_models
 from survmap.planning.methods import OBJECTIVES
+
+if TYPE_CHECKING:
+    from survmap.cli.advice import Advice
 
 Decorator = Callable[[Any], Any]
 
@@ -43,15 +47,46 @@ def max_utilization(description: str) -> Decorator:
     return click.option("--max-utilization", type=float, callback=checked, metavar="SHARE", help=description)
 
 
+def example(*commands: str) -> str:
+    """For the end of a command's help. The files are those of the checkout."""
+    return "\b\nExample:\n" + "\n".join(f"  survmap {command}" for command in commands)
+
+
+GERMANY = "--physical examples/germany50.gml --logical examples/nobel-germany.csv"
+
 failures = click.option(
-    "--failures", metavar="MODELS", help="Any of link,span,node,double, in place of the problem's."
+    "--failures",
+    metavar="MODELS",
+    help="""The failures to survive, as in srlg,node, in place of the problem's.
+
+    \b
+    fiber, or link  any one fiber is cut; always included
+    srlg, or span   a shared-risk group fails, such as a duct
+    node            any one site fails, with its router
+    double          any two fibers are cut at once""",
 )
-objective = click.option("--objective", type=click.Choice(OBJECTIVES), default="hops", show_default=True)
+objective = click.option(
+    "--objective",
+    type=click.Choice(OBJECTIVES),
+    default="hops",
+    metavar="NAME",
+    help="""What to make least.  [default: hops]
+
+    \b
+    hops         fibers used, summed over the routes
+    km           the routes' summed length
+    changes      lightpaths moved from today's routes
+    utilization  the worst load of a link after any failure
+    downtime     the minutes a year that the routers are split""",
+)
+report = click.option("--report", metavar="FILE", help="Write the plan as one HTML page.")
 allow_unavoidable = click.option(
     "--allow-unavoidable", is_flag=True, help="Set aside failures that no routing survives."
 )
-seed = click.option("--seed", type=int, default=0, show_default=True)
-time_limit = click.option("--time-limit", type=click.FloatRange(min=0), metavar="SECONDS")
+seed = click.option("--seed", type=int, default=0, show_default=True, help="The same seed, the same answer.")
+time_limit = click.option(
+    "--time-limit", type=click.FloatRange(min=0), metavar="SECONDS", help="[default: none]"
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON alone, not the summary.")
 
 rates = _together(
@@ -163,7 +198,27 @@ def read_problem(
 def read_problem_and_result(
     paths: tuple[str, ...], layers: dict[str, Any], failures: str | None
 ) -> tuple[survmap.MappingProblem, survmap.Result | None]:
+    path, result = problem_and_result_paths(paths, layers)
+    return read_problem(path, layers, failures), survmap.load_result(result) if result else None
+
+
+def problem_and_result_paths(paths: tuple[str, ...], layers: dict[str, Any]) -> tuple[str | None, str | None]:
     path, *rest = (None, *paths) if layers["physical"] or not paths else paths
     if len(rest) > 1:
         raise SurvmapError("give one problem and at most one result")
-    return read_problem(path, layers, failures), survmap.load_result(rest[0]) if rest and rest[0] else None
+    return path, rest[0] if rest else None
+
+
+def advice_on(
+    problem: survmap.MappingProblem, path: str | None, result: survmap.Result | None = None
+) -> "Advice":
+    """The commands that it suggests keep the settings of `result`."""
+    from survmap.cli.advice import Advice  # It needs igraph, which --help does not wait for.
+
+    if result is None:
+        return Advice(problem, path)
+    models = failure_models([*problem.failures, *result.failures])
+    return Advice(
+        problem, path, allow_unavoidable=result.allow_unavoidable, max_utilization=result.max_utilization,
+        failures=",".join(models) if {"link", *models} != {"link", *problem.failures} else None,
+    )  # fmt: skip

@@ -5,7 +5,7 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
@@ -54,6 +54,17 @@ def check_output(path: PathLike | None, inputs: Iterable[PathLike | None] = ()) 
     for other in inputs:
         if other and is_same_file(without_sheet(os.fspath(other))[0], path):
             raise SurvmapError(f"{path}: the output would replace an input: choose another name")
+
+
+def check_distinct(outputs: Mapping[str, PathLike | None]) -> None:
+    """Refuse two outputs, given by their names, that would go to one place."""
+    taken: dict[int | str, str] = {}
+    for name, path in outputs.items():
+        if (
+            path is not None
+            and (first := taken.setdefault(stream_of(path) or os.path.realpath(path), name)) != name
+        ):
+            raise SurvmapError(f"{path}: {first} and {name} need an output each")
 
 
 def is_same_file(a: PathLike, b: PathLike) -> bool:

@@ -1,98 +1,90 @@
 """The HTML report: one file that needs no network."""
 
-import html
+import datetime
 import json
+from collections.abc import Sequence
 from importlib import resources
 from string import Template
-from typing import Any
+from typing import TYPE_CHECKING
 
-from survmap.core.network import Network
 from survmap.formats.figures import figure_file, is_image
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import write_text
-from survmap.model.mapping import node_paths
+from survmap.model.errors import SurvmapError, shown
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
-from survmap.report import summary
-from survmap.report.layout import positions
+from survmap.report import decision, details
+from survmap.report.markup import Tables, element, wrapped
+from survmap.report.plan import Plan
 from survmap.report.plots import draw
-from survmap.report.rechecking import rechecked
+from survmap.report.rechecking import rechecked, todays_result
+from survmap.report.scene import scene
+from survmap.report.summary import Step
 
-_MOST_VIOLATIONS = 2000
+if TYPE_CHECKING:
+    from survmap.planning.repair.repairing import Repair
+
+_STYLES = ("page.css", "map.css", "print.css")
+_SCRIPTS = ("network.js", "labels.js", "map.js", "gestures.js", "what_if.js", "tables.js", "page.js")
 
 
-def write_report(problem: MappingProblem, result: Result, path: PathLike) -> None:
+def write_report(
+    problem: MappingProblem, result: "Result | Repair | None", path: PathLike, *, name: str = "IP network"
+) -> None:
     """Write the report as HTML, or the map alone if `path` ends in .png, .svg or .pdf.
 
-    The result is verified again first, so the report never repeats a claim that does not hold.
+    `result` may be a repair of the problem, or None for today's routes. It is verified again first, so
+    the report never repeats a claim that does not hold. `name` heads the page.
     """
-    node_paths(problem, result.mapping)
-    result = rechecked(problem, result)
+    if result is None:
+        plan = Plan(problem, problem, todays_result(problem))
+    elif isinstance(result, Result):
+        plan = Plan.of_claim(problem, result)
+    elif hasattr(result, "added"):
+        plan = Plan.of_repair(problem, result)
+        plan.result = rechecked(plan.problem, plan.result)
+    else:
+        raise SurvmapError(f"expected a Result, a Repair or None, not {shown(result)}")
+    write_plan(plan, path, name)
+
+
+def write_plan(plan: Plan, path: PathLike, name: str, steps: Sequence[Step] = ()) -> None:
     if is_image(path):
         with figure_file(path, size=(11, 8)) as figure:
-            draw(problem, result, figure.add_subplot())
-        return
-    # The page has its own list of breaking failures, and the command-line hints do not apply.
-    lines = [line for line in summary.result_lines(problem, result) if not line.startswith((" ", "--"))]
-    lines = [line.removesuffix(":") + "." * line.endswith(":") for line in lines]
-    page = Template(_asset("page.html")).substitute(
-        status=result.status,
-        headline=html.escape(lines[0][0].upper() + lines[0][1:]),
-        summary="".join(f"<p>{html.escape(line)}</p>" for line in lines[1:]),
+            draw(plan.problem, plan.result, figure.add_subplot())
+    else:
+        write_text(path, _page(plan, name, steps))
+
+
+def _page(plan: Plan, name: str, steps: Sequence[Step]) -> str:
+    tables = Tables(plan.problem)
+    masthead = [element("strong", name), element("time", datetime.date.today().isoformat())]
+    above = [
+        wrapped("p", masthead, id="masthead"),
+        decision.verdict(plan),
+        decision.proof(plan, tables),
+        decision.work(plan, tables),
+        decision.next_steps(steps),
+    ]
+    below = [
+        *(
+            part(plan, tables)
+            for part in (details.splits, details.traffic, details.downtime, details.shared_risks)
+        ),
+        details.account(plan),
+        details.inventory(plan, tables),
+    ]
+    data = {**scene(plan, tables), "tables": tables.data}
+    return Template(_asset("page.html")).substitute(
+        title=element("title", f"{name}: {decision.title(plan)[1]}"),
+        decision="\n".join(above),
+        details="\n".join(below),
         # With no "<" in it, no name can end the script element.
-        data=json.dumps(_data(problem, result), separators=(",", ":")).replace("<", "\\u003c"),
-        style=_asset("page.css"),
-        script=_asset("map.js") + _asset("page.js"),
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        style="".join(map(_asset, _STYLES)),
+        script="".join(map(_asset, _SCRIPTS)),
     )
-    write_text(path, page)
 
 
 def _asset(name: str) -> str:
-    return resources.files(__package__).joinpath(name).read_text("utf-8")
-
-
-def _data(problem: MappingProblem, result: Result) -> dict[str, Any]:
-    network = Network(problem)
-    wavelengths = result.mapping.wavelengths or {}
-
-    def numbers(nodes: tuple[str, ...]) -> list[int]:
-        return [network.node_number[node] for node in nodes]
-
-    return {
-        "nodes": [
-            {"id": node.id, "x": x, "y": y}
-            for node, (x, y) in zip(problem.nodes, positions(network).tolist(), strict=True)
-        ],
-        "fibers": [
-            {"id": fiber.id, "ends": ends, "km": fiber.length_km, "channels": fiber.channels}
-            for fiber, ends in zip(problem.fibers, network.fiber_ends, strict=True)
-        ],
-        "links": [
-            {
-                "id": link.id,
-                "ends": ends,
-                "route": network.numbered(result.mapping.get(link.id, ())),
-                "channel": wavelengths.get(link.id),
-                "moved": link.id in result.moves,
-            }
-            for link, ends in zip(problem.links, network.link_ends, strict=True)
-        ],
-        "srlgs": [
-            {"id": s.id, "fibers": network.numbered(s.fibers), "nodes": numbers(s.nodes)}
-            for s in problem.srlgs
-        ],
-        "violations": [
-            {
-                "srlg": v.srlg,
-                "fibers": network.numbered(v.fibers),
-                "nodes": numbers(v.nodes),
-                "cutOff": numbers(v.cut_off),
-                "unavoidable": v.unavoidable,
-            }
-            for v in sorted(result.violations, key=lambda v: (v.unavoidable, -len(v.cut_off)))[
-                :_MOST_VIOLATIONS
-            ]
-        ],
-        "faults": result.faults,
-        "certificate": result.certificate and result.certificate.to_dict(),
-    }
+    return resources.files(__package__).joinpath("assets", name).read_text("utf-8")

@@ -9,7 +9,7 @@ from survmap.core.network import Network
 from survmap.model.errors import import_extra, printable
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
-from survmap.report.layout import positions
+from survmap.report.layout import Layout
 from survmap.report.summary import describe_problem, headline
 
 _MOST_LABELS = 100
@@ -31,7 +31,8 @@ def plot(problem: MappingProblem, result: Result | None = None, ax: Any = None) 
 def draw(problem: MappingProblem, result: Result | None, ax: Any) -> None:
     line_collection = import_extra("matplotlib.collections", "plot").LineCollection
     network = Network(problem)
-    points = positions(network)
+    layout = Layout(network)
+    points = layout.points
     loads = result.mapping.loads() if result else Counter()
     violations = result.violations if result else ()
     loaded, unused, breaking, unavoidable = _STYLES
@@ -40,7 +41,10 @@ def draw(problem: MappingProblem, result: Result | None, ax: Any) -> None:
         style.update(dict.fromkeys(violation.fibers, unavoidable if violation.unavoidable else breaking))
     scale = min(1, (60 / max(len(points), 1)) ** 0.35)
     heaviest = max(loads.values(), default=1)
-    curves = _curves(network, points)
+    curves = [
+        bent if drawn is None else drawn
+        for bent, drawn in zip(_curves(network, points), layout.courses(), strict=True)
+    ]
     for label, colour in _STYLES.items():
         if chosen := [number for number, fiber in enumerate(problem.fibers) if style[fiber.id] == label]:
             widths = [scale * (1 + 5 * loads[problem.fibers[number].id] / heaviest) for number in chosen]
@@ -58,7 +62,7 @@ def draw(problem: MappingProblem, result: Result | None, ax: Any) -> None:
             printable(node.id), point, xytext=(5, 5), textcoords="offset points", fontsize=8, parse_math=False
         )
     ax.set_title(
-        printable(headline(result)) if result else describe_problem(problem),
+        printable(headline(problem, result)) if result else describe_problem(problem),
         fontsize=11,
         wrap=True,
         parse_math=False,

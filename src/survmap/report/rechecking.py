@@ -3,11 +3,14 @@
 import dataclasses
 
 from survmap.core.verifier import verify
+from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
 from survmap.planning.certificates import check_certificate
+from survmap.report.summary import TODAY
 
 _CERTIFICATE_SECONDS = 30
+_FINDINGS = ("faults", "violations", "breaking_count", "unavoidable_count")
 
 
 def rechecked(problem: MappingProblem, result: Result) -> Result:
@@ -30,5 +33,18 @@ def rechecked(problem: MappingProblem, result: Result) -> Result:
         result = dataclasses.replace(result, status="unknown", certificate=None, note=note)
     if not result.mapping:
         return result
-    findings = ("faults", "violations", "breaking_count", "unavoidable_count")
-    return dataclasses.replace(result, **{name: getattr(verdict, name) for name in findings})
+    return dataclasses.replace(result, **{name: getattr(verdict, name) for name in _FINDINGS})
+
+
+def todays_result(
+    problem: MappingProblem, allow_unavoidable: bool = False, max_utilization: float | None = None
+) -> Result:
+    """The verifier's findings on the routes that the links have."""
+    mapping = Mapping({link.id: link.route for link in problem.links if link.route})
+    result = Result("unknown", TODAY, 0, tuple(problem.failures), mapping, "changes", None, None, 0.0)
+    if not mapping:
+        return result
+    verdict = verify(problem, allow_unavoidable=allow_unavoidable, max_utilization=max_utilization)
+    kept = (*_FINDINGS, "allow_unavoidable", "max_utilization", "worst_utilization")
+    status = "survivable" if verdict.survivable else "unknown"
+    return dataclasses.replace(result, status=status, **{name: getattr(verdict, name) for name in kept})

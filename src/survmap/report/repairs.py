@@ -2,55 +2,43 @@
 
 from typing import TYPE_CHECKING
 
-from survmap.model import wording
-from survmap.model.errors import counted, listed
-from survmap.model.result import Result
-from survmap.report.summary import damage_lines, headline, section
+from survmap.model.problem import MappingProblem
+from survmap.report.changes import as_built, changes
+from survmap.report.summary import change_lines, damage_lines, verdict_of
 
 if TYPE_CHECKING:
     from survmap.planning.repair.repairing import Repair
 
-_MOST_UPGRADES = 20
 
-
-def repair_lines(found: "Repair") -> list[str]:
+def repair_lines(before: MappingProblem, found: "Repair") -> list[str]:
+    work = changes(as_built(before), found.problem, found.result, found)
     if not (found.result and found.result.survivable):
-        return [f"{found.status}: the problem was not repaired.", *_fiber_lines(found), found.reason or ""]
-    change = f"Add {counted(len(found.added), 'IP link')} (lower bound: {found.lower_bound}):"
-    lines = [
-        change if found.added else "No new link is needed.",
-        *(f"  {wording.edge(k)}" for k in found.added),
+        return [f"{found.status}: the problem was not repaired.", *change_lines(work), found.reason or ""]
+    lines = change_lines(work, remark=f"; {bound_words(found)}" * bool(found.added))
+    if not work.builds:
+        lines.append("No new link is needed.")
+    return [
+        *lines,
+        *capacity_lines(found),
+        *verdict_of(found.problem, found.result),
+        *damage_lines(found.problem, found.result),
     ]
-    lines = _fiber_lines(found) + lines
-    if found.result.max_utilization is not None:
-        lines += _capacity_lines(found, found.result)
-    return [*lines, headline(found.result), *damage_lines(found.problem, found.result)]
 
 
-def _fiber_lines(found: "Repair") -> list[str]:
-    digs = [
-        f"{wording.edge(new.fiber)}, {new.fiber.length_km:,.1f} km: "
-        f"protects {wording.routers(new.protects, 4)}"
-        for new in found.new_fibers
-    ]
-    km = sum(new.fiber.length_km or 0 for new in found.new_fibers)
-    title = f"Dig {km:,.1f} km for {counted(len(digs), 'new fiber')}, straight and in trenches of their own:"
-    return section(title, digs, len(digs), len(digs))
+def bound_words(found: "Repair") -> str:
+    if found.lower_bound == len(found.added):
+        return "no repair has fewer"
+    return f"any repair needs at least {found.lower_bound}"
 
 
-def _capacity_lines(found: "Repair", result: Result) -> list[str]:
-    links, aim = (
-        {link.id: link for link in found.problem.links},
-        f"to stay within {result.max_utilization:.1%}",
+def capacity_lines(found: "Repair") -> list[str]:
+    if found.result is None or found.result.max_utilization is None:
+        return []
+    lines = (
+        []
+        if found.added_gbps
+        else [f"No capacity is needed to stay within {found.result.max_utilization:.1%}."]
     )
-    upgrades = [
-        f"{wording.edge(links[name])}: +{gbps:,.10g}, to {links[name].capacity_gbps:,.10g} Gbit/s"
-        for name, gbps in sorted(found.added_gbps.items(), key=lambda entry: -entry[1])
-    ]
-    title = f"Add {sum(found.added_gbps.values()):,.10g} Gbit/s on {counted(len(upgrades), 'link')} {aim}:"
-    lines = section(title, upgrades, len(upgrades), _MOST_UPGRADES) or [f"No capacity is needed {aim}."]
-    if result.moves:
-        lines.append(f"Move {counted(len(result.moves), 'lightpath')}: {listed(result.moves, 10)}.")
     if found.today_gbps is not None:
         lines.append(f"On today's routes the same limit would take {found.today_gbps:,.10g} Gbit/s.")
     return lines

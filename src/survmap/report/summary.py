@@ -2,19 +2,39 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from survmap.model import wording
 from survmap.model.elements import Fiber, Node, Srlg
 from survmap.model.errors import counted, listed
-from survmap.model.mapping import node_paths
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import MINUTES_A_YEAR
 from survmap.model.result import Certificate, Result, Verdict, Violation
+from survmap.report.changes import Changes, as_built, build_line, changes, in_km, move_line
+from survmap.report.exposure import exposure
 
 _MOST_LINES = 4  # In each list, so that the whole fits a screen.
 _MOST_MOVES = 10
+_MOST_PURCHASES = 20
 _UNITS = {"hops": "wavelength-links", "km": "km", "changes": "moved"}
-_MODELS = {"link": "fiber cut", "span": "SRLG failure", "node": "node failure", "double": "double fiber cut"}
+TODAY = "today"
+"""The method of a result that only judges the routes that the links have."""
+
+
+class Step(NamedTuple):
+    """A command to run next."""
+
+    purpose: str
+    command: str
+
+
+def step_lines(steps: Sequence[Step]) -> list[str]:
+    leads = ["Next", *["Or"] * len(steps)]
+    return [
+        line
+        for lead, step in zip(leads, steps, strict=False)
+        for line in (f"{lead}, {step.purpose}:", f"  {step.command}")
+    ]
 
 
 def describe_problem(problem: MappingProblem) -> str:
@@ -29,22 +49,26 @@ def minutes(amount: float) -> str:
     return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
 
 
-def failure_words(models: Sequence[str]) -> str:
-    return " or ".join(_MODELS[model] for model in dict.fromkeys(["link", *models]))
-
-
-def headline(result: Result) -> str:
-    failures = _demand(result)
+def headline(problem: MappingProblem, result: Result) -> str:
     if result.status == "survivable":
-        return _survivable(result)
+        return _survivable(problem, result)
     if result.status == "infeasible":
         return f"infeasible: {_no_mapping(result)}."
-    return f"unknown: {result.method} found no mapping that survives every {failures}; one may exist."
+    if result.method == TODAY and not result.mapping:
+        return "unknown: no link has a route today."
+    if result.method == TODAY:
+        return f"not survivable: today's routes do not pass for every {_demand(result)}."
+    return f"unknown: {result.method} found no mapping that survives every {_demand(result)}; one may exist."
+
+
+def verdict_of(problem: MappingProblem, result: Result) -> list[str]:
+    """The headline, and what is left exposed."""
+    return [headline(problem, result), *_exposure_lines(problem, result)]
 
 
 def result_lines(problem: MappingProblem, result: Result) -> list[str]:
     lines = [
-        headline(result),
+        *verdict_of(problem, result),
         f"{describe_problem(problem)}. Method {result.method}, {result.seconds:.2f} s.",
     ]
     lines += filter(None, [result.certificate.reason if result.certificate else None, result.note])
@@ -52,7 +76,7 @@ def result_lines(problem: MappingProblem, result: Result) -> list[str]:
         groups = [f"{{{listed(group, 4)}}}" for group in result.groups if len(group) > 1]
         lines.append(f"Groups joined: {listed(groups, 3) or 'none'}.")
     if result.cost is not None:
-        lines.append(_cost(result))
+        lines.append(cost_line(result))
     if result.objective not in _UNITS and result.mapping:
         lines += _lengths(problem, result)
     if result.rates:
@@ -67,18 +91,41 @@ def result_lines(problem: MappingProblem, result: Result) -> list[str]:
         channels = result.mapping.wavelengths
         used = f"; {counted(len(set(channels.values())), 'channel')} used" if channels else ""
         lines.append(f"Heaviest load: {counted(load, 'lightpath')}, on fiber {fiber}{used}.")
-    if result.survivable or result.objective == "changes":
-        lines += _moves(problem, result)
-    lines += damage_lines(problem, result)
-    if result.status == "unknown" and result.method not in ("auto", "exact"):
-        lines.append("Method auto finds a mapping, or proves that there is none.")
-    return lines
+    most = _MOST_MOVES if result.objective == "changes" else _MOST_LINES
+    return (
+        lines
+        + change_lines(changes(as_built(problem), problem, result), most)
+        + damage_lines(problem, result)
+    )
+
+
+def change_lines(found: Changes, most_moves: int = _MOST_MOVES, remark: str = "") -> list[str]:
+    """`remark` goes with the new links."""
+    titles = {kind: wording.capital(phrase) for kind, phrase in found.phrases().items()}
+    digs = [
+        f"{wording.edge(fiber)}{in_km([fiber.length_km])}"
+        + f" protects {wording.routers(protects, 4)}" * bool(protects)
+        for fiber, protects in found.digs
+    ]
+    builds = list(map(build_line, found.builds[:_MOST_PURCHASES]))
+    moves = list(map(move_line, found.moves[:most_moves]))
+    upgrades = [
+        f"{wording.edge(link)}: +{gbps:,.10g}, to {link.capacity_gbps:,.10g} Gbit/s"
+        for link, gbps in found.upgrades
+    ]
+    return [
+        *section(f"{titles.get('digs')}, straight and in trenches of their own:", digs, len(digs), len(digs)),
+        *section(f"{titles.get('builds')}{remark}:", builds, len(found.builds), _MOST_PURCHASES),
+        *section(f"{counted(len(found.moves), 'lightpath')} to move:", moves, len(found.moves), most_moves),
+        *section(f"{titles.get('upgrades')}:", upgrades, len(upgrades), _MOST_PURCHASES),
+    ]
 
 
 def verdict_lines(problem: MappingProblem, verdict: Verdict) -> list[str]:
     failing = f"not survivable: these routes do not pass for every {_demand(verdict)}."
     return [
-        _survivable(verdict) if verdict.survivable else failing,
+        _survivable(problem, verdict) if verdict.survivable else failing,
+        *_exposure_lines(problem, verdict),
         f"{describe_problem(problem)}.",
         *_worst_load(verdict),
         *damage_lines(problem, verdict),
@@ -97,13 +144,14 @@ def certificate_lines(certificate: Certificate | None, holds: bool | None, verdi
     ]
 
 
-def damage_lines(problem: MappingProblem, judged: Result | Verdict) -> list[str]:
+def damage_lines(problem: MappingProblem, judged: Result | Verdict, searched: bool = False) -> list[str]:
     lines = section(
         f"{counted(len(judged.faults), 'fault')} in the routes:", judged.faults, len(judged.faults)
     )
     avoidable = judged.breaking_count - judged.unavoidable_count
+    searched |= isinstance(judged, Result) and judged.status == "infeasible"
     for unavoidable, total, title in (
-        (False, avoidable, "that other routes could survive"),
+        (False, avoidable, "on the best routes found" if searched else "on these routes"),
         (True, judged.unavoidable_count, "that no routing survives (unavoidable)"),
     ):
         violations = [v for v in judged.violations if v.unavoidable == unavoidable]
@@ -111,16 +159,19 @@ def damage_lines(problem: MappingProblem, judged: Result | Verdict) -> list[str]
         lines += section(
             f"{counted(total, 'breaking failure')} {title}:", [_violation(problem, v) for v in worst], total
         )
-    if judged.breaking_count:
-        exposed = {router for violation in judged.violations for router in violation.cut_off}
-        if judged.breaking_count == len(judged.violations):
-            safe = len(problem.routers) - len(exposed)
-            lines.append(
-                f"Protected: {safe:,} of {counted(len(problem.routers), 'router')} are never cut off."
-            )
-        if judged.unavoidable_count and not judged.allow_unavoidable:
-            lines.append("--allow-unavoidable sets the unavoidable failures aside and asks for all the rest.")
     return lines
+
+
+def _exposure_lines(problem: MappingProblem, judged: Result | Verdict) -> list[str]:
+    if not judged.breaking_count:
+        return []
+    exposed = exposure(problem, judged)
+    if judged.survivable:
+        others = f"The routers stay connected through any other {_demand(judged)}."
+        return [f"{exposed.worst_case(problem)} {others}".strip()]
+    searched = isinstance(judged, Result) and judged.method != TODAY
+    lead = f"On the best routes found, {exposed}" if searched else wording.capital(str(exposed))
+    return [f"{lead} can be cut off. {exposed.worst_case(problem)}".strip()]
 
 
 def _no_mapping(judged: Result | Verdict) -> str:
@@ -130,15 +181,19 @@ def _no_mapping(judged: Result | Verdict) -> str:
 
 def _demand(judged: Result | Verdict) -> str:
     limit = "" if judged.max_utilization is None else f" with no link over {judged.max_utilization:.1%}"
-    return failure_words(judged.failures) + limit
+    return wording.models(judged.failures) + limit
 
 
-def _survivable(judged: Result | Verdict) -> str:
-    aside = f", except for {judged.unavoidable_count:,} unavoidable" if judged.unavoidable_count else ""
-    return f"survivable: the routers stay connected through any {_demand(judged)}{aside}."
+def _survivable(problem: MappingProblem, judged: Result | Verdict) -> str:
+    if not judged.unavoidable_count:
+        return f"survivable: the routers stay connected through any {_demand(judged)}."
+    return (
+        f"survivable: only as far as routes can help. {wording.capital(str(exposure(problem, judged)))} can "
+        f"still be cut off, by {counted(judged.unavoidable_count, 'unavoidable failure')}."
+    )
 
 
-def _cost(result: Result) -> str:
+def cost_line(result: Result) -> str:
     if result.objective == "utilization":
         least = (
             "the least possible" if result.gap == 0 else f"{result.lower_bound or 0:.1%} with nothing failed"
@@ -175,18 +230,9 @@ def _lengths(problem: MappingProblem, result: Result) -> list[str]:
     return [f"The routes are {new:,.0f} km long{today}."] if new else []
 
 
-def _moves(problem: MappingProblem, result: Result) -> list[str]:
-    if not result.moves:
-        return []
-    paths = node_paths(problem, result.mapping)
-    most = _MOST_MOVES if result.objective == "changes" else _MOST_LINES
-    moves = [f"{link} now runs {' > '.join(paths.get(link, ()))}" for link in result.moves[:most]]
-    return section(f"{counted(len(result.moves), 'lightpath')} to move:", moves, len(result.moves), most)
-
-
 def _violation(problem: MappingProblem, violation: Violation) -> str:
     worse = " (more than need be)" if violation.pieces > violation.least_pieces > 1 else ""
-    return f"{wording.failure(problem, violation)} cuts off {listed(violation.cut_off, 3)}{worse}"
+    return f"losing {wording.failure(problem, violation)} cuts off {listed(violation.cut_off, 3)}{worse}"
 
 
 def section(title: str, items: Sequence[str], total: int, most: int = _MOST_LINES) -> list[str]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from survmap.model import wording
 from survmap.model.errors import counted
 from survmap.model.problem import MappingProblem
-from survmap.report.summary import failure_words, section
+from survmap.report.summary import section
 
 if TYPE_CHECKING:
     from survmap.analysis.traffic import Traffic
@@ -17,7 +17,14 @@ def traffic_lines(problem: MappingProblem, loads: "Traffic", limit: float) -> li
     links = {link.id: link for link in problem.links}
     fullest = max(loads.by_link, key=lambda link: link.worst_utilization)
     over = [link for link in loads.by_link if link.worst_utilization > limit * (1 + 1e-9)]
-    verdict = "overloaded" if over else "traffic is lost" if loads.most_lost_gbps else "the traffic fits"
+    lossy = sorted(
+        (entry for entry in loads.by_failure if entry.lost_gbps), key=lambda entry: -entry.lost_gbps
+    )
+    verdict = "overloaded:" if over else "the traffic fits: at worst,"
+    if loads.most_lost_gbps and not over:
+        verdict = (
+            f"traffic is lost: up to {loads.most_lost_gbps:,.6g} Gbit/s. No link is overloaded: at worst,"
+        )
     load = (
         f"link {wording.edge(links[fullest.id])} carries {fullest.worst_gbps:,.6g} of "
         f"{fullest.capacity_gbps:,.10g} Gbit/s ({fullest.worst_utilization:.1%})"
@@ -25,15 +32,12 @@ def traffic_lines(problem: MappingProblem, loads: "Traffic", limit: float) -> li
     worst = next((entry for entry in loads.by_failure if entry.failure == fullest.worst_failure), None)
     if worst:
         down = wording.edges("link", [links[name] for name in worst.links_down], 4)
-        lines = [f"{verdict}: losing {wording.failure(problem, worst.failure)} takes down {down}; {load}."]
+        lines = [f"{verdict} losing {wording.failure(problem, worst.failure)} takes down {down}; {load}."]
     else:
-        lines = [f"{verdict}: with nothing failed, {load}."]
+        lines = [f"{verdict} with nothing failed, {load}."]
     lines.append(
-        f"{loads.total_gbps:,.6g} Gbit/s of demands, after any {failure_words(loads.failures)}. With nothing "
-        f"failed the fullest link is at {loads.normal_utilization:.1%}."
-    )
-    lossy = sorted(
-        (entry for entry in loads.by_failure if entry.lost_gbps), key=lambda entry: -entry.lost_gbps
+        f"{loads.total_gbps:,.6g} Gbit/s of demands, after any {wording.models(loads.failures)}. With "
+        f"nothing failed the fullest link is at {loads.normal_utilization:.1%}."
     )
     losses = [
         f"{wording.failure(problem, e.failure)} loses {e.lost_gbps:,.6g} Gbit/s" for e in lossy[:_MOST_LINES]
@@ -45,9 +49,4 @@ def traffic_lines(problem: MappingProblem, loads: "Traffic", limit: float) -> li
         for link in sorted(over, key=lambda link: -link.worst_utilization)[:_MOST_LINES]
     ]
     lines += section(f"{counted(len(over), 'link')} can pass {limit:.0%}:", peaks, len(over), _MOST_LINES)
-    if over:
-        lines.append(
-            f"`survmap solve --objective utilization` reroutes; `survmap repair --max-utilization {limit:g}` "
-            "adds capacity too."
-        )
     return lines

@@ -1,0 +1,194 @@
+"""The command to run next, with the files and flags of the one that was run."""
+
+import os
+import shlex
+from collections.abc import Sequence
+from itertools import count
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from survmap.core.network import Network, without_edges
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Certificate, Result, Verdict, Violation
+from survmap.report.summary import Step
+
+_NOT_CARRIED = ("output", "as_json", "result_path")
+_FILES = ("physical", "logical", "srlgs", "demands", "aliases")  # They come first.
+_MOST_FAILURES_TRIED = 300
+
+
+class Advice:
+    """`implied` are settings that hold though no flag gave them, as those of a result file do."""
+
+    def __init__(self, problem: MappingProblem, path: str | None, **implied: Any) -> None:
+        self._context = context = click.get_current_context()
+        self._problem, self._path = problem, path
+        self._settings = implied | {
+            name: value
+            for name, value in context.params.items()
+            if context.get_parameter_source(name) is ParameterSource.COMMANDLINE and name not in _NOT_CARRIED
+        }
+
+    def command(self, name: str, *more_paths: str, **changes: Any) -> str:
+        """A change to None leaves that flag out."""
+        settings = self._settings | changes
+        if name == self._context.info_name != "report":
+            settings.setdefault("output", self._context.params.get("output"))
+        if name == "repair" and not settings.get("output"):
+            settings["output"] = _free_name()
+        return self._written(name, [self._path, *more_paths], settings)
+
+    def _written(self, name: str, paths: Sequence[str | None], settings: dict[str, Any]) -> str:
+        words = ["survmap", name, *filter(None, paths)]
+        options = self._context.find_root().command.commands[name].params  # type: ignore[attr-defined]
+        for option in sorted(options, key=lambda option: option.name not in _FILES):
+            value = settings.get(option.name) if isinstance(option, click.Option) else None
+            for one in value if isinstance(value, tuple) else [value]:
+                if one is True:
+                    words.append(option.opts[0])
+                elif one is not None and one is not False:
+                    words += [option.opts[0], f"{one:.10g}" if isinstance(one, float) else str(one)]
+        return shlex.join(map(str, words))
+
+    def after_result(self, result: Result) -> list[Step]:
+        if result.survivable:
+            return self._against_unavoidable(result.violations, allowed=True)
+        if result.certificate:
+            return self.after_proof(result.certificate, result)
+        if result.method not in ("auto", "exact"):
+            return [Step("to find a mapping or a proof", self.command("solve", method=None, settings=None))]
+        if result.mapping and _only_overloaded(result):
+            return self.after_overload(result.max_utilization or 1, rerouted=True)
+        if "pinned to another way back" in (result.note or ""):
+            return [Step("once that link is unpinned", self.command("solve"))]
+        if "no wavelengths" in (result.note or ""):
+            return [Step("for the routes without channel numbers", self.command("solve", wavelengths=None))]
+        return [self.once_more("solve")]
+
+    def once_more(self, name: str) -> Step:
+        if (limit := self._settings.get("time_limit")) is not None:
+            return Step("to search for longer", self.command(name, time_limit=max(10.0, 4 * limit)))
+        return Step("to try other random choices", self.command(name, seed=self._settings.get("seed", 0) + 1))
+
+    def after_proof(self, certificate: Certificate, judged: Result | Verdict) -> list[Step]:
+        if certificate.cuts:
+            unavoidable = judged.unavoidable_count and not judged.allow_unavoidable
+            steps = self._against_unavoidable(judged.violations, allowed=False) if unavoidable else []
+            return steps or [Step("to add the IP links that are missing", self.command("repair"))]
+        if certificate.reason.startswith("No fibers join") and self._can_dig():
+            return [Step("to see where to dig", self.command("repair", fibers=True))]
+        if "full with nothing failed" in certificate.reason:
+            return self.after_overload(judged.max_utilization or 1, rerouted=True)
+        return [Step("once you have changed what the proof names", self.command("solve"))]
+
+    def after_verdict(self, judged: Result | Verdict) -> list[Step]:
+        """Of routes that the verifier alone has judged."""
+        if judged.survivable:
+            return self._against_unavoidable(judged.violations, allowed=True)
+        live = any(link.route for link in self._problem.links)
+        solve = self.command(
+            "solve",
+            objective="changes" if live else None,
+            allow_unavoidable=bool(judged.allow_unavoidable or judged.unavoidable_count),
+        )
+        return [Step("to find the fewest moves that mend this" if live else "to find routes", solve)]
+
+    def after_overload(self, limit: float, rerouted: bool = False) -> list[Step]:
+        lowest = self.command(
+            "solve", objective="utilization", max_utilization=None, method=None, settings=None
+        )
+        return [
+            *[Step("to lower the load by rerouting alone", lowest)] * (not rerouted),
+            Step("to reroute and add capacity", self.command("repair", max_utilization=float(limit))),
+        ]
+
+    def after_repair(self, written: str | None, result: str | None) -> list[Step]:
+        """Of one that succeeded."""
+        if written is None:
+            return [Step("to keep the repaired problem", self.command("repair"))]
+        if result is not None:
+            return [
+                Step(
+                    "to list the routes",
+                    self._written("export", [written, result], {"output": _free_name("routes", "csv")}),
+                )
+            ]
+        kept = {key: self._settings.get(key) for key in ("allow_unavoidable", "max_utilization")}
+        live = any(link.route for link in self._problem.links)
+        solve = self._written(
+            "solve",
+            [written],
+            kept | {"objective": "changes" if live else None, "output": _free_name("result")},
+        )
+        keep = self.command("repair", result_path=_free_name("result"))
+        afresh = Step(f"to route the repaired network afresh{', with the fewest moves' * live}", solve)
+        # Once repaired in place, the problem would give another answer.
+        return [*[Step("to keep these very routes", keep)] * (written != self._path), afresh]
+
+    def after_failed_repair(self, status: str, reason: str) -> list[Step]:
+        if status == "unknown":
+            return [self.once_more("repair")]
+        steps = []
+        if reason.startswith(("No IP link can help", "No fibers join")):
+            if self._can_dig() and not self._settings.get("fibers") and self._has_weak_fiber():
+                steps.append(Step("to see where to dig", self.command("repair", fibers=True)))
+            if reason.startswith("No IP link can help"):
+                steps.append(Step("to repair all the rest", self.command("repair", allow_unavoidable=True)))
+        return steps or [Step("once you have changed what the proof names", self.command("repair"))]
+
+    def _against_unavoidable(self, violations: Sequence[Violation], allowed: bool) -> list[Step]:
+        unavoidable = [violation for violation in violations if violation.unavoidable]
+        if not unavoidable:
+            return []
+        network = Network(self._problem)
+        parting = [v for v in unavoidable[:_MOST_FAILURES_TRIED] if _parts_plant(network, v)]
+        if not parting:
+            return [Step("to add the IP links that end this", self.command("repair", allow_unavoidable=None))]
+        steps = []
+        if self._can_dig() and self._has_weak_fiber():
+            others = any(len(v.fibers) != 1 or v.nodes for v in parting)
+            steps.append(
+                Step("to see where to dig", self.command("repair", fibers=True, allow_unavoidable=others))
+            )
+        if not allowed:
+            steps.append(
+                Step("to protect against all other failures", self.command("solve", allow_unavoidable=True))
+            )
+        return steps
+
+    def _can_dig(self) -> bool:
+        return all(node.lon is not None and node.lat is not None for node in self._problem.nodes)
+
+    def _has_weak_fiber(self) -> bool:
+        """Whether the plant has routers that are apart, or that one cut parts."""
+        network = Network(self._problem)
+        return _apart(network, network.plant.bridges(), set())
+
+
+def _only_overloaded(result: Result) -> bool:
+    worst, limit = result.worst_utilization, result.max_utilization
+    return (
+        worst is not None
+        and limit is not None
+        and worst > limit
+        and result.breaking_count == result.unavoidable_count
+    )
+
+
+def _parts_plant(network: Network, violation: Violation) -> bool:
+    down = {network.node_number[node] for node in violation.nodes}
+    return _apart(
+        network, [*network.numbered(violation.fibers), *(f for n in down for f in network.fibers_at[n])], down
+    )
+
+
+def _apart(network: Network, dark: Sequence[int], down: set[int]) -> bool:
+    side = without_edges(network.plant, set(dark)).connected_components().membership
+    return len({side[router] for router in network.routers.tolist() if router not in down}) > 1
+
+
+def _free_name(stem: str = "repaired", suffix: str = "json") -> str:
+    names = (f"{stem}{f'-{number}' * (number > 1)}.{suffix}" for number in count(1))
+    return next(name for name in names if not os.path.lexists(name))

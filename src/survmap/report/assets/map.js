@@ -1,0 +1,232 @@
+// Draws the plant or the IP layer. All lines of one kind are one path, which keeps a large plant quick.
+
+const MEANINGS = {
+  router: "router", site: "other site", fiber: "fiber (width: lightpaths)", unused: "unused fiber", link: "IP link",
+  moved: "moved lightpath", built: "new IP link", dug: "new fiber", chosen: "link in question", today: "its route today",
+  lost: "lost link", overloading: "its loss overloads a link", overloaded: "can be overloaded",
+  paired: "its loss with a second cut splits the network", unavoidable: "its loss splits the network on any routes",
+  splitting: "its loss splits the network on these routes",
+  failed: "failed fiber", down: "failed site", isolated: "cut off", named: "router in question", cause: "named in the proof", disk: "disaster",
+};
+const DOTS = new Set(["router", "site", "down", "isolated", "named", "disk"]);
+
+function svgElement(parent, tag, attributes, text) {
+  const made = document.createElementNS(byId("map").namespaceURI, tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  if (text !== undefined) made.textContent = text;
+  parent.append(made);
+  return made;
+}
+
+const lineThrough = (points) => `M${points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;
+const circleAt = ([x, y], r) => `M${(x - r).toFixed(1)} ${y.toFixed(1)}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
+
+function distanceToLine([x, y], points) {
+  let least = Infinity;
+  for (let n = 1; n < points.length; n++) {
+    const [[ax, ay], [bx, by]] = [points[n - 1], points[n]];
+    const share = Math.max(0, Math.min(1, ((x - ax) * (bx - ax) + (y - ay) * (by - ay)) / ((bx - ax) ** 2 + (by - ay) ** 2 || 1)));
+    least = Math.min(least, Math.hypot(x - ax - share * (bx - ax), y - ay - share * (by - ay)));
+  }
+  return least;
+}
+
+class NetworkMap {
+  constructor(svg) {
+    Object.assign(this, { svg, view: "fibers", state: stateOf("") });
+    this.heaviest = data.fibers.reduce((most, fiber) => Math.max(most, fiber.carried), 1);
+  }
+
+  // Shows the whole plant at this size.
+  fit(width = this.svg.clientWidth || this.width, height = this.svg.clientHeight || this.height) {
+    Object.assign(this, { width, height });
+    this.svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    this.frame([...data.nodes.map((node) => node.at), ...data.fibers.flatMap((fiber) => fiber.course ?? [])], 0, Infinity);
+    this.wholeScale = this.scale;
+    this.draw();
+  }
+
+  frame(points, margin, mostScale) {
+    const range = (axis) => points.reduce(([low, high], at) => [Math.min(low, at[axis]), Math.max(high, at[axis])], [Infinity, -Infinity]);
+    const [[left, right], [bottom, top]] = points.length ? [range(0), range(1)] : [[0, 1], [0, 1]];
+    const room = [(this.width - Math.min(130, this.width / 7)) * (1 - margin), (this.height - 50) * (1 - margin)];
+    this.scale = Math.min(room[0] / (right - left || 1), room[1] / (top - bottom || 1), mostScale);
+    this.shift = [this.width / 2 - this.scale * (left + right) / 2, this.height / 2 + this.scale * (bottom + top) / 2];
+  }
+
+  zoomToChoice() {
+    const { of, fibers, nodes, cutOff, cause } = this.state;
+    const routes = of.link.flatMap((link) => [...data.links[link].route, ...(data.links[link].today ?? [])]);
+    const edges = [...fibers, ...of.dig, ...routes, ...(cause?.fibers ?? [])].map((fiber) => data.fibers[fiber]);
+    const sites = [...nodes, ...cutOff, ...of.router, ...(cause?.nodes ?? []), ...edges.flatMap((fiber) => fiber.ends)];
+    if (!sites.length) return this.fit();
+    const points = [...sites.map((node) => data.nodes[node].at), ...edges.flatMap((fiber) => fiber.course ?? [])];
+    this.frame(points, 0.3, this.wholeScale * Math.max(1.5, Math.sqrt(data.nodes.length) / (points.length > 1 ? 2 : 4)));
+    return this.scale > this.wholeScale ? this.draw() : this.fit();
+  }
+
+  zoom(factor, x = this.width / 2, y = this.height / 2) {
+    const scale = Math.max(this.wholeScale / 2, Math.min(this.wholeScale * 5000, this.scale * factor));
+    this.shift = [x + (this.shift[0] - x) * scale / this.scale, y + (this.shift[1] - y) * scale / this.scale];
+    this.scale = scale;
+    this.drawSoon();
+  }
+
+  pan(x, y) {
+    this.shift = [this.shift[0] + x, this.shift[1] + y];
+    this.drawSoon();
+  }
+
+  drawSoon() {
+    cancelAnimationFrame(this.request);
+    this.request = requestAnimationFrame(() => this.draw());
+  }
+
+  point([x, y]) {
+    return [this.shift[0] + x * this.scale, this.shift[1] - y * this.scale];
+  }
+
+  // A drawn course, less the points that a pixel hides; or a line that bends away from its parallels.
+  along(edge) {
+    if (edge.course) {
+      const points = [];
+      for (const at of edge.course.map((one) => this.point(one))) {
+        if (!points.length || Math.abs(at[0] - points.at(-1)[0]) + Math.abs(at[1] - points.at(-1)[1]) > 2) points.push(at);
+      }
+      return [...points, this.point(edge.course.at(-1))];
+    }
+    const [a, b] = edge.ends.map((end) => this.point(data.nodes[end].at));
+    const side = edge.bend * Math.min(14 / (Math.hypot(b[0] - a[0], b[1] - a[1]) || 1), 0.25);
+    return [a, [(a[0] + b[0]) / 2 + side * (a[1] - b[1]), (a[1] + b[1]) / 2 + side * (b[0] - a[0])], b];
+  }
+
+  // The choice under this point: a site before a line.
+  choiceAt(at) {
+    const nearest = (items, distance, reach) => items.reduce((best, item, number) => {
+      const far = distance(item, number);
+      return far < best.far ? { far, number } : best;
+    }, { far: reach }).number;
+    const node = nearest(this.sites, (site, n) => (this.shows(n) ? Math.hypot(site[0] - at[0], site[1] - at[1]) : Infinity), 4 + 6 * this.size);
+    if (node !== undefined) return `node:${node}`;
+    const edge = nearest(this.view === "fibers" ? this.courses : this.chords, (points) => distanceToLine(at, points), 8);
+    return edge === undefined ? "" : `${this.view === "fibers" ? "fiber" : "link"}:${edge}`;
+  }
+
+  shows(node) {
+    return this.view === "fibers" || data.nodes[node].isRouter;
+  }
+
+  draw() {
+    const zoomed = this.scale / this.wholeScale;
+    this.size = Math.min(1, Math.max(0.35, zoomed * Math.sqrt(this.width * this.height / 9000 / data.nodes.length)));
+    this.sites = data.nodes.map((node) => this.point(node.at));
+    this.courses = data.fibers.map((fiber) => this.along(fiber));
+    this.chords = this.view === "links" ? data.links.map((link) => this.along(link)) : [];
+    this.drawn = new Set();
+    this.svg.classList.toggle("zoomed", zoomed > 1.01);
+    this.svg.replaceChildren();
+    this.drawFibers("cause", 16, this.state.cause?.fibers ?? []);
+    if (this.view === "fibers") this.drawPlant(); else this.drawLinks();
+    this.drawChoice();
+    this.drawWarnings();
+    this.drawSites();
+    this.drawLegend();
+  }
+
+  path(kind, width, pieces) {
+    if (!pieces.length) return;
+    this.drawn.add(kind);
+    svgElement(this.svg, "path", { class: kind, "stroke-width": width.toFixed(1), d: pieces.join("") });
+  }
+
+  drawFibers(kind, width, fibers) {
+    this.path(kind, width, [...new Set(fibers)].map((fiber) => lineThrough(this.courses[fiber])));
+  }
+
+  drawLinksOf(kind, width, links) {
+    if (this.view === "links") this.path(kind, width, links.map((link) => lineThrough(this.chords[link])));
+    else this.drawFibers(kind, width, links.flatMap((link) => data.links[link].route));
+  }
+
+  drawPlant() {
+    const where = (edges, test) => [...edges.keys()].filter((number) => test(edges[number]));
+    const { size } = this;
+    this.drawFibers("unused", 1 + size, where(data.fibers, (fiber) => !fiber.carried));
+    for (const step of [1, 2, 3, 4]) {
+      this.drawFibers("fiber", 1 + 1.5 * step * size, where(data.fibers, (fiber) => Math.ceil(4 * fiber.carried / this.heaviest) === step));
+    }
+    if (!this.state.choice) {
+      const moved = where(data.links, (link) => link.today);
+      // Where most lightpaths move, drawing them would hide the plant.
+      if (moved.length <= 12) this.drawLinksOf("moved", 2 + 3.5 * size, moved);
+      this.drawLinksOf("built", 1.5 + 1.5 * size, where(data.links, (link) => link.isNew));
+    }
+    this.drawFibers("dug", 5, where(data.fibers, (fiber) => fiber.isNew));
+  }
+
+  // While something has failed, red means that failure alone.
+  warnings() {
+    const { failing, choice } = this.state;
+    return failing || this.view === "links" ? [] : Object.entries(data.warnings).filter(([kind]) => !choice || kind !== "paired");
+  }
+
+  // They come last, so that no route hides them.
+  drawWarnings() {
+    for (const [kind, { fibers }] of this.warnings()) this.drawFibers(kind, kind === "paired" ? 1 + this.size : 2 + 2 * this.size, fibers);
+  }
+
+  drawLinks() {
+    const where = (test) => [...data.links.keys()].filter((number) => test(data.links[number]));
+    this.drawLinksOf("link", 1.4, where(() => true));
+    this.drawLinksOf("moved", 2.5, where((link) => link.today));
+    this.drawLinksOf("built", 3, where((link) => link.isNew));
+    this.drawLinksOf("overloaded", 3, where((link) => link.load > data.limit * (1 + 1e-9)));
+  }
+
+  drawChoice() {
+    const { of, groups, fibers, lost } = this.state;
+    const disks = groups.map((group) => group.disk).filter(Boolean);
+    this.path("disk", 1, disks.map((disk) => circleAt(this.point(disk), disk[2] * this.scale)));
+    this.drawLinksOf("lost", 2.5, lost);
+    this.drawLinksOf("chosen", this.view === "fibers" ? 4 + 2.5 * this.size : 4, of.link);
+    if (this.view === "fibers") this.drawFibers("today", 2, of.link.flatMap((link) => data.links[link].today ?? []));
+    this.drawFibers("failed", 5, fibers);
+    for (const points of fibers.size <= 12 ? [...fibers].map((fiber) => this.courses[fiber]) : []) {
+      const [x, y] = points[Math.floor(points.length / 2)];
+      svgElement(this.svg, "text", { x, y, class: "cross" }, "×");
+    }
+  }
+
+  drawSites() {
+    const { of, nodes, cutOff, cause } = this.state;
+    const radius = (node) => (data.nodes[node].isRouter ? 2 + 4.5 * this.size : 0.6 + 3 * this.size);
+    const inSight = (node) => this.sites[node].every((at, axis) => at >= 0 && at <= [this.width, this.height][axis]);
+    const dots = (kind, width, more, list) => this.path(kind, width, list.filter(inSight).map((n) => circleAt(this.sites[n], radius(n) + more)));
+    const shown = [...data.nodes.keys()].filter((node) => inSight(node) && this.shows(node));
+    dots("site", 1, 0, shown.filter((node) => !data.nodes[node].isRouter));
+    dots("router", 1, 0, shown.filter((node) => data.nodes[node].isRouter));
+    for (const [kind, parts] of this.warnings()) dots(kind, 2, 2.5, parts.nodes);
+    dots("isolated", 2, 1.5, cutOff);
+    dots("named", 2, 1.5, of.router);
+    dots("cause", 5, 6, cause?.nodes ?? []);
+    dots("down", 1, 2.5, [...nodes]);
+    const edges = [...[...this.state.fibers, ...of.dig, ...(cause?.fibers ?? [])].map((f) => data.fibers[f]), ...of.link.map((k) => data.links[k])];
+    const urgent = new Set([...nodes, ...cutOff, ...of.router, ...(cause?.nodes ?? []), ...edges.flatMap((edge) => edge.ends)]);
+    const rank = (n) => 1e6 * urgent.has(n) + 1e3 * data.nodes[n].isRouter + data.nodes[n].degree;
+    const marks = shown.sort((a, b) => rank(b) - rank(a)).map((n) => (
+      { node: data.nodes[n], x: this.sites[n][0], y: this.sites[n][1], radius: radius(n) + 1.5 * urgent.has(n), urgent: urgent.has(n) }));
+    for (const { x, y, text, minor } of placeLabels(marks, this.width, this.height)) {
+      svgElement(this.svg, "text", { x, y, class: minor ? "minor" : "" }, text);
+    }
+  }
+
+  drawLegend() {
+    byId("legend").replaceChildren();
+    for (const [kind, meaning] of Object.entries(MEANINGS).filter(([one]) => this.drawn.has(one))) {
+      const entry = add(byId("legend"), "span");
+      const d = DOTS.has(kind) ? circleAt([12, 6], 4.5) : "M2 6H22";
+      svgElement(svgElement(entry, "svg", { width: 24, height: 12, "aria-hidden": true }), "path", { d, class: kind, "stroke-width": DOTS.has(kind) ? 1.5 : 3 });
+      entry.append(meaning);
+    }
+  }
+}

@@ -1,0 +1,97 @@
+// The panel beside the map: a search for what to fail, and what that costs.
+
+const MOST_MATCHES = 10;
+const MOST_LISTED = 200;
+
+function describe(word) {
+  const [kind, number] = word.split(":");
+  const parts = { fiber: data.fibers, dig: data.fibers, link: data.links, srlg: data.srlgs }[kind] ?? data.nodes;
+  const noun = { srlg: "risk group", dig: "new fiber", link: "IP link" }[kind] ?? kind;
+  return `${noun} ${parts[number].label ?? parts[number].id}`;
+}
+
+function showEffect(panel, state) {
+  panel.replaceChildren();
+  const list = (id, title, items) => {
+    add(panel, "h3", `${title}: ${items.length}`);
+    const entries = Object.assign(add(panel, "ul"), { id });
+    for (const item of items.slice(0, MOST_LISTED)) add(entries, "li", item);
+    if (items.length > MOST_LISTED) add(panel, "p", `and ${items.length - MOST_LISTED} more`, "count");
+  };
+  if (state.cause) {
+    add(panel, "h3", "The map shows why no routing is safe");
+    add(panel, "p", state.cause.reason);
+  } else if (state.failing) {
+    add(panel, "p", `Down: ${state.choice.split(" ").map(describe).join(" and ")}.`);
+    const splits = state.cutOff.length > 0;
+    add(panel, "p", splits ? "The IP network splits." : "The IP network stays connected.", splits ? "bad-news" : "good-news");
+    const [link, load, lostGbps] = data.strains[state.choice] ?? [];
+    if (load !== undefined) add(panel, "p", `Fullest link: ${data.links[link].label}, at ${percent(load)}.`, load > data.limit * (1 + 1e-9) && "bad-news");
+    if (lostGbps) add(panel, "p", `Traffic lost: ${Math.round(lostGbps).toLocaleString("en-US")} Gbit/s.`, "bad-news");
+    list("cut-off", "Routers cut off", state.cutOff.map(nameOf));
+    list("lost", "Links lost", state.lost.map((number) => data.links[number].label));
+  } else if (state.choice) {
+    for (const word of state.choice.split(" ").filter((one) => !one.startsWith("link")).slice(0, MOST_MATCHES)) add(panel, "p", describe(word));
+    for (const link of state.of.link.slice(0, MOST_MATCHES).map((number) => data.links[number])) {
+      const way = (route) => sitesAlong(link, route).map(nameOf).join(" > ");
+      add(panel, "h3", `Link ${link.label}`);
+      add(panel, "p", link.route.length ? `Runs ${way(link.route)}.` : "It has no route.");
+      if (link.today) add(panel, "p", `Today it runs ${way(link.today)}.`);
+      if (link.load !== null) add(panel, "p", `Its worst load is ${percent(link.load)}.`);
+    }
+  } else {
+    add(panel, "p", "Search above, or click a fiber, a site or a row of any table. Drag to pan; after a click on the map, scroll to zoom.", "count");
+  }
+}
+
+function listenToSearch(input, list, onChoose) {
+  const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  const kinds = { node: data.nodes, srlg: data.srlgs, fiber: data.fibers, link: data.links };
+  const entries = Object.entries(kinds).flatMap(([kind, parts]) => parts.map((part, number) => {
+    const text = describe(`${kind}:${number}`);
+    const members = kind === "srlg" ? part.fibers.map((fiber) => data.fibers[fiber].label).join(" ") : "";
+    return { choice: `${kind}:${number}`, text, id: folded(part.id), words: folded(`${text} ${members}`), own: folded(text) };
+  }));
+  const worst = (data.tables.violations ?? data.tables["failure-loads"])?.rows.map(([choice, text]) => ({ choice, text })) ?? [];
+  let [matches, active] = [[], 0];
+  const close = () => {
+    list.hidden = true;
+    input.setAttribute("aria-expanded", false);
+    input.removeAttribute("aria-activedescendant");
+  };
+  const take = (match, adding) => {
+    close();
+    input.value = "";
+    onChoose(match.choice, adding);
+  };
+  const open = () => {
+    const query = folded(input.value.trim());
+    const holds = (text) => query.split(/\s+/).every((word) => text.includes(word));
+    const rank = (entry) => 2 * (entry.id === query) + holds(entry.own);
+    const found = query ? entries.filter((entry) => holds(entry.words)).sort((a, b) => rank(b) - rank(a)) : worst;
+    matches = found.slice(0, MOST_MATCHES);
+    active = Math.max(0, Math.min(active, matches.length - 1));
+    list.replaceChildren();
+    matches.forEach((match, number) => {
+      const item = Object.assign(add(list, "li", match.text), { id: `match-${number}`, role: "option" });
+      item.setAttribute("aria-selected", number === active);
+      item.onclick = (event) => take(match, event.shiftKey);
+    });
+    if (query && found.length !== matches.length) add(list, "li", `and ${found.length - matches.length} more: type on`, "count");
+    if (query && !found.length) add(list, "li", "Nothing has that name.", "count");
+    list.hidden = !list.children.length;
+    input.setAttribute("aria-expanded", !list.hidden);
+    input.setAttribute("aria-activedescendant", `match-${active}`);
+  };
+  list.onmousedown = (event) => event.preventDefault(); // Or the input would lose the focus, and close the list.
+  Object.assign(input, { onblur: close, onclick: open, oninput: () => { active = 0; open(); } });
+  input.onkeydown = (event) => {
+    if (event.key === "ArrowDown" || event.key === "ArrowUp") {
+      active = list.hidden ? 0 : active + (event.key === "ArrowDown" ? 1 : -1);
+      open();
+    } else if (event.key === "Enter" && !list.hidden && matches.length) take(matches[active], event.shiftKey);
+    else if (event.key === "Escape") close();
+    else return;
+    event.preventDefault();
+  };
+}

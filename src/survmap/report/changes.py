@@ -1,0 +1,121 @@
+"""What a plan asks a planner to dig, build, move and buy."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from survmap.model import wording
+from survmap.model.elements import Fiber, Link
+from survmap.model.errors import counted
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Result
+from survmap.model.validation import walk
+
+if TYPE_CHECKING:
+    from survmap.planning.repair.repairing import Repair
+
+
+@dataclass(frozen=True)
+class Way:
+    """A route as a planner reads it."""
+
+    sites: Sequence[str]
+    km: float | None
+
+    def __str__(self) -> str:
+        return " > ".join(self.sites) or "no route"
+
+
+@dataclass(frozen=True)
+class Lightpath:
+    link: Link
+    today: Way
+    planned: Way
+
+
+@dataclass(frozen=True)
+class Changes:
+    """`digs` have the routers that each protects, and `upgrades` the Gbit/s to add."""
+
+    digs: Sequence[tuple[Fiber, Sequence[str]]] = ()
+    builds: Sequence[Lightpath] = ()
+    moves: Sequence[Lightpath] = ()
+    upgrades: Sequence[tuple[Link, float]] = ()
+
+    def phrases(self) -> dict[str, str]:
+        """One for each kind of change that there is."""
+        dug = in_km([fiber.length_km for fiber, _ in self.digs])
+        built = in_km([lightpath.planned.km for lightpath in self.builds])
+        gbps = sum(amount for _, amount in self.upgrades)
+        phrases = {
+            "digs": f"dig {counted(len(self.digs), 'new fiber')}{dug}",
+            "builds": f"build {counted(len(self.builds), 'IP link')}{built}",
+            "moves": f"move {counted(len(self.moves), 'lightpath')}",
+            "upgrades": f"buy {gbps:,.10g} Gbit/s on {counted(len(self.upgrades), 'link')}",
+        }
+        return {kind: phrase for kind, phrase in phrases.items() if getattr(self, kind)}
+
+
+def in_km(lengths: Sequence[float | None]) -> str:
+    """' (1,425 km)', or nothing where a length is unknown."""
+    return "" if None in lengths else f" ({kilometres(sum(km or 0 for km in lengths))} km)"
+
+
+def kilometres(km: float) -> str:
+    return f"{km:,.0f}" if km >= 100 else f"{km:.1f}"
+
+
+class Ways:
+    def __init__(self, problem: MappingProblem) -> None:
+        self._fibers = {fiber.id: fiber for fiber in problem.fibers}
+
+    def of(self, link: Link, route: Sequence[str] | None) -> Way:
+        if not route:
+            return Way((), None)
+        lengths = [self._fibers[name].length_km for name in route]
+        km = None if None in lengths else sum(length or 0 for length in lengths)
+        return Way(walk(route, link.source, self._fibers) or (), km)
+
+
+def as_built(problem: MappingProblem) -> MappingProblem:
+    """Less what an earlier repair has added, which is known by its names and by carrying nothing yet."""
+    links = [link for link in problem.links if link.route or not re.fullmatch(r"new\d+", link.id)]
+    taken = {fiber for link in links for fiber in (*(link.route or ()), *(link.return_route or ()))}
+    fibers = [f for f in problem.fibers if f.id in taken or not re.fullmatch(r"dig\d+", f.id)]
+    if not links or (len(links), len(fibers)) == (len(problem.links), len(problem.fibers)):
+        return problem
+    kept = {fiber.id for fiber in fibers}
+    srlgs = [replace(srlg, fibers=tuple(f for f in srlg.fibers if f in kept)) for srlg in problem.srlgs]
+    return problem.replace(links=links, fibers=fibers, srlgs=[s for s in srlgs if s.fibers or s.nodes])
+
+
+def changes(
+    before: MappingProblem, problem: MappingProblem, result: Result | None, repair: "Repair | None" = None
+) -> Changes:
+    """From the network `before` to this problem under the result's routes, if they are survivable."""
+    protects = {new.fiber.id: new.protects for new in repair.new_fibers} if repair else {}
+    old_fibers, old_links = {fiber.id for fiber in before.fibers}, {link.id: link for link in before.links}
+    digs = [(fiber, protects.get(fiber.id, ())) for fiber in problem.fibers if fiber.id not in old_fibers]
+    if result is None or not result.survivable:
+        return Changes(digs)
+    ways, builds, moves = Ways(problem), [], []
+    for link in problem.links:
+        old, route = old_links.get(link.id), result.mapping.get(link.id)
+        if old is None:
+            builds.append(Lightpath(link, ways.of(link, None), ways.of(link, route)))
+        elif old.route and (old.route != route or link.id in result.moves):
+            moves.append(Lightpath(link, ways.of(link, old.route), ways.of(link, route)))
+    bought = repair.added_gbps if repair else {}
+    upgrades = [(link, bought[link.id]) for link in problem.links if link.id in bought]
+    return Changes(digs, builds, moves, sorted(upgrades, key=lambda entry: -entry[1]))
+
+
+def build_line(new: Lightpath) -> str:
+    return f"{wording.edge(new.link)} runs {new.planned}{in_km([new.planned.km])}"
+
+
+def move_line(move: Lightpath) -> str:
+    km, today = move.planned.km, move.today.km
+    lengths = "" if km is None or today is None else f" ({kilometres(km)} km; {kilometres(today)} today)"
+    return f"{move.link.id} now runs {move.planned}{lengths}"

@@ -1,0 +1,220 @@
+"""The top of the page: is the network safe, why not, and what is to be done."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from survmap.model import wording
+from survmap.model.errors import counted, listed
+from survmap.report import summary
+from survmap.report.exposure import exposure
+from survmap.report.markup import Tables, element, paragraphs, section, wrapped
+from survmap.report.plan import Plan
+from survmap.report.repairs import bound_words, capacity_lines
+from survmap.report.summary import Step
+from survmap.report.traffic import traffic_lines
+
+_PRINTED_CHANGES = 16  # Rows on paper, shared by the kinds of change.
+
+
+def title(plan: Plan) -> tuple[str, str]:
+    """The tone and the words. Green is kept for a network with nothing left to fear from these failures."""
+    result, exposed = plan.result, exposure(plan.problem, plan.result)
+    full = f"a link reaches {plan.loads.worst_utilization:.1%}" if plan.loads else ""
+    if result.status == "infeasible":
+        return "bad", "Infeasible: no routing makes this network safe"
+    if plan.is_today and not result.mapping:
+        return "warning", "Unknown: no link has a route today"
+    if plan.is_today and not result.survivable:
+        cause = full if plan.overloaded else "the routes have faults"
+        return (
+            "bad",
+            f"Not survivable today: {f'{exposed} can be cut off' if result.breaking_count else cause}",
+        )
+    if not result.survivable:
+        return "warning", "Unknown: no safe routing was found"
+    if result.breaking_count:
+        return "warning", f"Still exposed: {exposed} can be cut off" + f", and {full}" * plan.overloaded
+    if plan.overloaded:
+        return "warning", f"Connected, but overloaded: {full}"
+    if plan.changes.phrases():
+        return "good", "Survivable, once this plan is carried out"
+    live = all(link.route for link in plan.problem.links)
+    return "good", "Survivable as it runs today" if live else "Survivable on the routes below"
+
+
+def verdict(plan: Plan) -> str:
+    problem, result = plan.problem, plan.result
+    tone, words = title(plan)
+    first, *rest = summary.verdict_of(problem, result)
+    work = list(plan.changes.phrases().values())
+    lines = [wording.capital(first.partition(": ")[2]), *rest, result.note]
+    if result.status == "infeasible":
+        lines = [lines[0], result.note]  # The proof comes first; the best effort is further down.
+    elif result.survivable and result.breaking_count:
+        lines[0] = (
+            f"No routing survives {counted(result.breaking_count, 'failure')}, and this plan accepts that."
+        )
+    if plan.overloaded and plan.loads:
+        lines.append(wording.capital(traffic_lines(problem, plan.loads, plan.limit)[0].partition(": ")[2]))
+    lines += [f"{counted(len(result.faults), 'fault')} in the routes: {listed(result.faults, 2)}."] * bool(
+        result.faults
+    )
+    lines += [f"{wording.capital(gap)}." for gap in wording.gaps(problem, result.failures)]
+    todo = element("p", f"To do: {'; '.join(work)}.", id="todo") if work else ""
+    parts = [element("h1", words), todo, paragraphs(lines), element("p", _scope(plan), id="scope")]
+    return wrapped("header", parts, id="verdict", kind=f"{tone} {result.status}") + _figures(plan)
+
+
+def _scope(plan: Plan) -> str:
+    problem, models = plan.problem, {"link", *plan.result.failures}
+    fibers = len(problem.fibers)
+    counts = {
+        "link": fibers,
+        "span": len(problem.srlgs),
+        "node": len(problem.nodes),
+        "double": fibers * (fibers - 1) // 2,
+    }
+    checked = [
+        counted(count, wording.MODELS[model]) for model, count in counts.items() if model in models and count
+    ]
+    others = [f"{wording.MODELS[model]}s" for model, count in counts.items() if model not in models and count]
+    return (
+        f"Checked against {', '.join(checked) or 'no failure'}."
+        + f" Not checked: {', '.join(others)}." * bool(others)
+    )
+
+
+def _figures(plan: Plan) -> str:
+    def exposed(plan: Plan) -> str | None:
+        found = exposure(plan.problem, plan.result)
+        return (
+            f"{len(found.routers):,}{'+' * (not found.whole)} of {found.of:,}"
+            if plan.result.mapping
+            else None
+        )
+
+    def load(plan: Plan) -> str | None:
+        return f"{plan.loads.worst_utilization:.1%}" if plan.loads else None
+
+    def downtime(plan: Plan) -> str | None:
+        return summary.minutes(plan.downtime.minutes_a_year) if plan.downtime else None
+
+    def tile(name: str, label: str, figure: Callable[[Plan], str | None]) -> str:
+        value = figure(plan)
+        today = value and plan.today and figure(plan.today)
+        remark = f"{today} today" if today else ""
+        if value and not plan.result.survivable and not plan.is_today:
+            remark = "on the best routes found"
+        cells = [element("dd", value or "not known", id=f"figure-{name}", kind="" if value else "none")]
+        return wrapped("div", [element("dt", label), *cells, element("dd", remark, kind="remark")])
+
+    tiles = [
+        tile("exposed", "Routers that can be cut off", exposed),
+        tile("load", "Worst load after a failure", load),
+        tile("downtime", "Minutes split a year", downtime),
+    ]
+    return wrapped("dl", tiles, id="figures")
+
+
+def proof(plan: Plan, tables: Tables) -> str:
+    problem, certificate = plan.problem, plan.result.certificate
+    if certificate is None:
+        return ""
+    parts = [
+        element("p", certificate.reason, id="reason"),
+        element("button", "Show on the map", data_choice="cause"),
+    ]
+    sets: list[list[Any]] = []
+    for routers in map(set, certificate.cuts):
+        links = [k for k in problem.links if (k.source in routers) != (k.target in routers)]
+        choice = (
+            f"{tables.choice('router', *sorted(routers))} {tables.choice('link', *(k.id for k in links))}"
+        )
+        sets.append(
+            [
+                choice.strip(),
+                listed(sorted(routers), 12),
+                listed(list(map(wording.edge, links)), 12) or "none",
+            ]
+        )
+    if sets:
+        words = (
+            "The proof rests on the sets of routers below. A set stays attached to the rest only while "
+            "one of the links that leave it is up, and no routing within the limits manages that for every "
+            "set through every failure. The command survmap verify proves this again from the sets alone."
+        )
+        parts += [
+            paragraphs([words], kind="aside screen"),
+            tables.add("sets", "", ["Set of routers", "Links that leave it"], sets),
+        ]
+    weights = dict(certificate.bottleneck)
+    narrow = [
+        [tables.choice("fiber", f.id), wording.edge(f), f.channels, weights[f.id]]
+        for f in problem.fibers
+        if f.id in weights
+    ]
+    if narrow:
+        words = (
+            "The proof counts each channel of these fibers as often as the fiber's weight. Even on the "
+            "routes that use the least of them, the links need more than there is."
+        )
+        columns = ["Fiber", "Channels|count", "Weight|count"]
+        parts += [paragraphs([words], kind="aside screen"), tables.add("bottleneck", "", columns, narrow)]
+    return section("certificate", "Why not", *parts)
+
+
+def work(plan: Plan, tables: Tables) -> str:
+    phrases, listings = plan.changes.phrases(), list(_listings(plan, tables))
+    if not phrases:
+        return ""
+    printed = _shares([len(rows) for _, _, rows in listings])
+    parts = [
+        tables.add(kind, wording.capital(phrases[kind]), columns, rows, share)
+        for (kind, columns, rows), share in zip(listings, printed, strict=True)
+        if rows
+    ]
+    notes = ["New fibers are taken to run straight, in trenches of their own."] * bool(plan.changes.digs)
+    if plan.repair and plan.result.survivable:
+        notes += [f"New links: {bound_words(plan.repair)}."] * bool(plan.repair.added)
+        notes += capacity_lines(plan.repair)
+    return section("changes", "What to do", *parts, paragraphs([" ".join(notes)], kind="aside"))
+
+
+def _listings(plan: Plan, tables: Tables) -> Iterator[tuple[str, list[str], list[list[Any]]]]:
+    changes = plan.changes
+    yield "digs", ["Fiber", "km|km", "Protects"], [
+        [tables.choice("dig", fiber.id), wording.edge(fiber), fiber.length_km, listed(protects)]
+        for fiber, protects in changes.digs
+    ]  # fmt: skip
+    yield "builds", ["Link", "Route", "km|km"], [
+        [tables.choice("link", new.link.id), wording.edge(new.link), str(new.planned), new.planned.km]
+        for new in changes.builds
+    ]  # fmt: skip
+    yield "moves", ["Link", "Route today", "km today|km", "New route", "km|km"], [
+        [tables.choice("link", m.link.id), wording.edge(m.link), str(m.today), m.today.km, str(m.planned),
+         m.planned.km]
+        for m in changes.moves
+    ]  # fmt: skip
+    yield "upgrades", ["Link", "Gbit/s today|count", "To add|count", "Gbit/s then|count"], [
+        [tables.choice("link", k.id), wording.edge(k), (k.capacity_gbps or 0) - gbps, gbps, k.capacity_gbps]
+        for k, gbps in changes.upgrades
+    ]  # fmt: skip
+
+
+def _shares(sizes: Sequence[int]) -> list[int]:
+    """A row for each in turn, while there is room."""
+    shares = [0] * len(sizes)
+    turns = [n for row in range(_PRINTED_CHANGES) for n, size in enumerate(sizes) if row < size]
+    for number in turns[:_PRINTED_CHANGES]:
+        shares[number] += 1
+    return shares
+
+
+def next_steps(steps: Sequence[Step]) -> str:
+    parts = [element("p", f"{wording.capital(step.purpose)}:") + _command(step.command) for step in steps]
+    return section("next", "What to run next", *parts) if steps else ""
+
+
+def _command(line: str) -> str:
+    """Its words are kept whole, or a line would end between a flag's two dashes."""
+    return wrapped("pre", [" ".join(element("span", word) for word in line.split(" "))])

@@ -1,0 +1,222 @@
+"""The page below the map: the evidence for the decision."""
+
+from collections import Counter
+from importlib import metadata
+from typing import TYPE_CHECKING, Any
+
+from survmap.model import wording
+from survmap.model.errors import counted, listed
+from survmap.report import summary
+from survmap.report.availability import assumption_lines, availability_lines
+from survmap.report.changes import Ways
+from survmap.report.exposure import exposure
+from survmap.report.markup import MOST_ROWS, Tables, element, paragraphs, section, wrapped
+from survmap.report.plan import Plan
+from survmap.report.traffic import traffic_lines
+
+if TYPE_CHECKING:
+    from survmap.analysis.availability import Downtime
+
+_PRINTED = 3  # Rows of a table, on paper.
+
+
+def splits(plan: Plan, tables: Tables) -> str:
+    result, names = plan.result, wording.Names(plan.problem)
+    if not result.breaking_count and not result.faults:
+        return ""
+    worst = sorted(result.violations, key=lambda violation: -len(violation.cut_off))[:MOST_ROWS]
+    rows = [
+        [
+            tables.failure(v),
+            names.failure(v),
+            len(v.cut_off),
+            listed(v.cut_off, 8),
+            "any routes" if v.unavoidable else "these routes",
+        ]
+        for v in worst
+    ]
+    lead = (
+        f"On {_routes(plan)}, {counted(result.breaking_count, 'failure')} can cut off "
+        f"{exposure(plan.problem, result)}. Of these failures, {result.unavoidable_count:,} would split "
+        "the routers on any routes."
+    )
+    columns = ["Failure", "Routers cut off|count", "Which", "Splits on"]
+    return section(
+        "exposure",
+        "What splits the network" if result.breaking_count else "What is wrong with the routes",
+        paragraphs([lead] * bool(result.breaking_count)),
+        tables.add("violations", "", columns, rows, _PRINTED, result.breaking_count),
+        tables.add("faults", "Faults in the routes", ["Fault"], [["", fault] for fault in result.faults]),
+    )
+
+
+def _routes(plan: Plan) -> str:
+    if plan.is_today:
+        return "today's routes"
+    return "the planned routes" if plan.result.survivable else "the best routes found"
+
+
+def traffic(plan: Plan, tables: Tables) -> str:
+    title, loads = "Does the traffic fit?", plan.loads
+    if loads is None:
+        return section("traffic", title, paragraphs([f"Not known: {plan.missing['traffic']}."]))
+    names, links = wording.Names(plan.problem), {link.id: wording.edge(link) for link in plan.problem.links}
+    by_failure = [
+        [
+            tables.failure(e.failure),
+            names.failure(e.failure),
+            len(e.links_down),
+            links[e.link],
+            e.utilization,
+            e.lost_gbps or None,
+        ]
+        for e in loads.by_failure[:MOST_ROWS]
+    ]
+    by_link = [
+        [tables.choice("link", k.id), links[k.id], k.capacity_gbps, k.normal_utilization, k.worst_utilization,
+         names.failure(k.worst_failure) if k.worst_failure else "none"]
+        for k in sorted(loads.by_link, key=lambda link: -link.worst_utilization)
+    ]  # fmt: skip
+    failure_columns = ["Failure", "Links down|count", "Fullest link", "Its load|load", "Gbit/s lost|count"]
+    link_columns = ["Link", "Gbit/s|count", "Nothing failed|load", "At worst|load", "Worst failure"]
+    first, second = traffic_lines(plan.problem, loads, plan.limit)[:2]
+    return section(
+        "traffic",
+        title,
+        paragraphs([f"{wording.capital(first)} {second}"]),
+        tables.add(
+            "failure-loads",
+            "",
+            failure_columns,
+            by_failure,
+            _PRINTED,
+            len(loads.by_failure),
+        ),
+        tables.add("link-loads", "", link_columns, by_link),
+    )
+
+
+def downtime(plan: Plan, tables: Tables) -> str:
+    title, found = "How much downtime?", plan.downtime
+    if found is None:
+        return section("downtime", title, paragraphs([f"Not known: {plan.missing['downtime']}."]))
+    names, fibers = wording.Names(plan.problem), {fiber.id: fiber for fiber in plan.problem.fibers}
+
+    def named(part: "Downtime") -> str:
+        if part.kind == "fiber":
+            return f"fiber {wording.edge(fibers[part.id])}"
+        return names.group(part.id) if part.kind == "srlg" else f"node {part.id}"
+
+    risks = [[tables.choice(p.kind, p.id), named(p), p.minutes_a_year] for p in found.by_risk]
+    pairs = [
+        [
+            " ".join(tables.choice(p.kind, p.id) for p in pair.risks),
+            " and ".join(map(named, pair.risks)),
+            pair.minutes_a_year,
+        ]
+        for pair in found.by_pair
+    ]
+    routers = [[tables.choice("router", p.id), p.id, p.minutes_a_year] for p in found.by_router]
+    minutes = "Minutes a year|minutes"
+    return section(
+        "downtime",
+        title,
+        paragraphs([availability_lines(plan.problem, found)[0]]),
+        paragraphs([" ".join(assumption_lines(found.assumed))], kind="aside"),
+        tables.add("causes", "", ["Risk whose repair would end the most", minutes], risks, _PRINTED),
+        tables.add("pairs", "", ["Pair that splits the routers together", minutes], pairs),
+        tables.add("routers", "", ["Router that is down or cut off", minutes], routers),
+    )
+
+
+def shared_risks(plan: Plan, tables: Tables) -> str:
+    problem, names = plan.problem, wording.Names(plan.problem)
+    checked = "span" in plan.result.failures and bool(plan.result.mapping)
+    cut_off = {violation.srlg: len(violation.cut_off) for violation in plan.result.violations}
+    unlisted = 0 if checked and len(plan.result.violations) == plan.result.breaking_count else None
+    rows: list[list[Any]] = [
+        [
+            tables.choice("srlg", s.id),
+            names.group(s.id),
+            len(s.fibers),
+            s.length_km,
+            s.radius_km,
+            cut_off.get(s.id, unlisted),
+        ]
+        for s in sorted(problem.srlgs, key=lambda s: (-cut_off.get(s.id, 0), -(s.length_km or 0)))
+    ]
+    kinds = Counter(srlg.kind for srlg in problem.srlgs)
+    trenches, disasters = kinds.pop("trench", 0), kinds.pop("disaster", 0)
+    drawn = any(fiber.geometry for fiber in problem.fibers)
+    lines = [
+        f"Risk groups stated in the files: {kinds.total() or 'none'}.",
+        f"Shared trenches found on the map: {trenches or 'none'}."
+        if drawn or trenches
+        else "No fiber is drawn, so shared trenches could not be sought.",
+        f"Disasters that differ in what they take: {disasters:,}."
+        if disasters
+        else "Disasters were not considered (--disasters KM).",
+        "These groups were not checked." * (bool(rows) and not checked),
+    ]
+    columns = ["Risk group", "Fibers|count", "km shared|km", "Radius, km|km", "Routers cut off|count"]
+    return section(
+        "risks",
+        "Ducts, trenches and disasters",
+        paragraphs([" ".join(lines).strip()]),
+        tables.add("groups", "", columns, rows),
+    )
+
+
+def account(plan: Plan) -> str:
+    result, read = plan.result, plan.read.account
+    made = f"{summary.describe_problem(plan.problem)}. Made by survmap {metadata.version('survmap')}"
+    made += "." if plan.is_today else f", method {result.method}, seed {result.seed}."
+    if result.cost is not None and result.survivable and not plan.repair:
+        made += f" {summary.cost_line(result)}"
+    lines = [*(f"Note: {note}" for note in read.notes), *(f"Read: {line}" for line in read.read)]
+    more = [f"And {counted(len(lines) - _PRINTED, 'more line')}, in the HTML page."] * (len(lines) > _PRINTED)
+    items = [element("li", line, kind="screen" * (number >= _PRINTED)) for number, line in enumerate(lines)]
+    return section(
+        "account",
+        "What was read and assumed",
+        paragraphs([made]),
+        wrapped("ul", items),
+        paragraphs(more, kind="aside paper"),
+    )
+
+
+def inventory(plan: Plan, tables: Tables) -> str:
+    problem, mapping, ways = plan.problem, plan.result.mapping, Ways(plan.problem)
+    channels, carried = mapping.wavelengths or {}, mapping.loads()
+    change = {new.link.id: "new" for new in plan.changes.builds} | {
+        m.link.id: "moved" for m in plan.changes.moves
+    }
+    routes = [
+        [
+            tables.choice("link", k.id),
+            wording.edge(k),
+            str(way),
+            max(len(way.sites) - 1, 0),
+            way.km,
+            channels.get(k.id),
+            change.get(k.id),
+        ]
+        for k in problem.links
+        for way in [ways.of(k, mapping.get(k.id))]
+    ]
+    fibers = [
+        [tables.choice("fiber", f.id), wording.edge(f), carried[f.id], f.channels, f.length_km]
+        for f in sorted(problem.fibers, key=lambda fiber: -carried[fiber.id])
+    ]
+    return section(
+        "inventory",
+        "All routes and fibers",
+        tables.add(
+            "routes",
+            wording.capital(_routes(plan)),
+            ["Link", "Route", "Hops|count", "km|km", "Channel|count", "Change"],
+            routes,
+        ),
+        tables.add("loads", "Fibers", ["Fiber", "Lightpaths|count", "Channels|count", "km|km"], fibers),
+        kind="screen",
+    )

@@ -1,0 +1,37 @@
+"""How many routers can still be cut off, and by what."""
+
+from dataclasses import dataclass
+
+from survmap.model import wording
+from survmap.model.errors import counted
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Result, Verdict, Violation
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """`routers` are those outside the largest piece after some failure. Unless `whole`, there may be more."""
+
+    routers: frozenset[str]
+    of: int
+    whole: bool
+    worst: Violation | None
+
+    def __str__(self) -> str:
+        return f"{'' if self.whole else 'at least '}{len(self.routers):,} of {counted(self.of, 'router')}"
+
+    def worst_case(self, problem: MappingProblem) -> str:
+        if self.worst is None:
+            return ""
+        failure, routers = wording.failure(problem, self.worst), counted(len(self.worst.cut_off), "router")
+        return f"The worst{' listed' * (not self.whole)} is the loss of {failure}, which cuts off {routers}."
+
+
+def exposure(problem: MappingProblem, judged: Result | Verdict) -> Exposure:
+    violations = judged.violations
+    return Exposure(
+        frozenset(router for violation in violations for router in violation.cut_off),
+        len(problem.routers),
+        len(violations) == judged.breaking_count,
+        max(violations, key=lambda violation: len(violation.cut_off), default=None),
+    )

@@ -1,0 +1,77 @@
+"""The page's building blocks. Whatever text comes in is escaped here, or reaches the page as data."""
+
+import html
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from survmap.model.errors import printable
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Failure, Violation
+
+MOST_ROWS = 5000
+
+
+def element(tag: str, text: str, **attributes: str) -> str:
+    return wrapped(tag, [html.escape(printable(text))], **attributes)
+
+
+def wrapped(tag: str, parts: Iterable[str], **attributes: str) -> str:
+    """`parts` are markup already. In an attribute's name, `kind` is class and _ is -."""
+    named = (
+        ("class" if key == "kind" else key.replace("_", "-"), value) for key, value in attributes.items()
+    )
+    return f"<{tag}{''.join(f' {key}={_quoted(value)}' for key, value in named)}>{''.join(parts)}</{tag}>"
+
+
+def _quoted(value: str) -> str:
+    return f'"{html.escape(printable(value))}"'
+
+
+def paragraphs(lines: Iterable[str | None], **attributes: str) -> str:
+    return "".join(element("p", line, **attributes) for line in lines if line)
+
+
+def section(name: str, title: str, *parts: str, **attributes: str) -> str:
+    return wrapped("section", [element("h2", title), *parts], id=name, **attributes)
+
+
+class Tables:
+    """The page's script draws each table, so that it can be sorted and filtered."""
+
+    def __init__(self, problem: MappingProblem) -> None:
+        self.data: dict[str, Any] = {}
+        kinds: dict[str, Sequence[Any]] = {
+            "node": problem.nodes, "fiber": problem.fibers, "link": problem.links, "srlg": problem.srlgs,
+        }  # fmt: skip
+        self.numbers = {kind: {part.id: n for n, part in enumerate(parts)} for kind, parts in kinds.items()}
+
+    def choice(self, kind: str, *names: str) -> str:
+        """What a row shows on the map, as in "fiber:3 fiber:4". A router or a dig is shown, not failed."""
+        numbers = self.numbers[{"router": "node", "dig": "fiber"}.get(kind, kind)]
+        return " ".join(f"{kind}:{numbers[name]}" for name in names if name in numbers)
+
+    def failure(self, failure: Failure | Violation) -> str:
+        if failure.srlg is not None:
+            return self.choice("srlg", failure.srlg)
+        return f"{self.choice('fiber', *failure.fibers)} {self.choice('node', *failure.nodes)}".strip()
+
+    def add(
+        self, name: str, title: str, columns: Sequence[str], rows: Sequence[Sequence[Any]], printed: int = 0,
+        total: int | None = None,
+    ) -> str:  # fmt: skip
+        """A row is a choice and its cells; `printed` rows go on paper. A column is "Heading[|format]"."""
+        if not rows:
+            return ""
+        used = [n for n in range(len(columns)) if any(row[n + 1] not in (None, "") for row in rows)]
+        self.data[name] = {
+            "columns": [columns[n].partition("|")[::2] for n in used],
+            "rows": [[row[0], *(_cell(row[n + 1]) for n in used)] for row in rows[:MOST_ROWS]],
+            "total": total or len(rows),
+            "printed": printed,
+        }
+        heading = element("h3", title) if title else ""
+        return wrapped("div", [heading], id=name, kind="table" if printed else "table screen")
+
+
+def _cell(value: Any) -> Any:
+    return printable(value) if isinstance(value, str) else value

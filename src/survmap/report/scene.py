@@ -1,0 +1,131 @@
+"""The network as the page's map needs it: in numbers, and placed on a grid."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from survmap.core.network import Network
+from survmap.model.errors import printable
+from survmap.model.result import Failure, Violation
+from survmap.report.layout import Layout
+from survmap.report.markup import MOST_ROWS, Tables
+from survmap.report.plan import Plan
+
+_GRID = 1_000_000
+_MOST_COURSE_POINTS = 40_000
+_KM_A_DEGREE = 111.2
+
+
+def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
+    problem, result, network = plan.problem, plan.result, Network(plan.problem)
+    grid = _Grid(Layout(network))
+    built = {new.link.id for new in plan.changes.builds}
+    moved = {move.link.id for move in plan.changes.moves}
+    dug = {fiber.id for fiber, _ in plan.changes.digs}
+    today = {link.id: link.route or () for link in plan.built.links}
+    worst = {link.id: link.worst_utilization for link in plan.loads.by_link} if plan.loads else {}
+    strains = plan.loads.by_failure[:MOST_ROWS] if plan.loads else ()
+
+    def numbers(kind: str, names: Iterable[str]) -> list[int]:
+        return [tables.numbers[kind][name] for name in names if name in tables.numbers[kind]]
+
+    def parts(failures: Iterable[Failure | Violation]) -> dict[str, list[int]]:
+        failures = list(failures)
+        return {
+            "fibers": numbers("fiber", sorted({fiber for failure in failures for fiber in failure.fibers})),
+            "nodes": numbers("node", sorted({node for failure in failures for node in failure.nodes})),
+        }
+
+    def is_pair(failure: Failure | Violation) -> bool:
+        return failure.srlg is None and len(failure.fibers) > 1
+
+    cause = result.certificate
+    return {
+        "nodes": [
+            {"id": printable(node.id), "at": at} for node, at in zip(problem.nodes, grid.nodes(), strict=True)
+        ],
+        "fibers": [
+            {"id": printable(fiber.id), "ends": ends, "course": course, "isNew": fiber.id in dug}
+            for fiber, ends, course in zip(problem.fibers, network.fiber_ends, grid.courses(), strict=True)
+        ],
+        "links": [
+            {
+                "id": printable(link.id),
+                "ends": ends,
+                "route": numbers("fiber", result.mapping.get(link.id, ())),
+                "back": numbers("fiber", link.return_route or ()) if plan.is_today or link.pinned else [],
+                "today": numbers("fiber", today[link.id]) if link.id in moved else None,
+                "isNew": link.id in built,
+                "load": worst.get(link.id),
+            }
+            for link, ends in zip(problem.links, network.link_ends, strict=True)
+        ],
+        "srlgs": [
+            {
+                "id": printable(srlg.id),
+                "fibers": numbers("fiber", srlg.fibers),
+                "nodes": numbers("node", srlg.nodes),
+                "disk": grid.disk(srlg.lon, srlg.lat, srlg.radius_km),
+            }
+            for srlg in problem.srlgs
+        ],
+        "warnings": {
+            "paired": parts(filter(is_pair, result.violations)),
+            "overloading": parts(
+                e.failure
+                for e in strains
+                if e.utilization > plan.limit * (1 + 1e-9) and not is_pair(e.failure)
+            ),
+            "unavoidable": parts(v for v in result.violations if v.unavoidable and not is_pair(v)),
+            "splitting": parts(v for v in result.violations if not v.unavoidable and not is_pair(v)),
+        },
+        "strains": {
+            tables.failure(e.failure): [tables.numbers["link"][e.link], e.utilization, e.lost_gbps]
+            for e in strains
+        },
+        "limit": plan.limit,
+        "cause": cause
+        and {
+            "reason": printable(cause.reason),
+            "routers": numbers("node", sorted({router for cut in cause.cuts for router in cut})),
+            "links": numbers("link", cause.links),
+            **parts([Failure(cause.fibers or tuple(dict(cause.bottleneck)), cause.nodes)]),
+        },
+    }
+
+
+class _Grid:
+    """Whole numbers keep the file small."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        points = layout.points if len(layout.points) else np.zeros((1, 2))
+        self._origin, self._scale = points.min(axis=0), _GRID / (np.ptp(points, axis=0).max() or 1)
+
+    def _placed(self, points: np.ndarray) -> np.ndarray:
+        return np.round((points - self._origin) * self._scale).astype(np.int64)
+
+    def nodes(self) -> list[list[int]]:
+        return self._placed(self._layout.points).tolist()
+
+    def courses(self) -> list[list[list[int]] | None]:
+        """Thinned out until a browser can draw them all at once."""
+        courses = [None if course is None else self._placed(course) for course in self._layout.courses()]
+        for cell in (4**power for power in range(1, 10)):
+            if sum(len(course) for course in courses if course is not None) <= _MOST_COURSE_POINTS:
+                break
+            courses = [None if course is None else _thinned(course, cell) for course in courses]
+        return [None if course is None else course.tolist() for course in courses]
+
+    def disk(self, lon: float | None, lat: float | None, radius_km: float | None) -> list[int] | None:
+        if lon is None or lat is None or radius_km is None or not self._layout.geographic:
+            return None
+        centre = self._placed(self._layout.projected(np.array([[lon, lat]], float)))[0]
+        return [*centre.tolist(), round(radius_km / _KM_A_DEGREE * self._scale)]
+
+
+def _thinned(course: np.ndarray, cell: int) -> np.ndarray:
+    kept = np.concatenate([[True], np.diff(course // cell, axis=0).any(axis=1)])
+    kept[-1] = True
+    return course[kept]
