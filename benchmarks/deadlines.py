@@ -47,10 +47,10 @@ def row(name: str, problems: list[survmap.MappingProblem], busy: int) -> list[st
 if __name__ == "__main__":
     print(hardware())
     warm_up()
-    # Single cuts on small lattices are proved long before any limit.
+    # Smaller lattices are proved long before any limit.
     sets = {
         "2,500-node lattices": survivable(nodes=2500, f=0.3),
-        "100-node lattices, double failures": survivable(nodes=100, f=0.1, degree=6, failures=["double"]),
+        "400-node lattices, double failures": survivable(nodes=400, f=0.1, degree=6, failures=["double"]),
     }
     heading("`exact` at its time limit")
     table(
