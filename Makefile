@@ -4,7 +4,11 @@ BIN := .venv/bin
 .PHONY: demo test lint paper
 
 demo: .venv/.run
-	$(BIN)/survmap solve --physical examples/germany50.gml --logical examples/nobel-germany.csv --failures node
+	@mkdir -p build
+	$(BIN)/survmap solve --physical examples/germany50.gml --logical examples/nobel-germany.csv \
+		--demands examples/nobel-germany-demands.csv --objective changes --max-utilization 1 \
+		--report build/plan.html
+	@echo "Open $(CURDIR)/build/plan.html in a browser."
 
 test: .venv/.dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4

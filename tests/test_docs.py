@@ -11,6 +11,8 @@ from pathlib import Path
 import pytest
 
 import survmap
+from survmap.cli import main
+from survmap.planning.methods import OBJECTIVES
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -27,13 +29,38 @@ def test_examples_run_and_links_lead_somewhere(page, run, tmp_path):
             assert survmap.solve(survmap.MappingProblem.from_dict(json.loads(block))).survivable
         elif language == "text" and printed:
             assert block in printed
-        for line in re.findall(r"(?m)^survmap (.*)", block) if language == "sh" else ():
+        for line in re.findall(r"(?m)^survmap (.*)", block.replace("\\\n", "")) if language == "sh" else ():
             ran = run(*shlex.split(line, comments=True))
             assert ran.exit_code == int(line.partition("# exit ")[2] or 0), line + ran.output
             assert "crashed" not in ran.stderr
             printed = ran.stdout
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("command", ["", *main.commands])
+def test_each_help_has_an_example_that_runs(command, run, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    example = run(*command.split(), "--help").stdout.partition("Example:\n")[2].replace("\\\n", "")
+    assert f"survmap {command}" in example
+    for line in example.splitlines():
+        ran = run(*shlex.split(line)[1:])
+        # The example network is not survivable today, which is what those two are there to show.
+        assert ran.exit_code == (command in ("verify", "traffic")) and ran.stdout, ran.output
+
+
+def test_the_help_explains_every_objective_and_failure_model(run):
+    text = run("solve", "--help").stdout
+    for name in (*OBJECTIVES, "fiber, or link", "srlg, or span", "node", "double"):
+        assert re.search(rf"(?m)^ +{name}  +\w+ \w+", text), name
+
+
+def test_the_demo_writes_its_page(run, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    (tmp_path / "build").mkdir()
+    recipe = (ROOT / "Makefile").read_text().replace("\\\n", "")
+    assert run(*shlex.split(re.search(r"\$\(BIN\)/survmap (.*)", recipe)[1])).exit_code == 0
+    assert "Survivable, once this plan" in (tmp_path / "build" / "plan.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("module", ["model.problem", "core.verifier", "planning.solving", "generating"])
