@@ -92,6 +92,16 @@ def test_the_settings_of_a_result_are_passed_on(run):
     assert command == f"repair {GERMANY} --failures link,double --allow-unavoidable -o repaired.json"
 
 
+def test_a_certificate_that_is_not_upheld_leads_on(run):
+    run("solve", "crossed.json", "-o", "proof.json")
+    assert suggested(run("verify", "crossed.json", "proof.json", "--time-limit", 0)) == [
+        ["verify", "crossed.json", "proof.json"]
+    ]
+    proof = json.loads(Path("proof.json").read_text())
+    Path("proof.json").write_text(json.dumps({**proof, "certificate": {"cuts": [["A"]]}}))
+    assert suggested(run("verify", "crossed.json", "proof.json")) == [["solve", "crossed.json"]]
+
+
 def test_json_stays_alone_on_standard_output(run):
     ran = run("solve", "crossed.json", "--json", "--report", "plan.html")
     assert json.loads(ran.stdout)["status"] == "infeasible" and "survmap repair crossed.json" in ran.stderr

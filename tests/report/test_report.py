@@ -40,6 +40,17 @@ def test_a_page_from_a_stored_repair_still_says_what_to_build(crossed, tmp_path)
     assert "To do: build 1 IP link." in (tmp_path / "report.html").read_text("utf-8")
 
 
+def test_moves_that_safety_does_not_need_are_called_optional(tmp_path):
+    problem = MappingProblem.from_edges(truth.pairs("AB AB AC CB"), truth.pairs("AB AB"))
+    routes = [("f0",), ("f2", "f3")]
+    problem = problem.replace(
+        links=[dataclasses.replace(k, route=r) for k, r in zip(problem.links, routes, strict=True)]
+    )
+    survmap.write_report(problem, survmap.solve(problem), tmp_path / "report.html")
+    text = (tmp_path / "report.html").read_text("utf-8")
+    assert "<h1>Survivable today" in text and "Optional: move " in text
+
+
 def test_answers_show_in_a_notebook_with_names_as_text(problem):
     problem = truth.with_rates(truth.with_traffic(problem, 0), 0)
     result = survmap.solve(problem, allow_unavoidable=True)

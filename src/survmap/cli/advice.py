@@ -83,6 +83,11 @@ class Advice:
             return self.after_overload(judged.max_utilization or 1, rerouted=True)
         return [Step("once you have changed what the proof names", self.command("solve"))]
 
+    def after_unproved(self, result_path: str, rejected: bool) -> list[Step]:
+        if rejected:
+            return [Step("to solve the problem afresh", self.command("solve"))]
+        return [Step("to check with no time limit", self.command("verify", result_path, time_limit=None))]
+
     def after_verdict(self, judged: Result | Verdict) -> list[Step]:
         """Of routes that the verifier alone has judged."""
         if judged.survivable:
@@ -93,7 +98,8 @@ class Advice:
             objective="changes" if live else None,
             allow_unavoidable=bool(judged.allow_unavoidable or judged.unavoidable_count),
         )
-        return [Step("to find the fewest moves that mend this" if live else "to find routes", solve)]
+        purpose = "to find the fewest moves that mend this" if live else "to find routes"
+        return [Step(purpose + ", unavoidable failures aside" * bool(judged.unavoidable_count), solve)]
 
     def after_overload(self, limit: float, rerouted: bool = False) -> list[Step]:
         lowest = self.command(

@@ -135,14 +135,8 @@ def verify(
             lines += summary.damage_lines(problem, verdict, searched=True) if result.mapping else []
             if holds and result.certificate:
                 steps = advice.after_proof(result.certificate, verdict if result.mapping else result)
-            elif holds is None:
-                steps = [
-                    summary.Step(
-                        "to check with no time limit", advice.command("verify", *paths[-1:], time_limit=None)
-                    )
-                ]
             else:
-                steps = [summary.Step("to solve the problem afresh", advice.command("solve"))]
+                steps = advice.after_unproved(paths[-1], rejected=holds is False)
     warn_of_gaps(problem, verdict.failures)
     say_json({"status": status, **content}) if as_json else say(*lines)
     say(*summary.step_lines(steps), err=as_json)

@@ -104,7 +104,7 @@ def changes(
         old, route = old_links.get(link.id), result.mapping.get(link.id)
         if old is None:
             builds.append(Lightpath(link, ways.of(link, None), ways.of(link, route)))
-        elif old.route and (old.route != route or link.id in result.moves):
+        elif old.route and (old.route != route or (old.return_route and not old.pinned)):
             moves.append(Lightpath(link, ways.of(link, old.route), ways.of(link, route)))
     bought = repair.added_gbps if repair else {}
     upgrades = [(link, bought[link.id]) for link in problem.links if link.id in bought]

@@ -20,6 +20,8 @@ def title(plan: Plan) -> tuple[str, str]:
     """The tone and the words. Green is kept for a network with nothing left to fear from these failures."""
     result, exposed = plan.result, exposure(plan.problem, plan.result)
     full = f"a link reaches {plan.loads.worst_utilization:.1%}" if plan.loads else ""
+    if not plan.problem.links:
+        return "warning", "Nothing to protect: no IP link was read"
     if result.status == "infeasible":
         return "bad", "Infeasible: no routing makes this network safe"
     if plan.is_today and not result.mapping:
@@ -36,6 +38,8 @@ def title(plan: Plan) -> tuple[str, str]:
         return "warning", f"Still exposed: {exposed} can be cut off" + f", and {full}" * plan.overloaded
     if plan.overloaded:
         return "warning", f"Connected, but overloaded: {full}"
+    if plan.moves_are_optional:
+        return "good", "Survivable today, and on the routes of this plan"
     if plan.changes.phrases():
         return "good", "Survivable, once this plan is carried out"
     live = all(link.route for link in plan.problem.links)
@@ -60,7 +64,11 @@ def verdict(plan: Plan) -> str:
         result.faults
     )
     lines += [f"{wording.capital(gap)}." for gap in wording.gaps(problem, result.failures)]
-    todo = element("p", f"To do: {'; '.join(work)}.", id="todo") if work else ""
+    todo = (
+        element("p", f"{'Optional' if plan.moves_are_optional else 'To do'}: {'; '.join(work)}.", id="todo")
+        if work
+        else ""
+    )
     parts = [element("h1", words), todo, paragraphs(lines), element("p", _scope(plan), id="scope")]
     return wrapped("header", parts, id="verdict", kind=f"{tone} {result.status}") + _figures(plan)
 
@@ -174,6 +182,10 @@ def work(plan: Plan, tables: Tables) -> str:
         if rows
     ]
     notes = ["New fibers are taken to run straight, in trenches of their own."] * bool(plan.changes.digs)
+    if plan.changes.moves and not plan.repair and plan.result.objective != "changes":
+        notes.append(
+            f"These moves serve the objective {plan.result.objective}; --objective changes seeks fewer."
+        )
     if plan.repair and plan.result.survivable:
         notes += [f"New links: {bound_words(plan.repair)}."] * bool(plan.repair.added)
         notes += capacity_lines(plan.repair)

@@ -84,7 +84,8 @@ class Plan:
         if not self.changes.phrases() or not all(link.route for link in self.built.links):
             return None
         problem = self.built.replace(failures=self.result.failures)
-        return Plan(problem, problem, todays_result(problem), rates=self.rates)
+        judged = todays_result(problem, self.result.allow_unavoidable)
+        return Plan(problem, problem, judged, rates=self.rates)
 
     @cached_property
     def loads(self) -> "Traffic | None":
@@ -111,6 +112,14 @@ class Plan:
                 repair_hours=rates.repair_hours,
             ),
         )
+
+    @property
+    def moves_are_optional(self) -> bool:
+        """Whether today's routes would do, so that the plan only serves its objective."""
+        today = self.today
+        if today is None or not today.result.survivable or set(self.changes.phrases()) != {"moves"}:
+            return False
+        return today.loads is None or today.loads.worst_utilization <= self.limit * (1 + 1e-9)
 
     @property
     def overloaded(self) -> bool:

@@ -41,6 +41,7 @@ def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
         return failure.srlg is None and len(failure.fibers) > 1
 
     cause = result.certificate
+    alone = {v.fibers[0] for v in result.violations if v.srlg is None and len(v.fibers) == 1}
     return {
         "nodes": [
             {"id": printable(node.id), "at": at} for node, at in zip(problem.nodes, grid.nodes(), strict=True)
@@ -71,7 +72,7 @@ def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
             for srlg in problem.srlgs
         ],
         "warnings": {
-            "paired": parts(filter(is_pair, result.violations)),
+            "paired": parts(v for v in result.violations if is_pair(v) and alone.isdisjoint(v.fibers)),
             "overloading": parts(
                 e.failure
                 for e in strains

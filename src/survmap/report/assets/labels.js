@@ -27,6 +27,7 @@ function placeLabels(marks, width, height) {
     const wide = node.width ??= ruler.measureText(text).width;
     const gap = radius + 3;
     const spots = [[x + gap, y - 5], [x - gap - wide, y - 5], [x - wide / 2, y - gap - 11], [x - wide / 2, y + gap]];
+    if (node.isRouter) spots.push([x - wide, y - gap - 11], [x, y - gap - 11], [x - wide, y + gap], [x, y + gap]);
     // Among many small sites, only a router can be taken for the owner of a router's name.
     const misleads = (other) => other && other !== mark && (other.node.isRouter || !node.isRouter || !(crowded || urgent));
     const fits = ([left, top], careful) => left >= 0 && top >= 0 && left + wide <= width && top + 11 <= height
