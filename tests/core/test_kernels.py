@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import survmap
-from survmap.core import cores, kernels, sweep
+from survmap.core import cores, kernels, loads, sweep
 
 CASES = """
 [
@@ -42,6 +42,16 @@ def test_any_number_of_cores_gives_the_same_result(method, monkeypatch):
         monkeypatch.setattr(cores, "thread_count", lambda count=count: count)
         results.append(survmap.solve(problem, method).to_dict() | {"seconds": 0})
     assert results[0] == results[1] == results[2]
+
+
+def test_any_number_of_cores_gives_the_same_loads(monkeypatch):
+    problem = survmap.generate("lattice", nodes=100, demands="gravity", failures=["node"])
+    mapping, found = survmap.solve(problem, "shortest-path").mapping, []
+    monkeypatch.setattr(loads, "_WORK_A_CALL", 200_000)  # So that there are many calls to overlap.
+    for count in (1, 2, 4):
+        monkeypatch.setattr(cores, "thread_count", lambda count=count: count)
+        found.append(survmap.traffic(problem, mapping).to_dict())
+    assert found[0] == found[1] == found[2]
 
 
 def test_a_small_solve_loads_no_compiler_reader_or_prover(tmp_path):

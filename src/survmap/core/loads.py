@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from survmap.core.cores import side_by_side
 from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
 from survmap.core.kernels import ecmp
@@ -82,13 +83,15 @@ class Forwarding:
     ) -> Iterator[tuple[list[Outage], np.ndarray]]:
         """Batches of outages, each with a row: every link's busier direction, and last the traffic lost."""
         size = max(1, min(2000, _WORK_A_CALL // (1 + self.state[1].size)))
-        while batch := list(islice(outages, size)):
-            deadline.check()
+
+        def mended(batch: list[Outage]) -> tuple[list[Outage], np.ndarray]:
             found = np.empty((len(batch), len(self.capacity) + 1))
             gone_start, gone = flattened([outage.routers for outage in batch])
             links = flattened([outage.links for outage in batch])
             ecmp.mend_each(self.graph, self.state, self.normal, *links, gone_start, self._number[gone], found)
-            yield batch, found
+            return batch, found
+
+        return side_by_side(mended, iter(lambda: list(islice(outages, size)), []), deadline)
 
     def peaks_with_one_link_down(self, deadline: Deadline) -> np.ndarray:
         """A guide to the least that any routing needs, and no proof: one more link down can lower a load."""

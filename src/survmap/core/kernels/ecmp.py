@@ -54,6 +54,7 @@ def mend(graph: Arrays, state: Arrays, links: np.ndarray, gone: np.ndarray, load
 
     `gone` lists the failed routers, whose own traffic does not count as lost. For each destination,
     only routers that lose a next hop are split anew, and only those that lose all get a new distance.
+    The state is only read, so calls may run side by side.
     """
     start, arcs, metrics, ends = graph
     targets, demand, distances, helds, hop_counts, orders = state
@@ -66,10 +67,12 @@ def mend(graph: Arrays, state: Arrays, links: np.ndarray, gone: np.ndarray, load
     for each in gone:
         up[each] = False
     left, changed, moved = np.full(count, -1), np.empty(count, np.uint32), np.empty(count, np.uint32)
-    gain, before, settled = np.zeros(count), np.empty(count), np.empty(count, np.uint32)
+    gain, distance, settled = np.zeros(count), np.empty(count), np.empty(count, np.uint32)
     queue = [(0.0, moved[0]) for _ in range(0)]
     for row in range(len(targets)):
-        distance, held, hops, order = distances[row], helds[row], hop_counts[row], orders[row]
+        held, hops, order = helds[row], hop_counts[row], orders[row]
+        for each in range(count):
+            distance[each] = distances[row, each]
         changes = moves = 0
         for link in links:
             a, b = ends[link, 0], ends[link, 1]
@@ -104,7 +107,7 @@ def mend(graph: Arrays, state: Arrays, links: np.ndarray, gone: np.ndarray, load
 
         # Dijkstra among the routers that lost every next hop, from their neighbours that did not.
         for index in range(moves):
-            before[index], distance[moved[index]] = distance[moved[index]], np.inf
+            distance[moved[index]] = np.inf
         for index in range(moves):
             router = moved[index]
             far = np.inf
@@ -149,7 +152,7 @@ def mend(graph: Arrays, state: Arrays, links: np.ndarray, gone: np.ndarray, load
 
         gain[targets[row]] = 0.0
         for index in range(moves):
-            distance[moved[index]], gain[moved[index]] = before[index], 0.0
+            gain[moved[index]] = 0.0
         for index in range(changes):
             left[changed[index]] = -1
     for link in links:
