@@ -11,7 +11,7 @@ demo: .venv/.run
 	@echo "Open $(CURDIR)/build/plan.html in a browser."
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
