@@ -64,12 +64,9 @@ def verdict(plan: Plan) -> str:
         result.faults
     )
     lines += [f"{wording.capital(gap)}." for gap in wording.gaps(problem, result.failures)]
-    todo = (
-        element("p", f"{'Optional' if plan.moves_are_optional else 'To do'}: {'; '.join(work)}.", id="todo")
-        if work
-        else ""
-    )
-    parts = [element("h1", words), todo, paragraphs(lines), element("p", _scope(plan), id="scope")]
+    lead = "Optional" if plan.moves_are_optional else "To do"
+    actions = element("p", f"{lead}: {'; '.join(work)}.", id="actions") if work else ""
+    parts = [element("h1", words), actions, paragraphs(lines), element("p", _scope(plan), id="scope")]
     return wrapped("header", parts, id="verdict", kind=f"{tone} {result.status}") + _figures(plan)
 
 
