@@ -1,18 +1,16 @@
 """compare: every method on every problem."""
 
-import hashlib
-import json
 import logging
 import os
 from collections import Counter, abc
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
-from itertools import product
 from typing import Any
 
 from survmap.experiments.executors import run_locally, run_on_dask
 from survmap.experiments.family import Family
+from survmap.experiments.identity import Identity
 from survmap.experiments.journal import journal_at
 from survmap.experiments.runs import Contender, Run
 from survmap.experiments.table import Campaign
@@ -21,7 +19,7 @@ from survmap.loading import load_problem
 from survmap.model import limits, wording
 from survmap.model.errors import SurvmapError, shown
 from survmap.model.problem import MappingProblem
-from survmap.model.validation import LATER_FIELDS, failure_models
+from survmap.model.validation import failure_models
 from survmap.planning.solving import Solver, check_settings
 
 log = logging.getLogger("survmap")
@@ -57,7 +55,9 @@ def compare(
     limits.check_limit(workers or 0, limits.MOST_WORKERS, "workers")
     if isinstance(problems, Family):
         limits.check_limit(problems.count * len(contenders), limits.MOST_RUNS, "runs")
-    makers, fingerprint = _problem_makers(problems, failures, objective)
+    makers, identifying = _problem_makers(problems, failures)
+    purposes = {"utilization": ("traffic",), "downtime": ("availability",)}.get(objective, ())
+    identity = Identity(identifying, purposes)
     settings = {
         "failures": None if failures is None else failure_models(failures),
         "objective": objective,
@@ -67,8 +67,8 @@ def compare(
     }
     runs = {(name, c.name): Run(name, make, c, settings) for name, make in makers.items() for c in contenders}
     with ExitStack() as stack:
-        stored = {"methods": sorted(contender.name for contender in contenders), **fingerprint, **settings}
-        journal = stack.enter_context(journal_at(output, stored)) if output is not None else None
+        stored = {"methods": sorted(c.name for c in contenders), **_family_settings(problems), **settings}
+        journal = stack.enter_context(journal_at(output, stored, identity)) if output is not None else None
         done = {(row["problem"], row["method"]): row for row in (journal.rows if journal else ())}
         waiting = [run for key, run in runs.items() if key not in done]
         rows = run_on_dask(waiting, scheduler) if scheduler else run_locally(waiting, workers or _cores())
@@ -83,19 +83,25 @@ def compare(
     return campaign
 
 
+def _family_settings(problems: Problems) -> dict[str, Any]:
+    if not isinstance(problems, Family):
+        return {}
+    failures = failure_models(problems.settings["failures"])
+    settings = {**problems.settings, "failures": failures, "count": problems.count}
+    return {f"family {key}": value for key, value in settings.items()}
+
+
 def _problem_makers(
-    problems: Problems, failures: Sequence[str] | None, objective: str
-) -> tuple[dict[str, Callable[[], MappingProblem]], dict[str, Any]]:
-    """How to make each problem, by name, and what tells this set of problems from any other."""
+    problems: Problems, failures: Sequence[str] | None
+) -> tuple[dict[str, Callable[[], MappingProblem]], dict[str, MappingProblem]]:
+    """How to make each problem, by name, and those that identify the set: of a family, its first."""
     if isinstance(problems, Family):
-        first_seed = problems.settings["seed"]
-        settings = {**problems.settings, "failures": failure_models(problems.settings["failures"])}
-        fingerprint = {f"family {key}": value for key, value in {**settings, "count": problems.count}.items()}
-        fingerprint["problems"] = _digest({"": (first := problems.problem(0))}, objective)
+        first, first_seed = problems.problem(0), problems.settings["seed"]
         _warn_of_gaps("the family", first, failures)
-        return {
-            f"seed-{first_seed + i}": partial(problems.problem, i) for i in range(problems.count)
-        }, fingerprint
+        makers: dict[str, Callable[[], MappingProblem]] = {
+            f"seed-{first_seed + index}": partial(problems.problem, index) for index in range(problems.count)
+        }
+        return makers, {"": first}
     if isinstance(problems, abc.Mapping):
         named = list(problems.items())
     else:
@@ -108,9 +114,7 @@ def _problem_makers(
     _check_names("problem", [name for name, _ in named])
     for name, problem in named:
         _warn_of_gaps(name, problem, failures)
-    return {name: partial(_given, problem) for name, problem in named}, {
-        "problems": _digest(dict(named), objective)
-    }
+    return {name: partial(_given, problem) for name, problem in named}, dict(named)
 
 
 def _warn_of_gaps(name: str, problem: MappingProblem, failures: Sequence[str] | None) -> None:
@@ -120,25 +124,6 @@ def _warn_of_gaps(name: str, problem: MappingProblem, failures: Sequence[str] | 
 
 def _given(problem: MappingProblem) -> MappingProblem:
     return problem
-
-
-def _digest(problems: dict[str, MappingProblem], objective: str) -> str:
-    digest = hashlib.sha256()
-    for name in sorted(problems):
-        content = problems[name].to_dict()
-        if objective not in ("utilization", "downtime"):
-            _drop_later_keys(content)
-        digest.update(json.dumps([name, content], sort_keys=True).encode())
-    return digest.hexdigest()
-
-
-def _drop_later_keys(content: dict[str, Any]) -> None:
-    """The runs do not depend on them, and a campaign of a release that did not read them must resume."""
-    content["version"] = 1
-    content.pop("demands", None)
-    for kind, names in LATER_FIELDS.items():
-        for record, name in product(content[f"{kind.__name__.lower()}s"], names):
-            record.pop(name, None)
 
 
 def _check_names(noun: str, names: list[str]) -> None:

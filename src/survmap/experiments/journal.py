@@ -9,6 +9,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import IO, Any
 
+from survmap.experiments.identity import Identity
 from survmap.experiments.runs import COLUMNS, Row
 from survmap.formats.export import csv_text
 from survmap.formats.files import PathLike, parse_json
@@ -20,8 +21,12 @@ FORMAT = "survmap-campaign"
 VERSION = 1
 
 
-def journal_at(output: PathLike, settings: dict[str, Any]) -> "AbstractContextManager[Journal | RowStream]":
-    return Journal(output, settings) if stream_of(output) is None else nullcontext(RowStream(output))
+def journal_at(
+    output: PathLike, settings: dict[str, Any], identity: Identity
+) -> "AbstractContextManager[Journal | RowStream]":
+    return (
+        Journal(output, settings, identity) if stream_of(output) is None else nullcontext(RowStream(output))
+    )
 
 
 class RowStream:
@@ -42,7 +47,7 @@ class RowStream:
 class Journal:
     """`OUTPUT.campaign` is JSON Lines: the settings, then each row as it finishes. It alone is read back."""
 
-    def __init__(self, output: PathLike, settings: dict[str, Any]) -> None:
+    def __init__(self, output: PathLike, settings: dict[str, Any], identity: Identity) -> None:
         self._output = Path(output)
         self._path = Path(f"{output}.campaign")
         if self._output.suffix.lower() not in (".csv", ".jsonl"):
@@ -58,7 +63,7 @@ class Journal:
         try:
             with located(self._path):
                 _lock(self._file)
-                self.rows = self._read(json.loads(json.dumps(settings)))
+                self.rows = self._read(json.loads(json.dumps(settings)), identity)
             self.rewrite(self.rows)
         except SurvmapError:
             self._file.close()
@@ -91,7 +96,7 @@ class Journal:
         self._file.write(f"{json.dumps(content)}\n".encode())
         self._file.flush()
 
-    def _read(self, settings: dict[str, Any]) -> list[Row]:
+    def _read(self, settings: dict[str, Any], identity: Identity) -> list[Row]:
         self._file.seek(0)
         *lines, unfinished = self._file.read().split(b"\n")
         entries = []
@@ -102,11 +107,11 @@ class Journal:
                     _check_row(entries[-1])
         if entries:
             documents.check_header(entries[0], FORMAT, VERSION)
-            _check_same(documents.field(entries[0], "settings", dict), settings)
-        self._file.truncate(
-            self._file.seek(-len(unfinished), os.SEEK_END)
-        )  # A kill may have cut the last row short.
+            _check_same(documents.field(entries[0], "settings", dict), settings, identity)
+        # A kill may have cut the last row short.
+        self._file.truncate(self._file.seek(-len(unfinished), os.SEEK_END))
         if not entries:
+            settings = {**settings, "problems": identity.digest}
             self._append({"format": FORMAT, "version": VERSION, "settings": settings})
         return [{column: row.get(column) for column in COLUMNS} for row in entries[1:]]
 
@@ -118,14 +123,14 @@ def _check_row(row: object) -> None:
         documents.field(row, column, int | float, None)
 
 
-def _check_same(stored: dict[str, Any], given: dict[str, Any]) -> None:
+def _check_same(stored: dict[str, Any], given: dict[str, Any], identity: Identity) -> None:
     changes = [
-        "other problems"
-        if key == "problems"
-        else f"{key} {shown(stored.get(key))}, not {shown(given.get(key))}"
+        f"{key} {shown(stored.get(key))}, not {shown(given.get(key))}"
         for key in stored | given
-        if stored.get(key) != given.get(key)
+        if key != "problems" and stored.get(key) != given.get(key)
     ]
+    if not identity.matches(documents.field(stored, "problems", str)):
+        changes.append("other problems")
     if changes:
         raise SurvmapError(
             f"this campaign was started with {'; '.join(changes)}. Resume with its settings, or choose "
