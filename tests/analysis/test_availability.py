@@ -13,7 +13,7 @@ from survmap.analysis import estimate
 from survmap.core.deadline import Deadline
 from survmap.core.network import Network
 from survmap.core.risks import Risks
-from survmap.heuristics.exposure import Exposure
+from survmap.heuristics.search.exposure import Exposure
 from survmap.model.rates import MINUTES_A_YEAR, Rates
 
 

@@ -9,7 +9,7 @@ from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
 from survmap.core.network import Network
 from survmap.core.task import Task
-from survmap.heuristics.spreading import spread_start
+from survmap.heuristics.search.initial_solution import initial_solution
 from survmap.planning.methods import METHODS
 
 VARIANTS = [
@@ -153,7 +153,7 @@ def test_the_spread_start_keeps_limits_and_leaves_few_routers_on_one_fiber():
     pinned = [survmap.Link(k.id, k.source, k.target, None, shortest[k.id], True) for k in problem.links[:20]]
     problem = problem.replace(links=[*pinned, *problem.links[20:]])
     task = Task(FailureTable(Network(problem), ["link"]), "hops", False, 0, Deadline())
-    spread = task.network.named(spread_start(task))
+    initial = task.network.named(initial_solution(task))
 
     def exposed(routes):
         at = {router: [] for router in problem.routers}
@@ -162,5 +162,5 @@ def test_the_spread_start_keeps_limits_and_leaves_few_routers_on_one_fiber():
             at[link.target].append(set(routes[link.id]))
         return sum(bool(set.intersection(*fibers)) for fibers in at.values())
 
-    assert not survmap.verify(problem, spread).faults
-    assert exposed(spread) <= 3 < 40 < exposed(shortest)
+    assert not survmap.verify(problem, initial).faults
+    assert exposed(initial) <= 3 < 40 < exposed(shortest)

@@ -66,7 +66,7 @@ def test_all_cuts_together_are_a_certificate_just_where_there_is_no_mapping(engi
 
 @pytest.mark.parametrize("seed", range(25))
 def test_the_model_alone_is_complete(seed, monkeypatch):
-    monkeypatch.setattr("survmap.heuristics.cut_search.CutSearch.next_move", lambda *_, **__: None)
+    monkeypatch.setattr("survmap.heuristics.search.cut_search.CutSearch.next_move", lambda *_, **__: None)
     check_against_brute_force("auto", seed, seed % 2 == 0, "hops", seed % 3 == 0)
 
 

@@ -1,1 +1,1 @@
-"""Methods that search for a mapping. None of them can prove that there is none."""
+"""Methods that search for a mapping: the paper's here, and ours in search/. None can prove there is none."""

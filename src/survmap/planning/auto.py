@@ -13,14 +13,14 @@ from survmap.core.network import Route
 from survmap.core.risks import Risks
 from survmap.core.task import Outcome, Task
 from survmap.core.verifier import violation_of
-from survmap.heuristics.best_effort import least_damage
-from survmap.heuristics.cut_pool import CutPool
-from survmap.heuristics.cut_search import CutSearch
-from survmap.heuristics.polish import fewest_changes
-from survmap.heuristics.spreading import spread_start
+from survmap.heuristics.search.best_effort import least_damage
+from survmap.heuristics.search.cut_pool import CutPool
+from survmap.heuristics.search.cut_search import CutSearch
+from survmap.heuristics.search.initial_solution import initial_solution
+from survmap.heuristics.search.local_search_cost import fewest_changes
 from survmap.model.result import Certificate
 from survmap.planning import bottlenecks, explaining, proof, structure
-from survmap.planning.cheapening import cheapen
+from survmap.planning.least_cost import least_cost
 
 _PATIENCE = 300
 _SHORTENING_SHARE = 0.08  # Of a time limit, kept for making the routes short.
@@ -44,7 +44,11 @@ def auto(task: Task, *, effort: int = 1) -> Outcome:
 
 def conclude(decision: Decision, effort: int = 1) -> Outcome:
     search = decision.search
-    if decision.mapped and search.task.max_utilization is not None and (unmet := _relieved(search, effort)):
+    if (
+        decision.mapped
+        and search.task.max_utilization is not None
+        and (unmet := _within_load_limit(search, effort))
+    ):
         return unmet
     if decision.mapped and search.task.risks:
         return _least_downtime(search, search.task.risks, effort)
@@ -52,13 +56,13 @@ def conclude(decision: Decision, effort: int = 1) -> Outcome:
         bound = _fewest_moves(search)
         return Outcome(fewest_changes(search, bound, effort), lower_bound=bound)
     if decision.mapped:
-        return cheapen(search, effort)
+        return least_cost(search, effort)
     return Outcome(least_damage(search), certificate=decision.certificate)
 
 
-def _relieved(search: CutSearch, effort: int) -> Outcome | None:
+def _within_load_limit(search: CutSearch, effort: int) -> Outcome | None:
     """Bring the loads under the limit, or as low as they go. An outcome says that the limit was not met."""
-    from survmap.heuristics import relief  # Only traffic waits for its kernels.
+    from survmap.heuristics.search import local_search_load  # Only traffic waits for its kernels.
 
     task = search.task
     limit, capacity = task.max_utilization or math.inf, task.table.forwarding.capacity
@@ -67,31 +71,35 @@ def _relieved(search: CutSearch, effort: int) -> Outcome | None:
         return Outcome(survivable, certificate=certificate)
     if task.goal != "utilization":
         # Going straight for the limit moves the fewest routes.
-        if relief.fits(search, limit * capacity):
+        if local_search_load.fits(search, limit * capacity):
             return None
         search.pool.adopt(survivable)
     share = _SHORTENING_SHARE * min(task.deadline.remaining, 30)
     with task.until(task.deadline.shifted(-share)):
-        worst, routes = relief.relieve(search, 0 if task.goal == "utilization" else limit, effort, capacity)
+        worst, routes = local_search_load.lower_load(
+            search, 0 if task.goal == "utilization" else limit, effort, capacity
+        )
     if worst > limit * (1 + 1e-9):
         note = f"The least worst load found is {worst:.1%}. That proves nothing; repair can add capacity."
         return Outcome(routes, note=note)
-    relief.return_to(search, routes, (worst if task.goal == "utilization" else limit) * capacity)
+    local_search_load.return_to(search, routes, (worst if task.goal == "utilization" else limit) * capacity)
     return None
 
 
 def _least_downtime(search: CutSearch, risks: Risks, effort: int) -> Outcome:
-    from survmap.heuristics.downtime import least_downtime  # Only downtime waits for its kernels.
+    from survmap.heuristics.search.local_search_downtime import (
+        lower_downtime,  # Only downtime waits for its kernels.
+    )
 
     task = search.task
     with task.until(task.deadline.shifted(-_ESTIMATING_SHARE * min(task.deadline.remaining, 30))):
-        return Outcome(least_downtime(search, risks, effort))
+        return Outcome(lower_downtime(search, risks, effort))
 
 
 def watch_loads(search: CutSearch, gbps: np.ndarray) -> None:
-    from survmap.heuristics import relief
+    from survmap.heuristics.search import local_search_load
 
-    relief.allow(search, gbps)
+    local_search_load.allow(search, gbps)
 
 
 def new_search(task: Task, routes: Sequence[Route]) -> CutSearch:
@@ -100,7 +108,7 @@ def new_search(task: Task, routes: Sequence[Route]) -> CutSearch:
 
 def decide(task: Task, start: Sequence[Route] | None = None, shrink: bool = True) -> Decision:
     """Structural proofs, then the search, then ever larger models of the cuts where it stalls."""
-    decision = Decision(search := new_search(task, start or spread_start(task)))
+    decision = Decision(search := new_search(task, start or initial_solution(task)))
     deadline = task.deadline
     try:
         damage = search.sweep()

@@ -23,9 +23,9 @@ def load_kernels(
     failures += fibers * fibers // 2 * ("double" in models)
     kernels.prepare(nodes + len(problem.links), failures, ahead=True)
     if objective == "utilization" or max_utilization is not None:
-        importlib.import_module("survmap.heuristics.relief")
+        importlib.import_module("survmap.heuristics.search.local_search_load")
     if objective == "downtime":
-        importlib.import_module("survmap.heuristics.downtime")
+        importlib.import_module("survmap.heuristics.search.local_search_downtime")
 
 
 def cost_and_bound(

@@ -14,7 +14,7 @@ from survmap.core.failures import FailureTable
 from survmap.core.network import Network
 from survmap.core.task import Task
 from survmap.core.verifier import failure_of
-from survmap.heuristics.cut_search import CutSearch
+from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model import wording
 from survmap.model.account import Account
 from survmap.model.elements import Fiber, Link, Srlg

@@ -11,17 +11,17 @@ from survmap.exact.bound import rounded_up
 from survmap.exact.generation import tighten
 from survmap.exact.narrowing import Narrowing, narrowed
 from survmap.exact.written_out import every_cut, small_cuts, solve_written_out
-from survmap.heuristics.cut_search import CutSearch
+from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model.errors import SurvmapError
 from survmap.model.result import Certificate
 from survmap.planning.auto import Decision, conclude, decide
-from survmap.planning.cheapening import closed, mended, new_bound, raise_bound, shortest_near
+from survmap.planning.least_cost import closed, mended, new_bound, raise_bound, shortest_near
 
 log = logging.getLogger("survmap")
 
 _ILP_MOST_ROWS = 400_000
 _MOST_BOUND_WORK = 3_000_000
-_POLISH_EFFORT = 3  # A good incumbent saves whole solves.
+_LOCAL_SEARCH_EFFORT = 3  # A good incumbent saves whole solves.
 
 
 def ilp(task: Task) -> Outcome:
@@ -68,7 +68,7 @@ def exact(task: Task) -> Outcome:
         return conclude(decision)
     if task.objective == "changes" or task.max_utilization is not None:
         narrowing = Narrowing(task.cheapest, [search.pool.cuts[cut] for cut in search.stalls])
-        outcome = conclude(decision, _POLISH_EFFORT)
+        outcome = conclude(decision, _LOCAL_SEARCH_EFFORT)
     else:
         outcome, narrowing = _priced(search)
     if outcome.routes is None or outcome.lower_bound is None:
@@ -79,7 +79,9 @@ def exact(task: Task) -> Outcome:
             bound = max(bound, rounded_up(task, relaxed.lower_bound or 0))
             if relaxed.routes is not None and not closed(task.cost(best), bound):
                 # Mending a relaxed solution gives a mapping close to it, or the optimum itself.
-                best = min(best, mended(search, relaxed.routes, bound, _POLISH_EFFORT) or best, key=task.cost)
+                best = min(
+                    best, mended(search, relaxed.routes, bound, _LOCAL_SEARCH_EFFORT) or best, key=task.cost
+                )
             log.info("exact: cost %.10g, lower bound %.10g", task.cost(best), bound)
             if closed(task.cost(best), bound):
                 break
@@ -94,5 +96,5 @@ def _priced(search: CutSearch) -> tuple[Outcome, Narrowing]:
     bound = new_bound(search)
     with task.until(task.deadline.shifted(-min(task.deadline.remaining, 1e9) / 3)):
         raise_bound(search, bound, _MOST_BOUND_WORK)
-    best = shortest_near(search, bound, _POLISH_EFFORT)
+    best = shortest_near(search, bound, _LOCAL_SEARCH_EFFORT)
     return Outcome(best, lower_bound=bound.value), narrowed(task, bound, best)

@@ -8,8 +8,8 @@ from survmap.core.cuts import Cut
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
 from survmap.core.task import Task
-from survmap.heuristics.cut_pool import CutPool
-from survmap.heuristics.cut_search import CutSearch
+from survmap.heuristics.search.cut_pool import CutPool
+from survmap.heuristics.search.cut_search import CutSearch
 
 log = logging.getLogger("survmap")
 

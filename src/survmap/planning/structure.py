@@ -8,7 +8,7 @@ import igraph
 from survmap.core.cuts import Cut
 from survmap.core.network import Network, without_edges
 from survmap.core.task import Task
-from survmap.heuristics.cut_pool import CutPool
+from survmap.heuristics.search.cut_pool import CutPool
 from survmap.model import wording
 from survmap.model.errors import counted, listed
 from survmap.model.result import Certificate, Violation

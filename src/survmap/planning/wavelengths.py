@@ -6,7 +6,7 @@ import numpy as np
 
 from survmap.core.network import Route
 from survmap.core.task import Task
-from survmap.heuristics.cut_search import CutSearch
+from survmap.heuristics.search.cut_search import CutSearch
 from survmap.planning.auto import new_search, watch_loads
 
 _FREE = -1

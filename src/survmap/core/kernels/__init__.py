@@ -3,7 +3,7 @@
 Reach a kernel as `kernels.module.name` at each call: compiling replaces the modules.
 """
 
-from survmap.core.kernels import failure_sweep, route_search, spreading
+from survmap.core.kernels import failure_sweep, initial_solution, route_search
 from survmap.core.kernels.compiling import compile_all, prepare
 
-__all__ = ["compile_all", "failure_sweep", "prepare", "route_search", "spreading"]
+__all__ = ["compile_all", "failure_sweep", "prepare", "route_search", "initial_solution"]

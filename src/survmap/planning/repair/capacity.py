@@ -9,8 +9,8 @@ import numpy as np
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
 from survmap.core.task import Task
-from survmap.heuristics import relief
-from survmap.heuristics.polish import polish
+from survmap.heuristics.search import local_search_load
+from survmap.heuristics.search.local_search_cost import lower_cost
 from survmap.planning.auto import new_search
 
 log = logging.getLogger("survmap")
@@ -49,7 +49,7 @@ def least_capacity(
             nonlocal best, steps
             log.info("repair: %.10g Gbit/s to add so far", steps.sum() * step)
             search.forget()
-            if found := relief.fits(search, limit * (capacity + fewer * step)):
+            if found := local_search_load.fits(search, limit * (capacity + fewer * step)):
                 steps, best = needed(search.pool.routes), list(search.pool.routes)
             return found
 
@@ -60,19 +60,19 @@ def least_capacity(
 
         # First all links at once, towards what the loss of any one link asks for; then each in turn.
         if not attempt(np.minimum(floor, steps)):
-            relief.allow(search, limit * (capacity + steps * step))
+            local_search_load.allow(search, limit * (capacity + steps * step))
             search.pool.adopt(best)
             with task.until(task.deadline.shifted(-min(task.deadline.remaining, 1e6) / 2)):
-                _, routes = relief.relieve(search, limit, 1, capacity + floor * step)
+                _, routes = local_search_load.lower_load(search, limit, 1, capacity + floor * step)
             keep_if_fewer(routes)
-            relief.return_to(search, best, limit * (capacity + steps * step))
+            local_search_load.return_to(search, best, limit * (capacity + steps * step))
         for link in np.argsort(floor - steps, kind="stable").tolist() * _PASSES:
             while steps[link] > floor[link]:
                 if not attempt(steps - (np.arange(len(steps)) == link) * np.ceil((steps - floor) / 4)):
                     search.pool.adopt(best)
                     break
     with suppress(TimeUp):
-        relief.return_to(search, best, limit * (capacity + steps * step))
-        shorter = polish(search, task.least_cost, 1)
+        local_search_load.return_to(search, best, limit * (capacity + steps * step))
+        shorter = lower_cost(search, task.least_cost, 1)
         steps, best = needed(shorter), shorter
     return best, steps

@@ -2,7 +2,7 @@
 
 import logging
 
-from survmap.heuristics.best_effort import least_damage
+from survmap.heuristics.search.best_effort import least_damage
 from survmap.planning.auto import Decision
 from survmap.planning.repair.design import Design
 from survmap.planning.repair.needs import Needs, split_plant

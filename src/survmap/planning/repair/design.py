@@ -7,8 +7,8 @@ from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.failures import FailureTable
 from survmap.core.network import Network, Route
 from survmap.core.task import Task
-from survmap.heuristics.cut_search import CutSearch
-from survmap.heuristics.spreading import spread_start
+from survmap.heuristics.search.cut_search import CutSearch
+from survmap.heuristics.search.initial_solution import initial_solution
 from survmap.model.elements import Link
 from survmap.model.problem import MappingProblem
 from survmap.planning.auto import Decision, decide, new_search
@@ -86,7 +86,7 @@ class Design:
 
     def _known_routes(self, task: Task, added: list[Pair]) -> list[Route]:
         if self._last is None:
-            return list(spread_start(task))
+            return list(initial_solution(task))
         (before, routes), old = self._last, self.network.link_count
         known = dict(zip(before, routes[old:], strict=True))
         new = [known.get(pair) for pair in added]

@@ -16,7 +16,7 @@ _TRIAL_LINKS = 60_000  # The trials of shorter or fewer links route about this m
 _MOST_TRIALS = 300
 _WORTH_A_TRIAL = 0.9  # Of a route's length.
 _SLACK = 1.2  # For the other new links, which may have to give way.
-_TRIALS_A_POLISH = 5
+_TRIALS_A_LOCAL_SEARCH = 5
 
 
 def improve(design: Design, needs: Needs) -> None:
@@ -129,7 +129,7 @@ def _shorten_detours(design: Design, needs: Needs) -> None:
         for pair in options[: max(2, trials // (1 + len(left) // 2))]:
             trials -= 1
             if _try(design, [*rest, pair], reach):
-                trials -= _TRIALS_A_POLISH
+                trials -= _TRIALS_A_LOCAL_SEARCH
                 if (routed := _routed_km(design))[0] < total:
                     total, km = routed
                     settled.discard(pair)
@@ -140,7 +140,7 @@ def _shorten_detours(design: Design, needs: Needs) -> None:
 
 
 def _routed_km(design: Design) -> tuple[float, list[float]]:
-    """The length of all routes, once they are polished, and of each new link's."""
+    """The length of all routes, after a local search, and of each new link's."""
     if design.mapped is None or not design.added:
         return 0, []
     search = design.mapped.search

@@ -8,7 +8,7 @@ from survmap.core.deadline import TimeUp
 from survmap.core.failures import FailureTable
 from survmap.core.network import Network, Route
 from survmap.core.task import Outcome, Task
-from survmap.heuristics.polish import polish
+from survmap.heuristics.search.local_search_cost import lower_cost
 from survmap.planning.auto import Decision, conclude, new_search
 
 _PATIENCE = 300
@@ -48,10 +48,10 @@ def _handed_back(network: Network, routes: list[Route], old: int) -> list[Route]
 
 
 def shortest_routes(task: Task, network: Network, routes: Sequence[Route]) -> list[Route]:
-    """These survivable routes, polished by their length in all."""
+    """These survivable routes, after a local search on their total length."""
     own = _task(task, network, "km")
     search = new_search(own, routes)
-    return polish(search, own.least_cost, effort=1) if search.settle(_PATIENCE) else list(routes)
+    return lower_cost(search, own.least_cost, effort=1) if search.settle(_PATIENCE) else list(routes)
 
 
 def _with_new_ones_short(task: Task, routes: Sequence[Route], old: int) -> list[Route]:

@@ -13,7 +13,7 @@ from survmap.core.sweep import Damage
 from survmap.core.task import Task
 
 if TYPE_CHECKING:
-    from survmap.heuristics.load_watch import LoadWatch
+    from survmap.heuristics.search.load_watch import LoadWatch
 
 
 _MOST_FOR_A_LONE_LINK = 400

@@ -1,10 +1,10 @@
-"""Shorten the routes of a survivable mapping, and keep it survivable."""
+"""Local search on cost: make a survivable mapping cheaper, and keep it survivable."""
 
 from contextlib import suppress
 
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
-from survmap.heuristics.cut_search import CutSearch
+from survmap.heuristics.search.cut_search import CutSearch
 
 _NEAR_ENOUGH = 0.003  # A gap to the lower bound that is not worth the time.
 _KICKS_A_ROUND = 30
@@ -12,7 +12,7 @@ _REPAIR_MOVES = 8
 _RESTARTS = 8
 
 
-def polish(search: CutSearch, lower_bound: float, effort: int) -> list[Route]:
+def lower_cost(search: CutSearch, lower_bound: float, effort: int) -> list[Route]:
     """The cheapest survivable routes found from those in the search's pool, which must be survivable."""
     task, pool = search.task, search.pool
     best = list(pool.routes)
@@ -41,9 +41,9 @@ def polish(search: CutSearch, lower_bound: float, effort: int) -> list[Route]:
 
 
 def fewest_changes(search: CutSearch, lower_bound: float, effort: int) -> list[Route]:
-    """Polish, and start afresh a few times: which links move first decides much of how many must."""
+    """Lower the cost, and start afresh a few times: which links move first decides much of how many must."""
     task = search.task
-    best = polish(search, lower_bound, 2 * effort)
+    best = lower_cost(search, lower_bound, 2 * effort)
     with suppress(TimeUp):
         for _ in range(_RESTARTS * effort):
             if task.cost(best) <= lower_bound:
@@ -53,7 +53,9 @@ def fewest_changes(search: CutSearch, lower_bound: float, effort: int) -> list[R
             search.forget()
             if search.settle(patience=100):
                 best = min(
-                    best, polish(search, lower_bound, 2 * effort), key=lambda routes: _price(search, routes)
+                    best,
+                    lower_cost(search, lower_bound, 2 * effort),
+                    key=lambda routes: _price(search, routes),
                 )
     return best
 

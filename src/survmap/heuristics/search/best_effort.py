@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
-from survmap.heuristics.cut_search import CutSearch
+from survmap.heuristics.search.cut_search import CutSearch
 
 _MOST_ROUNDS = 18
 _IDLE_ROUNDS = 4

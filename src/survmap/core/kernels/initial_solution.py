@@ -1,4 +1,4 @@
-"""Part the links of each router that one fiber would cut off, at the least extra cost.
+"""Separate the links of each router that one fiber would cut off, at the least extra cost.
 
 Routes lie in one `store`, and `spans` holds each link's begin and end there. A new route is appended.
 """
@@ -94,7 +94,7 @@ def _mend(
 
 
 @kernel(f"({_GIVEN}, {_INTS}, float64)")
-def spread(
+def separate_links(
     plant: Plant, layer: Arrays, ends: np.ndarray, least: np.ndarray, store: np.ndarray, top: int,
     routers: np.ndarray, most: float,
 ) -> tuple[np.ndarray, int]:  # fmt: skip

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
 from survmap.core.task import Outcome
-from survmap.heuristics.cut_search import CutSearch
-from survmap.heuristics.polish import polish
+from survmap.heuristics.search.cut_search import CutSearch
+from survmap.heuristics.search.local_search_cost import lower_cost
 
 if TYPE_CHECKING:
     from survmap.exact.bound import Bound
@@ -20,7 +20,7 @@ _MANY_FAILURES = 50_000
 _GAP_LEFT_WHEN_LARGE = 0.05
 
 
-def cheapen(search: CutSearch, effort: int) -> Outcome:
+def least_cost(search: CutSearch, effort: int) -> Outcome:
     """The search's pool must hold survivable routes."""
     task, routes = search.task, list(search.pool.routes)
     cost, least = task.cost(routes), task.least_cost
@@ -28,10 +28,10 @@ def cheapen(search: CutSearch, effort: int) -> Outcome:
         return Outcome(routes, lower_bound=least)
     large = sum(map(len, routes)) > _LARGE_HOPS or task.table.total > _MANY_FAILURES
     if effort == 1 and large and cost < least * (1 + _GAP_LEFT_WHEN_LARGE):
-        # Here a better bound would take longer than the solve, and the search's start is as good as polished.
-        return Outcome(polish(search, max(least, task.cost(search.first)), effort), lower_bound=least)
+        # Here a better bound would take longer than the solve, and the initial solution is nearly the best.
+        return Outcome(lower_cost(search, max(least, task.cost(search.first)), effort), lower_bound=least)
     if task.goal != task.objective:
-        return Outcome(polish(search, least, effort))
+        return Outcome(lower_cost(search, least, effort))
     bound = new_bound(search)
     with task.until(task.deadline.shifted(-min(task.deadline.remaining, 1e9) / 2)):
         raise_bound(search, bound, _BOUND_WORK * effort**2)
@@ -54,11 +54,11 @@ def raise_bound(search: CutSearch, bound: "Bound", most_work: float) -> None:
 
 
 def shortest_near(search: CutSearch, bound: "Bound", effort: int) -> Sequence[Route]:
-    """Polish the best mapping, and then the relaxation's routes, mended."""
+    """Local search from the best mapping, and then from the relaxation's routes."""
     task, best = search.task, _best(search)
     with suppress(TimeUp):
         search.pool.adopt(best)
-        best = polish(search, bound.value, effort)
+        best = lower_cost(search, bound.value, effort)
         if task.cost(best) > bound.value * (1 + 1e-4 / effort) and bound.prices:
             best = min(best, mended(search, bound.routes(), bound.value, effort) or best, key=task.cost)
     return best
@@ -71,7 +71,7 @@ def mended(search: CutSearch, relaxed: Sequence[Route], bound: float, effort: in
         [r if task.network.within_reach(k, r) else task.start[k] for k, r in enumerate(relaxed)]
     )
     search.forget()
-    return polish(search, bound, effort) if search.settle(patience=50) else None
+    return lower_cost(search, bound, effort) if search.settle(patience=50) else None
 
 
 def closed(cost: float, bound: float) -> bool:

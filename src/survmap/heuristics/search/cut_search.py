@@ -11,7 +11,7 @@ import numpy as np
 from survmap.core.network import Route
 from survmap.core.sweep import Damage
 from survmap.core.task import Task
-from survmap.heuristics.cut_pool import CutPool
+from survmap.heuristics.search.cut_pool import CutPool
 
 log = logging.getLogger("survmap")
 

@@ -1,4 +1,4 @@
-"""Lower the worst load of survivable routes: ask the search for a little less, again and again."""
+"""Local search on load: ask the weighted-cut search for a slightly lower worst load, again and again."""
 
 import logging
 from collections.abc import Sequence
@@ -8,9 +8,9 @@ import numpy as np
 
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
-from survmap.heuristics.cut_pool import CutPool
-from survmap.heuristics.cut_search import CutSearch
-from survmap.heuristics.load_watch import LoadWatch
+from survmap.heuristics.search.cut_pool import CutPool
+from survmap.heuristics.search.cut_search import CutSearch
+from survmap.heuristics.search.load_watch import LoadWatch
 
 log = logging.getLogger("survmap")
 
@@ -35,7 +35,7 @@ def fits(search: CutSearch, gbps: np.ndarray, patience: float = 1) -> bool:
     return search.settle(round(patience * _PATIENCE_A_LINK * (20 + len(search.pool.routes))))
 
 
-def relieve(
+def lower_load(
     search: CutSearch, enough: float, effort: int, capacity: np.ndarray
 ) -> tuple[float, Sequence[Route]]:
     """The least worst utilization found down to `enough`, and its routes. The pool's must be survivable."""

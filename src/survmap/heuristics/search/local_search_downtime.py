@@ -1,4 +1,4 @@
-"""Lower the chance of a split, one link at a time, and keep the routes survivable and within their limits."""
+"""Local search on downtime: lower the chance of a split one link at a time, within the limits."""
 
 import logging
 from collections.abc import Iterable
@@ -9,8 +9,8 @@ import numpy as np
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
 from survmap.core.risks import Risks
-from survmap.heuristics.cut_search import CutSearch
-from survmap.heuristics.exposure import Exposure
+from survmap.heuristics.search.cut_search import CutSearch
+from survmap.heuristics.search.exposure import Exposure
 
 log = logging.getLogger("survmap")
 
@@ -21,7 +21,7 @@ _IDLE_ROUNDS = 4
 _LINKS_YIELDING = 4
 
 
-def least_downtime(search: CutSearch, risks: Risks, effort: int) -> list[Route]:
+def lower_downtime(search: CutSearch, risks: Risks, effort: int) -> list[Route]:
     """The best survivable routes found from those in the search's pool, which must be survivable."""
     task, pool = search.task, search.pool
     best = list(pool.routes)

@@ -1,4 +1,4 @@
-"""A start for the search, in which few routers have all their links on one fiber.
+"""The search's initial solution, in which few routers have all their links on one fiber.
 
 Nearly all that shortest routes break on a large problem is of this kind, and a kernel mends it far sooner.
 """
@@ -15,7 +15,7 @@ _ROUTERS_A_CALL = 1024  # Short kernel calls let the time limit and Ctrl-C throu
 _LONGEST_DETOUR = 30  # In typical fibers. The search takes on those that need more.
 
 
-def spread_start(task: Task) -> tuple[Route, ...]:
+def initial_solution(task: Task) -> tuple[Route, ...]:
     network, routes = task.network, list(task.start)
     if task.objective == "changes" or not all(routes) or not routes:
         return task.start
@@ -26,9 +26,11 @@ def spread_start(task: Task) -> tuple[Route, ...]:
     given = task.finder.plant, (*network.logical_arcs, spans), network.link_array, least
     store = np.concatenate([store, np.empty(top // 2, np.int64)])
     for routers in _batches(task, network.routers):
-        store, top = kernels.spreading.spread(*given, store, top, routers, _LONGEST_DETOUR * task.finder.unit)
+        store, top = kernels.initial_solution.separate_links(
+            *given, store, top, routers, _LONGEST_DETOUR * task.finder.unit
+        )
     for links in _batches(task, np.flatnonzero(spans[:, 0] != start[:-1])):
-        store, top = kernels.spreading.shorten(*given, store, top, links)
+        store, top = kernels.initial_solution.shorten(*given, store, top, links)
     moved = np.flatnonzero(spans[:, 0] != start[:-1])
     for link, route in zip(
         moved.tolist(), network.routes_in(store[start[-1] : top], spans[moved] - start[-1]), strict=True
