@@ -17,8 +17,8 @@ from survmap.core.failures import FailureTable
 from survmap.core.network import Network
 from survmap.core.task import Task
 from survmap.exact.bound import Bound
-from survmap.exact.narrowing import narrowed
 from survmap.exact.pricing import Pricer
+from survmap.exact.reduced_cost_fixing import fix_by_reduced_costs
 from survmap.planning import bottlenecks, programs
 
 
@@ -46,7 +46,7 @@ def test_every_round_gives_a_true_bound_and_keeps_the_optimum_in_its_corridor(fa
         bound = Bound(task, routes, single_router_cuts(task.network))
         for _ in bound.rounds():
             assert bound.value <= best + 1e-9, seed
-            corridor = narrowed(task, bound, routes).corridor
+            corridor = fix_by_reduced_costs(task, bound, routes).corridor
             assert all(corridor(link)[list(route)].any(axis=1).all() for link, route in enumerate(routes))
         raised += bound.value > task.least_cost
     assert raised

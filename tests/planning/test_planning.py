@@ -125,7 +125,7 @@ def test_repair_mends_a_cut_router():
 
 @pytest.mark.parametrize("seed", range(90))
 def test_repair_in_bulk_against_brute_force(seed, monkeypatch):
-    monkeypatch.setattr(choosing, "_FEW_TIPS", -1)
+    monkeypatch.setattr(choosing, "_FEW_LEAVES", -1)
     problem = truth.tiny_problem(seed, truth.MODELS[seed % 3], limits=seed % 5 == 0)
     problem = problem.replace(links=problem.links[: 2 + seed % 4])  # Thin, and at times in two parts.
     found = repair(problem, allow_unavoidable=(lenient := seed % 2 == 1))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from survmap.analysis.strata import Strata
+from survmap.analysis.stratified_sampling import StratifiedSampler
 from survmap.core.deadline import Deadline
 from survmap.core.kernels.splits import splitting
 from survmap.core.network import Route
@@ -68,7 +68,7 @@ class Estimate:
         self._risks = flat_effects([*effects, always])
         self.members = [alike[effect] for effect in effects]
         self.chances = np.array([chances[effect] for effect in effects])
-        self._states = Strata(self.chances)
+        self._states = StratifiedSampler(self.chances)
         self.strata: list[Stratum] = []
         self._beyond = 1.0
 

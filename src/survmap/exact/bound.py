@@ -13,10 +13,10 @@ from itertools import islice
 from survmap.core.cuts import Cut
 from survmap.core.network import Route
 from survmap.core.task import Task
-from survmap.exact.mixture import Limit, Mixture, Prices
+from survmap.exact.master_lp import Constraint, MasterLp, Prices
 
 _PAIRS_A_CUT = 12  # In one round.
-_DRAWS = 2  # Of whole routes from the mixture, that must show no new cut before the bound is final.
+_DRAWS = 2  # Of whole routes from the master LP, that must show no new cut before the bound is final.
 
 
 class Bound:
@@ -24,12 +24,12 @@ class Bound:
 
     def __init__(self, task: Task, known: Sequence[Route], cuts: Iterable[Cut]) -> None:
         self._task, self._rng = task, random.Random(task.seed)
-        self._mixture = Mixture(task, known)
+        self._master = MasterLp(task, known)
         self._cuts_of: list[list[Cut]] = [[] for _ in known]
         self._cuts: dict[tuple[int, ...], Cut] = {}
         self._unchecked: dict[Cut, None] = {}
         self._exposure: dict[int, dict[int, float]] = {}
-        self.cut_of: dict[Limit, Cut] = {}
+        self.cut_of: dict[Constraint, Cut] = {}
         self.prices: Prices | None = None
         self.work = 0
         self.learn(cuts)
@@ -46,47 +46,47 @@ class Bound:
                     self._cuts_of[link].append(cut)
 
     def routes(self, drawn: bool = False) -> list[Route]:
-        """Whole routes from the mixture: each link's heaviest, or one drawn by its share."""
+        """Whole routes from the master LP: each link's heaviest, or one drawn by its share."""
         return [
             self._rng.choices([*mixed], [*mixed.values()])[0]
             if drawn and len(mixed) > 1
             else max(mixed, key=mixed.__getitem__)
-            for mixed in self._mixture.shares
+            for mixed in self._master.shares
         ]
 
     def rounds(self) -> Iterator[None]:
         """Each raises the bound or tightens the relaxation. They end when nothing can."""
-        mixture, new_routes = self._mixture, False
+        master, new_routes = self._master, False
         while self._tightened(look_further=not new_routes) or new_routes:
-            for link in mixture.solve():
+            for link in master.solve():
                 self._exposure.pop(link, None)
                 self._unchecked.update(dict.fromkeys(self._cuts_of[link]))
-            prices, new_routes = mixture.price()
+            prices, new_routes = master.price()
             if self.prices is None or prices.bound >= self.prices.bound:
                 self.prices = prices
-            new_routes = new_routes and rounded_up(self._task, mixture.value) > self.value * (1 + 1e-8)
-            self.work += mixture.size
+            new_routes = new_routes and rounded_up(self._task, master.value) > self.value * (1 + 1e-8)
+            self.work += master.size
             yield
 
     def _tightened(self, look_further: bool) -> bool:
-        task, mixture = self._task, self._mixture
-        limits = [*self._broken_limits(), *mixture.crowded()]
+        task, master = self._task, self._master
+        limits = [*self._broken_limits(), *master.crowded()]
         for draw in range(1 + _DRAWS * look_further):
             if draw and limits:
                 break
             pieces = task.sweep(self.routes(drawn=draw > 0)).avoidable_pieces()
             self.learn(Cut.around(task.network, piece) for piece in task.deadline.watching(pieces))
             limits += self._broken_limits()
-        return mixture.add(limits)
+        return master.add(limits)
 
-    def _broken_limits(self) -> Iterator[Limit]:
+    def _broken_limits(self) -> Iterator[Constraint]:
         cuts, self._unchecked = self._unchecked, {}
         for cut in self._task.deadline.watching(cuts):
             for limit in self._broken_at(cut):
                 self.cut_of[limit] = cut
                 yield limit
 
-    def _broken_at(self, cut: Cut) -> Iterator[Limit]:
+    def _broken_at(self, cut: Cut) -> Iterator[Constraint]:
         table = self._task.table
         exposures = [self._exposure_of(link) for link in cut.links]
         if table.double:
@@ -99,27 +99,27 @@ class Bound:
             if spared < 1 + table.double - 1e-6 and spared < (needed := self._needed(cut, failure)) - 1e-6:
                 yield self._limit(cut, failure, needed)
         if table.double:
-            mixtures = [self._mixture.shares[link] for link in cut.links]
-            heaviest = [table.hits(max(mixed, key=mixed.__getitem__)) for mixed in mixtures]
+            shares = [self._master.shares[link] for link in cut.links]
+            heaviest = [table.hits(max(mixed, key=mixed.__getitem__)) for mixed in shares]
             for pair in islice(sorted(f for f in table.killers(heaviest) if f >= table.listed), _PAIRS_A_CUT):
                 dark = set(table.dark_fibers(pair))
-                spared = sum(share for m in mixtures for route, share in m.items() if dark.isdisjoint(route))
+                spared = sum(share for m in shares for route, share in m.items() if dark.isdisjoint(route))
                 if spared < self._needed(cut, pair) - 1e-6:
                     yield self._limit(cut, pair, 1)
 
     def _needed(self, cut: Cut, failure: int) -> int:
         return cut.links_needed(self._task.table, failure, self._task.allow_unavoidable)
 
-    def _limit(self, cut: Cut, failure: int, needed: int) -> Limit:
+    def _limit(self, cut: Cut, failure: int, needed: int) -> Constraint:
         stranded = self._task.table.stranded(failure)
         viable = tuple(link for link in cut.links if link not in stranded)
-        return Limit(failure, viable, len(viable) - needed)
+        return Constraint(failure, viable, len(viable) - needed)
 
     def _exposure_of(self, link: int) -> dict[int, float]:
         """The share of the link that each listed failure takes down."""
         if link not in self._exposure:
             exposure = self._exposure[link] = {}
-            for route, share in self._mixture.shares[link].items():
+            for route, share in self._master.shares[link].items():
                 for failure in self._task.table.hits(route):
                     exposure[failure] = exposure.get(failure, 0) + share
         return self._exposure[link]

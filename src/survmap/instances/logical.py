@@ -81,7 +81,7 @@ def _is_edge_connected(graph: igraph.Graph, connectivity: int, rng: random.Rando
 def nearest_graph(
     plant: igraph.Graph, km: Sequence[float] | None, routers: list[int], degree: float
 ) -> list[tuple[int, int]]:
-    """Each router linked to its `degree` nearest along the fibers, and to any nearer part of the rest."""
+    """Each router linked to its `degree` nearest along the fibers, and to any nearer component of the rest."""
     distances = np.array(plant.distances(routers, routers, weights=km), float)
     np.fill_diagonal(distances, math.inf)
     edges = {
@@ -91,8 +91,8 @@ def nearest_graph(
         if row[b] < math.inf
     }
     while True:
-        part = np.array(igraph.Graph(len(routers), list(edges)).connected_components().membership)
-        apart = np.where(part[:, None] != part, distances, math.inf)
+        component = np.array(igraph.Graph(len(routers), list(edges)).connected_components().membership)
+        apart = np.where(component[:, None] != component, distances, math.inf)
         if apart.min() == math.inf:
             return sorted(edges)
         edges.add(divmod(int(apart.argmin()), len(routers)))

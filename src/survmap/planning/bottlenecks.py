@@ -25,17 +25,17 @@ def from_tolls(task: Task, tolls: np.ndarray) -> Certificate | None:
 
 def from_flows(task: Task) -> Certificate | None:
     """The duals of the fractional routing that overflows least, in the smallest whole numbers that do."""
-    from survmap.exact.mixture import Mixture  # Only tight channels wait for HiGHS to load.
+    from survmap.exact.master_lp import MasterLp  # Only tight channels wait for HiGHS to load.
 
     task = Task(task.table, "hops", task.allow_unavoidable, task.seed, task.deadline)
-    mixture = Mixture(task, task.cheapest, overflow_cost=1e3 * task.least_cost)
+    master = MasterLp(task, task.cheapest, overflow_cost=1e3 * task.least_cost)
     tolls, new_routes, work = np.zeros(0), False, 0
-    while work < _MOST_WORK and (mixture.add(mixture.crowded()) or new_routes):
-        mixture.solve()
-        prices, new_routes = mixture.price()
-        tolls, work = prices.tolls, work + mixture.size
-        new_routes = new_routes and mixture.overflow > 1e-7
-    return _first_that_holds(task, _roundings(tolls)) if mixture.overflow > 1e-7 and tolls.any() else None
+    while work < _MOST_WORK and (master.add(master.crowded()) or new_routes):
+        master.solve()
+        prices, new_routes = master.price()
+        tolls, work = prices.tolls, work + master.size
+        new_routes = new_routes and master.overflow > 1e-7
+    return _first_that_holds(task, _roundings(tolls)) if master.overflow > 1e-7 and tolls.any() else None
 
 
 def _roundings(tolls: np.ndarray) -> Iterator[np.ndarray]:

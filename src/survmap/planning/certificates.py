@@ -7,7 +7,7 @@ from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.failures import FailureTable
 from survmap.core.network import Network
 from survmap.core.task import Task
-from survmap.exact.generation import satisfy
+from survmap.exact.cut_generation import satisfy
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Certificate
 from survmap.model.traffic import require_traffic

@@ -8,8 +8,8 @@ from survmap.core.cuts import Cut, single_router_cuts
 from survmap.core.deadline import TimeUp
 from survmap.core.task import Outcome, Task
 from survmap.exact.bound import rounded_up
-from survmap.exact.generation import tighten
-from survmap.exact.narrowing import Narrowing, narrowed
+from survmap.exact.cut_generation import Fixing, tighten
+from survmap.exact.reduced_cost_fixing import fix_by_reduced_costs
 from survmap.exact.written_out import every_cut, small_cuts, solve_written_out
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model.errors import SurvmapError
@@ -67,15 +67,15 @@ def exact(task: Task) -> Outcome:
     if not decision.mapped:
         return conclude(decision)
     if task.objective == "changes" or task.max_utilization is not None:
-        narrowing = Narrowing(task.cheapest, [search.pool.cuts[cut] for cut in search.stalls])
+        fixing = Fixing(task.cheapest, [search.pool.cuts[cut] for cut in search.stalls])
         outcome = conclude(decision, _LOCAL_SEARCH_EFFORT)
     else:
-        outcome, narrowing = _priced(search)
+        outcome, fixing = _priced(search)
     if outcome.routes is None or outcome.lower_bound is None:
         return outcome
     best, bound = outcome.routes, outcome.lower_bound
     with suppress(TimeUp):
-        for relaxed in () if closed(task.cost(best), bound) else tighten(task, narrowing):
+        for relaxed in () if closed(task.cost(best), bound) else tighten(task, fixing):
             bound = max(bound, rounded_up(task, relaxed.lower_bound or 0))
             if relaxed.routes is not None and not closed(task.cost(best), bound):
                 # Mending a relaxed solution gives a mapping close to it, or the optimum itself.
@@ -88,13 +88,13 @@ def exact(task: Task) -> Outcome:
     return Outcome(best, lower_bound=bound)
 
 
-def _priced(search: CutSearch) -> tuple[Outcome, Narrowing]:
+def _priced(search: CutSearch) -> tuple[Outcome, Fixing]:
     """The best that prices can do, and what they leave open."""
     task = search.task
     if closed(task.cost(search.pool.routes), task.least_cost):
-        return conclude(Decision(search, mapped=True)), Narrowing(task.cheapest, [])
+        return conclude(Decision(search, mapped=True)), Fixing(task.cheapest, [])
     bound = new_bound(search)
     with task.until(task.deadline.shifted(-min(task.deadline.remaining, 1e9) / 3)):
         raise_bound(search, bound, _MOST_BOUND_WORK)
     best = shortest_near(search, bound, _LOCAL_SEARCH_EFFORT)
-    return Outcome(best, lower_bound=bound.value), narrowed(task, bound, best)
+    return Outcome(best, lower_bound=bound.value), fix_by_reduced_costs(task, bound, best)

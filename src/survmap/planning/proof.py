@@ -27,7 +27,7 @@ def witness(
     search = CutSearch(task, CutPool(task, start, cuts, with_channels))
     if search.run(_WITNESS_PATIENCE * (16 if with_channels else min(len(cuts), 4))):
         return search.pool.routes
-    from survmap.exact.generation import satisfy  # Only a proof waits for its solvers to load.
+    from survmap.exact.cut_generation import satisfy  # Only a proof waits for its solvers to load.
 
     log.info("proof: a model of %d cuts", len(cuts))
     return satisfy(task, cuts, search.pool.routes, with_channels=with_channels)

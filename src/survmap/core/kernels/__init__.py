@@ -6,4 +6,4 @@ Reach a kernel as `kernels.module.name` at each call: compiling replaces the mod
 from survmap.core.kernels import failure_sweep, initial_solution, route_search
 from survmap.core.kernels.compiling import compile_all, prepare
 
-__all__ = ["compile_all", "failure_sweep", "prepare", "route_search", "initial_solution"]
+__all__ = ["compile_all", "failure_sweep", "initial_solution", "prepare", "route_search"]

@@ -4,17 +4,17 @@ import logging
 
 from survmap.heuristics.search.best_effort import least_damage
 from survmap.planning.auto import Decision
+from survmap.planning.repair.bridge_tree import BridgeTree
 from survmap.planning.repair.design import Design
 from survmap.planning.repair.needs import Needs, split_plant
 from survmap.planning.repair.new_links import Cover, Pair
-from survmap.planning.repair.tips import Tips
 from survmap.planning.structure import unroutable_link
 
 log = logging.getLogger("survmap")
 
 _ROUNDS = 12
 _PATIENCE = 300
-_FEW_TIPS = 12
+_FEW_LEAVES = 12
 _LARGE = 5_000_000  # Links times fibers.
 
 
@@ -23,12 +23,12 @@ def choose_links(design: Design, needs: Needs) -> str | None:
     task = design.task([])
     if certificate := unroutable_link(task):
         return certificate.reason
-    tips = Tips(task, design.distances)
-    sides = [tip.routers for tip in tips.find([])[0]] if design.routers else []
-    design.in_bulk = len(sides) > _FEW_TIPS or task.network.link_count * task.network.fiber_count > _LARGE
+    tree = BridgeTree(task, design.distances)
+    sides = [leaf.routers for leaf in tree.leaves([])[0]] if design.routers else []
+    design.in_bulk = len(sides) > _FEW_LEAVES or task.network.link_count * task.network.fiber_count > _LARGE
     if design.in_bulk:
         needs.take(sides)
-        if (obstacle := _in_bulk(design, tips.links())) or design.mapped:
+        if (obstacle := _in_bulk(design, tree.links())) or design.mapped:
             return obstacle
     return _with_proofs(design, needs)
 

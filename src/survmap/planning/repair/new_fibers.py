@@ -1,4 +1,4 @@
-"""The fewest kilometres of new fiber after which no single cut parts two routers in the plant."""
+"""The fewest kilometres of new fiber after which no single cut separates two routers in the plant."""
 
 import logging
 from collections.abc import Iterator, Sequence
@@ -22,12 +22,14 @@ Pair = tuple[int, int]
 
 _ALL_PAIRS_BLOCKS = 160  # Past so many blocks, a new fiber leads to one of the nearest.
 _NEAREST_BLOCKS = 30
-_STEPPING_BLOCKS = 14  # Up to so many, a part of the plant that has no router may serve as a way between two.
+_STEPPING_BLOCKS = (
+    14  # Up to so many, a component of the plant that has no router may serve as a way between two.
+)
 
 
 @dataclass(frozen=True)
 class NewFiber:
-    """`protects` are the routers that one cut could part from the rest if this fiber were not built."""
+    """`protects` are the routers that one cut could separate from the rest if this fiber were not built."""
 
     fiber: Fiber
     protects: tuple[str, ...]
@@ -63,12 +65,12 @@ def with_new_fibers(
 def _weak_sides(graph: igraph.Graph, routers: Sequence[int]) -> Iterator[list[int]]:
     """Sets of vertices that at most one edge joins to the rest, with routers in and out; the smaller."""
     is_router = np.bincount(routers, minlength=graph.vcount())
-    parts = graph.connected_components()
-    held = [int(is_router[part].sum()) for part in parts]
-    yield from (part for n, part in enumerate(parts) if held[n] and n != held.index(max(held)))
+    components = graph.connected_components()
+    held = [int(is_router[component].sum()) for component in components]
+    yield from (component for n, component in enumerate(components) if held[n] and n != held.index(max(held)))
     for bridge in graph.bridges():
         ends = graph.es[bridge].tuple
-        if held[parts.membership[ends[0]]]:
+        if held[components.membership[ends[0]]]:
             rest = without_edges(graph, [bridge])
             sides = [
                 side for end in ends if 0 < is_router[side := rest.subcomponent(end)].sum() < len(routers)
@@ -79,17 +81,17 @@ def _weak_sides(graph: igraph.Graph, routers: Sequence[int]) -> Iterator[list[in
 
 
 class _Blocks:
-    """The plant with each part that no single cut splits as one vertex, and the bridges between them."""
+    """The plant with each block that no single cut splits as one vertex, and the bridges between them."""
 
     def __init__(self, network: Network) -> None:
         plant, routers = network.plant, network.routers.tolist()
-        part = np.array(plant.connected_components().membership)
+        component = np.array(plant.connected_components().membership)
         bridges = plant.bridges()
         usable = np.array(plant.degree()) > 0
         usable[routers] = True
-        if len(set(part[usable].tolist())) + len(bridges) > _STEPPING_BLOCKS:
-            usable &= np.isin(part, part[routers])
-        if len(set(part[usable].tolist())) == 1:  # Then a spur with no router is only a way to its foot.
+        if len(set(component[usable].tolist())) + len(bridges) > _STEPPING_BLOCKS:
+            usable &= np.isin(component, component[routers])
+        if len(set(component[usable].tolist())) == 1:  # Then a spur with no router is only a way to its foot.
             weak = [frozenset(side) for side in _weak_sides(plant, routers)]
             bridges = [
                 f
@@ -137,9 +139,9 @@ def _cheapest(blocks: _Blocks, deadline: Deadline) -> list[tuple[Pair, float]]:
     """A covering program: each weak side needs two fibers out. Sides are added as solutions show them."""
     from survmap.exact.highs import HighsProgram  # Pyomo takes half a second to load.
 
-    ways, part = blocks.shortest_ways(deadline), blocks.graph.connected_components().membership
-    # Between two parts of the plant the same way may be worth digging twice.
-    options = [pair for pair in ways for _ in range(1 + (part[pair[0]] != part[pair[1]]))]
+    ways, component = blocks.shortest_ways(deadline), blocks.graph.connected_components().membership
+    # Between two components of the plant the same way may be worth digging twice.
+    options = [pair for pair in ways for _ in range(1 + (component[pair[0]] != component[pair[1]]))]
     program = HighsProgram(deadline)
     digs = [program.binary(ways[pair][1] + 1e-6) for pair in options]
     ends, old = (np.array(pairs, int).reshape(-1, 2) for pairs in (options, blocks.graph.get_edgelist()))

@@ -1,4 +1,4 @@
-"""New links for the parts of the IP layer that hang by one link or none, from its graph alone."""
+"""New links for the leaves of the IP layer's bridge tree, which hang by one link or none."""
 
 from typing import NamedTuple
 
@@ -10,16 +10,16 @@ from survmap.core.task import Task
 from survmap.planning.repair.new_links import Distances, Pair
 
 
-class Tip(NamedTuple):
-    """Routers that need a new link within their `part`. One to another `branch` leaves no new tip."""
+class Leaf(NamedTuple):
+    """Routers that need a new link within their `component`. One to another `branch` makes no new leaf."""
 
     routers: frozenset[int]
     end: int
     branch: int
-    part: int
+    component: int
 
 
-class Tips:
+class BridgeTree:
     def __init__(self, task: Task, distances: Distances) -> None:
         self._task, self._distances = task, distances
         network = task.network
@@ -30,9 +30,9 @@ class Tips:
                 ends for ends, r in zip(network.link_ends, task.start, strict=True) if set(r) <= bridges
             ]
 
-    def find(self, added: list[Pair]) -> tuple[list[Tip], np.ndarray]:
+    def leaves(self, added: list[Pair]) -> tuple[list[Leaf], np.ndarray]:
         """Routers with no link to the rest come twice. Also returns each node's branch."""
-        network, within_parts = self._task.network, self._task.allow_unavoidable
+        network, within_components = self._task.network, self._task.allow_unavoidable
         graph = igraph.Graph(network.node_count, [*self._links, *added])
         bridges = [graph.es[bridge].tuple for bridge in graph.bridges()]
         blocks = without_edges(graph, graph.bridges()).connected_components()
@@ -41,37 +41,40 @@ class Tips:
         degree, used = forest.degree(), sorted({block[router] for router in network.routers.tolist()})
         hub = max(used, key=lambda number: (degree[number], len(members[number])))
         branch = without_edges(forest, forest.incident(hub)).connected_components().membership
-        part = forest.connected_components().membership
+        component = forest.connected_components().membership
         hanging = {node for bridge in bridges for node in bridge}
-        tips = [
-            Tip(
+        leaves = [
+            Leaf(
                 frozenset(members[n]),
                 min(members[n], key=hanging.__contains__),
                 branch[n],
-                part[n] * within_parts,
+                component[n] * within_components,
             )
             for n in used
             for _ in range(
-                1 if degree[n] == 1 else 2 * (not degree[n] and not within_parts and len(used) > 1)
+                1 if degree[n] == 1 else 2 * (not degree[n] and not within_components and len(used) > 1)
             )
         ]
-        return tips, np.array(branch)[block]
+        return leaves, np.array(branch)[block]
 
     def links(self) -> list[Pair]:
-        """Enough to leave no tip, wherever fibers lead."""
+        """Enough to leave no leaf, wherever fibers lead."""
         added: list[Pair] = []
         while True:
-            tips, branch = self.find(added)
-            if not tips or not (more := self._matched(tips) or self._alone(tips[0], branch)):
+            leaves, branch = self.leaves(added)
+            if not leaves or not (more := self._matched(leaves) or self._alone(leaves[0], branch)):
                 return added
             added += more
 
-    def _matched(self, tips: list[Tip]) -> list[Pair]:
-        """The nearest two tips first, and then any two links swap ends where that shortens them."""
-        apart = self._distances.among([tip.end for tip in tips])
-        branch, part = np.array([tip.branch for tip in tips]), np.array([tip.part for tip in tips])
-        apart[(branch[:, None] == branch) | (part[:, None] != part)] = np.inf
-        free = np.arange(len(tips))
+    def _matched(self, leaves: list[Leaf]) -> list[Pair]:
+        """The nearest two leaves first, and then any two links swap ends where that shortens them."""
+        apart = self._distances.among([leaf.end for leaf in leaves])
+        branch, component = (
+            np.array([leaf.branch for leaf in leaves]),
+            np.array([leaf.component for leaf in leaves]),
+        )
+        apart[(branch[:, None] == branch) | (component[:, None] != component)] = np.inf
+        free = np.arange(len(leaves))
         pairs: list[Pair] = []
         while len(free) > 1 and np.isfinite(left := apart[np.ix_(free, free)]).any():
             self._task.deadline.check()
@@ -84,7 +87,7 @@ class Tips:
         ends = np.array(pairs, np.int64).reshape(-1, 2)
         while self._swap_ends(ends, apart):
             self._task.deadline.check()
-        return [(tips[a].end, tips[b].end) for a, b in ends.tolist()]
+        return [(leaves[a].end, leaves[b].end) for a, b in ends.tolist()]
 
     @staticmethod
     def _swap_ends(ends: np.ndarray, apart: np.ndarray) -> bool:
@@ -98,10 +101,10 @@ class Tips:
                 ends[one, 1], ends[other, side], swapped = ends[other, side], b, True
         return swapped
 
-    def _alone(self, tip: Tip, branch: np.ndarray) -> list[Pair]:
+    def _alone(self, leaf: Leaf, branch: np.ndarray) -> list[Pair]:
         network = self._task.network
-        others = network.routers[branch[network.routers] != tip.branch]
+        others = network.routers[branch[network.routers] != leaf.branch]
         if self._task.allow_unavoidable:
-            others = np.intersect1d(others, network.logical.subcomponent(tip.end))
-        distance = self._distances.from_node(tip.end)[others]
-        return [(tip.end, int(others[distance.argmin()]))] if np.isfinite(distance).any() else []
+            others = np.intersect1d(others, network.logical.subcomponent(leaf.end))
+        distance = self._distances.from_node(leaf.end)[others]
+        return [(leaf.end, int(others[distance.argmin()]))] if np.isfinite(distance).any() else []

@@ -1,8 +1,7 @@
-"""What the prices leave for the integer program to decide: few links, and few arcs for each."""
+"""Reduced-cost fixing: the prices leave the integer program few links to decide, and few arcs for each."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
 import igraph
 import numpy as np
@@ -12,29 +11,18 @@ from survmap.core.network import Route
 from survmap.core.task import Task
 from survmap.exact.bound import Bound, cost_step
 from survmap.exact.corridors import Corridor, by_reach, cheapest_through
-from survmap.exact.mixture import Prices
+from survmap.exact.cut_generation import Fixing
+from survmap.exact.master_lp import Prices
 from survmap.exact.pricing import Pricer
 
 
-@dataclass(frozen=True)
-class Narrowing:
-    """Links that priced cuts tie together form a cluster. Where a cluster's routes in the best mapping meet
-    its own bound, they are its `outside` routes, until a link of it enters the model and brings `tied` cuts.
-    """
-
-    outside: Sequence[Route]
-    likely: Sequence[Cut]
-    corridor: Corridor | None = None
-    tied: Mapping[int, Sequence[Cut]] = field(default_factory=dict)
-
-
-def narrowed(task: Task, bound: Bound, best: Sequence[Route]) -> Narrowing:
+def fix_by_reduced_costs(task: Task, bound: Bound, best: Sequence[Route]) -> Fixing:
     if (prices := bound.prices) is None:
-        return Narrowing(task.cheapest, [])
+        return Fixing(task.cheapest, [])
     priced = [(limit, limit.links) for limit in prices.limits if limit.links]
     corridor = _corridor(task, prices, task.cost(best))
     if prices.tolls.any():  # A toll ties every link.
-        return Narrowing(task.cheapest, [bound.cut_of[limit] for limit, _ in priced], corridor)
+        return Fixing(task.cheapest, [bound.cut_of[limit] for limit, _ in priced], corridor)
     ties = igraph.Graph(len(best), [(links[0], link) for _, links in priced for link in links])
     cluster = ties.connected_components().membership
     gaps: dict[int, float] = defaultdict(float)
@@ -46,7 +34,7 @@ def narrowed(task: Task, bound: Bound, best: Sequence[Route]) -> Narrowing:
         cuts[cluster[links[0]]].append(bound.cut_of[limit])
     tolerance = 0.999 * cost_step(task) or 1e-12 * task.least_cost
     unsettled = {number for number, gap in gaps.items() if gap > tolerance}
-    return Narrowing(
+    return Fixing(
         [task.cheapest[link] if cluster[link] in unsettled else route for link, route in enumerate(best)],
         [cut for number in sorted(unsettled) for cut in cuts[number]],
         corridor,

@@ -1,4 +1,4 @@
-"""The linear relaxation over routes: each link takes a mixture of those found so far."""
+"""Column generation's master LP: each link takes a convex combination of the routes found so far."""
 
 import math
 from collections import defaultdict
@@ -17,7 +17,7 @@ from survmap.exact.pricing import Pricer
 _DUST = 1e-7
 
 
-class Limit(NamedTuple):
+class Constraint(NamedTuple):
     """The failure may take down at most `room` of these links. None stands for all: a fiber's channels."""
 
     failure: int
@@ -39,13 +39,13 @@ class Prices:
     """
 
     bound: float
-    limits: dict[Limit, float]
+    limits: dict[Constraint, float]
     charges: dict[int, dict[int, float]]
     tolls: np.ndarray
     least: dict[int, float]
 
 
-class Mixture:
+class MasterLp:
     """Links that no limit concerns stay outside, on their cheapest routes.
 
     The routes of `known` must meet every limit. Otherwise give `overflow_cost`, at which all fibers
@@ -58,7 +58,7 @@ class Mixture:
         self._overflow = [] if overflow_cost is None else [self._program.add_column(overflow_cost, [])]
         self._columns: dict[int, dict[Route, _Column]] = {}
         self._link_rows: dict[int, int] = {}
-        self.limits: dict[Limit, int] = {}
+        self.limits: dict[Constraint, int] = {}
         self._limits_of: dict[int, dict[int, list[int]]] = defaultdict(dict)
         self._channel_rows: dict[int, int] = {}
         self._priced: dict[int, tuple[object, float]] = {}
@@ -70,7 +70,7 @@ class Mixture:
     def size(self) -> int:
         return self._program.rows
 
-    def add(self, limits: Iterable[Limit]) -> bool:
+    def add(self, limits: Iterable[Constraint]) -> bool:
         """False where none is new."""
         task, new = self._task, [limit for limit in dict.fromkeys(limits) if limit not in self.limits]
         links = {link for limit in new for link in limit.links or ()}
@@ -85,7 +85,7 @@ class Mixture:
             self._add_limit(limit)
         return bool(new)
 
-    def _add_limit(self, limit: Limit) -> None:
+    def _add_limit(self, limit: Constraint) -> None:
         causes = self._causes(limit.failure)
         columns = [
             column.number
@@ -114,7 +114,7 @@ class Mixture:
         self._columns[link][route] = _Column(self._program.add_column(cost, rows), cost, hits)
 
     def solve(self) -> list[int]:
-        """Returns the links whose mixture changed."""
+        """Returns the links whose shares changed."""
         value, shares, self._duals = self._program.solve(self._task.deadline)
         self.value, self.overflow = value + self._outside_cost(), sum(shares[k] for k in self._overflow)
         changed = []
@@ -167,8 +167,8 @@ class Mixture:
             self._add_route(link, route)
         return least
 
-    def crowded(self) -> list[Limit]:
-        """The fibers that the mixture loads past their channels."""
+    def crowded(self) -> list[Constraint]:
+        """The fibers that the solution loads past their channels."""
         network = self._task.network
         if not network.has_channels:
             return []
@@ -176,4 +176,4 @@ class Mixture:
         start, fibers = flattened(routes)
         loads = np.bincount(fibers, np.repeat(shares, np.diff(start)), network.fiber_count)
         over = np.flatnonzero(loads > network.channels + self.overflow + 1e-6).tolist()
-        return [Limit(fiber, None, int(network.channels[fiber])) for fiber in over]
+        return [Constraint(fiber, None, int(network.channels[fiber])) for fiber in over]

@@ -1,9 +1,9 @@
-"""Grow the model by what its last solution broke: cuts, failures, channels and reach."""
+"""Cut generation: add the cuts, failures, channels and reach that the model's last solution broke."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 import igraph
 
@@ -16,14 +16,23 @@ from survmap.exact.corridors import Corridor
 from survmap.exact.model import FlowModel, Relaxed
 from survmap.exact.program import Program
 
-if TYPE_CHECKING:
-    from survmap.exact.narrowing import Narrowing
-
 # Up to this many (link, fiber) pairs, one overloaded fiber brings every link into the model.
 _SMALL_MODEL = 30_000
 
 
-class _Generation:
+@dataclass(frozen=True)
+class Fixing:
+    """Links that priced cuts tie together form a cluster. Where a cluster's routes in the best mapping meet
+    its own bound, they are its `outside` routes, until a link of it enters the model and brings `tied` cuts.
+    """
+
+    outside: Sequence[Route]
+    likely: Sequence[Cut]
+    corridor: Corridor | None = None
+    tied: Mapping[int, Sequence[Cut]] = field(default_factory=dict)
+
+
+class _CutGeneration:
     def __init__(
         self,
         task: Task,
@@ -103,10 +112,10 @@ def satisfy(
         if not all(cut.must_survive(task.table, failure, allow_unavoidable=True) for failure in broken_by):
             return None  # No link of the cut can be up after that failure.
     with suppress(Unsuited):
-        routes = _satisfy(_Generation(task, start, ClauseProgram(task.deadline), False), cuts, start)
+        routes = _satisfy(_CutGeneration(task, start, ClauseProgram(task.deadline), False), cuts, start)
         if routes is None or not (with_channels and task.network.overloaded(routes)):
             return routes
-    return _satisfy(_Generation(task, start, _highs(task, minimise=False), with_channels), cuts, start)
+    return _satisfy(_CutGeneration(task, start, _highs(task, minimise=False), with_channels), cuts, start)
 
 
 def _highs(task: Task, minimise: bool) -> Program:
@@ -115,7 +124,9 @@ def _highs(task: Task, minimise: bool) -> Program:
     return HighsProgram(task.deadline, minimise)
 
 
-def _satisfy(generation: _Generation, cuts: Sequence[Cut], routes: Sequence[Route]) -> Sequence[Route] | None:
+def _satisfy(
+    generation: _CutGeneration, cuts: Sequence[Cut], routes: Sequence[Route]
+) -> Sequence[Route] | None:
     while generation.grow(routes, cuts):
         if len(cuts) <= 64:  # Cheaper than a solve for each.
             for cut in cuts:
@@ -129,22 +140,22 @@ def _satisfy(generation: _Generation, cuts: Sequence[Cut], routes: Sequence[Rout
     return routes
 
 
-def tighten(task: Task, narrowing: "Narrowing") -> Iterator[Relaxed]:
+def tighten(task: Task, fixing: Fixing) -> Iterator[Relaxed]:
     """Solutions of ever tighter relaxations.
 
     Unless time runs out, the last one is infeasible or breaks nothing, and is then the optimum.
     """
-    routes, cuts = narrowing.outside, dict.fromkeys(narrowing.likely)
-    generation = _Generation(task, routes, _highs(task, minimise=True), corridor=narrowing.corridor)
+    routes, cuts = fixing.outside, dict.fromkeys(fixing.likely)
+    generation = _CutGeneration(task, routes, _highs(task, minimise=True), corridor=fixing.corridor)
     while True:
         pieces = task.sweep(routes).avoidable_pieces()
         cuts |= dict.fromkeys(Cut.around(task.network, piece) for piece in pieces)
         if not generation.grow(routes, cuts):
             yield Relaxed(optimal=True, routes=list(routes), lower_bound=task.cost(routes))
             return
-        for cut in narrowing.likely if routes is narrowing.outside else ():
+        for cut in fixing.likely if routes is fixing.outside else ():
             generation.protect(cut)
-        generation.bring_in(narrowing.tied)
+        generation.bring_in(fixing.tied)
         relaxed = generation.solve(task.best and task.best.routes)
         yield relaxed
         if relaxed.routes is None or not relaxed.optimal:

@@ -1,4 +1,4 @@
-"""The states of independent risks, parted by how many are down: their exact chances, lists and samples."""
+"""Stratified sampling of independent risks: a stratum is the states with the same number down."""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 
-class Strata:
+class StratifiedSampler:
     """Every chance is above 0 and below 1. A state is a row of the risks that are down, in rising order."""
 
     def __init__(self, chances: np.ndarray) -> None:
