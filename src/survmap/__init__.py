@@ -6,9 +6,9 @@ The names in `__all__` are the public interface. Submodules are private.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from survmap.model.account import Account
 from survmap.model.elements import Demand, Fiber, Link, Node, Srlg
 from survmap.model.errors import SurvmapError
+from survmap.model.import_log import Account
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Certificate, Result, Verdict, Violation

@@ -220,7 +220,7 @@ def today(opened, tmp_path):
 
 def test_a_click_on_the_map_fails_what_is_there(today):
     today.locator("#map").scroll_into_view_if_needed()
-    middle = today.evaluate("map.courses[data.fibers.findIndex((fiber) => fiber.id === 'f79')][1]")
+    middle = today.evaluate("map.geometries[data.fibers.findIndex((fiber) => fiber.id === 'f79')][1]")
     today.click("#map", position=dict(zip("xy", middle, strict=True)))
     assert effect(today) == [[f"l12 ({HOSTILE}–Bremen)", f"l13{HOSTILE} ({HOSTILE}–Dortmund)"], [HOSTILE]]
     today.click("#view-links")
@@ -246,7 +246,7 @@ def test_a_drawn_fiber_keeps_its_course(opened, tmp_path):
     problem = survmap.load_layers(EXAMPLES / "valley.geojson", EXAMPLES / "valley-links.csv")
     survmap.write_report(problem, survmap.solve(problem), tmp_path / "valley.html")
     page = opened(tmp_path / "valley.html")
-    drawn = page.evaluate("map.courses.map((points) => points.length)")
+    drawn = page.evaluate("map.geometries.map((points) => points.length)")
     assert all(count >= len(fiber.geometry) for count, fiber in zip(drawn, problem.fibers, strict=True))
     assert rows(page, "groups")[0][0].startswith("trench1") and page.locator("#map .cause").count() == 1
 

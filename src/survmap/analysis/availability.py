@@ -151,12 +151,12 @@ def _causes(risks: Risks, estimate: Estimate) -> tuple[tuple[Downtime, ...], tup
             continue
         states, weights = map(np.concatenate, zip(*stratum.kept, strict=True))
         weights = weights * stratum.scale * stratum.weight / weights.sum()
-        mends = np.array(
+        decides = np.array(
             [~estimate.split(np.delete(states, column, axis=1)) for column in range(stratum.size)]
         ).T
-        decisive += np.bincount(states.ravel(), (mends * weights[:, None]).ravel(), len(decisive))
+        decisive += np.bincount(states.ravel(), (decides * weights[:, None]).ravel(), len(decisive))
         if stratum.size == 2:
-            pairs = np.unique(states[mends.all(axis=1)], axis=0)
+            pairs = np.unique(states[decides.all(axis=1)], axis=0)
     shares = []
     for members, chance, total in zip(estimate.members, decisive.tolist(), estimate.chances, strict=True):
         # Of risks that do the same, one decides only while it is the only one down.

@@ -98,7 +98,7 @@ class Advice:
             objective="changes" if live else None,
             allow_unavoidable=bool(judged.allow_unavoidable or judged.unavoidable_count),
         )
-        purpose = "to find the fewest moves that mend this" if live else "to find routes"
+        purpose = "to find the fewest moves that fix this" if live else "to find routes"
         return [Step(purpose + ", unavoidable failures aside" * bool(judged.unavoidable_count), solve)]
 
     def after_overload(self, limit: float, rerouted: bool = False) -> list[Step]:

@@ -60,7 +60,7 @@ def say_held() -> None:
 
 
 class _Messages(logging.Handler):
-    """Each line of the account and each warning once, and progress every few seconds."""
+    """Each line of the import log and each warning once, and progress every few seconds."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -68,11 +68,11 @@ class _Messages(logging.Handler):
         self._warned: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.levelno >= logging.WARNING or hasattr(record, "account"):
+        if record.levelno >= logging.WARNING or hasattr(record, "import_log"):
             if (message := record.getMessage()) not in self._warned:
                 self._warned.add(message)
-                _held.append(message if hasattr(record, "account") else f"note: {message}")
-                if not hasattr(record, "account"):
+                _held.append(message if hasattr(record, "import_log") else f"note: {message}")
+                if not hasattr(record, "import_log"):
                     say_held()
         elif time.monotonic() - self._quiet_since >= _PROGRESS_SECONDS:
             self._quiet_since = time.monotonic()

@@ -84,14 +84,16 @@ class Forwarding:
         """Batches of outages, each with a row: every link's busier direction, and last the traffic lost."""
         size = max(1, min(2000, _WORK_A_CALL // (1 + self.state[1].size)))
 
-        def mended(batch: list[Outage]) -> tuple[list[Outage], np.ndarray]:
+        def loads_after(batch: list[Outage]) -> tuple[list[Outage], np.ndarray]:
             found = np.empty((len(batch), len(self.capacity) + 1))
             gone_start, gone = flattened([outage.routers for outage in batch])
             links = flattened([outage.links for outage in batch])
-            ecmp.mend_each(self.graph, self.state, self.normal, *links, gone_start, self._number[gone], found)
+            ecmp.update_each(
+                self.graph, self.state, self.normal, *links, gone_start, self._number[gone], found
+            )
             return batch, found
 
-        return side_by_side(mended, iter(lambda: list(islice(outages, size)), []), deadline)
+        return side_by_side(loads_after, iter(lambda: list(islice(outages, size)), []), deadline)
 
     def peaks_with_one_link_down(self, deadline: Deadline) -> np.ndarray:
         """A guide to the least that any routing needs, and no proof: one more link down can lower a load."""
@@ -106,7 +108,7 @@ class Forwarding:
         strains: list[Strain] = []
         for batch, found in self.after(outages_of(table, routes), deadline):
             gbps, lost = found[:, :-1], found[:, -1]
-            # Mending leaves dust in the last digits, which must not name a failure as the cause.
+            # Updating loads leaves dust in the last digits, which must not name a failure as the cause.
             higher = gbps.max(axis=0) > peaks * (1 + 1e-12)
             causes[higher] = np.array([outage.failures[0] for outage in batch])[gbps.argmax(axis=0)][higher]
             peaks = np.maximum(peaks, gbps.max(axis=0))

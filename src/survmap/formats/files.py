@@ -93,7 +93,7 @@ def decode(data: bytes, encoding: str | None, warn: Callable[[str], None]) -> st
         # Text that is UTF-8 but for a stray byte would be garbled by a code page.
         if stated or _is_mostly_utf8(data):
             raise SurvmapError(
-                f"line {line}: the text is not valid {stated or 'UTF-8'}; mend it, or give --encoding"
+                f"line {line}: the text is not valid {stated or 'UTF-8'}; fix it, or give --encoding"
             ) from None
         text = _as_windows_1252(data, line, warn)
     except (LookupError, ValueError):

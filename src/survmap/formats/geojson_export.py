@@ -14,7 +14,7 @@ from survmap.model.problem import MappingProblem
 from survmap.model.records import records_of
 from survmap.model.result import Result
 
-_Course = Sequence[Sequence[float]]
+_Geometry = Sequence[Sequence[float]]
 
 
 def export_geojson(problem: MappingProblem, result: Result | None, path: PathLike) -> None:
@@ -34,7 +34,7 @@ def export_geojson(problem: MappingProblem, result: Result | None, path: PathLik
     )
     paths, loads = node_paths(problem, mapping), mapping.loads()
     fibers = {fiber.id: fiber for fiber in problem.fibers}
-    course = {
+    line_of = {
         name: fiber.geometry or (place[fiber.source], place[fiber.target]) for name, fiber in fibers.items()
     }
     groups_of = defaultdict(list)
@@ -65,7 +65,7 @@ def export_geojson(problem: MappingProblem, result: Result | None, path: PathLik
         )
         add(
             "fiber",
-            _lines([course[name]]),
+            _lines([line_of[name]]),
             {**stated, "lightpaths": loads[name], "srlg": groups_of["fiber", name]},
         )
     for record in records_of([link for link in problem.links if link.id in paths]):
@@ -73,7 +73,7 @@ def export_geojson(problem: MappingProblem, result: Result | None, path: PathLik
         points = [
             point
             for name, start in hops
-            for point in course[name][:: 1 if fibers[name].source == start else -1]
+            for point in line_of[name][:: 1 if fibers[name].source == start else -1]
         ]
         km = round(sum(fibers[name].length_km or 0 for name in route), 3) or None
         record.pop("return_route", None) if result else None
@@ -82,7 +82,7 @@ def export_geojson(problem: MappingProblem, result: Result | None, path: PathLik
         spots = (
             [(srlg.lon, srlg.lat)] if srlg.lon is not None else [place[n] for n in srlg.nodes if n in place]
         )
-        shape = _lines([course[name] for name in srlg.fibers]) if srlg.fibers and srlg.lon is None else None
+        shape = _lines([line_of[name] for name in srlg.fibers]) if srlg.fibers and srlg.lon is None else None
         add("srlg", shape or ({"type": "MultiPoint", "coordinates": spots} if spots else None), record)
     lines = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
     write_text(path, f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n')
@@ -97,11 +97,11 @@ def _wrapped(position: Sequence[float]) -> tuple[float, float]:
     return lon if abs(lon) <= 180 else (lon + 180) % 360 - 180, lat
 
 
-def _lines(courses: Sequence[_Course]) -> dict[str, Any]:
+def _lines(geometries: Sequence[_Geometry]) -> dict[str, Any]:
     """Cut at the antimeridian, as RFC 7946 asks, so that no line is drawn the long way round."""
     lines = []
-    for course in courses:
-        points = list(map(_wrapped, course))
+    for geometry in geometries:
+        points = list(map(_wrapped, geometry))
         lines.append([points[0]])
         for (lon, lat), (next_lon, next_lat) in pairwise(points):
             if abs(next_lon - lon) > 180:

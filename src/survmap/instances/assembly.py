@@ -160,5 +160,5 @@ def _problem(
     if failures is None:
         failures = ["span" if srlgs or any(purpose == "span" for purpose, _ in intake.unread) else "link"]
     return MappingProblem(
-        plant.nodes, plant.fibers, upper.links, srlgs, failures, upper.demands, account=intake.account()
+        plant.nodes, plant.fibers, upper.links, srlgs, failures, upper.demands, account=intake.import_log()
     )

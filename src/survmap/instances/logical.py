@@ -81,7 +81,7 @@ def _is_edge_connected(graph: igraph.Graph, connectivity: int, rng: random.Rando
 def nearest_graph(
     plant: igraph.Graph, km: Sequence[float] | None, routers: list[int], degree: float
 ) -> list[tuple[int, int]]:
-    """Each router linked to its `degree` nearest along the fibers, and to any nearer component of the rest."""
+    """Each router linked to its `degree` nearest along the fibers, and to the nearest other component."""
     distances = np.array(plant.distances(routers, routers, weights=km), float)
     np.fill_diagonal(distances, math.inf)
     edges = {

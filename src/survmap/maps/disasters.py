@@ -54,10 +54,10 @@ def disasters(
     if not fibers:
         return []
     sites, number = list(place), {name: index for index, name in enumerate(place, len(fibers))}
-    courses = [fiber.geometry or (place[fiber.source], place[fiber.target]) for fiber in fibers]
+    geometries = [fiber.geometry or (place[fiber.source], place[fiber.target]) for fiber in fibers]
     # A piece is so short that its chord sags by a thousandth of the radius.
     pieces = Segments.along(
-        [*courses, *([place[site]] for site in sites)], math.sqrt(0.008 * radius_km * EARTH_RADIUS_KM)
+        [*geometries, *([place[site]] for site in sites)], math.sqrt(0.008 * radius_km * EARTH_RADIUS_KM)
     )
     at_node = defaultdict(set)
     for index, fiber in enumerate(fibers):

@@ -21,10 +21,10 @@ def with_trenches(
     if not metres or len(drawn) < 2:
         return list(srlgs)
     stated = [srlg for srlg in srlgs if srlg.kind != "trench"]
-    ids, courses = _free_ids("trench", stated), [fiber.geometry or () for fiber in drawn]
+    ids, geometries = _free_ids("trench", stated), [fiber.geometry or () for fiber in drawn]
     found = [
         Srlg(next(ids), tuple(drawn[n].id for n in trench.fibers), length_km=trench.km, kind="trench")
-        for trench in trenches(courses, metres / 1000, [lines.get(fiber.id, fiber.id) for fiber in drawn])
+        for trench in trenches(geometries, metres / 1000, [lines.get(fiber.id, fiber.id) for fiber in drawn])
     ]
     ends = {fiber.id: f"{fiber.source}–{fiber.target}" for fiber in drawn}
     longest = [f"{g.id}, {g.length_km:,.1f} km ({listed([ends[f] for f in g.fibers], 3)})" for g in found[:3]]

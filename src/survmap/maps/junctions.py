@@ -1,4 +1,4 @@
-"""Make a graph of a bare drawing: join the lines that meet, and part them there and at named points."""
+"""Make a graph of a bare drawing: join the lines that meet, and split them there and at named points."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survmap.maps.sphere import Course, Segments, in_degrees, in_space
+from survmap.maps.sphere import Geometry, Segments, in_degrees, in_space
 from survmap.model.geography import EARTH_RADIUS_KM
 
 Position = tuple[float, float]
@@ -22,7 +22,7 @@ class Span(NamedTuple):
     line: int
     source: int
     target: int
-    course: tuple[Position, ...]
+    geometry: tuple[Position, ...]
     share: float
 
 
@@ -45,7 +45,7 @@ class _Stop(NamedTuple):
 
 
 def joined(
-    lines: Sequence[Course], points: Sequence[Position], parting: Sequence[bool], within_km: float
+    lines: Sequence[Geometry], points: Sequence[Position], parting: Sequence[bool], within_km: float
 ) -> Drawing:
     """Lines that only cross do not join. Only a `parting` point makes a junction; any may name one."""
     import igraph
@@ -60,30 +60,32 @@ def joined(
     ties = [
         (a.anchor, b.anchor) for found in clusters.values() for close in found for a, b in pairwise(close)
     ]
-    part = igraph.Graph(len(anchors), ties).connected_components().membership
+    component = igraph.Graph(len(anchors), ties).connected_components().membership
     number: dict[int, int] = {}
     positions: list[Position] = []
     spans = []
     for line, found in sorted(clusters.items()):
         kms = [0.0, *(min(close, key=lambda stop: stop.distance).km for close in found[1:-1]), lengths[line]]
-        courses = _parted(lines[line], pieces, line, kms)
-        for close, position in zip(found, [courses[0][0], *(course[-1] for course in courses)], strict=True):
-            if number.setdefault(part[close[0].anchor], len(number)) == len(positions):
+        geometries = _parted(lines[line], pieces, line, kms)
+        for close, position in zip(
+            found, [geometries[0][0], *(geometry[-1] for geometry in geometries)], strict=True
+        ):
+            if number.setdefault(component[close[0].anchor], len(number)) == len(positions):
                 positions.append(position)
-        ends = pairwise(number[part[close[0].anchor]] for close in found)
+        ends = pairwise(number[component[close[0].anchor]] for close in found)
         shares = np.diff(kms) / lengths[line] if lengths[line] else [1.0]
         spans += [
-            Span(line, *pair, course, share)
-            for pair, course, share in zip(ends, courses, shares, strict=True)
+            Span(line, *pair, geometry, share)
+            for pair, geometry, share in zip(ends, geometries, shares, strict=True)
         ]
     snapped = {stop.anchor: stop.distance for found in stops.values() for stop in found}
     junction_of = _at_junctions(points, positions, within_km)
     for index in range(len(points)):
         if (anchor := 2 * len(lines) + index) in snapped:
-            junction_of[index] = number[part[anchor]], snapped[anchor]
-    meeting = np.bincount(part[: 2 * len(lines)])
+            junction_of[index] = number[component[anchor]], snapped[anchor]
+    meeting = np.bincount(component[: 2 * len(lines)])
     tees = {
-        part[s.anchor]
+        component[s.anchor]
         for found in clusters.values()
         for close in found[1:-1]
         for s in close
@@ -140,8 +142,10 @@ def _clustered(stops: list[_Stop], length: float, within_km: float) -> list[list
     return [first, *inner, last]
 
 
-def _parted(course: Course, pieces: Segments, line: int, kms: Sequence[float]) -> list[tuple[Position, ...]]:
-    whole = tuple((lon, lat) for lon, lat in course)
+def _parted(
+    geometry: Geometry, pieces: Segments, line: int, kms: Sequence[float]
+) -> list[tuple[Position, ...]]:
+    whole = tuple((lon, lat) for lon, lat in geometry)
     if len(kms) == 2:
         return [whole]
     low, high = np.searchsorted(pieces.owner, [line, line + 1])

@@ -8,7 +8,7 @@ import numpy as np
 from survmap.model.errors import SurvmapError, import_extra, shown
 from survmap.model.geography import EARTH_RADIUS_KM
 
-Course = Sequence[Sequence[float]]
+Geometry = Sequence[Sequence[float]]
 """(longitude, latitude) in degrees."""
 
 
@@ -25,10 +25,10 @@ def in_degrees(points: np.ndarray) -> list[tuple[float, float]]:
     return list(zip(lon, lat, strict=True))
 
 
-def length_km(course: Course) -> float:
+def length_km(geometry: Geometry) -> float:
     """On the WGS 84 ellipsoid, as a GIS measures it."""
     geod = import_extra("pyproj", "maps").Geod(ellps="WGS84")
-    return round(geod.line_length(*zip(*course, strict=True)) / 1000, 3)
+    return round(geod.line_length(*zip(*geometry, strict=True)) / 1000, 3)
 
 
 def to_degrees(system: str) -> Any:
@@ -50,11 +50,11 @@ class Segments(NamedTuple):
     offset: np.ndarray
 
     @classmethod
-    def along(cls, courses: Sequence[Course], longest_km: float) -> "Segments":
+    def along(cls, geometries: Sequence[Geometry], longest_km: float) -> "Segments":
         """Longer pieces are parted along their great circle. A lone point is a piece of no length."""
-        sizes = np.array([max(len(course), 2) for course in courses])
+        sizes = np.array([max(len(geometry), 2) for geometry in geometries])
         points = in_space(
-            [point for course in courses for point in (course if course[1:] else [*course] * 2)]
+            [point for geometry in geometries for point in (geometry if geometry[1:] else [*geometry] * 2)]
         )
         inner = np.delete(np.arange(len(points)), np.cumsum(sizes) - 1)
         a, b = points[inner], points[inner + 1]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survmap.maps.sphere import Course, Segments, dot
+from survmap.maps.sphere import Geometry, Segments, dot
 
 LEAST_KM = 1.0
 """All fibers meet at their sites, hence a least length."""
@@ -25,10 +25,10 @@ class Trench(NamedTuple):
 
 
 def trenches(
-    courses: Sequence[Course], within_km: float, lines: Sequence[object] | None = None
+    geometries: Sequence[Geometry], within_km: float, lines: Sequence[object] | None = None
 ) -> list[Trench]:
     """The longest first. `lines` says which fibers were drawn as one line, before it was parted at sites."""
-    pieces = Segments.along(courses, _PIECE_KM)
+    pieces = Segments.along(geometries, _PIECE_KM)
     stretches = _stretches(pieces, within_km)
     shared: dict[tuple[int, int], float] = defaultdict(float)
     for (a, b), found in stretches.items():

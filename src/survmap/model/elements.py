@@ -27,7 +27,7 @@ class Fiber:
     """An undirected fiber that carries at most `channels` lightpaths.
 
     `gnpy` names an element of its line in a GNPy network: from source to target, and back.
-    `geometry` is its course, as (lon, lat) from source to target.
+    `geometry` is its line on the map, as (lon, lat) from source to target.
     """
 
     id: str

@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any
 
 from survmap.model import documents, records, validation
-from survmap.model.account import Account
 from survmap.model.elements import Demand, Fiber, Link, Node, Srlg
 from survmap.model.errors import SurvmapError, shown
+from survmap.model.import_log import Account
 
 FORMAT = "survmap-problem"
 VERSION = 2
@@ -36,7 +36,7 @@ class MappingProblem:
     failures: Sequence[str] = ("link",)
     demands: Sequence[Demand] = ()
     account: Account = dataclasses.field(default=Account(), compare=False, kw_only=True)
-    """What was read from the files, left out and assumed. It is not stored with the problem."""
+    """The import log: what was read from the files, left out and assumed. It is not stored."""
 
     def __post_init__(self) -> None:
         check = validation.checked_parts

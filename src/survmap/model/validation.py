@@ -6,9 +6,9 @@ from numbers import Integral, Real
 from operator import attrgetter
 from typing import Any, TypeVar
 
-from survmap.model.account import Account
 from survmap.model.elements import Demand, Fiber, Link, Node, Srlg
 from survmap.model.errors import SurvmapError, located, shown, suggestion
+from survmap.model.import_log import Account
 
 FAILURE_MODELS = ("link", "span", "node", "double")
 LARGEST_NUMBER = 1e9
@@ -187,14 +187,14 @@ def _latitude(value: Any, field: str) -> float | None:
     return _number(value, field, -90, 90)
 
 
-def _course(value: Any, field: str) -> tuple[tuple[float, float], ...]:
+def _geometry(value: Any, field: str) -> tuple[tuple[float, float], ...]:
     try:
-        course = tuple((float(point[0] + 0), float(point[1] + 0)) for point in value)
+        geometry = tuple((float(point[0] + 0), float(point[1] + 0)) for point in value)
     except (TypeError, IndexError, KeyError, OverflowError):
-        course = ()
-    if len(course) < 2 or not all(abs(lon) <= 360 and abs(lat) <= 90 for lon, lat in course):
+        geometry = ()
+    if len(geometry) < 2 or not all(abs(lon) <= 360 and abs(lat) <= 90 for lon, lat in geometry):
         raise SurvmapError(f"{field} must list two or more [lon, lat] in degrees, not {shown(value)}")
-    return course
+    return geometry
 
 
 def _share(value: Any, field: str) -> float | None:
@@ -275,7 +275,7 @@ LATER_FIELDS: dict[type, dict[str, tuple[str, Callable[[Any, str], Any]]]] = {
     Fiber: {
         "gnpy": ("export", _two_names),
         "unavailability": ("availability", _share),
-        "geometry": ("map", _course),
+        "geometry": ("map", _geometry),
     },
     Link: {"capacity_gbps": ("traffic", _positive), "metric": ("traffic", _positive)},
     Srlg: {

@@ -16,9 +16,9 @@ from survmap.core.task import Task
 from survmap.core.verifier import failure_of
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model import wording
-from survmap.model.account import Account
 from survmap.model.elements import Fiber, Link, Srlg
 from survmap.model.errors import listed
+from survmap.model.import_log import Account
 from survmap.model.result import Certificate, Failure
 from survmap.planning import proof, structure
 

@@ -60,11 +60,15 @@ def shortest_near(search: CutSearch, bound: "Bound", effort: int) -> Sequence[Ro
         search.pool.adopt(best)
         best = lower_cost(search, bound.value, effort)
         if task.cost(best) > bound.value * (1 + 1e-4 / effort) and bound.prices:
-            best = min(best, mended(search, bound.routes(), bound.value, effort) or best, key=task.cost)
+            best = min(
+                best, survivable_near(search, bound.routes(), bound.value, effort) or best, key=task.cost
+            )
     return best
 
 
-def mended(search: CutSearch, relaxed: Sequence[Route], bound: float, effort: int) -> Sequence[Route] | None:
+def survivable_near(
+    search: CutSearch, relaxed: Sequence[Route], bound: float, effort: int
+) -> Sequence[Route] | None:
     """Survivable routes close to those of a relaxation, if the search finds some."""
     task = search.task
     search.pool.adopt(

@@ -15,7 +15,7 @@ from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model.errors import SurvmapError
 from survmap.model.result import Certificate
 from survmap.planning.auto import Decision, conclude, decide
-from survmap.planning.least_cost import closed, mended, new_bound, raise_bound, shortest_near
+from survmap.planning.least_cost import closed, new_bound, raise_bound, shortest_near, survivable_near
 
 log = logging.getLogger("survmap")
 
@@ -78,9 +78,11 @@ def exact(task: Task) -> Outcome:
         for relaxed in () if closed(task.cost(best), bound) else tighten(task, fixing):
             bound = max(bound, rounded_up(task, relaxed.lower_bound or 0))
             if relaxed.routes is not None and not closed(task.cost(best), bound):
-                # Mending a relaxed solution gives a mapping close to it, or the optimum itself.
+                # Fixing a relaxed solution gives a mapping close to it, or the optimum itself.
                 best = min(
-                    best, mended(search, relaxed.routes, bound, _LOCAL_SEARCH_EFFORT) or best, key=task.cost
+                    best,
+                    survivable_near(search, relaxed.routes, bound, _LOCAL_SEARCH_EFFORT) or best,
+                    key=task.cost,
                 )
             log.info("exact: cost %.10g, lower bound %.10g", task.cost(best), bound)
             if closed(task.cost(best), bound):

@@ -167,7 +167,7 @@ def shared_risks(plan: Plan, tables: Tables) -> str:
     )
 
 
-def account(plan: Plan) -> str:
+def import_log(plan: Plan) -> str:
     result, read = plan.result, plan.read.account
     made = f"{summary.describe_problem(plan.problem)}. Made by survmap {metadata.version('survmap')}"
     made += "." if plan.is_today else f", method {result.method}, seed {result.seed}."
@@ -177,7 +177,7 @@ def account(plan: Plan) -> str:
     more = [f"And {counted(len(lines) - _PRINTED, 'more line')}, in the HTML page."] * (len(lines) > _PRINTED)
     items = [element("li", line, kind="screen" * (number >= _PRINTED)) for number, line in enumerate(lines)]
     return section(
-        "account",
+        "import-log",
         "What was read and assumed",
         paragraphs([made]),
         wrapped("ul", items),

@@ -40,7 +40,7 @@ class Layout:
         """A unit is a degree of latitude. The map's edge lies in the widest gap between the nodes."""
         return np.column_stack([(degrees[:, 0] - self._west) % 360 * self._squeeze, degrees[:, 1]])
 
-    def courses(self) -> list[np.ndarray | None]:
+    def geometries(self) -> list[np.ndarray | None]:
         """For each drawn fiber, its points from node to node."""
         return [
             np.vstack([self.points[a], self.projected(np.array(fiber.geometry, float)), self.points[b]])

@@ -71,7 +71,7 @@ def _page(plan: Plan, name: str, steps: Sequence[Step]) -> str:
             part(plan, tables)
             for part in (details.splits, details.traffic, details.downtime, details.shared_risks)
         ),
-        details.account(plan),
+        details.import_log(plan),
         details.inventory(plan, tables),
     ]
     data = {**scene(plan, tables), "tables": tables.data}

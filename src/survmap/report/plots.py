@@ -43,7 +43,7 @@ def draw(problem: MappingProblem, result: Result | None, ax: Any) -> None:
     heaviest = max(loads.values(), default=1)
     curves = [
         bent if drawn is None else drawn
-        for bent, drawn in zip(_curves(network, points), layout.courses(), strict=True)
+        for bent, drawn in zip(_curves(network, points), layout.geometries(), strict=True)
     ]
     for label, colour in _STYLES.items():
         if chosen := [number for number, fiber in enumerate(problem.fibers) if style[fiber.id] == label]:

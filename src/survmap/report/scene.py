@@ -13,7 +13,7 @@ from survmap.report.markup import MOST_ROWS, Tables
 from survmap.report.plan import Plan
 
 _GRID = 1_000_000
-_MOST_COURSE_POINTS = 40_000
+_MOST_GEOMETRY_POINTS = 40_000
 _KM_A_DEGREE = 111.2
 
 
@@ -47,8 +47,10 @@ def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
             {"id": printable(node.id), "at": at} for node, at in zip(problem.nodes, grid.nodes(), strict=True)
         ],
         "fibers": [
-            {"id": printable(fiber.id), "ends": ends, "course": course, "isNew": fiber.id in dug}
-            for fiber, ends, course in zip(problem.fibers, network.fiber_ends, grid.courses(), strict=True)
+            {"id": printable(fiber.id), "ends": ends, "geometry": geometry, "isNew": fiber.id in dug}
+            for fiber, ends, geometry in zip(
+                problem.fibers, network.fiber_ends, grid.geometries(), strict=True
+            )
         ],
         "links": [
             {
@@ -110,14 +112,16 @@ class _Grid:
     def nodes(self) -> list[list[int]]:
         return self._placed(self._layout.points).tolist()
 
-    def courses(self) -> list[list[list[int]] | None]:
+    def geometries(self) -> list[list[list[int]] | None]:
         """Thinned out until a browser can draw them all at once."""
-        courses = [None if course is None else self._placed(course) for course in self._layout.courses()]
+        geometries = [
+            None if geometry is None else self._placed(geometry) for geometry in self._layout.geometries()
+        ]
         for cell in (4**power for power in range(1, 10)):
-            if sum(len(course) for course in courses if course is not None) <= _MOST_COURSE_POINTS:
+            if sum(len(geometry) for geometry in geometries if geometry is not None) <= _MOST_GEOMETRY_POINTS:
                 break
-            courses = [None if course is None else _thinned(course, cell) for course in courses]
-        return [None if course is None else course.tolist() for course in courses]
+            geometries = [None if geometry is None else _thinned(geometry, cell) for geometry in geometries]
+        return [None if geometry is None else geometry.tolist() for geometry in geometries]
 
     def disk(self, lon: float | None, lat: float | None, radius_km: float | None) -> list[int] | None:
         if lon is None or lat is None or radius_km is None or not self._layout.geographic:
@@ -126,7 +130,7 @@ class _Grid:
         return [*centre.tolist(), round(radius_km / _KM_A_DEGREE * self._scale)]
 
 
-def _thinned(course: np.ndarray, cell: int) -> np.ndarray:
-    kept = np.concatenate([[True], np.diff(course // cell, axis=0).any(axis=1)])
+def _thinned(geometry: np.ndarray, cell: int) -> np.ndarray:
+    kept = np.concatenate([[True], np.diff(geometry // cell, axis=0).any(axis=1)])
     kept[-1] = True
-    return course[kept]
+    return geometry[kept]

@@ -1,4 +1,4 @@
-"""ECMP loads with nothing failed, and after links fail by mending that state.
+"""ECMP loads with nothing failed, and after links fail by updating that state.
 
 A graph is `(start, arcs, metrics, ends)`. An arc holds (neighbour, way), where ways 2k and 2k + 1 are the
 two directions of link k; they are unsigned, which spares each lookup Numba's test for a negative index.
@@ -49,7 +49,7 @@ def route_all(graph: Arrays, state: Arrays, load: np.ndarray) -> None:
 
 
 @kernel(f"float64({GRAPH}, {STATE}, {_INTS}, {_INTS}, {_REALS})")
-def mend(graph: Arrays, state: Arrays, links: np.ndarray, gone: np.ndarray, load: np.ndarray) -> float:
+def update(graph: Arrays, state: Arrays, links: np.ndarray, gone: np.ndarray, load: np.ndarray) -> float:
     """Turn the loads with nothing failed into those with `links` down, and return the traffic lost.
 
     `gone` lists the failed routers, whose own traffic does not count as lost. For each destination,
@@ -161,7 +161,7 @@ def mend(graph: Arrays, state: Arrays, links: np.ndarray, gone: np.ndarray, load
 
 
 @kernel(f"({GRAPH}, {STATE}, {_REALS}, {_INTS}, {_INTS}, {_INTS}, {_INTS}, {_TABLE})")
-def mend_each(
+def update_each(
     graph: Arrays,
     state: Arrays,
     normal: np.ndarray,
@@ -178,6 +178,6 @@ def mend_each(
             links[link_start[case] : link_start[case + 1]],
             gone[gone_start[case] : gone_start[case + 1]],
         )
-        found[case, -1] = mend(graph, state, down, failed, load)
+        found[case, -1] = update(graph, state, down, failed, load)
         for link in range(found.shape[1] - 1):
             found[case, link] = max(load[2 * link], load[2 * link + 1], 0.0)

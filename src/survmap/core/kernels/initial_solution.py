@@ -67,7 +67,7 @@ def _safe_route(
 
 
 @kernel()
-def _mend(
+def _fix(
     router: int, but: int, most: float, ends: np.ndarray, least: np.ndarray, plant: Plant, layer: Arrays,
     store: np.ndarray, top: int, work: Arrays, scratch: Arrays,
 ) -> tuple[int, int]:  # fmt: skip
@@ -78,7 +78,7 @@ def _mend(
         link = arcs[arc, 1]
         if link == but or least[link] < 0:
             continue
-        # A move that mends both ends is worth twice as much.
+        # A move that fixes both ends is worth twice as much.
         worth = 2 if but < 0 and _shared(arcs[arc, 0], -1, layer, store, work[0], work[1]) else 1
         now, at = _cost(plant[2], store, spans[link, 0], spans[link, 1]), top + chosen_hops
         limit = (now + worth * most) * (1 - _TINY)
@@ -98,14 +98,14 @@ def separate_links(
     plant: Plant, layer: Arrays, ends: np.ndarray, least: np.ndarray, store: np.ndarray, top: int,
     routers: np.ndarray, most: float,
 ) -> tuple[np.ndarray, int]:  # fmt: skip
-    """Mend each of the routers, for less than `most`. `least` is a link's lowest cost, or -1 if it stays."""
+    """Fix each of the routers, for less than `most`. `least` is a link's lowest cost, or -1 if it stays."""
     nodes, fibers, spans = len(plant[0]) - 1, len(plant[2]), layer[2]
     work = np.zeros(fibers + 1, np.int64), np.zeros(2 * nodes, np.int64), np.zeros(fibers)
     scratch = new_scratch(nodes)
     for router in routers:
         if _shared(router, -1, layer, store, work[0], work[1]):
             store = with_room(store, top, 2 * nodes)
-            link, hops = _mend(router, -1, most, ends, least, plant, layer, store, top, work, scratch)
+            link, hops = _fix(router, -1, most, ends, least, plant, layer, store, top, work, scratch)
             if hops:
                 spans[link, 0], spans[link, 1], top = top, top + hops, top + hops
     return store, top
@@ -136,7 +136,7 @@ def shorten(
             spans[link, 0], spans[link, 1], top = top, top + hops, top + hops
             if _shared(router, -1, layer, store, work[0], work[1]):
                 saved = now - _cost(plant[2], store, top - hops, top)
-                other, hops = _mend(router, link, saved, ends, least, plant, layer, store, top, work, scratch)
+                other, hops = _fix(router, link, saved, ends, least, plant, layer, store, top, work, scratch)
                 if hops:
                     spans[other, 0], spans[other, 1], top = top, top + hops, top + hops
                 else:

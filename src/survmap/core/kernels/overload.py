@@ -3,7 +3,7 @@
 import numpy as np
 
 from survmap.core.kernels.compiling import kernel
-from survmap.core.kernels.ecmp import GRAPH, STATE, Arrays, mend
+from survmap.core.kernels.ecmp import GRAPH, STATE, Arrays, update
 
 _SPLIT = 10.0  # The harm of losing traffic that could be carried.
 _EXCESS = 4.0  # Of carrying twice what is allowed, beside 1 for any overload at all.
@@ -45,7 +45,7 @@ def harms(
             for link in range(len(labels)):
                 if down[failure, link] != (link == toggled):
                     links[count], count = link, count + 1
-            stored[slot], loads[slot, -1] = key, mend(graph, state, links[:count], links[:0], load)
+            stored[slot], loads[slot, -1] = key, update(graph, state, links[:count], links[:0], load)
             for link in range(len(labels)):
                 loads[slot, link] = max(load[2 * link], load[2 * link + 1])
         excess = 0.0

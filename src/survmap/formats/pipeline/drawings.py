@@ -1,4 +1,4 @@
-"""Drawn fibers: their courses and lengths, and the sites of a map whose lines name no ends."""
+"""Drawn fibers: their geometries and lengths, and the sites of a map whose lines name no ends."""
 
 import re
 from collections import Counter, defaultdict
@@ -34,7 +34,7 @@ def is_bare(records: Records, roles: Roles) -> bool:
 def draw_edges(
     edges: Sequence[Edge], drawn: Sequence[Sequence[Line]], all_sites: Sequence[Site], reading: Reading
 ) -> None:
-    """Give each edge its course from source to target, and a site with no position that of a line's end."""
+    """Give each edge its geometry from source to target, and a site with no position that of a line's end."""
     site = {each.key: each for each in all_sites}
     for edge, parts in zip(edges, drawn, strict=True):
         edge.geometry = _chained(parts) if parts else None
@@ -50,7 +50,7 @@ def draw_edges(
                 astray.append(edge.place)
     if astray:
         reading.warn(
-            f"the course of {counted(len(astray), 'fiber')} ends over {_ASTRAY_KM} km from its site, and "
+            f"the line of {counted(len(astray), 'fiber')} ends over {_ASTRAY_KM} km from its site, and "
             f"the rest is not looked at for shared risks: {listed(astray, 3)}"
         )
     _measure(edges, reading)
@@ -84,19 +84,19 @@ def _km(a: Sequence[float], b: Sequence[float]) -> float:
 
 
 def _chained(parts: Sequence[Line]) -> Line:
-    """One course from several parts: each is added at the end that it is nearest to."""
-    course, rest = parts[0], list(parts[1:])
+    """One geometry from several parts: each is added at the end that it is nearest to."""
+    geometry, rest = parts[0], list(parts[1:])
     while rest:
         ways = [
             (mine, part, way)
-            for mine in (course, course[::-1])
+            for mine in (geometry, geometry[::-1])
             for part in rest[:50]
             for way in (part, part[::-1])
         ]
         mine, part, way = min(ways, key=lambda option: _km(option[0][-1], option[2][0]))
-        course = (*mine, *way[way[0] == mine[-1] :])
+        geometry = (*mine, *way[way[0] == mine[-1] :])
         rest.remove(part)
-    return course
+    return geometry
 
 
 def _measure(edges: Sequence[Edge], reading: Reading) -> None:
@@ -136,17 +136,17 @@ def joined_drawing(
         reading.warn("it has no line, so there is no fiber")
         return points, []
     metres = reading.intake.snap
-    courses, positions = (
+    geometries, positions = (
         [line.geometry or () for line in lines],
         [point.degrees or (0, 0) for point in points],
     )
-    drawing = junctions.joined(courses, positions, parting, metres / 1000)
+    drawing = junctions.joined(geometries, positions, parting, metres / 1000)
     all_sites = _junction_sites(drawing, points, parting)
     counts, seen, fibers = Counter(span.line for span in drawing.spans), Counter[int](), []
     for span in drawing.spans:
         seen[span.line] += 1
         line = lines[span.line]
-        fiber = _part_of(line, seen[span.line], span.course, span.share) if counts[span.line] > 1 else line
+        fiber = _part_of(line, seen[span.line], span.geometry, span.share) if counts[span.line] > 1 else line
         fiber.source, fiber.target, fiber.line = (
             all_sites[span.source].key,
             all_sites[span.target].key,
@@ -157,13 +157,13 @@ def joined_drawing(
     return all_sites, fibers
 
 
-def _part_of(edge: Edge, number: int, course: Line, share: float) -> Edge:
+def _part_of(edge: Edge, number: int, geometry: Line, share: float) -> Edge:
     """It has its share of the whole's length and downtime, and answers to the whole's name too."""
     return replace(
         edge,
         id=edge.id and f"{edge.id} ({number})",
         other_ids=(*edge.other_ids, *filter(None, [edge.id])),
-        geometry=course,
+        geometry=geometry,
         km=edge.km and round(edge.km * share, 3),
         unavailability=edge.unavailability and 1 - (1 - edge.unavailability) ** share,
     )
@@ -242,10 +242,11 @@ def note_parts(topology: Topology, reading: Reading) -> None:
 
     number = {site.key: index for index, site in enumerate(topology.sites)}
     ends = [(number[edge.source], number[edge.target]) for edge in topology.edges if not edge.status]
-    parts = sorted(igraph.Graph(len(number), ends).connected_components(), key=len, reverse=True)
-    if ends and len(parts) > 1:
-        names = [topology.sites[part[0]].name or topology.sites[part[0]].key for part in parts[1:]]
+    components = sorted(igraph.Graph(len(number), ends).connected_components(), key=len, reverse=True)
+    if ends and len(components) > 1:
+        firsts = [topology.sites[component[0]] for component in components[1:]]
+        names, largest = [site.name or site.key for site in firsts], counted(len(components[0]), "site")
         reading.warn(
-            f"the plant is in {len(parts):,} parts, the largest of {counted(len(parts[0]), 'site')}; the "
-            f"others are those of {listed(names, 4)}"
+            f"the plant is in {len(components):,} parts, the largest of {largest}; the others are those of "
+            f"{listed(names, 4)}"
         )

@@ -1,4 +1,4 @@
-"""From a reader's records to one layer: roles, then values, then directions, each added to the account."""
+"""From a reader's records to one layer: roles, then values, then directions, each added to the import log."""
 
 from survmap.formats.pipeline import directions, drawings, edges, lines, sites, spelling
 from survmap.formats.pipeline.cells import as_text

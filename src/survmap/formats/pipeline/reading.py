@@ -1,4 +1,4 @@
-"""One reading of a problem's files: the user's answers going in, and the account coming out."""
+"""One reading of a problem's files: the user's answers going in, and the import log coming out."""
 
 import logging
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from survmap.formats.pipeline.cells import as_text, plain
 from survmap.formats.pipeline.headings import Meaning, chosen_meaning
 from survmap.model import wording
-from survmap.model.account import Account
 from survmap.model.errors import SurvmapError, counted, listed, shown, suggestion
+from survmap.model.import_log import Account
 from survmap.model.problem import MappingProblem
 
 log = logging.getLogger("survmap")
@@ -55,7 +55,7 @@ class Intake:
         self.notes: dict[str, None] = {}
         self.unread: list[tuple[str, str]] = []
 
-    def account(self) -> Account:
+    def import_log(self) -> Account:
         return Account(tuple(self.read), tuple(self.notes), tuple(self.unread))
 
     def finish(self) -> None:
@@ -74,12 +74,12 @@ class Intake:
 
     @contextmanager
     def told(self) -> Iterator[None]:
-        """Log the account at the end, even of a reading that fails: its notes may explain the error."""
+        """Log the import log at the end, even of a reading that fails: its notes may explain the error."""
         try:
             yield
         finally:
             for line in self.read:
-                log.info("read: %s", line, extra={"account": True})
+                log.info("read: %s", line, extra={"import_log": True})
             for note in self.notes:
                 log.warning("%s", note)
 
@@ -115,7 +115,7 @@ class Reading:
         self.intake.unread.append((purpose, f"{self.path}: {message}"))
 
     def of_problem_file(self, problem: MappingProblem) -> MappingProblem:
-        """A problem file needs no reading but its own, and gets the account of that."""
+        """A problem file needs no reading but its own, and gets the log of that."""
         self.tell(f"a survmap problem: {wording.contents(problem)}")
         faults = tuple((purpose, f"{self.path}: {why}") for purpose, why in problem.account.unread)
         account = Account(tuple(self.intake.read), (*self.intake.notes, *problem.account.notes), faults)

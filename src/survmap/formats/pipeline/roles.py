@@ -108,7 +108,7 @@ class Roles:
         return self.use(first[0]), self.use(first[1])
 
     def played(self) -> str:
-        """'; columns ...', for the account."""
+        """'; columns ...', for the import log."""
         used = [(column.heading, self._used[column]) for column in self._columns if column in self._used]
         names = [role if plain(h) == plain(role) else f"{shown(h)} as {role}" for h, role in used if h]
         return f"; columns {', '.join(dict.fromkeys(names))}" if names else ""

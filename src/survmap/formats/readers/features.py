@@ -54,7 +54,7 @@ class Coordinates:
             for part in written if kind.startswith("Multi") else [written]:
                 yield kind.removeprefix("Multi"), self.line([part] if kind.endswith("Point") else part)
 
-    def course(self, geometry: Any) -> list[Line]:
+    def lines(self, geometry: Any) -> list[Line]:
         return [line for kind, line in self.parts(geometry) if kind == "LineString" and len(line) > 1]
 
     def position(self, geometry: Any) -> dict[str, float]:

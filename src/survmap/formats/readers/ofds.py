@@ -144,7 +144,7 @@ class _Network:
             )
         for place, span in spans:
             with located(place):
-                self._lines.append(coordinates.course(span.get("route")))
+                self._lines.append(coordinates.lines(span.get("route")))
             ends = {
                 role: key_of.get(end := as_text(span.get(key)), end)
                 for role, key in (("source", "start"), ("target", "end"))
@@ -162,12 +162,12 @@ class _Network:
         edges = Table.of(self._spans, lines=self._lines)
         nodes = Table.of(self._nodes.values())
         if any("" in edges.fixed[end] for end in ("source", "target") if self._spans):
-            reading.warn("some spans name no start or no end, so all are joined by their courses")
+            reading.warn("some spans name no start or no end, so all are joined by their lines")
             drawn = [row for row, lines in enumerate(self._lines) if lines]
             reading.left_out(
                 [p for p, lines in zip(edges.places, self._lines, strict=True) if not lines],
                 "span",
-                "with no course",
+                "with no line",
             )
             placed = [row for row, (_, fixed, _) in enumerate(self._nodes.values()) if "lon" in fixed]
             return Records("OFDS", edges.only(drawn), nodes.only(placed), keyed=False)

@@ -1,4 +1,4 @@
-"""The weighted-cut search: raise the weight of what stays broken until some link moves to mend it."""
+"""The weighted-cut search: raise the weight of what stays broken until some link moves to fix it."""
 
 import logging
 import time
@@ -47,7 +47,7 @@ class CutSearch:
             self.pool.loads.weights[:] = 1
 
     def settle(self, patience: int) -> bool:
-        """Search until a sweep of all failures finds nothing to mend (True), or the search stalls."""
+        """Search until a sweep of all failures finds nothing to fix (True), or the search stalls."""
         while self.run(patience):
             damage = self.sweep()
             if not damage.worse_than_need_be and self.task.carries(damage):
@@ -75,7 +75,7 @@ class CutSearch:
             if fewest is None or faults < fewest:
                 fewest, stale = faults, 0
                 if not self.pool.loads:
-                    log.info("search: %d cuts and channels left to mend", faults)
+                    log.info("search: %d cuts and channels left to fix", faults)
             stale += 1
             if move := self.next_move():
                 self.pool.move(move.link, move.route)
@@ -135,7 +135,7 @@ class CutSearch:
         """The link's best route under the penalty and the price of overloads, if it is new and no worse."""
         task, current, watch = self.task, self.pool.routes[link], self.pool.loads
         prices, scale = watch.prices(link) if watch else penalty[:0], load_price or self.step * _LOAD_STEPS
-        # Loads are dear to work out, so they are taken as harmless until a route would cause them.
+        # Loads are expensive to work out, so they are taken as harmless until a route would cause them.
         while True:
             found = task.finder.find(
                 link, penalty + scale * watch.by_fiber(prices) if watch else penalty, task.rng

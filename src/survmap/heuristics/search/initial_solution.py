@@ -1,6 +1,6 @@
 """The search's initial solution, in which few routers have all their links on one fiber.
 
-Nearly all that shortest routes break on a large problem is of this kind, and a kernel mends it far sooner.
+Nearly all that shortest routes break on a large problem is of this kind, and a kernel fixes it far sooner.
 """
 
 from collections.abc import Iterator

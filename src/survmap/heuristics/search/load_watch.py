@@ -1,4 +1,4 @@
-"""The failures that overload some link, kept up to date move by move, for the search to mend."""
+"""The failures that overload some link, kept up to date move by move, for the search to fix."""
 
 from collections.abc import Sequence
 
@@ -106,10 +106,10 @@ class LoadWatch:
 
     def by_fiber(self, prices: np.ndarray) -> np.ndarray:
         """As penalties, in which what is not known or is a gain costs nothing."""
-        dear = np.fmax(prices, 0)
+        costs = np.fmax(prices, 0)
         if len(self._failures) == len(self._on_fiber):
-            return dear
-        return np.bincount(self._dark, dear.repeat(np.diff(self._dark_start)), len(self._on_fiber))
+            return costs
+        return np.bincount(self._dark, costs.repeat(np.diff(self._dark_start)), len(self._on_fiber))
 
     def _priced(self, link: int, places: np.ndarray, compute: bool) -> np.ndarray:
         change = (self._harms(link, places, compute) - self._harm[places]) * self.weights[places]

@@ -31,7 +31,7 @@ def lower_cost(search: CutSearch, lower_bound: float, effort: int) -> list[Route
                 _kick(search, link)
             if pool.routes == best:
                 break
-            # The pool holds only some cuts, so the new routes need a sweep, and perhaps mending.
+            # The pool holds only some cuts, so the new routes need a sweep, and perhaps fixing.
             search.forget()
             if search.settle(patience=50) and _price(search, pool.routes) <= _price(search, best):
                 best = list(pool.routes)

@@ -35,7 +35,7 @@ def lower_downtime(search: CutSearch, risks: Risks, effort: int) -> list[Route]:
             for _ in range(_KICKS_A_ROUND if kicking else 0):
                 state.kick()
             state.descend(task.rng.sample(range(len(best)), len(best)))
-            # The pool holds only some cuts, so the new routes need a sweep, and perhaps mending.
+            # The pool holds only some cuts, so the new routes need a sweep, and perhaps fixing.
             search.forget()
             if search.settle(patience=50) and state.measure() <= before:
                 best = list(pool.routes)

@@ -1,4 +1,4 @@
-"""Which new IP links would mend the failures that a best-effort mapping still suffers."""
+"""Which new IP links would fix the failures that a best-effort mapping still suffers."""
 
 import math
 from collections import Counter
@@ -24,7 +24,7 @@ _PARTNERS_TRIED = 5
 class _Option(NamedTuple):
     pair: Pair
     route: list[int]
-    mended: list[int]
+    fixed: list[int]
     gain: float
 
 
@@ -109,10 +109,10 @@ class Cover:
                 options = [
                     self._option(end, partner, row) for end in ends for partner in self._partners(end, row)
                 ]
-                if not (useful := [option for option in options if row in option.mended]):
+                if not (useful := [option for option in options if row in option.fixed]):
                     break
-                pair, route, mended, _ = max(useful, key=lambda o: (o.gain, -self._distances.of(o.pair)))
-                for labels in (self._piece[mended_row] for mended_row in mended):
+                pair, route, fixed, _ = max(useful, key=lambda o: (o.gain, -self._distances.of(o.pair)))
+                for labels in (self._piece[fixed_row] for fixed_row in fixed):
                     labels[labels == labels[list(pair)].max()] = labels[list(pair)].min()
                 self._spare[route] -= 1
                 chosen.append(pair)
@@ -131,7 +131,7 @@ class Cover:
         return list(dict.fromkeys([*best.tolist(), *partners[np.argsort(distance[partners])[:2]].tolist()]))
 
     def _option(self, a: int, b: int, row: int) -> _Option:
-        """A link from a to b, routed around the breaks that it could mend, and above all around `row`."""
+        """A link from a to b, routed around the breaks that it could fix, and above all around `row`."""
         task, piece, goal = self._task, self._piece, self._goal
         rows = np.flatnonzero((piece[:, a] != piece[:, b]) & (goal[:, a] == goal[:, b]) & (goal[:, a] >= 0))
         dark = {number: task.table.dark_fibers(self._breaks[number].failure) for number in rows.tolist()}
@@ -140,7 +140,7 @@ class Cover:
         for number, fibers in dark.items():
             penalty[list(fibers)] += heavy**2 if number == row else heavy
         route = task.finder.between(a, b, penalty)
-        mended = [number for number, fibers in dark.items() if set(route).isdisjoint(fibers)]
+        fixed = [number for number, fibers in dark.items() if set(route).isdisjoint(fibers)]
         if (self._spare[list(route)] <= 0).any():
-            mended = []
-        return _Option((a, b), list(route), mended, round(self._weight[mended].sum(), 6))
+            fixed = []
+        return _Option((a, b), list(route), fixed, round(self._weight[fixed].sum(), 6))

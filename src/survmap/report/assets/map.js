@@ -41,7 +41,7 @@ class NetworkMap {
   fit(width = this.svg.clientWidth || this.width, height = this.svg.clientHeight || this.height) {
     Object.assign(this, { width, height });
     this.svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
-    this.frame([...data.nodes.map((node) => node.at), ...data.fibers.flatMap((fiber) => fiber.course ?? [])], 0, Infinity);
+    this.frame([...data.nodes.map((node) => node.at), ...data.fibers.flatMap((fiber) => fiber.geometry ?? [])], 0, Infinity);
     this.wholeScale = this.scale;
     this.draw();
   }
@@ -60,7 +60,7 @@ class NetworkMap {
     const edges = [...fibers, ...of.dig, ...routes, ...(cause?.fibers ?? [])].map((fiber) => data.fibers[fiber]);
     const sites = [...nodes, ...cutOff, ...of.router, ...(cause?.nodes ?? []), ...edges.flatMap((fiber) => fiber.ends)];
     if (!sites.length) return this.fit();
-    const points = [...sites.map((node) => data.nodes[node].at), ...edges.flatMap((fiber) => fiber.course ?? [])];
+    const points = [...sites.map((node) => data.nodes[node].at), ...edges.flatMap((fiber) => fiber.geometry ?? [])];
     this.frame(points, 0.3, this.wholeScale * Math.max(1.5, Math.sqrt(data.nodes.length) / (points.length > 1 ? 2 : 4)));
     return this.scale > this.wholeScale ? this.draw() : this.fit();
   }
@@ -86,14 +86,14 @@ class NetworkMap {
     return [this.shift[0] + x * this.scale, this.shift[1] - y * this.scale];
   }
 
-  // A drawn course, less the points that a pixel hides; or a line that bends away from its parallels.
+  // A drawn geometry, less the points that a pixel hides; or a line that bends away from its parallels.
   along(edge) {
-    if (edge.course) {
+    if (edge.geometry) {
       const points = [];
-      for (const at of edge.course.map((one) => this.point(one))) {
+      for (const at of edge.geometry.map((one) => this.point(one))) {
         if (!points.length || Math.abs(at[0] - points.at(-1)[0]) + Math.abs(at[1] - points.at(-1)[1]) > 2) points.push(at);
       }
-      return [...points, this.point(edge.course.at(-1))];
+      return [...points, this.point(edge.geometry.at(-1))];
     }
     const [a, b] = edge.ends.map((end) => this.point(data.nodes[end].at));
     const side = edge.bend * Math.min(14 / (Math.hypot(b[0] - a[0], b[1] - a[1]) || 1), 0.25);
@@ -108,7 +108,7 @@ class NetworkMap {
     }, { far: reach }).number;
     const node = nearest(this.sites, (site, n) => (this.shows(n) ? Math.hypot(site[0] - at[0], site[1] - at[1]) : Infinity), 4 + 6 * this.size);
     if (node !== undefined) return `node:${node}`;
-    const edge = nearest(this.view === "fibers" ? this.courses : this.chords, (points) => distanceToLine(at, points), 8);
+    const edge = nearest(this.view === "fibers" ? this.geometries : this.chords, (points) => distanceToLine(at, points), 8);
     return edge === undefined ? "" : `${this.view === "fibers" ? "fiber" : "link"}:${edge}`;
   }
 
@@ -120,7 +120,7 @@ class NetworkMap {
     const zoomed = this.scale / this.wholeScale;
     this.size = Math.min(1, Math.max(0.35, zoomed * Math.sqrt(this.width * this.height / 9000 / data.nodes.length)));
     this.sites = data.nodes.map((node) => this.point(node.at));
-    this.courses = data.fibers.map((fiber) => this.along(fiber));
+    this.geometries = data.fibers.map((fiber) => this.along(fiber));
     this.chords = this.view === "links" ? data.links.map((link) => this.along(link)) : [];
     this.drawn = new Set();
     this.svg.classList.toggle("zoomed", zoomed > 1.01);
@@ -140,7 +140,7 @@ class NetworkMap {
   }
 
   drawFibers(kind, width, fibers) {
-    this.path(kind, width, [...new Set(fibers)].map((fiber) => lineThrough(this.courses[fiber])));
+    this.path(kind, width, [...new Set(fibers)].map((fiber) => lineThrough(this.geometries[fiber])));
   }
 
   drawLinksOf(kind, width, links) {
@@ -191,7 +191,7 @@ class NetworkMap {
     this.drawLinksOf("chosen", this.view === "fibers" ? 4 + 2.5 * this.size : 4, of.link);
     if (this.view === "fibers") this.drawFibers("today", 2, of.link.flatMap((link) => data.links[link].today ?? []));
     this.drawFibers("failed", 5, fibers);
-    for (const points of fibers.size <= 12 ? [...fibers].map((fiber) => this.courses[fiber]) : []) {
+    for (const points of fibers.size <= 12 ? [...fibers].map((fiber) => this.geometries[fiber]) : []) {
       const [x, y] = points[Math.floor(points.length / 2)];
       svgElement(this.svg, "text", { x, y, class: "cross" }, "×");
     }

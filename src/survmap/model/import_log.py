@@ -1,4 +1,4 @@
-"""The account of a reading: what was read from the files, left out and assumed."""
+"""The import log: what was read from the files, left out and assumed."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from survmap.model.errors import SurvmapError
 
 @dataclass(frozen=True)
 class Account:
-    """`read` has a line for each file, and `notes` one for each thing left out or assumed.
+    """The import log. `read` has a line for each file, and `notes` one for each thing left out or assumed.
 
     `unread` holds (purpose, message) for values that could not be read. They are refused by the work
     that has that purpose, and by no other.
