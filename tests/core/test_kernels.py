@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import survmap
-from survmap.core import cores, kernels, loads, sweep
+from survmap.core import cores, forwarding, kernels, sweep
 
 CASES = """
 [
@@ -47,7 +47,7 @@ def test_any_number_of_cores_gives_the_same_result(method, monkeypatch):
 def test_any_number_of_cores_gives_the_same_loads(monkeypatch):
     problem = survmap.generate("lattice", nodes=100, demands="gravity", failures=["node"])
     mapping, found = survmap.solve(problem, "shortest-path").mapping, []
-    monkeypatch.setattr(loads, "_WORK_A_CALL", 200_000)  # So that there are many calls to overlap.
+    monkeypatch.setattr(forwarding, "_WORK_A_CALL", 200_000)  # So that there are many calls to overlap.
     for count in (1, 2, 4):
         monkeypatch.setattr(cores, "thread_count", lambda count=count: count)
         found.append(survmap.traffic(problem, mapping).to_dict())

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from survmap.analysis.stratified_sampling import StratifiedSampler
+from survmap.core import kernels
 from survmap.core.deadline import Deadline
-from survmap.core.kernels.splits import splitting
 from survmap.core.network import Route
 from survmap.core.risks import Effect, Risks, flat_effects
 
@@ -106,7 +106,7 @@ class Estimate:
     ) -> np.ndarray:
         self._deadline.check()
         rows, none = np.column_stack([states, np.full(len(states), len(self.members))]), np.empty(0)
-        return splitting(
+        return kernels.splits.splitting(
             self._graph,
             self._risks,
             rows,

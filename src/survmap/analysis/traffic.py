@@ -6,7 +6,7 @@ from typing import Any
 
 from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
-from survmap.core.loads import NOTHING_FAILED, Strain
+from survmap.core.loads import NOTHING_FAILED, Strain, loads_of
 from survmap.core.network import Network
 from survmap.core.verifier import Routes, failure_of, whole_routes
 from survmap.model.display import card
@@ -93,7 +93,7 @@ def traffic(
     if failures is None:
         failures = [*problem.failures, *(mapping.failures if isinstance(mapping, Result) else ())]
     table = FailureTable(Network(problem), failure_models(failures))
-    loads = table.forwarding.loads(table, whole_routes(table.network, mapping), Deadline())
+    loads = loads_of(table, whole_routes(table.network, mapping), Deadline())
     ids, capacity = [link.id for link in problem.links], table.forwarding.capacity.tolist()
 
     def failure_loads(strain: Strain) -> list[FailureLoad]:

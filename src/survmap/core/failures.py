@@ -2,17 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import igraph
 import numpy as np
 
 from survmap.core import kernels
 from survmap.core.deadline import Deadline
+from survmap.core.forwarding import Forwarding
 from survmap.core.network import Network, Route, flattened, without_edges
-
-if TYPE_CHECKING:
-    from survmap.core.loads import Forwarding
 
 Hits = frozenset[int]
 """The listed failures that take one route down."""
@@ -53,9 +50,7 @@ class FailureTable:
         self._bridges_without: dict[int, frozenset[int]] = {}
 
     @cached_property
-    def forwarding(self) -> "Forwarding":
-        from survmap.core.loads import Forwarding  # Only traffic waits for its kernels.
-
+    def forwarding(self) -> Forwarding:
         return Forwarding(self.network, self.deadline)
 
     @property

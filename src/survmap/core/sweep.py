@@ -4,7 +4,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,10 +13,8 @@ from survmap.core.cores import side_by_side
 from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
 from survmap.core.kernels.failure_sweep import WORD
+from survmap.core.loads import Loads
 from survmap.core.network import Route, flattened
-
-if TYPE_CHECKING:
-    from survmap.core.loads import Loads
 
 log = logging.getLogger("survmap")
 
@@ -46,7 +44,7 @@ class Damage:
     breaking: int
     unavoidable: int
     worse_than_need_be: int
-    loads: "Loads | None" = None
+    loads: Loads | None = None
     """Where traffic matters, and the routes survive."""
 
     def avoidable_pieces(self) -> list[tuple[int, ...]]:

@@ -8,20 +8,18 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
 from operator import is_not
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
+from survmap.core.loads import loads_of
 from survmap.core.network import Route, flattened
+from survmap.core.risks import Risks
 from survmap.core.routing import RouteFinder
 from survmap.core.sweep import Damage, sweep_flat
 from survmap.model.result import Certificate
-
-if TYPE_CHECKING:
-    from survmap.core.risks import Risks
-
 
 _HOPS_A_SPLICE = 300  # What splicing in one route costs.
 
@@ -81,7 +79,7 @@ class Task:
         survives = not (damage.worse_than_need_be if self.allow_unavoidable else damage.breaking)
         if damage.loads is None and (with_loads or (survives and self.allowed_gbps is not None)):
             needed = self.network.with_returns(routes, today=False)
-            damage = replace(damage, loads=self.table.forwarding.loads(self.table, needed, self.deadline))
+            damage = replace(damage, loads=loads_of(self.table, needed, self.deadline))
         self._last = Swept(tuple(routes), damage)
         if survives and self.carries(damage) and self._beats_best(routes):
             in_reach = all(self.network.within_reach(k, routes[k]) for k in self.network.limited)

@@ -9,6 +9,7 @@ import numpy as np
 from survmap.core import kernels
 from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
+from survmap.core.loads import loads_of
 from survmap.core.network import Network, Route, flattened
 from survmap.core.sweep import Break, Damage, sweep_flat
 from survmap.model import wording
@@ -102,7 +103,7 @@ def judge(
     damage = swept(needed) or sweep_flat(table, start, fibers, deadline)
     worst = None
     if max_utilization is not None:
-        strain = (damage.loads or table.forwarding.loads(table, needed, deadline)).strains[0]
+        strain = (damage.loads or loads_of(table, needed, deadline)).strains[0]
         worst, cause = strain.utilization, strain.outage.failures[0]
         if worst > max_utilization * (1 + 1e-9):
             when = (

@@ -5,6 +5,7 @@ import math
 import random
 
 from survmap.core.deadline import Deadline
+from survmap.core.forwarding import Forwarding
 from survmap.core.network import Network
 from survmap.model.elements import Demand
 from survmap.model.limits import MOST_GENERATED_DEMANDS, check_limit
@@ -27,8 +28,6 @@ def gravity_demands(routers: tuple[str, ...], total_gbps: float | None, rng: ran
 
 def sized(problem: MappingProblem, utilization: float) -> MappingProblem:
     """As a planner who sees only the IP layer would: at most this full after the loss of any one link."""
-    from survmap.core.loads import Forwarding  # Only traffic waits for its kernels.
-
     peaks = Forwarding(Network(problem), Deadline()).peaks_with_one_link_down(Deadline()).tolist()
     return problem.replace(
         links=[

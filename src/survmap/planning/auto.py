@@ -5,19 +5,19 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-import numpy as np
-
 from survmap.core.cuts import single_router_cuts
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
 from survmap.core.risks import Risks
 from survmap.core.task import Outcome, Task
 from survmap.core.verifier import violation_of
+from survmap.heuristics.search import local_search_load
 from survmap.heuristics.search.best_effort import least_damage
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.initial_solution import initial_solution
 from survmap.heuristics.search.local_search_cost import fewest_changes
+from survmap.heuristics.search.local_search_downtime import lower_downtime
 from survmap.model.result import Certificate
 from survmap.planning import bottlenecks, explaining, proof, structure
 from survmap.planning.least_cost import least_cost
@@ -62,8 +62,6 @@ def conclude(decision: Decision, effort: int = 1) -> Outcome:
 
 def _within_load_limit(search: CutSearch, effort: int) -> Outcome | None:
     """Bring the loads under the limit, or as low as they go. An outcome says that the limit was not met."""
-    from survmap.heuristics.search import local_search_load  # Only traffic waits for its kernels.
-
     task = search.task
     limit, capacity = task.max_utilization or math.inf, task.table.forwarding.capacity
     survivable = list(search.pool.routes)
@@ -87,19 +85,9 @@ def _within_load_limit(search: CutSearch, effort: int) -> Outcome | None:
 
 
 def _least_downtime(search: CutSearch, risks: Risks, effort: int) -> Outcome:
-    from survmap.heuristics.search.local_search_downtime import (
-        lower_downtime,  # Only downtime waits for its kernels.
-    )
-
     task = search.task
     with task.until(task.deadline.shifted(-_ESTIMATING_SHARE * min(task.deadline.remaining, 30))):
         return Outcome(lower_downtime(search, risks, effort))
-
-
-def watch_loads(search: CutSearch, gbps: np.ndarray) -> None:
-    from survmap.heuristics.search import local_search_load
-
-    local_search_load.allow(search, gbps)
 
 
 def new_search(task: Task, routes: Sequence[Route]) -> CutSearch:

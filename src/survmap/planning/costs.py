@@ -1,6 +1,5 @@
 """What a mapping costs under each objective, and the least that is proved of any."""
 
-import importlib
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -23,9 +22,9 @@ def load_kernels(
     failures += fibers * fibers // 2 * ("double" in models)
     kernels.prepare(nodes + len(problem.links), failures, ahead=True)
     if objective == "utilization" or max_utilization is not None:
-        importlib.import_module("survmap.heuristics.search.local_search_load")
+        kernels.load("overload")
     if objective == "downtime":
-        importlib.import_module("survmap.heuristics.search.local_search_downtime")
+        kernels.load("splits")
 
 
 def cost_and_bound(

@@ -6,8 +6,9 @@ import numpy as np
 
 from survmap.core.network import Route
 from survmap.core.task import Task
+from survmap.heuristics.search import local_search_load
 from survmap.heuristics.search.cut_search import CutSearch
-from survmap.planning.auto import new_search, watch_loads
+from survmap.planning.auto import new_search
 
 _FREE = -1
 _EVICTIONS_A_LINK = 40
@@ -26,7 +27,7 @@ def assign_wavelengths(task: Task, routes: Sequence[Route]) -> tuple[Sequence[Ro
         return routes, colouring.compacted()
     search = new_search(task, routes)
     if task.allowed_gbps is not None:
-        watch_loads(search, task.allowed_gbps)
+        local_search_load.allow(search, task.allowed_gbps)
     for _ in range(_RESTARTS):
         colouring = _Colouring(task, search.pool.routes, search)
         while colouring.complete(reroute=True):

@@ -4,22 +4,20 @@ import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
-import survmap
+from survmap.analysis.availability import Availability, availability
+from survmap.analysis.traffic import Traffic, traffic
 from survmap.model.errors import SurvmapError
 from survmap.model.mapping import node_paths
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import Rates
 from survmap.model.result import Result
+from survmap.planning.repair.repairing import Repair
+from survmap.planning.solving import solve
 from survmap.report.changes import Changes, as_built, changes
 from survmap.report.rechecking import rechecked, todays_result
 from survmap.report.summary import TODAY
-
-if TYPE_CHECKING:
-    from survmap.analysis.availability import Availability
-    from survmap.analysis.traffic import Traffic
-    from survmap.planning.repair.repairing import Repair
 
 log = logging.getLogger("survmap")
 
@@ -35,7 +33,7 @@ class Plan:
     read: MappingProblem
     problem: MappingProblem
     result: Result
-    repair: "Repair | None" = None
+    repair: Repair | None = None
     rates: Rates = field(default_factory=Rates)
     missing: dict[str, str] = field(default_factory=dict)
     """Why the traffic or the downtime could not be worked out."""
@@ -49,14 +47,14 @@ class Plan:
     def of_repair(
         cls,
         read: MappingProblem,
-        found: "Repair",
+        found: Repair,
         allow_unavoidable: bool = False,
         max_utilization: float | None = None,
     ) -> "Plan":
         """A repair that failed has no routes, so the best that can be found stand in."""
         if found.result:
             return cls(read, found.problem, found.result, found)
-        result = survmap.solve(
+        result = solve(
             found.problem, allow_unavoidable=allow_unavoidable, max_utilization=max_utilization,
             time_limit=_BEST_EFFORT_SECONDS,
         )  # fmt: skip
@@ -88,7 +86,7 @@ class Plan:
         return Plan(problem, problem, judged, rates=self.rates)
 
     @cached_property
-    def loads(self) -> "Traffic | None":
+    def loads(self) -> Traffic | None:
         if not self.problem.demands:
             self.missing["traffic"] = "no demands were given (--demands)"
             return None
@@ -98,14 +96,14 @@ class Plan:
             )
             return None
         routes, failures = None if self.is_today else self.result, self.result.failures
-        return self._worked_out("traffic", lambda: survmap.traffic(self.problem, routes, failures=failures))
+        return self._worked_out("traffic", lambda: traffic(self.problem, routes, failures=failures))
 
     @cached_property
-    def downtime(self) -> "Availability | None":
+    def downtime(self) -> Availability | None:
         routes, rates = None if self.is_today else self.result, self.rates
         return self._worked_out(
             "downtime",
-            lambda: survmap.availability(
+            lambda: availability(
                 self.problem,
                 routes,
                 cuts_per_1000km_year=rates.cuts_per_1000km_year,

@@ -1,9 +1,30 @@
 """Numba kernels. Each has one source, which small problems run as plain Python, with the same result.
 
-Reach a kernel as `kernels.module.name` at each call: compiling replaces the modules.
+Reach a kernel as `kernels.module.name` at each call: compiling replaces the modules, and those for
+traffic and downtime are loaded on first use.
 """
+
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 from survmap.core.kernels import failure_sweep, initial_solution, route_search
 from survmap.core.kernels.compiling import compile_all, prepare
 
-__all__ = ["compile_all", "failure_sweep", "initial_solution", "prepare", "route_search"]
+if TYPE_CHECKING:
+    from survmap.core.kernels import ecmp, overload, splits
+
+__all__ = [
+    "compile_all", "ecmp", "failure_sweep", "initial_solution", "load", "overload", "prepare", "route_search",
+    "splits",
+]  # fmt: skip
+
+
+def load(name: str) -> ModuleType:
+    return importlib.import_module(f"{__name__}.{name}")
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name not in ("ecmp", "overload", "splits"):
+        raise AttributeError(name)
+    return load(name)

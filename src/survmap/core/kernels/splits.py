@@ -6,10 +6,9 @@ routers)`: what each takes down. In a row of risks, -1 stands for none.
 
 import numpy as np
 
-from survmap.core import kernels
-from survmap.core.kernels.compiling import kernel
+from survmap.core.kernels.compiling import compile_all, kernel
 
-kernels.compile_all()
+compile_all()
 from survmap.core.kernels.failure_sweep import WORD, darken, flood, label, unlabel  # noqa: E402
 
 _ALL = -1

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,10 +10,7 @@ from survmap.core.failures import FailureTable, Hits
 from survmap.core.network import Route
 from survmap.core.sweep import Damage
 from survmap.core.task import Task
-
-if TYPE_CHECKING:
-    from survmap.heuristics.search.load_watch import LoadWatch
-
+from survmap.heuristics.search.load_watch import LoadWatch
 
 _MOST_FOR_A_LONE_LINK = 400
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from survmap.core import kernels
 from survmap.core.deadline import Deadline
-from survmap.core.kernels.splits import deciding
 from survmap.core.network import Route, flattened
 from survmap.core.risks import Risks
 
@@ -75,9 +75,8 @@ class Exposure:
             parts = []
             for part in np.array_split(rows, 1 + len(rows) * (1 + len(lanes) // 64) // _FLOODS_A_CALL):
                 deadline.check()
-                parts.append(
-                    deciding(self._risks.graph, effects, lanes, np.ascontiguousarray(part), link, *ends)
-                )
+                batch = np.ascontiguousarray(part)
+                parts.append(kernels.splits.deciding(self._risks.graph, effects, lanes, batch, link, *ends))
             return np.concatenate(parts)
 
         def summed(words: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from survmap.core import kernels
 from survmap.core.failures import Hits
-from survmap.core.kernels import overload
-from survmap.core.loads import Loads, Outage
+from survmap.core.forwarding import Outage
+from survmap.core.loads import Loads
 from survmap.core.network import Route, flattened
 from survmap.core.task import Task
 
@@ -121,7 +122,7 @@ class LoadWatch:
             return np.concatenate([self._harms(link, part, compute) for part in parts])
         self._table.deadline.check()
         forwarding, failures = self._forwarding, (self._down, self._keys, self._lost)
-        return overload.harms(
+        return kernels.overload.harms(
             forwarding.graph, forwarding.state, forwarding.normal, self._memory, failures,
             self._allowed, link, places, compute,
         )  # fmt: skip

@@ -22,6 +22,7 @@ from survmap.planning.repair.improving import improve
 from survmap.planning.repair.needs import Needs
 from survmap.planning.repair.new_fibers import NewFiber, with_new_fibers
 from survmap.planning.repair.routing import final_routes
+from survmap.planning.repair.upgrading import upgraded
 from survmap.planning.solving import answer, check_settings
 
 
@@ -116,8 +117,6 @@ def repair(
         found = replace(found, new_fibers=new_fibers)
         if max_utilization is None or found.result is None or not found.result.survivable:
             return found
-        from survmap.planning.repair.upgrading import upgraded  # Only traffic waits for its kernels.
-
         bought = upgraded(
             found.problem, len(problem.links), found.result, max_utilization, step_gbps, deadline
         )

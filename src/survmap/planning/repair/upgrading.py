@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
+from survmap.core.loads import loads_of
 from survmap.core.network import Network, Route
 from survmap.core.task import Outcome, Task
 from survmap.core.verifier import judge, whole_routes
@@ -42,7 +43,7 @@ def upgraded(
     task = task_for(problem := _with_new_links_sized(problem, old, start, step), deadline)
     today_gbps, forwarding = None, task.table.forwarding
     if all(link.route for link in problem.links):
-        peaks = forwarding.loads(task.table, whole_routes(task.network, None), deadline).peaks
+        peaks = loads_of(task.table, whole_routes(task.network, None), deadline).peaks
         today_gbps = step * float(steps_needed(peaks, forwarding.capacity, limit, step).sum())
         today = Mapping({link.id: link.route or () for link in problem.links})
         if judge(task.table, today, task.allow_unavoidable, deadline).survivable:
