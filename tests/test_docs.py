@@ -12,7 +12,7 @@ import pytest
 
 import survmap
 from survmap.cli import main
-from survmap.planning.methods import OBJECTIVES
+from survmap.objectives import OBJECTIVES
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -12,6 +12,7 @@ from survmap.core import kernels
 from survmap.core.deadline import Deadline
 from survmap.core.network import Route
 from survmap.core.risks import Effect, Risks, flat_effects
+from survmap.model.rates import refuse_unrated
 
 log = logging.getLogger("survmap")
 
@@ -59,7 +60,7 @@ class Estimate:
         self._graph, self._deadline = risks.graph, deadline
         self._rng = np.random.default_rng(seed % 2**64)
         self._links, self._routers = risks.network.link_count, len(risks.network.routers)
-        self._unrated, self._refuse = risks.unrated(routes), risks.refuse_for_want_of_data
+        self._problem, self._unrated = risks.network.problem, risks.unrated(routes)
         alike = risks.alike(routes)
         chances = {effect: risks.any_down(members) for effect, members in alike.items()}
         effects = [effect for effect in alike if chances[effect] < 1]
@@ -85,7 +86,7 @@ class Estimate:
             neediest = max(sampled, key=lambda stratum: sum(stratum.errors()) ** 2 / stratum.samples)
             self._sample(neediest, min(neediest.samples, 4 * _BATCH))
         if not self.value and self._unrated:
-            self._refuse(self._unrated)
+            refuse_unrated(self._problem, self._unrated)
         return self
 
     @property

@@ -11,7 +11,7 @@ from survmap.model.errors import SurvmapError
 from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
 from survmap.model.traffic import check_max_utilization
 from survmap.model.validation import failure_models
-from survmap.planning.methods import OBJECTIVES
+from survmap.objectives import OBJECTIVES
 
 if TYPE_CHECKING:
     from survmap.cli.advice import Advice
@@ -67,17 +67,11 @@ failures = click.option(
 )
 objective = click.option(
     "--objective",
-    type=click.Choice(OBJECTIVES),
+    type=click.Choice(list(OBJECTIVES)),
     default="hops",
     metavar="NAME",
-    help="""What to make least.  [default: hops]
-
-    \b
-    hops         fibers used, summed over the routes
-    km           the routes' summed length
-    changes      lightpaths moved from today's routes
-    utilization  the worst load of a link after any failure
-    downtime     the minutes a year that the routers are split""",
+    help="What to make least.  [default: hops]\n\n\b\n"
+    + "\n".join(f"{name:12} {objective.help}" for name, objective in OBJECTIVES.items()),
 )
 report = click.option("--report", metavar="FILE", help="Write the plan as one HTML page.")
 allow_unavoidable = click.option(

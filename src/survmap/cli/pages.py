@@ -40,7 +40,7 @@ def write_page(
             plan.work_out()
         if plan.result.survivable and plan.loads and plan.overloaded:
             lines.append(traffic_lines(plan.problem, plan.loads, plan.limit)[0])
-            steps = advice.after_overload(plan.limit, plan.result.objective == "utilization") + steps
+            steps = advice.after_overload(plan.limit, plan.objective.lowers_load) + steps
     write_plan(plan, page, _network_name(path, layers), steps)
     say_beside([page, *streams], *lines, f"Wrote {page}.")
     return steps

@@ -8,7 +8,6 @@ import numpy as np
 from survmap.core.failures import FailureTable
 from survmap.core.network import Network, Route, arcs_of, flattened
 from survmap.model.elements import Fiber, Node, Srlg
-from survmap.model.errors import SurvmapError, counted, listed
 from survmap.model.rates import Rates
 
 
@@ -24,15 +23,11 @@ class Risks:
 
     def __init__(self, network: Network, rates: Rates) -> None:
         problem = network.problem
-        problem.account.require("availability", "span")
+        rates.require(problem)
         self.network, self.rates = network, rates
         self.table = FailureTable(network, ["span", "node"])
         self.parts: list[Fiber | Srlg | Node] = [*problem.fibers, *problem.srlgs, *problem.nodes]
         stated = [rates.unavailability(part) for part in self.parts]
-        if not problem.links:
-            raise SurvmapError("the problem has no IP links, so it has no availability")
-        if stated.count(None) == len(stated):
-            self.refuse_for_want_of_data(range(network.fiber_count))
         self.known = np.array([chance is not None for chance in stated])
         self.chances = np.array([chance or 0 for chance in stated], float)
         number = {node: index for index, node in enumerate(network.routers.tolist())}
@@ -42,15 +37,6 @@ class Risks:
         ]
         self.link_ends = np.searchsorted(network.routers, network.link_array)
         self.graph = arcs_of(self.link_ends, len(number))
-
-    def refuse_for_want_of_data(self, fibers: Sequence[int]) -> None:
-        problem = self.network.problem
-        problem.account.require("length")
-        names = listed([problem.fibers[fiber].id for fiber in fibers], 4)
-        raise SurvmapError(
-            f"there is neither a length nor a rate for {counted(len(fibers), 'fiber')} ({names}), so no "
-            "downtime follows: give the fibers a column km, or unavailability, or MTBF and MTTR"
-        )
 
     def unrated(self, routes: Sequence[Route]) -> list[int]:
         """The fibers in use for which neither they nor a group of theirs has a rate."""

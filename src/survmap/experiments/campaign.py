@@ -20,6 +20,7 @@ from survmap.model import limits, wording
 from survmap.model.errors import SurvmapError, shown
 from survmap.model.problem import MappingProblem
 from survmap.model.validation import failure_models
+from survmap.objectives import objective_named
 from survmap.planning.solving import Solver, check_settings
 
 log = logging.getLogger("survmap")
@@ -56,8 +57,7 @@ def compare(
     if isinstance(problems, Family):
         limits.check_limit(problems.count * len(contenders), limits.MOST_RUNS, "runs")
     makers, identifying = _problem_makers(problems, failures)
-    purposes = {"utilization": ("traffic",), "downtime": ("availability",)}.get(objective, ())
-    identity = Identity(identifying, purposes)
+    identity = Identity(identifying, objective_named(objective).purposes)
     settings = {
         "failures": None if failures is None else failure_models(failures),
         "objective": objective,

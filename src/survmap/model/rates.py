@@ -1,10 +1,12 @@
 """How much of the time each part is down."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 
 from survmap.model.elements import Fiber, Node, Srlg
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import SurvmapError, counted, listed, shown
+from survmap.model.problem import MappingProblem
 
 HOURS_A_YEAR = 8766
 MINUTES_A_YEAR = 60 * HOURS_A_YEAR
@@ -29,6 +31,24 @@ class Rates:
         km = getattr(part, "length_km", None)
         return part.unavailability if part.unavailability is not None or km is None else self.of_length(km)
 
+    def require(self, problem: MappingProblem) -> None:
+        """Raise SurvmapError unless some part of the problem can fail."""
+        problem.account.require("availability", "span")
+        if not problem.links:
+            raise SurvmapError("the problem has no IP links, so it has no availability")
+        parts: list[Fiber | Srlg | Node] = [*problem.fibers, *problem.srlgs, *problem.nodes]
+        if all(self.unavailability(part) is None for part in parts):
+            refuse_unrated(problem, range(len(problem.fibers)))
+
     def of_length(self, km: float) -> float:
         hours = km / 1000 * self.cuts_per_1000km_year * self.repair_hours
         return hours / (hours + HOURS_A_YEAR)
+
+
+def refuse_unrated(problem: MappingProblem, fibers: Sequence[int]) -> None:
+    problem.account.require("length")
+    names = listed([problem.fibers[fiber].id for fiber in fibers], 4)
+    raise SurvmapError(
+        f"there is neither a length nor a rate for {counted(len(fibers), 'fiber')} ({names}), so no "
+        "downtime follows: give the fibers a column km, or unavailability, or MTBF and MTTR"
+    )

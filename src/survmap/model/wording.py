@@ -14,6 +14,10 @@ def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def minutes(amount: float) -> str:
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
+
+
 def edge(part: Fiber | Link) -> str:
     return f"{part.id} ({part.source}–{part.target})"
 

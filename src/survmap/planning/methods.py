@@ -9,8 +9,6 @@ from typing import Any
 
 from survmap.model.errors import SurvmapError, shown, suggestion
 
-OBJECTIVES = ("hops", "km", "changes", "utilization", "downtime")
-
 
 @dataclass(frozen=True)
 class Method:

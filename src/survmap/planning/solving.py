@@ -22,9 +22,10 @@ from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS, Rates
 from survmap.model.result import Result, Verdict
 from survmap.model.traffic import check_max_utilization, require_traffic
 from survmap.model.validation import failure_models, require_lengths
+from survmap.objectives import objective_named
 from survmap.planning import structure
 from survmap.planning.costs import cost_and_bound, load_kernels
-from survmap.planning.methods import OBJECTIVES, method_named
+from survmap.planning.methods import method_named
 from survmap.planning.wavelengths import assign_wavelengths
 
 Solver = Callable[..., abc.Mapping[str, Sequence[str]] | None]
@@ -110,8 +111,7 @@ def method_name(method: str | Solver) -> str:
 def check_settings(
     method: str | Solver, objective: str, seed: int, time_limit: float | None, options: abc.Mapping[str, Any]
 ) -> None:
-    if objective not in OBJECTIVES:
-        raise SurvmapError(f"unknown objective {shown(objective)}: use {', '.join(OBJECTIVES)}")
+    asked = objective_named(objective)
     if not isinstance(seed, Integral):
         raise SurvmapError(f"the seed must be a whole number, not {shown(seed)}")
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
@@ -119,11 +119,11 @@ def check_settings(
     if not callable(method):
         entry = method_named(method)
         entry.check_options(method, options)
-        if objective == "changes" and not entry.counts_changes:
+        if asked.keeps_todays_routes and not entry.counts_changes:
             raise SurvmapError(
-                f"{method} cannot keep today's routes: use auto or exact for the objective changes"
+                f"{method} cannot keep today's routes: use auto or exact for the objective {objective}"
             )
-        if objective not in ("hops", "km", "changes") and entry.claims_optimum:
+        if not asked.is_sum and entry.claims_optimum:
             raise SurvmapError(
                 f"{method} minimises a sum over the routes: use auto for the objective {objective}"
             )

@@ -6,7 +6,7 @@ from survmap.model import wording
 from survmap.model.errors import counted, listed
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import MINUTES_A_YEAR
-from survmap.report.summary import minutes
+from survmap.model.wording import minutes
 
 if TYPE_CHECKING:
     from survmap.analysis.availability import Availability, Downtime

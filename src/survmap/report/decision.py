@@ -102,7 +102,7 @@ def _figures(plan: Plan) -> str:
         return f"{plan.loads.worst_utilization:.1%}" if plan.loads else None
 
     def downtime(plan: Plan) -> str | None:
-        return summary.minutes(plan.downtime.minutes_a_year) if plan.downtime else None
+        return wording.minutes(plan.downtime.minutes_a_year) if plan.downtime else None
 
     def tile(name: str, label: str, figure: Callable[[Plan], str | None]) -> str:
         value = figure(plan)
@@ -179,7 +179,7 @@ def work(plan: Plan, tables: Tables) -> str:
         if rows
     ]
     notes = ["New fibers are taken to run straight, in trenches of their own."] * bool(plan.changes.digs)
-    if plan.changes.moves and not plan.repair and plan.result.objective != "changes":
+    if plan.changes.moves and not plan.repair and not plan.objective.keeps_todays_routes:
         notes.append(
             f"These moves serve the objective {plan.result.objective}; --objective changes seeks fewer."
         )

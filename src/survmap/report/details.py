@@ -172,7 +172,7 @@ def import_log(plan: Plan) -> str:
     made = f"{summary.describe_problem(plan.problem)}. Made by survmap {metadata.version('survmap')}"
     made += "." if plan.is_today else f", method {result.method}, seed {result.seed}."
     if result.cost is not None and result.survivable and not plan.repair:
-        made += f" {summary.cost_line(result)}"
+        made += f" {plan.objective.cost_line(result)}"
     lines = [*(f"Note: {note}" for note in read.notes), *(f"Read: {line}" for line in read.read)]
     more = [f"And {counted(len(lines) - _PRINTED, 'more line')}, in the HTML page."] * (len(lines) > _PRINTED)
     items = [element("li", line, kind="screen" * (number >= _PRINTED)) for number, line in enumerate(lines)]

@@ -13,6 +13,7 @@ from survmap.model.mapping import node_paths
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import Rates
 from survmap.model.result import Result
+from survmap.objectives import Objective, stored_objective
 from survmap.planning.repair.repairing import Repair
 from survmap.planning.solving import solve
 from survmap.report.changes import Changes, as_built, changes
@@ -63,6 +64,10 @@ class Plan:
     @property
     def is_today(self) -> bool:
         return self.result.method == TODAY
+
+    @property
+    def objective(self) -> Objective:
+        return stored_objective(self.result.objective)
 
     @property
     def limit(self) -> float:

@@ -1,22 +1,19 @@
 """A result or a verdict in a few lines, for the terminal and for the top of the report."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from survmap.model import wording
-from survmap.model.elements import Fiber, Node, Srlg
 from survmap.model.errors import counted, listed
 from survmap.model.problem import MappingProblem
-from survmap.model.rates import MINUTES_A_YEAR
 from survmap.model.result import Certificate, Result, Verdict, Violation
+from survmap.objectives import stored_objective
 from survmap.report.changes import Changes, as_built, build_line, changes, in_km, move_line
 from survmap.report.exposure import exposure
 
 _MOST_LINES = 4  # In each list, so that the whole fits a screen.
 _MOST_MOVES = 10
 _MOST_PURCHASES = 20
-_UNITS = {"hops": "wavelength-links", "km": "km", "changes": "moved"}
 TODAY = "today"
 """The method of a result that only judges the routes that the links have."""
 
@@ -45,10 +42,6 @@ def describe_problem(problem: MappingProblem) -> str:
     return " ".join(parts) + (f", with {counted(len(problem.srlgs), 'SRLG')}" if problem.srlgs else "")
 
 
-def minutes(amount: float) -> str:
-    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
-
-
 def headline(problem: MappingProblem, result: Result) -> str:
     if result.status == "survivable":
         return _survivable(problem, result)
@@ -75,23 +68,20 @@ def result_lines(problem: MappingProblem, result: Result) -> list[str]:
     if result.groups and len(result.groups) > 1:
         groups = [f"{{{listed(group, 4)}}}" for group in result.groups if len(group) > 1]
         lines.append(f"Groups joined: {listed(groups, 3) or 'none'}.")
+    objective = stored_objective(result.objective)
     if result.cost is not None:
-        lines.append(cost_line(result))
-    if result.objective not in _UNITS and result.mapping:
+        lines.append(objective.cost_line(result))
+    if not objective.is_sum and result.mapping:
         lines += _lengths(problem, result)
-    if result.rates:
-        parts: list[Fiber | Srlg | Node] = [*problem.fibers, *problem.srlgs, *problem.nodes]
-        never = Counter(type(part).__name__ for part in parts if result.rates.unavailability(part) is None)
-        kinds = [counted(count, kind.lower().replace("srlg", "risk group")) for kind, count in never.items()]
-        lines.append(f"Taken never to fail: {', '.join(kinds) or 'none'}.")
-    if result.objective != "utilization":
+    lines += objective.assumptions(problem, result)
+    if not objective.lowers_load:
         lines += _worst_load(result)
     if loads := result.mapping.loads():
         fiber, load = loads.most_common(1)[0]
         channels = result.mapping.wavelengths
         used = f"; {counted(len(set(channels.values())), 'channel')} used" if channels else ""
         lines.append(f"Heaviest load: {counted(load, 'lightpath')}, on fiber {fiber}{used}.")
-    most = _MOST_MOVES if result.objective == "changes" else _MOST_LINES
+    most = _MOST_MOVES if objective.keeps_todays_routes else _MOST_LINES
     return (
         lines
         + change_lines(changes(as_built(problem), problem, result), most)
@@ -190,29 +180,6 @@ def _survivable(problem: MappingProblem, judged: Result | Verdict) -> str:
     return (
         f"survivable: only as far as routes can help. {wording.capital(str(exposure(problem, judged)))} can "
         f"still be cut off, by {counted(judged.unavoidable_count, 'unavoidable failure')}."
-    )
-
-
-def cost_line(result: Result) -> str:
-    if result.objective == "utilization":
-        least = (
-            "the least possible" if result.gap == 0 else f"{result.lower_bound or 0:.1%} with nothing failed"
-        )
-        return f"Worst load after any failure: {result.cost:.1%} ({least})."
-    if result.objective == "downtime" and result.rates and result.cost is not None:
-        return (
-            f"The routers are split {minutes(result.cost * MINUTES_A_YEAR)} minutes a year (a chance of "
-            f"{result.cost:.3g}), if failures are independent, with {result.rates.cuts_per_1000km_year:g} "
-            f"cuts per 1,000 km a year and {result.rates.repair_hours:g} hours to repair."
-        )
-    title = "Cost" if result.survivable else "Best effort"
-    cost = f"{title}: {result.cost:,.10g} {_UNITS.get(result.objective, '')}"
-    if result.gap is None:
-        return f"{cost}."
-    return (
-        f"{cost}; lower bound {result.lower_bound:,.10g}, gap {result.gap:.1%}."
-        if result.gap
-        else f"{cost}, optimal."
     )
 
 

@@ -1,0 +1,68 @@
+"""What every objective can be asked. The defaults are those of a sum over the routes."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from survmap.model.problem import MappingProblem
+from survmap.model.rates import Rates
+from survmap.model.result import Result, Verdict
+from survmap.objectives.route_costs import RouteCosts
+
+if TYPE_CHECKING:
+    from survmap.core.deadline import Deadline
+    from survmap.core.failures import FailureTable
+    from survmap.core.network import Network, Route
+
+
+class Solved(NamedTuple):
+    """A route for every link. There is no `verdict` if time ran out first."""
+
+    table: "FailureTable"
+    routes: Sequence["Route"]
+    verdict: Verdict | None
+    seed: int
+    deadline: "Deadline"
+
+
+class Objective:
+    name = ""
+    help = ""
+    unit = ""
+    purposes: tuple[str, ...] = ()
+    """The optional data that it reads, by their purpose in LATER_FIELDS."""
+    kernels: tuple[str, ...] = ()
+    """The kernel modules to compile before the clock starts."""
+    is_sum = True
+    """Whether `route_costs` are the cost itself. Otherwise they only break ties, and bound nothing."""
+    keeps_todays_routes = False
+    lowers_load = False
+    rates: Rates | None = None
+
+    def with_rates(self, cuts_per_1000km_year: float, repair_hours: float) -> "Objective":
+        return self
+
+    def require(self, problem: MappingProblem) -> None:
+        """Raise SurvmapError if the problem lacks the data that this objective needs."""
+
+    def route_costs(self, network: "Network") -> RouteCosts:
+        raise NotImplementedError
+
+    def cost(self, solved: Solved) -> float | None:
+        return self.route_costs(solved.table.network).total(solved.routes)
+
+    def lower_bound(self, table: "FailureTable", proved: float) -> float | None:
+        """The bound on the cost, given one that a solver has `proved` on the total of `route_costs`."""
+        return proved
+
+    def cost_line(self, result: Result) -> str:
+        title = "Cost" if result.survivable else "Best effort"
+        cost = f"{title}: {result.cost:,.10g} {self.unit}".rstrip()
+        if result.gap is None:
+            return f"{cost}."
+        if result.gap == 0:
+            return f"{cost}, optimal."
+        return f"{cost}; lower bound {result.lower_bound:,.10g}, gap {result.gap:.1%}."
+
+    def assumptions(self, problem: MappingProblem, result: Result) -> list[str]:
+        """Sentences that the cost should not be read without."""
+        return []

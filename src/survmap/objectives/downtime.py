@@ -1,0 +1,74 @@
+"""The lowest chance that the routers are split, where parts fail independently."""
+
+from collections import Counter
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from survmap.core.deadline import TimeUp
+from survmap.model import wording
+from survmap.model.elements import Fiber, Node, Srlg
+from survmap.model.errors import counted
+from survmap.model.problem import MappingProblem
+from survmap.model.rates import MINUTES_A_YEAR, Rates
+from survmap.model.result import Result
+from survmap.objectives.base import Objective, Solved
+from survmap.objectives.km import shortness
+from survmap.objectives.route_costs import RouteCosts
+
+if TYPE_CHECKING:
+    from survmap.core.failures import FailureTable
+    from survmap.core.network import Network
+
+_GRACE_SECONDS = 0.5  # Past the time limit, for the estimate.
+
+
+class Downtime(Objective):
+    name = "downtime"
+    help = "the minutes a year that the routers are split"
+    purposes = ("availability",)
+    kernels = ("splits",)
+    is_sum = False
+    rates: Rates
+
+    def __init__(self, rates: Rates | None = None) -> None:
+        self.rates = rates or Rates()
+
+    def with_rates(self, cuts_per_1000km_year: float, repair_hours: float) -> Objective:
+        return Downtime(Rates(cuts_per_1000km_year, repair_hours))
+
+    def require(self, problem: MappingProblem) -> None:
+        self.rates.require(problem)
+
+    def route_costs(self, network: "Network") -> RouteCosts:
+        return shortness(network)
+
+    def cost(self, solved: Solved) -> float | None:
+        """A fresh estimate, which shares no sample with the search. The time limit may leave it rougher."""
+        from survmap.analysis.estimate import Estimate
+        from survmap.core.risks import Risks
+
+        network = solved.table.network
+        routes, deadline = network.with_returns(solved.routes, today=False), solved.deadline
+        estimate = Estimate(Risks(network, self.rates), routes, solved.seed, deadline.shifted(_GRACE_SECONDS))
+        with suppress(TimeUp):
+            return estimate.refine().value
+        low, high = estimate.range
+        return estimate.value if high - low < 0.2 * estimate.value else None
+
+    def lower_bound(self, table: "FailureTable", proved: float) -> None:
+        return None
+
+    def cost_line(self, result: Result) -> str:
+        rates, chance = result.rates or self.rates, result.cost or 0
+        return (
+            f"The routers are split {wording.minutes(chance * MINUTES_A_YEAR)} minutes a year (a chance of "
+            f"{chance:.3g}), if failures are independent, with {rates.cuts_per_1000km_year:g} "
+            f"cuts per 1,000 km a year and {rates.repair_hours:g} hours to repair."
+        )
+
+    def assumptions(self, problem: MappingProblem, result: Result) -> list[str]:
+        rates = result.rates or self.rates
+        parts: list[Fiber | Srlg | Node] = [*problem.fibers, *problem.srlgs, *problem.nodes]
+        never = Counter(type(part).__name__ for part in parts if rates.unavailability(part) is None)
+        kinds = [counted(count, kind.lower().replace("srlg", "risk group")) for kind, count in never.items()]
+        return [f"Taken never to fail: {', '.join(kinds) or 'none'}."]

@@ -1,0 +1,49 @@
+"""An objective's terms on one network: what the search and the integer program charge for a route."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from survmap.core.network import Network, Route
+
+
+class RouteCosts:
+    """By default a route costs the sum of its fibers' costs, which are zero or more."""
+
+    additive = True
+    """Whether a route costs the sum of `per_fiber`, so that a shortest-path search finds the cheapest."""
+    move_cost = 0
+    """What the integer program charges a link for leaving today's route."""
+    first_weight = 2.0
+    """What the search first charges for breaking a cut, in typical fibers."""
+
+    def __init__(self, network: "Network", per_fiber: Sequence[float]) -> None:
+        self.network = network
+        self.per_fiber = per_fiber
+
+    @property
+    def per_arc(self) -> Sequence[float]:
+        """What the integer program charges for each fiber."""
+        return self.per_fiber
+
+    @property
+    def step(self) -> int:
+        """All mappings' costs differ by multiples of this, so that bounds can be rounded up; or 0."""
+        return 0
+
+    def of_route(self, link: int, route: "Route") -> float:
+        return float(sum(map(self.per_fiber.__getitem__, route)))
+
+    def total(self, routes: Sequence["Route"]) -> float:
+        return sum(self.of_route(link, route) for link, route in enumerate(routes))
+
+    def in_search(self, link: int, route: "Route") -> float:
+        """The cost, with whatever breaks ties."""
+        return self.of_route(link, route)
+
+    def total_in_search(self, routes: Sequence["Route"]) -> float:
+        return sum(self.in_search(link, route) for link, route in enumerate(routes))
+
+    def cheapest(self, shortest: Sequence["Route"]) -> Sequence["Route"]:
+        """Each link's cheapest route, given its shortest path under `per_fiber`."""
+        return shortest
