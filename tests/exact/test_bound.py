@@ -12,22 +12,21 @@ import truth
 import survmap
 from survmap import MappingProblem, solve
 from survmap.core.cuts import single_router_cuts
-from survmap.core.deadline import Deadline
-from survmap.core.failures import FailureTable
-from survmap.core.network import Network
-from survmap.core.task import Task
 from survmap.exact.bound import Bound
 from survmap.exact.pricing import Pricer
 from survmap.exact.reduced_cost_fixing import fix_by_reduced_costs
+from survmap.objectives import OBJECTIVES
 from survmap.planning import bottlenecks, programs
+from survmap.request import Request
+from survmap.run import Run
 
 
-def task_for(problem, objective="hops", allow_unavoidable=False):
-    return Task(FailureTable(Network(problem), problem.failures), objective, allow_unavoidable, 0, Deadline())
+def request_for(problem, objective="hops", allow_unavoidable=False):
+    return Request(problem, problem.failures, OBJECTIVES[objective], allow_unavoidable)
 
 
-def numbered(task, mapping):
-    return [task.network.numbered(mapping[link.id]) for link in task.network.problem.links]
+def numbered(request, mapping):
+    return [request.network.numbered(mapping[link.id]) for link in request.network.problem.links]
 
 
 @pytest.mark.parametrize("limits", [False, True])
@@ -40,31 +39,31 @@ def test_every_round_gives_a_true_bound_and_keeps_the_optimum_in_its_corridor(fa
         result = solve(problem, objective=objective, allow_unavoidable=allow)
         if not result.survivable:
             continue
-        best, task = truth.optimum(problem, objective, allow), task_for(problem, objective, allow)
+        best, request = truth.optimum(problem, objective, allow), request_for(problem, objective, allow)
         assert result.lower_bound <= best + 1e-9
-        routes = numbered(task, result.mapping)
-        bound = Bound(task, routes, single_router_cuts(task.network))
+        routes = numbered(request, result.mapping)
+        bound = Bound(Run.of(request), routes, single_router_cuts(request.network))
         for _ in bound.rounds():
             assert bound.value <= best + 1e-9, seed
-            corridor = fix_by_reduced_costs(task, bound, routes).corridor
+            corridor = fix_by_reduced_costs(request, bound, routes).corridor
             assert all(corridor(link)[list(route)].any(axis=1).all() for link, route in enumerate(routes))
-        raised += bound.value > task.least_cost
+        raised += bound.value > request.least_cost
     assert raised
 
 
 def test_a_group_is_paid_for_once_however_it_is_crossed():
     for seed in range(60):
         problem, rng = truth.tiny_problem(seed, ("span", "node", "double"), most_nodes=7), random.Random(seed)
-        task = task_for(problem, "km")
-        table = task.table
+        request = request_for(problem, "km")
+        table = request.table
         charges = {f: rng.uniform(0, 9) for f in [*rng.sample(range(table.listed), 6), table.pair(0, 1)]}
-        routes = map(task.network.numbered, truth.routes_of(problem, problem.links[0]))
+        routes = map(request.network.numbered, truth.routes_of(problem, problem.links[0]))
         prices = {
-            route: task.network.length(route)
+            route: request.network.length(route)
             + sum(due for f, due in charges.items() if set(route) & set(table.dark_fibers(f)))
             for route in routes
         }
-        least, route = Pricer(task).cheapest(0, charges, np.zeros(table.fiber_count), 1e6)
+        least, route = Pricer(request).cheapest(0, charges, np.zeros(table.fiber_count), 1e6)
         assert least == pytest.approx(min(prices.values())) == pytest.approx(prices[route])
 
 
@@ -95,7 +94,7 @@ def test_flows_refute_only_what_cannot_be_routed_within_the_channels():
         problem = problem.replace(
             fibers=[dataclasses.replace(f, channels=channels[f.id]) for f in problem.fibers]
         )
-        if certificate := bottlenecks.from_flows(task_for(problem)):
+        if certificate := bottlenecks.from_flows(Run.of(request_for(problem))):
             refuted += 1
             assert survmap.check_certificate(problem, certificate)
             for routes in itertools.product(*(truth.routes_of(problem, link) for link in problem.links)):
@@ -108,5 +107,5 @@ def test_channels_can_be_too_few_though_no_cut_of_the_plant_shows_it():
     """K(2,3), with a link between each two nodes of one side: four links of two hops on six fibers."""
     plant = MappingProblem.from_edges(truth.pairs("AX AY AZ BX BY BZ"), truth.pairs("AB XY YZ ZX"))
     problem = plant.replace(fibers=[dataclasses.replace(fiber, channels=1) for fiber in plant.fibers])
-    certificate = bottlenecks.from_flows(task_for(problem))
+    certificate = bottlenecks.from_flows(Run.of(request_for(problem)))
     assert "need 8 channels" in certificate.reason and "only 6" in certificate.reason

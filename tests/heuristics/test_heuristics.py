@@ -5,12 +5,10 @@ from hypothesis import strategies as st
 
 import survmap
 from survmap import MappingProblem, generate, solve
-from survmap.core.deadline import Deadline
-from survmap.core.failures import FailureTable
-from survmap.core.network import Network
-from survmap.core.task import Task
 from survmap.heuristics.search.initial_solution import initial_solution
 from survmap.planning.methods import METHODS
+from survmap.request import Request
+from survmap.run import Run
 
 VARIANTS = [
     ("smart", ("link",)),
@@ -152,8 +150,8 @@ def test_the_spread_start_keeps_limits_and_leaves_few_routers_on_one_fiber():
     shortest = survmap.solve(problem, "shortest-path").mapping
     pinned = [survmap.Link(k.id, k.source, k.target, None, shortest[k.id], True) for k in problem.links[:20]]
     problem = problem.replace(links=[*pinned, *problem.links[20:]])
-    task = Task(FailureTable(Network(problem), ["link"]), "hops", False, 0, Deadline())
-    initial = task.network.named(initial_solution(task))
+    request = Request(problem, ["link"])
+    initial = request.network.named(initial_solution(Run.of(request)))
 
     def exposed(routes):
         at = {router: [] for router in problem.routers}

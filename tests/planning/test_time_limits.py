@@ -5,8 +5,7 @@ import itertools
 import pytest
 
 import survmap
-from survmap import MappingProblem
-from survmap.core import task
+from survmap import MappingProblem, run
 from survmap.core.cuts import Cut
 from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.failures import FailureTable
@@ -22,7 +21,7 @@ def test_a_deadline_at_any_step_keeps_the_incumbent(method, objective, monkeypat
     problem = problem.replace(
         links=[survmap.Link(k.id, k.source, k.target, route=today[k.id]) for k in problem.links]
     )
-    clock, clean, sweep = {}, [], task.sweep_flat
+    clock, clean, sweep = {}, [], run.sweep_flat
 
     def now():
         clock["looks"] += 1
@@ -41,7 +40,7 @@ def test_a_deadline_at_any_step_keeps_the_incumbent(method, objective, monkeypat
         return survmap.solve(problem, method, objective=objective, time_limit=1000)
 
     monkeypatch.setattr("survmap.core.deadline.monotonic", now)
-    monkeypatch.setattr(task, "sweep_flat", watched)
+    monkeypatch.setattr(run, "sweep_flat", watched)
     solved(10**9)
     looks, kept = clock["looks"], 0
     for last in [*range(min(looks, 120)), *range(120, looks, 1 + looks // 25), looks - 1]:
@@ -56,8 +55,7 @@ def test_a_deadline_at_any_step_keeps_the_incumbent(method, objective, monkeypat
 def test_pairs_of_fibers_are_not_counted_past_the_deadline():
     ring = [*itertools.pairwise(range(400)), (399, 0)]
     network = Network(MappingProblem.from_edges(ring, [(0, 200), (0, 200)]))
-    table = FailureTable(network, ["double"])
+    table = FailureTable(network, ["double"], Deadline(0))
     hits = [table.hits(tuple(range(200))), table.hits(tuple(range(200, 400)))]
-    table.deadline = Deadline(0)
     with pytest.raises(TimeUp):
         Cut.around(network, [0]).broken_by(table, hits, allow_unavoidable=False)

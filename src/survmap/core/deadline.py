@@ -52,3 +52,7 @@ class Deadline:
 
     def shifted(self, seconds: float) -> "Deadline":
         return Deadline(self.remaining + seconds)
+
+    def keeping(self, share: float, of_at_most: float = 1e9) -> "Deadline":
+        """An earlier deadline, which keeps for later a share of the seconds left."""
+        return self.shifted(-share * min(self.remaining, of_at_most))

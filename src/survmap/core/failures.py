@@ -10,6 +10,7 @@ from survmap.core import kernels
 from survmap.core.deadline import Deadline
 from survmap.core.forwarding import Forwarding
 from survmap.core.network import Network, Route, flattened, without_edges
+from survmap.model.problem import MappingProblem
 
 Hits = frozenset[int]
 """The listed failures that take one route down."""
@@ -24,11 +25,11 @@ class FailureTable:
     Pairs of fibers follow, and are computed from their number, never stored.
     """
 
-    def __init__(self, network: Network, models: Sequence[str]) -> None:
+    def __init__(self, network: Network, models: Sequence[str], deadline: Deadline | None = None) -> None:
         network.problem.account.require(*models)
         self.network = network
-        self.deadline = Deadline()
-        """One question may take long where pairs of fibers fail."""
+        self.deadline = deadline or Deadline()
+        """That of the whole solve. One question may take long where pairs of fibers fail."""
         self.models = tuple(models)
         self.double = "double" in models
         self.fiber_count = network.fiber_count
@@ -167,3 +168,15 @@ class FailureTable:
     @cached_property
     def _cut_nodes(self) -> frozenset[int]:
         return frozenset(self.network.plant.articulation_points())
+
+
+def failure_counts(problem: MappingProblem, models: Iterable[str]) -> dict[str, int]:
+    """How many failures each of the models has. Single fibers always count."""
+    fibers = len(problem.fibers)
+    counts = {
+        "link": fibers,
+        "span": len(problem.srlgs),
+        "node": len(problem.nodes),
+        "double": fibers * (fibers - 1) // 2,
+    }
+    return {model: count for model, count in counts.items() if model in ("link", *models)}

@@ -1,6 +1,5 @@
 """The verifier: the only code that may call a mapping survivable."""
 
-import math
 from collections import abc
 from collections.abc import Callable, Iterator, Sequence
 
@@ -9,7 +8,7 @@ import numpy as np
 from survmap.core import kernels
 from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
-from survmap.core.loads import loads_of
+from survmap.core.loads import NOTHING_FAILED, Strain, loads_of
 from survmap.core.network import Network, Route, flattened
 from survmap.core.sweep import Break, Damage, sweep_flat
 from survmap.model import wording
@@ -89,6 +88,7 @@ def judge(
     *,
     today: bool = False,
     max_utilization: float | None = None,
+    with_loads: bool = False,
     swept: Callable[[Sequence[Route]], Damage | None] = lambda routes: None,
 ) -> Verdict:
     """`swept` may know the sweep of these very routes, which then need not be repeated against the clock."""
@@ -102,21 +102,13 @@ def judge(
         faults += _wavelength_faults(network, needed, mapping.wavelengths)
     damage = swept(needed) or sweep_flat(table, start, fibers, deadline)
     worst = None
-    if max_utilization is not None:
+    if with_loads or max_utilization is not None:
         strain = (damage.loads or loads_of(table, needed, deadline)).strains[0]
-        worst, cause = strain.utilization, strain.outage.failures[0]
-        if worst > max_utilization * (1 + 1e-9):
-            when = (
-                "nothing failed"
-                if cause < 0
-                else f"{wording.failure(network.problem, failure_of(table, cause))} lost"
-            )
-            link = network.problem.links[strain.link]
-            faults.append(
-                f"link {link.id}: {worst:.1%} full with {when}, over the limit of {max_utilization:.1%}"
-            )
+        worst = strain.utilization
+        if max_utilization is not None and worst > max_utilization * (1 + 1e-9):
+            faults.append(_load_fault(table, strain, max_utilization))
     return Verdict(
-        max_utilization=None if max_utilization == math.inf else max_utilization,
+        max_utilization=max_utilization,
         worst_utilization=worst,
         survivable=not faults and not (damage.worse_than_need_be if allow_unavoidable else damage.breaking),
         failures=table.models,
@@ -173,6 +165,15 @@ def _limit_faults(
     for number in np.flatnonzero(loads > network.channels).tolist():
         fiber = network.problem.fibers[number]
         yield f"fiber {fiber.id}: {loads[number]} lightpaths exceed its {fiber.channels} channels"
+
+
+def _load_fault(table: FailureTable, strain: Strain, limit: float) -> str:
+    problem, cause = table.network.problem, strain.outage.failures[0]
+    when = "nothing failed"
+    if cause != NOTHING_FAILED:
+        when = f"{wording.failure(problem, failure_of(table, cause))} lost"
+    link = problem.links[strain.link]
+    return f"link {link.id}: {strain.utilization:.1%} full with {when}, over the limit of {limit:.1%}"
 
 
 def _wavelength_faults(

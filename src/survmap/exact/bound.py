@@ -1,4 +1,4 @@
-"""A Lagrangian lower bound on hops or kilometres.
+"""A Lagrangian lower bound on a sum over the routes' fibers.
 
 Each limit that a relaxed routing breaks gets a price, and the bound is then one cheapest route a link.
 Any prices give a true bound; the linear relaxation's duals give the best.
@@ -12,8 +12,9 @@ from itertools import islice
 
 from survmap.core.cuts import Cut
 from survmap.core.network import Route
-from survmap.core.task import Task
 from survmap.exact.master_lp import Constraint, MasterLp, Prices
+from survmap.request import Request
+from survmap.run import Run
 
 _PAIRS_A_CUT = 12  # In one round.
 _DRAWS = 2  # Of whole routes from the master LP, that must show no new cut before the bound is final.
@@ -22,9 +23,10 @@ _DRAWS = 2  # Of whole routes from the master LP, that must show no new cut befo
 class Bound:
     """`known` is a survivable mapping within the limits, and `cuts` are those to look at first."""
 
-    def __init__(self, task: Task, known: Sequence[Route], cuts: Iterable[Cut]) -> None:
-        self._task, self._rng = task, random.Random(task.seed)
-        self._master = MasterLp(task, known)
+    def __init__(self, run: Run, known: Sequence[Route], cuts: Iterable[Cut]) -> None:
+        self._run, self._rng = run, random.Random(run.request.seed)
+        self._request = run.request
+        self._master = MasterLp(run, known)
         self._cuts_of: list[list[Cut]] = [[] for _ in known]
         self._cuts: dict[tuple[int, ...], Cut] = {}
         self._unchecked: dict[Cut, None] = {}
@@ -36,7 +38,7 @@ class Bound:
 
     @property
     def value(self) -> float:
-        return rounded_up(self._task, self.prices.bound) if self.prices else self._task.least_cost
+        return rounded_up(self._request, self.prices.bound) if self.prices else self._request.least_cost
 
     def learn(self, cuts: Iterable[Cut]) -> None:
         for cut in cuts:
@@ -64,30 +66,30 @@ class Bound:
             prices, new_routes = master.price()
             if self.prices is None or prices.bound >= self.prices.bound:
                 self.prices = prices
-            new_routes = new_routes and rounded_up(self._task, master.value) > self.value * (1 + 1e-8)
+            new_routes = new_routes and rounded_up(self._request, master.value) > self.value * (1 + 1e-8)
             self.work += master.size
             yield
 
     def _tightened(self, look_further: bool) -> bool:
-        task, master = self._task, self._master
+        run, master = self._run, self._master
         limits = [*self._broken_limits(), *master.crowded()]
         for draw in range(1 + _DRAWS * look_further):
             if draw and limits:
                 break
-            pieces = task.sweep(self.routes(drawn=draw > 0)).avoidable_pieces()
-            self.learn(Cut.around(task.network, piece) for piece in task.deadline.watching(pieces))
+            pieces = run.sweep(self.routes(drawn=draw > 0)).avoidable_pieces()
+            self.learn(Cut.around(run.request.network, piece) for piece in run.deadline.watching(pieces))
             limits += self._broken_limits()
         return master.add(limits)
 
     def _broken_limits(self) -> Iterator[Constraint]:
         cuts, self._unchecked = self._unchecked, {}
-        for cut in self._task.deadline.watching(cuts):
+        for cut in self._run.deadline.watching(cuts):
             for limit in self._broken_at(cut):
                 self.cut_of[limit] = cut
                 yield limit
 
     def _broken_at(self, cut: Cut) -> Iterator[Constraint]:
-        table = self._task.table
+        table = self._request.table
         exposures = [self._exposure_of(link) for link in cut.links]
         if table.double:
             counts = Counter(failure for exposure in exposures for failure in exposure)
@@ -108,10 +110,10 @@ class Bound:
                     yield self._limit(cut, pair, 1)
 
     def _needed(self, cut: Cut, failure: int) -> int:
-        return cut.links_needed(self._task.table, failure, self._task.allow_unavoidable)
+        return cut.links_needed(self._request.table, failure, self._request.allow_unavoidable)
 
     def _limit(self, cut: Cut, failure: int, needed: int) -> Constraint:
-        stranded = self._task.table.stranded(failure)
+        stranded = self._request.table.stranded(failure)
         viable = tuple(link for link in cut.links if link not in stranded)
         return Constraint(failure, viable, len(viable) - needed)
 
@@ -120,20 +122,13 @@ class Bound:
         if link not in self._exposure:
             exposure = self._exposure[link] = {}
             for route, share in self._master.shares[link].items():
-                for failure in self._task.table.hits(route):
+                for failure in self._request.table.hits(route):
                     exposure[failure] = exposure.get(failure, 0) + share
         return self._exposure[link]
 
 
-def cost_step(task: Task) -> int:
-    """All mappings' costs differ by multiples of this. Where the plant has no odd ring, detours are even."""
-    return (
-        0 if task.objective == "km" else 1 + (task.objective == "hops" and task.network.plant.is_bipartite())
-    )
-
-
-def rounded_up(task: Task, bound: float) -> float:
+def rounded_up(request: Request, bound: float) -> float:
     """The least cost at or above a bound that was worked out in floating point."""
-    excess = max(0, bound * (1 - 1e-11) - task.least_cost)
-    step = cost_step(task)
-    return task.least_cost + (step * math.ceil(excess / step - 1e-4) if step else excess)
+    excess = max(0, bound * (1 - 1e-11) - request.least_cost)
+    step = request.costs.step
+    return request.least_cost + (step * math.ceil(excess / step - 1e-4) if step else excess)

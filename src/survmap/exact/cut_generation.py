@@ -10,11 +10,11 @@ import igraph
 from survmap.core.cuts import Cut
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
-from survmap.core.task import Task
 from survmap.exact.clauses import ClauseProgram, Unsuited
 from survmap.exact.corridors import Corridor
 from survmap.exact.model import FlowModel, Relaxed
 from survmap.exact.program import Program
+from survmap.run import Run
 
 # Up to this many (link, fiber) pairs, one overloaded fiber brings every link into the model.
 _SMALL_MODEL = 30_000
@@ -35,17 +35,17 @@ class Fixing:
 class _CutGeneration:
     def __init__(
         self,
-        task: Task,
+        run: Run,
         outside: Sequence[Route],
         program: Program,
         with_channels: bool = True,
         corridor: Corridor | None = None,
     ) -> None:
-        self._task = task
+        self._run, self._request = run, run.request
         self._with_channels = with_channels
         self._protected: set[Cut] = set()
         self._cliques: set[tuple[int, ...]] = set()
-        self._model = FlowModel(task, outside, program, corridor)
+        self._model = FlowModel(run, outside, program, corridor)
 
     def solve(self, start: Sequence[Route] | None = None) -> Relaxed:
         pairs = sorted(cut.links for cut in self._protected if len(cut.links) == 2)
@@ -57,9 +57,9 @@ class _CutGeneration:
 
     def protect(self, cut: Cut, failures: Iterable[int] = ()) -> None:
         """Protect the cut from every listed failure, and from the pairs among `failures`."""
-        task, listed = self._task, self._task.table.listed
-        movable = not any(task.network.pinned[link] for link in cut.links)
-        every_pair = task.table.double and not task.allow_unavoidable and movable
+        request, listed = self._request, self._request.table.listed
+        movable = not any(request.network.pinned[link] for link in cut.links)
+        every_pair = request.table.double and not request.allow_unavoidable and movable
         if cut not in self._protected:
             self._protected.add(cut)
             self._model.protect(cut, range(listed))
@@ -79,12 +79,13 @@ class _CutGeneration:
 
     def grow(self, routes: Sequence[Route], cuts: Iterable[Cut]) -> bool:
         """Add what these routes break of the cuts and the limits. False where they break nothing."""
-        task, network = self._task, self._task.network
-        hits = [task.table.hits(route) for route in routes]
+        run, network = self._run, self._request.network
+        request = run.request
+        hits = [request.table.hits(route) for route in routes]
         grown = False
         for cut in cuts:
-            task.deadline.check()
-            if failures := cut.broken_by(task.table, hits, task.allow_unavoidable):
+            run.deadline.check()
+            if failures := cut.broken_by(request.table, hits, request.allow_unavoidable):
                 self.protect(cut, failures)
                 grown = True
         for link, route in enumerate(routes):
@@ -102,26 +103,27 @@ class _CutGeneration:
 
 
 def satisfy(
-    task: Task, cuts: Sequence[Cut], start: Sequence[Route], *, with_channels: bool = True
+    run: Run, cuts: Sequence[Cut], start: Sequence[Route], *, with_channels: bool = True
 ) -> Sequence[Route] | None:
     """Routes within the limits that keep these cuts attached, or None: a proof that there are none."""
-    hits = [task.table.hits(route) for route in start]
+    request = run.request
+    hits = [request.table.hits(route) for route in start]
     for cut in cuts:
-        task.deadline.check()
-        broken_by = cut.broken_by(task.table, hits, task.allow_unavoidable)
-        if not all(cut.must_survive(task.table, failure, allow_unavoidable=True) for failure in broken_by):
+        run.deadline.check()
+        broken_by = cut.broken_by(request.table, hits, request.allow_unavoidable)
+        if not all(cut.must_survive(request.table, failure, allow_unavoidable=True) for failure in broken_by):
             return None  # No link of the cut can be up after that failure.
     with suppress(Unsuited):
-        routes = _satisfy(_CutGeneration(task, start, ClauseProgram(task.deadline), False), cuts, start)
-        if routes is None or not (with_channels and task.network.overloaded(routes)):
+        routes = _satisfy(_CutGeneration(run, start, ClauseProgram(run.deadline), False), cuts, start)
+        if routes is None or not (with_channels and request.network.overloaded(routes)):
             return routes
-    return _satisfy(_CutGeneration(task, start, _highs(task, minimise=False), with_channels), cuts, start)
+    return _satisfy(_CutGeneration(run, start, _highs(run, minimise=False), with_channels), cuts, start)
 
 
-def _highs(task: Task, minimise: bool) -> Program:
+def _highs(run: Run, minimise: bool) -> Program:
     from survmap.exact.highs import HighsProgram  # Pyomo takes half a second to load.
 
-    return HighsProgram(task.deadline, minimise)
+    return HighsProgram(run.deadline, minimise)
 
 
 def _satisfy(
@@ -140,23 +142,24 @@ def _satisfy(
     return routes
 
 
-def tighten(task: Task, fixing: Fixing) -> Iterator[Relaxed]:
+def tighten(run: Run, fixing: Fixing) -> Iterator[Relaxed]:
     """Solutions of ever tighter relaxations.
 
     Unless time runs out, the last one is infeasible or breaks nothing, and is then the optimum.
     """
+    request = run.request
     routes, cuts = fixing.outside, dict.fromkeys(fixing.likely)
-    generation = _CutGeneration(task, routes, _highs(task, minimise=True), corridor=fixing.corridor)
+    generation = _CutGeneration(run, routes, _highs(run, minimise=True), corridor=fixing.corridor)
     while True:
-        pieces = task.sweep(routes).avoidable_pieces()
-        cuts |= dict.fromkeys(Cut.around(task.network, piece) for piece in pieces)
+        pieces = run.sweep(routes).avoidable_pieces()
+        cuts |= dict.fromkeys(Cut.around(request.network, piece) for piece in pieces)
         if not generation.grow(routes, cuts):
-            yield Relaxed(optimal=True, routes=list(routes), lower_bound=task.cost(routes))
+            yield Relaxed(optimal=True, routes=list(routes), lower_bound=request.costs.total(routes))
             return
         for cut in fixing.likely if routes is fixing.outside else ():
             generation.protect(cut)
         generation.bring_in(fixing.tied)
-        relaxed = generation.solve(task.best and task.best.routes)
+        relaxed = generation.solve(run.found.best and run.found.best.routes)
         yield relaxed
         if relaxed.routes is None or not relaxed.optimal:
             return

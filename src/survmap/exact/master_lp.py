@@ -10,9 +10,9 @@ import numpy as np
 
 from survmap.core.failures import Hits
 from survmap.core.network import Route, flattened
-from survmap.core.task import Task
 from survmap.exact.linear import LinearProgram
 from survmap.exact.pricing import Pricer
+from survmap.run import Run
 
 _DUST = 1e-7
 
@@ -52,8 +52,9 @@ class MasterLp:
     together may have one channel more.
     """
 
-    def __init__(self, task: Task, known: Sequence[Route], overflow_cost: float | None = None) -> None:
-        self._task, self._known, self._pricer = task, known, Pricer(task)
+    def __init__(self, run: Run, known: Sequence[Route], overflow_cost: float | None = None) -> None:
+        request = run.request
+        self._run, self._request, self._known, self._pricer = run, request, known, Pricer(request)
         self._program = LinearProgram()
         self._overflow = [] if overflow_cost is None else [self._program.add_column(overflow_cost, [])]
         self._columns: dict[int, dict[Route, _Column]] = {}
@@ -63,8 +64,8 @@ class MasterLp:
         self._channel_rows: dict[int, int] = {}
         self._priced: dict[int, tuple[object, float]] = {}
         self._duals: list[float] = []
-        self.value, self.overflow = task.least_cost, 0.0
-        self.shares: list[dict[Route, float]] = [{route: 1.0} for route in task.cheapest]
+        self.value, self.overflow = request.least_cost, 0.0
+        self.shares: list[dict[Route, float]] = [{route: 1.0} for route in request.cheapest]
 
     @property
     def size(self) -> int:
@@ -72,16 +73,17 @@ class MasterLp:
 
     def add(self, limits: Iterable[Constraint]) -> bool:
         """False where none is new."""
-        task, new = self._task, [limit for limit in dict.fromkeys(limits) if limit not in self.limits]
+        run, new = self._run, [limit for limit in dict.fromkeys(limits) if limit not in self.limits]
+        request = run.request
         links = {link for limit in new for link in limit.links or ()}
         if full := {limit.failure for limit in new if limit.links is None}:
-            links.update(link for link, route in enumerate(task.cheapest) if not full.isdisjoint(route))
+            links.update(link for link, route in enumerate(request.cheapest) if not full.isdisjoint(route))
         for link in (entering := sorted(links - self._columns.keys())):
             self._link_rows[link], self._columns[link] = self._program.add_row(1, 1, []), {}
-        for link in task.deadline.watching(entering):
-            for route in dict.fromkeys([task.cheapest[link], self._known[link]]):
+        for link in run.deadline.watching(entering):
+            for route in dict.fromkeys([request.cheapest[link], self._known[link]]):
                 self._add_route(link, route)
-        for limit in task.deadline.watching(new):
+        for limit in run.deadline.watching(new):
             self._add_limit(limit)
         return bool(new)
 
@@ -102,11 +104,11 @@ class MasterLp:
             self._limits_of[link].setdefault(limit.failure, []).append(row)
 
     def _causes(self, failure: int) -> tuple[int, ...]:
-        table = self._task.table
+        table = self._request.table
         return (failure,) if failure < table.listed else table.dark_fibers(failure)
 
     def _add_route(self, link: int, route: Route) -> None:
-        hits, cost = self._task.table.hits(route), self._task.route_cost(link, route)
+        hits, cost = self._request.table.hits(route), self._request.costs.of_route(link, route)
         rows = [self._link_rows[link], *(self._channel_rows[f] for f in route if f in self._channel_rows)]
         for failure, numbers in self._limits_of[link].items():
             if not hits.isdisjoint(self._causes(failure)):
@@ -115,7 +117,7 @@ class MasterLp:
 
     def solve(self) -> list[int]:
         """Returns the links whose shares changed."""
-        value, shares, self._duals = self._program.solve(self._task.deadline)
+        value, shares, self._duals = self._program.solve(self._run.deadline)
         self.value, self.overflow = value + self._outside_cost(), sum(shares[k] for k in self._overflow)
         changed = []
         for link, columns in self._columns.items():
@@ -126,14 +128,16 @@ class MasterLp:
         return changed
 
     def _outside_cost(self) -> float:
-        cheapest = self._task.cheapest
-        return self._task.least_cost - sum(columns[cheapest[k]].cost for k, columns in self._columns.items())
+        cheapest = self._request.cheapest
+        return self._request.least_cost - sum(
+            columns[cheapest[k]].cost for k, columns in self._columns.items()
+        )
 
     def price(self) -> tuple[Prices, bool]:
         """The last solution's prices, and whether they brought a new route in."""
-        task, duals = self._task, self._duals
+        run, duals = self._run, self._duals
         limits = {limit: -duals[row] for limit, row in self.limits.items() if duals[row] < -_DUST}
-        tolls = np.zeros(task.network.fiber_count)
+        tolls = np.zeros(run.request.network.fiber_count)
         charges: dict[int, dict[int, float]] = {link: {} for link in self._columns}
         for limit, price in limits.items():
             if limit.links is None:
@@ -142,7 +146,7 @@ class MasterLp:
                 charges[link][limit.failure] = charges[link].get(limit.failure, 0) + price
         tolled = {limit.failure: price for limit, price in limits.items() if limit.links is None}
         before = self._program.columns
-        for link, own in task.deadline.watching(charges.items()):
+        for link, own in run.deadline.watching(charges.items()):
             if self._priced.get(link, (None,))[0] != (own, tolled):
                 self._priced[link] = (own, tolled), self._least_price(link, own, tolled, tolls)
         least = {link: price for link, (_, price) in self._priced.items()}
@@ -160,7 +164,7 @@ class MasterLp:
             column.cost + sum(due for causes, due in dues if not column.hits.isdisjoint(causes))
             for column in columns.values()
         )
-        if self._task.network.pinned[link] or known <= columns[self._task.cheapest[link]].cost:
+        if self._request.network.pinned[link] or known <= columns[self._request.cheapest[link]].cost:
             return known
         least, route = self._pricer.cheapest(link, charges, tolls, known)
         if route and route not in columns:
@@ -169,7 +173,7 @@ class MasterLp:
 
     def crowded(self) -> list[Constraint]:
         """The fibers that the solution loads past their channels."""
-        network = self._task.network
+        network = self._request.network
         if not network.has_channels:
             return []
         routes, shares = zip(*(entry for mixed in self.shares for entry in mixed.items()), strict=True)

@@ -15,9 +15,9 @@ import numpy as np
 from survmap.core.cuts import Cut
 from survmap.core.failures import Hits
 from survmap.core.network import Route
-from survmap.core.task import Task
 from survmap.exact.corridors import Corridor, by_reach
 from survmap.exact.program import Program, Variable
+from survmap.run import Run
 
 
 @dataclass(frozen=True)
@@ -37,14 +37,15 @@ class FlowModel:
     """
 
     def __init__(
-        self, task: Task, outside: Sequence[Route], program: Program, corridor: Corridor | None = None
+        self, run: Run, outside: Sequence[Route], program: Program, corridor: Corridor | None = None
     ) -> None:
-        self._task = task
-        self._network = task.network
-        self._table = task.table
+        request = run.request
+        self._run, self._request = run, run.request
+        self._network = request.network
+        self._table = request.table
         self._outside = outside
         self._program = program
-        self._corridor = corridor or by_reach(task.network)
+        self._corridor = corridor or by_reach(request.network)
         # By link, fiber and way: 0 from the fiber's source to its target, and 1 back.
         self._flows: dict[int, dict[int, dict[int, Variable]]] = {}
         self._exposed: dict[int, Hits] = {}
@@ -63,13 +64,13 @@ class FlowModel:
     def _add_flow(self, link: int) -> None:
         network, program = self._network, self._program
         source, target = network.link_ends[link]
-        counts_changes = self._task.objective == "changes"
-        costs = [0.0] * network.fiber_count if counts_changes else self._task.fiber_costs.tolist()
+        costs = self._request.costs
+        per_arc = costs.per_arc
         flows = self._flows[link] = {}
         for fiber, way in np.argwhere(self._corridor(link)).tolist():
             tail, head = network.fiber_ends[fiber][way], network.fiber_ends[fiber][1 - way]
             if head != source and tail != target:
-                flows.setdefault(fiber, {})[way] = program.binary(costs[fiber])
+                flows.setdefault(fiber, {})[way] = program.binary(per_arc[fiber])
         for node in sorted({source, target}.union(*(network.fiber_ends[fiber] for fiber in flows))):
             supply = (node == source) - (node == target)
             leaving, entering = self._arcs(link, node, leaving=True), self._arcs(link, node, leaving=False)
@@ -78,8 +79,8 @@ class FlowModel:
             weights = [float(network.km[fiber]) for fiber, ways in flows.items() for _ in ways]
             arcs = [arc for ways in flows.values() for arc in ways.values()]
             program.require(arcs, weights=weights, most=network.reach[link])
-        if counts_changes and network.today[link]:
-            moved = program.binary(cost=1)
+        if costs.move_cost and network.today[link]:
+            moved = program.binary(costs.move_cost)
             for arc in self._arcs_along(link, network.today[link]):
                 program.require([moved, *arc], least=1)
 
@@ -133,8 +134,8 @@ class FlowModel:
         for failure in failures:
             if failure < table.listed and len(cut.links) - at_risk[failure] > table.double:
                 continue
-            self._task.deadline.check()
-            if not (needed := cut.links_needed(table, failure, self._task.allow_unavoidable)):
+            self._run.deadline.check()
+            if not (needed := cut.links_needed(table, failure, self._request.allow_unavoidable)):
                 continue
             stranded, dark = table.stranded(failure), table.dark_fibers(failure)
             viable = [link for link in cut.links if link not in stranded]
@@ -208,17 +209,19 @@ class FlowModel:
         solution = self._program.solve(self._values(start) if start else ())
         if solution.infeasible:
             return Relaxed(infeasible=True)
-        task, routes, bound = self._task, None, None
+        request, routes, bound = self._request, None, None
         if solution.chosen is not None:
             routes = list(self._outside)
             for link in self._flows:
                 routes[link] = self._route(link, solution.chosen)
         if solution.optimal and routes is not None:
-            bound = task.cost(routes)
+            bound = request.costs.total(routes)
         elif solution.bound is not None:
-            outside = sum(task.route_cost(k, r) for k, r in enumerate(self._outside) if k not in self._flows)
+            outside = sum(
+                request.costs.of_route(k, r) for k, r in enumerate(self._outside) if k not in self._flows
+            )
             bound = outside + solution.bound
-            bound = bound * (1 - 1e-9) if task.objective == "km" else math.ceil(bound - 1e-4)
+            bound = math.ceil(bound - 1e-4) if request.costs.step else bound * (1 - 1e-9)
         return Relaxed(optimal=solution.optimal, routes=routes, lower_bound=bound)
 
     def _route(self, link: int, chosen: frozenset[int]) -> Route:
@@ -226,10 +229,10 @@ class FlowModel:
         network, flows = self._network, self._flows[link]
         used = [fiber for fiber, ways in flows.items() if not chosen.isdisjoint(map(id, ways.values()))]
         today = network.today[link]
-        stays = self._task.objective == "changes" and today and set(today).issubset(used)
+        stays = self._request.costs.move_cost and today and set(today).issubset(used)
         if stays and network.within_reach(link, today):
             return today
         graph = igraph.Graph(network.node_count, [network.fiber_ends[fiber] for fiber in used])
-        weights = self._task.fiber_costs[used] if network.reach[link] == math.inf else network.km[used]
+        weights = self._request.fiber_costs[used] if network.reach[link] == math.inf else network.km[used]
         path = graph.get_shortest_path(*network.link_ends[link], weights=weights.tolist(), output="epath")
         return tuple(used[edge] for edge in path)

@@ -8,8 +8,8 @@ from itertools import count
 import numpy as np
 
 from survmap.core.network import Route
-from survmap.core.task import Task
 from survmap.exact.corridors import within_reach
+from survmap.request import Request
 
 Charges = Mapping[int, float]
 
@@ -17,8 +17,8 @@ _MOST_BRANCHES = 150
 
 
 class Pricer:
-    def __init__(self, task: Task) -> None:
-        self._task, self._table = task, task.table
+    def __init__(self, request: Request) -> None:
+        self._request, self._table = request, request.table
         self._too_far: dict[int, np.ndarray] = {}
 
     def split(self, link: int, charges: Charges, tolls: np.ndarray) -> tuple[np.ndarray, dict[int, float]]:
@@ -29,7 +29,7 @@ class Pricer:
                 penalty[failure] += charge
                 continue
             fibers, nodes = self._table.members(failure)
-            if not fibers and len(nodes) == 1 and nodes[0] not in self._task.network.link_ends[link]:
+            if not fibers and len(nodes) == 1 and nodes[0] not in self._request.network.link_ends[link]:
                 penalty[list(self._table.dark_fibers(failure))] += charge / 2  # It is entered, and left.
             else:
                 groups[failure] = charge
@@ -40,11 +40,11 @@ class Pricer:
 
         A route that crosses an unpaid group branches: the group is paid for, or it is shunned.
         """
-        task, dark = self._task, self._table.dark_fibers
+        request, dark = self._request, self._table.dark_fibers
         penalty, groups = self.split(link, charges, tolls)
-        if task.network.reach[link] < math.inf:
+        if request.network.reach[link] < math.inf:
             if link not in self._too_far:
-                self._too_far[link] = np.flatnonzero(~within_reach(task.network, link).any(axis=1))
+                self._too_far[link] = np.flatnonzero(~within_reach(request.network, link).any(axis=1))
             penalty[self._too_far[link]] = known
         best: Route = ()
         order = count()
@@ -52,10 +52,12 @@ class Pricer:
         queue = [(0.0, next(order), 0.0, penalty, groups, ())]
         while queue and queue[0][0] < known and next(order) < 3 * _MOST_BRANCHES:
             _, _, paid, penalty, unpaid, route = heapq.heappop(queue)
-            route = route or task.finder.between(*task.network.link_ends[link], penalty, limit=known - paid)
+            route = route or request.finder.between(
+                *request.network.link_ends[link], penalty, limit=known - paid
+            )
             if not route:
                 continue
-            price = paid + sum((task.fiber_costs.take(route) + penalty.take(route)).tolist())
+            price = paid + sum((request.fiber_costs.take(route) + penalty.take(route)).tolist())
             used = set(route)
             crossed = [group for group in unpaid if not used.isdisjoint(dark(group))]
             if (whole := price + sum(unpaid[group] for group in crossed)) < known * (1 - 1e-12):

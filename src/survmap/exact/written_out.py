@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from survmap.core.cuts import Cut
-from survmap.core.task import Task
 from survmap.exact.highs import HighsProgram
 from survmap.exact.model import FlowModel, Relaxed
+from survmap.run import Run
 
 log = logging.getLogger("survmap")
 
@@ -17,9 +17,10 @@ _ALL_SETS_ROUTERS = 20
 _LARGEST_SET = 4
 
 
-def solve_written_out(task: Task, cuts: Sequence[Cut]) -> Relaxed:
-    network, table = task.network, task.table
-    model = FlowModel(task, task.cheapest, HighsProgram(task.deadline))
+def solve_written_out(run: Run, cuts: Sequence[Cut]) -> Relaxed:
+    request = run.request
+    network, table = request.network, request.table
+    model = FlowModel(run, request.cheapest, HighsProgram(run.deadline))
     model.add_links(range(network.link_count))
     model.limit_channels(range(network.fiber_count))
     for number, cut in enumerate(cuts):
@@ -31,30 +32,32 @@ def solve_written_out(task: Task, cuts: Sequence[Cut]) -> Relaxed:
     return model.solve()
 
 
-def every_cut(task: Task) -> list[Cut]:
+def every_cut(run: Run) -> list[Cut]:
     """One cut for each way to part the routers in two."""
-    others = task.network.routers.tolist()[1:]
+    request = run.request
+    others = request.network.routers.tolist()[1:]
     sides = (side for size in range(len(others)) for side in combinations(others, size + 1))
-    return [Cut.around(task.network, side) for side in sides]
+    return [Cut.around(request.network, side) for side in sides]
 
 
-def small_cuts(task: Task) -> list[Cut]:
+def small_cuts(run: Run) -> list[Cut]:
     """The single-router cuts, and those of at most d + 1 links, where d is the mean degree rounded up."""
-    network = task.network
+    network = run.request.network
     most_links = math.ceil(2 * network.link_count / max(len(network.routers), 1)) + 1
-    cuts = (Cut.around(network, routers) for routers in _connected_sets(task))
+    cuts = (Cut.around(network, routers) for routers in _connected_sets(run))
     return [cut for cut in cuts if len(cut.routers) == 1 or len(cut.links) <= most_links]
 
 
-def _connected_sets(task: Task) -> Iterator[frozenset[int]]:
+def _connected_sets(run: Run) -> Iterator[frozenset[int]]:
     """A cut whose smaller side is not connected is implied by the cuts around its parts."""
-    routers = task.network.routers.tolist()
-    neighbours = task.network.logical.get_adjlist()
+    request = run.request
+    routers = request.network.routers.tolist()
+    neighbours = request.network.logical.get_adjlist()
     sets = {frozenset([router]) for router in routers}
     for _ in range(len(routers) // 2 if len(routers) <= _ALL_SETS_ROUTERS else _LARGEST_SET):
         grown: set[frozenset[int]] = set()
         for members in sets:
-            task.deadline.check()
+            run.deadline.check()
             yield members
             grown.update(members | {n} for member in members for n in neighbours[member] if n not in members)
         sets = grown

@@ -12,7 +12,7 @@ from survmap.experiments.executors import run_locally, run_on_dask
 from survmap.experiments.family import Family
 from survmap.experiments.identity import Identity
 from survmap.experiments.journal import journal_at
-from survmap.experiments.runs import Contender, Run
+from survmap.experiments.runs import Contender, Job
 from survmap.experiments.table import Campaign
 from survmap.formats.files import PathLike
 from survmap.loading import load_problem
@@ -65,7 +65,7 @@ def compare(
         "seed": seed,
         "time_limit": time_limit,
     }
-    runs = {(name, c.name): Run(name, make, c, settings) for name, make in makers.items() for c in contenders}
+    runs = {(name, c.name): Job(name, make, c, settings) for name, make in makers.items() for c in contenders}
     with ExitStack() as stack:
         stored = {"methods": sorted(c.name for c in contenders), **_family_settings(problems), **settings}
         journal = stack.enter_context(journal_at(output, stored, identity)) if output is not None else None

@@ -16,7 +16,7 @@ from typing import Any
 
 import cloudpickle
 
-from survmap.experiments.runs import Row, Run
+from survmap.experiments.runs import Job, Row
 from survmap.experiments.worker import pump
 from survmap.model.errors import SurvmapError, import_extra
 
@@ -98,9 +98,9 @@ def _run_under_dask(request: bytes, time_limit: float | None) -> _Outcome:
     return _DASK_POOL.run(request, time_limit)
 
 
-def run_locally(runs: Iterable[Run], workers: int) -> Generator[Row, None, None]:
+def run_locally(runs: Iterable[Job], workers: int) -> Generator[Row, None, None]:
     pool, threads = _Pool(), futures.ThreadPoolExecutor(workers)
-    waiting, running = iter(runs), dict[futures.Future[_Outcome], Run]()
+    waiting, running = iter(runs), dict[futures.Future[_Outcome], Job]()
     try:
         while True:
             for run in islice(waiting, 2 * workers - len(running)):
@@ -114,14 +114,14 @@ def run_locally(runs: Iterable[Run], workers: int) -> Generator[Row, None, None]
         pool.close()
 
 
-def run_on_dask(runs: Iterable[Run], address: str) -> Generator[Row, None, None]:
+def run_on_dask(runs: Iterable[Job], address: str) -> Generator[Row, None, None]:
     distributed = import_extra("distributed", "dask")
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise SurvmapError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
-        waiting, running = iter(runs), dict[Any, Run]()
+        waiting, running = iter(runs), dict[Any, Job]()
         finished = distributed.as_completed(loop=client.loop, with_results=True, raise_errors=False)
         if not (threads := sum(client.nthreads().values())):
             log.warning("the scheduler has no workers yet: waiting for one")
@@ -140,7 +140,7 @@ def run_on_dask(runs: Iterable[Run], address: str) -> Generator[Row, None, None]
             yield _row(running.pop(future), outcome)
 
 
-def _request(run: Run) -> tuple[bytes, float | None]:
+def _request(run: Job) -> tuple[bytes, float | None]:
     try:
         pickled = cloudpickle.dumps(run)
     except (TypeError, pickle.PicklingError) as error:
@@ -148,7 +148,7 @@ def _request(run: Run) -> tuple[bytes, float | None]:
     return pickle.dumps(([os.path.abspath(path) for path in sys.path], pickled)), run.settings["time_limit"]
 
 
-def _row(run: Run, outcome: _Outcome) -> Row:
+def _row(run: Job, outcome: _Outcome) -> Row:
     if isinstance(outcome, dict):
         return outcome
     status, note, *seconds = outcome

@@ -55,7 +55,7 @@ def _users_solver(location: str) -> Solver:
 
 
 @dataclass(frozen=True)
-class Run:
+class Job:
     """`make_problem` lets a worker generate the problem for itself. `settings` go to solve."""
 
     problem_name: str

@@ -1,8 +1,8 @@
 """The unprotected baseline."""
 
-from survmap.core.task import Outcome, Task
+from survmap.run import Outcome, Run
 
 
-def shortest_path(task: Task) -> Outcome:
+def shortest_path(run: Run) -> Outcome:
     """Give each link its shortest route, with no regard to failures."""
-    return Outcome(task.start)
+    return Outcome(run.request.start)

@@ -8,19 +8,20 @@ from survmap.core.deadline import TimeUp
 from survmap.core.failures import FailureTable
 from survmap.core.network import Route, without_edges
 from survmap.core.sweep import sweep
-from survmap.core.task import Outcome, Task
+from survmap.run import Outcome, Run
 
 log = logging.getLogger("survmap")
 
 
-def tabu97(task: Task, *, tenure: int = 7, patience: int = 100) -> Outcome:
+def tabu97(run: Run, *, tenure: int = 7, patience: int = 100) -> Outcome:
     """Minimise the (fiber, link) pairs whose link's ends are disconnected once that fiber fails.
 
     A move reroutes one link around its offending fibers. The best move is taken unless its link
     moved in the last `tenure` iterations and it sets no record. The search stops at zero pairs, or
     after `patience` iterations without a record.
     """
-    state = _State(task)
+    request = run.request
+    state = _State(run)
     best, record, record_iteration = list(state.routes), None, 0
     tabu_until: dict[int, int] = {}
     iteration = 0
@@ -36,7 +37,7 @@ def tabu97(task: Task, *, tenure: int = 7, patience: int = 100) -> Outcome:
             moves = [
                 (
                     change,
-                    task.route_cost(link, route) - task.route_cost(link, state.routes[link]),
+                    request.costs.of_route(link, route) - request.costs.of_route(link, state.routes[link]),
                     link,
                     route,
                 )
@@ -45,21 +46,22 @@ def tabu97(task: Task, *, tenure: int = 7, patience: int = 100) -> Outcome:
             ]
             iteration += 1
             if moves:
-                task.rng.shuffle(moves)
+                run.rng.shuffle(moves)
                 _, _, link, route = min(moves, key=lambda move: move[:2])
                 state.move(link, route)
-                tabu_until[link] = iteration + task.rng.randint((tenure + 1) // 2, tenure)
+                tabu_until[link] = iteration + run.rng.randint((tenure + 1) // 2, tenure)
     return Outcome(best)
 
 
 class _State:
     """The routes, and what moving a link off or on to a fiber does to the number of pairs."""
 
-    def __init__(self, task: Task) -> None:
-        self._task = task
-        self._table = FailureTable(task.network, ["link"])
-        self.routes = list(task.start)
-        self._carried: list[set[int]] = [set() for _ in range(task.network.fiber_count)]
+    def __init__(self, run: Run) -> None:
+        request = run.request
+        self._run, self._request = run, run.request
+        self._table = FailureTable(request.network, ["link"], request.deadline)
+        self.routes = list(request.start)
+        self._carried: list[set[int]] = [set() for _ in range(request.network.fiber_count)]
         for link, route in enumerate(self.routes):
             for fiber in route:
                 self._carried[fiber].add(link)
@@ -73,11 +75,11 @@ class _State:
 
     def offences(self) -> dict[int, dict[int, int]]:
         """For each link, its offending fibers, each with the pairs that leaving it would end."""
-        ends = self._task.network.link_ends
+        ends = self._request.network.link_ends
         offences: dict[int, dict[int, int]] = defaultdict(dict)
-        task = self._task
-        same_failures = task.table.total == self._table.total
-        damage = task.sweep(self.routes) if same_failures else sweep(self._table, self.routes, task.deadline)
+        run = self._run
+        same_failures = run.request.table.total == self._table.total
+        damage = run.sweep(self.routes) if same_failures else sweep(self._table, self.routes, run.deadline)
         for fiber, cut_off, _ in damage.breaks:
             piece = {router: number for number, routers in enumerate(cut_off) for router in routers}
             spans = {link: frozenset(map(piece.get, ends[link])) for link in self._carried[fiber]}
@@ -89,11 +91,12 @@ class _State:
 
     def neighbours(self, offences: dict[int, dict[int, int]]) -> list[tuple[int, Route, int]]:
         """(link, new route, change in pairs) for each link that can move."""
-        task, moves = self._task, []
-        avoid = task.finder.unit * task.network.node_count
+        run, moves = self._run, []
+        request = run.request
+        avoid = request.finder.unit * request.network.node_count
         for link, gains in offences.items():
-            task.deadline.check()
-            route = task.finder.find(link, task.finder.penalties(dict.fromkeys(gains, avoid)), task.rng)
+            run.deadline.check()
+            route = request.finder.find(link, request.finder.penalties(dict.fromkeys(gains, avoid)), run.rng)
             if route != self.routes[link]:
                 gain = sum(pairs for fiber, pairs in gains.items() if fiber not in route)
                 loss = sum(self._loss(fiber, link) for fiber in set(route).difference(self.routes[link]))
@@ -103,19 +106,19 @@ class _State:
     def _loss(self, fiber: int, link: int) -> int:
         """The pairs added by moving the link on to the fiber: none unless it is a bridge once that fails."""
         if fiber not in self._losses:
-            self._task.deadline.check()
+            self._run.deadline.check()
             self._losses[fiber] = dict.fromkeys(self._bridges_after(fiber))
         losses = self._losses[fiber]
         loss = losses.get(link, 0)
         if loss is None:
-            self._task.deadline.check()
+            self._run.deadline.check()
             carried = self._carried[fiber]
             loss = losses[link] = self._disconnected(carried | {link}) - self._disconnected(carried)
         return loss
 
     def _bridges_after(self, fiber: int) -> list[int]:
         down = sorted(self._carried[fiber])
-        graph = without_edges(self._task.network.logical, down)
+        graph = without_edges(self._request.network.logical, down)
         bridges = []
         for link in graph.bridges():
             for deleted in down:  # Deleting links renumbered those after them.
@@ -124,7 +127,7 @@ class _State:
         return bridges
 
     def _disconnected(self, down: set[int]) -> int:
-        network = self._task.network
+        network = self._request.network
         graph = without_edges(network.logical, down)
         piece = graph.connected_components().membership
         return sum(piece[a] != piece[b] for a, b in map(network.link_ends.__getitem__, down))

@@ -1,62 +1,64 @@
 """Proofs that the channels are too few: weights on fibers, under which the links need more than there is."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from survmap.core.routing import RouteFinder
-from survmap.core.task import Task
 from survmap.model import wording
 from survmap.model.errors import counted
 from survmap.model.result import Certificate
+from survmap.objectives.hops import Hops
+from survmap.run import Run
 
 _LARGEST_WEIGHT = 10**6
 _SCALES = (*range(1, 13), 24, 60, 1000, _LARGEST_WEIGHT)
 _MOST_WORK = 400_000  # Rows of the relaxation, summed over its rounds.
 
 
-def from_tolls(task: Task, tolls: np.ndarray) -> Certificate | None:
+def from_tolls(run: Run, tolls: np.ndarray) -> Certificate | None:
     """A quick guess: the bottleneck is likely to end where the search's tolls drop most."""
     order = np.argsort(-tolls, kind="stable")
     drops = tolls[order[:-1]] / tolls[order[1:]]
     sizes = sorted(int(last) + 1 for last in np.argsort(-drops, kind="stable")[:4] if drops[last] > 1)
-    return _first_that_holds(task, (1.0 * (tolls >= tolls[order[size - 1]]) for size in sizes))
+    return _first_that_holds(run, ((tolls >= tolls[order[size - 1]]).astype(float) for size in sizes))
 
 
-def from_flows(task: Task) -> Certificate | None:
+def from_flows(run: Run) -> Certificate | None:
     """The duals of the fractional routing that overflows least, in the smallest whole numbers that do."""
     from survmap.exact.master_lp import MasterLp  # Only tight channels wait for HiGHS to load.
 
-    task = Task(task.table, "hops", task.allow_unavoidable, task.seed, task.deadline)
-    master = MasterLp(task, task.cheapest, overflow_cost=1e3 * task.least_cost)
+    request = replace(run.request, objective=Hops(), deadline=run.deadline)
+    master = MasterLp(Run.of(request), request.cheapest, overflow_cost=1e3 * request.least_cost)
     tolls, new_routes, work = np.zeros(0), False, 0
     while work < _MOST_WORK and (master.add(master.crowded()) or new_routes):
         master.solve()
         prices, new_routes = master.price()
         tolls, work = prices.tolls, work + master.size
         new_routes = new_routes and master.overflow > 1e-7
-    return _first_that_holds(task, _roundings(tolls)) if master.overflow > 1e-7 and tolls.any() else None
+    return _first_that_holds(run, _roundings(tolls)) if master.overflow > 1e-7 and tolls.any() else None
 
 
 def _roundings(tolls: np.ndarray) -> Iterator[np.ndarray]:
     return (np.round(tolls / tolls.max() * scale) for scale in _SCALES)
 
 
-def _first_that_holds(task: Task, candidates: Iterable[np.ndarray]) -> Certificate | None:
+def _first_that_holds(run: Run, candidates: Iterable[np.ndarray]) -> Certificate | None:
     for weights in candidates:
-        needed, available = channel_balance(task, weights)
+        needed, available = channel_balance(run, weights)
         if needed > available:
-            fibers = task.network.problem.fibers
+            fibers = run.request.problem.fibers
             bottleneck = tuple(
                 (fibers[fiber].id, int(weights[fiber])) for fiber in np.flatnonzero(weights).tolist()
             )
-            reason = _reason(task, weights, needed, available)
+            reason = _reason(run, weights, needed, available)
             return Certificate(reason, (), bottleneck, fibers=tuple(dict(bottleneck)))
     return None
 
 
-def _reason(task: Task, weights: np.ndarray, needed: int, available: int) -> str:
-    fibers = task.network.problem.fibers
+def _reason(run: Run, weights: np.ndarray, needed: int, available: int) -> str:
+    fibers = run.request.problem.fibers
 
     def named(chosen: np.ndarray) -> str:
         return wording.edges("fiber", [fibers[fiber] for fiber in np.flatnonzero(chosen).tolist()], 8)
@@ -74,21 +76,21 @@ def _reason(task: Task, weights: np.ndarray, needed: int, available: int) -> str
     return sentence
 
 
-def channel_balance(task: Task, weights: np.ndarray) -> tuple[int, int]:
+def channel_balance(run: Run, weights: np.ndarray) -> tuple[int, int]:
     """The weighted channels that any mapping needs, and those that the fibers have. Weights are whole."""
-    network = task.network
+    network = run.request.network
     needed = sum(
-        int(weights[list(route)].sum()) for route in RouteFinder(network, weights).cheapest(task.deadline)
+        int(weights[list(route)].sum()) for route in RouteFinder(network, weights).cheapest(run.deadline)
     )
     return needed, sum(int(weights[f]) * int(network.channels[f]) for f in np.flatnonzero(weights))
 
 
-def bottleneck_holds(task: Task, certificate: Certificate) -> bool:
-    network = task.network
+def bottleneck_holds(run: Run, certificate: Certificate) -> bool:
+    network = run.request.network
     weights = np.zeros(network.fiber_count)
     for fiber, weight in certificate.bottleneck:
         if fiber not in network.fiber_number or not 0 <= weight <= _LARGEST_WEIGHT:
             return False
         weights[network.fiber_number[fiber]] = weight
-    needed, available = channel_balance(task, weights)
+    needed, available = channel_balance(run, weights)
     return needed > available

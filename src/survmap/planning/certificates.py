@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 from survmap.core.cuts import Cut
 from survmap.core.deadline import Deadline, TimeUp
-from survmap.core.failures import FailureTable
-from survmap.core.network import Network
-from survmap.core.task import Task
 from survmap.exact.cut_generation import satisfy
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Certificate
 from survmap.model.traffic import require_traffic
 from survmap.model.validation import failure_models
+from survmap.objectives.hops import Hops
 from survmap.planning import bottlenecks, structure
+from survmap.request import Request
+from survmap.run import Run
 
 
 def check_certificate(
@@ -25,21 +25,23 @@ def check_certificate(
     max_utilization: float | None = None,
 ) -> bool | None:
     """Whether the certificate proves that the problem has no mapping; None if time ran out first."""
-    network = Network(problem)
-    table = FailureTable(network, problem.failures if failures is None else failure_models(failures))
-    task = Task(table, "hops", allow_unavoidable, seed=0, deadline=Deadline(time_limit))
     if max_utilization is not None:
         require_traffic(problem)
-        task.max_utilization = max_utilization
+    models = problem.failures if failures is None else failure_models(failures)
+    problem.account.require(*models)
+    request = Request(
+        problem, models, Hops(), allow_unavoidable, max_utilization, deadline=Deadline(time_limit)
+    )
+    run, network = Run.of(request), request.network
     routers = set(problem.routers)
     if not all(set() < set(cut) < routers for cut in certificate.cuts):
         return False
     cuts = [Cut.around(network, map(network.node_number.__getitem__, cut)) for cut in certificate.cuts]
     try:
-        if structure.unroutable_link(task) or structure.overloaded_anyway(task):
+        if structure.unroutable_link(request) or structure.overloaded_anyway(request):
             return True
-        if certificate.bottleneck and bottlenecks.bottleneck_holds(task, certificate):
+        if certificate.bottleneck and bottlenecks.bottleneck_holds(run, certificate):
             return True
-        return satisfy(task, cuts, task.start) is None
+        return satisfy(run, cuts, request.start) is None
     except TimeUp:
         return None

@@ -10,9 +10,6 @@ import numpy as np
 
 from survmap.core.cuts import Cut
 from survmap.core.deadline import TimeUp
-from survmap.core.failures import FailureTable
-from survmap.core.network import Network
-from survmap.core.task import Task
 from survmap.core.verifier import failure_of
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model import wording
@@ -20,7 +17,9 @@ from survmap.model.elements import Fiber, Link, Srlg
 from survmap.model.errors import listed
 from survmap.model.import_log import Account
 from survmap.model.result import Certificate, Failure
+from survmap.objectives.hops import Hops
 from survmap.planning import proof, structure
+from survmap.run import Run
 
 _MOST_SUSPECTS = 6
 
@@ -32,22 +31,20 @@ def certify(search: CutSearch, refuted: list[int], with_channels: bool, shrink: 
     cause = _Cause(search, refuted, with_channels)
     if shrink:
         with suppress(TimeUp):
-            if certificate := structure.narrows(search.task, cause.cuts):
+            if certificate := structure.narrows(search.request, cause.cuts, search.run.deadline):
                 return certificate
             cause.simplify()
     return cause.certificate()
 
 
 class _Cause:
-    """`problem` is the task's, less the limits and failures that the proof has been found not to need."""
+    """`problem` is the request's, less the limits and failures that the proof has been found not to need."""
 
     def __init__(self, search: CutSearch, numbers: list[int], with_channels: bool) -> None:
-        self._search, self._task, self._numbers = search, search.task, numbers
+        self._search, self._request, self._numbers = search, search.request, numbers
         self.cuts: list[Cut] = [search.pool.cuts[number] for number in numbers]
-        self._problem = self._task.network.problem.replace(
-            failures=self._task.table.models, account=Account()
-        )
-        if self._task.network.has_channels and not with_channels:
+        self._problem = self._request.problem.replace(failures=self._request.table.models, account=Account())
+        if self._request.network.has_channels and not with_channels:
             self._problem = self._problem.replace(fibers=self._limited_only_on(()))
         self._groups: list[Failure] = []
         """The only SRLGs and nodes that need fail, where they are few."""
@@ -73,17 +70,25 @@ class _Cause:
 
     def _relax(self, **changes: Any) -> bool:
         """Take the changes, if the cuts are a proof even so."""
-        problem, task = self._problem.replace(**changes), self._task
-        table = FailureTable(Network(problem), problem.failures)
-        easier = Task(table, "hops", task.allow_unavoidable, task.seed, task.deadline)
-        if proof.witness(easier, self.cuts, self._search.pool.routes, table.network.has_channels) is not None:
+        problem, search = self._problem.replace(**changes), self._search
+        easier = replace(
+            self._request,
+            problem=problem,
+            failures=problem.failures,
+            objective=Hops(),
+            deadline=search.run.deadline,
+        )
+        if (
+            proof.witness(Run.of(easier), self.cuts, search.pool.routes, easier.network.has_channels)
+            is not None
+        ):
             return False
         self._problem = problem
         return True
 
     def _find_groups(self) -> None:
         """Suspect the SRLGs and nodes at which the search kept failing."""
-        search, table, models = self._search, self._task.table, self._problem.failures
+        search, table, models = self._search, self._request.table, self._problem.failures
         weights: Counter[int] = Counter()
         for number in self._numbers:
             weights.update(search.raised.get(number) or dict.fromkeys(search.pool.broken.get(number, ()), 1))
@@ -133,8 +138,8 @@ class _Cause:
             and set(self._problem.failures) - {"link"} == {"double"}
             and not limits
         ):
-            return structure.too_few_links(self._task, self.cuts[0])
-        sets = tuple(self._task.network.node_names(cut.routers) for cut in self.cuts)
+            return structure.too_few_links(self._request, self.cuts[0])
+        sets = tuple(self._request.network.node_names(cut.routers) for cut in self.cuts)
         sentences = [self._claim(sets, links, " within the limits" * bool(limits))]
         if limits:
             lead = "The obstacle is" if self._limits_needed else "The limits are"
@@ -154,10 +159,10 @@ class _Cause:
             return f"The links cannot all be routed{within}, even unprotected."
         failure = f"some {wording.models(self._problem.failures)}"
         if self._groups:
-            groups = " or ".join(map(wording.Names(self._task.network.problem).failure, self._groups))
+            groups = " or ".join(map(wording.Names(self._request.problem).failure, self._groups))
             cuts = wording.models([model for model in self._problem.failures if model == "double"])
             failure = f"some {cuts}, or the loss of {groups},"
-        needless = ", where other routes would keep one up" * self._task.allow_unavoidable
+        needless = ", where other routes would keep one up" * self._request.allow_unavoidable
         named = wording.edges("link", links, 8)
         if len(sets) == 1:
             both = len(links) == 2 and set(self._problem.failures) == {"link"}

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
-from survmap.core.task import Outcome
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost
+from survmap.run import Outcome
 
 if TYPE_CHECKING:
     from survmap.exact.bound import Bound
@@ -22,47 +22,43 @@ _GAP_LEFT_WHEN_LARGE = 0.05
 
 def least_cost(search: CutSearch, effort: int) -> Outcome:
     """The search's pool must hold survivable routes."""
-    task, routes = search.task, list(search.pool.routes)
-    cost, least = task.cost(routes), task.least_cost
+    request, routes = search.request, list(search.pool.routes)
+    cost, least = request.costs.total(routes), request.least_cost
     if cost <= least:
         return Outcome(routes, lower_bound=least)
-    large = sum(map(len, routes)) > _LARGE_HOPS or task.table.total > _MANY_FAILURES
+    large = sum(map(len, routes)) > _LARGE_HOPS or request.table.total > _MANY_FAILURES
     if effort == 1 and large and cost < least * (1 + _GAP_LEFT_WHEN_LARGE):
         # Here a better bound would take longer than the solve, and the initial solution is nearly the best.
-        return Outcome(lower_cost(search, max(least, task.cost(search.first)), effort), lower_bound=least)
-    if task.goal != task.objective:
+        good_enough = max(least, request.costs.total(search.first))
+        return Outcome(lower_cost(search, good_enough, effort), lower_bound=least)
+    if not request.objective.is_sum:
         return Outcome(lower_cost(search, least, effort))
-    bound = new_bound(search)
-    with task.until(task.deadline.shifted(-min(task.deadline.remaining, 1e9) / 2)):
-        raise_bound(search, bound, _BOUND_WORK * effort**2)
+    bound = priced_bound(search.until(search.run.deadline.keeping(1 / 2)), _BOUND_WORK * effort**2)
     return Outcome(shortest_near(search, bound, effort), lower_bound=bound.value)
 
 
-def new_bound(search: CutSearch) -> "Bound":
+def priced_bound(search: CutSearch, most_work: float) -> "Bound":
     from survmap.exact.bound import Bound  # Only a gap waits for HiGHS to load.
 
-    return Bound(search.task, list(search.pool.routes), search.pool.cuts)
-
-
-def raise_bound(search: CutSearch, bound: "Bound", most_work: float) -> None:
+    bound = Bound(search.run, list(search.pool.routes), search.pool.cuts)
     with suppress(TimeUp):
         for _ in bound.rounds():
-            cost = search.task.cost(_best(search))
+            cost = search.request.costs.total(_best(search))
             near = bound.value > cost * (1 - _SMALL_GAP)
             if closed(cost, bound.value) or bound.work > most_work / (6 if near else 1):
                 break
+    return bound
 
 
 def shortest_near(search: CutSearch, bound: "Bound", effort: int) -> Sequence[Route]:
     """Local search from the best mapping, and then from the relaxation's routes."""
-    task, best = search.task, _best(search)
+    request, best = search.request, _best(search)
     with suppress(TimeUp):
         search.pool.adopt(best)
         best = lower_cost(search, bound.value, effort)
-        if task.cost(best) > bound.value * (1 + 1e-4 / effort) and bound.prices:
-            best = min(
-                best, survivable_near(search, bound.routes(), bound.value, effort) or best, key=task.cost
-            )
+        if request.costs.total(best) > bound.value * (1 + 1e-4 / effort) and bound.prices:
+            near = survivable_near(search, bound.routes(), bound.value, effort)
+            best = min(best, near or best, key=request.costs.total)
     return best
 
 
@@ -70,9 +66,9 @@ def survivable_near(
     search: CutSearch, relaxed: Sequence[Route], bound: float, effort: int
 ) -> Sequence[Route] | None:
     """Survivable routes close to those of a relaxation, if the search finds some."""
-    task = search.task
+    request = search.request
     search.pool.adopt(
-        [r if task.network.within_reach(k, r) else task.start[k] for k, r in enumerate(relaxed)]
+        [r if request.network.within_reach(k, r) else request.start[k] for k, r in enumerate(relaxed)]
     )
     search.forget()
     return lower_cost(search, bound, effort) if search.settle(patience=50) else None
@@ -84,5 +80,5 @@ def closed(cost: float, bound: float) -> bool:
 
 def _best(search: CutSearch) -> Sequence[Route]:
     """Any sweep may have passed routes better than the pool's."""
-    task = search.task
-    return task.best.routes if task.best and task.carries(task.best.damage) else search.pool.routes
+    best = search.run.found.best
+    return best.routes if best and search.run.carries(best.damage) else search.pool.routes

@@ -7,9 +7,9 @@ from contextlib import suppress
 from survmap.core.cuts import Cut
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
-from survmap.core.task import Task
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.cut_search import CutSearch
+from survmap.run import Run
 
 log = logging.getLogger("survmap")
 
@@ -18,33 +18,34 @@ _MOST_TRIED_ALONE = 8
 
 
 def witness(
-    task: Task, cuts: Sequence[Cut], start: Sequence[Route], with_channels: bool
+    run: Run, cuts: Sequence[Cut], start: Sequence[Route], with_channels: bool
 ) -> Sequence[Route] | None:
     """Routes that keep these cuts attached, or None: a proof that there are none.
 
     The search is tried first, since it is far cheaper than the model where there are such routes.
     """
-    search = CutSearch(task, CutPool(task, start, cuts, with_channels))
-    if search.run(_WITNESS_PATIENCE * (16 if with_channels else min(len(cuts), 4))):
+    search = CutSearch(run, CutPool(run.request.table, start, cuts, with_channels))
+    if search.fix_pool(_WITNESS_PATIENCE * (16 if with_channels else min(len(cuts), 4))):
         return search.pool.routes
     from survmap.exact.cut_generation import satisfy  # Only a proof waits for its solvers to load.
 
     log.info("proof: a model of %d cuts", len(cuts))
-    return satisfy(task, cuts, search.pool.routes, with_channels=with_channels)
+    return satisfy(run, cuts, search.pool.routes, with_channels=with_channels)
 
 
 def shrunk(search: CutSearch, refuted: list[int], with_channels: bool) -> tuple[list[int], bool]:
     """Cuts of which none can be dropped, time allowing, and whether their proof needs the channel limits."""
-    task, pool = search.task, search.pool
-    limited = task.network.has_channels
+    run, pool = search.run, search.pool
+    request = run.request
+    limited = request.network.has_channels
 
     def still_refuted(numbers: list[int], with_channels: bool) -> bool:
-        return witness(task, [pool.cuts[n] for n in numbers], pool.routes, with_channels) is None
+        return witness(run, [pool.cuts[n] for n in numbers], pool.routes, with_channels) is None
 
     with suppress(TimeUp):
         if limited and still_refuted([], True):
             return [], True
-        if task.table.double:  # A router with two links is the plainest cause, if it is one.
+        if request.table.double:  # A router with two links is the plainest cause, if it is one.
             thin = [n for n in dict.fromkeys([*refuted, *pool.broken]) if len(pool.cuts[n].links) == 2]
             for number in sorted(thin, key=lambda n: len(pool.cuts[n].routers))[:_MOST_TRIED_ALONE]:
                 if still_refuted([number], False):

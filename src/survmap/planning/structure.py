@@ -6,20 +6,21 @@ from itertools import combinations, islice, product
 import igraph
 
 from survmap.core.cuts import Cut
+from survmap.core.deadline import Deadline
 from survmap.core.network import Network, without_edges
-from survmap.core.task import Task
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.model import wording
 from survmap.model.errors import counted, listed
 from survmap.model.result import Certificate, Violation
+from survmap.request import Request
 
 _MOST_FLOWS = 100
 
 
-def unroutable_link(task: Task) -> Certificate | None:
+def unroutable_link(request: Request) -> Certificate | None:
     """A link that has no route at all, or none within its reach."""
-    network = task.network
-    for number, (link, route) in enumerate(zip(network.problem.links, task.start, strict=True)):
+    network = request.network
+    for number, (link, route) in enumerate(zip(network.problem.links, request.start, strict=True)):
         if not route:
             return Certificate(f"No fibers join the ends of link {wording.edge(link)}.", (), links=(link.id,))
         if not network.within_reach(number, route):
@@ -32,25 +33,25 @@ def unroutable_link(task: Task) -> Certificate | None:
     return None
 
 
-def overloaded_anyway(task: Task) -> Certificate | None:
+def overloaded_anyway(request: Request) -> Certificate | None:
     """A link that is past the limit with nothing failed, which no fiber route can change."""
-    if task.max_utilization is None:
+    if request.max_utilization is None:
         return None
-    shares = task.table.forwarding.normal_gbps / task.table.forwarding.capacity
-    if shares.max() <= task.max_utilization * (1 + 1e-9):
+    shares = request.table.forwarding.normal_gbps / request.table.forwarding.capacity
+    if shares.max() <= request.max_utilization * (1 + 1e-9):
         return None
-    link = task.network.problem.links[int(shares.argmax())]
+    link = request.problem.links[int(shares.argmax())]
     return Certificate(
         f"Link {wording.edge(link)} is {shares.max():.1%} full with nothing failed, whatever the routes, "
-        f"which is over the limit of {task.max_utilization:.1%}.",
+        f"which is over the limit of {request.max_utilization:.1%}.",
         (),
         links=(link.id,),
     )
 
 
-def unavoidable_failure(task: Task, violations: Iterable[Violation], count: int) -> Certificate:
+def unavoidable_failure(request: Request, violations: Iterable[Violation], count: int) -> Certificate:
     """A set of routers that no link can reach after a failure. `count` failures are unavoidable in all."""
-    network = task.network
+    network = request.network
     violation = min(
         (violation for violation in violations if violation.unavoidable),
         key=lambda v: (v.srlg is None and len(v.fibers) > 1, len(v.fibers) != 1, -len(v.cut_off)),
@@ -80,26 +81,28 @@ def unavoidable_failure(task: Task, violations: Iterable[Violation], count: int)
     return Certificate(" ".join(sentences), (names,), fibers=violation.fibers, nodes=violation.nodes)
 
 
-def thin_cut(task: Task, pool: CutPool) -> Certificate | None:
+def thin_cut(request: Request, pool: CutPool) -> Certificate | None:
     """A broken cut with no more links than can fail at once: a logical bridge, say."""
 
     def is_thin(cut: Cut, failures: list[int]) -> bool:
         if len(cut.links) == 1:  # Each route has a fiber that another could avoid, if this one has.
-            return min(failures) < task.table.fiber_count
-        return len(cut.links) == 2 and task.table.double and not task.allow_unavoidable
+            return min(failures) < request.table.fiber_count
+        return len(cut.links) == 2 and request.table.double and not request.allow_unavoidable
 
     thin = [
         pool.cuts[number] for number, failures in pool.broken.items() if is_thin(pool.cuts[number], failures)
     ]
     return (
-        too_few_links(task, min(thin, key=lambda cut: (len(cut.links), len(cut.routers)))) if thin else None
+        too_few_links(request, min(thin, key=lambda cut: (len(cut.links), len(cut.routers))))
+        if thin
+        else None
     )
 
 
-def too_few_links(task: Task, cut: Cut) -> Certificate:
+def too_few_links(request: Request, cut: Cut) -> Certificate:
     """For a cut of one link, or of two under double failures, that is known to be a proof."""
-    names = task.network.node_names(cut.routers)
-    links = [task.network.problem.links[link] for link in cut.links]
+    names = request.network.node_names(cut.routers)
+    links = [request.problem.links[link] for link in cut.links]
     count, cuts = ("one IP link", "One cut on it") if len(links) == 1 else ("two IP links", "One cut on each")
     return Certificate(
         f"{wording.capital(wording.routers(names))} {'has' if len(names) == 1 else 'have'} only {count} to "
@@ -110,9 +113,9 @@ def too_few_links(task: Task, cut: Cut) -> Certificate:
     )
 
 
-def narrows(task: Task, cuts: Sequence[Cut]) -> Certificate | None:
+def narrows(request: Request, cuts: Sequence[Cut], deadline: Deadline) -> Certificate | None:
     """Links of which no two may share a fiber, and a place where they have fewer fibers than that."""
-    network, problem = task.network, task.network.problem
+    network, problem = request.network, request.problem
     in_series = igraph.Graph(network.link_count, [cut.links for cut in cuts if len(cut.links) == 2])
     chains = [chain for chain in in_series.connected_components() if len(chain) > 2]
     trials = (
@@ -123,13 +126,13 @@ def narrows(task: Task, cuts: Sequence[Cut]) -> Certificate | None:
         for turned in product((False, True), repeat=size - 1)
     )
     for links, turned in islice(trials, _MOST_FLOWS):
-        task.deadline.check()
+        deadline.check()
         ends = [
             network.link_ends[k][:: -1 if turn else 1]
             for k, turn in zip(links, (False, *turned), strict=True)
         ]
         fibers, sites = _least_cut(network, *zip(*ends, strict=True))
-        if 0 < len(fibers) < len(links) and all(task.table.stranded(f).isdisjoint(links) for f in fibers):
+        if 0 < len(fibers) < len(links) and all(request.table.stranded(f).isdisjoint(links) for f in fibers):
             crossing, few = [problem.links[k] for k in links], [problem.fibers[f] for f in fibers]
             return Certificate(
                 f"{wording.capital(wording.edges('link', crossing))} all have to leave the part of the plant "

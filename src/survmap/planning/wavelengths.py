@@ -5,10 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from survmap.core.network import Route
-from survmap.core.task import Task
-from survmap.heuristics.search import local_search_load
 from survmap.heuristics.search.cut_search import CutSearch
-from survmap.planning.auto import new_search
+from survmap.run import Run
 
 _FREE = -1
 _EVICTIONS_A_LINK = 40
@@ -17,21 +15,21 @@ _CHANNELS_TRIED = 12  # For one reroute.
 _RESTARTS = 8
 
 
-def assign_wavelengths(task: Task, routes: Sequence[Route]) -> tuple[Sequence[Route], list[int]] | None:
+def assign_wavelengths(run: Run, routes: Sequence[Route]) -> tuple[Sequence[Route], list[int]] | None:
     """Survivable routes with a channel number each, or None. That proves nothing.
 
     The given routes, which must be survivable, change only where they cannot be coloured.
     """
-    colouring = _Colouring(task, routes)
+    colouring = _Colouring(run, routes)
     if colouring.complete(reroute=False):
         return routes, colouring.compacted()
-    search = new_search(task, routes)
-    if task.allowed_gbps is not None:
-        local_search_load.allow(search, task.allowed_gbps)
+    search = CutSearch.from_routes(run, routes)
+    if run.allowed_gbps is not None:
+        search = search.within(run.allowed_gbps)
     for _ in range(_RESTARTS):
-        colouring = _Colouring(task, search.pool.routes, search)
+        colouring = _Colouring(run, search.pool.routes, search)
         while colouring.complete(reroute=True):
-            if not (damage := search.sweep()).worse_than_need_be and task.carries(damage):
+            if not (damage := search.sweep()).worse_than_need_be and run.carries(damage):
                 return colouring.routes, colouring.compacted()
             # The new routes broke a cut that the pool did not hold.
             if not search.settle(patience=1000):
@@ -44,13 +42,14 @@ def assign_wavelengths(task: Task, routes: Sequence[Route]) -> tuple[Sequence[Ro
 class _Colouring:
     """A partial colouring with no clash. A link that finds no free channel evicts the lightest holders."""
 
-    def __init__(self, task: Task, routes: Sequence[Route], search: CutSearch | None = None) -> None:
-        self._task = task
+    def __init__(self, run: Run, routes: Sequence[Route], search: CutSearch | None = None) -> None:
+        request = run.request
+        self._run, self._request = run, run.request
         self._search = search
         self.routes = list(routes)
-        self._load = int(task.network.loads(routes).max(initial=0))
+        self._load = int(request.network.loads(routes).max(initial=0))
         self._channel = [_FREE] * len(routes)
-        self._holder = np.full((task.network.fiber_count, self._load + 1), _FREE, np.int32)
+        self._holder = np.full((request.network.fiber_count, self._load + 1), _FREE, np.int32)
         self._width = self._load + 1
         # One more entry, of zero, stands for _FREE.
         self._weight = np.append(np.ones(len(routes)), 0)
@@ -60,7 +59,7 @@ class _Colouring:
         """Colour every waiting link, opening more channels only where the fibers have them."""
         budget = max(_FEWEST_EVICTIONS, _EVICTIONS_A_LINK * len(self.routes) if reroute else 0)
         while self._waiting:
-            self._task.deadline.check()
+            self._run.deadline.check()
             link = self._waiting.pop()
             if self._take_free_channel(link):
                 continue
@@ -73,12 +72,12 @@ class _Colouring:
     def compacted(self) -> list[int]:
         """Channel numbers from 1, after emptying as many of the highest channels as will go."""
         best = list(self._channel)
-        while best and max(best) >= self._load and self._task.deadline.remaining > 0.2:
+        while best and max(best) >= self._load and self._run.deadline.remaining > 0.2:
             self._width = max(best)
             for link in [link for link, channel in enumerate(best) if channel == self._width]:
                 self._release(link)
             for _ in range(_FEWEST_EVICTIONS):
-                if not self._waiting or self._task.deadline.remaining < 0.1:
+                if not self._waiting or self._run.deadline.remaining < 0.1:
                     break
                 self._evict_for(self._waiting.pop(), reroute=False)
             if self._waiting:
@@ -93,7 +92,7 @@ class _Colouring:
                 self.routes[link] = route
 
     def _usable(self, route: Route) -> int:
-        return min(self._width, int(self._task.network.channels[list(route)].min()))
+        return min(self._width, int(self._request.network.channels[list(route)].min()))
 
     def _take_free_channel(self, link: int) -> bool:
         route = self.routes[link]
@@ -101,14 +100,14 @@ class _Colouring:
         if len(free):
             self._take(link, int(free[0]))
             return True
-        if self._task.network.channels[list(route)].min() > self._width:
+        if self._request.network.channels[list(route)].min() > self._width:
             self._holder = np.pad(self._holder, [(0, 0), (0, self._width)], constant_values=_FREE)
             self._width *= 2
             return self._take_free_channel(link)
         return False
 
     def _evict_for(self, link: int, reroute: bool) -> None:
-        route, rng = self.routes[link], self._task.rng
+        route, rng = self.routes[link], self._run.rng
         holders = np.sort(self._holder[list(route), : self._usable(route)], axis=0)
         first_seen = np.diff(holders, axis=0, prepend=_FREE) != 0
         costs = (self._weight[holders] * first_seen).sum(axis=0)
@@ -122,17 +121,18 @@ class _Colouring:
 
     def _reroute(self, search: CutSearch, link: int, channel: int, cost: float) -> int:
         """Move the link if a route that breaks no cut evicts less than `cost`. Returns its channel."""
-        task, pool = self._task, search.pool
+        run, pool = self._run, search.pool
+        request = run.request
         forbidding = search.forbidding
         protection = search.penalty(link, lambda _: forbidding, with_channels=False)
         route = self.routes[link]
-        channels = range(min(self._width, int(task.network.channels.max())))
-        for other in task.rng.sample(channels, min(_CHANNELS_TRIED, len(channels))):
-            missing = task.network.channels <= other
+        channels = range(min(self._width, int(request.network.channels.max())))
+        for other in run.rng.sample(channels, min(_CHANNELS_TRIED, len(channels))):
+            missing = request.network.channels <= other
             penalty = (
                 protection + missing * forbidding + self._weight[self._holder[:, other]] * 4 * search.step
             )
-            found = task.finder.find(link, penalty, task.rng)
+            found = request.finder.find(link, penalty, run.rng)
             evicts = self._weight[list(set(self._holder[list(found), other].tolist()))].sum()
             if evicts < cost and not missing[list(found)].any():
                 pool.move(link, found)

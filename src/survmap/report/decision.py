@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from survmap.core.failures import failure_counts
 from survmap.model import wording
 from survmap.model.errors import counted, listed
 from survmap.report import summary
@@ -72,13 +73,7 @@ def verdict(plan: Plan) -> str:
 
 def _scope(plan: Plan) -> str:
     problem, models = plan.problem, {"link", *plan.result.failures}
-    fibers = len(problem.fibers)
-    counts = {
-        "link": fibers,
-        "span": len(problem.srlgs),
-        "node": len(problem.nodes),
-        "double": fibers * (fibers - 1) // 2,
-    }
+    counts = failure_counts(problem, wording.MODELS)
     checked = [
         counted(count, wording.MODELS[model]) for model, count in counts.items() if model in models and count
     ]

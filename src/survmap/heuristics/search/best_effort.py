@@ -22,12 +22,12 @@ class _Rank(NamedTuple):
 
 def least_damage(search: CutSearch) -> list[Route]:
     """Alternate the weighted search, which shakes the routes, with a descent on the count of failures."""
-    task, pool = search.task, search.pool
+    request, pool = search.request, search.pool
     best = list(pool.routes)
     conceded: set[int] = set()
     with suppress(TimeUp):
         best_rank, idle = _rank(search, conceded), 0
-        pool.adopt(task.start)
+        pool.adopt(request.start)
         for _ in range(_MOST_ROUNDS):
             rank = _rank(search, conceded)
             idle = 0 if rank[:2] < best_rank[:2] else idle + 1
@@ -36,37 +36,38 @@ def least_damage(search: CutSearch) -> list[Route]:
             if idle > _IDLE_ROUNDS or rank.overload + rank.worse_than_need_be == 0:
                 break
             search.forget()
-            search.run(patience=20)
+            search.fix_pool(patience=20)
             _descend(search, conceded)
     return best
 
 
 def _rank(search: CutSearch, conceded: set[int]) -> _Rank:
     """Also adds to `conceded` the failures that count as breaking whatever the routes."""
-    task, pool, damage = search.task, search.pool, search.sweep()
-    if not task.allow_unavoidable:
+    request, pool, damage = search.request, search.pool, search.sweep()
+    if not request.allow_unavoidable:
         conceded.update(found.failure for found in damage.breaks if found.least_pieces > 1)
-    breaking = damage.worse_than_need_be if task.allow_unavoidable else damage.breaking
-    return _Rank(pool.overload, breaking, damage.worse_than_need_be, task.cost(pool.routes))
+    breaking = damage.worse_than_need_be if request.allow_unavoidable else damage.breaking
+    return _Rank(pool.overload, breaking, damage.worse_than_need_be, request.costs.total(pool.routes))
 
 
 def _descend(search: CutSearch, conceded: set[int]) -> None:
     """Move each link in turn so that it adds the fewest failures to those that break anyway."""
-    task, pool = search.task, search.pool
+    run, pool = search.run, search.pool
+    request = run.request
     for _ in range(_DESCENT_PASSES):
-        before = (len(pool.breakers), task.cost(pool.routes))
+        before = (len(pool.breakers), request.costs.total(pool.routes))
         links = {link for cut in pool.broken for link in pool.cuts[cut].links}
         links.update(link for fiber in pool.overloaded() for link in pool.carried[fiber])
-        links.update(link for link, route in enumerate(pool.routes) if route != task.start[link])
-        for link in task.rng.sample(sorted(links), len(links)):
-            task.deadline.check()
+        links.update(link for link, route in enumerate(pool.routes) if route != request.start[link])
+        for link in run.rng.sample(sorted(links), len(links)):
+            run.deadline.check()
             _move_to_least_damage(search, link, conceded)
-        if (len(pool.breakers), task.cost(pool.routes)) == before:
+        if (len(pool.breakers), request.costs.total(pool.routes)) == before:
             return
 
 
 def _move_to_least_damage(search: CutSearch, link: int, conceded: set[int]) -> None:
-    pool, table = search.pool, search.task.table
+    pool, table = search.pool, search.request.table
     own = Counter(failure for cut in pool.cuts_of[link] for failure in pool.broken.get(cut, ()))
     heavy = search.step * table.network.node_count
 

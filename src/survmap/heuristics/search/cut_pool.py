@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from survmap.core.cuts import Cut
+from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable, Hits
 from survmap.core.network import Route
 from survmap.core.sweep import Damage
-from survmap.core.task import Task
 from survmap.heuristics.search.load_watch import LoadWatch
 
 _MOST_FOR_A_LONE_LINK = 400
@@ -34,14 +34,14 @@ class CutPool:
 
     def __init__(
         self,
-        task: Task,
+        table: FailureTable,
         routes: Sequence[Route],
         cuts: Iterable[Cut],
         with_channels: bool = True,
         checked: bool = True,
     ) -> None:
-        self.network = network = task.network
-        self.table = task.table
+        self.network = network = table.network
+        self.table = table
         self.routes = list(routes)
         self.hits = _LazyHits(self.table, self.routes)
         self.cuts: list[Cut] = []
@@ -63,9 +63,10 @@ class CutPool:
                     self.carried[fiber].add(link)
         for cut in cuts:
             self._add(cut)
-        for number in range(len(self.cuts) if checked else 0):
-            task.deadline.check()
-            self._recheck(number)
+        if checked:
+            for number in range(len(self.cuts)):
+                table.deadline.check()
+                self._recheck(number)
 
     def _add(self, cut: Cut) -> None:
         if cut.links and cut.links not in self._numbers:
@@ -74,10 +75,10 @@ class CutPool:
                 self.cuts_of[link].append(number)
             self.cuts.append(cut)
 
-    def learn(self, damage: Damage) -> None:
+    def learn(self, damage: Damage, deadline: Deadline) -> None:
         """Add the cuts that a sweep found broken."""
         for piece in damage.avoidable_pieces():
-            self.table.deadline.check()
+            deadline.check()
             self._add(cut := Cut.around(self.network, piece))
             if cut.links and self._numbers[cut.links] not in self.broken:
                 self._recheck(self._numbers[cut.links])

@@ -1,23 +1,26 @@
 """The weighted-cut search: raise the weight of what stays broken until some link moves to fix it."""
 
+import copy
 import logging
 import time
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from survmap.core.cuts import single_router_cuts
+from survmap.core.deadline import Deadline
 from survmap.core.network import Route
 from survmap.core.sweep import Damage
-from survmap.core.task import Task
 from survmap.heuristics.search.cut_pool import CutPool
+from survmap.heuristics.search.load_watch import LoadWatch
+from survmap.run import Run
 
 log = logging.getLogger("survmap")
 
 _LINKS_TRIED = 3  # For one move.
 _LOAD_STEPS = 1.0  # What the least overload costs at first.
-_CHANGE_IN_HOPS = 20  # What a move costs when the objective is the fewest changes.
 
 
 class Move(NamedTuple):
@@ -29,28 +32,59 @@ class Move(NamedTuple):
 class CutSearch:
     """Each (cut, failure) and each fiber's channel limit has a weight, which a route pays for breaking it."""
 
-    def __init__(self, task: Task, pool: CutPool) -> None:
-        self.task = task
+    def __init__(self, run: Run, pool: CutPool) -> None:
+        self.run, self.request = run, run.request
         self.pool = pool
         self.first = tuple(pool.routes)
-        self.sweep_seconds = 0.0
-        self.step = task.finder.unit * (_CHANGE_IN_HOPS / 2 if task.objective == "changes" else 2)
-        self.forget()
-
-    def forget(self) -> None:
+        self.step = run.request.finder.unit * run.request.costs.first_weight
         self.raised: dict[int, dict[int, float]] = defaultdict(dict)
         """The weight added to each (cut, failure)."""
         self.stalls: dict[int, int] = defaultdict(int)
         """How often each cut was picked while broken."""
-        self.tolls = np.full(self.task.network.fiber_count if self.pool.carried else 0, self.step)
+        self.tolls = np.full(len(pool.carried), self.step)
+
+    @classmethod
+    def from_routes(cls, run: Run, routes: Sequence[Route]) -> "CutSearch":
+        table = run.request.table
+        return cls(run, CutPool(table, routes, single_router_cuts(table.network), checked=False))
+
+    def until(self, deadline: Deadline) -> "CutSearch":
+        """The same pool and weights, for a phase that must end earlier."""
+        return self._for(self.run.until(deadline))
+
+    def within(self, gbps: np.ndarray) -> "CutSearch":
+        """The same pool and weights, for a phase that keeps each link within this load after any failure."""
+        search = self._for(self.run.within(gbps))
+        assert search.run.allowed_gbps is not None
+        if self.pool.loads is None:
+            self.pool.loads = LoadWatch(self.request.table, self.pool.routes, search.run.allowed_gbps)
+        else:
+            self.pool.loads.allow(search.run.allowed_gbps)
+        return search
+
+    def restarted(self, routes: Sequence[Route]) -> "CutSearch":
+        """A new pool of the same cuts. The clock may have stopped the old one half way through a move."""
+        search = CutSearch(self.run, CutPool(self.request.table, routes, self.pool.cuts))
+        search.first = self.first
+        return search
+
+    def _for(self, run: Run) -> "CutSearch":
+        search = copy.copy(self)
+        search.run = run
+        return search
+
+    def forget(self) -> None:
+        self.raised.clear()
+        self.stalls.clear()
+        self.tolls[:] = self.step
         if self.pool.loads:
             self.pool.loads.weights[:] = 1
 
     def settle(self, patience: int) -> bool:
         """Search until a sweep of all failures finds nothing to fix (True), or the search stalls."""
-        while self.run(patience):
+        while self.fix_pool(patience):
             damage = self.sweep()
-            if not damage.worse_than_need_be and self.task.carries(damage):
+            if not damage.worse_than_need_be and self.run.carries(damage):
                 return True
             if self.pool.holds:  # It learnt nothing, as when a pinned link's way back is the cause.
                 break
@@ -59,16 +93,17 @@ class CutSearch:
     def sweep(self) -> Damage:
         """Sweep all failures, and pool the cuts that they break."""
         started = time.monotonic()
-        damage = self.task.sweep(self.pool.routes)
-        self.sweep_seconds = max(self.sweep_seconds / 2, time.monotonic() - started)
-        self.pool.learn(damage)
+        damage = self.run.sweep(self.pool.routes)
+        found = self.run.found
+        found.sweep_seconds = max(found.sweep_seconds / 2, time.monotonic() - started)
+        self.pool.learn(damage, self.run.deadline)
         return damage
 
-    def run(self, patience: int) -> bool:
+    def fix_pool(self, patience: int) -> bool:
         """Search until the pool holds (True), or `patience` moves bring no new low."""
         fewest, stale = None, 0
         while stale <= patience:
-            self.task.deadline.check()
+            self.run.deadline.check()
             faults = len(self.pool.broken) + self.pool.overload + len(self.pool.overloading())
             if not faults:
                 return True
@@ -83,7 +118,7 @@ class CutSearch:
 
     def next_move(self, frozen: Collection[int] = ()) -> Move | None:
         """Pick a broken cut, a full fiber or an overload, weigh it more, and find the best move for it."""
-        pool, rng = self.pool, self.task.rng
+        pool, rng = self.pool, self.run.rng
         overloaded, overloading = pool.overloaded(), pool.overloading()
         pick = rng.randrange(len(pool.broken) + len(overloaded) + len(overloading))
         links: Iterable[int]
@@ -98,10 +133,10 @@ class CutSearch:
             cut = list(pool.broken)[pick - len(overloaded)]
             self.stalls[cut] += 1
             raised = self.raised[cut]
-            for failure in self.task.deadline.watching(pool.broken[cut]):
+            for failure in self.run.deadline.watching(pool.broken[cut]):
                 raised[failure] = raised.get(failure, 0) + self.step * (1 + self.stalls[cut] / 8)
             links = pool.cuts[cut].links
-        movable = [link for link in links if not self.task.network.pinned[link] and link not in frozen]
+        movable = [link for link in links if not self.request.network.pinned[link] and link not in frozen]
         rng.shuffle(movable)
         moves = [self.best_move(link, self.penalty(link)) for link in movable[:_LINKS_TRIED]]
         return max((move for move in moves if move), key=lambda move: move.gain, default=None)
@@ -113,15 +148,15 @@ class CutSearch:
 
         `weigh` replaces the search's own weights by one for each failure.
         """
-        table, step = self.task.table, self.step
+        table, step = self.request.table, self.step
         costs: dict[int, float] = {}
         for cut, failures in self.pool.threats(link):
             raised = self.raised.get(cut, {})
-            for failure in self.task.deadline.watching(failures):
+            for failure in self.run.deadline.watching(failures):
                 weight = weigh(failure) if weigh else step + raised.get(failure, 0)
                 for fiber in table.dark_fibers(failure):
                     costs[fiber] = costs.get(fiber, 0) + weight
-        penalty = self.task.finder.penalties(costs)
+        penalty = self.request.finder.penalties(costs)
         if self.pool.carried and with_channels:
             penalty += self.pool.full_for(link) * (self.forbidding if weigh else self.tolls)
         return penalty
@@ -129,25 +164,26 @@ class CutSearch:
     @property
     def forbidding(self) -> float:
         """A penalty that no detour outweighs."""
-        return 1e3 * self.step * self.task.network.node_count
+        return 1e3 * self.step * self.request.network.node_count
 
     def best_move(self, link: int, penalty: np.ndarray, load_price: float | None = None) -> Move | None:
         """The link's best route under the penalty and the price of overloads, if it is new and no worse."""
-        task, current, watch = self.task, self.pool.routes[link], self.pool.loads
+        run, current, watch = self.run, self.pool.routes[link], self.pool.loads
+        request = run.request
         prices, scale = watch.prices(link) if watch else penalty[:0], load_price or self.step * _LOAD_STEPS
         # Loads are expensive to work out, so they are taken as harmless until a route would cause them.
         while True:
-            found = task.finder.find(
-                link, penalty + scale * watch.by_fiber(prices) if watch else penalty, task.rng
+            found = request.finder.find(
+                link, penalty + scale * watch.by_fiber(prices) if watch else penalty, run.rng
             )
             if not (watch and watch.complete(link, found, prices)):
                 break
         options = [found]
-        if task.objective == "changes":
-            options.append(task.start[link])
+        if not request.costs.additive:  # Then the path search cannot see which route is cheapest.
+            options.append(request.start[link])
 
         def charged(route: Route) -> float:
-            charge = self.price(link, route) + sum(penalty.take(route).tolist())
+            charge = request.costs.in_search(link, route) + sum(penalty.take(route).tolist())
             if watch:
                 watch.complete(link, route, prices)
                 charge += scale * sum(prices.take(list(watch.hits(route))).tolist())
@@ -158,11 +194,6 @@ class CutSearch:
             return None
         gain = charged(current) - charged(route)
         return Move(gain, link, route) if gain >= 0 else None
-
-    def price(self, link: int, route: Route) -> float:
-        """The route's cost. Among equally many changes, short routes are preferred."""
-        cost = self.task.route_cost(link, route)
-        return cost * _CHANGE_IN_HOPS + len(route) / 1024 if self.task.objective == "changes" else cost
 
     def heaviest_cuts(self) -> list[int]:
         """The pool's cuts, those that the search found hardest first."""

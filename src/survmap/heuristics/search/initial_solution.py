@@ -9,27 +9,28 @@ import numpy as np
 
 from survmap.core import kernels
 from survmap.core.network import Route
-from survmap.core.task import Task
+from survmap.run import Run
 
 _ROUTERS_A_CALL = 1024  # Short kernel calls let the time limit and Ctrl-C through.
 _LONGEST_DETOUR = 30  # In typical fibers. The search takes on those that need more.
 
 
-def initial_solution(task: Task) -> tuple[Route, ...]:
-    network, routes = task.network, list(task.start)
-    if task.objective == "changes" or not all(routes) or not routes:
-        return task.start
-    start, store = task.flattened(routes)
+def initial_solution(run: Run) -> tuple[Route, ...]:
+    request = run.request
+    network, routes = request.network, list(request.start)
+    if not request.costs.additive or not all(routes) or not routes:
+        return request.start
+    start, store = run.found.flat.of(routes)
     spans, top = np.column_stack([start[:-1], start[1:]]), len(store)
-    least = np.add.reduceat(task.fiber_costs[store], start[:-1])
+    least = np.add.reduceat(request.fiber_costs[store], start[:-1])
     least[np.array(network.pinned)] = least[network.limited] = -1
-    given = task.finder.plant, (*network.logical_arcs, spans), network.link_array, least
+    given = request.finder.plant, (*network.logical_arcs, spans), network.link_array, least
     store = np.concatenate([store, np.empty(top // 2, np.int64)])
-    for routers in _batches(task, network.routers):
+    for routers in _batches(run, network.routers):
         store, top = kernels.initial_solution.separate_links(
-            *given, store, top, routers, _LONGEST_DETOUR * task.finder.unit
+            *given, store, top, routers, _LONGEST_DETOUR * request.finder.unit
         )
-    for links in _batches(task, np.flatnonzero(spans[:, 0] != start[:-1])):
+    for links in _batches(run, np.flatnonzero(spans[:, 0] != start[:-1])):
         store, top = kernels.initial_solution.shorten(*given, store, top, links)
     moved = np.flatnonzero(spans[:, 0] != start[:-1])
     for link, route in zip(
@@ -39,7 +40,7 @@ def initial_solution(task: Task) -> tuple[Route, ...]:
     return tuple(routes)
 
 
-def _batches(task: Task, numbers: np.ndarray) -> Iterator[np.ndarray]:
+def _batches(run: Run, numbers: np.ndarray) -> Iterator[np.ndarray]:
     for low in range(0, len(numbers), _ROUTERS_A_CALL):
-        task.deadline.check()
+        run.deadline.check()
         yield numbers[low : low + _ROUTERS_A_CALL]

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from survmap.core import kernels
-from survmap.core.failures import Hits
+from survmap.core.failures import FailureTable, Hits
 from survmap.core.forwarding import Outage
 from survmap.core.loads import Loads
 from survmap.core.network import Route, flattened
-from survmap.core.task import Task
 
 _MEMORY_BYTES = 2**26
 _PAIRS_LEARNT = 30  # From one sweep.
@@ -22,8 +21,8 @@ class LoadWatch:
     They are numbered by their place in `_failures`, which for a listed one is its own number.
     """
 
-    def __init__(self, task: Task, routes: Sequence[Route]) -> None:
-        self._task, self._table, self._forwarding = task, task.table, task.table.forwarding
+    def __init__(self, table: FailureTable, routes: Sequence[Route], allowed_gbps: np.ndarray) -> None:
+        self._table, self._forwarding, self._allowed = table, table.forwarding, allowed_gbps
         self._routes = list(routes)
         links = len(routes)
         slots = 2 ** min(links + 6, max(4, (_MEMORY_BYTES // (8 * links + 8)).bit_length() - 1))
@@ -32,7 +31,7 @@ class LoadWatch:
         self._failures: list[int] = []
         self._down = np.zeros((0, links), bool)
         self._keys, self._lost = np.zeros(0, np.int64), np.zeros(0)
-        self._on_fiber: list[list[int]] = [[] for _ in range(task.network.fiber_count)]
+        self._on_fiber: list[list[int]] = [[] for _ in range(table.network.fiber_count)]
         self.weights = np.zeros(0)
         self._watch(list(range(self._table.listed)))
 
@@ -52,7 +51,7 @@ class LoadWatch:
         lost = {outage: row[-1] for batch, rows in batches for outage, row in zip(batch, rows, strict=True)}
         self._lost = np.append(self._lost, [lost[outage] for outage in stranded])
         self.weights = np.append(self.weights, np.ones(len(failures)))
-        self.recheck()
+        self.allow(self._allowed)
 
     def learn(self, loads: Loads) -> None:
         """Watch the worst pairs of fibers from a sweep."""
@@ -63,10 +62,8 @@ class LoadWatch:
         ):
             self._watch(pairs)
 
-    def recheck(self) -> None:
-        """After the task's `allowed_gbps` has changed."""
-        assert self._task.allowed_gbps is not None
-        self._allowed = self._task.allowed_gbps
+    def allow(self, gbps: np.ndarray) -> None:
+        self._allowed = gbps
         self._every = np.arange(len(self._failures))
         self._harm = self._harms(-1, self._every, compute=True)
 

@@ -14,14 +14,15 @@ _RESTARTS = 8
 
 def lower_cost(search: CutSearch, lower_bound: float, effort: int) -> list[Route]:
     """The cheapest survivable routes found from those in the search's pool, which must be survivable."""
-    task, pool = search.task, search.pool
+    run, pool = search.run, search.pool
+    costs = search.request.costs
     best = list(pool.routes)
     with suppress(TimeUp):
         for _ in range(effort):
-            if task.cost(best) <= lower_bound * (1 + _NEAR_ENOUGH / effort) and task.objective != "changes":
+            if costs.total_in_search(best) <= lower_bound * (1 + _NEAR_ENOUGH / effort):
                 break
             detours = _detours(search)
-            task.rng.shuffle(detours)
+            run.rng.shuffle(detours)
             kicks = (detours * 4 * effort)[: _KICKS_A_ROUND * effort]
             for link in detours:
                 _check_time(search)
@@ -33,46 +34,41 @@ def lower_cost(search: CutSearch, lower_bound: float, effort: int) -> list[Route
                 break
             # The pool holds only some cuts, so the new routes need a sweep, and perhaps fixing.
             search.forget()
-            if search.settle(patience=50) and _price(search, pool.routes) <= _price(search, best):
+            settled = search.settle(patience=50)
+            if settled and costs.total_in_search(pool.routes) <= costs.total_in_search(best):
                 best = list(pool.routes)
             else:
                 pool.adopt(best)
     return best
 
 
-def fewest_changes(search: CutSearch, lower_bound: float, effort: int) -> list[Route]:
+def lower_cost_with_restarts(search: CutSearch, lower_bound: float, effort: int) -> list[Route]:
     """Lower the cost, and start afresh a few times: which links move first decides much of how many must."""
-    task = search.task
+    request = search.request
     best = lower_cost(search, lower_bound, 2 * effort)
     with suppress(TimeUp):
         for _ in range(_RESTARTS * effort):
-            if task.cost(best) <= lower_bound:
+            if request.costs.total(best) <= lower_bound:
                 break
             _check_time(search)
-            search.pool.adopt(task.start)
+            search.pool.adopt(request.start)
             search.forget()
             if search.settle(patience=100):
-                best = min(
-                    best,
-                    lower_cost(search, lower_bound, 2 * effort),
-                    key=lambda routes: _price(search, routes),
-                )
+                found = lower_cost(search, lower_bound, 2 * effort)
+                best = min(best, found, key=request.costs.total_in_search)
     return best
 
 
 def _check_time(search: CutSearch) -> None:
     """Stop while there is still time to verify."""
-    if search.task.deadline.remaining < 2 * search.sweep_seconds:
+    if search.run.deadline.remaining < 2 * search.run.found.sweep_seconds:
         raise TimeUp
 
 
-def _price(search: CutSearch, routes: list[Route]) -> float:
-    return sum(search.price(link, route) for link, route in enumerate(routes))
-
-
 def _excess(search: CutSearch, link: int) -> float:
-    route, start = search.pool.routes[link], search.task.start[link]
-    return 0 if route is start else search.price(link, route) - search.price(link, start)
+    route, start = search.pool.routes[link], search.request.start[link]
+    cost = search.request.costs.in_search
+    return 0 if route is start else cost(link, route) - cost(link, start)
 
 
 def _detours(search: CutSearch) -> list[int]:
@@ -81,24 +77,25 @@ def _detours(search: CutSearch) -> list[int]:
 
 def _shorten(search: CutSearch, link: int) -> None:
     """Give the link its cheapest route that breaks nothing."""
-    pool, forbidding = search.pool, search.forbidding
+    pool, forbidding, cost = search.pool, search.forbidding, search.request.costs.in_search
     before = pool.routes[link]
     if move := search.best_move(link, search.penalty(link, lambda _: forbidding), forbidding):
         pool.move(link, move.route)
-        if not pool.holds or search.price(link, move.route) > search.price(link, before):
+        if not pool.holds or cost(link, move.route) > cost(link, before):
             pool.move(link, before)
 
 
 def _kick(search: CutSearch, link: int) -> None:
     """Force the link on to a cheapest route and let others give way. Undo it all if that costs more."""
-    task, pool = search.task, search.pool
+    run, pool = search.run, search.pool
+    request = run.request
     if _excess(search, link) <= 1e-9:
         return
     search.forget()
-    if task.objective == "changes":
-        route = task.start[link]
+    if request.costs.additive:
+        route = request.finder.find(link, search.penalty(link) * run.rng.choice([1e-5, 1e-2, 0.3]), run.rng)
     else:
-        route = task.finder.find(link, search.penalty(link) * task.rng.choice([1e-5, 1e-2, 0.3]), task.rng)
+        route = request.start[link]
     before = {link: pool.routes[link]}
     pool.move(link, route)
     for _ in range(_REPAIR_MOVES):
@@ -107,7 +104,8 @@ def _kick(search: CutSearch, link: int) -> None:
         if move := search.next_move(frozen=[link]):
             before.setdefault(move.link, pool.routes[move.link])
             pool.move(move.link, move.route)
-    change = sum(search.price(k, pool.routes[k]) - search.price(k, old) for k, old in before.items())
+    cost = request.costs.in_search
+    change = sum(cost(k, pool.routes[k]) - cost(k, old) for k, old in before.items())
     if not pool.holds or change > 1e-9:
         for moved, old in before.items():
             pool.move(moved, old)

@@ -23,7 +23,7 @@ _LINKS_YIELDING = 4
 
 def lower_downtime(search: CutSearch, risks: Risks, effort: int) -> list[Route]:
     """The best survivable routes found from those in the search's pool, which must be survivable."""
-    task, pool = search.task, search.pool
+    run, pool = search.run, search.pool
     best = list(pool.routes)
     with suppress(TimeUp):
         state = _State(search, risks)
@@ -34,7 +34,7 @@ def lower_downtime(search: CutSearch, risks: Risks, effort: int) -> list[Route]:
             log.info("downtime: a split has a chance of about %.3g so far", before)
             for _ in range(_KICKS_A_ROUND if kicking else 0):
                 state.kick()
-            state.descend(task.rng.sample(range(len(best)), len(best)))
+            state.descend(run.rng.sample(range(len(best)), len(best)))
             # The pool holds only some cuts, so the new routes need a sweep, and perhaps fixing.
             search.forget()
             if search.settle(patience=50) and state.measure() <= before:
@@ -42,20 +42,25 @@ def lower_downtime(search: CutSearch, risks: Risks, effort: int) -> list[Route]:
             else:
                 pool.adopt(best)
             gained = state.measure() < before * _WORTHWHILE
-            idle, kicking = 0 if gained else idle + kicking, kicking or state.chance > before * 0.95
+            if gained:
+                idle = 0
+            elif kicking:
+                idle += 1
+            kicking = kicking or state.chance > before * 0.95
     return best
 
 
 class _State:
     def __init__(self, search: CutSearch, risks: Risks) -> None:
-        self._search, self._task, self._pool, self._risks = search, search.task, search.pool, risks
-        self.exposure = Exposure(risks, search.pool.routes, search.task.rng.getrandbits(64))
+        self._search, self._run, self._pool, self._risks = search, search.run, search.pool, risks
+        self._request = search.request
+        self.exposure = Exposure(risks, search.pool.routes, search.run.rng.getrandbits(64))
         self._stakes = np.ones(len(search.pool.routes))
         self.measure()
 
     def measure(self) -> float:
         self.exposure.follow(self._pool.routes)
-        self.chance = self.exposure.total(self._task.deadline)
+        self.chance = self.exposure.total(self._run.deadline)
         return self.chance
 
     def descend(self, links: Iterable[int]) -> None:
@@ -63,31 +68,30 @@ class _State:
         search, pool = self._search, self._pool
         forbidding = 1e6 * search.forbidding
         for link in links:
-            if self._task.network.pinned[link]:
+            if self._request.network.pinned[link]:
                 continue
             prices, before, faults = self._prices(link), pool.routes[link], self._faults()
             penalty = search.penalty(link, lambda _: forbidding) + self.exposure.by_fiber(prices)
             if move := search.best_move(link, penalty, forbidding):
                 pool.move(link, move.route)
-                if (self._faults(), self._charge(link, move.route, prices)) > (
-                    faults,
-                    self._charge(link, before, prices),
-                ):
+                after = self._faults(), self._charge(link, move.route, prices)
+                if after > (faults, self._charge(link, before, prices)):
                     pool.move(link, before)
             self._stakes[link] = 1e-9 + self._charge(link, pool.routes[link], prices)
 
     def kick(self) -> None:
         """Force a link on to fibers that others hold, and let them give way. Undo it all if that is worse."""
-        task, pool, rng = self._task, self._pool, self._task.rng
+        request, pool, rng = self._request, self._pool, self._run.rng
         (link,) = rng.choices(range(len(pool.routes)), np.sqrt(self._stakes).tolist())
         routes, chance = list(pool.routes), self.chance
-        noise = np.array([rng.random() for _ in task.fiber_costs]) * (task.fiber_costs + task.finder.unit / 4)
-        noise[rng.choice(routes[link])] += 3 * task.finder.unit * rng.random() * len(routes[link])
-        pool.move(link, route := task.finder.find(link, noise, rng))
-        taken, ends = set(route).difference(routes[link]), set(task.network.link_ends[link])
+        noise = np.array([rng.random() for _ in request.fiber_costs])
+        noise *= request.fiber_costs + request.finder.unit / 4
+        noise[rng.choice(routes[link])] += 3 * request.finder.unit * rng.random() * len(routes[link])
+        pool.move(link, route := request.finder.find(link, noise, rng))
+        taken, ends = set(route).difference(routes[link]), set(request.network.link_ends[link])
         sharing = [other for other, held in enumerate(routes) if other != link and not taken.isdisjoint(held)]
         rng.shuffle(sharing)
-        sharing.sort(key=lambda other: ends.isdisjoint(task.network.link_ends[other]))
+        sharing.sort(key=lambda other: ends.isdisjoint(request.network.link_ends[other]))
         if sharing:
             self.descend([*sharing[:_LINKS_YIELDING], link])
         if not sharing or not pool.holds or pool.routes == routes or self.measure() >= chance:
@@ -100,10 +104,11 @@ class _State:
     def _prices(self, link: int) -> np.ndarray:
         """In the units of the routes' cost."""
         self.exposure.follow(self._pool.routes)
-        scale = max(self._task.least_cost, self._task.finder.unit) / _LENGTH_SHARE / (self.chance or 1)
+        scale = max(self._request.least_cost, self._request.finder.unit) / _LENGTH_SHARE / (self.chance or 1)
         return np.minimum(
-            self.exposure.prices(link, self._task.deadline) * scale, 1e3 * self._search.forbidding
+            self.exposure.prices(link, self._run.deadline) * scale, 1e3 * self._search.forbidding
         )
 
     def _charge(self, link: int, route: Route, prices: np.ndarray) -> float:
-        return self._task.route_cost(link, route) + float(prices[list(self._risks.table.hits(route))].sum())
+        risks = list(self._risks.table.hits(route))
+        return self._request.costs.of_route(link, route) + float(prices[risks].sum())

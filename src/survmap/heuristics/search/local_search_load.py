@@ -8,9 +8,7 @@ import numpy as np
 
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
-from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.cut_search import CutSearch
-from survmap.heuristics.search.load_watch import LoadWatch
 
 log = logging.getLogger("survmap")
 
@@ -20,34 +18,24 @@ _STALLS = 10
 _STALLS_AT_THE_FLOOR = 1
 
 
-def allow(search: CutSearch, gbps: np.ndarray) -> None:
-    """From now on the search keeps each link within this load, after any failure."""
-    task, pool = search.task, search.pool
-    task.allowed_gbps = gbps * (1 + 1e-10)
-    if pool.loads is None:
-        pool.loads = LoadWatch(task, pool.routes)
-    pool.loads.recheck()
-
-
 def fits(search: CutSearch, gbps: np.ndarray, patience: float = 1) -> bool:
     """Whether the search, from where it stands, finds survivable routes within these loads."""
-    allow(search, gbps)
-    return search.settle(round(patience * _PATIENCE_A_LINK * (20 + len(search.pool.routes))))
+    return search.within(gbps).settle(round(patience * _PATIENCE_A_LINK * (20 + len(search.pool.routes))))
 
 
 def lower_load(
     search: CutSearch, enough: float, effort: int, capacity: np.ndarray
 ) -> tuple[float, Sequence[Route]]:
     """The least worst utilization found down to `enough`, and its routes. The pool's must be survivable."""
-    task, pool, forwarding = search.task, search.pool, search.task.table.forwarding
+    run, pool, forwarding = search.run, search.pool, search.request.table.forwarding
 
     def reached() -> tuple[float, Sequence[Route]]:
-        loads = task.sweep(pool.routes, with_loads=True).loads
+        loads = run.sweep(pool.routes, with_loads=True).loads
         return float((loads.peaks / capacity).max()) if loads else 0, list(pool.routes)
 
     worst, best = reached()
     enough = max(enough, float((forwarding.normal_gbps / capacity).max())) * (1 + 1e-10)
-    floor = float((forwarding.peaks_with_one_link_down(task.deadline) / capacity).max())
+    floor = float((forwarding.peaks_with_one_link_down(run.deadline) / capacity).max())
     step, stalls = _BOLDEST, 0
     with suppress(TimeUp):
         while worst > enough:
@@ -55,18 +43,12 @@ def lower_load(
             if stalls >= effort * (_STALLS if above_floor else _STALLS_AT_THE_FLOOR):
                 break
             log.info("traffic: the worst load is %.1f%% so far", 100 * worst)
-            aim = max(worst * (1 - step), enough / (1 + 1e-10), floor * above_floor)
+            aim = max(worst * (1 - step), enough / (1 + 1e-10), floor if above_floor else 0)
             if fits(search, aim * capacity, patience=1 if step > _GENTLEST else 2):
                 (worst, best), stalls = reached(), 0
                 continue
-            stalls += step == _GENTLEST or not above_floor
+            if step == _GENTLEST or not above_floor:
+                stalls += 1
             step = max(step / 3, _GENTLEST)
             search.forget()
     return worst, best
-
-
-def return_to(search: CutSearch, routes: Sequence[Route], gbps: np.ndarray) -> None:
-    """Start afresh from these routes. A search that the clock has stopped may be half way through a move."""
-    search.pool = CutPool(search.task, routes, search.pool.cuts)
-    allow(search, gbps)
-    search.forget()

@@ -8,20 +8,21 @@ import logging
 from collections.abc import Sequence
 
 from survmap.core.failures import FailureTable
-from survmap.core.task import Outcome, Task
 from survmap.heuristics.smart.contraction import Contraction
 from survmap.heuristics.smart.disjoint_map import DisjointMap
 from survmap.heuristics.smart.pieces import PieceFinder, rings, three_connected_structures, untried_pieces
+from survmap.run import Outcome, Run
 
 log = logging.getLogger("survmap")
 
 
-def _trim(task: Task, find_pieces: PieceFinder, models: Sequence[str], attempts: int, rounds: int) -> Outcome:
-    routes = list(task.start)  # Links that end up as self-loops keep their shortest path.
-    contracted = Contraction(task.network)
-    disjoint_map = DisjointMap(task, FailureTable(task.network, models), contracted, rounds)
+def _trim(run: Run, find_pieces: PieceFinder, models: Sequence[str], attempts: int, rounds: int) -> Outcome:
+    request = run.request
+    routes = list(request.start)  # Links that end up as self-loops keep their shortest path.
+    contracted = Contraction(request.network)
+    disjoint_map = DisjointMap(run, FailureTable(request.network, models), contracted, rounds)
     unsuccessful = 0
-    for piece in untried_pieces(contracted, find_pieces, task):  # Steps 1 and 5
+    for piece in untried_pieces(contracted, find_pieces, run):  # Steps 1 and 5
         if disjoint_map.is_hopeless(piece):
             continue
         apart = disjoint_map.route(piece)  # Step 2
@@ -41,24 +42,24 @@ def _trim(task: Task, find_pieces: PieceFinder, models: Sequence[str], attempts:
     return Outcome(routes, groups=contracted.groups(), note=note)
 
 
-def smart(task: Task, *, attempts: int = 10, rounds: int = 20) -> Outcome:
+def smart(run: Run, *, attempts: int = 10, rounds: int = 20) -> Outcome:
     """Trim rings whose links share no fiber.
 
     Gives up after `attempts` unsuccessful iterations in a row. DisjointMap has `rounds` rounds.
     """
-    return _trim(task, rings, ["link"], attempts, rounds)
+    return _trim(run, rings, ["link"], attempts, rounds)
 
 
-def smart_span(task: Task, *, attempts: int = 10, rounds: int = 20) -> Outcome:
+def smart_span(run: Run, *, attempts: int = 10, rounds: int = 20) -> Outcome:
     """Trim rings whose links share no SRLG either."""
-    return _trim(task, rings, [*task.table.models, "span"], attempts, rounds)
+    return _trim(run, rings, [*run.request.table.models, "span"], attempts, rounds)
 
 
-def smart_node(task: Task, *, attempts: int = 10, rounds: int = 20) -> Outcome:
+def smart_node(run: Run, *, attempts: int = 10, rounds: int = 20) -> Outcome:
     """Trim rings that no one node can split either."""
-    return _trim(task, rings, [*task.table.models, "node"], attempts, rounds)
+    return _trim(run, rings, [*run.request.table.models, "node"], attempts, rounds)
 
 
-def smart_df(task: Task, *, attempts: int = 10, rounds: int = 20) -> Outcome:
+def smart_df(run: Run, *, attempts: int = 10, rounds: int = 20) -> Outcome:
     """Trim 3-edge-connected structures whose links share no fiber."""
-    return _trim(task, three_connected_structures, task.table.models, attempts, rounds)
+    return _trim(run, three_connected_structures, run.request.table.models, attempts, rounds)

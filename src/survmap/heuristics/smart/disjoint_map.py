@@ -7,13 +7,13 @@ import igraph
 
 from survmap.core.failures import FailureTable
 from survmap.core.network import Route
-from survmap.core.task import Task
 from survmap.heuristics.smart.contraction import Contraction, Piece
+from survmap.run import Run
 
 
 class DisjointMap:
-    def __init__(self, task: Task, table: FailureTable, contracted: Contraction, rounds: int) -> None:
-        self._task = task
+    def __init__(self, run: Run, table: FailureTable, contracted: Contraction, rounds: int) -> None:
+        self._run, self._request = run, run.request
         self._table = table
         self._contracted = contracted
         self._rounds = rounds
@@ -28,17 +28,17 @@ class DisjointMap:
         Links move one at a time, against the others' current routes: moved all at once they
         chase each other on to the same fibers.
         """
-        task, table = self._task, self._table
-        routes = {link: task.start[link] for link in piece}
+        run, table = self._run, self._table
+        routes = {link: run.request.start[link] for link in piece}
         hits = {link: table.hits(route) for link, route in routes.items()}
         conflicts = self._conflicts(hits)
         weights: Counter[int] = Counter()
         for attempt in range(self._rounds):
-            if not conflicts or task.deadline.expired:
+            if not conflicts or run.deadline.expired:
                 break
             weights.update(conflicts)
-            for link in task.rng.sample(piece, len(piece)):
-                if not conflicts.isdisjoint(hits[link]) and not task.deadline.expired:
+            for link in run.rng.sample(piece, len(piece)):
+                if not conflicts.isdisjoint(hits[link]) and not run.deadline.expired:
                     routes[link] = self._reroute(
                         link, hits, weights, sharing_cost=2 * 1.6 ** min(attempt, 20)
                     )
@@ -49,7 +49,7 @@ class DisjointMap:
     def _reroute(
         self, link: int, hits: Mapping[int, Collection[int]], weights: Counter[int], sharing_cost: float
     ) -> Route:
-        finder = self._task.finder
+        finder = self._request.finder
         taken = {failure for other, failures in hits.items() if other != link for failure in failures}
         costs: dict[int, float] = {}
         for failure in taken.union(weights).difference(self._table.at_ends(link)):
@@ -57,7 +57,7 @@ class DisjointMap:
             cost = finder.unit * (weight + (failure in taken) * sharing_cost * (1 + weight))
             for fiber in self._table.dark_fibers(failure):
                 costs[fiber] = costs.get(fiber, 0) + cost
-        return finder.find(link, finder.penalties(costs), self._task.rng)
+        return finder.find(link, finder.penalties(costs), self._run.rng)
 
     def _conflicts(self, hits: Mapping[int, Collection[int]]) -> set[int]:
         """The fibers that two links share, and the shared SRLGs and nodes that split the piece."""
@@ -68,7 +68,7 @@ class DisjointMap:
             seen.update(failures)
         return {
             f
-            for f in self._task.deadline.watching(shared)
+            for f in self._run.deadline.watching(shared)
             if f < self._table.fiber_count or self._splits(hits, f)
         }
 

@@ -7,8 +7,8 @@ from itertools import combinations, groupby, islice, product
 
 import igraph
 
-from survmap.core.task import Task
 from survmap.heuristics.smart.contraction import Contraction, Piece
+from survmap.run import Run
 
 Tier = tuple[int, list[Piece]]
 """Pieces that each span the same number of vertices, with that number."""
@@ -19,23 +19,23 @@ _CHOICES = 24  # Of the ways to pick among parallel links, for one set of vertic
 _RING_SEARCH_EDGES = 4000  # Bounds the work of one search for long rings.
 
 
-def untried_pieces(contracted: Contraction, find_pieces: PieceFinder, task: Task) -> Iterator[Piece]:
+def untried_pieces(contracted: Contraction, find_pieces: PieceFinder, run: Run) -> Iterator[Piece]:
     """Yield pieces while the caller contracts some. None comes twice without a success between."""
     tried: set[Piece] = set()
     cleared_at = contracted.count
-    while contracted.count > 1 and not task.deadline.expired:
+    while contracted.count > 1 and not run.deadline.expired:
         count = contracted.count
         # A large topology gives up a batch of rings before shorter ones are sought again.
         batch_end = count - max(1, count // 25)
-        for size, pieces in find_pieces(contracted.graph(), task.rng):
-            task.rng.shuffle(pieces)
+        for size, pieces in find_pieces(contracted.graph(), run.rng):
+            run.rng.shuffle(pieces)
             for piece in pieces:
-                if task.deadline.expired or (size > 2 and contracted.count <= batch_end):
+                if run.deadline.expired or (size > 2 and contracted.count <= batch_end):
                     break
                 if piece not in tried and len(contracted.spanned(piece)) == size:
                     tried.add(piece)
                     yield piece
-            if contracted.count < count or task.deadline.expired:
+            if contracted.count < count or run.deadline.expired:
                 break
         else:
             # What failed once is likely to fail again, so it is retried only when nothing else is left.

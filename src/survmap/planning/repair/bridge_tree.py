@@ -6,8 +6,8 @@ import igraph
 import numpy as np
 
 from survmap.core.network import without_edges
-from survmap.core.task import Task
 from survmap.planning.repair.new_links import Distances, Pair
+from survmap.request import Request
 
 
 class Leaf(NamedTuple):
@@ -20,19 +20,19 @@ class Leaf(NamedTuple):
 
 
 class BridgeTree:
-    def __init__(self, task: Task, distances: Distances) -> None:
-        self._task, self._distances = task, distances
-        network = task.network
+    def __init__(self, request: Request, distances: Distances) -> None:
+        self._request, self._distances = request, distances
+        network = request.network
         self._links = list(network.link_ends)
-        if task.allow_unavoidable:  # A link that runs only on bridges needs no second.
+        if request.allow_unavoidable:  # A link that runs only on bridges needs no second.
             bridges = set(network.plant.bridges())
             self._links += [
-                ends for ends, r in zip(network.link_ends, task.start, strict=True) if set(r) <= bridges
+                ends for ends, r in zip(network.link_ends, request.start, strict=True) if set(r) <= bridges
             ]
 
     def leaves(self, added: list[Pair]) -> tuple[list[Leaf], np.ndarray]:
         """Routers with no link to the rest come twice. Also returns each node's branch."""
-        network, within_components = self._task.network, self._task.allow_unavoidable
+        network, within_components = self._request.network, self._request.allow_unavoidable
         graph = igraph.Graph(network.node_count, [*self._links, *added])
         bridges = [graph.es[bridge].tuple for bridge in graph.bridges()]
         blocks = without_edges(graph, graph.bridges()).connected_components()
@@ -77,7 +77,7 @@ class BridgeTree:
         free = np.arange(len(leaves))
         pairs: list[Pair] = []
         while len(free) > 1 and np.isfinite(left := apart[np.ix_(free, free)]).any():
-            self._task.deadline.check()
+            self._request.deadline.check()
             nearest, own = left.argmin(axis=1), np.arange(len(free))
             mutual = np.flatnonzero(
                 (nearest[nearest] == own) & (own < nearest) & np.isfinite(left[own, nearest])
@@ -86,7 +86,7 @@ class BridgeTree:
             free = np.delete(free, [*mutual, *nearest[mutual]])
         ends = np.array(pairs, np.int64).reshape(-1, 2)
         while self._swap_ends(ends, apart):
-            self._task.deadline.check()
+            self._request.deadline.check()
         return [(leaves[a].end, leaves[b].end) for a, b in ends.tolist()]
 
     @staticmethod
@@ -102,9 +102,9 @@ class BridgeTree:
         return swapped
 
     def _alone(self, leaf: Leaf, branch: np.ndarray) -> list[Pair]:
-        network = self._task.network
+        network = self._request.network
         others = network.routers[branch[network.routers] != leaf.branch]
-        if self._task.allow_unavoidable:
+        if self._request.allow_unavoidable:
             others = np.intersect1d(others, network.logical.subcomponent(leaf.end))
         distance = self._distances.from_node(leaf.end)[others]
         return [(leaf.end, int(others[distance.argmin()]))] if np.isfinite(distance).any() else []

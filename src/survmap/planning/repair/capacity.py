@@ -1,17 +1,19 @@
 """The least capacity to add, in whole steps, once rerouting has done what it can."""
 
 import logging
+import math
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 
-from survmap.core.deadline import TimeUp
+from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.network import Route
-from survmap.core.task import Task
-from survmap.heuristics.search import local_search_load
+from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost
-from survmap.planning.auto import new_search
+from survmap.heuristics.search.local_search_load import fits, lower_load
+from survmap.run import Run
 
 log = logging.getLogger("survmap")
 
@@ -24,55 +26,67 @@ def steps_needed(peaks: np.ndarray, capacity: np.ndarray, limit: float, step: fl
 
 
 def least_capacity(
-    task: Task, start: Sequence[Route], limit: float, step: float
+    run: Run, start: Sequence[Route], limit: float, step: float
 ) -> tuple[Sequence[Route], np.ndarray]:
     """Survivable routes, from the survivable `start`, and the steps that each link then needs."""
-    forwarding = task.table.forwarding
-    capacity = forwarding.capacity
+    purchase = _Purchase(run, start, limit, step)
+    if purchase.steps.any():
+        with suppress(TimeUp):
+            purchase.lower(run.deadline.keeping(_SHORTENING_SHARE, of_at_most=30))
+        with suppress(TimeUp):
+            purchase.take(lower_cost(purchase.restarted(), run.request.least_cost, effort=1))
+    return purchase.routes, purchase.steps
 
-    def needed(routes: Sequence[Route]) -> np.ndarray:
-        loads = task.sweep(routes, with_loads=True).loads
-        assert loads is not None
-        return steps_needed(loads.peaks, capacity, limit, step)
 
-    best, steps = start, needed(start)
-    if not steps.any():
-        return best, steps
-    search = new_search(task, start)
-    with (
-        suppress(TimeUp),
-        task.until(task.deadline.shifted(-_SHORTENING_SHARE * min(task.deadline.remaining, 30))),
-    ):
-        floor = steps_needed(forwarding.peaks_with_one_link_down(task.deadline), capacity, limit, step)
+class _Purchase:
+    """The best `routes` so far, and the `steps` that each link needs under them."""
 
-        def attempt(fewer: np.ndarray) -> bool:
-            nonlocal best, steps
-            log.info("repair: %.10g Gbit/s to add so far", steps.sum() * step)
-            search.forget()
-            if found := local_search_load.fits(search, limit * (capacity + fewer * step)):
-                steps, best = needed(search.pool.routes), list(search.pool.routes)
-            return found
+    def __init__(self, run: Run, routes: Sequence[Route], limit: float, step: float) -> None:
+        self._run, self._limit, self._step = run, limit, step
+        self._forwarding = run.request.table.forwarding
+        self._search = CutSearch.from_routes(run, routes)
+        self.take(routes)
 
-        def keep_if_fewer(routes: Sequence[Route]) -> None:
-            nonlocal best, steps
-            if (its_steps := needed(routes)).sum() < steps.sum():
-                best, steps = list(routes), its_steps
+    def take(self, routes: Sequence[Route]) -> None:
+        self.steps, self.routes = self._needed(routes), list(routes)
 
-        # First all links at once, towards what the loss of any one link asks for; then each in turn.
-        if not attempt(np.minimum(floor, steps)):
-            local_search_load.allow(search, limit * (capacity + steps * step))
-            search.pool.adopt(best)
-            with task.until(task.deadline.shifted(-min(task.deadline.remaining, 1e6) / 2)):
-                _, routes = local_search_load.lower_load(search, limit, 1, capacity + floor * step)
-            keep_if_fewer(routes)
-            local_search_load.return_to(search, best, limit * (capacity + steps * step))
-        for link in np.argsort(floor - steps, kind="stable").tolist() * _PASSES:
-            while steps[link] > floor[link]:
-                if not attempt(steps - (np.arange(len(steps)) == link) * np.ceil((steps - floor) / 4)):
-                    search.pool.adopt(best)
+    def lower(self, deadline: Deadline) -> None:
+        """First all links at once, towards what the loss of any one link asks for; then each in turn."""
+        self._search = search = self._search.until(deadline)
+        capacity = self._forwarding.capacity
+        peaks = self._forwarding.peaks_with_one_link_down(deadline)
+        floor = steps_needed(peaks, capacity, self._limit, self._step)
+        if not self._attempt(np.minimum(floor, self.steps)):
+            search.within(self._allowed(self.steps)).pool.adopt(self.routes)
+            first_half = search.until(deadline.keeping(1 / 2))
+            _, routes = lower_load(first_half, self._limit, 1, capacity + floor * self._step)
+            if self._needed(routes).sum() < self.steps.sum():
+                self.take(routes)
+            self._search = self.restarted().until(deadline)
+        order = np.argsort(floor - self.steps, kind="stable").tolist()
+        for _, link in product(range(_PASSES), order):
+            while self.steps[link] > floor[link]:
+                fewer = self.steps.copy()
+                fewer[link] -= math.ceil((fewer[link] - floor[link]) / 4)
+                if not self._attempt(fewer):
+                    self._search.pool.adopt(self.routes)
                     break
-    with suppress(TimeUp):
-        local_search_load.return_to(search, best, limit * (capacity + steps * step))
-        shorter = lower_cost(search, task.least_cost, 1)
-        steps, best = needed(shorter), shorter
-    return best, steps
+
+    def restarted(self) -> CutSearch:
+        """A search from the best routes, within the capacity that they need."""
+        return self._search.until(self._run.deadline).restarted(self.routes).within(self._allowed(self.steps))
+
+    def _attempt(self, steps: np.ndarray) -> bool:
+        log.info("repair: %.10g Gbit/s to add so far", self.steps.sum() * self._step)
+        self._search.forget()
+        if found := fits(self._search, self._allowed(steps)):
+            self.take(self._search.pool.routes)
+        return found
+
+    def _allowed(self, steps: np.ndarray) -> np.ndarray:
+        return self._limit * (self._forwarding.capacity + steps * self._step)
+
+    def _needed(self, routes: Sequence[Route]) -> np.ndarray:
+        loads = self._run.sweep(routes, with_loads=True).loads
+        assert loads is not None
+        return steps_needed(loads.peaks, self._forwarding.capacity, self._limit, self._step)

@@ -20,12 +20,14 @@ _LARGE = 5_000_000  # Links times fibers.
 
 def choose_links(design: Design, needs: Needs) -> str | None:
     """Returns the obstacle where no link can help."""
-    task = design.task([])
-    if certificate := unroutable_link(task):
+    request = design.run([]).request
+    if certificate := unroutable_link(request):
         return certificate.reason
-    tree = BridgeTree(task, design.distances)
+    tree = BridgeTree(request, design.distances)
     sides = [leaf.routers for leaf in tree.leaves([])[0]] if design.routers else []
-    design.in_bulk = len(sides) > _FEW_LEAVES or task.network.link_count * task.network.fiber_count > _LARGE
+    design.in_bulk = (
+        len(sides) > _FEW_LEAVES or request.network.link_count * request.network.fiber_count > _LARGE
+    )
     if design.in_bulk:
         needs.take(sides)
         if (obstacle := _in_bulk(design, tree.links())) or design.mapped:
@@ -40,14 +42,14 @@ def _in_bulk(design: Design, added: list[Pair]) -> str | None:
         search = design.search(added, attempt)
         damage = search.sweep()
         if damage.unavoidable and not design.allow_unavoidable:
-            return split_plant(search.task, damage.breaks)
+            return split_plant(search.request, damage.breaks)
         if search.settle(_PATIENCE):
             design.take(added, Decision(search, mapped=True))
             break
         breaks = [found for found in search.sweep().breaks if found.worse_than_need_be]
         if search.pool.overload or not breaks:
             break
-        if not (more := Cover(search.task, breaks, search.pool.spare, design.distances).links()):
+        if not (more := Cover(search.request, breaks, search.pool.spare, design.distances).links()):
             break
         added = added + more
     return None
@@ -71,9 +73,9 @@ def _with_proofs(design: Design, needs: Needs) -> str | None:
         search.pool.adopt(least_damage(search))
         breaks = [b for b in search.sweep().breaks if b.worse_than_need_be or not design.allow_unavoidable]
         if not added:
-            if not design.allow_unavoidable and (obstacle := split_plant(search.task, breaks)):
+            if not design.allow_unavoidable and (obstacle := split_plant(search.request, breaks)):
                 return obstacle
-            needs.find(search.task, breaks)
-        cover = Cover(search.task, breaks, search.pool.spare, design.distances).links() if breaks else []
+            needs.find(search.run, breaks)
+        cover = Cover(search.request, breaks, search.pool.spare, design.distances).links() if breaks else []
         added = added + (cover or design.distances.crossing(sides, design.routers, each=3)[attempt % 3 :][:1])
     return None

@@ -4,15 +4,16 @@ from collections.abc import Iterable, Sequence
 from itertools import count
 
 from survmap.core.deadline import Deadline, TimeUp
-from survmap.core.failures import FailureTable
 from survmap.core.network import Network, Route
-from survmap.core.task import Task
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.initial_solution import initial_solution
 from survmap.model.elements import Link
 from survmap.model.problem import MappingProblem
-from survmap.planning.auto import Decision, decide, new_search
+from survmap.objectives.hops import Hops
+from survmap.planning.auto import Decision, decide
 from survmap.planning.repair.new_links import Distances, Pair
+from survmap.request import Request
+from survmap.run import Run
 
 
 class Design:
@@ -33,7 +34,7 @@ class Design:
         """With very many new links, or on a very large plant, there is no time to prove each one needed."""
         self._last: tuple[list[Pair], Sequence[Route]] | None = None
 
-    def task(self, added: list[Pair], attempt: int = 0, reach: Sequence[float] = ()) -> Task:
+    def run(self, added: list[Pair], attempt: int = 0, reach: Sequence[float] = ()) -> Run:
         problem = self.network.problem
         taken = {link.id for link in problem.links}
         ids = (name for name in (f"new{number}" for number in count(1)) if name not in taken)
@@ -41,13 +42,15 @@ class Design:
             Link(next(ids), problem.nodes[a].id, problem.nodes[b].id, reach[number] if reach else None)
             for number, (a, b) in enumerate(added)
         ]
-        table = FailureTable(Network(problem.replace(links=[*problem.links, *links])), problem.failures)
-        return Task(table, "hops", self.allow_unavoidable, self._seed + attempt, self.deadline)
+        grown, seed = problem.replace(links=[*problem.links, *links]), self._seed + attempt
+        return Run.of(
+            Request(grown, problem.failures, Hops(), self.allow_unavoidable, None, seed, self.deadline)
+        )
 
     def decide(self, added: list[Pair], shrink: bool = False, attempt: int = 0) -> Decision:
         """A mapping with these links, or a proof that there is none."""
-        task = self.task(added, attempt)
-        decision = decide(task, self._known_routes(task, added), shrink=shrink)
+        run = self.run(added, attempt)
+        decision = decide(run, self._known_routes(run, added), shrink=shrink)
         if not decision.mapped and not decision.certificate:
             raise TimeUp
         return decision
@@ -57,8 +60,8 @@ class Design:
         self._last = added, decision.search.pool.routes
 
     def search(self, added: list[Pair], attempt: int = 0, reach: Sequence[float] = ()) -> CutSearch:
-        task = self.task(added, attempt, reach)
-        search = new_search(task, self._known_routes(task, added))
+        run = self.run(added, attempt, reach)
+        search = CutSearch.from_routes(run, self._known_routes(run, added))
         if not self.mapped:
             self._last = added, search.pool.routes
         return search
@@ -66,7 +69,7 @@ class Design:
     def take_if_easily_mapped(self, added: list[Pair], reach: Sequence[float] = ()) -> bool:
         """The search alone is asked, so False proves nothing. `reach` limits the new links' kilometres."""
         search = self.search(added, reach=reach)
-        if not all(search.task.start) or not search.settle(patience=60):
+        if not all(search.request.start) or not search.settle(patience=60):
             return False
         if not self.allow_unavoidable and search.sweep().breaking:
             return False
@@ -84,13 +87,17 @@ class Design:
             rest.remove(pair)
         return rest
 
-    def _known_routes(self, task: Task, added: list[Pair]) -> list[Route]:
+    def _known_routes(self, run: Run, added: list[Pair]) -> list[Route]:
+        request = run.request
         if self._last is None:
-            return list(initial_solution(task))
+            return list(initial_solution(run))
         (before, routes), old = self._last, self.network.link_count
         known = dict(zip(before, routes[old:], strict=True))
         new = [known.get(pair) for pair in added]
         return [
             *routes[:old],
-            *(r if r and task.network.within_reach(k, r) else task.start[k] for k, r in enumerate(new, old)),
+            *(
+                r if r and request.network.within_reach(k, r) else request.start[k]
+                for k, r in enumerate(new, old)
+            ),
         ]

@@ -4,7 +4,8 @@ import logging
 from collections.abc import Sequence
 from itertools import combinations, product
 
-from survmap.core.deadline import Deadline
+from survmap.heuristics.search.cut_search import CutSearch
+from survmap.planning.auto import Decision
 from survmap.planning.repair.design import Design
 from survmap.planning.repair.needs import Needs
 from survmap.planning.repair.new_links import Pair
@@ -144,10 +145,8 @@ def _routed_km(design: Design) -> tuple[float, list[float]]:
     if design.mapped is None or not design.added:
         return 0, []
     search = design.mapped.search
-    routes = shortest_routes(search.task, search.task.network, search.pool.routes)
-    with search.task.until(Deadline()):  # Half adopted, they might not survive.
-        search.pool.adopt(routes)
-    design.take(design.added, design.mapped)
+    routes = shortest_routes(search.request, search.pool.routes)
+    design.take(design.added, Decision(CutSearch.from_routes(search.run, routes), mapped=True))
     lengths = list(map(design.network.length, routes))
     return sum(lengths), lengths[design.network.link_count :]
 

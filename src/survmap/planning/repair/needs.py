@@ -7,12 +7,13 @@ from contextlib import suppress
 from survmap.core.cuts import Cut
 from survmap.core.deadline import TimeUp
 from survmap.core.sweep import Break
-from survmap.core.task import Task
 from survmap.core.verifier import violation_of
 from survmap.model import wording
 from survmap.model.errors import listed
 from survmap.planning.proof import witness
 from survmap.planning.repair.new_links import Pair
+from survmap.request import Request
+from survmap.run import Run
 
 _MOST_NAMED = 8
 
@@ -24,14 +25,14 @@ class Needs:
         self._sides: list[frozenset[int]] = []
         self.lower_bound = 0
 
-    def find(self, task: Task, breaks: Sequence[Break]) -> None:
+    def find(self, run: Run, breaks: Sequence[Break]) -> None:
         """Look among the pieces that are cut off in a problem that has no mapping."""
         self._sides = []
         taken: set[int] = set()
         pieces = {tuple(piece) for found in breaks for piece in found.cut_off}
         with suppress(TimeUp):
             for piece in sorted(pieces, key=lambda piece: (len(piece), piece)):
-                if taken.isdisjoint(piece) and _hopeless(task, Cut.around(task.network, piece)):
+                if taken.isdisjoint(piece) and _hopeless(run, Cut.around(run.request.network, piece)):
                     self._sides.append(frozenset(piece))
                     taken.update(piece)
         self.lower_bound = max(1, math.ceil(len(self._sides) / 2))  # A link has two ends.
@@ -57,31 +58,36 @@ class Needs:
         return [pair for pair in options if all(_crossed(side, [pair]) for side in lacking)]
 
 
-def _hopeless(task: Task, cut: Cut) -> bool:
-    if len(cut.links) <= 1 + task.table.double and not task.allow_unavoidable:
+def _hopeless(run: Run, cut: Cut) -> bool:
+    request = run.request
+    if len(cut.links) <= (2 if request.table.double else 1) and not request.allow_unavoidable:
         return True
-    return not witness(task, [cut], task.start, False)
+    return not witness(run, [cut], request.start, False)
 
 
 def _crossed(side: frozenset[int], pairs: Iterable[Pair]) -> bool:
     return any((a in side) != (b in side) for a, b in pairs)
 
 
-def split_plant(task: Task, breaks: Sequence[Break]) -> str | None:
+def split_plant(request: Request, breaks: Sequence[Break]) -> str | None:
     """Names the failures that leave no fiber between some routers."""
-    splitting = [found for found in breaks if found.least_pieces > 1 and _parts_routers(task, found.failure)]
+    splitting = [
+        found for found in breaks if found.least_pieces > 1 and _separates_routers(request, found.failure)
+    ]
     if not splitting:
         return None
-    problem, more = task.network.problem, len(splitting) - _MOST_NAMED
-    names = [wording.failure(problem, violation_of(task.table, found)) for found in splitting[:_MOST_NAMED]]
+    problem, more = request.problem, len(splitting) - _MOST_NAMED
+    names = [
+        wording.failure(problem, violation_of(request.table, found)) for found in splitting[:_MOST_NAMED]
+    ]
     return (
         "No IP link can help: the plant itself is split between routers by losing any of "
         f"{listed(names, _MOST_NAMED)}{f' and {more:,} more' if more > 0 else ''}. That takes new fiber."
     )
 
 
-def _parts_routers(task: Task, failure: int) -> bool:
-    task.deadline.check()
-    side = task.table.plant_after(failure).connected_components().membership
-    down = task.table.members(failure)[1]
-    return len({side[router] for router in task.network.routers.tolist() if router not in down}) > 1
+def _separates_routers(request: Request, failure: int) -> bool:
+    request.deadline.check()
+    side = request.table.plant_after(failure).connected_components().membership
+    down = request.table.members(failure)[1]
+    return len({side[router] for router in request.network.routers.tolist() if router not in down}) > 1

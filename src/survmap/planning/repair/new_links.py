@@ -10,7 +10,7 @@ import numpy as np
 from survmap.core.deadline import Deadline
 from survmap.core.network import Network, without_edges
 from survmap.core.sweep import Break
-from survmap.core.task import Task
+from survmap.request import Request
 
 Pair = tuple[int, int]
 """The two routers of a new link."""
@@ -73,13 +73,15 @@ class Distances:
 class Cover:
     """A greedy cover: each link joins the most pieces that are still apart, and is the shortest that does."""
 
-    def __init__(self, task: Task, breaks: Sequence[Break], spare: np.ndarray, distances: Distances) -> None:
-        self._task = task
+    def __init__(
+        self, request: Request, breaks: Sequence[Break], spare: np.ndarray, distances: Distances
+    ) -> None:
+        self._request = request
         self._spare = spare.copy()
         self._distances = distances
         self._breaks = breaks = breaks[:_MOST_BREAKS]
         # For each break and node: the piece it is in, and the piece that it ought to be in.
-        self._piece = np.zeros((len(breaks), task.network.node_count), np.int32)
+        self._piece = np.zeros((len(breaks), request.network.node_count), np.int32)
         self._goal = np.array([self._goal_after(found.failure) for found in breaks], np.int32)
         for row, found in zip(self._piece, breaks, strict=True):
             for number, routers in enumerate(found.cut_off, 1):
@@ -89,10 +91,10 @@ class Cover:
         self._weight = np.array([1 / alike[row.tobytes()] for row in self._piece])
 
     def _goal_after(self, failure: int) -> np.ndarray:
-        network, table = self._task.network, self._task.table
-        self._task.deadline.check()
+        network, table = self._request.network, self._request.table
+        self._request.deadline.check()
         goal = np.zeros(network.node_count, np.int32)
-        if self._task.allow_unavoidable:
+        if self._request.allow_unavoidable:
             logical = without_edges(network.logical, table.stranded(failure))
             goal[:] = logical.connected_components().membership
         goal[np.diff(network.logical_arcs[0]) == 0] = -1
@@ -104,7 +106,7 @@ class Cover:
         sets = [(piece, row) for row, found in enumerate(self._breaks) for piece in found.cut_off]
         for routers, row in sorted(sets, key=lambda entry: len(entry[0])):
             while self._apart(routers[0], slice(row, row + 1)).any():
-                self._task.deadline.check()
+                self._request.deadline.check()
                 ends = sorted(routers, key=lambda router: -(self._piece[:, router] > 0).sum())[:_ENDS_TRIED]
                 options = [
                     self._option(end, partner, row) for end in ends for partner in self._partners(end, row)
@@ -132,14 +134,14 @@ class Cover:
 
     def _option(self, a: int, b: int, row: int) -> _Option:
         """A link from a to b, routed around the breaks that it could fix, and above all around `row`."""
-        task, piece, goal = self._task, self._piece, self._goal
+        request, piece, goal = self._request, self._piece, self._goal
         rows = np.flatnonzero((piece[:, a] != piece[:, b]) & (goal[:, a] == goal[:, b]) & (goal[:, a] >= 0))
-        dark = {number: task.table.dark_fibers(self._breaks[number].failure) for number in rows.tolist()}
-        heavy = float(task.network.node_count)
+        dark = {number: request.table.dark_fibers(self._breaks[number].failure) for number in rows.tolist()}
+        heavy = float(request.network.node_count)
         penalty = (self._spare <= 0) * heavy**3
         for number, fibers in dark.items():
             penalty[list(fibers)] += heavy**2 if number == row else heavy
-        route = task.finder.between(a, b, penalty)
+        route = request.finder.between(a, b, penalty)
         fixed = [number for number, fibers in dark.items() if set(route).isdisjoint(fibers)]
         if (self._spare[list(route)] <= 0).any():
             fixed = []

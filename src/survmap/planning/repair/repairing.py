@@ -15,7 +15,8 @@ from survmap.model.problem import MappingProblem
 from survmap.model.records import records_of
 from survmap.model.result import Result
 from survmap.model.traffic import check_max_utilization, require_traffic
-from survmap.planning.costs import load_kernels
+from survmap.objectives.hops import Hops
+from survmap.planning.answering import answer
 from survmap.planning.repair.choosing import choose_links
 from survmap.planning.repair.design import Design
 from survmap.planning.repair.improving import improve
@@ -23,7 +24,8 @@ from survmap.planning.repair.needs import Needs
 from survmap.planning.repair.new_fibers import NewFiber, with_new_fibers
 from survmap.planning.repair.routing import final_routes
 from survmap.planning.repair.upgrading import upgraded
-from survmap.planning.solving import answer, check_settings
+from survmap.planning.solving import check_settings, load_kernels
+from survmap.run import Run
 
 
 @dataclass(frozen=True)
@@ -108,7 +110,7 @@ def repair(
             raise SurvmapError(f"step_gbps must be above 0, not {shown(step_gbps)}")
     check_settings("auto", "hops", seed, time_limit, {})
     problem = problem if failures is None else problem.replace(failures=failures)
-    load_kernels(problem, problem.failures, "hops", max_utilization)
+    load_kernels(problem, problem.failures, Hops(), max_utilization)
     started, deadline = time.monotonic(), Deadline(time_limit)
     try:
         dug, new_fibers = with_new_fibers(problem, deadline) if fibers else (problem, ())
@@ -146,14 +148,12 @@ def _with_links(
         return Repair("unknown", problem, lower_bound=needs.lower_bound, reason=cause)
     hold_lengths = design.network.has_lengths and not design.in_bulk
     outcome = final_routes(design.mapped, len(problem.links), hold_lengths)
-    task = design.mapped.search.task
-    if any(link.max_km is not None for link in task.network.problem.links[len(problem.links) :]):
-        task = design.task(design.added)  # Those reaches only served to find short routes.
-        with task.until(Deadline()):  # The limit may have passed, and must not lose the answer.
-            task.sweep(outcome.routes or ())
-            outcome.lower_bound = task.least_cost
-    result = answer(task, "auto", outcome, wavelengths=False, started=started)
-    repaired = task.network.problem
+    run = design.mapped.search.run
+    if any(link.max_km is not None for link in run.request.problem.links[len(problem.links) :]):
+        # Those reaches only served to find short routes. The time limit must not now lose the answer.
+        run = Run.of(replace(design.run(design.added).request, deadline=Deadline()))
+    result = answer(run, "auto", outcome, wavelengths=False, started=started)
+    repaired = run.request.problem
     return Repair(
         result.status,
         repaired,

@@ -5,11 +5,15 @@ from contextlib import suppress
 from dataclasses import replace
 
 from survmap.core.deadline import TimeUp
-from survmap.core.failures import FailureTable
 from survmap.core.network import Network, Route
-from survmap.core.task import Outcome, Task
+from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost
-from survmap.planning.auto import Decision, conclude, new_search
+from survmap.objectives import Objective
+from survmap.objectives.changes import Changes
+from survmap.objectives.km import Km
+from survmap.planning.auto import Decision, conclude
+from survmap.request import Request
+from survmap.run import Outcome, Run
 
 _PATIENCE = 300
 _VERIFY_SHARE = 0.25  # Of the time left.
@@ -17,20 +21,24 @@ _VERIFY_SHARE = 0.25  # Of the time left.
 
 def final_routes(mapped: Decision, old: int, hold_lengths: bool) -> Outcome:
     """The links past the first `old` are new. With `hold_lengths` none grows to spare an old one a move."""
-    task = mapped.search.task
-    network, routes = task.network, list(mapped.search.pool.routes)
+    request, routes = mapped.search.request, list(mapped.search.pool.routes)
+    network = request.network
     if not any(network.today) and not network.has_lengths:
         return conclude(mapped)
     with suppress(TimeUp):
+        links = list(request.problem.links)
         if hold_lengths:
-            links, lengths = network.problem.links, map(network.length, routes[old:])
-            new = [replace(link, max_km=km) for link, km in zip(links[old:], lengths, strict=True)]
-            network = Network(network.problem.replace(links=[*links[:old], *new]))
-        own = _task(task, network, "changes" if any(network.today) else "km")
-        fresh = own.objective == "changes" and _cheapest(own, [*own.start[:old], *routes[old:]])
-        routes = fresh or _cheapest(own, routes) or routes
+            lengths = map(network.length, routes[old:])
+            links[old:] = [replace(link, max_km=km) for link, km in zip(links[old:], lengths, strict=True)]
+        held = replace(request, problem=request.problem.replace(links=links))
+        if any(network.today):
+            run = _run(held, Changes())
+            from_today = [*run.request.start[:old], *routes[old:]]
+            routes = _cheapest(run, from_today) or _cheapest(run, routes) or routes
+        else:
+            routes = _cheapest(_run(held, Km()), routes) or routes
         if network.has_lengths and old < network.link_count:
-            routes = _with_new_ones_short(task, routes, old)
+            routes = _with_new_ones_short(request, routes, old)
     return Outcome(_handed_back(network, routes, old))
 
 
@@ -47,31 +55,31 @@ def _handed_back(network: Network, routes: list[Route], old: int) -> list[Route]
     return routes
 
 
-def shortest_routes(task: Task, network: Network, routes: Sequence[Route]) -> list[Route]:
+def shortest_routes(request: Request, routes: Sequence[Route]) -> list[Route]:
     """These survivable routes, after a local search on their total length."""
-    own = _task(task, network, "km")
-    search = new_search(own, routes)
-    return lower_cost(search, own.least_cost, effort=1) if search.settle(_PATIENCE) else list(routes)
+    search = CutSearch.from_routes(_run(request, Km()), routes)
+    return (
+        lower_cost(search, search.request.least_cost, effort=1) if search.settle(_PATIENCE) else list(routes)
+    )
 
 
-def _with_new_ones_short(task: Task, routes: Sequence[Route], old: int) -> list[Route]:
+def _with_new_ones_short(request: Request, routes: Sequence[Route], old: int) -> list[Route]:
     """Survivable routes, in which only those past the first `old` have moved."""
-    problem, mapping = task.network.problem, task.network.named(routes)
+    problem, mapping = request.problem, request.network.named(routes)
     held = [
         link if link.pinned else replace(link, route=mapping[link.id], return_route=None, pinned=True)
         for link in problem.links[:old]
     ]
-    network = Network(problem.replace(links=[*held, *problem.links[old:]]))
-    return shortest_routes(task, network, routes)
-
-
-def _task(task: Task, network: Network, objective: str) -> Task:
-    deadline = task.deadline.shifted(-_VERIFY_SHARE * min(task.deadline.remaining, 60))
-    return Task(
-        FailureTable(network, task.table.models), objective, task.allow_unavoidable, task.seed, deadline
+    return shortest_routes(
+        replace(request, problem=problem.replace(links=[*held, *problem.links[old:]])), routes
     )
 
 
-def _cheapest(task: Task, start: Sequence[Route]) -> list[Route] | None:
-    search = new_search(task, start)
+def _run(request: Request, objective: Objective) -> Run:
+    deadline = request.deadline.keeping(_VERIFY_SHARE, of_at_most=60)
+    return Run.of(replace(request, objective=objective, deadline=deadline))
+
+
+def _cheapest(run: Run, start: Sequence[Route]) -> list[Route] | None:
+    search = CutSearch.from_routes(run, start)
     return list(conclude(Decision(search, mapped=True)).routes or ()) if search.settle(_PATIENCE) else None

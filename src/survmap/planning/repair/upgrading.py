@@ -7,17 +7,18 @@ from statistics import median
 from typing import NamedTuple
 
 from survmap.core.deadline import Deadline
-from survmap.core.failures import FailureTable
 from survmap.core.loads import loads_of
 from survmap.core.network import Network, Route
-from survmap.core.task import Outcome, Task
 from survmap.core.verifier import judge, whole_routes
 from survmap.model.elements import Link
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
+from survmap.objectives.utilization import Utilization
+from survmap.planning.answering import answer
 from survmap.planning.repair.capacity import least_capacity, steps_needed
-from survmap.planning.solving import answer
+from survmap.request import Request
+from survmap.run import Outcome, Run
 
 _VERIFY_SECONDS = 1
 
@@ -33,35 +34,36 @@ def upgraded(
     problem: MappingProblem, old: int, mapped: Result, limit: float, step: float, deadline: Deadline
 ) -> Upgrade:
     """`mapped` is survivable. The links past the first `old` are new, and all their capacity is bought."""
-
-    def task_for(problem: MappingProblem, deadline: Deadline) -> Task:
-        table = FailureTable(Network(problem), problem.failures)
-        return Task(table, "utilization", mapped.allow_unavoidable, mapped.seed, deadline)
-
     network = Network(problem)
     start = [network.numbered(mapped.mapping[link.id]) for link in problem.links]
-    task = task_for(problem := _with_new_links_sized(problem, old, start, step), deadline)
-    today_gbps, forwarding = None, task.table.forwarding
+    problem = _with_new_links_sized(problem, old, start, step)
+    request = Request(
+        problem, problem.failures, Utilization(), mapped.allow_unavoidable, None, mapped.seed, deadline
+    )
+    today_gbps, table = None, request.table
     if all(link.route for link in problem.links):
-        peaks = loads_of(task.table, whole_routes(task.network, None), deadline).peaks
-        today_gbps = step * float(steps_needed(peaks, forwarding.capacity, limit, step).sum())
+        peaks = loads_of(table, whole_routes(request.network, None), deadline).peaks
+        today_gbps = step * float(steps_needed(peaks, table.forwarding.capacity, limit, step).sum())
         today = Mapping({link.id: link.route or () for link in problem.links})
-        if judge(task.table, today, task.allow_unavoidable, deadline).survivable:
+        if judge(table, today, request.allow_unavoidable, deadline).survivable:
             start = [network.numbered(route) for route in today.values()]
-    routes, steps = least_capacity(task, start, limit, step)
+    routes, steps = least_capacity(Run.of(request), start, limit, step)
     more = [step * int(count) for count in steps]
     sized = [
         replace(k, capacity_gbps=(k.capacity_gbps or 0) + gbps)
         for k, gbps in zip(problem.links, more, strict=True)
     ]
-    final = task_for(problem.replace(links=sized), deadline.shifted(_VERIFY_SECONDS))
-    final.max_utilization = limit
-    result = answer(final, "auto", Outcome(routes), wavelengths=False, started=time.monotonic())
-    links = [k if k.pinned else replace(k, route=result.mapping[k.id], return_route=None) for k in sized]
-    bought = {k.id: gbps + step * (n >= old) for n, (k, gbps) in enumerate(zip(links, more, strict=True))}
-    return Upgrade(
-        problem.replace(links=links), result, {k: gbps for k, gbps in bought.items() if gbps}, today_gbps
+    final = replace(
+        request,
+        problem=problem.replace(links=sized),
+        max_utilization=limit,
+        deadline=deadline.shifted(_VERIFY_SECONDS),
     )
+    result = answer(Run.of(final), "auto", Outcome(routes), wavelengths=False, started=time.monotonic())
+    links = [k if k.pinned else replace(k, route=result.mapping[k.id], return_route=None) for k in sized]
+    more[old:] = [gbps + step for gbps in more[old:]]
+    bought = {link.id: gbps for link, gbps in zip(links, more, strict=True) if gbps}
+    return Upgrade(problem.replace(links=links), result, bought, today_gbps)
 
 
 def _with_new_links_sized(

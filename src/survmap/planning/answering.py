@@ -1,0 +1,155 @@
+"""From a solver's outcome to the Result: the verifier judges it, and the objective prices it."""
+
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from survmap.core.deadline import TimeUp
+from survmap.core.network import Route
+from survmap.core.verifier import judge
+from survmap.model.errors import listed
+from survmap.model.mapping import Mapping
+from survmap.model.result import Result, Verdict
+from survmap.objectives.base import Solved
+from survmap.planning import structure
+from survmap.planning.least_cost import closed
+from survmap.planning.wavelengths import assign_wavelengths
+from survmap.run import Outcome, Run
+
+TIME_UP = "The time limit passed."
+
+_VERIFY_GRACE_SECONDS = 0.5
+
+
+class _Judged(NamedTuple):
+    """There is no verdict without routes, or if time ran out first."""
+
+    outcome: Outcome
+    mapping: Mapping
+    verdict: Verdict | None
+
+    @property
+    def survivable(self) -> bool:
+        return self.verdict is not None and self.verdict.survivable
+
+
+def answer(run: Run, method: str, outcome: Outcome, wavelengths: bool, started: float) -> Result:
+    judged = _judged(run, outcome)
+    if run.found.best and not judged.survivable:
+        held = _judged(run, Outcome(run.found.best.routes, outcome.lower_bound))
+        if held.survivable:
+            judged = held
+    if wavelengths and judged.survivable:
+        judged = _coloured(run, judged)
+    complete = judged.survivable and (judged.mapping.wavelengths is not None or not wavelengths)
+    return _result(run, method, judged, complete, started)
+
+
+def _judged(run: Run, outcome: Outcome, channels: Sequence[int] | None = None) -> _Judged:
+    request = run.request
+    if outcome.routes is None:
+        return _Judged(outcome, Mapping({}), None)
+    mapping = request.network.named(outcome.routes, channels)
+    try:
+        verdict = judge(
+            request.table,
+            mapping,
+            request.allow_unavoidable,
+            run.deadline.shifted(_VERIFY_GRACE_SECONDS),
+            max_utilization=request.max_utilization,
+            with_loads=request.load_goal is not None,
+            swept=run.found.damage_of,
+        )
+    except TimeUp:
+        note = "The time limit passed before these routes could be verified."
+        return _Judged(replace(outcome, note=note), mapping, None)
+    return _Judged(outcome, mapping, verdict)
+
+
+def _coloured(run: Run, judged: _Judged) -> _Judged:
+    request, (outcome, _, verdict) = run.request, judged
+    if verdict and verdict.worst_utilization is not None:
+        run = run.within((request.load_goal or verdict.worst_utilization) * request.table.forwarding.capacity)
+    with suppress(TimeUp):
+        if coloured := assign_wavelengths(run, outcome.routes or ()):
+            routes, channels = coloured
+            return _judged(run, replace(outcome, routes=routes), channels)
+    note = "These routes survive, but no wavelengths were found for them. That proves nothing."
+    return judged._replace(outcome=replace(outcome, note=note))
+
+
+def _result(run: Run, method: str, judged: _Judged, complete: bool, started: float) -> Result:
+    request, (outcome, mapping, verdict) = run.request, judged
+    network, certificate = request.network, outcome.certificate
+    if verdict and verdict.unavoidable_count and not request.allow_unavoidable and not certificate:
+        certificate = structure.unavoidable_failure(request, verdict.violations, verdict.unavoidable_count)
+    cost, bound = _cost_and_bound(run, judged)
+    if complete:
+        status, certificate = "survivable", None
+        if cost is not None and bound is not None and closed(cost, bound):
+            bound = cost
+    elif certificate:
+        status, bound = "infeasible", None
+    else:
+        status, outcome = "unknown", _explained(run, outcome)
+    return Result(
+        status=status,
+        method=method,
+        seed=request.seed,
+        failures=request.table.models,
+        mapping=mapping,
+        objective=request.objective.name,
+        rates=request.objective.rates,
+        max_utilization=request.max_utilization,
+        worst_utilization=verdict.worst_utilization if verdict else None,
+        cost=cost,
+        lower_bound=bound,
+        allow_unavoidable=request.allow_unavoidable,
+        faults=verdict.faults if verdict else (),
+        violations=verdict.violations if verdict else (),
+        breaking_count=verdict.breaking_count if verdict else 0,
+        unavoidable_count=verdict.unavoidable_count if verdict else 0,
+        certificate=certificate,
+        groups=None if outcome.groups is None else tuple(map(network.node_names, outcome.groups)),
+        moves=_moves(run, outcome.routes or ()),
+        note=outcome.note,
+        seconds=time.monotonic() - started,
+    )
+
+
+def _explained(run: Run, outcome: Outcome) -> Outcome:
+    """With why there is no answer, where the solver has not said."""
+    network = run.request.network
+    if outcome.note:
+        return outcome
+    if run.deadline.expired:
+        return replace(outcome, note=TIME_UP)
+    if held := [network.problem.links[link].id for link in network.returns if network.pinned[link]]:
+        note = f"Methods plan one route a link, and {listed(held)} is pinned to another way back: unpin it."
+        return replace(outcome, note=note)
+    return outcome
+
+
+def _cost_and_bound(run: Run, judged: _Judged) -> tuple[float | None, float | None]:
+    request, routes, proved = run.request, judged.outcome.routes, judged.outcome.lower_bound
+    cost = bound = None
+    with suppress(TimeUp):
+        if routes is not None and all(routes):
+            cost = request.objective.cost(
+                Solved(request.table, routes, judged.verdict, request.seed, run.deadline)
+            )
+            proved = max(request.least_cost, proved or 0) if request.objective.is_sum else 0
+        if proved is not None:
+            bound = request.objective.lower_bound(request.table, proved)
+    return cost, bound
+
+
+def _moves(run: Run, routes: Sequence[Route]) -> tuple[str, ...]:
+    network = run.request.network
+    return tuple(
+        network.problem.links[link].id
+        for link, route in enumerate(routes)
+        if link in network.rejoined or network.today[link] not in ((), route)
+    )
