@@ -11,6 +11,7 @@ from survmap.model.errors import SurvmapError
 from survmap.model.import_log import Account
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
+from survmap.model.reasons import Reason
 from survmap.model.result import Certificate, Result, Verdict, Violation
 
 if TYPE_CHECKING:
@@ -58,10 +59,10 @@ _LAZY = {
 
 __all__ = [
     "Account", "Availability", "Campaign", "Certificate", "Demand", "Family", "Fiber", "Link", "Mapping",
-    "MappingProblem", "Node", "Repair", "Result", "Srlg", "SurvmapError", "Traffic", "Verdict", "Violation",
-    "availability", "check_certificate", "compare", "export_csv", "export_geojson", "export_gnpy", "generate",
-    "load_layers", "load_problem", "load_result", "plot", "repair", "save", "solve", "traffic", "verify",
-    "write_report",
+    "MappingProblem", "Node", "Reason", "Repair", "Result", "Srlg", "SurvmapError", "Traffic", "Verdict",
+    "Violation", "availability", "check_certificate", "compare", "export_csv", "export_geojson",
+    "export_gnpy", "generate", "load_layers", "load_problem", "load_result", "plot", "repair", "save",
+    "solve", "traffic", "verify", "write_report",
 ]  # fmt: skip
 
 

@@ -16,7 +16,7 @@ from survmap.loading import load_layers
 from survmap.model import limits
 from survmap.model.collector import collector_paused
 from survmap.model.elements import Fiber, Link, Node, Srlg
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import BadUsage, Mismatch, shown
 from survmap.model.problem import MappingProblem
 from survmap.model.traffic import check_max_utilization
 from survmap.model.validation import LARGEST_NUMBER, failure_models
@@ -59,15 +59,15 @@ def generate(
     failures = failure_models(failures)
     connectivity = connectivity or (3 if "double" in failures else 2)
     if connectivity not in (2, 3):
-        raise SurvmapError(f"connectivity must be 2 or 3, not {shown(connectivity)}")
+        raise BadUsage(f"connectivity must be 2 or 3, not {shown(connectivity)}")
     rng = random.Random(seed)
     check_max_utilization(sized_for)
     if total_gbps is not None and not (demands == "gravity" and 0 < total_gbps <= LARGEST_NUMBER):
-        raise SurvmapError("total_gbps must be above 0, and goes with the demands gravity")
+        raise BadUsage("total_gbps must be above 0, and goes with the demands gravity")
     stated = None if demands == "gravity" else demands
     if os.fspath(physical) == "lattice":
         if stated is not None or disasters is not None:
-            raise SurvmapError(
+            raise BadUsage(
                 "a lattice has no names and no degrees, so it takes no file of demands and no disasters"
             )
         limits.check_limit(nodes, limits.MOST_GENERATED_NODES, "nodes")
@@ -90,19 +90,19 @@ def generate(
     sites = [node for node, fibers in enumerate(network.fibers_at) if fibers]
     if routers is not None:
         if not 2 <= routers <= len(sites):
-            raise SurvmapError(f"routers must be from 2 to {len(sites)}, not {routers}")
+            raise BadUsage(f"routers must be from 2 to {len(sites)}, not {routers}")
         busy = sorted({network.node_number[end] for d in plant.demands for end in (d.source, d.target)})
         if len(busy) > routers:
-            raise SurvmapError(f"the demands name {len(busy)} routers, which is more than {routers}")
+            raise Mismatch(f"the demands name {len(busy)} routers, which is more than {routers}")
         sites = sorted(busy + rng.sample(sorted(set(sites).difference(busy)), routers - len(busy)))
     limits.check_limit(len(sites) * min(degree, len(sites)) / 2, limits.MOST_GENERATED_LINKS, "links")
     if logical in ("random", "regular"):
         edges = random_graph(len(sites), degree, connectivity, logical == "regular", rng)
     elif logical != "nearest":
-        raise SurvmapError(f"logical must be random, regular or nearest, not {shown(logical)}")
+        raise BadUsage(f"logical must be random, regular or nearest, not {shown(logical)}")
     elif not (1 <= degree < len(sites) <= limits.MOST_NEAREST_ROUTERS):
         most = limits.MOST_NEAREST_ROUTERS
-        raise SurvmapError(f"nearest takes up to {most:,} routers, and a degree from 1 to below their number")
+        raise BadUsage(f"nearest takes up to {most:,} routers, and a degree from 1 to below their number")
     else:
         edges = nearest_graph(network.plant, network.km.tolist() if network.km.any() else None, sites, degree)
     names = [plant.nodes[site].id for site in sites]
@@ -120,16 +120,16 @@ def generate(
     if demands == "gravity":
         problem = problem.replace(demands=gravity_demands(problem.routers, total_gbps, rng))
     if not {end for d in problem.demands for end in (d.source, d.target)} <= set(problem.routers):
-        raise SurvmapError("a demand names a site that no fiber reaches")
+        raise Mismatch("a demand names a site that no fiber reaches")
     return sized(problem, sized_for) if problem.demands else problem
 
 
 def _lattice(nodes: int, f: float, connectivity: int, rng: random.Random) -> MappingProblem:
     side = math.isqrt(max(nodes, 0))
     if side * side != nodes or nodes < 9:
-        raise SurvmapError(f"a lattice has a square number of nodes from 9, not {nodes}")
+        raise BadUsage(f"a lattice has a square number of nodes from 9, not {nodes}")
     if not 0 <= f < 0.5:
-        raise SurvmapError(f"f must be from 0 to below 0.5, not {f}")
+        raise BadUsage(f"f must be from 0 to below 0.5, not {f}")
     return MappingProblem(
         [Node(f"n{number}", x=number % side, y=number // side) for number in range(nodes)],
         [Fiber(f"f{i}", f"n{a}", f"n{b}") for i, (a, b) in enumerate(f_lattice(side, f, connectivity, rng))],
@@ -141,7 +141,7 @@ def _ducts(network: Network, count: int, rng: random.Random) -> list[Srlg]:
     """Pairs of fibers that leave a node of three or more together."""
     junctions = [fibers for fibers in network.fibers_at if len(fibers) > 2]
     if not 0 <= count <= len(junctions):
-        raise SurvmapError(f"this plant has room for 0 to {len(junctions)} ducts, not {count}")
+        raise BadUsage(f"this plant has room for 0 to {len(junctions)} ducts, not {count}")
     return [
         Srlg(f"duct{number}", tuple(network.problem.fibers[fiber].id for fiber in rng.sample(fibers, 2)))
         for number, fibers in enumerate(rng.sample(junctions, count), 1)

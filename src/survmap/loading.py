@@ -15,7 +15,7 @@ from survmap.formats.pipeline.reading import (
     Reading,
 )
 from survmap.model.collector import collector_paused
-from survmap.model.errors import SurvmapError, located, shown
+from survmap.model.errors import BadUsage, located, shown
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
 
@@ -26,9 +26,7 @@ Given = PathLike | Any
 def load_problem(path: PathLike) -> MappingProblem:
     """Read a problem file, or a Net2Plan design that holds both layers."""
     if not isinstance(path, str | os.PathLike):
-        raise SurvmapError(
-            f"problem: expected a path, not {shown(path)}: load_layers reads graphs and tables"
-        )
+        raise BadUsage(f"problem: expected a path, not {shown(path)}: load_layers reads graphs and tables")
     reading = Reading(os.fspath(path))
     with reading.intake.told(), collector_paused(), located(reading.path):
         if files.starts_as_problem(path):

@@ -15,7 +15,7 @@ from survmap.core.network import Network, Route
 from survmap.core.risks import Risks
 from survmap.core.verifier import Routes, whole_routes
 from survmap.model.display import card
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import BadUsage, shown
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import CUTS_PER_1000KM_YEAR, MINUTES_A_YEAR, REPAIR_HOURS, Rates
 from survmap.model.records import plain
@@ -103,7 +103,7 @@ def availability(
     `unavailability`; without one, for what its `length_km` and the two rates give; without either, never.
     """
     if not isinstance(seed, Integral):
-        raise SurvmapError(f"the seed must be a whole number, not {shown(seed)}")
+        raise BadUsage(f"the seed must be a whole number, not {shown(seed)}")
     risks = Risks(Network(problem), Rates(cuts_per_1000km_year, repair_hours))
     routes = whole_routes(risks.network, mapping)
     estimate = Estimate(risks, routes, int(seed), Deadline()).refine()

@@ -19,7 +19,7 @@ from survmap.cli.console import (
 )
 from survmap.formats.files import is_problem_file
 from survmap.formats.outputs import check_distinct, check_output
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import MissingData
 from survmap.model.rates import Rates
 from survmap.planning.methods import METHODS, method_named, parse_option
 from survmap.report import summary
@@ -102,7 +102,7 @@ def verify(
     """
     problem, result = options.read_problem_and_result(paths, layers, failures)
     if result is None and problem.links and not any(link.route for link in problem.links):
-        raise SurvmapError("no link has a route today: give a RESULT file to verify")
+        raise MissingData("no link has a route today: give a RESULT file to verify")
     allow_unavoidable |= bool(result and result.allow_unavoidable)
     models = failures or [*problem.failures, *(result.failures if result else ())]
     with promptly_interruptible():

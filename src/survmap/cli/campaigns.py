@@ -11,7 +11,7 @@ from survmap.cli import options
 from survmap.cli.console import say, say_beside, say_json
 from survmap.formats.figures import image_format
 from survmap.formats.outputs import check_distinct, check_output
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import BadUsage
 from survmap.planning.methods import METHODS
 
 log = logging.getLogger("survmap")
@@ -50,7 +50,7 @@ def compare(
     """Run methods on problem files, or on a seeded family, and tabulate them."""
     family = options.given(family)
     if bool(paths) == bool(family) or (family and "physical" not in family):
-        raise SurvmapError("give PROBLEM files, or a family with --physical and its options")
+        raise BadUsage("give PROBLEM files, or a family with --physical and its options")
     problems = paths or survmap.Family(**{"count": 100, **family}, seed=seed, failures=failures or "link")
     # A comma inside brackets parts a method's options, not two methods.
     methods = [name.strip() for text in names for name in re.split(r",(?![^\[]*\])", text) if name.strip()]

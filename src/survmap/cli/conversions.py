@@ -12,7 +12,7 @@ from survmap.cli import options, pages
 from survmap.cli.console import promptly_interruptible, say_beside, say_json
 from survmap.formats.outputs import check_output
 from survmap.model.collector import collector_paused
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import BadUsage
 from survmap.model.rates import Rates
 from survmap.model.validation import failure_models
 from survmap.report.summary import describe_problem, step_lines, verdict_of
@@ -119,7 +119,7 @@ def export(
     check_output(output, [problem, result])
     form = form or {".json": "gnpy", ".geojson": "geojson"}.get(os.path.splitext(output)[1].lower(), "csv")
     if result is None and form != "geojson":
-        raise SurvmapError("give a RESULT: only GeoJSON can be written without one")
+        raise BadUsage("give a RESULT: only GeoJSON can be written without one")
     network, routes = survmap.load_problem(problem), survmap.load_result(result) if result else None
     if routes and not routes.survivable:
         log.warning("the result is %s: these routes are not survivable", routes.status)

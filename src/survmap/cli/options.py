@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import survmap
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import BadUsage
 from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
 from survmap.model.traffic import check_max_utilization
 from survmap.model.validation import failure_models
@@ -178,12 +178,10 @@ def read_problem(
                 **{"trenches": 0, **settings},
             )
         if settings:
-            raise SurvmapError(
-                "give a PROBLEM file, or --physical and --logical with their options, not both"
-            )
+            raise BadUsage("give a PROBLEM file, or --physical and --logical with their options, not both")
         return survmap.load_problem(path)
     if "physical" not in settings or (needs_links and "logical" not in settings):
-        raise SurvmapError(
+        raise BadUsage(
             "give a PROBLEM file, or --physical and --logical" if needs_links else "give --physical"
         )
     return survmap.load_layers(failures=failures, external=not settings.pop("no_external", False), **settings)
@@ -199,7 +197,7 @@ def read_problem_and_result(
 def problem_and_result_paths(paths: tuple[str, ...], layers: dict[str, Any]) -> tuple[str | None, str | None]:
     path, *rest = (None, *paths) if layers["physical"] or not paths else paths
     if len(rest) > 1:
-        raise SurvmapError("give one problem and at most one result")
+        raise BadUsage("give one problem and at most one result")
     return path, rest[0] if rest else None
 
 

@@ -12,7 +12,7 @@ from survmap.core.loads import NOTHING_FAILED, Strain, loads_of
 from survmap.core.network import Network, Route, flattened
 from survmap.core.sweep import Break, Damage, sweep_flat
 from survmap.model import wording
-from survmap.model.errors import SurvmapError, counted, listed, shown
+from survmap.model.errors import Mismatch, MissingData, counted, listed, shown
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Failure, Result, Verdict, Violation
@@ -72,11 +72,11 @@ def whole_routes(network: Network, mapping: Routes) -> Sequence[Route]:
     routes, _, _, faults = checked_routes(network, _as_mapping(network.problem, mapping))
     if faults and mapping is None:
         unrouted = [link.id for link in network.problem.links if not link.route]
-        raise SurvmapError(
+        raise MissingData(
             f"no route today for {counted(len(unrouted), 'link')} ({listed(unrouted)}): give a result"
         )
     if faults:
-        raise SurvmapError(f"the routes do not fit this problem: {faults[0]}")
+        raise Mismatch(f"the routes do not fit this problem: {faults[0]}")
     return network.with_returns(routes, today=mapping is None)
 
 

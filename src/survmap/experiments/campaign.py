@@ -17,7 +17,7 @@ from survmap.experiments.table import Campaign
 from survmap.formats.files import PathLike
 from survmap.loading import load_problem
 from survmap.model import limits, wording
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import BadUsage, shown
 from survmap.model.problem import MappingProblem
 from survmap.model.validation import failure_models
 from survmap.objectives import objective_named
@@ -52,7 +52,7 @@ def compare(
         check_settings(contender.method, objective, seed, time_limit, contender.options)
     _check_names("method", [contender.name for contender in contenders])
     if workers is not None and workers < 1:
-        raise SurvmapError(f"workers must be 1 or more, not {workers}")
+        raise BadUsage(f"workers must be 1 or more, not {workers}")
     limits.check_limit(workers or 0, limits.MOST_WORKERS, "workers")
     if isinstance(problems, Family):
         limits.check_limit(problems.count * len(contenders), limits.MOST_RUNS, "runs")
@@ -128,10 +128,10 @@ def _given(problem: MappingProblem) -> MappingProblem:
 
 def _check_names(noun: str, names: list[str]) -> None:
     if not names:
-        raise SurvmapError(f"a comparison needs at least one {noun}")
+        raise BadUsage(f"a comparison needs at least one {noun}")
     name, uses = Counter(names).most_common(1)[0]
     if uses > 1:
-        raise SurvmapError(f"the {noun} {shown(name)} is given twice")
+        raise BadUsage(f"the {noun} {shown(name)} is given twice")
 
 
 def _cores() -> int:

@@ -18,7 +18,7 @@ import cloudpickle
 
 from survmap.experiments.runs import Job, Row
 from survmap.experiments.worker import pump
-from survmap.model.errors import SurvmapError, import_extra
+from survmap.model.errors import BadUsage, Unavailable, import_extra
 
 log = logging.getLogger("survmap")
 
@@ -119,7 +119,7 @@ def run_on_dask(runs: Iterable[Job], address: str) -> Generator[Row, None, None]
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise SurvmapError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        raise Unavailable(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
         waiting, running = iter(runs), dict[Any, Job]()
         finished = distributed.as_completed(loop=client.loop, with_results=True, raise_errors=False)
@@ -136,7 +136,7 @@ def run_on_dask(runs: Iterable[Job], address: str) -> Generator[Row, None, None]
             if not isinstance(outcome, dict) and future.status != "finished":
                 # Not the run's fault, so it is no row: a resumed campaign tries it again.
                 cause = outcome[1] if isinstance(outcome, tuple) else outcome
-                raise SurvmapError(f"the cluster failed ({cause!r}); run the command again to resume")
+                raise Unavailable(f"the cluster failed ({cause!r}); run the command again to resume")
             yield _row(running.pop(future), outcome)
 
 
@@ -144,7 +144,7 @@ def _request(run: Job) -> tuple[bytes, float | None]:
     try:
         pickled = cloudpickle.dumps(run)
     except (TypeError, pickle.PicklingError) as error:
-        raise SurvmapError(f"the solver {run.contender.name} cannot be sent to a worker: {error}") from None
+        raise BadUsage(f"the solver {run.contender.name} cannot be sent to a worker: {error}") from None
     return pickle.dumps(([os.path.abspath(path) for path in sys.path], pickled)), run.settings["time_limit"]
 
 

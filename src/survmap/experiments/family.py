@@ -6,7 +6,7 @@ from typing import Any
 
 from survmap.formats.files import PathLike
 from survmap.generating import generate
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import BadUsage, shown
 from survmap.model.problem import MappingProblem
 
 _FIRST_SETTINGS = (
@@ -20,11 +20,11 @@ class Family:
 
     def __init__(self, physical: PathLike, count: int, *, seed: int = 0, **settings: Any) -> None:
         if not isinstance(count, int) or count < 1:
-            raise SurvmapError(f"a family needs a count of 1 or more, not {shown(count)}")
+            raise BadUsage(f"a family needs a count of 1 or more, not {shown(count)}")
         try:
             arguments = inspect.signature(generate).bind(os.fspath(physical), seed=seed, **settings)
         except TypeError as error:
-            raise SurvmapError(f"a family takes the settings of generate: it {error}") from None
+            raise BadUsage(f"a family takes the settings of generate: it {error}") from None
         arguments.apply_defaults()
         self.count = count
         # A later release's setting is left out where unused, so that an earlier one's campaign resumes.

@@ -15,7 +15,7 @@ from survmap.formats.export import csv_text
 from survmap.formats.files import PathLike, parse_json
 from survmap.formats.outputs import stream_of, write_text
 from survmap.model import documents
-from survmap.model.errors import SurvmapError, located, shown
+from survmap.model.errors import BadUsage, CannotWrite, Mismatch, SurvmapError, located, shown
 
 FORMAT = "survmap-campaign"
 VERSION = 1
@@ -51,15 +51,15 @@ class Journal:
         self._output = Path(output)
         self._path = Path(f"{output}.campaign")
         if self._output.suffix.lower() not in (".csv", ".jsonl"):
-            raise SurvmapError(f"{output}: the name of the rows file must end in .csv or .jsonl")
+            raise BadUsage(f"{output}: the name of the rows file must end in .csv or .jsonl")
         if self._output.exists() and self._output.stat().st_size and not self._path.exists():
-            raise SurvmapError(
+            raise CannotWrite(
                 f"{output} exists, with no {self._path.name} to resume from: move it, or choose another name"
             )
         try:
             self._file = open(self._path, "a+b")  # noqa: SIM115
         except OSError as error:
-            raise SurvmapError(f"{self._path}: cannot write it: {error.strerror}") from None
+            raise CannotWrite(f"{self._path}: cannot write it: {error.strerror}") from None
         try:
             with located(self._path):
                 _lock(self._file)
@@ -81,7 +81,7 @@ class Journal:
             with open(self._output, "ab") as output:
                 output.write(self._text([row]).encode("utf-8", "backslashreplace"))
         except OSError as error:
-            raise SurvmapError(f"{self._output}: cannot write it: {error.strerror}") from None
+            raise CannotWrite(f"{self._output}: cannot write it: {error.strerror}") from None
 
     def rewrite(self, rows: Iterable[Row]) -> None:
         header = csv_text([COLUMNS]) if self._output.suffix.lower() == ".csv" else ""
@@ -132,7 +132,7 @@ def _check_same(stored: dict[str, Any], given: dict[str, Any], identity: Identit
     if not identity.matches(documents.field(stored, "problems", str)):
         changes.append("other problems")
     if changes:
-        raise SurvmapError(
+        raise Mismatch(
             f"this campaign was started with {'; '.join(changes)}. Resume with its settings, or choose "
             "another output"
         )
@@ -145,4 +145,4 @@ def _lock(file: IO[bytes]) -> None:
         try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise SurvmapError("another process is running this campaign") from None
+            raise CannotWrite("another process is running this campaign") from None

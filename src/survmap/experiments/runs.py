@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import BadUsage, shown
 from survmap.model.problem import MappingProblem
 from survmap.planning.methods import parse_option
 from survmap.planning.solving import Solver, method_name, solve
@@ -46,11 +46,9 @@ def _users_solver(location: str) -> Solver:
             sys.path.append(os.getcwd())
             solver = getattr(importlib.import_module(source), name)
     except Exception as error:  # The user's own code runs here.
-        raise SurvmapError(
-            f"cannot load the solver {shown(location)}: {type(error).__name__}: {error}"
-        ) from None
+        raise BadUsage(f"cannot load the solver {shown(location)}: {type(error).__name__}: {error}") from None
     if not callable(solver):
-        raise SurvmapError(f"{shown(location)} is not a function")
+        raise BadUsage(f"{shown(location)} is not a function")
     return solver
 
 

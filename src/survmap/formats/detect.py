@@ -34,7 +34,7 @@ from survmap.formats.readers import (
 from survmap.formats.tables import delimited, workbooks
 from survmap.formats.tables.grids import Fits, Grid
 from survmap.model.documents import field
-from survmap.model.errors import SurvmapError, located, shown
+from survmap.model.errors import BadUsage, MalformedFile, MissingData, located, shown
 from survmap.model.problem import MappingProblem
 
 _GZIP = b"\x1f\x8b"
@@ -49,7 +49,7 @@ def name_of(given: Any, layer: str) -> str:
         return os.fspath(given)
     if objects.is_graph(given) or objects.is_frame(given):
         return f"the {layer} {'DataFrame' if objects.is_frame(given) else 'graph'}"
-    raise SurvmapError(f"{layer}: expected a path, a DataFrame or a graph, not {shown(given)}")
+    raise BadUsage(f"{layer}: expected a path, a DataFrame or a graph, not {shown(given)}")
 
 
 class Source:
@@ -65,7 +65,7 @@ class Source:
             path, self._sheet = files.without_sheet(reading.path)
             data = files.read_bytes(path)
             if data.startswith(_GZIP):
-                raise SurvmapError("this is a gzip archive: unpack it first")
+                raise MalformedFile("this is a gzip archive: unpack it first")
             archive = files.opened_archive(data) if data.startswith(workbooks.XLSX) else None
             members = [name for name in archive.namelist() if "__MACOSX" not in name] if archive else []
             if archive and (names := [name for name in members if name.lower().endswith(".kml")]):
@@ -125,7 +125,7 @@ class Source:
         content = self.layer()
         if isinstance(content, Records) and (found := (content.upper or content).demands):
             return found
-        raise SurvmapError("it holds no demand")
+        raise MissingData("it holds no demand")
 
     def groups(self) -> Table:
         """A table of risk groups, or JSON shaped as a problem's "srlgs"."""
@@ -140,7 +140,7 @@ class Source:
                 ["srlg", "fiber"],
             )
         if not table.places:
-            raise SurvmapError(
+            raise MissingData(
                 "it holds no group: name the columns srlg and fiber (or source and target, or node)"
             )
         return table
@@ -152,7 +152,7 @@ class Source:
             return table
         rows = grid.uncommented()[grid.headed :]
         if long := [row for row in rows if len(row[1]) > 2]:
-            raise SurvmapError(
+            raise MalformedFile(
                 f"{grid.places(long)[0]}: expected a router and its site, not {shown(long[0][1])}"
             )
         return grid.plain_table(rows, ["router", "node"])
@@ -180,7 +180,7 @@ def _json_group(place: str, entry: Any) -> tuple[str, dict[str, Any], dict[str, 
 
 def _from_json(content: Any, reading: Reading) -> Records | MappingProblem:
     if not isinstance(content, dict):
-        raise SurvmapError("expected a JSON object with nodes, not a list")
+        raise MalformedFile("expected a JSON object with nodes, not a list")
     if "fibers" in content or str(content.get("format")).startswith("survmap"):
         return MappingProblem.from_dict(content)
     if content.get("type") in geojson.KINDS:
@@ -190,9 +190,9 @@ def _from_json(content: Any, reading: Reading) -> Records | MappingProblem:
     if "connections" in content or "elements" in content or gnpy.YANG_WRAPPER in content:
         return gnpy.read_network(content, reading)
     if any("path-request" in key or "services" in key for key in content):
-        raise SurvmapError("these are GNPy path requests, not a topology: give the network file")
+        raise MalformedFile("these are GNPy path requests, not a topology: give the network file")
     if "nodes" not in content:
-        raise SurvmapError(
+        raise MalformedFile(
             'this JSON is no survmap problem, map, GNPy network or node-link graph: "nodes" is missing'
         )
     records = node_link.read_node_link(content)
@@ -213,4 +213,4 @@ def _from_xml(root: Element, reading: Reading) -> Records:
         return sndlib.read_xml(root)
     if root.tag == "network":
         return net2plan.read_design(root, reading)
-    raise SurvmapError(f"XML with the root <{root.tag[:40]}> is not GraphML, KML, SNDlib or Net2Plan")
+    raise MalformedFile(f"XML with the root <{root.tag[:40]}> is not GraphML, KML, SNDlib or Net2Plan")

@@ -8,7 +8,7 @@ from typing import Any
 
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import stream_of, write_bytes
-from survmap.model.errors import SurvmapError, import_extra
+from survmap.model.errors import BadUsage, import_extra
 
 IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 _OTHER_IMAGES = (".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".webp", ".eps", ".ps")
@@ -22,7 +22,7 @@ def image_format(path: PathLike) -> str:
     """Refuses what cannot be drawn. A stream gets SVG."""
     suffix = ".svg" if stream_of(path) is not None else Path(path).suffix.lower()
     if suffix not in IMAGE_SUFFIXES:
-        raise SurvmapError(f"{path}: a plot's name must end in {', '.join(IMAGE_SUFFIXES)}")
+        raise BadUsage(f"{path}: a plot's name must end in {', '.join(IMAGE_SUFFIXES)}")
     import_extra("matplotlib.figure", "plot")
     return suffix[1:]
 

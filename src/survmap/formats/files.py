@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import Ambiguous, BadUsage, CannotRead, MalformedFile, SurvmapError, TooLarge, shown
 from survmap.model.limits import MOST_BYTES, MOST_NESTING
 
 PathLike = str | os.PathLike[str]
@@ -59,8 +59,8 @@ def read_bytes(path: PathLike) -> bytes:
             if size <= MOST_BYTES:
                 return b"".join(parts)
     except (OSError, ValueError) as error:
-        raise SurvmapError(f"cannot read it: {getattr(error, 'strerror', None) or error}") from None
-    raise SurvmapError(f"the file is too large: the limit is {MOST_BYTES >> 20} MiB")
+        raise CannotRead(f"cannot read it: {getattr(error, 'strerror', None) or error}") from None
+    raise TooLarge(f"the file is too large: the limit is {MOST_BYTES >> 20} MiB")
 
 
 def opened_archive(data: bytes) -> zipfile.ZipFile | None:
@@ -70,7 +70,7 @@ def opened_archive(data: bytes) -> zipfile.ZipFile | None:
     except (zipfile.BadZipFile, ValueError, NotImplementedError, OverflowError):
         return None
     if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
-        raise SurvmapError(f"the archive is too large: the limit is {MOST_BYTES >> 20} MiB unpacked")
+        raise TooLarge(f"the archive is too large: the limit is {MOST_BYTES >> 20} MiB unpacked")
     return archive
 
 
@@ -79,7 +79,7 @@ def unpacked(archive: zipfile.ZipFile, name: str) -> bytes:
         with archive.open(name) as member:
             return member.read(MOST_BYTES)
     except Exception as error:  # Each way of packing has its own errors.
-        raise SurvmapError(f"{name} cannot be unpacked: {shown(error)}") from None
+        raise MalformedFile(f"{name} cannot be unpacked: {shown(error)}") from None
 
 
 def decode(data: bytes, encoding: str | None, warn: Callable[[str], None]) -> str:
@@ -92,17 +92,17 @@ def decode(data: bytes, encoding: str | None, warn: Callable[[str], None]) -> st
         line = data.count(b"\n", 0, error.start) + 1
         # Text that is UTF-8 but for a stray byte would be garbled by a code page.
         if stated or _is_mostly_utf8(data):
-            raise SurvmapError(
+            raise MalformedFile(
                 f"line {line}: the text is not valid {stated or 'UTF-8'}; fix it, or give --encoding"
             ) from None
         text = _as_windows_1252(data, line, warn)
     except (LookupError, ValueError):
-        raise SurvmapError(f"unknown encoding {shown(stated)}") from None
+        raise BadUsage(f"unknown encoding {shown(stated)}") from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise SurvmapError("this is a binary file, not a format that survmap reads")
+        raise MalformedFile("this is a binary file, not a format that survmap reads")
     if not text.strip():
-        raise SurvmapError("the file is empty")
+        raise MalformedFile("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -124,9 +124,7 @@ def _as_windows_1252(data: bytes, line: int, warn: Callable[[str], None]) -> str
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
-        raise SurvmapError(
-            f"line {line}: the text is not UTF-8; name its code page with --encoding"
-        ) from None
+        raise Ambiguous(f"line {line}: the text is not UTF-8; name its code page with --encoding") from None
     if "\x00" not in text:
         sample = shown(text.split("\n")[line - 1].strip())
         warn(
@@ -136,7 +134,7 @@ def _as_windows_1252(data: bytes, line: int, warn: Callable[[str], None]) -> str
 
 
 def too_deep() -> SurvmapError:
-    return SurvmapError(f"it is nested too deeply: the limit is {MOST_NESTING} levels")
+    return TooLarge(f"it is nested too deeply: the limit is {MOST_NESTING} levels")
 
 
 def check_nesting(text: str) -> None:
@@ -155,9 +153,9 @@ def parse_json(text: str) -> Any:
     except json.JSONDecodeError as error:
         cut_short = not text.rstrip().endswith(("}", "]")) or error.pos >= len(text.rstrip())
         cause = f"{error.msg}{'; the file seems to be cut short' if cut_short else ''}"
-        raise SurvmapError(f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None
+        raise MalformedFile(f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None
     except ValueError:
-        raise SurvmapError("not valid JSON: a number has too many digits") from None
+        raise MalformedFile("not valid JSON: a number has too many digits") from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -166,7 +164,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         seen: set[str] = set()
         for key, _ in pairs:
             if key in seen:
-                raise SurvmapError(f"the key {shown(key)} is repeated within one object")
+                raise MalformedFile(f"the key {shown(key)} is repeated within one object")
             seen.add(key)
     return content
 
@@ -176,9 +174,9 @@ def parse_xml(text: str) -> Element:
     try:
         root = ElementTree.fromstring(re.sub(r"\A\s*<\?xml[^>]*\?>", "", text))
     except DefusedXmlException:
-        raise SurvmapError("it declares XML entities, which survmap neither expands nor fetches") from None
+        raise MalformedFile("it declares XML entities, which survmap neither expands nor fetches") from None
     except (ParseError, ValueError) as error:
-        raise SurvmapError(f"not valid XML: {error}") from None
+        raise MalformedFile(f"not valid XML: {error}") from None
     level = [root]
     for _ in range(MOST_NESTING):
         for element in level:

@@ -8,7 +8,7 @@ from typing import Any
 
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import write_text
-from survmap.model.errors import SurvmapError, counted, listed, shown
+from survmap.model.errors import MissingData, counted, listed, shown
 from survmap.model.mapping import Mapping, node_paths
 from survmap.model.problem import MappingProblem
 from survmap.model.records import records_of
@@ -26,7 +26,7 @@ def export_geojson(problem: MappingProblem, result: Result | None, path: PathLik
     }
     ends = dict.fromkeys(end for f in problem.fibers if not f.geometry for end in (f.source, f.target))
     if unplaced := [shown(end) for end in ends if end not in place]:
-        raise SurvmapError(
+        raise MissingData(
             f"GeoJSON needs degrees, and {counted(len(unplaced), 'node')} has none: {listed(unplaced, 4)}"
         )
     mapping = (

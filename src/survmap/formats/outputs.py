@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TextIO
 
 from survmap.formats.files import PathLike, without_sheet
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import CannotWrite, SurvmapError
 
 _STREAM_NAMES = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
 
@@ -53,7 +53,7 @@ def check_output(path: PathLike | None, inputs: Iterable[PathLike | None] = ()) 
         raise _unwritable(path, error) from None
     for other in inputs:
         if other and is_same_file(without_sheet(os.fspath(other))[0], path):
-            raise SurvmapError(f"{path}: the output would replace an input: choose another name")
+            raise CannotWrite(f"{path}: the output would replace an input: choose another name")
 
 
 def check_distinct(outputs: Mapping[str, PathLike | None]) -> None:
@@ -64,7 +64,7 @@ def check_distinct(outputs: Mapping[str, PathLike | None]) -> None:
             path is not None
             and (first := taken.setdefault(stream_of(path) or os.path.realpath(path), name)) != name
         ):
-            raise SurvmapError(f"{path}: {first} and {name} need an output each")
+            raise CannotWrite(f"{path}: {first} and {name} need an output each")
 
 
 def is_same_file(a: PathLike, b: PathLike) -> bool:
@@ -146,4 +146,4 @@ def _is_device(path: PathLike) -> bool:
 
 def _unwritable(path: PathLike, error: Exception) -> SurvmapError:
     name = "standard output" if path == "-" else path
-    return SurvmapError(f"{name}: cannot write it: {getattr(error, 'strerror', None) or error}")
+    return CannotWrite(f"{name}: cannot write it: {getattr(error, 'strerror', None) or error}")

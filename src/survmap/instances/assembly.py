@@ -21,7 +21,7 @@ from survmap.maps.disasters import check_radius
 from survmap.maps.groups import with_disasters, with_trenches
 from survmap.model.collector import collector_paused
 from survmap.model.elements import Demand, Link
-from survmap.model.errors import SurvmapError, counted, located
+from survmap.model.errors import MissingData, SurvmapError, counted, located
 from survmap.model.problem import MappingProblem
 
 
@@ -31,7 +31,7 @@ def both_layers(path: PathLike, reading: Reading) -> MappingProblem:
     if isinstance(content, MappingProblem):
         return reading.of_problem_file(content)
     if content.upper is None:
-        raise SurvmapError(
+        raise MissingData(
             'this is one layer, not a problem with "fibers" and "links": '
             "give it as --physical, with --logical"
         )

@@ -3,7 +3,7 @@
 import random
 from collections import Counter, defaultdict
 
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import BadUsage
 
 _Point = tuple[int, int]
 _Face = tuple[int, int, bool] | None
@@ -28,7 +28,7 @@ def f_lattice(side: int, f: float, connectivity: int, rng: random.Random) -> lis
         if len(removed) == wanted:
             kept = [edge for edge in faces if edge not in removed]
             return sorted((ay * side + ax, by * side + bx) for (ax, ay), (bx, by) in kept)
-    raise SurvmapError(
+    raise BadUsage(
         f"no {connectivity}-edge-connected lattice of {side**2} nodes was found at f = {f}: lower f"
     )
 

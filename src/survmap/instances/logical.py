@@ -9,7 +9,7 @@ import igraph
 import numpy as np
 
 from survmap.core.network import seeded_igraph
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import BadUsage
 
 _TRIES = 2000
 
@@ -22,12 +22,12 @@ def random_graph(
     Unless `regular`, the degrees are those of a uniform random graph given that none is below `connectivity`.
     """
     if not connectivity <= degree <= count - 1:
-        raise SurvmapError(
+        raise BadUsage(
             f"a {connectivity}-edge-connected graph on {count} routers has a degree from {connectivity} to "
             f"{count - 1}, not {degree:g}"
         )
     if regular and (degree % 1 or count * degree % 2):
-        raise SurvmapError(f"no graph on {count} routers has every degree {degree:g}")
+        raise BadUsage(f"no graph on {count} routers has every degree {degree:g}")
     total = 2 * math.ceil(count * degree / 2 - 1e-9)
     draws = np.random.default_rng(rng.getrandbits(64))
     with seeded_igraph(rng), warnings.catch_warnings():
@@ -38,9 +38,7 @@ def random_graph(
                 graph = igraph.Graph.Degree_Sequence(degrees, method="vl")
                 if _is_edge_connected(graph, connectivity, rng):
                     return sorted(graph.get_edgelist())
-    raise SurvmapError(
-        f"no {connectivity}-edge-connected graph of degree {degree:g} was found: raise the degree"
-    )
+    raise BadUsage(f"no {connectivity}-edge-connected graph of degree {degree:g} was found: raise the degree")
 
 
 def _degrees(count: int, total: int, least: int, draws: np.random.Generator) -> list[int]:

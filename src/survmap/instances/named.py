@@ -6,7 +6,7 @@ from typing import Any
 from survmap.formats.pipeline.records import Records, Table
 from survmap.formats.pipeline.sites import looks_geographic
 from survmap.formats.readers.node_link import read_node_link
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import UnknownName, shown
 from survmap.model.geography import great_circle_km
 
 # (longitude, latitude) as in SNDlib's nobel-us.
@@ -79,7 +79,7 @@ def _from_topohub(key: str) -> Records:
             raise KeyError(key)
         content = topohub.get(key)
     except (KeyError, OSError):
-        raise SurvmapError(
+        raise UnknownName(
             f"topohub has no topology {shown(key)}; its names are like sndlib/germany50, topozoo/Abilene "
             "and backbone/europe"
         ) from None

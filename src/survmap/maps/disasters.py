@@ -10,7 +10,7 @@ import numpy as np
 
 from survmap.maps.sphere import Segments, in_space
 from survmap.model.elements import Fiber, Node, Srlg
-from survmap.model.errors import SurvmapError, counted, listed, shown
+from survmap.model.errors import BadUsage, MissingData, counted, listed, shown
 from survmap.model.geography import EARTH_RADIUS_KM
 
 log = logging.getLogger("survmap")
@@ -31,7 +31,7 @@ class _Cells(NamedTuple):
 
 def check_radius(km: object) -> None:
     if isinstance(km, bool) or not isinstance(km, int | float) or not SMALLEST_KM <= km <= LARGEST_KM:
-        raise SurvmapError(
+        raise BadUsage(
             f"a disaster's radius must be from {SMALLEST_KM} to {LARGEST_KM:,} km, not {shown(km)}"
         )
 
@@ -47,7 +47,7 @@ def disasters(
     place = {node.id: (node.lon, node.lat) for node in nodes if node.lon is not None and node.lat is not None}
     lit = {end for fiber in fibers for end in (fiber.source, fiber.target)}
     if unplaced := [shown(node.id) for node in nodes if node.id not in place and node.id in lit]:
-        raise SurvmapError(
+        raise MissingData(
             f"disasters need each node's longitude and latitude, and there is no position for "
             f"{counted(len(unplaced), 'node')}: {listed(unplaced, 4)}"
         )

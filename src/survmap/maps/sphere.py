@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from survmap.model.errors import SurvmapError, import_extra, shown
+from survmap.model.errors import UnknownName, import_extra, shown
 from survmap.model.geography import EARTH_RADIUS_KM
 
 Geometry = Sequence[Sequence[float]]
@@ -37,7 +37,7 @@ def to_degrees(system: str) -> Any:
     try:
         return pyproj.Transformer.from_crs(system, "OGC:CRS84", always_xy=True).transform
     except pyproj.exceptions.ProjError:
-        raise SurvmapError(f"unknown coordinate system {shown(system)}: save the map as WGS 84") from None
+        raise UnknownName(f"unknown coordinate system {shown(system)}: save the map as WGS 84") from None
 
 
 class Segments(NamedTuple):

@@ -3,21 +3,21 @@
 from collections.abc import Mapping
 from typing import Any
 
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import BadValue, MalformedFile, MissingData, NewerFormat, shown
 
 _REQUIRED = object()
 
 
 def check_header(content: object, name: str, newest: int) -> None:
     if not isinstance(content, Mapping):
-        raise SurvmapError(f"expected a {name} object, not {shown(content)}")
+        raise MalformedFile(f"expected a {name} object, not {shown(content)}")
     if content.get("format", name) != name:
-        raise SurvmapError(f"expected format {name!r}, not {shown(content['format'])}")
+        raise MalformedFile(f"expected format {name!r}, not {shown(content['format'])}")
     version = content.get("version", 1)
     if isinstance(version, bool) or not isinstance(version, int | float) or version % 1 or version < 1:
-        raise SurvmapError(f"version must be a whole number from 1, not {shown(version)}")
+        raise MalformedFile(f"version must be a whole number from 1, not {shown(version)}")
     if version > newest:
-        raise SurvmapError(
+        raise NewerFormat(
             f"format version {shown(version)} is newer than this survmap reads ({newest}): upgrade survmap"
         )
 
@@ -25,18 +25,18 @@ def check_header(content: object, name: str, newest: int) -> None:
 def field(content: object, key: str, kind: Any, default: Any = _REQUIRED) -> Any:
     """`content[key]`, checked to be a `kind`. Null counts as missing."""
     if not isinstance(content, Mapping):
-        raise SurvmapError(f'expected an object with "{key}", not {shown(content)}')
+        raise MalformedFile(f'expected an object with "{key}", not {shown(content)}')
     value = content.get(key)
     if value is None:
         if default is _REQUIRED:
-            raise SurvmapError(f'"{key}" is missing')
+            raise MissingData(f'"{key}" is missing')
         return default
     if not isinstance(value, kind):
-        raise SurvmapError(f'"{key}" has the wrong type: {shown(value)}')
+        raise BadValue(f'"{key}" has the wrong type: {shown(value)}')
     return value
 
 
 def names(values: object, place: str) -> tuple[str, ...]:
     if not isinstance(values, list | tuple) or not all(isinstance(value, str) for value in values):
-        raise SurvmapError(f"{place} must be a list of ids, not {shown(values)}")
+        raise BadValue(f"{place} must be a list of ids, not {shown(values)}")
     return tuple(values)

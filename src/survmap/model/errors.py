@@ -1,4 +1,4 @@
-"""The error that bad input raises, and the wording that messages share."""
+"""The errors that bad input raises, and the wording that messages share."""
 
 import difflib
 import importlib
@@ -8,11 +8,67 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from types import ModuleType
 
+from survmap.model.reasons import Reason
+
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 class SurvmapError(Exception):
-    """Bad input or usage. The message names the file, the place and the cause."""
+    """Bad input or usage. The message names the file, the place and the cause, and `reason` is its kind."""
+
+    reason = Reason.BAD_VALUE
+
+    def reworded(self, message: str) -> "SurvmapError":
+        """An error of the same kind."""
+        return type(self)(message)
+
+
+class CannotRead(SurvmapError):
+    reason = Reason.CANNOT_READ
+
+
+class CannotWrite(SurvmapError):
+    reason = Reason.CANNOT_WRITE
+
+
+class MalformedFile(SurvmapError):
+    reason = Reason.MALFORMED_FILE
+
+
+class NewerFormat(SurvmapError):
+    reason = Reason.NEWER_FORMAT
+
+
+class BadValue(SurvmapError):
+    reason = Reason.BAD_VALUE
+
+
+class MissingData(SurvmapError):
+    reason = Reason.MISSING_DATA
+
+
+class UnknownName(SurvmapError):
+    reason = Reason.UNKNOWN_NAME
+
+
+class Ambiguous(SurvmapError):
+    reason = Reason.AMBIGUOUS
+
+
+class Mismatch(SurvmapError):
+    reason = Reason.MISMATCH
+
+
+class TooLarge(SurvmapError):
+    reason = Reason.TOO_LARGE
+
+
+class BadUsage(SurvmapError):
+    reason = Reason.BAD_USAGE
+
+
+class Unavailable(SurvmapError):
+    reason = Reason.UNAVAILABLE
 
 
 @contextmanager
@@ -21,7 +77,7 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except SurvmapError as error:
-        raise SurvmapError(f"{place}: {error}") from None
+        raise error.reworded(f"{place}: {error}") from None
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
@@ -30,7 +86,7 @@ def import_extra(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError:
         package = module.partition(".")[0]
-        raise SurvmapError(
+        raise Unavailable(
             f'this needs the {package} package: run pip install ".[{extra}]" in the survmap checkout'
         ) from None
 

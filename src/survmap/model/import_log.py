@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import BadValue
 
 
 @dataclass(frozen=True)
@@ -24,4 +24,4 @@ class Account:
         """Raise SurvmapError if a value that one of these purposes needs could not be read."""
         for purpose, message in self.unread:
             if purpose in purposes:
-                raise SurvmapError(message)
+                raise BadValue(message)

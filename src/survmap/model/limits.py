@@ -1,6 +1,6 @@
 """The limits of size, each checked before the work that it bounds."""
 
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import TooLarge
 
 MOST_BYTES = 512 * 2**20
 """In a file, and in an archive once it is unpacked."""
@@ -17,4 +17,4 @@ MOST_WORKERS = 1024
 
 def check_limit(number: float, most: int, what: str) -> None:
     if number > most:
-        raise SurvmapError(f"{number:,.0f} {what} are too many: the limit is {most:,}")
+        raise TooLarge(f"{number:,.0f} {what} are too many: the limit is {most:,}")

@@ -4,7 +4,7 @@ from collections import Counter, abc
 from types import MappingProxyType
 from typing import Any
 
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import BadValue, Mismatch, shown
 from survmap.model.problem import MappingProblem
 from survmap.model.validation import walk
 
@@ -19,10 +19,10 @@ class Mapping(abc.Mapping[str, tuple[str, ...]]):
         self, routes: abc.Mapping[str, abc.Sequence[str]], wavelengths: abc.Mapping[str, int] | None = None
     ) -> None:
         if not isinstance(routes, abc.Mapping):
-            raise SurvmapError(f"expected a dictionary from link id to fiber ids, not {shown(routes)}")
+            raise BadValue(f"expected a dictionary from link id to fiber ids, not {shown(routes)}")
         for link, route in routes.items():
             if not isinstance(route, list | tuple):
-                raise SurvmapError(f"the route of {shown(link)} must be a list of ids, not {shown(route)}")
+                raise BadValue(f"the route of {shown(link)} must be a list of ids, not {shown(route)}")
         self._routes = {link: tuple(route) for link, route in routes.items()}
         self._wavelengths = None if wavelengths is None else dict(wavelengths)
 
@@ -60,7 +60,7 @@ def node_paths(problem: MappingProblem, mapping: Mapping) -> dict[str, list[str]
             walk(route, links[name].source, fibers) if name in links and fibers.keys() >= set(route) else None
         )
         if route and (path is None or path[-1] != links[name].target):
-            raise SurvmapError(f"the result does not fit this problem: see the route of link {shown(name)}")
+            raise Mismatch(f"the result does not fit this problem: see the route of link {shown(name)}")
         if route and path:
             paths[name] = path
     return paths

@@ -8,7 +8,7 @@ from typing import Any
 
 from survmap.model import documents, records, validation
 from survmap.model.elements import Demand, Fiber, Link, Node, Srlg
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import BadUsage, BadValue, MissingData, shown
 from survmap.model.import_log import Account
 
 FORMAT = "survmap-problem"
@@ -99,9 +99,9 @@ class MappingProblem:
 
         for graph in (physical, logical):
             if not hasattr(graph, "is_directed"):
-                raise SurvmapError(f"expected an igraph or NetworkX graph, not {shown(graph)}")
+                raise BadUsage(f"expected an igraph or NetworkX graph, not {shown(graph)}")
             if graph.is_directed():
-                raise SurvmapError("the graph is directed: make it undirected, or give it to load_layers")
+                raise BadUsage("the graph is directed: make it undirected, or give it to load_layers")
         problem = load_layers(physical, logical, failures=None if failures is _UNSTATED else failures)
         stated = tuple(srlgs)
         taken = {getattr(srlg, "id", None): srlg for srlg in stated}
@@ -121,7 +121,7 @@ class MappingProblem:
         )
         for key in ("nodes", "fibers", "links"):
             if key not in content:
-                raise SurvmapError(f'"{key}" is missing')
+                raise MissingData(f'"{key}" is missing')
         unread: records.Unread = []
         nodes, fibers, links, srlgs = (
             records.parts_from(kind, content, key, unread) for key, kind in _PARTS.items()
@@ -145,5 +145,5 @@ class MappingProblem:
 
 def _edge(edge: Sequence[Any], place: str, most: int) -> list[Any]:
     if isinstance(edge, str) or not hasattr(edge, "__len__") or not 2 <= len(edge) <= most:
-        raise SurvmapError(f"{place}: expected (a, b){' or (a, b, km)' * (most - 2)}, not {shown(edge)}")
+        raise BadValue(f"{place}: expected (a, b){' or (a, b, km)' * (most - 2)}, not {shown(edge)}")
     return [str(edge[0]), str(edge[1]), *edge[2:]]

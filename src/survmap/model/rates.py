@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from survmap.model.elements import Fiber, Node, Srlg
-from survmap.model.errors import SurvmapError, counted, listed, shown
+from survmap.model.errors import BadUsage, MissingData, counted, listed, shown
 from survmap.model.problem import MappingProblem
 
 HOURS_A_YEAR = 8766
@@ -24,7 +24,7 @@ class Rates:
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < 1e9:
-                raise SurvmapError(f"{name} must be a number above 0, not {shown(value)}")
+                raise BadUsage(f"{name} must be a number above 0, not {shown(value)}")
 
     def unavailability(self, part: Fiber | Srlg | Node) -> float | None:
         """None for a part that is taken never to fail."""
@@ -35,7 +35,7 @@ class Rates:
         """Raise SurvmapError unless some part of the problem can fail."""
         problem.account.require("availability", "span")
         if not problem.links:
-            raise SurvmapError("the problem has no IP links, so it has no availability")
+            raise MissingData("the problem has no IP links, so it has no availability")
         parts: list[Fiber | Srlg | Node] = [*problem.fibers, *problem.srlgs, *problem.nodes]
         if all(self.unavailability(part) is None for part in parts):
             refuse_unrated(problem, range(len(problem.fibers)))
@@ -48,7 +48,7 @@ class Rates:
 def refuse_unrated(problem: MappingProblem, fibers: Sequence[int]) -> None:
     problem.account.require("length")
     names = listed([problem.fibers[fiber].id for fiber in fibers], 4)
-    raise SurvmapError(
+    raise MissingData(
         f"there is neither a length nor a rate for {counted(len(fibers), 'fiber')} ({names}), so no "
         "downtime follows: give the fibers a column km, or unavailability, or MTBF and MTTR"
     )

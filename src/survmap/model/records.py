@@ -7,7 +7,7 @@ from typing import Any
 
 from survmap.model import documents
 from survmap.model.elements import Demand, Fiber, Link
-from survmap.model.errors import SurvmapError, shown, suggestion
+from survmap.model.errors import MalformedFile, MissingData, SurvmapError, shown, suggestion
 from survmap.model.validation import LATER_FIELDS, checked_demand
 
 log = logging.getLogger("survmap")
@@ -25,10 +25,10 @@ def parts_from(kind: Any, content: Mapping[str, Any], key: str, unread: Unread) 
     records = documents.field(content, key, list, [])
     for position, record in enumerate(records):
         if not isinstance(record, dict):
-            raise SurvmapError(f"{key}[{position}]: expected an object with an id, not {shown(record)}")
+            raise MalformedFile(f"{key}[{position}]: expected an object with an id, not {shown(record)}")
         for name in required:
             if record.get(name) is None:
-                raise SurvmapError(f'{key}[{position}]: "{name}" is missing')
+                raise MissingData(f'{key}[{position}]: "{name}" is missing')
     used = {name for record in records for name in record}
     warn_of_unknown_keys(used, ["name", *field_names(kind)], key)
     names = [name for name in field_names(kind) if name in used]

@@ -7,7 +7,7 @@ from typing import Any
 from survmap.model import documents
 from survmap.model.display import card
 from survmap.model.documents import field, names
-from survmap.model.errors import SurvmapError, listed, located, shown
+from survmap.model.errors import BadValue, MalformedFile, listed, located, shown
 from survmap.model.mapping import Mapping
 from survmap.model.rates import Rates
 from survmap.model.validation import failure_models
@@ -195,9 +195,9 @@ class Result:
         documents.check_header(content, FORMAT, VERSION)
         status = field(content, "status", str, "unknown")
         if status not in STATUSES:
-            raise SurvmapError(f"unknown status {shown(status)}: use {', '.join(STATUSES)}")
+            raise BadValue(f"unknown status {shown(status)}: use {', '.join(STATUSES)}")
         if "routes" not in content and "certificate" not in content:
-            raise SurvmapError('"routes" is missing: this is not a result file')
+            raise MalformedFile('"routes" is missing: this is not a result file')
         routes = field(content, "routes", dict, {})
         wavelengths = field(content, "wavelengths", dict, None)
         with located("wavelengths"):

@@ -2,7 +2,7 @@
 
 from numbers import Real
 
-from survmap.model.errors import SurvmapError, counted, listed, shown
+from survmap.model.errors import BadUsage, MissingData, counted, listed, shown
 from survmap.model.problem import MappingProblem
 
 
@@ -23,13 +23,11 @@ def require_traffic(problem: MappingProblem) -> None:
             "to a router"
         )
     if lacks:
-        raise SurvmapError("; and ".join(lacks))
+        raise MissingData("; and ".join(lacks))
 
 
 def check_max_utilization(value: object) -> None:
     if value is not None and (
         isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < 1e9
     ):
-        raise SurvmapError(
-            f"max_utilization must be a share above 0, such as 0.8 for 80%, not {shown(value)}"
-        )
+        raise BadUsage(f"max_utilization must be a share above 0, such as 0.8 for 80%, not {shown(value)}")

@@ -7,7 +7,16 @@ from operator import attrgetter
 from typing import Any, TypeVar
 
 from survmap.model.elements import Demand, Fiber, Link, Node, Srlg
-from survmap.model.errors import SurvmapError, located, shown, suggestion
+from survmap.model.errors import (
+    BadUsage,
+    BadValue,
+    MissingData,
+    SurvmapError,
+    UnknownName,
+    located,
+    shown,
+    suggestion,
+)
 from survmap.model.import_log import Account
 
 FAILURE_MODELS = ("link", "span", "node", "double")
@@ -28,7 +37,7 @@ def failure_models(models: str | Iterable[str]) -> tuple[str, ...]:
     names = [_OTHER_NAMES.get(name, name) if isinstance(name, str) else name for name in names]
     for name in names:
         if name not in FAILURE_MODELS:
-            raise SurvmapError(
+            raise BadUsage(
                 f"unknown failure model {shown(name)}: use link (or fiber), span (or srlg), node, double"
             )
     return tuple(model for model in FAILURE_MODELS if model in names) or ("link",)
@@ -40,13 +49,13 @@ def checked_parts(parts: Iterable[Part], kind: type[Part], check: Callable[[Part
     by_id: dict[str, Part] = {}
     for position, part in enumerate(parts):
         if not isinstance(part, kind):
-            raise SurvmapError(f"{noun}s[{position}]: expected a survmap.{kind.__name__}, not {shown(part)}")
+            raise BadValue(f"{noun}s[{position}]: expected a survmap.{kind.__name__}, not {shown(part)}")
         try:
             part = check(part)
             if part.id in by_id:
-                raise SurvmapError(f"repeated id: an earlier {noun} has it too")
+                raise BadValue(f"repeated id: an earlier {noun} has it too")
         except SurvmapError as error:
-            raise SurvmapError(f"{noun}s[{position}] ({shown(part.id)}): {error}") from None
+            raise error.reworded(f"{noun}s[{position}] ({shown(part.id)}): {error}") from None
         by_id[part.id] = part
     return by_id
 
@@ -55,7 +64,7 @@ def checked_node(node: Node) -> Node:
     if type(node.id) is str and node.id and _NODE_DETAILS(node).count(None) == len(_NODE_FIELDS):
         return node
     if (node.lon is None) != (node.lat is None) or (node.x is None) != (node.y is None):
-        raise SurvmapError("a position needs both of its coordinates")
+        raise MissingData("a position needs both of its coordinates")
     return Node(
         as_name(node.id, "id"),
         _number(node.lon, "lon", -360, 360),
@@ -73,7 +82,7 @@ def checked_fiber(fiber: Fiber, nodes: Collection[str]) -> Fiber:
         return fiber
     channels = _number(fiber.channels, "channels")
     if channels is not None and channels != int(channels):
-        raise SurvmapError(f"channels must be a whole number, not {shown(channels)}")
+        raise BadValue(f"channels must be a whole number, not {shown(channels)}")
     return Fiber(
         as_name(fiber.id, "id"),
         *_ends(fiber, nodes),
@@ -101,11 +110,11 @@ def _is_plain(fiber: Fiber, nodes: Collection[str]) -> bool:
 def checked_link(link: Link, nodes: Collection[str], fibers: Mapping[str, Fiber]) -> Link:
     source, target = _ends(link, nodes)
     if not isinstance(link.pinned, bool):
-        raise SurvmapError(f"pinned must be true or false, not {shown(link.pinned)}")
+        raise BadValue(f"pinned must be true or false, not {shown(link.pinned)}")
     route = _route(link.route, "route", source, target, fibers)
     back = _route(link.return_route, "return_route", source, target, fibers)
     if route is None and (link.pinned or back):
-        raise SurvmapError(f"a {'pinned link' if link.pinned else 'link with a return_route'} needs a route")
+        raise MissingData(f"a {'pinned link' if link.pinned else 'link with a return_route'} needs a route")
     reach = _number(link.max_km, "max_km")
     return Link(
         as_name(link.id, "id"),
@@ -128,7 +137,7 @@ def _route(
     for way in (route, route[::-1]):
         if _is_path(way, source, target, fibers):
             return way
-    raise SurvmapError(f"{field} is not a loop-free path between {shown(source)} and {shown(target)}")
+    raise BadValue(f"{field} is not a loop-free path between {shown(source)} and {shown(target)}")
 
 
 def checked_srlg(srlg: Srlg, nodes: Collection[str], fibers: Collection[str]) -> Srlg:
@@ -142,13 +151,13 @@ def checked_srlg(srlg: Srlg, nodes: Collection[str], fibers: Collection[str]) ->
 
 def checked_demand(demand: Demand, nodes: Collection[str]) -> Demand:
     if not isinstance(demand, Demand):
-        raise SurvmapError(f"expected a survmap.Demand, not {shown(demand)}")
+        raise BadValue(f"expected a survmap.Demand, not {shown(demand)}")
     source, target, gbps = demand.source, demand.target, demand.gbps
     named = type(source) is type(target) is str and source in nodes and target in nodes
     if named and type(gbps) in (int, float) and 0 <= gbps <= LARGEST_NUMBER:
         return demand
     if (checked := _number(gbps, "gbps")) is None:
-        raise SurvmapError("gbps is missing")
+        raise MissingData("gbps is missing")
     return Demand(
         _reference(source, "source", "node", nodes), _reference(target, "target", "node", nodes), checked
     )
@@ -159,7 +168,7 @@ def checked_demands(demands: Iterable[Demand], nodes: Collection[str]) -> tuple[
     try:
         checked += (checked_demand(demand, nodes) for demand in demands)
     except SurvmapError as error:
-        raise SurvmapError(f"demands[{len(checked)}]: {error}") from None
+        raise error.reworded(f"demands[{len(checked)}]: {error}") from None
     return tuple(checked)
 
 
@@ -168,7 +177,7 @@ def require_lengths(fibers: Iterable[Fiber], purpose: str, account: Account) -> 
         if fiber.length_km is None:
             with located(f"{purpose} needs every fiber's length"):
                 account.require("length")
-            raise SurvmapError(f"{purpose} needs every fiber's length_km, and {shown(fiber.id)} has none")
+            raise MissingData(f"{purpose} needs every fiber's length_km, and {shown(fiber.id)} has none")
 
 
 def as_name(value: object, field: str) -> str:
@@ -176,7 +185,7 @@ def as_name(value: object, field: str) -> str:
         return value
     if isinstance(value, Integral) and not isinstance(value, bool):
         return str(value)
-    raise SurvmapError(f"{field} must be a non-empty text, not {shown(value)}")
+    raise BadValue(f"{field} must be a non-empty text, not {shown(value)}")
 
 
 def _longitude(value: Any, field: str) -> float | None:
@@ -193,7 +202,7 @@ def _geometry(value: Any, field: str) -> tuple[tuple[float, float], ...]:
     except (TypeError, IndexError, KeyError, OverflowError):
         geometry = ()
     if len(geometry) < 2 or not all(abs(lon) <= 360 and abs(lat) <= 90 for lon, lat in geometry):
-        raise SurvmapError(f"{field} must list two or more [lon, lat] in degrees, not {shown(value)}")
+        raise BadValue(f"{field} must list two or more [lon, lat] in degrees, not {shown(value)}")
     return geometry
 
 
@@ -203,13 +212,13 @@ def _share(value: Any, field: str) -> float | None:
 
 def _positive(value: Any, field: str) -> float | None:
     if (number := _number(value, field)) is not None and number < 1 / LARGEST_NUMBER:
-        raise SurvmapError(f"{field} must be above 0, not {shown(value)}")
+        raise BadValue(f"{field} must be above 0, not {shown(value)}")
     return number
 
 
 def _two_names(value: Any, field: str) -> tuple[str, str]:
     if not isinstance(value, list | tuple) or [type(name) for name in value] != [str, str]:
-        raise SurvmapError(f"{field} must be a list of two names, not {shown(value)}")
+        raise BadValue(f"{field} must be a list of two names, not {shown(value)}")
     return value[0], value[1]
 
 
@@ -218,24 +227,24 @@ def _number(value: Any, field: str, least: float = 0, most: float = LARGEST_NUMB
         return None
     is_number = isinstance(value, int | float | Real) and not isinstance(value, bool)
     if not is_number:
-        raise SurvmapError(f"{field} must be a number, not {shown(value)}")
+        raise BadValue(f"{field} must be a number, not {shown(value)}")
     if least == 0 and value < 0:
-        raise SurvmapError(f"{field} is negative: {shown(value)}")
+        raise BadValue(f"{field} is negative: {shown(value)}")
     if not least <= value <= most:
-        raise SurvmapError(f"{field} must be between {least:g} and {most:g}, not {shown(value)}")
+        raise BadValue(f"{field} must be between {least:g} and {most:g}, not {shown(value)}")
     return value if isinstance(value, int) else float(value)
 
 
 def _reference(value: object, field: str, noun: str, known: Collection[str]) -> str:
     name = as_name(value, field)
     if name not in known:
-        raise SurvmapError(f"unknown {noun} {shown(name)} in {field}{suggestion(name, known)}")
+        raise UnknownName(f"unknown {noun} {shown(name)} in {field}{suggestion(name, known)}")
     return name
 
 
 def _references(values: object, field: str, noun: str, known: Collection[str]) -> tuple[str, ...]:
     if not isinstance(values, list | tuple):
-        raise SurvmapError(f"{field} must be a list of {noun} ids, not {shown(values)}")
+        raise BadValue(f"{field} must be a list of {noun} ids, not {shown(values)}")
     if all(type(value) is str and value in known for value in values):
         return tuple(values)
     return tuple(_reference(value, field, noun, known) for value in values)
@@ -245,7 +254,7 @@ def _ends(edge: Fiber | Link, nodes: Collection[str]) -> tuple[str, str]:
     source = _reference(edge.source, "source", "node", nodes)
     target = _reference(edge.target, "target", "node", nodes)
     if source == target:
-        raise SurvmapError(f"source and target are both {shown(source)} (a self-loop)")
+        raise BadValue(f"source and target are both {shown(source)} (a self-loop)")
     return source, target
 
 

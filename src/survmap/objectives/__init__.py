@@ -3,7 +3,7 @@
 The command's help is made from this table, so these files import igraph only inside functions.
 """
 
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import BadUsage, shown
 from survmap.objectives.base import Objective
 from survmap.objectives.changes import Changes
 from survmap.objectives.downtime import Downtime
@@ -16,7 +16,7 @@ OBJECTIVES = {objective.name: objective for objective in (Hops(), Km(), Changes(
 
 def objective_named(name: object) -> Objective:
     if not isinstance(name, str) or name not in OBJECTIVES:
-        raise SurvmapError(f"unknown objective {shown(name)}: use {', '.join(OBJECTIVES)}")
+        raise BadUsage(f"unknown objective {shown(name)}: use {', '.join(OBJECTIVES)}")
     return OBJECTIVES[name]
 
 

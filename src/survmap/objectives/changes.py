@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import MissingData
 from survmap.model.problem import MappingProblem
 from survmap.objectives.base import Objective, Solved
 from survmap.objectives.route_costs import RouteCosts
@@ -25,7 +25,7 @@ class Changes(Objective):
 
     def require(self, problem: MappingProblem) -> None:
         if problem.links and not any(link.route for link in problem.links):
-            raise SurvmapError("the objective changes starts from today's routes, and no link has a route")
+            raise MissingData("the objective changes starts from today's routes, and no link has a route")
 
     def route_costs(self, network: "Network") -> RouteCosts:
         return _Moves(network, [1.0] * network.fiber_count)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from survmap.model.errors import SurvmapError, shown, suggestion
+from survmap.model.errors import BadUsage, shown, suggestion
 
 
 @dataclass(frozen=True)
@@ -33,14 +33,12 @@ class Method:
         defaults = self.defaults() if options else {}
         for key, value in options.items():
             if key not in defaults:
-                raise SurvmapError(
-                    f"{name} has no option {shown(key)}; it has {', '.join(defaults) or 'none'}"
-                )
+                raise BadUsage(f"{name} has no option {shown(key)}; it has {', '.join(defaults) or 'none'}")
             if key in self.choices:
                 if value not in self.choices[key]:
-                    raise SurvmapError(f"{key} must be {' or '.join(self.choices[key])}, not {shown(value)}")
+                    raise BadUsage(f"{key} must be {' or '.join(self.choices[key])}, not {shown(value)}")
             elif isinstance(value, bool) or not isinstance(value, int) or not 1 <= value <= 10**6:
-                raise SurvmapError(f"{key} must be a whole number from 1 to 1,000,000, not {shown(value)}")
+                raise BadUsage(f"{key} must be a whole number from 1 to 1,000,000, not {shown(value)}")
 
 
 METHODS = {
@@ -83,12 +81,12 @@ METHODS = {
 def method_named(name: object) -> Method:
     if not isinstance(name, str) or name not in METHODS:
         hint = suggestion(str(name), METHODS) or f": use {', '.join(METHODS)}"
-        raise SurvmapError(f"unknown method {shown(name)}{hint}")
+        raise BadUsage(f"unknown method {shown(name)}{hint}")
     return METHODS[name]
 
 
 def parse_option(setting: str) -> tuple[str, int | str]:
     key, equals, value = (part.strip() for part in setting.partition("="))
     if not equals:
-        raise SurvmapError(f"an option is written NAME=VALUE, not {shown(setting)}")
+        raise BadUsage(f"an option is written NAME=VALUE, not {shown(setting)}")
     return key, int(value) if re.fullmatch(r"-?[0-9]{1,18}", value) else value

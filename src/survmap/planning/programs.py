@@ -12,7 +12,7 @@ from survmap.exact.cut_generation import Fixing, tighten
 from survmap.exact.reduced_cost_fixing import fix_by_reduced_costs
 from survmap.exact.written_out import every_cut, small_cuts, solve_written_out
 from survmap.heuristics.search.cut_search import CutSearch
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import TooLarge
 from survmap.model.result import Certificate
 from survmap.planning.auto import conclude, decide
 from survmap.planning.least_cost import closed, priced_bound, shortest_near, survivable_near
@@ -31,7 +31,7 @@ def ilp(run: Run) -> Outcome:
     request = run.request
     routers = len(request.network.routers)
     if routers > 16 or (2 ** max(routers - 1, 0) - 1) * request.table.total > _ILP_MOST_ROWS:
-        raise SurvmapError(
+        raise TooLarge(
             "ilp writes a row for every cut and failure, and takes at most 16 routers and "
             f"{_ILP_MOST_ROWS:,} rows; "
             f"this problem has {routers:,} routers and {request.table.total:,} failures. "

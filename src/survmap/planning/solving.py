@@ -12,7 +12,7 @@ from survmap.core.deadline import Deadline, SolverFault, TimeUp
 from survmap.core.failures import failure_counts
 from survmap.core.verifier import checked_routes
 from survmap.model.collector import collector_paused
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import BadUsage, shown
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
@@ -61,7 +61,7 @@ def solve(
     """
     check_max_utilization(max_utilization)
     if not isinstance(problem, MappingProblem):
-        raise SurvmapError(f"expected a MappingProblem, not {shown(problem)}: load_problem reads a file")
+        raise BadUsage(f"expected a MappingProblem, not {shown(problem)}: load_problem reads a file")
     check_settings(method, objective, seed, time_limit, options or {})
     goal = objective_named(objective).with_rates(cuts_per_1000km_year, repair_hours)
     goal.require(problem)
@@ -104,18 +104,18 @@ def check_settings(
 ) -> None:
     asked = objective_named(objective)
     if not isinstance(seed, Integral):
-        raise SurvmapError(f"the seed must be a whole number, not {shown(seed)}")
+        raise BadUsage(f"the seed must be a whole number, not {shown(seed)}")
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
-        raise SurvmapError(f"the time limit must be zero or more seconds, not {shown(time_limit)}")
+        raise BadUsage(f"the time limit must be zero or more seconds, not {shown(time_limit)}")
     if not callable(method):
         entry = method_named(method)
         entry.check_options(method, options)
         if asked.keeps_todays_routes and not entry.counts_changes:
-            raise SurvmapError(
+            raise BadUsage(
                 f"{method} cannot keep today's routes: use auto or exact for the objective {objective}"
             )
         if not asked.is_sum and entry.claims_optimum:
-            raise SurvmapError(
+            raise BadUsage(
                 f"{method} minimises a sum over the routes: use auto for the objective {objective}"
             )
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from survmap.formats.figures import figure_file, is_image
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import write_text
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import BadUsage, shown
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
 from survmap.report import decision, details
@@ -44,7 +44,7 @@ def write_report(
         plan = Plan.of_repair(problem, result)
         plan.result = rechecked(plan.problem, plan.result)
     else:
-        raise SurvmapError(f"expected a Result, a Repair or None, not {shown(result)}")
+        raise BadUsage(f"expected a Result, a Repair or None, not {shown(result)}")
     write_plan(plan, path, name)
 
 

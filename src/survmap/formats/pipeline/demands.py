@@ -10,7 +10,7 @@ from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Demands
 from survmap.formats.pipeline.roles import Roles
 from survmap.model.elements import Demand
-from survmap.model.errors import SurvmapError, counted, listed, shown
+from survmap.model.errors import MissingData, UnknownName, counted, listed, shown
 
 _YES = {"1", "true", "yes", "y", "x", "both", "bothways", "bidirectional", "bidir", "symmetric", "duplex"}
 
@@ -20,7 +20,7 @@ def demands_in(
 ) -> list[Demand]:
     """`site_of` gives the site of the router that has a name, if one has."""
     if not found.table.places:
-        raise SurvmapError("it holds no demand")
+        raise MissingData("it holds no demand")
     roles, ends = typed_rows(found.table, reading)
     rates = _rates(roles)
     out = statuses.out_of_service(roles)
@@ -35,7 +35,7 @@ def demands_in(
         names = listed([shown(as_text(cell)) for cell, site in sites.items() if site is None], 12)
         message = f"{counted(len(strangers), 'demand')} from or to what is no router: {names}"
         if not skip_unmatched:
-            raise SurvmapError(
+            raise UnknownName(
                 f"{places[strangers[0]]}: {message}. Give --aliases FILE to name their routers, or "
                 "--skip-unmatched to leave them out"
             )
@@ -64,7 +64,7 @@ def _rates(roles: Roles) -> list[float | None]:
     """Of several columns, such as mean and peak, the highest counts."""
     columns = roles.rivals("traffic") or roles.rivals("capacity")
     if not columns:
-        raise SurvmapError("no column holds the traffic: name it gbps, or give --column traffic=HEADING")
+        raise MissingData("no column holds the traffic: name it gbps, or give --column traffic=HEADING")
     if len(columns) > 1:
         roles.reading.warn(f"of {listed([column.name for column in columns])} the highest counts")
     rows = zip(*(numbers.rates(roles, column) for column in columns), strict=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.topology import Edge
-from survmap.model.errors import SurvmapError, counted, listed
+from survmap.model.errors import Ambiguous, counted, listed
 
 Pairs = list[tuple[Edge, Edge]]
 
@@ -70,7 +70,7 @@ def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
             "merge"
         )
         return edges
-    raise SurvmapError(
+    raise Ambiguous(
         f"{both_ways}: give --directions merge if they are two directions of one, or --directions keep if "
         "they are parallel"
     )

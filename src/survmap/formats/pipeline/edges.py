@@ -8,7 +8,7 @@ from survmap.formats.pipeline import numbers, rates, risks, statuses
 from survmap.formats.pipeline.cells import as_text, error_in, is_placeholder, plain
 from survmap.formats.pipeline.roles import Column, Roles
 from survmap.formats.pipeline.topology import Edge
-from survmap.model.errors import SurvmapError, listed, shown
+from survmap.model.errors import BadValue, listed, shown
 
 _YES, _NO = {"1", "true", "yes", "y", "x", "pinned"}, {"", "0", "false", "no", "n", "-"}
 _SAME_LENGTH = 1.02  # Kilometres beside rounded miles do not disagree.
@@ -44,7 +44,7 @@ def _read_ids(edges: Sequence[Edge], roles: Roles, keyed: bool, repeats: bool) -
         roles.use(column, "id" if column.meaning.role != "cable" else "id and cable")
         for edge, name, cell in zip(edges, ids, column.cells, strict=True):
             if error := error_in(cell):
-                raise SurvmapError(f"{edge.place}: column {column.name}: {error}")
+                raise BadValue(f"{edge.place}: column {column.name}: {error}")
             # Graph files number parallel edges 0, 1... under each pair of nodes: those are not ids.
             if uses[name] == 1 or (stated and not keyed and not repeats):
                 edge.id = name or None
@@ -60,7 +60,7 @@ def _read_fibers(edges: Sequence[Edge], roles: Roles) -> None:
         counts = numbers.amounts(roles, column, numbers.CHANNELS, purpose=_purpose(roles, column, "channels"))
         for edge, count in zip(edges, counts, strict=True):
             if count is not None and count % 1:
-                raise SurvmapError(f"{edge.place}: channels must be a whole number, not {count:g}")
+                raise BadValue(f"{edge.place}: channels must be a whole number, not {count:g}")
             if count is not None and (edge.channels is None or count < edge.channels):
                 edge.channels = int(count)
     for edge, share in zip(edges, rates.unavailabilities(roles), strict=True):
@@ -136,9 +136,7 @@ def _read_links(edges: Sequence[Edge], roles: Roles) -> None:
         edge.route, edge.return_route = _route(route, edge), _route(return_route, edge)
         answer = "" if is_placeholder(pinned) else as_text(pinned).lower()
         if answer not in _YES | _NO and not roles.table.lenient:
-            raise SurvmapError(
-                f"{edge.place}: pinned must be yes or no, not {error_in(pinned) or shown(answer)}"
-            )
+            raise BadValue(f"{edge.place}: pinned must be yes or no, not {error_in(pinned) or shown(answer)}")
         edge.pinned = answer in _YES
     _read_traffic_values(edges, roles)
     if unused := roles.candidates("channels"):
@@ -170,7 +168,7 @@ def _read_traffic_values(edges: Sequence[Edge], roles: Roles) -> None:
 
 def _route(cell: Any, edge: Edge) -> tuple[str, ...] | str | None:
     if error := error_in(cell):
-        raise SurvmapError(f"{edge.place}: the route is missing: {error}")
+        raise BadValue(f"{edge.place}: the route is missing: {error}")
     if isinstance(cell, tuple):
         return tuple(map(as_text, cell))
     return None if is_placeholder(cell) else as_text(cell)

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from survmap.formats.pipeline.cells import folded, plain
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import BadUsage, shown
 
 
 class Meaning(NamedTuple):
@@ -161,7 +161,7 @@ def chosen_meaning(role: str, heading: str) -> Meaning:
     """What `--column ROLE=HEADING` says. The unit is still the heading's own."""
     role = _SYNONYMS.get(role.strip().lower(), role.strip().lower())
     if role not in CHOOSABLE:
-        raise SurvmapError(f"--column: unknown role {shown(role)}: use {', '.join(CHOOSABLE)}")
+        raise BadUsage(f"--column: unknown role {shown(role)}: use {', '.join(CHOOSABLE)}")
     usual = meaning_of(heading)
     last_word = re.search(r"[\W_]([a-z%/]+)\W*$", heading.lower())
     unit = usual.unit if usual and usual.unit else folded(last_word[1]) if last_word else ""

@@ -13,7 +13,16 @@ from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.routes import route_in
 from survmap.formats.pipeline.topology import Edge, Site, Topology
 from survmap.model.elements import Link
-from survmap.model.errors import SurvmapError, counted, listed, located, shown
+from survmap.model.errors import (
+    BadValue,
+    MissingData,
+    SurvmapError,
+    UnknownName,
+    counted,
+    listed,
+    located,
+    shown,
+)
 from survmap.model.geography import great_circle_km
 from survmap.model.validation import checked_link
 
@@ -59,9 +68,7 @@ def join(
             routed = link
         if not lit.issuperset((*(routed.route or ()), *(routed.return_route or ()))):
             if edge.pinned:
-                raise SurvmapError(
-                    f"{edge.place}: it is pinned to a fiber that is not in service; see --status"
-                )
+                raise BadValue(f"{edge.place}: it is pinned to a fiber that is not in service; see --status")
             dark.append(edge.place)
             routed = link
         links.append(routed)
@@ -140,7 +147,7 @@ def _place_routers(plant: Plant, logical: Topology, matching: Matching, reading:
             external = (
                 ", --no-external to leave out external peers" if any(r.external for r in left_over) else ""
             )
-            raise SurvmapError(
+            raise UnknownName(
                 f"{message}. Give --aliases FILE, --nearest KM{external}, or --skip-unmatched to leave "
                 "these out"
             )
@@ -165,7 +172,7 @@ class _Nearest:
         self._positions = np.array([(node.lon, node.lat) for node in self._nodes])
         placed = any(site.degrees for site in logical.sites)
         if within_km is not None and not (placed and self._nodes):
-            raise SurvmapError("joining by distance needs longitude and latitude in both files")
+            raise MissingData("joining by distance needs longitude and latitude in both files")
 
     def site(self, router: Site) -> str | None:
         if self._within_km is None or not router.degrees:

@@ -8,7 +8,7 @@ from survmap.formats.pipeline.remarks import record_rows
 from survmap.formats.pipeline.roles import ENDS_HINT, Column, Roles
 from survmap.formats.pipeline.statuses import note_left_out
 from survmap.formats.pipeline.topology import Edge, Site, Topology
-from survmap.model.errors import SurvmapError, counted, shown
+from survmap.model.errors import MissingData, UnknownName, counted, shown
 
 
 def layer_from(records: Records, reading: Reading, external: bool = True) -> Topology:
@@ -42,7 +42,7 @@ def layer_from(records: Records, reading: Reading, external: bool = True) -> Top
     _leave_out(topology, reading, external)
     lines.join_spans(topology, reading)
     if not topology.sites:
-        raise SurvmapError("it holds no node")
+        raise MissingData("it holds no node")
     if records.edges.lines is not None and reading.layer == "physical":
         drawings.note_parts(topology, reading)
     elif not records.keyed and reading.layer == "physical":
@@ -66,7 +66,7 @@ def typed_rows(table: Table, reading: Reading) -> tuple[Roles, tuple[Column, Col
         roles = Roles(table.only(rows), reading)
         ends = roles.ends()
     if not ends or not roles.table.places:
-        raise SurvmapError(f"it holds no edge: {ENDS_HINT}, with a row for each below")
+        raise MissingData(f"it holds no edge: {ENDS_HINT}, with a row for each below")
     return roles, ends
 
 
@@ -74,12 +74,12 @@ def _keyed_edges(roles: Roles, all_sites: list[Site]) -> list[Edge]:
     keys = {site.key for site in all_sites}
     ends = [[c if isinstance(c, str) else as_text(c) for c in column.cells] for column in roles.ends() or ()]
     if roles.table.places and not ends:
-        raise SurvmapError(f"{roles.table.places[0]}: expected a source and a target")
+        raise MissingData(f"{roles.table.places[0]}: expected a source and a target")
     listed = list(map(Edge, *ends, roles.table.places)) if ends else []
     for edge in listed:
         for end in (edge.source, edge.target):
             if end not in keys:
-                raise SurvmapError(f"{edge.place}: unknown node {shown(end)}")
+                raise UnknownName(f"{edge.place}: unknown node {shown(end)}")
     return listed
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from survmap.formats.pipeline.cells import folded
 from survmap.formats.pipeline.spelling import spelling_key
 from survmap.formats.pipeline.topology import Edge, Site
-from survmap.model.errors import SurvmapError, listed, shown, suggestion
+from survmap.model.errors import Ambiguous, BadValue, UnknownName, listed, shown, suggestion
 
 
 def _loose(name: str) -> str:
@@ -38,8 +38,10 @@ class Names:
 
     def one(self, name: str, noun: str) -> str:
         found = self.find(name)
-        if len(found) != 1:
-            raise SurvmapError(f"{'ambiguous' if found else 'unknown'} {noun} {shown(name)}{self.hint(name)}")
+        if not found:
+            raise UnknownName(f"unknown {noun} {shown(name)}{self.hint(name)}")
+        if len(found) > 1:
+            raise Ambiguous(f"ambiguous {noun} {shown(name)}{self.hint(name)}")
         return found[0]
 
 
@@ -57,7 +59,7 @@ def edge_ids(edges: Sequence[Edge], prefix: str) -> list[str]:
     # A fiber in service may have taken over the id of a retired one.
     for edge in sorted(edges, key=lambda edge: bool(edge.status)):
         if edge.id and holders.setdefault(edge.id, edge) is not edge and not edge.status:
-            raise SurvmapError(f"{edge.place}: repeated id {shown(edge.id)}, as in {holders[edge.id].place}")
+            raise BadValue(f"{edge.place}: repeated id {shown(edge.id)}, as in {holders[edge.id].place}")
     ids = []
     for number, edge in enumerate(edges):
         if edge.id and holders[edge.id] is edge:

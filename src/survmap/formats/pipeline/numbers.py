@@ -9,7 +9,7 @@ from typing import Any
 
 from survmap.formats.pipeline.cells import as_text, error_in, folded, is_placeholder
 from survmap.formats.pipeline.roles import Column, Roles
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import Ambiguous, BadValue, SurvmapError, shown
 from survmap.model.validation import LARGEST_NUMBER
 
 
@@ -72,7 +72,7 @@ def amounts(
     if faults:
         message = f"{roles.table.places[keys.index(faults[0][0])]}: {faults[0][1]} (column {column.name})"
         if purpose is None:
-            raise SurvmapError(message)
+            raise faults[0][1].reworded(message)
         more = f", as are {len(faults) - 1:,} more like it" if faults[1:] else ""
         roles.reading.defer(purpose, f"{message}, so the {quantity.name} is missing{more}")
     return [values[key] for key in keys]
@@ -98,30 +98,30 @@ def _amount(cell: Any, unit: Any, worth: float, mark: str | None, quantity: Quan
     elif isinstance(cell, str):
         number, unit = _parsed(cell, mark, quantity, unit)
     elif isinstance(cell, bool | tuple) or abs(cell) > 1e300:
-        raise SurvmapError(f"{shown(cell)} is not a number")
+        raise BadValue(f"{shown(cell)} is not a number")
     else:
         number = cell
     if unit != "" and not is_placeholder(unit):
         if (stated := quantity.worth(as_text(unit))) is None:
-            raise SurvmapError(f"{shown(unit)} is no unit of {quantity.name}")
+            raise BadValue(f"{shown(unit)} is no unit of {quantity.name}")
         worth = stated
     if number * worth > LARGEST_NUMBER and quantity in (RATE, METRIC):
-        raise SurvmapError(f"{shown(cell)} is too large for a {quantity.name}; does it lack a unit?")
+        raise BadValue(f"{shown(cell)} is too large for a {quantity.name}; does it lack a unit?")
     if number < 0 and not quantity.signed:
-        raise SurvmapError(f"the {quantity.name} is negative: {number:g}")
+        raise BadValue(f"the {quantity.name} is negative: {number:g}")
     return float(number) if worth == 1 else float(f"{number * worth:.13g}")
 
 
 def _parsed(text: str, mark: str | None, quantity: Quantity, unit: Any) -> tuple[float, Any]:
     if error := error_in(text):
-        raise SurvmapError(error)
+        raise BadValue(error)
     if quantity is RATE and (bundle := re.fullmatch(r"(\d{1,4})\s*[x×*]\s*(\d[^x×*]*)", text, re.IGNORECASE)):
         each, unit = _parsed(bundle[2], mark, quantity, unit)
         return int(bundle[1]) * each, unit
     found = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", text).replace("\u2212", "-").strip())
     digits = found[1] if found and not (found[2] and quantity.worth(found[2]) is None) else ""
     if mark is None and _EITHER_WAY.fullmatch(digits):
-        raise SurvmapError(
+        raise Ambiguous(
             f"{shown(text)} may have a decimal or a thousands mark: give --decimal point or --decimal comma"
         )
     mark = mark or next(iter(_marks([digits])), "point")
@@ -133,7 +133,7 @@ def _parsed(text: str, mark: str | None, quantity: Quantity, unit: Any) -> tuple
         if math.isfinite(number):
             return number, found[2] or unit
     hint = f" with a decimal {mark}" if thousands in digits else ""
-    raise SurvmapError(f"{shown(text)} is not a number{hint}")
+    raise BadValue(f"{shown(text)} is not a number{hint}")
 
 
 def _decimal_mark(roles: Roles, column: Column) -> str | None:

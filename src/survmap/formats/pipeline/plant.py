@@ -10,7 +10,7 @@ from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.risks import Literal
 from survmap.formats.pipeline.topology import Site, Topology
 from survmap.model.elements import Fiber, Node, Srlg
-from survmap.model.errors import SurvmapError, counted, listed, shown
+from survmap.model.errors import UnknownName, counted, listed, shown
 from survmap.model.geography import great_circle_km
 from survmap.model.validation import LATER_FIELDS
 
@@ -109,4 +109,4 @@ class Plant:
     def between(self, a: str, b: str) -> list[str]:
         if fibers := self._between.get(frozenset((a, b))):
             return fibers
-        raise SurvmapError(f"no fiber joins {shown(a)} and {shown(b)}")
+        raise UnknownName(f"no fiber joins {shown(a)} and {shown(b)}")

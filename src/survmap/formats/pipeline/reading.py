@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from survmap.formats.pipeline.cells import as_text, plain
 from survmap.formats.pipeline.headings import Meaning, chosen_meaning
 from survmap.model import wording
-from survmap.model.errors import SurvmapError, counted, listed, shown, suggestion
+from survmap.model.errors import BadUsage, counted, listed, shown, suggestion
 from survmap.model.import_log import Account
 from survmap.model.problem import MappingProblem
 
@@ -40,7 +40,7 @@ class Intake:
             ("decimal", decimal, ("point", "comma")),
         ):
             if value not in (None, *choices):
-                raise SurvmapError(f"{name} must be {' or '.join(choices)}, not {shown(value)}")
+                raise BadUsage(f"{name} must be {' or '.join(choices)}, not {shown(value)}")
         check_metres("snap", snap)
         self.snap = snap
         self.encoding, self.decimal, self.directions = encoding, decimal, directions
@@ -64,7 +64,7 @@ class Intake:
             if plain(heading) not in self.headings_seen:
                 known = self.headings_seen.values()
                 hint = suggestion(heading, known) or f"; they have {listed(list(known), 12) or 'none'}"
-                raise SurvmapError(f"--column: no file has the heading {shown(heading)}{hint}")
+                raise BadUsage(f"--column: no file has the heading {shown(heading)}{hint}")
         passed: dict[str, list[str]] = {}
         for path, sheet in self.sheets_seen:
             if (path, sheet) not in self.sheets_read:
@@ -125,7 +125,7 @@ class Reading:
 
 def check_metres(name: str, value: object) -> None:
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= _MOST_METRES:
-        raise SurvmapError(f"{name} must be from 0 to {_MOST_METRES:,} metres, not {shown(value)}")
+        raise BadUsage(f"{name} must be from 0 to {_MOST_METRES:,} metres, not {shown(value)}")
 
 
 def _role_pairs(column: ColumnChoices | None) -> Iterator[tuple[str, str]]:
@@ -137,7 +137,7 @@ def _role_pairs(column: ColumnChoices | None) -> Iterator[tuple[str, str]]:
     for text in [column] if isinstance(column, str) else column or ():
         role, _, heading = str(text).partition("=")
         if not heading.strip():
-            raise SurvmapError(f"a column is chosen as ROLE=HEADING, not {shown(text)}")
+            raise BadUsage(f"a column is chosen as ROLE=HEADING, not {shown(text)}")
         yield role, heading.strip()
 
 
@@ -145,5 +145,5 @@ def _statuses(status: Iterable[str] | str) -> frozenset[str]:
     texts = [status] if isinstance(status, str) else status
     names = frozenset(plain(name) for text in texts for name in str(text).split(",") if name.strip())
     if not names:
-        raise SurvmapError("status must list the statuses that count as in service, or be all")
+        raise BadUsage("status must list the statuses that count as in service, or be all")
     return names

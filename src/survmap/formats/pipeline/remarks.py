@@ -7,7 +7,7 @@ from typing import Any
 
 from survmap.formats.pipeline.cells import as_text, error_in, folded, is_placeholder
 from survmap.formats.pipeline.roles import Column, Roles
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import MissingData, shown
 
 _TOTAL = re.compile(r"(?i)\b((grand|sub)[ -]?)?totals?\b|^(sum|summe|gesamt|average|count)\b")
 _FOOTER = re.compile(
@@ -40,7 +40,7 @@ def record_rows(roles: Roles, ends: tuple[Column, Column]) -> list[int] | None:
         elif any(missing):
             end, cell = ("source", pair[0]) if missing[0] else ("target", pair[1])
             cause = error_in(cell) or (f"{shown(cell)} is no site" if cell != "" else "")
-            raise SurvmapError(f"{table.places[row]}: the {end} is missing{': ' * bool(cause)}{cause}")
+            raise MissingData(f"{table.places[row]}: the {end} is missing{': ' * bool(cause)}{cause}")
     roles.reading.left_out(list(skipped.values()), "row", "as a total or a remark")
     return [row for row in range(len(sources)) if row not in skipped] if skipped else None
 

@@ -8,7 +8,7 @@ from survmap.formats.pipeline.cells import plain
 from survmap.formats.pipeline.headings import CHOSEN, Meaning, meaning_of, might_be_risk
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Table
-from survmap.model.errors import SurvmapError, listed, shown
+from survmap.model.errors import Ambiguous, listed, shown
 
 ENDS_HINT = (
     "name the columns source and target (or from and to, or site A and site Z), or give "
@@ -101,7 +101,7 @@ class Roles:
         first = min(pairs, key=unlikeliness)
         for other in pairs:
             if unlikeliness(other) == unlikeliness(first) and not _same_sites(first, other):
-                raise SurvmapError(
+                raise Ambiguous(
                     f"the ends may be {first[0].name} and {first[1].name}, or {other[0].name} and "
                     f"{other[1].name}: give --column source=HEADING and --column target=HEADING"
                 )

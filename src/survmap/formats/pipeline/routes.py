@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import pairwise
 
 from survmap.formats.pipeline.plant import Plant
-from survmap.model.errors import SurvmapError, listed, located, shown
+from survmap.model.errors import Ambiguous, BadValue, SurvmapError, listed, located, shown
 from survmap.model.validation import walk
 
 _OF_FIBERS, _OF_SITES = (";",), ("->|→|>", " [-–] ", "[-–]")
@@ -26,7 +26,7 @@ def route_in(plant: Plant, written: tuple[str, ...] | str, ends: tuple[str, str]
             with suppress(SurvmapError):
                 through_sites = _through(plant, nodes)
             if separator not in _OF_FIBERS and through_sites and set(through_sites) != set(fibers):
-                raise SurvmapError(
+                raise Ambiguous(
                     f"the route {shown(written)} may list fibers or sites: part fibers by ; and sites by >"
                 )
         elif as_sites:
@@ -38,7 +38,7 @@ def route_in(plant: Plant, written: tuple[str, ...] | str, ends: tuple[str, str]
         of_sites = bool(plant.node_names.find(parts[0]))
         for part in parts:
             plant.node_names.one(part, "site") if of_sites else plant.fiber_names.one(part, "fiber")
-        raise SurvmapError("its sites must run from one end of the link to the other")
+        raise BadValue("its sites must run from one end of the link to the other")
 
 
 def _splits(text: str) -> dict[str, list[str]]:
@@ -60,7 +60,7 @@ def _through(plant: Plant, nodes: Sequence[str]) -> tuple[str, ...]:
     for a, b in pairwise(nodes):
         fibers = plant.between(a, b)
         if len(fibers) > 1:
-            raise SurvmapError(
+            raise Ambiguous(
                 f"{listed(fibers)} all join {shown(a)} and {shown(b)}: write the route as fiber ids"
             )
         route += fibers

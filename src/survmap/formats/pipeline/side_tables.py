@@ -10,7 +10,7 @@ from survmap.formats.pipeline.plant import Plant
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Table
 from survmap.formats.pipeline.roles import Column, Roles, has_ends
-from survmap.model.errors import SurvmapError, counted, listed, located, shown
+from survmap.model.errors import BadValue, MissingData, counted, listed, located, shown
 
 _GROUP = ("srlg", "duct", "group", "id", "name", "cable")
 _MEMBER = ("fiber", "link", "cable", "node", "router")
@@ -46,7 +46,7 @@ def add_groups(table: Table, reading: Reading, plant: Plant) -> None:
         columns = [named]
     members = list(_members(roles, plant, columns))
     if not columns or not members:
-        raise SurvmapError(
+        raise MissingData(
             "it holds no group: name the columns srlg and fiber (or source and target, or node)"
         )
     entries = zip(*(risks.entries(roles, column) for column in columns), strict=True)
@@ -69,7 +69,7 @@ def add_groups(table: Table, reading: Reading, plant: Plant) -> None:
         elif (names and details[row] == (None, None)) or fibers or nodes:
             (empty if names else ungrouped).append(place)
     if len(empty) + len(ungrouped) == len(table.places) and empty:
-        raise SurvmapError(f"{empty[0]}: expected a group, and a fiber, a node, or a source and a target")
+        raise MissingData(f"{empty[0]}: expected a group, and a fiber, a node, or a source and a target")
     sheet = f", sheet {table.sheet}" if table.sheet else ""
     reading.tell(f"risk groups{sheet}: {counted(len(table.places), 'row')}{roles.played()}")
     if continued:
@@ -124,7 +124,7 @@ def _fibers(cell: Any, plant: Plant) -> list[str]:
 
 def _listed(cell: Any, names: Names, noun: str) -> list[str]:
     if error := error_in(cell):
-        raise SurvmapError(f"the {noun} is missing: {error}")
+        raise BadValue(f"the {noun} is missing: {error}")
     if cell == "":
         return []
     members = []
@@ -144,8 +144,8 @@ def aliases_in(table: Table, reading: Reading) -> dict[str, str]:
     for place, *cells in zip(table.places, *columns, strict=True):
         router, site = map(as_text, cells)
         if not (router and site):
-            raise SurvmapError(f"{place}: expected a router and its site, not {shown(cells)}")
+            raise BadValue(f"{place}: expected a router and its site, not {shown(cells)}")
         if aliases.setdefault(router, site) != site:
-            raise SurvmapError(f"{place}: router {shown(router)} is given a second site")
+            raise BadValue(f"{place}: router {shown(router)} is given a second site")
     reading.tell(f"the sites of {counted(len(aliases), 'router')}")
     return aliases

@@ -9,7 +9,7 @@ from survmap.formats.pipeline.records import Records
 from survmap.formats.pipeline.roles import Column, Roles
 from survmap.formats.pipeline.spelling import spelling_key
 from survmap.formats.pipeline.topology import Position, Site
-from survmap.model.errors import SurvmapError, counted, listed, shown
+from survmap.model.errors import BadValue, counted, listed, shown
 
 
 def keyed_sites(records: Records, reading: Reading) -> list[Site]:
@@ -18,7 +18,7 @@ def keyed_sites(records: Records, reading: Reading) -> list[Site]:
     keys = [cell if isinstance(cell, str) else as_text(cell) for cell in roles.cells("key")]
     sites = [Site(key) for key in keys]
     if len(set(keys)) < len(keys):
-        raise SurvmapError(f"repeated node id {shown(next(k for k in keys if keys.count(k) > 1))}")
+        raise BadValue(f"repeated node id {shown(next(k for k in keys if keys.count(k) > 1))}")
     for column in reversed(roles.rivals("name") or roles.candidates("node")):
         for site, cell in zip(sites, column.cells, strict=True):
             name = cell if cell == site.key and not column.heading else as_text(cell)

@@ -8,7 +8,7 @@ from typing import Any
 from survmap.formats.pipeline.cells import as_text, error_in, is_placeholder, plain
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.roles import Column, Roles
-from survmap.model.errors import SurvmapError, counted, listed, shown
+from survmap.model.errors import BadValue, counted, listed, shown
 
 _IN = re.compile(
     "active|activ|actif|aktiv|inservice|is|live|lit|operational|operating|inoperation|up|inuse|used|installed"
@@ -49,7 +49,7 @@ def out_of_service(roles: Roles) -> list[str]:
 
 def _status(roles: Roles, column: Column, cell: Any) -> str:
     if error := error_in(cell):
-        raise SurvmapError(f"{roles.table.places[column.cells.index(cell)]}: column {column.name}: {error}")
+        raise BadValue(f"{roles.table.places[column.cells.index(cell)]}: column {column.name}: {error}")
     text = "" if is_placeholder(cell) else as_text(cell)
     if not text or column.meaning.role == "status":
         return text

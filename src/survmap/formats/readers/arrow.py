@@ -3,7 +3,7 @@
 import re
 
 from survmap.formats.pipeline.records import Record, Records, Table
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import MalformedFile, shown
 
 SIGN = re.compile(
     r"\s*(to_node\s+from_node\s+metric\s+failure_prob|src\s+dst\s+index\s+capacity\s+fiberpath_index"
@@ -22,7 +22,7 @@ def read_arrow(text: str) -> Records:
     edges: list[Record] = []
     for position, (number, cells) in enumerate(rows, 1):
         if len(cells) != len(headings):
-            raise SurvmapError(
+            raise MalformedFile(
                 f"line {number}: expected `{' '.join(headings)}`, not {shown(' '.join(cells))}"
             )
         # ARROW takes the first column for the start and `metric` for the length, whatever the header says.

@@ -9,7 +9,7 @@ import numpy as np
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Line, Record, Records, Table, flat_attributes
 from survmap.maps.sphere import to_degrees
-from survmap.model.errors import SurvmapError, located, shown
+from survmap.model.errors import BadValue, MalformedFile, MissingData, located, shown
 
 _DEGREES = ("CRS84", "CRS:84", ":4326", "/4326")
 
@@ -24,7 +24,7 @@ class Coordinates:
         try:
             points = np.array([point[:2] for point in written], float).reshape(len(written), 2)
         except (TypeError, ValueError, KeyError, OverflowError):
-            raise SurvmapError(f"expected coordinates, not {shown(written)}") from None
+            raise MalformedFile(f"expected coordinates, not {shown(written)}") from None
         if self._transform:
             points = np.column_stack(self._transform(*points.T))
         wrong = points[~((abs(points[:, 0]) <= 360) & (abs(points[:, 1]) <= 90))]
@@ -36,7 +36,7 @@ class Coordinates:
                 if swapped
                 else "if they are metres, the file must declare their coordinate system (crs)"
             )
-            raise SurvmapError(f"({x:g}, {y:g}) cannot be a longitude and a latitude in degrees: {cause}")
+            raise BadValue(f"({x:g}, {y:g}) cannot be a longitude and a latitude in degrees: {cause}")
         return tuple(map(tuple, points.tolist()))
 
     def parts(self, geometry: Any) -> Iterator[tuple[str, Line]]:
@@ -50,7 +50,7 @@ class Coordinates:
             yield kind, ()
         elif written:
             if not isinstance(written, list | tuple):
-                raise SurvmapError(f"expected coordinates, not {shown(written)}")
+                raise MalformedFile(f"expected coordinates, not {shown(written)}")
             for part in written if kind.startswith("Multi") else [written]:
                 yield kind.removeprefix("Multi"), self.line([part] if kind.endswith("Point") else part)
 
@@ -89,7 +89,7 @@ class Features:
     def records(self, reading: Reading) -> Records:
         reading.left_out(self._others, "feature", "with neither a line nor a point")
         if not self._edges and not self._nodes:
-            raise SurvmapError("the map has no line and no point")
+            raise MissingData("the map has no line and no point")
         edges, nodes = (
             Table.of(self._edges, lines=self._lines),
             Table.of(self._nodes) if self._nodes else None,

@@ -5,7 +5,7 @@ import warnings
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Records, check_size
 from survmap.formats.readers.features import Coordinates, Features
-from survmap.model.errors import SurvmapError, import_extra, shown
+from survmap.model.errors import MalformedFile, import_extra, shown
 
 SIGNS = (b"\x00\x00\x27\x0a", b"SQLite format 3\x00")
 
@@ -34,5 +34,5 @@ def read_layers(path: str, reading: Reading) -> Records:
                         f"layer {layer}, feature {row + 1}", geometry, properties, coordinates, folder=layer
                     )
     except (RuntimeError, shapely.errors.ShapelyError) as error:
-        raise SurvmapError(f"not a readable Shapefile or GeoPackage: {shown(str(error))}") from None
+        raise MalformedFile(f"not a readable Shapefile or GeoPackage: {shown(str(error))}") from None
     return features.records(reading)

@@ -8,7 +8,7 @@ from survmap.formats.files import too_deep
 from survmap.formats.pipeline.cells import as_text
 from survmap.formats.pipeline.records import Records
 from survmap.formats.readers.graphs import add_value, edge_table, node_table, without
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import MalformedFile, SurvmapError, shown
 from survmap.model.limits import MOST_NESTING
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
@@ -19,10 +19,10 @@ _LIST_START = "_networkx_list_start"
 def read_gml(text: str) -> Records:
     graphs = _as_list(_parsed(text).get("graph"))
     if len(graphs) != 1 or not isinstance(graph := graphs[0], dict):
-        raise SurvmapError(f"not valid GML: expected one graph, not {len(graphs)}")
+        raise MalformedFile(f"not valid GML: expected one graph, not {len(graphs)}")
     nodes, edges = _as_list(graph.get("node")), _as_list(graph.get("edge"))
     if not all(isinstance(entry, dict) for entry in (*nodes, *edges)):
-        raise SurvmapError("not valid GML: a node or an edge is not in brackets")
+        raise MalformedFile("not valid GML: a node or an edge is not in brackets")
     keys = [as_text(node.get("id", number)) for number, node in enumerate(nodes)]
     position, directed = {key: number for number, key in enumerate(keys)}, graph.get("directed") == 1
 
@@ -46,7 +46,7 @@ def _as_list(value: Any) -> list[Any]:
 
 def _parsed(text: str) -> dict[str, Any]:
     def fault(at: int, cause: str) -> SurvmapError:
-        return SurvmapError(f"not valid GML: line {text.count(chr(10), 0, at) + 1}: {cause}")
+        return MalformedFile(f"not valid GML: line {text.count(chr(10), 0, at) + 1}: {cause}")
 
     open_lists: list[dict[str, Any]] = [{}]
     key = None

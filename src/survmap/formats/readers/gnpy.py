@@ -8,7 +8,14 @@ from survmap.formats.gnpy_requests import name_after_design
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Record, Records, Table
 from survmap.model.documents import field
-from survmap.model.errors import SurvmapError, located, shown
+from survmap.model.errors import (
+    BadValue,
+    MalformedFile,
+    MissingData,
+    UnknownName,
+    located,
+    shown,
+)
 
 YANG_WRAPPER = "gnpy-network-topology:topology"
 
@@ -21,14 +28,14 @@ def read_network(content: dict[str, Any], reading: Reading) -> Records:
         with located(f"elements[{number}]"):
             uid = field(element, "uid", str)
             if elements.setdefault(uid, element) is not element:
-                raise SurvmapError(f"repeated uid {shown(uid)}")
+                raise BadValue(f"repeated uid {shown(uid)}")
     kinds = {uid: str(element.get("type")).rpartition(":")[2] for uid, element in elements.items()}
     following: dict[str, list[str]] = defaultdict(list)
     for number, connection in enumerate(field(content, "connections", list)):
         with located(f"connections[{number}]"):
             tail, head = field(connection, "from_node", str), field(connection, "to_node", str)
             if tail not in elements or head not in elements:
-                raise SurvmapError(f"unknown element {shown(head if tail in elements else tail)}")
+                raise UnknownName(f"unknown element {shown(head if tail in elements else tail)}")
             if head not in following[tail]:
                 following[tail].append(head)
 
@@ -66,7 +73,7 @@ def read_network(content: dict[str, Any], reading: Reading) -> Records:
                     f"the line from {shown(uid)} ends at {shown(end)}, short of a ROADM, and is left out"
                 )
     if not sites:
-        raise SurvmapError("the GNPy network has no Roadm or Transceiver element")
+        raise MissingData("the GNPy network has no Roadm or Transceiver element")
     return Records("a GNPy network", Table.of(edges), Table.of(sites), directed=True, geographic=None)
 
 
@@ -88,7 +95,9 @@ def _line(first: str, following: dict[str, list[str]], kinds: dict[str, str]) ->
     line = [first]
     while kinds[line[-1]] not in ("Roadm", "Transceiver") and following[line[-1]]:
         if len(following[line[-1]]) > 1 or len(line) > len(kinds):
-            raise SurvmapError(f"the line through {shown(line[-1])} forks or loops before it reaches a ROADM")
+            raise MalformedFile(
+                f"the line through {shown(line[-1])} forks or loops before it reaches a ROADM"
+            )
         line.append(following[line[-1]][0])
     return line
 
@@ -98,5 +107,5 @@ def _km(uid: str, fiber: dict[str, Any]) -> float:
         parameters = field(fiber, "params", dict)
         length, unit = parameters.get("length"), field(parameters, "length_units", str, "km")
         if not re.fullmatch(r"\d{1,15}(\.\d*)?(e-\d+)?", str(length)) or unit not in ("km", "m"):
-            raise SurvmapError(f"expected a length in km or m, not {shown(length)} {shown(unit)}")
+            raise BadValue(f"expected a length in km or m, not {shown(length)} {shown(unit)}")
         return float(str(length)) / (1000 if unit == "m" else 1)

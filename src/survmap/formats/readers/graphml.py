@@ -6,13 +6,13 @@ from xml.etree.ElementTree import Element
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Records
 from survmap.formats.readers.graphs import add_value, edge_table, node_table
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import MalformedFile
 
 
 def read_graphml(root: Element, reading: Reading) -> Records:
     graphs = root.findall("graph")
     if not graphs:
-        raise SurvmapError("the GraphML has no <graph>")
+        raise MalformedFile("the GraphML has no <graph>")
     graph, keys = graphs[0], root.findall("key")
     reading.left_out([other.get("id", "?") for other in graphs[1:]], "graph", "after the first")
     reading.left_out([edge.get("id", "?") for edge in graph.iter("hyperedge")], "hyperedge", "(no two ends)")

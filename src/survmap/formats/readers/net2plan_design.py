@@ -4,7 +4,7 @@ import re
 from xml.etree.ElementTree import Element
 
 from survmap.formats.pipeline.reading import Reading
-from survmap.model.errors import SurvmapError, counted, shown
+from survmap.model.errors import BadValue, MalformedFile, UnknownName, counted, shown
 
 _ROUTE_ATTRIBUTES = ("currentPath", "currentSeqLinksAndProtectionSegments", "seqLinks")
 _VIRTUAL = "$$$TAGNODE_INDICATIONVIRTUAL"
@@ -30,7 +30,7 @@ def _by_id(elements: list[Element], noun: str) -> dict[str, Element]:
     found: dict[str, Element] = {}
     for number, element in enumerate(elements):
         if found.setdefault(name := element.get("id", str(number)), element) is not element:
-            raise SurvmapError(f"repeated {noun} id {shown(name)}")
+            raise BadValue(f"repeated {noun} id {shown(name)}")
     return found
 
 
@@ -39,7 +39,7 @@ class Design:
         self.root = root
         self.layers = root.findall("layer") or root.findall("physicalTopology")
         if not self.layers:
-            raise SurvmapError("the Net2Plan design has no <layer> and no <physicalTopology>")
+            raise MalformedFile("the Net2Plan design has no <layer> and no <physicalTopology>")
         nodes = _by_id(root.findall("node") or root.findall("physicalTopology/node"), "node")
         self._virtual = {
             key for key, node in nodes.items() if any(t.get("value", "").startswith(_VIRTUAL) for t in node)
@@ -84,7 +84,7 @@ class Design:
             below = by_id.get(coupling.get("lowerLayerId", ""), owner.get(("demand", demand)))
             above = by_id.get(coupling.get("upperLayerId", ""), owner.get(("link", link)))
             if below is None or above is None:
-                raise SurvmapError(
+                raise UnknownName(
                     f"a layer coupling names the unknown demand {shown(demand)} or link {shown(link)}"
                 )
             stacked.setdefault((below, above), {})[link] = demand

@@ -7,7 +7,7 @@ from survmap.formats.pipeline.headings import meaning_of
 from survmap.formats.pipeline.records import Records
 from survmap.formats.readers.graphs import edge_table, node_table, without
 from survmap.model.documents import field
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import MalformedFile, shown
 
 
 def read_node_link(content: dict[str, Any]) -> Records:
@@ -20,7 +20,7 @@ def read_node_link(content: dict[str, Any]) -> Records:
     for number, edge in enumerate(field(content, "links" if "links" in content else "edges", list), 1):
         names = _end_names(edge) if isinstance(edge, dict) else {}
         if len(names) < 2:
-            raise SurvmapError(f"edge {number}: expected a source and a target, not {shown(edge)}")
+            raise MalformedFile(f"edge {number}: expected a source and a target, not {shown(edge)}")
         ends = {role: keys.get(as_text(edge[name]), as_text(edge[name])) for role, name in names.items()}
         edges.append((ends, without(edge, *names.values(), "key")))
     directed = (

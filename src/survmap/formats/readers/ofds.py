@@ -11,7 +11,7 @@ from survmap.formats.readers.features import Coordinates
 from survmap.formats.readers.graphs import without
 from survmap.formats.tables.grids import Grid
 from survmap.model.documents import field
-from survmap.model.errors import SurvmapError, import_extra, located, shown
+from survmap.model.errors import BadValue, MalformedFile, import_extra, located, shown
 
 _Entry = tuple[str, dict[str, Any]]
 # A phase is a project's name and no status, and the rest say who and how, not where.
@@ -37,7 +37,7 @@ def read_package(content: dict[str, Any], reading: Reading) -> Records:
 def _entries(place: str, entries: list[Any]) -> Iterator[_Entry]:
     for number, entry in enumerate(entries):
         if not isinstance(entry, dict):
-            raise SurvmapError(f"{place}[{number}]: expected an object, not {shown(entry)}")
+            raise MalformedFile(f"{place}[{number}]: expected an object, not {shown(entry)}")
         yield f"{place}[{number}]", entry
 
 
@@ -104,7 +104,7 @@ def _geometry(cell: Any, shape: str) -> dict[str, Any] | None:
     if re.match(r"\s*[A-Za-z]", text := str(cell)):
         shapely = import_extra("shapely", "maps")
         if (parsed := shapely.from_wkt(text, on_invalid="ignore")) is None:
-            raise SurvmapError(f"the {shape} is not valid well-known text, or is cut short: {shown(text)}")
+            raise MalformedFile(f"the {shape} is not valid well-known text, or is cut short: {shown(text)}")
         return dict(parsed.__geo_interface__)
     if shape == "location":
         return {"type": "Point", "coordinates": re.split("[;,]", text)}
@@ -121,7 +121,7 @@ class _Network:
         key_of: dict[str, str] = {}
         for place, node in nodes:
             if (key := as_text(node.get("id"))) in key_of:
-                raise SurvmapError(f"{place}: repeated node id {shown(key)}")
+                raise BadValue(f"{place}: repeated node id {shown(key)}")
             name = as_text(node.get("name"))
             # A key tells apart nodes of one name, so a UUID is cut. An id is unique only in its network.
             short = key[:8] if len(key) > 30 else key

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from survmap.formats.pipeline.records import Demands, Record, Records, Table
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import MalformedFile
 
 SIGN = re.compile(r"\s*INTERFACES_TABLE\b")
 
@@ -17,7 +17,7 @@ def read_pyntm(text: str) -> Records:
         )
     )
     if not {"source", "target"} <= edges.fixed.keys():
-        raise SurvmapError("INTERFACES_TABLE needs rows under node_object_name and remote_node_object_name")
+        raise MalformedFile("INTERFACES_TABLE needs rows under node_object_name and remote_node_object_name")
     # Its lon and lat are often only a drawing's.
     nodes = Table.of(_section(text, "NODES_TABLE", {"name": "node", "lon": "x", "lat": "y"}))
     roles = {"source": "source", "dest": "target", "traffic": "traffic", "name": "label"}

@@ -3,7 +3,7 @@
 import re
 
 from survmap.formats.pipeline.records import Demands, Record, Records, Table
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import MalformedFile, shown
 
 SIGN = re.compile(r"\s*(#.*\n\s*)*(NODES|DEMANDS)( +\d+)? *\n *label ")
 
@@ -51,11 +51,11 @@ def _section(text: str, title: str, memo: str) -> list[tuple[str, list[str]]]:
     starts = [at for at, (_, w) in enumerate(lines) if w[0] in ("NODES", "EDGES", "DEMANDS") and len(w) < 3]
     start = next((at for at in starts if lines[at][1][0] == title), None)
     if start is None:
-        raise SurvmapError(f"the {title} section is missing")
+        raise MalformedFile(f"the {title} section is missing")
     rows = lines[start + 2 : next((at for at in starts if at > start), len(lines))]
     for number, words in rows:
         if len(words) != len(memo.split()):
-            raise SurvmapError(f"line {number}: expected `{memo}`, not {shown(' '.join(words))}")
+            raise MalformedFile(f"line {number}: expected `{memo}`, not {shown(' '.join(words))}")
     if lines[start][1][1:] not in ([], [str(len(rows))]):
-        raise SurvmapError(f"{title} announces {lines[start][1][1][:20]} rows and lists {len(rows)}")
+        raise MalformedFile(f"{title} announces {lines[start][1][1][:20]} rows and lists {len(rows)}")
     return [(f"line {number}", words) for number, words in rows]

@@ -5,7 +5,7 @@ import re
 
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Record, Records, Table
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import MalformedFile, shown
 
 # A router is its place, with + for a space, and a number: San+Jose,+CA4062.
 _ROUTER = r"[^\s,;\"]+(?:,[^\s,;\"]+)*\d"
@@ -31,7 +31,7 @@ def read_rocketfuel(text: str, reading: Reading) -> Records:
     heading = "igp weight" if "weight" in os.path.basename(reading.path).lower() else "third column"
     for place, line in lines:
         if len(words := line.split()) != 3:
-            raise SurvmapError(f"{place}: expected `router router value`, not {shown(line)}")
+            raise MalformedFile(f"{place}: expected `router router value`, not {shown(line)}")
         places |= {name: name.rstrip("0123456789") for name in words[:2]}
         edges.append((place, {"source": words[0], "target": words[1]}, {heading: words[2]}))
     return _records(edges, places, {name: name for name in places})
@@ -49,7 +49,7 @@ def _read_map(lines: list[tuple[str, str]], reading: Reading) -> Records:
                 (place, {"source": router[1], "target": n}, {}) for n in re.findall(r"<(\d+)>", router[3])
             ]
         else:
-            raise SurvmapError(f"{place}: expected `uid @place ... -> <uid> ...`, not {shown(line)}")
+            raise MalformedFile(f"{place}: expected `uid @place ... -> <uid> ...`, not {shown(line)}")
     reading.left_out(external, "router", "of other networks")
     return _records(edges, places, {uid: f"{place}{uid}" for uid, place in places.items()})
 

@@ -11,7 +11,7 @@ from survmap.formats.pipeline.roles import ENDS_HINT, has_ends
 from survmap.formats.pipeline.side_tables import describes_groups, names_groups
 from survmap.formats.readers import gnpy_workbook, matrices
 from survmap.formats.tables.grids import Fits, Grid
-from survmap.model.errors import SurvmapError, listed, shown
+from survmap.model.errors import Ambiguous, MalformedFile, MissingData, listed, shown
 
 _RISKS = "srl?g|risk|(?<!pro)duct|conduit|trench"
 _SITES = "site|node|pop|location|cit(y|ies)"
@@ -43,7 +43,7 @@ def chosen_sheet(grids: Sequence[Grid], named: str | None, fits: Fits, reading: 
         found = [grid for grid in found if re.search(pattern, grid.sheet or "", re.IGNORECASE)] or found
     if len(found) != 1:
         names = listed([grid.sheet or "" for grid in grids]) or "none"
-        raise SurvmapError(f"name the sheet to read, as FILE#SHEET; those with content are: {names}")
+        raise Ambiguous(f"name the sheet to read, as FILE#SHEET; those with content are: {names}")
     if named is None and reading.layer == "logical" and (path, found[0].sheet) in intake.sheets_read:
         reading.warn(f"sheet {found[0].sheet} is read as both layers: no other sheet has two ends")
     intake.sheets_read.add((path, found[0].sheet or ""))
@@ -111,7 +111,7 @@ def _add_side_sheet(grid: Grid, records: Records, reading: Reading) -> bool:
 def _plain_edges(grid: Grid, third: str = "length") -> Table:
     """Rows of `a b` or `a b km`, under an optional title or counts of nodes and edges."""
     if grid.headed:
-        raise SurvmapError(f"no two of the columns {shown(grid.rows[0][1])} are ends: {ENDS_HINT}")
+        raise MissingData(f"no two of the columns {shown(grid.rows[0][1])} are ends: {ENDS_HINT}")
     rows = grid.uncommented()
     start = next((index for index, (_, cells) in enumerate(rows) if len(cells) > 1), len(rows))
     counts = [as_text(cells[0]) for _, cells in rows[:start] if as_text(cells[0]).isdecimal()]
@@ -121,19 +121,17 @@ def _plain_edges(grid: Grid, third: str = "length") -> Table:
         if len(cells := row[1]) > 3 or not all(
             is_placeholder(c) or re.search(r"\d", str(c)) for c in cells[2:]
         ):
-            raise SurvmapError(
+            raise MalformedFile(
                 f"{grid.places([row])[0]}: {shown(' '.join(map(as_text, cells)))} is not `a b` or `a b km`, "
                 f"and this is no other format that survmap reads. In a table, {ENDS_HINT}"
             )
     if len(counts) == 2 and counts[1] != str(len(rows)):
-        raise SurvmapError(f"it announces {counts[1][:20]} edges and lists {len(rows)}")
+        raise MalformedFile(f"it announces {counts[1][:20]} edges and lists {len(rows)}")
     uses = Counter(folded(as_text(cell)) for _, cells in rows for cell in cells[:2])
     if (
         third == "length"
         and len(rows) > 2
         and all(uses[folded(as_text(cell))] == 1 for cell in rows[0][1][:2])
     ):
-        raise SurvmapError(
-            f"{grid.places(rows[:1])[0]}: {shown(rows[0][1])} looks like a header: {ENDS_HINT}"
-        )
+        raise Ambiguous(f"{grid.places(rows[:1])[0]}: {shown(rows[0][1])} looks like a header: {ENDS_HINT}")
     return grid.plain_table(rows, ["source", "target", third])

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from survmap.formats.pipeline.records import Demands, Record, Records, Table
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import MalformedFile, shown
 
 SIGN = re.compile(r"(?m)\A\s*\?SNDlib|^(NODES|DEMANDS) *\( *$")
 _ENTRY = re.compile(r"([^\s()]+)\s*(?:\(\s*([^\s()]+)\s+([^\s()]+)\s*\)(.*)|\(\s*\))?")
@@ -67,8 +67,8 @@ def _section(text: str, title: str) -> Iterator[tuple[str, str, str, str, list[s
         elif entry := _ENTRY.fullmatch(line):
             yield f"line {number}", entry[1], entry[2] or "", entry[3] or "", (entry[4] or "").split()
         elif line:
-            raise SurvmapError(f"line {number}: expected `name ( a b )` in {title}, not {shown(line)}")
-    raise SurvmapError(f"the {title} section is {'cut short' if inside else 'missing'}")
+            raise MalformedFile(f"line {number}: expected `name ( a b )` in {title}, not {shown(line)}")
+    raise MalformedFile(f"the {title} section is {'cut short' if inside else 'missing'}")
 
 
 def read_xml(root: Element) -> Records:

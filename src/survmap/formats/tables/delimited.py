@@ -8,7 +8,7 @@ from itertools import islice
 
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.tables.grids import HEADER_WITHIN, Fits, Grid, Row, trimmed, unmarked
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import MalformedFile
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 
@@ -50,4 +50,4 @@ def _split(text: str, delimiter: str, strict: bool) -> Iterator[Row]:
             line = reader.line_num + 1
     except csv.Error as error:
         if strict:
-            raise SurvmapError(f"line {line}: the row cannot be read ({error}); check its quotes") from None
+            raise MalformedFile(f"line {line}: the row cannot be read ({error}); check its quotes") from None

@@ -11,7 +11,7 @@ from survmap.formats.pipeline.headings import PLACE
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Table, check_size
 from survmap.formats.pipeline.roles import meaning_in
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import MalformedFile
 
 Row = tuple[int, list[Any]]
 """A line's or a row's number, and its cells up to the last that is not blank."""
@@ -59,7 +59,7 @@ class Grid:
         width = max((len(cells) for _, cells in body), default=0)
         if width > len(headings) and self.delimiter:
             row = next(row for row in body if len(row[1]) > len(headings))
-            raise SurvmapError(
+            raise MalformedFile(
                 f"{self.places([row])[0]}: {len(row[1])} cells under {len(headings)} columns; quote any "
                 "cell that holds the separator"
             )

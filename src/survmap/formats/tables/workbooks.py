@@ -16,7 +16,7 @@ from survmap.formats.pipeline.cells import NO_STORED_VALUE
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import check_size
 from survmap.formats.tables.grids import Grid, trimmed, unmarked
-from survmap.model.errors import SurvmapError, counted, import_extra, shown
+from survmap.model.errors import MalformedFile, SurvmapError, counted, import_extra, shown
 
 XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -45,7 +45,7 @@ def grids_of(data: bytes, reading: Reading) -> list[Grid]:
     except SurvmapError:
         raise
     except Exception as error:  # A damaged workbook fails in these libraries in many ways.
-        raise SurvmapError(f"not a readable {kind} workbook: {shown(error)}") from None
+        raise MalformedFile(f"not a readable {kind} workbook: {shown(error)}") from None
     for sheet in found:
         if hidden := [row for row in sheet.hidden if row in sheet.cells]:
             reading.warn(f"sheet {sheet.name} has {counted(len(hidden), 'hidden row')}, read like any other")

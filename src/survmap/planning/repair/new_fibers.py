@@ -12,7 +12,7 @@ from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.network import Network, without_edges
 from survmap.maps.groups import with_disasters
 from survmap.model.elements import Fiber
-from survmap.model.errors import SurvmapError, listed, shown
+from survmap.model.errors import MissingData, listed, shown
 from survmap.model.geography import great_circle_km
 from survmap.model.problem import MappingProblem
 
@@ -160,7 +160,7 @@ def _cheapest(blocks: _Blocks, deadline: Deadline) -> list[tuple[Pair, float]]:
         log.info("repair: choosing among %d ways for new fiber", len(options))
         solution = program.solve()
         if solution.infeasible:
-            raise SurvmapError(
+            raise MissingData(
                 "new fiber is measured between longitudes and latitudes, and these nodes have none: "
                 f"{listed(blocks.unplaced, 4)}"
             )

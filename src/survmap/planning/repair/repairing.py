@@ -10,7 +10,7 @@ from survmap.core.deadline import Deadline, TimeUp
 from survmap.model import wording
 from survmap.model.display import card
 from survmap.model.elements import Link
-from survmap.model.errors import SurvmapError, shown
+from survmap.model.errors import BadUsage, shown
 from survmap.model.problem import MappingProblem
 from survmap.model.records import records_of
 from survmap.model.result import Result
@@ -107,7 +107,7 @@ def repair(
         check_max_utilization(max_utilization)
         require_traffic(problem)
         if not isinstance(step_gbps, int | float) or not 1e-6 <= step_gbps <= 1e9:
-            raise SurvmapError(f"step_gbps must be above 0, not {shown(step_gbps)}")
+            raise BadUsage(f"step_gbps must be above 0, not {shown(step_gbps)}")
     check_settings("auto", "hops", seed, time_limit, {})
     problem = problem if failures is None else problem.replace(failures=failures)
     load_kernels(problem, problem.failures, Hops(), max_utilization)

@@ -1,0 +1,49 @@
+"""Why there is no answer, as data. Programs and the advice go by these, and never by a sentence."""
+
+from enum import StrEnum, auto
+
+
+class Reason(StrEnum):
+    """Why a result is unknown or infeasible, or why an input was refused. Files hold it in lower case."""
+
+    # A result is unknown.
+    TIME_LIMIT = auto()
+    NOT_FOUND = auto()
+    STALLED = auto()
+    SOLVER_FAILED = auto()
+    FAULTY_ROUTES = auto()
+    LOAD_LIMIT_MISSED = auto()
+    NO_WAVELENGTHS = auto()
+    PINNED_RETURN_ROUTE = auto()
+    CLAIM_NOT_CONFIRMED = auto()
+
+    # A result is infeasible.
+    NO_FIBER_PATH = auto()
+    OUT_OF_REACH = auto()
+    ALWAYS_OVERLOADED = auto()
+    NOT_CONNECTED = auto()
+    UNAVOIDABLE_FAILURE = auto()
+    TOO_FEW_LINKS = auto()
+    TOO_FEW_FIBERS = auto()
+    TOO_FEW_CHANNELS = auto()
+    CONFLICTING_CUTS = auto()
+    PLANT_SPLIT = auto()
+
+    # An input was refused.
+    CANNOT_READ = auto()
+    CANNOT_WRITE = auto()
+    MALFORMED_FILE = auto()
+    NEWER_FORMAT = auto()
+    BAD_VALUE = auto()
+    MISSING_DATA = auto()
+    UNKNOWN_NAME = auto()
+    AMBIGUOUS = auto()
+    MISMATCH = auto()
+    TOO_LARGE = auto()
+    BAD_USAGE = auto()
+    UNAVAILABLE = auto()
+
+
+def stored_reason(name: object) -> Reason | None:
+    """That of a file, which a later release or another tool may have written."""
+    return next((reason for reason in Reason if reason == name), None)
