@@ -12,6 +12,7 @@ from survmap.core.flat_routes import FlatRoutes
 from survmap.core.loads import loads_of
 from survmap.core.network import Route
 from survmap.core.sweep import Damage, sweep_flat
+from survmap.model.reasons import Reason
 from survmap.model.result import Certificate
 from survmap.request import Request
 
@@ -94,10 +95,14 @@ class Run:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A solver's best routes, which the verifier has yet to judge, and what it proved."""
+    """A solver's best routes, which the verifier has yet to judge, and what it proved.
+
+    Where it has no answer it may give a `reason`, and the same in words as a `note`.
+    """
 
     routes: Sequence[Route] | None = None
     lower_bound: float | None = None
     certificate: Certificate | None = None
     groups: list[list[int]] | None = None
+    reason: Reason | None = None
     note: str | None = None

@@ -126,3 +126,14 @@ def test_an_output_named_as_a_page_points_to_the_flag(run, command):
 def test_a_page_that_cannot_be_written_is_refused_before_the_work(run, command, flags):
     ran = run(command, "crossed.json", *flags.split())
     assert ran.exit_code == 2 and not ran.stdout
+
+
+def test_a_proof_that_an_earlier_release_stored_gets_the_same_advice(run):
+    files = shlex.split(f"{GERMANY} {DEMANDS}")
+    run("solve", *files, "--max-utilization", 0.5, "-o", "proof.json")
+    advice = suggested(run("verify", *files, "proof.json"))
+    proof = json.loads(Path("proof.json").read_text())
+    del proof["reason"], proof["certificate"]["cause"]
+    proof["certificate"]["reason"] = "Other words."
+    Path("proof.json").write_text(json.dumps(proof))
+    assert suggested(run("verify", *files, "proof.json")) == advice and advice[0][0] == "repair"

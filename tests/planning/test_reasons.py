@@ -11,7 +11,7 @@ import pytest
 import truth
 
 import survmap
-from survmap import Fiber, Link, MappingProblem, Node, Srlg
+from survmap import Fiber, Link, MappingProblem, Node, Reason, Srlg
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 LINKS = r"((?:l\d \(n\d–n\d\)(?:, | and )?)+)"
@@ -201,9 +201,22 @@ KINDS = {
 }
 
 
+CAUSES = {
+    no_way: Reason.NO_FIBER_PATH,
+    out_of_reach: Reason.OUT_OF_REACH,
+    always_full: Reason.ALWAYS_OVERLOADED,
+    unlinked: Reason.NOT_CONNECTED,
+    unavoidable: Reason.UNAVOIDABLE_FAILURE,
+    too_few_links: Reason.TOO_FEW_LINKS,
+    narrows: Reason.TOO_FEW_FIBERS,
+    unroutable: Reason.TOO_FEW_CHANNELS,
+    bottleneck: Reason.TOO_FEW_CHANNELS,
+}
+
+
 def checked_kind(problem, lenient=False, **settings):
-    certificate = survmap.solve(problem, allow_unavoidable=lenient, **settings).certificate
-    if certificate is None:
+    result = survmap.solve(problem, allow_unavoidable=lenient, **settings)
+    if (certificate := result.certificate) is None:
         return None
     matches = [
         (kind, match) for kind, words in KINDS.items() if (match := re.fullmatch(words, certificate.reason))
@@ -212,6 +225,8 @@ def checked_kind(problem, lenient=False, **settings):
     kind, match = matches[0]
     kind(problem, lenient, *match.groups())
     assert set(certificate.links) <= set(ids("l", certificate.reason))
+    assert result.reason is certificate.cause is CAUSES.get(kind, Reason.CONFLICTING_CUTS)
+    assert survmap.Result.from_dict(result.to_dict()).certificate.cause is result.reason
     return kind
 
 
@@ -256,3 +271,29 @@ def test_a_router_with_two_links_is_named_under_double_failures():
     ((router,),) = certificate.cuts
     assert certificate.reason.startswith(f"Router {router} has only two IP links")
     assert set(certificate.links) == leaving(problem, [router])
+
+
+@pytest.mark.parametrize(
+    ("reason", "settings"),
+    [
+        (None, {}),
+        (Reason.TIME_LIMIT, {"time_limit": 0}),
+        (Reason.NOT_FOUND, {"method": "shortest-path"}),
+        (Reason.NOT_FOUND, {"method": lambda problem, seed, time_limit: None}),
+        (Reason.FAULTY_ROUTES, {"method": lambda problem, seed, time_limit: {"l0": ["nowhere"]}}),
+        (Reason.STALLED, {"method": "smart-df", "failures": ["node"]}),
+        (Reason.LOAD_LIMIT_MISSED, {"max_utilization": 0.7}),
+    ],
+)
+def test_an_unknown_has_its_reason_in_python_and_in_the_file(reason, settings):
+    files = ("germany50.gml", "nobel-germany.csv")
+    problem = survmap.load_layers(
+        *(EXAMPLES / name for name in files), demands=EXAMPLES / "nobel-germany-demands.csv"
+    )
+    result = survmap.solve(problem, objective="km", **settings)
+    assert result.reason is reason and result.survivable == (reason is None)
+    assert result.to_dict().get("reason") == reason and survmap.Result.from_dict(result.to_dict()) == result
+
+
+def test_a_reason_of_a_later_release_does_not_stop_a_file():
+    assert survmap.Result.from_dict({"routes": {}, "reason": ["new"]}).reason is None

@@ -11,7 +11,9 @@ from click.core import ParameterSource
 
 from survmap.core.network import Network, without_edges
 from survmap.model.problem import MappingProblem
-from survmap.model.result import Certificate, Result, Verdict, Violation
+from survmap.model.reasons import Reason
+from survmap.model.result import Certificate, Result, Verdict, Violation, only_overloaded
+from survmap.planning.methods import METHODS
 from survmap.report.summary import Step
 
 _NOT_CARRIED = ("output", "as_json", "result_path")
@@ -57,13 +59,13 @@ class Advice:
             return self._against_unavoidable(result.violations, allowed=True)
         if result.certificate:
             return self.after_proof(result.certificate, result)
-        if result.method not in ("auto", "exact"):
+        if result.method not in METHODS or not METHODS[result.method].complete:
             return [Step("to find a mapping or a proof", self.command("solve", method=None, settings=None))]
-        if result.mapping and _only_overloaded(result):
+        if result.mapping and only_overloaded(result):
             return self.after_overload(result.max_utilization or 1, rerouted=True)
-        if "pinned to another way back" in (result.note or ""):
+        if result.reason is Reason.PINNED_RETURN_ROUTE:
             return [Step("once that link is unpinned", self.command("solve"))]
-        if "no wavelengths" in (result.note or ""):
+        if result.reason is Reason.NO_WAVELENGTHS:
             return [Step("for the routes without channel numbers", self.command("solve", wavelengths=None))]
         return [self.once_more("solve")]
 
@@ -77,11 +79,20 @@ class Advice:
             unavoidable = judged.unavoidable_count and not judged.allow_unavoidable
             steps = self._against_unavoidable(judged.violations, allowed=False) if unavoidable else []
             return steps or [Step("to add the IP links that are missing", self.command("repair"))]
-        if certificate.reason.startswith("No fibers join") and self._can_dig():
+        cause = certificate.cause or self._unstated_cause(certificate, judged)
+        if cause is Reason.NO_FIBER_PATH and self._can_dig():
             return [Step("to see where to dig", self.command("repair", fibers=True))]
-        if "full with nothing failed" in certificate.reason:
+        if cause is Reason.ALWAYS_OVERLOADED:
             return self.after_overload(judged.max_utilization or 1, rerouted=True)
         return [Step("once you have changed what the proof names", self.command("solve"))]
+
+    def _unstated_cause(self, certificate: Certificate, judged: Result | Verdict) -> Reason | None:
+        """For a proof with no cuts from an earlier release, which stored no cause."""
+        if _apart(Network(self._problem), [], set()):
+            return Reason.NO_FIBER_PATH
+        if certificate.links and only_overloaded(judged) and len(judged.faults) == 1:
+            return Reason.ALWAYS_OVERLOADED
+        return None
 
     def after_unproved(self, result_path: str, rejected: bool) -> list[Step]:
         if rejected:
@@ -133,14 +144,14 @@ class Advice:
         # Once repaired in place, the problem would give another answer.
         return [*[Step("to keep these very routes", keep)] * (written != self._path), afresh]
 
-    def after_failed_repair(self, status: str, reason: str) -> list[Step]:
+    def after_failed_repair(self, status: str, cause: Reason | None) -> list[Step]:
         if status == "unknown":
             return [self.once_more("repair")]
         steps = []
-        if reason.startswith(("No IP link can help", "No fibers join")):
+        if cause in (Reason.PLANT_SPLIT, Reason.NO_FIBER_PATH):
             if self._can_dig() and not self._settings.get("fibers") and self._has_weak_fiber():
                 steps.append(Step("to see where to dig", self.command("repair", fibers=True)))
-            if reason.startswith("No IP link can help"):
+            if cause is Reason.PLANT_SPLIT:
                 steps.append(Step("to repair all the rest", self.command("repair", allow_unavoidable=True)))
         return steps or [Step("once you have changed what the proof names", self.command("repair"))]
 
@@ -171,16 +182,6 @@ class Advice:
         """Whether the plant has routers that are apart, or that one cut parts."""
         network = Network(self._problem)
         return _apart(network, network.plant.bridges(), set())
-
-
-def _only_overloaded(result: Result) -> bool:
-    worst, limit = result.worst_utilization, result.max_utilization
-    return (
-        worst is not None
-        and limit is not None
-        and worst > limit
-        and result.breaking_count == result.unavoidable_count
-    )
 
 
 def _parts_plant(network: Network, violation: Violation) -> bool:

@@ -200,9 +200,7 @@ def repair(
     else:
         say_beside(streams, *repair_lines(problem, found))
     advice = options.advice_on(found.problem, path)
-    steps = (
-        [] if found.status == "survivable" else advice.after_failed_repair(found.status, found.reason or "")
-    )
+    steps = [] if found.status == "survivable" else advice.after_failed_repair(found.status, found.cause)
     if report:
         from survmap.report.plan import Plan
 

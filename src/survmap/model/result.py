@@ -1,5 +1,6 @@
 """What verify and solve return."""
 
+import dataclasses
 from collections import abc
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -10,6 +11,7 @@ from survmap.model.documents import field, names
 from survmap.model.errors import BadValue, MalformedFile, listed, located, shown
 from survmap.model.mapping import Mapping
 from survmap.model.rates import Rates
+from survmap.model.reasons import Reason, stored_reason
 from survmap.model.validation import failure_models
 
 FORMAT = "survmap-result"
@@ -68,7 +70,7 @@ class Certificate:
 
     `bottleneck` weighs fibers. Where given, the links need more weighted channels than the fibers
     have, which shortest paths alone can check. `fibers`, `nodes` and `links` are those that `reason`
-    speaks of, for a map; the proof does not rest on them.
+    speaks of, for a map; the proof does not rest on them. `cause` is the kind of proof that `reason` words.
     """
 
     reason: str
@@ -77,9 +79,12 @@ class Certificate:
     fibers: tuple[str, ...] = ()
     nodes: tuple[str, ...] = ()
     links: tuple[str, ...] = ()
+    cause: Reason | None = dataclasses.field(default=None, compare=False, kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         content: dict[str, Any] = {"reason": self.reason, "cuts": [list(cut) for cut in self.cuts]}
+        if self.cause:
+            content["cause"] = self.cause.value
         if self.bottleneck:
             content["bottleneck"] = dict(self.bottleneck)
         return content | {key: list(getattr(self, key)) for key in _PLACES if getattr(self, key)}
@@ -112,7 +117,7 @@ class Verdict:
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """The answer to a problem. `status` is "survivable", "infeasible" or "unknown"."""
+    """The answer to a problem. `status` is "survivable", or else "infeasible" or "unknown" for a `reason`."""
 
     status: str
     method: str
@@ -135,6 +140,7 @@ class Result:
     max_utilization: float | None = None
     worst_utilization: float | None = None
     rates: Rates | None = None
+    reason: Reason | None = None
 
     @property
     def survivable(self) -> bool:
@@ -170,6 +176,7 @@ class Result:
             "format": FORMAT,
             "version": VERSION,
             "status": self.status,
+            **({"reason": self.reason.value} if self.reason else {}),
             "method": self.method,
             "seed": self.seed,
             "objective": self.objective,
@@ -210,6 +217,7 @@ class Result:
         groups = field(content, "groups", list, None)
         return cls(
             status=status,
+            reason=stored_reason(content.get("reason")),
             method=field(content, "method", str, "unknown"),
             seed=field(content, "seed", int, 0),
             failures=failure_models(field(content, "failures", list, [])),
@@ -253,7 +261,7 @@ def _card(judged: Verdict | Result, status: str, facts: dict[str, Any], routes: 
         (Failure(v.fibers, v.nodes, v.srlg).label(), listed(v.cut_off), "yes" if v.unavoidable else "no")
         for v in sorted(judged.violations, key=lambda violation: -len(violation.cut_off))
     ]
-    title = status + ", but still exposed" * judged.survivable
+    title = f"{status}, but still exposed" if judged.survivable else status
     return card(title, facts, ["failure", "cuts off", "unavoidable"], rows, judged.breaking_count)
 
 
@@ -286,4 +294,13 @@ def _read_certificate(content: object) -> Certificate | None:
         tuple(names(cut, "a cut") for cut in field(content, "cuts", list)),
         tuple((fiber, field(weights, fiber, int)) for fiber in weights),
         *(names(field(content, key, list, []), key) for key in _PLACES),
+        cause=stored_reason(field(content, "cause", object, None)),
     )
+
+
+def only_overloaded(judged: Verdict | Result) -> bool:
+    """Whether the routes pass the limit on loads, though no failure splits them that could be avoided."""
+    worst, limit = judged.worst_utilization, judged.max_utilization
+    if worst is None or limit is None:
+        return False
+    return worst > limit and judged.breaking_count == judged.unavoidable_count

@@ -11,7 +11,8 @@ from survmap.core.network import Route
 from survmap.core.verifier import judge
 from survmap.model.errors import listed
 from survmap.model.mapping import Mapping
-from survmap.model.result import Result, Verdict
+from survmap.model.reasons import Reason
+from survmap.model.result import Result, Verdict, only_overloaded
 from survmap.objectives.base import Solved
 from survmap.planning import structure
 from survmap.planning.least_cost import closed
@@ -64,7 +65,7 @@ def _judged(run: Run, outcome: Outcome, channels: Sequence[int] | None = None) -
         )
     except TimeUp:
         note = "The time limit passed before these routes could be verified."
-        return _Judged(replace(outcome, note=note), mapping, None)
+        return _Judged(replace(outcome, reason=Reason.TIME_LIMIT, note=note), mapping, None)
     return _Judged(outcome, mapping, verdict)
 
 
@@ -77,7 +78,7 @@ def _coloured(run: Run, judged: _Judged) -> _Judged:
             routes, channels = coloured
             return _judged(run, replace(outcome, routes=routes), channels)
     note = "These routes survive, but no wavelengths were found for them. That proves nothing."
-    return judged._replace(outcome=replace(outcome, note=note))
+    return judged._replace(outcome=replace(outcome, reason=Reason.NO_WAVELENGTHS, note=note))
 
 
 def _result(run: Run, method: str, judged: _Judged, complete: bool, started: float) -> Result:
@@ -88,14 +89,18 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
     cost, bound = _cost_and_bound(run, judged)
     if complete:
         status, certificate = "survivable", None
+        reason = None
         if cost is not None and bound is not None and closed(cost, bound):
             bound = cost
     elif certificate:
         status, bound = "infeasible", None
+        reason = certificate.cause
     else:
-        status, outcome = "unknown", _explained(run, outcome)
+        status, outcome = "unknown", _explained(run, judged)
+        reason = outcome.reason
     return Result(
         status=status,
+        reason=reason,
         method=method,
         seed=request.seed,
         failures=request.table.models,
@@ -119,17 +124,19 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
     )
 
 
-def _explained(run: Run, outcome: Outcome) -> Outcome:
+def _explained(run: Run, judged: _Judged) -> Outcome:
     """With why there is no answer, where the solver has not said."""
-    network = run.request.network
-    if outcome.note:
+    network, (outcome, _, verdict) = run.request.network, judged
+    if outcome.reason:
         return outcome
     if run.deadline.expired:
-        return replace(outcome, note=TIME_UP)
+        return replace(outcome, reason=Reason.TIME_LIMIT, note=TIME_UP)
     if held := [network.problem.links[link].id for link in network.returns if network.pinned[link]]:
         note = f"Methods plan one route a link, and {listed(held)} is pinned to another way back: unpin it."
-        return replace(outcome, note=note)
-    return outcome
+        return replace(outcome, reason=Reason.PINNED_RETURN_ROUTE, note=note)
+    if verdict and only_overloaded(verdict):
+        return replace(outcome, reason=Reason.LOAD_LIMIT_MISSED)
+    return replace(outcome, reason=Reason.NOT_FOUND)
 
 
 def _cost_and_bound(run: Run, judged: _Judged) -> tuple[float | None, float | None]:

@@ -8,6 +8,7 @@ import numpy as np
 from survmap.core.routing import RouteFinder
 from survmap.model import wording
 from survmap.model.errors import counted
+from survmap.model.reasons import Reason
 from survmap.model.result import Certificate
 from survmap.objectives.hops import Hops
 from survmap.run import Run
@@ -52,12 +53,14 @@ def _first_that_holds(run: Run, candidates: Iterable[np.ndarray]) -> Certificate
             bottleneck = tuple(
                 (fibers[fiber].id, int(weights[fiber])) for fiber in np.flatnonzero(weights).tolist()
             )
-            reason = _reason(run, weights, needed, available)
-            return Certificate(reason, (), bottleneck, fibers=tuple(dict(bottleneck)))
+            words = _words(run, weights, needed, available)
+            return Certificate(
+                words, (), bottleneck, fibers=tuple(dict(bottleneck)), cause=Reason.TOO_FEW_CHANNELS
+            )
     return None
 
 
-def _reason(run: Run, weights: np.ndarray, needed: int, available: int) -> str:
+def _words(run: Run, weights: np.ndarray, needed: int, available: int) -> str:
     fibers = run.request.problem.fibers
 
     def named(chosen: np.ndarray) -> str:

@@ -16,6 +16,7 @@ from survmap.model import wording
 from survmap.model.elements import Fiber, Link, Srlg
 from survmap.model.errors import listed
 from survmap.model.import_log import Account
+from survmap.model.reasons import Reason
 from survmap.model.result import Certificate, Failure
 from survmap.objectives.hops import Hops
 from survmap.planning import proof, structure
@@ -152,6 +153,7 @@ class _Cause:
             fibers=tuple(dict.fromkeys(fibers + tight * (len(tight) <= _MOST_SUSPECTS))),
             nodes=tuple(dict.fromkeys(node for group in self._groups for node in group.nodes)),
             links=tuple(link.id for link in links),
+            cause=Reason.CONFLICTING_CUTS if sets else Reason.TOO_FEW_CHANNELS,
         )
 
     def _claim(self, sets: Sequence[Sequence[str]], links: list[Link], within: str) -> str:

@@ -19,6 +19,8 @@ class Method:
     own_model: str | None = None
     counts_changes: bool = False
     claims_optimum: bool = False
+    complete: bool = False
+    """Whether, given time, it ends with a mapping or a proof on a problem of any size."""
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def load(self) -> Callable[..., Any]:
@@ -43,7 +45,10 @@ class Method:
 
 METHODS = {
     "auto": Method(
-        "planning.auto:auto", "a short mapping, or a proof that there is none", counts_changes=True
+        "planning.auto:auto",
+        "a short mapping, or a proof that there is none",
+        counts_changes=True,
+        complete=True,
     ),
     "smart": Method("heuristics.smart:smart", "ring trimming, against fiber cuts"),
     "smart-span": Method("heuristics.smart:smart_span", "ring trimming, against SRLGs too", "span"),
@@ -72,6 +77,7 @@ METHODS = {
     "exact": Method(
         "planning.programs:exact",
         "the optimum, cuts added as needed",
+        complete=True,
         counts_changes=True,
         claims_optimum=True,
     ),

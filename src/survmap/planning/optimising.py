@@ -10,6 +10,7 @@ from survmap.heuristics.search.local_search_cost import lower_cost_with_restarts
 from survmap.heuristics.search.local_search_downtime import lower_downtime
 from survmap.heuristics.search.local_search_load import fits, lower_load
 from survmap.model.rates import Rates
+from survmap.model.reasons import Reason
 from survmap.objectives.changes import Changes
 from survmap.objectives.downtime import Downtime
 from survmap.planning import structure
@@ -48,7 +49,7 @@ def within_load_goal(search: CutSearch, effort: int) -> CutSearch | Outcome:
     worst, routes = lower_load(search.until(deadline), goal, effort, capacity)
     if limit is not None and worst > limit * (1 + 1e-9):
         note = f"The least worst load found is {worst:.1%}. That proves nothing; repair can add capacity."
-        return Outcome(routes, note=note)
+        return Outcome(routes, reason=Reason.LOAD_LIMIT_MISSED, note=note)
     return search.restarted(routes).within((goal or worst) * capacity)
 
 

@@ -13,6 +13,7 @@ from survmap.exact.reduced_cost_fixing import fix_by_reduced_costs
 from survmap.exact.written_out import every_cut, small_cuts, solve_written_out
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model.errors import TooLarge
+from survmap.model.reasons import Reason
 from survmap.model.result import Certificate
 from survmap.planning.auto import conclude, decide
 from survmap.planning.least_cost import closed, priced_bound, shortest_near, survivable_near
@@ -56,7 +57,8 @@ def _written_out(run: Run, cuts: Sequence[Cut]) -> Outcome:
         if decision.mapped:  # Only a fault in HiGHS can lead here. The verifier has the last word.
             return outcome
     names = tuple(run.request.network.node_names(cut.routers) for cut in cuts)
-    plain = Certificate("No routing within the limits keeps all these sets attached.", names)
+    words = "No routing within the limits keeps all these sets attached."
+    plain = Certificate(words, names, cause=Reason.CONFLICTING_CUTS)
     return replace(outcome, certificate=outcome.certificate or plain)
 
 

@@ -16,6 +16,7 @@ from survmap.model.errors import BadUsage, shown
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
+from survmap.model.reasons import Reason
 from survmap.model.result import Result
 from survmap.model.traffic import check_max_utilization, require_traffic
 from survmap.model.validation import failure_models
@@ -132,8 +133,10 @@ def _outcome(run: Run, method: str | Solver, options: abc.Mapping[str, Any]) -> 
     except TimeUp as stop:
         if run.found.best:
             return Outcome(run.found.best.routes)
-        note = f"The solver failed: {stop}." if isinstance(stop, SolverFault) else TIME_UP
-        return Outcome(start if method in ("auto", "exact") else None, note=note)
+        routes = start if isinstance(method, str) and method_named(method).complete else None
+        if isinstance(stop, SolverFault):
+            return Outcome(routes, reason=Reason.SOLVER_FAILED, note=f"The solver failed: {stop}.")
+        return Outcome(routes, reason=Reason.TIME_LIMIT, note=TIME_UP)
 
 
 def _run_users(run: Run, solver: Solver, options: abc.Mapping[str, Any]) -> Outcome:
@@ -145,4 +148,8 @@ def _run_users(run: Run, solver: Solver, options: abc.Mapping[str, Any]) -> Outc
     if routes is None:
         return Outcome()
     numbered, _, _, faults = checked_routes(request.network, Mapping(routes))
-    return Outcome(numbered, note=f"The solver's mapping is faulty: {faults[0]}." if faults else None)
+    if faults:
+        return Outcome(
+            numbered, reason=Reason.FAULTY_ROUTES, note=f"The solver's mapping is faulty: {faults[0]}."
+        )
+    return Outcome(numbered)

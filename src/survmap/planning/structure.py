@@ -11,6 +11,7 @@ from survmap.core.network import Network, without_edges
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.model import wording
 from survmap.model.errors import counted, listed
+from survmap.model.reasons import Reason
 from survmap.model.result import Certificate, Violation
 from survmap.request import Request
 
@@ -22,13 +23,15 @@ def unroutable_link(request: Request) -> Certificate | None:
     network = request.network
     for number, (link, route) in enumerate(zip(network.problem.links, request.start, strict=True)):
         if not route:
-            return Certificate(f"No fibers join the ends of link {wording.edge(link)}.", (), links=(link.id,))
+            words = f"No fibers join the ends of link {wording.edge(link)}."
+            return Certificate(words, (), links=(link.id,), cause=Reason.NO_FIBER_PATH)
         if not network.within_reach(number, route):
             return Certificate(
                 f"Link {wording.edge(link)} has a reach (max_km) of {link.max_km:.10g} km, but its "
                 f"{'pinned' if link.pinned else 'shortest'} route is {network.length(route):.10g} km long.",
                 (),
                 links=(link.id,),
+                cause=Reason.OUT_OF_REACH,
             )
     return None
 
@@ -46,6 +49,7 @@ def overloaded_anyway(request: Request) -> Certificate | None:
         f"which is over the limit of {request.max_utilization:.1%}.",
         (),
         links=(link.id,),
+        cause=Reason.ALWAYS_OVERLOADED,
     )
 
 
@@ -67,7 +71,8 @@ def unavoidable_failure(request: Request, violations: Iterable[Violation], count
     pieces = sorted((piece for piece in logical.connected_components() if piece[0] in routers), key=len)
     if not Cut.around(network, pieces[0]).links:
         names = network.node_names(pieces[0])
-        return Certificate(f"No IP link joins {wording.routers(names)} to the other routers.", (names,))
+        words = f"No IP link joins {wording.routers(names)} to the other routers."
+        return Certificate(words, (names,), cause=Reason.NOT_CONNECTED)
     names = network.node_names(router for piece in pieces[:-1] for router in piece)
     failure = wording.failure(network.problem, violation)
     sentences = [f"Losing {failure} cuts off {wording.routers(names)}, whatever the routes."]
@@ -78,7 +83,13 @@ def unavoidable_failure(request: Request, violations: Iterable[Violation], count
         sentences.append("The plant has no other way there.")
     if count > 1:
         sentences.append(f"The routers are also split by {counted(count - 1, 'other unavoidable failure')}.")
-    return Certificate(" ".join(sentences), (names,), fibers=violation.fibers, nodes=violation.nodes)
+    return Certificate(
+        " ".join(sentences),
+        (names,),
+        fibers=violation.fibers,
+        nodes=violation.nodes,
+        cause=Reason.UNAVOIDABLE_FAILURE,
+    )
 
 
 def thin_cut(request: Request, pool: CutPool) -> Certificate | None:
@@ -110,6 +121,7 @@ def too_few_links(request: Request, cut: Cut) -> Certificate:
         "another IP link is needed.",
         (names,),
         links=tuple(link.id for link in links),
+        cause=Reason.TOO_FEW_LINKS,
     )
 
 
@@ -142,6 +154,7 @@ def narrows(request: Request, cuts: Sequence[Cut], deadline: Deadline) -> Certif
                 tuple(network.node_names(cut.routers) for cut in cuts),
                 fibers=tuple(fiber.id for fiber in few),
                 links=tuple(link.id for link in crossing),
+                cause=Reason.TOO_FEW_FIBERS,
             )
     return None
 

@@ -12,7 +12,7 @@ from survmap.report.markup import Tables, element, paragraphs, section, wrapped
 from survmap.report.plan import Plan
 from survmap.report.repairs import bound_words, capacity_lines
 from survmap.report.summary import Step
-from survmap.report.traffic import traffic_lines
+from survmap.report.traffic import traffic_headline
 
 _PRINTED_CHANGES = 16  # Rows on paper, shared by the kinds of change.
 
@@ -50,9 +50,12 @@ def title(plan: Plan) -> tuple[str, str]:
 def verdict(plan: Plan) -> str:
     problem, result = plan.problem, plan.result
     tone, words = title(plan)
-    first, *rest = summary.verdict_of(problem, result)
     work = list(plan.changes.phrases().values())
-    lines = [wording.capital(first.partition(": ")[2]), *rest, result.note]
+    lines = [
+        wording.capital(summary.headline(problem, result).claim),
+        *summary.exposure_lines(problem, result),
+        result.note,
+    ]
     if result.status == "infeasible":
         lines = [lines[0], result.note]  # The proof comes first; the best effort is further down.
     elif result.survivable and result.breaking_count:
@@ -60,7 +63,7 @@ def verdict(plan: Plan) -> str:
             f"No routing survives {counted(result.breaking_count, 'failure')}, and this plan accepts that."
         )
     if plan.overloaded and plan.loads:
-        lines.append(wording.capital(traffic_lines(problem, plan.loads, plan.limit)[0].partition(": ")[2]))
+        lines.append(wording.capital(traffic_headline(problem, plan.loads, plan.limit).claim))
     lines += [f"{counted(len(result.faults), 'fault')} in the routes: {listed(result.faults, 2)}."] * bool(
         result.faults
     )

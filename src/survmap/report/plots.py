@@ -62,7 +62,7 @@ def draw(problem: MappingProblem, result: Result | None, ax: Any) -> None:
             printable(node.id), point, xytext=(5, 5), textcoords="offset points", fontsize=8, parse_math=False
         )
     ax.set_title(
-        printable(headline(problem, result)) if result else describe_problem(problem),
+        printable(str(headline(problem, result))) if result else describe_problem(problem),
         fontsize=11,
         wrap=True,
         parse_math=False,

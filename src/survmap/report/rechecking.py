@@ -5,6 +5,7 @@ import dataclasses
 from survmap.core.verifier import verify
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
+from survmap.model.reasons import Reason
 from survmap.model.result import Result
 from survmap.planning.certificates import check_certificate
 from survmap.report.summary import TODAY
@@ -30,7 +31,9 @@ def rechecked(problem: MappingProblem, result: Result) -> Result:
     if not holds:
         doubt = "could not be checked in time" if holds is None else "does not hold for this problem"
         note = f"The result says {result.status}, which {doubt}."
-        result = dataclasses.replace(result, status="unknown", certificate=None, note=note)
+        result = dataclasses.replace(
+            result, status="unknown", certificate=None, reason=Reason.CLAIM_NOT_CONFIRMED, note=note
+        )
     if not result.mapping:
         return result
     return dataclasses.replace(result, **{name: getattr(verdict, name) for name in _FINDINGS})

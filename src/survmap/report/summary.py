@@ -25,6 +25,16 @@ class Step(NamedTuple):
     command: str
 
 
+class Headline(NamedTuple):
+    """The terminal prints both parts. The page has a title of its own, and shows only the `claim`."""
+
+    status: str
+    claim: str
+
+    def __str__(self) -> str:
+        return f"{self.status}: {self.claim}"
+
+
 def step_lines(steps: Sequence[Step]) -> list[str]:
     leads = ["Next", *["Or"] * len(steps)]
     return [
@@ -42,21 +52,22 @@ def describe_problem(problem: MappingProblem) -> str:
     return " ".join(parts) + (f", with {counted(len(problem.srlgs), 'SRLG')}" if problem.srlgs else "")
 
 
-def headline(problem: MappingProblem, result: Result) -> str:
+def headline(problem: MappingProblem, result: Result) -> Headline:
     if result.status == "survivable":
         return _survivable(problem, result)
     if result.status == "infeasible":
-        return f"infeasible: {_no_mapping(result)}."
+        return Headline("infeasible", f"{_no_mapping(result)}.")
     if result.method == TODAY and not result.mapping:
-        return "unknown: no link has a route today."
+        return Headline("unknown", "no link has a route today.")
     if result.method == TODAY:
-        return f"not survivable: today's routes do not pass for every {_demand(result)}."
-    return f"unknown: {result.method} found no mapping that survives every {_demand(result)}; one may exist."
+        return Headline("not survivable", f"today's routes do not pass for every {_demand(result)}.")
+    claim = f"{result.method} found no mapping that survives every {_demand(result)}; one may exist."
+    return Headline("unknown", claim)
 
 
 def verdict_of(problem: MappingProblem, result: Result) -> list[str]:
     """The headline, and what is left exposed."""
-    return [headline(problem, result), *_exposure_lines(problem, result)]
+    return [str(headline(problem, result)), *exposure_lines(problem, result)]
 
 
 def result_lines(problem: MappingProblem, result: Result) -> list[str]:
@@ -114,8 +125,8 @@ def change_lines(found: Changes, most_moves: int = _MOST_MOVES, remark: str = ""
 def verdict_lines(problem: MappingProblem, verdict: Verdict) -> list[str]:
     failing = f"not survivable: these routes do not pass for every {_demand(verdict)}."
     return [
-        _survivable(problem, verdict) if verdict.survivable else failing,
-        *_exposure_lines(problem, verdict),
+        str(_survivable(problem, verdict)) if verdict.survivable else failing,
+        *exposure_lines(problem, verdict),
         f"{describe_problem(problem)}.",
         *_worst_load(verdict),
         *damage_lines(problem, verdict),
@@ -152,7 +163,7 @@ def damage_lines(problem: MappingProblem, judged: Result | Verdict, searched: bo
     return lines
 
 
-def _exposure_lines(problem: MappingProblem, judged: Result | Verdict) -> list[str]:
+def exposure_lines(problem: MappingProblem, judged: Result | Verdict) -> list[str]:
     if not judged.breaking_count:
         return []
     exposed = exposure(problem, judged)
@@ -174,12 +185,13 @@ def _demand(judged: Result | Verdict) -> str:
     return wording.models(judged.failures) + limit
 
 
-def _survivable(problem: MappingProblem, judged: Result | Verdict) -> str:
+def _survivable(problem: MappingProblem, judged: Result | Verdict) -> Headline:
     if not judged.unavoidable_count:
-        return f"survivable: the routers stay connected through any {_demand(judged)}."
-    return (
-        f"survivable: only as far as routes can help. {wording.capital(str(exposure(problem, judged)))} can "
-        f"still be cut off, by {counted(judged.unavoidable_count, 'unavoidable failure')}."
+        return Headline("survivable", f"the routers stay connected through any {_demand(judged)}.")
+    return Headline(
+        "survivable",
+        f"only as far as routes can help. {wording.capital(str(exposure(problem, judged)))} can "
+        f"still be cut off, by {counted(judged.unavoidable_count, 'unavoidable failure')}.",
     )
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from survmap.model import wording
 from survmap.model.errors import counted
 from survmap.model.problem import MappingProblem
-from survmap.report.summary import section
+from survmap.report.summary import Headline, section
 
 if TYPE_CHECKING:
     from survmap.analysis.traffic import Traffic
@@ -13,28 +13,32 @@ if TYPE_CHECKING:
 _MOST_LINES = 5
 
 
-def traffic_lines(problem: MappingProblem, loads: "Traffic", limit: float) -> list[str]:
+def traffic_headline(problem: MappingProblem, loads: "Traffic", limit: float) -> Headline:
     links = {link.id: link for link in problem.links}
     fullest = max(loads.by_link, key=lambda link: link.worst_utilization)
-    over = [link for link in loads.by_link if link.worst_utilization > limit * (1 + 1e-9)]
-    lossy = sorted(
-        (entry for entry in loads.by_failure if entry.lost_gbps), key=lambda entry: -entry.lost_gbps
-    )
-    verdict = "overloaded:" if over else "the traffic fits: at worst,"
-    if loads.most_lost_gbps and not over:
-        verdict = (
-            f"traffic is lost: up to {loads.most_lost_gbps:,.6g} Gbit/s. No link is overloaded: at worst,"
-        )
     load = (
         f"link {wording.edge(links[fullest.id])} carries {fullest.worst_gbps:,.6g} of "
         f"{fullest.capacity_gbps:,.10g} Gbit/s ({fullest.worst_utilization:.1%})"
     )
-    worst = next((entry for entry in loads.by_failure if entry.failure == fullest.worst_failure), None)
-    if worst:
+    claim = f"with nothing failed, {load}."
+    if worst := next((entry for entry in loads.by_failure if entry.failure == fullest.worst_failure), None):
         down = wording.edges("link", [links[name] for name in worst.links_down], 4)
-        lines = [f"{verdict} losing {wording.failure(problem, worst.failure)} takes down {down}; {load}."]
-    else:
-        lines = [f"{verdict} with nothing failed, {load}."]
+        claim = f"losing {wording.failure(problem, worst.failure)} takes down {down}; {load}."
+    if fullest.worst_utilization > limit * (1 + 1e-9):
+        return Headline("overloaded", claim)
+    if loads.most_lost_gbps:
+        lost = f"up to {loads.most_lost_gbps:,.6g} Gbit/s."
+        return Headline("traffic is lost", f"{lost} No link is overloaded: at worst, {claim}")
+    return Headline("the traffic fits", f"at worst, {claim}")
+
+
+def traffic_lines(problem: MappingProblem, loads: "Traffic", limit: float) -> list[str]:
+    links = {link.id: link for link in problem.links}
+    over = [link for link in loads.by_link if link.worst_utilization > limit * (1 + 1e-9)]
+    lossy = sorted(
+        (entry for entry in loads.by_failure if entry.lost_gbps), key=lambda entry: -entry.lost_gbps
+    )
+    lines = [str(traffic_headline(problem, loads, limit))]
     lines.append(
         f"{loads.total_gbps:,.6g} Gbit/s of demands, after any {wording.models(loads.failures)}. With "
         f"nothing failed the fullest link is at {loads.normal_utilization:.1%}."

@@ -11,6 +11,7 @@ from survmap.core.failures import FailureTable
 from survmap.heuristics.smart.contraction import Contraction
 from survmap.heuristics.smart.disjoint_map import DisjointMap
 from survmap.heuristics.smart.pieces import PieceFinder, rings, three_connected_structures, untried_pieces
+from survmap.model.reasons import Reason
 from survmap.run import Outcome, Run
 
 log = logging.getLogger("survmap")
@@ -39,7 +40,7 @@ def _trim(run: Run, find_pieces: PieceFinder, models: Sequence[str], attempts: i
     if contracted.count <= 1:
         return Outcome(routes, groups=contracted.groups())
     note = f"SMART stalled with the routers in {contracted.count:,} groups, each survivably joined."
-    return Outcome(routes, groups=contracted.groups(), note=note)
+    return Outcome(routes, groups=contracted.groups(), reason=Reason.STALLED, note=note)
 
 
 def smart(run: Run, *, attempts: int = 10, rounds: int = 20) -> Outcome:

@@ -6,7 +6,7 @@ from survmap.heuristics.search.best_effort import least_damage
 from survmap.planning.auto import Decision
 from survmap.planning.repair.bridge_tree import BridgeTree
 from survmap.planning.repair.design import Design
-from survmap.planning.repair.needs import Needs, split_plant
+from survmap.planning.repair.needs import Needs, Obstacle, split_plant
 from survmap.planning.repair.new_links import Cover, Pair
 from survmap.planning.structure import unroutable_link
 
@@ -18,11 +18,11 @@ _FEW_LEAVES = 12
 _LARGE = 5_000_000  # Links times fibers.
 
 
-def choose_links(design: Design, needs: Needs) -> str | None:
+def choose_links(design: Design, needs: Needs) -> Obstacle | None:
     """Returns the obstacle where no link can help."""
     request = design.run([]).request
     if certificate := unroutable_link(request):
-        return certificate.reason
+        return Obstacle.of(certificate)
     tree = BridgeTree(request, design.distances)
     sides = [leaf.routers for leaf in tree.leaves([])[0]] if design.routers else []
     design.in_bulk = (
@@ -35,7 +35,7 @@ def choose_links(design: Design, needs: Needs) -> str | None:
     return _with_proofs(design, needs)
 
 
-def _in_bulk(design: Design, added: list[Pair]) -> str | None:
+def _in_bulk(design: Design, added: list[Pair]) -> Obstacle | None:
     """Add links wherever the search stalls."""
     for attempt in range(_ROUNDS):
         log.info("repair: %d new links so far", len(added))
@@ -55,7 +55,7 @@ def _in_bulk(design: Design, added: list[Pair]) -> str | None:
     return None
 
 
-def _with_proofs(design: Design, needs: Needs) -> str | None:
+def _with_proofs(design: Design, needs: Needs) -> Obstacle | None:
     added: list[Pair] = []
     for attempt in range(_ROUNDS):
         log.info("repair: %d new links so far", len(added))
@@ -66,7 +66,7 @@ def _with_proofs(design: Design, needs: Needs) -> str | None:
         sides = design.sides(decision)
         if not sides:
             if not added and decision.certificate:
-                return decision.certificate.reason
+                return Obstacle.of(decision.certificate)
             added = []  # They overran the channels: start again, on other random choices.
             continue
         search = decision.search

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 from survmap.core.cuts import Cut
 from survmap.core.deadline import TimeUp
@@ -10,12 +11,25 @@ from survmap.core.sweep import Break
 from survmap.core.verifier import violation_of
 from survmap.model import wording
 from survmap.model.errors import listed
+from survmap.model.reasons import Reason
+from survmap.model.result import Certificate
 from survmap.planning.proof import witness
 from survmap.planning.repair.new_links import Pair
 from survmap.request import Request
 from survmap.run import Run
 
 _MOST_NAMED = 8
+
+
+class Obstacle(NamedTuple):
+    """Why no new link can help."""
+
+    cause: Reason | None
+    words: str
+
+    @classmethod
+    def of(cls, certificate: Certificate) -> "Obstacle":
+        return cls(certificate.cause, certificate.reason)
 
 
 class Needs:
@@ -69,7 +83,7 @@ def _crossed(side: frozenset[int], pairs: Iterable[Pair]) -> bool:
     return any((a in side) != (b in side) for a, b in pairs)
 
 
-def split_plant(request: Request, breaks: Sequence[Break]) -> str | None:
+def split_plant(request: Request, breaks: Sequence[Break]) -> Obstacle | None:
     """Names the failures that leave no fiber between some routers."""
     splitting = [
         found for found in breaks if found.least_pieces > 1 and _separates_routers(request, found.failure)
@@ -80,9 +94,13 @@ def split_plant(request: Request, breaks: Sequence[Break]) -> str | None:
     names = [
         wording.failure(problem, violation_of(request.table, found)) for found in splitting[:_MOST_NAMED]
     ]
-    return (
-        "No IP link can help: the plant itself is split between routers by losing any of "
-        f"{listed(names, _MOST_NAMED)}{f' and {more:,} more' if more > 0 else ''}. That takes new fiber."
+    failures = listed(names, _MOST_NAMED)
+    if more > 0:
+        failures += f" and {more:,} more"
+    return Obstacle(
+        Reason.PLANT_SPLIT,
+        f"No IP link can help: the plant itself is split between routers by losing any of {failures}. "
+        "That takes new fiber.",
     )
 
 

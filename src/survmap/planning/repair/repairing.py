@@ -12,11 +12,12 @@ from survmap.model.display import card
 from survmap.model.elements import Link
 from survmap.model.errors import BadUsage, shown
 from survmap.model.problem import MappingProblem
+from survmap.model.reasons import Reason
 from survmap.model.records import records_of
 from survmap.model.result import Result
 from survmap.model.traffic import check_max_utilization, require_traffic
 from survmap.objectives.hops import Hops
-from survmap.planning.answering import answer
+from survmap.planning.answering import TIME_UP, answer
 from survmap.planning.repair.choosing import choose_links
 from survmap.planning.repair.design import Design
 from survmap.planning.repair.improving import improve
@@ -32,9 +33,10 @@ from survmap.run import Run
 class Repair:
     """`problem` has the `added` links, and `result` is its verified mapping, if `status` is "survivable".
 
-    "infeasible" means that no IP link can help, and `reason` says why. No repair has fewer links
-    than `lower_bound`. Under a limit on utilization, `added_gbps` is the capacity to buy by link, and
-    `today_gbps` what today's routes would have needed in all. `new_fibers` are those to dig.
+    "infeasible" means that no IP link can help, and "unknown" that none was found. `reason` says why in
+    words, and `cause` as data. No repair has fewer links than `lower_bound`. Under a limit on utilization,
+    `added_gbps` is the capacity to buy by link, and `today_gbps` what today's routes would have needed in
+    all. `new_fibers` are those to dig.
     """
 
     status: str
@@ -46,6 +48,7 @@ class Repair:
     added_gbps: Mapping[str, float] = field(default_factory=dict)
     today_gbps: float | None = None
     new_fibers: tuple[NewFiber, ...] = ()
+    cause: Reason | None = None
 
     def _repr_html_(self) -> str:
         km = self.to_dict().get("added_km", {})
@@ -64,6 +67,7 @@ class Repair:
             "added": records_of(self.added),
             "lower_bound": self.lower_bound,
             "reason": self.reason,
+            "cause": self.cause and self.cause.value,
         }
         if self.result:
             km = {fiber.id: fiber.length_km for fiber in self.problem.fibers}
@@ -123,11 +127,13 @@ def repair(
             found.problem, len(problem.links), found.result, max_utilization, step_gbps, deadline
         )
     except TimeUp:
-        return Repair("unknown", problem, reason="The time limit passed.")
+        return Repair("unknown", problem, reason=TIME_UP, cause=Reason.TIME_LIMIT)
     result = replace(bought.result, seconds=time.monotonic() - started)
     added = tuple(bought.problem.links[len(problem.links) :])
-    found = replace(found, added=added, added_gbps=bought.gbps, today_gbps=bought.today_gbps)
-    return replace(found, status=result.status, problem=bought.problem, result=result, reason=result.note)
+    return replace(
+        found, status=result.status, problem=bought.problem, added=added, result=result, reason=result.note,
+        added_gbps=bought.gbps, today_gbps=bought.today_gbps, cause=result.reason,
+    )  # fmt: skip
 
 
 def _with_links(
@@ -136,16 +142,14 @@ def _with_links(
     design, needs = Design(problem, allow_unavoidable, seed, deadline), Needs()
     with suppress(TimeUp):
         if obstacle := choose_links(design, needs):
-            return Repair("infeasible", problem, reason=obstacle)
+            return Repair("infeasible", problem, reason=obstacle.words, cause=obstacle.cause)
         if design.mapped:
             improve(design, needs)
     if design.mapped is None:
-        cause = (
-            "The time limit passed."
-            if design.deadline.expired
-            else "No new links were found that fit the channels."
-        )
-        return Repair("unknown", problem, lower_bound=needs.lower_bound, reason=cause)
+        words, cause = "No new links were found that fit the channels.", Reason.NOT_FOUND
+        if design.deadline.expired:
+            words, cause = TIME_UP, Reason.TIME_LIMIT
+        return Repair("unknown", problem, lower_bound=needs.lower_bound, reason=words, cause=cause)
     hold_lengths = design.network.has_lengths and not design.in_bulk
     outcome = final_routes(design.mapped, len(problem.links), hold_lengths)
     run = design.mapped.search.run
@@ -161,4 +165,5 @@ def _with_links(
         needs.lower_bound,
         result,
         result.note,
+        cause=result.reason,
     )
