@@ -8,6 +8,7 @@ import numpy as np
 from survmap.core import kernels
 from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
+from survmap.core.limits import CHANNELS, PINS, REACH
 from survmap.core.loads import NOTHING_FAILED, Strain, loads_of
 from survmap.core.network import Network, Route, flattened
 from survmap.core.sweep import Break, Damage, sweep_flat
@@ -97,7 +98,8 @@ def judge(
     needed = network.with_returns(routes, today)
     if network.returns:
         start, fibers = flattened(needed)
-    faults += _limit_faults(network, routes, fibers, today)
+    for limit in (REACH, PINS, CHANNELS):
+        faults += limit.faults(network, routes, today)
     if mapping.wavelengths is not None:
         faults += _wavelength_faults(network, needed, mapping.wavelengths)
     damage = swept(needed) or sweep_flat(table, start, fibers, deadline)
@@ -148,23 +150,6 @@ def checked_routes(
     strangers = mapping.keys() - {link.id for link in links}
     messages += sorted(f"the problem has no link {shown(name)}" for name in strangers)
     return routes, start, fibers, messages
-
-
-def _limit_faults(
-    network: Network, routes: Sequence[Route], fibers: np.ndarray, today: bool
-) -> Iterator[str]:
-    for number, (link, route) in enumerate(zip(network.problem.links, routes, strict=True)):
-        if link.max_km is not None:
-            longer = max(route, network.returns.get(number, ()) * (today or link.pinned), key=network.length)
-            if not network.within_reach(number, longer):
-                km = network.length(longer)
-                yield f"link {link.id}: {km:.10g} km exceed its max_km of {link.max_km:.10g}"
-        if link.pinned and route and route != network.today[number]:
-            yield f"link {link.id}: it is pinned, and its route has changed"
-    loads = np.bincount(fibers, minlength=network.fiber_count)
-    for number in np.flatnonzero(loads > network.channels).tolist():
-        fiber = network.problem.fibers[number]
-        yield f"fiber {fiber.id}: {loads[number]} lightpaths exceed its {fiber.channels} channels"
 
 
 def _load_fault(table: FailureTable, strain: Strain, limit: float) -> str:

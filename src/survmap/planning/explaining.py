@@ -4,18 +4,19 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from survmap.core.cuts import Cut
 from survmap.core.deadline import TimeUp
+from survmap.core.limits import CHANNELS, LIMITS, PINS, REACH
 from survmap.core.verifier import failure_of
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model import wording
-from survmap.model.elements import Fiber, Link, Srlg
+from survmap.model.elements import Link, Srlg
 from survmap.model.errors import listed
 from survmap.model.import_log import Account
+from survmap.model.problem import MappingProblem
 from survmap.model.reasons import Reason
 from survmap.model.result import Certificate, Failure
 from survmap.objectives.hops import Hops
@@ -46,32 +47,32 @@ class _Cause:
         self.cuts: list[Cut] = [search.pool.cuts[number] for number in numbers]
         self._problem = self._request.problem.replace(failures=self._request.table.models, account=Account())
         if self._request.network.has_channels and not with_channels:
-            self._problem = self._problem.replace(fibers=self._limited_only_on(()))
+            self._problem = CHANNELS.lifted(self._problem)
         self._groups: list[Failure] = []
         """The only SRLGs and nodes that need fail, where they are few."""
         self._limits_needed = False
 
     def simplify(self) -> None:
-        if any(link.max_km is not None for link in self._links()):
-            self._relax(links=[replace(link, max_km=None) for link in self._problem.links])
-        if any(link.pinned for link in self._links()):
-            self._relax(links=[replace(link, pinned=False) for link in self._problem.links])
+        for limit in (REACH, PINS):
+            if limit.words((), self._links()):
+                self._relax(limit.lifted(self._problem))
         for model in reversed(self._problem.failures):
             if model != "link":
-                self._relax(failures=[other for other in self._problem.failures if other != model])
+                others = [other for other in self._problem.failures if other != model]
+                self._relax(self._problem.replace(failures=others))
         if {"span", "node"}.intersection(self._problem.failures):
             self._find_groups()
         if self._has_channels():
             tolls = self._search.tolls
             hardest = np.argsort(-tolls, kind="stable")[:_MOST_SUSPECTS].tolist()
-            self._relax(fibers=self._limited_only_on([f for f in hardest if tolls[f] > tolls.max() / 3]))
+            tight = [fiber for fiber in hardest if tolls[fiber] > tolls.max() / 3]
+            self._relax(CHANNELS.lifted(self._problem, except_on=tight))
         if self._limits():
-            free = [replace(link, max_km=None, pinned=False) for link in self._problem.links]
-            self._limits_needed = not self._relax(links=free, fibers=self._limited_only_on(()))
+            self._limits_needed = not self._relax(CHANNELS.lifted(REACH.lifted(PINS.lifted(self._problem))))
 
-    def _relax(self, **changes: Any) -> bool:
-        """Take the changes, if the cuts are a proof even so."""
-        problem, search = self._problem.replace(**changes), self._search
+    def _relax(self, problem: MappingProblem) -> bool:
+        """Take this easier problem, if the cuts are a proof even so."""
+        search = self._search
         easier = replace(
             self._request,
             problem=problem,
@@ -79,10 +80,8 @@ class _Cause:
             objective=Hops(),
             deadline=search.run.deadline,
         )
-        if (
-            proof.witness(Run.of(easier), self.cuts, search.pool.routes, easier.network.has_channels)
-            is not None
-        ):
+        routes = proof.witness(Run.of(easier), self.cuts, search.pool.routes, easier.network.has_channels)
+        if routes is not None:
             return False
         self._problem = problem
         return True
@@ -100,16 +99,15 @@ class _Cause:
 
         def suffice(groups: list[Failure]) -> bool:
             srlgs = [Srlg(str(number), group.fibers, group.nodes) for number, group in enumerate(groups)]
-            if held := bool(groups) and self._relax(srlgs=srlgs, failures=list({*models, "span"} - {"node"})):
-                self._groups = groups
-            return held
+            only_these = self._problem.replace(srlgs=srlgs, failures=list({*models, "span"} - {"node"}))
+            if not groups or not self._relax(only_these):
+                return False
+            self._groups = groups
+            return True
 
         if suffice(suspects[:_MOST_SUSPECTS]):
             for group in self._groups[::-1]:
                 suffice([other for other in self._groups if other != group])
-
-    def _limited_only_on(self, numbers: Sequence[int]) -> list[Fiber]:
-        return [f if n in numbers else replace(f, channels=None) for n, f in enumerate(self._problem.fibers)]
 
     def _has_channels(self) -> bool:
         return any(fiber.channels is not None for fiber in self._problem.fibers)
@@ -122,14 +120,7 @@ class _Cause:
         return self._problem.links if self._has_channels() else self._crossing()
 
     def _limits(self) -> list[str]:
-        fibers = [fiber for fiber in self._problem.fibers if fiber.channels is not None]
-        limited = [link for link in self._links() if link.max_km is not None]
-        pinned = [link for link in self._links() if link.pinned]
-        return [
-            *[f"the channels of {wording.edges('fiber', fibers)}"] * bool(fibers),
-            *[f"the reach (max_km) of {wording.edges('link', limited)}"] * bool(limited),
-            *[f"the pinning of {wording.edges('link', pinned)}"] * bool(pinned),
-        ]
+        return [words for limit in LIMITS if (words := limit.words(self._problem.fibers, self._links()))]
 
     def certificate(self) -> Certificate:
         limits, links = self._limits(), self._crossing()
@@ -141,16 +132,18 @@ class _Cause:
         ):
             return structure.too_few_links(self._request, self.cuts[0])
         sets = tuple(self._request.network.node_names(cut.routers) for cut in self.cuts)
-        sentences = [self._claim(sets, links, " within the limits" * bool(limits))]
+        sentences = [self._claim(sets, links, " within the limits" if limits else "")]
         if limits:
             lead = "The obstacle is" if self._limits_needed else "The limits are"
             sentences.append(f"{lead} {' and '.join(limits)}.")
         tight = [fiber.id for fiber in self._problem.fibers if fiber.channels is not None]
         fibers = [fiber for group in self._groups for fiber in group.fibers]
+        if len(tight) <= _MOST_SUSPECTS:
+            fibers += tight
         return Certificate(
             " ".join(sentences),
             sets,
-            fibers=tuple(dict.fromkeys(fibers + tight * (len(tight) <= _MOST_SUSPECTS))),
+            fibers=tuple(dict.fromkeys(fibers)),
             nodes=tuple(dict.fromkeys(node for group in self._groups for node in group.nodes)),
             links=tuple(link.id for link in links),
             cause=Reason.CONFLICTING_CUTS if sets else Reason.TOO_FEW_CHANNELS,
@@ -164,7 +157,7 @@ class _Cause:
             groups = " or ".join(map(wording.Names(self._request.problem).failure, self._groups))
             cuts = wording.models([model for model in self._problem.failures if model == "double"])
             failure = f"some {cuts}, or the loss of {groups},"
-        needless = ", where other routes would keep one up" * self._request.allow_unavoidable
+        needless = ", where other routes would keep one up" if self._request.allow_unavoidable else ""
         named = wording.edges("link", links, 8)
         if len(sets) == 1:
             both = len(links) == 2 and set(self._problem.failures) == {"link"}

@@ -1,0 +1,66 @@
+"""The limits that a problem's parts put on routes. Each knows its faults, its words and how to lift it."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from survmap.core.network import Network, Route
+from survmap.model import wording
+from survmap.model.elements import Fiber, Link
+from survmap.model.problem import MappingProblem
+
+
+class Reach:
+    def faults(self, network: Network, routes: Sequence[Route], today: bool) -> Iterator[str]:
+        for number in network.limited:
+            link, longer = network.problem.links[number], routes[number]
+            if today or link.pinned:
+                longer = max(longer, network.returns.get(number, ()), key=network.length)
+            if not network.within_reach(number, longer):
+                km = network.length(longer)
+                yield f"link {link.id}: {km:.10g} km exceed its max_km of {link.max_km:.10g}"
+
+    def words(self, fibers: Sequence[Fiber], links: Sequence[Link]) -> str | None:
+        """None if none of these parts has the limit."""
+        limited = [link for link in links if link.max_km is not None]
+        return f"the reach (max_km) of {wording.edges('link', limited)}" if limited else None
+
+    def lifted(self, problem: MappingProblem) -> MappingProblem:
+        return problem.replace(links=[replace(link, max_km=None) for link in problem.links])
+
+
+class Pins:
+    def faults(self, network: Network, routes: Sequence[Route], today: bool) -> Iterator[str]:
+        for link, route, fixed in zip(network.problem.links, routes, network.today, strict=True):
+            if link.pinned and route and route != fixed:
+                yield f"link {link.id}: it is pinned, and its route has changed"
+
+    def words(self, fibers: Sequence[Fiber], links: Sequence[Link]) -> str | None:
+        pinned = [link for link in links if link.pinned]
+        return f"the pinning of {wording.edges('link', pinned)}" if pinned else None
+
+    def lifted(self, problem: MappingProblem) -> MappingProblem:
+        return problem.replace(links=[replace(link, pinned=False) for link in problem.links])
+
+
+class Channels:
+    def faults(self, network: Network, routes: Sequence[Route], today: bool) -> Iterator[str]:
+        if not network.has_channels:
+            return
+        loads = network.loads(network.with_returns(routes, today))
+        for number in np.flatnonzero(loads > network.channels).tolist():
+            fiber = network.problem.fibers[number]
+            yield f"fiber {fiber.id}: {loads[number]} lightpaths exceed its {fiber.channels} channels"
+
+    def words(self, fibers: Sequence[Fiber], links: Sequence[Link]) -> str | None:
+        limited = [fiber for fiber in fibers if fiber.channels is not None]
+        return f"the channels of {wording.edges('fiber', limited)}" if limited else None
+
+    def lifted(self, problem: MappingProblem, except_on: Collection[int] = ()) -> MappingProblem:
+        fibers = [f if n in except_on else replace(f, channels=None) for n, f in enumerate(problem.fibers)]
+        return problem.replace(fibers=fibers)
+
+
+CHANNELS, REACH, PINS = Channels(), Reach(), Pins()
+LIMITS: tuple[Channels | Reach | Pins, ...] = (CHANNELS, REACH, PINS)
