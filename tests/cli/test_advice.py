@@ -137,3 +137,13 @@ def test_a_proof_that_an_earlier_release_stored_gets_the_same_advice(run):
     proof["certificate"]["reason"] = "Other words."
     Path("proof.json").write_text(json.dumps(proof))
     assert suggested(run("verify", *files, "proof.json")) == advice and advice[0][0] == "repair"
+
+
+def test_a_link_is_new_because_the_repair_says_so_and_not_by_its_name(run, crossed):
+    links = [dataclasses.replace(link, id=f"new{number}") for number, link in enumerate(crossed.links, 1)]
+    survmap.save(crossed.replace(links=links), "net.json")
+    run("repair", "net.json", "-o", "repaired.json")
+    assert json.loads(Path("repaired.json").read_text())["added"] == {"links": ["new5"], "fibers": []}
+    for files in (["repaired.json"], ["--physical", "repaired.json", "--logical", "repaired.json"]):
+        assert "Build 1 IP link:\n  new5 " in run("solve", *files).stdout
+    assert not survmap.load_problem("repaired.json").replace(links=links).added

@@ -53,6 +53,7 @@ class Identity:
 
 
 def _drop_unread(content: Content, purposes: tuple[str, ...]) -> None:
+    content.pop("added", None)
     if "traffic" not in purposes:
         content.pop("demands", None)
     for kind, fields in LATER_FIELDS.items():

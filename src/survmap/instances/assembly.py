@@ -20,7 +20,7 @@ from survmap.instances.named import named_plant
 from survmap.maps.disasters import check_radius
 from survmap.maps.groups import with_disasters, with_trenches
 from survmap.model.collector import collector_paused
-from survmap.model.elements import Demand, Link
+from survmap.model.elements import Additions, Demand, Link
 from survmap.model.errors import MissingData, SurvmapError, counted, located
 from survmap.model.problem import MappingProblem
 
@@ -87,12 +87,13 @@ class _Upper:
         self._read: tuple[Records | MappingProblem, Reading] | None = None
         self.links: list[Link] = []
         self.demands: list[Demand] = []
+        self.added_links: Sequence[str] = ()
 
     def read_links(self, content: Records | MappingProblem, reading: Reading, external: bool) -> None:
         topology = _topology(content, reading, external)
         self.links, sites = join(self._plant, topology, self._matching, reading)
         self._site_of = router_finder(self._plant, topology, sites, self.links, self._matching)
-        self._read = content, reading
+        self._read, self.added_links = (content, reading), topology.added.links
 
     def read_demands(self, found: Demands, reading: Reading) -> None:
         self.demands = demands_in(found, reading, self._site_of, self._matching.skip_unmatched)
@@ -159,6 +160,14 @@ def _problem(
     intake.finish()
     if failures is None:
         failures = ["span" if srlgs or any(purpose == "span" for purpose, _ in intake.unread) else "link"]
+    added = Additions(tuple(upper.added_links), plant.topology.added.fibers)
     return MappingProblem(
-        plant.nodes, plant.fibers, upper.links, srlgs, failures, upper.demands, account=intake.import_log()
+        plant.nodes,
+        plant.fibers,
+        upper.links,
+        srlgs,
+        failures,
+        upper.demands,
+        account=intake.import_log(),
+        added=added,
     )

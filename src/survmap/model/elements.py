@@ -1,5 +1,6 @@
 """The parts of a problem. MappingProblem validates them."""
 
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 
 
@@ -85,3 +86,24 @@ class Demand:
     source: str
     target: str
     gbps: float
+
+
+@dataclass(frozen=True, slots=True)
+class Additions:
+    """The ids of the links and fibers that a repair has added to a problem."""
+
+    links: tuple[str, ...] = ()
+    fibers: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.links or self.fibers)
+
+    def plus(self, links: Iterable[str] = (), fibers: Iterable[str] = ()) -> "Additions":
+        return Additions((*self.links, *links), (*self.fibers, *fibers))
+
+    def among(self, links: Container[str], fibers: Container[str]) -> "Additions":
+        """A part that has since been taken out of the problem is forgotten."""
+        return Additions(
+            tuple(link for link in self.links if link in links),
+            tuple(fiber for fiber in self.fibers if fiber in fibers),
+        )

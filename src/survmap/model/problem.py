@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from survmap.model import documents, records, validation
-from survmap.model.elements import Demand, Fiber, Link, Node, Srlg
+from survmap.model.elements import Additions, Demand, Fiber, Link, Node, Srlg
 from survmap.model.errors import BadUsage, BadValue, MissingData, shown
 from survmap.model.import_log import Account
 
@@ -37,6 +37,8 @@ class MappingProblem:
     demands: Sequence[Demand] = ()
     account: Account = dataclasses.field(default=Account(), compare=False, kw_only=True)
     """The import log: what was read from the files, left out and assumed. It is not stored."""
+    added: Additions = dataclasses.field(default=Additions(), compare=False, kw_only=True)
+    """The `links` and `fibers` that a repair has added."""
 
     def __post_init__(self) -> None:
         check = validation.checked_parts
@@ -53,6 +55,7 @@ class MappingProblem:
         object.__setattr__(self, "links", tuple(links.values()))
         object.__setattr__(self, "srlgs", tuple(srlgs.values()))
         object.__setattr__(self, "demands", validation.checked_demands(self.demands, nodes))
+        object.__setattr__(self, "added", self.added.among(links, fibers))
         object.__setattr__(self, "failures", validation.failure_models(self.failures))
 
     def __repr__(self) -> str:
@@ -117,7 +120,7 @@ class MappingProblem:
         """Build from the content of a problem file."""
         documents.check_header(content, FORMAT, VERSION)
         records.warn_of_unknown_keys(
-            content, ["format", "version", "name", "failures", "demands", *_PARTS], "the problem"
+            content, ["format", "version", "name", "failures", "demands", "added", *_PARTS], "the problem"
         )
         for key in ("nodes", "fibers", "links"):
             if key not in content:
@@ -128,8 +131,9 @@ class MappingProblem:
         )
         demands = records.demands_from(content, {str(node.id) for node in nodes}, unread)
         failures = documents.field(content, "failures", list | str, ["link"])
+        added = records.additions_from(content, unread)
         account = Account(notes=tuple(message for _, message in unread), unread=tuple(unread))
-        return cls(nodes, fibers, links, srlgs, failures, demands, account=account)
+        return cls(nodes, fibers, links, srlgs, failures, demands, account=account, added=added)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a problem file, in the oldest version that holds it."""
@@ -140,10 +144,13 @@ class MappingProblem:
         content: dict[str, Any] = {"format": FORMAT, "version": version, "failures": list(self.failures)}
         for key in [*_PARTS, "demands"] if self.demands else _PARTS:
             content[key] = records.records_of(getattr(self, key))
+        if self.added:
+            content["added"] = dataclasses.asdict(self.added, dict_factory=records.plain)
         return content
 
 
 def _edge(edge: Sequence[Any], place: str, most: int) -> list[Any]:
     if isinstance(edge, str) or not hasattr(edge, "__len__") or not 2 <= len(edge) <= most:
-        raise BadValue(f"{place}: expected (a, b){' or (a, b, km)' * (most - 2)}, not {shown(edge)}")
+        forms = "(a, b) or (a, b, km)" if most == 3 else "(a, b)"
+        raise BadValue(f"{place}: expected {forms}, not {shown(edge)}")
     return [str(edge[0]), str(edge[1]), *edge[2:]]

@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import Any
 
 from survmap.model import documents
-from survmap.model.elements import Demand, Fiber, Link
+from survmap.model.elements import Additions, Demand, Fiber, Link
 from survmap.model.errors import MalformedFile, MissingData, SurvmapError, shown, suggestion
 from survmap.model.validation import LATER_FIELDS, checked_demand
 
@@ -37,8 +37,10 @@ def parts_from(kind: Any, content: Mapping[str, Any], key: str, unread: Unread) 
         purpose, check = LATER_FIELDS[kind][name]
         faults = []
         for position, record in enumerate(values):
+            if name not in record:
+                continue
             try:
-                check(record[name], name) if name in record else None
+                check(record[name], name)
             except SurvmapError as error:
                 faults.append(f"{key}[{position}] ({shown(record['id'])}): {error}")
                 del record[name]
@@ -60,6 +62,16 @@ def demands_from(content: Mapping[str, Any], nodes: set[str], unread: Unread) ->
     used = {name for record in content.get("demands") or () for name in record}
     warn_of_unknown_keys(used, ["id", "name", *field_names(Demand)], "demands")
     return demands
+
+
+def additions_from(content: Mapping[str, Any], unread: Unread) -> Additions:
+    try:
+        added = documents.field(content, "added", dict, {})
+        links, fibers = (documents.field(added, key, list, []) for key in field_names(Additions))
+        return Additions(documents.names(links, "links"), documents.names(fibers, "fibers"))
+    except SurvmapError as error:
+        _defer(unread, "repair record", f"added: {error}")
+        return Additions()
 
 
 def _defer(unread: Unread, purpose: str, message: str) -> None:

@@ -1,6 +1,5 @@
 """What a plan asks a planner to dig, build, move and buy."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -79,10 +78,11 @@ class Ways:
 
 
 def as_built(problem: MappingProblem) -> MappingProblem:
-    """Less what an earlier repair has added, which is known by its names and by carrying nothing yet."""
-    links = [link for link in problem.links if link.route or not re.fullmatch(r"new\d+", link.id)]
+    """Less what an earlier repair has added, if it carries nothing yet."""
+    added = problem.added
+    links = [link for link in problem.links if link.route or link.id not in added.links]
     taken = {fiber for link in links for fiber in (*(link.route or ()), *(link.return_route or ()))}
-    fibers = [f for f in problem.fibers if f.id in taken or not re.fullmatch(r"dig\d+", f.id)]
+    fibers = [f for f in problem.fibers if f.id in taken or f.id not in added.fibers]
     if not links or (len(links), len(fibers)) == (len(problem.links), len(problem.fibers)):
         return problem
     kept = {fiber.id for fiber in fibers}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from survmap.formats.pipeline.records import Line, Table
-from survmap.model.elements import Srlg
+from survmap.model.elements import Additions, Srlg
 
 Position = tuple[float, float]
 
@@ -68,3 +68,4 @@ class Topology:
     """Whether a route that cannot be read is only noted."""
     srlgs: Sequence[Srlg] = ()
     """Groups that need no reading."""
+    added: Additions = field(default_factory=Additions)

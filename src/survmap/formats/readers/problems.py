@@ -42,7 +42,7 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
             for f in problem.fibers
         ]
     reading.tell(f"a survmap problem: {counted(len(edges), reading.noun)}, {counted(len(sites), 'node')}")
-    return Topology(sites, edges, srlgs=problem.srlgs)
+    return Topology(sites, edges, srlgs=problem.srlgs, added=problem.added)
 
 
 def demands_of(problem: MappingProblem) -> Demands | None:

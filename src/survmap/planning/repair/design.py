@@ -42,7 +42,8 @@ class Design:
             Link(next(ids), problem.nodes[a].id, problem.nodes[b].id, reach[number] if reach else None)
             for number, (a, b) in enumerate(added)
         ]
-        grown, seed = problem.replace(links=[*problem.links, *links]), self._seed + attempt
+        record = problem.added.plus(links=[link.id for link in links])
+        grown, seed = problem.replace(links=[*problem.links, *links], added=record), self._seed + attempt
         return Run.of(
             Request(grown, problem.failures, Hops(), self.allow_unavoidable, None, seed, self.deadline)
         )

@@ -59,7 +59,8 @@ def with_new_fibers(
             log.warning("the disasters have no radius_km, so the new fibers are in none of them")
         else:  # A new fiber runs through the same country.
             srlgs = with_disasters(srlgs, problem.nodes, fibers, radius)
-    return problem.replace(fibers=fibers, srlgs=srlgs), tuple(new)
+    added = problem.added.plus(fibers=[entry.fiber.id for entry in new])
+    return problem.replace(fibers=fibers, srlgs=srlgs, added=added), tuple(new)
 
 
 def _weak_sides(graph: igraph.Graph, routers: Sequence[int]) -> Iterator[list[int]]:
