@@ -181,13 +181,10 @@ def _assumed(risks: Risks, routes: Sequence[Route]) -> dict[str, Any]:
         source: {"fiber": 0, "srlg": 0, "node": 0} for source in ("stated", "from_length", "never_fail")
     }
     for risk, part in enumerate(risks.parts):
-        source = (
-            "stated"
-            if part.unavailability is not None
-            else "from_length"
-            if risks.known[risk]
-            else "never_fail"
-        )
+        if part.unavailability is not None:
+            source = "stated"
+        else:
+            source = "from_length" if risks.known[risk] else "never_fail"
         counts[source][_named(risks, risk)[0]] += 1
     unrated = [risks.parts[fiber].id for fiber in risks.unrated(routes)]
     return {**asdict(risks.rates), **counts, "fibers_in_use_that_never_fail": unrated}

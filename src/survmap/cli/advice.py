@@ -3,7 +3,7 @@
 import os
 import shlex
 from collections.abc import Sequence
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 import click
@@ -110,16 +110,18 @@ class Advice:
             allow_unavoidable=bool(judged.allow_unavoidable or judged.unavoidable_count),
         )
         purpose = "to find the fewest moves that fix this" if live else "to find routes"
-        return [Step(purpose + ", unavoidable failures aside" * bool(judged.unavoidable_count), solve)]
+        if judged.unavoidable_count:
+            purpose += ", unavoidable failures aside"
+        return [Step(purpose, solve)]
 
     def after_overload(self, limit: float, rerouted: bool = False) -> list[Step]:
+        buy = Step("to reroute and add capacity", self.command("repair", max_utilization=float(limit)))
+        if rerouted:
+            return [buy]
         lowest = self.command(
             "solve", objective="utilization", max_utilization=None, method=None, settings=None
         )
-        return [
-            *[Step("to lower the load by rerouting alone", lowest)] * (not rerouted),
-            Step("to reroute and add capacity", self.command("repair", max_utilization=float(limit))),
-        ]
+        return [Step("to lower the load by rerouting alone", lowest), buy]
 
     def after_repair(self, written: str | None, result: str | None) -> list[Step]:
         """Of one that succeeded."""
@@ -139,10 +141,13 @@ class Advice:
             [written],
             kept | {"objective": "changes" if live else None, "output": _free_name("result")},
         )
+        purpose = "to route the repaired network afresh"
+        if live:
+            purpose += ", with the fewest moves"
+        if written == self._path:  # Once repaired in place, the problem would give another answer.
+            return [Step(purpose, solve)]
         keep = self.command("repair", result_path=_free_name("result"))
-        afresh = Step(f"to route the repaired network afresh{', with the fewest moves' * live}", solve)
-        # Once repaired in place, the problem would give another answer.
-        return [*[Step("to keep these very routes", keep)] * (written != self._path), afresh]
+        return [Step("to keep these very routes", keep), Step(purpose, solve)]
 
     def after_failed_repair(self, status: str, cause: Reason | None) -> list[Step]:
         if status == "unknown":
@@ -197,5 +202,5 @@ def _apart(network: Network, dark: Sequence[int], down: set[int]) -> bool:
 
 
 def _free_name(stem: str = "repaired", suffix: str = "json") -> str:
-    names = (f"{stem}{f'-{number}' * (number > 1)}.{suffix}" for number in count(1))
+    names = chain([f"{stem}.{suffix}"], (f"{stem}-{number}.{suffix}" for number in count(2)))
     return next(name for name in names if not os.path.lexists(name))

@@ -32,7 +32,10 @@ def traffic(
     with promptly_interruptible():
         loads = survmap.traffic(problem, result, failures=failures)
     warn_of_gaps(problem, loads.failures)
-    say_json(loads.to_dict()) if as_json else say(*traffic_lines(problem, loads, max_utilization or 1))
+    if as_json:
+        say_json(loads.to_dict())
+    else:
+        say(*traffic_lines(problem, loads, max_utilization or 1))
     advice = options.advice_on(problem, options.problem_and_result_paths(paths, layers)[0], result)
     if loads.worst_utilization > (max_utilization or 1) * (1 + 1e-9):
         say(*step_lines(advice.after_overload(max_utilization or 1)), err=as_json)
@@ -60,4 +63,7 @@ def availability(
         found = survmap.availability(
             problem, result, cuts_per_1000km_year=cuts_per_1000km_year, repair_hours=repair_hours, seed=seed
         )
-    say_json(found.to_dict()) if as_json else say(*availability_lines(problem, found))
+    if as_json:
+        say_json(found.to_dict())
+    else:
+        say(*availability_lines(problem, found))

@@ -138,7 +138,10 @@ def verify(
             else:
                 steps = advice.after_unproved(paths[-1], rejected=holds is False)
     warn_of_gaps(problem, verdict.failures)
-    say_json({"status": status, **content}) if as_json else say(*lines)
+    if as_json:
+        say_json({"status": status, **content})
+    else:
+        say(*lines)
     say(*summary.step_lines(steps), err=as_json)
     sys.exit(EXIT_CODES[status])
 

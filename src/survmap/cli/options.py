@@ -170,7 +170,9 @@ def read_problem(
     if path is not None:
         if settings.keys() & _ADDITIONS and not settings.keys() & {"physical", "logical", "no_external"}:
             stored = survmap.load_problem(path)
-            stated = [*stored.failures, *["span"] * bool(settings.keys() & _ADDITIONS - {"demands"})]
+            stated = list(stored.failures)
+            if settings.keys() & _ADDITIONS - {"demands"}:
+                stated.append("span")
             return survmap.load_layers(
                 path,
                 path if stored.links else None,

@@ -1,5 +1,6 @@
 """Failure models as data: every solver reads this table and has no branch for a model."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
@@ -56,7 +57,7 @@ class FailureTable:
 
     @property
     def total(self) -> int:
-        return self.listed + self.double * self.fiber_count * (self.fiber_count - 1) // 2
+        return self.listed + (math.comb(self.fiber_count, 2) if self.double else 0)
 
     def pair(self, a: int, b: int) -> int:
         return self.listed + (a * self.fiber_count + b if a < b else b * self.fiber_count + a)

@@ -73,7 +73,7 @@ class Bound:
     def _tightened(self, look_further: bool) -> bool:
         run, master = self._run, self._master
         limits = [*self._broken_limits(), *master.crowded()]
-        for draw in range(1 + _DRAWS * look_further):
+        for draw in range(1 + _DRAWS if look_further else 1):
             if draw and limits:
                 break
             pieces = run.sweep(self.routes(drawn=draw > 0)).avoidable_pieces()

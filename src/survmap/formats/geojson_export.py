@@ -76,7 +76,8 @@ def export_geojson(problem: MappingProblem, result: Result | None, path: PathLik
             for point in line_of[name][:: 1 if fibers[name].source == start else -1]
         ]
         km = round(sum(fibers[name].length_km or 0 for name in route), 3) or None
-        record.pop("return_route", None) if result else None
+        if result:
+            record.pop("return_route", None)
         add("route", _lines([points]), {**record, "route": list(route), "length_km": km})
     for srlg, record in zip(problem.srlgs, records_of(problem.srlgs), strict=True):
         spots = (

@@ -116,7 +116,10 @@ def _to_stream(stream: int, data: bytes) -> None:
     text = sys.stdout if stream == 1 else sys.stderr
     try:
         text.flush()
-        text.buffer.write(data) if hasattr(text, "buffer") else text.write(data.decode("utf-8", "replace"))
+        if hasattr(text, "buffer"):
+            text.buffer.write(data)
+        else:
+            text.write(data.decode("utf-8", "replace"))
         text.flush()
     except OSError:
         discard_rest(text)

@@ -41,10 +41,11 @@ def _lay_together(run: Run, links: list[int], routes: list[Route], laid: set[int
                 settled = False
                 history.update(clashes)
                 price = 2 * 1.6 ** min(attempt, 20)
-                costs = {
-                    f: (history[f] + price * (f in isolating)) * request.finder.unit
-                    for f in {*history, *isolating}
-                }
+                costs: dict[int, float] = {}
+                for fiber in {*history, *isolating}:
+                    costs[fiber] = (
+                        history[fiber] + (price if fiber in isolating else 0)
+                    ) * request.finder.unit
                 routes[link] = request.finder.find(link, request.finder.penalties(costs), run.rng)
         if settled:
             return

@@ -28,9 +28,13 @@ def with_trenches(
     ]
     ends = {fiber.id: f"{fiber.source}–{fiber.target}" for fiber in drawn}
     longest = [f"{g.id}, {g.length_km:,.1f} km ({listed([ends[f] for f in g.fibers], 3)})" for g in found[:3]]
-    total, undrawn = f"{len(found):,} shared trench{'es' * (len(found) != 1)}", len(fibers) - len(drawn)
-    where = f"where fibers run within {metres:g} m for 1 km or more{': ' * bool(found)}{'; '.join(longest)}"
-    tell(f"{total}, {where}" + f". Not drawn, so not looked at: {counted(undrawn, 'fiber')}" * bool(undrawn))
+    line = f"{len(found):,} shared {'trench' if len(found) == 1 else 'trenches'}"
+    line += f", where fibers run within {metres:g} m for 1 km or more"
+    if found:
+        line += f": {'; '.join(longest)}"
+    if undrawn := len(fibers) - len(drawn):
+        line += f". Not drawn, so not looked at: {counted(undrawn, 'fiber')}"
+    tell(line)
     return [*stated, *found]
 
 

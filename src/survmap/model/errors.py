@@ -108,8 +108,12 @@ def listed(names: Collection[str], most: int = 6) -> str:
     return head if len(names) <= most else f"{head} and {len(names) - most:,} more"
 
 
+def plural(number: int, noun: str) -> str:
+    return noun if number == 1 else f"{noun}s"
+
+
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,} {plural(number, noun)}"
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from survmap.model.elements import Fiber, Link
-from survmap.model.errors import counted, listed
+from survmap.model.errors import counted, listed, plural
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Failure, Violation
 
@@ -23,11 +23,11 @@ def edge(part: Fiber | Link) -> str:
 
 
 def edges(noun: str, parts: Sequence[Fiber | Link], most: int = 6) -> str:
-    return f"{noun}{'s' * (len(parts) != 1)} {listed([edge(part) for part in parts], most)}"
+    return f"{plural(len(parts), noun)} {listed([edge(part) for part in parts], most)}"
 
 
 def routers(names: Sequence[str], most: int = 6) -> str:
-    return f"router{'s' * (len(names) != 1)} {listed(names, most)}"
+    return f"{plural(len(names), 'router')} {listed(names, most)}"
 
 
 def models(names: Sequence[str]) -> str:

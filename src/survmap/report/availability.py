@@ -24,10 +24,11 @@ def availability_lines(problem: MappingProblem, found: "Availability") -> list[s
         return f"{_NOUNS.get(part.kind, part.kind)} {edges.get((part.kind, part.id), part.id)}"
 
     low, high = (minutes(end * MINUTES_A_YEAR) for end in found.range)
-    spread = "to the digits shown" if low == high else f"between {low} and {high}"
-    spread = (
-        f"{spread}, with 99% confidence" if found.samples else "exact" if low == high else f"{spread}, proved"
-    )
+    if found.samples:
+        spread = "to the digits shown" if low == high else f"between {low} and {high}"
+        spread += ", with 99% confidence"
+    else:
+        spread = "exact" if low == high else f"between {low} and {high}, proved"
     nines = "" if found.nines is None else f", {found.nines:.1f} nines"
     chance = f"a chance of {found.split_probability:.3g}{nines}"
     lines = [f"The routers are split {minutes(found.minutes_a_year)} minutes a year ({spread}): {chance}."]

@@ -111,6 +111,13 @@ def changes(
     return Changes(digs, builds, moves, sorted(upgrades, key=lambda entry: -entry[1]))
 
 
+def dig_line(fiber: Fiber, protects: Sequence[str]) -> str:
+    line = f"{wording.edge(fiber)}{in_km([fiber.length_km])}"
+    if protects:
+        line += f" protects {wording.routers(protects, 4)}"
+    return line
+
+
 def build_line(new: Lightpath) -> str:
     return f"{wording.edge(new.link)} runs {new.planned}{in_km([new.planned.km])}"
 

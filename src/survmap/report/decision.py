@@ -36,7 +36,10 @@ def title(plan: Plan) -> tuple[str, str]:
     if not result.survivable:
         return "warning", "Unknown: no safe routing was found"
     if result.breaking_count:
-        return "warning", f"Still exposed: {exposed} can be cut off" + f", and {full}" * plan.overloaded
+        words = f"Still exposed: {exposed} can be cut off"
+        if plan.overloaded:
+            words += f", and {full}"
+        return "warning", words
     if plan.overloaded:
         return "warning", f"Connected, but overloaded: {full}"
     if plan.moves_are_optional:
@@ -64,9 +67,8 @@ def verdict(plan: Plan) -> str:
         )
     if plan.overloaded and plan.loads:
         lines.append(wording.capital(traffic_headline(problem, plan.loads, plan.limit).claim))
-    lines += [f"{counted(len(result.faults), 'fault')} in the routes: {listed(result.faults, 2)}."] * bool(
-        result.faults
-    )
+    if result.faults:
+        lines.append(f"{counted(len(result.faults), 'fault')} in the routes: {listed(result.faults, 2)}.")
     lines += [f"{wording.capital(gap)}." for gap in wording.gaps(problem, result.failures)]
     lead = "Optional" if plan.moves_are_optional else "To do"
     actions = element("p", f"{lead}: {'; '.join(work)}.", id="actions") if work else ""
@@ -81,20 +83,18 @@ def _scope(plan: Plan) -> str:
         counted(count, wording.MODELS[model]) for model, count in counts.items() if model in models and count
     ]
     others = [f"{wording.MODELS[model]}s" for model, count in counts.items() if model not in models and count]
-    return (
-        f"Checked against {', '.join(checked) or 'no failure'}."
-        + f" Not checked: {', '.join(others)}." * bool(others)
-    )
+    scope = f"Checked against {', '.join(checked) or 'no failure'}."
+    if others:
+        scope += f" Not checked: {', '.join(others)}."
+    return scope
 
 
 def _figures(plan: Plan) -> str:
     def exposed(plan: Plan) -> str | None:
+        if not plan.result.mapping:
+            return None
         found = exposure(plan.problem, plan.result)
-        return (
-            f"{len(found.routers):,}{'+' * (not found.whole)} of {found.of:,}"
-            if plan.result.mapping
-            else None
-        )
+        return f"{len(found.routers):,}{'' if found.whole else '+'} of {found.of:,}"
 
     def load(plan: Plan) -> str | None:
         return f"{plan.loads.worst_utilization:.1%}" if plan.loads else None
@@ -176,13 +176,16 @@ def work(plan: Plan, tables: Tables) -> str:
         for (kind, columns, rows), share in zip(listings, printed, strict=True)
         if rows
     ]
-    notes = ["New fibers are taken to run straight, in trenches of their own."] * bool(plan.changes.digs)
+    notes = []
+    if plan.changes.digs:
+        notes.append("New fibers are taken to run straight, in trenches of their own.")
     if plan.changes.moves and not plan.repair and not plan.objective.keeps_todays_routes:
         notes.append(
             f"These moves serve the objective {plan.result.objective}; --objective changes seeks fewer."
         )
     if plan.repair and plan.result.survivable:
-        notes += [f"New links: {bound_words(plan.repair)}."] * bool(plan.repair.added)
+        if plan.repair.added:
+            notes.append(f"New links: {bound_words(plan.repair)}.")
         notes += capacity_lines(plan.repair)
     return section("changes", "What to do", *parts, paragraphs([" ".join(notes)], kind="aside"))
 

@@ -44,7 +44,7 @@ def splits(plan: Plan, tables: Tables) -> str:
     return section(
         "exposure",
         "What splits the network" if result.breaking_count else "What is wrong with the routes",
-        paragraphs([lead] * bool(result.breaking_count)),
+        paragraphs([lead] if result.breaking_count else []),
         tables.add("violations", "", columns, rows, _PRINTED, result.breaking_count),
         tables.add("faults", "Faults in the routes", ["Fault"], [["", fault] for fault in result.faults]),
     )
@@ -156,13 +156,14 @@ def shared_risks(plan: Plan, tables: Tables) -> str:
         f"Disasters that differ in what they take: {disasters:,}."
         if disasters
         else "Disasters were not considered (--disasters KM).",
-        "These groups were not checked." * (bool(rows) and not checked),
     ]
+    if rows and not checked:
+        lines.append("These groups were not checked.")
     columns = ["Risk group", "Fibers|count", "km shared|km", "Radius, km|km", "Routers cut off|count"]
     return section(
         "risks",
         "Ducts, trenches and disasters",
-        paragraphs([" ".join(lines).strip()]),
+        paragraphs([" ".join(lines)]),
         tables.add("groups", "", columns, rows),
     )
 
@@ -174,8 +175,10 @@ def import_log(plan: Plan) -> str:
     if result.cost is not None and result.survivable and not plan.repair:
         made += f" {plan.objective.cost_line(result)}"
     lines = [*(f"Note: {note}" for note in read.notes), *(f"Read: {line}" for line in read.read)]
-    more = [f"And {counted(len(lines) - _PRINTED, 'more line')}, in the HTML page."] * (len(lines) > _PRINTED)
-    items = [element("li", line, kind="screen" * (number >= _PRINTED)) for number, line in enumerate(lines)]
+    more = []
+    if len(lines) > _PRINTED:
+        more.append(f"And {counted(len(lines) - _PRINTED, 'more line')}, in the HTML page.")
+    items = [element("li", line, kind="" if n < _PRINTED else "screen") for n, line in enumerate(lines)]
     return section(
         "import-log",
         "What was read and assumed",

@@ -24,7 +24,8 @@ class Exposure:
         if self.worst is None:
             return ""
         failure, routers = wording.failure(problem, self.worst), counted(len(self.worst.cut_off), "router")
-        return f"The worst{' listed' * (not self.whole)} is the loss of {failure}, which cuts off {routers}."
+        worst = "worst" if self.whole else "worst listed"
+        return f"The {worst} is the loss of {failure}, which cuts off {routers}."
 
 
 def exposure(problem: MappingProblem, judged: Result | Verdict) -> Exposure:

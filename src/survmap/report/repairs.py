@@ -14,7 +14,7 @@ def repair_lines(before: MappingProblem, found: "Repair") -> list[str]:
     work = changes(as_built(before), found.problem, found.result, found)
     if not (found.result and found.result.survivable):
         return [f"{found.status}: the problem was not repaired.", *change_lines(work), found.reason or ""]
-    lines = change_lines(work, remark=f"; {bound_words(found)}" * bool(found.added))
+    lines = change_lines(work, remark=f"; {bound_words(found)}" if found.added else "")
     if not work.builds:
         lines.append("No new link is needed.")
     return [

@@ -8,7 +8,7 @@ from survmap.model.errors import counted, listed
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Certificate, Result, Verdict, Violation
 from survmap.objectives import stored_objective
-from survmap.report.changes import Changes, as_built, build_line, changes, in_km, move_line
+from survmap.report.changes import Changes, as_built, build_line, changes, dig_line, move_line
 from survmap.report.exposure import exposure
 
 _MOST_LINES = 4  # In each list, so that the whole fits a screen.
@@ -103,11 +103,7 @@ def result_lines(problem: MappingProblem, result: Result) -> list[str]:
 def change_lines(found: Changes, most_moves: int = _MOST_MOVES, remark: str = "") -> list[str]:
     """`remark` goes with the new links."""
     titles = {kind: wording.capital(phrase) for kind, phrase in found.phrases().items()}
-    digs = [
-        f"{wording.edge(fiber)}{in_km([fiber.length_km])}"
-        + f" protects {wording.routers(protects, 4)}" * bool(protects)
-        for fiber, protects in found.digs
-    ]
+    digs = [dig_line(fiber, protects) for fiber, protects in found.digs]
     builds = list(map(build_line, found.builds[:_MOST_PURCHASES]))
     moves = list(map(move_line, found.moves[:most_moves]))
     upgrades = [

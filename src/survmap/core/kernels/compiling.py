@@ -42,7 +42,8 @@ def prepare(size: int, failures: int, *, ahead: bool = False) -> None:
     Small ones add up only `ahead` of a clock, so that compiling never eats a time limit.
     """
     global _plain_work
-    _plain_work += size * failures * ahead
+    if ahead:
+        _plain_work += size * failures
     if max(_plain_work, size * failures // _HEADROOM) > _MOST_PLAIN_WORK:
         compile_all()
 

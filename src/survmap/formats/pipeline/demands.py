@@ -47,7 +47,9 @@ def demands_in(
         if source and source == target:
             local.append(places[row])
         elif source and target:
-            demands += [Demand(source, target, gbps), Demand(target, source, gbps)][: 1 + both_ways[row]]
+            demands.append(Demand(source, target, gbps))
+            if both_ways[row]:
+                demands.append(Demand(target, source, gbps))
     reading.left_out(local, "demand", "within one site")
     reading.left_out(
         [p for p, gbps in zip(places, rates, strict=True) if gbps is None], "row", "with no traffic"

@@ -39,8 +39,10 @@ def record_rows(roles: Roles, ends: tuple[Column, Column]) -> list[int] | None:
             skipped[row] = f"{table.places[row]} ({shown(as_text(cells[0])) if cells else 'blank'})"
         elif any(missing):
             end, cell = ("source", pair[0]) if missing[0] else ("target", pair[1])
-            cause = error_in(cell) or (f"{shown(cell)} is no site" if cell != "" else "")
-            raise MissingData(f"{table.places[row]}: the {end} is missing{': ' * bool(cause)}{cause}")
+            message = f"{table.places[row]}: the {end} is missing"
+            if cell != "":
+                message += f": {error_in(cell) or f'{shown(cell)} is no site'}"
+            raise MissingData(message)
     roles.reading.left_out(list(skipped.values()), "row", "as a total or a remark")
     return [row for row in range(len(sources)) if row not in skipped] if skipped else None
 

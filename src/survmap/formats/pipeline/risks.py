@@ -107,7 +107,7 @@ class Splitter:
 
     def groups(self, entry: str) -> list[str]:
         if type(entry) is not str:
-            return [str(entry)] * (isinstance(entry, Literal) or group_key(entry) in self._holders)
+            return [str(entry)] if isinstance(entry, Literal) or group_key(entry) in self._holders else []
         if entry.isalnum():
             return [entry]
         if entry not in self._groups:

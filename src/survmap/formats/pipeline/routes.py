@@ -37,7 +37,10 @@ def route_in(plant: Plant, written: tuple[str, ...] | str, ends: tuple[str, str]
     with located(f"the route {shown(written)}"):
         of_sites = bool(plant.node_names.find(parts[0]))
         for part in parts:
-            plant.node_names.one(part, "site") if of_sites else plant.fiber_names.one(part, "fiber")
+            if of_sites:
+                plant.node_names.one(part, "site")
+            else:
+                plant.fiber_names.one(part, "fiber")
         raise BadValue("its sites must run from one end of the link to the other")
 
 

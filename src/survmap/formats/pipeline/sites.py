@@ -47,7 +47,8 @@ def named_sites(names: Iterable[str], records: Records, reading: Reading) -> lis
     _describe(rows, roles, records.geographic)
     for column in columns:
         for site, cell in zip(rows, column.cells, strict=True):
-            site.other_names += (as_text(cell),) * (cell != "" and column.meaning.rank < 1)
+            if cell != "" and column.meaning.rank < 1:
+                site.other_names += (as_text(cell),)
     where = f"sheet {records.nodes.sheet}" if records.nodes.sheet else "the table of nodes"
     placed = {site.key for site in rows}
     if lacking := [shown(name) for name in sites if name not in placed]:

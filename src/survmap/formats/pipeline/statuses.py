@@ -41,9 +41,9 @@ def out_of_service(roles: Roles) -> list[str]:
             continue
         roles.use(column, "status")
         out = _out(roles.reading, set(statuses.values()) - {""})
-        if out:
-            stated = map(statuses.__getitem__, column.cells)
-            verdicts = [old or new * (new in out) for old, new in zip(verdicts, stated, strict=True)]
+        for row, cell in enumerate(column.cells if out else ()):
+            if not verdicts[row] and statuses[cell] in out:
+                verdicts[row] = statuses[cell]
     return verdicts
 
 

@@ -46,7 +46,8 @@ def matrix_in(grid: Grid) -> Matrix | None:
 
 def _labelled(grid: Grid, index: int, corner: str, names: list[str]) -> Matrix | None:
     totalled = len(names) > 2 and re.fullmatch("(?i)(grand )?total|sum", names[-1]) is not None
-    names = names[: len(names) - totalled]
+    if totalled:
+        names = names[:-1]
     rows = grid.rows[index + 1 : index + 1 + len(names)]
     firsts = sorted(folded(as_text(cells[0])) for _, cells in rows)
     if len(names) < 2 or "" in names or firsts != sorted(set(map(folded, names))) or len(firsts) < len(names):

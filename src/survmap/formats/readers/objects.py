@@ -41,7 +41,7 @@ def frame_grid(frame: Any) -> Grid:
     values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     rows = [(number, trimmed([_cell(value) for value in row])) for number, row in enumerate(values)]
     headed = not all(isinstance(as_cell(name), int) for name in frame.columns)
-    header = [(-1, [_cell(name) for name in frame.columns])] * headed
+    header = [(-1, [_cell(name) for name in frame.columns])] if headed else []
     return Grid([row for row in (*header, *rows) if row[1]], unit="row", headed=headed)
 
 

@@ -29,7 +29,7 @@ def read_package(content: dict[str, Any], reading: Reading) -> Records:
         with located(where := f"networks[{number}]"):
             coordinates = Coordinates(field(field(network, "crs", dict, {}), "name", str, None))
             nodes, spans = (field(network, key, list, []) for key in ("nodes", "spans"))
-        prefix = f"{where}." * (len(networks) > 1)
+        prefix = f"{where}." if len(networks) > 1 else ""
         found.add(_entries(f"{prefix}nodes", nodes), _entries(f"{prefix}spans", spans), coordinates)
     return found.records(reading)
 

@@ -53,8 +53,10 @@ class DisjointMap:
         taken = {failure for other, failures in hits.items() if other != link for failure in failures}
         costs: dict[int, float] = {}
         for failure in taken.union(weights).difference(self._table.at_ends(link)):
-            weight = weights.get(failure, 0)
-            cost = finder.unit * (weight + (failure in taken) * sharing_cost * (1 + weight))
+            weight: float = weights.get(failure, 0)
+            if failure in taken:
+                weight += sharing_cost * (1 + weight)
+            cost = finder.unit * weight
             for fiber in self._table.dark_fibers(failure):
                 costs[fiber] = costs.get(fiber, 0) + cost
         return finder.find(link, finder.penalties(costs), self._run.rng)

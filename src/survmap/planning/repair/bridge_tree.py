@@ -43,18 +43,14 @@ class BridgeTree:
         branch = without_edges(forest, forest.incident(hub)).connected_components().membership
         component = forest.connected_components().membership
         hanging = {node for bridge in bridges for node in bridge}
-        leaves = [
-            Leaf(
-                frozenset(members[n]),
-                min(members[n], key=hanging.__contains__),
-                branch[n],
-                component[n] * within_components,
-            )
-            for n in used
-            for _ in range(
-                1 if degree[n] == 1 else 2 * (not degree[n] and not within_components and len(used) > 1)
-            )
-        ]
+        leaves = []
+        for n in used:
+            end = min(members[n], key=hanging.__contains__)
+            leaf = Leaf(frozenset(members[n]), end, branch[n], component[n] if within_components else 0)
+            if degree[n] == 1:
+                leaves.append(leaf)
+            elif degree[n] == 0 and not within_components and len(used) > 1:
+                leaves += [leaf, leaf]
         return leaves, np.array(branch)[block]
 
     def links(self) -> list[Pair]:
