@@ -57,7 +57,7 @@ def _drop_unread(content: Content, purposes: tuple[str, ...]) -> None:
     if "traffic" not in purposes:
         content.pop("demands", None)
     for kind, fields in LATER_FIELDS.items():
-        unread = [name for name, (purpose, _) in fields.items() if purpose not in purposes]
+        unread = [name for name, later in fields.items() if later.purpose not in purposes]
         for record, name in product(content[f"{kind.__name__.lower()}s"], unread):
             record.pop(name, None)
 

@@ -12,7 +12,7 @@ from survmap.model.errors import BadUsage, BadValue, MissingData, shown
 from survmap.model.import_log import Account
 
 FORMAT = "survmap-problem"
-VERSION = 2
+VERSION = max(later.version for kind in validation.LATER_FIELDS.values() for later in kind.values())
 _PARTS = {"nodes": Node, "fibers": Fiber, "links": Link, "srlgs": Srlg}
 
 _UNSTATED = tuple(["link"])  # noqa: C409  Not the same object as a caller's ("link",).
@@ -138,9 +138,7 @@ class MappingProblem:
     def to_dict(self) -> dict[str, Any]:
         """The content of a problem file, in the oldest version that holds it."""
         self.account.require(*self.failures)
-        version = (
-            2 if self.demands or any(records.uses_version_2(getattr(self, key)) for key in _PARTS) else 1
-        )
+        version = max(2 if self.demands else 1, *(records.version_of(getattr(self, key)) for key in _PARTS))
         content: dict[str, Any] = {"format": FORMAT, "version": version, "failures": list(self.failures)}
         for key in [*_PARTS, "demands"] if self.demands else _PARTS:
             content[key] = records.records_of(getattr(self, key))

@@ -34,7 +34,7 @@ def parts_from(kind: Any, content: Mapping[str, Any], key: str, unread: Unread) 
     names = [name for name in field_names(kind) if name in used]
     values = [{name: record[name] for name in names if record.get(name) is not None} for record in records]
     for name in used.intersection(LATER_FIELDS[kind]):
-        purpose, check = LATER_FIELDS[kind][name]
+        purpose, check, _ = LATER_FIELDS[kind][name]
         faults = []
         for position, record in enumerate(values):
             if name not in record:
@@ -105,6 +105,10 @@ def plain(fields: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     return {key: list(value) if type(value) is tuple else value for key, value in fields}
 
 
-def uses_version_2(parts: Sequence[Any]) -> bool:
-    later = [name for name in LATER_FIELDS[type(parts[0])] if name != "gnpy"] if parts else []
-    return any(value is not None for name in later for value in map(attrgetter(name), parts))
+def version_of(parts: Sequence[Any]) -> int:
+    """The oldest version of the problem file that holds these parts."""
+    versions = [1]
+    for name, later in LATER_FIELDS[type(parts[0])].items() if parts else ():
+        if any(value is not None for value in map(attrgetter(name), parts)):
+            versions.append(later.version)
+    return max(versions)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import fields
 from numbers import Integral, Real
 from operator import attrgetter
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from survmap.model.elements import Demand, Fiber, Link, Node, Srlg
 from survmap.model.errors import (
@@ -275,25 +275,33 @@ def walk(route: Sequence[str], source: str, fibers: Mapping[str, Fiber]) -> list
 
 
 def _later(part: Any, kind: type) -> dict[str, Any]:
-    values = ((name, check, getattr(part, name)) for name, (_, check) in LATER_FIELDS[kind].items())
+    values = ((name, later.check, getattr(part, name)) for name, later in LATER_FIELDS[kind].items())
     return {name: check(value, name) for name, check, value in values if value is not None}
 
 
-LATER_FIELDS: dict[type, dict[str, tuple[str, Callable[[Any, str], Any]]]] = {
-    Node: {"unavailability": ("availability", _share)},
+class LaterField(NamedTuple):
+    """`purpose` names the work that needs the field, and `version` is that of a file which has it."""
+
+    purpose: str
+    check: Callable[[Any, str], Any]
+    version: int = 2
+
+
+LATER_FIELDS: dict[type, dict[str, LaterField]] = {
+    Node: {"unavailability": LaterField("availability", _share)},
     Fiber: {
-        "gnpy": ("export", _two_names),
-        "unavailability": ("availability", _share),
-        "geometry": ("map", _geometry),
+        "gnpy": LaterField("export", _two_names, version=1),
+        "unavailability": LaterField("availability", _share),
+        "geometry": LaterField("map", _geometry),
     },
-    Link: {"capacity_gbps": ("traffic", _positive), "metric": ("traffic", _positive)},
+    Link: {"capacity_gbps": LaterField("traffic", _positive), "metric": LaterField("traffic", _positive)},
     Srlg: {
-        "unavailability": ("availability", _share),
-        "length_km": ("availability", _number),
-        "kind": ("map", as_name),
-        "lon": ("map", _longitude),
-        "lat": ("map", _latitude),
-        "radius_km": ("map", _positive),
+        "unavailability": LaterField("availability", _share),
+        "length_km": LaterField("availability", _number),
+        "kind": LaterField("map", as_name),
+        "lon": LaterField("map", _longitude),
+        "lat": LaterField("map", _latitude),
+        "radius_km": LaterField("map", _positive),
     },
 }
-"""The fields that the first release ignored in a file, each with the work that needs it and its check."""
+"""The fields that the first release ignored in a file."""
