@@ -75,6 +75,8 @@ def _km(problem, route):
 def cost(problem, link, route, objective):
     if objective == "changes":
         return int(link.route is not None and route != link.route)
+    if objective == "price":
+        return sum(fiber.price for fiber in problem.fibers if fiber.id in route)
     return len(route) if objective == "hops" else _km(problem, route)
 
 

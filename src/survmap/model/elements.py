@@ -29,6 +29,7 @@ class Fiber:
 
     `gnpy` names an element of its line in a GNPy network: from source to target, and back.
     `geometry` is its line on the map, as (lon, lat) from source to target.
+    `price` is what one lightpath pays to use it.
     """
 
     id: str
@@ -39,6 +40,7 @@ class Fiber:
     gnpy: tuple[str, str] | None = None
     unavailability: float | None = None
     geometry: tuple[tuple[float, float], ...] | None = None
+    price: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

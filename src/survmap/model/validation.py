@@ -98,7 +98,7 @@ def _is_plain(fiber: Fiber, nodes: Collection[str]) -> bool:
     return (
         type(fiber.id) is type(source) is type(target) is str
         and fiber.id != ""
-        and fiber.gnpy is fiber.unavailability is fiber.geometry is None
+        and fiber.gnpy is fiber.unavailability is fiber.geometry is fiber.price is None
         and source != target
         and source in nodes
         and target in nodes
@@ -293,6 +293,7 @@ LATER_FIELDS: dict[type, dict[str, LaterField]] = {
         "gnpy": LaterField("export", _two_names, version=1),
         "unavailability": LaterField("availability", _share),
         "geometry": LaterField("map", _geometry),
+        "price": LaterField("price", _number, version=3),
     },
     Link: {"capacity_gbps": LaterField("traffic", _positive), "metric": LaterField("traffic", _positive)},
     Srlg: {

@@ -9,9 +9,12 @@ from survmap.objectives.changes import Changes
 from survmap.objectives.downtime import Downtime
 from survmap.objectives.hops import Hops
 from survmap.objectives.km import Km
+from survmap.objectives.price import Price
 from survmap.objectives.utilization import Utilization
 
-OBJECTIVES = {objective.name: objective for objective in (Hops(), Km(), Changes(), Utilization(), Downtime())}
+OBJECTIVES = {
+    objective.name: objective for objective in (Hops(), Km(), Price(), Changes(), Utilization(), Downtime())
+}
 
 
 def objective_named(name: object) -> Objective:

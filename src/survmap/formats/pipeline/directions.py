@@ -92,6 +92,7 @@ def _merged(edges: list[Edge], pairs: Pairs, reading: Reading) -> list[Edge]:
             edge.gnpy = edge.gnpy[0], twin.gnpy[0]
         edge.cables += twin.cables
         edge.km = _either(max, edge.km, twin.km)
+        edge.price = _either(max, edge.price, twin.price)
         edge.channels = _either(min, edge.channels, twin.channels)
         edge.capacity = _either(min, edge.capacity, twin.capacity)
         edge.metric = _either(max, edge.metric, twin.metric)

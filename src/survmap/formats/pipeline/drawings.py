@@ -158,13 +158,14 @@ def joined_drawing(
 
 
 def _part_of(edge: Edge, number: int, geometry: Line, share: float) -> Edge:
-    """It has its share of the whole's length and downtime, and answers to the whole's name too."""
+    """It has its share of the whole's length, price and downtime, and answers to the whole's name too."""
     return replace(
         edge,
         id=edge.id and f"{edge.id} ({number})",
         other_ids=(*edge.other_ids, *filter(None, [edge.id])),
         geometry=geometry,
         km=edge.km and round(edge.km * share, 3),
+        price=edge.price and edge.price * share,
         unavailability=edge.unavailability and 1 - (1 - edge.unavailability) ** share,
     )
 

@@ -63,6 +63,9 @@ def _read_fibers(edges: Sequence[Edge], roles: Roles) -> None:
                 raise BadValue(f"{edge.place}: channels must be a whole number, not {count:g}")
             if count is not None and (edge.channels is None or count < edge.channels):
                 edge.channels = int(count)
+    if prices := roles.one("price"):
+        for edge, price in zip(edges, numbers.prices(roles, prices), strict=True):
+            edge.price = price
     for edge, share in zip(edges, rates.unavailabilities(roles), strict=True):
         edge.unavailability = share
     columns = risks.risk_columns(roles)

@@ -21,7 +21,7 @@ CHOSEN = -1
 CHOOSABLE = (
     "source", "target", "id", "length", "unit", "channels", "srlg", "duct", "cable", "status", "route",
     "reach", "pinned", "fiber", "node", "router", "lon", "lat", "capacity", "metric", "traffic",
-    "unavailability", "availability", "mtbf", "mttr", "ignore",
+    "unavailability", "availability", "mtbf", "mttr", "price", "ignore",
 )  # fmt: skip
 _SYNONYMS = {
     "km": "length",
@@ -96,6 +96,11 @@ _PATTERNS = [
     ("availability", 0, "(?:avail|availability|uptime)(?:percent|pct)?"),
     ("mtbf", 0, f"(?:mtbf|mttf|meantime(?:between|to)fail(?:ures?)?){_TIME_UNIT}?"),
     ("mttr", 0, f"(?:mttr|meantimetorepair|repair(?:time)?){_TIME_UNIT}?"),
+    (
+        "price",
+        0,
+        "(?:fib(?:er|re)|span|lightpath)?price(?:per(?:lightpath|wavelength|channel))?(?:eur|usd|gbp)?",
+    ),
     ("pinned", 0, "pinned|pin|fixed|locked"),
     ("srlg", 0, rf"{_WAY}{{0,2}}(?P<kind>{_RISK})s?(?:groups?)?{_NAMED}?(?:east|west|a|b|z)?\d*"),
     ("cable", 0, rf"{_WAY}?(?:cable|span|sheath)s?{_NAMED}?(?:east|west)?\d*"),

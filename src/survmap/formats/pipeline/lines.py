@@ -48,6 +48,7 @@ def _extend(line: Edge, span: Edge, between: Site) -> None:
         ]
         line.unavailability = 1 - math.prod(1 - share for share in (*shares, between.unavailability or 0))
     line.km = None if line.km is None or span.km is None else round(line.km + span.km, 9)
+    line.price = None if line.price is None or span.price is None else line.price + span.price
     line.channels = min((n for n in (line.channels, span.channels) if n is not None), default=None)
     line.other_ids += (*filter(None, [span.id]), *span.other_ids)
     line.srlgs += span.srlgs

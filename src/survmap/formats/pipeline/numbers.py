@@ -42,6 +42,8 @@ _PER_SECOND = "(b(ps|its?|e)?(/?s(ec)?)?|e|ig(e|abit)?|bitpersec)"
 _GBPS_IN = {f"{prefix}{_PER_SECOND}?": 1000.0**power for power, prefix in enumerate("kmgt", -2)}
 RATE = Quantity("bit rate", {**_GBPS_IN, "bps|bits?/?s(ec)?|raw": 1e-9})
 METRIC = Quantity("metric")
+PRICE = Quantity("price")
+_CURRENCY = re.compile(r"[€$£¥]|\b(?:EUR|USD|GBP|CHF)\b")
 COORDINATE = Quantity("coordinate", {"°?[ne]?": 1, "°?[sw]": -1}, signed=True)
 
 _NUMERIC_ROLES = ("length", "channels", "reach", "lon", "lat", "capacity", "traffic")
@@ -88,6 +90,14 @@ def rates(roles: Roles, column: Column, purpose: str | None = None) -> list[floa
     if bare and not units and not RATE.worth(column.meaning.unit):
         roles.reading.warn(f"{column.name} has no unit, and is read as Gbit/s")
     return amounts(roles, column, RATE, units, purpose)
+
+
+def prices(roles: Roles, column: Column) -> list[float | None]:
+    """In any one currency, whose sign a cell may have."""
+    if len(signs := sorted({sign for text in _texts(column.cells) for sign in _CURRENCY.findall(text)})) > 1:
+        roles.reading.defer("price", f"column {column.name} mixes {' and '.join(signs)}: use one currency")
+    cells = [_CURRENCY.sub("", cell).strip() if isinstance(cell, str) else cell for cell in column.cells]
+    return amounts(roles, Column(column.heading, column.meaning, cells), PRICE, purpose="price")
 
 
 def _amount(cell: Any, unit: Any, worth: float, mark: str | None, quantity: Quantity) -> float | None:

@@ -26,10 +26,11 @@ class Plant:
         self._supply_lengths(reading)
         self.every_fiber = {
             name: Fiber(
-                name, ids[e.source], ids[e.target], e.km, e.channels, e.gnpy, e.unavailability, e.geometry
+                name, ids[e.source], ids[e.target], e.km, e.channels, e.gnpy, e.unavailability, e.geometry,
+                e.price,
             )
             for name, e in self._edges
-        }
+        }  # fmt: skip
         self.fibers = [self.every_fiber[name] for name, edge in self._edges if not edge.status]
         self.drawn_as: dict[str, object] = {name: e.line for name, e in self._edges if e.line is not None}
         self.groups = Groups()

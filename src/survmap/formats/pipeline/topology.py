@@ -40,6 +40,7 @@ class Edge:
     other_ids: tuple[str, ...] = ()
     km: float | None = None
     channels: int | None = None
+    price: float | None = None
     max_km: float | None = None
     route: tuple[str, ...] | str | None = None
     return_route: tuple[str, ...] | str | None = None

@@ -38,6 +38,7 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
                 gnpy=f.gnpy,
                 unavailability=f.unavailability,
                 geometry=f.geometry,
+                price=f.price,
             )
             for f in problem.fibers
         ]
