@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import product
 from typing import Any
 
+from survmap.model.later_fields import LATER_FIELDS
 from survmap.model.problem import MappingProblem
-from survmap.model.validation import LATER_FIELDS
 
 Content = dict[str, Any]
 

@@ -10,9 +10,10 @@ from survmap.model import documents, records, validation
 from survmap.model.elements import Additions, Demand, Fiber, Link, Node, Srlg
 from survmap.model.errors import BadUsage, BadValue, MissingData, shown
 from survmap.model.import_log import Account
+from survmap.model.later_fields import LATER_FIELDS
 
 FORMAT = "survmap-problem"
-VERSION = max(later.version for kind in validation.LATER_FIELDS.values() for later in kind.values())
+VERSION = max(later.version for kind in LATER_FIELDS.values() for later in kind.values())
 _PARTS = {"nodes": Node, "fibers": Fiber, "links": Link, "srlgs": Srlg}
 
 _UNSTATED = tuple(["link"])  # noqa: C409  Not the same object as a caller's ("link",).

@@ -8,7 +8,8 @@ from typing import Any
 from survmap.model import documents
 from survmap.model.elements import Additions, Demand, Fiber, Link
 from survmap.model.errors import MalformedFile, MissingData, SurvmapError, shown, suggestion
-from survmap.model.validation import LATER_FIELDS, checked_demand
+from survmap.model.later_fields import LATER_FIELDS
+from survmap.model.validation import checked_demand
 
 log = logging.getLogger("survmap")
 

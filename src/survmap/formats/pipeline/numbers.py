@@ -10,7 +10,7 @@ from typing import Any
 from survmap.formats.pipeline.cells import as_text, error_in, folded, is_placeholder
 from survmap.formats.pipeline.roles import Column, Roles
 from survmap.model.errors import Ambiguous, BadValue, SurvmapError, shown
-from survmap.model.validation import LARGEST_NUMBER
+from survmap.model.values import LARGEST_NUMBER
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from survmap.formats.pipeline.topology import Site, Topology
 from survmap.model.elements import Fiber, Node, Srlg
 from survmap.model.errors import UnknownName, counted, listed, shown
 from survmap.model.geography import great_circle_km
-from survmap.model.validation import LATER_FIELDS
+from survmap.model.later_fields import LATER_FIELDS
 
 
 class Plant:
