@@ -13,7 +13,10 @@ def spread(problem: survmap.MappingProblem, seed: int, time_limit: float | None)
     weights = [1.0] * len(problem.fibers)
     routes = {}
     for link in random.Random(seed).sample(problem.links, len(problem.links)):
-        path = plant.get_shortest_path(link.source, link.target, weights=weights, output="epath")
+        if not problem.needs_route(link):
+            continue
+        source, target = problem.node_of(link.source), problem.node_of(link.target)
+        path = plant.get_shortest_path(source, target, weights=weights, output="epath")
         routes[link.id] = [problem.fibers[fiber].id for fiber in path]
         for fiber in path:
             weights[fiber] += 1

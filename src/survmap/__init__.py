@@ -6,7 +6,7 @@ The names in `__all__` are the public interface. Submodules are private.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from survmap.model.elements import Demand, Fiber, Link, Node, Srlg
+from survmap.model.elements import Bundle, Demand, Fiber, Link, Node, Router, Srlg
 from survmap.model.errors import SurvmapError
 from survmap.model.import_log import Account
 from survmap.model.mapping import Mapping
@@ -58,11 +58,11 @@ _LAZY = {
 }
 
 __all__ = [
-    "Account", "Availability", "Campaign", "Certificate", "Demand", "Family", "Fiber", "Link", "Mapping",
-    "MappingProblem", "Node", "Reason", "Repair", "Result", "Srlg", "SurvmapError", "Traffic", "Verdict",
-    "Violation", "availability", "check_certificate", "compare", "export_csv", "export_geojson",
-    "export_gnpy", "generate", "load_layers", "load_problem", "load_result", "plot", "repair", "save",
-    "solve", "traffic", "verify", "write_report",
+    "Account", "Availability", "Bundle", "Campaign", "Certificate", "Demand", "Family", "Fiber", "Link",
+    "Mapping", "MappingProblem", "Node", "Reason", "Repair", "Result", "Router", "Srlg", "SurvmapError",
+    "Traffic", "Verdict", "Violation", "availability", "check_certificate", "compare", "export_csv",
+    "export_geojson", "export_gnpy", "generate", "load_layers", "load_problem", "load_result", "plot",
+    "repair", "save", "solve", "traffic", "verify", "write_report",
 ]  # fmt: skip
 
 

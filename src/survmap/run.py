@@ -90,7 +90,7 @@ class Run:
     def _within_limits(self, routes: Sequence[Route]) -> bool:
         network = self.request.network
         in_reach = all(network.within_reach(link, routes[link]) for link in network.limited)
-        return in_reach and all(routes) and not network.overloaded(routes)
+        return in_reach and network.all_routed(routes) and not network.overloaded(routes)
 
 
 @dataclass(frozen=True)

@@ -56,6 +56,6 @@ def test_pairs_of_fibers_are_not_counted_past_the_deadline():
     ring = [*itertools.pairwise(range(400)), (399, 0)]
     network = Network(MappingProblem.from_edges(ring, [(0, 200), (0, 200)]))
     table = FailureTable(network, ["double"], Deadline(0))
-    hits = [table.hits(tuple(range(200))), table.hits(tuple(range(200, 400)))]
+    hits = [table.hits(0, tuple(range(200))), table.hits(1, tuple(range(200, 400)))]
     with pytest.raises(TimeUp):
         Cut.around(network, [0]).broken_by(table, hits, allow_unavoidable=False)

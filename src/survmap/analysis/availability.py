@@ -57,6 +57,7 @@ class Availability:
     by_link: tuple[Downtime, ...]
     by_risk: tuple[Downtime, ...]
     by_pair: tuple[Pair, ...]
+    caveats: tuple[str, ...] = ()
 
     @property
     def minutes_a_year(self) -> float:
@@ -75,6 +76,7 @@ class Availability:
     def _repr_html_(self) -> str:
         low, high = (end * MINUTES_A_YEAR for end in self.range)
         facts = {"range": f"{low:,.4g} to {high:,.4g} minutes", "nines": self.nines and f"{self.nines:.1f}"}
+        facts["caveats"] = " ".join(self.caveats)
         rows = [(f"{risk.kind} {risk.id}", risk.minutes_a_year) for risk in self.by_risk]
         return card(
             f"split {self.minutes_a_year:,.4g} minutes a year", facts, ["risk", "minutes a year"], rows
@@ -99,7 +101,7 @@ def availability(
 ) -> Availability:
     """The chance that the routers still up are split, under a mapping, a result's, or today's routes.
 
-    Fibers, SRLGs and nodes fail independently, any number at once. Each is down for its
+    Fibers, SRLGs, nodes, routers and links fail independently, any number at once. Each is down for its
     `unavailability`; without one, for what its `length_km` and the two rates give; without either, never.
     """
     if not isinstance(seed, Integral):
@@ -126,12 +128,13 @@ def availability(
         ),
         _ranked(
             [
-                ("link", k.id, risks.any_down(sorted(risks.table.hits(r))))
-                for k, r in zip(problem.links, routes, strict=True)
+                ("link", link.id, risks.any_down(sorted(risks.table.hits(number, routes[number]))))
+                for number, link in enumerate(problem.links)
             ]
         ),
         by_risk,
         by_pair,
+        tuple(problem.caveats),
     )
 
 
@@ -185,6 +188,10 @@ def _assumed(risks: Risks, routes: Sequence[Route]) -> dict[str, Any]:
             source = "stated"
         else:
             source = "from_length" if risks.known[risk] else "never_fail"
-        counts[source][_named(risks, risk)[0]] += 1
+        kind = _named(risks, risk)[0]
+        counts[source][kind] = counts[source].get(kind, 0) + 1
     unrated = [risks.parts[fiber].id for fiber in risks.unrated(routes)]
-    return {**asdict(risks.rates), **counts, "fibers_in_use_that_never_fail": unrated}
+    assumed = {**asdict(risks.rates), **counts, "fibers_in_use_that_never_fail": unrated}
+    if leased := [k.id for k in risks.network.problem.links if k.leased and k.unavailability is None]:
+        assumed["leased_links_that_never_fail"] = leased
+    return assumed

@@ -57,9 +57,9 @@ class Estimate:
     """Risks that do the same are one here, and are numbered by their place in `members`."""
 
     def __init__(self, risks: Risks, routes: Sequence[Route], seed: int, deadline: Deadline) -> None:
-        self._graph, self._deadline = risks.graph, deadline
+        self._network, self._deadline = risks.network, deadline
         self._rng = np.random.default_rng(seed % 2**64)
-        self._links, self._routers = risks.network.link_count, len(risks.network.routers)
+        self._links, self._routers = risks.network.link_count, risks.network.router_count
         self._problem, self._unrated = risks.network.problem, risks.unrated(routes)
         alike = risks.alike(routes)
         chances = {effect: risks.any_down(members) for effect, members in alike.items()}
@@ -108,7 +108,8 @@ class Estimate:
         self._deadline.check()
         rows, none = np.column_stack([states, np.full(len(states), len(self.members))]), np.empty(0)
         return kernels.splits.splitting(
-            self._graph,
+            self._network.logical_arcs,
+            self._network.quorum_arrays,
             self._risks,
             rows,
             none if weights is None else weights,

@@ -52,6 +52,7 @@ class Traffic:
     failures: tuple[str, ...]
     by_link: tuple[LinkLoad, ...]
     by_failure: tuple[FailureLoad, ...]
+    caveats: tuple[str, ...] = ()
 
     def fits(self, max_utilization: float = 1) -> bool:
         """Whether no failure loses traffic, or loads a link past this share of its capacity."""
@@ -67,6 +68,7 @@ class Traffic:
         facts = {
             "with nothing failed": f"{self.normal_utilization:.1%}",
             "most Gbit/s lost": self.most_lost_gbps,
+            "caveats": " ".join(self.caveats),
         }
         rows = [(e.failure.label(), e.link, f"{e.utilization:.1%}", e.lost_gbps) for e in self.by_failure]
         return card(
@@ -97,7 +99,7 @@ def traffic(
     ids, capacity = [link.id for link in problem.links], table.forwarding.capacity.tolist()
 
     def failure_loads(strain: Strain) -> list[FailureLoad]:
-        down = tuple(ids[link] for link in strain.outage.links)
+        down = tuple(ids[link] for link in sorted(table.network.with_bundles(strain.outage.links)))
         return [
             FailureLoad(
                 failure_of(table, failure), down, strain.utilization, ids[strain.link], strain.lost_gbps
@@ -122,8 +124,9 @@ def traffic(
         loads.worst_utilization,
         max(link.normal_utilization for link in by_link),
         max(strain.lost_gbps for strain in loads.strains),
-        float(table.forwarding.state[1].sum()),
+        float(table.forwarding.matrix.gbps.sum()),
         table.models,
         by_link,
         tuple(entry for strain in loads.strains for entry in failure_loads(strain)),
+        tuple(problem.caveats),
     )

@@ -9,7 +9,8 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from survmap.core.network import Network, without_edges
+from survmap.core.losses import Loss
+from survmap.core.network import Network
 from survmap.model.problem import MappingProblem
 from survmap.model.reasons import Reason
 from survmap.model.result import Certificate, Result, Verdict, Violation, only_overloaded
@@ -88,7 +89,7 @@ class Advice:
 
     def _unstated_cause(self, certificate: Certificate, judged: Result | Verdict) -> Reason | None:
         """For a proof with no cuts from an earlier release, which stored no cause."""
-        if _apart(Network(self._problem), [], set()):
+        if Loss().parts_plant(Network(self._problem)):
             return Reason.NO_FIBER_PATH
         if certificate.links and only_overloaded(judged) and len(judged.faults) == 1:
             return Reason.ALWAYS_OVERLOADED
@@ -165,12 +166,14 @@ class Advice:
         if not unavoidable:
             return []
         network = Network(self._problem)
-        parting = [v for v in unavoidable[:_MOST_FAILURES_TRIED] if _parts_plant(network, v)]
+        parting = [
+            v for v in unavoidable[:_MOST_FAILURES_TRIED] if Loss.named(network, v).parts_plant(network)
+        ]
         if not parting:
             return [Step("to add the IP links that end this", self.command("repair", allow_unavoidable=None))]
         steps = []
         if self._can_dig() and self._has_weak_fiber():
-            others = any(len(v.fibers) != 1 or v.nodes for v in parting)
+            others = any(len(v.fibers + v.links) != 1 or v.nodes or v.routers for v in parting)
             steps.append(
                 Step("to see where to dig", self.command("repair", fibers=True, allow_unavoidable=others))
             )
@@ -186,19 +189,7 @@ class Advice:
     def _has_weak_fiber(self) -> bool:
         """Whether the plant has routers that are apart, or that one cut parts."""
         network = Network(self._problem)
-        return _apart(network, network.plant.bridges(), set())
-
-
-def _parts_plant(network: Network, violation: Violation) -> bool:
-    down = {network.node_number[node] for node in violation.nodes}
-    return _apart(
-        network, [*network.numbered(violation.fibers), *(f for n in down for f in network.fibers_at[n])], down
-    )
-
-
-def _apart(network: Network, dark: Sequence[int], down: set[int]) -> bool:
-    side = without_edges(network.plant, set(dark)).connected_components().membership
-    return len({side[router] for router in network.routers.tolist() if router not in down}) > 1
+        return Loss(tuple(network.plant.bridges()), links=tuple(network.leased)).parts_plant(network)
 
 
 def _free_name(stem: str = "repaired", suffix: str = "json") -> str:

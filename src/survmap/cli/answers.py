@@ -20,6 +20,7 @@ from survmap.cli.console import (
 from survmap.formats.files import is_problem_file
 from survmap.formats.outputs import check_distinct, check_output
 from survmap.model.errors import MissingData
+from survmap.model.mapping import unrouted
 from survmap.model.rates import Rates
 from survmap.planning.methods import METHODS, method_named, parse_option
 from survmap.report import summary
@@ -101,7 +102,7 @@ def verify(
     Exits 0 for survivable routes, 3 for a certificate that holds, and otherwise 1.
     """
     problem, result = options.read_problem_and_result(paths, layers, failures)
-    if result is None and problem.links and not any(link.route for link in problem.links):
+    if result is None and unrouted(problem) and not any(link.route for link in problem.links):
         raise MissingData("no link has a route today: give a RESULT file to verify")
     allow_unavoidable |= bool(result and result.allow_unavoidable)
     models = failures or [*problem.failures, *(result.failures if result else ())]

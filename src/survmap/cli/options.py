@@ -62,7 +62,8 @@ failures = click.option(
     \b
     fiber, or link  any one fiber is cut; always included
     srlg, or span   a shared-risk group fails, such as a duct
-    node            any one site fails, with its router
+    node            any one site fails, with all its routers
+    router          any one router fails; light still passes its site
     double          any two fibers are cut at once""",
 )
 objective = click.option(

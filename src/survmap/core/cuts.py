@@ -1,7 +1,9 @@
 """Logical cuts. A mapping is survivable exactly when no failure takes down all links of any cut."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 from survmap.core.failures import FailureTable, Hits
 from survmap.core.network import Network
@@ -30,25 +32,56 @@ class Cut:
         """
         if allow_unavoidable:
             return not table.stranded(failure).issuperset(self.links)
-        network = table.network
-        down = {node for node in table.members(failure)[1] if network.links_at[node]}
-        up_inside = len(self.routers - down)
-        return 0 < up_inside < len(network.routers) - len(down)
+        down = table.routers_down(failure)
+        return 0 < len(self.routers.difference(down)) < table.network.router_count - len(down)
 
     def links_needed(self, table: FailureTable, failure: int, allow_unavoidable: bool) -> int:
         """How many of the links the failure must spare: two, where a second cut fiber could take the last."""
         if not self.must_survive(table, failure, allow_unavoidable):
             return 0
-        if not table.double or failure >= table.fiber_count:
+        if not table.double or failure >= table.singles or self.has_link_inside_site(table.network):
             return 1
-        seconds = table.bridges_without(failure) if allow_unavoidable else ()
-        return 1 + all(self.must_survive(table, table.pair(failure, second), True) for second in seconds)
+        if not allow_unavoidable:
+            return 2
+        leases = {lease for link in self.links for lease in table.taking(link) if lease < table.singles}
+        seconds = table.bridges_without(failure).union(leases) - {failure}
+        return 2 if all(self.must_survive(table, table.pair(failure, s), True) for s in seconds) else 1
+
+    def has_link_inside_site(self, network: Network) -> bool:
+        """Then no number of cut fibers breaks it."""
+        return any(map(network.is_inside_site, self.links))
+
+    def has_quorum(self, network: Network) -> bool:
+        return bool(network.quorums) and any(link in network.quorum_of for link in self.links)
+
+    def killers(
+        self, table: FailureTable, hits: Sequence[Hits] | Mapping[int, Hits], given_down: int | None = None
+    ) -> Hits:
+        """The failures that take down all its links, less the pairs in which one would do."""
+        links = [link for link in self.links if link != given_down]
+        if not self.has_quorum(table.network):
+            return table.killers([hits[link] for link in links])
+
+        def kills(down: Iterable[int]) -> bool:
+            return table.network.with_bundles([*down, *lost]).issuperset(self.links)
+
+        lost = set(self.links).difference(links)
+        if kills(()):
+            return table.killers([])
+        taken: dict[int, list[int]] = defaultdict(list)
+        for link in links:
+            for failure in hits[link]:
+                taken[failure].append(link)
+        alone = frozenset(failure for failure, down in taken.items() if kills(down))
+        singles = [f for f in taken if f < table.singles and f not in alone] if table.double else []
+        pairs = table.deadline.watching(list(combinations(singles, 2)))
+        return alone.union(table.pair(a, b) for a, b in pairs if kills(taken[a] + taken[b]))
 
     def broken_by(
         self, table: FailureTable, hits: Sequence[Hits] | Mapping[int, Hits], allow_unavoidable: bool
     ) -> list[int]:
         """The failures that it must survive and does not, given each link's `hits`."""
-        killers = table.killers([hits[link] for link in self.links])
+        killers = self.killers(table, hits)
         return [
             failure
             for failure in table.deadline.watching(killers)
@@ -57,5 +90,9 @@ class Cut:
 
 
 def single_router_cuts(network: Network) -> list[Cut]:
-    links_at = network.links_at
-    return [Cut(frozenset([router]), tuple(sorted(links_at[router]))) for router in network.routers.tolist()]
+    return [Cut(frozenset([router]), tuple(sorted(links))) for router, links in enumerate(network.links_at)]
+
+
+def cluster_cuts(network: Network) -> list[Cut]:
+    """Those around the routers of one site, where links inside it join several."""
+    return [Cut.around(network, routers) for routers in network.clusters if len(routers) > 1]

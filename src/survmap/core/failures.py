@@ -1,20 +1,20 @@
 """Failure models as data: every solver reads this table and has no branch for a model."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 
-import igraph
 import numpy as np
 
 from survmap.core import kernels
 from survmap.core.deadline import Deadline
 from survmap.core.forwarding import Forwarding
+from survmap.core.losses import Loss
 from survmap.core.network import Network, Route, flattened, without_edges
 from survmap.model.problem import MappingProblem
 
 Hits = frozenset[int]
-"""The listed failures that take one route down."""
+"""The listed failures that take one link down, on some route."""
 
 _MANY = 64
 
@@ -22,11 +22,18 @@ _MANY = 64
 class FailureTable:
     """Every failure has a number.
 
-    The first `listed` are stored: the fibers under their own numbers, then SRLGs, then nodes.
-    Pairs of fibers follow, and are computed from their number, never stored.
+    The first `listed` are stored: the fibers under their own numbers, the links that fail `alone` (by default
+    the leased ones), the SRLGs, the nodes and the routers. Fibers and those links are the `singles`, any two
+    of which make a double failure. Such pairs follow, and are computed from their number, never stored.
     """
 
-    def __init__(self, network: Network, models: Sequence[str], deadline: Deadline | None = None) -> None:
+    def __init__(
+        self,
+        network: Network,
+        models: Sequence[str],
+        deadline: Deadline | None = None,
+        alone: Sequence[int] | None = None,
+    ) -> None:
         network.problem.account.require(*models)
         self.network = network
         self.deadline = deadline or Deadline()
@@ -34,19 +41,18 @@ class FailureTable:
         self.models = tuple(models)
         self.double = "double" in models
         self.fiber_count = network.fiber_count
+        self._losses = [Loss(links=(link,)) for link in (network.leased if alone is None else alone)]
+        self.singles = self.fiber_count + len(self._losses)
         self.srlgs = network.problem.srlgs if "span" in models else ()
-        self._groups = [
-            (network.numbered(srlg.fibers), tuple(network.node_number[node] for node in srlg.nodes))
-            for srlg in self.srlgs
-        ]
+        self._losses += [Loss.named(network, srlg) for srlg in self.srlgs]
         if "node" in models:
-            self._groups += [((), (node,)) for node in range(network.node_count)]
-        self.listed = self.fiber_count + len(self._groups)
-        self._group_fibers = [
-            tuple(sorted(set(fibers).union(*(network.fibers_at[node] for node in nodes))))
-            for fibers, nodes in self._groups
-        ]
-        self._group_nodes = [nodes for _, nodes in self._groups]
+            self._losses += [Loss(nodes=(node,)) for node in range(network.node_count)]
+        if "router" in models:
+            self._losses += [Loss(routers=(router,)) for router in range(network.router_count)]
+        self.listed = self.fiber_count + len(self._losses)
+        self._dark = [loss.dark_fibers(network) for loss in self._losses]
+        self._down = [loss.routers_down(network) for loss in self._losses]
+        self._taken = [loss.links_taken(network) for loss in self._losses]
         kernels.prepare(network.node_count + network.link_count, self.total)
         self._stranded: dict[int, frozenset[int]] = {}
         self._bridges_without: dict[int, frozenset[int]] = {}
@@ -57,64 +63,77 @@ class FailureTable:
 
     @property
     def total(self) -> int:
-        return self.listed + (math.comb(self.fiber_count, 2) if self.double else 0)
+        return self.listed + (math.comb(self.singles, 2) if self.double else 0)
 
     def pair(self, a: int, b: int) -> int:
-        return self.listed + (a * self.fiber_count + b if a < b else b * self.fiber_count + a)
+        return self.listed + (a * self.singles + b if a < b else b * self.singles + a)
 
-    def members(self, failure: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
-        """The fibers and the nodes that fail."""
+    def causes(self, failure: int) -> tuple[int, ...]:
+        """The listed failures that it is made of: itself, or the two of a pair."""
+        return (failure,) if failure < self.listed else divmod(failure - self.listed, self.singles)
+
+    def loss(self, failure: int) -> Loss:
         if self.fiber_count <= failure < self.listed:
-            return self._groups[failure - self.fiber_count]
-        return self.dark_fibers(failure), ()
+            return self._losses[failure - self.fiber_count]
+        return Loss(self.dark_fibers(failure), links=tuple(sorted(self.links_taken(failure))))
 
     def dark_fibers(self, failure: int) -> tuple[int, ...]:
-        """The fibers that carry no light: those that fail, and those at a failed node."""
         if failure < self.fiber_count:
             return (failure,)
         if failure < self.listed:
-            return self._group_fibers[failure - self.fiber_count]
-        return divmod(failure - self.listed, self.fiber_count)
+            return self._dark[failure - self.fiber_count]
+        a, b = divmod(failure - self.listed, self.singles)
+        return (a, b) if b < self.fiber_count else self.dark_fibers(a)
+
+    def routers_down(self, failure: int) -> tuple[int, ...]:
+        return self._down[failure - self.fiber_count] if self.fiber_count <= failure < self.listed else ()
+
+    def links_taken(self, failure: int) -> frozenset[int]:
+        """The links that it takes directly, and not by darkening their route."""
+        others = [cause - self.fiber_count for cause in self.causes(failure) if cause >= self.fiber_count]
+        return frozenset().union(*map(self._taken.__getitem__, others))
 
     def srlg_id(self, failure: int) -> str | None:
-        position = failure - self.fiber_count
+        position = failure - self.singles
         return self.srlgs[position].id if 0 <= position < len(self.srlgs) else None
 
     @cached_property
     def flat(self) -> tuple[np.ndarray, ...]:
-        """For the listed failures, flattened: the dark fibers, then the routers that are down."""
-        routers = set(self.network.routers.tolist())
-        dark = [(fiber,) for fiber in range(self.fiber_count)]
-        down = [[node for node in nodes if node in routers] for nodes in self._group_nodes]
-        return *flattened([*dark, *self._group_fibers]), *flattened([*[()] * len(dark), *down])
+        """For the listed failures, flattened: the dark fibers, the links taken, and the routers down."""
+        fibers = [(fiber,) for fiber in range(self.fiber_count)]
+        none: list[Collection[int]] = [()] * self.fiber_count
+        return (
+            *flattened([*fibers, *self._dark]),
+            *flattened([*none, *self._taken]),
+            *flattened([*none, *self._down]),
+        )
 
     @cached_property
-    def _groups_on_fiber(self) -> list[list[int]]:
-        return self._inverted(self._group_fibers, self.fiber_count)
+    def _others_on_fiber(self) -> list[list[int]]:
+        return self._inverted(self._dark, self.fiber_count)
 
     @cached_property
-    def _groups_on_node(self) -> list[list[int]]:
-        return self._inverted(self._group_nodes, self.network.node_count)
+    def _taking_link(self) -> list[list[int]]:
+        return self._inverted(self._taken, self.network.link_count)
 
     def _inverted(self, rows: Iterable[Iterable[int]], size: int) -> list[list[int]]:
-        groups: list[list[int]] = [[] for _ in range(size)]
+        failures: list[list[int]] = [[] for _ in range(size)]
         for failure, row in enumerate(rows, self.fiber_count):
             for member in row:
-                groups[member].append(failure)
-        return groups
+                failures[member].append(failure)
+        return failures
 
-    def hits(self, route: Route) -> Hits:
-        if not self._groups:
+    def hits(self, link: int, route: Route) -> Hits:
+        if not self._losses:
             return frozenset(route)
-        return frozenset(route).union(*map(self._groups_on_fiber.__getitem__, route))
+        return frozenset(route).union(*map(self._others_on_fiber.__getitem__, route), self.taking(link))
 
-    def at_ends(self, link: int) -> list[int]:
-        """The failures that take down one of the link's own routers."""
-        source, target = self.network.link_ends[link]
-        return self._groups_on_node[source] + self._groups_on_node[target] if self._groups else []
+    def taking(self, link: int) -> list[int]:
+        """The listed failures that take the link directly: those of its routers, and those that list it."""
+        return self._taking_link[link] if self._losses else []
 
     def killers(self, routes: Sequence[Hits]) -> Hits:
-        """The failures that take down all of `routes`, less the pairs in which one fiber would do."""
+        """The failures that take down all of `routes`, less the pairs in which one would do."""
         if not routes:
             return frozenset(range(self.listed))
         common = routes[0].intersection(*routes[1:])
@@ -122,11 +141,11 @@ class FailureTable:
 
     def _killing_pairs(self, routes: Sequence[Hits], common: Hits) -> Iterator[int]:
         for a in min(routes, key=len) - common:
-            if a < self.fiber_count:
+            if a < self.singles:
                 partners = frozenset.intersection(*[hits for hits in routes if a not in hits])
                 if len(partners) > _MANY:
                     self.deadline.check()
-                yield from (self.pair(a, b) for b in partners - common if b < self.fiber_count)
+                yield from (self.pair(a, b) for b in partners - common if b < self.singles)
 
     def stranded(self, failure: int) -> frozenset[int]:
         """The links that are down after this failure whatever their route."""
@@ -135,16 +154,11 @@ class FailureTable:
         return self._stranded[failure]
 
     def _find_stranded(self, failure: int) -> frozenset[int]:
-        fibers, nodes = self.members(failure)
-        if not self._may_split_plant(fibers, nodes):
-            return frozenset(link for node in nodes for link in self.network.links_at[node])
+        loss = self.loss(failure)
+        if not self._may_split_plant(loss.fibers, loss.nodes):
+            return self.network.with_bundles(self.links_taken(failure))
         self.deadline.check()
-        side = np.array(self.plant_after(failure).connected_components().membership)
-        sources, targets = side[self.network.link_array.T]
-        return frozenset(np.flatnonzero(sources != targets).tolist())
-
-    def plant_after(self, failure: int) -> igraph.Graph:
-        return without_edges(self.network.plant, self.dark_fibers(failure))
+        return loss.stranded(self.network)
 
     def _may_split_plant(self, fibers: tuple[int, ...], nodes: tuple[int, ...]) -> bool:
         if nodes:
@@ -154,11 +168,11 @@ class FailureTable:
         return len(fibers) == 2 and fibers[1] in self.bridges_without(fibers[0])
 
     def bridges_without(self, first: int) -> frozenset[int]:
-        """The fibers that split the plant once this one is cut."""
+        """The fibers that split the plant once this single has failed."""
         if first not in self._bridges_without:
             self.deadline.check()
             # Deleting a fiber renumbers those after it.
-            bridges = self.plant_after(first).bridges()
+            bridges = without_edges(self.network.plant, self.dark_fibers(first)).bridges()
             self._bridges_without[first] = frozenset(fiber + (fiber >= first) for fiber in bridges)
         return self._bridges_without[first]
 
@@ -172,12 +186,13 @@ class FailureTable:
 
 
 def failure_counts(problem: MappingProblem, models: Iterable[str]) -> dict[str, int]:
-    """How many failures each of the models has. Single fibers always count."""
-    fibers = len(problem.fibers)
+    """How many failures each of the models has. Single fibers always count, and leased links with them."""
+    singles = len(problem.fibers) + sum(link.leased for link in problem.links)
     counts = {
-        "link": fibers,
+        "link": singles,
         "span": len(problem.srlgs),
         "node": len(problem.nodes),
-        "double": fibers * (fibers - 1) // 2,
+        "router": len(problem.routers),
+        "double": math.comb(singles, 2),
     }
     return {model: count for model, count in counts.items() if model in ("link", *models)}

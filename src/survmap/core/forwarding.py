@@ -9,8 +9,9 @@ import numpy as np
 from survmap.core import kernels
 from survmap.core.cores import side_by_side
 from survmap.core.deadline import Deadline
+from survmap.core.demand_matrix import DemandMatrix
 from survmap.core.network import Network, flattened
-from survmap.model.problem import MappingProblem
+from survmap.model.validation import metrics_by_router
 
 _WORK_A_CALL = 2_000_000  # Routers times destinations, between looks at the clock.
 
@@ -23,47 +24,54 @@ class Outage(NamedTuple):
     routers: tuple[int, ...] = ()
 
 
+class NextHop(NamedTuple):
+    """A bundle, or a link that is in none."""
+
+    links: tuple[int, ...]
+    min_links: int = 1
+    protection: bool = False
+
+
 class Forwarding:
     """A problem's demands on its links, whatever their routes."""
 
     def __init__(self, network: Network, deadline: Deadline) -> None:
-        problem, count = network.problem, len(network.routers)
+        problem, count = network.problem, network.router_count
         self.capacity = np.array([link.capacity_gbps or np.inf for link in problem.links], float)
-        self._number = np.full(network.node_count, -1)
-        self._number[network.routers] = np.arange(count)
-        ends = self._number[network.link_array]
+        self.hops = next_hops(network)
+        firsts = [hop.links[0] for hop in self.hops]
+        ends = network.link_router_array[firsts]
         ways = np.argsort(ends.ravel(), kind="stable")
         start = np.searchsorted(ends.ravel()[ways], np.arange(count + 1))
-        metrics = np.array([link.metric or 1 for link in problem.links], float)
+        metrics = np.array([[*metrics_by_router(problem.links[k]).values()] for k in firsts], float).ravel()
         arcs = np.column_stack([ends[:, ::-1].ravel()[ways], ways])
         self.graph = (start.astype(np.uint32), arcs.astype(np.uint32), metrics, ends)
-        targets, demand = _matrix(problem, {name: number for number, name in enumerate(problem.routers)})
-        reals, counts = np.empty((2, *demand.shape)), np.empty((2, *demand.shape), np.int32)
-        self.state = (targets, demand, *reals, *counts)
-        self.normal = np.zeros(2 * network.link_count)
+        self.matrix = matrix = DemandMatrix(network)
+        reals, counts = np.empty((2, *matrix.gbps.shape)), np.empty((2, *matrix.gbps.shape), np.int32)
+        self.state = (matrix.gbps, matrix.from_sites, *reals, *counts)
+        self.normal = np.zeros(2 * len(self.hops))
+        self.state[2][:] = matrix.distances
         rows = max(1, _WORK_A_CALL // (1 + count))
-        for low in range(0, len(targets), rows):
+        for low in range(0, len(matrix.gbps), rows):
             deadline.check()
             kernels.ecmp.route_all(
                 self.graph, tuple(part[low : low + rows] for part in self.state), self.normal
             )
-
-    @property
-    def normal_gbps(self) -> np.ndarray:
-        return self.normal.reshape(-1, 2).max(axis=1)
+        self.structure = (*_hop_arrays(self.hops, network.link_count), *matrix.sites)
+        self.normal_gbps = next(self.after(iter([Outage((), ())]), deadline))[1][0, :-1]
 
     def after(
         self, outages: Iterator[Outage], deadline: Deadline
     ) -> Iterator[tuple[list[Outage], np.ndarray]]:
         """Batches of outages, each with a row: every link's busier direction, and last the traffic lost."""
-        size = max(1, min(2000, _WORK_A_CALL // (1 + self.state[1].size)))
+        size = max(1, min(2000, _WORK_A_CALL // (1 + self.state[0].size)))
 
         def loads_after(batch: list[Outage]) -> tuple[list[Outage], np.ndarray]:
             found = np.empty((len(batch), len(self.capacity) + 1))
-            gone_start, gone = flattened([outage.routers for outage in batch])
+            gone = flattened([outage.routers for outage in batch])
             links = flattened([outage.links for outage in batch])
-            kernels.ecmp.update_each(
-                self.graph, self.state, self.normal, *links, gone_start, self._number[gone], found
+            kernels.ecmp.loads_after_each(
+                self.graph, self.state, self.structure, self.normal, *links, *gone, found
             )
             return batch, found
 
@@ -78,10 +86,19 @@ class Forwarding:
         return peaks
 
 
-def _matrix(problem: MappingProblem, number: dict[str, int]) -> tuple[np.ndarray, np.ndarray]:
-    """The destinations, and for each the Gbit/s from every router."""
-    sources = np.array([number[demand.source] for demand in problem.demands], np.int64)
-    targets, rows = np.unique([number[demand.target] for demand in problem.demands], return_inverse=True)
-    gbps = [demand.gbps for demand in problem.demands]
-    matrix = np.bincount(rows * len(number) + sources, gbps, len(targets) * len(number))
-    return targets.astype(np.int64), matrix.reshape(len(targets), len(number))
+def next_hops(network: Network) -> list[NextHop]:
+    """In the order of their first links."""
+    bundled: dict[int, NextHop] = {}
+    for bundle in network.problem.bundles:
+        links = tuple(network.link_number[name] for name in bundle.links)
+        bundled |= dict.fromkeys(links, NextHop(links, bundle.min_links or 1, bundle.protection))
+    return list(dict.fromkeys(bundled.get(link) or NextHop((link,)) for link in range(network.link_count)))
+
+
+def _hop_arrays(hops: list[NextHop], link_count: int) -> tuple[np.ndarray, ...]:
+    """Each link's next hop; and each next hop's links, least links and whether it is protected."""
+    start, links = flattened([hop.links for hop in hops])
+    hop_of = np.empty(link_count, np.int64)
+    hop_of[links] = np.repeat(np.arange(len(hops)), np.diff(start))
+    least = np.array([hop.min_links for hop in hops], np.int64)
+    return hop_of, start, links, least, np.array([hop.protection for hop in hops], np.int64)

@@ -7,7 +7,8 @@ import numpy as np
 
 from survmap.core.network import Network, Route
 from survmap.model import wording
-from survmap.model.elements import Fiber, Link
+from survmap.model.elements import Link
+from survmap.model.errors import listed, plural
 from survmap.model.problem import MappingProblem
 
 
@@ -21,9 +22,9 @@ class Reach:
                 km = network.length(longer)
                 yield f"link {link.id}: {km:.10g} km exceed its max_km of {link.max_km:.10g}"
 
-    def words(self, fibers: Sequence[Fiber], links: Sequence[Link]) -> str | None:
-        """None if none of these parts has the limit."""
-        limited = [link for link in links if link.max_km is not None]
+    def words(self, problem: MappingProblem, links: Sequence[Link]) -> str | None:
+        """None where it has no hold on these links."""
+        limited = [link for link in links if link.max_km is not None and problem.needs_route(link)]
         return f"the reach (max_km) of {wording.edges('link', limited)}" if limited else None
 
     def lifted(self, problem: MappingProblem) -> MappingProblem:
@@ -36,8 +37,8 @@ class Pins:
             if link.pinned and route and route != fixed:
                 yield f"link {link.id}: it is pinned, and its route has changed"
 
-    def words(self, fibers: Sequence[Fiber], links: Sequence[Link]) -> str | None:
-        pinned = [link for link in links if link.pinned]
+    def words(self, problem: MappingProblem, links: Sequence[Link]) -> str | None:
+        pinned = [link for link in links if link.pinned and link.route]
         return f"the pinning of {wording.edges('link', pinned)}" if pinned else None
 
     def lifted(self, problem: MappingProblem) -> MappingProblem:
@@ -53,8 +54,8 @@ class Channels:
             fiber = network.problem.fibers[number]
             yield f"fiber {fiber.id}: {loads[number]} lightpaths exceed its {fiber.channels} channels"
 
-    def words(self, fibers: Sequence[Fiber], links: Sequence[Link]) -> str | None:
-        limited = [fiber for fiber in fibers if fiber.channels is not None]
+    def words(self, problem: MappingProblem, links: Sequence[Link]) -> str | None:
+        limited = [fiber for fiber in problem.fibers if fiber.channels is not None]
         return f"the channels of {wording.edges('fiber', limited)}" if limited else None
 
     def lifted(self, problem: MappingProblem, except_on: Collection[int] = ()) -> MappingProblem:
@@ -62,5 +63,17 @@ class Channels:
         return problem.replace(fibers=fibers)
 
 
-CHANNELS, REACH, PINS = Channels(), Reach(), Pins()
-LIMITS: tuple[Channels | Reach | Pins, ...] = (CHANNELS, REACH, PINS)
+class MinLinks:
+    """It has no faults of its own: a bundle that it takes down shows in the sweep."""
+
+    def words(self, problem: MappingProblem, links: Sequence[Link]) -> str | None:
+        ids = {link.id for link in links}
+        bundles = [b.id for b in problem.bundles if (b.min_links or 1) > 1 and not ids.isdisjoint(b.links)]
+        return f"the min_links of {plural(len(bundles), 'bundle')} {listed(bundles)}" if bundles else None
+
+    def lifted(self, problem: MappingProblem) -> MappingProblem:
+        return problem.replace(bundles=[replace(bundle, min_links=None) for bundle in problem.bundles])
+
+
+CHANNELS, REACH, PINS, MIN_LINKS = Channels(), Reach(), Pins(), MinLinks()
+LIMITS: tuple[Channels | Reach | Pins | MinLinks, ...] = (CHANNELS, REACH, PINS, MIN_LINKS)

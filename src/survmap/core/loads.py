@@ -55,7 +55,7 @@ def loads_of(table: FailureTable, routes: Sequence[Route], deadline: Deadline) -
             Strain, batch, shares.max(axis=1).tolist(), shares.argmax(axis=1).tolist(), lost.tolist()
         )
         if len(strains) > table.listed + 10 * _PAIRS_KEPT:
-            log.info("traffic: pairs of fibers, up to fiber %d", max(table.members(batch[-1].failures[0])[0]))
+            log.info("traffic: pairs of fibers, up to fiber %d", table.causes(batch[-1].failures[0])[-1])
             strains = _worst_first(table, strains)
     return Loads(peaks, causes, _worst_first(table, strains))
 
@@ -70,14 +70,15 @@ def outages_of(table: FailureTable, routes: Sequence[Route]) -> Iterator[Outage]
     alike: dict[tuple[tuple[int, ...], tuple[int, ...]], list[int]] = defaultdict(list)
     for failure in range(table.listed):
         links = {link for fiber in table.dark_fibers(failure) for link in carried[fiber]}
-        routers = tuple(node for node in table.members(failure)[1] if network.links_at[node])
+        if failure >= table.fiber_count:
+            links |= table.links_taken(failure)
         if links:
-            alike[tuple(sorted(links)), routers].append(failure)
+            alike[tuple(sorted(links)), table.routers_down(failure)].append(failure)
     yield Outage((NOTHING_FAILED,), ())
     yield from (Outage(tuple(failures), *loss) for loss, failures in alike.items())
     if table.double:
         cuts = [
-            (failures[0], set(links)) for (links, _), failures in alike.items() if failures[0] < len(carried)
+            (failures[0], set(links)) for (links, _), failures in alike.items() if failures[0] < table.singles
         ]
         for (a, links), (b, others) in combinations(cuts, 2):
             if not (links <= others or others <= links):

@@ -7,9 +7,9 @@ import threading
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from itertools import chain
+from itertools import chain, compress
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import igraph
 import numpy as np
@@ -18,7 +18,7 @@ from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
 
 Route = tuple[int, ...]
-"""Fiber numbers from source to target. Empty for a link that has no route."""
+"""Fiber numbers from source to target. Empty for a link that has no route, or needs none."""
 
 UNLIMITED = 2**40
 REACH_TOLERANCE_KM = 1e-6
@@ -26,8 +26,18 @@ REACH_TOLERANCE_KM = 1e-6
 _IGRAPH_GENERATOR = threading.Lock()
 
 
+class Quorum(NamedTuple):
+    """A bundle that is down whole with fewer than `least` of its links up, where that is more than one."""
+
+    links: tuple[int, ...]
+    least: int
+
+
 class Network:
-    """Nodes, fibers and links are numbered by their position in the problem."""
+    """Nodes, fibers, routers and links are numbered by their position in the problem.
+
+    The plant's vertices are nodes, and the logical graph's are routers.
+    """
 
     def __init__(self, problem: MappingProblem) -> None:
         self.problem = problem
@@ -37,10 +47,25 @@ class Network:
         self.node_number = number = {node.id: i for i, node in enumerate(problem.nodes)}
         self.fiber_number = {fiber.id: i for i, fiber in enumerate(problem.fibers)}
         self.fiber_ends = [(number[fiber.source], number[fiber.target]) for fiber in problem.fibers]
-        self.link_ends = [(number[link.source], number[link.target]) for link in problem.links]
+        self.link_number = {link.id: i for i, link in enumerate(problem.links)}
+        self.router_number = routers = {name: i for i, name in enumerate(problem.routers)}
+        self.router_count = len(routers)
+        self.router_nodes = at = [number[problem.node_of(name)] for name in routers]
+        self.link_routers = [(routers[link.source], routers[link.target]) for link in problem.links]
+        self.link_nodes = [(at[source], at[target]) for source, target in self.link_routers]
         self.fiber_array = _pairs(self.fiber_ends)
-        self.link_array = _pairs(self.link_ends)
-        self.routers = np.flatnonzero(np.bincount(self.link_array.ravel()))
+        self.link_router_array = _pairs(self.link_routers)
+        self.link_node_array = _pairs(self.link_nodes)
+        self.leased = [k for k, link in enumerate(problem.links) if link.leased]
+        self.needs_route = [
+            a != b and not link.leased for link, (a, b) in zip(problem.links, self.link_nodes, strict=True)
+        ]
+        self.quorums = [
+            Quorum(_picked(self.link_number, bundle.links), bundle.min_links)
+            for bundle in problem.bundles
+            if bundle.min_links and bundle.min_links > 1
+        ]
+        self.quorum_of = {link: quorum for quorum in self.quorums for link in quorum.links}
         self.km = np.array([fiber.length_km or 0 for fiber in problem.fibers], float)
         self._km = self.km.tolist()
         self.has_lengths = all(fiber.length_km is not None for fiber in problem.fibers)
@@ -53,7 +78,10 @@ class Network:
         ]
         self.limited = [number for number, reach in enumerate(self.reach) if reach < math.inf]
         """The links that have a reach."""
-        self.pinned = [link.pinned for link in problem.links]
+        self.pinned = [
+            k.pinned or not needs for k, needs in zip(problem.links, self.needs_route, strict=True)
+        ]
+        """No solver may move these. A link that needs no route is pinned to the empty one."""
         self.today = [self.numbered(link.route) if link.route else () for link in problem.links]
         self.returns = {
             k: self.numbered(link.return_route) for k, link in enumerate(problem.links) if link.return_route
@@ -69,7 +97,7 @@ class Network:
 
     @cached_property
     def logical(self) -> igraph.Graph:
-        return igraph.Graph(self.node_count, self.link_ends)
+        return igraph.Graph(self.router_count, self.link_routers)
 
     @cached_property
     def fibers_at(self) -> list[list[int]]:
@@ -85,7 +113,42 @@ class Network:
 
     @cached_property
     def logical_arcs(self) -> tuple[np.ndarray, np.ndarray]:
-        return arcs_of(self.link_array, self.node_count)
+        return arcs_of(self.link_router_array, self.router_count)
+
+    @cached_property
+    def routers_at(self) -> list[list[int]]:
+        routers: list[list[int]] = [[] for _ in range(self.node_count)]
+        for router, node in enumerate(self.router_nodes):
+            routers[node].append(router)
+        return routers
+
+    def is_inside_site(self, link: int) -> bool:
+        """Then no cut, of a fiber or of a lease, can take it down."""
+        return not self.needs_route[link] and not self.problem.links[link].leased
+
+    @cached_property
+    def clusters(self) -> igraph.VertexClustering:
+        """The sets of routers that links inside a site join. No cut can split one."""
+        inside = [k for k, needs in enumerate(self.needs_route) if not needs and self.is_inside_site(k)]
+        return igraph.Graph(self.router_count, [self.link_routers[k] for k in inside]).connected_components()
+
+    @cached_property
+    def quorum_arrays(self) -> tuple[np.ndarray, ...]:
+        """As the kernels take them: each link's quorum or -1, their links flattened, and each one's least."""
+        number = np.full(self.link_count, -1)
+        for index, quorum in enumerate(self.quorums):
+            number[list(quorum.links)] = index
+        least = np.array([quorum.least for quorum in self.quorums], np.int64)
+        return number, *flattened([quorum.links for quorum in self.quorums]), least
+
+    def with_bundles(self, down: Iterable[int]) -> frozenset[int]:
+        """These links, and the rest of each bundle that they leave with too few."""
+        down = frozenset(down)
+        touched = {self.quorum_of[link] for link in down if link in self.quorum_of}
+        return down.union(*(q.links for q in touched if len(set(q.links) - down) < q.least))
+
+    def all_routed(self, routes: Sequence[Route]) -> bool:
+        return all(compress(routes, self.needs_route))
 
     def numbered(self, route: Iterable[str]) -> Route:
         return _picked(self.fiber_number, tuple(route))
@@ -103,7 +166,11 @@ class Network:
         ids = [fiber.id for fiber in self.problem.fibers]
         links = [link.id for link in self.problem.links]
         return Mapping(
-            {link: _picked(ids, route) for link, route in zip(links, routes, strict=True) if route},
+            {
+                links[k]: _picked(ids, route)
+                for k, route in enumerate(routes)
+                if route or not self.needs_route[k]
+            },
             None if wavelengths is None else {k: w for k, w in zip(links, wavelengths, strict=True) if w},
         )
 
@@ -120,6 +187,9 @@ class Network:
 
     def node_names(self, nodes: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.problem.nodes[node].id for node in sorted(nodes))
+
+    def router_names(self, routers: Iterable[int]) -> tuple[str, ...]:
+        return _picked(self.problem.routers, sorted(routers))
 
     def length(self, route: Route) -> float:
         return float(sum(_picked(self._km, route)))

@@ -1,4 +1,4 @@
-"""The fibers, groups and nodes that fail independently, and what each takes down under some routes."""
+"""The parts that fail independently, and what each takes down under some routes."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,49 +6,48 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.core.failures import FailureTable
-from survmap.core.network import Network, Route, arcs_of, flattened
-from survmap.model.elements import Fiber, Node, Srlg
-from survmap.model.rates import Rates
+from survmap.core.network import Network, Route, flattened
+from survmap.model.elements import Link, Router, Srlg
+from survmap.model.rates import Part, Rates, parts_at_risk
 
 
 class Effect(NamedTuple):
-    """Routers are numbered among themselves."""
-
     links: tuple[int, ...]
     routers: tuple[int, ...]
 
 
 class Risks:
-    """A risk has its number in `table`, which lists every fiber, group and node, whatever the models."""
+    """A risk has its number in `table`, which lists every part that can fail, whatever the models."""
 
     def __init__(self, network: Network, rates: Rates) -> None:
         problem = network.problem
         rates.require(problem)
         self.network, self.rates = network, rates
-        self.table = FailureTable(network, ["span", "node"])
-        self.parts: list[Fiber | Srlg | Node] = [*problem.fibers, *problem.srlgs, *problem.nodes]
+        parts = parts_at_risk(problem)
+        alone = [network.link_number[part.id] for part in parts if isinstance(part, Link)]
+        self.parts: list[Part] = [part for part in parts if not isinstance(part, Router)]
+        models = ["span", "node"]
+        if listed := {router.id: router for router in problem.listed_routers}:
+            models.append("router")
+            self.parts += [listed.get(name) or Router(name, name) for name in problem.routers]
+        self.table = FailureTable(network, models, alone=alone)
         stated = [rates.unavailability(part) for part in self.parts]
         self.known = np.array([chance is not None for chance in stated])
         self.chances = np.array([chance or 0 for chance in stated], float)
-        number = {node: index for index, node in enumerate(network.routers.tolist())}
-        self.routers_of = [
-            tuple(number[node] for node in self.table.members(risk)[1] if node in number)
-            for risk in range(len(stated))
-        ]
-        self.link_ends = np.searchsorted(network.routers, network.link_array)
-        self.graph = arcs_of(self.link_ends, len(number))
+        self.routers_of = [self.table.routers_down(risk) for risk in range(len(stated))]
 
     def unrated(self, routes: Sequence[Route]) -> list[int]:
         """The fibers in use for which neither they nor a group of theirs has a rate."""
         used = sorted({fiber for route in routes for fiber in route if not self.known[fiber]})
-        last = len(self.parts) - self.network.node_count
-        return [f for f in used if not any(self.known[risk] for risk in self.table.hits((f,)) if risk < last)]
+        groups = [risk for risk, part in enumerate(self.parts) if isinstance(part, Srlg) and self.known[risk]]
+        in_rated_group = {fiber for risk in groups for fiber in self.table.dark_fibers(risk)}
+        return [fiber for fiber in used if fiber not in in_rated_group]
 
     def carried(self, routes: Sequence[Route]) -> list[list[int]]:
         """The links that each risk takes down."""
         carried: list[list[int]] = [[] for _ in self.parts]
         for link, route in enumerate(routes):
-            for risk in self.table.hits(route):
+            for risk in self.table.hits(link, route):
                 carried[risk].append(link)
         return carried
 

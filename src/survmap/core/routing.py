@@ -34,7 +34,8 @@ class RouteFinder:
         """The least costly route that each link could have if its reach were unlimited."""
         network = self._network
         ends = (
-            network.link_array[k : k + _LINKS_A_CALL] for k in range(0, network.link_count, _LINKS_A_CALL)
+            network.link_node_array[k : k + _LINKS_A_CALL]
+            for k in range(0, network.link_count, _LINKS_A_CALL)
         )
         found = side_by_side(partial(kernels.route_search.cheapest_routes, self.plant), ends, deadline)
         routes = [route for batch in found for route in network.routes_in(*batch)]
@@ -48,7 +49,7 @@ class RouteFinder:
         if network.pinned[link]:
             return network.today[link]
         penalty = self._no_penalty if penalty is None else penalty
-        ends = network.link_ends[link]
+        ends = network.link_nodes[link]
         route = self.between(*ends, penalty, rng)
         if network.within_reach(link, route):
             return route
@@ -84,7 +85,7 @@ class RouteFinder:
         table = np.zeros((network.node_count, count))
         nearest = np.full(network.node_count, math.inf)
         weights = None if (self._costs == 1).all() else self._costs.tolist()
-        landmark = network.link_ends[0][0] if network.link_ends else 0
+        landmark = network.link_nodes[0][0] if network.link_nodes else 0
         for column in range(count):
             distances = np.array(network.plant.distances(landmark, weights=weights)[0], float)
             table[:, column] = np.where(distances < math.inf, distances, 0)

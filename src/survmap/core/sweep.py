@@ -66,19 +66,20 @@ def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadl
     carried_start = np.concatenate([[0], np.cumsum(np.bincount(fibers, minlength=network.fiber_count))])
     room, totals = [_LISTED_ROUTERS] * 2, np.zeros(3, np.int64)
     root = int(np.diff(network.logical_arcs[0]).argmax())  # The best-linked router is seldom cut off.
+    needs_route = np.array(network.needs_route)
     arguments: tuple[Any, ...] = (
-        *network.plant_arcs,
-        *network.logical_arcs,
-        network.routers,
-        np.where(np.diff(start) > 0, -1, 0),
-        carried_start,
-        kernels.failure_sweep.links_by_fiber(start, fibers, carried_start.copy()),
-        *table.flat,
+        network.plant_arcs,
+        network.logical_arcs,
+        np.where(needs_route[:, None], network.link_node_array, -1),
+        np.where((np.diff(start) > 0) | ~needs_route, -1, 0),
+        (carried_start, kernels.failure_sweep.links_by_fiber(start, fibers, carried_start.copy())),
+        table.flat,
+        network.quorum_arrays,
     )
 
     def swept(block: tuple[int, ...]) -> tuple[np.ndarray, ...]:
         counts = np.zeros(3, np.int64)
-        own: tuple[Any, ...] = np.array(room), counts, root, *block
+        own: tuple[Any, ...] = np.array(room), counts, root, network.router_nodes[root], *block
         return counts, *kernels.failure_sweep.sweep(*arguments + own)
 
     breaks = []
@@ -104,7 +105,7 @@ def _blocks(table: FailureTable) -> Iterator[tuple[int, int, int, int]]:
         size = min(size, WORD * -(-table.listed // (2 * WORD)))
     for low in range(0, table.listed, size):
         yield -1, 0, low, min(low + size, table.listed)
-    count = table.fiber_count if table.double else 0
+    count = table.singles if table.double else 0
     for b_low in range(0, count, WORD):
         log.info("checking pairs of fibers: %d%%", 100 * b_low**2 // count**2)
         b_high = min(b_low + WORD, count)

@@ -14,7 +14,7 @@ from survmap.core.network import Network, Route, flattened
 from survmap.core.sweep import Break, Damage, sweep_flat
 from survmap.model import wording
 from survmap.model.errors import Mismatch, MissingData, counted, listed, shown
-from survmap.model.mapping import Mapping
+from survmap.model.mapping import Mapping, todays_mapping, unrouted
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Failure, Result, Verdict, Violation
 from survmap.model.traffic import check_max_utilization, require_traffic
@@ -62,7 +62,7 @@ def verify(
 
 def _as_mapping(problem: MappingProblem, mapping: Routes) -> Mapping:
     if mapping is None:
-        return Mapping({link.id: link.route for link in problem.links if link.route})
+        return todays_mapping(problem)
     if isinstance(mapping, Result):
         return mapping.mapping
     return mapping if isinstance(mapping, Mapping) else Mapping(mapping)
@@ -72,9 +72,9 @@ def whole_routes(network: Network, mapping: Routes) -> Sequence[Route]:
     """The fibers that each link needs, for work that cannot do without a route for every link."""
     routes, _, _, faults = checked_routes(network, _as_mapping(network.problem, mapping))
     if faults and mapping is None:
-        unrouted = [link.id for link in network.problem.links if not link.route]
+        lacking = unrouted(network.problem)
         raise MissingData(
-            f"no route today for {counted(len(unrouted), 'link')} ({listed(unrouted)}): give a result"
+            f"no route today for {counted(len(lacking), 'link')} ({listed(lacking)}): give a result"
         )
     if faults:
         raise Mismatch(f"the routes do not fit this problem: {faults[0]}")
@@ -119,6 +119,7 @@ def judge(
         violations=tuple(violation_of(table, found) for found in damage.breaks),
         breaking_count=damage.breaking,
         unavoidable_count=damage.unavoidable,
+        caveats=tuple(network.problem.caveats),
     )
 
 
@@ -137,11 +138,14 @@ def checked_routes(
             faults[number] = f"its route has the unknown fiber {unknown}"
     start, fibers = flattened(routes)
     valid = kernels.failure_sweep.are_paths(
-        network.fiber_array, network.link_array, network.node_count, start, fibers
+        network.fiber_array, network.link_node_array, network.node_count, start, fibers
     )
+    valid[network.leased] = [not routes[link] for link in network.leased]
     for number in np.flatnonzero(~valid).tolist():
         link = links[number]
         broken = f"its route is not a loop-free path from {link.source} to {link.target}"
+        if not network.needs_route[number]:
+            broken = f"it is {'leased' if link.leased else 'inside one site'}, so it has no route"
         faults.setdefault(number, broken if routes[number] else "it has no route")
         routes[number] = ()
     if faults:
@@ -166,6 +170,8 @@ def _wavelength_faults(
 ) -> Iterator[str]:
     holders: dict[tuple[int, int], str] = {}
     for link, route in zip(network.problem.links, routes, strict=True):
+        if not network.problem.needs_route(link):
+            continue
         channel = wavelengths.get(link.id)
         if not isinstance(channel, int) or channel < 1:
             yield f"link {link.id}: it has no channel number (they count from 1)"
@@ -180,9 +186,14 @@ def _wavelength_faults(
 
 
 def failure_of(table: FailureTable, failure: int) -> Failure:
-    network, (fibers, nodes) = table.network, table.members(failure)
-    names = tuple(network.problem.fibers[fiber].id for fiber in fibers)
-    return Failure(names, network.node_names(nodes), table.srlg_id(failure))
+    network, loss = table.network, table.loss(failure)
+    return Failure(
+        tuple(network.problem.fibers[fiber].id for fiber in loss.fibers),
+        network.node_names(loss.nodes),
+        table.srlg_id(failure),
+        network.router_names(loss.routers),
+        tuple(network.problem.links[link].id for link in loss.links),
+    )
 
 
 def violation_of(table: FailureTable, found: Break) -> Violation:
@@ -190,8 +201,10 @@ def violation_of(table: FailureTable, found: Break) -> Violation:
     return Violation(
         fibers=failure.fibers,
         nodes=failure.nodes,
-        cut_off=network.node_names(router for piece in found.cut_off for router in piece),
+        cut_off=network.router_names(router for piece in found.cut_off for router in piece),
         pieces=len(found.cut_off) + 1,
         least_pieces=found.least_pieces,
         srlg=failure.srlg,
+        routers=failure.routers,
+        links=failure.links,
     )

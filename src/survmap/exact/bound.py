@@ -101,11 +101,12 @@ class Bound:
             if spared < 1 + table.double - 1e-6 and spared < (needed := self._needed(cut, failure)) - 1e-6:
                 yield self._limit(cut, failure, needed)
         if table.double:
-            shares = [self._master.shares[link] for link in cut.links]
-            heaviest = [table.hits(max(mixed, key=mixed.__getitem__)) for mixed in shares]
+            shares = {link: self._master.shares[link] for link in cut.links}
+            heaviest = [table.hits(link, max(mixed, key=mixed.__getitem__)) for link, mixed in shares.items()]
             for pair in islice(sorted(f for f in table.killers(heaviest) if f >= table.listed), _PAIRS_A_CUT):
-                dark = set(table.dark_fibers(pair))
-                spared = sum(share for m in shares for route, share in m.items() if dark.isdisjoint(route))
+                dark, taken = set(table.dark_fibers(pair)), table.links_taken(pair)
+                left = [mixed for link, mixed in shares.items() if link not in taken]
+                spared = sum(share for m in left for route, share in m.items() if dark.isdisjoint(route))
                 if spared < self._needed(cut, pair) - 1e-6:
                     yield self._limit(cut, pair, 1)
 
@@ -122,7 +123,7 @@ class Bound:
         if link not in self._exposure:
             exposure = self._exposure[link] = {}
             for route, share in self._master.shares[link].items():
-                for failure in self._request.table.hits(route):
+                for failure in self._request.table.hits(link, route):
                     exposure[failure] = exposure.get(failure, 0) + share
         return self._exposure[link]
 

@@ -11,7 +11,7 @@ from survmap.core.network import Network
 def cheapest_through(network: Network, link: int, weights: np.ndarray) -> np.ndarray:
     """For each arc, the least weight of a walk that takes it, from the link's source to its target."""
     before, after = np.array(
-        network.plant.distances(network.link_ends[link], weights=weights.tolist()), float
+        network.plant.distances(network.link_nodes[link], weights=weights.tolist()), float
     )
     return before[network.fiber_array] + weights[:, None] + after[network.fiber_array[:, ::-1]]
 

@@ -81,7 +81,7 @@ class _CutGeneration:
         """Add what these routes break of the cuts and the limits. False where they break nothing."""
         run, network = self._run, self._request.network
         request = run.request
-        hits = [request.table.hits(route) for route in routes]
+        hits = [request.table.hits(link, route) for link, route in enumerate(routes)]
         grown = False
         for cut in cuts:
             run.deadline.check()
@@ -107,7 +107,7 @@ def satisfy(
 ) -> Sequence[Route] | None:
     """Routes within the limits that keep these cuts attached, or None: a proof that there are none."""
     request = run.request
-    hits = [request.table.hits(route) for route in start]
+    hits = [request.table.hits(link, route) for link, route in enumerate(start)]
     for cut in cuts:
         run.deadline.check()
         broken_by = cut.broken_by(request.table, hits, request.allow_unavoidable)

@@ -88,7 +88,7 @@ class MasterLp:
         return bool(new)
 
     def _add_limit(self, limit: Constraint) -> None:
-        causes = self._causes(limit.failure)
+        causes = self._request.table.causes(limit.failure)
         columns = [
             column.number
             for link in (self._columns if limit.links is None else limit.links)
@@ -103,15 +103,11 @@ class MasterLp:
         for link in limit.links or ():
             self._limits_of[link].setdefault(limit.failure, []).append(row)
 
-    def _causes(self, failure: int) -> tuple[int, ...]:
-        table = self._request.table
-        return (failure,) if failure < table.listed else table.dark_fibers(failure)
-
     def _add_route(self, link: int, route: Route) -> None:
-        hits, cost = self._request.table.hits(route), self._request.costs.of_route(link, route)
+        hits, cost = self._request.table.hits(link, route), self._request.costs.of_route(link, route)
         rows = [self._link_rows[link], *(self._channel_rows[f] for f in route if f in self._channel_rows)]
         for failure, numbers in self._limits_of[link].items():
-            if not hits.isdisjoint(self._causes(failure)):
+            if not hits.isdisjoint(self._request.table.causes(failure)):
                 rows += numbers
         self._columns[link][route] = _Column(self._program.add_column(cost, rows), cost, hits)
 
@@ -158,7 +154,9 @@ class MasterLp:
     def _least_price(
         self, link: int, charges: dict[int, float], tolled: dict[int, float], tolls: np.ndarray
     ) -> float:
-        dues = [(self._causes(failure), due) for failure, due in [*charges.items(), *tolled.items()]]
+        dues = [
+            (self._request.table.causes(failure), due) for failure, due in [*charges.items(), *tolled.items()]
+        ]
         columns = self._columns[link]
         known = min(
             column.cost + sum(due for causes, due in dues if not column.hits.isdisjoint(causes))

@@ -14,7 +14,7 @@ import numpy as np
 
 from survmap.core.cuts import Cut
 from survmap.core.failures import Hits
-from survmap.core.network import Route
+from survmap.core.network import Quorum, Route
 from survmap.exact.corridors import Corridor, by_reach
 from survmap.exact.program import Program, Variable
 from survmap.run import Run
@@ -63,7 +63,7 @@ class FlowModel:
 
     def _add_flow(self, link: int) -> None:
         network, program = self._network, self._program
-        source, target = network.link_ends[link]
+        source, target = network.link_nodes[link]
         costs = self._request.costs
         per_arc = costs.per_arc
         flows = self._flows[link] = {}
@@ -97,7 +97,7 @@ class FlowModel:
         return [arc for f in fibers for arc in self._arc(link, f, (ends[f][0] == node) != leaving)]
 
     def _arcs_along(self, link: int, route: Route) -> Iterator[list[Variable]]:
-        here = self._network.link_ends[link][0]
+        here = self._network.link_nodes[link][0]
         for fiber in route:
             ends = self._network.fiber_ends[fiber]
             yield self._arc(link, fiber, ends[0] != here)
@@ -106,7 +106,9 @@ class FlowModel:
     def _exposure(self, link: int) -> Hits:
         """The listed failures that could take the link down."""
         if link not in self._exposed:
-            self._exposed[link] = self._table.hits(tuple(self._flows.get(link, self._network.today[link])))
+            self._exposed[link] = self._table.hits(
+                link, tuple(self._flows.get(link, self._network.today[link]))
+            )
         return self._exposed[link]
 
     def _hit(self, link: int, failure: int) -> Sequence[Variable]:
@@ -114,7 +116,7 @@ class FlowModel:
         if failure < self._table.fiber_count:
             return self._on([link], failure)
         if (link, failure) not in self._hits:
-            fibers, nodes = self._table.members(failure)
+            fibers, nodes, _, _ = self._table.loss(failure)
             causes: list[Sequence[Variable]] = [self._on([link], fiber) for fiber in fibers]
             causes += [self._arcs(link, node, leaving=False) for node in nodes]
             causes = [cause for cause in causes if cause]
@@ -131,7 +133,10 @@ class FlowModel:
         network, table = self._network, self._table
         self.add_links(cut.links)
         at_risk = Counter(failure for link in cut.links for failure in self._exposure(link))
+        has_quorum = cut.has_quorum(network)
         for failure in failures:
+            if has_quorum and (failure >= table.listed or at_risk[failure]):
+                self._protect_with_quorums(cut, failure)
             if failure < table.listed and len(cut.links) - at_risk[failure] > table.double:
                 continue
             self._run.deadline.check()
@@ -144,6 +149,25 @@ class FlowModel:
             if needed > 0:
                 hits = [variable for link in movable for variable in self._hit(link, failure)]
                 self._program.require(hits, most=len(movable) - needed)
+
+    def _protect_with_quorums(self, cut: Cut, failure: int) -> None:
+        """As `protect`, where a bundle with too few links up is down whole."""
+        network, table = self._network, self._table
+        self._run.deadline.check()
+        if not cut.must_survive(table, failure, self._request.allow_unavoidable):
+            return
+        stranded, dark = table.stranded(failure), set(table.dark_fibers(failure))
+        viable = [k for k in cut.links if k not in stranded]
+        viable = [k for k in viable if not network.pinned[k] or dark.isdisjoint(network.today[k])]
+        quorums = dict.fromkeys(network.quorum_of.get(link) or Quorum((link,), 1) for link in viable)
+        downs = []
+        for links, least in quorums:
+            members = [link for link in links if link in viable]
+            hits = [hit for link in members if not network.pinned[link] for hit in self._hit(link, failure)]
+            downs.append(self._program.binary())
+            # At least `least` of the members are up, unless the bundle counts as down.
+            self._program.require(hits, [downs[-1]] * least, most=len(members) - least)
+        self._program.require(downs, most=len(downs) - 1)
 
     def keep_apart(self, links: Sequence[int]) -> None:
         """One row a fiber for links of which every two form a cut. It is far tighter than a row a pair."""
@@ -162,7 +186,7 @@ class FlowModel:
         }
         for node in sorted(reached):
             fibers = network.fibers_at[node]
-            passing = [link for link in links if node not in network.link_ends[link]]
+            passing = [link for link in links if node not in network.link_nodes[link]]
             room = len(fibers) - (len(links) - len(passing))
             if room % 2 and room < 2 * len(passing) and not any(map(self._table.stranded, fibers)):
                 arcs = [arc for link in passing for arc in self._arcs(link, node, leaving=False)]
@@ -234,5 +258,5 @@ class FlowModel:
             return today
         graph = igraph.Graph(network.node_count, [network.fiber_ends[fiber] for fiber in used])
         weights = self._request.fiber_costs[used] if network.reach[link] == math.inf else network.km[used]
-        path = graph.get_shortest_path(*network.link_ends[link], weights=weights.tolist(), output="epath")
+        path = graph.get_shortest_path(*network.link_nodes[link], weights=weights.tolist(), output="epath")
         return tuple(used[edge] for edge in path)

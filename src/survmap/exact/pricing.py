@@ -28,8 +28,8 @@ class Pricer:
             if failure < len(penalty):
                 penalty[failure] += charge
                 continue
-            fibers, nodes = self._table.members(failure)
-            if not fibers and len(nodes) == 1 and nodes[0] not in self._request.network.link_ends[link]:
+            fibers, nodes, _, _ = self._table.loss(failure)
+            if not fibers and len(nodes) == 1 and nodes[0] not in self._request.network.link_nodes[link]:
                 penalty[list(self._table.dark_fibers(failure))] += charge / 2  # It is entered, and left.
             else:
                 groups[failure] = charge
@@ -53,7 +53,7 @@ class Pricer:
         while queue and queue[0][0] < known and next(order) < 3 * _MOST_BRANCHES:
             _, _, paid, penalty, unpaid, route = heapq.heappop(queue)
             route = route or request.finder.between(
-                *request.network.link_ends[link], penalty, limit=known - paid
+                *request.network.link_nodes[link], penalty, limit=known - paid
             )
             if not route:
                 continue

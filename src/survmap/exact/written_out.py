@@ -27,7 +27,7 @@ def solve_written_out(run: Run, cuts: Sequence[Cut]) -> Relaxed:
         log.info("writing out cut %d of %d", number + 1, len(cuts))
         model.protect(cut, range(table.listed))
         if table.double:
-            model.protect(cut, (table.pair(a, b) for a, b in combinations(range(table.fiber_count), 2)))
+            model.protect(cut, (table.pair(a, b) for a, b in combinations(range(table.singles), 2)))
     log.info("solving the program")
     return model.solve()
 
@@ -35,7 +35,7 @@ def solve_written_out(run: Run, cuts: Sequence[Cut]) -> Relaxed:
 def every_cut(run: Run) -> list[Cut]:
     """One cut for each way to part the routers in two."""
     request = run.request
-    others = request.network.routers.tolist()[1:]
+    others = range(1, request.network.router_count)
     sides = (side for size in range(len(others)) for side in combinations(others, size + 1))
     return [Cut.around(request.network, side) for side in sides]
 
@@ -43,7 +43,7 @@ def every_cut(run: Run) -> list[Cut]:
 def small_cuts(run: Run) -> list[Cut]:
     """The single-router cuts, and those of at most d + 1 links, where d is the mean degree rounded up."""
     network = run.request.network
-    most_links = math.ceil(2 * network.link_count / max(len(network.routers), 1)) + 1
+    most_links = math.ceil(2 * network.link_count / max(network.router_count, 1)) + 1
     cuts = (Cut.around(network, routers) for routers in _connected_sets(run))
     return [cut for cut in cuts if len(cut.routers) == 1 or len(cut.links) <= most_links]
 
@@ -51,7 +51,7 @@ def small_cuts(run: Run) -> list[Cut]:
 def _connected_sets(run: Run) -> Iterator[frozenset[int]]:
     """A cut whose smaller side is not connected is implied by the cuts around its parts."""
     request = run.request
-    routers = request.network.routers.tolist()
+    routers = range(request.network.router_count)
     neighbours = request.network.logical.get_adjlist()
     sets = {frozenset([router]) for router in routers}
     for _ in range(len(routers) // 2 if len(routers) <= _ALL_SETS_ROUTERS else _LARGEST_SET):

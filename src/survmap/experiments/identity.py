@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import product
 from typing import Any
 
-from survmap.model.later_fields import LATER_FIELDS
+from survmap.model.later_fields import LATER_FIELDS, STRUCTURE
 from survmap.model.problem import MappingProblem
 
 Content = dict[str, Any]
@@ -54,10 +54,13 @@ class Identity:
 
 def _drop_unread(content: Content, purposes: tuple[str, ...]) -> None:
     content.pop("added", None)
+    content.pop("caveats", None)
     if "traffic" not in purposes:
         content.pop("demands", None)
     for kind, fields in LATER_FIELDS.items():
-        unread = [name for name, later in fields.items() if later.purpose not in purposes]
+        unread = [
+            name for name, later in fields.items() if later.purpose not in (STRUCTURE, "span", *purposes)
+        ]
         for record, name in product(content[f"{kind.__name__.lower()}s"], unread):
             record.pop(name, None)
 

@@ -9,7 +9,7 @@ from typing import Any
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import write_text
 from survmap.model.errors import MissingData, counted, listed, shown
-from survmap.model.mapping import Mapping, node_paths
+from survmap.model.mapping import node_paths, todays_mapping
 from survmap.model.problem import MappingProblem
 from survmap.model.records import records_of
 from survmap.model.result import Result
@@ -29,9 +29,7 @@ def export_geojson(problem: MappingProblem, result: Result | None, path: PathLik
         raise MissingData(
             f"GeoJSON needs degrees, and {counted(len(unplaced), 'node')} has none: {listed(unplaced, 4)}"
         )
-    mapping = (
-        result.mapping if result else Mapping({link.id: link.route for link in problem.links if link.route})
-    )
+    mapping = result.mapping if result else todays_mapping(problem)
     paths, loads = node_paths(problem, mapping), mapping.loads()
     fibers = {fiber.id: fiber for fiber in problem.fibers}
     line_of = {
@@ -42,6 +40,9 @@ def export_geojson(problem: MappingProblem, result: Result | None, path: PathLik
         for member in (*(("fiber", name) for name in srlg.fibers), *(("node", name) for name in srlg.nodes)):
             groups_of[member].append(srlg.id)
     features = []
+    routers_at = defaultdict(list)
+    for router in problem.routers:
+        routers_at[problem.node_of(router)].append(router)
 
     def add(kind: str, geometry: dict[str, Any] | None, record: dict[str, Any]) -> None:
         properties = {
@@ -53,10 +54,12 @@ def export_geojson(problem: MappingProblem, result: Result | None, path: PathLik
 
     for record in records_of(problem.nodes):
         if (name := record["id"]) in place:
+            if problem.listed_routers:
+                record["routers"] = routers_at[name]
             add(
                 "node",
                 _point(place[name]),
-                {**record, "router": name in problem.routers, "srlg": groups_of["node", name]},
+                {**record, "router": bool(routers_at[name]), "srlg": groups_of["node", name]},
             )
     for record in records_of(problem.fibers):
         name, stated = (
@@ -79,6 +82,13 @@ def export_geojson(problem: MappingProblem, result: Result | None, path: PathLik
         if result:
             record.pop("return_route", None)
         add("route", _lines([points]), {**record, "route": list(route), "length_km": km})
+    for record in records_of([link for link in problem.links if not problem.needs_route(link)]):
+        sites = dict.fromkeys(problem.node_of(record[end]) for end in ("source", "target"))
+        points = [place[site] for site in sites if site in place]
+        if len(points) < len(sites):
+            add("route", None, record)
+        else:  # A leased link is drawn straight, and one inside a site as a point.
+            add("route", _lines([points]) if points[1:] else _point(points[0]), record)
     for srlg, record in zip(problem.srlgs, records_of(problem.srlgs), strict=True):
         spots = (
             [(srlg.lon, srlg.lat)] if srlg.lon is not None else [place[n] for n in srlg.nodes if n in place]

@@ -14,7 +14,7 @@ def simple_layout(run: Run, *, order: str = "ascending", rounds: int = 20) -> Ou
     """
     request = run.request
     links_at = request.network.links_at
-    routers = request.network.routers.tolist()
+    routers = list(range(request.network.router_count))
     run.rng.shuffle(routers)
     routers.sort(key=lambda router: len(links_at[router]), reverse=order == "descending")
     routes = list(request.start)
@@ -55,7 +55,7 @@ def _isolating_fibers(run: Run, link: int, routes: list[Route], laid: set[int]) 
     """The fibers that all other links of either end use, where that end has no link left to lay."""
     request = run.request
     fibers: set[int] = set()
-    for end in request.network.link_ends[link]:
+    for end in request.network.link_routers[link]:
         others = [other for other in request.network.links_at[end] if other != link]
         if others and laid.issuperset(others):
             fibers |= set(routes[others[0]]).intersection(*(routes[other] for other in others[1:]))

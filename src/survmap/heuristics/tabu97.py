@@ -75,12 +75,14 @@ class _State:
 
     def offences(self) -> dict[int, dict[int, int]]:
         """For each link, its offending fibers, each with the pairs that leaving it would end."""
-        ends = self._request.network.link_ends
+        ends = self._request.network.link_routers
         offences: dict[int, dict[int, int]] = defaultdict(dict)
         run = self._run
         same_failures = run.request.table.total == self._table.total
         damage = run.sweep(self.routes) if same_failures else sweep(self._table, self.routes, run.deadline)
         for fiber, cut_off, _ in damage.breaks:
+            if fiber >= self._table.fiber_count:  # A leased link has failed, which no move can help.
+                break
             piece = {router: number for number, routers in enumerate(cut_off) for router in routers}
             spans = {link: frozenset(map(piece.get, ends[link])) for link in self._carried[fiber]}
             alike = Counter(spans.values())
@@ -130,4 +132,4 @@ class _State:
         network = self._request.network
         graph = without_edges(network.logical, down)
         piece = graph.connected_components().membership
-        return sum(piece[a] != piece[b] for a, b in map(network.link_ends.__getitem__, down))
+        return sum(piece[a] != piece[b] for a, b in map(network.link_routers.__getitem__, down))

@@ -44,11 +44,23 @@ class Fiber:
 
 
 @dataclass(frozen=True, slots=True)
+class Router:
+    """A router at a node. A node's only router need not be listed: it then has the node's own id."""
+
+    id: str
+    node: str
+    unavailability: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Link:
-    """An undirected IP link. `route` is its route today, and `pinned` forbids moving it.
+    """An undirected IP link between two routers. `route` is its route today, and `pinned` forbids moving it.
 
     `return_route` is today's route of the way back, if that takes other fibers. `capacity_gbps`
-    holds each way, and `metric` is the IGP's, 1 if not given.
+    holds each way, and `metric` is the IGP's, 1 if not given. `return_metric` is that from target to source.
+
+    A `leased` link rides someone else's fiber: it has no route, and fails alone wherever a fiber would.
+    A link between two routers of one node has no route either.
     """
 
     id: str
@@ -60,11 +72,28 @@ class Link:
     return_route: tuple[str, ...] | None = None
     capacity_gbps: float | None = None
     metric: float | None = None
+    return_metric: float | None = None
+    leased: bool = False
+    unavailability: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Bundle:
+    """Parallel links of equal metrics, which the routers see as one next hop. Each has its own route.
+
+    Traffic splits evenly over the links that are up, and with `protection` (1+1) the first of them carries
+    it all. With fewer than `min_links` up, 1 if not given, the bundle is down whole.
+    """
+
+    id: str
+    links: tuple[str, ...]
+    min_links: int | None = None
+    protection: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Srlg:
-    """A shared-risk group: fibers and nodes that fail at once.
+    """A shared-risk group: fibers, nodes, links and routers that fail at once.
 
     `length_km` is the stretch that they share. `kind` is "trench" or "disaster" for one found on a map,
     and a disaster is the disk of `radius_km` round `lon` and `lat`.
@@ -79,11 +108,16 @@ class Srlg:
     lon: float | None = None
     lat: float | None = None
     radius_km: float | None = None
+    links: tuple[str, ...] = ()
+    routers: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Demand:
-    """Traffic from one router to another, one way."""
+    """Traffic, one way. Each end is a router or a node.
+
+    From a node it starts evenly at the routers there that are up, and to a node it ends at the nearest.
+    """
 
     source: str
     target: str

@@ -5,20 +5,29 @@ from typing import Any, NamedTuple
 
 from survmap.model.elements import Fiber, Link, Node, Srlg
 from survmap.model.values import (
+    as_flag,
     as_geometry,
     as_latitude,
     as_longitude,
     as_name,
+    as_names,
     as_number,
     as_positive,
     as_share,
     as_two_names,
 )
 
+STRUCTURE = "structure"
+"""The purpose of what every answer rests on."""
+
+
+def is_set(value: object) -> bool:
+    return value is not None and value is not False and value != ()
+
 
 def checked_later(part: Any, kind: type) -> dict[str, Any]:
     values = ((name, later.check, getattr(part, name)) for name, later in LATER_FIELDS[kind].items())
-    return {name: check(value, name) for name, check, value in values if value is not None}
+    return {name: check(value, name) for name, check, value in values if is_set(value)}
 
 
 class LaterField(NamedTuple):
@@ -37,7 +46,13 @@ LATER_FIELDS: dict[type, dict[str, LaterField]] = {
         "geometry": LaterField("map", as_geometry),
         "price": LaterField("price", as_number, version=3),
     },
-    Link: {"capacity_gbps": LaterField("traffic", as_positive), "metric": LaterField("traffic", as_positive)},
+    Link: {
+        "capacity_gbps": LaterField("traffic", as_positive),
+        "metric": LaterField("traffic", as_positive),
+        "return_metric": LaterField("traffic", as_positive, version=3),
+        "leased": LaterField(STRUCTURE, as_flag, version=3),
+        "unavailability": LaterField("availability", as_share, version=3),
+    },
     Srlg: {
         "unavailability": LaterField("availability", as_share),
         "length_km": LaterField("availability", as_number),
@@ -45,5 +60,7 @@ LATER_FIELDS: dict[type, dict[str, LaterField]] = {
         "lon": LaterField("map", as_longitude),
         "lat": LaterField("map", as_latitude),
         "radius_km": LaterField("map", as_positive),
+        "links": LaterField("span", as_names, version=3),
+        "routers": LaterField("span", as_names, version=3),
     },
 }

@@ -50,17 +50,29 @@ class Mapping(abc.Mapping[str, tuple[str, ...]]):
         return f"<Mapping of {len(self)} links>"
 
 
+def todays_mapping(problem: MappingProblem) -> Mapping:
+    """It lacks each link that needs a route and has none."""
+    known = [link for link in problem.links if link.route or not problem.needs_route(link)]
+    return Mapping({link.id: link.route or () for link in known})
+
+
+def unrouted(problem: MappingProblem) -> list[str]:
+    """The links that need a route, and have none today."""
+    return [link.id for link in problem.links if not link.route and problem.needs_route(link)]
+
+
 def node_paths(problem: MappingProblem, mapping: Mapping) -> dict[str, list[str]]:
     """The nodes along each route. Raises SurvmapError where the mapping is of another problem."""
     fibers = {fiber.id: fiber for fiber in problem.fibers}
     links = {link.id: link for link in problem.links}
     paths = {}
     for name, route in mapping.items():
-        path = (
-            walk(route, links[name].source, fibers) if name in links and fibers.keys() >= set(route) else None
-        )
-        if route and (path is None or path[-1] != links[name].target):
+        if not route:
+            continue
+        link, path = links.get(name), None
+        if link and fibers.keys() >= set(route):
+            path = walk(route, problem.node_of(link.source), fibers)
+        if not link or not path or path[-1] != problem.node_of(link.target):
             raise Mismatch(f"the result does not fit this problem: see the route of link {shown(name)}")
-        if route and path:
-            paths[name] = path
+        paths[name] = path
     return paths

@@ -7,23 +7,23 @@ from functools import cached_property
 from typing import Any
 
 from survmap.model import documents, records, validation
-from survmap.model.elements import Additions, Demand, Fiber, Link, Node, Srlg
-from survmap.model.errors import BadUsage, BadValue, MissingData, shown
+from survmap.model.elements import Additions, Bundle, Demand, Fiber, Link, Node, Router, Srlg
+from survmap.model.errors import BadUsage, BadValue, shown
 from survmap.model.import_log import Account
-from survmap.model.later_fields import LATER_FIELDS
 
 FORMAT = "survmap-problem"
-VERSION = max(later.version for kind in LATER_FIELDS.values() for later in kind.values())
-_PARTS = {"nodes": Node, "fibers": Fiber, "links": Link, "srlgs": Srlg}
+VERSION = 3
 
 _UNSTATED = tuple(["link"])  # noqa: C409  Not the same object as a caller's ("link",).
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, init=False)
 class MappingProblem:
     """A fiber plant, the IP links to route over it, and the failures to survive.
 
-    Immutable, and validated on construction: a fault raises SurvmapError.
+    Immutable, and validated on construction: a fault raises SurvmapError. Give `routers` where a node has
+    several, and `bundles` for parallel links that are one next hop. `caveats` are sentences on what the model
+    leaves out, which every verdict repeats.
 
     >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
     >>> MappingProblem.from_edges(fibers=ring, links=ring)
@@ -36,28 +36,55 @@ class MappingProblem:
     srlgs: Sequence[Srlg] = ()
     failures: Sequence[str] = ("link",)
     demands: Sequence[Demand] = ()
+    listed_routers: Sequence[Router] = dataclasses.field(default=(), kw_only=True)
+    """The `routers` that were given. The attribute `routers` has the ids of all, listed or not."""
+    bundles: Sequence[Bundle] = dataclasses.field(default=(), kw_only=True)
+    caveats: Sequence[str] = dataclasses.field(default=(), kw_only=True)
     account: Account = dataclasses.field(default=Account(), compare=False, kw_only=True)
     """The import log: what was read from the files, left out and assumed. It is not stored."""
     added: Additions = dataclasses.field(default=Additions(), compare=False, kw_only=True)
     """The `links` and `fibers` that a repair has added."""
 
-    def __post_init__(self) -> None:
+    def __init__(
+        self,
+        nodes: Sequence[Node],
+        fibers: Sequence[Fiber],
+        links: Sequence[Link],
+        srlgs: Sequence[Srlg] = (),
+        failures: Sequence[str] = ("link",),
+        demands: Sequence[Demand] = (),
+        *,
+        routers: Sequence[Router] | None = None,
+        bundles: Sequence[Bundle] = (),
+        caveats: Sequence[str] = (),
+        account: Account = Account(),  # noqa: B008
+        added: Additions = Additions(),  # noqa: B008
+        listed_routers: Sequence[Router] = (),
+    ) -> None:
         check = validation.checked_parts
-        nodes = check(self.nodes, Node, validation.checked_node)
-        fibers = check(self.fibers, Fiber, lambda fiber: validation.checked_fiber(fiber, nodes))
-        links = check(self.links, Link, lambda link: validation.checked_link(link, nodes, fibers))
-        srlgs = check(self.srlgs, Srlg, lambda srlg: validation.checked_srlg(srlg, nodes, fibers))
-        if limited := next((link for link in links.values() if link.max_km is not None), None):
-            validation.require_lengths(
-                fibers.values(), f"the max_km of link {shown(limited.id)}", self.account
-            )
-        object.__setattr__(self, "nodes", tuple(nodes.values()))
-        object.__setattr__(self, "fibers", tuple(fibers.values()))
-        object.__setattr__(self, "links", tuple(links.values()))
-        object.__setattr__(self, "srlgs", tuple(srlgs.values()))
-        object.__setattr__(self, "demands", validation.checked_demands(self.demands, nodes))
-        object.__setattr__(self, "added", self.added.among(links, fibers))
-        object.__setattr__(self, "failures", validation.failure_models(self.failures))
+        sites = check(nodes, Node, validation.checked_node)
+        plant = check(fibers, Fiber, lambda fiber: validation.checked_fiber(fiber, sites))
+        routers = listed_routers if routers is None else routers
+        listed = check(routers, Router, lambda router: validation.checked_router(router, sites))
+        node_of = {name: name for name in sites} | {router.id: router.node for router in listed.values()}
+        logical = check(links, Link, lambda link: validation.checked_link(link, node_of, plant))
+        names = _router_names(node_of, listed.values(), logical.values())
+        groups = check(srlgs, Srlg, lambda srlg: validation.checked_srlg(srlg, sites, plant, logical, names))
+        if limited := next((link for link in logical.values() if link.max_km is not None), None):
+            validation.require_lengths(plant.values(), f"the max_km of link {shown(limited.id)}", account)
+        vars(self).update(
+            nodes=tuple(sites.values()),
+            fibers=tuple(plant.values()),
+            links=tuple(logical.values()),
+            srlgs=tuple(groups.values()),
+            demands=validation.checked_demands(demands, node_of),
+            failures=validation.failure_models(failures),
+            listed_routers=tuple(listed.values()),
+            bundles=validation.checked_bundles(bundles, logical),
+            caveats=validation.checked_caveats(caveats),
+            account=account,
+            added=added.among(logical, plant),
+        )
 
     def __repr__(self) -> str:
         return (
@@ -67,12 +94,28 @@ class MappingProblem:
 
     @cached_property
     def routers(self) -> tuple[str, ...]:
-        """The nodes that end a link."""
+        """The ids of the routers that end a link, node by node."""
         ends = {end for link in self.links for end in (link.source, link.target)}
-        return tuple(node.id for node in self.nodes if node.id in ends)
+        at_node: dict[str, list[str]] = {node.id: [node.id] for node in self.nodes}
+        for router in self.listed_routers:
+            if router.id != router.node:
+                at_node[router.node].append(router.id)
+        return tuple(name for names in at_node.values() for name in names if name in ends)
+
+    def node_of(self, router: str) -> str:
+        """The id of the node at which a router stands."""
+        return self._listed_nodes.get(router, router)
+
+    @cached_property
+    def _listed_nodes(self) -> dict[str, str]:
+        return {router.id: router.node for router in self.listed_routers}
+
+    def needs_route(self, link: Link) -> bool:
+        """False for a leased link, and for one between two routers of one node."""
+        return not link.leased and self.node_of(link.source) != self.node_of(link.target)
 
     def replace(self, **changes: Any) -> "MappingProblem":
-        """A validated copy with other `nodes`, `fibers`, `links`, `srlgs`, `failures` or `demands`."""
+        """A validated copy with other values for any of the constructor's arguments."""
         return dataclasses.replace(self, **changes)
 
     @classmethod
@@ -112,7 +155,11 @@ class MappingProblem:
         found = [
             dataclasses.replace(srlg, id=f"{srlg.id} (graph)") if srlg.id in taken else srlg
             for srlg in problem.srlgs
-            if not (srlg.id in taken and set(srlg.fibers) <= set(taken[srlg.id].fibers) and not srlg.nodes)
+            if not (
+                srlg.id in taken
+                and set(srlg.fibers) <= set(taken[srlg.id].fibers)
+                and not (srlg.nodes or srlg.links or srlg.routers)
+            )
         ]
         return problem.replace(srlgs=(*stated, *found)) if stated else problem
 
@@ -120,32 +167,43 @@ class MappingProblem:
     def from_dict(cls, content: Mapping[str, Any]) -> "MappingProblem":
         """Build from the content of a problem file."""
         documents.check_header(content, FORMAT, VERSION)
-        records.warn_of_unknown_keys(
-            content, ["format", "version", "name", "failures", "demands", "added", *_PARTS], "the problem"
-        )
-        for key in ("nodes", "fibers", "links"):
-            if key not in content:
-                raise MissingData(f'"{key}" is missing')
-        unread: records.Unread = []
-        nodes, fibers, links, srlgs = (
-            records.parts_from(kind, content, key, unread) for key, kind in _PARTS.items()
-        )
-        demands = records.demands_from(content, {str(node.id) for node in nodes}, unread)
-        failures = documents.field(content, "failures", list | str, ["link"])
-        added = records.additions_from(content, unread)
-        account = Account(notes=tuple(message for _, message in unread), unread=tuple(unread))
-        return cls(nodes, fibers, links, srlgs, failures, demands, account=account, added=added)
+        return cls(**records.problem_fields(content))
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a problem file, in the oldest version that holds it."""
         self.account.require(*self.failures)
-        version = max(2 if self.demands else 1, *(records.version_of(getattr(self, key)) for key in _PARTS))
+        parts: dict[str, Sequence[Any]] = {
+            "nodes": self.nodes,
+            "fibers": self.fibers,
+            "links": self.links,
+            "srlgs": self.srlgs,
+        }
+        version = max(2 if self.demands else 1, *map(records.version_of, parts.values()))
+        if self.listed_routers or self.bundles or self.caveats:
+            version = 3
         content: dict[str, Any] = {"format": FORMAT, "version": version, "failures": list(self.failures)}
-        for key in [*_PARTS, "demands"] if self.demands else _PARTS:
-            content[key] = records.records_of(getattr(self, key))
+        if self.caveats:
+            content["caveats"] = list(self.caveats)
+        optional: dict[str, Sequence[Any]] = {
+            "routers": self.listed_routers,
+            "bundles": self.bundles,
+            "demands": self.demands,
+        }
+        for key, held in (parts | optional).items():
+            if held or key in parts:
+                content[key] = records.records_of(held)
         if self.added:
             content["added"] = dataclasses.asdict(self.added, dict_factory=records.plain)
         return content
+
+
+def _router_names(node_of: Mapping[str, str], listed: Iterable[Router], links: Iterable[Link]) -> set[str]:
+    """What may name a router. A node whose routers all have ids of their own does not."""
+    own_ids = {router.id for router in listed}
+    only_sites = {node_of[router] for router in own_ids} - own_ids
+    if only_sites:
+        only_sites -= {end for link in links for end in (link.source, link.target)}
+    return node_of.keys() - only_sites
 
 
 def _edge(edge: Sequence[Any], place: str, most: int) -> list[Any]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 
-from survmap.model.elements import Fiber, Node, Srlg
+from survmap.model.elements import Fiber, Link, Node, Router, Srlg
 from survmap.model.errors import BadUsage, MissingData, counted, listed, shown
 from survmap.model.problem import MappingProblem
 
@@ -12,6 +12,8 @@ HOURS_A_YEAR = 8766
 MINUTES_A_YEAR = 60 * HOURS_A_YEAR
 CUTS_PER_1000KM_YEAR = 2
 REPAIR_HOURS = 12
+
+Part = Fiber | Link | Srlg | Node | Router
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Rates:
             if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < 1e9:
                 raise BadUsage(f"{name} must be a number above 0, not {shown(value)}")
 
-    def unavailability(self, part: Fiber | Srlg | Node) -> float | None:
+    def unavailability(self, part: Part) -> float | None:
         """None for a part that is taken never to fail."""
         km = getattr(part, "length_km", None)
         return part.unavailability if part.unavailability is not None or km is None else self.of_length(km)
@@ -36,13 +38,18 @@ class Rates:
         problem.account.require("availability", "span")
         if not problem.links:
             raise MissingData("the problem has no IP links, so it has no availability")
-        parts: list[Fiber | Srlg | Node] = [*problem.fibers, *problem.srlgs, *problem.nodes]
-        if all(self.unavailability(part) is None for part in parts):
+        if all(self.unavailability(part) is None for part in parts_at_risk(problem)):
             refuse_unrated(problem, range(len(problem.fibers)))
 
     def of_length(self, km: float) -> float:
         hours = km / 1000 * self.cuts_per_1000km_year * self.repair_hours
         return hours / (hours + HOURS_A_YEAR)
+
+
+def parts_at_risk(problem: MappingProblem) -> list[Part]:
+    """What may be down on its own account. A link on our own fibers is, only if it has a rate."""
+    links = [link for link in problem.links if link.leased or link.unavailability is not None]
+    return [*problem.fibers, *links, *problem.srlgs, *problem.nodes, *problem.listed_routers]
 
 
 def refuse_unrated(problem: MappingProblem, fibers: Sequence[int]) -> None:

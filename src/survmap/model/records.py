@@ -1,19 +1,84 @@
 """A problem's parts as the records of its file, and back."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from operator import attrgetter
 from typing import Any
 
 from survmap.model import documents
-from survmap.model.elements import Additions, Demand, Fiber, Link
-from survmap.model.errors import MalformedFile, MissingData, SurvmapError, shown, suggestion
-from survmap.model.later_fields import LATER_FIELDS
-from survmap.model.validation import checked_demand
+from survmap.model.elements import Additions, Bundle, Demand, Fiber, Link, Node, Router, Srlg
+from survmap.model.errors import BadValue, MalformedFile, MissingData, SurvmapError, shown, suggestion
+from survmap.model.import_log import Account
+from survmap.model.later_fields import LATER_FIELDS, STRUCTURE, is_set
+from survmap.model.validation import checked_caveats, checked_demand
+from survmap.model.values import as_references
 
 log = logging.getLogger("survmap")
 
 Unread = list[tuple[str, str]]
+
+_PARTS = {"nodes": Node, "fibers": Fiber, "links": Link, "srlgs": Srlg}
+_OTHER_KEYS = ["format", "version", "name", "failures", "demands", "routers", "bundles", "caveats", "added"]
+_REQUIRED = {
+    Fiber: ("id", "source", "target"),
+    Link: ("id", "source", "target"),
+    Router: ("id", "node"),
+    Bundle: ("id", "links"),
+}
+
+
+def problem_fields(content: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments of MappingProblem.
+
+    Before version 3, a file was free to use that version's keys for something else. So there, one that
+    cannot be read is a caveat and no error.
+    """
+    warn_of_unknown_keys(content, [*_OTHER_KEYS, *_PARTS], "the problem")
+    for key in ("nodes", "fibers", "links"):
+        if key not in content:
+            raise MissingData(f'"{key}" is missing')
+    unread: Unread = []
+    fields: dict[str, Any] = {key: parts_from(kind, content, key, unread) for key, kind in _PARTS.items()}
+    routers = _structure(lambda: parts_from(Router, content, "routers", unread), unread)
+    bundles = _structure(lambda: parts_from(Bundle, content, "bundles", unread), unread)
+    caveats = _structure(lambda: checked_caveats(content.get("caveats") or ()), unread)
+    doubts = [message for purpose, message in unread if purpose == STRUCTURE]
+    ends = {str(part.id) for part in (*fields["nodes"], *routers)}
+    if content.get("version", 1) < 3:
+        links = {str(link.id) for link in fields["links"]}
+        fields["srlgs"] = [_with_known_members(srlg, links, ends, unread) for srlg in fields["srlgs"]]
+    elif doubts:
+        raise BadValue(doubts[0])
+    fields["demands"] = demands_from(content, ends, unread)
+    fields["added"] = additions_from(content, unread)
+    for _, message in unread:
+        log.warning("ignoring what cannot be read: %s", message)
+    return fields | {
+        "failures": documents.field(content, "failures", list | str, ["link"]),
+        "routers": routers,
+        "bundles": bundles,
+        "caveats": [*caveats, *(f"This was not read, and is left out: {doubt}." for doubt in doubts)],
+        "account": Account(notes=tuple(message for _, message in unread), unread=tuple(unread)),
+    }
+
+
+def _structure(read: Callable[[], Sequence[Any]], unread: Unread) -> Sequence[Any]:
+    try:
+        return read()
+    except SurvmapError as error:
+        unread.append((STRUCTURE, str(error)))
+        return ()
+
+
+def _with_known_members(srlg: Srlg, links: set[str], routers: set[str], unread: Unread) -> Srlg:
+    try:
+        as_references(srlg.links, "links", "link", links)
+        as_references(srlg.routers, "routers", "router", routers)
+    except SurvmapError as error:
+        unread.append(("span", f"srlgs ({shown(srlg.id)}): {error}"))
+        return replace(srlg, links=(), routers=())
+    return srlg
 
 
 def field_names(kind: Any) -> Iterable[str]:
@@ -22,7 +87,7 @@ def field_names(kind: Any) -> Iterable[str]:
 
 def parts_from(kind: Any, content: Mapping[str, Any], key: str, unread: Unread) -> list[Any]:
     """A value that version 1 ignored, and that cannot be read, is left out and added to `unread`."""
-    required = ("id", "source", "target") if kind in (Fiber, Link) else ("id",)
+    required = _REQUIRED.get(kind, ("id",))
     records = documents.field(content, key, list, [])
     for position, record in enumerate(records):
         if not isinstance(record, dict):
@@ -34,7 +99,7 @@ def parts_from(kind: Any, content: Mapping[str, Any], key: str, unread: Unread) 
     warn_of_unknown_keys(used, ["name", *field_names(kind)], key)
     names = [name for name in field_names(kind) if name in used]
     values = [{name: record[name] for name in names if record.get(name) is not None} for record in records]
-    for name in used.intersection(LATER_FIELDS[kind]):
+    for name in sorted(used.intersection(LATER_FIELDS.get(kind, ()))):
         purpose, check, _ = LATER_FIELDS[kind][name]
         faults = []
         for position, record in enumerate(values):
@@ -46,7 +111,7 @@ def parts_from(kind: Any, content: Mapping[str, Any], key: str, unread: Unread) 
                 faults.append(f"{key}[{position}] ({shown(record['id'])}): {error}")
                 del record[name]
         if faults:
-            _defer(unread, purpose, faults[0])
+            unread.append((purpose, faults[0]))
     return [kind(**record) for record in values]
 
 
@@ -58,7 +123,7 @@ def demands_from(content: Mapping[str, Any], nodes: set[str], unread: Unread) ->
             demand = Demand(*(documents.field(record, name, object) for name in field_names(Demand)))
             demands.append(checked_demand(demand, nodes))
     except SurvmapError as error:
-        _defer(unread, "traffic", f"{place}: {error}")
+        unread.append(("traffic", f"{place}: {error}"))
         return []
     used = {name for record in content.get("demands") or () for name in record}
     warn_of_unknown_keys(used, ["id", "name", *field_names(Demand)], "demands")
@@ -71,13 +136,8 @@ def additions_from(content: Mapping[str, Any], unread: Unread) -> Additions:
         links, fibers = (documents.field(added, key, list, []) for key in field_names(Additions))
         return Additions(documents.names(links, "links"), documents.names(fibers, "fibers"))
     except SurvmapError as error:
-        _defer(unread, "repair record", f"added: {error}")
+        unread.append(("repair record", f"added: {error}"))
         return Additions()
-
-
-def _defer(unread: Unread, purpose: str, message: str) -> None:
-    log.warning("ignoring what cannot be read: %s", message)
-    unread.append((purpose, message))
 
 
 def warn_of_unknown_keys(keys: Iterable[str], known: list[str], place: str) -> None:
@@ -91,6 +151,8 @@ def records_of(parts: Sequence[Any]) -> list[dict[str, Any]]:
     records: list[dict[str, Any]] = [{} for _ in parts]
     for key in field_names(parts[0]) if parts else ():
         values = list(map(attrgetter(key), parts))
+        if key in LATER_FIELDS.get(type(parts[0]), ()):
+            values = [None if value == () else value for value in values]
         for record, value in zip(records, values, strict=True) if values.count(None) < len(values) else ():
             if value is not None and value is not False:
                 record[key] = value if type(value) is not tuple else _as_list(value)
@@ -110,6 +172,6 @@ def version_of(parts: Sequence[Any]) -> int:
     """The oldest version of the problem file that holds these parts."""
     versions = [1]
     for name, later in LATER_FIELDS[type(parts[0])].items() if parts else ():
-        if any(value is not None for value in map(attrgetter(name), parts)):
+        if any(map(is_set, map(attrgetter(name), parts))):
             versions.append(later.version)
     return max(versions)

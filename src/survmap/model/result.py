@@ -22,14 +22,16 @@ _PLACES = ("fibers", "nodes", "links")
 
 @dataclass(frozen=True, slots=True)
 class Failure:
-    """The fibers and nodes that fail at once, and the risk group that they are, if any."""
+    """The parts that fail at once, and the risk group that they are, if any."""
 
     fibers: tuple[str, ...]
     nodes: tuple[str, ...] = ()
     srlg: str | None = None
+    routers: tuple[str, ...] = ()
+    links: tuple[str, ...] = ()
 
     def label(self) -> str:
-        return self.srlg or listed([*self.fibers, *self.nodes])
+        return self.srlg or listed([*self.fibers, *self.nodes, *self.routers, *self.links])
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +39,8 @@ class Violation:
     """A failure that splits the routers still up.
 
     They fall into `pieces`, where the best routing for this one failure leaves `least_pieces`.
-    `cut_off` holds those outside the largest piece.
+    `cut_off` holds those outside the largest piece. `routers` and `links` are those that fail on their
+    own account: as the members of a risk group, as one router, or as a leased link.
     """
 
     fibers: tuple[str, ...]
@@ -46,6 +49,12 @@ class Violation:
     pieces: int
     least_pieces: int
     srlg: str | None = None
+    routers: tuple[str, ...] = ()
+    links: tuple[str, ...] = ()
+
+    @property
+    def failure(self) -> Failure:
+        return Failure(self.fibers, self.nodes, self.srlg, self.routers, self.links)
 
     @property
     def unavoidable(self) -> bool:
@@ -56,6 +65,7 @@ class Violation:
         return {
             "fibers": list(self.fibers),
             "nodes": list(self.nodes),
+            **{key: list(getattr(self, key)) for key in ("routers", "links") if getattr(self, key)},
             "srlg": self.srlg,
             "cut_off": list(self.cut_off),
             "unavoidable": self.unavoidable,
@@ -96,6 +106,7 @@ class Verdict:
 
     `faults` are broken routes and limits. `breaking_count` failures split the routers, and
     `unavoidable_count` of those do so under any routing; `violations` lists them, up to a cap.
+    `caveats` are the problem's.
     """
 
     survivable: bool
@@ -107,6 +118,7 @@ class Verdict:
     unavoidable_count: int
     max_utilization: float | None = None
     worst_utilization: float | None = None
+    caveats: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {"survivable": self.survivable, **_judgement(self)}
@@ -141,6 +153,7 @@ class Result:
     worst_utilization: float | None = None
     rates: Rates | None = None
     reason: Reason | None = None
+    caveats: tuple[str, ...] = ()
 
     @property
     def survivable(self) -> bool:
@@ -238,6 +251,7 @@ class Result:
             certificate=certificate,
             groups=None if groups is None else tuple(names(group, "a group") for group in groups),
             moves=names(field(content, "moves", list, []), "moves"),
+            caveats=names(field(content, "caveats", list, []), "caveats"),
             note=field(content, "note", str, None),
             rates=rates and Rates(*(field(rates, key, int | float) for key in asdict(Rates()))),
             max_utilization=field(content, "max_utilization", int | float, None),
@@ -254,11 +268,12 @@ def _card(judged: Verdict | Result, status: str, facts: dict[str, Any], routes: 
         **facts,
         "worst load": judged.worst_utilization and f"{judged.worst_utilization:.1%}",
         "faults": listed(judged.faults, 3),
+        "caveats": " ".join(judged.caveats),
     }
     if not judged.breaking_count:
         return card(status, facts, ["link", "fibers"], routes)
     rows = [
-        (Failure(v.fibers, v.nodes, v.srlg).label(), listed(v.cut_off), "yes" if v.unavoidable else "no")
+        (v.failure.label(), listed(v.cut_off), "yes" if v.unavoidable else "no")
         for v in sorted(judged.violations, key=lambda violation: -len(violation.cut_off))
     ]
     title = f"{status}, but still exposed" if judged.survivable else status
@@ -269,6 +284,7 @@ def _judgement(judged: Verdict | Result) -> dict[str, Any]:
     loads = {"max_utilization": judged.max_utilization, "worst_utilization": judged.worst_utilization}
     return {
         **{key: value for key, value in loads.items() if value is not None},
+        **({"caveats": list(judged.caveats)} if judged.caveats else {}),
         "failures": list(judged.failures),
         "allow_unavoidable": judged.allow_unavoidable,
         "faults": list(judged.faults),
@@ -279,10 +295,11 @@ def _judgement(judged: Verdict | Result) -> dict[str, Any]:
 
 
 def _read_violation(content: object) -> Violation:
-    fibers, nodes, cut_off = (names(field(content, k, list, []), k) for k in ("fibers", "nodes", "cut_off"))
+    keys = ("fibers", "nodes", "cut_off", "routers", "links")
+    fibers, nodes, cut_off, routers, links = (names(field(content, key, list, []), key) for key in keys)
     least = field(content, "least_pieces", int, 2 if field(content, "unavoidable", bool, False) else 1)
     pieces = field(content, "pieces", int, 2)
-    return Violation(fibers, nodes, cut_off, pieces, least, field(content, "srlg", str, None))
+    return Violation(fibers, nodes, cut_off, pieces, least, field(content, "srlg", str, None), routers, links)
 
 
 def _read_certificate(content: object) -> Certificate | None:

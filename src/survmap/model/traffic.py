@@ -17,7 +17,9 @@ def require_traffic(problem: MappingProblem) -> None:
             'named capacity, or "capacity_gbps" in the problem file'
         )
     ends = {demand.source for demand in problem.demands} | {demand.target for demand in problem.demands}
-    if strangers := sorted(map(shown, ends.difference(problem.routers))):
+    if strangers := sorted(
+        map(shown, ends.difference(problem.routers, map(problem.node_of, problem.routers)))
+    ):
         lacks.append(
             f"demands name {listed(strangers)}, where no IP link ends: add a link there, or move the demands "
             "to a router"

@@ -5,7 +5,7 @@ from dataclasses import fields
 from operator import attrgetter
 from typing import TypeVar
 
-from survmap.model.elements import Demand, Fiber, Link, Node, Srlg
+from survmap.model.elements import Bundle, Demand, Fiber, Link, Node, Router, Srlg
 from survmap.model.errors import (
     BadUsage,
     BadValue,
@@ -16,14 +16,22 @@ from survmap.model.errors import (
 )
 from survmap.model.import_log import Account
 from survmap.model.later_fields import checked_later
-from survmap.model.values import LARGEST_NUMBER, as_name, as_number, as_reference, as_references
+from survmap.model.values import (
+    LARGEST_NUMBER,
+    as_flag,
+    as_name,
+    as_number,
+    as_reference,
+    as_references,
+    as_share,
+)
 
-FAILURE_MODELS = ("link", "span", "node", "double")
+FAILURE_MODELS = ("link", "span", "node", "router", "double")
 
 _NODE_FIELDS = [field.name for field in fields(Node)][1:]
 _NODE_DETAILS = attrgetter(*_NODE_FIELDS)
 
-Part = TypeVar("Part", Node, Fiber, Link, Srlg)
+Part = TypeVar("Part", Node, Fiber, Router, Link, Bundle, Srlg)
 
 _OTHER_NAMES = {"fiber": "link", "fibre": "link", "srlg": "span"}
 
@@ -36,7 +44,8 @@ def failure_models(models: str | Iterable[str]) -> tuple[str, ...]:
     for name in names:
         if name not in FAILURE_MODELS:
             raise BadUsage(
-                f"unknown failure model {shown(name)}: use link (or fiber), span (or srlg), node, double"
+                f"unknown failure model {shown(name)}: use link (or fiber), span (or srlg), node, "
+                "router, double"
             )
     return tuple(model for model in FAILURE_MODELS if model in names) or ("link",)
 
@@ -105,25 +114,63 @@ def _is_plain(fiber: Fiber, nodes: Collection[str]) -> bool:
     )
 
 
-def checked_link(link: Link, nodes: Collection[str], fibers: Mapping[str, Fiber]) -> Link:
-    source, target = _ends(link, nodes)
-    if not isinstance(link.pinned, bool):
-        raise BadValue(f"pinned must be true or false, not {shown(link.pinned)}")
-    route = _route(link.route, "route", source, target, fibers)
-    back = _route(link.return_route, "return_route", source, target, fibers)
-    if route is None and (link.pinned or back):
-        raise MissingData(f"a {'pinned link' if link.pinned else 'link with a return_route'} needs a route")
+def checked_router(router: Router, nodes: Collection[str]) -> Router:
+    name, node = as_name(router.id, "id"), as_reference(router.node, "node", "node", nodes)
+    if name != node and name in nodes:
+        raise BadValue(f"it stands at {shown(node)}, and has the id of another node: rename it")
+    return Router(name, node, as_share(router.unavailability, "unavailability"))
+
+
+def checked_link(link: Link, node_of: Mapping[str, str], fibers: Mapping[str, Fiber]) -> Link:
+    """`node_of` has the node of every name that may end a link."""
+    source, target = _ends(link, node_of)
+    later, ends = checked_later(link, Link), (node_of[source], node_of[target])
+    if link.leased and (link.route or link.return_route):
+        raise BadValue("a leased link rides someone else's fiber, so it has no route")
+    route = _route(link.route, "route", *ends, fibers)
+    back = _route(link.return_route, "return_route", *ends, fibers)
+    pinned = as_flag(link.pinned, "pinned")
+    if route is None and (pinned or back) and not link.leased and ends[0] != ends[1]:
+        raise MissingData(f"a {'pinned link' if pinned else 'link with a return_route'} needs a route")
     reach = as_number(link.max_km, "max_km")
-    return Link(
-        as_name(link.id, "id"),
-        source,
-        target,
-        reach,
-        route,
-        link.pinned,
-        None if back == route else back,
-        **checked_later(link, Link),
-    )
+    back = None if back == route else back
+    return Link(as_name(link.id, "id"), source, target, reach, route, pinned, back, **later)
+
+
+def checked_bundles(bundles: Iterable[Bundle], links: Mapping[str, Link]) -> tuple[Bundle, ...]:
+    bundle_of: dict[str, str] = {}
+
+    def checked(bundle: Bundle) -> Bundle:
+        name = as_name(bundle.id, "id")
+        members = as_references(bundle.links, "links", "link", links)
+        if not members:
+            raise MissingData("it has no link")
+        for member in members:
+            if member in bundle_of:
+                raise BadValue(f"link {shown(member)} is already in bundle {shown(bundle_of[member])}")
+            bundle_of[member] = name
+            _check_alike(links[members[0]], links[member])
+        least = as_number(bundle.min_links, "min_links", 1, len(members))
+        if least is not None and least != int(least):
+            raise BadValue(f"min_links must be a whole number, not {shown(least)}")
+        return Bundle(
+            name, members, None if least is None else int(least), as_flag(bundle.protection, "protection")
+        )
+
+    return tuple(checked_parts(bundles, Bundle, checked).values())
+
+
+def metrics_by_router(link: Link) -> dict[str, float]:
+    """For each end, the metric of leaving it by this link."""
+    return {link.source: link.metric or 1, link.target: link.return_metric or link.metric or 1}
+
+
+def _check_alike(first: Link, other: Link) -> None:
+    both = f"links {shown(first.id)} and {shown(other.id)}"
+    if {first.source, first.target} != {other.source, other.target}:
+        raise BadValue(f"{both} have different ends")
+    if metrics_by_router(first) != metrics_by_router(other):
+        raise BadValue(f"{both} have different metrics")
 
 
 def _route(
@@ -138,13 +185,28 @@ def _route(
     raise BadValue(f"{field} is not a loop-free path between {shown(source)} and {shown(target)}")
 
 
-def checked_srlg(srlg: Srlg, nodes: Collection[str], fibers: Collection[str]) -> Srlg:
+def checked_srlg(
+    srlg: Srlg,
+    nodes: Collection[str],
+    fibers: Collection[str],
+    links: Collection[str],
+    routers: Collection[str],
+) -> Srlg:
+    later = checked_later(srlg, Srlg)
+    as_references(later.get("links", ()), "links", "link", links)
+    as_references(later.get("routers", ()), "routers", "router", routers)
     return Srlg(
         as_name(srlg.id, "id"),
         tuple(dict.fromkeys(as_references(srlg.fibers, "fibers", "fiber", fibers))),
         tuple(dict.fromkeys(as_references(srlg.nodes, "nodes", "node", nodes))),
-        **checked_later(srlg, Srlg),
+        **later,
     )
+
+
+def checked_caveats(caveats: object) -> tuple[str, ...]:
+    if not isinstance(caveats, list | tuple) or not all(isinstance(caveat, str) for caveat in caveats):
+        raise BadValue(f"caveats must be a list of sentences, not {shown(caveats)}")
+    return tuple(dict.fromkeys(caveats))
 
 
 def checked_demand(demand: Demand, nodes: Collection[str]) -> Demand:

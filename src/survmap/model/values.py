@@ -45,6 +45,19 @@ def as_positive(value: Any, field: str) -> float | None:
     return number
 
 
+def as_flag(value: Any, field: str) -> bool:
+    if not isinstance(value, bool):
+        raise BadValue(f"{field} must be true or false, not {shown(value)}")
+    return value
+
+
+def as_names(values: Any, field: str) -> tuple[str, ...]:
+    """Without repeats."""
+    if not isinstance(values, list | tuple):
+        raise BadValue(f"{field} must be a list of ids, not {shown(values)}")
+    return tuple(dict.fromkeys(as_name(value, field) for value in values))
+
+
 def as_two_names(value: Any, field: str) -> tuple[str, str]:
     if not isinstance(value, list | tuple) or [type(name) for name in value] != [str, str]:
         raise BadValue(f"{field} must be a list of two names, not {shown(value)}")

@@ -7,7 +7,13 @@ from survmap.model.errors import counted, listed, plural
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Failure, Violation
 
-MODELS = {"link": "fiber cut", "span": "SRLG failure", "node": "node failure", "double": "double fiber cut"}
+MODELS = {
+    "link": "fiber cut",
+    "span": "SRLG failure",
+    "node": "node failure",
+    "router": "router failure",
+    "double": "double fiber cut",
+}
 
 
 def capital(text: str) -> str:
@@ -43,6 +49,7 @@ class Names:
 
     def __init__(self, problem: MappingProblem) -> None:
         self._fibers = {fiber.id: fiber for fiber in problem.fibers}
+        self._links = {link.id: link for link in problem.links}
         self._srlgs = {srlg.id: srlg for srlg in problem.srlgs}
 
     def failure(self, violation: Violation | Failure) -> str:
@@ -50,7 +57,17 @@ class Names:
             return self.group(violation.srlg)
         if violation.nodes:
             return f"node {listed(violation.nodes)}"
-        return edges("fiber", [self._fibers[name] for name in violation.fibers if name in self._fibers])
+        if violation.routers:
+            return routers(violation.routers)
+        fibers = [self._fibers[name] for name in violation.fibers if name in self._fibers]
+        leased = [self._links[name] for name in violation.links if name in self._links]
+        if not leased:
+            return edges("fiber", fibers)
+        return (
+            f"{edges('fiber', fibers)} and {edges('leased link', leased)}"
+            if fibers
+            else edges("leased link", leased)
+        )
 
     def group(self, name: str) -> str:
         """An id alone says little, and one found on a map is no name that a planner knows."""
@@ -62,7 +79,13 @@ class Names:
         if srlg.kind == "disaster":
             struck = listed(srlg.nodes, 3) if srlg.nodes else f"the fibers {listed(fibers, 3)}"
             return f"{name} (a disaster at {srlg.lat or 0:.2f}, {srlg.lon or 0:.2f} that takes {struck})"
-        return f"SRLG {name} ({listed([*srlg.nodes, *fibers], 3) or 'empty'})"
+        members = [
+            *srlg.nodes,
+            *fibers,
+            *(f"router {r}" for r in srlg.routers),
+            *(f"link {k}" for k in srlg.links),
+        ]
+        return f"SRLG {name} ({listed(members, 3) or 'empty'})"
 
 
 def contents(problem: MappingProblem) -> str:
@@ -72,7 +95,12 @@ def contents(problem: MappingProblem) -> str:
         "link": problem.links,
         "risk group": problem.srlgs,
     }
-    parts |= {"demand": problem.demands} if problem.demands else {}
+    optional: dict[str, Sequence[object]] = {
+        "listed router": problem.listed_routers,
+        "bundle": problem.bundles,
+        "demand": problem.demands,
+    }
+    parts |= {noun: held for noun, held in optional.items() if held}
     return ", ".join(counted(len(held), noun) for noun, held in parts.items())
 
 
@@ -84,3 +112,6 @@ def gaps(problem: MappingProblem, models: Sequence[str]) -> Iterator[str]:
         yield "the problem has no SRLGs, so the span model adds no failure"
     if problem.srlgs and "span" not in models:
         yield "the problem's SRLGs are not among the failures: add span to --failures"
+    linked = set(problem.routers)
+    if problem.links and (idle := [r.id for r in problem.listed_routers if r.id not in linked]):
+        yield f"no link ends at {routers(idle)}, which the answer leaves out"

@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING
 
 from survmap.core.deadline import TimeUp
 from survmap.model import wording
-from survmap.model.elements import Fiber, Node, Srlg
 from survmap.model.errors import counted
 from survmap.model.problem import MappingProblem
-from survmap.model.rates import MINUTES_A_YEAR, Rates
+from survmap.model.rates import MINUTES_A_YEAR, Rates, parts_at_risk
 from survmap.model.result import Result
 from survmap.objectives.base import Objective, Solved
 from survmap.objectives.km import shortness
@@ -68,7 +67,7 @@ class Downtime(Objective):
 
     def assumptions(self, problem: MappingProblem, result: Result) -> list[str]:
         rates = result.rates or self.rates
-        parts: list[Fiber | Srlg | Node] = [*problem.fibers, *problem.srlgs, *problem.nodes]
+        parts = parts_at_risk(problem)
         never = Counter(type(part).__name__ for part in parts if rates.unavailability(part) is None)
         kinds = [counted(count, kind.lower().replace("srlg", "risk group")) for kind, count in never.items()]
         return [f"Taken never to fail: {', '.join(kinds) or 'none'}."]

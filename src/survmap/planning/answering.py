@@ -117,9 +117,10 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
         breaking_count=verdict.breaking_count if verdict else 0,
         unavoidable_count=verdict.unavoidable_count if verdict else 0,
         certificate=certificate,
-        groups=None if outcome.groups is None else tuple(map(network.node_names, outcome.groups)),
+        groups=None if outcome.groups is None else tuple(map(network.router_names, outcome.groups)),
         moves=_moves(run, outcome.routes or ()),
         note=outcome.note,
+        caveats=tuple(network.problem.caveats),
         seconds=time.monotonic() - started,
     )
 
@@ -143,7 +144,7 @@ def _cost_and_bound(run: Run, judged: _Judged) -> tuple[float | None, float | No
     request, routes, proved = run.request, judged.outcome.routes, judged.outcome.lower_bound
     cost = bound = None
     with suppress(TimeUp):
-        if routes is not None and all(routes):
+        if routes is not None and request.network.all_routed(routes):
             cost = request.objective.cost(
                 Solved(request.table, routes, judged.verdict, request.seed, run.deadline)
             )

@@ -36,7 +36,7 @@ def check_certificate(
     routers = set(problem.routers)
     if not all(set() < set(cut) < routers for cut in certificate.cuts):
         return False
-    cuts = [Cut.around(network, map(network.node_number.__getitem__, cut)) for cut in certificate.cuts]
+    cuts = [Cut.around(network, map(network.router_number.__getitem__, cut)) for cut in certificate.cuts]
     try:
         if structure.unroutable_link(request) or structure.overloaded_anyway(request):
             return True

@@ -9,7 +9,7 @@ import numpy as np
 
 from survmap.core.cuts import Cut
 from survmap.core.deadline import TimeUp
-from survmap.core.limits import CHANNELS, LIMITS, PINS, REACH
+from survmap.core.limits import CHANNELS, LIMITS, MIN_LINKS, PINS, REACH
 from survmap.core.verifier import failure_of
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model import wording
@@ -39,6 +39,12 @@ def certify(search: CutSearch, refuted: list[int], with_channels: bool, shrink: 
     return cause.certificate()
 
 
+def _model_of(group: Failure) -> str:
+    if group.srlg is not None:
+        return "span"
+    return "node" if group.nodes else "router"
+
+
 class _Cause:
     """`problem` is the request's, less the limits and failures that the proof has been found not to need."""
 
@@ -49,18 +55,18 @@ class _Cause:
         if self._request.network.has_channels and not with_channels:
             self._problem = CHANNELS.lifted(self._problem)
         self._groups: list[Failure] = []
-        """The only SRLGs and nodes that need fail, where they are few."""
+        """The only SRLGs, nodes and routers that need fail, where they are few."""
         self._limits_needed = False
 
     def simplify(self) -> None:
-        for limit in (REACH, PINS):
-            if limit.words((), self._links()):
+        for limit in (REACH, PINS, MIN_LINKS):
+            if limit.words(self._problem, self._links()):
                 self._relax(limit.lifted(self._problem))
         for model in reversed(self._problem.failures):
             if model != "link":
                 others = [other for other in self._problem.failures if other != model]
                 self._relax(self._problem.replace(failures=others))
-        if {"span", "node"}.intersection(self._problem.failures):
+        if {"span", "node", "router"}.intersection(self._problem.failures):
             self._find_groups()
         if self._has_channels():
             tolls = self._search.tolls
@@ -68,7 +74,10 @@ class _Cause:
             tight = [fiber for fiber in hardest if tolls[fiber] > tolls.max() / 3]
             self._relax(CHANNELS.lifted(self._problem, except_on=tight))
         if self._limits():
-            self._limits_needed = not self._relax(CHANNELS.lifted(REACH.lifted(PINS.lifted(self._problem))))
+            free = self._problem
+            for each in LIMITS:
+                free = each.lifted(free)
+            self._limits_needed = not self._relax(free)
 
     def _relax(self, problem: MappingProblem) -> bool:
         """Take this easier problem, if the cuts are a proof even so."""
@@ -87,19 +96,22 @@ class _Cause:
         return True
 
     def _find_groups(self) -> None:
-        """Suspect the SRLGs and nodes at which the search kept failing."""
+        """Suspect the SRLGs, nodes and routers at which the search kept failing."""
         search, table, models = self._search, self._request.table, self._problem.failures
         weights: Counter[int] = Counter()
         for number in self._numbers:
             weights.update(search.raised.get(number) or dict.fromkeys(search.pool.broken.get(number, ()), 1))
-        found = (
-            failure_of(table, f) for f, _ in weights.most_common() if table.fiber_count <= f < table.listed
-        )
-        suspects = [group for group in found if ("node" if group.srlg is None else "span") in models]
+        found = (failure_of(table, f) for f, _ in weights.most_common() if table.singles <= f < table.listed)
+        suspects = [group for group in found if _model_of(group) in models]
 
         def suffice(groups: list[Failure]) -> bool:
-            srlgs = [Srlg(str(number), group.fibers, group.nodes) for number, group in enumerate(groups)]
-            only_these = self._problem.replace(srlgs=srlgs, failures=list({*models, "span"} - {"node"}))
+            srlgs = [
+                Srlg(str(n), g.fibers, g.nodes, links=g.links, routers=g.routers)
+                for n, g in enumerate(groups)
+            ]
+            only_these = self._problem.replace(
+                srlgs=srlgs, failures=list({*models, "span"} - {"node", "router"})
+            )
             if not groups or not self._relax(only_these):
                 return False
             self._groups = groups
@@ -120,7 +132,7 @@ class _Cause:
         return self._problem.links if self._has_channels() else self._crossing()
 
     def _limits(self) -> list[str]:
-        return [words for limit in LIMITS if (words := limit.words(self._problem.fibers, self._links()))]
+        return [words for limit in LIMITS if (words := limit.words(self._problem, self._links()))]
 
     def certificate(self) -> Certificate:
         limits, links = self._limits(), self._crossing()
@@ -131,7 +143,7 @@ class _Cause:
             and not limits
         ):
             return structure.too_few_links(self._request, self.cuts[0])
-        sets = tuple(self._request.network.node_names(cut.routers) for cut in self.cuts)
+        sets = tuple(self._request.network.router_names(cut.routers) for cut in self.cuts)
         sentences = [self._claim(sets, links, " within the limits" if limits else "")]
         if limits:
             lead = "The obstacle is" if self._limits_needed else "The limits are"
@@ -161,6 +173,7 @@ class _Cause:
         named = wording.edges("link", links, 8)
         if len(sets) == 1:
             both = len(links) == 2 and set(self._problem.failures) == {"link"}
+            both = both and not MIN_LINKS.words(self._problem, links)
             loss = (
                 "they share a fiber, whose cut takes both down" if both else f"{failure} takes them all down"
             )

@@ -62,7 +62,7 @@ def _moves_needed(search: CutSearch) -> float:
     """A lower bound: broken cuts that share no link each need a move of their own."""
     request = search.request
     today = request.network.today
-    hits = [request.table.hits(route) for route in request.start]
+    hits = [request.table.hits(link, route) for link, route in enumerate(request.start)]
     taken = {link for link, route in enumerate(request.start) if route != today[link]}
     bound = request.least_cost
     with suppress(TimeUp):

@@ -30,7 +30,7 @@ _LOCAL_SEARCH_EFFORT = 3  # A good incumbent saves whole solves.
 def ilp(run: Run) -> Outcome:
     """The optimum, from the program with a row for every logical cut and every failure."""
     request = run.request
-    routers = len(request.network.routers)
+    routers = request.network.router_count
     if routers > 16 or (2 ** max(routers - 1, 0) - 1) * request.table.total > _ILP_MOST_ROWS:
         raise TooLarge(
             "ilp writes a row for every cut and failure, and takes at most 16 routers and "
@@ -56,7 +56,7 @@ def _written_out(run: Run, cuts: Sequence[Cut]) -> Outcome:
         outcome = conclude(decision)
         if decision.mapped:  # Only a fault in HiGHS can lead here. The verifier has the last word.
             return outcome
-    names = tuple(run.request.network.node_names(cut.routers) for cut in cuts)
+    names = tuple(run.request.network.router_names(cut.routers) for cut in cuts)
     words = "No routing within the limits keeps all these sets attached."
     plain = Certificate(words, names, cause=Reason.CONFLICTING_CUTS)
     return replace(outcome, certificate=outcome.certificate or plain)

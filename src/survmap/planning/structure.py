@@ -4,9 +4,11 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations, islice, product
 
 import igraph
+import numpy as np
 
 from survmap.core.cuts import Cut
 from survmap.core.deadline import Deadline
+from survmap.core.losses import Loss
 from survmap.core.network import Network, without_edges
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.model import wording
@@ -22,7 +24,7 @@ def unroutable_link(request: Request) -> Certificate | None:
     """A link that has no route at all, or none within its reach."""
     network = request.network
     for number, (link, route) in enumerate(zip(network.problem.links, request.start, strict=True)):
-        if not route:
+        if not route and network.needs_route[number]:
             words = f"No fibers join the ends of link {wording.edge(link)}."
             return Certificate(words, (), links=(link.id,), cause=Reason.NO_FIBER_PATH)
         if not network.within_reach(number, route):
@@ -58,25 +60,21 @@ def unavoidable_failure(request: Request, violations: Iterable[Violation], count
     network = request.network
     violation = min(
         (violation for violation in violations if violation.unavoidable),
-        key=lambda v: (v.srlg is None and len(v.fibers) > 1, len(v.fibers) != 1, -len(v.cut_off)),
+        key=lambda v: (v.srlg is None and len(v.fibers + v.links) > 1, len(v.fibers) != 1, -len(v.cut_off)),
     )
-    dark = set(network.numbered(violation.fibers))
-    down = {network.node_number[node] for node in violation.nodes}
-    plant = without_edges(network.plant, dark.union(*(network.fibers_at[node] for node in down)))
-    side = plant.connected_components().membership
-    logical = without_edges(
-        network.logical, (link for link, (a, b) in enumerate(network.link_ends) if side[a] != side[b])
-    )
-    routers = set(network.routers.tolist()) - down
-    pieces = sorted((piece for piece in logical.connected_components() if piece[0] in routers), key=len)
+    loss = Loss.named(network, violation)
+    down = loss.routers_down(network)
+    savable = without_edges(network.logical, loss.stranded(network))
+    pieces = sorted((piece for piece in savable.connected_components() if piece[0] not in down), key=len)
     if not Cut.around(network, pieces[0]).links:
-        names = network.node_names(pieces[0])
+        names = network.router_names(pieces[0])
         words = f"No IP link joins {wording.routers(names)} to the other routers."
         return Certificate(words, (names,), cause=Reason.NOT_CONNECTED)
-    names = network.node_names(router for piece in pieces[:-1] for router in piece)
+    names = network.router_names(router for piece in pieces[:-1] for router in piece)
     failure = wording.failure(network.problem, violation)
     sentences = [f"Losing {failure} cuts off {wording.routers(names)}, whatever the routes."]
-    reachable = [side[piece[0]] == side[pieces[-1][0]] for piece in pieces[:-1]]
+    side = loss.sides(network)[network.router_nodes]
+    reachable = [np.isin(side[piece], side[pieces[-1]]).any() for piece in pieces[:-1]]
     if all(reachable):
         sentences.append("The plant still has a way there, but no IP link can take it.")
     elif not any(reachable):
@@ -98,7 +96,9 @@ def thin_cut(request: Request, pool: CutPool) -> Certificate | None:
     def is_thin(cut: Cut, failures: list[int]) -> bool:
         if len(cut.links) == 1:  # Each route has a fiber that another could avoid, if this one has.
             return min(failures) < request.table.fiber_count
-        return len(cut.links) == 2 and request.table.double and not request.allow_unavoidable
+        if len(cut.links) > 2 or cut.has_link_inside_site(request.network):
+            return False
+        return request.table.double and not request.allow_unavoidable
 
     thin = [
         pool.cuts[number] for number, failures in pool.broken.items() if is_thin(pool.cuts[number], failures)
@@ -112,7 +112,7 @@ def thin_cut(request: Request, pool: CutPool) -> Certificate | None:
 
 def too_few_links(request: Request, cut: Cut) -> Certificate:
     """For a cut of one link, or of two under double failures, that is known to be a proof."""
-    names = request.network.node_names(cut.routers)
+    names = request.network.router_names(cut.routers)
     links = [request.problem.links[link] for link in cut.links]
     count, cuts = ("one IP link", "One cut on it") if len(links) == 1 else ("two IP links", "One cut on each")
     return Certificate(
@@ -128,7 +128,8 @@ def too_few_links(request: Request, cut: Cut) -> Certificate:
 def narrows(request: Request, cuts: Sequence[Cut], deadline: Deadline) -> Certificate | None:
     """Links of which no two may share a fiber, and a place where they have fewer fibers than that."""
     network, problem = request.network, request.problem
-    in_series = igraph.Graph(network.link_count, [cut.links for cut in cuts if len(cut.links) == 2])
+    pairs = [c.links for c in cuts if len(c.links) == 2 and all(network.needs_route[k] for k in c.links)]
+    in_series = igraph.Graph(network.link_count, pairs)
     chains = [chain for chain in in_series.connected_components() if len(chain) > 2]
     trials = (
         (links, turned)
@@ -140,7 +141,7 @@ def narrows(request: Request, cuts: Sequence[Cut], deadline: Deadline) -> Certif
     for links, turned in islice(trials, _MOST_FLOWS):
         deadline.check()
         ends = [
-            network.link_ends[k][:: -1 if turn else 1]
+            network.link_nodes[k][:: -1 if turn else 1]
             for k, turn in zip(links, (False, *turned), strict=True)
         ]
         fibers, sites = _least_cut(network, *zip(*ends, strict=True))
@@ -151,7 +152,7 @@ def narrows(request: Request, cuts: Sequence[Cut], deadline: Deadline) -> Certif
                 f"with {listed(network.node_names(sites), 4)}, and only {wording.edges('fiber', few)} lead "
                 "out of it. So two of these links share a fiber, and losing any two of them splits the "
                 "routers.",
-                tuple(network.node_names(cut.routers) for cut in cuts),
+                tuple(network.router_names(cut.routers) for cut in cuts),
                 fibers=tuple(fiber.id for fiber in few),
                 links=tuple(link.id for link in crossing),
                 cause=Reason.TOO_FEW_FIBERS,

@@ -53,7 +53,9 @@ class _Colouring:
         self._width = self._load + 1
         # One more entry, of zero, stands for _FREE.
         self._weight = np.append(np.ones(len(routes)), 0)
-        self._waiting = sorted(range(len(routes)), key=lambda link: len(routes[link]))
+        self._waiting = sorted(
+            (link for link, route in enumerate(routes) if route), key=lambda link: len(routes[link])
+        )
 
     def complete(self, reroute: bool) -> bool:
         """Colour every waiting link, opening more channels only where the fibers have them."""

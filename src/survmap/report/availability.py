@@ -7,12 +7,13 @@ from survmap.model.errors import counted, listed
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import MINUTES_A_YEAR
 from survmap.model.wording import minutes
+from survmap.report.summary import caveat_lines
 
 if TYPE_CHECKING:
     from survmap.analysis.availability import Availability, Downtime
 
 _MOST_LINES = 4
-_NOUNS = {"fiber": "fiber", "srlg": "risk group", "node": "node"}
+_NOUNS = {"fiber": "fiber", "srlg": "risk group", "node": "node", "router": "router", "link": "link"}
 
 
 def availability_lines(problem: MappingProblem, found: "Availability") -> list[str]:
@@ -32,6 +33,7 @@ def availability_lines(problem: MappingProblem, found: "Availability") -> list[s
     nines = "" if found.nines is None else f", {found.nines:.1f} nines"
     chance = f"a chance of {found.split_probability:.3g}{nines}"
     lines = [f"The routers are split {minutes(found.minutes_a_year)} minutes a year ({spread}): {chance}."]
+    lines += caveat_lines(found.caveats)
     pairs = [(" and ".join(map(named, pair.risks)), pair.minutes_a_year) for pair in found.by_pair]
     for title, entries in (
         ("Risks whose repair would end the most", [(named(p), p.minutes_a_year) for p in found.by_risk]),
@@ -58,4 +60,6 @@ def assumption_lines(assumed: dict[str, Any]) -> list[str]:
         lines.append(
             f"The figure is too low: routes use {listed(unrated)}, with neither a length nor a rate."
         )
+    if leased := assumed.get("leased_links_that_never_fail"):
+        lines.append(f"The figure is too low: there is no unavailability for the leased {listed(leased)}.")
     return lines

@@ -21,9 +21,10 @@ class Way:
 
     sites: Sequence[str]
     km: float | None
+    without_sites: str = "no route"
 
     def __str__(self) -> str:
-        return " > ".join(self.sites) or "no route"
+        return " > ".join(self.sites) or self.without_sites
 
 
 @dataclass(frozen=True)
@@ -67,14 +68,20 @@ def kilometres(km: float) -> str:
 
 class Ways:
     def __init__(self, problem: MappingProblem) -> None:
+        self._problem = problem
         self._fibers = {fiber.id: fiber for fiber in problem.fibers}
 
     def of(self, link: Link, route: Sequence[str] | None) -> Way:
+        source = self._problem.node_of(link.source)
+        if link.leased:
+            return Way((), None, "on leased fiber")
+        if not self._problem.needs_route(link):
+            return Way((), 0, f"inside {source}")
         if not route:
             return Way((), None)
         lengths = [self._fibers[name].length_km for name in route]
         km = None if None in lengths else sum(length or 0 for length in lengths)
-        return Way(walk(route, link.source, self._fibers) or (), km)
+        return Way(walk(route, source, self._fibers) or (), km)
 
 
 def as_built(problem: MappingProblem) -> MappingProblem:
@@ -86,8 +93,18 @@ def as_built(problem: MappingProblem) -> MappingProblem:
     if not links or (len(links), len(fibers)) == (len(problem.links), len(problem.fibers)):
         return problem
     kept = {fiber.id for fiber in fibers}
-    srlgs = [replace(srlg, fibers=tuple(f for f in srlg.fibers if f in kept)) for srlg in problem.srlgs]
-    return problem.replace(links=links, fibers=fibers, srlgs=[s for s in srlgs if s.fibers or s.nodes])
+    built = {link.id for link in links}
+    srlgs = [
+        replace(
+            s,
+            fibers=tuple(filter(kept.__contains__, s.fibers)),
+            links=tuple(filter(built.__contains__, s.links)),
+        )
+        for s in problem.srlgs
+    ]
+    srlgs = [srlg for srlg in srlgs if srlg.fibers or srlg.nodes or srlg.links or srlg.routers]
+    bundles = [bundle for bundle in problem.bundles if built.issuperset(bundle.links)]
+    return problem.replace(links=links, fibers=fibers, srlgs=srlgs, bundles=bundles)
 
 
 def changes(

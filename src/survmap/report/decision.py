@@ -6,6 +6,7 @@ from typing import Any
 from survmap.core.failures import failure_counts
 from survmap.model import wording
 from survmap.model.errors import counted, listed
+from survmap.model.mapping import unrouted
 from survmap.report import summary
 from survmap.report.exposure import exposure
 from survmap.report.markup import Tables, element, paragraphs, section, wrapped
@@ -46,13 +47,15 @@ def title(plan: Plan) -> tuple[str, str]:
         return "good", "Survivable today, and on the routes of this plan"
     if plan.changes.phrases():
         return "good", "Survivable, once this plan is carried out"
-    live = all(link.route for link in plan.problem.links)
+    live = not unrouted(plan.problem)
     return "good", "Survivable as it runs today" if live else "Survivable on the routes below"
 
 
 def verdict(plan: Plan) -> str:
     problem, result = plan.problem, plan.result
     tone, words = title(plan)
+    if problem.caveats and tone == "good":
+        tone, words = "warning", f"{words}, with {counted(len(problem.caveats), 'caveat')}"
     work = list(plan.changes.phrases().values())
     lines = [
         wording.capital(summary.headline(problem, result).claim),
@@ -72,16 +75,26 @@ def verdict(plan: Plan) -> str:
     lines += [f"{wording.capital(gap)}." for gap in wording.gaps(problem, result.failures)]
     lead = "Optional" if plan.moves_are_optional else "To do"
     actions = element("p", f"{lead}: {'; '.join(work)}.", id="actions") if work else ""
-    parts = [element("h1", words), actions, paragraphs(lines), element("p", _scope(plan), id="scope")]
+    parts = [element("h1", words), actions, paragraphs(lines)]
+    parts += [
+        paragraphs(summary.caveat_lines(problem.caveats), kind="caveat"),
+        element("p", _scope(plan), id="scope"),
+    ]
     return wrapped("header", parts, id="verdict", kind=f"{tone} {result.status}") + _figures(plan)
 
 
 def _scope(plan: Plan) -> str:
     problem, models = plan.problem, {"link", *plan.result.failures}
     counts = failure_counts(problem, wording.MODELS)
+    if not problem.listed_routers and "router" not in models:  # A site's failure is then its router's too.
+        del counts["router"]
+    leased = sum(link.leased for link in problem.links)
+    counts["link"] -= leased
     checked = [
         counted(count, wording.MODELS[model]) for model, count in counts.items() if model in models and count
     ]
+    if leased:
+        checked.insert(1, counted(leased, "leased link failure"))
     others = [f"{wording.MODELS[model]}s" for model, count in counts.items() if model not in models and count]
     scope = f"Checked against {', '.join(checked) or 'no failure'}."
     if others:

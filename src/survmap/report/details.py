@@ -105,12 +105,12 @@ def downtime(plan: Plan, tables: Tables) -> str:
     def named(part: "Downtime") -> str:
         if part.kind == "fiber":
             return f"fiber {wording.edge(fibers[part.id])}"
-        return names.group(part.id) if part.kind == "srlg" else f"node {part.id}"
+        return names.group(part.id) if part.kind == "srlg" else f"{part.kind} {part.id}"
 
-    risks = [[tables.choice(p.kind, p.id), named(p), p.minutes_a_year] for p in found.by_risk]
+    risks = [[tables.risk(p.kind, p.id), named(p), p.minutes_a_year] for p in found.by_risk]
     pairs = [
         [
-            " ".join(tables.choice(p.kind, p.id) for p in pair.risks),
+            " ".join(tables.risk(p.kind, p.id) for p in pair.risks),
             " and ".join(map(named, pair.risks)),
             pair.minutes_a_year,
         ]
@@ -139,6 +139,7 @@ def shared_risks(plan: Plan, tables: Tables) -> str:
             tables.choice("srlg", s.id),
             names.group(s.id),
             len(s.fibers),
+            len(s.links) or None,
             s.length_km,
             s.radius_km,
             cut_off.get(s.id, unlisted),
@@ -159,7 +160,14 @@ def shared_risks(plan: Plan, tables: Tables) -> str:
     ]
     if rows and not checked:
         lines.append("These groups were not checked.")
-    columns = ["Risk group", "Fibers|count", "km shared|km", "Radius, km|km", "Routers cut off|count"]
+    columns = [
+        "Risk group",
+        "Fibers|count",
+        "IP links|count",
+        "km shared|km",
+        "Radius, km|km",
+        "Routers cut off|count",
+    ]
     return section(
         "risks",
         "Ducts, trenches and disasters",
@@ -194,6 +202,7 @@ def inventory(plan: Plan, tables: Tables) -> str:
     change = {new.link.id: "new" for new in plan.changes.builds} | {
         m.link.id: "moved" for m in plan.changes.moves
     }
+    bundle_of = {link: bundle.id for bundle in problem.bundles for link in bundle.links}
     routes = [
         [
             tables.choice("link", k.id),
@@ -202,6 +211,7 @@ def inventory(plan: Plan, tables: Tables) -> str:
             max(len(way.sites) - 1, 0),
             way.km,
             channels.get(k.id),
+            bundle_of.get(k.id),
             change.get(k.id),
         ]
         for k in problem.links
@@ -217,7 +227,7 @@ def inventory(plan: Plan, tables: Tables) -> str:
         tables.add(
             "routes",
             wording.capital(_routes(plan)),
-            ["Link", "Route", "Hops|count", "km|km", "Channel|count", "Change"],
+            ["Link", "Route", "Hops|count", "km|km", "Channel|count", "Bundle", "Change"],
             routes,
         ),
         tables.add("loads", "Fibers", ["Fiber", "Lightpaths|count", "Channels|count", "km|km"], fibers),

@@ -44,16 +44,31 @@ class Tables:
             "node": problem.nodes, "fiber": problem.fibers, "link": problem.links, "srlg": problem.srlgs,
         }  # fmt: skip
         self.numbers = {kind: {part.id: n for n, part in enumerate(parts)} for kind, parts in kinds.items()}
+        self.numbers["router"] = {name: n for n, name in enumerate(problem.routers)}
 
     def choice(self, kind: str, *names: str) -> str:
-        """What a row shows on the map, as in "fiber:3 fiber:4". A router or a dig is shown, not failed."""
-        numbers = self.numbers[{"router": "node", "dig": "fiber"}.get(kind, kind)]
+        """What a row shows on the map, as in "fiber:3 fiber:4".
+
+        A "router", a "link" or a "dig" is only shown. The other kinds fail.
+        """
+        numbers = self.numbers[
+            {"failedRouter": "router", "failedLink": "link", "dig": "fiber"}.get(kind, kind)
+        ]
         return " ".join(f"{kind}:{numbers[name]}" for name in names if name in numbers)
 
     def failure(self, failure: Failure | Violation) -> str:
         if failure.srlg is not None:
             return self.choice("srlg", failure.srlg)
-        return f"{self.choice('fiber', *failure.fibers)} {self.choice('node', *failure.nodes)}".strip()
+        kinds = {
+            "fiber": failure.fibers,
+            "node": failure.nodes,
+            "failedRouter": failure.routers,
+            "failedLink": failure.links,
+        }
+        return " ".join(self.choice(kind, *names) for kind, names in kinds.items() if names)
+
+    def risk(self, kind: str, name: str) -> str:
+        return self.choice({"router": "failedRouter", "link": "failedLink"}.get(kind, kind), name)
 
     def add(
         self, name: str, title: str, columns: Sequence[str], rows: Sequence[Sequence[Any]], printed: int = 0,

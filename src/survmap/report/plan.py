@@ -9,7 +9,7 @@ from typing import TypeVar
 from survmap.analysis.availability import Availability, availability
 from survmap.analysis.traffic import Traffic, traffic
 from survmap.model.errors import SurvmapError
-from survmap.model.mapping import node_paths
+from survmap.model.mapping import node_paths, unrouted
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import Rates
 from survmap.model.result import Result
@@ -84,7 +84,7 @@ class Plan:
     @cached_property
     def today(self) -> "Plan | None":
         """The network as it runs, to compare with, where every link has a route and some would change."""
-        if not self.changes.phrases() or not all(link.route for link in self.built.links):
+        if not self.changes.phrases() or unrouted(self.built):
             return None
         problem = self.built.replace(failures=self.result.failures)
         judged = todays_result(problem, self.result.allow_unavoidable)

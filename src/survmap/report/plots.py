@@ -52,14 +52,18 @@ def draw(problem: MappingProblem, result: Result | None, ax: Any) -> None:
                 line_collection([curves[n] for n in chosen], colors=colour, linewidths=widths, label=label)
             )
     ax.scatter(*points.T, s=14 * scale**2, color="#8c959f", zorder=2)
-    ax.scatter(*points[network.routers].T, s=50 * scale**2, color="#1f2328", zorder=3, label="router")
+    ax.scatter(*points[network.router_nodes].T, s=50 * scale**2, color="#1f2328", zorder=3, label="router")
     if failing := sorted({network.node_number[node] for violation in violations for node in violation.nodes}):
         ax.scatter(
             *points[failing].T, s=160 * scale**2, facecolors="none", edgecolors=_STYLES[breaking], zorder=4
         )
+    if leased := [points[list(network.link_nodes[link])] for link in network.leased]:
+        ax.add_collection(line_collection(leased, colors="#8250df", linestyles="dotted", label="leased link"))
     for node, point in zip(problem.nodes if len(points) <= _MOST_LABELS else (), points, strict=False):
+        count = len(network.routers_at[network.node_number[node.id]])
+        label = f"{node.id} ({count} routers)" if count > 1 else node.id
         ax.annotate(
-            printable(node.id), point, xytext=(5, 5), textcoords="offset points", fontsize=8, parse_math=False
+            printable(label), point, xytext=(5, 5), textcoords="offset points", fontsize=8, parse_math=False
         )
     ax.set_title(
         printable(str(headline(problem, result))) if result else describe_problem(problem),

@@ -3,7 +3,7 @@
 import dataclasses
 
 from survmap.core.verifier import verify
-from survmap.model.mapping import Mapping
+from survmap.model.mapping import Mapping, todays_mapping, unrouted
 from survmap.model.problem import MappingProblem
 from survmap.model.reasons import Reason
 from survmap.model.result import Result
@@ -11,7 +11,7 @@ from survmap.planning.certificates import check_certificate
 from survmap.report.summary import TODAY
 
 _CERTIFICATE_SECONDS = 30
-_FINDINGS = ("faults", "violations", "breaking_count", "unavoidable_count")
+_FINDINGS = ("faults", "violations", "breaking_count", "unavoidable_count", "caveats")
 
 
 def rechecked(problem: MappingProblem, result: Result) -> Result:
@@ -35,7 +35,7 @@ def rechecked(problem: MappingProblem, result: Result) -> Result:
             result, status="unknown", certificate=None, reason=Reason.CLAIM_NOT_CONFIRMED, note=note
         )
     if not result.mapping:
-        return result
+        return dataclasses.replace(result, caveats=verdict.caveats)
     return dataclasses.replace(result, **{name: getattr(verdict, name) for name in _FINDINGS})
 
 
@@ -43,8 +43,11 @@ def todays_result(
     problem: MappingProblem, allow_unavoidable: bool = False, max_utilization: float | None = None
 ) -> Result:
     """The verifier's findings on the routes that the links have."""
-    mapping = Mapping({link.id: link.route for link in problem.links if link.route})
+    mapping = todays_mapping(problem)
+    if unrouted(problem) and not any(mapping.values()):
+        mapping = Mapping({})
     result = Result("unknown", TODAY, 0, tuple(problem.failures), mapping, "changes", None, None, 0.0)
+    result = dataclasses.replace(result, caveats=tuple(problem.caveats))
     if not mapping:
         return result
     verdict = verify(problem, allow_unavoidable=allow_unavoidable, max_utilization=max_utilization)

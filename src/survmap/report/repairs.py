@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from survmap.model.problem import MappingProblem
 from survmap.report.changes import as_built, changes
-from survmap.report.summary import change_lines, damage_lines, verdict_of
+from survmap.report.summary import caveat_lines, change_lines, damage_lines, verdict_of
 
 if TYPE_CHECKING:
     from survmap.planning.repair.repairing import Repair
@@ -13,7 +13,12 @@ if TYPE_CHECKING:
 def repair_lines(before: MappingProblem, found: "Repair") -> list[str]:
     work = changes(as_built(before), found.problem, found.result, found)
     if not (found.result and found.result.survivable):
-        return [f"{found.status}: the problem was not repaired.", *change_lines(work), found.reason or ""]
+        return [
+            f"{found.status}: the problem was not repaired.",
+            *change_lines(work),
+            found.reason or "",
+            *caveat_lines(found.problem.caveats),
+        ]
     lines = change_lines(work, remark=f"; {bound_words(found)}" if found.added else "")
     if not work.builds:
         lines.append("No new link is needed.")

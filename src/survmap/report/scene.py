@@ -35,17 +35,24 @@ def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
         return {
             "fibers": numbers("fiber", sorted({fiber for failure in failures for fiber in failure.fibers})),
             "nodes": numbers("node", sorted({node for failure in failures for node in failure.nodes})),
+            "routers": numbers("router", sorted({name for failure in failures for name in failure.routers})),
+            "links": numbers("link", sorted({link for failure in failures for link in failure.links})),
         }
 
     def is_pair(failure: Failure | Violation) -> bool:
-        return failure.srlg is None and len(failure.fibers) > 1
+        return failure.srlg is None and len(failure.fibers + failure.links) > 1
 
     cause = result.certificate
-    alone = {v.fibers[0] for v in result.violations if v.srlg is None and len(v.fibers) == 1}
+    alone = {v.fibers[0] for v in result.violations if v.srlg is None and len(v.fibers) == 1 and not v.links}
     return {
         "nodes": [
             {"id": printable(node.id), "at": at} for node, at in zip(problem.nodes, grid.nodes(), strict=True)
         ],
+        "routers": [
+            {"id": printable(name), "node": node}
+            for name, node in zip(problem.routers, network.router_nodes, strict=True)
+        ],
+        "quorums": [quorum._asdict() for quorum in network.quorums],
         "fibers": [
             {"id": printable(fiber.id), "ends": ends, "geometry": geometry, "isNew": fiber.id in dug}
             for fiber, ends, geometry in zip(
@@ -55,20 +62,24 @@ def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
         "links": [
             {
                 "id": printable(link.id),
-                "ends": ends,
+                "ends": network.link_nodes[number],
+                "routers": network.link_routers[number],
+                "leased": link.leased,
                 "route": numbers("fiber", result.mapping.get(link.id, ())),
                 "back": numbers("fiber", link.return_route or ()) if plan.is_today or link.pinned else [],
                 "today": numbers("fiber", today[link.id]) if link.id in moved else None,
                 "isNew": link.id in built,
                 "load": worst.get(link.id),
             }
-            for link, ends in zip(problem.links, network.link_ends, strict=True)
+            for number, link in enumerate(problem.links)
         ],
         "srlgs": [
             {
                 "id": printable(srlg.id),
                 "fibers": numbers("fiber", srlg.fibers),
                 "nodes": numbers("node", srlg.nodes),
+                "routers": numbers("router", srlg.routers),
+                "links": numbers("link", srlg.links),
                 "disk": grid.disk(srlg.lon, srlg.lat, srlg.radius_km),
             }
             for srlg in problem.srlgs
@@ -91,9 +102,9 @@ def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
         "cause": cause
         and {
             "reason": printable(cause.reason),
-            "routers": numbers("node", sorted({router for cut in cause.cuts for router in cut})),
-            "links": numbers("link", cause.links),
             **parts([Failure(cause.fibers or tuple(dict(cause.bottleneck)), cause.nodes)]),
+            "routers": numbers("router", sorted({router for cut in cause.cuts for router in cut})),
+            "links": numbers("link", cause.links),
         },
     }
 

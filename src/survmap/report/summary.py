@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from survmap.model import wording
 from survmap.model.errors import counted, listed
+from survmap.model.mapping import unrouted
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Certificate, Result, Verdict, Violation
 from survmap.objectives import stored_objective
@@ -66,8 +67,12 @@ def headline(problem: MappingProblem, result: Result) -> Headline:
 
 
 def verdict_of(problem: MappingProblem, result: Result) -> list[str]:
-    """The headline, and what is left exposed."""
-    return [str(headline(problem, result)), *exposure_lines(problem, result)]
+    """The headline, what is left exposed, and the caveats."""
+    return [str(headline(problem, result)), *exposure_lines(problem, result), *caveat_lines(result.caveats)]
+
+
+def caveat_lines(caveats: Sequence[str]) -> list[str]:
+    return [f"Caveat: {caveat}" for caveat in caveats]
 
 
 def result_lines(problem: MappingProblem, result: Result) -> list[str]:
@@ -123,6 +128,7 @@ def verdict_lines(problem: MappingProblem, verdict: Verdict) -> list[str]:
     return [
         str(_survivable(problem, verdict)) if verdict.survivable else failing,
         *exposure_lines(problem, verdict),
+        *caveat_lines(verdict.caveats),
         f"{describe_problem(problem)}.",
         *_worst_load(verdict),
         *damage_lines(problem, verdict),
@@ -132,7 +138,11 @@ def verdict_lines(problem: MappingProblem, verdict: Verdict) -> list[str]:
 def certificate_lines(certificate: Certificate | None, holds: bool | None, verdict: Verdict) -> list[str]:
     claim = _no_mapping(verdict)
     if certificate and holds:
-        return [f"infeasible: the certificate holds: {claim}.", certificate.reason]
+        return [
+            f"infeasible: the certificate holds: {claim}.",
+            certificate.reason,
+            *caveat_lines(verdict.caveats),
+        ]
     if holds is None:
         return ["unknown: the time limit passed before the certificate was checked."]
     return [
@@ -201,7 +211,7 @@ def _lengths(problem: MappingProblem, result: Result) -> list[str]:
     km = {fiber.id: fiber.length_km or 0 for fiber in problem.fibers}
     new = sum(km.get(fiber, 0) for route in result.mapping.values() for fiber in route)
     old = sum(km[fiber] for link in problem.links for fiber in link.route or ())
-    today = f", against {old:,.0f} km today" if all(link.route for link in problem.links) else ""
+    today = f", against {old:,.0f} km today" if not unrouted(problem) else ""
     return [f"The routes are {new:,.0f} km long{today}."] if new else []
 
 

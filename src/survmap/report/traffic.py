@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from survmap.model import wording
 from survmap.model.errors import counted
 from survmap.model.problem import MappingProblem
-from survmap.report.summary import Headline, section
+from survmap.report.summary import Headline, caveat_lines, section
 
 if TYPE_CHECKING:
     from survmap.analysis.traffic import Traffic
@@ -43,6 +43,7 @@ def traffic_lines(problem: MappingProblem, loads: "Traffic", limit: float) -> li
         f"{loads.total_gbps:,.6g} Gbit/s of demands, after any {wording.models(loads.failures)}. With "
         f"nothing failed the fullest link is at {loads.normal_utilization:.1%}."
     )
+    lines += caveat_lines(loads.caveats)
     losses = [
         f"{wording.failure(problem, e.failure)} loses {e.lost_gbps:,.6g} Gbit/s" for e in lossy[:_MOST_LINES]
     ]

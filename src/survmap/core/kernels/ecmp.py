@@ -1,9 +1,14 @@
 """ECMP loads with nothing failed, and after links fail by updating that state.
 
-A graph is `(start, arcs, metrics, ends)`. An arc holds (neighbour, way), where ways 2k and 2k + 1 are the
-two directions of link k; they are unsigned, which spares each lookup Numba's test for a negative index.
-The state is `(targets, demand, distance, held, hops, order)`, with a row for each destination: `held`
-passes through a router, which splits it over `hops` links, and `order` lists the routers farthest first.
+A graph is `(start, arcs, metrics, ends)`, whose edges are next hops: bundles, and links that are in none. An
+arc holds (neighbour, way), where ways 2k and 2k + 1 are the two directions of edge k, each with its metric.
+They are unsigned, which spares each lookup Numba's test for a negative index.
+
+The state is `(demand, from_sites, distance, held, hops, order)`, with a row for each destination: `held`
+passes through a router, which splits it over `hops` edges, and `order` lists the routers farthest first.
+A destination's own routers are at distance 0.
+
+The structure is `(hop_of, hop_start, hop_links, min_links, protected, site_of, site_start, site_routers)`.
 """
 
 import heapq
@@ -14,21 +19,23 @@ from survmap.core.kernels.compiling import kernel
 
 _INTS, _REALS, _TABLE, _COUNTS = "int64[::1]", "float64[::1]", "float64[:, ::1]", "int32[:, ::1]"
 GRAPH = f"Tuple((uint32[::1], uint32[:, ::1], {_REALS}, int64[:, ::1]))"
-STATE = f"Tuple(({_INTS}, {_TABLE}, {_TABLE}, {_TABLE}, {_COUNTS}, {_COUNTS}))"
+STRUCTURE = f"UniTuple({_INTS}, 8)"
+STATE = f"Tuple(({_TABLE}, {_TABLE}, {_TABLE}, {_TABLE}, {_COUNTS}, {_COUNTS}))"
 
 Arrays = tuple[np.ndarray, ...]
 
 
 @kernel(f"({GRAPH}, {STATE}, {_REALS})")
 def route_all(graph: Arrays, state: Arrays, load: np.ndarray) -> None:
-    """Fill the state from its targets and demands, and add each way's load."""
+    """Fill the state from its demands and its distances of 0, and add each way's load."""
     start, arcs, metrics, _ = graph
-    targets, demand, distances, helds, hop_counts, orders = state
-    for row in range(len(targets)):
+    demand, _, distances, helds, hop_counts, orders = state
+    for row in range(len(demand)):
         distance, held, hops, order = distances[row], helds[row], hop_counts[row], orders[row]
         for each in range(len(distance)):
-            distance[each], held[each], hops[each], order[each] = np.inf, demand[row, each], 0, -1
-        distance[targets[row]], queue, last = 0.0, [(0.0, np.uint32(targets[row]))], len(order)
+            held[each], hops[each], order[each] = demand[row, each], 0, -1
+        queue = [(0.0, np.uint32(each)) for each in range(len(distance)) if distance[each] == 0]
+        last, targets = len(order), len(queue)
         while queue:
             far, router = heapq.heappop(queue)
             if far > distance[router]:
@@ -36,48 +43,70 @@ def route_all(graph: Arrays, state: Arrays, load: np.ndarray) -> None:
             last -= 1
             order[last] = router
             for arc in range(start[router], start[router + 1]):
-                other, metric = arcs[arc, 0], metrics[arcs[arc, 1] >> 1]
-                hops[router] += distance[other] + metric == far
-                if far + metric < distance[other]:
-                    distance[other] = far + metric
-                    heapq.heappush(queue, (far + metric, other))
-        for router in order[last:-1]:
+                other, way = arcs[arc, 0], arcs[arc, 1]
+                hops[router] += distance[other] + metrics[way] == far
+                if far + metrics[way ^ 1] < distance[other]:
+                    distance[other] = far + metrics[way ^ 1]
+                    heapq.heappush(queue, (distance[other], other))
+        for router in order[last : len(order) - targets]:
             for arc in range(start[router], start[router + 1]):
-                if distance[arcs[arc, 0]] + metrics[arcs[arc, 1] >> 1] == distance[router]:
+                if distance[arcs[arc, 0]] + metrics[arcs[arc, 1]] == distance[router]:
                     load[arcs[arc, 1]] += held[router] / hops[router]
                     held[arcs[arc, 0]] += held[router] / hops[router]
 
 
-@kernel(f"float64({GRAPH}, {STATE}, {_INTS}, {_INTS}, {_REALS})")
-def update(graph: Arrays, state: Arrays, links: np.ndarray, gone: np.ndarray, load: np.ndarray) -> float:
-    """Turn the loads with nothing failed into those with `links` down, and return the traffic lost.
+@kernel()
+def _site_shares(structure: Arrays, gone: np.ndarray, up: np.ndarray) -> np.ndarray:
+    """For each router, the further share of its site's traffic that it sends once these have failed."""
+    site_of, site_start, site_routers = structure[5:]
+    shares = np.zeros(len(up))
+    for failed in gone:
+        site = site_of[failed]
+        if site >= 0:
+            routers, left = site_routers[site_start[site] : site_start[site + 1]], 0
+            for router in routers:
+                left += up[router]
+            for router in routers:
+                shares[router] = 1 / left - 1 / len(routers) if up[router] else 0.0
+    return shares
+
+
+@kernel()
+def _update(
+    graph: Arrays, state: Arrays, structure: Arrays, edges: np.ndarray, gone: np.ndarray, load: np.ndarray
+) -> float:
+    """Turn the loads with nothing failed into those with `edges` down, and return the traffic lost.
 
     `gone` lists the failed routers, whose own traffic does not count as lost. For each destination,
     only routers that lose a next hop are split anew, and only those that lose all get a new distance.
     The state is only read, so calls may run side by side.
     """
     start, arcs, metrics, ends = graph
-    targets, demand, distances, helds, hop_counts, orders = state
-    count, lost = len(start) - 1, 0.0
-    up, now, usual, cost = np.ones(count, np.bool_), metrics.copy(), np.empty(len(arcs)), np.empty(len(arcs))
-    for link in links:
-        now[link] = np.inf
+    demand, from_sites, distances, helds, hop_counts, orders = state
+    count, lost, site_of = len(start) - 1, 0.0, structure[5]
+    up, now = np.ones(count, np.bool_), metrics.copy()
+    for edge in edges:
+        now[2 * edge] = now[2 * edge + 1] = np.inf
+    # By arc: its metric with nothing failed, its metric now, and that of its way back now.
+    usual, cost, back = np.empty(len(arcs)), np.empty(len(arcs)), np.empty(len(arcs))
     for arc in range(len(arcs)):
-        usual[arc], cost[arc] = metrics[arcs[arc, 1] >> 1], now[arcs[arc, 1] >> 1]
+        usual[arc], cost[arc], back[arc] = metrics[arcs[arc, 1]], now[arcs[arc, 1]], now[arcs[arc, 1] ^ 1]
     for each in gone:
         up[each] = False
+    shares = _site_shares(structure, gone, up)
+    heirs = np.flatnonzero(shares)
     left, changed, moved = np.full(count, -1), np.empty(count, np.uint32), np.empty(count, np.uint32)
     gain, distance, settled = np.zeros(count), np.empty(count), np.empty(count, np.uint32)
     queue = [(0.0, moved[0]) for _ in range(0)]
-    for row in range(len(targets)):
+    for row in range(len(demand)):
         held, hops, order = helds[row], hop_counts[row], orders[row]
         for each in range(count):
             distance[each] = distances[row, each]
         changes = moves = 0
-        for link in links:
-            a, b = ends[link, 0], ends[link, 1]
-            a, b = (a, b) if distance[a] > distance[b] else (b, a)
-            if distance[b] + metrics[link] == distance[a] < np.inf:
+        for edge in edges:
+            side = 0 if distance[ends[edge, 0]] > distance[ends[edge, 1]] else 1
+            a, b = ends[edge, side], ends[edge, 1 - side]
+            if distance[b] + metrics[2 * edge + side] == distance[a] < np.inf:
                 if left[a] < 0:
                     left[a], changed[changes], changes = hops[a], a, changes + 1
                 left[a] -= 1
@@ -88,7 +117,7 @@ def update(graph: Arrays, state: Arrays, links: np.ndarray, gone: np.ndarray, lo
             router, done = moved[done], done + 1
             for arc in range(start[router], start[router + 1]):
                 a = arcs[arc, 0]
-                if distance[router] + cost[arc] == distance[a]:
+                if distance[router] + back[arc] == distance[a]:
                     if left[a] < 0:
                         left[a], changed[changes], changes = hops[a], a, changes + 1
                     left[a] -= 1
@@ -122,16 +151,27 @@ def update(graph: Arrays, state: Arrays, links: np.ndarray, gone: np.ndarray, lo
             if far == distance[router]:
                 settled[reached], reached = router, reached + 1
                 for arc in range(start[router], start[router + 1]):
-                    if far + cost[arc] < distance[arcs[arc, 0]]:
-                        distance[arcs[arc, 0]] = far + cost[arc]
+                    if far + back[arc] < distance[arcs[arc, 0]]:
+                        distance[arcs[arc, 0]] = far + back[arc]
                         heapq.heappush(queue, (distance[arcs[arc, 0]], arcs[arc, 0]))
-        if (reached < moves or order[0] < 0) and up[targets[row]]:
+
+        targets, arrives = 0, False
+        while (
+            targets < count and order[count - 1 - targets] >= 0 and not distance[order[count - 1 - targets]]
+        ):
+            targets, arrives = targets + 1, arrives or up[order[count - 1 - targets]]
+        if (reached < moves or order[0] < 0) and arrives:
             for each in range(count):
                 lost += demand[row, each] if distance[each] == np.inf and up[each] else 0.0
+        for heir in heirs:
+            if distance[heir] < np.inf:
+                gain[heir] += shares[heir] * from_sites[row, site_of[heir]]
+            elif arrives:
+                lost += shares[heir] * from_sites[row, site_of[heir]]
 
         # Send each router's gain on, farthest first: the old order, with the moved routers merged in.
-        position = 0 if changes else count - 1
-        while position < count - 1 or reached:
+        position = 0 if changes or len(heirs) else count - targets
+        while position < count - targets or reached:
             router = np.uint32(order[position])
             if order[position] < 0 or not left[router]:
                 position += 1
@@ -150,20 +190,47 @@ def update(graph: Arrays, state: Arrays, links: np.ndarray, gone: np.ndarray, lo
                         load[arcs[arc, 1]] += share
                         gain[arcs[arc, 0]] += share
 
-        gain[targets[row]] = 0.0
+        for index in range(count - targets, count):
+            gain[order[index]] = 0.0
         for index in range(moves):
             gain[moved[index]] = 0.0
         for index in range(changes):
             left[changed[index]] = -1
-    for link in links:
-        load[2 * link] = load[2 * link + 1] = 0.0
     return lost
 
 
-@kernel(f"({GRAPH}, {STATE}, {_REALS}, {_INTS}, {_INTS}, {_INTS}, {_INTS}, {_TABLE})")
-def update_each(
+@kernel(f"({GRAPH}, {STATE}, {STRUCTURE}, {_REALS}, {_INTS}, {_INTS}, {_REALS})")
+def loads_after(
+    graph: Arrays, state: Arrays, structure: Arrays, normal: np.ndarray, links: np.ndarray, gone: np.ndarray,
+    found: np.ndarray,
+) -> None:  # fmt: skip
+    """With these links and routers down, find each link's busier direction, and last what is lost."""
+    hop_of, hop_start, hop_links, min_links, protected = structure[:5]
+    is_up, links_up = np.ones(len(hop_of), np.bool_), hop_start[1:] - hop_start[:-1]
+    edges, count = np.empty(len(links), np.int64), 0
+    for link in links:
+        is_up[link] = False
+        links_up[hop_of[link]] -= 1
+        if links_up[hop_of[link]] == min_links[hop_of[link]] - 1:
+            edges[count], count = hop_of[link], count + 1
+    load = normal.copy()
+    found[-1] = _update(graph, state, structure, edges[:count], gone, load)
+    for hop in range(len(min_links)):
+        gbps = 0.0
+        if links_up[hop] >= min_links[hop]:
+            gbps = max(load[2 * hop], load[2 * hop + 1], 0.0) / (1 if protected[hop] else links_up[hop])
+        for position in range(hop_start[hop], hop_start[hop + 1]):
+            link = hop_links[position]
+            found[link] = gbps if is_up[link] else 0.0
+            if protected[hop] and is_up[link]:
+                gbps = 0.0
+
+
+@kernel(f"({GRAPH}, {STATE}, {STRUCTURE}, {_REALS}, {_INTS}, {_INTS}, {_INTS}, {_INTS}, {_TABLE})")
+def loads_after_each(
     graph: Arrays,
     state: Arrays,
+    structure: Arrays,
     normal: np.ndarray,
     link_start: np.ndarray,
     links: np.ndarray,
@@ -171,13 +238,8 @@ def update_each(
     gone: np.ndarray,
     found: np.ndarray,
 ) -> None:
-    """For each set of links, a row of `found`: each link's busier direction, and last the traffic lost."""
+    """A row of `found` for each set of links and routers."""
     for case in range(len(found)):
-        load = normal.copy()
-        down, failed = (
-            links[link_start[case] : link_start[case + 1]],
-            gone[gone_start[case] : gone_start[case + 1]],
-        )
-        found[case, -1] = update(graph, state, down, failed, load)
-        for link in range(found.shape[1] - 1):
-            found[case, link] = max(load[2 * link], load[2 * link + 1], 0.0)
+        down = links[link_start[case] : link_start[case + 1]]
+        failed = gone[gone_start[case] : gone_start[case + 1]]
+        loads_after(graph, state, structure, normal, down, failed, found[case])

@@ -15,6 +15,10 @@ WORD = 64
 _ALL = -1
 _ONE: Any = np.int64(1)  # Python's own 1 would not wrap round in the last bit.
 _INTS, _PAIRS = "int64[::1]", "int64[:, ::1]"
+GRAPH = f"Tuple(({_INTS}, {_PAIRS}))"
+QUORUMS = f"UniTuple({_INTS}, 4)"
+
+Arrays = tuple[np.ndarray, ...]
 
 
 @kernel(f"boolean[::1]({_PAIRS}, {_PAIRS}, int64, {_INTS}, {_INTS})")
@@ -105,17 +109,42 @@ def unlabel(count: int, work: np.ndarray) -> None:
 
 
 @kernel()
+def _has_a_way(link: int, link_nodes: np.ndarray, spared: np.ndarray, bit: int, side: np.ndarray) -> bool:
+    """Whether the failure spares the link itself, and leaves it a route or it needs none."""
+    a, b = link_nodes[link, 0], link_nodes[link, 1]
+    return spared[link] & bit != 0 and (a < 0 or side[a] == side[b] >= 0)
+
+
+@kernel()
+def _can_be_saved(
+    link: int, link_nodes: np.ndarray, spared: np.ndarray, bit: int, side: np.ndarray, quorums: Arrays
+) -> bool:
+    quorum_of, start, members, least = quorums
+    if not _has_a_way(link, link_nodes, spared, bit, side):
+        return False
+    quorum = quorum_of[link]
+    if quorum < 0:
+        return True
+    ways = 0
+    for position in range(start[quorum], start[quorum + 1]):
+        ways += _has_a_way(members[position], link_nodes, spared, bit, side)
+    return ways >= least[quorum]
+
+
+@kernel()
 def _possible_merges(
-    start: np.ndarray, arcs: np.ndarray, missing: np.ndarray, piece: np.ndarray, pieces: int, side: np.ndarray
-) -> int:
-    """How many fewer pieces there would be if each link whose ends the plant still joins were up."""
+    logical: Arrays, missing: np.ndarray, piece: np.ndarray, pieces: int, link_nodes: np.ndarray,
+    spared: np.ndarray, bit: int, side: np.ndarray, quorums: Arrays,
+) -> int:  # fmt: skip
+    """How many fewer pieces there would be if each link that some route could save were up."""
+    start, arcs = logical
     leader = np.empty(pieces + 1, np.int64)
     for number in range(pieces + 1):
         leader[number] = number
     merges = 0
     for router in missing:
         for arc in range(start[router], start[router + 1] if piece[router] else 0):
-            if side[router] == side[arcs[arc, 0]] and side[router] >= 0:
+            if _can_be_saved(arcs[arc, 1], link_nodes, spared, bit, side, quorums):
                 a, b = piece[router], piece[arcs[arc, 0]]
                 while leader[a] != a:
                     a = leader[a]
@@ -128,7 +157,6 @@ def _possible_merges(
 
 @kernel()
 def _list_cut_off(
-    routers: np.ndarray,
     missing: np.ndarray,
     piece: np.ndarray,
     pieces: int,
@@ -137,7 +165,7 @@ def _list_cut_off(
 ) -> None:
     """Append (router, piece) for each router that is up and outside the largest piece."""
     sizes = np.zeros(pieces + 1, np.int64)
-    sizes[0] = len(routers)
+    sizes[0] = len(piece)
     for router in missing:
         sizes[0] -= 1
         sizes[piece[router]] += 1
@@ -146,7 +174,8 @@ def _list_cut_off(
     largest = 0
     for number in range(pieces + 1):
         largest = number if sizes[number] > sizes[largest] else largest
-    for router in routers if largest else missing:
+    for index in range(len(piece) if largest else len(missing)):
+        router = index if largest else missing[index]
         if piece[router] != largest and sizes[piece[router]]:
             found.append(router)
             found.append(piece[router])
@@ -158,56 +187,85 @@ def darken(fiber: int, bits: int, carried_start: np.ndarray, carried: np.ndarray
         alive[carried[position]] &= ~bits
 
 
-@kernel(f"({', '.join([_INTS, _PAIRS] * 2 + [_INTS] * 10 + ['int64'] * 5)})")
+@kernel(f"({QUORUMS}, {_INTS})")
+def apply_quorums(quorums: Arrays, alive: np.ndarray) -> None:
+    """Take each bundle down whole in the failures that leave it too few links."""
+    _, start, members, least = quorums
+    for quorum in range(len(least)):
+        at_least = np.zeros(least[quorum] + 1, np.int64)
+        at_least[0] = _ALL
+        for position in range(start[quorum], start[quorum + 1]):
+            for count in range(least[quorum], 0, -1):
+                at_least[count] |= at_least[count - 1] & alive[members[position]]
+        for position in range(start[quorum], start[quorum + 1]):
+            alive[members[position]] &= at_least[-1]
+
+
+@kernel()
+def _fail(
+    failure: int, bits: int, failures: Arrays, carried: Arrays, lit: np.ndarray, spared: np.ndarray,
+    alive: np.ndarray,
+) -> None:  # fmt: skip
+    dark_start, dark, taken_start, taken = failures[:4]
+    for position in range(dark_start[failure], dark_start[failure + 1]):
+        lit[dark[position]] &= ~bits
+        darken(dark[position], bits, carried[0], carried[1], alive)
+    darken(failure, bits, taken_start, taken, spared)
+    darken(failure, bits, taken_start, taken, alive)
+
+
+@kernel(
+    f"({GRAPH}, {GRAPH}, {_PAIRS}, {_INTS}, UniTuple({_INTS}, 2), UniTuple({_INTS}, 6), {QUORUMS}, {_INTS}, "
+    f"{_INTS}, int64, int64, int64, int64, int64, int64)"
+)
 def sweep(
-    plant_start: np.ndarray,
-    plant_arcs: np.ndarray,
-    start: np.ndarray,
-    arcs: np.ndarray,
-    routers: np.ndarray,
+    plant: Arrays,
+    logical: Arrays,
+    link_nodes: np.ndarray,
     routed: np.ndarray,
-    carried_start: np.ndarray,
-    carried: np.ndarray,
-    dark_start: np.ndarray,
-    dark: np.ndarray,
-    down_start: np.ndarray,
-    down: np.ndarray,
+    carried: Arrays,
+    failures: Arrays,
+    quorums: Arrays,
     room: np.ndarray,
     counts: np.ndarray,
     root: int,
+    plant_root: int,
     a_low: int,
     a_high: int,
     b_low: int,
     b_high: int,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Sweep the failures [b_low, b_high), each paired with the lower fibers of [a_low, a_high), or with -1.
+    """Sweep the failures [b_low, b_high), each paired with the lower ones of [a_low, a_high), or with -1.
 
-    `routed` is all ones for a link with a route. `dark` and `down` are each failure's fibers and routers.
+    `link_nodes` is -1 for a link that needs no route, and `routed` is all ones for one that lacks none.
+    `carried` has each fiber's links, and `failures` each one's dark fibers, links taken and routers down.
     Adds (breaking, unavoidable, worse than need be) to `counts`. Returns flat rows of
     (a, b, least pieces, end of its rows in the second array), and of (router, piece).
     `room` is how many more routers may be listed, for failures at their best and for the rest.
     """
-    work, plant_work = np.zeros((5, len(start) - 1), np.int64), np.zeros((5, len(start) - 1), np.int64)
+    (plant_start, plant_arcs), (start, arcs), (down_start, down) = plant, logical, failures[4:]
+    work = np.zeros((5, len(start) - 1), np.int64)
+    plant_work = np.zeros((5, len(plant_start) - 1), np.int64)
     piece, side = work[4], plant_work[4]
     for node in range(len(side)):
         side[node] = 0 if plant_start[node] < plant_start[node + 1] else -1
-    plant_root = root if side[root] == 0 or not len(plant_arcs) else plant_arcs[0, 0]
+    if side[plant_root] < 0 and len(plant_arcs):
+        plant_root = plant_arcs[0, 0]
     breaks, cut_off = [root for _ in range(0)], [root for _ in range(0)]
     for low in range(b_low, b_high, WORD):
         high = min(low + WORD, b_high)
-        word_alive, lit = routed.copy(), np.full(len(carried_start) - 1, _ALL)
+        word_alive, word_spared = routed.copy(), np.full(len(routed), _ALL)
+        word_lit = np.full(len(carried[0]) - 1, _ALL)
         for b in range(low, high):
-            for fiber in dark[dark_start[b] : dark_start[b + 1]]:
-                lit[fiber] &= ~(_ONE << (b - low))
-                darken(fiber, _ONE << (b - low), carried_start, carried, word_alive)
+            _fail(b, _ONE << (b - low), failures, carried, word_lit, word_spared, word_alive)
         for a in range(a_low, min(a_high, high - 1)):
-            alive, plant_alive = word_alive.copy(), lit.copy()
+            alive, spared, lit = word_alive.copy(), word_spared.copy(), word_lit.copy()
             if a >= 0:
-                plant_alive[a] = 0
-                darken(a, _ALL, carried_start, carried, alive)
+                _fail(a, _ALL, failures, carried, lit, spared, alive)
+            apply_quorums(quorums, alive)
             missed = flood(start, arcs, alive, root, work)
-            suspects, plant_missed = 0, -1
-            for router in work[3, :missed]:
+            missing, suspects, plant_missed = work[3, :missed], 0, -1
+            for router in missing:
                 suspects |= ~work[0, router]
             for b in range(max(low, a + 1), high):
                 bit = _ONE << (b - low)
@@ -218,19 +276,19 @@ def sweep(
                 pieces = 1 + parted - len(routers_down)
                 if pieces > 1:
                     if plant_missed < 0:
-                        plant_missed = flood(plant_start, plant_arcs, plant_alive, plant_root, plant_work)
-                    label(plant_start, plant_arcs, plant_alive, bit, plant_missed, plant_work)
-                    least = pieces - _possible_merges(start, arcs, work[3, :missed], piece, parted, side)
+                        plant_missed = flood(plant_start, plant_arcs, lit, plant_root, plant_work)
+                    label(plant_start, plant_arcs, lit, bit, plant_missed, plant_work)
+                    least = pieces - _possible_merges(
+                        logical, missing, piece, parted, link_nodes, spared, bit, side, quorums
+                    )
                     unlabel(plant_missed, plant_work)
                     worse = int(pieces > least)
-                    counts[0], counts[1], counts[2] = (
-                        counts[0] + 1,
-                        counts[1] + (least > 1),
-                        counts[2] + worse,
-                    )
+                    counts[0] += 1
+                    counts[1] += least > 1
+                    counts[2] += worse
                     if room[worse] > 0:
                         before = len(cut_off)
-                        _list_cut_off(routers, work[3, :missed], piece, parted, routers_down, cut_off)
+                        _list_cut_off(missing, piece, parted, routers_down, cut_off)
                         room[worse] -= (len(cut_off) - before) // 2
                         for value in (a, b, least, len(cut_off) // 2):
                             breaks.append(value)

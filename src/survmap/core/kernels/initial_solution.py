@@ -1,6 +1,7 @@
 """Separate the links of each router that one fiber would cut off, at the least extra cost.
 
 Routes lie in one `store`, and `spans` holds each link's begin and end there. A new route is appended.
+The layer is `(start, arcs, spans, nodes)`: the logical graph, those spans, and each router's node.
 """
 
 import numpy as np
@@ -9,7 +10,7 @@ from survmap.core.kernels.compiling import kernel
 from survmap.core.kernels.route_search import PLANT, Plant, new_scratch, route_into, with_room
 
 _INTS, _PAIRS = "int64[::1]", "int64[:, ::1]"
-_GIVEN = f"{PLANT}, Tuple(({_INTS}, {_PAIRS}, {_PAIRS})), {_PAIRS}, float64[::1], {_INTS}, int64"
+_GIVEN = f"{PLANT}, Tuple(({_INTS}, {_PAIRS}, {_PAIRS}, {_INTS})), {_PAIRS}, float64[::1], {_INTS}, int64"
 _TINY = 1e-9
 
 Arrays = tuple[np.ndarray, ...]
@@ -20,7 +21,7 @@ def _shared(
     router: int, but: int, layer: Arrays, store: np.ndarray, seen: np.ndarray, out: np.ndarray
 ) -> int:
     """List the fibers that all the router's links use, `but` aside. Returns how many."""
-    start, arcs, spans = layer
+    start, arcs, spans, _ = layer
     count = -1
     for arc in range(start[router], start[router + 1]):
         link = arcs[arc, 1]
@@ -60,7 +61,8 @@ def _safe_route(
         count += _shared(ends[0], link, layer, store, seen, threats[count:])
     for place in range(count):
         penalty[threats[place]] = limit
-    hops = route_into(store[top:], plant, penalty, scratch, ends[0], ends[1], limit, 0.0, 0)
+    source, target = layer[3][ends[0]], layer[3][ends[1]]
+    hops = route_into(store[top:], plant, penalty, scratch, source, target, limit, 0.0, 0)
     for place in range(count):
         penalty[threats[place]] = 0.0
     return hops
@@ -72,7 +74,7 @@ def _fix(
     store: np.ndarray, top: int, work: Arrays, scratch: Arrays,
 ) -> tuple[int, int]:  # fmt: skip
     """The router's link that is cheapest to move, for less than `most`, and its new route's hops at `top`."""
-    start, arcs, spans = layer
+    start, arcs, spans, _ = layer
     chosen, chosen_hops = -1, 0
     for arc in range(start[router], start[router + 1]):
         link = arcs[arc, 1]

@@ -3,20 +3,24 @@
 import numpy as np
 
 from survmap.core.kernels.compiling import kernel
-from survmap.core.kernels.ecmp import GRAPH, STATE, Arrays, update
+from survmap.core.kernels.ecmp import GRAPH, STATE, STRUCTURE, Arrays, loads_after
 
 _SPLIT = 10.0  # The harm of losing traffic that could be carried.
 _EXCESS = 4.0  # Of carrying twice what is allowed, beside 1 for any overload at all.
 
 _REALS = "float64[::1]"
 _MEMORY = "Tuple((int64[::1], int64[::1], float64[:, ::1]))"
-_FAILURES = "Tuple((boolean[:, ::1], int64[::1], float64[::1]))"
+_FAILURES = "Tuple((boolean[:, ::1], int64[::1], float64[::1], int64[::1], int64[::1]))"
 
 
-@kernel(f"{_REALS}({GRAPH}, {STATE}, {_REALS}, {_MEMORY}, {_FAILURES}, {_REALS}, int64, int64[::1], b1)")
+@kernel(
+    f"{_REALS}({GRAPH}, {STATE}, {STRUCTURE}, {_REALS}, {_MEMORY}, {_FAILURES}, {_REALS}, "
+    "int64, int64[::1], b1)"
+)
 def harms(
     graph: Arrays,
     state: Arrays,
+    structure: Arrays,
     normal: np.ndarray,
     memory: Arrays,
     failures: Arrays,
@@ -27,11 +31,11 @@ def harms(
 ) -> np.ndarray:
     """The harm of each asked failure, if it spared the `toggled` link that it takes, or took it if not.
 
-    A set of links is known by the XOR of their `labels`, and `memory` has one place for each key. A
-    set that is not there gives NaN unless `compute`. A `toggled` of -1 leaves the sets as they are.
+    A set of links and routers is known by the XOR of their labels, and `memory` has one place for each key.
+    A set that is not there gives NaN unless `compute`. A `toggled` of -1 leaves the sets as they are.
     """
     labels, stored, loads = memory
-    down, keys, unavoidably_lost = failures
+    down, keys, unavoidably_lost, gone_start, gone = failures
     found, links = np.empty(len(asked)), np.empty(len(labels), np.int64)
     for index in range(len(asked)):
         failure = asked[index]
@@ -41,13 +45,12 @@ def harms(
             if not compute:
                 found[index] = np.nan
                 continue
-            count, load = 0, normal.copy()
+            count = 0
             for link in range(len(labels)):
                 if down[failure, link] != (link == toggled):
                     links[count], count = link, count + 1
-            stored[slot], loads[slot, -1] = key, update(graph, state, links[:count], links[:0], load)
-            for link in range(len(labels)):
-                loads[slot, link] = max(load[2 * link], load[2 * link + 1])
+            stored[slot], failed = key, gone[gone_start[failure] : gone_start[failure + 1]]
+            loads_after(graph, state, structure, normal, links[:count], failed, loads[slot])
         excess = 0.0
         for link in range(len(labels)):
             if loads[slot, link] > allowed[link]:

@@ -7,6 +7,7 @@ routers)`: what each takes down. In a row of risks, -1 stands for none.
 import numpy as np
 
 from survmap.core.kernels.compiling import compile_all, kernel
+from survmap.core.kernels.failure_sweep import QUORUMS, apply_quorums
 
 compile_all()
 from survmap.core.kernels.failure_sweep import WORD, darken, flood, label, unlabel  # noqa: E402
@@ -37,9 +38,9 @@ def _pieces(
     return pieces
 
 
-@kernel(f"boolean[::1]({_GRAPH}, {_RISKS}, {_ROWS}, float64[::1], float64[::1])")
+@kernel(f"boolean[::1]({_GRAPH}, {QUORUMS}, {_RISKS}, {_ROWS}, float64[::1], float64[::1])")
 def splitting(
-    graph: Arrays, risks: Arrays, rows: np.ndarray, weights: np.ndarray, cut_off: np.ndarray
+    graph: Arrays, quorums: Arrays, risks: Arrays, rows: np.ndarray, weights: np.ndarray, cut_off: np.ndarray
 ) -> np.ndarray:
     """Whether each row's risks split the routers still up.
 
@@ -57,6 +58,7 @@ def splitting(
         for row in range(low, min(low + WORD, len(rows))):
             for column in range(rows.shape[1]):
                 _fail(rows[row, column], 1 << (row - low), risks, alive, gone)
+        apply_quorums(quorums, alive)
         missed, suspects = flood(start, arcs, alive, root, work), 0
         for router in work[3, :missed]:
             suspects |= ~work[0, router] & ~gone[router]
@@ -107,7 +109,7 @@ def deciding(
     """For each row of risks, a bit for each risk of `lanes` that fails with them: whether `link` decides.
 
     It does where the routers are joined with it and split without it. A `link` of -1 asks whether they
-    are split.
+    are split. It only guides a search, and takes no account of min_links.
     """
     start, arcs = graph
     count = len(start) - 1

@@ -42,7 +42,7 @@ def join(
 ) -> tuple[list[Link], dict[str, str]]:
     """The links, and the site of each router by its key."""
     site_of = _place_routers(plant, logical, matching, reading)
-    nodes, lit = {node.id for node in plant.nodes}, {fiber.id for fiber in plant.fibers}
+    nodes, lit = {node.id: node.id for node in plant.nodes}, {fiber.id for fiber in plant.fibers}
     links, local, dark, unread = [], [], [], []
     for name, edge in zip(edge_ids(logical.edges, "l"), logical.edges, strict=True):
         if edge.status or edge.source not in site_of or edge.target not in site_of:

@@ -22,7 +22,7 @@ class _LazyHits(dict[int, Hits]):
         self._table, self._routes = table, routes
 
     def __missing__(self, link: int) -> Hits:
-        self[link] = hits = self._table.hits(self._routes[link])
+        self[link] = hits = self._table.hits(link, self._routes[link])
         return hits
 
 
@@ -96,7 +96,7 @@ class CutPool:
                 self.carried[fiber].add(link)
                 self.spare[fiber] -= 1
         self.routes[link] = route
-        self.hits[link] = self.table.hits(route)
+        self.hits[link] = self.table.hits(link, route)
         for cut in self.table.deadline.watching(self.cuts_of[link]):
             self._recheck(cut)
 
@@ -131,12 +131,11 @@ class CutPool:
 
     def threats(self, link: int) -> Iterator[tuple[int, frozenset[int]]]:
         """For each cut of the link, the failures that take down all its other links."""
-        own = self.table.at_ends(link)
+        own = self.table.taking(link)
         for cut in self.table.deadline.watching(self.cuts_of[link]):
-            others = [self.hits[other] for other in self.cuts[cut].links if other != link]
-            if not others and self.table.listed > _MOST_FOR_A_LONE_LINK:
+            if len(self.cuts[cut].links) == 1 and self.table.listed > _MOST_FOR_A_LONE_LINK:
                 continue  # Every failure threatens it alike.
-            if failures := self.table.killers(others):
+            if failures := self.cuts[cut].killers(self.table, self.hits, given_down=link):
                 yield cut, failures.difference(own) if own else failures
 
     def _recheck(self, cut: int) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survmap.core.cuts import single_router_cuts
+from survmap.core.cuts import cluster_cuts, single_router_cuts
 from survmap.core.deadline import Deadline
 from survmap.core.network import Route
 from survmap.core.sweep import Damage
@@ -46,7 +46,8 @@ class CutSearch:
     @classmethod
     def from_routes(cls, run: Run, routes: Sequence[Route]) -> "CutSearch":
         table = run.request.table
-        return cls(run, CutPool(table, routes, single_router_cuts(table.network), checked=False))
+        cuts = [*single_router_cuts(table.network), *cluster_cuts(table.network)]
+        return cls(run, CutPool(table, routes, cuts, checked=False))
 
     def until(self, deadline: Deadline) -> "CutSearch":
         """The same pool and weights, for a phase that must end earlier."""
@@ -186,7 +187,7 @@ class CutSearch:
             charge = request.costs.in_search(link, route) + sum(penalty.take(route).tolist())
             if watch:
                 watch.complete(link, route, prices)
-                charge += scale * sum(prices.take(list(watch.hits(route))).tolist())
+                charge += scale * sum(prices.take(list(watch.hits(link, route))).tolist())
             return charge
 
         route = min(options, key=charged) if len(options) > 1 else options[0]

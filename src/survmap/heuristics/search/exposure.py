@@ -8,6 +8,7 @@ from survmap.core import kernels
 from survmap.core.deadline import Deadline
 from survmap.core.network import Route, flattened
 from survmap.core.risks import Risks
+from survmap.model.elements import Node
 
 _MOST_SINGLES = 1500
 _MOST_FLOODS = 8000  # For the triples in one question. Past it, their first two risks are a fixed sample.
@@ -23,6 +24,8 @@ class Exposure:
         self._carried = [set(links) for links in risks.carried(routes)]
         self._routers = flattened(risks.routers_of)
         self._dark = flattened([risks.table.dark_fibers(risk) for risk in range(len(risks.parts))])
+        # A route passes a node on two fibers.
+        self._share_a_fiber = np.array([0.5 if isinstance(part, Node) else 1 for part in risks.parts])
         self.resample()
 
     def resample(self) -> None:
@@ -40,7 +43,7 @@ class Exposure:
         hits = self._risks.table.hits
         for link, (old, new) in enumerate(zip(self._routes, routes, strict=True)):
             if old is not new:
-                for risk in hits(old) ^ hits(new):
+                for risk in hits(link, old) ^ hits(link, new):
                     self._carried[risk] ^= {link}
         self._routes = list(routes)
 
@@ -55,13 +58,12 @@ class Exposure:
     def prices(self, link: int, deadline: Deadline) -> np.ndarray:
         """For each risk, what the link adds to the chance of a split by failing with it."""
         prices = self._risks.chances * self._levels(link, deadline).sum(axis=0)
-        prices[self._risks.table.at_ends(link)] = 0
+        prices[self._risks.table.taking(link)] = 0
         return prices
 
     def by_fiber(self, prices: np.ndarray) -> np.ndarray:
         network, (start, dark) = self._risks.network, self._dark
-        # A route passes a node on two fibers.
-        halved = prices * np.where(np.arange(len(prices)) < len(prices) - network.node_count, 1, 0.5)
+        halved = prices * self._share_a_fiber
         return np.bincount(dark, halved.repeat(np.diff(start)), network.fiber_count)
 
     def _levels(self, link: int, deadline: Deadline) -> np.ndarray:
@@ -69,14 +71,14 @@ class Exposure:
         chances, used = self._risks.chances, self._in_use()
         lanes = np.append(used, -1)  # The last stands for every risk that takes no link.
         effects = (*flattened(self._carried), *self._routers)
-        ends = self._risks.link_ends[max(link, 0)]
+        graph, ends = self._risks.network.logical_arcs, self._risks.network.link_routers[max(link, 0)]
 
         def ask(rows: np.ndarray) -> np.ndarray:
             parts = []
             for part in np.array_split(rows, 1 + len(rows) * (1 + len(lanes) // 64) // _FLOODS_A_CALL):
                 deadline.check()
                 batch = np.ascontiguousarray(part)
-                parts.append(kernels.splits.deciding(self._risks.graph, effects, lanes, batch, link, *ends))
+                parts.append(kernels.splits.deciding(graph, effects, lanes, batch, link, *ends))
             return np.concatenate(parts)
 
         def summed(words: np.ndarray, weights: np.ndarray) -> np.ndarray:

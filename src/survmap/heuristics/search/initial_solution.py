@@ -1,5 +1,6 @@
 """The search's initial solution, in which few routers have all their links on one fiber.
 
+Routers that links inside a site join count as one here.
 Nearly all that shortest routes break on a large problem is of this kind, and a kernel fixes it far sooner.
 """
 
@@ -8,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from survmap.core import kernels
-from survmap.core.network import Route
+from survmap.core.network import Route, arcs_of
 from survmap.run import Run
 
 _ROUTERS_A_CALL = 1024  # Short kernel calls let the time limit and Ctrl-C through.
@@ -18,15 +19,22 @@ _LONGEST_DETOUR = 30  # In typical fibers. The search takes on those that need m
 def initial_solution(run: Run) -> tuple[Route, ...]:
     request = run.request
     network, routes = request.network, list(request.start)
-    if not request.costs.additive or not all(routes) or not routes:
+    if not request.costs.additive or not network.all_routed(routes) or not any(routes):
         return request.start
     start, store = run.found.flat.of(routes)
     spans, top = np.column_stack([start[:-1], start[1:]]), len(store)
-    least = np.add.reduceat(request.fiber_costs[store], start[:-1])
+    least = np.add.reduceat(np.append(request.fiber_costs[store], 0), start[:-1])
     least[np.array(network.pinned)] = least[network.limited] = -1
-    given = request.finder.plant, (*network.logical_arcs, spans), network.link_array, least
+    cluster = np.array(network.clusters.membership)
+    ends = cluster[network.link_router_array]
+    nodes = np.empty(len(network.clusters), np.int64)
+    nodes[cluster] = network.router_nodes
+    leaving = np.flatnonzero(ends[:, 0] != ends[:, 1])
+    arc_start, arcs = arcs_of(ends[leaving], len(nodes))
+    arcs[:, 1] = leaving[arcs[:, 1]]
+    given = request.finder.plant, (arc_start, arcs, spans, nodes), ends, least
     store = np.concatenate([store, np.empty(top // 2, np.int64)])
-    for routers in _batches(run, network.routers):
+    for routers in _batches(run, np.arange(len(nodes))):
         store, top = kernels.initial_solution.separate_links(
             *given, store, top, routers, _LONGEST_DETOUR * request.finder.unit
         )

@@ -32,6 +32,8 @@ class LoadWatch:
         self._down = np.zeros((0, links), bool)
         self._keys, self._lost = np.zeros(0, np.int64), np.zeros(0)
         self._on_fiber: list[list[int]] = [[] for _ in range(table.network.fiber_count)]
+        self._taking: list[list[int]] = [[] for _ in routes]
+        self._router_labels = np.random.default_rng(1).integers(0, 2**62, table.network.router_count)
         self.weights = np.zeros(0)
         self._watch(list(range(self._table.listed)))
 
@@ -41,12 +43,16 @@ class LoadWatch:
         for place, failure in enumerate(failures, first):
             for fiber in table.dark_fibers(failure):
                 self._on_fiber[fiber].append(place)
+            for link in table.links_taken(failure):
+                self._taking[link].append(place)
+        gone = [table.routers_down(failure) for failure in self._failures]
+        self._gone = flattened(gone)
         self._dark_start, self._dark = flattened([table.dark_fibers(failure) for failure in self._failures])
         self._down = np.zeros((len(self._failures), len(self._routes)), bool)
-        self._keys = np.zeros(len(self._failures), np.int64)
+        self._keys = np.array([np.bitwise_xor.reduce(self._router_labels[list(g)]) for g in gone], np.int64)
         for link, route in enumerate(self._routes):
-            self._toggle(link, list(self.hits(route)))
-        stranded = [Outage((), tuple(table.stranded(failure))) for failure in failures]
+            self._toggle(link, list(self.hits(link, route)))
+        stranded = [Outage((), tuple(table.stranded(f)), table.routers_down(f)) for f in failures]
         batches = self._forwarding.after(iter(dict.fromkeys(stranded)), table.deadline)
         lost = {outage: row[-1] for batch, rows in batches for outage, row in zip(batch, rows, strict=True)}
         self._lost = np.append(self._lost, [lost[outage] for outage in stranded])
@@ -67,13 +73,13 @@ class LoadWatch:
         self._every = np.arange(len(self._failures))
         self._harm = self._harms(-1, self._every, compute=True)
 
-    def hits(self, route: Route) -> Hits:
+    def hits(self, link: int, route: Route) -> Hits:
         if len(self._failures) == len(self._on_fiber):
             return frozenset(route)
-        return frozenset().union(*map(self._on_fiber.__getitem__, route))
+        return frozenset().union(*map(self._on_fiber.__getitem__, route), self._taking[link])
 
     def move(self, link: int, route: Route) -> None:
-        changed = np.fromiter(self.hits(route) ^ self.hits(self._routes[link]), np.int64)
+        changed = np.fromiter(self.hits(link, route) ^ self.hits(link, self._routes[link]), np.int64)
         self._harm[changed] = self._harms(link, changed, compute=True)
         self._toggle(link, changed)
         self._routes[link] = route
@@ -91,12 +97,12 @@ class LoadWatch:
     def prices(self, link: int) -> np.ndarray:
         """The weighted harm that the link adds to each failure by going down in it. NaN is not yet known."""
         prices = self._priced(link, self._every, compute=False)
-        prices[self._table.at_ends(link)] = 0
+        prices[self._taking[link]] = 0
         return prices
 
     def complete(self, link: int, route: Route, prices: np.ndarray) -> bool:
         """Work out the prices along a route. True if one that was not known turns out to matter."""
-        places = np.fromiter(self.hits(route), np.int64)
+        places = np.fromiter(self.hits(link, route), np.int64)
         if not len(unknown := places[np.isnan(prices[places])]):
             return False
         prices[unknown] = self._priced(link, unknown, compute=True)
@@ -118,8 +124,8 @@ class LoadWatch:
             parts = np.array_split(places, 1 + len(places) // _ASKED_A_CALL)
             return np.concatenate([self._harms(link, part, compute) for part in parts])
         self._table.deadline.check()
-        forwarding, failures = self._forwarding, (self._down, self._keys, self._lost)
+        forwarding, failures = self._forwarding, (self._down, self._keys, self._lost, *self._gone)
         return kernels.overload.harms(
-            forwarding.graph, forwarding.state, forwarding.normal, self._memory, failures,
-            self._allowed, link, places, compute,
+            forwarding.graph, forwarding.state, forwarding.structure, forwarding.normal, self._memory,
+            failures, self._allowed, link, places, compute,
         )  # fmt: skip

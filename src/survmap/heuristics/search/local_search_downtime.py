@@ -83,15 +83,17 @@ class _State:
         """Force a link on to fibers that others hold, and let them give way. Undo it all if that is worse."""
         request, pool, rng = self._request, self._pool, self._run.rng
         (link,) = rng.choices(range(len(pool.routes)), np.sqrt(self._stakes).tolist())
+        if not request.network.needs_route[link]:
+            return
         routes, chance = list(pool.routes), self.chance
         noise = np.array([rng.random() for _ in request.fiber_costs])
         noise *= request.fiber_costs + request.finder.unit / 4
         noise[rng.choice(routes[link])] += 3 * request.finder.unit * rng.random() * len(routes[link])
         pool.move(link, route := request.finder.find(link, noise, rng))
-        taken, ends = set(route).difference(routes[link]), set(request.network.link_ends[link])
+        taken, ends = set(route).difference(routes[link]), set(request.network.link_nodes[link])
         sharing = [other for other, held in enumerate(routes) if other != link and not taken.isdisjoint(held)]
         rng.shuffle(sharing)
-        sharing.sort(key=lambda other: ends.isdisjoint(request.network.link_ends[other]))
+        sharing.sort(key=lambda other: ends.isdisjoint(request.network.link_nodes[other]))
         if sharing:
             self.descend([*sharing[:_LINKS_YIELDING], link])
         if not sharing or not pool.holds or pool.routes == routes or self.measure() >= chance:
@@ -110,5 +112,5 @@ class _State:
         )
 
     def _charge(self, link: int, route: Route, prices: np.ndarray) -> float:
-        risks = list(self._risks.table.hits(route))
+        risks = list(self._risks.table.hits(link, route))
         return self._request.costs.of_route(link, route) + float(prices[risks].sum())

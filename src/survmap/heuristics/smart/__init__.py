@@ -1,7 +1,8 @@
 """SMART: Survivable Mapping Algorithm by Ring Trimming (Kurant and Thiran).
 
 Guarantee: once the contracted topology is one node, the routes survive the failures that the
-variant routes against. SMART honours pins and reach; channels are left to the verifier.
+variant routes against. SMART honours pins and reach; channels and min_links are left
+to the verifier.
 """
 
 import logging
@@ -21,7 +22,11 @@ def _trim(run: Run, find_pieces: PieceFinder, models: Sequence[str], attempts: i
     request = run.request
     routes = list(request.start)  # Links that end up as self-loops keep their shortest path.
     contracted = Contraction(request.network)
-    disjoint_map = DisjointMap(run, FailureTable(request.network, models), contracted, rounds)
+    table = FailureTable(request.network, models)
+    for link in range(request.network.link_count):
+        if request.network.is_inside_site(link) and not table.taking(link):  # It survives everything alone.
+            contracted.contract((link,))
+    disjoint_map = DisjointMap(run, table, contracted, rounds)
     unsuccessful = 0
     for piece in untried_pieces(contracted, find_pieces, run):  # Steps 1 and 5
         if disjoint_map.is_hopeless(piece):

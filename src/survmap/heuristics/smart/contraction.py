@@ -10,14 +10,17 @@ Piece = tuple[int, ...]
 
 class Contraction:
     def __init__(self, network: Network) -> None:
-        self._ends = network.link_ends
-        routers = network.routers.tolist()
-        self.group_of = {router: router for router in routers}
-        self.members = {router: [router] for router in routers}
+        self._ends = network.link_routers
+        # The numbers break ties, so any but the nodes' would change the routes that a seed gives.
+        groups = [
+            node + network.node_count * network.routers_at[node].index(router)
+            for router, node in enumerate(network.router_nodes)
+        ]
+        self.group_of = dict(enumerate(groups))
+        self.members = {group: [router] for router, group in enumerate(groups)}
         self._graph = network.logical.copy()
         self._graph.es["link"] = range(network.link_count)
-        self._graph.delete_vertices(self._graph.vs.select(_degree=0))
-        self._vertex_groups = routers
+        self._vertex_routers = list(range(network.router_count))
 
     @property
     def count(self) -> int:
@@ -44,7 +47,7 @@ class Contraction:
         """The multigraph as it is now, largest group first and without self-loops. Edges have a "link"."""
         groups = sorted(self.members, key=lambda group: len(self.members[group]), reverse=True)
         vertex = {group: number for number, group in enumerate(groups)}
-        self._graph.contract_vertices([vertex[self.group_of[group]] for group in self._vertex_groups])
+        self._graph.contract_vertices([vertex[self.group_of[router]] for router in self._vertex_routers])
         self._graph.simplify(multiple=False, loops=True)
-        self._vertex_groups = groups
+        self._vertex_routers = [self.members[group][0] for group in groups]
         return self._graph

@@ -19,8 +19,8 @@ class DisjointMap:
         self._rounds = rounds
 
     def is_hopeless(self, piece: Piece) -> bool:
-        """Whether the loss of one of its own routers splits the piece, whatever the routes."""
-        return bool(self._conflicts({link: set(self._table.at_ends(link)) for link in piece}))
+        """Whether a failure that takes its links directly splits the piece, whatever the routes."""
+        return bool(self._conflicts({link: set(self._table.taking(link)) for link in piece}))
 
     def route(self, piece: Piece) -> dict[int, Route] | None:
         """Routes for the piece, or None. The weight of whatever they share rises each round.
@@ -30,7 +30,7 @@ class DisjointMap:
         """
         run, table = self._run, self._table
         routes = {link: run.request.start[link] for link in piece}
-        hits = {link: table.hits(route) for link, route in routes.items()}
+        hits = {link: table.hits(link, route) for link, route in routes.items()}
         conflicts = self._conflicts(hits)
         weights: Counter[int] = Counter()
         for attempt in range(self._rounds):
@@ -42,7 +42,7 @@ class DisjointMap:
                     routes[link] = self._reroute(
                         link, hits, weights, sharing_cost=2 * 1.6 ** min(attempt, 20)
                     )
-                    hits[link] = table.hits(routes[link])
+                    hits[link] = table.hits(link, routes[link])
                     conflicts = self._conflicts(hits)
         return None if conflicts else routes
 
@@ -52,7 +52,7 @@ class DisjointMap:
         finder = self._request.finder
         taken = {failure for other, failures in hits.items() if other != link for failure in failures}
         costs: dict[int, float] = {}
-        for failure in taken.union(weights).difference(self._table.at_ends(link)):
+        for failure in taken.union(weights).difference(self._table.taking(link)):
             weight: float = weights.get(failure, 0)
             if failure in taken:
                 weight += sharing_cost * (1 + weight)
@@ -77,7 +77,7 @@ class DisjointMap:
     def _splits(self, hits: Mapping[int, Collection[int]], failure: int) -> bool:
         # Two links may meet at a failed node only if it takes their whole group with it.
         contracted = self._contracted
-        down = set(self._table.members(failure)[1])
+        down = set(self._table.routers_down(failure))
         up = [g for g in contracted.spanned(tuple(hits)) if not down.issuperset(contracted.members[g])]
         alive = [contracted.ends(link) for link, failures in hits.items() if failure not in failures]
         if len(alive) < len(up) - 1:

@@ -23,22 +23,23 @@ class BridgeTree:
     def __init__(self, request: Request, distances: Distances) -> None:
         self._request, self._distances = request, distances
         network = request.network
-        self._links = list(network.link_ends)
-        if request.allow_unavoidable:  # A link that runs only on bridges needs no second.
-            bridges = set(network.plant.bridges())
-            self._links += [
-                ends for ends, r in zip(network.link_ends, request.start, strict=True) if set(r) <= bridges
-            ]
+        self._links = list(network.link_routers)
+        bridges = set(network.plant.bridges())
+        for link, route in enumerate(request.start):
+            # No second link is needed beside one that no cut takes, or that only unavoidable cuts do.
+            if network.is_inside_site(link) or (request.allow_unavoidable and set(route) <= bridges):
+                self._links.append(network.link_routers[link])
 
     def leaves(self, added: list[Pair]) -> tuple[list[Leaf], np.ndarray]:
-        """Routers with no link to the rest come twice. Also returns each node's branch."""
+        """Routers with no link to the rest come twice. Also returns each router's branch."""
         network, within_components = self._request.network, self._request.allow_unavoidable
-        graph = igraph.Graph(network.node_count, [*self._links, *added])
+        inside = [(a, b) for a, b in added if network.router_nodes[a] == network.router_nodes[b]]
+        graph = igraph.Graph(network.router_count, [*self._links, *added, *inside])
         bridges = [graph.es[bridge].tuple for bridge in graph.bridges()]
         blocks = without_edges(graph, graph.bridges()).connected_components()
         block, members = blocks.membership, list(blocks)
         forest = igraph.Graph(len(members), [(block[a], block[b]) for a, b in bridges])
-        degree, used = forest.degree(), sorted({block[router] for router in network.routers.tolist()})
+        degree, used = forest.degree(), range(len(members))
         hub = max(used, key=lambda number: (degree[number], len(members[number])))
         branch = without_edges(forest, forest.incident(hub)).connected_components().membership
         component = forest.connected_components().membership
@@ -99,8 +100,8 @@ class BridgeTree:
 
     def _alone(self, leaf: Leaf, branch: np.ndarray) -> list[Pair]:
         network = self._request.network
-        others = network.routers[branch[network.routers] != leaf.branch]
+        others = np.flatnonzero(branch != leaf.branch)
         if self._request.allow_unavoidable:
             others = np.intersect1d(others, network.logical.subcomponent(leaf.end))
-        distance = self._distances.from_node(leaf.end)[others]
+        distance = self._distances.from_router(leaf.end)[others]
         return [(leaf.end, int(others[distance.argmin()]))] if np.isfinite(distance).any() else []

@@ -23,7 +23,7 @@ class Design:
         self, problem: MappingProblem, allow_unavoidable: bool, seed: int, deadline: Deadline
     ) -> None:
         self.network = Network(problem)
-        self.routers = self.network.routers.tolist()
+        self.routers = list(range(self.network.router_count))
         self.distances = Distances(self.network, deadline)
         self.allow_unavoidable = allow_unavoidable
         self.deadline = deadline
@@ -39,7 +39,7 @@ class Design:
         taken = {link.id for link in problem.links}
         ids = (name for name in (f"new{number}" for number in count(1)) if name not in taken)
         links = [
-            Link(next(ids), problem.nodes[a].id, problem.nodes[b].id, reach[number] if reach else None)
+            Link(next(ids), problem.routers[a], problem.routers[b], reach[number] if reach else None)
             for number, (a, b) in enumerate(added)
         ]
         record = problem.added.plus(links=[link.id for link in links])
@@ -70,7 +70,7 @@ class Design:
     def take_if_easily_mapped(self, added: list[Pair], reach: Sequence[float] = ()) -> bool:
         """The search alone is asked, so False proves nothing. `reach` limits the new links' kilometres."""
         search = self.search(added, reach=reach)
-        if not all(search.request.start) or not search.settle(patience=60):
+        if not search.request.network.all_routed(search.request.start) or not search.settle(patience=60):
             return False
         if not self.allow_unavoidable and search.sweep().breaking:
             return False
@@ -80,7 +80,7 @@ class Design:
     def sides(self, decision: Decision) -> list[frozenset[int]]:
         """The certificate's sets of routers. Any repair crosses one of them."""
         cuts = decision.certificate.cuts if decision.certificate else ()
-        return [frozenset(map(self.network.node_number.__getitem__, cut)) for cut in cuts]
+        return [frozenset(map(self.network.router_number.__getitem__, cut)) for cut in cuts]
 
     def without(self, pairs: Iterable[Pair]) -> list[Pair]:
         rest = list(self.added)

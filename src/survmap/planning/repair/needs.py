@@ -74,9 +74,10 @@ class Needs:
 
 def _hopeless(run: Run, cut: Cut) -> bool:
     request = run.request
-    if len(cut.links) <= (2 if request.table.double else 1) and not request.allow_unavoidable:
+    thin = len(cut.links) <= (2 if request.table.double else 1)
+    if thin and not request.allow_unavoidable and not cut.has_link_inside_site(request.network):
         return True
-    return not witness(run, [cut], request.start, False)
+    return witness(run, [cut], request.start, False) is None
 
 
 def _crossed(side: frozenset[int], pairs: Iterable[Pair]) -> bool:
@@ -85,9 +86,7 @@ def _crossed(side: frozenset[int], pairs: Iterable[Pair]) -> bool:
 
 def split_plant(request: Request, breaks: Sequence[Break]) -> Obstacle | None:
     """Names the failures that leave no fiber between some routers."""
-    splitting = [
-        found for found in breaks if found.least_pieces > 1 and _separates_routers(request, found.failure)
-    ]
+    splitting = [found for found in breaks if found.least_pieces > 1 and _parts_plant(request, found.failure)]
     if not splitting:
         return None
     problem, more = request.problem, len(splitting) - _MOST_NAMED
@@ -104,8 +103,6 @@ def split_plant(request: Request, breaks: Sequence[Break]) -> Obstacle | None:
     )
 
 
-def _separates_routers(request: Request, failure: int) -> bool:
+def _parts_plant(request: Request, failure: int) -> bool:
     request.deadline.check()
-    side = request.table.plant_after(failure).connected_components().membership
-    down = request.table.members(failure)[1]
-    return len({side[router] for router in request.network.routers.tolist() if router not in down}) > 1
+    return request.table.loss(failure).parts_plant(request.network)

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import compress, count
 
 import igraph
 import numpy as np
@@ -39,20 +39,21 @@ def with_new_fibers(
     problem: MappingProblem, deadline: Deadline
 ) -> tuple[MappingProblem, tuple[NewFiber, ...]]:
     network = Network(problem)
-    if not any(_weak_sides(network.plant, network.routers.tolist())):
+    plant, sites = _with_leases(network), sorted(set(network.router_nodes))
+    if not any(_weak_sides(plant, sites)):
         return problem, ()
-    blocks = _Blocks(network)
+    blocks = _Blocks(network, plant, sites)
     chosen = _cheapest(blocks, deadline)
     taken = {fiber.id for fiber in problem.fibers}
     ids = (name for name in (f"dig{number}" for number in count(1)) if name not in taken)
-    built = network.plant.copy()
+    built = plant.copy()
     built.add_edges([ends for ends, _ in chosen])
     new = []
-    for number, ((a, b), km) in enumerate(chosen, network.fiber_count):
-        sides = _weak_sides(without_edges(built, [number]), network.routers.tolist())
-        exposed = {router for side in sides for router in side if network.links_at[router]}
+    for number, ((a, b), km) in enumerate(chosen, plant.ecount()):
+        sides = _weak_sides(without_edges(built, [number]), sites)
+        exposed = {router for side in sides for node in side for router in network.routers_at[node]}
         fiber = Fiber(next(ids), problem.nodes[a].id, problem.nodes[b].id, round(km, 3))
-        new.append(NewFiber(fiber, network.node_names(exposed)))
+        new.append(NewFiber(fiber, network.router_names(exposed)))
     fibers, srlgs = [*problem.fibers, *(entry.fiber for entry in new)], problem.srlgs
     for radius in dict.fromkeys(srlg.radius_km for srlg in srlgs if srlg.kind == "disaster"):
         if radius is None:
@@ -61,6 +62,16 @@ def with_new_fibers(
             srlgs = with_disasters(srlgs, problem.nodes, fibers, radius)
     added = problem.added.plus(fibers=[entry.fiber.id for entry in new])
     return problem.replace(fibers=fibers, srlgs=srlgs, added=added), tuple(new)
+
+
+def _with_leases(network: Network) -> igraph.Graph:
+    """The plant, with an edge for each leased link, unless some other link has no route at all."""
+    plant, side = network.plant.copy(), network.plant.connected_components().membership
+    if all(side[a] == side[b] for a, b in compress(network.link_nodes, network.needs_route)):
+        plant.add_edges(
+            [network.link_nodes[link] for link in network.leased if link not in network.quorum_of]
+        )
+    return plant
 
 
 def _weak_sides(graph: igraph.Graph, routers: Sequence[int]) -> Iterator[list[int]]:
@@ -84,8 +95,9 @@ def _weak_sides(graph: igraph.Graph, routers: Sequence[int]) -> Iterator[list[in
 class _Blocks:
     """The plant with each block that no single cut splits as one vertex, and the bridges between them."""
 
-    def __init__(self, network: Network) -> None:
-        plant, routers = network.plant, network.routers.tolist()
+    def __init__(self, network: Network, plant: igraph.Graph, routers: list[int]) -> None:
+        """`routers` are the nodes that have one."""
+        edges = plant.get_edgelist()
         component = np.array(plant.connected_components().membership)
         bridges = plant.bridges()
         usable = np.array(plant.degree()) > 0
@@ -94,18 +106,10 @@ class _Blocks:
             usable &= np.isin(component, component[routers])
         if len(set(component[usable].tolist())) == 1:  # Then a spur with no router is only a way to its foot.
             weak = [frozenset(side) for side in _weak_sides(plant, routers)]
-            bridges = [
-                f
-                for f in bridges
-                if any((network.fiber_ends[f][0] in s) != (network.fiber_ends[f][1] in s) for s in weak)
-            ]
+            bridges = [f for f in bridges if any((edges[f][0] in s) != (edges[f][1] in s) for s in weak)]
         block = np.array(without_edges(plant, bridges).connected_components().membership)
         numbers, self.block_of = np.unique(np.where(usable, block, block[routers[0]]), return_inverse=True)
-        ends = [
-            self.block_of[list(network.fiber_ends[f])].tolist()
-            for f in bridges
-            if usable[network.fiber_ends[f][0]]
-        ]
+        ends = [self.block_of[list(edges[f])].tolist() for f in bridges if usable[edges[f][0]]]
         self.graph = igraph.Graph(len(numbers), ends)
         self.routers = self.block_of[routers].tolist()
         nodes = network.problem.nodes

@@ -29,22 +29,24 @@ class _Option(NamedTuple):
 
 
 class Distances:
-    """Along the fibers: in kilometres where every fiber has a length, and otherwise in hops."""
+    """Between routers, along the fibers: in kilometres where every fiber has a length, or else in hops."""
 
     def __init__(self, network: Network, deadline: Deadline) -> None:
         self._deadline = deadline
         self._plant = network.plant
         self._weights = network.km.tolist() if network.has_lengths else None
+        self._nodes = np.array(network.router_nodes, int)
         self._rows: dict[int, np.ndarray] = {}
 
-    def from_node(self, node: int) -> np.ndarray:
-        if node not in self._rows:
+    def from_router(self, router: int) -> np.ndarray:
+        if (node := int(self._nodes[router])) not in self._rows:
             self._deadline.check()
-            self._rows[node] = np.array(self._plant.distances(node, weights=self._weights)[0], float)
+            to_nodes = np.array(self._plant.distances(node, weights=self._weights)[0], float)
+            self._rows[node] = to_nodes[self._nodes]
         return self._rows[node]
 
-    def among(self, nodes: list[int]) -> np.ndarray:
-        distinct, place = np.unique(nodes, return_inverse=True)
+    def among(self, routers: list[int]) -> np.ndarray:
+        distinct, place = np.unique(self._nodes[routers], return_inverse=True)
         rows = []
         for low in range(0, len(distinct), _SOURCES_A_CALL):
             self._deadline.check()
@@ -55,7 +57,7 @@ class Distances:
         return np.concatenate(rows)[np.ix_(place, place)]
 
     def of(self, pair: Pair) -> float:
-        return float(self.from_node(pair[0])[pair[1]])
+        return float(self.from_router(pair[0])[pair[1]])
 
     def crossing(self, sides: Iterable[frozenset[int]], routers: Sequence[int], each: int) -> list[Pair]:
         """Pairs that cross one of the sets, shortest first: up to `each` from any one router."""
@@ -63,7 +65,7 @@ class Distances:
         for side in sides:
             others = np.array([router for router in routers if router not in side])
             for router in self._deadline.watching(side):
-                nearest = others[np.argsort(self.from_node(router)[others], kind="stable")[:each]]
+                nearest = others[np.argsort(self.from_router(router)[others], kind="stable")[:each]]
                 pairs.update((min(router, other), max(router, other)) for other in nearest.tolist())
         return sorted(
             (pair for pair in pairs if self.of(pair) < math.inf), key=lambda pair: (self.of(pair), pair)
@@ -80,8 +82,8 @@ class Cover:
         self._spare = spare.copy()
         self._distances = distances
         self._breaks = breaks = breaks[:_MOST_BREAKS]
-        # For each break and node: the piece it is in, and the piece that it ought to be in.
-        self._piece = np.zeros((len(breaks), request.network.node_count), np.int32)
+        # For each break and router: the piece it is in, and the piece that it ought to be in.
+        self._piece = np.zeros((len(breaks), request.network.router_count), np.int32)
         self._goal = np.array([self._goal_after(found.failure) for found in breaks], np.int32)
         for row, found in zip(self._piece, breaks, strict=True):
             for number, routers in enumerate(found.cut_off, 1):
@@ -93,12 +95,11 @@ class Cover:
     def _goal_after(self, failure: int) -> np.ndarray:
         network, table = self._request.network, self._request.table
         self._request.deadline.check()
-        goal = np.zeros(network.node_count, np.int32)
+        goal = np.zeros(network.router_count, np.int32)
         if self._request.allow_unavoidable:
             logical = without_edges(network.logical, table.stranded(failure))
             goal[:] = logical.connected_components().membership
-        goal[np.diff(network.logical_arcs[0]) == 0] = -1
-        goal[list(table.members(failure)[1])] = -1
+        goal[list(table.routers_down(failure))] = -1
         return goal
 
     def links(self) -> list[Pair]:
@@ -121,12 +122,12 @@ class Cover:
         return chosen
 
     def _apart(self, router: int, rows: slice = slice(None)) -> np.ndarray:
-        """For each break and node, whether the node is apart from the router and should not be."""
+        """For each break and other router, whether it is apart from this one and should not be."""
         piece, goal = self._piece[rows], self._goal[rows]
         return (piece != piece[:, [router]]) & (goal == goal[:, [router]]) & (goal >= 0)
 
     def _partners(self, router: int, row: int) -> list[int]:
-        apart, distance = self._apart(router), self._distances.from_node(router)
+        apart, distance = self._apart(router), self._distances.from_router(router)
         promise = np.round(self._weight @ apart, 6)
         partners = np.flatnonzero(apart[row] & (distance < math.inf))
         best = partners[np.lexsort((distance[partners], -promise[partners]))[:_PARTNERS_TRIED]]
@@ -141,7 +142,9 @@ class Cover:
         penalty = (self._spare <= 0) * heavy**3
         for number, fibers in dark.items():
             penalty[list(fibers)] += heavy**2 if number == row else heavy
-        route = request.finder.between(a, b, penalty)
+        route = request.finder.between(
+            request.network.router_nodes[a], request.network.router_nodes[b], penalty
+        )
         fixed = [number for number, fibers in dark.items() if set(route).isdisjoint(fibers)]
         if (self._spare[list(route)] <= 0).any():
             fixed = []

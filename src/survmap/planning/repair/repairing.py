@@ -69,6 +69,8 @@ class Repair:
             "reason": self.reason,
             "cause": self.cause and self.cause.value,
         }
+        if self.problem.caveats:
+            content["caveats"] = list(self.problem.caveats)
         if self.result:
             km = {fiber.id: fiber.length_km for fiber in self.problem.fibers}
             routes = {link.id: list(self.result.mapping.get(link.id, ())) for link in self.added}

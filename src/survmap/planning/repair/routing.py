@@ -44,12 +44,16 @@ def final_routes(mapped: Decision, old: int, hold_lengths: bool) -> Outcome:
 
 def _handed_back(network: Network, routes: list[Route], old: int) -> list[Route]:
     """A new link that has taken the route of an old one beside it trades with that link, to save a move."""
+    problem = network.problem
+    # A bundle or a risk group tells a link apart from a new one beside it.
+    marked = {k for bundle in problem.bundles for k in bundle.links}.union(*(s.links for s in problem.srlgs))
     moved = [k for k in range(old) if network.today[k] not in ((), routes[k])]
+    moved = [k for k in moved if problem.links[k].id not in marked]
     owners = {network.today[k]: k for k in moved if network.within_reach(k, network.today[k])}
     for new in range(old, len(routes)):
         for step in (1, -1):
             link = owners.get(routes[new][::step])
-            if link is not None and network.link_ends[link] == network.link_ends[new][::step]:
+            if link is not None and network.link_routers[link] == network.link_routers[new][::step]:
                 del owners[network.today[link]]
                 routes[link], routes[new] = network.today[link], routes[link][::step]
     return routes

@@ -11,7 +11,7 @@ from survmap.core.loads import loads_of
 from survmap.core.network import Network, Route
 from survmap.core.verifier import judge, whole_routes
 from survmap.model.elements import Link
-from survmap.model.mapping import Mapping
+from survmap.model.mapping import todays_mapping, unrouted
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
 from survmap.objectives.utilization import Utilization
@@ -41,10 +41,10 @@ def upgraded(
         problem, problem.failures, Utilization(), mapped.allow_unavoidable, None, mapped.seed, deadline
     )
     today_gbps, table = None, request.table
-    if all(link.route for link in problem.links):
+    if not unrouted(problem):
         peaks = loads_of(table, whole_routes(request.network, None), deadline).peaks
         today_gbps = step * float(steps_needed(peaks, table.forwarding.capacity, limit, step).sum())
-        today = Mapping({link.id: link.route or () for link in problem.links})
+        today = todays_mapping(problem)
         if judge(table, today, request.allow_unavoidable, deadline).survivable:
             start = [network.numbered(route) for route in today.values()]
     routes, steps = least_capacity(Run.of(request), start, limit, step)
@@ -73,7 +73,7 @@ def _with_new_links_sized(
     km = [fiber.length_km or 0 for fiber in problem.fibers]
     lengths = [sum(km[fiber] for fiber in route) or len(route) for route in routes]
     metrics = [link.metric or 1 for link in problem.links[:old]]
-    per_km = median(metric / length for metric, length in zip(metrics, lengths, strict=False))
+    per_km = median([m / length for m, length in zip(metrics, lengths, strict=False) if length] or [0])
 
     def sized(link: Link, length: float) -> Link:
         metric = problem.links[0].metric if len(set(metrics)) == 1 else max(1, round(per_km * length))

@@ -1,12 +1,12 @@
 // Draws the plant or the IP layer. All lines of one kind are one path, which keeps a large plant quick.
 
 const MEANINGS = {
-  router: "router", site: "other site", fiber: "fiber (width: lightpaths)", unused: "unused fiber", link: "IP link",
+  router: "router", site: "other site", fiber: "fiber (width: lightpaths)", unused: "unused fiber", link: "IP link", leased: "leased link",
   moved: "moved lightpath", built: "new IP link", dug: "new fiber", chosen: "link in question", today: "its route today",
   lost: "lost link", overloading: "its loss overloads a link", overloaded: "can be overloaded",
   paired: "its loss with a second cut splits the network", unavoidable: "its loss splits the network on any routes",
   splitting: "its loss splits the network on these routes",
-  failed: "failed fiber", down: "failed site", isolated: "cut off", named: "router in question", cause: "named in the proof", disk: "disaster",
+  failed: "failed fiber", down: "failed site or router", isolated: "cut off", named: "router in question", cause: "named in the proof", disk: "disaster",
 };
 const DOTS = new Set(["router", "site", "down", "isolated", "named", "disk"]);
 
@@ -55,14 +55,20 @@ class NetworkMap {
   }
 
   zoomToChoice() {
-    const { of, fibers, nodes, cutOff, cause } = this.state;
+    const { of, fibers, nodes, cause } = this.state;
     const routes = of.link.flatMap((link) => [...data.links[link].route, ...(data.links[link].today ?? [])]);
     const edges = [...fibers, ...of.dig, ...routes, ...(cause?.fibers ?? [])].map((fiber) => data.fibers[fiber]);
-    const sites = [...nodes, ...cutOff, ...of.router, ...(cause?.nodes ?? []), ...edges.flatMap((fiber) => fiber.ends)];
+    const sites = [...nodes, ...this.sitesInQuestion(), ...(cause?.nodes ?? []), ...edges.flatMap((fiber) => fiber.ends)];
     if (!sites.length) return this.fit();
     const points = [...sites.map((node) => data.nodes[node].at), ...edges.flatMap((fiber) => fiber.geometry ?? [])];
     this.frame(points, 0.3, this.wholeScale * Math.max(1.5, Math.sqrt(data.nodes.length) / (points.length > 1 ? 2 : 4)));
     return this.scale > this.wholeScale ? this.draw() : this.fit();
+  }
+
+  sitesInQuestion() {
+    const { of, routers, links, cutOff } = this.state;
+    const ends = [...links, ...of.link].flatMap((link) => data.links[link].routers);
+    return [...routers, ...cutOff, ...of.router, ...ends].map((router) => data.routers[router].node);
   }
 
   zoom(factor, x = this.width / 2, y = this.height / 2) {
@@ -86,6 +92,17 @@ class NetworkMap {
     return [this.shift[0] + x * this.scale, this.shift[1] - y * this.scale];
   }
 
+  // The routers of one site stand side by side.
+  routerPoint(router) {
+    const { at, routers } = data.nodes[data.routers[router].node];
+    const [x, y] = this.point(at);
+    return [x + (routers.indexOf(router) - (routers.length - 1) / 2) * this.routerGap(), y];
+  }
+
+  routerGap() {
+    return this.view === "links" ? 7 + 13 * this.size : 3 + 7 * this.size;
+  }
+
   // A drawn geometry, less the points that a pixel hides; or a line that bends away from its parallels.
   along(edge) {
     if (edge.geometry) {
@@ -95,7 +112,7 @@ class NetworkMap {
       }
       return [...points, this.point(edge.geometry.at(-1))];
     }
-    const [a, b] = edge.ends.map((end) => this.point(data.nodes[end].at));
+    const [a, b] = edge.routers?.map((end) => this.routerPoint(end)) ?? edge.ends.map((end) => this.point(data.nodes[end].at));
     const side = edge.bend * Math.min(14 / (Math.hypot(b[0] - a[0], b[1] - a[1]) || 1), 0.25);
     return [a, [(a[0] + b[0]) / 2 + side * (a[1] - b[1]), (a[1] + b[1]) / 2 + side * (b[0] - a[0])], b];
   }
@@ -106,6 +123,9 @@ class NetworkMap {
       const far = distance(item, number);
       return far < best.far ? { far, number } : best;
     }, { far: reach }).number;
+    const apart = (router) => this.view === "links" && data.nodes[data.routers[router].node].routers.length > 1;
+    const router = nearest(this.routers, (spot, n) => (apart(n) ? Math.hypot(spot[0] - at[0], spot[1] - at[1]) : Infinity), 4 + 6 * this.size);
+    if (router !== undefined) return `failedRouter:${router}`;
     const node = nearest(this.sites, (site, n) => (this.shows(n) ? Math.hypot(site[0] - at[0], site[1] - at[1]) : Infinity), 4 + 6 * this.size);
     if (node !== undefined) return `node:${node}`;
     const edge = nearest(this.view === "fibers" ? this.geometries : this.chords, (points) => distanceToLine(at, points), 8);
@@ -121,7 +141,8 @@ class NetworkMap {
     this.size = Math.min(1, Math.max(0.35, zoomed * Math.sqrt(this.width * this.height / 9000 / data.nodes.length)));
     this.sites = data.nodes.map((node) => this.point(node.at));
     this.geometries = data.fibers.map((fiber) => this.along(fiber));
-    this.chords = this.view === "links" ? data.links.map((link) => this.along(link)) : [];
+    this.routers = data.routers.map((_, router) => this.routerPoint(router));
+    this.chords = data.links.map((link) => (this.view === "links" || !needsRoute(link) ? this.along(link) : null));
     this.drawn = new Set();
     this.svg.classList.toggle("zoomed", zoomed > 1.01);
     this.svg.replaceChildren();
@@ -144,8 +165,9 @@ class NetworkMap {
   }
 
   drawLinksOf(kind, width, links) {
-    if (this.view === "links") this.path(kind, width, links.map((link) => lineThrough(this.chords[link])));
-    else this.drawFibers(kind, width, links.flatMap((link) => data.links[link].route));
+    const straight = links.filter((link) => this.chords[link]);
+    this.path(kind, width, straight.map((link) => lineThrough(this.chords[link])));
+    if (this.view === "fibers") this.drawFibers(kind, width, links.flatMap((link) => data.links[link].route));
   }
 
   drawPlant() {
@@ -155,6 +177,7 @@ class NetworkMap {
     for (const step of [1, 2, 3, 4]) {
       this.drawFibers("fiber", 1 + 1.5 * step * size, where(data.fibers, (fiber) => Math.ceil(4 * fiber.carried / this.heaviest) === step));
     }
+    this.drawLinksOf("leased", 1.5, where(data.links, (link) => link.leased));
     if (!this.state.choice) {
       const moved = where(data.links, (link) => link.today);
       // Where most lightpaths move, drawing them would hide the plant.
@@ -172,12 +195,17 @@ class NetworkMap {
 
   // They come last, so that no route hides them.
   drawWarnings() {
-    for (const [kind, { fibers }] of this.warnings()) this.drawFibers(kind, kind === "paired" ? 1 + this.size : 2 + 2 * this.size, fibers);
+    for (const [kind, { fibers, links }] of this.warnings()) {
+      const width = kind === "paired" ? 1 + this.size : 2 + 2 * this.size;
+      this.drawFibers(kind, width, fibers);
+      this.drawLinksOf(kind, width, links.filter((link) => this.chords[link]));
+    }
   }
 
   drawLinks() {
     const where = (test) => [...data.links.keys()].filter((number) => test(data.links[number]));
-    this.drawLinksOf("link", 1.4, where(() => true));
+    this.drawLinksOf("link", 1.4, where((link) => !link.leased));
+    this.drawLinksOf("leased", 1.5, where((link) => link.leased));
     this.drawLinksOf("moved", 2.5, where((link) => link.today));
     this.drawLinksOf("built", 3, where((link) => link.isNew));
     this.drawLinksOf("overloaded", 3, where((link) => link.load > data.limit * (1 + 1e-9)));
@@ -198,23 +226,30 @@ class NetworkMap {
   }
 
   drawSites() {
-    const { of, nodes, cutOff, cause } = this.state;
+    const { of, nodes, routers, cutOff, cause } = this.state;
     const radius = (node) => (data.nodes[node].isRouter ? 2 + 4.5 * this.size : 0.6 + 3 * this.size);
     const inSight = (node) => this.sites[node].every((at, axis) => at >= 0 && at <= [this.width, this.height][axis]);
     const dots = (kind, width, more, list) => this.path(kind, width, list.filter(inSight).map((n) => circleAt(this.sites[n], radius(n) + more)));
     const shown = [...data.nodes.keys()].filter((node) => inSight(node) && this.shows(node));
     dots("site", 1, 0, shown.filter((node) => !data.nodes[node].isRouter));
-    dots("router", 1, 0, shown.filter((node) => data.nodes[node].isRouter));
-    for (const [kind, parts] of this.warnings()) dots(kind, 2, 2.5, parts.nodes);
-    dots("isolated", 2, 1.5, cutOff);
-    dots("named", 2, 1.5, of.router);
+    const routerDots = (kind, width, more, list) => this.path(kind, width, list.filter((r) => inSight(data.routers[r].node))
+      .map((r) => circleAt(this.routers[r], radius(data.routers[r].node) + more)));
+    routerDots("router", 1, 0, [...data.routers.keys()]);
+    for (const [kind, parts] of this.warnings()) {
+      dots(kind, 2, 2.5, parts.nodes.filter((node) => !data.nodes[node].isRouter));
+      routerDots(kind, 2, 2.5, [...parts.routers, ...parts.nodes.flatMap((node) => data.nodes[node].routers)]);
+    }
+    routerDots("isolated", 2, 1.5, cutOff);
+    routerDots("named", 2, 1.5, of.router);
     dots("cause", 5, 6, cause?.nodes ?? []);
-    dots("down", 1, 2.5, [...nodes]);
+    dots("down", 1, 2.5, [...nodes].filter((node) => !data.nodes[node].isRouter));
+    routerDots("down", 1, 2.5, [...routers]);
     const edges = [...[...this.state.fibers, ...of.dig, ...(cause?.fibers ?? [])].map((f) => data.fibers[f]), ...of.link.map((k) => data.links[k])];
-    const urgent = new Set([...nodes, ...cutOff, ...of.router, ...(cause?.nodes ?? []), ...edges.flatMap((edge) => edge.ends)]);
+    const urgent = new Set([...nodes, ...this.sitesInQuestion(), ...(cause?.nodes ?? []), ...edges.flatMap((edge) => edge.ends)]);
     const rank = (n) => 1e6 * urgent.has(n) + 1e3 * data.nodes[n].isRouter + data.nodes[n].degree;
+    const spread = (n) => Math.max(0, data.nodes[n].routers.length - 1) * this.routerGap() / 2;
     const marks = shown.sort((a, b) => rank(b) - rank(a)).map((n) => (
-      { node: data.nodes[n], x: this.sites[n][0], y: this.sites[n][1], radius: radius(n) + 1.5 * urgent.has(n), urgent: urgent.has(n) }));
+      { node: data.nodes[n], x: this.sites[n][0], y: this.sites[n][1], radius: radius(n) + spread(n) + 1.5 * urgent.has(n), urgent: urgent.has(n) }));
     for (const { x, y, text, minor } of placeLabels(marks, this.width, this.height)) {
       svgElement(this.svg, "text", { x, y, class: minor ? "minor" : "" }, text);
     }

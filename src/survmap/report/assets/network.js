@@ -4,6 +4,8 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const nameOf = (node) => data.nodes[node].id;
+const routerName = (router) => data.routers[router].id;
+const needsRoute = (link) => !link.leased && link.ends[0] !== link.ends[1];
 const percent = (share) => `${(100 * share).toLocaleString("en-US", { minimumFractionDigits: 1, maximumFractionDigits: 1 })}%`;
 
 function add(parent, tag, text, className) {
@@ -21,15 +23,20 @@ function sitesAlong(link, route) {
 }
 
 function indexNetwork() {
-  for (const node of data.nodes) Object.assign(node, { degree: 0, isRouter: false });
+  for (const node of data.nodes) Object.assign(node, { degree: 0, isRouter: false, routers: [] });
+  data.routers.forEach((router, number) => {
+    data.nodes[router.node].isRouter = true;
+    data.nodes[router.node].routers.push(number);
+  });
   for (const edges of [data.fibers, data.links]) {
     const parallels = new Map();
     for (const edge of edges) {
-      const key = [...edge.ends].sort().join();
+      const ends = edge.routers ?? edge.ends;
+      const key = [...ends].sort().join();
       const rank = parallels.get(key) ?? 0;
       parallels.set(key, rank + 1);
-      edge.bend = Math.ceil(rank / 2) * (rank % 2 ? 1 : -1) * Math.sign(edge.ends[1] - edge.ends[0]);
-      edge.label = `${edge.id} (${nameOf(edge.ends[0])}–${nameOf(edge.ends[1])})`;
+      edge.bend = Math.ceil(rank / 2) * (rank % 2 ? 1 : -1) * Math.sign(ends[1] - ends[0]);
+      edge.label = `${edge.id} (${ends.map(edge.routers ? routerName : nameOf).join("–")})`;
     }
   }
   for (const fiber of data.fibers) {
@@ -37,40 +44,46 @@ function indexNetwork() {
     for (const end of fiber.ends) data.nodes[end].degree += 1;
   }
   for (const link of data.links) {
-    for (const end of link.ends) data.nodes[end].isRouter = true;
     for (const fiber of link.route) data.fibers[fiber].carried += 1;
   }
 }
 
 // The links lost, and the routers still up that are outside the largest piece.
-function effectOf(fibers, nodes) {
-  const lost = [];
-  const leader = [...data.nodes.keys()];
-  const find = (node) => {
-    while (leader[node] !== node) node = leader[node] = leader[leader[node]];
-    return node;
+function effectOf({ fibers, nodes, routers, links }) {
+  const leader = [...data.routers.keys()];
+  const find = (router) => {
+    while (leader[router] !== router) router = leader[router] = leader[leader[router]];
+    return router;
   };
   const dark = data.fibers.map((fiber, number) => fibers.has(number) || fiber.ends.some((end) => nodes.has(end)));
+  const down = data.links.map((link, number) => links.has(number) || link.routers.some((router) => routers.has(router))
+    || (needsRoute(link) && !link.route.length) || link.route.some((f) => dark[f]) || link.back.some((f) => dark[f]));
+  for (const quorum of data.quorums) {
+    if (quorum.links.filter((link) => !down[link]).length < quorum.least) for (const link of quorum.links) down[link] = true;
+  }
+  const lost = [...data.links.keys()].filter((number) => down[number]);
   data.links.forEach((link, number) => {
-    if (!link.route.length || link.route.some((f) => dark[f]) || link.back.some((f) => dark[f])) lost.push(number);
-    else leader[find(link.ends[0])] = find(link.ends[1]);
+    if (!down[number]) leader[find(link.routers[0])] = find(link.routers[1]);
   });
-  const up = [...data.nodes.keys()].filter((node) => data.nodes[node].isRouter && !nodes.has(node));
+  const up = [...data.routers.keys()].filter((router) => !routers.has(router));
   const sizes = new Map();
   for (const router of up) sizes.set(find(router), (sizes.get(find(router)) ?? 0) + 1);
   const largest = [...sizes.keys()].reduce((a, b) => (sizes.get(b) > sizes.get(a) ? b : a), sizes.keys().next().value);
   return { lost, cutOff: up.filter((router) => find(router) !== largest) };
 }
 
-// A choice is words such as "fiber:3 node:0". Fibers, nodes and SRLGs fail; links, routers and digs are only shown.
+// A choice is words such as "fiber:3 node:0". A link, a router or a dig is only shown; the other kinds fail.
 function stateOf(choice) {
-  const of = { fiber: [], node: [], srlg: [], link: [], router: [], dig: [] };
+  const of = { fiber: [], node: [], srlg: [], failedRouter: [], failedLink: [], link: [], router: [], dig: [] };
   for (const [kind, number] of choice.split(" ").map((word) => word.split(":"))) of[kind]?.push(Number(number));
   const cause = choice === "cause" ? data.cause : null;
   if (cause) Object.assign(of, { link: cause.links, router: cause.routers });
   const groups = of.srlg.map((number) => data.srlgs[number]);
   const fibers = new Set([...of.fiber, ...groups.flatMap((group) => group.fibers)]);
   const nodes = new Set([...of.node, ...groups.flatMap((group) => group.nodes)]);
-  const failing = of.fiber.length + of.node.length + groups.length > 0;
-  return { choice, of, cause, groups, fibers, nodes, failing, ...(failing ? effectOf(fibers, nodes) : { lost: [], cutOff: [] }) };
+  const routers = new Set([...of.failedRouter, ...groups.flatMap((group) => group.routers), ...[...nodes].flatMap((node) => data.nodes[node].routers)]);
+  const links = new Set([...of.failedLink, ...groups.flatMap((group) => group.links)]);
+  const failing = of.fiber.length + of.node.length + of.failedRouter.length + of.failedLink.length + groups.length > 0;
+  const failed = { fibers, nodes, routers, links };
+  return { choice, of, cause, groups, ...failed, failing, ...(failing ? effectOf(failed) : { lost: [], cutOff: [] }) };
 }

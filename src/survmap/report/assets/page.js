@@ -8,10 +8,10 @@ const opening = data.cause ? "cause" : "";
 let cameFrom = null;
 
 function choose(choice, adding = false) {
-  const failing = (words) => /^(fiber|node|srlg):/.test(words);
+  const failing = (words) => /^(fiber|node|srlg|failedRouter|failedLink):/.test(words);
   const words = (adding || byId("adding").checked) && failing(map.state.choice) && failing(choice) ? `${map.state.choice} ${choice}` : choice;
   map.state = stateOf([...new Set(words.split(" "))].join(" "));
-  showEffect(byId("effect"), map.state);
+  showEffect(byId("effect"), map.state, choose);
   map.draw();
 }
 

@@ -5,12 +5,20 @@ const MOST_LISTED = 200;
 
 function describe(word) {
   const [kind, number] = word.split(":");
-  const parts = { fiber: data.fibers, dig: data.fibers, link: data.links, srlg: data.srlgs }[kind] ?? data.nodes;
-  const noun = { srlg: "risk group", dig: "new fiber", link: "IP link" }[kind] ?? kind;
+  const parts = { fiber: data.fibers, dig: data.fibers, link: data.links, failedLink: data.links, srlg: data.srlgs, node: data.nodes }[kind] ?? data.routers;
+  const noun = { srlg: "risk group", dig: "new fiber", link: "IP link", failedLink: "IP link", failedRouter: "router" }[kind] ?? kind;
   return `${noun} ${parts[number].label ?? parts[number].id}`;
 }
 
-function showEffect(panel, state) {
+// Where a site has several routers, each can be failed alone.
+function offerRouters(panel, nodes, onChoose) {
+  for (const node of nodes.map((number) => data.nodes[number]).filter((one) => one.routers.length > 1)) {
+    const line = add(panel, "p", `Fail only one router of ${node.id}: `, "site-routers");
+    for (const router of node.routers) add(line, "button", routerName(router)).onclick = () => onChoose(`failedRouter:${router}`);
+  }
+}
+
+function showEffect(panel, state, onChoose) {
   panel.replaceChildren();
   const list = (id, title, items) => {
     add(panel, "h3", `${title}: ${items.length}`);
@@ -28,14 +36,16 @@ function showEffect(panel, state) {
     const [link, load, lostGbps] = data.strains[state.choice] ?? [];
     if (load !== undefined) add(panel, "p", `Fullest link: ${data.links[link].label}, at ${percent(load)}.`, load > data.limit * (1 + 1e-9) && "bad-news");
     if (lostGbps) add(panel, "p", `Traffic lost: ${Math.round(lostGbps).toLocaleString("en-US")} Gbit/s.`, "bad-news");
-    list("cut-off", "Routers cut off", state.cutOff.map(nameOf));
+    offerRouters(panel, state.of.node, onChoose);
+    list("cut-off", "Routers cut off", state.cutOff.map(routerName));
     list("lost", "Links lost", state.lost.map((number) => data.links[number].label));
   } else if (state.choice) {
     for (const word of state.choice.split(" ").filter((one) => !one.startsWith("link")).slice(0, MOST_MATCHES)) add(panel, "p", describe(word));
     for (const link of state.of.link.slice(0, MOST_MATCHES).map((number) => data.links[number])) {
       const way = (route) => sitesAlong(link, route).map(nameOf).join(" > ");
       add(panel, "h3", `Link ${link.label}`);
-      add(panel, "p", link.route.length ? `Runs ${way(link.route)}.` : "It has no route.");
+      if (needsRoute(link)) add(panel, "p", link.route.length ? `Runs ${way(link.route)}.` : "It has no route.");
+      else add(panel, "p", link.leased ? "It is leased, and uses none of these fibers." : `It stays inside ${nameOf(link.ends[0])}.`);
       if (link.today) add(panel, "p", `Today it runs ${way(link.today)}.`);
       if (link.load !== null) add(panel, "p", `Its worst load is ${percent(link.load)}.`);
     }
@@ -46,12 +56,14 @@ function showEffect(panel, state) {
 
 function listenToSearch(input, list, onChoose) {
   const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-  const kinds = { node: data.nodes, srlg: data.srlgs, fiber: data.fibers, link: data.links };
+  const kinds = { node: data.nodes, failedRouter: data.routers, srlg: data.srlgs, fiber: data.fibers, link: data.links };
   const entries = Object.entries(kinds).flatMap(([kind, parts]) => parts.map((part, number) => {
-    const text = describe(`${kind}:${number}`);
+    if (kind === "failedRouter" && part.id === nameOf(part.node) && data.nodes[part.node].routers.length === 1) return null;
+    const choice = `${part.leased ? "failedLink" : kind}:${number}`;
+    const text = describe(choice);
     const members = kind === "srlg" ? part.fibers.map((fiber) => data.fibers[fiber].label).join(" ") : "";
-    return { choice: `${kind}:${number}`, text, id: folded(part.id), words: folded(`${text} ${members}`), own: folded(text) };
-  }));
+    return { choice, text, id: folded(part.id), words: folded(`${text} ${members}`), own: folded(text) };
+  })).filter(Boolean);
   const worst = (data.tables.violations ?? data.tables["failure-loads"])?.rows.map(([choice, text]) => ({ choice, text })) ?? [];
   let [matches, active] = [[], 0];
   const close = () => {

@@ -1,0 +1,61 @@
+"""What the failure of some parts does to a network, whatever its routes."""
+
+from typing import NamedTuple
+
+import igraph
+import numpy as np
+
+from survmap.core.network import Network, without_edges
+from survmap.model.elements import Srlg
+from survmap.model.result import Failure, Violation
+
+
+class Loss(NamedTuple):
+    """The parts that fail on their own account. Whatever needs one of them is down too."""
+
+    fibers: tuple[int, ...] = ()
+    nodes: tuple[int, ...] = ()
+    routers: tuple[int, ...] = ()
+    links: tuple[int, ...] = ()
+
+    @classmethod
+    def named(cls, network: Network, parts: Srlg | Failure | Violation) -> "Loss":
+        routers = network.router_number  # A listed router with no link is none of them.
+        return cls(
+            network.numbered(parts.fibers),
+            tuple(network.node_number[node] for node in parts.nodes),
+            tuple(routers[router] for router in parts.routers if router in routers),
+            tuple(network.link_number[link] for link in parts.links),
+        )
+
+    def dark_fibers(self, network: Network) -> tuple[int, ...]:
+        """The fibers that carry no light: those that fail, and those at a failed node."""
+        return tuple(sorted(set(self.fibers).union(*(network.fibers_at[node] for node in self.nodes))))
+
+    def routers_down(self, network: Network) -> tuple[int, ...]:
+        return tuple(sorted(set(self.routers).union(*(network.routers_at[node] for node in self.nodes))))
+
+    def links_taken(self, network: Network) -> frozenset[int]:
+        """The links that it takes directly, and not by darkening their route."""
+        return frozenset(self.links).union(*(network.links_at[r] for r in self.routers_down(network)))
+
+    def sides(self, network: Network) -> np.ndarray:
+        """For each node, the number of the component that it is in, in what is left of the plant."""
+        plant = without_edges(network.plant, self.dark_fibers(network))
+        return np.array(plant.connected_components().membership)
+
+    def stranded(self, network: Network) -> frozenset[int]:
+        """The links that are down whatever their route."""
+        sources, targets = self.sides(network)[network.link_node_array.T]
+        apart = [link for link in np.flatnonzero(sources != targets).tolist() if network.needs_route[link]]
+        return network.with_bundles(self.links_taken(network).union(apart))
+
+    def parts_plant(self, network: Network) -> bool:
+        """Whether neither fibers nor leased links join the routers still up. Then no new IP link can help."""
+        side, stranded = self.sides(network), self.stranded(network) if network.leased else ()
+        leases = [side[list(network.link_nodes[link])] for link in network.leased if link not in stranded]
+        joined = igraph.Graph(network.node_count, leases).connected_components().membership
+        down = self.routers_down(network)
+        return (
+            len({joined[side[n]] for router, n in enumerate(network.router_nodes) if router not in down}) > 1
+        )
