@@ -28,10 +28,11 @@ def graph_of(problem: MappingProblem, edges: Any) -> tuple[igraph.Graph, dict[st
 
 
 def baseline(problem: MappingProblem) -> float:
-    """B: one weighted igraph shortest path for each link."""
+    """B: one weighted igraph shortest path for each link that needs a route."""
     plant, number = graph_of(problem, problem.fibers)
     weights = [1.0] * plant.ecount()
-    ends = [(number[link.source], number[link.target]) for link in problem.links]
+    routed = filter(problem.needs_route, problem.links)
+    ends = [(number[problem.node_of(k.source)], number[problem.node_of(k.target)]) for k in routed]
     return timed(
         lambda: [len(plant.get_shortest_path(a, b, weights=weights, output="epath")) for a, b in ends]
     )[1]
@@ -166,6 +167,27 @@ def hard() -> None:
     table(["problem", "`auto`", "time", "against no limits"], rows())
 
 
+def planes() -> None:
+    heading("Two planes of 450 routers on 900 nodes")
+
+    def row(failures: str, seed: int) -> list[object]:
+        problem = generate(
+            "lattice", nodes=900, f=0.3, routers=450, backbone="two-plane", failures=[failures], seed=seed
+        )
+        runs = [(baseline(problem), timed(solve, problem)) for _ in range(5)]
+        plain, took = median(run[0] for run in runs), median(run[1][1] for run in runs)
+        return [
+            failures,
+            seed,
+            runs[0][1][0].status,
+            seconds(plain),
+            f"{seconds(took)}, {took / plain:.2f} B",
+        ]
+
+    rows = (row(failures, seed) for failures in ("link", "router") for seed in range(3))
+    table(["failures", "seed", "status", "B", "`auto`"], rows)
+
+
 def repair() -> None:
     heading("Repair, with a fifth of the links removed")
 
@@ -237,13 +259,14 @@ def throughput() -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", help="scale, hard, repair, startup, limits, throughput (default: all)"
+        "parts", nargs="*", help="scale, hard, planes, repair, startup, limits, throughput (default: all)"
     )
     parser.add_argument("--cases", help="problems for `scale`, in place of generated ones")
     arguments = parser.parse_args()
     parts = {
         "scale": lambda: scale(arguments.cases),
         "hard": hard,
+        "planes": planes,
         "repair": repair,
         "startup": startup,
         "limits": limits,

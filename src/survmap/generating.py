@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from survmap.core.network import Network
 from survmap.formats.files import PathLike
 from survmap.formats.pipeline.reading import SNAP_METRES, TRENCH_METRES, ColumnChoices
+from survmap.instances.backbones import BACKBONES, Backbone, homing_links, two_planes
 from survmap.instances.gravity import gravity_demands, sized
 from survmap.instances.lattice import f_lattice
 from survmap.instances.logical import nearest_graph, random_graph
@@ -45,6 +46,7 @@ def generate(
     trenches: float = TRENCH_METRES,
     disasters: float | None = None,
     snap: float = SNAP_METRES,
+    backbone: str = "single",
 ) -> MappingProblem:
     """A problem that depends only on the arguments.
 
@@ -54,6 +56,10 @@ def generate(
     `demands` is "gravity", of `total_gbps` in all, or a file; the links are then sized to be at most
     `sized_for` full after the loss of any one. The other keywords are those of load_layers.
 
+    `backbone` is "single" for one router a site, or "two-plane" for the logical topology twice over, on two
+    routers a site that a link joins. "dual-homed" has two planes at a third of the sites, and links each
+    other site's router to the nearest two of those. Demands are between sites.
+
     >>> generate("nsfnet", logical="regular", degree=3)
     <MappingProblem: 14 nodes, 21 fibers, 21 links, 0 SRLGs; failures link>
     """
@@ -61,6 +67,8 @@ def generate(
     connectivity = connectivity or (3 if "double" in failures else 2)
     if connectivity not in (2, 3):
         raise BadUsage(f"connectivity must be 2 or 3, not {shown(connectivity)}")
+    if backbone not in BACKBONES:
+        raise BadUsage(f"backbone must be {', '.join(BACKBONES)}, not {shown(backbone)}")
     rng = random.Random(seed)
     check_max_utilization(sized_for)
     if total_gbps is not None and not (demands == "gravity" and 0 < total_gbps <= LARGEST_NUMBER):
@@ -97,32 +105,48 @@ def generate(
             raise Mismatch(f"the demands name {len(busy)} routers, which is more than {routers}")
         sites = sorted(busy + rng.sample(sorted(set(sites).difference(busy)), routers - len(busy)))
     limits.check_limit(len(sites) * min(degree, len(sites)) / 2, limits.MOST_GENERATED_LINKS, "links")
-    if logical in ("random", "regular"):
-        edges = random_graph(len(sites), degree, connectivity, logical == "regular", rng)
-    elif logical != "nearest":
-        raise BadUsage(f"logical must be random, regular or nearest, not {shown(logical)}")
-    elif not (1 <= degree < len(sites) <= limits.MOST_NEAREST_ROUTERS):
-        most = limits.MOST_NEAREST_ROUTERS
-        raise BadUsage(f"nearest takes up to {most:,} routers, and a degree from 1 to below their number")
-    else:
-        edges = nearest_graph(network.plant, network.km.tolist() if network.km.any() else None, sites, degree)
-    names = [plant.nodes[site].id for site in sites]
+    core = sites
+    if backbone == "dual-homed":
+        core = sorted(rng.sample(sites, min(len(sites), max(len(sites) // 3, math.ceil(degree) + 2))))
+    edges = _topology(network, core, logical, degree, connectivity, rng)
+    names = [plant.nodes[site].id for site in core]
+    layer = Backbone([], [(names[a], names[b]) for a, b in edges])
+    if backbone != "single":
+        layer = two_planes(names, edges)
+        layer.links.extend(homing_links(network, core, sorted(set(sites).difference(core))))
     problem = MappingProblem(
         plant.nodes,
         [dataclasses.replace(fiber, channels=channels) for fiber in plant.fibers]
         if channels is not None
         else plant.fibers,
-        [Link(f"l{number}", names[a], names[b]) for number, (a, b) in enumerate(edges)],
+        [Link(f"l{number}", *ends) for number, ends in enumerate(layer.links)],
         [*plant.srlgs, *_ducts(network, ducts, rng)],
         [*failures, "span"] if ducts or any(srlg.kind for srlg in plant.srlgs) else failures,
         plant.demands,
+        routers=layer.routers,
+        caveats=plant.caveats,
         account=plant.account,
     )
+    served = tuple(dict.fromkeys(map(problem.node_of, problem.routers)))
     if demands == "gravity":
-        problem = problem.replace(demands=gravity_demands(problem.routers, total_gbps, rng))
-    if not {end for d in problem.demands for end in (d.source, d.target)} <= set(problem.routers):
+        problem = problem.replace(demands=gravity_demands(served, total_gbps, rng))
+    if not {end for d in problem.demands for end in (d.source, d.target)} <= set(served):
         raise Mismatch("a demand names a site that no fiber reaches")
     return sized(problem, sized_for) if problem.demands else problem
+
+
+def _topology(
+    network: Network, sites: list[int], logical: str, degree: float, connectivity: int, rng: random.Random
+) -> list[tuple[int, int]]:
+    """Edges between places in `sites`."""
+    if logical in ("random", "regular"):
+        return random_graph(len(sites), degree, connectivity, logical == "regular", rng)
+    if logical != "nearest":
+        raise BadUsage(f"logical must be random, regular or nearest, not {shown(logical)}")
+    if not (1 <= degree < len(sites) <= limits.MOST_NEAREST_ROUTERS):
+        most = limits.MOST_NEAREST_ROUTERS
+        raise BadUsage(f"nearest takes up to {most:,} routers, and a degree from 1 to below their number")
+    return nearest_graph(network.plant, network.km.tolist() if network.km.any() else None, sites, degree)
 
 
 def _lattice(nodes: int, f: float, connectivity: int, rng: random.Random) -> MappingProblem:

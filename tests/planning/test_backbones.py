@@ -126,3 +126,14 @@ def test_a_repair_joins_two_routers_inside_their_site():
     found = survmap.repair(plant.replace(links=chain, routers=[Router("a1", "A"), Router("a2", "A")]))
     assert [{link.source, link.target} for link in found.added] == [{"a1", "a2"}]
     assert found.to_dict()["added_km"] == {"new1": 0}
+
+
+@pytest.mark.parametrize(("backbone", "routers", "links"), [("two-plane", 36, 72), ("dual-homed", 24, 48)])
+def test_generated_backbones_survive_the_loss_of_any_router(run, backbone, routers, links):
+    flags = "--physical topohub:sndlib/germany50 --routers 18 --degree 3 --demands gravity --failures router"
+    run("generate", *flags.split(), "--backbone", backbone, "-o", "net.json")
+    problem = survmap.load_problem("net.json")
+    assert (len(problem.routers), len(problem.links), len(problem.demands)) == (routers, links, 18 * 17)
+    result = survmap.solve(problem)
+    assert result.survivable and not truth.breaking(problem, result.mapping)
+    assert not survmap.traffic(problem, result).most_lost_gbps

@@ -143,6 +143,11 @@ family = _together(
         "--connectivity", type=click.IntRange(2, 3), help="[default: 2, or 3 under double failures]"
     ),
     click.option("--routers", type=int, help="How many nodes have a router.  [default: all]"),
+    click.option(
+        "--backbone",
+        type=click.Choice(["single", "two-plane", "dual-homed"]),
+        help="One router a site; two planes of routers; or two planes at core sites.  [default: single]",
+    ),
     click.option("--ducts", type=int, help="Random SRLGs of two adjacent fibers."),
     click.option("--channels", type=click.IntRange(min=0), help="On every fiber."),
     click.option("--demands", metavar="gravity|FILE", help="Add traffic, and size the links for it."),
