@@ -71,10 +71,12 @@ def load_layers(
     trenches: float = TRENCH_METRES,
     disasters: float | None = None,
     snap: float = SNAP_METRES,
+    merge_routers: bool = False,
 ) -> MappingProblem:
     """Build a problem from a file, a DataFrame or a graph for each layer, or a name such as "nsfnet".
 
-    A router's site is found by `aliases`, by name, and then within `nearest_km`. With `external`
+    A router's site is found by `aliases`, by what its file says, by name, and then within `nearest_km`.
+    The routers of one site stay apart, unless `merge_routers`. With `external`
     off, Topology Zoo peers are left out. `directions` ("merge" or "keep"), `encoding`, `decimal`
     ("point" or "comma"), `column` (headings by role) and `status` (those in service, or "all") settle
     what a table leaves open. `failures` includes "span" by default where there are SRLGs.
@@ -91,5 +93,5 @@ def load_layers(
     return assembled(
         intake, physical, logical, srlgs, aliases, demands, nearest_km=nearest_km,
         skip_unmatched=skip_unmatched, external=external, failures=failures, trenches=trenches,
-        disasters=disasters,
+        disasters=disasters, merge_routers=merge_routers,
     )  # fmt: skip

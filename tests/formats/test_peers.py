@@ -172,8 +172,7 @@ def test_net2plan_fibers_that_are_down_and_layers_that_are_not_coupled(write):
 
 def test_net2plan_groups_of_ip_links_and_dynamic_groups(write):
     problem = design(write, ('links="14"', 'links="14 30"'))
-    with pytest.raises(SurvmapError, match=r"srg0 holds IP links .*\(30\)"):
-        survmap.verify(problem)
+    assert problem.srlgs[0].links == ("30",) and not survmap.verify(problem).survivable
     assert survmap.verify(problem, failures=["link"]).survivable
     assert survmap.verify(design(write, ('links="14"', 'links="14 32"'))).survivable  # It rides on fiber 14.
     dynamic = 'isDynamic="true" dynamicSrgConfigString="0 1 1" dynamicSrgClassName='

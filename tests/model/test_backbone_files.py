@@ -77,7 +77,9 @@ def test_an_older_file_that_used_the_new_keys_for_something_else_still_opens(spu
 
 
 def test_every_verdict_repeats_the_caveats(run, write):
-    content = changed("nodes", 1, unavailability=0.01) | {"demands": [{"source": "A", "target": "B", "gbps": 1}]}
+    content = changed("nodes", 1, unavailability=0.01) | {
+        "demands": [{"source": "A", "target": "B", "gbps": 1}]
+    }
     content["links"] = [{**link, "capacity_gbps": 10} for link in content["links"]]
     content["fibers"] = [{**fiber, "length_km": 50} for fiber in content["fibers"]]
     write("net.json", json.dumps(content))

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 Decorator = Callable[[Any], Any]
 
-_ADDITIONS = {"demands", "srlgs", "trenches", "disasters"}
+_ADDITIONS = {"demands", "srlgs", "trenches", "disasters", "merge_routers"}
 """What may be added to a problem file."""
 
 
@@ -122,6 +122,7 @@ layers = _together(
         help="Put a router whose name has no match at the nearest site within KM.",
     ),
     click.option("--skip-unmatched", is_flag=True, help="Leave out routers that have no site."),
+    click.option("--merge-routers", is_flag=True, help="Count the routers of one site as one."),
     click.option("--no-external", is_flag=True, help="Leave out the Topology Zoo's external peers."),
     click.option(
         "--directions", type=click.Choice(["merge", "keep"]), help="Read A-B and B-A as one edge, or as two."
@@ -177,7 +178,7 @@ def read_problem(
         if settings.keys() & _ADDITIONS and not settings.keys() & {"physical", "logical", "no_external"}:
             stored = survmap.load_problem(path)
             stated = list(stored.failures)
-            if settings.keys() & _ADDITIONS - {"demands"}:
+            if settings.keys() & _ADDITIONS - {"demands", "merge_routers"}:
                 stated.append("span")
             return survmap.load_layers(
                 path,

@@ -12,7 +12,8 @@ from survmap.formats.pipeline.headings import might_be_risk
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Demands, Records, Table
 from survmap.formats.pipeline.roles import has_ends
-from survmap.formats.pipeline.side_tables import names_aliases, names_groups
+from survmap.formats.pipeline.routers import names_routers
+from survmap.formats.pipeline.side_tables import names_groups
 from survmap.formats.readers import (
     arrow,
     geojson,
@@ -31,6 +32,7 @@ from survmap.formats.readers import (
     sheets,
     sndlib,
 )
+from survmap.formats.readers.graphs import without
 from survmap.formats.tables import delimited, workbooks
 from survmap.formats.tables.grids import Fits, Grid
 from survmap.model.documents import field
@@ -147,8 +149,8 @@ class Source:
 
     def aliases(self) -> Table:
         """The columns router and site, or else the first two."""
-        grid = self._grid(names_aliases)
-        if table := grid.table(names_aliases, self.reading):
+        grid = self._grid(names_routers)
+        if table := grid.table(names_routers, self.reading):
             return table
         rows = grid.uncommented()[grid.headed :]
         if long := [row for row in rows if len(row[1]) > 2]:
@@ -173,9 +175,9 @@ def _json_demands(content: Any) -> Table | None:
 
 def _json_group(place: str, entry: Any) -> tuple[str, dict[str, Any], dict[str, Any]]:
     with located(place):
-        members = {"fiber": field(entry, "fibers", list, []), "node": field(entry, "nodes", list, [])}
+        members = {role: field(entry, f"{role}s", list, []) for role in ("fiber", "node", "link", "router")}
         fixed = {"srlg": field(entry, "id", str | int), **members}
-    return place, fixed, {key: value for key, value in entry.items() if key not in ("id", "fibers", "nodes")}
+    return place, fixed, without(entry, "id", "fibers", "nodes", "links", "routers")
 
 
 def _from_json(content: Any, reading: Reading) -> Records | MappingProblem:

@@ -17,28 +17,35 @@ def export_csv(problem: MappingProblem, result: Result, path: PathLike) -> None:
     """Write a row for each link. The file reads back as a logical layer with today's routes."""
     paths, wavelengths = node_paths(problem, result.mapping), result.mapping.wavelengths or {}
     km = {fiber.id: fiber.length_km for fiber in problem.fibers if fiber.length_km is not None}
-    rows: list[Sequence[object]] = [
-        ("id", "source", "target", "route", "via", "hops", "length_km", "channel")
-    ]
-    for link in problem.links:
+    rows: list[Sequence[object]] = []
+    extra = _backbone_columns(problem)
+    for number, link in enumerate(problem.links):
         route = result.mapping.get(link.id, ())
         length = round(sum(km[f] for f in route), 6) if route and all(f in km for f in route) else None
-        via = " > ".join(paths.get(link.id, ()))
-        rows.append(
-            (
-                link.id,
-                link.source,
-                link.target,
-                ";".join(route),
-                via,
-                len(route),
-                length,
-                wavelengths.get(link.id),
-            )
-        )
-    text = csv_text(rows)
+        way = ";".join(route), " > ".join(paths.get(link.id, ())), len(route), length
+        more = (cells[number] for cells in extra.values())
+        rows.append((link.id, link.source, link.target, *way, wavelengths.get(link.id), *more))
+    text = csv_text(
+        [("id", "source", "target", "route", "via", "hops", "length_km", "channel", *extra), *rows]
+    )
     # Excel reads UTF-8 only behind a byte-order mark.
     write_text(path, text if text.isascii() else f"\ufeff{text}")
+
+
+def _backbone_columns(problem: MappingProblem) -> dict[str, list[object]]:
+    """By heading, only those that the problem needs."""
+    columns: dict[str, list[object]] = {}
+    if problem.listed_routers:
+        columns["source site"] = [problem.node_of(link.source) for link in problem.links]
+        columns["target site"] = [problem.node_of(link.target) for link in problem.links]
+    if any(link.leased for link in problem.links):
+        columns["leased"] = ["yes" if link.leased else "no" for link in problem.links]
+    if bundle_of := {link: bundle for bundle in problem.bundles for link in bundle.links}:
+        bundles = [bundle_of.get(link.id) for link in problem.links]
+        columns["bundle"] = [bundle and bundle.id for bundle in bundles]
+        columns["min_links"] = [bundle and bundle.min_links for bundle in bundles]
+        columns["protection"] = ["1+1" if bundle and bundle.protection else "" for bundle in bundles]
+    return columns
 
 
 def export_gnpy(

@@ -3,24 +3,27 @@
 import os
 from collections import abc
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from survmap.formats.detect import Source, name_of
-from survmap.formats.files import PathLike
+from survmap.formats.files import PathLike, without_sheet
 from survmap.formats.pipeline import groups, side_tables
 from survmap.formats.pipeline.demands import demands_in
-from survmap.formats.pipeline.joining import Matching, join, router_finder
+from survmap.formats.pipeline.ip_layer import IpLayer
+from survmap.formats.pipeline.joining import Matching
 from survmap.formats.pipeline.layer import layer_from
 from survmap.formats.pipeline.plant import Plant
 from survmap.formats.pipeline.reading import Intake, Reading, check_metres
-from survmap.formats.pipeline.records import Demands, Records
+from survmap.formats.pipeline.records import Records
+from survmap.formats.pipeline.routers import routers_in
 from survmap.formats.pipeline.topology import Topology
 from survmap.formats.readers.problems import as_topology, demands_of
 from survmap.instances.named import named_plant
 from survmap.maps.disasters import check_radius
 from survmap.maps.groups import with_disasters, with_trenches
 from survmap.model.collector import collector_paused
-from survmap.model.elements import Additions, Demand, Link
+from survmap.model.elements import Additions, Demand, Srlg
 from survmap.model.errors import MissingData, SurvmapError, counted, located
 from survmap.model.problem import MappingProblem
 
@@ -35,17 +38,17 @@ def both_layers(path: PathLike, reading: Reading) -> MappingProblem:
             'this is one layer, not a problem with "fibers" and "links": '
             "give it as --physical, with --logical"
         )
-    plant = _plant(content, reading, external=True)
-    upper = _Upper(plant, Matching())
-    upper.read_links(content, reading.as_layer("logical"), external=True)
-    upper.read_own_demands()
-    return _problem(plant, upper, reading, None)
+    layers = _Layers(content, reading, external=True)
+    layers.read_links(content, replace(reading, layer="logical", is_plant_too=True))
+    layers.read_own_groups()
+    layers.read_own_demands()
+    return layers.problem(None)
 
 
 def assembled(
     intake: Intake, physical: Any, logical: Any, srlgs: Any, aliases: Any, demands: Any, *,
     nearest_km: float | None, skip_unmatched: bool, external: bool, failures: Sequence[str] | None,
-    trenches: float, disasters: float | None,
+    trenches: float, disasters: float | None, merge_routers: bool,
 ) -> MappingProblem:  # fmt: skip
     check_metres("trenches", trenches)
     if disasters is not None:
@@ -56,53 +59,73 @@ def assembled(
 
     with intake.told(), collector_paused():
         with located((below := reading_of(physical, "physical")).path):
-            plant = _plant(_content(physical, below), below, external)
-        if srlgs is not None:
-            with located((reading := reading_of(srlgs, "srlgs")).path):
-                side_tables.add_groups(Source(srlgs, reading).groups(), reading, plant)
+            layers = _Layers(_content(physical, below), below, external)
+        described = []
         if aliases is not None and not isinstance(aliases, abc.Mapping):
             with located((reading := reading_of(aliases, "aliases")).path):
-                aliases = side_tables.aliases_in(Source(aliases, reading).aliases(), reading)
-        upper = _Upper(plant, Matching(aliases or {}, nearest_km, skip_unmatched))
+                described = routers_in(Source(aliases, reading).aliases(), reading)
+            aliases = {router.key: router.at for router in described}
+        layers.upper = IpLayer(
+            layers.plant, Matching(aliases or {}, nearest_km, skip_unmatched, merge_routers), described
+        )
         if logical is not None:
-            with located((reading := reading_of(logical, "logical")).path):
-                upper.read_links(_content(logical, reading), reading, external)
+            reading = replace(reading_of(logical, "logical"), is_plant_too=_is_one_file(physical, logical))
+            with located(reading.path):
+                layers.read_links(_content(logical, reading), reading)
+        layers.read_own_groups()
+        if srlgs is not None:
+            with located((reading := reading_of(srlgs, "srlgs")).path):
+                side_tables.add_groups(Source(srlgs, reading).groups(), reading, layers.plant, layers.upper)
         if demands is None:
-            upper.read_own_demands()
+            layers.read_own_demands()
         else:
             with located((reading := reading_of(demands, "demands")).path):
-                upper.read_demands(Source(demands, reading).demands(), reading)
+                layers.demands = demands_in(Source(demands, reading).demands(), reading, layers.upper)
         with located(below.path):
-            problem = _problem(plant, upper, below, failures, trenches, disasters)
+            problem = layers.problem(failures, trenches, disasters)
         problem.account.require(*problem.failures)
         return problem
 
 
-class _Upper:
-    """The IP layer and its traffic, joined to the plant."""
+class _Layers:
+    """The plant, and then what is joined to it."""
 
-    def __init__(self, plant: Plant, matching: Matching) -> None:
-        self._plant, self._matching = plant, matching
-        self._site_of = router_finder(plant, None, {}, [], matching)
-        self._read: tuple[Records | MappingProblem, Reading] | None = None
-        self.links: list[Link] = []
+    def __init__(self, content: Records | MappingProblem, reading: Reading, external: bool) -> None:
+        self._external = external
+        self._topologies = [(_topology(content, reading, external), reading)]
+        self._logical: tuple[Records | MappingProblem, Reading] | None = None
+        self.plant = Plant(*self._topologies[0])
+        self.upper = IpLayer(self.plant, Matching())
         self.demands: list[Demand] = []
-        self.added_links: Sequence[str] = ()
 
-    def read_links(self, content: Records | MappingProblem, reading: Reading, external: bool) -> None:
-        topology = _topology(content, reading, external)
-        self.links, sites = join(self._plant, topology, self._matching, reading)
-        self._site_of = router_finder(self._plant, topology, sites, self.links, self._matching)
-        self._read, self.added_links = (content, reading), topology.added.links
+    def read_links(self, content: Records | MappingProblem, reading: Reading) -> None:
+        topology = _topology(content, reading, self._external)
+        if reading.is_plant_too and _places(topology) == _places(self.plant.topology):
+            for edge in topology.edges:  # The same rows gave the fibers, and it is they that have the risks.
+                edge.srlgs, edge.unavailability = (), None
+        self.upper.join(topology, routers_in(topology.routers, reading) if topology.routers else [], reading)
+        self._topologies.append((topology, reading))
+        self._logical = content, reading
 
-    def read_demands(self, found: Demands, reading: Reading) -> None:
-        self.demands = demands_in(found, reading, self._site_of, self._matching.skip_unmatched)
+    def read_own_groups(self) -> None:
+        """Those in the layers' own files."""
+        for topology, reading in self._topologies:
+            if reading.is_plant_too:
+                continue
+            stated = [srlg for srlg in topology.srlgs if srlg.links or srlg.routers]
+            side_tables.add_links_and_routers(stated, reading, self.plant, self.upper)
+            for table in topology.groups:
+                try:
+                    side_tables.add_groups(table, reading, self.plant, self.upper)
+                except SurvmapError as error:
+                    advice = f"If the sheet holds no risks, give --column ignore={table.sheet}"
+                    reading.defer("span", f"{error}. {advice}")
 
     def read_own_demands(self) -> None:
         """Those in the IP layer's file. Nobody asked for them, so a fault stops only work on traffic."""
-        if self._read is None:
+        if self._logical is None:
             return
-        content, reading = self._read
+        content, reading = self._logical
         try:
             found = (
                 demands_of(content)
@@ -110,9 +133,34 @@ class _Upper:
                 else (content.upper or content).demands
             )
             if found:
-                self.read_demands(found, reading.as_layer("demands"))
+                self.demands = demands_in(found, reading.as_layer("demands"), self.upper)
         except SurvmapError as error:
             reading.defer("traffic", f"its demands are not read: {error}")
+
+    def problem(
+        self, failures: Sequence[str] | None, trenches: float = 0, disasters: float | None = None
+    ) -> MappingProblem:
+        plant, upper, reading = self.plant, self.upper, self._topologies[0][1]
+        intake = reading.intake
+        srlgs = _risk_groups(plant, reading, trenches, disasters)
+        intake.finish()
+        if failures is None:
+            failures = ["span" if srlgs or any(purpose == "span" for purpose, _ in intake.unread) else "link"]
+        added = Additions(self._topologies[-1][0].added.links, plant.topology.added.fibers)
+        return MappingProblem(
+            plant.nodes, plant.fibers, upper.links, srlgs, failures, self.demands, routers=upper.routers,
+            bundles=upper.bundles, caveats=list(intake.caveats), account=intake.import_log(), added=added,
+        )  # fmt: skip
+
+
+def _is_one_file(physical: Any, logical: Any) -> bool:
+    if isinstance(physical, str | os.PathLike) and isinstance(logical, str | os.PathLike):
+        return len({os.path.realpath(without_sheet(os.fspath(path))[0]) for path in (physical, logical)}) == 1
+    return physical is logical
+
+
+def _places(topology: Topology) -> list[str]:
+    return [edge.place for edge in topology.edges]
 
 
 def _content(given: Any, reading: Reading) -> Records | MappingProblem:
@@ -127,24 +175,7 @@ def _topology(content: Records | MappingProblem, reading: Reading, external: boo
     )
 
 
-def _plant(content: Records | MappingProblem, reading: Reading, external: bool) -> Plant:
-    plant = Plant(_topology(content, reading, external), reading)
-    for table in plant.topology.groups:
-        try:
-            side_tables.add_groups(table, reading, plant)
-        except SurvmapError as error:
-            reading.defer("span", f"{error}. If the sheet holds no risks, give --column ignore={table.sheet}")
-    return plant
-
-
-def _problem(
-    plant: Plant,
-    upper: _Upper,
-    reading: Reading,
-    failures: Sequence[str] | None,
-    trenches: float = 0,
-    disasters: float | None = None,
-) -> MappingProblem:
+def _risk_groups(plant: Plant, reading: Reading, trenches: float, disasters: float | None) -> list[Srlg]:
     intake = reading.intake
     srlgs = plant.groups.settled(reading, (fiber.id for fiber in plant.fibers))
     srlgs = with_trenches(srlgs, plant.fibers, trenches, plant.drawn_as, intake.read.append)
@@ -157,17 +188,4 @@ def _problem(
         if straight := sum(not fiber.geometry for fiber in plant.fibers):
             reading.warn(f"for disasters, what is not drawn runs straight: {counted(straight, 'fiber')}")
     intake.read.append(groups.described(srlgs))
-    intake.finish()
-    if failures is None:
-        failures = ["span" if srlgs or any(purpose == "span" for purpose, _ in intake.unread) else "link"]
-    added = Additions(tuple(upper.added_links), plant.topology.added.fibers)
-    return MappingProblem(
-        plant.nodes,
-        plant.fibers,
-        upper.links,
-        srlgs,
-        failures,
-        upper.demands,
-        account=intake.import_log(),
-        added=added,
-    )
+    return srlgs

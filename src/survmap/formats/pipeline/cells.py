@@ -11,6 +11,8 @@ _PLACEHOLDERS = {
     "notapplicable", "notavailable", "notknown", "unassigned", "(blank)", "(none)", "(null)", "<null>",
     "<na>", "\\n", "[]", "k.a.", "n/d",
 }  # fmt: skip
+_YES = {"1", "true", "yes", "y", "x", "on", "set", "enabled", "ja", "oui", "si", "sí", "✓", "✔"}
+_NO = {"0", "false", "no", "n", "off", "unset", "disabled", "nein", "non"}
 _FILLERS = "-\u2010\u2011\u2012\u2013\u2014\u2015\u2212?._*/ "
 _ERROR = re.compile(r"#(N/A|NV|[A-ZÄÖÜ¡¿/0_]{3,12}[!?])|Err:\d{3}|#{4,}")
 
@@ -40,6 +42,19 @@ def is_placeholder(cell: object) -> bool:
     if not isinstance(cell, str) or cell[-1:].isdigit():
         return False
     return not cell.strip(_FILLERS) or folded(cell) in _PLACEHOLDERS
+
+
+def says_yes(cell: object) -> bool:
+    return plain(as_text(cell)) in _YES
+
+
+def says_no(cell: object) -> bool:
+    return plain(as_text(cell)) in _NO
+
+
+def is_stated(cell: object) -> bool:
+    """Whether it holds anything but a placeholder or a no."""
+    return not is_placeholder(cell) and not says_no(cell)
 
 
 def error_in(cell: object) -> str | None:

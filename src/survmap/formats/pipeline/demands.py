@@ -1,24 +1,23 @@
 """Demands from any table, placed on the routers that they name."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from survmap.formats.pipeline import numbers, statuses
 from survmap.formats.pipeline.cells import as_text, plain
+from survmap.formats.pipeline.ip_layer import IpLayer
 from survmap.formats.pipeline.layer import typed_rows
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Demands
-from survmap.formats.pipeline.roles import Roles
+from survmap.formats.pipeline.roles import Ends, Roles
+from survmap.formats.pipeline.routers import named_at_sites
 from survmap.model.elements import Demand
 from survmap.model.errors import MissingData, UnknownName, counted, listed, shown
 
 _YES = {"1", "true", "yes", "y", "x", "both", "bothways", "bidirectional", "bidir", "symmetric", "duplex"}
 
 
-def demands_in(
-    found: Demands, reading: Reading, site_of: Callable[[str], str | None], skip_unmatched: bool
-) -> list[Demand]:
-    """`site_of` gives the site of the router that has a name, if one has."""
+def demands_in(found: Demands, reading: Reading, upper: IpLayer) -> list[Demand]:
     if not found.table.places:
         raise MissingData("it holds no demand")
     roles, ends = typed_rows(found.table, reading)
@@ -30,21 +29,29 @@ def demands_in(
     )
     pairs = list(zip(ends[0].cells, ends[1].cells, strict=True))
     wanted = [row for row, gbps in enumerate(rates) if gbps and not out[row]]
-    sites = {cell: site_of(as_text(cell)) for cell in dict.fromkeys(c for row in wanted for c in pairs[row])}
+    if both := roles.routers_and_sites(ends):
+        pairs = _most_exact(roles, *both, upper)
+    sites = {
+        cell: upper.end_named(as_text(cell))
+        for cell in dict.fromkeys(c for row in wanted for c in pairs[row])
+    }
     if strangers := [row for row in wanted if None in map(sites.get, pairs[row])]:
         names = listed([shown(as_text(cell)) for cell, site in sites.items() if site is None], 12)
         message = f"{counted(len(strangers), 'demand')} from or to what is no router: {names}"
-        if not skip_unmatched:
+        if not upper.skip_unmatched:
             raise UnknownName(
                 f"{places[strangers[0]]}: {message}. Give --aliases FILE to name their routers, or "
                 "--skip-unmatched to leave them out"
             )
         reading.warn(f"left out {message}")
+    for column in roles.candidates("kind", "name"):
+        if steered := [places[row] for row in wanted if "multicast" in as_text(column.cells[row]).lower()]:
+            reading.caveat(f"multicast demands are taken to be unicast: {listed(steered, 3)}")
     both_ways = _both_ways(roles, found, [pairs[row] for row in wanted])
     demands, local = [], []
     for row in wanted:
         source, target, gbps = sites[pairs[row][0]], sites[pairs[row][1]], rates[row] or 0
-        if source and source == target:
+        if source and target and upper.are_one(source, target):
             local.append(places[row])
         elif source and target:
             demands.append(Demand(source, target, gbps))
@@ -60,6 +67,13 @@ def demands_in(
     )
     roles.name_unused()
     return demands
+
+
+def _most_exact(roles: Roles, routers: Ends, sites: Ends, upper: IpLayer) -> list[tuple[Any, Any]]:
+    """Each end's router, or its site where the IP layer does not know the router."""
+    pairs, site_of = named_at_sites(roles, routers, sites)
+    known = {name: name if upper.end_named(name) else site for name, site in site_of.items()}
+    return [(known.get(a, a), known.get(b, b)) for a, b in pairs]
 
 
 def _rates(roles: Roles) -> list[float | None]:

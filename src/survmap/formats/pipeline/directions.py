@@ -77,13 +77,11 @@ def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
 
 
 def _merged(edges: list[Edge], pairs: Pairs, reading: Reading) -> list[Edge]:
-    """The worse of the two directions counts, in every respect."""
-    if uneven := [
-        edge.place for edge, twin in pairs if (edge.metric, edge.capacity) != (twin.metric, twin.capacity)
-    ]:
+    """Each direction keeps its metric and its route. In every other respect the worse of the two counts."""
+    if uneven := [edge.place for edge, twin in pairs if edge.capacity != twin.capacity]:
         reading.warn(
-            f"the two directions of {counted(len(uneven), 'link')} differ; the higher metric and the lower "
-            f"capacity count for both: {listed(uneven, 3)}"
+            f"the two directions of {counted(len(uneven), 'link')} differ, and the lower capacity counts for "
+            f"both: {listed(uneven, 3)}"
         )
     for edge, twin in pairs:
         edge.other_ids += (*filter(None, [twin.id]), *twin.other_ids)
@@ -95,7 +93,17 @@ def _merged(edges: list[Edge], pairs: Pairs, reading: Reading) -> list[Edge]:
         edge.price = _either(max, edge.price, twin.price)
         edge.channels = _either(min, edge.channels, twin.channels)
         edge.capacity = _either(min, edge.capacity, twin.capacity)
-        edge.metric = _either(max, edge.metric, twin.metric)
+        edge.metric, edge.return_metric = edge.metric or twin.metric, twin.metric or edge.return_metric
+        edge.leased, edge.protected = edge.leased or twin.leased, edge.protected or twin.protected
+        edge.bundle, edge.min_links = edge.bundle or twin.bundle, _either(max, edge.min_links, twin.min_links)
+        edge.members, edge.wavelengths = (
+            min(edge.members, twin.members),
+            max(edge.wavelengths, twin.wavelengths),
+        )
+        edge.backup_route, edge.backup_return_route = (
+            edge.backup_route or twin.backup_route,
+            twin.backup_route,
+        )
         edge.unavailability = _either(max, edge.unavailability, twin.unavailability)
         edge.max_km = _either(min, edge.max_km, twin.max_km)
         edge.route, edge.return_route = edge.route or twin.route, twin.route or edge.return_route

@@ -2,15 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
-from survmap.formats.pipeline import numbers, rates, risks, statuses
-from survmap.formats.pipeline.cells import as_text, error_in, is_placeholder, plain
+from survmap.formats.pipeline import links, numbers, rates, risks, statuses
+from survmap.formats.pipeline.cells import as_text, error_in, is_placeholder
 from survmap.formats.pipeline.roles import Column, Roles
 from survmap.formats.pipeline.topology import Edge
-from survmap.model.errors import BadValue, listed, shown
+from survmap.model.errors import BadValue
 
-_YES, _NO = {"1", "true", "yes", "y", "x", "pinned"}, {"", "0", "false", "no", "n", "-"}
 _SAME_LENGTH = 1.02  # Kilometres beside rounded miles do not disagree.
 
 
@@ -28,7 +26,10 @@ def read_values(edges: Sequence[Edge], roles: Roles, keyed: bool, repeats: bool 
     if roles.reading.layer == "physical":
         _read_fibers(edges, roles)
     else:
-        _read_links(edges, roles)
+        links.read_links(edges, roles)
+    for edge, share in zip(edges, rates.unavailabilities(roles), strict=True):
+        edge.unavailability = share
+    _read_risks(edges, roles)
 
 
 def _read_ids(edges: Sequence[Edge], roles: Roles, keyed: bool, repeats: bool) -> None:
@@ -57,7 +58,9 @@ def _read_fibers(edges: Sequence[Edge], roles: Roles) -> None:
     for edge, km, gnpy in zip(edges, lengths(roles), roles.cells("gnpy"), strict=True):
         edge.km, edge.gnpy = km, gnpy or None
     for column in roles.rivals("channels"):
-        counts = numbers.amounts(roles, column, numbers.CHANNELS, purpose=_purpose(roles, column, "channels"))
+        counts = numbers.amounts(
+            roles, column, numbers.CHANNELS, purpose=roles.purpose_of(column, "channels")
+        )
         for edge, count in zip(edges, counts, strict=True):
             if count is not None and count % 1:
                 raise BadValue(f"{edge.place}: channels must be a whole number, not {count:g}")
@@ -66,17 +69,18 @@ def _read_fibers(edges: Sequence[Edge], roles: Roles) -> None:
     if prices := roles.one("price"):
         for edge, price in zip(edges, numbers.prices(roles, prices), strict=True):
             edge.price = price
-    for edge, share in zip(edges, rates.unavailabilities(roles), strict=True):
-        edge.unavailability = share
+    for column in roles.every("cable"):
+        for edge, names in zip(edges, risks.entries(roles, column), strict=True):
+            edge.cables += names
+
+
+def _read_risks(edges: Sequence[Edge], roles: Roles) -> None:
     columns = risks.risk_columns(roles)
     found = [risks.entries(roles, column) for column in columns]
     for entries in found:
         for edge, names in zip(edges, entries, strict=True):
             edge.srlgs += names
     _note_names_in_common(roles, columns, found)
-    for column in roles.every("cable"):
-        for edge, names in zip(edges, risks.entries(roles, column), strict=True):
-            edge.cables += names
 
 
 def lengths(roles: Roles, purpose: str | None = None) -> list[float | None]:
@@ -87,7 +91,7 @@ def lengths(roles: Roles, purpose: str | None = None) -> list[float | None]:
     for column in columns:
         own = None if column.meaning.unit and len(columns) > 1 else units
         kms = numbers.amounts(
-            roles, column, numbers.LENGTH, own, purpose or _purpose(roles, column, "length")
+            roles, column, numbers.LENGTH, own, purpose or roles.purpose_of(column, "length")
         )
         if column is columns[0]:
             longest = kms
@@ -112,11 +116,6 @@ def _length_units(roles: Roles) -> Column | None:
     return None
 
 
-def _purpose(roles: Roles, column: Column, purpose: str) -> str | None:
-    """A fault under a plain heading is refused at once. One under a less sure heading waits to matter."""
-    return purpose if roles.table.lenient or column.meaning.rank > 0 else None
-
-
 def _note_names_in_common(roles: Roles, columns: list[Column], found: list[list[tuple[str, ...]]]) -> None:
     holders: dict[str, Column] = {}
     for column, entries in zip(columns, found, strict=True) if len(columns) > 1 else ():
@@ -127,51 +126,3 @@ def _note_names_in_common(roles: Roles, columns: list[Column], found: list[list[
                     "each column has its own numbers, give --column duct=HEADING"
                 )
                 return
-
-
-def _read_links(edges: Sequence[Edge], roles: Roles) -> None:
-    if column := roles.one("reach"):
-        reaches = numbers.amounts(roles, column, numbers.REACH, purpose=_purpose(roles, column, "reach"))
-        for edge, km in zip(edges, reaches, strict=True):
-            edge.max_km = km
-    columns = zip(roles.cells("route"), roles.cells("return_route"), roles.cells("pinned"), strict=True)
-    for edge, (route, return_route, pinned) in zip(edges, columns, strict=True):
-        edge.route, edge.return_route = _route(route, edge), _route(return_route, edge)
-        answer = "" if is_placeholder(pinned) else as_text(pinned).lower()
-        if answer not in _YES | _NO and not roles.table.lenient:
-            raise BadValue(f"{edge.place}: pinned must be yes or no, not {error_in(pinned) or shown(answer)}")
-        edge.pinned = answer in _YES
-    _read_traffic_values(edges, roles)
-    if unused := roles.candidates("channels"):
-        roles.use(unused[0], "nothing")
-        roles.reading.warn(
-            f"{unused[0].name} is not used: a link takes one channel, so list it once for each lightpath"
-        )
-
-
-def _read_traffic_values(edges: Sequence[Edge], roles: Roles) -> None:
-    # The Topology Zoo gives a speed twice, and the raw one is always in bit/s.
-    columns = sorted(roles.candidates("capacity"), key=lambda c: (not c.chosen, c.meaning.unit != "raw"))
-    columns += [
-        c for c in roles.candidates("traffic") if plain(c.heading) == c.meaning.unit
-    ]  # A bare "Gbps".
-    for column in columns[:1]:
-        for edge, gbps in zip(
-            edges, numbers.rates(roles, roles.use(column, "capacity"), "traffic"), strict=True
-        ):
-            edge.capacity = gbps if gbps and gbps > 1e-9 else None
-    if metrics := roles.one("metric"):
-        for edge, metric in zip(
-            edges, numbers.amounts(roles, metrics, numbers.METRIC, None, "traffic"), strict=True
-        ):
-            edge.metric = metric if metric and metric > 1e-9 else None
-        if lacking := [edge.place for edge in edges if edge.metric is None]:
-            roles.reading.warn(f"no metric above 0, so 1 counts: {listed(lacking, 3)}")
-
-
-def _route(cell: Any, edge: Edge) -> tuple[str, ...] | str | None:
-    if error := error_in(cell):
-        raise BadValue(f"{edge.place}: the route is missing: {error}")
-    if isinstance(cell, tuple):
-        return tuple(map(as_text, cell))
-    return None if is_placeholder(cell) else as_text(cell)

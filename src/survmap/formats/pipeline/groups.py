@@ -8,7 +8,7 @@ from typing import Any
 from survmap.formats.pipeline.cells import folded
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.risks import Literal, Splitter, group_key
-from survmap.model.elements import Srlg
+from survmap.model.elements import Link, Srlg
 from survmap.model.errors import counted, listed, shown
 
 
@@ -17,19 +17,34 @@ class _Group:
     name: str
     fibers: list[str] = field(default_factory=list)
     nodes: list[str] = field(default_factory=list)
+    links: list[str] = field(default_factory=list)
+    routers: list[str] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)
+
+
+_Members = tuple[Sequence[str], Sequence[str], Sequence[str], Sequence[str]]
+"""Fibers, nodes, links and routers."""
 
 
 class Groups:
     """Claims are kept as written until all are in, since one entry may show that another is a list."""
 
     def __init__(self) -> None:
-        self._claims: list[tuple[Sequence[str], Sequence[str], Sequence[str]]] = []
+        self._claims: list[tuple[Sequence[str], _Members]] = []
+        self._routes: dict[str, set[str]] = {}
         self._cables: list[tuple[Sequence[str], str]] = []
         self._details: list[tuple[Sequence[str], dict[str, Any]]] = []
 
-    def add(self, entries: Sequence[str], fibers: Sequence[str] = (), nodes: Sequence[str] = ()) -> None:
-        self._claims.append((entries, fibers, nodes))
+    def add(
+        self, entries: Sequence[str], fibers: Sequence[str] = (), nodes: Sequence[str] = (),
+        links: Sequence[str] = (), routers: Sequence[str] = (),
+    ) -> None:  # fmt: skip
+        self._claims.append((entries, (fibers, nodes, links, routers)))
+
+    def add_link(self, entries: Sequence[str], link: Link) -> None:
+        """If its route today crosses a fiber of the group, that explains it, and a move can end it."""
+        self.add(entries, links=[link.id])
+        self._routes[link.id] = {*(link.route or ()), *(link.return_route or ())}
 
     def describe(self, entries: Sequence[str], details: dict[str, Any]) -> None:
         """Other fields of these groups. Where rows disagree, the highest value counts."""
@@ -40,10 +55,10 @@ class Groups:
         self._cables.append((entries, fiber))
 
     def settled(self, reading: Reading, in_service: Iterable[str]) -> list[Srlg]:
-        splitter = Splitter(entry for entries, _, _ in self._claims for entry in entries)
+        splitter = Splitter(entry for entries, _ in self._claims for entry in entries)
         groups: dict[object, _Group] = {}
         by_name: dict[str, _Group] = {}
-        for entries, fibers, nodes in self._claims:
+        for entries, (fibers, nodes, links, routers) in self._claims:
             for entry in entries:
                 for name in splitter.groups(entry):
                     if name not in by_name:
@@ -51,8 +66,11 @@ class Groups:
                         if isinstance(entry, Literal) and key in groups:  # Another name, however alike.
                             key = (name, "as written")
                         by_name[name] = groups.setdefault(key, _Group(name))
-                    by_name[name].fibers += fibers
-                    by_name[name].nodes += nodes
+                    claimed = by_name[name]
+                    claimed.fibers += fibers
+                    claimed.nodes += nodes
+                    claimed.links += links
+                    claimed.routers += routers
         self._add_shared_cables(groups, by_name)
         for entries, details in self._details:
             for name in (name for entry in entries for name in splitter.groups(entry)):
@@ -61,17 +79,37 @@ class Groups:
                         key: max(value, group.details.get(key, value)) for key, value in details.items()
                     }
         _note_doubts(reading, splitter, by_name)
+        self._drop_links_that_ride_on_them(groups.values(), reading)
         lit = set(in_service)
         return [
             Srlg(
                 group.name,
                 tuple(dict.fromkeys(filter(lit.__contains__, group.fibers))),
                 tuple(dict.fromkeys(group.nodes)),
+                links=tuple(dict.fromkeys(group.links)),
+                routers=tuple(dict.fromkeys(group.routers)),
                 **group.details,
             )
             for group in groups.values()
-            if group.nodes or not group.fibers or not lit.isdisjoint(group.fibers)
+            if group.nodes
+            or group.links
+            or group.routers
+            or not group.fibers
+            or not lit.isdisjoint(group.fibers)
         ]
+
+    def _drop_links_that_ride_on_them(self, groups: Iterable[_Group], reading: Reading) -> None:
+        riding = []
+        for group in (group for group in groups if group.links and group.fibers):
+            own = [link for link in group.links if self._routes.get(link, set()).isdisjoint(group.fibers)]
+            if len(own) < len(group.links):
+                riding.append(group.name)
+            group.links = own
+        if riding:
+            reading.warn(
+                f"the IP links of risk group {listed(riding, 4)} ride on its fibers, and are taken to leave "
+                "it when they are moved off them"
+            )
 
     def _add_shared_cables(self, groups: dict[object, _Group], by_name: dict[str, _Group]) -> None:
         splitter = Splitter(entry for entries, _ in self._cables for entry in entries)
@@ -115,11 +153,16 @@ def _note_doubts(reading: Reading, splitter: Splitter, by_name: dict[str, _Group
 def described(srlgs: Sequence[Srlg]) -> str:
     if not srlgs:
         return "no risk groups"
-    largest = sorted(srlgs, key=lambda srlg: -len(srlg.fibers) - len(srlg.nodes))
-    sizes = [
-        f"{srlg.id} ({counted(len(srlg.fibers), 'fiber')}"
-        + (f" and {listed(srlg.nodes, 2)})" if srlg.nodes else ")")
-        for srlg in largest[:4]
-    ]
+    largest = sorted(srlgs, key=lambda srlg: -len(srlg.fibers + srlg.nodes + srlg.links + srlg.routers))
+    sizes = [f"{srlg.id} ({_members_of(srlg)})" for srlg in largest[:4]]
     more = f" and {len(srlgs) - 4:,} more" if srlgs[4:] else ""
     return f"{counted(len(srlgs), 'risk group')}: {', '.join(sizes)}{more}"
+
+
+def _members_of(srlg: Srlg) -> str:
+    parts = [
+        counted(len(held), noun) for noun, held in (("fiber", srlg.fibers), ("link", srlg.links)) if held
+    ]
+    if srlg.nodes or srlg.routers:
+        parts.append(listed(srlg.nodes + srlg.routers, 2))
+    return " and ".join(parts) or "0 fibers"

@@ -21,10 +21,12 @@ CHOSEN = -1
 CHOOSABLE = (
     "source", "target", "id", "length", "unit", "channels", "srlg", "duct", "cable", "status", "route",
     "reach", "pinned", "fiber", "node", "router", "lon", "lat", "capacity", "metric", "traffic",
-    "unavailability", "availability", "mtbf", "mttr", "price", "ignore",
+    "unavailability", "availability", "mtbf", "mttr", "price", "return_metric", "leased", "bundle",
+    "min_links", "members", "backup_route", "ignore",
 )  # fmt: skip
 _SYNONYMS = {
     "km": "length",
+    "lag": "bundle",
     "gbps": "traffic",
     "demand": "traffic",
     "max_km": "reach",
@@ -56,6 +58,10 @@ _RATE_UNIT = f"(?:in)?(?P<unit>[kmgt]?{_BITS}|[kmgt])"
 _BUSY = "(?:offered|peak|mean|average|avg|max|busyhour|p95|95th|total)"
 _TIME_UNIT = "(?:in)?(?P<unit>h|hrs?|hours?|mins?|minutes?|d|days?|weeks?|months?|y|yrs?|years?)"
 _RISK = "srlg|srg|risk(?:link)?(?:group|zone)?|(?:sub|micro|inner)?duct(?:bank)?|conduit|trench(?:e(?=s))?"
+_METRIC = "(?:(?:igp|ospf|isis|link)?metric|(?:igp|ospf|isis)(?:link)?(?:cost|weight)?)"
+_THERE = "(?:a(?:to)?[zb]|a|aend|forward|fwd|local)"
+_BACK = "(?:[zb](?:to)?a|[zb]|[zb]end|return|reverse|rev|back|remote)"
+_LAG = "(?:lag|bundle|ae|aggregate|portchannel|etherchannel|bundleether|trunk)"
 _WAY = "(?:east|west|a|z|b|primary|secondary|other|second|additional|extra|shared|common|fib(?:er|re))"
 
 # The first pattern that fits the whole heading, without its case and punctuation, gives the role.
@@ -81,12 +87,34 @@ _PATTERNS = [
     ("route", 0, "(?:current|todays?)?(?:route|path)(?:today)?"),
     ("route", 1, "(?:fib(?:er|re)|optical|physical|working)(?:route|path)"),
     ("return_route", 0, "(?:return|reverse)(?:route|path)"),
-    ("capacity", 0, rf"(?:link|port|ip|path)?(?:capacity|bandwidth|bw|speed|bitrate|rate){_RATE_UNIT}?"),
+    (
+        "capacity",
+        0,
+        rf"(?:link|port|member|ip|path|total)?(?:capacity|bandwidth|bw|speed|bitrate|rate){_RATE_UNIT}?",
+    ),
     ("capacity", 0, "linkspeed(?P<unit>raw)"),
     ("traffic", 0, rf"{_BUSY}?(?:traffic|demand|volume|load)(?:value|volume)?{_BUSY}?{_RATE_UNIT}?"),
     ("traffic", 0, rf"{_BUSY}?(?:in)?(?P<unit>[kmgt]?{_BITS})"),
     ("rate_unit", 0, "(?:link)?(?:capacity|bandwidth|speed|rate|traffic|demand)units?"),
-    ("metric", 0, "(?:igp|ospf|isis|link)?metric|(?:igp|ospf|isis)(?:link)?(?:cost|weight)"),
+    ("metric", 0, f"{_METRIC}{_THERE}?|{_THERE}{_METRIC}"),
+    ("return_metric", 0, f"{_METRIC}{_BACK}|{_BACK}{_METRIC}"),
+    ("backup_route", 0, "(?:backup|protect(?:ion|ing|ed)?|secondary|standby|spare)(?:route|path)"),
+    ("protection", 0, "protect(?:ion|ed)(?:type|scheme|mode)?"),
+    ("leased", 0, "(?:is)?(?:leased?|rented|offnet|thirdparty)(?:line|link|circuit|capacity)?"),
+    (
+        "ownership",
+        0,
+        "owner(?:ship)?|owned|own|onnet|transport|bearer|(?:link|circuit|service|transport)type",
+    ),
+    ("min_links", 0, f"{_LAG}?min(?:imum)?(?:active)?(?:links|members)"),
+    (
+        "members",
+        0,
+        f"{_LAG}(?:members|size|count|links)|(?:member|link|port|circuit)s?count|count|qty|quantity",
+    ),
+    ("members", 0, "(?:num|no|noof|numberof)(?:members|links|ports|circuits)|ports"),
+    ("bundle", 0, f"(?:parent|a|z|b|local|remote)?{_LAG}(?:group|interface)?{_NAMED}?[abz]?"),
+    ("overload", 0, "(?:isis)?(?:is)?overload(?:ed|bit)?|olbit|maxmetric|stubrouter|notransit"),
     ("both_ways", 0, "bidir(?:ectional)?|bothways|symmetric|duplex|direction"),
     (
         "unavailability",
@@ -115,7 +143,7 @@ _PATTERNS = [
     ("fiber", 1, rf"(?:other|first|second|member|{_WAY})?(?:fib(?:er|re)|member)s?{_NAMED}?(?:\d+|[abz])?"),
     ("link", 0, rf"(?:ip)?(?:link|edge|circuit|segment|section)s?{_NAMED}?|(?:route|service|lightpath)id"),
     ("link", 1, rf"(?:other|member)?links?{_NAMED}?(?:\d+|[abz])?"),
-    ("router", 0, "(?:router|alias|logical)(?:id|name)?"),
+    ("router", 0, "(?:router|device|host|alias|logical)s?(?:id|name)?"),
     ("node", 0, rf"(?:node|site|physical)s?{_NAMED}?"),
     ("node", 1, rf"(?:city|cities|town|pop|location)s?{_NAMED}?"),
     ("lon", 0, _LON + _DEGREES),
@@ -133,7 +161,8 @@ _PATTERNS = [
 _MAYBE_RISK = re.compile(
     r"srl?g|risk|(?<!pro)(?<!con)duct|conduit|trench|group|shar(e|ing)|common|divers|disjoint|bridge|tunnel"
     r"|crossing|corridor|right.?of.?way|^row|pole|manhole|handhole|cable(?!.?(type|len))|sheath|pipe|zone|fate"
-    r"|domain|bundle|entrance|^(route|path).?(id|name|no)?$|fourreau|rohr|trasse|^column "
+    r"|domain|bundle|entrance"
+    r"|^(route|path).?(id|name|no)?$|fourreau|rohr|trasse|^column "
 )
 
 
@@ -173,5 +202,15 @@ def chosen_meaning(role: str, heading: str) -> Meaning:
     return Meaning(role, CHOSEN, unit, role)
 
 
-def might_be_risk(heading: str) -> bool:
+def might_be_risk(heading: str, of_links: bool = False) -> bool:
+    if of_links and re.search(r"(?i)card|chassis|carrier|provider|power.?(feed|supply)", heading):
+        return True
     return _MAYBE_RISK.search(heading.lower()) is not None
+
+
+def might_steer_traffic(name: str) -> bool:
+    """Whether a column or a sheet of this name may hold what makes traffic leave the shortest paths."""
+    return (
+        re.search(r"(?i)(?<![a-z])(lsps?|rsvp|sr.?(te|polic))|tunnel|multicast|static.?route", name)
+        is not None
+    )

@@ -1,6 +1,6 @@
 """From a reader's records to one layer: roles, then values, then directions, each added to the import log."""
 
-from survmap.formats.pipeline import directions, drawings, edges, lines, sites, spelling
+from survmap.formats.pipeline import directions, drawings, edges, lines, routers, sites, spelling
 from survmap.formats.pipeline.cells import as_text
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Records, Table
@@ -38,7 +38,7 @@ def layer_from(records: Records, reading: Reading, external: bool = True) -> Top
         ]
         listed = directions.merged_directions(listed, directed, reading)
     pairs = f" (from {given:,}, as opposite directions pair up)" if len(listed) < given else ""
-    topology = Topology(all_sites, listed, records.groups, records.edges.lenient)
+    topology = Topology(all_sites, listed, records.groups, records.edges.lenient, routers=records.routers)
     _leave_out(topology, reading, external)
     lines.join_spans(topology, reading)
     if not topology.sites:
@@ -54,8 +54,8 @@ def layer_from(records: Records, reading: Reading, external: bool = True) -> Top
         f"{records.format}{sheet}: {counted(in_service, reading.noun)}{pairs}, {nodes}{roles.played()}"
     )
     roles.name_unused()
-    for message in records.lost_risks:
-        reading.defer("span", message)
+    for message in records.caveats:
+        reading.caveat(message)
     return topology
 
 
@@ -86,13 +86,19 @@ def _keyed_edges(roles: Roles, all_sites: list[Site]) -> list[Edge]:
 def _named_edges(
     roles: Roles, ends: tuple[Column, Column], records: Records
 ) -> tuple[list[Site], list[Edge]]:
-    pairs = list(zip(ends[0].cells, ends[1].cells, strict=True))
+    site_of: dict[str, str] = {}
+    if both := roles.routers_and_sites(ends):
+        pairs, site_of = routers.named_at_sites(roles, *both)
+    else:
+        pairs = list(zip(ends[0].cells, ends[1].cells, strict=True))
     names = spelling.site_names(pairs, roles.reading)
     listed = [
         Edge(names[a], names[b], place) for (a, b), place in zip(pairs, roles.table.places, strict=True)
     ]
     all_sites = sites.named_sites(dict.fromkeys(names.values()), records, roles.reading)
     by_key = {site.key: site for site in all_sites}
+    for router, site_name in site_of.items():
+        by_key[names[router]].at = site_name
     for end in ("source", "target") if roles.candidates("source_lon", "target_lon") else ():
         for edge, position in zip(listed, sites.positions(roles, f"{end}_lon", f"{end}_lat"), strict=True):
             if position and abs(position[0]) <= 360 and abs(position[1]) <= 90:

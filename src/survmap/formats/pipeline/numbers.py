@@ -48,6 +48,7 @@ COORDINATE = Quantity("coordinate", {"°?[ne]?": 1, "°?[sw]": -1}, signed=True)
 
 _NUMERIC_ROLES = ("length", "channels", "reach", "lon", "lat", "capacity", "traffic")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_MULTIPLE = re.compile(r"(?i)(\d{1,4})\s*[x×*]\s*(\d[^x×*]*)")
 _PLAIN = re.compile(r"[0-9]{1,15}(\.[0-9]*)?")
 _WITH_UNIT = re.compile(r"(.*[\d.,])\s*([^\d.,][^\d]*)?", re.DOTALL)
 
@@ -92,6 +93,12 @@ def rates(roles: Roles, column: Column, purpose: str | None = None) -> list[floa
     return amounts(roles, column, RATE, units, purpose)
 
 
+def multiple_in(cell: Any) -> int:
+    """The 4 of "4 x 100G", and otherwise 1."""
+    several = _MULTIPLE.fullmatch(cell) if isinstance(cell, str) else None
+    return int(several[1]) if several else 1
+
+
 def prices(roles: Roles, column: Column) -> list[float | None]:
     """In any one currency, whose sign a cell may have."""
     if len(signs := sorted({sign for text in _texts(column.cells) for sign in _CURRENCY.findall(text)})) > 1:
@@ -125,9 +132,9 @@ def _amount(cell: Any, unit: Any, worth: float, mark: str | None, quantity: Quan
 def _parsed(text: str, mark: str | None, quantity: Quantity, unit: Any) -> tuple[float, Any]:
     if error := error_in(text):
         raise BadValue(error)
-    if quantity is RATE and (bundle := re.fullmatch(r"(\d{1,4})\s*[x×*]\s*(\d[^x×*]*)", text, re.IGNORECASE)):
-        each, unit = _parsed(bundle[2], mark, quantity, unit)
-        return int(bundle[1]) * each, unit
+    if quantity is RATE and (several := _MULTIPLE.fullmatch(text)):
+        each, unit = _parsed(several[2], mark, quantity, unit)
+        return int(several[1]) * each, unit
     found = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", text).replace("\u2212", "-").strip())
     digits = found[1] if found and not (found[2] and quantity.worth(found[2]) is None) else ""
     if mark is None and _EITHER_WAY.fullmatch(digits):

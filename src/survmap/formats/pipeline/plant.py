@@ -8,11 +8,13 @@ from survmap.formats.pipeline.groups import Groups
 from survmap.formats.pipeline.names import Names, edge_ids, site_ids
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.risks import Literal
-from survmap.formats.pipeline.topology import Site, Topology
+from survmap.formats.pipeline.topology import Position, Site, Topology
 from survmap.model.elements import Fiber, Node, Srlg
 from survmap.model.errors import UnknownName, counted, listed, shown
 from survmap.model.geography import great_circle_km
 from survmap.model.later_fields import LATER_FIELDS
+
+_DETAILS = [name for name in LATER_FIELDS[Srlg] if name not in ("links", "routers")]
 
 
 class Plant:
@@ -36,9 +38,7 @@ class Plant:
         self.groups = Groups()
         for srlg in topology.srlgs:
             self.groups.add([Literal(srlg.id)], srlg.fibers, srlg.nodes)
-            self.groups.describe(
-                [Literal(srlg.id)], {name: getattr(srlg, name) for name in LATER_FIELDS[Srlg]}
-            )
+            self.groups.describe([Literal(srlg.id)], {name: getattr(srlg, name) for name in _DETAILS})
         for name, edge in self._edges:
             if edge.srlgs:
                 self.groups.add(edge.srlgs, (name,))
@@ -52,6 +52,11 @@ class Plant:
         lon, lat = site.degrees or (None, None)
         x, y = site.drawn or (None, None)
         return Node(self.id_of[site.key], lon, lat, x, y, site.roadm, site.transceiver, site.unavailability)
+
+    def add_node(self, name: str, degrees: Position | None) -> None:
+        """A site that no fiber reaches."""
+        if all(node.id != name for node in self.nodes):
+            self.nodes.append(Node(name, *(degrees or (None, None))))
 
     def _supply_lengths(self, reading: Reading) -> None:
         edges = [edge for edge in self.topology.edges if not edge.status]

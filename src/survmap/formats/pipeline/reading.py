@@ -1,12 +1,13 @@
 """One reading of a problem's files: the user's answers going in, and the import log coming out."""
 
 import logging
+import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from survmap.formats.pipeline.cells import as_text, plain
-from survmap.formats.pipeline.headings import Meaning, chosen_meaning
+from survmap.formats.pipeline.headings import Meaning, chosen_meaning, might_steer_traffic
 from survmap.model import wording
 from survmap.model.errors import BadUsage, counted, listed, shown, suggestion
 from survmap.model.import_log import Account
@@ -53,6 +54,7 @@ class Intake:
         self.sheets_seen: dict[tuple[str, str], None] = {}
         self.read: list[str] = []
         self.notes: dict[str, None] = {}
+        self.caveats: dict[str, None] = {}
         self.unread: list[tuple[str, str]] = []
 
     def import_log(self) -> Account:
@@ -69,6 +71,8 @@ class Intake:
         for path, sheet in self.sheets_seen:
             if (path, sheet) not in self.sheets_read:
                 passed.setdefault(path, []).append(shown(sheet))
+                if might_steer_traffic(sheet):
+                    Reading(path, intake=self).caveat(f"the sheet {shown(sheet)} is not modelled")
         for path, sheets in passed.items():
             self.notes[f"{path}: sheets not read: {listed(sheets)}. FILE#SHEET names one"] = None
 
@@ -91,13 +95,15 @@ class Reading:
     path: str
     layer: str = "physical"
     intake: Intake = field(default_factory=Intake)
+    is_plant_too: bool = False
+    """For an IP layer: whether the same file gave the plant."""
 
     @property
     def noun(self) -> str:
         return {"physical": "fiber", "logical": "link", "demands": "demand"}.get(self.layer, "row")
 
     def as_layer(self, layer: str) -> "Reading":
-        return Reading(self.path, layer, self.intake)
+        return replace(self, layer=layer)
 
     def tell(self, message: str) -> None:
         self.intake.read.append(f"{self.path}: {message}")
@@ -108,6 +114,11 @@ class Reading:
     def left_out(self, places: Collection[str], noun: str, why: str) -> None:
         if places:
             self.warn(f"left out {counted(len(places), noun)} {why}: {listed(places, 3)}")
+
+    def caveat(self, message: str) -> None:
+        """What could change the answer, and is not modelled. It travels with every verdict."""
+        self.warn(message)
+        self.intake.caveats[f"In {os.path.basename(self.path)}, {message}."] = None
 
     def defer(self, purpose: str, message: str) -> None:
         """A fault that stops only the work which has this purpose."""

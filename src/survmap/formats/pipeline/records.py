@@ -80,8 +80,10 @@ class Records:
     upper: "Records | None" = None
     """The IP layer, where one file holds both."""
     demands: Demands | None = None
-    lost_risks: list[str] = field(default_factory=list)
-    """What the file says of this layer's risks that a problem cannot hold."""
+    routers: Table | None = None
+    """A sheet of routers and their sites."""
+    caveats: list[str] = field(default_factory=list)
+    """What the file says of this layer that could change the answer, and that a problem cannot hold."""
 
 
 def check_size(cells: int) -> None:

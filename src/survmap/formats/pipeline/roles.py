@@ -1,11 +1,13 @@
 """The one stage that gives a table's columns their roles, and accounts for every column."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from typing import Any
 
-from survmap.formats.pipeline.cells import plain
-from survmap.formats.pipeline.headings import CHOSEN, Meaning, meaning_of, might_be_risk
+from survmap.formats.pipeline.cells import is_stated, plain
+from survmap.formats.pipeline.headings import CHOSEN, Meaning, meaning_of, might_be_risk, might_steer_traffic
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Table
 from survmap.model.errors import Ambiguous, listed, shown
@@ -15,6 +17,7 @@ ENDS_HINT = (
     "--column source=HEADING and --column target=HEADING"
 )
 _FIXED = -2
+_SITES = "site|pop|loc|facility|building|station|office|clli"
 
 
 @dataclass(eq=False)
@@ -36,6 +39,9 @@ class Column:
     @property
     def is_blank(self) -> bool:
         return all(cell == "" for cell in self.cells)
+
+
+Ends = tuple[Column, Column]
 
 
 def meaning_in(reading: Reading, heading: str) -> Meaning | None:
@@ -66,8 +72,9 @@ class Roles:
         found.sort(key=lambda column: (roles.index(column.meaning.role), column.meaning.rank))
         return sorted(found, key=lambda column: (column.meaning.rank != CHOSEN, not column.chosen))
 
-    def use(self, column: Column, role: str | None = None) -> Column:
-        self._used.setdefault(column, role or column.meaning.role)
+    def use(self, column: Column, role: str | None = None, anew: bool = False) -> Column:
+        if anew or column not in self._used:
+            self._used[column] = role or column.meaning.role
         return column
 
     def every(self, *roles: str) -> list[Column]:
@@ -86,6 +93,10 @@ class Roles:
         column = self.one(*roles)
         return column.cells if column else [""] * len(self.table.places)
 
+    def purpose_of(self, column: Column, purpose: str) -> str | None:
+        """A fault under a plain heading is refused at once. One under a less sure heading waits to matter."""
+        return purpose if self.table.lenient or column.meaning.rank > 0 else None
+
     def ends(self) -> tuple[Column, Column] | None:
         """The two columns that belong together: Site A goes with Site B, not with a data Source."""
         sources, targets = ([c for c in self._columns if c.meaning.role == r] for r in ("source", "target"))
@@ -99,13 +110,34 @@ class Roles:
             return settled, pair[0].is_blank or pair[1].is_blank, a.kind != b.kind, a.rank + b.rank
 
         first = min(pairs, key=unlikeliness)
+        placed = [column for pair in self.routers_and_sites(first) or () for column in pair]
         for other in pairs:
+            if other[0] in placed and other[1] in placed:
+                continue
             if unlikeliness(other) == unlikeliness(first) and not _same_sites(first, other):
                 raise Ambiguous(
                     f"the ends may be {first[0].name} and {first[1].name}, or {other[0].name} and "
                     f"{other[1].name}: give --column source=HEADING and --column target=HEADING"
                 )
         return self.use(first[0]), self.use(first[1])
+
+    def routers_and_sites(self, ends: Ends) -> tuple[Ends, Ends] | None:
+        """Where a table of links or demands names both the router and the site at each end."""
+        if self.reading.layer not in ("logical", "demands") or not ends[0].heading:
+            return None
+        sources, targets = (self.candidates(role) for role in ("source", "target"))
+        pairs = [(a, b) for a in sources for b in targets if _kind(a) == _kind(b)]
+        for routers, sites in permutations(pairs, 2):
+            if (ends != routers and ends != sites) or sites[0].chosen:
+                continue
+            if re.search("router|device|host", _kind(routers[0])):
+                if re.search(f"{_SITES}|node|city|town|^$", _kind(sites[0])):
+                    return routers, sites
+            elif re.search(_SITES, _kind(sites[0])) and re.fullmatch("(node)?(id|name)?", _kind(routers[0])):
+                names = [[*a.cells, *b.cells] for a, b in (routers, sites)]
+                if len(set(names[0])) == len(set(zip(*names, strict=True))):
+                    return routers, sites
+        return None
 
     def played(self) -> str:
         """'; columns ...', for the import log."""
@@ -117,16 +149,30 @@ class Roles:
         unused = [c for c in self._columns if c.heading and c not in self._used and not c.is_blank]
         headings = dict.fromkeys(c.heading for c in unused if c.meaning.role != "ignore")
         where = f"sheet {self.table.sheet}: " if self.table.sheet else ""
-        risky = [] if self.reading.layer == "demands" else list(filter(might_be_risk, headings))
+        layer = self.reading.layer
+        risky = [h for h in headings if layer != "demands" and might_be_risk(h, of_links=layer == "logical")]
         if risky:
-            advice = "give --column srlg=HEADING"
-            if self.reading.layer == "logical":
-                advice = "state it on the fibers or with --srlgs: IP links hold no risks of their own"
             self.reading.warn(
-                f"{where}unused, and perhaps a shared risk: {_names(risky, 40)}. If so, {advice}"
+                f"{where}unused, and perhaps a shared risk: {_names(risky, 40)}. If so, give "
+                "--column srlg=HEADING"
             )
+        for column in unused if layer in ("logical", "demands") else ():
+            if (
+                column.heading in headings
+                and might_steer_traffic(column.heading)
+                and any(map(is_stated, column.cells))
+            ):
+                self.reading.caveat(
+                    f"{where}the column {column.name} is not modelled: loads are those of shortest paths"
+                )
         if not only_risks and (others := [heading for heading in headings if heading not in risky]):
             self.reading.warn(f"{where}ignored columns: {_names(others, 12)}")
+
+
+def _kind(column: Column) -> str:
+    """Of an end's heading, whatever role the user gave it."""
+    usual = meaning_of(column.heading)
+    return usual.kind if usual and usual.role in ("source", "target") else "unknown"
 
 
 def _names(headings: Iterable[str], most: int) -> str:

@@ -1,16 +1,19 @@
-"""The two small tables that go with the layers: risk groups, and aliases of routers."""
+"""A table of risk groups, whose members may be of either layer."""
 
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 from survmap.formats.pipeline import edges, rates, risks
 from survmap.formats.pipeline.cells import as_text, error_in, is_placeholder, split_list
+from survmap.formats.pipeline.ip_layer import IpLayer
 from survmap.formats.pipeline.names import Names
 from survmap.formats.pipeline.plant import Plant
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Table
 from survmap.formats.pipeline.roles import Column, Roles, has_ends
-from survmap.model.errors import BadValue, MissingData, counted, listed, located, shown
+from survmap.model.elements import Srlg
+from survmap.model.errors import BadValue, MissingData, counted, listed, located
 
 _GROUP = ("srlg", "duct", "group", "id", "name", "cable")
 _MEMBER = ("fiber", "link", "cable", "node", "router")
@@ -30,21 +33,24 @@ def describes_groups(roles: Collection[str | None]) -> bool:
     return "srlg" in roles and any(role in roles for role in ("length", *rates.ROLES))
 
 
-def names_aliases(roles: Collection[str | None]) -> bool:
-    return ("router" in roles and "node" in roles) or has_ends(roles)
+class _Members(NamedTuple):
+    fibers: list[str]
+    nodes: list[str]
+    links: list[str]
+    routers: list[str]
 
 
-def add_groups(table: Table, reading: Reading, plant: Plant) -> None:
+def add_groups(table: Table, reading: Reading, plant: Plant, upper: IpLayer) -> None:
     if not table.places:
         return
     if "group_name" in table.fixed:
-        _add_stated(table, reading, plant)
+        _add_stated(table, reading, plant, upper)
         return
     roles = Roles(table, reading.as_layer("srlgs"))
     columns = risks.risk_columns(roles) + roles.every("group")
     if not columns and (named := roles.one("id", "name", "cable")):
         columns = [named]
-    members = list(_members(roles, plant, columns))
+    members = list(_members(roles, plant, upper, columns))
     if not columns or not members:
         raise MissingData(
             "it holds no group: name the columns srlg and fiber (or source and target, or node)"
@@ -57,16 +63,16 @@ def add_groups(table: Table, reading: Reading, plant: Plant) -> None:
     continued: list[str] = []
     ungrouped: list[str] = []
     empty: list[str] = []
-    for row, (place, cells, (fibers, nodes)) in enumerate(zip(table.places, entries, members, strict=True)):
+    for row, (place, cells, held) in enumerate(zip(table.places, entries, members, strict=True)):
         names = [name for cell in cells for name in cell]
         if not names and above and leads and all(column.cells[row] == "" for column in columns):
             names = above
             continued.append(place)
         above = names
         plant.groups.describe(names, dict(zip(("unavailability", "length_km"), details[row], strict=True)))
-        if names and (fibers or nodes):
-            plant.groups.add(names, fibers, nodes)
-        elif (names and details[row] == (None, None)) or fibers or nodes:
+        if names and any(held):
+            plant.groups.add(names, *held)
+        elif (names and details[row] == (None, None)) or any(held):
             (empty if names else ungrouped).append(place)
     if len(empty) + len(ungrouped) == len(table.places) and empty:
         raise MissingData(f"{empty[0]}: expected a group, and a fiber, a node, or a source and a target")
@@ -79,26 +85,44 @@ def add_groups(table: Table, reading: Reading, plant: Plant) -> None:
     roles.name_unused()
 
 
-def _add_stated(table: Table, reading: Reading, plant: Plant) -> None:
+def _add_stated(table: Table, reading: Reading, plant: Plant, upper: IpLayer) -> None:
     """Groups that a format lists by exact ids. A member may have been left out as a self-loop or a peer."""
     shares = rates.unavailabilities(Roles(table, reading))
-    for name, fibers, nodes, share in zip(
-        *(table.fixed[r] for r in ("group_name", "fiber", "node")), shares, strict=True
+    for name, fibers, nodes, links, share in zip(
+        *(table.fixed[r] for r in ("group_name", "fiber", "node", "link")), shares, strict=True
     ):
         plant.groups.describe([risks.Literal(name)], {"unavailability": share})
         plant.groups.add(
             [risks.Literal(name)],
             [fiber for known in fibers for fiber in plant.fiber_names.find(known)],
             [plant.id_of[key] for key in nodes if key in plant.id_of],
+            [link for known in links for link in upper.link_names.find(known)],
         )
 
 
-def _members(roles: Roles, plant: Plant, groups: Sequence[Column]) -> Iterator[tuple[list[str], list[str]]]:
-    of_fibers = [roles.use(c, "fiber") for c in roles.candidates("fiber", "link", "cable") if c not in groups]
+def add_links_and_routers(srlgs: Sequence[Srlg], reading: Reading, plant: Plant, upper: IpLayer) -> None:
+    """Of a problem file's groups. The IP layer may come from another file, and lack some."""
+    lacking = []
+    for srlg in srlgs:
+        links, routers = (
+            [names.find(name) for name in held]
+            for names, held in ((upper.link_names, srlg.links), (upper.router_names, srlg.routers))
+        )
+        plant.groups.add([risks.Literal(srlg.id)], links=list(chain(*links)), routers=list(chain(*routers)))
+        if not all([*links, *routers]):
+            lacking.append(srlg.id)
+    if lacking and upper.links:
+        reading.caveat(f"risk group {listed(lacking, 4)} holds links or routers that the IP layer lacks")
+    elif lacking:
+        reading.warn(f"with no IP layer, the links and routers of {listed(lacking, 4)} are left out")
+
+
+def _members(roles: Roles, plant: Plant, upper: IpLayer, groups: Sequence[Column]) -> Iterator[_Members]:
+    of_fibers = [roles.use(c) for c in roles.candidates("fiber", "link", "cable") if c not in groups]
     ends = roles.ends()
     # A city beside a fiber says where the risk is. It does not fail with it.
     of_nodes = [
-        roles.use(column, "node")
+        roles.use(column)
         for column in roles.candidates("node", "router")
         if column.meaning.rank < 1 or not (of_fibers or ends)
     ]
@@ -107,12 +131,54 @@ def _members(roles: Roles, plant: Plant, groups: Sequence[Column]) -> Iterator[t
     ):
         of_fibers = [roles.use(c, "fiber") for c in roles.candidates("id", "name")[:1] if c not in groups]
     for row, place in enumerate(roles.table.places):
+        held = _Members([], [], [], [])
         with located(place):
-            fibers = [name for column in of_fibers for name in _fibers(column.cells[row], plant)]
-            nodes = [name for c in of_nodes for name in _listed(c.cells[row], plant.node_names, "node")]
-            if ends and not fibers and not all(is_placeholder(end.cells[row]) for end in ends):
-                fibers = plant.between(*(plant.node_names.one(as_text(e.cells[row]), "node") for e in ends))
-        yield fibers, nodes
+            for column in of_fibers:
+                _add_edges(held, column, column.cells[row], plant, upper)
+            for column in of_nodes:
+                _add_sites(held, column, column.cells[row], plant, upper)
+            if (
+                ends
+                and not (held.fibers or held.links)
+                and not all(is_placeholder(e.cells[row]) for e in ends)
+            ):
+                held.fibers.extend(
+                    plant.between(*(plant.node_names.one(as_text(e.cells[row]), "node") for e in ends))
+                )
+        yield held
+
+
+def _add_edges(held: _Members, column: Column, cell: Any, plant: Plant, upper: IpLayer) -> None:
+    """A name is a fiber's before it is a link's, unless the heading says IP."""
+    parts = [cell] if isinstance(cell, str) and upper.link_names.find(cell) else split_list(cell)
+    says_ip = column.heading.lower().startswith("ip") or (
+        not column.heading and column.meaning.role == "link"
+    )
+    if says_ip and upper.links:
+        held.links.extend(_listed(cell, upper.link_names, "link"))
+        return
+    links = [
+        p
+        for p in parts
+        if upper.link_names.find(p) and not (plant.fiber_names.find(p) or plant.cable_names.find(p))
+    ]
+    held.links.extend(link for part in links for link in upper.link_names.find(part))
+    for fibers in [part for part in parts if part not in links] if links else [cell]:
+        held.fibers.extend(_fibers(fibers, plant))
+
+
+def _add_sites(held: _Members, column: Column, cell: Any, plant: Plant, upper: IpLayer) -> None:
+    """A name is a site's before it is a router's, unless the heading says router."""
+
+    def is_router(name: str) -> bool:
+        is_site = bool(plant.node_names.find(name))
+        return bool(upper.router_names.find(name)) and (column.meaning.role == "router" or not is_site)
+
+    parts = [cell] if isinstance(cell, str) and is_router(cell) else split_list(cell)
+    routers = list(filter(is_router, parts))
+    held.routers.extend(router for part in routers for router in upper.router_names.find(part))
+    for nodes in [part for part in parts if part not in routers] if routers else [cell]:
+        held.nodes.extend(_listed(nodes, plant.node_names, "node"))
 
 
 def _fibers(cell: Any, plant: Plant) -> list[str]:
@@ -131,21 +197,6 @@ def _listed(cell: Any, names: Names, noun: str) -> list[str]:
     for part in [cell] if isinstance(cell, str) and names.find(cell) else split_list(cell):
         words = part.replace("/", " ").replace("+", " ").replace("&", " ").replace(" and ", " ").split()
         for word in words if not names.find(part) and words and names.find(words[0]) else [part]:
-            # A name that several fibers bear takes them all.
-            members += (noun == "fiber" and names.find(word)) or [names.one(word, noun)]
+            # A name that several fibers or links bear takes them all.
+            members += (noun != "node" and names.find(word)) or [names.one(word, noun)]
     return members
-
-
-def aliases_in(table: Table, reading: Reading) -> dict[str, str]:
-    """Router name to site name."""
-    roles = Roles(table, reading)
-    aliases: dict[str, str] = {}
-    columns = roles.cells("router", "source"), roles.cells("node", "target")
-    for place, *cells in zip(table.places, *columns, strict=True):
-        router, site = map(as_text, cells)
-        if not (router and site):
-            raise BadValue(f"{place}: expected a router and its site, not {shown(cells)}")
-        if aliases.setdefault(router, site) != site:
-            raise BadValue(f"{place}: router {shown(router)} is given a second site")
-    reading.tell(f"the sites of {counted(len(aliases), 'router')}")
-    return aliases

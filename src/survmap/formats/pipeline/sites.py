@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from survmap.formats.pipeline import numbers, rates, risks, statuses
-from survmap.formats.pipeline.cells import as_text, folded
+from survmap.formats.pipeline import numbers, routers, statuses
+from survmap.formats.pipeline.cells import as_text, folded, is_placeholder, plain
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Records
 from survmap.formats.pipeline.roles import Column, Roles
@@ -23,8 +23,29 @@ def keyed_sites(records: Records, reading: Reading) -> list[Site]:
         for site, cell in zip(sites, column.cells, strict=True):
             name = cell if cell == site.key and not column.heading else as_text(cell)
             site.name = name if name not in ("", "None", "?") or cell == site.key else site.name
-    _describe(sites, roles, records.geographic)
+    if reading.layer == "logical":
+        _place_routers(sites, roles)
+    _describe(
+        sites, roles, records.geographic, own_risks=reading.layer == "physical" or not reading.is_plant_too
+    )
     return sites
+
+
+def _place_routers(sites: Sequence[Site], roles: Roles) -> None:
+    """By an attribute such as site or PoP. A city counts only where a router's own name is no site's."""
+    named = bool(roles.candidates("name"))
+    for column in roles.candidates("node"):
+        if plain(column.heading).startswith("node"):
+            continue
+        roles.use(column, "site")
+        for site, cell in zip(sites, column.cells, strict=True):
+            if is_placeholder(cell):
+                continue
+            if not named and not site.key.isdecimal():
+                site.name = site.key
+            if column.meaning.rank <= 0:
+                site.at = site.at or as_text(cell)
+            site.other_names += (as_text(cell),)
 
 
 def named_sites(names: Iterable[str], records: Records, reading: Reading) -> list[Site]:
@@ -44,7 +65,7 @@ def named_sites(names: Iterable[str], records: Records, reading: Reading) -> lis
         return list(sites.values())
     best = max(columns, key=lambda column: len(set(matched(column)) - {None}))
     rows = [sites[name] if name else Site("") for name in matched(roles.use(best, "node"))]
-    _describe(rows, roles, records.geographic)
+    _describe(rows, roles, records.geographic, own_risks=reading.layer == "physical")
     for column in columns:
         for site, cell in zip(rows, column.cells, strict=True):
             if cell != "" and column.meaning.rank < 1:
@@ -60,7 +81,7 @@ def named_sites(names: Iterable[str], records: Records, reading: Reading) -> lis
     return list(sites.values())
 
 
-def _describe(sites: Sequence[Site], roles: Roles, geographic: bool | None) -> None:
+def _describe(sites: Sequence[Site], roles: Roles, geographic: bool | None, own_risks: bool) -> None:
     _place(sites, roles, geographic)
     columns = zip(
         roles.cells("internal"),
@@ -78,11 +99,9 @@ def _describe(sites: Sequence[Site], roles: Roles, geographic: bool | None) -> N
     for site, passive in zip(sites, roles.cells("passive"), strict=True):
         site.passive = passive is True
     if roles.reading.layer == "physical":
-        for site, share in zip(sites, rates.unavailabilities(roles), strict=True):
-            site.unavailability = share
-        for column in risks.risk_columns(roles):
-            for site, entries in zip(sites, risks.entries(roles, column), strict=True):
-                site.srlgs += entries
+        routers.read_risks(sites, roles)
+    else:
+        routers.describe(sites, roles, own_risks)
     roles.name_unused(only_risks=True)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from survmap.formats.pipeline.records import Line, Table
-from survmap.model.elements import Additions, Srlg
+from survmap.model.elements import Additions, Bundle, Srlg
 
 Position = tuple[float, float]
 
@@ -27,6 +27,10 @@ class Site:
     unavailability: float | None = None
     passive: bool = False
     """Whether it only amplifies or splices."""
+    at: str | None = None
+    """For a router: the site at which its file says that it stands."""
+    listed: bool = False
+    """For a router: whether it keeps its own name even as its site's only one."""
 
 
 @dataclass(slots=True)
@@ -47,6 +51,16 @@ class Edge:
     pinned: bool = False
     capacity: float | None = None
     metric: float | None = None
+    return_metric: float | None = None
+    leased: bool = False
+    bundle: str = ""
+    min_links: int | None = None
+    members: int = 1
+    """How many links of one bundle the row stands for. `capacity` is that of each."""
+    wavelengths: int = 1
+    protected: bool = False
+    backup_route: tuple[str, ...] | str | None = None
+    backup_return_route: tuple[str, ...] | str | None = None
     srlgs: tuple[str, ...] = ()
     cables: tuple[str, ...] = ()
     status: str = ""
@@ -69,4 +83,7 @@ class Topology:
     """Whether a route that cannot be read is only noted."""
     srlgs: Sequence[Srlg] = ()
     """Groups that need no reading."""
+    bundles: Sequence[Bundle] = ()
+    routers: Table | None = None
+    """A table of routers and their sites, in the same file."""
     added: Additions = field(default_factory=Additions)

@@ -26,11 +26,11 @@ def read_gml(text: str) -> Records:
     keys = [as_text(node.get("id", number)) for number, node in enumerate(nodes)]
     position, directed = {key: number for number, key in enumerate(keys)}, graph.get("directed") == 1
 
-    def ends(edge: dict[str, Any]) -> dict[str, str]:
+    def ends(edge: dict[str, Any]) -> dict[str, Any]:
         """An undirected edge starts at its earlier node. Stored routes run that way."""
         pair = [as_text(edge.get("source")), as_text(edge.get("target"))]
         source, target = pair if directed else sorted(pair, key=lambda key: position.get(key, 0))
-        return {"source": source, "target": target}
+        return {"source": source, "target": target, "turned": source != pair[0] or ""}
 
     return Records(
         "GML",

@@ -32,18 +32,26 @@ def read_design(root: Element, reading: Reading) -> Records:
         for key, node in design.nodes.items()
     )
     if reading.layer != "physical" and design.upper is None:  # Its one layer, as IP links.
-        return _ip_layer(design, design.lower, nodes, [])
+        return _ip_layer(design, design.lower, nodes)
     fibers = Table.of(_fibers(design, reading) if reading.layer == "physical" else ())
-    groups, lost_risks = risk_groups(design, reading)
-    upper = None if design.upper is None else _ip_layer(design, design.upper, nodes, lost_risks)
+    groups = risk_groups(design, reading)
+    upper = None if design.upper is None else _ip_layer(design, design.upper, nodes)
     return Records("Net2Plan", fibers, nodes, directed=True, groups=[groups], upper=upper)
 
 
-def _ip_layer(design: Design, layer: Element, nodes: Table, lost_risks: list[str]) -> Records:
+def _ip_layer(design: Design, layer: Element, nodes: Table) -> Records:
     links = Table.of(_links(design, layer), units={"capacity": layer.get("linkCapacityUnitsName", "")})
     demands = Table.of(_demands(design, layer), units={"traffic": layer.get("demandTrafficUnitsName", "")})
     found = Demands("Net2Plan", demands) if demands.places else None
-    return Records("Net2Plan", links, nodes, directed=True, demands=found, lost_risks=lost_risks)
+    caveats = []
+    if multicast := layer.findall("multicastDemand"):
+        caveats.append(f"the traffic of {counted(len(multicast), 'multicast demand')} is left out")
+    if layer is design.upper and design.unmodelled_routes:
+        others = counted(design.unmodelled_routes, "other route")
+        caveats.append(f"each lightpath has its first route and its first backup: {others} are left out")
+    if any(route.get("demandId") not in design.bundle_demands for route in layer.iter("route")):
+        caveats.append("the IP layer's own routes are not modelled: loads are those of shortest paths")
+    return Records("Net2Plan", links, nodes, directed=True, demands=found, caveats=caveats)
 
 
 def _demands(design: Design, layer: Element) -> Iterator[Record]:
@@ -73,10 +81,12 @@ def _attributes(link: Element) -> dict[str, str]:
 
 
 def _links(design: Design, layer: Element) -> Iterator[Record]:
+    bundle_of = design.bundle_of(layer)
     for name, link in design.links(layer).items():
-        route = design.route_of(name) if layer is design.upper else None
-        capacity = link.get("capacity", link.get("linkCapacityInErlangs"))
-        yield f"link {name}", _edge(name, link) | {"route": route, "capacity": capacity}, _attributes(link)
+        fixed = _edge(name, link) | {"capacity": link.get("capacity", link.get("linkCapacityInErlangs"))}
+        if layer is design.upper:
+            fixed |= {"route": design.route_of(name), "backup_route": design.backup_of(name)}
+        yield f"link {name}", fixed | {"bundle": bundle_of.get(name)}, _attributes(link)
 
 
 def _fibers(design: Design, reading: Reading) -> Iterator[Record]:

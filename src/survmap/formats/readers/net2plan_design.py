@@ -1,10 +1,11 @@
 """The structure of a Net2Plan design: which nodes and links are real, and which layer rides on which."""
 
 import re
+from itertools import chain
 from xml.etree.ElementTree import Element
 
 from survmap.formats.pipeline.reading import Reading
-from survmap.model.errors import BadValue, MalformedFile, UnknownName, counted, shown
+from survmap.model.errors import BadValue, MalformedFile, UnknownName, shown
 
 _ROUTE_ATTRIBUTES = ("currentPath", "currentSeqLinksAndProtectionSegments", "seqLinks")
 _VIRTUAL = "$$$TAGNODE_INDICATIONVIRTUAL"
@@ -50,9 +51,11 @@ class Design:
             coupling.get("layerLinkId", ""): coupling.get("layerDemandId")
             for coupling in root.iter("sameLayerCouplingDemand")
         }
-        reading.left_out([f"link {name}" for name in self._bundles], "bundle", "in favour of their members")
+        self.bundle_demands = set(self._bundles.values())
         self.lower, self.upper, self._demand_under = self._stacked(reading)
-        self._routes = self._primary_routes(reading)
+        self._routes: dict[str | None, list[str]] = {}
+        self._backups: dict[str | None, list[str]] = {}
+        self.unmodelled_routes = self._read_routes()
 
     def links(self, layer: Element) -> dict[str, Element]:
         return {
@@ -65,10 +68,28 @@ class Design:
     def offered(self, layer: Element) -> list[Element]:
         """The layer's demands, less those that only carry a bundle."""
         demands = layer.findall("demand") + self.root.findall("demandSet/demandEntry")
-        return [demand for demand in demands if demand.get("id", "") not in self._bundles.values()]
+        return [demand for demand in demands if demand.get("id", "") not in self.bundle_demands]
 
     def route_of(self, link: str) -> list[str]:
-        path = self._routes.get(self._demand_under.get(link), [])
+        return self._unbundled(self._routes.get(self._demand_under.get(link), []))
+
+    def backup_of(self, link: str) -> list[str]:
+        return self._unbundled(self._backups.get(self._demand_under.get(link), []))
+
+    def bundle_of(self, layer: Element) -> dict[str, str]:
+        """For each member, a name that its bundle has both ways. A bundle's demand runs on its members."""
+        twins = {link.get("id"): link.get("bidirectionalPairId", "-1") for link in layer.findall("link")}
+        names = {
+            demand: f"bundle {min({link, twins.get(link, link)} - {'-1'})}"
+            for link, demand in self._bundles.items()
+        }
+        members: dict[str, str] = {}
+        for part in chain(layer.iter("route"), layer.iter("forwardingRule")):
+            if name := names.get(part.get("demandId")):
+                members |= dict.fromkeys(_path(part) or [part.get("linkId", "")], name)
+        return members
+
+    def _unbundled(self, path: list[str]) -> list[str]:
         return [part for hop in path for part in self._routes.get(self._bundles.get(hop, "?"), [hop])]
 
     def _stacked(self, reading: Reading) -> tuple[Element, Element | None, dict[str | None, str | None]]:
@@ -101,21 +122,20 @@ class Design:
             )
         return lower, others[0] if others else None, {}
 
-    def _primary_routes(self, reading: Reading) -> dict[str | None, list[str]]:
-        """Each demand's first route that is no backup."""
+    def _read_routes(self) -> int:
+        """Each demand's first route, and its first backup. Returns how many others there are."""
         every = list(self.lower.iter("route"))
         backups = {name for route in every for name in route.get("backupRoutes", "").split()}
         resources = {resource.get("id") for resource in self.root.iter("resource")}
-        routes: dict[str | None, list[str]] = {}
         for route in every:
-            if route.get("id") not in backups:
-                path = next(filter(None, map(route.get, _ROUTE_ATTRIBUTES)), "").split()
-                routes.setdefault(route.get("demandId"), [hop for hop in path if hop not in resources])
-        if self.upper is not None and len(every) > len(routes):
-            reading.warn(
-                f"each lightpath has its first route alone: {counted(len(every) - len(routes), 'other')}"
-            )
-        return routes
+            kept = self._backups if route.get("id") in backups else self._routes
+            kept.setdefault(route.get("demandId"), [hop for hop in _path(route) if hop not in resources])
+        segments = len(list(self.lower.iter("protectionSegment")))
+        return len(every) + segments - len(self._routes) - len(self._backups)
+
+
+def _path(route: Element) -> list[str]:
+    return next(filter(None, map(route.get, _ROUTE_ATTRIBUTES)), "").split()
 
 
 def _height(layer: Element) -> int:

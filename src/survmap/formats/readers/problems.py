@@ -21,9 +21,11 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
         for node in problem.nodes
     ]
     if reading.layer == "logical" and problem.links:
+        sites = _routers(problem, sites)
         edges = [
             Edge(k.source, k.target, f"link {k.id}", k.id, max_km=k.max_km, route=k.route,
-                 return_route=k.return_route, pinned=k.pinned, capacity=k.capacity_gbps, metric=k.metric)
+                 return_route=k.return_route, pinned=k.pinned, capacity=k.capacity_gbps, metric=k.metric,
+                 return_metric=k.return_metric, leased=k.leased, unavailability=k.unavailability)
             for k in problem.links
         ]  # fmt: skip
     else:
@@ -43,7 +45,22 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
             for f in problem.fibers
         ]
     reading.tell(f"a survmap problem: {counted(len(edges), reading.noun)}, {counted(len(sites), 'node')}")
-    return Topology(sites, edges, srlgs=problem.srlgs, added=problem.added)
+    reading.intake.caveats.update(dict.fromkeys(problem.caveats))
+    return Topology(sites, edges, srlgs=problem.srlgs, bundles=problem.bundles, added=problem.added)
+
+
+def _routers(problem: MappingProblem, nodes: list[Site]) -> list[Site]:
+    sites = {node.key: Site(node.key, node.name, node.degrees) for node in nodes}
+    for router in problem.listed_routers:
+        sites[router.id] = Site(
+            router.id,
+            router.id,
+            sites[router.node].degrees,
+            unavailability=router.unavailability,
+            at=router.node,
+            listed=True,
+        )
+    return list(sites.values())
 
 
 def demands_of(problem: MappingProblem) -> Demands | None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from survmap.formats.pipeline.records import Demands, Record, Records, Table
-from survmap.model.errors import MalformedFile
+from survmap.model.errors import MalformedFile, counted
 
 SIGN = re.compile(r"\s*INTERFACES_TABLE\b")
 
@@ -24,6 +24,11 @@ def read_pyntm(text: str) -> Records:
     demands = Table.of(_section(text, "DEMANDS_TABLE", roles))
     records = Records("pyNTM", edges, nodes, keyed=False, directed=True, geographic=None)
     records.demands = Demands("pyNTM", demands) if demands.places else None
+    if tunnels := sum(1 for _ in _section(text, "RSVP_LSP_TABLE", {})):
+        lsps = counted(tunnels, "LSP")
+        records.caveats.append(
+            f"the RSVP tunnels ({lsps}) are not modelled: loads are those of shortest paths"
+        )
     return records
 
 

@@ -8,12 +8,14 @@ from survmap.formats.pipeline.cells import as_text, folded, is_placeholder, plai
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Demands, Records, Table
 from survmap.formats.pipeline.roles import ENDS_HINT, has_ends
+from survmap.formats.pipeline.routers import names_routers
 from survmap.formats.pipeline.side_tables import describes_groups, names_groups
 from survmap.formats.readers import gnpy_workbook, matrices
 from survmap.formats.tables.grids import Fits, Grid
 from survmap.model.errors import Ambiguous, MalformedFile, MissingData, listed, shown
 
 _RISKS = "srl?g|risk|(?<!pro)duct|conduit|trench"
+_ROUTERS = "router|device|host"
 _SITES = "site|node|pop|location|cit(y|ies)"
 # The names to prefer, in turn, where several sheets fit.
 _SHEET_NAMES = {
@@ -21,7 +23,7 @@ _SHEET_NAMES = {
     "logical": (r"\bip\b|ip_|logical", "^service", f"^(?!.*({_RISKS}|demand|traffic|eqpt))", "link|edge"),
     "demands": ("demand|traffic|matrix",),
     "srlgs": (_RISKS,),
-    "aliases": ("alias",),
+    "aliases": ("alias", _ROUTERS),
 }
 
 
@@ -92,16 +94,26 @@ def _add_side_sheet(grid: Grid, records: Records, reading: Reading) -> bool:
 
     def lists_risks(roles: Collection[str | None]) -> bool:
         # A list of ducts with their names and owners has no members.
-        has_members = any(role in roles for role in ("fiber", "cable", "node"))
+        has_members = any(role in roles for role in ("fiber", "cable", "node", "router"))
         if of_risks:
             return names_groups(roles) and (
                 has_members or has_ends(roles) or "link" in roles or describes_groups(roles)
             )
         return ("srlg" in roles or "duct" in roles) and has_members and not has_ends(roles)
 
-    if not records.keyed and records.nodes is None and (table := grid.table(lists_sites, reading)):
+    def lists_routers(roles: Collection[str | None]) -> bool:
+        named = "router" in roles or re.search(_ROUTERS, grid.sheet or "", re.IGNORECASE)
+        return bool(named) and names_routers(roles) and not has_ends(roles) and not of_risks
+
+    if grid.header(lists_routers, reading):
+        if reading.layer != "logical" or records.routers:
+            return False
+        records.routers = grid.table(lists_routers, reading)
+    elif not records.keyed and records.nodes is None and (table := grid.table(lists_sites, reading)):
         records.nodes = table
-    elif reading.layer == "physical" and (table := grid.table(lists_risks, reading)):
+    elif (reading.layer == "physical" or not reading.is_plant_too) and (
+        table := grid.table(lists_risks, reading)
+    ):
         records.groups.append(table)
     else:
         return False
