@@ -195,7 +195,8 @@ def test_a_backup_route_makes_a_protected_pair(read, write):
         ("from,to,TE tunnel\nAyr,Bath,t1\n", "'TE tunnel' is not modelled"),
         ("from,to,LAG,metric\nAyr,Bath,ae1,1\nAyr,Bath,ae1,2\n", "differ in metric"),
         (
-            'graph [ node [ id 0 label "Ayr" overload 1 ] node [ id 1 label "Bath" ] edge [ source 1 target 0 ] ]',
+            'graph [ node [ id 0 label "Ayr" overload 1 ] node [ id 1 label "Bath" ] '
+            "edge [ source 1 target 0 ] ]",
             "overload bit of Ayr",
         ),
         (

@@ -9,6 +9,7 @@ import shutil
 from pathlib import Path
 from types import SimpleNamespace
 
+import backbone_truth
 import pytest
 from click.testing import CliRunner
 from playwright.sync_api import sync_playwright
@@ -286,3 +287,28 @@ def test_the_most_crowded_decision_prints_on_two_pages(opened, tmp_path):
     assert datetime.date.fromisoformat(page.inner_text("#masthead time")) and page.is_visible(
         "#masthead strong"
     )
+
+
+@pytest.mark.parametrize("seed", [6, 13, 20])
+def test_the_map_fails_routers_and_leases_as_the_verifier_does(seed, opened, tmp_path):
+    problem = backbone_truth.tiny_backbone(seed).replace(caveats=["Tunnels are left out."])
+    result = survmap.solve(problem, "shortest-path")
+    survmap.write_report(problem, result, tmp_path / "plan.html")
+    page = opened(tmp_path / "plan.html")
+    assert page.inner_text("#verdict .caveat") == "Caveat: Tunnels are left out."
+    choices = page.evaluate("data.tables.violations.rows.map((row) => [row[0], row[2]])")
+    assert len(choices) == result.breaking_count > 0
+    for choice, cut_off in choices:
+        page.evaluate("(choice) => choose(choice)", choice)
+        assert page.locator("#cut-off li").count() == cut_off, choice
+
+
+def test_one_router_of_a_site_can_be_failed(opened, tmp_path):
+    problem = survmap.generate("nsfnet", backbone="two-plane", degree=3)
+    survmap.write_report(problem, survmap.solve(problem), tmp_path / "plan.html")
+    page = opened(tmp_path / "plan.html")
+    page.fill("#failure", "Boulder")
+    page.press("#failure", "Enter")
+    page.click(".site-routers button:has-text('Boulder-b')")
+    assert "Down: router Boulder-b." in page.inner_text("#effect")
+    assert page.locator("#lost li").count() == sum("Boulder-b" in (k.source, k.target) for k in problem.links)

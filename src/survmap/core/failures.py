@@ -90,6 +90,8 @@ class FailureTable:
 
     def links_taken(self, failure: int) -> frozenset[int]:
         """The links that it takes directly, and not by darkening their route."""
+        if failure >= self.listed and self.singles == self.fiber_count:
+            return frozenset()
         others = [cause - self.fiber_count for cause in self.causes(failure) if cause >= self.fiber_count]
         return frozenset().union(*map(self._taken.__getitem__, others))
 
