@@ -24,21 +24,22 @@ def optimum(_=None):
 ENDLESS = """
 import random
 from survmap.core.deadline import Deadline
-from survmap.exact import clauses, highs
+from survmap.exact import clauses, pyomo_program
 def endless(engine):
     if engine == "highs":  # A market split.
-        program, rng = highs.HighsProgram(Deadline()), random.Random(0)
-        chosen = [program.binary(1) for _ in range(70)]
-        for _ in range(8):
+        program, rng = pyomo_program.PyomoProgram(Deadline()), random.Random(0)
+        chosen = [program.binary(("x", n), 1) for n in range(70)]
+        for n in range(8):
             weights = [rng.randrange(100) for _ in chosen]
-            program.require(chosen, weights=weights, least=sum(weights) // 2, most=sum(weights) // 2)
+            half = sum(weights) // 2
+            program.require(("split", n), chosen, weights=weights, least=half, most=half)
     else:  # Pigeons.
         program, clauses._MOST_SLICES = clauses.ClauseProgram(Deadline()), 10**9
         seats = [[program.binary() for _ in range(19)] for _ in range(20)]
         for pigeon in seats:
-            program.require(pigeon, least=1)
+            program.require((), pigeon, least=1)
         for hole in zip(*seats):
-            program.require(hole, most=1)
+            program.require((), hole, most=1)
     print("begun", flush=True)
     program.solve()
 """

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from survmap.formats.geojson_export import export_geojson
     from survmap.generating import generate
     from survmap.loading import load_layers, load_problem, load_result, save
+    from survmap.modelling import Model, build_model
     from survmap.planning.certificates import check_certificate
     from survmap.planning.repair.repairing import Repair, repair
     from survmap.planning.solving import solve
@@ -36,9 +37,11 @@ _LAZY = {
     "Availability": "analysis.availability",
     "Campaign": "experiments.table",
     "Family": "experiments.family",
+    "Model": "modelling",
     "Repair": "planning.repair.repairing",
     "Traffic": "analysis.traffic",
     "availability": "analysis.availability",
+    "build_model": "modelling",
     "check_certificate": "planning.certificates",
     "compare": "experiments.campaign",
     "export_csv": "formats.export",
@@ -59,10 +62,10 @@ _LAZY = {
 
 __all__ = [
     "Account", "Availability", "Bundle", "Campaign", "Certificate", "Demand", "Family", "Fiber", "Link",
-    "Mapping", "MappingProblem", "Node", "Reason", "Repair", "Result", "Router", "Srlg", "SurvmapError",
-    "Traffic", "Verdict", "Violation", "availability", "check_certificate", "compare", "export_csv",
-    "export_geojson", "export_gnpy", "generate", "load_layers", "load_problem", "load_result", "plot",
-    "repair", "save", "solve", "traffic", "verify", "write_report",
+    "Mapping", "MappingProblem", "Model", "Node", "Reason", "Repair", "Result", "Router", "Srlg",
+    "SurvmapError", "Traffic", "Verdict", "Violation", "availability", "build_model", "check_certificate",
+    "compare", "export_csv", "export_geojson", "export_gnpy", "generate", "load_layers", "load_problem",
+    "load_result", "plot", "repair", "save", "solve", "traffic", "verify", "write_report",
 ]  # fmt: skip
 
 

@@ -142,23 +142,23 @@ def test_a_platform_with_no_fork_gives_the_same_answer(monkeypatch):
 
 @pytest.mark.parametrize("found_one", [False, True])
 def test_a_solver_that_ignores_its_limit_is_ended_and_what_it_found_is_kept(found_one, monkeypatch):
-    run = highs._QuietHighs.run
+    run = highs.Highs.run
 
     def overrun(self, *arguments):
         if found_one:
             run(self, *arguments)
         time.sleep(3600)
 
-    monkeypatch.setattr(highs._QuietHighs, "run", overrun)
+    monkeypatch.setattr(highs.Highs, "run", overrun)
     result = solve(survmap.generate(routers=4, degree=3), "ilp", time_limit=2)
     assert (result.status, result.note) == (
         ("survivable", None) if found_one else ("unknown", "The time limit passed.")
     )
 
 
-@pytest.mark.parametrize("fault", [lambda *_: os._exit(1), lambda *_: ("Solve error", 0, None)])
+@pytest.mark.parametrize("fault", [lambda *_: os._exit(1), lambda *_: highs.Found("Solve error", 0)])
 def test_a_failed_solver_is_named_and_proves_nothing(fault, monkeypatch, caplog):
-    monkeypatch.setattr(highs._QuietHighs, "run", fault)
+    monkeypatch.setattr(highs.Highs, "run", fault)
     problem = survmap.generate()
     assert solve(problem, "ilp-relax").note.startswith("The solver failed")
     result = solve(survmap.generate("lattice", nodes=100, seed=2), "exact")  # Prices leave a gap here.

@@ -46,7 +46,7 @@ class _Commands(click.Group):
     commands=[
         answers.solve, answers.verify, answers.repair, analyses.traffic, analyses.availability,
         conversions.convert, conversions.generate, conversions.report, conversions.export,
-        campaigns.compare, campaigns.methods,
+        conversions.model, campaigns.compare, campaigns.methods,
     ],
     epilog=options.example(f"solve {options.GERMANY} --report plan.html"),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},

@@ -1,4 +1,4 @@
-"""convert, generate, report and export: the commands that write a file from others."""
+"""convert, generate, model, report and export: the commands that write a file from others."""
 
 import dataclasses
 import logging
@@ -15,7 +15,7 @@ from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage
 from survmap.model.rates import Rates
 from survmap.model.validation import failure_models
-from survmap.report.summary import describe_problem, step_lines, verdict_of
+from survmap.report.summary import caveat_lines, describe_problem, step_lines, verdict_of
 
 log = logging.getLogger("survmap")
 
@@ -42,6 +42,41 @@ def generate(output: str | None, **settings: Any) -> None:
     """Make a problem: a plant (NSFNET by default) under a random IP topology."""
     check_output("-" if output is None else output, [settings["physical"], settings["demands"]])
     _write(survmap.generate(**options.given(settings)), output)
+
+
+@click.command(epilog=options.example(f"model {options.GERMANY} --cuts single -o net.lp"))
+@click.argument("path", metavar="[PROBLEM]", required=False)
+@options.output("An .lp or an .mps file.", required=True)
+@click.option(
+    "--cuts", type=click.Choice(["all", "small", "single"]), default="all", show_default=True,
+    help="The cuts to write out. With fewer than all, the program is a relaxation.",
+)  # fmt: skip
+@options.failures
+@options.objective
+@options.allow_unavoidable
+@options.layers
+def model(
+    path: str | None, output: str, cuts: str, failures: str | None, objective: str, allow_unavoidable: bool,
+    **layers: Any,
+) -> None:  # fmt: skip
+    """Write the integer program, for any solver to read."""
+    from survmap.modelling import model_format
+
+    check_output(output, options.input_files(path, layers))
+    model_format(output)
+    problem = options.read_problem(path, layers, failures)
+    with promptly_interruptible():
+        built = survmap.build_model(
+            problem, objective=objective, cuts=cuts, failures=failures, allow_unavoidable=allow_unavoidable
+        )
+    built.write(output)
+    size = f"{built.pyomo.nvariables():,} variables and {built.pyomo.nconstraints():,} constraints"
+    lines = [f"Wrote {output}: {size}.", *caveat_lines(problem.caveats)]
+    if cuts != "all":
+        lines.append(
+            f"It has only the {cuts} cuts, so its optimum is a lower bound, and may not be survivable."
+        )
+    say_beside([output], *lines)
 
 
 def _write(problem: survmap.MappingProblem, output: str | None) -> None:

@@ -6,15 +6,16 @@ only narrows each link's arcs, and routes that are still too long are ruled out 
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
+from typing import Any
 
 from pysat.card import CardEnc, EncType
 from pysat.solvers import Cadical195
 
 from survmap.core.deadline import Deadline
 from survmap.exact.native import off_thread
-from survmap.exact.program import Solution
+from survmap.exact.program import Family, Label, Solution
 
 _CONFLICTS_A_SLICE = 1000  # Between looks at the clock.
 _MOST_SLICES = 200
@@ -29,22 +30,26 @@ class ClauseProgram:
     """A Program that ignores costs. A variable is its number in the clauses."""
 
     def __init__(self, deadline: Deadline) -> None:
-        self._deadline = deadline
+        self.deadline = deadline
         self._solver = Cadical195()
         self._variables: list[int] = []
         self._top = self._solves = 0
         self._drops_sums = False
 
-    def binary(self, cost: float = 0) -> int:
+    def declare(self, sets: Mapping[str, Iterable[Any]], families: Mapping[str, Family]) -> None:
+        """Clauses have no names."""
+
+    def binary(self, label: Label = (), cost: float = 0) -> int:
         self._top += 1
         self._variables.append(self._top)
         return self._variables[-1]
 
-    def indicator(self) -> int:
+    def indicator(self, label: Label) -> int:
         return self.binary()
 
     def require(
         self,
+        label: Label,
         plus: Sequence[int],
         minus: Iterable[int] = (),
         *,
@@ -52,7 +57,7 @@ class ClauseProgram:
         least: int | None = None,
         most: float | None = None,
     ) -> None:
-        self._deadline.check()
+        self.deadline.check()
         if weights is not None:
             self._drops_sums = True
             return
@@ -83,7 +88,7 @@ class ClauseProgram:
             raise Unsuited
         self._solver.set_phases([-variable for variable in self._variables])  # Favours short routes.
         for _ in range(_MOST_SLICES):
-            self._deadline.check()
+            self.deadline.check()
             self._solver.conf_budget(_CONFLICTS_A_SLICE)
             satisfiable = off_thread(self._solver.solve_limited)
             if satisfiable:

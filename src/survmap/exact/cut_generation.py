@@ -45,7 +45,7 @@ class _CutGeneration:
         self._with_channels = with_channels
         self._protected: set[Cut] = set()
         self._cliques: set[tuple[int, ...]] = set()
-        self._model = FlowModel(run, outside, program, corridor)
+        self._model = FlowModel(run.request, outside, program, corridor)
 
     def solve(self, start: Sequence[Route] | None = None) -> Relaxed:
         pairs = sorted(cut.links for cut in self._protected if len(cut.links) == 2)
@@ -117,13 +117,15 @@ def satisfy(
         routes = _satisfy(_CutGeneration(run, start, ClauseProgram(run.deadline), False), cuts, start)
         if routes is None or not (with_channels and request.network.overloaded(routes)):
             return routes
-    return _satisfy(_CutGeneration(run, start, _highs(run, minimise=False), with_channels), cuts, start)
+    return _satisfy(
+        _CutGeneration(run, start, _pyomo(run, "highs", minimise=False), with_channels), cuts, start
+    )
 
 
-def _highs(run: Run, minimise: bool) -> Program:
-    from survmap.exact.highs import HighsProgram  # Pyomo takes half a second to load.
+def _pyomo(run: Run, solver: str, minimise: bool) -> Program:
+    from survmap.exact.pyomo_program import PyomoProgram  # Pyomo takes half a second to load.
 
-    return HighsProgram(run.deadline, minimise)
+    return PyomoProgram(run.deadline, solver, minimise)
 
 
 def _satisfy(
@@ -142,14 +144,14 @@ def _satisfy(
     return routes
 
 
-def tighten(run: Run, fixing: Fixing) -> Iterator[Relaxed]:
+def tighten(run: Run, fixing: Fixing, solver: str) -> Iterator[Relaxed]:
     """Solutions of ever tighter relaxations.
 
     Unless time runs out, the last one is infeasible or breaks nothing, and is then the optimum.
     """
     request = run.request
     routes, cuts = fixing.outside, dict.fromkeys(fixing.likely)
-    generation = _CutGeneration(run, routes, _highs(run, minimise=True), corridor=fixing.corridor)
+    generation = _CutGeneration(run, routes, _pyomo(run, solver, minimise=True), corridor=fixing.corridor)
     while True:
         pieces = run.sweep(routes).avoidable_pieces()
         cuts |= dict.fromkeys(Cut.around(request.network, piece) for piece in pieces)

@@ -16,8 +16,9 @@ from survmap.core.cuts import Cut
 from survmap.core.failures import Hits
 from survmap.core.network import Quorum, Route
 from survmap.exact.corridors import Corridor, by_reach
-from survmap.exact.program import Program, Variable
-from survmap.run import Run
+from survmap.exact.labels import FAMILIES, Labels
+from survmap.exact.program import Label, Program, Solution, Variable
+from survmap.request import Request
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,11 @@ class FlowModel:
     """
 
     def __init__(
-        self, run: Run, outside: Sequence[Route], program: Program, corridor: Corridor | None = None
+        self, request: Request, outside: Sequence[Route], program: Program, corridor: Corridor | None = None
     ) -> None:
-        request = run.request
-        self._run, self._request = run, run.request
+        self._request = request
+        self.labels = Labels(request.table)
+        program.declare(self.labels.sets(), FAMILIES)
         self._network = request.network
         self._table = request.table
         self._outside = outside
@@ -48,7 +50,9 @@ class FlowModel:
         self._corridor = corridor or by_reach(request.network)
         # By link, fiber and way: 0 from the fiber's source to its target, and 1 back.
         self._flows: dict[int, dict[int, dict[int, Variable]]] = {}
+        self._written: set[tuple[Cut, int]] = set()
         self._exposed: dict[int, Hits] = {}
+        self._limited: set[int] = set()
         self._sharing: dict[frozenset[int], Variable] = {}
         self._hits: dict[tuple[int, int], Sequence[Variable]] = {}
 
@@ -65,24 +69,32 @@ class FlowModel:
         network, program = self._network, self._program
         source, target = network.link_nodes[link]
         costs = self._request.costs
-        per_arc = costs.per_arc
+        per_arc, labels, name = costs.per_arc, self.labels, self.labels.links[link]
         flows = self._flows[link] = {}
         for fiber, way in np.argwhere(self._corridor(link)).tolist():
             tail, head = network.fiber_ends[fiber][way], network.fiber_ends[fiber][1 - way]
             if head != source and tail != target:
-                flows.setdefault(fiber, {})[way] = program.binary(per_arc[fiber])
+                label = "flow", name, labels.fibers[fiber], labels.nodes[tail]
+                flows.setdefault(fiber, {})[way] = program.binary(label, per_arc[fiber])
         for node in sorted({source, target}.union(*(network.fiber_ends[fiber] for fiber in flows))):
             supply = (node == source) - (node == target)
             leaving, entering = self._arcs(link, node, leaving=True), self._arcs(link, node, leaving=False)
-            program.require(leaving, entering, least=supply, most=supply)
+            program.require(
+                ("conservation", name, labels.nodes[node]), leaving, entering, least=supply, most=supply
+            )
         if network.reach[link] < math.inf:
             weights = [float(network.km[fiber]) for fiber, ways in flows.items() for _ in ways]
             arcs = [arc for ways in flows.values() for arc in ways.values()]
-            program.require(arcs, weights=weights, most=network.reach[link])
+            program.require(("reach", name), arcs, weights=weights, most=network.reach[link])
         if costs.move_cost and network.today[link]:
-            moved = program.binary(costs.move_cost)
-            for arc in self._arcs_along(link, network.today[link]):
-                program.require([moved, *arc], least=1)
+            moved = program.binary(("moved", name), costs.move_cost)
+            today = network.today[link]
+            for fiber, arc in zip(today, self._arcs_along(link, today), strict=True):
+                program.require(("stays", name, labels.fibers[fiber]), [moved, *arc], least=1)
+
+    def arcs_on(self, link: int, fiber: int) -> list[Variable]:
+        """The variables whose sum says whether the link uses the fiber."""
+        return list(self._flows.get(link, {}).get(fiber, {}).values())
 
     def _on(self, links: Iterable[int], fiber: int) -> list[Variable]:
         return [arc for link in links for arc in self._flows[link].get(fiber, {}).values()]
@@ -123,9 +135,10 @@ class FlowModel:
             if len(causes) <= 1:
                 self._hits[link, failure] = causes[0] if causes else []
             else:
-                self._hits[link, failure] = hit = [self._program.indicator()]
-                for cause in causes:
-                    self._program.require(cause, hit, most=0)
+                index = self.labels.links[link], self.labels.failure(failure)
+                self._hits[link, failure] = hit = [self._program.indicator(("hit", *index))]
+                for number, cause in enumerate(causes, 1):
+                    self._program.require(("hit_by", *index, number), cause, hit, most=0)
         return self._hits[link, failure]
 
     def protect(self, cut: Cut, failures: Iterable[int]) -> None:
@@ -135,11 +148,15 @@ class FlowModel:
         at_risk = Counter(failure for link in cut.links for failure in self._exposure(link))
         has_quorum = cut.has_quorum(network)
         for failure in failures:
+            if failure >= table.listed:
+                if (cut, failure) in self._written:
+                    continue
+                self._written.add((cut, failure))
             if has_quorum and (failure >= table.listed or at_risk[failure]):
                 self._protect_with_quorums(cut, failure)
             if failure < table.listed and len(cut.links) - at_risk[failure] > table.double:
                 continue
-            self._run.deadline.check()
+            self._program.deadline.check()
             if not (needed := cut.links_needed(table, failure, self._request.allow_unavoidable)):
                 continue
             stranded, dark = table.stranded(failure), table.dark_fibers(failure)
@@ -148,26 +165,30 @@ class FlowModel:
             needed -= sum(network.pinned[k] and set(dark).isdisjoint(network.today[k]) for k in viable)
             if needed > 0:
                 hits = [variable for link in movable for variable in self._hit(link, failure)]
-                self._program.require(hits, most=len(movable) - needed)
+                label = "survival", self.labels.cut(cut), self.labels.failure(failure)
+                self._program.require(label, hits, most=len(movable) - needed)
 
     def _protect_with_quorums(self, cut: Cut, failure: int) -> None:
         """As `protect`, where a bundle with too few links up is down whole."""
         network, table = self._network, self._table
-        self._run.deadline.check()
+        self._program.deadline.check()
         if not cut.must_survive(table, failure, self._request.allow_unavoidable):
             return
         stranded, dark = table.stranded(failure), set(table.dark_fibers(failure))
         viable = [k for k in cut.links if k not in stranded]
         viable = [k for k in viable if not network.pinned[k] or dark.isdisjoint(network.today[k])]
         quorums = dict.fromkeys(network.quorum_of.get(link) or Quorum((link,), 1) for link in viable)
-        downs = []
+        downs, index = [], (self.labels.cut(cut), self.labels.failure(failure))
         for links, least in quorums:
             members = [link for link in links if link in viable]
             hits = [hit for link in members if not network.pinned[link] for hit in self._hit(link, failure)]
-            downs.append(self._program.binary())
+            first = self.labels.links[links[0]]
+            downs.append(self._program.binary(("down", *index, first)))
             # At least `least` of the members are up, unless the bundle counts as down.
-            self._program.require(hits, [downs[-1]] * least, most=len(members) - least)
-        self._program.require(downs, most=len(downs) - 1)
+            self._program.require(
+                ("min_links", *index, first), hits, [downs[-1]] * least, most=len(members) - least
+            )
+        self._program.require(("bundle_survival", *index), downs, most=len(downs) - 1)
 
     def keep_apart(self, links: Sequence[int]) -> None:
         """One row a fiber for links of which every two form a cut. It is far tighter than a row a pair."""
@@ -175,7 +196,7 @@ class FlowModel:
         self.add_links(movable)
         for fiber in range(self._network.fiber_count):
             if len(arcs := self._on(movable, fiber)) > 1 and not self._table.stranded(fiber):
-                self._program.require(arcs, most=1)
+                self._program.require(self.labels.numbered("apart"), arcs, most=1)
         self.limit_transit(movable)
 
     def limit_transit(self, links: Sequence[int]) -> None:
@@ -190,7 +211,7 @@ class FlowModel:
             room = len(fibers) - (len(links) - len(passing))
             if room % 2 and room < 2 * len(passing) and not any(map(self._table.stranded, fibers)):
                 arcs = [arc for link in passing for arc in self._arcs(link, node, leaving=False)]
-                self._program.require(arcs, most=room // 2)
+                self._program.require(self.labels.numbered("transit"), arcs, most=room // 2)
 
     def forbid_halves(self, cut: Cut, half: Iterable[int]) -> None:
         """Require that `half` of the cut's links, or else the rest, have no fiber in common.
@@ -198,14 +219,17 @@ class FlowModel:
         This one row stands for every pair of fibers, so it holds only where each pair must be survived.
         """
         half = frozenset(half)
-        self._program.require([self._together(half), self._together(frozenset(cut.links) - half)], most=1)
+        halves = [self._together(half), self._together(frozenset(cut.links) - half)]
+        self._program.require(self.labels.numbered("halves"), halves, most=1)
 
     def _together(self, links: frozenset[int]) -> Variable:
         if links not in self._sharing:
-            self._sharing[links] = shared = self._program.binary()
+            self._sharing[links] = shared = self._program.binary(self.labels.numbered("together"))
             for fiber in range(self._network.fiber_count):
                 if all(fiber in self._flows[link] for link in links):
-                    self._program.require(self._on(links, fiber), [shared], most=len(links) - 1)
+                    self._program.require(
+                        self.labels.numbered("sharing"), self._on(links, fiber), [shared], most=len(links) - 1
+                    )
         return self._sharing[links]
 
     def limit_channels(self, fibers: Iterable[int]) -> None:
@@ -215,22 +239,44 @@ class FlowModel:
         spare = (network.channels - network.loads(pinned)).tolist()
         for fiber in fibers:
             if spare[fiber] < len(self._flows):
-                self._program.require(self._on(self._flows, fiber), most=spare[fiber])
+                label: Label = "channels", self.labels.fibers[fiber]
+                if fiber in self._limited:  # More links may have entered since.
+                    label = self.labels.numbered("more_channels")
+                self._limited.add(fiber)
+                self._program.require(label, self._on(self._flows, fiber), most=spare[fiber])
 
     def limit_reach(self, link: int, too_long: Route) -> None:
         """Bring the link in. Also rule out this route, which the solver's tolerance might let pass."""
         self.add_links([link])
         steps = [] if self._network.pinned[link] else list(self._arcs_along(link, too_long))
-        self._program.require([arc for step in steps for arc in step], most=len(steps) - 1)
+        arcs = [arc for step in steps for arc in step]
+        self._program.require(self.labels.numbered("too_long"), arcs, most=len(steps) - 1)
 
-    def _values(self, routes: Sequence[Route]) -> Iterator[tuple[Variable, int]]:
+    def forbid_cycles(self, chosen: frozenset[int]) -> bool:
+        """Rule out the cycles that these flows hold beside their routes. False if there is none."""
+        network, found = self._network, False
+        for flows in self._flows.values():
+            arcs = [
+                (network.fiber_ends[fiber][:: -1 if way else 1], arc)
+                for fiber, ways in flows.items()
+                for way, arc in ways.items()
+            ]
+            used = igraph.Graph(network.node_count, [ends for ends, arc in arcs if id(arc) in chosen], True)
+            for nodes in (set(nodes) for nodes in used.connected_components("strong") if len(nodes) > 1):
+                inside, found = [arc for ends, arc in arcs if nodes.issuperset(ends)], True
+                self._program.require(self.labels.numbered("no_cycle"), inside, most=len(nodes) - 1)
+        return found
+
+    def values(self, routes: Sequence[Route]) -> Iterator[tuple[Variable, int]]:
         for link, flows in self._flows.items():
             taken = {id(arc) for step in self._arcs_along(link, routes[link]) for arc in step}
             yield from ((arc, id(arc) in taken) for ways in flows.values() for arc in ways.values())
 
     def solve(self, start: Sequence[Route] | None = None) -> Relaxed:
         """The bound holds where the outside routes can be no cheaper. `start` is a known mapping."""
-        solution = self._program.solve(self._values(start) if start else ())
+        return self.read(self._program.solve(self.values(start) if start else ()))
+
+    def read(self, solution: Solution) -> Relaxed:
         if solution.infeasible:
             return Relaxed(infeasible=True)
         request, routes, bound = self._request, None, None

@@ -53,6 +53,8 @@ def isolated(work: Work[Value], deadline: Deadline) -> Value:
             if child:
                 with suppress(ProcessLookupError, ChildProcessError):  # The host may reap children itself.
                     os.kill(child, signal.SIGKILL)
+                    with suppress(ProcessLookupError, PermissionError):
+                        os.killpg(child, signal.SIGKILL)  # A solver that is a program of its own.
                     os.waitpid(child, 0)
 
 
@@ -73,6 +75,7 @@ def _serve(work: Work[Any], pipe: Connection, parent: int) -> NoReturn:
     try:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         signal.set_wakeup_fd(-1)
+        os.setpgid(0, 0)
         nowhere = os.open(os.devnull, os.O_WRONLY)
         for stream in {1, 2} - {pipe.fileno()}:  # HiGHS prints some remarks whatever its options.
             os.dup2(nowhere, stream)
@@ -82,6 +85,8 @@ def _serve(work: Work[Any], pipe: Connection, parent: int) -> NoReturn:
                 error = running.exception()
                 pipe.send(("failed", repr(error)) if error else ("done", running.result()))
                 break
+        else:
+            os.killpg(os.getpid(), signal.SIGKILL)
     finally:
         os._exit(0)
 

@@ -1,10 +1,14 @@
 """What the model needs of an engine: 0/1 variables, linear rows, and solves between additions."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
+
+from survmap.core.deadline import Deadline
 
 Variable = Any
+Label = tuple[Any, ...]
+"""The name of a family of variables or rows, and then the index of one of them."""
 
 
 @dataclass(frozen=True)
@@ -17,14 +21,28 @@ class Solution:
     chosen: frozenset[int] | None = None
 
 
-class Program(Protocol):
-    def binary(self, cost: float = 0) -> Variable: ...
+class Family(NamedTuple):
+    """Variables or rows of one name: the sets that index them, and what they mean."""
 
-    def indicator(self) -> Variable:
+    sets: tuple[str, ...]
+    meaning: str
+    is_variable: bool = False
+
+
+class Program(Protocol):
+    deadline: Deadline
+
+    def declare(self, sets: Mapping[str, Iterable[Any]], families: Mapping[str, Family]) -> None:
+        """The index sets, and what they index. A label may bring a new member into a set."""
+
+    def binary(self, label: Label, cost: float = 0) -> Variable: ...
+
+    def indicator(self, label: Label) -> Variable:
         """A variable that rows push up to 1, and that need not itself be declared whole."""
 
     def require(
         self,
+        label: Label,
         plus: Sequence[Variable],
         minus: Iterable[Variable] = (),
         *,

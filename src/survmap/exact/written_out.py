@@ -1,13 +1,15 @@
-"""The model with its cuts written out before the solve: the ILP and its two relaxations."""
+"""The model with its cuts written out before the solve: the ILP, its two relaxations, and the open model."""
 
 import logging
 import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from survmap.core.cuts import Cut
-from survmap.exact.highs import HighsProgram
-from survmap.exact.model import FlowModel, Relaxed
+from survmap.core.cuts import Cut, single_router_cuts
+from survmap.exact.model import FlowModel
+from survmap.exact.pyomo_program import PyomoProgram
+from survmap.model.errors import TooLarge
+from survmap.request import Request
 from survmap.run import Run
 
 log = logging.getLogger("survmap")
@@ -15,29 +17,74 @@ log = logging.getLogger("survmap")
 # Past this many routers, small cuts are sought only around sets of up to _LARGEST_SET routers.
 _ALL_SETS_ROUTERS = 20
 _LARGEST_SET = 4
+_MOST_ROUTERS = 16
+_MOST_ROWS = 400_000
+
+CUTS = ("all", "small", "single")
 
 
-def solve_written_out(run: Run, cuts: Sequence[Cut]) -> Relaxed:
-    request = run.request
+def written_out(request: Request, cuts: Sequence[Cut], program: PyomoProgram) -> FlowModel:
+    """With every link and limit, and a row for each of these cuts and each failure that could break it."""
     network, table = request.network, request.table
-    model = FlowModel(run, request.cheapest, HighsProgram(run.deadline))
+    model = FlowModel(request, request.cheapest, program)
     model.add_links(range(network.link_count))
+    for link in network.limited:
+        if network.pinned[link] and not network.within_reach(link, network.today[link]):
+            model.limit_reach(link, network.today[link])
     model.limit_channels(range(network.fiber_count))
     for number, cut in enumerate(cuts):
         log.info("writing out cut %d of %d", number + 1, len(cuts))
         model.protect(cut, range(table.listed))
         if table.double:
             model.protect(cut, (table.pair(a, b) for a, b in combinations(range(table.singles), 2)))
-    log.info("solving the program")
-    return model.solve()
+    pinned = [
+        request.costs.of_route(k, route) for k, route in enumerate(request.cheapest) if network.pinned[k]
+    ]
+    program.fixed_cost = request.objective.lower_bound(table, sum(pinned)) or 0
+    program.write_objective()
+    return model
 
 
-def every_cut(run: Run) -> list[Cut]:
-    """One cut for each way to part the routers in two."""
-    request = run.request
-    others = range(1, request.network.router_count)
-    sides = (side for size in range(len(others)) for side in combinations(others, size + 1))
-    return [Cut.around(request.network, side) for side in sides]
+def cuts_named(name: str, run: Run) -> list[Cut]:
+    if name == "single":
+        return single_router_cuts(run.request.network)
+    return small_cuts(run) if name == "small" else bonds(run)
+
+
+def bonds(run: Run) -> list[Cut]:
+    """The cuts whose two sides are both connected. Every other cut holds one, so no other is needed."""
+    network, failures = run.request.network, run.request.table.total
+    too_large = TooLarge(
+        f"the program with all its cuts takes at most {_MOST_ROUTERS} routers and {_MOST_ROWS:,} rows, and "
+        f"this problem has {network.router_count:,} routers and {failures:,} failures. Method exact finds "
+        "the same optimum, and --cuts single or small writes a relaxation"
+    )
+    if network.router_count > _MOST_ROUTERS:
+        raise too_large
+    neighbours = [sum(1 << other for other in set(others)) for others in network.logical.get_adjlist()]
+    components = network.logical.connected_components()
+    cuts = [Cut.around(network, routers) for routers in list(components)[1:]]
+    for routers in components:
+        whole = sum(1 << router for router in routers)
+        for size in range(1, len(routers)):
+            run.deadline.check()
+            for side in combinations(routers[1:], size):
+                inside = sum(1 << router for router in side)
+                if _is_connected(inside, neighbours) and _is_connected(whole ^ inside, neighbours):
+                    cuts.append(Cut.around(network, side))
+    if len(cuts) * failures > _MOST_ROWS:
+        raise too_large
+    return cuts
+
+
+def _is_connected(routers: int, neighbours: list[int]) -> bool:
+    """Sets of routers are bit masks here: there are too many to make a graph of each."""
+    reached = waiting = routers & -routers
+    while waiting:
+        router = waiting.bit_length() - 1
+        found = neighbours[router] & routers & ~reached
+        reached, waiting = reached | found, waiting ^ (1 << router) | found
+    return reached == routers
 
 
 def small_cuts(run: Run) -> list[Cut]:

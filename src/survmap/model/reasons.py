@@ -15,6 +15,7 @@ class Reason(StrEnum):
     LOAD_LIMIT_MISSED = auto()
     NO_WAVELENGTHS = auto()
     PINNED_RETURN_ROUTE = auto()
+    CHANGED_MODEL = auto()
     CLAIM_NOT_CONFIRMED = auto()
 
     # A result is infeasible.

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from survmap.core.deadline import TimeUp
+from survmap.core.deadline import SolverFault, TimeUp
 from survmap.core.network import Route
 from survmap.core.verifier import judge
 from survmap.model.errors import listed
@@ -46,6 +46,13 @@ def answer(run: Run, method: str, outcome: Outcome, wavelengths: bool, started: 
         judged = _coloured(run, judged)
     complete = judged.survivable and (judged.mapping.wavelengths is not None or not wavelengths)
     return _result(run, method, judged, complete, started)
+
+
+def stopped(stop: TimeUp, routes: Sequence[Route] | None = None) -> Outcome:
+    """For a solver that ran out of time or failed, with no survivable routes."""
+    if isinstance(stop, SolverFault):
+        return Outcome(routes, reason=Reason.SOLVER_FAILED, note=f"The solver failed: {stop}.")
+    return Outcome(routes, reason=Reason.TIME_LIMIT, note=TIME_UP)
 
 
 def _judged(run: Run, outcome: Outcome, channels: Sequence[int] | None = None) -> _Judged:

@@ -36,7 +36,9 @@ class Method:
         for key, value in options.items():
             if key not in defaults:
                 raise BadUsage(f"{name} has no option {shown(key)}; it has {', '.join(defaults) or 'none'}")
-            if key in self.choices:
+            if key == "solver":
+                check_solver(value)
+            elif key in self.choices:
                 if value not in self.choices[key]:
                     raise BadUsage(f"{key} must be {' or '.join(self.choices[key])}, not {shown(value)}")
             elif isinstance(value, bool) or not isinstance(value, int) or not 1 <= value <= 10**6:
@@ -89,6 +91,15 @@ def method_named(name: object) -> Method:
         hint = suggestion(str(name), METHODS) or f": use {', '.join(METHODS)}"
         raise BadUsage(f"unknown method {shown(name)}{hint}")
     return METHODS[name]
+
+
+def check_solver(name: object) -> None:
+    if not isinstance(name, str):
+        raise BadUsage(f"solver must be a name, such as highs or glpk, not {shown(name)}")
+    if name != "highs":
+        from survmap.exact.other_solvers import require_solver  # Pyomo takes half a second to load.
+
+        require_solver(name)
 
 
 def parse_option(setting: str) -> tuple[str, int | str]:

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from survmap.core.cuts import Cut, single_router_cuts
+from survmap.core.cuts import Cut
 from survmap.core.deadline import TimeUp
 from survmap.exact.bound import rounded_up
 from survmap.exact.cut_generation import Fixing, tighten
+from survmap.exact.pyomo_program import PyomoProgram
 from survmap.exact.reduced_cost_fixing import fix_by_reduced_costs
-from survmap.exact.written_out import every_cut, small_cuts, solve_written_out
+from survmap.exact.written_out import cuts_named, written_out
 from survmap.heuristics.search.cut_search import CutSearch
-from survmap.model.errors import TooLarge
 from survmap.model.reasons import Reason
 from survmap.model.result import Certificate
 from survmap.planning.auto import conclude, decide
@@ -22,47 +22,45 @@ from survmap.run import Outcome, Run
 
 log = logging.getLogger("survmap")
 
-_ILP_MOST_ROWS = 400_000
 _MOST_BOUND_WORK = 3_000_000
 _LOCAL_SEARCH_EFFORT = 3  # A good incumbent saves whole solves.
 
 
-def ilp(run: Run) -> Outcome:
-    """The optimum, from the program with a row for every logical cut and every failure."""
-    request = run.request
-    routers = request.network.router_count
-    if routers > 16 or (2 ** max(routers - 1, 0) - 1) * request.table.total > _ILP_MOST_ROWS:
-        raise TooLarge(
-            "ilp writes a row for every cut and failure, and takes at most 16 routers and "
-            f"{_ILP_MOST_ROWS:,} rows; "
-            f"this problem has {routers:,} routers and {request.table.total:,} failures. "
-            "Method exact finds the same optimum."
-        )
-    return _written_out(run, every_cut(run))
+def ilp(run: Run, *, solver: str = "highs") -> Outcome:
+    """The optimum, from the program with a row for every failure and every cut that is needed."""
+    return _solve_once(run, cuts_named("all", run), solver)
 
 
-def ilp_relax(run: Run, *, cuts: str = "small") -> Outcome:
+def ilp_relax(run: Run, *, cuts: str = "small", solver: str = "highs") -> Outcome:
     """A lower bound, from the `single`-router cuts alone or from all `small` cuts."""
-    return _written_out(run, single_router_cuts(run.request.network) if cuts == "single" else small_cuts(run))
+    return _solve_once(run, cuts_named(cuts, run), solver)
 
 
-def _written_out(run: Run, cuts: Sequence[Cut]) -> Outcome:
-    relaxed = solve_written_out(run, cuts)
-    if not relaxed.infeasible:
-        return Outcome(relaxed.routes, lower_bound=relaxed.lower_bound)
+def _solve_once(run: Run, cuts: Sequence[Cut], solver: str) -> Outcome:
+    model = written_out(run.request, cuts, PyomoProgram(run.deadline, solver))
+    log.info("solving the program")
+    relaxed = model.solve()
+    if relaxed.infeasible:
+        return explain_infeasible(run, cuts, solver)
+    return Outcome(relaxed.routes, lower_bound=relaxed.lower_bound)
+
+
+def explain_infeasible(run: Run, cuts: Sequence[Cut], solver: str) -> Outcome:
+    """A short proof and the best effort, once a solver has found no solution under these cuts."""
     outcome = Outcome()
     with suppress(TimeUp):
         decision = decide(run)
         outcome = conclude(decision)
-        if decision.mapped:  # Only a fault in HiGHS can lead here. The verifier has the last word.
+        if decision.mapped:  # Only a fault in the solver can lead here. The verifier has the last word.
             return outcome
+    if outcome.certificate or solver != "highs":  # Only HiGHS has been made to confirm it without presolve.
+        return outcome
     names = tuple(run.request.network.router_names(cut.routers) for cut in cuts)
     words = "No routing within the limits keeps all these sets attached."
-    plain = Certificate(words, names, cause=Reason.CONFLICTING_CUTS)
-    return replace(outcome, certificate=outcome.certificate or plain)
+    return replace(outcome, certificate=Certificate(words, names, cause=Reason.CONFLICTING_CUTS))
 
 
-def exact(run: Run) -> Outcome:
+def exact(run: Run, *, solver: str = "highs") -> Outcome:
     """The optimum, by adding cuts and links as they are needed; at the time limit, a mapping and a bound."""
     request = run.request
     decision = decide(run)
@@ -70,21 +68,21 @@ def exact(run: Run) -> Outcome:
     if not decision.mapped:
         return conclude(decision)
     if request.costs.additive and request.max_utilization is None:
-        return _to_the_optimum(search, *_priced(search))
+        return _to_the_optimum(search, *_priced(search), solver)
     fixing = Fixing(request.cheapest, [search.pool.cuts[cut] for cut in search.stalls])
     limited = within_load_goal(search, _LOCAL_SEARCH_EFFORT)
     if isinstance(limited, Outcome):
         return limited
-    return _to_the_optimum(limited, local_search(limited, _LOCAL_SEARCH_EFFORT), fixing)
+    return _to_the_optimum(limited, local_search(limited, _LOCAL_SEARCH_EFFORT), fixing, solver)
 
 
-def _to_the_optimum(search: CutSearch, incumbent: Outcome, fixing: Fixing) -> Outcome:
+def _to_the_optimum(search: CutSearch, incumbent: Outcome, fixing: Fixing, solver: str) -> Outcome:
     request, cost = search.request, search.request.costs.total
     best, bound = incumbent.routes, incumbent.lower_bound
     if best is None or bound is None or closed(cost(best), bound):
         return incumbent
     with suppress(TimeUp):
-        for relaxed in tighten(search.run, fixing):
+        for relaxed in tighten(search.run, fixing, solver):
             bound = max(bound, rounded_up(request, relaxed.lower_bound or 0))
             if relaxed.routes is not None and not closed(cost(best), bound):
                 # Fixing a relaxed solution gives a mapping close to it, or the optimum itself.

@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from survmap.core import kernels
-from survmap.core.deadline import Deadline, SolverFault, TimeUp
+from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.failures import failure_counts
 from survmap.core.verifier import checked_routes
 from survmap.model.collector import collector_paused
@@ -22,7 +22,7 @@ from survmap.model.traffic import check_max_utilization, require_traffic
 from survmap.model.validation import failure_models
 from survmap.objectives import Objective, objective_named
 from survmap.planning import structure
-from survmap.planning.answering import TIME_UP, answer
+from survmap.planning.answering import answer, stopped
 from survmap.planning.methods import method_named
 from survmap.request import Request
 from survmap.run import Outcome, Run
@@ -61,8 +61,7 @@ def solve(
     <Result: survivable by auto, cost 3, lower bound 3>
     """
     check_max_utilization(max_utilization)
-    if not isinstance(problem, MappingProblem):
-        raise BadUsage(f"expected a MappingProblem, not {shown(problem)}: load_problem reads a file")
+    check_problem(problem)
     check_settings(method, objective, seed, time_limit, options or {})
     goal = objective_named(objective).with_rates(cuts_per_1000km_year, repair_hours)
     goal.require(problem)
@@ -100,14 +99,23 @@ def method_name(method: str | Solver) -> str:
     return method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
 
 
+def check_problem(problem: object) -> None:
+    if not isinstance(problem, MappingProblem):
+        raise BadUsage(f"expected a MappingProblem, not {shown(problem)}: load_problem reads a file")
+
+
+def check_time_limit(time_limit: float | None) -> None:
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise BadUsage(f"the time limit must be zero or more seconds, not {shown(time_limit)}")
+
+
 def check_settings(
     method: str | Solver, objective: str, seed: int, time_limit: float | None, options: abc.Mapping[str, Any]
 ) -> None:
     asked = objective_named(objective)
     if not isinstance(seed, Integral):
         raise BadUsage(f"the seed must be a whole number, not {shown(seed)}")
-    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
-        raise BadUsage(f"the time limit must be zero or more seconds, not {shown(time_limit)}")
+    check_time_limit(time_limit)
     if not callable(method):
         entry = method_named(method)
         entry.check_options(method, options)
@@ -133,10 +141,7 @@ def _outcome(run: Run, method: str | Solver, options: abc.Mapping[str, Any]) -> 
     except TimeUp as stop:
         if run.found.best:
             return Outcome(run.found.best.routes)
-        routes = start if isinstance(method, str) and method_named(method).complete else None
-        if isinstance(stop, SolverFault):
-            return Outcome(routes, reason=Reason.SOLVER_FAILED, note=f"The solver failed: {stop}.")
-        return Outcome(routes, reason=Reason.TIME_LIMIT, note=TIME_UP)
+        return stopped(stop, start if isinstance(method, str) and method_named(method).complete else None)
 
 
 def _run_users(run: Run, solver: Solver, options: abc.Mapping[str, Any]) -> Outcome:

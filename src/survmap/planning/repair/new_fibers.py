@@ -142,13 +142,13 @@ class _Blocks:
 
 def _cheapest(blocks: _Blocks, deadline: Deadline) -> list[tuple[Pair, float]]:
     """A covering program: each weak side needs two fibers out. Sides are added as solutions show them."""
-    from survmap.exact.highs import HighsProgram  # Pyomo takes half a second to load.
+    from survmap.exact.pyomo_program import PyomoProgram  # Pyomo takes half a second to load.
 
     ways, component = blocks.shortest_ways(deadline), blocks.graph.connected_components().membership
     # Between two components of the plant the same way may be worth digging twice.
     options = [pair for pair in ways for _ in range(1 + (component[pair[0]] != component[pair[1]]))]
-    program = HighsProgram(deadline)
-    digs = [program.binary(ways[pair][1] + 1e-6) for pair in options]
+    program = PyomoProgram(deadline)
+    digs = [program.binary(("dig", n), ways[pair][1] + 1e-6) for n, pair in enumerate(options)]
     ends, old = (np.array(pairs, int).reshape(-1, 2) for pairs in (options, blocks.graph.get_edgelist()))
     chosen: list[Pair] = []
     while True:
@@ -160,7 +160,9 @@ def _cheapest(blocks: _Blocks, deadline: Deadline) -> list[tuple[Pair, float]]:
             inside = np.bincount(side, minlength=built.vcount())
             crossing = np.flatnonzero(inside[ends[:, 0]] != inside[ends[:, 1]]).tolist()
             program.require(
-                [digs[n] for n in crossing], least=2 - int((inside[old[:, 0]] != inside[old[:, 1]]).sum())
+                ("two_ways_out", len(program.rows)),
+                [digs[n] for n in crossing],
+                least=2 - int((inside[old[:, 0]] != inside[old[:, 1]]).sum()),
             )
         log.info("repair: choosing among %d ways for new fiber", len(options))
         solution = program.solve()

@@ -1,0 +1,186 @@
+"""build_model: the integer program as a Pyomo model that a user may change, write out and solve."""
+
+import os
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pyomo.environ as pyo
+
+from survmap.core.cuts import Cut
+from survmap.core.deadline import Deadline, TimeUp
+from survmap.exact.model import Relaxed
+from survmap.exact.model_files import model_text
+from survmap.exact.program import Solution
+from survmap.exact.pyomo_program import PyomoProgram
+from survmap.exact.user_changes import Original
+from survmap.exact.written_out import CUTS, cuts_named, written_out
+from survmap.formats.files import PathLike
+from survmap.formats.outputs import stream_of, write_bytes
+from survmap.model.collector import collector_paused
+from survmap.model.errors import BadUsage, shown
+from survmap.model.problem import MappingProblem
+from survmap.model.reasons import Reason
+from survmap.model.result import Result
+from survmap.model.validation import failure_models
+from survmap.objectives import objective_named
+from survmap.planning import structure
+from survmap.planning.answering import answer, stopped
+from survmap.planning.methods import check_solver
+from survmap.planning.programs import explain_infeasible
+from survmap.planning.solving import check_problem, check_time_limit, load_kernels
+from survmap.request import Request
+from survmap.run import Outcome, Run
+
+
+def build_model(
+    problem: MappingProblem,
+    *,
+    objective: str = "hops",
+    cuts: str = "single",
+    failures: Sequence[str] | None = None,
+    allow_unavoidable: bool = False,
+) -> "Model":
+    """Write Modiano and Narula-Tam's integer program for a problem."""
+    check_problem(problem)
+    goal = objective_named(objective)
+    if not goal.is_sum:
+        raise BadUsage(f"the program minimises a sum over the routes, which {objective} is not")
+    if cuts not in CUTS:
+        raise BadUsage(f"cuts must be {', '.join(CUTS)}, not {shown(cuts)}")
+    goal.require(problem)
+    models = failure_models(problem.failures if failures is None else failures)
+    load_kernels(problem, models, goal, None)
+    with collector_paused():
+        return Model(Request(problem, models, goal, allow_unavoidable), cuts)
+
+
+class Model:
+    """The integer program of one problem, as `build_model` returns it."""
+
+    def __init__(self, request: Request, cuts: str) -> None:
+        self._request = request
+        self._program = PyomoProgram(Deadline(), solver=None)
+        self._cuts = dict.fromkeys(cuts_named(cuts, Run.of(request)))
+        self._flows = written_out(request, list(self._cuts), self._program)
+        self.pyomo.uses = pyo.Expression(
+            self.pyomo.links, self.pyomo.fibers, rule=self._uses, doc="The link's route has the fiber."
+        )
+        self._original = Original(self._program)
+
+    def _uses(self, _: Any, link_id: str, fiber_id: str) -> Any:
+        network = self._request.network
+        link, fiber = network.link_number[link_id], network.fiber_number[fiber_id]
+        if arcs := self._flows.arcs_on(link, fiber):
+            return pyo.quicksum(arcs)
+        return self._program.zero() + int(network.pinned[link] and fiber in network.today[link])
+
+    @property
+    def pyomo(self) -> pyo.ConcreteModel:
+        """The `ConcreteModel`, which is yours to change."""
+        return self._program.model
+
+    @property
+    def cuts(self) -> dict[int, tuple[str, ...]]:
+        """For each number in the set `pyomo.cuts`, the routers on one side of that cut."""
+        names = self._request.network.router_names
+        return {number: names(cut.routers) for cut, number in self._flows.labels.cuts.items()}
+
+    def __repr__(self) -> str:
+        return f"<Model: {self.pyomo.nvariables():,} variables, {self.pyomo.nconstraints():,} constraints>"
+
+    def write(self, path: PathLike) -> None:
+        """Write the model as it stands to an .lp or an .mps file."""
+        write_bytes(path, model_text(self.pyomo, model_format(path)))
+
+    def solve(self, solver: str = "highs", time_limit: float | None = None) -> Result:
+        """Solve the model, add the cuts that its solution breaks, and repeat until the verifier passes."""
+        check_solver(solver)
+        check_time_limit(time_limit)
+        started, changed = time.monotonic(), self._original.is_changed()
+        run = Run.of(replace(self._request, deadline=Deadline(time_limit)))
+        self._program.deadline = run.deadline
+        try:
+            outcome = self._outcome(run, solver, changed)
+        except TimeUp as stop:
+            outcome = stopped(stop)
+        finally:
+            self._original.extend()
+        result = answer(run, "model", outcome, wavelengths=False, started=started)
+        if not changed:
+            return result
+        if result.certificate:
+            result = replace(result, status="unknown", certificate=None, reason=Reason.CHANGED_MODEL)
+        return replace(result, lower_bound=None)
+
+    def _outcome(self, run: Run, solver: str, changed: bool) -> Outcome:
+        if not changed and (certificate := structure.unroutable_link(run.request)):
+            return Outcome(run.request.start, certificate=certificate)
+        self._program.use(solver)
+        bound = None
+        while True:
+            solution = self._program.solve()
+            relaxed = self._flows.read(solution)
+            if relaxed.infeasible and changed:
+                note = "The changed model has no solution. That says nothing of the problem itself."
+                return Outcome(reason=Reason.CHANGED_MODEL, note=note)
+            if relaxed.infeasible:
+                return explain_infeasible(run, list(self._cuts), solver)
+            bound = max(bound or 0, relaxed.lower_bound or 0)
+            if relaxed.routes is None:
+                return replace(stopped(TimeUp()), lower_bound=bound)
+            if self._rests_on_cycles(solution, relaxed) or self._add_what_breaks(run, relaxed):
+                self._original.extend()
+            else:
+                return Outcome(relaxed.routes, lower_bound=bound)
+
+    def _rests_on_cycles(self, solution: Solution, relaxed: Relaxed) -> bool:
+        """A flow may hold cycles beside its route. If the user's changes need them, they are ruled out."""
+        self._program.load_solution()
+        objective = self._program.objective()
+
+        def cost() -> float:
+            return 0 if objective is None else objective.sense * pyo.value(objective)
+
+        before = cost()
+        strays = [arc for arc, taken in self._flows.values(relaxed.routes or ()) if arc.value and not taken]
+        for arc in strays:
+            if not arc.fixed:
+                arc.set_value(0)
+        if not strays or (
+            not any(arc.fixed for arc in strays)
+            and self._original.users_demands_hold()
+            and cost() <= before + 1e-6
+        ):
+            return False
+        return self._flows.forbid_cycles(solution.chosen or frozenset())
+
+    def _add_what_breaks(self, run: Run, relaxed: Relaxed) -> bool:
+        request, routes, rows = run.request, relaxed.routes or (), len(self._program.rows)
+        network, table = request.network, request.table
+        breaks = [
+            b for b in run.sweep(routes).breaks if b.worse_than_need_be or not request.allow_unavoidable
+        ]
+        alone = {found.failure for found in breaks if found.failure < table.listed}
+        for found in breaks:
+            if found.failure >= table.listed and not alone.isdisjoint(table.causes(found.failure)):
+                continue
+            for cut in (Cut.around(network, piece) for piece in found.cut_off):
+                if cut not in self._cuts:
+                    self._cuts[cut] = None
+                    self._flows.protect(cut, range(table.listed))
+                if found.failure >= table.listed:
+                    self._flows.protect(cut, [found.failure])
+        for link in network.limited:
+            if not network.within_reach(link, routes[link]) and self.pyomo.reach.active:
+                self._flows.limit_reach(link, routes[link])
+        return len(self._program.rows) > rows
+
+
+def model_format(path: PathLike) -> str:
+    """A stream gets LP."""
+    suffix = ".lp" if stream_of(path) is not None else os.path.splitext(path)[1].lower()
+    if suffix not in (".lp", ".mps"):
+        raise BadUsage(f"{path}: a model's name must end in .lp or .mps")
+    return suffix[1:]
