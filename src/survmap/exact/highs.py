@@ -6,11 +6,12 @@ there is no stdout. It also cannot report the solutions found before a run that 
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import highspy
 import numpy as np
 from pyomo.core import maximize
+from pyomo.core.expr import LinearExpression
 from pyomo.repn import generate_standard_repn
 
 from survmap.core.deadline import Deadline
@@ -25,7 +26,8 @@ _OPTIONS: dict[str, Any] = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_g
 
 
 class Highs:
-    def __init__(self) -> None:
+    def __init__(self, presolve: bool) -> None:
+        self._presolve = presolve
         self._highs = highspy.Highs()
         self._set(_OPTIONS)
         self.variables: list[Variable] = []
@@ -69,6 +71,10 @@ class Highs:
         self._highs.changeColsIntegrality(len(variables), numbers, whole)
 
     def _linear(self, expression: Any, owner: Any) -> tuple[float, list[int], Sequence[float]]:
+        if type(expression) is LinearExpression:  # Nearly every row is a plain sum of distinct variables.
+            known = dict.fromkeys(map(self._column.get, map(id, expression.args)))
+            if None not in known and len(known) == len(expression.args):
+                return 0, cast(list[int], list(known)), [1.0] * len(known)
         terms = generate_standard_repn(expression, quadratic=False)
         if not terms.is_linear():
             raise BadUsage(f"HiGHS takes only linear programs, and {owner.name} is not linear")
@@ -96,7 +102,7 @@ class Highs:
             self._objective = objective.expr
         known = {self._column[id(variable)]: value for variable, value in start}
         # Presolve has called feasible models infeasible, so only a run without it is believed.
-        if objective is not None and (found := self._isolated(known, "on", deadline)).end != "infeasible":
+        if self._presolve and (found := self._isolated(known, "on", deadline)).end != "infeasible":
             return found
         return self._isolated(known, "off", deadline)
 

@@ -125,8 +125,6 @@ class FlowModel:
 
     def _hit(self, link: int, failure: int) -> Sequence[Variable]:
         """Variables whose sum is at least 1 where the failure takes the link down, and can be 0 or 1."""
-        if failure < self._table.fiber_count:
-            return self._on([link], failure)
         if (link, failure) not in self._hits:
             fibers, nodes, _, _ = self._table.loss(failure)
             causes: list[Sequence[Variable]] = [self._on([link], fiber) for fiber in fibers]

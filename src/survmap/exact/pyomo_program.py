@@ -27,7 +27,9 @@ class PyomoProgram:
     With no `solver` it is only built, until `use` names one.
     """
 
-    def __init__(self, deadline: Deadline, solver: str | None = "highs", minimise: bool = True) -> None:
+    def __init__(
+        self, deadline: Deadline, solver: str | None = "highs", minimise: bool = True, presolve: bool = True
+    ) -> None:
         gc.collect(0)  # Frees the models before this one: they hold cycles, and the collector is paused.
         self.deadline = deadline
         self.model = ConcreteModel("survmap")
@@ -35,7 +37,7 @@ class PyomoProgram:
         self.rows: list[Any] = []
         self.fixed_cost = 0.0
         """A constant term of the objective. Bounds are given without it."""
-        self._minimise = minimise
+        self._minimise, self._presolve = minimise, presolve and minimise
         self._components: dict[str, Any] = {}
         self._growing: dict[str, list[tuple[int, Any]]] = {}
         self._costs: list[Any] = []
@@ -47,7 +49,7 @@ class PyomoProgram:
 
     def _engine_for(self, solver: str) -> Engine:
         if solver == "highs":
-            return Highs()
+            return Highs(self._presolve)
         from survmap.exact.other_solvers import OtherSolver  # It loads all of Pyomo's plugins.
 
         return OtherSolver(solver, self.model)

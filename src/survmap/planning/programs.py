@@ -28,7 +28,8 @@ _LOCAL_SEARCH_EFFORT = 3  # A good incumbent saves whole solves.
 
 def ilp(run: Run, *, solver: str = "highs") -> Outcome:
     """The optimum, from the program with a row for every failure and every cut that is needed."""
-    return _solve_once(run, cuts_named("all", run), solver)
+    # HiGHS's presolve spends more on so many like rows than it saves.
+    return _solve_once(run, cuts_named("all", run), solver, presolve=False)
 
 
 def ilp_relax(run: Run, *, cuts: str = "small", solver: str = "highs") -> Outcome:
@@ -36,8 +37,8 @@ def ilp_relax(run: Run, *, cuts: str = "small", solver: str = "highs") -> Outcom
     return _solve_once(run, cuts_named(cuts, run), solver)
 
 
-def _solve_once(run: Run, cuts: Sequence[Cut], solver: str) -> Outcome:
-    model = written_out(run.request, cuts, PyomoProgram(run.deadline, solver))
+def _solve_once(run: Run, cuts: Sequence[Cut], solver: str, presolve: bool = True) -> Outcome:
+    model = written_out(run.request, cuts, PyomoProgram(run.deadline, solver, presolve=presolve))
     log.info("solving the program")
     relaxed = model.solve()
     if relaxed.infeasible:
