@@ -1,4 +1,4 @@
-"""A solver of your own: survmap compare --physical nsfnet --methods smart,examples/my_solver.py:spread"""
+"""A heuristic of your own, set against exact. It is also a method: --method examples/my_solver.py:spread"""
 
 import random
 
@@ -8,7 +8,7 @@ import survmap
 
 
 def spread(problem: survmap.MappingProblem, seed: int, time_limit: float | None) -> dict[str, list[str]]:
-    """Route the links in random order, making each fiber dearer as it is used."""
+    """Route the links in random order, and make each fiber more expensive as it is used."""
     plant = igraph.Graph.TupleList((fiber.source, fiber.target) for fiber in problem.fibers)
     weights = [1.0] * len(problem.fibers)
     routes = {}
@@ -21,3 +21,8 @@ def spread(problem: survmap.MappingProblem, seed: int, time_limit: float | None)
         for fiber in path:
             weights[fiber] += 1
     return routes
+
+
+if __name__ == "__main__":
+    problems = survmap.Family("nsfnet", count=10, degree=5)
+    print(survmap.compare(["exact", spread], problems, time_limit=10).table())

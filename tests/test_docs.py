@@ -4,6 +4,7 @@ import doctest
 import importlib
 import json
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -71,3 +72,12 @@ def test_docstring_examples(module):
 
 def test_every_public_name_exists():
     assert all(getattr(survmap, name).__doc__ for name in survmap.__all__)
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
+def test_each_script_is_short_public_and_runs(script, tmp_path, monkeypatch, capsys):
+    text = script.read_text("utf-8")
+    assert len(text.splitlines()) <= 35 and not re.search(r"from survmap\.|import survmap\.|\._[a-z]", text)
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(script), run_name="__main__")
+    assert capsys.readouterr().out

@@ -12,7 +12,8 @@ from survmap.model.import_log import Account
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
 from survmap.model.reasons import Reason
-from survmap.model.result import Certificate, Result, Verdict, Violation
+from survmap.model.result import Certificate, Iteration, Result, Verdict, Violation
+from survmap.model.solver import Solver
 
 if TYPE_CHECKING:
     from survmap.analysis.availability import Availability, availability
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from survmap.planning.solving import solve
     from survmap.report.page import write_report
     from survmap.report.plots import plot
+    from survmap.report.trace import plot_trace
 
 # Imported on first use: they bring in igraph, Numba and more.
 _LAZY = {
@@ -52,6 +54,7 @@ _LAZY = {
     "load_problem": "loading",
     "load_result": "loading",
     "plot": "report.plots",
+    "plot_trace": "report.trace",
     "repair": "planning.repair.repairing",
     "save": "loading",
     "solve": "planning.solving",
@@ -61,11 +64,12 @@ _LAZY = {
 }
 
 __all__ = [
-    "Account", "Availability", "Bundle", "Campaign", "Certificate", "Demand", "Family", "Fiber", "Link",
-    "Mapping", "MappingProblem", "Model", "Node", "Reason", "Repair", "Result", "Router", "Srlg",
-    "SurvmapError", "Traffic", "Verdict", "Violation", "availability", "build_model", "check_certificate",
-    "compare", "export_csv", "export_geojson", "export_gnpy", "generate", "load_layers", "load_problem",
-    "load_result", "plot", "repair", "save", "solve", "traffic", "verify", "write_report",
+    "Account", "Availability", "Bundle", "Campaign", "Certificate", "Demand", "Family", "Fiber", "Iteration",
+    "Link", "Mapping", "MappingProblem", "Model", "Node", "Reason", "Repair", "Result", "Router", "Solver",
+    "Srlg", "SurvmapError", "Traffic", "Verdict", "Violation", "availability", "build_model",
+    "check_certificate", "compare", "export_csv", "export_geojson", "export_gnpy", "generate", "load_layers",
+    "load_problem", "load_result", "plot", "plot_trace", "repair", "save", "solve", "traffic", "verify",
+    "write_report",
 ]  # fmt: skip
 
 

@@ -13,7 +13,7 @@ from survmap.core.loads import loads_of
 from survmap.core.network import Route
 from survmap.core.sweep import Damage, sweep_flat
 from survmap.model.reasons import Reason
-from survmap.model.result import Certificate
+from survmap.model.result import Certificate, Iteration
 from survmap.request import Request
 
 
@@ -104,5 +104,6 @@ class Outcome:
     lower_bound: float | None = None
     certificate: Certificate | None = None
     groups: list[list[int]] | None = None
+    trace: Sequence[Iteration] = ()
     reason: Reason | None = None
     note: str | None = None

@@ -77,7 +77,8 @@ def test_a_run_that_fails_becomes_a_row(monkeypatch):
     problems = [survmap.generate("lattice", nodes=25)]
     rows = compare([raises, dies, hangs, "ilp", "auto"], problems, time_limit=2, workers=1).rows
     assert [row["status"] for row in rows] == ["crashed", "crashed", "hung", "refused", "survivable"]
-    assert [row["note"] for row in rows[:2]] == ["ValueError: oops", "Its process ended with code 9."]
+    assert rows[0]["note"].startswith("ValueError: oops (test_campaigns.py, line ")
+    assert rows[1]["note"] == "Its process ended with code 9."
 
 
 def test_a_killed_campaign_resumes_with_each_row_once(run, tmp_path):

@@ -37,6 +37,13 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             say("interrupted", err=True)
             ctx.exit(INTERRUPTED)
+        except Exception as error:
+            from survmap.planning.user_solvers import users_frames, users_traceback
+
+            if not users_frames(error):
+                raise
+            say(*users_traceback(error), "error: your solver crashed", err=True)
+            ctx.exit(BAD_INPUT)
         finally:
             say_held()
 

@@ -17,7 +17,7 @@ from survmap.model.result import Certificate, Result, Verdict, Violation, only_o
 from survmap.planning.methods import METHODS
 from survmap.report.summary import Step
 
-_NOT_CARRIED = ("output", "as_json", "result_path")
+_NOT_CARRIED = ("output", "as_json", "result_path", "trace", "trace_figure")
 _FILES = ("physical", "logical", "srlgs", "demands", "aliases")  # They come first.
 _MOST_FAILURES_TRIED = 300
 
@@ -61,7 +61,7 @@ class Advice:
         if result.certificate:
             return self.after_proof(result.certificate, result)
         if result.method not in METHODS or not METHODS[result.method].complete:
-            return [Step("to find a mapping or a proof", self.command("solve", method=None, settings=None))]
+            return self._after_heuristic(result)
         if result.mapping and only_overloaded(result):
             return self.after_overload(result.max_utilization or 1, rerouted=True)
         if result.reason is Reason.PINNED_RETURN_ROUTE:
@@ -69,6 +69,14 @@ class Advice:
         if result.reason is Reason.NO_WAVELENGTHS:
             return [Step("for the routes without channel numbers", self.command("solve", wavelengths=None))]
         return [self.once_more("solve")]
+
+    def _after_heuristic(self, result: Result) -> list[Step]:
+        steps = [Step("to find a mapping or a proof", self.command("solve", method=None, settings=None))]
+        method, settings = METHODS.get(result.method), self._settings.get("settings", ())
+        if method and "pieces" in method.choices and not any(s.startswith("pieces") for s in settings):
+            larger = self.command("solve", settings=(*settings, "pieces=any"))
+            steps.insert(0, Step("to go on with larger pieces", larger))
+        return steps
 
     def once_more(self, name: str) -> Step:
         if (limit := self._settings.get("time_limit")) is not None:

@@ -17,19 +17,27 @@ from survmap.cli.console import (
     say_json,
     warn_of_gaps,
 )
+from survmap.formats.figures import image_format
 from survmap.formats.files import is_problem_file
 from survmap.formats.outputs import check_distinct, check_output
-from survmap.model.errors import MissingData
+from survmap.model.errors import BadUsage, MissingData
 from survmap.model.mapping import unrouted
 from survmap.model.rates import Rates
 from survmap.planning.methods import METHODS, method_named, parse_option
+from survmap.planning.user_solvers import is_location
 from survmap.report import summary
 from survmap.report.repairs import repair_lines
 
 
 @click.command(epilog=options.example(f"solve {options.GERMANY} --report plan.html"))
 @click.argument("path", metavar="[PROBLEM]", required=False)
-@click.option("--method", default="auto", show_default=True, metavar="NAME", help=f"{', '.join(METHODS)}.")
+@click.option(
+    "--method",
+    default="auto",
+    show_default=True,
+    metavar="NAME",
+    help=f"{', '.join(METHODS)}; or your own, as file.py:function.",
+)
 @click.option(
     "--option", "settings", multiple=True, metavar="NAME=VALUE", help="For the method; see `survmap methods`."
 )
@@ -39,6 +47,8 @@ from survmap.report.repairs import repair_lines
 @options.rates
 @options.allow_unavoidable
 @click.option("--wavelengths", is_flag=True, help="Give each lightpath one channel number.")
+@click.option("--trace", is_flag=True, help="List SMART's iterations.")
+@click.option("--trace-figure", metavar="FILE", help="Draw them, as .png, .svg or .pdf.")
 @options.seed
 @options.time_limit
 @options.output("Write the result file, as JSON.")
@@ -49,13 +59,19 @@ def solve(
     path: str | None, method: str, settings: tuple[str, ...], failures: str | None, objective: str,
     allow_unavoidable: bool, wavelengths: bool, seed: int, time_limit: float | None, output: str | None,
     max_utilization: float | None, cuts_per_1000km_year: float, repair_hours: float, as_json: bool,
-    report: str | None, **layers: Any,
+    report: str | None, trace: bool, trace_figure: str | None, **layers: Any,
 ) -> None:  # fmt: skip
     """Find a survivable mapping, or prove that there is none."""
-    method_named(method)
-    check_output(output, options.input_files(path, layers))
-    pages.check_page(report, options.input_files(path, layers))
-    check_distinct({"-o": output, "--report": report})
+    traced = not is_location(method) and method_named(method).traced
+    if (trace or trace_figure) and not traced:
+        raise BadUsage(f"{method} leaves no trace: only the SMART methods do, such as --method smart")
+    inputs = [*options.input_files(path, layers), method.rpartition(":")[0]]
+    check_output(output, inputs)
+    check_output(trace_figure, inputs)
+    if trace_figure:
+        image_format(trace_figure)
+    pages.check_page(report, inputs)
+    check_distinct({"-o": output, "--report": report, "--trace-figure": trace_figure})
     pages.warn_if_page(output)
     rates = Rates(cuts_per_1000km_year, repair_hours) if report else None
     problem = options.read_problem(path, layers, failures)
@@ -69,7 +85,13 @@ def solve(
     warn_of_gaps(problem, result.failures)
     if output:
         survmap.save(result, output)
-    streams = [output, report, "-" if as_json else None]
+    streams = [output, report, trace_figure, "-" if as_json else None]
+    if trace:
+        from survmap.report.trace import trace_lines
+
+        say_beside(streams, *trace_lines(result))
+    if trace_figure and result.groups is not None:
+        survmap.plot_trace(problem, result, trace_figure)
     if not as_json:
         say_beside(streams, *summary.result_lines(problem, result))
     elif not is_stdout(output):

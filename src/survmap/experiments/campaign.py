@@ -12,7 +12,7 @@ from survmap.experiments.executors import run_locally, run_on_dask
 from survmap.experiments.family import Family
 from survmap.experiments.identity import Identity
 from survmap.experiments.journal import journal_at
-from survmap.experiments.runs import Contender, Job
+from survmap.experiments.runs import Contender, Job, contenders_of
 from survmap.experiments.table import Campaign
 from survmap.formats.files import PathLike
 from survmap.loading import load_problem
@@ -21,7 +21,10 @@ from survmap.model.errors import BadUsage, shown
 from survmap.model.problem import MappingProblem
 from survmap.model.validation import failure_models
 from survmap.objectives import objective_named
-from survmap.planning.solving import Solver, check_settings
+from survmap.planning.solving import check_settings
+from survmap.planning.user_solvers import (
+    AnySolver,
+)
 
 log = logging.getLogger("survmap")
 
@@ -29,7 +32,7 @@ Problems = Family | abc.Mapping[str, MappingProblem] | Iterable[MappingProblem |
 
 
 def compare(
-    methods: Sequence[str | Solver],
+    methods: Sequence[str | AnySolver],
     problems: Problems,
     *,
     failures: Sequence[str] | None = None,
@@ -47,7 +50,7 @@ def compare(
     not depend on which. With an `output` (.csv or .jsonl) rows are saved as they finish, and the
     same call resumes a stopped campaign.
     """
-    contenders = [Contender.parse(method) for method in ([methods] if isinstance(methods, str) else methods)]
+    contenders = contenders_of([methods] if isinstance(methods, str) else methods)
     for contender in contenders:
         check_settings(contender.method, objective, seed, time_limit, contender.options)
     _check_names("method", [contender.name for contender in contenders])
@@ -68,7 +71,11 @@ def compare(
     runs = {(name, c.name): Job(name, make, c, settings) for name, make in makers.items() for c in contenders}
     with ExitStack() as stack:
         stored = {"methods": sorted(c.name for c in contenders), **_family_settings(problems), **settings}
-        journal = stack.enter_context(journal_at(output, stored, identity)) if output is not None else None
+        journal = (
+            stack.enter_context(journal_at(output, stored, identity, _former_names(contenders)))
+            if output is not None
+            else None
+        )
         done = {(row["problem"], row["method"]): row for row in (journal.rows if journal else ())}
         waiting = [run for key, run in runs.items() if key not in done]
         rows = run_on_dask(waiting, scheduler) if scheduler else run_locally(waiting, workers or _cores())
@@ -81,6 +88,12 @@ def compare(
         if journal:
             journal.rewrite(campaign.rows)
     return campaign
+
+
+def _former_names(contenders: Sequence[Contender]) -> dict[str, str]:
+    """Earlier releases called a partial "partial", and so took only one."""
+    partials = [contender.name for contender in contenders if isinstance(contender.method, partial)]
+    return {"partial": partials[0]} if len(partials) == 1 else {}
 
 
 def _family_settings(problems: Problems) -> dict[str, Any]:

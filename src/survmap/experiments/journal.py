@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from types import TracebackType
@@ -22,10 +22,12 @@ VERSION = 1
 
 
 def journal_at(
-    output: PathLike, settings: dict[str, Any], identity: Identity
+    output: PathLike, settings: dict[str, Any], identity: Identity, renamed: Mapping[str, str]
 ) -> "AbstractContextManager[Journal | RowStream]":
     return (
-        Journal(output, settings, identity) if stream_of(output) is None else nullcontext(RowStream(output))
+        Journal(output, settings, identity, renamed)
+        if stream_of(output) is None
+        else nullcontext(RowStream(output))
     )
 
 
@@ -47,8 +49,11 @@ class RowStream:
 class Journal:
     """`OUTPUT.campaign` is JSON Lines: the settings, then each row as it finishes. It alone is read back."""
 
-    def __init__(self, output: PathLike, settings: dict[str, Any], identity: Identity) -> None:
-        self._output = Path(output)
+    def __init__(
+        self, output: PathLike, settings: dict[str, Any], identity: Identity, renamed: Mapping[str, str]
+    ) -> None:
+        """`renamed` has the present name of each method that the file may know by another."""
+        self._output, self._renamed = Path(output), renamed
         self._path = Path(f"{output}.campaign")
         if self._output.suffix.lower() not in (".csv", ".jsonl"):
             raise BadUsage(f"{output}: the name of the rows file must end in .csv or .jsonl")
@@ -107,7 +112,12 @@ class Journal:
                     _check_row(entries[-1])
         if entries:
             documents.check_header(entries[0], FORMAT, VERSION)
-            _check_same(documents.field(entries[0], "settings", dict), settings, identity)
+            stored = documents.field(entries[0], "settings", dict)
+            methods = documents.names(documents.field(stored, "methods", list), "methods")
+            stored["methods"] = sorted(self._renamed.get(method, method) for method in methods)
+            _check_same(stored, settings, identity)
+            for row in entries[1:]:
+                row["method"] = self._renamed.get(row["method"], row["method"])
         # A kill may have cut the last row short.
         self._file.truncate(self._file.seek(-len(unfinished), os.SEEK_END))
         if not entries:

@@ -1,18 +1,19 @@
 """One run of one method on one problem, and the row that records it."""
 
-import importlib
-import os
 import re
-import runpy
-import sys
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from survmap.model.errors import BadUsage, shown
 from survmap.model.problem import MappingProblem
 from survmap.planning.methods import parse_option
-from survmap.planning.solving import Solver, method_name, solve
+from survmap.planning.solving import method_name, solve
+from survmap.planning.user_solvers import (
+    AnySolver,
+    is_location,
+    load_solver,
+)
 
 Row = dict[str, Any]
 COLUMNS = ("problem", "method", "status", "cost", "lower_bound", "breaking_count", "seconds", "note")
@@ -21,11 +22,11 @@ COLUMNS = ("problem", "method", "status", "cost", "lower_bound", "breaking_count
 @dataclass(frozen=True)
 class Contender:
     name: str
-    method: str | Solver
+    method: str | AnySolver
     options: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def parse(cls, entry: str | Solver) -> "Contender":
+    def parse(cls, entry: str | AnySolver) -> "Contender":
         """A function, or text such as smart, tabu97[tenure=5], mine.py:solver or package.module:solver."""
         if not isinstance(entry, str):
             return cls(method_name(entry), entry)
@@ -33,23 +34,19 @@ class Contender:
             (parts[1], parts[2]) if (parts := re.fullmatch(r"(.*)\[(.*)\]", entry)) else (entry, "")
         )
         options = dict(parse_option(setting) for setting in settings.split(",") if setting)
-        return cls(entry, _users_solver(method) if ":" in method else method, options)
+        return cls(entry, load_solver(method) if is_location(method) else method, options)
 
 
-def _users_solver(location: str) -> Solver:
-    source, _, name = location.rpartition(":")
-    try:
-        if source.endswith(".py"):
-            sys.path.append(os.path.dirname(os.path.abspath(source)))
-            solver = runpy.run_path(source)[name]
-        else:
-            sys.path.append(os.getcwd())
-            solver = getattr(importlib.import_module(source), name)
-    except Exception as error:  # The user's own code runs here.
-        raise BadUsage(f"cannot load the solver {shown(location)}: {type(error).__name__}: {error}") from None
-    if not callable(solver):
-        raise BadUsage(f"{shown(location)} is not a function")
-    return solver
+def contenders_of(methods: Sequence[str | AnySolver]) -> list[Contender]:
+    """Functions that have one name, as lambdas do, are numbered from the second."""
+    contenders, seen = [], Counter[str]()
+    for method in methods:
+        contender = Contender.parse(method)
+        seen[contender.name] += 1
+        if not isinstance(method, str) and seen[contender.name] > 1:
+            contender = replace(contender, name=f"{contender.name} #{seen[contender.name]}")
+        contenders.append(contender)
+    return contenders
 
 
 @dataclass(frozen=True)

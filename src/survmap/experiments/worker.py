@@ -8,7 +8,8 @@ import sys
 import threading
 from typing import IO, Any
 
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import SurvmapError, printable
+from survmap.planning.user_solvers import described, users_frames, users_traceback
 
 
 def pump(stream: IO[bytes], messages: "queue.SimpleQueue[Any]") -> None:
@@ -35,6 +36,7 @@ def _serve() -> None:
         pickle.dump(message, replies)
         replies.flush()
 
+    crashes: set[str] = set()
     threading.Thread(target=listen, daemon=True).start()
     while request := inbox.get():
         paths, pickled_run = request
@@ -48,7 +50,10 @@ def _serve() -> None:
         except SurvmapError as error:
             reply(("refused", str(error)))
         except Exception as error:
-            reply(("crashed", f"{type(error).__name__}: {error}"))
+            if users_frames(error) and described(error) not in crashes:
+                crashes.add(described(error))
+                print(*map(printable, users_traceback(error)), sep="\n", file=sys.stderr, flush=True)
+            reply(("crashed", described(error)))
 
 
 _warm: set[str] = set()

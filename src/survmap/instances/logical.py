@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import igraph
 import numpy as np
 
+from survmap.core.connectivity import is_edge_connected
 from survmap.core.network import seeded_igraph
 from survmap.model.errors import BadUsage
 
@@ -36,7 +37,7 @@ def random_graph(
             degrees = [int(degree)] * count if regular else _degrees(count, total, connectivity, draws)
             if igraph.is_graphical(degrees):
                 graph = igraph.Graph.Degree_Sequence(degrees, method="vl")
-                if _is_edge_connected(graph, connectivity, rng):
+                if is_edge_connected(graph, connectivity, rng):
                     return sorted(graph.get_edgelist())
     raise BadUsage(f"no {connectivity}-edge-connected graph of degree {degree:g} was found: raise the degree")
 
@@ -55,25 +56,6 @@ def _degrees(count: int, total: int, least: int, draws: np.random.Generator) -> 
         tally = draws.multinomial(count, shares)
         if tally @ values == total:
             return draws.permutation(values.repeat(tally)).tolist()
-
-
-def _is_edge_connected(graph: igraph.Graph, connectivity: int, rng: random.Random) -> bool:
-    """For a connected graph, in linear time. It never says yes wrongly.
-
-    Each edge gets the XOR of random labels of the basis cycles through it. A bridge gets zero, and
-    the two edges of a 2-cut get the same.
-    """
-    order, _, parent = graph.bfs(0)
-    at_node, labels = [0] * graph.vcount(), []
-    for a, b in graph.get_edgelist():
-        if parent[a] != b and parent[b] != a:
-            labels.append(rng.getrandbits(64))
-            at_node[a] ^= labels[-1]
-            at_node[b] ^= labels[-1]
-    for node in reversed(order[1:]):
-        labels.append(at_node[node])
-        at_node[parent[node]] ^= at_node[node]
-    return all(labels) and (connectivity == 2 or len(set(labels)) == len(labels))
 
 
 def nearest_graph(

@@ -12,6 +12,7 @@ from survmap.model.errors import BadValue, MalformedFile, listed, located, shown
 from survmap.model.mapping import Mapping
 from survmap.model.rates import Rates
 from survmap.model.reasons import Reason, stored_reason
+from survmap.model.records import plain
 from survmap.model.validation import failure_models
 
 FORMAT = "survmap-result"
@@ -72,6 +73,22 @@ class Violation:
             "pieces": self.pieces,
             "least_pieces": self.least_pieces,
         }
+
+
+@dataclass(frozen=True, slots=True)
+class Iteration:
+    """One piece that SMART tried: its `links`, the `routers` at their ends, and whether it was `mapped`.
+
+    A piece that is mapped is contracted. `groups` is how many groups of routers are left after that.
+    """
+
+    links: tuple[str, ...]
+    routers: tuple[str, ...]
+    mapped: bool
+    groups: int
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self, dict_factory=plain)
 
 
 @dataclass(frozen=True)
@@ -154,6 +171,7 @@ class Result:
     rates: Rates | None = None
     reason: Reason | None = None
     caveats: tuple[str, ...] = ()
+    trace: tuple[Iteration, ...] = ()
 
     @property
     def survivable(self) -> bool:
@@ -202,6 +220,7 @@ class Result:
             **_judgement(self),
             "certificate": self.certificate and self.certificate.to_dict(),
             "groups": None if self.groups is None else [list(group) for group in self.groups],
+            **({"trace": [step.to_dict() for step in self.trace]} if self.trace else {}),
             "moves": list(self.moves),
             "heaviest_load": max(self.mapping.loads().values(), default=0),
             "channels_used": None if wavelengths is None else len(set(wavelengths.values())),
@@ -226,6 +245,8 @@ class Result:
             violations = tuple(map(_read_violation, field(content, "violations", list, [])))
         with located("certificate"):
             certificate = _read_certificate(content.get("certificate"))
+        with located("trace"):
+            trace = tuple(map(_read_iteration, field(content, "trace", list, [])))
         rates = field(content, "rates", dict, None)
         groups = field(content, "groups", list, None)
         return cls(
@@ -244,6 +265,7 @@ class Result:
             allow_unavoidable=field(content, "allow_unavoidable", bool, False),
             faults=names(field(content, "faults", list, []), "faults"),
             violations=violations,
+            trace=trace,
             breaking_count=field(content, "breaking_count", int, len(violations)),
             unavoidable_count=field(
                 content, "unavoidable_count", int, sum(v.unavoidable for v in violations)
@@ -300,6 +322,11 @@ def _read_violation(content: object) -> Violation:
     least = field(content, "least_pieces", int, 2 if field(content, "unavoidable", bool, False) else 1)
     pieces = field(content, "pieces", int, 2)
     return Violation(fibers, nodes, cut_off, pieces, least, field(content, "srlg", str, None), routers, links)
+
+
+def _read_iteration(content: object) -> Iteration:
+    links, routers = (names(field(content, key, list), key) for key in ("links", "routers"))
+    return Iteration(links, routers, field(content, "mapped", bool), field(content, "groups", int))
 
 
 def _read_certificate(content: object) -> Certificate | None:

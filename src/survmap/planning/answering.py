@@ -39,7 +39,7 @@ class _Judged(NamedTuple):
 def answer(run: Run, method: str, outcome: Outcome, wavelengths: bool, started: float) -> Result:
     judged = _judged(run, outcome)
     if run.found.best and not judged.survivable:
-        held = _judged(run, Outcome(run.found.best.routes, outcome.lower_bound))
+        held = _judged(run, Outcome(run.found.best.routes, outcome.lower_bound, trace=outcome.trace))
         if held.survivable:
             judged = held
     if wavelengths and judged.survivable:
@@ -127,6 +127,7 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
         groups=None if outcome.groups is None else tuple(map(network.router_names, outcome.groups)),
         moves=_moves(run, outcome.routes or ()),
         note=outcome.note,
+        trace=tuple(outcome.trace),
         caveats=tuple(network.problem.caveats),
         seconds=time.monotonic() - started,
     )

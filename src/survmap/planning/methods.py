@@ -21,6 +21,7 @@ class Method:
     claims_optimum: bool = False
     complete: bool = False
     """Whether, given time, it ends with a mapping or a proof on a problem of any size."""
+    traced: bool = False
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def load(self) -> Callable[..., Any]:
@@ -52,10 +53,20 @@ METHODS = {
         counts_changes=True,
         complete=True,
     ),
-    "smart": Method("heuristics.smart:smart", "ring trimming, against fiber cuts"),
-    "smart-span": Method("heuristics.smart:smart_span", "ring trimming, against SRLGs too", "span"),
-    "smart-node": Method("heuristics.smart:smart_node", "ring trimming, against node failures too", "node"),
-    "smart-df": Method("heuristics.smart:smart_df", "trimming of larger pieces, against two cuts", "double"),
+    "smart": Method("heuristics.smart:smart", "ring trimming, against fiber cuts", traced=True),
+    "smart-span": Method(
+        "heuristics.smart:smart_span", "ring trimming, against SRLGs too", "span", traced=True
+    ),
+    "smart-node": Method(
+        "heuristics.smart:smart_node", "ring trimming, against node failures too", "node", traced=True
+    ),
+    "smart-df": Method(
+        "heuristics.smart:smart_df",
+        "trimming of larger pieces, against two cuts",
+        "double",
+        traced=True,
+        choices={"pieces": ("paper", "any")},
+    ),
     "tabu97": Method("heuristics.tabu97:tabu97", "tabu search, against fiber cuts (a reconstruction)"),
     "simple-layout": Method(
         "heuristics.simple_layout:simple_layout",

@@ -2,7 +2,7 @@
 
 import time
 from collections import abc
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import nullcontext
 from numbers import Integral, Real
 from typing import Any
@@ -24,18 +24,23 @@ from survmap.objectives import Objective, objective_named
 from survmap.planning import structure
 from survmap.planning.answering import answer, stopped
 from survmap.planning.methods import method_named
+from survmap.planning.user_solvers import (
+    AnySolver,
+    bound_call,
+    call_users_solver,
+    is_location,
+    label_of,
+    load_solver,
+)
 from survmap.request import Request
 from survmap.run import Outcome, Run
-
-Solver = Callable[..., abc.Mapping[str, Sequence[str]] | None]
-"""A user's own method: `solver(problem, seed=..., time_limit=...)` returns routes by link id, or None."""
 
 _COLOURING_SHARE = 0.25  # Of a time limit, kept from the method for the wavelengths.
 
 
 def solve(
     problem: MappingProblem,
-    method: str | Solver = "auto",
+    method: str | AnySolver = "auto",
     *,
     failures: Sequence[str] | None = None,
     objective: str = "hops",
@@ -62,6 +67,9 @@ def solve(
     """
     check_max_utilization(max_utilization)
     check_problem(problem)
+    name = method_name(method)
+    if is_location(method):
+        method = load_solver(str(method))
     check_settings(method, objective, seed, time_limit, options or {})
     goal = objective_named(objective).with_rates(cuts_per_1000km_year, repair_hours)
     goal.require(problem)
@@ -78,7 +86,7 @@ def solve(
         deadline = deadline.keeping(_COLOURING_SHARE, of_at_most=60)
     with collector_paused() if isinstance(method, str) else nullcontext():
         outcome = _outcome(run.until(deadline), method, options or {})
-        return answer(run, method_name(method), outcome, wavelengths, started)
+        return answer(run, name, outcome, wavelengths, started)
 
 
 def load_kernels(
@@ -95,8 +103,8 @@ def load_kernels(
         kernels.load("overload")
 
 
-def method_name(method: str | Solver) -> str:
-    return method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
+def method_name(method: str | AnySolver) -> str:
+    return method if isinstance(method, str) else label_of(method)
 
 
 def check_problem(problem: object) -> None:
@@ -110,7 +118,11 @@ def check_time_limit(time_limit: float | None) -> None:
 
 
 def check_settings(
-    method: str | Solver, objective: str, seed: int, time_limit: float | None, options: abc.Mapping[str, Any]
+    method: str | AnySolver,
+    objective: str,
+    seed: int,
+    time_limit: float | None,
+    options: abc.Mapping[str, Any],
 ) -> None:
     asked = objective_named(objective)
     if not isinstance(seed, Integral):
@@ -129,7 +141,7 @@ def check_settings(
             )
 
 
-def _outcome(run: Run, method: str | Solver, options: abc.Mapping[str, Any]) -> Outcome:
+def _outcome(run: Run, method: str | AnySolver, options: abc.Mapping[str, Any]) -> Outcome:
     start = None
     try:
         start = run.request.start
@@ -144,12 +156,15 @@ def _outcome(run: Run, method: str | Solver, options: abc.Mapping[str, Any]) -> 
         return stopped(stop, start if isinstance(method, str) and method_named(method).complete else None)
 
 
-def _run_users(run: Run, solver: Solver, options: abc.Mapping[str, Any]) -> Outcome:
+def _run_users(run: Run, solver: AnySolver, options: abc.Mapping[str, Any]) -> Outcome:
     request = run.request
     problem, remaining = request.problem, run.deadline.remaining
     if problem.failures != request.table.models:
         problem = problem.replace(failures=request.table.models)
-    routes = solver(problem, seed=request.seed, time_limit=remaining if remaining < 1e9 else None, **options)
+    time_limit = remaining if remaining < 1e9 else None
+    routes = call_users_solver(bound_call(solver, problem, request.seed, time_limit, options))
+    if isinstance(routes, Result):
+        routes = routes.mapping
     if routes is None:
         return Outcome()
     numbered, _, _, faults = checked_routes(request.network, Mapping(routes))

@@ -81,9 +81,9 @@ def result_lines(problem: MappingProblem, result: Result) -> list[str]:
         f"{describe_problem(problem)}. Method {result.method}, {result.seconds:.2f} s.",
     ]
     lines += filter(None, [result.certificate.reason if result.certificate else None, result.note])
-    if result.groups and len(result.groups) > 1:
-        groups = [f"{{{listed(group, 4)}}}" for group in result.groups if len(group) > 1]
-        lines.append(f"Groups joined: {listed(groups, 3) or 'none'}.")
+    groups = [f"{{{listed(group, 4)}}}" for group in result.groups or () if len(group) > 1]
+    if groups and not result.survivable and len(result.groups or ()) > 1:
+        lines.append(f"Groups joined, each survivably: {listed(groups, 3)}.")
     objective = stored_objective(result.objective)
     if result.cost is not None:
         lines.append(objective.cost_line(result))

@@ -7,45 +7,68 @@ to the verifier.
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
 from survmap.core.failures import FailureTable
 from survmap.heuristics.smart.contraction import Contraction
 from survmap.heuristics.smart.disjoint_map import DisjointMap
-from survmap.heuristics.smart.pieces import PieceFinder, rings, three_connected_structures, untried_pieces
+from survmap.heuristics.smart.larger_pieces import ANY_PIECES, route_with_sharing
+from survmap.heuristics.smart.pieces import RINGS, STRUCTURES, Pieces, untried_pieces
+from survmap.model.errors import counted
 from survmap.model.reasons import Reason
 from survmap.run import Outcome, Run
 
 log = logging.getLogger("survmap")
 
 
-def _trim(run: Run, find_pieces: PieceFinder, models: Sequence[str], attempts: int, rounds: int) -> Outcome:
-    request = run.request
-    routes = list(request.start)  # Links that end up as self-loops keep their shortest path.
-    contracted = Contraction(request.network)
-    table = FailureTable(request.network, models)
-    for link in range(request.network.link_count):
-        if request.network.is_inside_site(link) and not table.taking(link):  # It survives everything alone.
+def _trim(run: Run, pieces: Pieces, models: Sequence[str], attempts: int, rounds: int) -> Outcome:
+    network, table = run.request.network, FailureTable(run.request.network, models, run.request.deadline)
+    routes = list(run.request.start)  # Links that end up as self-loops keep their shortest path.
+    contracted = Contraction(network)
+    for link in range(network.link_count):
+        if network.is_inside_site(link) and not table.taking(link):  # It survives everything alone.
             contracted.contract((link,))
+            contracted.record((link,), mapped=True)
     disjoint_map = DisjointMap(run, table, contracted, rounds)
     unsuccessful = 0
-    for piece in untried_pieces(contracted, find_pieces, run):  # Steps 1 and 5
+    for piece in untried_pieces(contracted, pieces.find, run):  # Steps 1 and 5
+        if unsuccessful == attempts - 1 and pieces.last_resort and contracted.graph().is_connected():
+            piece = pieces.last_resort(contracted.graph())
         if disjoint_map.is_hopeless(piece):
             continue
-        apart = disjoint_map.route(piece)  # Step 2
-        if apart is None:
-            unsuccessful += 1
-            if unsuccessful >= attempts:
-                break
-            continue
-        unsuccessful = 0
-        for link, route in apart.items():  # Step 3
-            routes[link] = route
-        contracted.contract(piece)  # Step 4
-        log.info("smart: %d groups of routers left", contracted.count)
-    if contracted.count <= 1:
-        return Outcome(routes, groups=contracted.groups())
-    note = f"SMART stalled with the routers in {contracted.count:,} groups, each survivably joined."
-    return Outcome(routes, groups=contracted.groups(), reason=Reason.STALLED, note=note)
+        if pieces.is_the_papers(piece):
+            found = disjoint_map.route(piece)  # Step 2
+        else:
+            found = route_with_sharing(run, table.models, contracted, piece, routes)
+        if found is not None:
+            for link, route in found.items():  # Step 3
+                routes[link] = route
+            contracted.contract(piece)  # Step 4
+            log.info("smart: %d groups of routers left", contracted.count)
+        contracted.record(piece, mapped=found is not None)
+        unsuccessful = unsuccessful + 1 if found is None else 0
+        if unsuccessful >= attempts:
+            break
+    outcome = Outcome(routes, groups=contracted.groups(), trace=contracted.trace)
+    if contracted.count <= 1 or run.deadline.expired:
+        return outcome
+    return replace(outcome, reason=Reason.STALLED, note=_stall(contracted, pieces, unsuccessful, attempts))
+
+
+def _stall(contracted: Contraction, pieces: Pieces, unsuccessful: int, attempts: int) -> str:
+    state = f"SMART stalled with the routers in {contracted.count:,} groups"
+    if not any(step.mapped for step in contracted.trace):
+        state = "SMART could not join any routers"
+    if unsuccessful >= attempts:
+        return (
+            f"{state}: {counted(attempts, 'piece')} in a row could not be routed apart. More attempts or "
+            "rounds, or another seed, may get further."
+        )
+    if unsuccessful:
+        return (
+            f"{state}: none of the pieces that are left could be routed apart. More rounds may get further."
+        )
+    return f"{state}: {pieces.if_none}"
 
 
 def smart(run: Run, *, attempts: int = 10, rounds: int = 20) -> Outcome:
@@ -53,19 +76,24 @@ def smart(run: Run, *, attempts: int = 10, rounds: int = 20) -> Outcome:
 
     Gives up after `attempts` unsuccessful iterations in a row. DisjointMap has `rounds` rounds.
     """
-    return _trim(run, rings, ["link"], attempts, rounds)
+    return _trim(run, RINGS, ["link"], attempts, rounds)
 
 
 def smart_span(run: Run, *, attempts: int = 10, rounds: int = 20) -> Outcome:
     """Trim rings whose links share no SRLG either."""
-    return _trim(run, rings, [*run.request.table.models, "span"], attempts, rounds)
+    return _trim(run, RINGS, [*run.request.table.models, "span"], attempts, rounds)
 
 
 def smart_node(run: Run, *, attempts: int = 10, rounds: int = 20) -> Outcome:
     """Trim rings that no one node can split either."""
-    return _trim(run, rings, [*run.request.table.models, "node"], attempts, rounds)
+    return _trim(run, RINGS, [*run.request.table.models, "node"], attempts, rounds)
 
 
-def smart_df(run: Run, *, attempts: int = 10, rounds: int = 20) -> Outcome:
-    """Trim 3-edge-connected structures whose links share no fiber."""
-    return _trim(run, three_connected_structures, run.request.table.models, attempts, rounds)
+def smart_df(run: Run, *, attempts: int = 10, rounds: int = 20, pieces: str = "paper") -> Outcome:
+    """Trim 3-edge-connected structures whose links share no fiber.
+
+    With `pieces` "any", our extension: go on with larger pieces, whose links may share fibers.
+    """
+    if pieces == "paper":
+        return _trim(run, STRUCTURES, run.request.table.models, attempts, rounds)
+    return _trim(run, ANY_PIECES, [*run.request.table.models, "double"], attempts, rounds)

@@ -3,6 +3,7 @@
 import igraph
 
 from survmap.core.network import Network
+from survmap.model.result import Iteration
 
 Piece = tuple[int, ...]
 """The links of a subgraph of the contracted topology."""
@@ -10,7 +11,10 @@ Piece = tuple[int, ...]
 
 class Contraction:
     def __init__(self, network: Network) -> None:
-        self._ends = network.link_routers
+        self._network, self._ends = network, network.link_routers
+        self.trace: list[Iteration] = []
+        self.mapped: list[int] = []
+        """The links of the pieces that have been contracted."""
         # The numbers break ties, so any but the nodes' would change the routes that a seed gives.
         groups = [
             node + network.node_count * network.routers_at[node].index(router)
@@ -37,11 +41,17 @@ class Contraction:
         return {self.group_of[router] for link in piece for router in self._ends[link]}
 
     def contract(self, piece: Piece) -> None:
+        self.mapped += piece
         *smaller, largest = sorted(self.spanned(piece), key=lambda group: len(self.members[group]))
         for group in smaller:
             routers = self.members.pop(group)
             self.members[largest] += routers
             self.group_of.update(dict.fromkeys(routers, largest))
+
+    def record(self, piece: Piece, mapped: bool) -> None:
+        links = tuple(self._network.problem.links[link].id for link in piece)
+        routers = self._network.router_names({router for link in piece for router in self._ends[link]})
+        self.trace.append(Iteration(links, routers, mapped, self.count))
 
     def graph(self) -> igraph.Graph:
         """The multigraph as it is now, largest group first and without self-loops. Edges have a "link"."""

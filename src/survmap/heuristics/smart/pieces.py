@@ -4,6 +4,7 @@ import random
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations, groupby, islice, product
+from typing import NamedTuple
 
 import igraph
 
@@ -19,9 +20,20 @@ _CHOICES = 24  # Of the ways to pick among parallel links, for one set of vertic
 _RING_SEARCH_EDGES = 4000  # Bounds the work of one search for long rings.
 
 
+class Pieces(NamedTuple):
+    """A way to find pieces, and what it means when it finds none."""
+
+    find: PieceFinder
+    if_none: str
+    is_the_papers: Callable[[Piece], bool] = lambda piece: True
+    """Whether DisjointMap is to route it."""
+    last_resort: Callable[[igraph.Graph], Piece] | None = None
+    """What to try as the last attempt."""
+
+
 def untried_pieces(contracted: Contraction, find_pieces: PieceFinder, run: Run) -> Iterator[Piece]:
     """Yield pieces while the caller contracts some. None comes twice without a success between."""
-    tried: set[Piece] = set()
+    tried: set[tuple[type, Piece]] = set()  # The same links may come again as another kind of piece.
     cleared_at = contracted.count
     while contracted.count > 1 and not run.deadline.expired:
         count = contracted.count
@@ -32,8 +44,8 @@ def untried_pieces(contracted: Contraction, find_pieces: PieceFinder, run: Run) 
             for piece in pieces:
                 if run.deadline.expired or (size > 2 and contracted.count <= batch_end):
                     break
-                if piece not in tried and len(contracted.spanned(piece)) == size:
-                    tried.add(piece)
+                if (type(piece), piece) not in tried and len(contracted.spanned(piece)) == size:
+                    tried.add((type(piece), piece))
                     yield piece
             if contracted.count < count or run.deadline.expired:
                 break
@@ -95,3 +107,15 @@ def _picks(sides: list[tuple[list[int], int]], rng: random.Random) -> Iterator[P
         combinations(rng.sample(links, 6) if len(links) > 6 else links, width) for links, width in sides
     ]
     return (tuple(sorted(sum(choice, ()))) for choice in islice(product(*options), _CHOICES))
+
+
+RINGS = Pieces(
+    rings,
+    "no ring of IP links is left that routes could protect, so the IP topology may need another link. "
+    "The method auto can tell.",
+)
+STRUCTURES = Pieces(
+    three_connected_structures,
+    "the IP topology holds none of the paper's three structures (K4, three parallel links, or a triangle "
+    "with two sides doubled). --option pieces=any goes on with larger pieces.",
+)

@@ -1,0 +1,20 @@
+"""The type of a method that a user writes."""
+
+from collections.abc import Mapping, Sequence
+from typing import Protocol, runtime_checkable
+
+from survmap.model.problem import MappingProblem
+
+
+@runtime_checkable
+class Solver(Protocol):
+    """A method of your own: a function that `solve` and `compare` take in place of a method's name.
+
+    It is given the problem, a seed, and the seconds left or None. It may call them what it likes, and may
+    leave out the last two. It returns the fiber ids of each link's route, from source to target, or None if
+    it has no routes. The verifier judges what it returns.
+    """
+
+    def __call__(
+        self, problem: MappingProblem, seed: int, time_limit: float | None, /
+    ) -> Mapping[str, Sequence[str]] | None: ...
