@@ -1,28 +1,33 @@
-"""A quick test of edge connectivity."""
+"""Cuts of one or two edges, found in linear time."""
 
 import random
 
 import igraph
 
 
-def is_edge_connected(graph: igraph.Graph, connectivity: int, rng: random.Random) -> bool:
-    """For a connected graph, in linear time. It never says yes wrongly.
+def cut_labels(graph: igraph.Graph, rng: random.Random) -> list[int]:
+    """For each edge of a connected graph, the XOR of random labels of the basis cycles through it.
 
-    Each edge gets the XOR of random labels of the basis cycles through it. A bridge gets zero, and
-    the two edges of a 2-cut get the same.
+    A bridge gets zero, and the two edges of a 2-cut get the same. Other edges all but surely do not.
     """
     order, _, parent = graph.bfs(0)
-    at_node, labels = [0] * graph.vcount(), []
-    in_tree: set[int] = set()
-    for a, b in graph.get_edgelist():
+    at_node, labels = [0] * graph.vcount(), [0] * graph.ecount()
+    tree_edge: dict[int, int] = {}
+    for edge, (a, b) in enumerate(graph.get_edgelist()):
         child = a if parent[a] == b else b if parent[b] == a else None
-        if child is not None and child not in in_tree:  # Of parallel edges, only one is the tree's.
-            in_tree.add(child)
+        if child is not None and child not in tree_edge:  # Of parallel edges, only one is the tree's.
+            tree_edge[child] = edge
         else:
-            labels.append(rng.getrandbits(64))
-            at_node[a] ^= labels[-1]
-            at_node[b] ^= labels[-1]
+            labels[edge] = rng.getrandbits(64)
+            at_node[a] ^= labels[edge]
+            at_node[b] ^= labels[edge]
     for node in reversed(order[1:]):
-        labels.append(at_node[node])
+        labels[tree_edge[node]] = at_node[node]
         at_node[parent[node]] ^= at_node[node]
+    return labels
+
+
+def is_edge_connected(graph: igraph.Graph, connectivity: int, rng: random.Random) -> bool:
+    """For a connected graph. It never says yes wrongly."""
+    labels = cut_labels(graph, rng)
     return all(labels) and (connectivity == 2 or len(set(labels)) == len(labels))

@@ -1,12 +1,14 @@
 """Failure models as data: every solver reads this table and has no branch for a model."""
 
 import math
+import random
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from survmap.core import kernels
+from survmap.core.connectivity import cut_labels
 from survmap.core.deadline import Deadline
 from survmap.core.forwarding import Forwarding
 from survmap.core.losses import Loss
@@ -151,9 +153,16 @@ class FailureTable:
 
     def stranded(self, failure: int) -> frozenset[int]:
         """The links that are down after this failure whatever their route."""
+        if failure >= self.listed and self._is_harmless_pair(*self.causes(failure)):
+            return frozenset()
         if failure not in self._stranded:
             self._stranded[failure] = self._find_stranded(failure)
         return self._stranded[failure]
+
+    def _is_harmless_pair(self, a: int, b: int) -> bool:
+        """Whether they are two fibers that leave the plant whole, as nearly all pairs do."""
+        first, second = self.cut_classes.item(a), self.cut_classes.item(b)
+        return first != second and first != 0 and second != 0
 
     def _find_stranded(self, failure: int) -> frozenset[int]:
         loss = self.loss(failure)
@@ -168,6 +177,16 @@ class FailureTable:
         if len(fibers) > 2 or not self._bridges.isdisjoint(fibers):
             return True
         return len(fibers) == 2 and fibers[1] in self.bridges_without(fibers[0])
+
+    @cached_property
+    def cut_classes(self) -> np.ndarray:
+        """A number for each single. Two that differ, of which neither is 0, leave the plant whole."""
+        classes = np.zeros(self.singles, np.int64)
+        plant = self.network.plant.copy()
+        plant.delete_vertices(plant.vs.select(_degree=0))
+        if plant.is_connected():
+            classes[: self.fiber_count] = [label >> 1 for label in cut_labels(plant, random.Random(0))]
+        return classes
 
     def bridges_without(self, first: int) -> frozenset[int]:
         """The fibers that split the plant once this single has failed."""

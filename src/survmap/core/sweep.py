@@ -4,7 +4,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -67,20 +67,29 @@ def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadl
     room, totals = [_LISTED_ROUTERS] * 2, np.zeros(3, np.int64)
     root = int(np.diff(network.logical_arcs[0]).argmax())  # The best-linked router is seldom cut off.
     needs_route = np.array(network.needs_route)
-    arguments: tuple[Any, ...] = (
+    link_nodes = np.where(needs_route[:, None], network.link_node_array, -1)
+    routed = np.where((np.diff(start) > 0) | ~needs_route, -1, 0)
+    carried = carried_start, kernels.failure_sweep.links_by_fiber(start, fibers, carried_start.copy())
+    plant, logical, failures, quorums = (
         network.plant_arcs,
         network.logical_arcs,
-        np.where(needs_route[:, None], network.link_node_array, -1),
-        np.where((np.diff(start) > 0) | ~needs_route, -1, 0),
-        (carried_start, kernels.failure_sweep.links_by_fiber(start, fibers, carried_start.copy())),
         table.flat,
         network.quorum_arrays,
     )
+    cut_classes = table.cut_classes if table.double else np.zeros(0, np.int64)
 
-    def swept(block: tuple[int, ...]) -> tuple[np.ndarray, ...]:
-        counts = np.zeros(3, np.int64)
-        own: tuple[Any, ...] = np.array(room), counts, root, network.router_nodes[root], *block
-        return counts, *kernels.failure_sweep.sweep(*arguments + own)
+    def swept(block: tuple[int, int, int, int]) -> tuple[np.ndarray, ...]:
+        counts, firsts, at_risk = np.zeros(3, np.int64), np.array([-1]), np.zeros(0, np.int64)
+        if block[0] >= 0:
+            firsts, at_risk = kernels.pair_filter.suspects(
+                logical, routed, carried, failures, quorums, root, block
+            )
+        if not len(firsts):
+            return counts, firsts, firsts
+        return counts, *kernels.failure_sweep.sweep(
+            plant, logical, link_nodes, routed, carried, failures, quorums, np.array(room), counts, root,
+            network.router_nodes[root], cut_classes, firsts, at_risk, block[2], block[3],
+        )  # fmt: skip
 
     breaks = []
     for counts, rows, cut_off in side_by_side(swept, _blocks(table), deadline):
@@ -109,5 +118,5 @@ def _blocks(table: FailureTable) -> Iterator[tuple[int, int, int, int]]:
     for b_low in range(0, count, WORD):
         log.info("checking pairs of fibers: %d%%", 100 * b_low**2 // count**2)
         b_high = min(b_low + WORD, count)
-        for a_low in range(0, b_high, _PAIRS_A_CALL):
-            yield a_low, a_low + _PAIRS_A_CALL, b_low, b_high
+        for a_low in range(0, b_high - 1, _PAIRS_A_CALL):
+            yield a_low, min(a_low + _PAIRS_A_CALL, b_high - 1), b_low, b_high

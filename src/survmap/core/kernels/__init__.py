@@ -8,15 +8,15 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from survmap.core.kernels import failure_sweep, initial_solution, route_search
+from survmap.core.kernels import failure_sweep, initial_solution, pair_filter, route_search
 from survmap.core.kernels.compiling import compile_all, prepare
 
 if TYPE_CHECKING:
     from survmap.core.kernels import ecmp, overload, splits
 
 __all__ = [
-    "compile_all", "ecmp", "failure_sweep", "initial_solution", "load", "overload", "prepare", "route_search",
-    "splits",
+    "compile_all", "ecmp", "failure_sweep", "initial_solution", "load", "overload", "pair_filter", "prepare",
+    "route_search", "splits",
 ]  # fmt: skip
 
 

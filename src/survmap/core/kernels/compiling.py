@@ -12,7 +12,9 @@ log = logging.getLogger("survmap")
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_MODULES = [f"{__package__}.{name}" for name in ("failure_sweep", "route_search", "initial_solution")]
+_MODULES = [
+    f"{__package__}.{name}" for name in ("failure_sweep", "pair_filter", "route_search", "initial_solution")
+]
 """Those that can run plain, each after those that it calls. The others are always compiled."""
 _MOST_PLAIN_WORK = 15_000  # About where plain Python has cost as much as loading Numba.
 _HEADROOM = 2  # A repair grows its problem while the clock runs.

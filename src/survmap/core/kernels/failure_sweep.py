@@ -12,16 +12,17 @@ import numpy as np
 from survmap.core.kernels.compiling import kernel
 
 WORD = 64
-_ALL = -1
-_ONE: Any = np.int64(1)  # Python's own 1 would not wrap round in the last bit.
-_INTS, _PAIRS = "int64[::1]", "int64[:, ::1]"
-GRAPH = f"Tuple(({_INTS}, {_PAIRS}))"
-QUORUMS = f"UniTuple({_INTS}, 4)"
+_FEW = 300  # Past this many nodes at risk, a flood of the whole graph is sooner done.
+ALL = -1
+ONE: Any = np.int64(1)  # Python's own 1 would not wrap round in the last bit.
+INTS, _PAIRS = "int64[::1]", "int64[:, ::1]"
+GRAPH = f"Tuple(({INTS}, {_PAIRS}))"
+QUORUMS = f"UniTuple({INTS}, 4)"
 
 Arrays = tuple[np.ndarray, ...]
 
 
-@kernel(f"boolean[::1]({_PAIRS}, {_PAIRS}, int64, {_INTS}, {_INTS})")
+@kernel(f"boolean[::1]({_PAIRS}, {_PAIRS}, int64, {INTS}, {INTS})")
 def are_paths(
     fiber_ends: np.ndarray, link_ends: np.ndarray, node_count: int, start: np.ndarray, fibers: np.ndarray
 ) -> np.ndarray:
@@ -41,7 +42,7 @@ def are_paths(
     return valid
 
 
-@kernel(f"({_INTS}, {_INTS}, {_INTS})")
+@kernel(f"({INTS}, {INTS}, {INTS})")
 def links_by_fiber(start: np.ndarray, fibers: np.ndarray, next_slot: np.ndarray) -> np.ndarray:
     """The links in order of the fibers that they use. `next_slot` starts as each fiber's first place."""
     links = np.empty(len(fibers), np.int64)
@@ -59,7 +60,7 @@ def flood(start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, root: int, wor
     size = len(reach)
     for node in range(size):
         reach[node] = queued[node] = 0
-    reach[root], queue[0] = _ALL, root
+    reach[root], queue[0] = ALL, root
     head, tail, waiting = 0, 1 % size, 1
     while waiting:
         node = queue[head]
@@ -74,7 +75,34 @@ def flood(start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, root: int, wor
                     tail, waiting = tail + 1 if tail + 1 < size else 0, waiting + 1
     count = 0
     for node in range(size):
-        if reach[node] != _ALL and start[node] < start[node + 1]:
+        if reach[node] != ALL and start[node] < start[node + 1]:
+            missing[count] = node
+            count += 1
+    return count
+
+
+@kernel()
+def flood_among(
+    start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, root: int, at_risk: np.ndarray, work: np.ndarray
+) -> int:
+    """As `flood`, where only the nodes `at_risk` can be parted from the root. None stands for all."""
+    if not 0 < len(at_risk) <= _FEW:
+        return flood(start, arcs, alive, root, work)
+    reach, missing = work[0], work[3]
+    reach.fill(ALL)
+    for node in at_risk:
+        reach[node] = 0
+    growing = True
+    while growing:
+        growing = False
+        for node in at_risk:
+            before = reach[node]
+            for arc in range(start[node], start[node + 1] if before != ALL else 0):
+                reach[node] |= reach[arcs[arc, 0]] & alive[arcs[arc, 1]]
+            growing = growing or reach[node] != before
+    count = 0
+    for node in at_risk:
+        if reach[node] != ALL:
             missing[count] = node
             count += 1
     return count
@@ -181,19 +209,19 @@ def _list_cut_off(
             found.append(piece[router])
 
 
-@kernel(f"(int64, int64, {_INTS}, {_INTS}, {_INTS})")
+@kernel(f"(int64, int64, {INTS}, {INTS}, {INTS})")
 def darken(fiber: int, bits: int, carried_start: np.ndarray, carried: np.ndarray, alive: np.ndarray) -> None:
     for position in range(carried_start[fiber], carried_start[fiber + 1]):
         alive[carried[position]] &= ~bits
 
 
-@kernel(f"({QUORUMS}, {_INTS})")
+@kernel(f"({QUORUMS}, {INTS})")
 def apply_quorums(quorums: Arrays, alive: np.ndarray) -> None:
     """Take each bundle down whole in the failures that leave it too few links."""
     _, start, members, least = quorums
     for quorum in range(len(least)):
         at_least = np.zeros(least[quorum] + 1, np.int64)
-        at_least[0] = _ALL
+        at_least[0] = ALL
         for position in range(start[quorum], start[quorum + 1]):
             for count in range(least[quorum], 0, -1):
                 at_least[count] |= at_least[count - 1] & alive[members[position]]
@@ -215,8 +243,8 @@ def _fail(
 
 
 @kernel(
-    f"({GRAPH}, {GRAPH}, {_PAIRS}, {_INTS}, UniTuple({_INTS}, 2), UniTuple({_INTS}, 6), {QUORUMS}, {_INTS}, "
-    f"{_INTS}, int64, int64, int64, int64, int64, int64)"
+    f"({GRAPH}, {GRAPH}, {_PAIRS}, {INTS}, UniTuple({INTS}, 2), UniTuple({INTS}, 6), {QUORUMS}, {INTS}, "
+    f"{INTS}, int64, int64, {INTS}, {INTS}, {INTS}, int64, int64)"
 )
 def sweep(
     plant: Arrays,
@@ -230,15 +258,17 @@ def sweep(
     counts: np.ndarray,
     root: int,
     plant_root: int,
-    a_low: int,
-    a_high: int,
+    cut_classes: np.ndarray,
+    firsts: np.ndarray,
+    at_risk: np.ndarray,
     b_low: int,
     b_high: int,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Sweep the failures [b_low, b_high), each paired with the lower ones of [a_low, a_high), or with -1.
+    """Sweep the failures [b_low, b_high), each paired with the lower ones of `firsts`, or with -1.
 
     `link_nodes` is -1 for a link that needs no route, and `routed` is all ones for one that lacks none.
     `carried` has each fiber's links, and `failures` each one's dark fibers, links taken and routers down.
+    `cut_classes` tells the pairs that leave the plant whole, and `at_risk` is as for `flood_among`.
     Adds (breaking, unavoidable, worse than need be) to `counts`. Returns flat rows of
     (a, b, least pieces, end of its rows in the second array), and of (router, piece).
     `room` is how many more routers may be listed, for failures at their best and for the rest.
@@ -254,34 +284,35 @@ def sweep(
     breaks, cut_off = [root for _ in range(0)], [root for _ in range(0)]
     for low in range(b_low, b_high, WORD):
         high = min(low + WORD, b_high)
-        word_alive, word_spared = routed.copy(), np.full(len(routed), _ALL)
-        word_lit = np.full(len(carried[0]) - 1, _ALL)
+        word_alive, word_spared = routed.copy(), np.full(len(routed), ALL)
+        word_lit = np.full(len(carried[0]) - 1, ALL)
         for b in range(low, high):
-            _fail(b, _ONE << (b - low), failures, carried, word_lit, word_spared, word_alive)
-        for a in range(a_low, min(a_high, high - 1)):
+            _fail(b, ONE << (b - low), failures, carried, word_lit, word_spared, word_alive)
+        for a in firsts:
             alive, spared, lit = word_alive.copy(), word_spared.copy(), word_lit.copy()
             if a >= 0:
-                _fail(a, _ALL, failures, carried, lit, spared, alive)
+                _fail(a, ALL, failures, carried, lit, spared, alive)
             apply_quorums(quorums, alive)
-            missed = flood(start, arcs, alive, root, work)
+            missed = flood_among(start, arcs, alive, root, at_risk, work)
             missing, suspects, plant_missed = work[3, :missed], 0, -1
             for router in missing:
                 suspects |= ~work[0, router]
             for b in range(max(low, a + 1), high):
-                bit = _ONE << (b - low)
+                bit = ONE << (b - low)
                 if not suspects & bit:
                     continue
                 parted = label(start, arcs, alive, bit, missed, work)
                 routers_down = down[down_start[b] : down_start[b + 1]]
                 pieces = 1 + parted - len(routers_down)
                 if pieces > 1:
-                    if plant_missed < 0:
-                        plant_missed = flood(plant_start, plant_arcs, lit, plant_root, plant_work)
-                    label(plant_start, plant_arcs, lit, bit, plant_missed, plant_work)
+                    if a < 0 or cut_classes[a] == cut_classes[b] or min(cut_classes[a], cut_classes[b]) == 0:
+                        if plant_missed < 0:
+                            plant_missed = flood(plant_start, plant_arcs, lit, plant_root, plant_work)
+                        label(plant_start, plant_arcs, lit, bit, plant_missed, plant_work)
                     least = pieces - _possible_merges(
                         logical, missing, piece, parted, link_nodes, spared, bit, side, quorums
                     )
-                    unlabel(plant_missed, plant_work)
+                    unlabel(max(plant_missed, 0), plant_work)
                     worse = int(pieces > least)
                     counts[0] += 1
                     counts[1] += least > 1
