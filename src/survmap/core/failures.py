@@ -97,6 +97,10 @@ class FailureTable:
         others = [cause - self.fiber_count for cause in self.causes(failure) if cause >= self.fiber_count]
         return frozenset().union(*map(self._taken.__getitem__, others))
 
+    def of_node(self, node: int) -> int:
+        """The failure of this node alone, under the model in which nodes fail."""
+        return self.singles + len(self.srlgs) + node
+
     def srlg_id(self, failure: int) -> str | None:
         position = failure - self.singles
         return self.srlgs[position].id if 0 <= position < len(self.srlgs) else None
@@ -204,6 +208,17 @@ class FailureTable:
     @cached_property
     def _cut_nodes(self) -> frozenset[int]:
         return frozenset(self.network.plant.articulation_points())
+
+
+class LazyHits(dict[int, Hits]):
+    """By link. On a large problem few are looked at, and the sets of all would be most of its memory."""
+
+    def __init__(self, table: FailureTable, routes: Sequence[Route]) -> None:
+        self._table, self._routes = table, routes
+
+    def __missing__(self, link: int) -> Hits:
+        self[link] = hits = self._table.hits(link, self._routes[link])
+        return hits
 
 
 def failure_counts(problem: MappingProblem, models: Iterable[str]) -> dict[str, int]:

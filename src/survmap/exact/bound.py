@@ -40,6 +40,10 @@ class Bound:
     def value(self) -> float:
         return rounded_up(self._request, self.prices.bound) if self.prices else self._request.least_cost
 
+    @property
+    def cuts(self) -> Iterable[Cut]:
+        return self._cuts.values()
+
     def learn(self, cuts: Iterable[Cut]) -> None:
         for cut in cuts:
             if self._cuts.setdefault(cut.links, cut) is cut:

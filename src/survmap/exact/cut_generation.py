@@ -1,14 +1,14 @@
 """Cut generation: add the cuts, failures, channels and reach that the model's last solution broke."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from itertools import combinations
 
 import igraph
 
 from survmap.core.cuts import Cut
 from survmap.core.deadline import TimeUp
+from survmap.core.failures import LazyHits
 from survmap.core.network import Route
 from survmap.exact.clauses import ClauseProgram, Unsuited
 from survmap.exact.corridors import Corridor
@@ -18,18 +18,6 @@ from survmap.run import Run
 
 # Up to this many (link, fiber) pairs, one overloaded fiber brings every link into the model.
 _SMALL_MODEL = 30_000
-
-
-@dataclass(frozen=True)
-class Fixing:
-    """Links that priced cuts tie together form a cluster. Where a cluster's routes in the best mapping meet
-    its own bound, they are its `outside` routes, until a link of it enters the model and brings `tied` cuts.
-    """
-
-    outside: Sequence[Route]
-    likely: Sequence[Cut]
-    corridor: Corridor | None = None
-    tied: Mapping[int, Sequence[Cut]] = field(default_factory=dict)
 
 
 class _CutGeneration:
@@ -43,6 +31,7 @@ class _CutGeneration:
     ) -> None:
         self._run, self._request = run, run.request
         self._with_channels = with_channels
+        self._adds_sums = not isinstance(program, ClauseProgram)
         self._protected: set[Cut] = set()
         self._cliques: set[tuple[int, ...]] = set()
         self._model = FlowModel(run.request, outside, program, corridor)
@@ -65,32 +54,32 @@ class _CutGeneration:
             self._model.protect(cut, range(listed))
             if movable and len(cut.links) == (3 if every_pair else 2):
                 self._model.limit_transit(cut.links)
+            if movable and len(cut.links) == 2 and self._adds_sums:
+                self._model.forbid_crossing(cut)
             if every_pair and 4 <= len(cut.links) <= 5:
                 # Of four links, a pair and the other pair make the same row.
                 for half in combinations(cut.links[1:] if len(cut.links) == 4 else cut.links, 2):
                     self._model.forbid_halves(cut, half)
         self._model.protect(cut, [failure for failure in failures if failure >= listed])
 
-    def bring_in(self, tied: Mapping[int, Sequence[Cut]]) -> None:
-        """Protect the cuts tied to each link of the model, and to the links that those bring."""
-        while cuts := [c for k in self._model.links for c in tied.get(k, ()) if c not in self._protected]:
-            for cut in dict.fromkeys(cuts):
-                self.protect(cut)
+    def limit_cost(self, links: Sequence[int], most: float) -> None:
+        self._model.add_links(links)
+        self._model.limit_cost(links, most)
 
     def grow(self, routes: Sequence[Route], cuts: Iterable[Cut]) -> bool:
         """Add what these routes break of the cuts and the limits. False where they break nothing."""
         run, network = self._run, self._request.network
         request = run.request
-        hits = [request.table.hits(link, route) for link, route in enumerate(routes)]
+        hits = LazyHits(request.table, routes)
         grown = False
         for cut in cuts:
             run.deadline.check()
             if failures := cut.broken_by(request.table, hits, request.allow_unavoidable):
                 self.protect(cut, failures)
                 grown = True
-        for link, route in enumerate(routes):
-            if not network.within_reach(link, route):
-                self._model.limit_reach(link, route)
+        for link in network.limited:
+            if not network.within_reach(link, routes[link]):
+                self._model.limit_reach(link, routes[link])
                 grown = True
         if overloaded := network.overloaded(routes) if self._with_channels else []:
             if network.link_count * network.fiber_count <= _SMALL_MODEL:
@@ -144,23 +133,40 @@ def _satisfy(
     return routes
 
 
-def tighten(run: Run, fixing: Fixing, solver: str) -> Iterator[Relaxed]:
-    """Solutions of ever tighter relaxations.
+def cheapest_within(
+    run: Run, links: Sequence[int], cuts: Sequence[Cut], outside: Sequence[Route], corridor: Corridor,
+    most: float, solver: str,
+) -> Sequence[Route] | None:  # fmt: skip
+    """The cheapest routes for these links that keep these cuts attached, or None if above `most`."""
+    generation = _CutGeneration(run, outside, _pyomo(run, solver, minimise=True), corridor=corridor)
+    generation.limit_cost(links, most)
+    for cut in cuts:
+        generation.protect(cut)
+    while not (relaxed := generation.solve()).infeasible:
+        if relaxed.routes is None or not relaxed.optimal:
+            raise TimeUp
+        if not generation.grow(relaxed.routes, cuts):
+            return relaxed.routes
+    return None
+
+
+def tighten(run: Run, likely: Sequence[Cut], corridor: Corridor | None, solver: str) -> Iterator[Relaxed]:
+    """Solutions of ever tighter relaxations of the whole problem, starting with the `likely` cuts.
 
     Unless time runs out, the last one is infeasible or breaks nothing, and is then the optimum.
     """
     request = run.request
-    routes, cuts = fixing.outside, dict.fromkeys(fixing.likely)
-    generation = _CutGeneration(run, routes, _pyomo(run, solver, minimise=True), corridor=fixing.corridor)
+    routes: Sequence[Route] = request.cheapest
+    cuts = dict.fromkeys(likely)
+    generation = _CutGeneration(run, routes, _pyomo(run, solver, minimise=True), corridor=corridor)
     while True:
         pieces = run.sweep(routes).avoidable_pieces()
         cuts |= dict.fromkeys(Cut.around(request.network, piece) for piece in pieces)
         if not generation.grow(routes, cuts):
             yield Relaxed(optimal=True, routes=list(routes), lower_bound=request.costs.total(routes))
             return
-        for cut in fixing.likely if routes is fixing.outside else ():
+        for cut in likely if routes is request.cheapest else ():
             generation.protect(cut)
-        generation.bring_in(fixing.tied)
         relaxed = generation.solve(run.found.best and run.found.best.routes)
         yield relaxed
         if relaxed.routes is None or not relaxed.optimal:

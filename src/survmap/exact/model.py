@@ -15,6 +15,7 @@ import numpy as np
 from survmap.core.cuts import Cut
 from survmap.core.failures import Hits
 from survmap.core.network import Quorum, Route
+from survmap.exact import crossing
 from survmap.exact.corridors import Corridor, by_reach
 from survmap.exact.labels import FAMILIES, Labels
 from survmap.exact.program import Label, Program, Solution, Variable
@@ -211,6 +212,46 @@ class FlowModel:
                 arcs = [arc for link in passing for arc in self._arcs(link, node, leaving=False)]
                 self._program.require(self.labels.numbered("transit"), arcs, most=room // 2)
 
+    def forbid_crossing(self, cut: Cut) -> None:
+        """For a cut of two links, where they may share no node and the map allows: see crossing.py."""
+        network, table = self._network, self._table
+        first, second = (network.link_nodes[link] for link in cut.links)
+        if "node" not in table.models or len({*first, *second}) < 4:
+            return
+        fibers = [network.fiber_array[list(self._flows[link])] for link in cut.links]
+        points = crossing.positions(network)
+        if points is None or not crossing.meet_only_at_nodes(points, *fibers):
+            return
+        for node in np.intersect1d(fibers[0], fibers[1]).tolist():
+            if not cut.must_survive(table, table.of_node(node), self._request.allow_unavoidable):
+                return
+        variables: list[Variable] = []
+        weights: list[float] = []
+        for link, around, sign in zip(cut.links, (second, first), (1, -1), strict=True):
+            arcs = list(self._directed_arcs(link))
+            turns = crossing.turns(points, np.array([ends for ends, _ in arcs], int).reshape(-1, 2), around)
+            variables += [arc for (_, arc), count in zip(arcs, turns, strict=True) if count]
+            weights += (sign * turns[turns != 0]).tolist()
+        total = crossing.turns_when_apart(points, first, second)
+        self._program.require(
+            self.labels.numbered("no_crossing"), variables, weights=weights, least=total, most=total
+        )
+
+    def _directed_arcs(self, link: int) -> Iterator[tuple[tuple[int, ...], Variable]]:
+        """Each of the link's variables, with its (tail, head)."""
+        for fiber, ways in self._flows[link].items():
+            for way, arc in ways.items():
+                yield self._network.fiber_ends[fiber][:: -1 if way else 1], arc
+
+    def limit_cost(self, links: Sequence[int], most: float) -> None:
+        """Require that the routes of these links cost at most this much together."""
+        network, costs = self._network, self._request.costs
+        most -= sum(costs.of_route(link, network.today[link]) for link in links if network.pinned[link])
+        flows = [flow for link in links for flow in self._flows.get(link, {}).items()]
+        arcs = [arc for _, ways in flows for arc in ways.values()]
+        weights = [costs.per_arc[fiber] for fiber, ways in flows for _ in ways]
+        self._program.require(self.labels.numbered("cheaper"), arcs, weights=weights, most=most)
+
     def forbid_halves(self, cut: Cut, half: Iterable[int]) -> None:
         """Require that `half` of the cut's links, or else the rest, have no fiber in common.
 
@@ -253,12 +294,8 @@ class FlowModel:
     def forbid_cycles(self, chosen: frozenset[int]) -> bool:
         """Rule out the cycles that these flows hold beside their routes. False if there is none."""
         network, found = self._network, False
-        for flows in self._flows.values():
-            arcs = [
-                (network.fiber_ends[fiber][:: -1 if way else 1], arc)
-                for fiber, ways in flows.items()
-                for way, arc in ways.items()
-            ]
+        for link in self._flows:
+            arcs = list(self._directed_arcs(link))
             used = igraph.Graph(network.node_count, [ends for ends, arc in arcs if id(arc) in chosen], True)
             for nodes in (set(nodes) for nodes in used.connected_components("strong") if len(nodes) > 1):
                 inside, found = [arc for ends, arc in arcs if nodes.issuperset(ends)], True

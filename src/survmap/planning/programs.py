@@ -7,10 +7,13 @@ from dataclasses import replace
 
 from survmap.core.cuts import Cut
 from survmap.core.deadline import TimeUp
+from survmap.core.network import Route
 from survmap.exact.bound import rounded_up
-from survmap.exact.cut_generation import Fixing, tighten
+from survmap.exact.corridors import Corridor
+from survmap.exact.cut_generation import tighten
+from survmap.exact.decomposition import Decomposition
 from survmap.exact.pyomo_program import PyomoProgram
-from survmap.exact.reduced_cost_fixing import fix_by_reduced_costs
+from survmap.exact.reduced_cost_fixing import corridor_within
 from survmap.exact.written_out import cuts_named, written_out
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model.reasons import Reason
@@ -22,7 +25,7 @@ from survmap.run import Outcome, Run
 
 log = logging.getLogger("survmap")
 
-_MOST_BOUND_WORK = 3_000_000
+_MOST_BOUND_WORK = 60_000_000
 _LOCAL_SEARCH_EFFORT = 3  # A good incumbent saves whole solves.
 
 
@@ -69,21 +72,23 @@ def exact(run: Run, *, solver: str = "highs") -> Outcome:
     if not decision.mapped:
         return conclude(decision)
     if request.costs.additive and request.max_utilization is None:
-        return _to_the_optimum(search, *_priced(search), solver)
-    fixing = Fixing(request.cheapest, [search.pool.cuts[cut] for cut in search.stalls])
+        return _from_prices(search, solver)
+    likely = [search.pool.cuts[cut] for cut in search.stalls]
     limited = within_load_goal(search, _LOCAL_SEARCH_EFFORT)
     if isinstance(limited, Outcome):
         return limited
-    return _to_the_optimum(limited, local_search(limited, _LOCAL_SEARCH_EFFORT), fixing, solver)
+    return _to_the_optimum(limited, local_search(limited, _LOCAL_SEARCH_EFFORT), likely, None, solver)
 
 
-def _to_the_optimum(search: CutSearch, incumbent: Outcome, fixing: Fixing, solver: str) -> Outcome:
+def _to_the_optimum(
+    search: CutSearch, incumbent: Outcome, likely: Sequence[Cut], corridor: Corridor | None, solver: str
+) -> Outcome:
     request, cost = search.request, search.request.costs.total
     best, bound = incumbent.routes, incumbent.lower_bound
     if best is None or bound is None or closed(cost(best), bound):
         return incumbent
     with suppress(TimeUp):
-        for relaxed in tighten(search.run, fixing, solver):
+        for relaxed in tighten(search.run, likely, corridor, solver):
             bound = max(bound, rounded_up(request, relaxed.lower_bound or 0))
             if relaxed.routes is not None and not closed(cost(best), bound):
                 # Fixing a relaxed solution gives a mapping close to it, or the optimum itself.
@@ -95,11 +100,34 @@ def _to_the_optimum(search: CutSearch, incumbent: Outcome, fixing: Fixing, solve
     return Outcome(best, lower_bound=bound)
 
 
-def _priced(search: CutSearch) -> tuple[Outcome, Fixing]:
-    """The best that prices can do, and what they leave open."""
-    request = search.request
-    if closed(request.costs.total(search.pool.routes), request.least_cost):
-        return local_search(search, effort=1), Fixing(request.cheapest, [])
+def _from_prices(search: CutSearch, solver: str) -> Outcome:
+    """Raise the Lagrangian bound as far as it goes, and give the integer program what that leaves open."""
+    request, cost = search.request, search.request.costs.total
+    if closed(cost(search.pool.routes), request.least_cost):
+        return local_search(search, effort=1)
     bound = priced_bound(search.until(search.run.deadline.keeping(1 / 3)), _MOST_BOUND_WORK)
-    best = shortest_near(search, bound, _LOCAL_SEARCH_EFFORT)
-    return Outcome(best, lower_bound=bound.value), fix_by_reduced_costs(request, bound, best)
+    best, prices = shortest_near(search, bound, _LOCAL_SEARCH_EFFORT), bound.prices
+    incumbent = Outcome(best, lower_bound=bound.value)
+    if prices is None or closed(cost(best), bound.value):
+        return _to_the_optimum(search, incumbent, [], None, solver)
+    if not request.network.has_channels:
+        return _part_by_part(search, best, Decomposition(search.run, bound, prices, solver))
+    likely = [bound.cut_of[limit] for limit in prices.limits if limit.links]
+    corridor = corridor_within(request, prices, cost(best) - prices.bound)
+    return _to_the_optimum(search, incumbent, likely, corridor, solver)
+
+
+def _part_by_part(search: CutSearch, best: Sequence[Route], parts: Decomposition) -> Outcome:
+    request, cost = search.request, search.request.costs.total
+    with suppress(TimeUp):
+        while True:
+            before, relaxed = cost(best), parts.relax(best)
+            bound = rounded_up(request, parts.lower_bound)
+            if not closed(cost(best), bound):
+                best = min(
+                    best, survivable_near(search, relaxed, bound, _LOCAL_SEARCH_EFFORT) or best, key=cost
+                )
+            log.info("exact: cost %.10g, lower bound %.10g", cost(best), bound)
+            if closed(cost(best), bound) or not (parts.tighten(relaxed, best) or cost(best) < before):
+                break
+    return Outcome(best, lower_bound=rounded_up(request, parts.lower_bound))

@@ -7,23 +7,12 @@ import numpy as np
 
 from survmap.core.cuts import Cut
 from survmap.core.deadline import Deadline
-from survmap.core.failures import FailureTable, Hits
+from survmap.core.failures import FailureTable, LazyHits
 from survmap.core.network import Route
 from survmap.core.sweep import Damage
 from survmap.heuristics.search.load_watch import LoadWatch
 
 _MOST_FOR_A_LONE_LINK = 400
-
-
-class _LazyHits(dict[int, Hits]):
-    """On a large problem the search looks at few links, and the sets of all would be most of its memory."""
-
-    def __init__(self, table: FailureTable, routes: list[Route]) -> None:
-        self._table, self._routes = table, routes
-
-    def __missing__(self, link: int) -> Hits:
-        self[link] = hits = self._table.hits(link, self._routes[link])
-        return hits
 
 
 class CutPool:
@@ -43,7 +32,7 @@ class CutPool:
         self.network = network = table.network
         self.table = table
         self.routes = list(routes)
-        self.hits = _LazyHits(self.table, self.routes)
+        self.hits = LazyHits(self.table, self.routes)
         self.cuts: list[Cut] = []
         self.cuts_of: list[list[int]] = [[] for _ in routes]
         self.broken: dict[int, list[int]] = {}

@@ -1,0 +1,77 @@
+import dataclasses
+import itertools
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+import truth
+
+import survmap
+from survmap.exact import crossing
+from survmap.exact.model import FlowModel
+
+
+def grid(seed):
+    """A 4 by 4 grid with its nodes shaken, so that the drawing has no crossing and no symmetry."""
+    rng = random.Random(seed)
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(4, 4))
+    shake = 0.2 * (seed % 2)
+    points = np.array([complex(*divmod(n, 4)) + shake * complex(rng.random(), rng.random()) for n in graph])
+    return rng, graph, points
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_row_holds_for_every_two_routes_that_share_no_node(seed):
+    rng, graph, points = grid(seed)
+    ends = rng.sample(list(graph), 4)
+    first, second = ends[:2], ends[2:]
+    expected, apart, refused = crossing.turns_when_apart(points, first, second), 0, 0
+
+    def routes(own, around):
+        paths = [path for path in nx.all_simple_paths(graph, *own) if set(path).isdisjoint(around)]
+        return [
+            (set(p), crossing.turns(points, np.array(list(itertools.pairwise(p))), around).sum())
+            for p in paths
+        ]
+
+    for (one, turns), (other, other_turns) in itertools.product(routes(first, second), routes(second, first)):
+        if one.isdisjoint(other):
+            apart += 1
+            assert turns - other_turns == expected
+        refused += turns - other_turns != expected
+    assert apart or refused
+
+
+def test_fibers_that_cross_or_touch_on_the_map_are_noticed():
+    points = np.array([0, 2, 2 + 2j, 2j, 1, 1 + 1j, 2 + 2j])
+
+    def apart(one, other):
+        return crossing.meet_only_at_nodes(points, np.array([one]), np.array([other]))
+
+    assert apart((0, 1), (2, 3)) and apart((0, 1), (1, 2)) and apart((0, 4), (2, 1))
+    assert not apart((0, 2), (1, 3))
+    assert not apart((0, 1), (4, 5))  # It starts on the other.
+    assert not apart((1, 2), (3, 6))  # Two nodes at one place.
+
+
+def test_exact_finds_the_optimum_whether_or_not_the_map_is_flat(monkeypatch):
+    """Without positions no such row is written, and the written-out program never has one."""
+    asked = []
+    forbid = FlowModel.forbid_crossing
+    monkeypatch.setattr(FlowModel, "forbid_crossing", lambda *given: asked.append(forbid(*given)))
+    for seed in range(30):
+        problem = survmap.generate(
+            "lattice", nodes=25, f=0.05, routers=5, degree=2, failures=["node"], seed=seed
+        )
+        if seed % 3 == 0:
+            places = random.Random(seed).sample(problem.nodes, 25)
+            nodes = [
+                dataclasses.replace(n, x=at.x, y=at.y) for n, at in zip(problem.nodes, places, strict=True)
+            ]
+            problem = problem.replace(nodes=nodes)
+        exact = survmap.solve(problem, "exact")
+        if exact.survivable:
+            assert not truth.breaking(problem, exact.mapping)
+            assert exact.cost == exact.lower_bound == survmap.solve(problem, "ilp").cost
+    assert asked
