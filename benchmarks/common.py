@@ -2,18 +2,15 @@
 
 import gzip
 import json
-import os
-import platform
-import re
 import time
 from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import survmap
 from survmap.core.kernels import compile_all
+from survmap.experiments.environment import environment
 
 
 def heading(title: str) -> None:
@@ -28,10 +25,7 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 
 def hardware() -> str:
-    info = Path("/proc/cpuinfo")
-    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    processor = model[1] if model else platform.processor()
-    return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    return "{processor}, {cores} cores, Python {python}".format(**environment())
 
 
 def timed(work: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[Any, float]:

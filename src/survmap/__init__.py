@@ -21,10 +21,11 @@ if TYPE_CHECKING:
     from survmap.core.verifier import verify
     from survmap.experiments.campaign import compare
     from survmap.experiments.family import Family
-    from survmap.experiments.table import Campaign
+    from survmap.experiments.results import Campaign
     from survmap.formats.export import export_csv, export_gnpy
     from survmap.formats.geojson_export import export_geojson
     from survmap.generating import generate
+    from survmap.instances.suites import best_known, suite
     from survmap.loading import load_layers, load_problem, load_result, save
     from survmap.modelling import Model, build_model
     from survmap.planning.certificates import check_certificate
@@ -37,12 +38,13 @@ if TYPE_CHECKING:
 # Imported on first use: they bring in igraph, Numba and more.
 _LAZY = {
     "Availability": "analysis.availability",
-    "Campaign": "experiments.table",
+    "Campaign": "experiments.results",
     "Family": "experiments.family",
     "Model": "modelling",
     "Repair": "planning.repair.repairing",
     "Traffic": "analysis.traffic",
     "availability": "analysis.availability",
+    "best_known": "instances.suites",
     "build_model": "modelling",
     "check_certificate": "planning.certificates",
     "compare": "experiments.campaign",
@@ -58,6 +60,7 @@ _LAZY = {
     "repair": "planning.repair.repairing",
     "save": "loading",
     "solve": "planning.solving",
+    "suite": "instances.suites",
     "traffic": "analysis.traffic",
     "verify": "core.verifier",
     "write_report": "report.page",
@@ -66,10 +69,10 @@ _LAZY = {
 __all__ = [
     "Account", "Availability", "Bundle", "Campaign", "Certificate", "Demand", "Family", "Fiber", "Iteration",
     "Link", "Mapping", "MappingProblem", "Model", "Node", "Reason", "Repair", "Result", "Router", "Solver",
-    "Srlg", "SurvmapError", "Traffic", "Verdict", "Violation", "availability", "build_model",
+    "Srlg", "SurvmapError", "Traffic", "Verdict", "Violation", "availability", "best_known", "build_model",
     "check_certificate", "compare", "export_csv", "export_geojson", "export_gnpy", "generate", "load_layers",
-    "load_problem", "load_result", "plot", "plot_trace", "repair", "save", "solve", "traffic", "verify",
-    "write_report",
+    "load_problem", "load_result", "plot", "plot_trace", "repair", "save", "solve", "suite", "traffic",
+    "verify", "write_report",
 ]  # fmt: skip
 
 

@@ -13,7 +13,7 @@ import pytest
 
 import survmap
 from survmap import Family, SurvmapError, compare
-from survmap.experiments.table import wilson_interval
+from survmap.experiments.summary import wilson_interval
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 SLOW_SOLVER = """
@@ -109,7 +109,10 @@ def test_the_frozen_campaign_resumes(tmp_path):
     problems = {"sample": survmap.load_problem(SAMPLES / "problem-v1.json")}
     rows = compare(["auto", "smart"], problems, output=tmp_path / "rows.jsonl").rows
     stored = [json.loads(line) for line in (SAMPLES / "campaign-v1.jsonl").read_text().splitlines()[1:]]
-    assert rows == sorted(stored, key=lambda row: row["method"])
+    assert [{key: row[key] for key in stored[0]} for row in rows] == sorted(
+        stored, key=lambda row: row["method"]
+    )
+    assert rows[0]["links"] == len(problems["sample"].links)
     assert lines_in(journal) == 3
     with pytest.raises(SurvmapError, match="other problems"):
         compare(["auto", "smart"], {"sample": survmap.generate()}, output=tmp_path / "rows.jsonl")

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from itertools import product
 from typing import Any
 
 import click
@@ -9,8 +10,10 @@ import click
 import survmap
 from survmap.cli import options
 from survmap.cli.console import say, say_beside, say_json
+from survmap.experiments.table import FORMATS
 from survmap.formats.figures import image_format
 from survmap.formats.outputs import check_distinct, check_output
+from survmap.instances.suites import SUITES
 from survmap.model.errors import BadUsage
 from survmap.planning.methods import METHODS
 
@@ -23,8 +26,11 @@ log = logging.getLogger("survmap")
     "--methods", "--method", "names", multiple=True, default=["auto,smart,shortest-path"], show_default=True,
     metavar="LIST", help="Each a name, name[option=value], or your own file.py:function.",
 )  # fmt: skip
-@options.family
-@click.option("--count", type=int, help="Problems in the family.  [default: 100]")
+@click.option(
+    "--suite", type=click.Choice(SUITES), help="Problems that come with survmap, with their best known costs."
+)
+@options.family(lists=True)
+@click.option("--count", type=int, help="Problems in each family, with consecutive seeds.  [default: 100]")
 @options.failures
 @options.objective
 @options.allow_unavoidable
@@ -41,17 +47,31 @@ log = logging.getLogger("survmap")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 @options.output("Save the rows (.csv or .jsonl) as they finish. The same command resumes.")
 @click.option("--plot", metavar="FILE", help="Save plots as .png, .svg or .pdf.")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(list(FORMATS)),
+    default="text",
+    show_default=True,
+    help="Of the table.",
+)
 @options.as_json
 def compare(
     paths: tuple[str, ...], names: tuple[str, ...], failures: str | None, objective: str,
     allow_unavoidable: bool, seed: int, time_limit: float, workers: int | None, scheduler: str | None,
-    output: str | None, plot: str | None, as_json: bool, **family: Any,
+    output: str | None, plot: str | None, as_json: bool, suite: str | None, form: str,
+    **family: Any,
 ) -> None:  # fmt: skip
-    """Run methods on problem files, or on a seeded family, and tabulate them."""
+    """Compare methods on a suite, on problem files, or on random problems.
+
+    Lists make a sweep: --nodes 49,100 --degree 3,4,5 is six families of problems.
+    """
     family = options.given(family)
-    if bool(paths) == bool(family) or (family and "physical" not in family):
-        raise BadUsage("give PROBLEM files, or a family with --physical and its options")
-    problems = paths or survmap.Family(**{"count": 100, **family}, seed=seed, failures=failures or "link")
+    if [bool(paths), bool(family), bool(suite)].count(True) != 1 or (family and "physical" not in family):
+        raise BadUsage("give PROBLEM files, or --suite, or a family with --physical and its options")
+    problems = survmap.suite(suite) if suite else paths or _sweep(family, seed, failures or "link")
+    from survmap.experiments.summary import remarks  # It needs igraph, which --help does not wait for.
+
     # A comma inside brackets parts a method's options, not two methods.
     methods = [name.strip() for text in names for name in re.split(r",(?![^\[]*\])", text) if name.strip()]
     inputs = [
@@ -66,23 +86,31 @@ def compare(
         image_format(plot)
     check_distinct({"the rows": output, "the plot": plot})
     campaign = survmap.compare(
-        methods, problems, failures=failures if paths else None, objective=objective,
+        methods, problems, failures=None if family else failures, objective=objective,
         allow_unavoidable=allow_unavoidable, seed=seed, time_limit=time_limit, workers=workers,
         scheduler=scheduler, output=output,
     )  # fmt: skip
-    failed = {
-        row["method"]: row
-        for row in reversed(campaign.rows)
-        if row["status"] in ("refused", "crashed", "hung")
-    }
-    for row in failed.values():
-        log.warning("%s %s on %s: %s", row["method"], row["status"], row["problem"], row["note"])
     if as_json:
+        for remark in remarks(campaign.rows, time_limit):
+            log.warning("%s", remark)
         say_json(campaign.summary(), [output, plot])
     else:
-        say_beside([output, plot], *campaign.table().split("\n"))
+        say_beside([output, plot], *campaign.table(form).split("\n"))
     if plot:
         campaign.plot(plot)
+
+
+def _sweep(settings: dict[str, Any], seed: int, failures: str) -> "list[survmap.Family]":
+    """A family for each combination of the lists."""
+    lists = {key: values for key, values in settings.items() if isinstance(values, list)}
+    return [
+        survmap.Family(
+            **{"count": 100, **settings, **dict(zip(lists, values, strict=True))},
+            seed=seed,
+            failures=failures,
+        )
+        for values in product(*lists.values())
+    ]
 
 
 @click.command(epilog=options.example("methods"))

@@ -34,7 +34,7 @@ def convert(path: str | None, failures: str | None, output: str | None, **layers
 
 
 @click.command(epilog=options.example("generate --physical lattice --nodes 100 --degree 4 -o net.json"))
-@options.family
+@options.family(lists=False)
 @options.failures
 @options.seed
 @options.output("The problem file.  [default: standard output]")

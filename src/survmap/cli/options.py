@@ -132,30 +132,61 @@ layers = _together(
     reading,
 )
 
-family = _together(
-    click.option(
-        "--physical", metavar="PLANT", help="lattice, nsfnet, nsfnet3ec, arpa2, topohub:KEY or a file."
-    ),
-    click.option("--nodes", type=int, help="Of a lattice: a square number.  [default: 49]"),
-    click.option("--f", "f", type=float, help="The share of a lattice's fibers removed.  [default: 0.2]"),
-    click.option("--logical", type=click.Choice(["random", "regular", "nearest"]), help="[default: random]"),
-    click.option("--degree", type=float, help="The mean logical degree.  [default: 4]"),
-    click.option(
-        "--connectivity", type=click.IntRange(2, 3), help="[default: 2, or 3 under double failures]"
-    ),
-    click.option("--routers", type=int, help="How many nodes have a router.  [default: all]"),
-    click.option(
-        "--backbone",
-        type=click.Choice(["single", "two-plane", "dual-homed"]),
-        help="One router a site; two planes of routers; or two planes at core sites.  [default: single]",
-    ),
-    click.option("--ducts", type=int, help="Random SRLGs of two adjacent fibers."),
-    click.option("--channels", type=click.IntRange(min=0), help="On every fiber."),
-    click.option("--demands", metavar="gravity|FILE", help="Add traffic, and size the links for it."),
-    click.option("--total-gbps", type=float, help="Of gravity demands.  [default: 200 a router]"),
-    click.option("--sized-for", type=float, help="The most load with any one IP link down.  [default: 0.8]"),
-    reading,
-)
+
+class Several(click.ParamType):
+    """One value, or a list such as 49,100."""
+
+    name = "list"
+
+    def __init__(self, each: click.ParamType) -> None:
+        self._each = each
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[Any]:
+        parts = value if isinstance(value, list) else str(value).split(",")
+        return [self._each.convert(part, param, ctx) for part in parts]
+
+
+def family(lists: bool) -> Decorator:
+    """The options of `generate`. With `lists`, the numbers that shape a problem take several values."""
+
+    def number(kind: click.ParamType) -> click.ParamType:
+        return Several(kind) if lists else kind
+
+    return _together(
+        click.option(
+            "--physical", metavar="PLANT", help="lattice, nsfnet, nsfnet3ec, arpa2, topohub:KEY or a file."
+        ),
+        click.option("--nodes", type=number(click.INT), help="Of a lattice: a square number.  [default: 49]"),
+        click.option(
+            "--f",
+            "f",
+            type=number(click.FLOAT),
+            help="The share of a lattice's fibers removed.  [default: 0.2]",
+        ),
+        click.option(
+            "--logical", type=click.Choice(["random", "regular", "nearest"]), help="[default: random]"
+        ),
+        click.option("--degree", type=number(click.FLOAT), help="The mean logical degree.  [default: 4]"),
+        click.option(
+            "--connectivity", type=click.IntRange(2, 3), help="[default: 2, or 3 under double failures]"
+        ),
+        click.option(
+            "--routers", type=number(click.INT), help="How many nodes have a router.  [default: all]"
+        ),
+        click.option(
+            "--backbone",
+            type=click.Choice(["single", "two-plane", "dual-homed"]),
+            help="One router a site; two planes of routers; or two planes at core sites.  [default: single]",
+        ),
+        click.option("--ducts", type=number(click.INT), help="Random SRLGs of two adjacent fibers."),
+        click.option("--channels", type=number(click.IntRange(min=0)), help="On every fiber."),
+        click.option("--demands", metavar="gravity|FILE", help="Add traffic, and size the links for it."),
+        click.option("--total-gbps", type=float, help="Of gravity demands.  [default: 200 a router]"),
+        click.option(
+            "--sized-for", type=float, help="The most load with any one IP link down.  [default: 0.8]"
+        ),
+        reading,
+    )
 
 
 def given(settings: dict[str, Any]) -> dict[str, Any]:

@@ -1,24 +1,24 @@
 """compare: every method on every problem."""
 
 import logging
-import os
-from collections import Counter, abc
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack, closing
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import ExitStack, closing, suppress
 from functools import partial
 from typing import Any
 
+from survmap.experiments.environment import cores, environment
 from survmap.experiments.executors import run_locally, run_on_dask
 from survmap.experiments.family import Family
 from survmap.experiments.identity import Identity
 from survmap.experiments.journal import journal_at
-from survmap.experiments.runs import Contender, Job, contenders_of
-from survmap.experiments.table import Campaign
+from survmap.experiments.problem_sets import Problems, ProblemSet, entries_of
+from survmap.experiments.results import Campaign
+from survmap.experiments.runs import COLUMNS, Contender, Job, Row, contenders_of
 from survmap.formats.files import PathLike
-from survmap.loading import load_problem
-from survmap.model import limits, wording
-from survmap.model.errors import BadUsage, shown
-from survmap.model.problem import MappingProblem
+from survmap.model import limits
+from survmap.model.errors import BadUsage, SurvmapError, shown
+from survmap.model.reasons import Reason
 from survmap.model.validation import failure_models
 from survmap.objectives import objective_named
 from survmap.planning.solving import check_settings
@@ -27,8 +27,6 @@ from survmap.planning.user_solvers import (
 )
 
 log = logging.getLogger("survmap")
-
-Problems = Family | abc.Mapping[str, MappingProblem] | Iterable[MappingProblem | PathLike]
 
 
 def compare(
@@ -44,11 +42,30 @@ def compare(
     scheduler: str | None = None,
     output: PathLike | None = None,
 ) -> Campaign:
-    """Run each method on each problem, within `time_limit` seconds a run.
+    """Run each method on each problem, and judge every answer with the verifier.
 
-    Runs take place in `workers` local processes, or on the Dask cluster at `scheduler`; the rows do
-    not depend on which. With an `output` (.csv or .jsonl) rows are saved as they finish, and the
-    same call resumes a stopped campaign.
+    Args:
+        methods: Names such as "exact" or "tabu97[tenure=5]", or your own functions.
+        problems: A `suite`, a `Family`, a dictionary of problems, or a list of problems, paths and families.
+        failures: The failure models, in place of each problem's own.
+        objective: What to make least, as for `solve`.
+        allow_unavoidable: Set aside the failures that no routing survives.
+        seed: The seed that every method gets.
+        time_limit: The seconds for each run, or None.
+        workers: How many local processes to use; by default, one for each core.
+        scheduler: The address of a Dask scheduler, whose workers then take the runs.
+        output: A .csv or .jsonl file. Rows are saved as they finish, and the same call resumes.
+
+    Returns:
+        The campaign, with a row for each run. A run that crashes or is refused is a row too.
+
+    Raises:
+        SurvmapError: An argument is wrong, or `output` belongs to a campaign with other settings.
+
+    Examples:
+        >>> sweep = [survmap.Family("lattice", 1, nodes=n) for n in (16, 25)]
+        >>> [(row["problem"], row["links"]) for row in survmap.compare(["auto"], sweep).rows]
+        [('nodes=16 seed-0', 32), ('nodes=25 seed-0', 50)]
     """
     contenders = contenders_of([methods] if isinstance(methods, str) else methods)
     for contender in contenders:
@@ -57,37 +74,65 @@ def compare(
     if workers is not None and workers < 1:
         raise BadUsage(f"workers must be 1 or more, not {workers}")
     limits.check_limit(workers or 0, limits.MOST_WORKERS, "workers")
-    if isinstance(problems, Family):
-        limits.check_limit(problems.count * len(contenders), limits.MOST_RUNS, "runs")
-    makers, identifying = _problem_makers(problems, failures)
-    identity = Identity(identifying, objective_named(objective).purposes)
-    settings = {
+    entries = entries_of(problems)
+    count = sum(entry.count if isinstance(entry, Family) else 1 for _, entry in entries)
+    limits.check_limit(count * len(contenders), limits.MOST_RUNS, "runs")
+    settings: dict[str, Any] = {
         "failures": None if failures is None else failure_models(failures),
         "objective": objective,
         "allow_unavoidable": allow_unavoidable,
         "seed": seed,
         "time_limit": time_limit,
     }
-    runs = {(name, c.name): Job(name, make, c, settings) for name, make in makers.items() for c in contenders}
+    chosen = ProblemSet(entries, settings)
+    _check_names("problem", [member.name for member in chosen.members])
+    runs = {(m.name, c.name): Job(m.name, m.make, c, settings) for m in chosen.members for c in contenders}
+    cells = {member.name: member.cells for member in chosen.members}
+    columns = list(dict.fromkeys([*COLUMNS, *(column for own in cells.values() for column in own)]))
+    stored = {"methods": sorted(c.name for c in contenders), **chosen.family_settings, **settings}
+
+    def whole(row: Row) -> Row:
+        row = {**_completed(row, runs[row["problem"], row["method"]]), **cells[row["problem"]]}
+        return {column: row.get(column) for column in columns}
+
     with ExitStack() as stack:
-        stored = {"methods": sorted(c.name for c in contenders), **_family_settings(problems), **settings}
-        journal = (
-            stack.enter_context(journal_at(output, stored, identity, _former_names(contenders)))
-            if output is not None
-            else None
-        )
-        done = {(row["problem"], row["method"]): row for row in (journal.rows if journal else ())}
+        journal = None
+        if output is not None:
+            identity = Identity(chosen.identifying, objective_named(objective).purposes)
+            journal = stack.enter_context(
+                journal_at(output, columns, stored, identity, _former_names(contenders))
+            )
+        kept = {(row["problem"], row["method"]): row for row in (journal.rows if journal else ())}
+        done = {key: whole(row) for key, row in kept.items() if key in runs}
         waiting = [run for key, run in runs.items() if key not in done]
-        rows = run_on_dask(waiting, scheduler) if scheduler else run_locally(waiting, workers or _cores())
-        for row in stack.enter_context(closing(rows)):
+        rows = run_on_dask(waiting, scheduler) if scheduler else run_locally(waiting, workers or cores())
+        if journal and waiting and journal.environment != environment():
+            log.warning(
+                "this campaign was started with other versions or on another machine: times may differ"
+            )
+        for row in map(whole, stack.enter_context(closing(rows))):
             done[row["problem"], row["method"]] = row
             if journal:
                 journal.add(row)
             log.info("compare: %d of %d runs done", len(done), len(runs))
-        campaign = Campaign([done[key] for key in runs])
+        campaign = Campaign(
+            [done[key] for key in runs], journal.environment if journal else environment(), stored
+        )
         if journal:
             journal.rewrite(campaign.rows)
     return campaign
+
+
+def _completed(row: Row, job: Job) -> Row:
+    """A run that failed has not described its problem, and neither did the first two releases."""
+    if row.get("nodes") is not None:
+        return row
+    row, limit = dict(row), job.settings["time_limit"]
+    if row["status"] == "unknown" and limit is not None and (row["seconds"] or 0) >= limit:
+        row["reason"] = Reason.TIME_LIMIT.value
+    with suppress(SurvmapError):
+        row |= job.described(job.make_problem())
+    return row
 
 
 def _former_names(contenders: Sequence[Contender]) -> dict[str, str]:
@@ -96,56 +141,9 @@ def _former_names(contenders: Sequence[Contender]) -> dict[str, str]:
     return {"partial": partials[0]} if len(partials) == 1 else {}
 
 
-def _family_settings(problems: Problems) -> dict[str, Any]:
-    if not isinstance(problems, Family):
-        return {}
-    failures = failure_models(problems.settings["failures"])
-    settings = {**problems.settings, "failures": failures, "count": problems.count}
-    return {f"family {key}": value for key, value in settings.items()}
-
-
-def _problem_makers(
-    problems: Problems, failures: Sequence[str] | None
-) -> tuple[dict[str, Callable[[], MappingProblem]], dict[str, MappingProblem]]:
-    """How to make each problem, by name, and those that identify the set: of a family, its first."""
-    if isinstance(problems, Family):
-        first, first_seed = problems.problem(0), problems.settings["seed"]
-        _warn_of_gaps("the family", first, failures)
-        makers: dict[str, Callable[[], MappingProblem]] = {
-            f"seed-{first_seed + index}": partial(problems.problem, index) for index in range(problems.count)
-        }
-        return makers, {"": first}
-    if isinstance(problems, abc.Mapping):
-        named = list(problems.items())
-    else:
-        named = [
-            (f"problem-{number}", entry)
-            if isinstance(entry, MappingProblem)
-            else (os.fspath(entry), load_problem(entry))
-            for number, entry in enumerate([problems] if isinstance(problems, str) else problems)
-        ]
-    _check_names("problem", [name for name, _ in named])
-    for name, problem in named:
-        _warn_of_gaps(name, problem, failures)
-    return {name: partial(_given, problem) for name, problem in named}, dict(named)
-
-
-def _warn_of_gaps(name: str, problem: MappingProblem, failures: Sequence[str] | None) -> None:
-    for gap in wording.gaps(problem, problem.failures if failures is None else failure_models(failures)):
-        log.warning("%s: %s", name, gap)
-
-
-def _given(problem: MappingProblem) -> MappingProblem:
-    return problem
-
-
 def _check_names(noun: str, names: list[str]) -> None:
     if not names:
         raise BadUsage(f"a comparison needs at least one {noun}")
     name, uses = Counter(names).most_common(1)[0]
     if uses > 1:
         raise BadUsage(f"the {noun} {shown(name)} is given twice")
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -26,8 +26,6 @@ _START_SECONDS = 600  # To load or compile the kernels and make the problem.
 _HANG_GRACE_SECONDS = 5
 _CONNECT_SECONDS = 10
 
-_Outcome = Row | tuple[str, str] | tuple[str, str, float]
-
 
 class _Worker:
     def __init__(self) -> None:
@@ -45,7 +43,7 @@ class _Worker:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def run(self, request: bytes, time_limit: float | None) -> _Outcome:
+    def run(self, request: bytes, time_limit: float | None) -> Row:
         assert self._process.stdin
         with suppress(OSError):  # A worker that has died is noticed below.
             self._process.stdin.write(request)
@@ -59,8 +57,9 @@ class _Worker:
                 reply = self._replies.get(timeout=patience)
         except queue.Empty:
             self.stop()
-            return "hung", "It ran well past the time limit, and was ended.", time.monotonic() - started
-        return reply or ("crashed", f"Its process ended with code {self.stop()}.")
+            note = "It ran well past the time limit, and was ended."
+            return {"status": "hung", "note": note, "seconds": time.monotonic() - started}
+        return reply or {"status": "crashed", "note": f"Its process ended with code {self.stop()}."}
 
     def stop(self) -> int:
         self._process.kill()
@@ -76,7 +75,7 @@ class _Pool:
         self._idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
         self._all: list[_Worker] = []
 
-    def run(self, request: bytes, time_limit: float | None) -> _Outcome:
+    def run(self, request: bytes, time_limit: float | None) -> Row:
         try:
             worker = self._idle.get_nowait()
         except queue.Empty:
@@ -94,13 +93,13 @@ class _Pool:
 _DASK_POOL = _Pool()
 
 
-def _run_under_dask(request: bytes, time_limit: float | None) -> _Outcome:
+def _run_under_dask(request: bytes, time_limit: float | None) -> Row:
     return _DASK_POOL.run(request, time_limit)
 
 
 def run_locally(runs: Iterable[Job], workers: int) -> Generator[Row, None, None]:
     pool, threads = _Pool(), futures.ThreadPoolExecutor(workers)
-    waiting, running = iter(runs), dict[futures.Future[_Outcome], Job]()
+    waiting, running = iter(runs), dict[futures.Future[Row], Job]()
     try:
         while True:
             for run in islice(waiting, 2 * workers - len(running)):
@@ -108,7 +107,7 @@ def run_locally(runs: Iterable[Job], workers: int) -> Generator[Row, None, None]
             if not running:
                 return
             for future in futures.wait(running, return_when=futures.FIRST_COMPLETED).done:
-                yield _row(running.pop(future), future.result())
+                yield running.pop(future).row(**future.result())
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         pool.close()
@@ -137,7 +136,7 @@ def run_on_dask(runs: Iterable[Job], address: str) -> Generator[Row, None, None]
                 # Not the run's fault, so it is no row: a resumed campaign tries it again.
                 cause = outcome[1] if isinstance(outcome, tuple) else outcome
                 raise Unavailable(f"the cluster failed ({cause!r}); run the command again to resume")
-            yield _row(running.pop(future), outcome)
+            yield running.pop(future).row(**outcome)
 
 
 def _request(run: Job) -> tuple[bytes, float | None]:
@@ -146,10 +145,3 @@ def _request(run: Job) -> tuple[bytes, float | None]:
     except (TypeError, pickle.PicklingError) as error:
         raise BadUsage(f"the solver {run.contender.name} cannot be sent to a worker: {error}") from None
     return pickle.dumps(([os.path.abspath(path) for path in sys.path], pickled)), run.settings["time_limit"]
-
-
-def _row(run: Job, outcome: _Outcome) -> Row:
-    if isinstance(outcome, dict):
-        return outcome
-    status, note, *seconds = outcome
-    return run.row(status, note=note, seconds=next(iter(seconds), None))

@@ -3,14 +3,15 @@
 import json
 import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from types import TracebackType
 from typing import IO, Any
 
+from survmap.experiments.environment import environment
 from survmap.experiments.identity import Identity
-from survmap.experiments.runs import COLUMNS, Row
+from survmap.experiments.runs import COLUMNS, SIZES, Row
 from survmap.formats.export import csv_text
 from survmap.formats.files import PathLike, parse_json
 from survmap.formats.outputs import stream_of, write_text
@@ -22,25 +23,30 @@ VERSION = 1
 
 
 def journal_at(
-    output: PathLike, settings: dict[str, Any], identity: Identity, renamed: Mapping[str, str]
+    output: PathLike,
+    columns: Sequence[str],
+    settings: dict[str, Any],
+    identity: Identity,
+    renamed: Mapping[str, str],
 ) -> "AbstractContextManager[Journal | RowStream]":
     return (
-        Journal(output, settings, identity, renamed)
+        Journal(output, columns, settings, identity, renamed)
         if stream_of(output) is None
-        else nullcontext(RowStream(output))
+        else nullcontext(RowStream(output, columns))
     )
 
 
 class RowStream:
     """CSV rows as they finish. A stream cannot be read back, so there is nothing to resume."""
 
-    def __init__(self, output: PathLike) -> None:
-        self._output = output
+    def __init__(self, output: PathLike, columns: Sequence[str]) -> None:
+        self._output, self._columns = output, columns
+        self.environment = environment()
         self.rows: list[Row] = []
-        write_text(output, csv_text([COLUMNS]))
+        write_text(output, csv_text([columns]))
 
     def add(self, row: Row) -> None:
-        write_text(self._output, csv_text([[row[column] for column in COLUMNS]]))
+        write_text(self._output, csv_text([[row[column] for column in self._columns]]))
 
     def rewrite(self, rows: Iterable[Row]) -> None:
         """What has been sent stays as it is."""
@@ -50,10 +56,18 @@ class Journal:
     """`OUTPUT.campaign` is JSON Lines: the settings, then each row as it finishes. It alone is read back."""
 
     def __init__(
-        self, output: PathLike, settings: dict[str, Any], identity: Identity, renamed: Mapping[str, str]
+        self,
+        output: PathLike,
+        columns: Sequence[str],
+        settings: dict[str, Any],
+        identity: Identity,
+        renamed: Mapping[str, str],
     ) -> None:
         """`renamed` has the present name of each method that the file may know by another."""
         self._output, self._renamed = Path(output), renamed
+        self._columns = columns
+        self.environment = environment()
+        """That in which the campaign was started."""
         self._path = Path(f"{output}.campaign")
         if self._output.suffix.lower() not in (".csv", ".jsonl"):
             raise BadUsage(f"{output}: the name of the rows file must end in .csv or .jsonl")
@@ -89,12 +103,12 @@ class Journal:
             raise CannotWrite(f"{self._output}: cannot write it: {error.strerror}") from None
 
     def rewrite(self, rows: Iterable[Row]) -> None:
-        header = csv_text([COLUMNS]) if self._output.suffix.lower() == ".csv" else ""
+        header = csv_text([self._columns]) if self._output.suffix.lower() == ".csv" else ""
         write_text(self._output, header + self._text(rows))
 
     def _text(self, rows: Iterable[Row]) -> str:
         if self._output.suffix.lower() == ".csv":
-            return csv_text([row[column] for column in COLUMNS] for row in rows)
+            return csv_text([row[column] for column in self._columns] for row in rows)
         return "".join(f"{json.dumps(row)}\n" for row in rows)
 
     def _append(self, content: dict[str, Any]) -> None:
@@ -116,20 +130,24 @@ class Journal:
             methods = documents.names(documents.field(stored, "methods", list), "methods")
             stored["methods"] = sorted(self._renamed.get(method, method) for method in methods)
             _check_same(stored, settings, identity)
+            unrecorded = dict.fromkeys(self.environment, "not recorded")
+            self.environment = documents.field(entries[0], "environment", dict, unrecorded)
             for row in entries[1:]:
                 row["method"] = self._renamed.get(row["method"], row["method"])
         # A kill may have cut the last row short.
         self._file.truncate(self._file.seek(-len(unfinished), os.SEEK_END))
         if not entries:
             settings = {**settings, "problems": identity.digest}
-            self._append({"format": FORMAT, "version": VERSION, "settings": settings})
-        return [{column: row.get(column) for column in COLUMNS} for row in entries[1:]]
+            self._append(
+                {"format": FORMAT, "version": VERSION, "settings": settings, "environment": self.environment}
+            )
+        return [{column: row.get(column) for column in self._columns} for row in entries[1:]]
 
 
 def _check_row(row: object) -> None:
     for column in COLUMNS[:3]:
         documents.field(row, column, str)
-    for column in ("cost", "lower_bound", "seconds"):
+    for column in ("cost", "lower_bound", "seconds", *SIZES):
         documents.field(row, column, int | float, None)
 
 

@@ -16,7 +16,12 @@ from survmap.planning.user_solvers import (
 )
 
 Row = dict[str, Any]
-COLUMNS = ("problem", "method", "status", "cost", "lower_bound", "breaking_count", "seconds", "note")
+SIZES = ("nodes", "fibers", "routers", "links")
+COLUMNS = (
+    "problem", "method", "status", "cost", "lower_bound", "breaking_count", "seconds", "note", "reason",
+    *SIZES, "failures",
+)  # fmt: skip
+"""Those of every campaign. Its families and suites add their own."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,10 @@ class Job:
         named = {"problem": self.problem_name, "method": self.contender.name, "status": status, **cells}
         return {column: named.get(column) for column in COLUMNS}
 
+    def described(self, problem: MappingProblem) -> Row:
+        sizes = {size: len(getattr(problem, size)) for size in SIZES}
+        return {**sizes, "failures": ",".join(self.settings["failures"] or problem.failures)}
+
     def execute(self, problem: MappingProblem) -> Row:
         # Every method is judged under the same failures, so no variant adds its own.
         settings = {**self.settings, "failures": self.settings["failures"] or problem.failures}
@@ -73,4 +82,6 @@ class Job:
             breaking_count=result.breaking_count if result.mapping else None,
             seconds=round(result.seconds, 6),
             note=result.note,
+            reason=result.reason and result.reason.value,
+            **self.described(problem),
         )

@@ -1,144 +1,89 @@
-"""A campaign's rows, summed up by method."""
+"""A campaign's summary as a table: plain text, Markdown or LaTeX."""
 
-import math
-import statistics
-from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from survmap.experiments.runs import Row
-from survmap.formats.figures import figure_file
-from survmap.formats.files import PathLike
 from survmap.model.errors import printable
 
-_Z_95 = 1.959964
+Cells = Sequence[Sequence[str]]
+
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    **{mark: f"\\{mark}" for mark in "&%$#_{}"},
+    **{mark: f"{{{mark}}}" for mark in "[]*"},  # After a line break they would be read as its options.
+}
 
 
-@dataclass(frozen=True)
-class Campaign:
-    """A row for each run, by problem and then by method."""
-
-    rows: Sequence[Row]
-
-    def summary(self) -> list[dict[str, Any]]:
-        """For each method: shares of its runs, a 95% Wilson interval, its mean gap, and its times.
-
-        The gap of a survivable mapping is its cost over the best lower bound that any method
-        proved for that problem, less one. Where that bound is zero it has no gap.
-        """
-        bounds: dict[str, float] = defaultdict(float)
-        for row in self.rows:
-            bounds[row["problem"]] = max(bounds[row["problem"]], row["lower_bound"] or 0)
-        lines = []
-        for method, rows in self._by_method().items():
-            statuses = Counter(row["status"] for row in rows)
-            mapped = [row for row in rows if row["status"] == "survivable"]
-            gaps = [row["cost"] / bounds[row["problem"]] - 1 for row in mapped if bounds[row["problem"]]]
-            times = [row["seconds"] for row in rows if row["seconds"] is not None]
-            lines.append(
-                {
-                    "method": method,
-                    "runs": len(rows),
-                    "mapped": len(mapped) / len(rows),
-                    "mapped_interval": wilson_interval(len(mapped), len(rows)),
-                    "infeasible": statuses["infeasible"] / len(rows),
-                    "unknown": statuses["unknown"] / len(rows),
-                    "failed_runs": statuses["refused"] + statuses["crashed"] + statuses["hung"],
-                    "mean_gap": statistics.fmean(gaps) if gaps else None,
-                    "median_seconds": statistics.median(times) if times else None,
-                    "mean_seconds": statistics.fmean(times) if times else None,
-                }
-            )
-        return lines
-
-    def table(self) -> str:
-        """The summary as text."""
-        cells = [
-            [
-                "method",
-                "runs",
-                "mapped",
-                "95% interval",
-                "impossible",
-                "gap",
-                "median s",
-                "mean s",
-                "failed runs",
-            ]
-        ]
-        for line in self.summary():
-            cells.append(
-                [
-                    line["method"],
-                    str(line["runs"]),
-                    f"{line['mapped']:.1%}",
-                    "{:.1%} to {:.1%}".format(*line["mapped_interval"]),
-                    f"{line['infeasible']:.1%}",
-                    "-" if line["mean_gap"] is None else f"{line['mean_gap']:.2%}",
-                    *(
-                        "-" if line[key] is None else f"{line[key]:.4f}"
-                        for key in ("median_seconds", "mean_seconds")
-                    ),
-                    str(line["failed_runs"]),
-                ]
-            )
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        return "\n".join(
-            "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in cells
-        )
-
-    def plot(self, path: PathLike) -> None:
-        """Save the shares mapped and proved impossible, and the share decided against time."""
-        lines = self.summary()
-        with figure_file(path, size=(11, 4.5)) as figure:
-            shares, times = figure.subplots(1, 2)
-            names, mapped = (
-                [_label(line["method"]) for line in lines],
-                [line["mapped"] for line in lines],
-            )
-            errors = [
-                [abs(line["mapped_interval"][end] - line["mapped"]) for line in lines] for end in (0, 1)
-            ]
-            shares.barh(
-                names,
-                [line["infeasible"] for line in lines],
-                left=mapped,
-                color="#c3c9d1",
-                label="proved impossible",
-            )
-            shares.barh(names, mapped, xerr=errors, color="#4a78a8", label="mapped (95% interval)")
-            shares.set(xlim=(0, 1), xlabel="share of problems", ylim=(len(names) - 0.5, -0.5))
-            shares.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
-            for method, rows in self._by_method().items():
-                decided = sorted(
-                    row["seconds"] for row in rows if row["status"] in ("survivable", "infeasible")
-                )
-                times.step(
-                    decided,
-                    [(n + 1) / len(rows) for n in range(len(decided))],
-                    where="post",
-                    label=_label(method),
-                )
-            times.set(
-                xscale="log" if any(line["mapped"] + line["infeasible"] for line in lines) else "linear"
-            )
-            times.set(ylim=(0, 1.02), xlabel="seconds", ylabel="share decided")
-            times.legend()
-
-    def _by_method(self) -> dict[str, list[Row]]:
-        rows = defaultdict(list)
-        for row in self.rows:
-            rows[row["method"]].append(row)
-        return rows
+def cells_of(summary: Sequence[dict[str, Any]]) -> Cells:
+    """The headings, and then a row for each method."""
+    rows = [_row(line) for line in summary]
+    return [list(rows[0]), *(list(row.values()) for row in rows)] if rows else [["method"]]
 
 
-def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
-    share, pull = successes / trials, _Z_95**2 / trials
-    spread = math.sqrt(pull * (share * (1 - share) + pull / 4))
-    return max(0, (share + pull / 2 - spread) / (1 + pull)), min(1, (share + pull / 2 + spread) / (1 + pull))
+def _row(line: dict[str, Any]) -> dict[str, str]:
+    def shown(key: str, form: str) -> str:
+        return "-" if line[key] is None else format(line[key], form)
+
+    finished = line["runs"] > line["timed_out"] + line["refused"] + line["crashed"]
+    return {
+        "method": printable(line["method"]),
+        "runs": shown("runs", "d"),
+        "mapped": shown("mapped", ".1%") if finished else "-",
+        "95% interval": "{:.0%} to {:.0%}".format(*line["mapped_interval"]) if finished else "-",
+        "infeasible": shown("infeasible", ".1%") if finished else "-",
+        "proved": shown("proved", "d"),
+        "gap": shown("mean_gap", ".2%"),
+        "over best": shown("mean_over_best", ".2%"),
+        "median s": shown("median_seconds", ".4f"),
+        "mean s": shown("mean_seconds", ".4f"),
+        "timed out": shown("timed_out", "d"),
+        "refused": shown("refused", "d"),
+        "crashed": shown("crashed", "d"),
+    }
 
 
-def _label(method: str) -> str:
-    """Matplotlib would read the text between two dollar signs as mathematics."""
-    return printable(method).replace("$", r"\$")
+def _text(cells: Cells, remarks: Sequence[str]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in cells]
+    return [*lines, *remarks]
+
+
+def _markdown(cells: Cells, remarks: Sequence[str]) -> list[str]:
+    def escaped(text: str) -> str:
+        text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+        return re.sub(r"[\\|*_`\[\]~$#]", r"\\\g<0>", text)
+
+    head, *body = (f"| {' | '.join(map(escaped, row))} |" for row in cells)
+    lines = [head, "|---" + "|--:" * (len(cells[0]) - 1) + "|", *body]
+    return [*lines, "", *(f"- {escaped(remark)}" for remark in remarks)] if remarks else lines
+
+
+def _latex(cells: Cells, remarks: Sequence[str]) -> list[str]:
+    """It needs no package. The remarks are comments."""
+    head, *body = (
+        " & ".join(cell.translate(str.maketrans(_LATEX)) for cell in row) + r" \\" for row in cells
+    )
+    columns = "l" + "r" * (len(cells[0]) - 1)
+    lines = [
+        rf"\begin{{tabular}}{{{columns}}}",
+        r"\hline",
+        head,
+        r"\hline",
+        *body,
+        r"\hline",
+        r"\end{tabular}",
+    ]
+    return [*(f"% {remark}" for remark in remarks), *lines]
+
+
+FORMATS: dict[str, Callable[[Cells, Sequence[str]], list[str]]] = {
+    "text": _text,
+    "markdown": _markdown,
+    "latex": _latex,
+}

@@ -48,12 +48,12 @@ def _serve() -> None:
             reply("started")
             reply(run.execute(problem))
         except SurvmapError as error:
-            reply(("refused", str(error)))
+            reply({"status": "refused", "note": str(error), "reason": error.reason.value})
         except Exception as error:
             if users_frames(error) and described(error) not in crashes:
                 crashes.add(described(error))
                 print(*map(printable, users_traceback(error)), sep="\n", file=sys.stderr, flush=True)
-            reply(("crashed", described(error)))
+            reply({"status": "crashed", "note": described(error)})
 
 
 _warm: set[str] = set()

@@ -182,7 +182,7 @@ class Result:
         """The most by which a survivable mapping's cost exceeds the optimum, as a share of that cost."""
         if not self.survivable or self.cost is None or self.lower_bound is None:
             return None
-        return (self.cost - self.lower_bound) / self.cost if self.cost else 0.0
+        return relative_gap(self.cost, self.lower_bound)
 
     def __repr__(self) -> str:
         return f"<Result: {self.status} by {self.method}, cost {self.cost}, lower bound {self.lower_bound}>"
@@ -348,3 +348,7 @@ def only_overloaded(judged: Verdict | Result) -> bool:
     if worst is None or limit is None:
         return False
     return worst > limit and judged.breaking_count == judged.unavoidable_count
+
+
+def relative_gap(cost: float, lower_bound: float) -> float:
+    return (cost - lower_bound) / cost if cost else 0.0

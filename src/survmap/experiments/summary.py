@@ -1,0 +1,121 @@
+"""A campaign's rows, summed up by method."""
+
+import math
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from survmap.experiments.runs import Row
+from survmap.model.reasons import Reason
+from survmap.model.result import relative_gap
+
+_Z_95 = 1.959964
+
+
+def by_method(rows: Sequence[Row]) -> dict[str, list[Row]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[row["method"]].append(row)
+    return grouped
+
+
+def is_mapped(row: Row) -> bool:
+    return row["status"] == "survivable"
+
+
+def is_decided(row: Row) -> bool:
+    return row["status"] in ("survivable", "infeasible")
+
+
+def is_timed_out(row: Row) -> bool:
+    return row["status"] == "hung" or row.get("reason") == Reason.TIME_LIMIT
+
+
+def is_proved(row: Row) -> bool:
+    """Whether the run itself proved its mapping optimal, or the problem infeasible."""
+    return row["status"] == "infeasible" or (is_mapped(row) and row["cost"] == row["lower_bound"])
+
+
+class BestKnown:
+    """For each problem, the least cost and the highest bound: of any run, or those stored with a suite."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self.cost: dict[str, float] = {}
+        self.bound: dict[str, float] = {}
+        for row in rows:
+            name = row["problem"]
+            for cost in (row.get("best_cost"), row["cost"] if is_mapped(row) else None):
+                if cost is not None:
+                    self.cost[name] = min(cost, self.cost.get(name, math.inf))
+            for bound in (row.get("best_bound"), row["lower_bound"]):
+                if bound is not None:
+                    self.bound[name] = max(bound, self.bound.get(name, 0))
+
+    def gap(self, row: Row) -> float | None:
+        if not is_mapped(row) or row["cost"] is None or row["problem"] not in self.bound:
+            return None
+        return max(0.0, relative_gap(row["cost"], self.bound[row["problem"]]))
+
+    def excess(self, row: Row) -> float | None:
+        """By what share of the best known cost the run's mapping costs more."""
+        if not is_mapped(row) or row["cost"] is None:
+            return None
+        best = self.cost[row["problem"]]
+        if not best:
+            return None if row["cost"] else 0.0
+        return row["cost"] / best - 1
+
+
+def summarise(rows: Sequence[Row]) -> list[dict[str, Any]]:
+    best = BestKnown(rows)
+    return [_line(method, own, best) for method, own in by_method(rows).items()]
+
+
+def _line(method: str, rows: Sequence[Row], best: BestKnown) -> dict[str, Any]:
+    statuses = Counter(row["status"] for row in rows)
+    times = [row["seconds"] for row in rows if row["seconds"] is not None]
+    return {
+        "method": method,
+        "runs": len(rows),
+        "mapped": statuses["survivable"] / len(rows),
+        "mapped_interval": wilson_interval(statuses["survivable"], len(rows)),
+        "infeasible": statuses["infeasible"] / len(rows),
+        "unknown": statuses["unknown"] / len(rows),
+        "proved": sum(map(is_proved, rows)),
+        "timed_out": sum(map(is_timed_out, rows)),
+        "refused": statuses["refused"],
+        "crashed": statuses["crashed"],
+        "failed_runs": statuses["refused"] + statuses["crashed"] + statuses["hung"],
+        "mean_gap": _mean([best.gap(row) for row in rows]),
+        "mean_over_best": _mean([best.excess(row) for row in rows]),
+        "median_seconds": statistics.median(times) if times else None,
+        "mean_seconds": _mean(times),
+    }
+
+
+def _mean(values: Sequence[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return statistics.fmean(known) if known else None
+
+
+def remarks(rows: Sequence[Row], time_limit: float | None) -> list[str]:
+    """Why runs timed out, were refused or crashed: a sentence for each method and kind."""
+    sentences = []
+    for method, own in by_method(rows).items():
+        if late := sum(map(is_timed_out, own)):
+            limit = "" if time_limit is None else f" of {time_limit:g} s"
+            sentences.append(
+                f"{method} had no answer within the time limit{limit} in {late} of {len(own)} runs."
+            )
+        for status in ("refused", "crashed"):
+            if failed := [row for row in own if row["status"] == status]:
+                example = f"On {failed[0]['problem']}: {failed[0]['note']}"
+                sentences.append(f"{method} {status} in {len(failed)} of {len(own)} runs. {example}")
+    return sentences
+
+
+def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
+    share, pull = successes / trials, _Z_95**2 / trials
+    spread = math.sqrt(pull * (share * (1 - share) + pull / 4))
+    return max(0, (share + pull / 2 - spread) / (1 + pull)), min(1, (share + pull / 2 + spread) / (1 + pull))
