@@ -15,6 +15,7 @@ from pathlib import Path
 from statistics import fmean, median
 from typing import Any
 
+import highspy
 import igraph
 from common import exponent, hardware, heading, read_cases, seconds, table, timed, warm_up
 
@@ -167,6 +168,62 @@ def hard() -> None:
     table(["problem", "`auto`", "time", "against no limits"], rows())
 
 
+def in_fresh_process(work: Any, *arguments: Any) -> Any:
+    """So that its peak memory is its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def large_row(method: str, settings: dict[str, Any]) -> list[object]:
+    warm_up()
+    problem = generate("lattice", **settings)
+    result, took = timed(solve, problem, method, time_limit=600)
+    peak, plain = peak_megabytes(), baseline(problem)
+    return [
+        f"`{method}`",
+        ", ".join(f"{key} {value}" for key, value in settings.items()),
+        "optimal" if result.gap == 0 else result.status,
+        f"{seconds(took)}, {took / plain:.2f} B",
+        f"{peak:.0f} MB",
+    ]
+
+
+def large() -> None:
+    heading("Double failures and optima on large lattices")
+    runs = [
+        ("auto", {"nodes": 2500, "f": 0.1, "degree": 7, "failures": "double"}),
+        ("exact", {"nodes": 10_000, "f": 0.2, "degree": 4}),
+        *(("exact", {"nodes": 900, "f": 0.2, "failures": "node", "seed": seed}) for seed in (0, 3, 4)),
+    ]
+    table(
+        ["method", "lattice", "answer", "time", "peak memory"],
+        (in_fresh_process(large_row, *run) for run in runs),
+    )
+
+
+def highs_alone(path: str, presolve: str) -> float:
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "presolve": presolve}.items():
+        highs.setOptionValue(name, value)
+    highs.readModel(path)
+    return timed(highs.run)[1]
+
+
+def ilp() -> None:
+    heading("`ilp` on NSFNET, against HiGHS given the same rows")
+
+    def row(degree: int, seed: int) -> list[object]:
+        problem = generate("nsfnet", logical="regular", degree=degree, seed=seed)
+        with tempfile.TemporaryDirectory() as folder:
+            survmap.build_model(problem, cuts="all").write(path := f"{folder}/model.mps")
+            alone = [highs_alone(path, presolve) for presolve in ("on", "off")]
+        took = timed(solve, problem, "ilp")[1]
+        return [degree, seed, seconds(took), *(f"{seconds(each)}; {took / each:.2f}×" for each in alone)]
+
+    columns = ["degree", "seed", "`ilp`", "HiGHS; ratio", "HiGHS without presolve; ratio"]
+    table(columns, (row(degree, seed) for degree, seed in [(3, 0), (3, 1), (3, 2), (4, 0)]))
+
+
 def planes() -> None:
     heading("Two planes of 450 routers on 900 nodes")
 
@@ -259,13 +316,17 @@ def throughput() -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", help="scale, hard, planes, repair, startup, limits, throughput (default: all)"
+        "parts",
+        nargs="*",
+        help="scale, hard, large, ilp, planes, repair, startup, limits, throughput (default: all)",
     )
     parser.add_argument("--cases", help="problems for `scale`, in place of generated ones")
     arguments = parser.parse_args()
     parts = {
         "scale": lambda: scale(arguments.cases),
         "hard": hard,
+        "large": large,
+        "ilp": ilp,
         "planes": planes,
         "repair": repair,
         "startup": startup,
