@@ -6,7 +6,7 @@ import pytest
 import survmap
 from survmap.instances.suites import SUITES, entry_named
 
-DIGESTS = {"paper": "", "plants": "", "hard": ""}
+DIGESTS = {"paper": "0bc1ae549a4efdea", "plants": "2dcc48ceffedba9d", "hard": "75c2813beed5abfd"}
 
 
 @pytest.mark.parametrize("suite", SUITES)
