@@ -62,7 +62,7 @@ class _State:
         self._table = FailureTable(request.network, ["link"], request.deadline)
         self.routes = list(request.start)
         self._carried: list[set[int]] = [set() for _ in range(request.network.fiber_count)]
-        for link, route in enumerate(self.routes):
+        for link, route in run.deadline.watching(list(enumerate(self.routes))):
             for fiber in route:
                 self._carried[fiber].add(link)
         self._losses: dict[int, dict[int, int | None]] = {}
@@ -80,7 +80,7 @@ class _State:
         run = self._run
         same_failures = run.request.table.total == self._table.total
         damage = run.sweep(self.routes) if same_failures else sweep(self._table, self.routes, run.deadline)
-        for fiber, cut_off, _ in damage.breaks:
+        for fiber, cut_off, _ in run.deadline.watching(damage.breaks):
             if fiber >= self._table.fiber_count:  # A leased link has failed, which no move can help.
                 break
             piece = {router: number for number, routers in enumerate(cut_off) for router in routers}
