@@ -70,10 +70,10 @@ def test_a_demand_that_names_no_router(read):
 
 
 def test_a_capacity_that_cannot_be_read_stops_only_traffic(read):
-    problem = read("from,to,gbps\nA,B,1\n", LINKS.replace("100G", "STM-64"))
+    problem = read("from,to,gbps\nA,B,1\n", LINKS.replace("100G", "big"))
     result = survmap.solve(problem)
     assert result.survivable
-    with pytest.raises(SurvmapError, match="line 2: 'STM-64' is not a number"):
+    with pytest.raises(SurvmapError, match="line 2: 'big' is not a number"):
         survmap.traffic(problem, result)
 
 

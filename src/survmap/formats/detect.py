@@ -2,6 +2,7 @@
 
 import os
 import re
+from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
@@ -36,12 +37,17 @@ from survmap.formats.readers.graphs import without
 from survmap.formats.tables import delimited, workbooks
 from survmap.formats.tables.grids import Fits, Grid
 from survmap.model.documents import field
-from survmap.model.errors import BadUsage, MalformedFile, MissingData, located, shown
+from survmap.model.errors import BadUsage, MalformedFile, MissingData, listed, located, shown
 from survmap.model.problem import MappingProblem
 
+_RECORD_MARK = "\x1e"  # It starts each line of a GeoJSON text sequence.
 _GZIP = b"\x1f\x8b"
 # A table's title may open with a bracket too, so JSON is known by what follows it.
 _JSON = re.compile(r'\s*((//|/\*|#|```).*\n\s*)?(\{|\[\s*([\[{"\]\d]|$))')
+_JSON_KEYS = (
+    "nodes", "links", "edges", "graph", "features", "geometry", "geometries", "coordinates", "properties",
+    "crs", "bbox", "networks", "spans", "elements", "connections", gnpy.YANG_WRAPPER,
+)  # fmt: skip
 _XML = re.compile(r"\s*<[?!A-Za-z]")
 
 
@@ -65,19 +71,33 @@ class Source:
             self._grids = [objects.frame_grid(given)]
         elif not objects.is_graph(given):
             path, self._sheet = files.without_sheet(reading.path)
-            data = files.read_bytes(path)
-            if data.startswith(_GZIP):
-                raise MalformedFile("this is a gzip archive: unpack it first")
-            archive = files.opened_archive(data) if data.startswith(workbooks.XLSX) else None
-            members = [name for name in archive.namelist() if "__MACOSX" not in name] if archive else []
-            if archive and (names := [name for name in members if name.lower().endswith(".kml")]):
-                self._map = kml.read_kml([self._xml_in(archive, name) for name in names], reading)
-            elif data.startswith(gis.SIGNS) or any(name.lower().endswith(".shp") for name in members):
-                self._map = gis.read_layers(os.path.abspath(path), reading)
-            elif data.startswith((workbooks.XLSX, workbooks.XLS)):
-                self._grids = workbooks.grids_of(data, reading)
+            members = sorted(os.listdir(path)) if os.path.isdir(path) else []
+            if any(map(gis.is_shapefile, members)):
+                self._map = gis.read_shapefiles(os.path.abspath(path), members, reading)
             else:
-                self.text = files.decode(data, reading.intake.encoding, reading.warn)
+                self._open(path)
+
+    def _open(self, path: str) -> None:
+        data, reading = files.read_bytes(path), self.reading
+        if data.startswith(_GZIP):
+            raise MalformedFile("this is a gzip archive: unpack it first")
+        archive = files.opened_archive(data) if data.startswith(workbooks.XLSX) else None
+        members = [name for name in archive.namelist() if "__MACOSX" not in name] if archive else []
+        if archive and any(name.lower().endswith(".kml") for name in members):
+            self._map = kml.read_kmz(members, partial(self._xml_in, archive), reading)
+        elif any(map(gis.is_shapefile, members)):
+            self._map = gis.read_shapefiles(f"/vsizip/{{{os.path.abspath(path)}}}", members, reading)
+        elif members and "[Content_Types].xml" not in members:
+            names = listed([shown(name) for name in members], 8)
+            raise MalformedFile(
+                f"this is an archive of {names}, and no xlsx workbook or map: unpack it first"
+            )
+        elif data.startswith(gis.SIGNS):
+            self._map = gis.read_layers([os.path.abspath(path)], reading)
+        elif data.startswith((workbooks.XLSX, workbooks.XLS)):
+            self._grids = workbooks.grids_of(data, reading)
+        else:
+            self.text = files.decode(data, reading.intake.encoding, reading.warn).replace(_RECORD_MARK, "")
 
     def _xml_in(self, archive: ZipFile, name: str) -> Element:
         with located(name):
@@ -90,26 +110,28 @@ class Source:
         text, reading = self.text, self.reading
         if self._map:
             return self._map
-        if self._grids and ofds.is_workbook(self._grids):
-            return ofds.read_workbook(self._grids, reading)
+        if self._grids and ofds.is_flattened(self._grids):
+            return ofds.read_tables(self._grids, reading)
         if self._grids is None and not text:
             return objects.read_graph(self._given)
         if _JSON.match(text):
-            return _from_json(files.parse_json(text), reading)
+            return _from_json(_json_in(text), reading)
         if _XML.match(text):
             return _from_xml(files.parse_xml(text), reading)
         if sndlib.SIGN.search(text[:100_000]):
-            return sndlib.read_native(text)
+            return sndlib.read_native(text, reading)
         if re.search(r"(?m)^[ \t]*graph\s*\[", text[:100_000]):
-            return gml.read_gml(text)
+            return gml.read_gml(text, reading)
         if repetita.SIGN.match(text):
             return repetita.read_repetita(text)
         if pyntm.SIGN.match(text):
-            return pyntm.read_pyntm(text)
+            return pyntm.read_pyntm(text, reading)
         if arrow.SIGN.match(text):
             return arrow.read_arrow(text)
         if rocketfuel.is_one(text):
             return rocketfuel.read_rocketfuel(text, reading)
+        if "spans/0/id" in text[:5000] and ofds.is_flattened(grids := self._all_grids(has_ends)):
+            return ofds.read_tables(grids, reading)
         return sheets.read_sheets(self._all_grids(has_ends), self._sheet, reading)
 
     def demands(self) -> Demands:
@@ -120,7 +142,7 @@ class Source:
             return repetita.read_demands(text)
         if _XML.match(text) and (root := files.parse_xml(text)).find("demands") is not None:
             return sndlib.xml_demands(root)
-        if _JSON.match(text) and (table := _json_demands(files.parse_json(text))):
+        if _JSON.match(text) and (table := _json_demands(_json_in(text))):
             return Demands("JSON", table)
         if not (_XML.match(text) or _JSON.match(text) or pyntm.SIGN.match(text)):
             return sheets.read_demands(self._all_grids(has_ends), self._sheet, self.reading)
@@ -166,6 +188,19 @@ class Source:
         return sheets.chosen_sheet(self._all_grids(fits), self._sheet, fits, self.reading)
 
 
+def _json_in(text: str) -> Any:
+    """JSON Lines become the one document that holds them all."""
+    if not re.match(r"\s*\{.*\}[ \t]*\n\s*\{", text):
+        return files.parse_json(text)
+    entries = []
+    for number, line in enumerate(text.split("\n"), 1):
+        with located(f"JSON Lines, record {number}"):
+            entries += [files.parse_json(line)] if line.strip() else []
+    if entries[0].get("type") == "Feature":
+        return {"type": "FeatureCollection", "features": entries}
+    return {"networks": entries} if entries[0].keys() & {"nodes", "spans"} else entries
+
+
 def _json_demands(content: Any) -> Table | None:
     entries = content.get("demands") if isinstance(content, dict) else content
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
@@ -185,6 +220,7 @@ def _from_json(content: Any, reading: Reading) -> Records | MappingProblem:
         raise MalformedFile("expected a JSON object with nodes, not a list")
     if "fibers" in content or str(content.get("format")).startswith("survmap"):
         return MappingProblem.from_dict(content)
+    _name_other_lists(content, reading)
     if content.get("type") in geojson.KINDS:
         return geojson.read_geojson(content, reading)
     if "networks" in content or "spans" in content:
@@ -197,18 +233,23 @@ def _from_json(content: Any, reading: Reading) -> Records | MappingProblem:
         raise MalformedFile(
             'this JSON is no survmap problem, map, GNPy network or node-link graph: "nodes" is missing'
         )
-    records = node_link.read_node_link(content)
-    for holder in (content, content.get("graph")):
-        if isinstance(holder, dict) and (risky := list(filter(might_be_risk, holder))):
-            reading.warn(
-                f"unused, and perhaps shared risks: {shown(risky[0])}. If so, give them with --srlgs"
-            )
-    return records
+    if isinstance(content.get("graph"), dict):
+        _name_other_lists(content["graph"], reading)
+    return node_link.read_node_link(content)
+
+
+def _name_other_lists(content: dict[str, Any], reading: Reading) -> None:
+    """What stands beside the nodes and edges, in any of the JSON formats."""
+    others = [key for key in content if key not in _JSON_KEYS]
+    if risky := list(filter(might_be_risk, others)):
+        reading.warn(f"unused, and perhaps shared risks: {shown(risky[0])}. If so, give them with --srlgs")
+    tables = [shown(key) for key in others if key not in risky[:1] and isinstance(content[key], list | dict)]
+    reading.left_out(tables, "key", "beside the nodes and edges", most=100)
 
 
 def _from_xml(root: Element, reading: Reading) -> Records:
     if root.tag in ("kml", "Document"):
-        return kml.read_kml([root], reading)
+        return kml.read_kml(root, reading)
     if root.tag == "graphml":
         return graphml.read_graphml(root, reading)
     if root.find("networkStructure") is not None:

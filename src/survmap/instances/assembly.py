@@ -12,7 +12,7 @@ from survmap.formats.pipeline import groups, side_tables
 from survmap.formats.pipeline.demands import demands_in
 from survmap.formats.pipeline.ip_layer import IpLayer
 from survmap.formats.pipeline.joining import Matching
-from survmap.formats.pipeline.layer import layer_from
+from survmap.formats.pipeline.layer import layer_from, site_names_in
 from survmap.formats.pipeline.plant import Plant
 from survmap.formats.pipeline.reading import Intake, Reading, check_metres
 from survmap.formats.pipeline.records import Records
@@ -59,7 +59,16 @@ def assembled(
 
     with intake.told(), collector_paused():
         with located((below := reading_of(physical, "physical")).path):
-            layers = _Layers(_content(physical, below), below, external)
+            plant = _content(physical, below)
+        links = None
+        if logical is not None:
+            above = replace(reading_of(logical, "logical"), is_plant_too=_is_one_file(physical, logical))
+            if isinstance(plant, Records) and plant.edges.lines is not None:
+                # Which points of a drawing are sites depends on the names that the links use.
+                with located(above.path):
+                    intake.site_names.update(_names_in(links := _content(logical, above), above))
+        with located(below.path):
+            layers = _Layers(plant, below, external)
         described = []
         if aliases is not None and not isinstance(aliases, abc.Mapping):
             with located((reading := reading_of(aliases, "aliases")).path):
@@ -69,9 +78,8 @@ def assembled(
             layers.plant, Matching(aliases or {}, nearest_km, skip_unmatched, merge_routers), described
         )
         if logical is not None:
-            reading = replace(reading_of(logical, "logical"), is_plant_too=_is_one_file(physical, logical))
-            with located(reading.path):
-                layers.read_links(_content(logical, reading), reading)
+            with located(above.path):
+                layers.read_links(links or _content(logical, above), above)
         layers.read_own_groups()
         if srlgs is not None:
             with located((reading := reading_of(srlgs, "srlgs")).path):
@@ -151,6 +159,12 @@ class _Layers:
             plant.nodes, plant.fibers, upper.links, srlgs, failures, self.demands, routers=upper.routers,
             bundles=upper.bundles, caveats=list(intake.caveats), account=intake.import_log(), added=added,
         )  # fmt: skip
+
+
+def _names_in(content: Records | MappingProblem, reading: Reading) -> set[str]:
+    if isinstance(content, MappingProblem):
+        return set(map(content.node_of, content.routers))
+    return set() if reading.is_plant_too else site_names_in(content.upper or content, reading)
 
 
 def _is_one_file(physical: Any, logical: Any) -> bool:

@@ -11,6 +11,8 @@ from survmap.model.geography import EARTH_RADIUS_KM
 Geometry = Sequence[Sequence[float]]
 """(longitude, latitude) in degrees."""
 
+_MOST_ASTRAY_KM = 0.025  # Half the distance within which lines join, or share a trench.
+
 
 def in_space(degrees: Any) -> np.ndarray:
     lon, lat = np.radians(np.asarray(degrees, float).reshape(-1, 2)).T
@@ -29,6 +31,22 @@ def length_km(geometry: Geometry) -> float:
     """On the WGS 84 ellipsoid, as a GIS measures it."""
     geod = import_extra("pyproj", "maps").Geod(ellps="WGS84")
     return round(geod.line_length(*zip(*geometry, strict=True)) / 1000, 3)
+
+
+def straight_in_degrees(points: np.ndarray) -> np.ndarray:
+    """With points added, so that great circles between them keep to the line that is straight in degrees."""
+    steps, space = np.diff(points, axis=0), in_space(points)
+    astray_km = np.linalg.norm(_lifted(space[:-1] + space[1:]) - in_space(points[:-1] + steps / 2), axis=1)
+    # Halving a step quarters how far it strays. One across the antimeridian is meant the short way round.
+    kept = (astray_km <= _MOST_ASTRAY_KM) | (abs(steps[:, 0]) > 180)
+    parts = np.where(kept, 1, np.ceil(2 * np.sqrt(astray_km / _MOST_ASTRAY_KM)).clip(1, 500))
+    if (parts == 1).all():
+        return points
+    between = [
+        (start + step * np.arange(1, count)[:, None] / count).round(7)
+        for start, step, count in zip(points, steps, parts.astype(int), strict=False)
+    ]
+    return np.vstack([*(rows for pair in zip(points, between, strict=False) for rows in pair), points[-1]])
 
 
 def to_degrees(system: str) -> Any:

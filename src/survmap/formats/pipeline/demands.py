@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from survmap.formats.pipeline import numbers, statuses
+from survmap.formats.pipeline import statuses
 from survmap.formats.pipeline.cells import as_text, plain
 from survmap.formats.pipeline.ip_layer import IpLayer
 from survmap.formats.pipeline.layer import typed_rows
@@ -11,6 +11,7 @@ from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Demands
 from survmap.formats.pipeline.roles import Ends, Roles
 from survmap.formats.pipeline.routers import named_at_sites
+from survmap.formats.pipeline.traffic_columns import peak_rows, traffic_each_way
 from survmap.model.elements import Demand
 from survmap.model.errors import MissingData, UnknownName, counted, listed, shown
 
@@ -21,20 +22,25 @@ def demands_in(found: Demands, reading: Reading, upper: IpLayer) -> list[Demand]
     if not found.table.places:
         raise MissingData("it holds no demand")
     roles, ends = typed_rows(found.table, reading)
-    rates = _rates(roles)
+    rates, back = traffic_each_way(roles)
     out = statuses.out_of_service(roles)
     places = roles.table.places
     statuses.note_left_out(
         reading, "demand", ((p, status) for p, status in zip(places, out, strict=True) if status)
     )
     pairs = list(zip(ends[0].cells, ends[1].cells, strict=True))
-    wanted = [row for row, gbps in enumerate(rates) if gbps and not out[row]]
     if both := roles.routers_and_sites(ends):
         pairs = _most_exact(roles, *both, upper)
-    sites = {
-        cell: upper.end_named(as_text(cell))
-        for cell in dict.fromkeys(c for row in wanted for c in pairs[row])
-    }
+    if back:  # The way back is a second row.
+        pairs, rates, places, out = (
+            [*pairs, *((b, a) for a, b in pairs)],
+            rates + back,
+            [*places] * 2,
+            out * 2,
+        )
+    wanted = peak_rows(roles, pairs, rates, [row for row, gbps in enumerate(rates) if gbps and not out[row]])
+    end_of = upper.end_keyed if found.by_key else upper.end_named
+    sites = {cell: end_of(as_text(cell)) for cell in dict.fromkeys(c for row in wanted for c in pairs[row])}
     if strangers := [row for row in wanted if None in map(sites.get, pairs[row])]:
         names = listed([shown(as_text(cell)) for cell, site in sites.items() if site is None], 12)
         message = f"{counted(len(strangers), 'demand')} from or to what is no router: {names}"
@@ -45,9 +51,13 @@ def demands_in(found: Demands, reading: Reading, upper: IpLayer) -> list[Demand]
             )
         reading.warn(f"left out {message}")
     for column in roles.candidates("kind", "name"):
-        if steered := [places[row] for row in wanted if "multicast" in as_text(column.cells[row]).lower()]:
+        if steered := [
+            places[row]
+            for row in wanted
+            if "multicast" in as_text(column.cells[row % len(column.cells)]).lower()
+        ]:
             reading.caveat(f"multicast demands are taken to be unicast: {listed(steered, 3)}")
-    both_ways = _both_ways(roles, found, [pairs[row] for row in wanted])
+    both_ways = [False] * len(pairs) if back else _both_ways(roles, found, [pairs[row] for row in wanted])
     demands, local = [], []
     for row in wanted:
         source, target, gbps = sites[pairs[row][0]], sites[pairs[row][1]], rates[row] or 0
@@ -74,17 +84,6 @@ def _most_exact(roles: Roles, routers: Ends, sites: Ends, upper: IpLayer) -> lis
     pairs, site_of = named_at_sites(roles, routers, sites)
     known = {name: name if upper.end_named(name) else site for name, site in site_of.items()}
     return [(known.get(a, a), known.get(b, b)) for a, b in pairs]
-
-
-def _rates(roles: Roles) -> list[float | None]:
-    """Of several columns, such as mean and peak, the highest counts."""
-    columns = roles.rivals("traffic") or roles.rivals("capacity")
-    if not columns:
-        raise MissingData("no column holds the traffic: name it gbps, or give --column traffic=HEADING")
-    if len(columns) > 1:
-        roles.reading.warn(f"of {listed([column.name for column in columns])} the highest counts")
-    rows = zip(*(numbers.rates(roles, column) for column in columns), strict=True)
-    return [max((gbps for gbps in row if gbps is not None), default=None) for row in rows]
 
 
 def _both_ways(roles: Roles, found: Demands, pairs: Sequence[tuple[Any, Any]]) -> list[bool]:

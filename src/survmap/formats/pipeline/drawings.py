@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from survmap.formats.pipeline import sites
-from survmap.formats.pipeline.cells import as_text, is_placeholder
+from survmap.formats.pipeline.cells import as_text, folded
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Line, Records
 from survmap.formats.pipeline.roles import Roles
@@ -17,7 +17,7 @@ from survmap.model.errors import counted, listed, shown
 from survmap.model.geography import great_circle_km
 
 _MARKERS = re.compile(
-    r"(?i)man ?hole|hand ?hole|joint|splice|\b(mh|hh)(\b|\d)|\bpoles?\b|marker|chamber|closure"
+    r"(?i)(?<![a-z])(man ?hole|hand ?hole|joint|splice|mh|hh|pole|marker|chamber|closure)s?(?![a-z])"
 )
 _METRES_FROM, _METRES_TO = 300, 3000  # Stated over drawn length, where the stated one must be in metres.
 _ASTRAY_KM = 5
@@ -28,7 +28,8 @@ def is_bare(records: Records, roles: Roles) -> bool:
     if records.keyed or records.edges.lines is None:
         return False
     ends = Roles(roles.table, roles.reading).ends()
-    return not ends or any(is_placeholder(cell) for column in ends for cell in column.cells)
+    uses = Counter(cell for column in ends or () for cell in column.cells)
+    return not ends or any(roles.reading.names_no_site(cell, count) for cell, count in uses.items())
 
 
 def draw_edges(
@@ -121,6 +122,11 @@ def joined_drawing(
 ) -> tuple[list[Site], list[Edge]]:
     """Sites and fibers, from edges that have their values and no ends."""
     note_left_out(reading, "line", ((edge.place, edge.status) for edge in edges if edge.status))
+    undrawn = [edge.place for edge, parts in zip(edges, records.edges.lines or (), strict=True) if not parts]
+    if undrawn:
+        reading.caveat(
+            f"what has no line is left out, since the other lines name no ends: {listed(undrawn, 3)}"
+        )
     lines: list[Edge] = []
     for edge, parts in zip(edges, records.edges.lines or (), strict=True):
         total = sum(map(sphere.length_km, parts)) if parts[1:] else 0
@@ -180,8 +186,11 @@ def _points(records: Records, reading: Reading) -> tuple[list[Site], list[bool]]
     for point, other in zip(points, roles.cells("id"), strict=True):
         point.name = point.name or as_text(other) or None
     described = zip(points, roles.cells("folder"), roles.cells("kind"), strict=True)
+    used = set(map(folded, reading.intake.site_names if reading.layer == "physical" else ()))
     return points, [
-        bool(p.name) and not _MARKERS.search(f"{p.name} {folder} {kind}") for p, folder, kind in described
+        bool(point.name)
+        and (folded(point.name or "") in used or not _MARKERS.search(f"{point.name} {folder} {kind}"))
+        for point, folder, kind in described
     ]
 
 

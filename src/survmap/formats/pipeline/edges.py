@@ -5,8 +5,10 @@ from collections.abc import Sequence
 
 from survmap.formats.pipeline import links, numbers, rates, risks, statuses
 from survmap.formats.pipeline.cells import as_text, error_in, is_placeholder
+from survmap.formats.pipeline.evidence import only_describes
 from survmap.formats.pipeline.roles import Column, Roles
 from survmap.formats.pipeline.topology import Edge
+from survmap.formats.pipeline.units import CHANNELS, LENGTH
 from survmap.model.errors import BadValue
 
 _SAME_LENGTH = 1.02  # Kilometres beside rounded miles do not disagree.
@@ -42,6 +44,8 @@ def _read_ids(edges: Sequence[Edge], roles: Roles, keyed: bool, repeats: bool) -
         stated = column.meaning.role == "id"
         if not stated and (column.meaning.rank > 0 or 2 * len(uses) <= len(ids) - blanks):
             continue
+        if not stated and only_describes(column.cells, counts_too=True):
+            continue
         roles.use(column, "id" if column.meaning.role != "cable" else "id and cable")
         for edge, name, cell in zip(edges, ids, column.cells, strict=True):
             if error := error_in(cell):
@@ -58,9 +62,7 @@ def _read_fibers(edges: Sequence[Edge], roles: Roles) -> None:
     for edge, km, gnpy in zip(edges, lengths(roles), roles.cells("gnpy"), strict=True):
         edge.km, edge.gnpy = km, gnpy or None
     for column in roles.rivals("channels"):
-        counts = numbers.amounts(
-            roles, column, numbers.CHANNELS, purpose=roles.purpose_of(column, "channels")
-        )
+        counts = numbers.amounts(roles, column, CHANNELS, purpose=roles.purpose_of(column, "channels"))
         for edge, count in zip(edges, counts, strict=True):
             if count is not None and count % 1:
                 raise BadValue(f"{edge.place}: channels must be a whole number, not {count:g}")
@@ -69,14 +71,15 @@ def _read_fibers(edges: Sequence[Edge], roles: Roles) -> None:
     if prices := roles.one("price"):
         for edge, price in zip(edges, numbers.prices(roles, prices), strict=True):
             edge.price = price
-    for column in roles.every("cable"):
+    for column in risks.risk_columns(roles, "cable"):
         for edge, names in zip(edges, risks.entries(roles, column), strict=True):
             edge.cables += names
 
 
 def _read_risks(edges: Sequence[Edge], roles: Roles) -> None:
     columns = risks.risk_columns(roles)
-    found = [risks.entries(roles, column) for column in columns]
+    ids = [edge.id for edge in edges]
+    found = [risks.with_references(column, risks.entries(roles, column), ids) for column in columns]
     for entries in found:
         for edge, names in zip(edges, entries, strict=True):
             edge.srlgs += names
@@ -90,9 +93,7 @@ def lengths(roles: Roles, purpose: str | None = None) -> list[float | None]:
     units = _length_units(roles) if columns else None
     for column in columns:
         own = None if column.meaning.unit and len(columns) > 1 else units
-        kms = numbers.amounts(
-            roles, column, numbers.LENGTH, own, purpose or roles.purpose_of(column, "length")
-        )
+        kms = numbers.amounts(roles, column, LENGTH, own, purpose or roles.purpose_of(column, "length"))
         if column is columns[0]:
             longest = kms
             continue
@@ -111,7 +112,7 @@ def _twice(column: Column, columns: Sequence[Column]) -> bool:
 
 def _length_units(roles: Roles) -> Column | None:
     for column in roles.candidates("unit"):
-        if column.meaning.rank <= 0 or any(numbers.LENGTH.worth(as_text(c)) for c in set(column.cells)):
+        if column.meaning.rank <= 0 or any(LENGTH.worth(as_text(c)) for c in set(column.cells)):
             return roles.use(column)
     return None
 

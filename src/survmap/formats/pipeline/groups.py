@@ -1,6 +1,6 @@
 """A plant's risk groups, gathered from every column and table that names one."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 from survmap.formats.pipeline.cells import folded
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.risks import Literal, Splitter, group_key
-from survmap.model.elements import Link, Srlg
+from survmap.model.elements import Fiber, Link, Srlg
 from survmap.model.errors import counted, listed, shown
 
 
@@ -33,6 +33,7 @@ class Groups:
         self._claims: list[tuple[Sequence[str], _Members]] = []
         self._routes: dict[str, set[str]] = {}
         self._cables: list[tuple[Sequence[str], str]] = []
+        self._in_cables: dict[str, tuple[Fiber, int | None]] = {}
         self._details: list[tuple[Sequence[str], dict[str, Any]]] = []
 
     def add(
@@ -51,8 +52,10 @@ class Groups:
         if stated := {name: value for name, value in details.items() if value is not None}:
             self._details.append((entries, stated))
 
-    def add_cables(self, entries: Sequence[str], fiber: str) -> None:
-        self._cables.append((entries, fiber))
+    def add_cables(self, entries: Sequence[str], fiber: Fiber, line: int | None) -> None:
+        """`line` is the drawn line that the fiber is a part of."""
+        self._cables.append((entries, fiber.id))
+        self._in_cables[fiber.id] = fiber, line
 
     def settled(self, reading: Reading, in_service: Iterable[str]) -> list[Srlg]:
         splitter = Splitter(entry for entries, _ in self._claims for entry in entries)
@@ -71,7 +74,7 @@ class Groups:
                     claimed.nodes += nodes
                     claimed.links += links
                     claimed.routers += routers
-        self._add_shared_cables(groups, by_name)
+        self._add_shared_cables(groups, by_name, reading)
         for entries, details in self._details:
             for name in (name for entry in entries for name in splitter.groups(entry)):
                 if group := by_name.get(name) or groups.get(group_key(name)):
@@ -111,7 +114,9 @@ class Groups:
                 "it when they are moved off them"
             )
 
-    def _add_shared_cables(self, groups: dict[object, _Group], by_name: dict[str, _Group]) -> None:
+    def _add_shared_cables(
+        self, groups: dict[object, _Group], by_name: dict[str, _Group], reading: Reading
+    ) -> None:
         splitter = Splitter(entry for entries, _ in self._cables for entry in entries)
         cables: dict[tuple[str, ...], _Group] = {}
         for entries, fiber in self._cables:
@@ -122,10 +127,21 @@ class Groups:
             # Cable 7 is not duct 7, but a K7 in two columns is one thing.
             if key in groups and not key[0].isdigit():
                 groups[key].fibers += cable.fibers
+            elif len(set(cable.fibers)) > 1 and self._are_sections(cable.fibers):
+                reading.warn(
+                    f"cable {shown(cable.name)} is drawn as one line or ring, so a cut takes one section"
+                )
             elif len(set(cable.fibers)) > 1:
                 while cable.name in by_name or cable.name.isdigit():
                     cable.name = f"cable {cable.name}"
                 groups["cable", key] = by_name[cable.name] = cable
+
+    def _are_sections(self, names: Iterable[str]) -> bool:
+        """Whether the map shows these fibers one after another, and so in no one sheath at any place."""
+        fibers, lines = zip(*map(self._in_cables.__getitem__, set(names)), strict=True)
+        meeting = Counter(end for fiber in fibers for end in (fiber.source, fiber.target))
+        is_ring = len(fibers) > 2 and set(meeting.values()) == {2} and all(fiber.geometry for fiber in fibers)
+        return is_ring or (len(set(lines)) == 1 and lines[0] is not None)
 
 
 def _parted_plainly(entry: str) -> bool:

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from survmap.formats.pipeline.cells import folded, plain
+from survmap.formats.pipeline.units import LENGTH, RATE
 from survmap.model.errors import BadUsage, shown
 
 
@@ -55,7 +56,11 @@ _MEASURED = (
 )
 _BITS = "(?:bps|bits?|bitsec|bs)"
 _RATE_UNIT = f"(?:in)?(?P<unit>[kmgt]?{_BITS}|[kmgt])"
+_USED = "used|utili|free|spare|avail|reserv|peak|av(era)?ge?|traffic|demand"
 _BUSY = "(?:offered|peak|mean|average|avg|max|busyhour|p95|95th|total)"
+_PERIOD = (
+    r"(?:(?:fy|cy|q[1-4]|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)?20[0-9]{2}(?:q[1-4])?|fy[0-9]{2})"
+)
 _TIME_UNIT = "(?:in)?(?P<unit>h|hrs?|hours?|mins?|minutes?|d|days?|weeks?|months?|y|yrs?|years?)"
 _RISK = "srlg|srg|risk(?:link)?(?:group|zone)?|(?:sub|micro|inner)?duct(?:bank)?|conduit|trench(?:e(?=s))?"
 _METRIC = "(?:(?:igp|ospf|isis|link)?metric|(?:igp|ospf|isis)(?:link)?(?:cost|weight)?)"
@@ -90,11 +95,19 @@ _PATTERNS = [
     (
         "capacity",
         0,
-        rf"(?:link|port|member|ip|path|total)?(?:capacity|bandwidth|bw|speed|bitrate|rate){_RATE_UNIT}?",
+        rf"(?:link|port|member|interface|line|ip|path|total|{_LAG}){{0,2}}(?:capacity|bandwidth|bw|speed|bitrate|rate){_RATE_UNIT}?",
     ),
     ("capacity", 0, "linkspeed(?P<unit>raw)"),
     ("traffic", 0, rf"{_BUSY}?(?:traffic|demand|volume|load)(?:value|volume)?{_BUSY}?{_RATE_UNIT}?"),
     ("traffic", 0, rf"{_BUSY}?(?:in)?(?P<unit>[kmgt]?{_BITS})"),
+    ("traffic", 1, rf"{_BUSY}?(?:traffic|demand|forecast){_PERIOD}|{_PERIOD}(?:traffic|demand|forecast)"),
+    ("period", 1, _PERIOD),
+    (
+        "time",
+        1,
+        "(?:sample|poll)?(?:time(?:stamp|slot)?|date(?:time)?|ts|hour|day|week|month|quarter|year|period|interval)"
+        "(?:utc|start)?|epoch|sample|snapshot|scenario|statistic|percentile",
+    ),
     ("rate_unit", 0, "(?:link)?(?:capacity|bandwidth|speed|rate|traffic|demand)units?"),
     ("metric", 0, f"{_METRIC}{_THERE}?|{_THERE}{_METRIC}"),
     ("return_metric", 0, f"{_METRIC}{_BACK}|{_BACK}{_METRIC}"),
@@ -175,6 +188,21 @@ def meaning_of(heading: str) -> Meaning | None:
         if found := re.fullmatch(pattern, text):
             parts = found.groupdict()
             return Meaning(role, rank, parts.get("unit") or "", parts.get("kind") or "")
+    return _by_its_unit(heading[:100])
+
+
+def _by_its_unit(heading: str) -> Meaning | None:
+    """A heading that names a unit is known by that and by one of its words, whatever else it says."""
+    text = plain(heading)
+    if unit := RATE.unit_in(heading):
+        is_limit = re.search("capacit|speed|bandwidth|^bw|bw$|linerate", text) and not re.search(_USED, text)
+        return Meaning("capacity" if is_limit else "traffic", 1, unit)
+    if (
+        (unit := LENGTH.unit_in(heading))
+        and re.search(_FAR, text)
+        and not re.search("max|per|slack|wave", text)
+    ):
+        return Meaning("length", 1, unit)
     return None
 
 

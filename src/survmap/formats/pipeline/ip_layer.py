@@ -111,6 +111,10 @@ class IpLayer:
             return found[0] if self._plant.node_names.find(found[0]) else None
         return found[0] if found[0] in self._ends else None
 
+    def end_keyed(self, key: str) -> str | None:
+        """The router that has this key in the IP layer's file, whatever it is called."""
+        return self._id_of[key] if self._id_of.get(key) in self._ends else self.end_named(key)
+
     def _is_site_of(self, router: str, sites: Sequence[str]) -> bool:
         return list(sites) == [self._node_of[router]]
 

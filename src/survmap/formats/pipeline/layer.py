@@ -1,7 +1,8 @@
 """From a reader's records to one layer: roles, then values, then directions, each added to the import log."""
 
 from survmap.formats.pipeline import directions, drawings, edges, lines, routers, sites, spelling
-from survmap.formats.pipeline.cells import as_text
+from survmap.formats.pipeline.cells import as_text, is_placeholder
+from survmap.formats.pipeline.doubts import note_doubts
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Records, Table
 from survmap.formats.pipeline.remarks import record_rows
@@ -14,7 +15,7 @@ from survmap.model.errors import MissingData, UnknownName, counted, shown
 def layer_from(records: Records, reading: Reading, external: bool = True) -> Topology:
     """Edges that are out of service stay, marked, so that other files may still name them."""
     roles = Roles(records.edges, reading)
-    if drawings.is_bare(records, roles):
+    if is_bare := drawings.is_bare(records, roles):
         listed = [Edge("", "", place) for place in records.edges.places]
         edges.read_values(listed, roles, keyed=False, repeats=True)
         all_sites, listed = drawings.joined_drawing(listed, records, reading)
@@ -31,7 +32,7 @@ def layer_from(records: Records, reading: Reading, external: bool = True) -> Top
     given = len(listed)
     if records.directed is None:
         listed = directions.settled_directions(listed, reading)
-    elif records.edges.lines is None:
+    elif not is_bare:
         flags = roles.cells("directed")
         directed = [
             e for e, flag in zip(listed, flags, strict=True) if (records.directed if flag == "" else flag)
@@ -39,6 +40,8 @@ def layer_from(records: Records, reading: Reading, external: bool = True) -> Top
         listed = directions.merged_directions(listed, directed, reading)
     pairs = f" (from {given:,}, as opposite directions pair up)" if len(listed) < given else ""
     topology = Topology(all_sites, listed, records.groups, records.edges.lenient, routers=records.routers)
+    if (routes := roles.candidates("route")) and not routes[0].chosen:
+        topology.route_heading = routes[0].heading
     _leave_out(topology, reading, external)
     lines.join_spans(topology, reading)
     if not topology.sites:
@@ -53,10 +56,18 @@ def layer_from(records: Records, reading: Reading, external: bool = True) -> Top
     reading.tell(
         f"{records.format}{sheet}: {counted(in_service, reading.noun)}{pairs}, {nodes}{roles.played()}"
     )
+    note_doubts(roles, listed, records.keyed)
     roles.name_unused()
     for message in records.caveats:
         reading.caveat(message)
     return topology
+
+
+def site_names_in(records: Records, reading: Reading) -> set[str]:
+    columns = Roles(records.edges, reading).candidates("source", "target")
+    for table in filter(None, (records.nodes, records.routers)):
+        columns += Roles(table, reading).candidates("name", "node")
+    return {as_text(cell) for column in columns for cell in set(column.cells) if not is_placeholder(cell)}
 
 
 def typed_rows(table: Table, reading: Reading) -> tuple[Roles, tuple[Column, Column]]:

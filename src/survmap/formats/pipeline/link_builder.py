@@ -1,5 +1,6 @@
 """From an IP layer's rows to links, with their routes, bundles and risks. A row may be several links."""
 
+import shlex
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,10 +8,10 @@ from dataclasses import replace
 from survmap.formats.pipeline.names import edge_ids
 from survmap.formats.pipeline.plant import Plant
 from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.routes import route_in
+from survmap.formats.pipeline.routes import is_label, route_in
 from survmap.formats.pipeline.topology import Edge, Topology
 from survmap.model.elements import Bundle, Link
-from survmap.model.errors import BadValue, SurvmapError, counted, listed, located, shown
+from survmap.model.errors import BadValue, SurvmapError, UnknownName, counted, listed, located, shown
 from survmap.model.validation import checked_link, metrics_by_router
 
 ISIS_MAX_METRIC = 2**24 - 1
@@ -39,6 +40,7 @@ class LinkBuilder:
         self._plant, self._id_of, self._node_of, self._reading = plant, id_of, node_of, reading
         self._lit = {fiber.id for fiber in plant.fibers}
         self._taken: set[str] = set()
+        self._advice = ""
         self._lags: dict[tuple[str, frozenset[str]], list[tuple[Edge, Link]]] = defaultdict(list)
         self._left_out: dict[tuple[str, str], list[str]] = defaultdict(list)
         self._caveats: dict[str, list[str]] = defaultdict(list)
@@ -49,6 +51,7 @@ class LinkBuilder:
     def add(self, topology: Topology) -> None:
         ids = edge_ids(topology.edges, "l")
         self._taken.update(ids)
+        self._drop_labels(topology)
         for name, edge in zip(ids, topology.edges, strict=True):
             if edge.status or edge.source not in self._id_of or edge.target not in self._id_of:
                 continue
@@ -62,6 +65,23 @@ class LinkBuilder:
         kept = {link.id for link in self.links}
         self.bundles += [bundle for bundle in topology.bundles if kept.issuperset(bundle.links)]
         self._report()
+
+    def _drop_labels(self, topology: Topology) -> None:
+        """A column called Route may only label the links."""
+        routed = [edge for edge in topology.edges if edge.route and not edge.leased]
+        if not topology.route_heading or not routed or any(edge.pinned for edge in routed):
+            return
+        self._advice = (
+            f". If the column holds no routes, give --column ignore={shlex.quote(topology.route_heading)}"
+        )
+        if all(is_label(self._plant, edge.route or "") for edge in routed):
+            self._reading.warn(
+                f"{shown(topology.route_heading)} names no fiber, as in {shown(routed[0].route)}, "
+                "so it is not read as routes. If links with one label share a risk, give "
+                "--column srlg=HEADING"
+            )
+            for edge in routed:
+                edge.route = None
 
     def _add_row(self, name: str, edge: Edge, lenient: bool) -> None:
         first = self._routed(name, edge, edge.route, edge.return_route, lenient)
@@ -119,7 +139,9 @@ class LinkBuilder:
             if edge.leased:  # Its route is the carrier's.
                 return replace(link, leased=True)
             if edge.pinned or not lenient:
-                raise
+                raise error.reworded(
+                    f"{error}{self._advice if isinstance(error, UnknownName) else ''}"
+                ) from None
             self._left_out["route", "that could not be followed"].append(str(error))
             return link
         if edge.leased:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from survmap.formats.pipeline import numbers
+from survmap.formats.pipeline import line_rates, numbers
 from survmap.formats.pipeline.cells import (
     as_text,
     error_in,
@@ -16,6 +16,7 @@ from survmap.formats.pipeline.cells import (
 )
 from survmap.formats.pipeline.roles import Column, Roles
 from survmap.formats.pipeline.topology import Edge
+from survmap.formats.pipeline.units import METRIC, REACH
 from survmap.model.errors import BadValue, listed, shown
 
 _LEASED = re.compile(r"(?i)(?<!not )(?<![a-z-])(leased?|rented|off.?net|(third|3rd).?party|managed wave)")
@@ -26,7 +27,7 @@ _MOST_MEMBERS = 256
 
 def read_links(edges: Sequence[Edge], roles: Roles) -> None:
     if column := roles.one("reach"):
-        reaches = numbers.amounts(roles, column, numbers.REACH, purpose=roles.purpose_of(column, "reach"))
+        reaches = numbers.amounts(roles, column, REACH, purpose=roles.purpose_of(column, "reach"))
         for edge, km in zip(edges, reaches, strict=True):
             edge.max_km = km
     _read_routes(edges, roles)
@@ -78,16 +79,16 @@ def _means_leased(column: Column, cell: Any) -> bool:
 def _read_bundles(edges: Sequence[Edge], roles: Roles) -> None:
     for edge, name in zip(edges, roles.cells("bundle"), strict=True):
         edge.bundle = as_text(name) if is_stated(name) else ""
-    for edge, least in zip(edges, _counts(roles, roles.candidates("min_links")), strict=True):
+    for edge, least in zip(edges, counts(roles, roles.candidates("min_links")), strict=True):
         edge.min_links = least
     members = [column for column in roles.candidates("fiber") if plain(column.heading) == "members"]
-    for edge, count in zip(edges, _counts(roles, roles.candidates("members") + members), strict=True):
+    for edge, count in zip(edges, counts(roles, roles.candidates("members") + members), strict=True):
         edge.members = count or 1
-    for edge, count in zip(edges, _counts(roles, roles.candidates("channels")), strict=True):
+    for edge, count in zip(edges, counts(roles, roles.candidates("channels")), strict=True):
         edge.wavelengths = count or 1
 
 
-def _counts(roles: Roles, columns: Sequence[Column]) -> list[int | None]:
+def counts(roles: Roles, columns: Sequence[Column]) -> list[int | None]:
     """From the first column that holds only small whole numbers. Any other stays unused, and is named."""
     for column in columns:
         texts = ["" if is_placeholder(cell) else as_text(cell) for cell in column.cells]
@@ -107,7 +108,7 @@ def _read_capacities(edges: Sequence[Edge], roles: Roles) -> None:
     column = roles.use(columns[0], "capacity")
     for edge, gbps, cell in zip(edges, numbers.rates(roles, column, "traffic"), column.cells, strict=True):
         edge.capacity = gbps if gbps and gbps > 1e-9 else None
-        count = numbers.multiple_in(cell)
+        count = line_rates.count_in(cell)
         if edge.capacity and edge.members > 1 and (count > 1 or not _is_per_port(column)):
             edge.capacity /= edge.members
             roles.reading.warn(f"{column.name} is read as the total of a bundle's members")
@@ -116,9 +117,13 @@ def _read_capacities(edges: Sequence[Edge], roles: Roles) -> None:
 
 
 def _is_per_port(column: Column) -> bool:
-    return bool(re.search("port|member|speed|rate", plain(column.heading))) and "total" not in plain(
-        column.heading
+    return bool(re.search("port|member|interface|speed|rate", plain(column.heading))) and not _is_total(
+        column
     )
+
+
+def _is_total(column: Column) -> bool:
+    return bool(re.search("total|aggregat|lag|bundle", plain(column.heading)))
 
 
 def _capacity_rank(column: Column) -> tuple[bool, ...]:
@@ -126,8 +131,9 @@ def _capacity_rank(column: Column) -> tuple[bool, ...]:
     return (
         not column.chosen,
         column.meaning.unit != "raw",
-        "total" not in plain(column.heading),
+        not _is_total(column),
         _is_per_port(column),
+        column.meaning.rank > 0,
     )
 
 
@@ -135,7 +141,7 @@ def _read_metrics(edges: Sequence[Edge], roles: Roles) -> None:
     def metrics(role: str) -> list[float | None]:
         if (column := roles.one(role)) is None:
             return [None] * len(edges)
-        found = numbers.amounts(roles, column, numbers.METRIC, None, "traffic")
+        found = numbers.amounts(roles, column, METRIC, None, "traffic")
         return [metric if metric and metric > 1e-9 else None for metric in found]
 
     for edge, there, back, turned in zip(

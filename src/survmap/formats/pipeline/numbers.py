@@ -3,52 +3,32 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from survmap.formats.pipeline.cells import as_text, error_in, folded, is_placeholder
+from survmap.formats.pipeline import line_rates
+from survmap.formats.pipeline.cells import as_text, error_in, is_placeholder
 from survmap.formats.pipeline.roles import Column, Roles
+from survmap.formats.pipeline.units import (
+    LENGTH,
+    METRIC,
+    PRICE,
+    RATE,
+    REACH,
+    TIME,
+    Formatted,
+    Quantity,
+    hours_in,
+)
 from survmap.model.errors import Ambiguous, BadValue, SurvmapError, shown
 from survmap.model.values import LARGEST_NUMBER
 
-
-@dataclass(frozen=True)
-class Quantity:
-    """`units` gives the worth of each unit, by a pattern for its names."""
-
-    name: str
-    units: Mapping[str, float] = field(default_factory=dict)
-    signed: bool = False
-
-    def worth(self, unit: str) -> float | None:
-        name = folded(unit).rstrip(".")
-        return next((worth for pattern, worth in self.units.items() if re.fullmatch(pattern, name)), None)
-
-
-_KM_IN = {
-    "kms?|kilomet(er|re)s?": 1.0,
-    "m|met(er|re)s?": 0.001,
-    "mi|miles?": 1.609344,
-    "ft|feet|foot": 0.0003048,
-    "kft": 0.3048,
-    "cm|centimet(er|re)s?": 0.00001,
-    "in|inch(es)?": 0.0000254,
-}
-LENGTH = Quantity("length", _KM_IN)
-REACH = Quantity("reach", _KM_IN)
-CHANNELS = Quantity("number of channels", {"ch|channels?": 1})
-_PER_SECOND = "(b(ps|its?|e)?(/?s(ec)?)?|e|ig(e|abit)?|bitpersec)"
-_GBPS_IN = {f"{prefix}{_PER_SECOND}?": 1000.0**power for power, prefix in enumerate("kmgt", -2)}
-RATE = Quantity("bit rate", {**_GBPS_IN, "bps|bits?/?s(ec)?|raw": 1e-9})
-METRIC = Quantity("metric")
-PRICE = Quantity("price")
 _CURRENCY = re.compile(r"[€$£¥]|\b(?:EUR|USD|GBP|CHF)\b")
-COORDINATE = Quantity("coordinate", {"°?[ne]?": 1, "°?[sw]": -1}, signed=True)
-
 _NUMERIC_ROLES = ("length", "channels", "reach", "lon", "lat", "capacity", "traffic")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_MULTIPLE = re.compile(r"(?i)(\d{1,4})\s*[x×*]\s*(\d[^x×*]*)")
+_VOLUME = re.compile(
+    r"(?<![A-Za-z])([KMGTP]i?B|(?i:[a-z]{0,4}(bytes|octets)))(?![A-Za-z])(?![ _]?(/|per)[ _]?[sS])"
+)
 _PLAIN = re.compile(r"[0-9]{1,15}(\.[0-9]*)?")
 _WITH_UNIT = re.compile(r"(.*[\d.,])\s*([^\d.,][^\d]*)?", re.DOTALL)
 
@@ -56,12 +36,12 @@ _WITH_UNIT = re.compile(r"(.*[\d.,])\s*([^\d.,][^\d]*)?", re.DOTALL)
 def amounts(
     roles: Roles, column: Column, quantity: Quantity, units: Column | None = None, purpose: str | None = None
 ) -> list[float | None]:
-    """Each cell in the quantity's own unit: by the cell's unit, else its row's, else the heading's.
+    """Each cell in the quantity's own unit: by the cell's unit, else its row's, else the column's.
 
     With a `purpose`, a cell that cannot be read is missing, and stops only the work with that purpose.
     """
     mark = roles.reading.intake.decimal or _decimal_mark(roles, column)
-    usual = quantity.worth(column.meaning.unit) if column.meaning.unit else None
+    usual = quantity.worth(unit_of(roles, column, quantity) or "?")
     keys = column.cells if units is None else list(zip(column.cells, units.cells, strict=True))
     values: dict[Any, float | None] = {}
     faults: list[tuple[Any, SurvmapError]] = []
@@ -81,22 +61,50 @@ def amounts(
     return [values[key] for key in keys]
 
 
+def unit_of(roles: Roles, column: Column, quantity: Quantity) -> str:
+    """That of a whole column: from its heading, or else from the table's title; or ""."""
+    if own := _own_unit(column, quantity):
+        return own
+    unit = quantity.unit_in(roles.table.title) if quantity in (LENGTH, REACH, RATE) else ""
+    if unit and column.heading and quantity.worth(unit) != 1:
+        roles.reading.warn(f"{column.name} is read as {unit}, which the title names")
+    return unit
+
+
+def _own_unit(column: Column, quantity: Quantity) -> str:
+    unit = quantity.unit_in(column.heading) or column.meaning.unit
+    return unit if unit and quantity.worth(unit) else ""
+
+
+def states_rate_unit(column: Column) -> bool:
+    in_cells = (re.fullmatch(r"[\d.,\s]+(\D+)", text) for text in _texts(column.cells))
+    return bool(_own_unit(column, RATE)) or any(found and RATE.worth(found[1]) for found in in_cells)
+
+
 def rates(roles: Roles, column: Column, purpose: str | None = None) -> list[float | None]:
     """In Gbit/s, which is also what a number with no unit is taken for."""
     stated = [
         c for c in roles.candidates("rate_unit", "unit") if any(RATE.worth(as_text(u)) for u in set(c.cells))
     ]
     units = roles.use(stated[0], "unit") if stated and column.meaning.unit != "raw" else None
-    bare = any(not isinstance(cell, str) or cell[-1:].isdigit() for cell in set(column.cells))
-    if bare and not units and not RATE.worth(column.meaning.unit):
+    if roles.reading.layer == "demands":
+        _refuse_volumes(
+            column, [column.heading, *_texts(column.cells), *_texts(units.cells if units else ())]
+        )
+    bare = any(
+        not isinstance(cell, str) or re.fullmatch(r"[\d\s.,'eE+x×*-]*\d", cell) for cell in set(column.cells)
+    )
+    if bare and not units and not unit_of(roles, column, RATE):
         roles.reading.warn(f"{column.name} has no unit, and is read as Gbit/s")
     return amounts(roles, column, RATE, units, purpose)
 
 
-def multiple_in(cell: Any) -> int:
-    """The 4 of "4 x 100G", and otherwise 1."""
-    several = _MULTIPLE.fullmatch(cell) if isinstance(cell, str) else None
-    return int(several[1]) if several else 1
+def _refuse_volumes(column: Column, texts: Iterable[str]) -> None:
+    if volume := next(filter(None, map(_VOLUME.search, texts)), None):
+        raise BadValue(
+            f"column {column.name} is in {volume[0]}, an amount of data and not a rate: give the busy hour's "
+            "traffic in Gbit/s, Mbit/s or MB/s"
+        )
 
 
 def prices(roles: Roles, column: Column) -> list[float | None]:
@@ -110,8 +118,14 @@ def prices(roles: Roles, column: Column) -> list[float | None]:
 def _amount(cell: Any, unit: Any, worth: float, mark: str | None, quantity: Quantity) -> float | None:
     if isinstance(cell, str) and mark == "point" and _PLAIN.fullmatch(cell):
         number = float(cell)
+    elif isinstance(cell, Formatted):
+        number, unit = cell.number, cell.unit
     elif is_placeholder(cell):
         return None
+    elif isinstance(cell, str) and quantity is RATE and (gbps := _line_rate(cell, unit, worth, mark)):
+        number, unit = gbps, "Gbit/s"
+    elif isinstance(cell, str) and quantity is TIME and (hours := hours_in(cell)) is not None:
+        number, unit = hours, "h"
     elif isinstance(cell, str):
         number, unit = _parsed(cell, mark, quantity, unit)
     elif isinstance(cell, bool | tuple) or abs(cell) > 1e300:
@@ -129,12 +143,17 @@ def _amount(cell: Any, unit: Any, worth: float, mark: str | None, quantity: Quan
     return float(number) if worth == 1 else float(f"{number * worth:.13g}")
 
 
+def _line_rate(text: str, unit: Any, worth: float, mark: str | None) -> float | None:
+    """In Gbit/s. None for one plain number, with or without its unit."""
+    terms = line_rates.terms(text)
+    if terms == [(1, text)] or error_in(text):
+        return line_rates.named_gbps(text)
+    return sum(count * (_amount(each, unit, worth, mark, RATE) or 0) for count, each in terms)
+
+
 def _parsed(text: str, mark: str | None, quantity: Quantity, unit: Any) -> tuple[float, Any]:
     if error := error_in(text):
         raise BadValue(error)
-    if quantity is RATE and (several := _MULTIPLE.fullmatch(text)):
-        each, unit = _parsed(several[2], mark, quantity, unit)
-        return int(several[1]) * each, unit
     found = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", text).replace("\u2212", "-").strip())
     digits = found[1] if found and not (found[2] and quantity.worth(found[2]) is None) else ""
     if mark is None and _EITHER_WAY.fullmatch(digits):

@@ -23,6 +23,7 @@ class Plant:
     def __init__(self, topology: Topology, reading: Reading) -> None:
         self.topology = topology
         self.id_of = ids = site_ids(topology.sites)
+        reading.intake.site_names.update(ids.values())
         self.nodes = [self._node(site) for site in topology.sites]
         self._edges = list(zip(edge_ids(topology.edges, "f"), topology.edges, strict=True))
         self._supply_lengths(reading)
@@ -43,7 +44,7 @@ class Plant:
             if edge.srlgs:
                 self.groups.add(edge.srlgs, (name,))
             if edge.cables and not edge.status:
-                self.groups.add_cables(edge.cables, name)
+                self.groups.add_cables(edge.cables, self.every_fiber[name], edge.line)
         for site in topology.sites:
             if site.srlgs:
                 self.groups.add(site.srlgs, nodes=(ids[site.key],))

@@ -2,23 +2,12 @@
 
 from survmap.formats.pipeline import numbers
 from survmap.formats.pipeline.roles import Column, Roles
-from survmap.model.rates import HOURS_A_YEAR, REPAIR_HOURS
+from survmap.formats.pipeline.units import SHARE, TIME
+from survmap.model.rates import REPAIR_HOURS
 
 ROLES = ("unavailability", "availability", "mtbf")
 
 _PURPOSE = "availability"
-_SHARE = numbers.Quantity("share of the time", {"%|percent|pct": 0.01, "ppm": 1e-6})
-_TIME = numbers.Quantity(
-    "time",
-    {
-        "h|hrs?|hours?": 1,
-        "mins?|minutes?": 1 / 60,
-        "d|days?": 24,
-        "weeks?": 168,
-        "months?": HOURS_A_YEAR / 12,
-        "a|y|yrs?|years?": HOURS_A_YEAR,
-    },
-)
 
 
 def unavailabilities(roles: Roles) -> list[float | None]:
@@ -34,10 +23,11 @@ def unavailabilities(roles: Roles) -> list[float | None]:
 
 
 def _shares(roles: Roles, column: Column) -> list[float | None]:
-    shares = numbers.amounts(roles, column, _SHARE, purpose=_PURPOSE)
+    shares = numbers.amounts(roles, column, SHARE, purpose=_PURPOSE)
     is_up = column.meaning.role == "availability"
-    if "%" in column.heading and not column.meaning.unit and not is_up:
-        roles.reading.warn(f"the numbers under {column.name} are read as percentages")
+    if "%" in column.heading and not numbers.unit_of(roles, column, SHARE) and not is_up:
+        if any("%" not in str(cell) for cell in column.cells if cell != ""):
+            roles.reading.warn(f"the numbers under {column.name} are read as percentages")
         cells = zip(shares, column.cells, strict=True)
         shares = [share if share is None or "%" in str(cell) else share / 100 for share, cell in cells]
     if is_up:  # 99.9 is a percentage, and a spreadsheet stores the same as 0.999.
@@ -49,10 +39,11 @@ def _shares(roles: Roles, column: Column) -> list[float | None]:
 
 def _from_times(roles: Roles, between: Column, repair: Column | None) -> list[float | None]:
     for column in filter(None, (between, repair)):
-        if not column.meaning.unit and any(str(cell)[-1:].isdigit() for cell in column.cells):
+        bare = any(str(cell)[-1:].isdigit() and ":" not in str(cell) for cell in column.cells)
+        if bare and not numbers.unit_of(roles, column, TIME):
             roles.reading.warn(f"{column.name} has no unit, and is read as hours")
-    up = numbers.amounts(roles, between, _TIME, purpose=_PURPOSE)
-    down = numbers.amounts(roles, repair, _TIME, purpose=_PURPOSE) if repair else [None] * len(up)
+    up = numbers.amounts(roles, between, TIME, purpose=_PURPOSE)
+    down = numbers.amounts(roles, repair, TIME, purpose=_PURPOSE) if repair else [None] * len(up)
     if any(mtbf and mttr is None for mtbf, mttr in zip(up, down, strict=True)):
         roles.reading.warn(
             f"where there is an MTBF and no MTTR, a repair is taken to last {REPAIR_HOURS} hours"

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from survmap.formats.pipeline.cells import as_text, plain
+from survmap.formats.pipeline.cells import as_text, is_placeholder, plain
 from survmap.formats.pipeline.headings import Meaning, chosen_meaning, might_steer_traffic
 from survmap.model import wording
 from survmap.model.errors import BadUsage, counted, listed, shown, suggestion
@@ -50,6 +50,8 @@ class Intake:
         self.chosen: dict[str, Meaning] = {plain(heading): meaning for heading, meaning in choices_made}
         self.in_service = None if status is None else _statuses(status)
         self.headings_seen: dict[str, str] = {}
+        self.site_names: set[str] = set()
+        """What the files so far use as the names of sites."""
         self.sheets_read: set[tuple[str, str]] = set()
         self.sheets_seen: dict[tuple[str, str], None] = {}
         self.read: list[str] = []
@@ -74,7 +76,7 @@ class Intake:
                 if might_steer_traffic(sheet):
                     Reading(path, intake=self).caveat(f"the sheet {shown(sheet)} is not modelled")
         for path, sheets in passed.items():
-            self.notes[f"{path}: sheets not read: {listed(sheets)}. FILE#SHEET names one"] = None
+            self.notes[f"{path}: sheets not read: {listed(sheets, 100)}. FILE#SHEET names one"] = None
 
     @contextmanager
     def told(self) -> Iterator[None]:
@@ -105,15 +107,21 @@ class Reading:
     def as_layer(self, layer: str) -> "Reading":
         return replace(self, layer=layer)
 
+    def names_no_site(self, cell: object, uses: int = 1) -> bool:
+        """Whether it is a placeholder. Nan is a town, and NA is Naples where the network says so again."""
+        if not is_placeholder(cell) or cell in ("Nan", "Na", "Nil"):
+            return False
+        return not (str(cell).isalpha() and (cell in self.intake.site_names or (cell == "NA" and uses > 1)))
+
     def tell(self, message: str) -> None:
         self.intake.read.append(f"{self.path}: {message}")
 
     def warn(self, message: str) -> None:
         self.intake.notes[f"{self.path}: {message}"] = None
 
-    def left_out(self, places: Collection[str], noun: str, why: str) -> None:
+    def left_out(self, places: Collection[str], noun: str, why: str, most: int = 3) -> None:
         if places:
-            self.warn(f"left out {counted(len(places), noun)} {why}: {listed(places, 3)}")
+            self.warn(f"left out {counted(len(places), noun)} {why}: {listed(places, most)}")
 
     def caveat(self, message: str) -> None:
         """What could change the answer, and is not modelled. It travels with every verdict."""

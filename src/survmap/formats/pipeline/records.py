@@ -1,7 +1,7 @@
 """What a reader hands on: headings and cells with their places, and nothing of their meaning."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -30,6 +30,8 @@ class Table:
     """Whether a length or a route that cannot be read is only noted."""
     lines: Sequence[Sequence[Line]] | None = None
     """On a map, the lines that each row is drawn as."""
+    title: str = ""
+    """What stands above the header, which may name a unit."""
 
     @classmethod
     def of(cls, records: Iterable[Record], **settings: Any) -> "Table":
@@ -51,8 +53,8 @@ class Table:
 
         fixed: dict[str, Sequence[Any]] = {role: kept(cells) for role, cells in self.fixed.items()}
         columns = [kept(cells) for cells in self.columns]
-        settings = self.units, self.sheet, self.delimiter, self.lenient, self.lines and kept(self.lines)
-        return Table(kept(self.places), self.headings, columns, fixed, *settings)
+        lines = self.lines and kept(self.lines)
+        return replace(self, places=kept(self.places), columns=columns, fixed=fixed, lines=lines)
 
 
 @dataclass
@@ -61,6 +63,8 @@ class Demands:
     table: Table
     undirected: bool = False
     """Whether a pair that is given once stands for both ways."""
+    by_key: bool = False
+    """Whether the ends are the routers' keys in their own file, whatever their names."""
 
 
 @dataclass

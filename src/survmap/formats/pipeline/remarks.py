@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from survmap.formats.pipeline.cells import as_text, error_in, folded, is_placeholder
+from survmap.formats.pipeline.cells import as_text, error_in, is_placeholder
 from survmap.formats.pipeline.roles import Column, Roles
 from survmap.model.errors import MissingData, shown
 
@@ -22,7 +22,7 @@ def record_rows(roles: Roles, ends: tuple[Column, Column]) -> list[int] | None:
     table = roles.table
     sources, targets = (column.cells for column in ends)
     uses = Counter([*sources, *targets])
-    unusable = {cell for cell in uses if error_in(cell) or _names_no_site(cell, uses[cell])}
+    unusable = {cell for cell in uses if error_in(cell) or roles.reading.names_no_site(cell, uses[cell])}
     suspects = {cell for cell, count in uses.items() if count == 1} | unusable
     rows = [
         row for row, pair in enumerate(zip(sources, targets, strict=True)) if not suspects.isdisjoint(pair)
@@ -45,11 +45,6 @@ def record_rows(roles: Roles, ends: tuple[Column, Column]) -> list[int] | None:
             raise MissingData(message)
     roles.reading.left_out(list(skipped.values()), "row", "as a total or a remark")
     return [row for row in range(len(sources)) if row not in skipped] if skipped else None
-
-
-def _names_no_site(cell: Any, uses: int) -> bool:
-    # NA is Naples and Nan a town, where several rows say so.
-    return is_placeholder(cell) and not (uses > 1 and cell in ("NA", "Na", "Nan", "Nil") and folded(cell))
 
 
 def _is_remark(cells: Sequence[Any], missing: Sequence[bool], at_foot: bool) -> bool:

@@ -7,14 +7,23 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
-from survmap.formats.pipeline.cells import as_text, error_in, is_placeholder, plain, split_list, whole_number
+from survmap.formats.pipeline.cells import (
+    as_text,
+    error_in,
+    is_placeholder,
+    plain,
+    says_yes,
+    split_list,
+    whole_number,
+)
+from survmap.formats.pipeline.evidence import is_description, is_vague, only_describes
 from survmap.formats.pipeline.roles import Column, Roles
 from survmap.model.errors import listed, shown
 
 _KINDS = "srlg|srg|duct|conduit|trench|cable|group"
 _NOT_SHARED = re.compile("no|false|notshared|unshared|no(srlg|duct|risk|conduit|trench)")
-_GRADES = {"low", "medium", "med", "moderate", "high", "critical"}
 _DITTO = re.compile(r"(?i)[\"〃”″]|''|-\"-|ditto|idem|same( as above)?|as above")
+_REFERENCE = re.compile(r"(?i)(?:same(?: \w+)? as|(?:shared?s?(?: \w+)? )?with|see|as) (.+)")
 _FORMULA = re.compile(r"=\$?[A-Z]{1,3}\$?\d+|=[A-Z.]+\(.*|=.+![A-Z$]+\d+")
 _USUAL = re.compile(r"([A-Za-z]+)([1-9][0-9]*)")
 _STRONG = re.compile(r"(?i)\s*(?:[/\\+&>→]|->|\band\b)\s*")
@@ -34,22 +43,40 @@ def group_key(name: str) -> tuple[str, ...]:
     return tuple(part for part in parts if part) or (name,)
 
 
-def risk_columns(roles: Roles) -> list[Column]:
-    """A Risk column that holds only low, medium and high grades the rows, and groups none."""
-    return [
-        roles.use(column)
-        for column in roles.candidates("srlg", "duct")
-        if column.chosen or any(cell != "" and plain(as_text(cell)) not in _GRADES for cell in column.cells)
-    ]
+def risk_columns(roles: Roles, *wanted: str) -> list[Column]:
+    """Those whose values name groups. A Duct of Yes and No, or a Cable of 96F, only describes the rows."""
+    columns = []
+    for column in roles.candidates(*(wanted or ("srlg", "duct"))):
+        if (
+            column.chosen
+            or _is_one_group(column)
+            or not only_describes(column.cells, counts_too=column.meaning.role == "cable")
+        ):
+            columns.append(roles.use(column))
+        elif re.search("shar|common|sr.?g", plain(column.heading)) and any(map(says_yes, column.cells)):
+            roles.reading.caveat(
+                f"the column {column.name} says that there is a shared risk, but not with what"
+            )
+    return columns
+
+
+def _is_one_group(column: Column) -> bool:
+    """A column such as Duct 7 may stand for one group, with a mark on each row that is in it."""
+    is_named = column.meaning.role == "srlg" and column.heading[-1:].isdigit()
+    return is_named and only_describes(column.cells) and any(map(says_yes, column.cells))
 
 
 def entries(roles: Roles, column: Column) -> list[tuple[str, ...]]:
     """For each row, what its cell lists. An entry such as "101 300" may yet prove to be a list itself."""
+    if _is_one_group(column):
+        return [(column.heading,) if says_yes(cell) else () for cell in column.cells]
     cells = list(column.cells)
     distinct = dict.fromkeys(cells)
     if dittos := {cell for cell in distinct if isinstance(cell, str) and _DITTO.fullmatch(cell)}:
         for row in range(1, len(cells)):
             cells[row] = cells[row - 1] if cells[row] in dittos else cells[row]
+    if column.heading and sum(cells.count(zero) for zero in ("0", 0) if zero in distinct) > 1:
+        roles.reading.warn(f"0 under {column.name} is read as a risk group. If it means none, leave it blank")
     parsed: dict[Any, tuple[str, ...]] = {}
     for cell in distinct:
         if isinstance(cell, str) and cell.isalnum() and cell[-1].isdigit() and column.meaning.role != "duct":
@@ -61,7 +88,36 @@ def entries(roles: Roles, column: Column) -> list[tuple[str, ...]]:
             place = roles.table.places[column.cells.index(cell)]
             roles.reading.defer("span", f"{place}: column {column.name} names no risk group: {error}")
         parsed[cell] = () if error else _entries(cell, column)
+        if not column.chosen and isinstance(cell, str) and is_vague(cell):
+            roles.reading.caveat(f"{shown(cell)} under {column.name} stands for risks that are not named")
+            parsed[cell] = ()
+        elif not column.chosen and parsed[cell] and is_description(as_text(cell)):
+            roles.reading.warn(f"{shown(cell)} under {column.name} describes a row, and names no risk group")
+            parsed[cell] = ()
     return [parsed[cell] for cell in cells]
+
+
+def with_references(
+    column: Column, found: list[tuple[str, ...]], ids: Sequence[str | None]
+) -> list[tuple[str, ...]]:
+    """A cell may name the row with which it shares a risk: "same as F1", or F1 under "Shared duct"."""
+    names_rows = bool(re.search("shar|common|with", plain(column.heading)))
+    wanted = {}
+    for entry in {entry for names in found for entry in names}:
+        if " " in entry and (reference := _REFERENCE.fullmatch(entry)):
+            wanted[entry] = reference[1]
+        elif names_rows and not entry.isdecimal():
+            wanted[entry] = entry
+    row_of = {name: row for row, name in enumerate(ids)} if wanted else {}
+    joined = list(found)
+    for row, names in enumerate(found if wanted else ()):
+        for entry in names:
+            if (other := row_of.get(wanted.get(entry, ""))) is not None:
+                own = tuple(name for name in found[other] if wanted.get(name, "") not in row_of)
+                shared = own or (f"with-{ids[other]}",)
+                joined[other] += shared
+                joined[row] = (*(name for name in joined[row] if name != entry), *shared)
+    return joined
 
 
 def _entries(cell: Any, column: Column) -> tuple[str, ...]:
@@ -102,6 +158,10 @@ class Splitter:
         return dict(holders)
 
     @cached_property
+    def _whole(self) -> set[tuple[str, ...]]:
+        return set(map(group_key, self._parts))
+
+    @cached_property
     def _numbers(self) -> list[int]:
         return sorted(int(key[0]) for key in self._holders if len(key) == 1 and whole_number(key[0]))
 
@@ -114,6 +174,8 @@ class Splitter:
             parts = self._parts.get(entry, [entry])
             if not any(len(self._holders.get(group_key(part), ())) > 1 for part in parts):
                 parts = parts if re.fullmatch(r"[\d ]+", entry) else [entry]
+            if _is_code(entry) and not any(group_key(part) in self._whole for part in parts):
+                parts = [entry]
             found = [name for part in parts for name in (part, *self._named_within(part))]
             if found != [entry] and not re.fullmatch(r"[\d ]+", entry):
                 self.doubtful[entry] = found
@@ -144,6 +206,12 @@ class Splitter:
                     holders[word].append(shown(name))
         shared: Sequence[str] = next((found for found in holders.values() if len(found) > 1), [])
         return listed(shared, 3)
+
+
+def _is_code(entry: str) -> bool:
+    """The entries of a list are alike. LON/PAR/01 is made of letters and a number, so it is one id."""
+    parts = re.split(r"[/\\]", entry)
+    return " " not in entry and any(map(str.isalpha, parts)) and any(re.search(r"\d", part) for part in parts)
 
 
 def _parts(entry: str) -> list[str]:

@@ -17,6 +17,7 @@ ENDS_HINT = (
     "--column source=HEADING and --column target=HEADING"
 )
 _FIXED = -2
+_MOST_NAMED = 200
 _SITES = "site|pop|loc|facility|building|station|office|clli"
 
 
@@ -145,28 +146,30 @@ class Roles:
         names = [role if plain(h) == plain(role) else f"{shown(h)} as {role}" for h, role in used if h]
         return f"; columns {', '.join(dict.fromkeys(names))}" if names else ""
 
-    def name_unused(self, only_risks: bool = False) -> None:
-        unused = [c for c in self._columns if c.heading and c not in self._used and not c.is_blank]
-        headings = dict.fromkeys(c.heading for c in unused if c.meaning.role != "ignore")
+    def unused(self) -> list[Column]:
+        """Those with content that no stage has asked for, and that the user has not said to ignore."""
+        rest = [c for c in self._columns if c.heading and c not in self._used and c.meaning.role != "ignore"]
+        return [column for column in rest if not column.is_blank]
+
+    def name_unused(self, of_nodes: bool = False) -> None:
+        unused, layer = self.unused(), self.reading.layer
+        headings = dict.fromkeys(column.heading for column in unused)
         where = f"sheet {self.table.sheet}: " if self.table.sheet else ""
-        layer = self.reading.layer
         risky = [h for h in headings if layer != "demands" and might_be_risk(h, of_links=layer == "logical")]
         if risky:
             self.reading.warn(
-                f"{where}unused, and perhaps a shared risk: {_names(risky, 40)}. If so, give "
+                f"{where}unused, and perhaps a shared risk: {_names(risky)}. If so, give "
                 "--column srlg=HEADING"
             )
         for column in unused if layer in ("logical", "demands") else ():
-            if (
-                column.heading in headings
-                and might_steer_traffic(column.heading)
-                and any(map(is_stated, column.cells))
-            ):
+            if might_steer_traffic(column.heading) and any(map(is_stated, column.cells)):
                 self.reading.caveat(
                     f"{where}the column {column.name} is not modelled: loads are those of shortest paths"
                 )
-        if not only_risks and (others := [heading for heading in headings if heading not in risky]):
-            self.reading.warn(f"{where}ignored columns: {_names(others, 12)}")
+        if others := [heading for heading in headings if heading not in risky]:
+            self.reading.warn(
+                f"{where}ignored {'attributes of nodes' if of_nodes else 'columns'}: {_names(others)}"
+            )
 
 
 def _kind(column: Column) -> str:
@@ -175,8 +178,8 @@ def _kind(column: Column) -> str:
     return usual.kind if usual and usual.role in ("source", "target") else "unknown"
 
 
-def _names(headings: Iterable[str], most: int) -> str:
-    return listed([shown(heading) for heading in headings], most)
+def _names(headings: Iterable[str]) -> str:
+    return listed([shown(heading) for heading in headings], _MOST_NAMED)
 
 
 def _same_sites(first: tuple[Column, Column], other: tuple[Column, Column]) -> bool:

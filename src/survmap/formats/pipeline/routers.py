@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from survmap.formats.pipeline import rates, risks
-from survmap.formats.pipeline.cells import as_text, folded, is_placeholder, is_stated
+from survmap.formats.pipeline.cells import as_text, folded, is_stated
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Table
 from survmap.formats.pipeline.roles import Ends, Roles, has_ends
@@ -20,7 +20,7 @@ def named_at_sites(roles: Roles, routers: Ends, sites: Ends) -> tuple[list[tuple
         roles.use(column, role, anew=True)
     ends = [
         [
-            (_text(router), _text(site))
+            (_text(router, roles.reading), _text(site, roles.reading))
             for router, site in zip(routers[end].cells, sites[end].cells, strict=True)
         ]
         for end in (0, 1)
@@ -45,8 +45,8 @@ def named_at_sites(roles: Roles, routers: Ends, sites: Ends) -> tuple[list[tuple
     return list(zip(*names, strict=True)), site_of
 
 
-def _text(cell: object) -> str:
-    return "" if is_placeholder(cell) and as_text(cell) not in ("NA", "Na", "Nan", "Nil") else as_text(cell)
+def _text(cell: object, reading: Reading) -> str:
+    return "" if reading.names_no_site(cell) else as_text(cell)
 
 
 def names_routers(roles: Collection[str | None]) -> bool:

@@ -10,7 +10,8 @@ from survmap.model.errors import Ambiguous, BadValue, SurvmapError, listed, loca
 from survmap.model.validation import walk
 
 _OF_FIBERS, _OF_SITES = (";",), ("->|→|>", " [-–] ", "[-–]")
-_SEPARATORS = (r"(?!)", ";", r"\|", "->|→|>", ",", " [-–] ", r"\s", "[-–]", "/")
+_ANY = r"\s*(?:<?[-=]+>|[;,|+&/:>→↔»\\]|\s(?:[-–]|and|then|to)\s)\s*"
+_SEPARATORS = (r"(?!)", ";", r"\|", "->|→|>", ",", " [-–] ", r"\s", "[-–]", "/", _ANY)
 
 
 def route_in(plant: Plant, written: tuple[str, ...] | str, ends: tuple[str, str]) -> tuple[str, ...]:
@@ -42,6 +43,16 @@ def route_in(plant: Plant, written: tuple[str, ...] | str, ends: tuple[str, str]
             else:
                 plant.fiber_names.one(part, "fiber")
         raise BadValue("its sites must run from one end of the link to the other")
+
+
+def is_label(plant: Plant, written: tuple[str, ...] | str) -> bool:
+    """Whether it is no list, and names no fiber: "Northern", or "via Paris"."""
+    if isinstance(written, tuple) or re.search(r"[;|>→,]", written):
+        return False
+    for parts in _splits(written).values():
+        if any(map(plant.fiber_names.find, parts)) or all(map(plant.node_names.find, parts)):
+            return False
+    return True
 
 
 def _splits(text: str) -> dict[str, list[str]]:

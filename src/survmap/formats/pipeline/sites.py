@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Sequence
 
 from survmap.formats.pipeline import numbers, routers, statuses
-from survmap.formats.pipeline.cells import as_text, folded, is_placeholder, plain
+from survmap.formats.pipeline.cells import as_text, folded, plain
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Records
 from survmap.formats.pipeline.roles import Column, Roles
 from survmap.formats.pipeline.spelling import spelling_key
 from survmap.formats.pipeline.topology import Position, Site
+from survmap.formats.pipeline.units import COORDINATE
 from survmap.model.errors import BadValue, counted, listed, shown
 
 
@@ -39,7 +40,7 @@ def _place_routers(sites: Sequence[Site], roles: Roles) -> None:
             continue
         roles.use(column, "site")
         for site, cell in zip(sites, column.cells, strict=True):
-            if is_placeholder(cell):
+            if roles.reading.names_no_site(cell):
                 continue
             if not named and not site.key.isdecimal():
                 site.name = site.key
@@ -65,6 +66,9 @@ def named_sites(names: Iterable[str], records: Records, reading: Reading) -> lis
         return list(sites.values())
     best = max(columns, key=lambda column: len(set(matched(column)) - {None}))
     rows = [sites[name] if name else Site("") for name in matched(roles.use(best, "node"))]
+    for column in columns:
+        if column.meaning.rank < 1:
+            roles.use(column)
     _describe(rows, roles, records.geographic, own_risks=reading.layer == "physical")
     for column in columns:
         for site, cell in zip(rows, column.cells, strict=True):
@@ -102,7 +106,7 @@ def _describe(sites: Sequence[Site], roles: Roles, geographic: bool | None, own_
         routers.read_risks(sites, roles)
     else:
         routers.describe(sites, roles, own_risks)
-    roles.name_unused(only_risks=True)
+    roles.name_unused(of_nodes=True)
 
 
 def _place(sites: Sequence[Site], roles: Roles, geographic: bool | None) -> None:
@@ -132,7 +136,7 @@ def positions(roles: Roles, east: str, north: str) -> list[Position | None]:
 
 def _paired(roles: Roles, *axes: Column) -> list[Position | None]:
     purpose = "position" if roles.table.lenient or "_" in axes[0].meaning.role else None
-    xs, ys = (numbers.amounts(roles, axis, numbers.COORDINATE, purpose=purpose) for axis in axes)
+    xs, ys = (numbers.amounts(roles, axis, COORDINATE, purpose=purpose) for axis in axes)
     return [None if x is None or y is None else (x, y) for x, y in zip(xs, ys, strict=True)]
 
 

@@ -16,20 +16,35 @@ _IN = re.compile(
     "|(in)?production|commissioned|completed?|deployed|online|working|inbetrieb|enservice|yes|y|true|1"
 )
 _OUT = re.compile(
-    f"(no|n|false|0|oos|down|cut|dead|off|eol|draft|staged)$|(not(yet)?|non|never|un)({_IN.pattern})$"
+    f"(no|n|false|0|oos|down|cut|dead|off|eol|draft|staged|hidden)$|(not(yet)?|non|never|un)({_IN.pattern})$"
     "|.*(decom|retir|plann|plan$|propos|abandon|remov|cancel|construction|inactiv|inaktiv|deactiv|outof"
     "|future|pending|design|provisioning|offline|disconnect|disabled|disused|ceased|terminated|obsolete"
     "|deleted|failed|broken|damaged|ordered|onorder|inbuild|inprogress|tobebuilt|mothball|withdrawn"
     "|geplant|stillgelegt|ausserbetrieb|horsservice|prévu)"
 )
-_FOLDER_OUT = re.compile(r"(?i)(?<![a-z])(planned|proposed|future|retired|decommissioned|abandoned)(?![a-z])")
+_NOT_YET_OR_NO_MORE = (
+    "planned",
+    "proposed",
+    "future",
+    "retired",
+    "decommissioned",
+    "abandoned",
+    "under construction",
+)
+_SAYS_OUT = re.compile(rf"(?i)(?<![a-z])({'|'.join(_NOT_YET_OR_NO_MORE)})(?![a-z])")
+_STILL_THERE = re.compile(
+    r"(?i)((planned|scheduled|pending) )?(maintenance|outage|works|upgrade)( planned| pending)?"
+    r"|(to be|planned|pending|scheduled|due|marked|until)( for| to be)? (retir|decom|remov|replac|ceas)\w*"
+    r"|(retirement|decommission(ing)?|removal) (planned|pending|scheduled|due)|retiring"
+)
 _NO = re.compile("no|n|false|0")
 
 
 def out_of_service(roles: Roles) -> list[str]:
     """For each row, the status that keeps it out of service, or ""."""
+    named = ("name", "id") if roles.table.lines is not None else ()
     verdicts = [""] * len(roles.table.places)
-    for column in roles.candidates("status", "up", "retired", "folder"):
+    for column in roles.candidates("status", "up", "retired", "folder", "hidden", *named):
         statuses = {cell: _status(roles, column, cell) for cell in dict.fromkeys(column.cells)}
         # A "State" is more often Texas, and OK then Oklahoma.
         words = [plain(status) for status in statuses.values() if status]
@@ -39,7 +54,8 @@ def out_of_service(roles: Roles) -> list[str]:
         )
         if column.meaning.rank > 0 and 2 * known < len(words) and not {"up", "down"}.intersection(words):
             continue
-        roles.use(column, "status")
+        if column.meaning.role not in named:
+            roles.use(column, "status")
         out = _out(roles.reading, set(statuses.values()) - {""})
         for row, cell in enumerate(column.cells if out else ()):
             if not verdicts[row] and statuses[cell] in out:
@@ -48,16 +64,18 @@ def out_of_service(roles: Roles) -> list[str]:
 
 
 def _status(roles: Roles, column: Column, cell: Any) -> str:
-    if error := error_in(cell):
+    role = column.meaning.role
+    if role not in ("name", "id") and (error := error_in(cell)):
         raise BadValue(f"{roles.table.places[column.cells.index(cell)]}: column {column.name}: {error}")
     text = "" if is_placeholder(cell) else as_text(cell)
-    if not text or column.meaning.role == "status":
+    if not text or role == "status":
         return text
-    if column.meaning.role == "folder":
-        found = _FOLDER_OUT.search(text)
-        return found[0].lower() if found else ""
+    if role == "hidden":
+        return role
+    if role in ("folder", "name", "id"):
+        return says_out_of_service(text)
     says_no = _NO.fullmatch(plain(text)) is not None
-    if column.meaning.role == "up":
+    if role == "up":
         return "down" if says_no else text if _OUT.match(plain(text)) else ""
     return column.heading if _IN.fullmatch(plain(text)) else ""
 
@@ -65,10 +83,19 @@ def _status(roles: Roles, column: Column, cell: Any) -> str:
 def _out(reading: Reading, statuses: set[str]) -> set[str]:
     if (wanted := reading.intake.in_service) is not None:
         return set() if "all" in wanted else {status for status in statuses if plain(status) not in wanted}
-    out = {status for status in statuses if _OUT.match(plain(status))}
+    out = {status for status in statuses if _OUT.match(plain(_STILL_THERE.sub("", status)))}
     if unknown := sorted(shown(status) for status in statuses - out if not _IN.fullmatch(plain(status))):
         reading.warn(f"taken to be in service: status {listed(unknown)}. --status lists those that count")
     return out
+
+
+def says_out_of_service(text: str) -> str:
+    """The word by which a name or a remark calls something planned or retired, or ""."""
+    lowered = text.lower()
+    if not any(word in lowered for word in _NOT_YET_OR_NO_MORE):
+        return ""
+    found = _SAYS_OUT.search(_STILL_THERE.sub("", lowered))
+    return found[0] if found else ""
 
 
 def note_left_out(reading: Reading, noun: str, rows: Iterable[tuple[str, str]]) -> None:

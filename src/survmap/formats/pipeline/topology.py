@@ -86,4 +86,6 @@ class Topology:
     bundles: Sequence[Bundle] = ()
     routers: Table | None = None
     """A table of routers and their sites, in the same file."""
+    route_heading: str = ""
+    """Of the column that was taken for the routes by its name alone."""
     added: Additions = field(default_factory=Additions)

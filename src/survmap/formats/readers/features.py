@@ -6,18 +6,24 @@ from typing import Any
 
 import numpy as np
 
+from survmap.formats.pipeline.headings import meaning_of
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Line, Record, Records, Table, flat_attributes
-from survmap.maps.sphere import to_degrees
+from survmap.formats.pipeline.roles import has_ends
+from survmap.maps.sphere import straight_in_degrees, to_degrees
 from survmap.model.errors import BadValue, MalformedFile, MissingData, located, shown
 
 _DEGREES = ("CRS84", "CRS:84", ":4326", "/4326")
 
 
 class Coordinates:
-    """Turns a file's coordinates into degrees, by the system that it declares."""
+    """Turns a file's coordinates into degrees, by the system that it declares.
 
-    def __init__(self, system: str | None = None) -> None:
+    With `straight`, a line runs straight in longitude and latitude, as in GeoJSON, not on a great circle.
+    """
+
+    def __init__(self, system: str | None = None, straight: bool = False) -> None:
+        self._straight = straight
         self._transform = None if not system or system.upper().endswith(_DEGREES) else to_degrees(system)
 
     def line(self, written: Any) -> Line:
@@ -37,6 +43,8 @@ class Coordinates:
                 else "if they are metres, the file must declare their coordinate system (crs)"
             )
             raise BadValue(f"({x:g}, {y:g}) cannot be a longitude and a latitude in degrees: {cause}")
+        if self._straight and not self._transform:
+            points = straight_in_degrees(points)
         return tuple(map(tuple, points.tolist()))
 
     def parts(self, geometry: Any) -> Iterator[tuple[str, Line]]:
@@ -62,6 +70,11 @@ class Coordinates:
         return dict(zip(("lon", "lat"), points[0], strict=True)) if points else {}
 
 
+def _names_ends(attributes: Mapping[str, Any]) -> bool:
+    meanings = [meaning_of(name) for name, value in attributes.items() if value not in (None, "")]
+    return has_ends([meaning.role for meaning in meanings if meaning])
+
+
 @dataclass
 class Features:
     """Lines are fibers, and points may be sites."""
@@ -83,6 +96,9 @@ class Features:
             self._lines.append(lines)
         elif points := [line[0] for kind, line in parts if kind == "Point"]:
             self._nodes += [(place, {"lon": lon, "lat": lat, **fixed}, attributes) for lon, lat in points]
+        elif not parts and _names_ends(attributes):
+            self._edges.append((place, fixed, attributes))
+            self._lines.append([])
         else:
             self._others.append(place)
 

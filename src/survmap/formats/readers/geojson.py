@@ -14,9 +14,7 @@ KINDS = ("FeatureCollection", "Feature", "GeometryCollection", "LineString", "Mu
 
 def read_geojson(content: dict[str, Any], reading: Reading) -> Records:
     system = field(field(content, "crs", dict, {}), "properties", dict, {})
-    coordinates = Coordinates(
-        field(system, "name", str, None) or (system.get("code") and f"EPSG:{system['code']}")
-    )
+    name = field(system, "name", str, None) or (system.get("code") and f"EPSG:{system['code']}")
     lone = content if content["type"] == "Feature" else {"geometry": content}
     found = []
     for number, feature in enumerate(
@@ -29,7 +27,9 @@ def read_geojson(content: dict[str, Any], reading: Reading) -> Records:
                 else field(feature, "properties", dict)
             )
         found.append((f"feature {number}", feature.get("geometry"), properties))
-    if any(isinstance(properties.get("start"), dict) for _, _, properties in found):
+    is_own_export = any("survmap" in properties for _, _, properties in found)
+    coordinates = Coordinates(name, straight=not is_own_export)
+    if any(isinstance(p.get("start"), dict) or p.get("featureType") == "span" for _, _, p in found):
         return ofds.from_features(found, coordinates, reading)
     features = Features("GeoJSON")
     # survmap's own export draws routes and risk groups over the fibers that they run on.

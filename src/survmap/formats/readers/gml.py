@@ -6,6 +6,7 @@ from typing import Any
 
 from survmap.formats.files import too_deep
 from survmap.formats.pipeline.cells import as_text
+from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Records
 from survmap.formats.readers.graphs import add_value, edge_table, node_table, without
 from survmap.model.errors import MalformedFile, SurvmapError, shown
@@ -16,13 +17,17 @@ _NUMBER = re.compile(r"[+-]?(\d{1,18}(\.\d*)?|\.\d+)([eE][+-]?\d{1,2})?")
 _LIST_START = "_networkx_list_start"
 
 
-def read_gml(text: str) -> Records:
+def read_gml(text: str, reading: Reading) -> Records:
     graphs = _as_list(_parsed(text).get("graph"))
     if len(graphs) != 1 or not isinstance(graph := graphs[0], dict):
         raise MalformedFile(f"not valid GML: expected one graph, not {len(graphs)}")
     nodes, edges = _as_list(graph.get("node")), _as_list(graph.get("edge"))
     if not all(isinstance(entry, dict) for entry in (*nodes, *edges)):
         raise MalformedFile("not valid GML: a node or an edge is not in brackets")
+    lists = [
+        key for key, value in graph.items() if key not in ("node", "edge") and isinstance(value, dict | list)
+    ]
+    reading.left_out(list(map(shown, lists)), "key", "beside the nodes and edges", most=100)
     keys = [as_text(node.get("id", number)) for number, node in enumerate(nodes)]
     position, directed = {key: number for number, key in enumerate(keys)}, graph.get("directed") == 1
 

@@ -7,6 +7,7 @@ from typing import Any
 from survmap.formats.gnpy_requests import name_after_design
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Record, Records, Table
+from survmap.formats.readers.graphs import add_value, without
 from survmap.model.documents import field
 from survmap.model.errors import (
     BadValue,
@@ -18,6 +19,17 @@ from survmap.model.errors import (
 )
 
 YANG_WRAPPER = "gnpy-network-topology:topology"
+_OWN_KEYS = (
+    "uid",
+    "type",
+    "type_variety",
+    "variety_list",
+    "params",
+    "operational",
+    "amplifiers",
+    "metadata",
+    "location",
+)
 
 
 def read_network(content: dict[str, Any], reading: Reading) -> Records:
@@ -53,7 +65,13 @@ def read_network(content: dict[str, Any], reading: Reading) -> Records:
         with located(place := f"element {shown(uid)}"):
             transceiver = next((head for head in following[uid] if kinds[head] == "Transceiver"), None)
             name = _site_name(uid) if has_roadms else uid
-            sites.append((place, _site(uid, name, elements[uid], uid if uid in alone else transceiver), {}))
+            sites.append(
+                (
+                    place,
+                    _site(uid, name, elements[uid], uid if uid in alone else transceiver),
+                    _others(elements[uid]),
+                )
+            )
         for first in following[uid]:
             *line, end = _line(first, following, kinds)
             if kinds[end] == "Roadm":
@@ -67,7 +85,9 @@ def read_network(content: dict[str, Any], reading: Reading) -> Records:
                     "length": round(sum(spans.values()), 9),
                 }
                 fixed["gnpy"] = name_after_design(steady, spans.get(steady, 0)), ""
-                edges.append((f"the line through {shown(first)}", fixed, {}))
+                edges.append(
+                    (f"the line through {shown(first)}", fixed, _others(*map(elements.__getitem__, line)))
+                )
             elif kinds[end] != "Transceiver" or any(kinds[part].endswith("Fiber") for part in line):
                 reading.warn(
                     f"the line from {shown(uid)} ends at {shown(end)}, short of a ROADM, and is left out"
@@ -75,6 +95,17 @@ def read_network(content: dict[str, Any], reading: Reading) -> Records:
     if not sites:
         raise MissingData("the GNPy network has no Roadm or Transceiver element")
     return Records("a GNPy network", Table.of(edges), Table.of(sites), directed=True, geographic=None)
+
+
+def _others(*elements: dict[str, Any]) -> dict[str, Any]:
+    """The keys that GNPy does not define, such as a duct that the user has noted on a fiber."""
+    attributes: dict[str, Any] = {}
+    for element in elements:
+        metadata = element.get("metadata")
+        stated = {**(metadata if isinstance(metadata, dict) else {}), **element}
+        for key, value in without(stated, *_OWN_KEYS).items():
+            add_value(attributes, key, value)
+    return attributes
 
 
 def _site_name(uid: str) -> str:

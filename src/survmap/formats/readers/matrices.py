@@ -7,9 +7,12 @@ from typing import Any
 from survmap.formats.pipeline.cells import as_text, folded, is_placeholder
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Demands, Record, Records, Table
+from survmap.formats.pipeline.units import LENGTH, RATE, Quantity
 from survmap.formats.tables.grids import HEADER_WITHIN, Grid, Row
 
 _NOTHING = re.compile(r"(?i)0+([.,]0*)?(e[+-]0+)?|-1(\.0*)?|\+?inf(inity)?|∞")
+_TOTAL = re.compile("(?i)(grand )?totals?|sum|all|gesamtergebnis")
+_PIVOT_CORNER = re.compile(r"(?i)row labels|(from|source|src|origin)\s*[\\/]")
 _MARK = re.compile(r"(?i)1([.,]0*)?(e\+0+)?|x|y|yes|true")
 _ENTRY = re.compile(r"(?i)[+-]?[\d.,][\d\s.,']*(e[+-]?\d+)?\s*[a-z/]{0,7}|#.*")
 
@@ -22,6 +25,8 @@ class Matrix:
     entries: dict[tuple[str, str], tuple[str, Any]]
     corner: str = ""
     numbered: bool = False
+    title: str = ""
+    is_pivot: bool = False
 
 
 def matrix_in(grid: Grid) -> Matrix | None:
@@ -41,11 +46,13 @@ def matrix_in(grid: Grid) -> Matrix | None:
         return None
     names = [str(number) for number in range(1, len(rows) + 1)]
     named = [(number, [name, *cells]) for name, (number, cells) in zip(names, rows, strict=True)]
-    return Matrix(names, _entries(grid, named, names), numbered=True)
+    return Matrix(
+        names, _entries(grid, named, names), numbered=True, title=grid.title(len(grid.rows) - len(rows))
+    )
 
 
 def _labelled(grid: Grid, index: int, corner: str, names: list[str]) -> Matrix | None:
-    totalled = len(names) > 2 and re.fullmatch("(?i)(grand )?total|sum", names[-1]) is not None
+    totalled = len(names) > 2 and _TOTAL.fullmatch(names[-1]) is not None
     if totalled:
         names = names[:-1]
     rows = grid.rows[index + 1 : index + 1 + len(names)]
@@ -61,13 +68,32 @@ def _labelled(grid: Grid, index: int, corner: str, names: list[str]) -> Matrix |
     counting = [str(number) for number in range(1, len(names) + 1)]
     if corner and not is_placeholder(corner) and _is_entry(corner) and (len(names) < 3 or names != counting):
         return None
-    return Matrix(names, _entries(grid, rows, names), corner)
+    return Matrix(names, _entries(grid, rows, names), corner, title=grid.title(index))
+
+
+def cross_table_in(grid: Grid) -> Matrix | None:
+    """Rows and columns that need not list the same routers, as in a pivot table or half a matrix."""
+    for index, (_, cells) in enumerate(grid.rows[:HEADER_WITHIN]):
+        columns = [as_text(cell) for cell in cells[1:]]
+        totalled = bool(columns) and _TOTAL.fullmatch(columns[-1]) is not None
+        columns = columns[:-1] if totalled else columns
+        if len(columns) < 2 or "" in columns or any(map(_is_entry, columns)):
+            continue
+        rows = [row for row in grid.rows[index + 1 :] if not _TOTAL.fullmatch(as_text(row[1][0]))]
+        if not rows or any(len(row) > len(cells) or not all(map(_is_entry, row[1:])) for _, row in rows):
+            continue
+        firsts, corner = [as_text(row[0]) for _, row in rows], as_text(cells[0])
+        if totalled or _PIVOT_CORNER.search(corner) or set(map(folded, firsts)) & set(map(folded, columns)):
+            names = list(dict.fromkeys([*firsts, *columns]))
+            entries = _entries(grid, rows, columns)
+            return Matrix(names, entries, corner, title=grid.title(index), is_pivot=totalled)
+    return None
 
 
 def _entries(grid: Grid, rows: list[Row], names: list[str]) -> dict[tuple[str, str], tuple[str, Any]]:
     name_of = {folded(name): name for name in names}
     return {
-        (name_of[folded(as_text(cells[0]))], name): (f"{place}, column {name}", cell)
+        (name_of.get(folded(as_text(cells[0])), as_text(cells[0])), name): (f"{place}, column {name}", cell)
         for place, (_, cells) in zip(grid.places(rows), rows, strict=True)
         for name, cell in zip(names, cells[1:], strict=False)
         if not _is_nothing(cell)
@@ -91,7 +117,7 @@ def read_matrix(matrix: Matrix, grid: Grid, reading: Reading) -> Records:
     entries = upper if symmetric else entries
     adjacency = all(_MARK.fullmatch(as_text(cell)) for _, cell in entries.values())
     measured = not adjacency and reading.layer == "physical"
-    unit = re.search(r"(?i)\b(km|m|mi|miles)\b", matrix.corner)
+    unit = _unit(matrix, LENGTH)
     if matrix.numbered:
         reading.warn("the matrix has no names, so its nodes are numbered from 1")
     if not adjacency and not measured:
@@ -107,7 +133,7 @@ def read_matrix(matrix: Matrix, grid: Grid, reading: Reading) -> Records:
             (place, {"source": a, "target": b, **({"length": cell} if measured else {})}, {})
             for (a, b), (place, cell) in entries.items()
         ),
-        units={"length": unit[1] if unit else "km"},
+        units={"length": unit or "km"},
         sheet=grid.sheet,
         delimiter=grid.delimiter,
     )
@@ -119,16 +145,20 @@ def read_matrix(matrix: Matrix, grid: Grid, reading: Reading) -> Records:
 
 def matrix_demands(matrix: Matrix, grid: Grid, reading: Reading) -> Demands:
     """From each row's router to each column's. The unit may stand in the corner, or in a title."""
-    titles = " ".join([matrix.corner, *(as_text(cells[0]) for _, cells in grid.rows[:5] if len(cells) == 1)])
-    unit = re.search(r"(?i)\b[kmgt]?(bps|bit/?s|b/s)\b", titles)
     if matrix.numbered:
         reading.warn("the matrix has no names, so its routers are numbered from 1")
     rows: list[Record] = [
-        (at, {"source": a, "target": b, "traffic": cell}, {}) for (a, b), (at, cell) in matrix.entries.items()
+        (at, {"source": a, "target": b, "traffic": cell}, {})
+        for (a, b), (at, cell) in matrix.entries.items()
+        if a != b or re.search(r"\d", str(cell))
     ]
-    table = Table.of(
-        rows, units={"traffic": unit[0] if unit else ""}, sheet=grid.sheet, delimiter=grid.delimiter
-    )
+    table = Table.of(rows, units={"traffic": _unit(matrix, RATE)}, sheet=grid.sheet, delimiter=grid.delimiter)
     position = {name: number for number, name in enumerate(matrix.names)}
     triangular = len({position[a] < position[b] for a, b in matrix.entries if a != b}) == 1
-    return Demands("a matrix", table, undirected=triangular)
+    return Demands("a matrix", table, undirected=triangular and not matrix.is_pivot)
+
+
+def _unit(matrix: Matrix, quantity: Quantity) -> str:
+    if matrix.corner and quantity.worth(matrix.corner):
+        return matrix.corner
+    return quantity.unit_in(matrix.corner) or quantity.unit_in(matrix.title)

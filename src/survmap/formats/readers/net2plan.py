@@ -62,7 +62,7 @@ def _demands(design: Design, layer: Element) -> Iterator[Record]:
             node = design.nodes.get(key := demand.get(attribute, ""))
             name = None if node is None else node.get("name")
             fixed[role] = name if name and names[name] == 1 else key
-        yield f"demand {demand.get('id', number)}", fixed, {}
+        yield f"demand {demand.get('id', number)}", fixed, _attributes(demand) if demand.get("id") else {}
 
 
 def _edge(name: str, link: Element) -> dict[str, Any]:

@@ -1,12 +1,13 @@
-"""The Open Fibre Data Standard: a JSON package, its GeoJSON features, or its flattened workbook."""
+"""The Open Fibre Data Standard: a JSON package, its GeoJSON features, or its flattened tables."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from survmap.formats.pipeline.cells import as_text
+from survmap.formats.pipeline.cells import as_text, says_yes
 from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Record, Records, Table, flat_attributes
+from survmap.formats.pipeline.records import Record, Records, Table, as_cell, flat_attributes
 from survmap.formats.readers.features import Coordinates
 from survmap.formats.readers.graphs import without
 from survmap.formats.tables.grids import Grid
@@ -14,21 +15,24 @@ from survmap.model.documents import field
 from survmap.model.errors import BadValue, MalformedFile, import_extra, located, shown
 
 _Entry = tuple[str, dict[str, Any]]
+_READ_HERE = ("id", "name", "network", "featureType")
 # A phase is a project's name and no status, and the rest say who and how, not where.
-_OF_NO_USE = ("phase", "network", "directed", "address", "internationalConnections")
+_OF_NO_USE = ("phase", "address", "internationalConnections")
 
 
 def read_package(content: dict[str, Any], reading: Reading) -> Records:
     networks = field(content, "networks", list, [content])
-    if len(networks) > 1:
-        reading.warn(
-            f"its {len(networks)} networks are one plant here, joined at nodes of the same id and name"
-        )
     found = _Network()
     for number, network in enumerate(networks):
         with located(where := f"networks[{number}]"):
-            coordinates = Coordinates(field(field(network, "crs", dict, {}), "name", str, None))
+            coordinates = Coordinates(
+                field(field(network, "crs", dict, {}), "name", str, None), straight=True
+            )
             nodes, spans = (field(network, key, list, []) for key in ("nodes", "spans"))
+        others = [
+            k for k, v in without(network, "nodes", "spans", "crs").items() if isinstance(v, list | dict)
+        ]
+        reading.left_out(list(map(shown, others)), "key", "beside the nodes and spans", most=100)
         prefix = f"{where}." if len(networks) > 1 else ""
         found.add(_entries(f"{prefix}nodes", nodes), _entries(f"{prefix}spans", spans), coordinates)
     return found.records(reading)
@@ -45,56 +49,66 @@ def from_features(
     features: Sequence[tuple[str, Any, dict[str, Any]]], coordinates: Coordinates, reading: Reading
 ) -> Records:
     """Each span holds its two nodes whole."""
-    nodes: dict[str, _Entry] = {}
-    spans = []
+    nodes: dict[str, dict[str, _Entry]] = defaultdict(dict)
+    spans: dict[str, list[_Entry]] = defaultdict(list)
     for place, geometry, properties in features:
-        if isinstance(geometry, dict) and geometry.get("type") == "Point":
-            nodes[as_text(properties.get("id"))] = place, {**properties, "location": geometry}
+        network = as_text(as_cell(properties.get("network")))
+        is_point = isinstance(geometry, dict) and geometry.get("type") == "Point"
+        if is_point or properties.get("featureType") == "node":
+            nodes[network][as_text(properties.get("id"))] = place, {**properties, "location": geometry}
             continue
         ends = {end: node for end in ("start", "end") if isinstance(node := properties.get(end), dict)}
         for node in ends.values():
-            nodes.setdefault(as_text(node.get("id")), (place, node))
-        spans.append(
-            (place, {**properties, **{end: node.get("id") for end, node in ends.items()}, "route": geometry})
-        )
+            nodes[network].setdefault(as_text(node.get("id")), (place, node))
+        ids = {end: node.get("id") for end, node in ends.items()}
+        spans[network].append((place, {**properties, **ids, "route": geometry}))
     found = _Network()
-    found.add(iter(nodes.values()), iter(spans), coordinates)
+    for network in dict.fromkeys([*nodes, *spans]):
+        found.add(nodes[network].values(), spans[network], coordinates)
     return found.records(reading)
 
 
-def is_workbook(grids: Sequence[Grid]) -> bool:
+def is_flattened(grids: Sequence[Grid]) -> bool:
     return any(_header(grid, "spans") for grid in grids)
 
 
 def _header(grid: Grid, kind: str) -> tuple[int, list[Any]] | None:
     headers = ((index, cells) for index, (_, cells) in enumerate(grid.rows[:12]) if f"{kind}/0/id" in cells)
-    return next(headers, None) if grid.sheet == kind else None
+    return next(headers, None) if grid.sheet in (kind, None) else None
 
 
-def read_workbook(grids: Sequence[Grid], reading: Reading) -> Records:
-    def entries(kind: str, shape: str) -> Iterator[_Entry]:
-        for grid in grids:
-            index, headings = _header(grid, kind) or (len(grid.rows), [])
-            rows = [row for row in grid.rows[index + 1 :] if not str(row[1][0]).startswith("#")]
-            for place, (_, cells) in zip(grid.places(rows), rows, strict=True):
-                named = zip(map(str, headings), cells, strict=False)
-                entry = {
-                    h.removeprefix(f"{kind}/0/"): cell for h, cell in named if h.startswith(f"{kind}/0/")
-                }
-                with located(place):
-                    entry[shape] = _geometry(entry.get(shape) or entry.get(f"{shape}/coordinates"), shape)
-                yield (
-                    place,
-                    {
-                        k: v
-                        for k, v in entry.items()
-                        if k.partition("/")[0] not in (*_OF_NO_USE, shape) or k == shape
-                    },
-                )
-
+def read_tables(grids: Sequence[Grid], reading: Reading) -> Records:
+    """A workbook, or spans.csv. That has no table of nodes, so they are known by their ids."""
+    nodes, spans = _rows(grids, "nodes", "location"), _rows(grids, "spans", "route")
+    others = [shown(grid.sheet) for grid in grids if not (_header(grid, "nodes") or _header(grid, "spans"))]
+    reading.left_out(others, "sheet", "with neither nodes nor spans", most=100)
+    if not nodes:
+        reading.warn("these OFDS spans come without their nodes, so the sites are called by their ids")
     found = _Network()
-    found.add(entries("nodes", "location"), entries("spans", "route"), Coordinates())
+    for network in dict.fromkeys([*nodes, *spans]):
+        ends = {
+            span[end]: place for place, span in spans[network] for end in ("start", "end") if span.get(end)
+        }
+        unlisted = [(place, {"id": key, "name": key}) for key, place in ends.items()]
+        found.add(nodes.get(network) or unlisted, spans[network], Coordinates(straight=True))
     return found.records(reading)
+
+
+def _rows(grids: Sequence[Grid], kind: str, shape: str) -> dict[str, list[_Entry]]:
+    """By the id of their network."""
+    entries = defaultdict(list)
+    for grid in grids:
+        index, headings = _header(grid, kind) or (len(grid.rows), [])
+        rows = [row for row in grid.rows[index + 1 :] if not str(row[1][0]).startswith("#")]
+        for place, (_, cells) in zip(grid.places(rows), rows, strict=True):
+            named = dict(zip(map(str, headings), cells, strict=False))
+            network = as_text(named.pop("id", ""))
+            entry = {heading.removeprefix(f"{kind}/0/"): cell for heading, cell in named.items()}
+            with located(place):
+                geometry = _geometry(entry.get(shape) or entry.get(f"{shape}/coordinates"), shape)
+            fields = {key: cell for key, cell in entry.items() if key.partition("/")[0] != shape}
+            entries[network].append((place, {**fields, shape: geometry}))
+    return entries
 
 
 def _geometry(cell: Any, shape: str) -> dict[str, Any] | None:
@@ -116,8 +130,10 @@ class _Network:
         self._nodes: dict[str, Record] = {}
         self._spans: list[Record] = []
         self._lines: list[Any] = []
+        self._count = 0
 
-    def add(self, nodes: Iterator[_Entry], spans: Iterator[_Entry], coordinates: Coordinates) -> None:
+    def add(self, nodes: Iterable[_Entry], spans: Iterable[_Entry], coordinates: Coordinates) -> None:
+        self._count += 1
         key_of: dict[str, str] = {}
         for place, node in nodes:
             if (key := as_text(node.get("id"))) in key_of:
@@ -140,7 +156,7 @@ class _Network:
             self._nodes[key_of[key]] = (
                 place,
                 fixed,
-                flat_attributes(without(node, "id", "name", "location", *_OF_NO_USE)),
+                _attributes(node, "location"),
             )
         for place, span in spans:
             with located(place):
@@ -150,25 +166,35 @@ class _Network:
                 for role, key in (("source", "start"), ("target", "end"))
             }
             fixed = {**ends, "id": span.get("id"), "aliases": [span.get("name")]}
+            fixed["directed"] = says_yes(span.get("directed")) or ""
             self._spans.append(
                 (
                     place,
                     fixed,
-                    flat_attributes(without(span, "id", "name", "start", "end", "route", *_OF_NO_USE)),
+                    _attributes(span, "start", "end", "route", "directed"),
                 )
             )
 
     def records(self, reading: Reading) -> Records:
-        edges = Table.of(self._spans, lines=self._lines)
-        nodes = Table.of(self._nodes.values())
-        if any("" in edges.fixed[end] for end in ("source", "target") if self._spans):
-            reading.warn("some spans name no start or no end, so all are joined by their lines")
-            drawn = [row for row, lines in enumerate(self._lines) if lines]
-            reading.left_out(
-                [p for p, lines in zip(edges.places, self._lines, strict=True) if not lines],
-                "span",
-                "with no line",
+        if self._count > 1:
+            reading.warn(
+                f"its {self._count} networks are one plant here, joined at nodes of the same id and name"
             )
-            placed = [row for row, (_, fixed, _) in enumerate(self._nodes.values()) if "lon" in fixed]
-            return Records("OFDS", edges.only(drawn), nodes.only(placed), keyed=False)
-        return Records("OFDS", edges, nodes)
+        edges, nodes = Table.of(self._spans, lines=self._lines), Table.of(self._nodes.values())
+        named = [bool(fixed["source"] and fixed["target"]) for _, fixed, _ in self._spans]
+        known = [row for row, lines in enumerate(self._lines) if lines or named[row]]
+        nowhere = [place for row, place in enumerate(edges.places) if not self._lines[row] and not named[row]]
+        reading.left_out(nowhere, "span", "with neither two ends nor a line")
+        if all(named[row] for row in known):
+            return Records("OFDS", edges.only(known), nodes)
+        reading.warn("some spans name no start or no end, so all are joined by their lines")
+        placed = [row for row, (_, fixed, _) in enumerate(self._nodes.values()) if "lon" in fixed]
+        return Records("OFDS", edges.only(known), nodes.only(placed), keyed=False)
+
+
+def _attributes(entry: dict[str, Any], *read: str) -> dict[str, Any]:
+    """The fields of no use are marked as the standard's, so that they are named and get no role."""
+    rest = without(entry, *_READ_HERE, *read)
+    return flat_attributes(
+        {f"OFDS {k}" if k.partition("/")[0] in _OF_NO_USE else k: v for k, v in rest.items()}
+    )

@@ -3,25 +3,30 @@
 import re
 from collections.abc import Iterator
 
+from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Demands, Record, Records, Table
 from survmap.model.errors import MalformedFile, counted
 
 SIGN = re.compile(r"\s*INTERFACES_TABLE\b")
 
 
-def read_pyntm(text: str) -> Records:
+_TABLES = ("INTERFACES_TABLE", "NODES_TABLE", "DEMANDS_TABLE", "RSVP_LSP_TABLE")
+
+
+def read_pyntm(text: str, reading: Reading) -> Records:
+    others = [title for title in re.findall(r"(?m)^\w+_TABLE\b", text) if title not in _TABLES]
+    reading.left_out(others, "table", "that pyNTM does not define", most=100)
     ends = {"node_object_name": "source", "remote_node_object_name": "target", "circuit_id": "couple"}
+    roles = ends | {"name": "interface", "cost": "metric", "capacity": "capacity"}
     edges = Table.of(
-        _section(
-            text, "INTERFACES_TABLE", ends | {"name": "interface", "cost": "metric", "capacity": "capacity"}
-        )
+        _once(_section(text, "INTERFACES_TABLE", roles), ("source", "target", "interface"), reading)
     )
     if not {"source", "target"} <= edges.fixed.keys():
         raise MalformedFile("INTERFACES_TABLE needs rows under node_object_name and remote_node_object_name")
     # Its lon and lat are often only a drawing's.
     nodes = Table.of(_section(text, "NODES_TABLE", {"name": "node", "lon": "x", "lat": "y"}))
     roles = {"source": "source", "dest": "target", "traffic": "traffic", "name": "label"}
-    demands = Table.of(_section(text, "DEMANDS_TABLE", roles))
+    demands = Table.of(_once(_section(text, "DEMANDS_TABLE", roles), ("source", "target", "label"), reading))
     records = Records("pyNTM", edges, nodes, keyed=False, directed=True, geographic=None)
     records.demands = Demands("pyNTM", demands) if demands.places else None
     if tunnels := sum(1 for _ in _section(text, "RSVP_LSP_TABLE", {})):
@@ -30,6 +35,19 @@ def read_pyntm(text: str) -> Records:
             f"the RSVP tunnels ({lsps}) are not modelled: loads are those of shortest paths"
         )
     return records
+
+
+def _once(rows: Iterator[Record], key: tuple[str, ...], reading: Reading) -> list[Record]:
+    """pyNTM keeps the first of the lines that have the same name and ends."""
+    first: dict[object, Record] = {}
+    repeats = []
+    for place, fixed, attributes in rows:
+        name = tuple(fixed.get(role, place) for role in key)
+        if name in first:
+            repeats.append(place)
+        first.setdefault(name, (place, fixed, attributes))
+    reading.left_out(repeats, "line", "as repeats, which pyNTM passes over too")
+    return list(first.values())
 
 
 def _section(text: str, title: str, roles: dict[str, str]) -> Iterator[Record]:

@@ -42,7 +42,7 @@ def read_demands(text: str) -> Demands:
         (place, {"source": a, "target": b, "traffic": bandwidth}, {})
         for place, (_, a, b, bandwidth) in _section(text, "DEMANDS", "label src dest bw")
     ]
-    return Demands("REPETITA", Table.of(rows, units={"traffic": "kbit/s"}))
+    return Demands("REPETITA", Table.of(rows, units={"traffic": "kbit/s"}), by_key=True)
 
 
 def _section(text: str, title: str, memo: str) -> list[tuple[str, list[str]]]:

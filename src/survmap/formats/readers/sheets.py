@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from survmap.formats.pipeline.cells import as_text, folded, is_placeholder, plain
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Demands, Records, Table
-from survmap.formats.pipeline.roles import ENDS_HINT, has_ends
+from survmap.formats.pipeline.roles import ENDS_HINT, has_ends, meaning_in
 from survmap.formats.pipeline.routers import names_routers
 from survmap.formats.pipeline.side_tables import describes_groups, names_groups
 from survmap.formats.readers import gnpy_workbook, matrices
@@ -63,7 +64,7 @@ def read_sheets(grids: Sequence[Grid], named: str | None, reading: Reading) -> R
     elif table := grid.table(has_ends, reading):
         records = Records("a table", table, keyed=False, directed=None)
     else:
-        records = Records("a list of edges", _plain_edges(grid), keyed=False, directed=None)
+        records = Records("a list of edges", _plain_edges(grid, reading), keyed=False, directed=None)
     for other in grids:
         ignored = reading.intake.chosen.get(plain(other.sheet or ""))
         reading.intake.headings_seen.setdefault(plain(other.sheet or ""), other.sheet or "")
@@ -76,9 +77,11 @@ def read_sheets(grids: Sequence[Grid], named: str | None, reading: Reading) -> R
 
 def read_demands(grids: Sequence[Grid], named: str | None, reading: Reading) -> Demands:
     grid = chosen_sheet(grids, named, has_ends, reading)
-    if matrix := matrices.matrix_in(grid):
+    if matrix := matrices.matrix_in(grid) or (
+        not grid.header(has_ends, reading) and matrices.cross_table_in(grid)
+    ):
         return matrices.matrix_demands(matrix, grid, reading)
-    table = grid.table(has_ends, reading) or _plain_edges(grid, "traffic")
+    table = grid.table(has_ends, reading) or _plain_edges(grid, reading, "traffic")
     return Demands(f"a table, sheet {grid.sheet}" if grid.sheet else "a table", table)
 
 
@@ -120,12 +123,20 @@ def _add_side_sheet(grid: Grid, records: Records, reading: Reading) -> bool:
     return True
 
 
-def _plain_edges(grid: Grid, third: str = "length") -> Table:
+def _is_header(cells: Sequence[Any], reading: Reading) -> bool:
+    words = [cell for cell in cells if isinstance(cell, str) and not re.fullmatch(r"[\d.,\s]*", cell)]
+    has_heading = any(len(word) > 1 and meaning_in(reading, word) for word in words)
+    return len(cells) > 2 and len(words) == len(cells) and has_heading
+
+
+def _plain_edges(grid: Grid, reading: Reading, third: str = "length") -> Table:
     """Rows of `a b` or `a b km`, under an optional title or counts of nodes and edges."""
-    if grid.headed:
-        raise MissingData(f"no two of the columns {shown(grid.rows[0][1])} are ends: {ENDS_HINT}")
     rows = grid.uncommented()
     start = next((index for index, (_, cells) in enumerate(rows) if len(cells) > 1), len(rows))
+    if grid.headed or (rows[start:] and _is_header(rows[start][1], reading)):
+        header = grid.rows[0] if grid.headed else rows[start]
+        headings = listed([shown(cell) for cell in header[1]], 12)
+        raise MissingData(f"no two of the columns {headings} are ends: {ENDS_HINT}")
     counts = [as_text(cells[0]) for _, cells in rows[:start] if as_text(cells[0]).isdecimal()]
     # NetworkX ends each row with its attributes.
     rows = [(number, cells[:2] if cells[2:] == ["{}"] else cells) for number, cells in rows[start:]]

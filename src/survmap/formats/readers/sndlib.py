@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Demands, Record, Records, Table
 from survmap.model.errors import MalformedFile, shown
 
@@ -11,7 +12,10 @@ SIGN = re.compile(r"(?m)\A\s*\?SNDlib|^(NODES|DEMANDS) *\( *$")
 _ENTRY = re.compile(r"([^\s()]+)\s*(?:\(\s*([^\s()]+)\s+([^\s()]+)\s*\)(.*)|\(\s*\))?")
 
 
-def read_native(text: str) -> Records:
+def read_native(text: str, reading: Reading) -> Records:
+    sections = re.findall(r"(?m)^(\w+) *\( *\n\s*[^\s)]", text)
+    others = [title for title in sections if title not in ("META", "NODES", "LINKS", "DEMANDS")]
+    reading.left_out(others, "section", "beside the nodes, links and demands", most=100)
     nodes = Table.of(
         (place, {"key": name, "name": name, "x": x, "y": y}, {})
         for place, name, x, y, _ in _section(text, "NODES")
@@ -30,10 +34,22 @@ def _installed(capacity: str = "") -> str:
 
 def native_demands(text: str) -> Demands:
     rows: list[Record] = [
-        (place, {"source": source, "target": target, "traffic": "".join(rest[1:2])}, {})
+        (
+            place,
+            {"source": source, "target": target, "traffic": _traffic(*rest[:2])},
+            {"max path length": "".join(rest[2:3]).replace("UNLIMITED", "")},
+        )
         for place, _, source, target, rest in _section(text, "DEMANDS")
     ]
     return Demands("SNDlib", Table.of(rows, units=_units(text)), undirected=True)
+
+
+def _traffic(routing_unit: str = "", value: str = "") -> str | float:
+    """A demand's value counts routing units, each of which takes that much capacity."""
+    try:
+        return float(routing_unit) * float(value)
+    except ValueError:
+        return value
 
 
 def _units(text: str) -> dict[str, str]:
@@ -45,8 +61,13 @@ def xml_demands(root: Element) -> Demands:
     rows: list[Record] = [
         (
             f"demand {shown(entry.get('id'))}",
-            _texts(entry, source="source", target="target", traffic="demandValue"),
-            {},
+            {
+                **_texts(entry, source="source", target="target"),
+                "traffic": _traffic(
+                    entry.findtext("routingUnit", "1"), entry.findtext("demandValue", "").strip()
+                ),
+            },
+            _others(entry, "source", "target", "routingUnit", "demandValue"),
         )
         for entry in root.iterfind("demands/demand")
     ]
@@ -80,7 +101,7 @@ def read_xml(root: Element) -> Records:
                 "name": node.get("id"),
                 **_texts(node, x="coordinates/x", y="coordinates/y"),
             },
-            {},
+            _others(node, "coordinates"),
         )
         for node in root.iterfind("networkStructure/nodes/node")
     )
@@ -92,13 +113,19 @@ def read_xml(root: Element) -> Records:
                 **_texts(link, source="source", target="target"),
                 "capacity": _installed(link.findtext("preInstalledModule/capacity", "").strip()),
             },
-            {},
+            _others(link, "source", "target", "preInstalledModule"),
         )
         for link in root.iterfind("networkStructure/links/link")
     )
     edges.units = {"capacity": root.findtext("meta/unit", "")}
     geographic = root.find("networkStructure/nodes[@coordinatesType='geographical']") is not None
     return Records("SNDlib", edges, nodes, directed=None, geographic=geographic)
+
+
+def _others(element: Element, *read: str) -> dict[str, str]:
+    return {
+        child.tag: " ".join("".join(child.itertext()).split()) for child in element if child.tag not in read
+    }
 
 
 def _texts(element: Element, **paths: str) -> dict[str, str]:

@@ -24,10 +24,16 @@ def grid_of(text: str, fits: Fits, reading: Reading) -> Grid:
     samples = [
         Grid(list(islice(_split(head, d, strict=False), HEADER_WITHIN)), delimiter=d) for d in delimiters
     ]
+    if len(samples) > 1 and any(map(_splits_all, samples[:-1])):
+        samples.pop()  # The spaces in "From \\ To" part nothing, where every row has the same commas.
     best = next((grid for grid in samples if grid.header(fits, reading)), None) or next(
         filter(_splits_most, samples), samples[-1]
     )
     return Grid(list(_split(text, best.delimiter or ",", strict=True)), delimiter=best.delimiter)
+
+
+def _splits_all(sample: Grid) -> bool:
+    return len(sample.rows) > 1 and all(len(cells) > 2 for _, cells in sample.rows)
 
 
 def _splits_most(sample: Grid) -> bool:

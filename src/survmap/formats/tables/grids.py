@@ -11,7 +11,7 @@ from survmap.formats.pipeline.headings import PLACE
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Table, check_size
 from survmap.formats.pipeline.roles import meaning_in
-from survmap.model.errors import MalformedFile
+from survmap.model.errors import MalformedFile, listed, shown
 
 Row = tuple[int, list[Any]]
 """A line's or a row's number, and its cells up to the last that is not blank."""
@@ -56,6 +56,7 @@ class Grid:
         headings, start = found
         repeats = [cells for _, cells in self.rows[start - 1 : start]] + [headings]
         body = self._without_comments([row for row in self.rows[start:] if row[1] not in repeats], reading)
+        body = self._before_another_table(body, reading)
         width = max((len(cells) for _, cells in body), default=0)
         if width > len(headings) and self.delimiter:
             row = next(row for row in body if len(row[1]) > len(headings))
@@ -66,7 +67,29 @@ class Grid:
         headings += [""] * (width - len(headings))
         names = [heading or f"column {number}" for number, heading in enumerate(headings, 1)]
         columns = transposed(body, len(names))
-        return Table(self.places(body), names, columns, sheet=self.sheet, delimiter=self.delimiter)
+        title = self.title(start - 1)
+        return Table(
+            self.places(body), names, columns, sheet=self.sheet, delimiter=self.delimiter, title=title
+        )
+
+    def title(self, rows: int) -> str:
+        """The sheet's name, and the text of its first rows."""
+        above = [as_text(cell) for _, cells in self.rows[:rows] if len(cells) <= 2 for cell in cells]
+        return " | ".join(filter(None, [*above, self.sheet]))
+
+    def _before_another_table(self, body: list[Row], reading: Reading) -> list[Row]:
+        """Another table starts after a blank row, with headings of its own and perhaps a title."""
+        for gap in (index for index in range(1, len(body)) if body[index][0] > body[index - 1][0] + 1):
+            cells = body[gap + (len(body[gap][1]) == 1 and gap + 1 < len(body))][1]
+            known = [c for c in cells if isinstance(c, str) and c[1:].isalpha() and meaning_in(reading, c)]
+            if len(known) > 1 and not any(re.fullmatch(r"[\d.,]+", as_text(cell)) for cell in cells):
+                place, headings = self.places([body[gap]])[0], listed(list(map(shown, cells)), 8)
+                reading.caveat(
+                    f"the second table, from {place} with {headings}, is not read: give it a sheet or a file "
+                    "of its own"
+                )
+                return body[:gap]
+        return body
 
     def plain_table(self, rows: Sequence[Row], roles: Sequence[str]) -> Table:
         """Rows with no header, whose cells have these roles in turn."""

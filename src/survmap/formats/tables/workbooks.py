@@ -15,8 +15,10 @@ from typing import Any
 from survmap.formats.pipeline.cells import NO_STORED_VALUE
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import check_size
+from survmap.formats.pipeline.units import Formatted
 from survmap.formats.tables.grids import Grid, trimmed, unmarked
-from survmap.model.errors import MalformedFile, SurvmapError, counted, import_extra, shown
+from survmap.formats.tables.number_formats import as_shown, meaning_of_format
+from survmap.model.errors import MalformedFile, SurvmapError, counted, import_extra, listed, shown
 
 XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -28,9 +30,13 @@ class _Sheet:
     merged: list[tuple[range, range]] = field(default_factory=list)
     """Rows and columns."""
     hidden: list[int] = field(default_factory=list)
+    struck: set[int] = field(default_factory=set)
+    """The rows with text that is struck through."""
+    has_comments: bool = False
 
     def put(self, row: int, column: int, value: Any) -> None:
         is_number = isinstance(value, int | float) and not isinstance(value, bool)
+        is_number = is_number or isinstance(value, Formatted)
         if value is not None and (cell := value if is_number else unmarked(str(value))) != "":
             self.cells[row][column] = cell
 
@@ -49,6 +55,12 @@ def grids_of(data: bytes, reading: Reading) -> list[Grid]:
     for sheet in found:
         if hidden := [row for row in sheet.hidden if row in sheet.cells]:
             reading.warn(f"sheet {sheet.name} has {counted(len(hidden), 'hidden row')}, read like any other")
+        if struck := [str(row) for row in sorted(sheet.struck)]:
+            reading.caveat(
+                f"what is struck through in sheet {sheet.name}, row {listed(struck, 4)}, still counts"
+            )
+        if sheet.has_comments:
+            reading.warn(f"the comments on the cells of sheet {sheet.name} are not read")
     check_size(sum(len(sheet.cells) * len(_columns(sheet)) for sheet in found))
     return [_grid(sheet) for sheet in found]
 
@@ -85,15 +97,24 @@ def _xlsx_sheets(data: bytes) -> Iterator[_Sheet]:
             return cell
 
     book, seen = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True), 0
+    formats = [_number_format(book, style.numFmtId) for style in book._cell_styles]
+    dates = {style for style in book._date_formats if not meaning_of_format(formats[style])[1]}
+    with_unit = {style: text for style, text in enumerate(formats) if meaning_of_format(text)[1]}
+    struck = {number for number, style in enumerate(book._cell_styles) if book._fonts[style.fontId].strike}
     for worksheet in book.worksheets:
         sheet = _Sheet(worksheet.title)
         with worksheet._get_source() as source:
-            parser = Parser(source, worksheet._shared_strings, True, book.epoch, book._date_formats)
+            parser = Parser(source, worksheet._shared_strings, True, book.epoch, dates)
             for row, cells in parser.parse():
                 check_size(seen := seen + len(cells))
                 for cell in cells:
                     value = cell["value"]
-                    sheet.put(row, cell["column"], unescape(value) if isinstance(value, str) else value)
+                    if cell["style_id"] in struck and value is not None:
+                        sheet.struck.add(row)
+                    if cell["style_id"] in with_unit:
+                        value = as_shown(value, with_unit[cell["style_id"]])
+                    sheet.put(row, cell["column"], unescape(value) if type(value) is str else value)
+        sheet.has_comments = parser.legacy_drawing is not None
         for area in parser.merged_cells.mergeCell if parser.merged_cells else ():
             sheet.merged.append(
                 (range(area.min_row, area.max_row + 1), range(area.min_col, area.max_col + 1))
@@ -102,6 +123,15 @@ def _xlsx_sheets(data: bytes) -> Iterator[_Sheet]:
             int(n) for n, row in parser.row_dimensions.items() if row.get("hidden") in ("1", "true")
         ]
         yield sheet
+
+
+def _number_format(book: Any, number: int) -> str:
+    from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
+
+    own = number - BUILTIN_FORMATS_MAX_SIZE
+    return str(
+        book._number_formats[own] if 0 <= own < len(book._number_formats) else BUILTIN_FORMATS.get(number)
+    )
 
 
 def _xls_sheets(data: bytes) -> Iterator[_Sheet]:
@@ -116,7 +146,13 @@ def _xls_sheets(data: bytes) -> Iterator[_Sheet]:
                 value = bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     value = xlrd.error_text_from_code.get(cell.value, "#VALUE!")
+                style = book.xf_list[cell.xf_index]
+                if value != "" and book.font_list[style.font_index].struck_out:
+                    sheet.struck.add(row + 1)
+                if number_format := book.format_map.get(style.format_key):
+                    value = as_shown(value, number_format.format_str or "")
                 sheet.put(row + 1, column, value)
+        sheet.has_comments = bool(worksheet.cell_note_map)
         sheet.merged = [(range(a + 1, b + 1), range(c, d)) for a, b, c, d in worksheet.merged_cells]
         sheet.hidden = [row + 1 for row, info in worksheet.rowinfo_map.items() if info.hidden]
         yield sheet
