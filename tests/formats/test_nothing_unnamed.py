@@ -1,0 +1,172 @@
+"""Whatever is added to a clean file, of any format, the import log names it."""
+
+import json
+import random
+import string
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pyogrio.raw
+import pytest
+import shapely
+from test_evidence import KML_FIELDS, kml
+from test_unforeseen import ENDS, POINTS, book, demand, drawing, links, ring
+
+from survmap import load_layers
+
+FIXTURES = Path(__file__).parent.parent / "fixtures"
+
+
+def inserted(fixture, after, text):
+    def make(name, path):
+        content = (FIXTURES / fixture).read_text("utf-8")
+        assert after in content
+        path.write_text(content.replace(after, after + text.format(name), 1), "utf-8")
+
+    return make
+
+
+def in_json(content, *keys):
+    def make(name, path):
+        whole = place = json.loads(content)
+        for key in keys:
+            place = place[key]
+        place[name] = ["a", "b"]
+        path.write_text(json.dumps(whole))
+
+    return make
+
+
+def with_sheet(name, path):
+    book(lambda sheet: sheet.parent.create_sheet(name).append(["a", "b"]))(path)
+
+
+def in_sheet_of_sites(name, path):
+    def add(sheet):
+        sites = sheet.parent.create_sheet("Sites")
+        for row in [["site", "lon", "lat", name], *([site, *at, "a"] for site, at in POINTS.items())]:
+            sites.append(row)
+
+    book(add)(path)
+
+
+def in_ofds_workbook(name, path):
+    workbook = openpyxl.Workbook()
+    spans = workbook.create_sheet("spans")
+    spans.append(["id", "spans/0/id", "spans/0/start", "spans/0/end", f"spans/0/{name}"])
+    spans.append(["n", "1", "A", "B", "a"])
+    workbook.save(path)
+
+
+def in_archive(name, path):
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("doc.kml", kml("", "", "", ""))
+        archive.writestr(f"{name}.csv", "a")
+
+
+def in_zipped_shapefile(name, path):
+    lines = [shapely.LineString([POINTS[end] for end in ends.split(",")]) for ends in ENDS]
+    (folder := path.parent / "plant").mkdir(exist_ok=True)
+    fields = [np.array(["a"] * 4, object), np.full(4, 0.001)], [name, "unavailabi"]
+    pyogrio.raw.write(
+        folder / "f.shp", shapely.to_wkb(lines), *fields, geometry_type="LineString", crs="EPSG:4326"
+    )
+    assert load_layers(folder).fibers[0].unavailability == 0.001
+    with zipfile.ZipFile(path, "w") as archive:
+        for part in folder.iterdir():
+            archive.write(part, f"plant/{part.name}")
+
+
+def text(make):
+    return lambda name, path: path.write_text(make(name))
+
+
+OFDS = json.dumps(
+    {"networks": [{"nodes": [{"id": "1"}, {"id": "2"}], "spans": [{"id": "s", "start": "1", "end": "2"}]}]}
+)
+NODE_LINK = json.dumps({"nodes": [{"id": "A"}, {"id": "B"}], "links": [{"source": "A", "target": "B"}]})
+GNPY = json.dumps(
+    {
+        "elements": [
+            {"uid": "A", "type": "Roadm"},
+            {"uid": "B", "type": "Roadm"},
+            {"uid": "f", "type": "Fiber", "params": {"length": 5}},
+        ],
+        "connections": [{"from_node": "A", "to_node": "f"}, {"from_node": "f", "to_node": "B"}],
+    }
+)
+GML = "graph [ {} node [ id 0 {} ] node [ id 1 ] edge [ source 0 target 1 {} ] ]"
+GRAPHML = (
+    '<graphml><key id="k" attr.name="{}"/><graph>{}<node id="a">{}</node><node id="b"/>'
+    '<edge source="a" target="b">{}</edge></graph></graphml>'
+)
+DATA = '<data key="k">a</data>'
+PYNTM = "INTERFACES_TABLE\nnode_object_name\tremote_node_object_name\t{}\nA\tB\ta\n\n{}_TABLE\nname\nA\n"
+NET2PLAN = (
+    '<network><node id="1" name="A">{}</node><node id="2" name="B"/><layer id="3">'
+    '<link id="4" originNodeId="1" destinationNodeId="2">{}</link></layer></network>'
+)
+ADDITIONS = {
+    "csv column": text(lambda name: ring(name, "a")),
+    "xlsx column": lambda name, path: book(lambda sheet: (sheet.cell(1, 5, name), sheet.cell(2, 5, "a")))(
+        path
+    ),
+    "xlsx sheet": with_sheet,
+    "xlsx column of sites": in_sheet_of_sites,
+    "gml graph": text(lambda name: GML.format(f"{name} [ a 1 ]", "", "")),
+    "gml node": text(lambda name: GML.format("", f"{name} 1", "")),
+    "gml edge": text(lambda name: GML.format("", "", f"{name} 1")),
+    "graphml node": text(lambda name: GRAPHML.format(name, "", DATA, "")),
+    "graphml edge": text(lambda name: GRAPHML.format(name, "", "", DATA)),
+    "node-link table": in_json(NODE_LINK),
+    "node-link node": in_json(NODE_LINK, "nodes", 0),
+    "node-link edge": in_json(NODE_LINK, "links", 0),
+    "geojson table": in_json(drawing({})),
+    "geojson point": in_json(drawing({}), "features", 0, "properties"),
+    "geojson line": in_json(drawing({}), "features", -1, "properties"),
+    "ofds table": in_json(OFDS, "networks", 0),
+    "ofds node": in_json(OFDS, "networks", 0, "nodes", 0),
+    "ofds span": in_json(OFDS, "networks", 0, "spans", 0),
+    "ofds workbook": in_ofds_workbook,
+    "gnpy roadm": in_json(GNPY, "elements", 0),
+    "gnpy fiber": in_json(GNPY, "elements", 2),
+    "sndlib xml": inserted("sndlib.xml", "</target>", "<{0}>a</{0}>"),
+    "sndlib section": inserted("sndlib.txt", "\n)\n", "{} (\n a\n)\n"),
+    "pyntm column": text(lambda name: PYNTM.format(name, "NODES")),
+    "pyntm table": text(lambda name: PYNTM.format("name", name)),
+    "net2plan node": text(lambda name: NET2PLAN.format(f'<attribute key="{name}" value="a"/>', "")),
+    "net2plan link": text(lambda name: NET2PLAN.format("", f'<attribute key="{name}" value="a"/>')),
+    "kmz file": in_archive,
+    "shapefile field": in_zipped_shapefile,
+    **{
+        f"kml field {number}": text(lambda name, form=form: kml(form.format(name, "a"), "", "", ""))
+        for number, form in enumerate(KML_FIELDS)
+    },
+}
+
+
+def unknown_names(seed):
+    rng = random.Random(seed)
+    return ["q" + "".join(rng.choices(string.ascii_letters, k=rng.randint(4, 8))) for _ in range(3)]
+
+
+@pytest.mark.parametrize("kind", ADDITIONS)
+def test_what_is_added_to_a_plant_is_named(kind, tmp_path):
+    for name in unknown_names(kind):
+        ADDITIONS[kind](name, tmp_path / "plant.dat")
+        assert name in str(load_layers(tmp_path / "plant.dat").account)
+
+
+@pytest.mark.parametrize("layer", ["logical", "demands", "srlgs", "aliases"])
+def test_a_column_added_to_any_other_file_is_named(layer, write):
+    for name in unknown_names(layer):
+        texts = {
+            "logical": links(name, "a"),
+            "demands": demand(f"gbps,{name}", "1,a"),
+            "srlgs": f"srlg,fiber,{name}\nD1,F1,a\n",
+            "aliases": f"router,site,{name}\nAsh,Ash,a\n",
+        }
+        files = {"physical": ring(""), "logical": links(""), layer: texts[layer]}
+        assert name in str(load_layers(**{key: write(key, text) for key, text in files.items()}).account)
