@@ -32,7 +32,7 @@ def plant_of(problem, without=()):
     return plant
 
 
-def _dark(problem, fibers, nodes):
+def dark_fibers(problem, fibers, nodes):
     return fibers | {fiber.id for fiber in problem.fibers if {fiber.source, fiber.target} & nodes}
 
 
@@ -51,7 +51,7 @@ def breaking(problem, routes):
     """(fibers, nodes, pieces, least pieces) for each failure that splits the routers."""
     found = []
     for fibers, nodes in failures_of(problem):
-        dark = _dark(problem, fibers, nodes)
+        dark = dark_fibers(problem, fibers, nodes)
         alive = [k for k in problem.links if routes.get(k.id) and dark.isdisjoint(routes[k.id])]
         pieces = _pieces(problem, nodes, alive)
         if len(pieces) > 1:
@@ -92,7 +92,7 @@ def survives(problem, routes, allow_unavoidable=False):
 def optimum(problem, objective="hops", allow_unavoidable=False):
     """The least cost of a survivable mapping, or None. Tries every route of every link."""
     links = problem.links
-    failures = [(_dark(problem, fibers, nodes), nodes) for fibers, nodes in failures_of(problem)]
+    failures = [(dark_fibers(problem, fibers, nodes), nodes) for fibers, nodes in failures_of(problem)]
     allowed = [max(1, _least_pieces(problem, *failure)) if allow_unavoidable else 1 for failure in failures]
     options = [sorted((cost(problem, k, r, objective), r) for r in routes_of(problem, k)) for k in links]
     spare = {fiber.id: len(links) if fiber.channels is None else fiber.channels for fiber in problem.fibers}
@@ -216,7 +216,7 @@ def worst_loads(problem, routes, known=None):
     capacity, known = {k.id: k.capacity_gbps for k in problem.links}, {} if known is None else known
     found = []
     for fibers, nodes in [(set(), set()), *failures_of(problem)]:
-        dark = _dark(problem, fibers, nodes)
+        dark = dark_fibers(problem, fibers, nodes)
         alive = [k for k in problem.links if dark.isdisjoint(routes[k.id])]
         if (state := (tuple(k.id for k in alive), frozenset(nodes))) not in known:
             loads, lost = loads_on(alive, [d for d in problem.demands if not {d.source, d.target} & nodes])
@@ -268,7 +268,7 @@ def states(problem, routes):
     for state in itertools.product((False, True), repeat=len(risks)):
         down = list(itertools.compress(risks, state))
         fibers, nodes = (set().union(*(risk[side] for risk in down)) for side in (1, 2))
-        dark = _dark(problem, fibers, nodes)
+        dark = dark_fibers(problem, fibers, nodes)
         alive = [k for k in problem.links if dark.isdisjoint(routes[k.id])]
         if (key := (tuple(k.id for k in alive), frozenset(nodes))) not in pieces:
             pieces[key] = _pieces(problem, nodes, alive)

@@ -27,6 +27,7 @@ class Request:
     max_utilization: float | None = None
     seed: int = 0
     deadline: Deadline = field(default_factory=Deadline)
+    forwarding: str = "ecmp"
 
     @cached_property
     def network(self) -> Network:

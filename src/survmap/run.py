@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from survmap.core.cuts import Overload
 from survmap.core.deadline import Deadline
 from survmap.core.flat_routes import FlatRoutes
 from survmap.core.loads import loads_of
 from survmap.core.network import Route
+from survmap.core.overloads import overloads_of
 from survmap.core.sweep import Damage, sweep_flat
 from survmap.model.reasons import Reason
 from survmap.model.result import Certificate, Iteration
@@ -31,6 +33,10 @@ class Findings:
     last: Swept | None = None
     flat: FlatRoutes = field(default_factory=FlatRoutes)
     sweep_seconds: float = 0
+    load_bound: float = 0
+    """No mapping has a lower worst utilization."""
+    overloads: dict[Overload, None] = field(default_factory=dict)
+    """Every set of links that has been found to pass some limit."""
 
     def damage_of(self, routes: Sequence[Route]) -> Damage | None:
         wanted = tuple(routes)
@@ -50,6 +56,8 @@ class Run:
     found: Findings = field(default_factory=Findings)
     allowed_gbps: np.ndarray | None = None
     """The most that this phase may put on each link, after any failure."""
+    ideal_limit: float | None = None
+    """In its place, the utilization within which ideal traffic engineering must be able to keep."""
 
     @classmethod
     def of(cls, request: Request) -> "Run":
@@ -59,7 +67,10 @@ class Run:
         return replace(self, deadline=deadline)
 
     def within(self, gbps: np.ndarray) -> "Run":
-        return replace(self, allowed_gbps=gbps * (1 + 1e-10))
+        return replace(self, allowed_gbps=gbps * (1 + 1e-10), ideal_limit=None)
+
+    def within_ideal(self, limit: float) -> "Run":
+        return replace(self, allowed_gbps=None, ideal_limit=limit)
 
     def sweep(self, routes: Sequence[Route], with_loads: bool = False) -> Damage:
         """Sweep every failure, and hold the routes if they are the best yet: a time limit returns them."""
@@ -70,6 +81,15 @@ class Run:
         if damage.loads is None and (with_loads or (survives and self.allowed_gbps is not None)):
             needed = request.network.with_returns(routes, today=False)
             damage = replace(damage, loads=loads_of(request.table, needed, self.deadline))
+        if survives and self.ideal_limit is not None and damage.ideal_limit > self.ideal_limit:
+            needed = request.network.with_returns(routes, today=False)
+            fits, sets = overloads_of(request.table, needed, self.ideal_limit, self.deadline)
+            damage = replace(
+                damage, ideal_limit=self.ideal_limit if fits else damage.ideal_limit, overloads=sets
+            )
+            found.overloads.update(dict.fromkeys(sets))
+        elif damage.overloads:
+            damage = replace(damage, overloads=())
         found.last = Swept(tuple(routes), damage)
         if survives and self.carries(damage) and self._beats_best(routes) and self._within_limits(routes):
             found.best = found.last
@@ -77,6 +97,8 @@ class Run:
 
     def carries(self, damage: Damage) -> bool:
         """Whether the loads are within what is allowed."""
+        if self.ideal_limit is not None:
+            return damage.ideal_limit <= self.ideal_limit
         if self.allowed_gbps is None:
             return True
         return damage.loads is not None and bool((damage.loads.peaks <= self.allowed_gbps).all())

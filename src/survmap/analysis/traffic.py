@@ -1,20 +1,27 @@
 """traffic: what each link carries with nothing failed, and after each failure."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from survmap.core.deadline import Deadline
+from survmap.core import kernels
+from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.failures import FailureTable
-from survmap.core.loads import NOTHING_FAILED, Strain, loads_of
+from survmap.core.forwarding import Outage
+from survmap.core.ideal import is_practical
+from survmap.core.loads import NOTHING_FAILED, Strain, ideal_loads_of, loads_of
 from survmap.core.network import Network
-from survmap.core.verifier import Routes, failure_of, whole_routes
+from survmap.core.overloads import all_fit, over_under_ecmp
+from survmap.core.verifier import Routes, failure_of, forwarding_of, whole_routes
 from survmap.model.display import card
 from survmap.model.problem import MappingProblem
 from survmap.model.records import plain
 from survmap.model.result import Failure, Result
 from survmap.model.traffic import require_traffic
 from survmap.model.validation import failure_models
+
+_TE_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -32,13 +39,14 @@ class LinkLoad:
 
 @dataclass(frozen=True)
 class FailureLoad:
-    """After `failure`, the fullest link is `link`."""
+    """After `failure`, the fullest link is `link`. Unless `exact`, ideal routing may do a little better."""
 
     failure: Failure
     links_down: tuple[str, ...]
     utilization: float
     link: str
     lost_gbps: float
+    exact: bool = True
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,6 +61,7 @@ class Traffic:
     by_link: tuple[LinkLoad, ...]
     by_failure: tuple[FailureLoad, ...]
     caveats: tuple[str, ...] = ()
+    forwarding: str = "ecmp"
 
     def fits(self, max_utilization: float = 1) -> bool:
         """Whether no failure loses traffic, or loads a link past this share of its capacity."""
@@ -85,24 +94,35 @@ class Traffic:
 
 
 def traffic(
-    problem: MappingProblem, mapping: Routes = None, *, failures: Sequence[str] | None = None
+    problem: MappingProblem,
+    mapping: Routes = None,
+    *,
+    failures: Sequence[str] | None = None,
+    forwarding: str | None = None,
 ) -> Traffic:
     """The loads under a mapping or a result's, or without one under today's routes.
 
     `failures` replaces the failure models of the problem and the result.
     """
-    require_traffic(problem)
-    if failures is None:
-        failures = [*problem.failures, *(mapping.failures if isinstance(mapping, Result) else ())]
-    table = FailureTable(Network(problem), failure_models(failures))
-    loads = loads_of(table, whole_routes(table.network, mapping), Deadline())
+    table, forwarding = _table(problem, mapping, failures), forwarding_of(mapping, forwarding)
+    routes = whole_routes(table.network, mapping)
+    if forwarding == "te":
+        loads = ideal_loads_of(table, routes, Deadline(), each=True)
+        normal = table.ideal.estimate(Outage((), ()), Deadline()).gbps
+    else:
+        loads, normal = loads_of(table, routes, Deadline()), table.forwarding.normal_gbps
     ids, capacity = [link.id for link in problem.links], table.forwarding.capacity.tolist()
 
     def failure_loads(strain: Strain) -> list[FailureLoad]:
         down = tuple(ids[link] for link in sorted(table.network.with_bundles(strain.outage.links)))
         return [
             FailureLoad(
-                failure_of(table, failure), down, strain.utilization, ids[strain.link], strain.lost_gbps
+                failure_of(table, failure),
+                down,
+                strain.utilization,
+                ids[strain.link],
+                strain.lost_gbps,
+                strain.exact,
             )
             for failure in strain.outage.failures
             if failure != NOTHING_FAILED
@@ -111,7 +131,7 @@ def traffic(
     columns = (
         ids,
         capacity,
-        table.forwarding.normal_gbps.tolist(),
+        normal.tolist(),
         loads.peaks.tolist(),
         loads.causes.tolist(),
     )
@@ -129,4 +149,27 @@ def traffic(
         by_link,
         tuple(entry for strain in loads.strains for entry in failure_loads(strain)),
         tuple(problem.caveats),
+        forwarding,
     )
+
+
+def te_would_fit(
+    problem: MappingProblem, mapping: Routes, failures: Sequence[str], limit: float
+) -> bool | None:
+    """Whether ideal traffic engineering would keep these routes within the limit. None if that takes long."""
+    table = _table(problem, mapping, failures)
+    if not is_practical(table.forwarding):
+        return None
+    kernels.load("balancing")
+    with suppress(TimeUp):
+        deadline = Deadline(_TE_SECONDS)
+        outages = list(over_under_ecmp(table, whole_routes(table.network, mapping), limit, deadline))
+        return all_fit(table.ideal, outages, limit, deadline)
+    return None
+
+
+def _table(problem: MappingProblem, mapping: Routes, failures: Sequence[str] | None) -> FailureTable:
+    require_traffic(problem)
+    if failures is None:
+        failures = [*problem.failures, *(mapping.failures if isinstance(mapping, Result) else ())]
+    return FailureTable(Network(problem), failure_models(failures))

@@ -1,11 +1,12 @@
 """Logical cuts. A mapping is survivable exactly when no failure takes down all links of any cut."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 from survmap.core.failures import FailureTable, Hits
+from survmap.core.forwarding import Outage
 from survmap.core.network import Network
 
 
@@ -23,6 +24,15 @@ class Cut:
         for router in inside:
             crossing.symmetric_difference_update(network.links_at[router])
         return cls(inside, tuple(sorted(crossing)))
+
+    @property
+    def key(self) -> Hashable:
+        """The same for two cuts that ask the same of a mapping."""
+        return self.links
+
+    @property
+    def holds_for_every_fiber(self) -> bool:
+        return True
 
     def must_survive(self, table: FailureTable, failure: int, allow_unavoidable: bool) -> bool:
         """Whether one of the links has to stay up through this failure.
@@ -87,6 +97,47 @@ class Cut:
             for failure in table.deadline.watching(killers)
             if self.must_survive(table, failure, allow_unavoidable)
         ]
+
+
+@dataclass(frozen=True, slots=True)
+class Overload(Cut):
+    """Links that may not all fall to one failure, since the rest could not carry the traffic.
+
+    More links down never lower the ideal load while the same traffic has a path. So it binds only the
+    failures of one situation: those that take the same `routers`, and part the rest at the `severed` links.
+    """
+
+    severed: tuple[int, ...] = ()
+
+    @property
+    def key(self) -> Hashable:
+        return self
+
+    @property
+    def holds_for_every_fiber(self) -> bool:
+        return not self.routers and not self.severed
+
+    @property
+    def outage(self) -> Outage:
+        return Outage((), tuple(sorted({*self.links, *self.severed})), tuple(sorted(self.routers)))
+
+    def without(self, links: Collection[int]) -> "Overload":
+        return replace(self, links=tuple(link for link in self.links if link not in links))
+
+    def is_part_of(self, other: "Overload") -> bool:
+        return (self.routers, self.severed) == (other.routers, other.severed) and {*self.links} <= {
+            *other.links
+        }
+
+    def must_survive(self, table: FailureTable, failure: int, allow_unavoidable: bool) -> bool:
+        return table.situation(failure) == (tuple(sorted(self.routers)), self.severed)
+
+    def links_needed(self, table: FailureTable, failure: int, allow_unavoidable: bool) -> int:
+        return int(self.must_survive(table, failure, allow_unavoidable))
+
+    def has_quorum(self, network: Network) -> bool:
+        """Its load has counted the bundles that go down with these links."""
+        return False
 
 
 def single_router_cuts(network: Network) -> list[Cut]:

@@ -33,6 +33,10 @@ class Deadline:
         return self._end - monotonic()
 
     @property
+    def is_set(self) -> bool:
+        return self._end < math.inf
+
+    @property
     def expired(self) -> bool:
         return monotonic() >= self._end
 

@@ -1,5 +1,7 @@
 """A problem's demands in numbers, by destination."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from survmap.core.network import Network, flattened
@@ -36,3 +38,12 @@ class DemandMatrix:
         self.distances = np.full(self.gbps.shape, np.inf)
         for row, target in enumerate(targets.tolist()):
             self.distances[row, target if target < count else members[target - count]] = 0
+
+    def without(self, down: Collection[int]) -> np.ndarray:
+        """`gbps` once these routers have failed, and their sites' traffic has moved to the others there."""
+        gbps, (column_of, start, members) = self.gbps.copy() if down else self.gbps, self.sites
+        for column in {column_of[router] for router in down} - {-1}:
+            routers = members[start[column] : start[column + 1]].tolist()
+            if up := [router for router in routers if router not in down]:
+                gbps[:, up] += self.from_sites[:, [column]] * (1 / len(up) - 1 / len(routers))
+        return gbps

@@ -11,6 +11,7 @@ from survmap.core import kernels
 from survmap.core.connectivity import cut_labels
 from survmap.core.deadline import Deadline
 from survmap.core.forwarding import Forwarding
+from survmap.core.ideal import IdealRouting
 from survmap.core.losses import Loss
 from survmap.core.network import Network, Route, flattened, without_edges
 from survmap.model.problem import MappingProblem
@@ -57,11 +58,23 @@ class FailureTable:
         self._taken = [loss.links_taken(network) for loss in self._losses]
         kernels.prepare(network.node_count + network.link_count, self.total)
         self._stranded: dict[int, frozenset[int]] = {}
+        self._severed: dict[frozenset[int], tuple[int, ...]] = {frozenset(): ()}
         self._bridges_without: dict[int, frozenset[int]] = {}
 
     @cached_property
     def forwarding(self) -> Forwarding:
         return Forwarding(self.network, self.deadline)
+
+    @cached_property
+    def ideal(self) -> IdealRouting:
+        return IdealRouting(self.forwarding)
+
+    @cached_property
+    def ideal_bounds(self) -> IdealRouting:
+        """For proofs, in which one more link down may never lower a load."""
+        capacity = self.forwarding.capacity
+        uneven = any(hop.protection and np.ptp(capacity[list(hop.links)]) for hop in self.forwarding.hops)
+        return IdealRouting(self.forwarding, monotone=True) if uneven else self.ideal
 
     @property
     def total(self) -> int:
@@ -162,6 +175,17 @@ class FailureTable:
         if failure not in self._stranded:
             self._stranded[failure] = self._find_stranded(failure)
         return self._stranded[failure]
+
+    def situation(self, failure: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """The routers that it takes, and the links at which it parts the routers whatever their routes."""
+        stranded = self.stranded(failure)
+        if stranded not in self._severed:
+            ends = self.network.link_routers
+            piece = without_edges(self.network.logical, stranded).connected_components().membership
+            self._severed[stranded] = tuple(
+                k for k in sorted(stranded) if piece[ends[k][0]] != piece[ends[k][1]]
+            )
+        return tuple(sorted(self.routers_down(failure))), self._severed[stranded]
 
     def _is_harmless_pair(self, a: int, b: int) -> bool:
         """Whether they are two fibers that leave the plant whole, as nearly all pairs do."""

@@ -77,6 +77,13 @@ class Forwarding:
 
         return side_by_side(loads_after, iter(lambda: list(islice(outages, size)), []), deadline)
 
+    def gbps_after(self, outage: Outage) -> np.ndarray:
+        """Each link's busier direction."""
+        found = np.empty(len(self.capacity) + 1)
+        down = np.array(outage.links, np.int64), np.array(outage.routers, np.int64)
+        kernels.ecmp.loads_after(self.graph, self.state, self.structure, self.normal, *down, found)
+        return found[:-1]
+
     def peaks_with_one_link_down(self, deadline: Deadline) -> np.ndarray:
         """A guide to the least that any routing needs, and no proof: one more link down can lower a load."""
         outages = (Outage((), (link,)) for link in range(len(self.capacity)))

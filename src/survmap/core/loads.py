@@ -18,6 +18,7 @@ log = logging.getLogger("survmap")
 
 NOTHING_FAILED = -1
 _PAIRS_KEPT = 1000
+_MOST_WORK_FOR_EACH = 2_000_000  # Outages times destinations times routers times links: a few seconds.
 
 
 class Strain(NamedTuple):
@@ -25,6 +26,8 @@ class Strain(NamedTuple):
     utilization: float
     link: int
     lost_gbps: float
+    exact: bool = True
+    """Otherwise some routing reaches `utilization`, and the ideal one may do better."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class Loads:
 
 
 def loads_of(table: FailureTable, routes: Sequence[Route], deadline: Deadline) -> Loads:
+    """Under ECMP."""
     forwarding = table.forwarding
     peaks, causes = np.zeros(len(forwarding.capacity)), np.full(len(forwarding.capacity), NOTHING_FAILED)
     strains: list[Strain] = []
@@ -57,6 +61,44 @@ def loads_of(table: FailureTable, routes: Sequence[Route], deadline: Deadline) -
         if len(strains) > table.listed + 10 * _PAIRS_KEPT:
             log.info("traffic: pairs of fibers, up to fiber %d", table.causes(batch[-1].failures[0])[-1])
             strains = _worst_first(table, strains)
+    return Loads(peaks, causes, _worst_first(table, strains))
+
+
+def ideal_loads_of(
+    table: FailureTable, routes: Sequence[Route], deadline: Deadline, each: bool = False
+) -> Loads:
+    """Under ideal traffic engineering. The worst is exact, and the others are only shown to be no worse.
+
+    With `each` they are all balanced, and on a small problem all exact.
+    """
+    forwarding, ideal = table.forwarding, table.ideal
+    batches = forwarding.after(outages_of(table, routes), deadline)
+    by_ecmp = [
+        (float((row[:-1] / forwarding.capacity).max()), outage, float(row[-1]))
+        for batch, found in batches
+        for outage, row in zip(batch, found, strict=True)
+    ]
+    by_ecmp.sort(key=lambda entry: -entry[0])
+    all_exact = (
+        each and len(by_ecmp) * forwarding.matrix.gbps.size * len(forwarding.hops) < _MOST_WORK_FOR_EACH
+    )
+    worst = 0.0
+    for share, outage, _ in by_ecmp:
+        is_listed = outage.failures[0] < table.listed
+        if share > worst or (each and is_listed):
+            low = 0 if each and is_listed else worst
+            worst = max(worst, ideal.estimate(outage, deadline, low, rough=True).lower)
+    peaks, causes = np.zeros(len(forwarding.capacity)), np.full(len(forwarding.capacity), NOTHING_FAILED)
+    strains: list[Strain] = []
+    for _, outage, lost in by_ecmp:
+        log.info("traffic engineering: %d of %d outages", len(strains), len(by_ecmp))
+        exactly = all_exact or (each and outage.failures[0] == NOTHING_FAILED)
+        found = ideal.estimate(outage, deadline, 0 if exactly else worst * (1 + 1e-10))
+        worst = max(worst, found.upper if found.is_exact else found.lower)
+        causes[found.gbps > peaks * (1 + 1e-12)] = outage.failures[0]
+        peaks = np.maximum(peaks, found.gbps)
+        fullest = int((found.gbps / forwarding.capacity).argmax())
+        strains.append(Strain(outage, found.upper, fullest, lost, found.is_exact))
     return Loads(peaks, causes, _worst_first(table, strains))
 
 

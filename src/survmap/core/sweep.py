@@ -1,6 +1,7 @@
 """Runs the failure sweep over a set of routes."""
 
 import logging
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,11 +11,12 @@ import numpy as np
 
 from survmap.core import kernels
 from survmap.core.cores import side_by_side
+from survmap.core.cuts import Cut, Overload
 from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
 from survmap.core.kernels.failure_sweep import WORD
 from survmap.core.loads import Loads
-from survmap.core.network import Route, flattened
+from survmap.core.network import Network, Route, flattened
 
 log = logging.getLogger("survmap")
 
@@ -46,6 +48,10 @@ class Damage:
     worse_than_need_be: int
     loads: Loads | None = None
     """Where traffic matters, and the routes survive."""
+    ideal_limit: float = math.inf
+    """A utilization within which ideal traffic engineering has been found to keep the routes."""
+    overloads: Sequence[Overload] = ()
+    """The sets of links that keep them from the limit that was last asked about."""
 
     def avoidable_pieces(self) -> list[tuple[int, ...]]:
         """The sets of routers cut off by the failures that a better routing would weather."""
@@ -53,6 +59,11 @@ class Damage:
             tuple(piece) for found in self.breaks if found.worse_than_need_be for piece in found.cut_off
         )
         return list(dict.fromkeys(pieces))
+
+    def cuts(self, network: Network) -> Iterator[Cut]:
+        """Those that the routes break, and that better routes could keep."""
+        yield from (Cut.around(network, piece) for piece in self.avoidable_pieces())
+        yield from self.overloads
 
 
 def sweep(table: FailureTable, routes: Sequence[Route], deadline: Deadline) -> Damage:

@@ -9,7 +9,7 @@ from survmap.core import kernels
 from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
 from survmap.core.limits import CHANNELS, PINS, REACH
-from survmap.core.loads import NOTHING_FAILED, Strain, loads_of
+from survmap.core.loads import NOTHING_FAILED, Strain, ideal_loads_of, loads_of
 from survmap.core.network import Network, Route, flattened
 from survmap.core.sweep import Break, Damage, sweep_flat
 from survmap.model import wording
@@ -17,7 +17,7 @@ from survmap.model.errors import Mismatch, MissingData, counted, listed, shown
 from survmap.model.mapping import Mapping, todays_mapping, unrouted
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Failure, Result, Verdict, Violation
-from survmap.model.traffic import check_max_utilization, require_traffic
+from survmap.model.traffic import check_max_utilization, checked_forwarding, require_traffic
 from survmap.model.validation import failure_models
 
 Routes = abc.Mapping[str, Sequence[str]] | Result | None
@@ -31,6 +31,7 @@ def verify(
     failures: Sequence[str] | None = None,
     allow_unavoidable: bool = False,
     max_utilization: float | None = None,
+    forwarding: str | None = None,
 ) -> Verdict:
     """Judge a mapping or a result, or without one the links' routes today. The answer is exact.
 
@@ -45,7 +46,7 @@ def verify(
     >>> verify(problem, {"l0": ["f0"], "l1": ["f1"], "l2": ["f1", "f0"]}).violations[0].cut_off
     ('A',)
     """
-    models = problem.failures
+    models, forwarding = problem.failures, forwarding_of(mapping, forwarding)
     if isinstance(mapping, Result):
         models, allow_unavoidable = (
             [*models, *mapping.failures],
@@ -57,7 +58,22 @@ def verify(
         require_traffic(problem)
     table = FailureTable(Network(problem), failure_models(models if failures is None else failures))
     routes, today = _as_mapping(problem, mapping), mapping is None
-    return judge(table, routes, allow_unavoidable, Deadline(), today=today, max_utilization=max_utilization)
+    return judge(
+        table,
+        routes,
+        allow_unavoidable,
+        Deadline(),
+        today=today,
+        max_utilization=max_utilization,
+        forwarding=forwarding,
+    )
+
+
+def forwarding_of(mapping: Routes, asked: str | None) -> str:
+    """What was asked for; or else the result's; or else ECMP."""
+    if asked is None:
+        return mapping.forwarding if isinstance(mapping, Result) else "ecmp"
+    return checked_forwarding(asked)
 
 
 def _as_mapping(problem: MappingProblem, mapping: Routes) -> Mapping:
@@ -90,6 +106,7 @@ def judge(
     today: bool = False,
     max_utilization: float | None = None,
     with_loads: bool = False,
+    forwarding: str = "ecmp",
     swept: Callable[[Sequence[Route]], Damage | None] = lambda routes: None,
 ) -> Verdict:
     """`swept` may know the sweep of these very routes, which then need not be repeated against the clock."""
@@ -105,18 +122,24 @@ def judge(
     damage = swept(needed) or sweep_flat(table, start, fibers, deadline)
     worst = None
     if with_loads or max_utilization is not None:
-        strain = (damage.loads or loads_of(table, needed, deadline)).strains[0]
+        if forwarding == "te":
+            strain = ideal_loads_of(table, needed, deadline).strains[0]
+        else:
+            strain = (damage.loads or loads_of(table, needed, deadline)).strains[0]
         worst = strain.utilization
         if max_utilization is not None and worst > max_utilization * (1 + 1e-9):
             faults.append(_load_fault(table, strain, max_utilization))
+    survivable = not faults and not (damage.worse_than_need_be if allow_unavoidable else damage.breaking)
+    breaks = damage.breaks if survivable else deadline.watching(damage.breaks)
     return Verdict(
+        forwarding=forwarding,
         max_utilization=max_utilization,
         worst_utilization=worst,
-        survivable=not faults and not (damage.worse_than_need_be if allow_unavoidable else damage.breaking),
+        survivable=survivable,
         failures=table.models,
         allow_unavoidable=allow_unavoidable,
         faults=tuple(faults),
-        violations=tuple(violation_of(table, found) for found in damage.breaks),
+        violations=tuple(violation_of(table, found) for found in breaks),
         breaking_count=damage.breaking,
         unavoidable_count=damage.unavoidable,
         caveats=tuple(network.problem.caveats),

@@ -7,7 +7,7 @@ Any prices give a true bound; the linear relaxation's duals give the best.
 import math
 import random
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 
 from survmap.core.cuts import Cut
@@ -28,7 +28,7 @@ class Bound:
         self._request = run.request
         self._master = MasterLp(run, known)
         self._cuts_of: list[list[Cut]] = [[] for _ in known]
-        self._cuts: dict[tuple[int, ...], Cut] = {}
+        self._cuts: dict[Hashable, Cut] = {}
         self._unchecked: dict[Cut, None] = {}
         self._exposure: dict[int, dict[int, float]] = {}
         self.cut_of: dict[Constraint, Cut] = {}
@@ -46,7 +46,7 @@ class Bound:
 
     def learn(self, cuts: Iterable[Cut]) -> None:
         for cut in cuts:
-            if self._cuts.setdefault(cut.links, cut) is cut:
+            if self._cuts.setdefault(cut.key, cut) is cut:
                 self._unchecked[cut] = None
                 for link in cut.links:
                     self._cuts_of[link].append(cut)
@@ -80,8 +80,9 @@ class Bound:
         for draw in range(1 + _DRAWS if look_further else 1):
             if draw and limits:
                 break
-            pieces = run.sweep(self.routes(drawn=draw > 0)).avoidable_pieces()
-            self.learn(Cut.around(run.request.network, piece) for piece in run.deadline.watching(pieces))
+            for cut in run.sweep(self.routes(drawn=draw > 0)).cuts(run.request.network):
+                run.deadline.check()
+                self.learn([cut])
             limits += self._broken_limits()
         return master.add(limits)
 

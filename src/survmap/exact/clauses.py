@@ -14,7 +14,7 @@ from pysat.card import CardEnc, EncType
 from pysat.solvers import Cadical195
 
 from survmap.core.deadline import Deadline
-from survmap.exact.native import off_thread
+from survmap.core.native import off_thread
 from survmap.exact.program import Family, Label, Solution
 
 _CONFLICTS_A_SLICE = 1000  # Between looks at the clock.
@@ -29,8 +29,9 @@ class Unsuited(Exception):
 class ClauseProgram:
     """A Program that ignores costs. A variable is its number in the clauses."""
 
-    def __init__(self, deadline: Deadline) -> None:
+    def __init__(self, deadline: Deadline, patient: bool = True) -> None:
         self.deadline = deadline
+        self._slices = _MOST_SLICES if patient else _MOST_SLICES // 20
         self._solver = Cadical195()
         self._variables: list[int] = []
         self._top = self._solves = 0
@@ -87,7 +88,7 @@ class ClauseProgram:
         if self._drops_sums and self._solves > _MOST_SOLVES_WITHOUT_SUMS:
             raise Unsuited
         self._solver.set_phases([-variable for variable in self._variables])  # Favours short routes.
-        for _ in range(_MOST_SLICES):
+        for _ in range(self._slices):
             self.deadline.check()
             self._solver.conf_budget(_CONFLICTS_A_SLICE)
             satisfiable = off_thread(self._solver.solve_limited)

@@ -37,7 +37,9 @@ class _CutGeneration:
         self._model = FlowModel(run.request, outside, program, corridor)
 
     def solve(self, start: Sequence[Route] | None = None) -> Relaxed:
-        pairs = sorted(cut.links for cut in self._protected if len(cut.links) == 2)
+        pairs = sorted(
+            cut.links for cut in self._protected if len(cut.links) == 2 and cut.holds_for_every_fiber
+        )
         for clique in igraph.Graph(pairs).maximal_cliques(min=3, max_results=len(pairs) + 1):
             if (links := tuple(sorted(clique))) not in self._cliques:
                 self._cliques.add(links)
@@ -47,7 +49,7 @@ class _CutGeneration:
     def protect(self, cut: Cut, failures: Iterable[int] = ()) -> None:
         """Protect the cut from every listed failure, and from the pairs among `failures`."""
         request, listed = self._request, self._request.table.listed
-        movable = not any(request.network.pinned[link] for link in cut.links)
+        movable = cut.holds_for_every_fiber and not any(request.network.pinned[link] for link in cut.links)
         every_pair = request.table.double and not request.allow_unavoidable and movable
         if cut not in self._protected:
             self._protected.add(cut)
@@ -92,9 +94,12 @@ class _CutGeneration:
 
 
 def satisfy(
-    run: Run, cuts: Sequence[Cut], start: Sequence[Route], *, with_channels: bool = True
+    run: Run, cuts: Sequence[Cut], start: Sequence[Route], *, with_channels: bool = True, patient: bool = True
 ) -> Sequence[Route] | None:
-    """Routes within the limits that keep these cuts attached, or None: a proof that there are none."""
+    """Routes within the limits that keep these cuts attached, or None: a proof that there are none.
+
+    Unless `patient`, it soon gives up and returns `start`.
+    """
     request = run.request
     hits = [request.table.hits(link, route) for link, route in enumerate(start)]
     for cut in cuts:
@@ -103,9 +108,13 @@ def satisfy(
         if not all(cut.must_survive(request.table, failure, allow_unavoidable=True) for failure in broken_by):
             return None  # No link of the cut can be up after that failure.
     with suppress(Unsuited):
-        routes = _satisfy(_CutGeneration(run, start, ClauseProgram(run.deadline), False), cuts, start)
+        routes = _satisfy(
+            _CutGeneration(run, start, ClauseProgram(run.deadline, patient), False), cuts, start
+        )
         if routes is None or not (with_channels and request.network.overloaded(routes)):
             return routes
+    if not patient:
+        return start
     return _satisfy(
         _CutGeneration(run, start, _pyomo(run, "highs", minimise=False), with_channels), cuts, start
     )
@@ -160,8 +169,7 @@ def tighten(run: Run, likely: Sequence[Cut], corridor: Corridor | None, solver: 
     cuts = dict.fromkeys(likely)
     generation = _CutGeneration(run, routes, _pyomo(run, solver, minimise=True), corridor=corridor)
     while True:
-        pieces = run.sweep(routes).avoidable_pieces()
-        cuts |= dict.fromkeys(Cut.around(request.network, piece) for piece in pieces)
+        cuts |= dict.fromkeys(run.sweep(routes).cuts(request.network))
         if not generation.grow(routes, cuts):
             yield Relaxed(optimal=True, routes=list(routes), lower_bound=request.costs.total(routes))
             return

@@ -15,8 +15,8 @@ from pyomo.core.expr import LinearExpression
 from pyomo.repn import generate_standard_repn
 
 from survmap.core.deadline import Deadline
+from survmap.core.native import isolated
 from survmap.exact.engine import Found
-from survmap.exact.native import isolated
 from survmap.exact.program import Variable
 from survmap.model.errors import BadUsage
 

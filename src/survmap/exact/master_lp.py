@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.core.failures import Hits
+from survmap.core.linear import LinearProgram
 from survmap.core.network import Route, flattened
-from survmap.exact.linear import LinearProgram
 from survmap.exact.pricing import Pricer
 from survmap.run import Run
 

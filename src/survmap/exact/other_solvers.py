@@ -12,8 +12,8 @@ import pyomo.environ as pyo
 from pyomo.common.tempfiles import TempfileManager
 
 from survmap.core.deadline import Deadline
+from survmap.core.native import isolated
 from survmap.exact.engine import Found
-from survmap.exact.native import isolated
 from survmap.exact.program import Variable
 from survmap.model.errors import Unavailable, shown
 

@@ -48,9 +48,11 @@ class ProblemSet:
                 self._add_problem(name, entry if isinstance(entry, MappingProblem) else load_problem(entry))
 
     def _add_problem(self, name: str, problem: MappingProblem) -> None:
-        self._warn_of_gaps(name, problem)
+        cells = self._from_suite(name, problem)
+        if not cells:
+            self._warn_of_gaps(name, problem)
         self.identifying[name] = problem
-        self.members.append(Member(name, partial(_given, problem), self._from_suite(name, problem)))
+        self.members.append(Member(name, partial(_given, problem), cells))
 
     def _add_family(self, family: Family) -> None:
         """Its problems are named by their seeds, after the settings in which the families differ."""

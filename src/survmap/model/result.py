@@ -3,7 +3,7 @@
 import dataclasses
 from collections import abc
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from survmap.model import documents
 from survmap.model.display import card
@@ -91,6 +91,14 @@ class Iteration:
         return asdict(self, dict_factory=plain)
 
 
+class LinkSet(NamedTuple):
+    """Links whose loss overloads the rest, in a failure that also takes `routers` and the `severed` links."""
+
+    links: tuple[str, ...]
+    routers: tuple[str, ...] = ()
+    severed: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class Certificate:
     """A claim: no mapping within the limits keeps each of `cuts` attached through every failure.
@@ -107,11 +115,16 @@ class Certificate:
     nodes: tuple[str, ...] = ()
     links: tuple[str, ...] = ()
     cause: Reason | None = dataclasses.field(default=None, compare=False, kw_only=True)
+    overloads: tuple[LinkSet, ...] = dataclasses.field(default=(), kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         content: dict[str, Any] = {"reason": self.reason, "cuts": [list(cut) for cut in self.cuts]}
         if self.cause:
             content["cause"] = self.cause.value
+        if self.overloads:
+            content["overloads"] = [
+                {k: list(v) for k, v in each._asdict().items()} for each in self.overloads
+            ]
         if self.bottleneck:
             content["bottleneck"] = dict(self.bottleneck)
         return content | {key: list(getattr(self, key)) for key in _PLACES if getattr(self, key)}
@@ -136,6 +149,7 @@ class Verdict:
     max_utilization: float | None = None
     worst_utilization: float | None = None
     caveats: tuple[str, ...] = ()
+    forwarding: str = "ecmp"
 
     def to_dict(self) -> dict[str, Any]:
         return {"survivable": self.survivable, **_judgement(self)}
@@ -172,6 +186,7 @@ class Result:
     reason: Reason | None = None
     caveats: tuple[str, ...] = ()
     trace: tuple[Iteration, ...] = ()
+    forwarding: str = "ecmp"
 
     @property
     def survivable(self) -> bool:
@@ -274,6 +289,7 @@ class Result:
             groups=None if groups is None else tuple(names(group, "a group") for group in groups),
             moves=names(field(content, "moves", list, []), "moves"),
             caveats=names(field(content, "caveats", list, []), "caveats"),
+            forwarding="te" if content.get("forwarding") == "te" else "ecmp",
             note=field(content, "note", str, None),
             rates=rates and Rates(*(field(rates, key, int | float) for key in asdict(Rates()))),
             max_utilization=field(content, "max_utilization", int | float, None),
@@ -306,6 +322,7 @@ def _judgement(judged: Verdict | Result) -> dict[str, Any]:
     loads = {"max_utilization": judged.max_utilization, "worst_utilization": judged.worst_utilization}
     return {
         **{key: value for key, value in loads.items() if value is not None},
+        **({"forwarding": judged.forwarding} if judged.forwarding != "ecmp" else {}),
         **({"caveats": list(judged.caveats)} if judged.caveats else {}),
         "failures": list(judged.failures),
         "allow_unavoidable": judged.allow_unavoidable,
@@ -339,6 +356,10 @@ def _read_certificate(content: object) -> Certificate | None:
         tuple((fiber, field(weights, fiber, int)) for fiber in weights),
         *(names(field(content, key, list, []), key) for key in _PLACES),
         cause=stored_reason(field(content, "cause", object, None)),
+        overloads=tuple(
+            LinkSet(*(names(field(each, key, list, []), key) for key in LinkSet._fields))
+            for each in field(content, "overloads", list, [])
+        ),
     )
 
 

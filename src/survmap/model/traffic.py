@@ -5,6 +5,8 @@ from numbers import Real
 from survmap.model.errors import BadUsage, MissingData, counted, listed, shown
 from survmap.model.problem import MappingProblem
 
+FORWARDINGS = ("ecmp", "te")
+
 
 def require_traffic(problem: MappingProblem) -> None:
     problem.account.require("traffic")
@@ -26,6 +28,12 @@ def require_traffic(problem: MappingProblem) -> None:
         )
     if lacks:
         raise MissingData("; and ".join(lacks))
+
+
+def checked_forwarding(name: str) -> str:
+    if name not in FORWARDINGS:
+        raise BadUsage(f"forwarding must be {' or '.join(FORWARDINGS)}, not {shown(name)}")
+    return name
 
 
 def check_max_utilization(value: object) -> None:

@@ -40,6 +40,10 @@ def models(names: Sequence[str]) -> str:
     return " or ".join(MODELS[model] for model in dict.fromkeys(["link", *names]))
 
 
+def forwarding(name: str) -> str:
+    return " under ideal traffic engineering" if name == "te" else ""
+
+
 def failure(problem: MappingProblem, violation: Violation | Failure) -> str:
     return Names(problem).failure(violation)
 
@@ -109,9 +113,9 @@ def gaps(problem: MappingProblem, models: Sequence[str]) -> Iterator[str]:
     if not problem.links:
         yield "the problem has no IP links"
     if "span" in models and not problem.srlgs:
-        yield "the problem has no SRLGs, so the span model adds no failure"
+        yield "the problem has no SRLGs, so the model srlg adds no failure"
     if problem.srlgs and "span" not in models:
-        yield "the problem's SRLGs are not among the failures: add span to --failures"
+        yield "the problem's SRLGs are not among the failures: add srlg to --failures"
     linked = set(problem.routers)
     if problem.links and (idle := [r.id for r in problem.listed_routers if r.id not in linked]):
         yield f"no link ends at {routers(idle)}, which the answer leaves out"

@@ -61,7 +61,8 @@ class Objective:
             return f"{cost}."
         if result.gap == 0:
             return f"{cost}, optimal."
-        return f"{cost}; lower bound {result.lower_bound:,.10g}, gap {result.gap:.1%}."
+        meaning = "the best mapping may cost that much less"
+        return f"{cost}; lower bound {result.lower_bound:,.10g}, gap {result.gap:.1%}: {meaning}."
 
     def assumptions(self, problem: MappingProblem, result: Result) -> list[str]:
         """Sentences that the cost should not be read without."""

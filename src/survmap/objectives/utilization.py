@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from survmap.model import wording
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
 from survmap.model.traffic import require_traffic
@@ -10,7 +11,6 @@ from survmap.objectives.km import shortness
 from survmap.objectives.route_costs import RouteCosts
 
 if TYPE_CHECKING:
-    from survmap.core.failures import FailureTable
     from survmap.core.network import Network
 
 
@@ -18,7 +18,7 @@ class Utilization(Objective):
     name = "utilization"
     help = "the worst load of a link after any failure"
     purposes = ("traffic",)
-    kernels = ("overload",)
+    kernels = ("overload", "balancing")
     is_sum = False
     lowers_load = True
 
@@ -31,12 +31,12 @@ class Utilization(Objective):
     def cost(self, solved: Solved) -> float | None:
         return solved.verdict.worst_utilization if solved.verdict else None
 
-    def lower_bound(self, table: "FailureTable", proved: float) -> float:
-        """The load with nothing failed, which no fiber route can change."""
-        return float((table.forwarding.normal_gbps / table.forwarding.capacity).max())
-
     def cost_line(self, result: Result) -> str:
+        load = f"Worst load after any failure{wording.forwarding(result.forwarding)}: {result.cost:.1%}"
         if result.gap == 0:
-            return f"Worst load after any failure: {result.cost:.1%} (the least possible)."
-        unfailed = result.lower_bound or 0
-        return f"Worst load after any failure: {result.cost:.1%} ({unfailed:.1%} with nothing failed)."
+            return f"{load}, the least possible."
+        return (
+            f"{load}. No routes can do better than {result.lower_bound:.1%}."
+            if result.lower_bound
+            else f"{load}."
+        )

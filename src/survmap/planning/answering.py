@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from survmap.core.deadline import SolverFault, TimeUp
+from survmap.core.ideal import is_practical
 from survmap.core.network import Route
 from survmap.core.verifier import judge
 from survmap.model.errors import listed
@@ -15,6 +16,7 @@ from survmap.model.reasons import Reason
 from survmap.model.result import Result, Verdict, only_overloaded
 from survmap.objectives.base import Solved
 from survmap.planning import structure
+from survmap.planning.ideal_loads import CLOSED
 from survmap.planning.least_cost import closed
 from survmap.planning.wavelengths import assign_wavelengths
 from survmap.run import Outcome, Run
@@ -68,6 +70,7 @@ def _judged(run: Run, outcome: Outcome, channels: Sequence[int] | None = None) -
             run.deadline.shifted(_VERIFY_GRACE_SECONDS),
             max_utilization=request.max_utilization,
             with_loads=request.load_goal is not None,
+            forwarding=request.forwarding,
             swept=run.found.damage_of,
         )
     except TimeUp:
@@ -79,7 +82,9 @@ def _judged(run: Run, outcome: Outcome, channels: Sequence[int] | None = None) -
 def _coloured(run: Run, judged: _Judged) -> _Judged:
     request, (outcome, _, verdict) = run.request, judged
     if verdict and verdict.worst_utilization is not None:
-        run = run.within((request.load_goal or verdict.worst_utilization) * request.table.forwarding.capacity)
+        limit = request.load_goal or verdict.worst_utilization
+        is_ideal = request.forwarding == "te"
+        run = run.within_ideal(limit) if is_ideal else run.within(limit * request.table.forwarding.capacity)
     with suppress(TimeUp):
         if coloured := assign_wavelengths(run, outcome.routes or ()):
             routes, channels = coloured
@@ -97,7 +102,11 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
     if complete:
         status, certificate = "survivable", None
         reason = None
-        if cost is not None and bound is not None and closed(cost, bound):
+        if (
+            cost is not None
+            and bound is not None
+            and closed(cost / (CLOSED if request.objective.lowers_load else 1), bound)
+        ):
             bound = cost
     elif certificate:
         status, bound = "infeasible", None
@@ -115,6 +124,7 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
         objective=request.objective.name,
         rates=request.objective.rates,
         max_utilization=request.max_utilization,
+        forwarding=request.forwarding,
         worst_utilization=verdict.worst_utilization if verdict else None,
         cost=cost,
         lower_bound=bound,
@@ -126,7 +136,7 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
         certificate=certificate,
         groups=None if outcome.groups is None else tuple(map(network.router_names, outcome.groups)),
         moves=_moves(run, outcome.routes or ()),
-        note=outcome.note,
+        note=outcome.note or _weak_bound_note(run),
         trace=tuple(outcome.trace),
         caveats=tuple(network.problem.caveats),
         seconds=time.monotonic() - started,
@@ -157,9 +167,27 @@ def _cost_and_bound(run: Run, judged: _Judged) -> tuple[float | None, float | No
                 Solved(request.table, routes, judged.verdict, request.seed, run.deadline)
             )
             proved = max(request.least_cost, proved or 0) if request.objective.is_sum else 0
+        if proved is not None and request.objective.lowers_load:
+            proved = _least_load(run)
         if proved is not None:
             bound = request.objective.lower_bound(request.table, proved)
     return cost, bound
+
+
+def _least_load(run: Run) -> float:
+    """Under ECMP also the load with nothing failed, which no fiber route can change."""
+    forwarding = run.request.table.forwarding
+    if run.request.forwarding == "te":
+        return run.found.load_bound
+    return max(run.found.load_bound, float((forwarding.normal_gbps / forwarding.capacity).max()))
+
+
+def _weak_bound_note(run: Run) -> str | None:
+    if run.request.load_goal is None or is_practical(run.request.table.forwarding):
+        return None
+    return (
+        "This network is too large for linear programs, so the bound knows only the load with nothing failed."
+    )
 
 
 def _moves(run: Run, routes: Sequence[Route]) -> tuple[str, ...]:

@@ -7,10 +7,10 @@ from survmap.core.deadline import Deadline, TimeUp
 from survmap.exact.cut_generation import satisfy
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Certificate
-from survmap.model.traffic import require_traffic
+from survmap.model.traffic import checked_forwarding, require_traffic
 from survmap.model.validation import failure_models
 from survmap.objectives.hops import Hops
-from survmap.planning import bottlenecks, structure
+from survmap.planning import bottlenecks, load_proofs, structure
 from survmap.request import Request
 from survmap.run import Run
 
@@ -23,6 +23,7 @@ def check_certificate(
     allow_unavoidable: bool = False,
     time_limit: float | None = None,
     max_utilization: float | None = None,
+    forwarding: str = "ecmp",
 ) -> bool | None:
     """Whether the certificate proves that the problem has no mapping; None if time ran out first."""
     if max_utilization is not None:
@@ -30,7 +31,13 @@ def check_certificate(
     models = problem.failures if failures is None else failure_models(failures)
     problem.account.require(*models)
     request = Request(
-        problem, models, Hops(), allow_unavoidable, max_utilization, deadline=Deadline(time_limit)
+        problem,
+        models,
+        Hops(),
+        allow_unavoidable,
+        max_utilization,
+        deadline=Deadline(time_limit),
+        forwarding=checked_forwarding(forwarding),
     )
     run, network = Run.of(request), request.network
     routers = set(problem.routers)
@@ -42,6 +49,11 @@ def check_certificate(
             return True
         if certificate.bottleneck and bottlenecks.bottleneck_holds(run, certificate):
             return True
-        return satisfy(run, cuts, request.start) is None
+        overloads = load_proofs.checked_overloads(run, certificate.overloads)
+        if overloads is None:
+            return False
+        if any(load_proofs.is_inevitable(request, overload) for overload in overloads):
+            return True
+        return satisfy(run, [*cuts, *overloads], request.start) is None
     except TimeUp:
         return None

@@ -20,7 +20,8 @@ from survmap.model.reasons import Reason
 from survmap.model.result import Certificate
 from survmap.planning.auto import conclude, decide
 from survmap.planning.least_cost import closed, priced_bound, shortest_near, survivable_near
-from survmap.planning.optimising import local_search, within_load_goal
+from survmap.planning.optimising import local_search
+from survmap.planning.within_loads import within_load_goal
 from survmap.run import Outcome, Run
 
 log = logging.getLogger("survmap")
@@ -71,12 +72,14 @@ def exact(run: Run, *, solver: str = "highs") -> Outcome:
     search = decision.search
     if not decision.mapped:
         return conclude(decision)
-    if request.costs.additive and request.max_utilization is None:
+    if request.costs.additive and request.load_goal is None:
         return _from_prices(search, solver)
     likely = [search.pool.cuts[cut] for cut in search.stalls]
-    limited = within_load_goal(search, _LOCAL_SEARCH_EFFORT)
+    limited = within_load_goal(search, _LOCAL_SEARCH_EFFORT, complete=True)
     if isinstance(limited, Outcome):
         return limited
+    if request.objective.lowers_load:
+        return local_search(limited, effort=1)
     return _to_the_optimum(limited, local_search(limited, _LOCAL_SEARCH_EFFORT), likely, None, solver)
 
 

@@ -18,7 +18,7 @@ _MOST_TRIED_ALONE = 8
 
 
 def witness(
-    run: Run, cuts: Sequence[Cut], start: Sequence[Route], with_channels: bool
+    run: Run, cuts: Sequence[Cut], start: Sequence[Route], with_channels: bool, patient: bool = True
 ) -> Sequence[Route] | None:
     """Routes that keep these cuts attached, or None: a proof that there are none.
 
@@ -30,7 +30,7 @@ def witness(
     from survmap.exact.cut_generation import satisfy  # Only a proof waits for its solvers to load.
 
     log.info("proof: a model of %d cuts", len(cuts))
-    return satisfy(run, cuts, search.pool.routes, with_channels=with_channels)
+    return satisfy(run, cuts, search.pool.routes, with_channels=with_channels, patient=patient)
 
 
 def shrunk(search: CutSearch, refuted: list[int], with_channels: bool) -> tuple[list[int], bool]:

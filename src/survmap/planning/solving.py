@@ -18,7 +18,7 @@ from survmap.model.problem import MappingProblem
 from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
 from survmap.model.reasons import Reason
 from survmap.model.result import Result
-from survmap.model.traffic import check_max_utilization, require_traffic
+from survmap.model.traffic import check_max_utilization, checked_forwarding, require_traffic
 from survmap.model.validation import failure_models
 from survmap.objectives import Objective, objective_named
 from survmap.planning import structure
@@ -35,6 +35,7 @@ from survmap.planning.user_solvers import (
 from survmap.request import Request
 from survmap.run import Outcome, Run
 
+_IDEAL_LOADS_SHARE = 0.06  # Of a time limit, kept for the verifier's linear programs.
 _COLOURING_SHARE = 0.25  # Of a time limit, kept from the method for the wavelengths.
 
 
@@ -52,6 +53,7 @@ def solve(
     max_utilization: float | None = None,
     cuts_per_1000km_year: float = CUTS_PER_1000KM_YEAR,
     repair_hours: float = REPAIR_HOURS,
+    forwarding: str = "ecmp",
 ) -> Result:
     """Map the problem's links on to its fibers.
 
@@ -70,7 +72,7 @@ def solve(
     name = method_name(method)
     if is_location(method):
         method = load_solver(str(method))
-    check_settings(method, objective, seed, time_limit, options or {})
+    check_settings(method, objective, seed, time_limit, options or {}, checked_forwarding(forwarding))
     goal = objective_named(objective).with_rates(cuts_per_1000km_year, repair_hours)
     goal.require(problem)
     if max_utilization is not None:
@@ -81,7 +83,11 @@ def solve(
     models = failure_models(failures)
     load_kernels(problem, models, goal, max_utilization)
     started, deadline = time.monotonic(), Deadline(time_limit)
-    run = Run.of(Request(problem, models, goal, allow_unavoidable, max_utilization, int(seed), deadline))
+    run = Run.of(
+        Request(problem, models, goal, allow_unavoidable, max_utilization, int(seed), deadline, forwarding)
+    )
+    if forwarding == "te" and run.request.load_goal is not None:
+        deadline = deadline.keeping(_IDEAL_LOADS_SHARE, of_at_most=60)
     if wavelengths and time_limit is not None:
         deadline = deadline.keeping(_COLOURING_SHARE, of_at_most=60)
     with collector_paused() if isinstance(method, str) else nullcontext():
@@ -101,6 +107,7 @@ def load_kernels(
         kernels.load(name)
     if max_utilization is not None:
         kernels.load("overload")
+        kernels.load("balancing")
 
 
 def method_name(method: str | AnySolver) -> str:
@@ -123,6 +130,7 @@ def check_settings(
     seed: int,
     time_limit: float | None,
     options: abc.Mapping[str, Any],
+    forwarding: str = "ecmp",
 ) -> None:
     asked = objective_named(objective)
     if not isinstance(seed, Integral):
@@ -136,8 +144,11 @@ def check_settings(
                 f"{method} cannot keep today's routes: use auto or exact for the objective {objective}"
             )
         if not asked.is_sum and entry.claims_optimum:
+            if method == "exact" and asked.lowers_load and forwarding == "te":
+                return
+            other = ", or exact with --forwarding te" if asked.lowers_load else ""
             raise BadUsage(
-                f"{method} minimises a sum over the routes: use auto for the objective {objective}"
+                f"{method} minimises a sum over the routes: use auto for the objective {objective}{other}"
             )
 
 

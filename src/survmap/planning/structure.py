@@ -40,7 +40,7 @@ def unroutable_link(request: Request) -> Certificate | None:
 
 def overloaded_anyway(request: Request) -> Certificate | None:
     """A link that is past the limit with nothing failed, which no fiber route can change."""
-    if request.max_utilization is None:
+    if request.max_utilization is None or request.forwarding != "ecmp":
         return None
     shares = request.table.forwarding.normal_gbps / request.table.forwarding.capacity
     if shares.max() <= request.max_utilization * (1 + 1e-9):

@@ -12,11 +12,11 @@ from survmap.core.kernels import failure_sweep, initial_solution, pair_filter, r
 from survmap.core.kernels.compiling import compile_all, prepare
 
 if TYPE_CHECKING:
-    from survmap.core.kernels import ecmp, overload, splits
+    from survmap.core.kernels import balancing, ecmp, overload, splits
 
 __all__ = [
-    "compile_all", "ecmp", "failure_sweep", "initial_solution", "load", "overload", "pair_filter", "prepare",
-    "route_search", "splits",
+    "balancing", "compile_all", "ecmp", "failure_sweep", "initial_solution", "load", "overload",
+    "pair_filter", "prepare", "route_search", "splits",
 ]  # fmt: skip
 
 
@@ -25,6 +25,6 @@ def load(name: str) -> ModuleType:
 
 
 def __getattr__(name: str) -> ModuleType:
-    if name not in ("ecmp", "overload", "splits"):
+    if name not in ("balancing", "ecmp", "overload", "splits"):
         raise AttributeError(name)
     return load(name)

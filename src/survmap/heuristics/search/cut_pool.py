@@ -1,7 +1,7 @@
 """A set of routes, a pool of cuts, and which failures break which cut, kept up to date move by move."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class CutPool:
         """How many cuts each failure breaks."""
         self.loads: LoadWatch | None = None
         """Set once the search is to keep the traffic within limits."""
-        self._numbers: dict[tuple[int, ...], int] = {}
+        self._numbers: dict[Hashable, int] = {}
         self.spare = network.channels.copy()
         self.carried: list[set[int]] = []
         if network.has_channels and with_channels:
@@ -58,19 +58,19 @@ class CutPool:
                 self._recheck(number)
 
     def _add(self, cut: Cut) -> None:
-        if cut.links and cut.links not in self._numbers:
-            self._numbers[cut.links] = number = len(self.cuts)
+        if cut.links and cut.key not in self._numbers:
+            self._numbers[cut.key] = number = len(self.cuts)
             for link in cut.links:
                 self.cuts_of[link].append(number)
             self.cuts.append(cut)
 
     def learn(self, damage: Damage, deadline: Deadline) -> None:
         """Add the cuts that a sweep found broken."""
-        for piece in damage.avoidable_pieces():
+        for cut in damage.cuts(self.network):
             deadline.check()
-            self._add(cut := Cut.around(self.network, piece))
-            if cut.links and self._numbers[cut.links] not in self.broken:
-                self._recheck(self._numbers[cut.links])
+            self._add(cut)
+            if cut.links and self._numbers[cut.key] not in self.broken:
+                self._recheck(self._numbers[cut.key])
         if self.loads and damage.loads:
             self.loads.learn(damage.loads)
 

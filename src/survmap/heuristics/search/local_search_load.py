@@ -3,12 +3,14 @@
 import logging
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import count
 
 import numpy as np
 
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
 from survmap.heuristics.search.cut_search import CutSearch
+from survmap.heuristics.search.local_search_cost import lower_cost
 
 log = logging.getLogger("survmap")
 
@@ -24,9 +26,12 @@ def fits(search: CutSearch, gbps: np.ndarray, patience: float = 1) -> bool:
 
 
 def lower_load(
-    search: CutSearch, enough: float, effort: int, capacity: np.ndarray
+    search: CutSearch, enough: float, effort: int, capacity: np.ndarray, stalls: int = _STALLS
 ) -> tuple[float, Sequence[Route]]:
-    """The least worst utilization found down to `enough`, and its routes. The pool's must be survivable."""
+    """The least worst utilization found down to `enough`, and its routes. The pool's must be survivable.
+
+    It gives up after `effort` times `stalls` failed attempts at the gentlest step.
+    """
     run, pool, forwarding = search.run, search.pool, search.request.table.forwarding
 
     def reached() -> tuple[float, Sequence[Route]]:
@@ -36,19 +41,36 @@ def lower_load(
     worst, best = reached()
     enough = max(enough, float((forwarding.normal_gbps / capacity).max())) * (1 + 1e-10)
     floor = float((forwarding.peaks_with_one_link_down(run.deadline) / capacity).max())
-    step, stalls = _BOLDEST, 0
+    step, failed = _BOLDEST, 0
     with suppress(TimeUp):
         while worst > enough:
             above_floor = worst > floor * (1 + 1e-9)
-            if stalls >= effort * (_STALLS if above_floor else _STALLS_AT_THE_FLOOR):
+            if failed >= effort * (stalls if above_floor else _STALLS_AT_THE_FLOOR):
                 break
             log.info("traffic: the worst load is %.1f%% so far", 100 * worst)
             aim = max(worst * (1 - step), enough / (1 + 1e-10), floor if above_floor else 0)
             if fits(search, aim * capacity, patience=1 if step > _GENTLEST else 2):
-                (worst, best), stalls = reached(), 0
+                (worst, best), failed = reached(), 0
                 continue
             if step == _GENTLEST or not above_floor:
-                stalls += 1
+                failed += 1
             step = max(step / 3, _GENTLEST)
             search.forget()
     return worst, best
+
+
+def keep_lowering(
+    search: CutSearch, enough: float, best: tuple[float, Sequence[Route]]
+) -> tuple[float, Sequence[Route]]:
+    """Until the deadline: start afresh from the pool's routes, and in turn go on from the best, shortened."""
+    capacity, first = search.request.table.forwarding.capacity, list(search.pool.routes)
+    with suppress(TimeUp):
+        for attempt in count():
+            if best[0] <= enough * (1 + 1e-7):
+                break
+            search.run.deadline.check()
+            search = search.restarted(best[1] if attempt % 2 else first)
+            if attempt % 2:
+                search.pool.adopt(lower_cost(search.within(best[0] * capacity), 0, effort=1))
+            best = min(best, lower_load(search, enough, 1, capacity, stalls=3), key=lambda found: found[0])
+    return best

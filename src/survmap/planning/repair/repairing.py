@@ -15,7 +15,7 @@ from survmap.model.problem import MappingProblem
 from survmap.model.reasons import Reason
 from survmap.model.records import records_of
 from survmap.model.result import Result
-from survmap.model.traffic import check_max_utilization, require_traffic
+from survmap.model.traffic import check_max_utilization, checked_forwarding, require_traffic
 from survmap.objectives.hops import Hops
 from survmap.planning.answering import TIME_UP, answer
 from survmap.planning.repair.choosing import choose_links
@@ -100,6 +100,7 @@ def repair(
     max_utilization: float | None = None,
     step_gbps: float = 100,
     fibers: bool = False,
+    forwarding: str = "ecmp",
 ) -> Repair:
     """Add as few links between existing routers as can be found, short ones first.
 
@@ -109,6 +110,7 @@ def repair(
     With `max_utilization`, then reroute, and add the least capacity found in steps of `step_gbps`. The
     repaired problem's links carry their new routes.
     """
+    checked_forwarding(forwarding)
     if max_utilization is not None:
         check_max_utilization(max_utilization)
         require_traffic(problem)
@@ -126,7 +128,7 @@ def repair(
         if max_utilization is None or found.result is None or not found.result.survivable:
             return found
         bought = upgraded(
-            found.problem, len(problem.links), found.result, max_utilization, step_gbps, deadline
+            found.problem, len(problem.links), found.result, max_utilization, step_gbps, deadline, forwarding
         )
     except TimeUp:
         return Repair("unknown", problem, reason=TIME_UP, cause=Reason.TIME_LIMIT)

@@ -17,6 +17,7 @@ from survmap.model.result import Result
 from survmap.objectives.utilization import Utilization
 from survmap.planning.answering import answer
 from survmap.planning.repair.capacity import least_capacity, steps_needed
+from survmap.planning.repair.ideal_capacity import ideal_steps, least_ideal_capacity
 from survmap.request import Request
 from survmap.run import Outcome, Run
 
@@ -31,23 +32,42 @@ class Upgrade(NamedTuple):
 
 
 def upgraded(
-    problem: MappingProblem, old: int, mapped: Result, limit: float, step: float, deadline: Deadline
+    problem: MappingProblem,
+    old: int,
+    mapped: Result,
+    limit: float,
+    step: float,
+    deadline: Deadline,
+    forwarding: str,
 ) -> Upgrade:
     """`mapped` is survivable. The links past the first `old` are new, and all their capacity is bought."""
     network = Network(problem)
     start = [network.numbered(mapped.mapping[link.id]) for link in problem.links]
     problem = _with_new_links_sized(problem, old, start, step)
     request = Request(
-        problem, problem.failures, Utilization(), mapped.allow_unavoidable, None, mapped.seed, deadline
+        problem,
+        problem.failures,
+        Utilization(),
+        mapped.allow_unavoidable,
+        None,
+        mapped.seed,
+        deadline,
+        forwarding,
     )
     today_gbps, table = None, request.table
     if not unrouted(problem):
-        peaks = loads_of(table, whole_routes(request.network, None), deadline).peaks
-        today_gbps = step * float(steps_needed(peaks, table.forwarding.capacity, limit, step).sum())
+        today_routes = whole_routes(request.network, None)
+        steps = steps_needed(
+            loads_of(table, today_routes, deadline).peaks, table.forwarding.capacity, limit, step
+        )
+        if forwarding == "te":
+            steps = ideal_steps(table, today_routes, steps, limit, step, deadline.keeping(3 / 4))
+        today_gbps = step * float(steps.sum())
         today = todays_mapping(problem)
         if judge(table, today, request.allow_unavoidable, deadline).survivable:
             start = [network.numbered(route) for route in today.values()]
-    routes, steps = least_capacity(Run.of(request), start, limit, step)
+    purchase = least_ideal_capacity if forwarding == "te" else least_capacity
+    routes, steps = purchase(Run.of(request), start, limit, step)
     more = [step * int(count) for count in steps]
     sized = [
         replace(k, capacity_gbps=(k.capacity_gbps or 0) + gbps)

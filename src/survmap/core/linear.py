@@ -1,7 +1,7 @@
 """A small linear program that grows by rows and columns, and is solved again from where it stood.
 
 It goes to HiGHS directly: Pyomo takes longer to load than these take to solve. Nothing rests on its
-accuracy, since its duals are only ever used as prices.
+accuracy: its duals are only ever used as prices, and its shares to mix routings that are then measured.
 """
 
 from collections.abc import Sequence
@@ -11,8 +11,8 @@ import highspy
 import numpy as np
 
 from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.native import off_thread
 from survmap.core.network import flattened
-from survmap.exact.native import off_thread
 
 _OPTIONS: dict[str, int | str] = {"output_flag": False, "threads": 1, "presolve": "off", "solver": "simplex"}
 
@@ -47,6 +47,18 @@ class LinearProgram:
         self._new_columns.append((cost, rows))
         self.columns += 1
         return self.columns - 1
+
+    def add_columns(self, costs: np.ndarray, weights: np.ndarray) -> None:
+        """`weights` has a line for each new column, with its coefficient in every row."""
+        self._flush_rows()
+        self._flush_columns()
+        owners, rows = np.nonzero(weights)
+        start = np.searchsorted(owners, np.arange(len(costs))).astype(np.int32)
+        limits = np.zeros(len(costs)), np.full(len(costs), np.inf)
+        self._highs.addCols(
+            len(costs), costs, *limits, len(rows), start, rows.astype(np.int32), weights[owners, rows]
+        )
+        self.columns += len(costs)
 
     def _flush_rows(self) -> None:
         if self._new_rows:

@@ -1,0 +1,121 @@
+"""Sets of links whose loss overloads the rest even under ideal traffic engineering, and so under ECMP too."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import igraph
+
+from survmap.core.cuts import Overload
+from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.failures import FailureTable
+from survmap.core.forwarding import Outage
+from survmap.core.ideal import IdealRouting
+from survmap.core.loads import NOTHING_FAILED, outages_of
+from survmap.core.network import Route
+
+TOLERANCE = 1 + 1e-9
+_MOST_NEAR_MISSES = 4  # From one sweep, of those that take a linear program each.
+
+
+class Floor(NamedTuple):
+    """No mapping has a worst utilization below `bound`, since the links of `cause` must fail."""
+
+    bound: float
+    cause: Overload | None = None
+
+
+def least_load(table: FailureTable, overload: Overload) -> float:
+    """What is proved so far of the utilization once its links are down."""
+    return table.ideal_bounds.estimate(overload.outage, table.deadline, high=-1).lower
+
+
+def overloads_of(
+    table: FailureTable, routes: Sequence[Route], limit: float, deadline: Deadline
+) -> tuple[bool, list[Overload]]:
+    """Whether ideal traffic engineering keeps these survivable routes within the limit; and if not, why."""
+    limit *= TOLERANCE
+    doubtful = sorted(over_under_ecmp(table, routes, limit, deadline), key=lambda outage: len(outage.links))
+    fits, found = True, list[Overload]()
+    for rough in (True, False):
+        for outage in doubtful:
+            whole = overload_of(table, outage)
+            if any(known.is_part_of(whole) for known in found):
+                continue
+            estimate = table.ideal.estimate(outage, deadline, limit, limit, rough)
+            if estimate.lower > limit or (not rough and estimate.upper > limit):
+                fits = False
+                if overloads(table, whole, limit, deadline, rough):
+                    found.append(shrunk(table, whole, limit, deadline, rough))
+                if not rough and len(found) >= _MOST_NEAR_MISSES:
+                    break
+        if not fits:
+            break
+    return fits, found
+
+
+def all_fit(ideal: IdealRouting, outages: Sequence[Outage], limit: float, deadline: Deadline) -> bool:
+    limit *= TOLERANCE
+    if any(ideal.estimate(outage, deadline, limit, limit, rough=True).lower > limit for outage in outages):
+        return False
+    return all(ideal.estimate(outage, deadline, limit, limit).upper <= limit for outage in outages)
+
+
+def over_under_ecmp(
+    table: FailureTable, routes: Sequence[Route], limit: float, deadline: Deadline
+) -> Iterator[Outage]:
+    """ECMP is one way to split the traffic, so no other outage can overload."""
+    forwarding = table.forwarding
+    for batch, found in forwarding.after(outages_of(table, routes), deadline):
+        shares = (found[:, :-1] / forwarding.capacity).max(axis=1)
+        yield from (outage for outage, share in zip(batch, shares, strict=True) if share > limit)
+
+
+def overload_of(table: FailureTable, outage: Outage) -> Overload:
+    down, severed = ((), ()) if outage.failures[0] == NOTHING_FAILED else table.situation(outage.failures[0])
+    return Overload(frozenset(down), tuple(sorted(set(outage.links).difference(severed))), severed)
+
+
+def overloads(table: FailureTable, overload: Overload, limit: float, deadline: Deadline, rough: bool) -> bool:
+    """True is proved. With `rough`, False may be wrong."""
+    return table.ideal_bounds.estimate(overload.outage, deadline, limit, limit, rough).lower > limit
+
+
+def shrunk(
+    table: FailureTable, overload: Overload, limit: float, deadline: Deadline, rough: bool
+) -> Overload:
+    """Without the links that it does not need, the least loaded first."""
+    for link in sorted(overload.links, key=table.forwarding.normal_gbps.__getitem__):
+        if overloads(table, fewer := overload.without({link}), limit, deadline, rough):
+            overload = fewer
+    return overload
+
+
+def floor_of(table: FailureTable, deadline: Deadline, above: float = 0) -> Floor:
+    """From what must be down at some time, whatever the routes. Bounds up to `above` are not sought."""
+    floor, ideal = Floor(0.0), table.ideal_bounds
+    with suppress(TimeUp):
+        causes = list(dict.fromkeys(deadline.watching(list(_inevitable(table)))))
+        for rough in (True, False):
+            causes.sort(key=lambda cause: -ideal.estimate(cause.outage, deadline, high=-1).upper)
+            for cause in causes:
+                low = max(above, floor.bound) * TOLERANCE
+                if (lower := ideal.estimate(cause.outage, deadline, low, rough=rough).lower) > floor.bound:
+                    floor = Floor(lower, cause)
+    return floor
+
+
+def _inevitable(table: FailureTable) -> Iterator[Overload]:
+    """Nothing; what each failure takes on any routes; and each link that no route can keep from failing."""
+    network = table.network
+    yield Overload(frozenset(), ())
+    for failure in range(table.listed):
+        if stranded := table.stranded(failure):
+            yield overload_of(table, Outage((failure,), tuple(stranded)))
+    # After a cut that parts the routers anyway, traffic is lost, and the load may be lower for it.
+    parting = {fiber for fiber in range(table.fiber_count) if table.situation(fiber) != ((), ())}
+    ends = [network.fiber_ends[fiber] for fiber in parting]
+    piece = igraph.Graph(network.node_count, ends).connected_components().membership
+    for link, (source, target) in enumerate(network.link_nodes):
+        if network.needs_route[link] and piece[source] != piece[target]:
+            yield Overload(frozenset(), (link,))

@@ -1,0 +1,171 @@
+"""Proofs and bounds on the worst load. They rest on ideal traffic engineering, and bind ECMP too."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from survmap.core import overloads
+from survmap.core.cuts import Cut, Overload
+from survmap.core.deadline import TimeUp
+from survmap.core.ideal import is_practical
+from survmap.core.network import Route
+from survmap.heuristics.search.cut_pool import CutPool
+from survmap.heuristics.search.cut_search import CutSearch
+from survmap.model import wording
+from survmap.model.errors import listed
+from survmap.model.reasons import Reason
+from survmap.model.result import Certificate, LinkSet
+from survmap.planning import proof
+from survmap.request import Request
+from survmap.run import Run
+
+_FLOOR_SHARE = 0.3  # Of a time limit.
+_PATIENCE = 150
+_MOST_CUTS_IN_A_PROOF = 32
+
+
+class Refutation(NamedTuple):
+    """No mapping keeps all these cuts, so none has a worst utilization below `bound`."""
+
+    bound: float
+    cuts: Sequence[Cut]
+
+
+def refuted_at_once(run: Run) -> Certificate | None:
+    """Raises the run's bound on the load to the floor, which may already be past the limit."""
+    request = run.request
+    if not is_practical(request.table.forwarding):
+        return None
+    above = 0 if request.objective.lowers_load else request.max_utilization or 0
+    floor = overloads.floor_of(request.table, run.deadline.keeping(1 - _FLOOR_SHARE), above)
+    run.found.load_bound = max(run.found.load_bound, floor.bound)
+    limit = request.max_utilization
+    if floor.cause is None or limit is None or floor.bound <= limit * overloads.TOLERANCE:
+        return None
+    return certificate_of(run, [floor.cause])
+
+
+def search_for(search: CutSearch, aim: float, routes: Sequence[Route]) -> CutSearch:
+    """A search for routes whose ideal loads keep within `aim`. It starts with the sets known to pass it."""
+    run, table = search.run, search.request.table
+    cuts = [cut for cut in search.pool.cuts if not isinstance(cut, Overload)]
+    cuts += [
+        cut for cut in run.found.overloads if overloads.least_load(table, cut) > aim * overloads.TOLERANCE
+    ]
+    aimed = CutSearch(run.within_ideal(aim), CutPool(table, routes, cuts))
+    aimed.first = search.first
+    return aimed
+
+
+def decide_load(search: CutSearch, effort: int, complete: bool = False) -> bool | Refutation:
+    """True once the pool holds routes within the search's aim, a proof that there are none, or else False.
+
+    With `complete` it goes on until it knows.
+    """
+    run, pool = search.run, search.pool
+    limited = search.request.network.has_channels
+    for _ in range(10**9 if complete else 2):
+        if search.settle(_PATIENCE * effort):
+            return True
+        if pool.holds:  # No set explains the overload, as where a 1+1 pair has a larger link to spare.
+            return False
+        heaviest, size = search.heaviest_cuts(), 2
+        while size <= _MOST_CUTS_IN_A_PROOF * effort or (complete and size < 2 * len(heaviest)):
+            cuts = [pool.cuts[number] for number in heaviest[:size]]
+            routes = proof.witness(run, cuts, pool.routes, limited and complete, patient=complete)
+            if routes is None:
+                return _refutation(search, heaviest[:size], limited and complete)
+            size *= 2
+        if complete:
+            pool.adopt(routes or ())
+    return False
+
+
+def _refutation(search: CutSearch, numbers: list[int], with_channels: bool) -> Refutation:
+    """The sets that overload least go first, since they hold the bound down."""
+    run, pool, table = search.run, search.pool, search.request.table
+
+    def load(cut: Cut) -> float:
+        return overloads.least_load(table, cut) if isinstance(cut, Overload) else float("inf")
+
+    cuts = sorted((pool.cuts[number] for number in numbers), key=load)
+    with suppress(TimeUp):
+        for cut in list(cuts):
+            fewer = [other for other in cuts if other is not cut]
+            if proof.witness(run, fewer, pool.routes, with_channels, patient=False) is None:
+                cuts = fewer
+        for cut in (cut for cut in cuts if isinstance(cut, Overload)):
+            table.ideal_bounds.estimate(cut.outage, run.deadline)
+    return Refutation(min(map(load, cuts)), cuts)
+
+
+def certificate_of(run: Run, cuts: Sequence[Cut]) -> Certificate:
+    request = run.request
+    network, links, ideal = request.network, request.problem.links, request.table.ideal_bounds
+    sets = [cut for cut in cuts if isinstance(cut, Overload)]
+    with suppress(TimeUp):
+        for cut in sets:
+            ideal.estimate(cut.outage, run.deadline)
+    estimates = [ideal.estimate(cut.outage, run.deadline, high=-1) for cut in sets]
+    upgrade = [links[link] for link in sorted({link for found in estimates for link in found.bottleneck})]
+    words = (
+        f"{_premise(request, sets)} Even ideal traffic engineering then fills some link to at least "
+        f"{min(found.lower for found in estimates):.1%}, which is over the limit of "
+        f"{request.max_utilization:.1%}. The bottleneck, to be upgraded, is "
+        f"{wording.edges('link', upgrade, 8)}."
+    )
+
+    def ids(numbers: Sequence[int]) -> tuple[str, ...]:
+        return tuple(links[link].id for link in numbers)
+
+    return Certificate(
+        words,
+        tuple(network.router_names(cut.routers) for cut in cuts if not isinstance(cut, Overload)),
+        links=tuple(link.id for link in upgrade),
+        cause=Reason.ALWAYS_OVERLOADED,
+        overloads=tuple(LinkSet(ids(s.links), network.router_names(s.routers), ids(s.severed)) for s in sets),
+    )
+
+
+def _premise(request: Request, sets: Sequence[Overload]) -> str:
+    links = request.problem.links
+
+    def named(cut: Overload) -> str:
+        parts = [wording.routers(request.network.router_names(cut.routers))] if cut.routers else []
+        if down := cut.links if cut.routers else cut.outage.links:
+            parts.append(wording.edges("link", [links[link] for link in down], 6))
+        return " with ".join(parts)
+
+    if len(sets) > 1:
+        options = listed([f"({named(cut)})" for cut in sets], 6)
+        return f"On any survivable routes, some failure takes down one of these sets: {options}."
+    if not named(sets[0]):
+        return "Let nothing fail."
+    return f"On any survivable routes, some failure takes down {named(sets[0])}."
+
+
+def checked_overloads(run: Run, claimed: Sequence[LinkSet]) -> list[Overload] | None:
+    """A certificate's sets in numbers, or None unless each of them really passes the limit."""
+    request, network = run.request, run.request.network
+    sets = []
+    for links, routers, severed in claimed:
+        if not (
+            {*links, *severed} <= network.link_number.keys() and set(routers) <= network.router_number.keys()
+        ):
+            return None
+        numbers = (tuple(sorted({network.link_number[link] for link in ids})) for ids in (links, severed))
+        sets.append(Overload(frozenset(map(network.router_number.__getitem__, routers)), *numbers))
+    if request.max_utilization is None:
+        return None if sets else []
+    limit = request.max_utilization * overloads.TOLERANCE
+    holds = all(overloads.overloads(request.table, cut, limit, run.deadline, rough=False) for cut in sets)
+    return sets if holds else None
+
+
+def is_inevitable(request: Request, overload: Overload) -> bool:
+    """Whether its links are down on any routes, with nothing failed or after some one failure."""
+    table = request.table
+    return overload == Overload(frozenset(), ()) or any(
+        overload.must_survive(table, failure, True) and table.stranded(failure).issuperset(overload.links)
+        for failure in range(table.listed)
+    )

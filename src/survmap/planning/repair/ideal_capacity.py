@@ -1,0 +1,58 @@
+"""The capacity to add under ideal traffic engineering, which never needs more than ECMP does."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.failures import FailureTable
+from survmap.core.ideal import IdealRouting
+from survmap.core.network import Route
+from survmap.core.overloads import all_fit, over_under_ecmp
+from survmap.heuristics.search.cut_search import CutSearch
+from survmap.objectives.hops import Hops
+from survmap.planning.optimising import optimise
+from survmap.planning.repair.capacity import least_capacity
+from survmap.run import Run
+
+
+def least_ideal_capacity(
+    run: Run, start: Sequence[Route], limit: float, step: float
+) -> tuple[Sequence[Route], np.ndarray]:
+    """Survivable routes, from the survivable `start`, and the steps that each link then needs."""
+    request = run.request
+    with suppress(TimeUp):
+        limited = Run.of(replace(request, objective=Hops(), max_utilization=limit))
+        outcome = optimise(CutSearch.from_routes(limited.until(run.deadline.keeping(2 / 3)), start), effort=1)
+        if outcome.routes and not outcome.certificate and not outcome.reason:
+            return outcome.routes, np.zeros(len(start))
+    routes, steps = least_capacity(run.until(run.deadline.keeping(1 / 2)), start, limit, step)
+    needed = request.network.with_returns(routes, today=False)
+    return routes, ideal_steps(request.table, needed, steps, limit, step, run.deadline.keeping(1 / 4))
+
+
+def ideal_steps(
+    table: FailureTable,
+    routes: Sequence[Route],
+    enough: np.ndarray,
+    limit: float,
+    step: float,
+    deadline: Deadline,
+) -> np.ndarray:
+    """From steps that are `enough`, each link in turn gives up those that ideal routing can do without."""
+    forwarding, steps = table.forwarding, enough.copy()
+    with suppress(TimeUp):
+        outages = list(over_under_ecmp(table, routes, limit, deadline))
+        for link in np.argsort(-steps, kind="stable").tolist():
+            too_few, trial = -1, steps.copy()
+            while steps[link] > too_few + 1:
+                trial[link] = 0 if too_few < 0 else (too_few + steps[link]) // 2
+                if all_fit(
+                    IdealRouting(forwarding, forwarding.capacity + trial * step), outages, limit, deadline
+                ):
+                    steps[link] = trial[link]
+                else:
+                    too_few = trial[link]
+    return steps
