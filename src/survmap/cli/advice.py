@@ -84,7 +84,7 @@ class Advice:
         return Step("to try other random choices", self.command(name, seed=self._settings.get("seed", 0) + 1))
 
     def after_proof(self, certificate: Certificate, judged: Result | Verdict) -> list[Step]:
-        if certificate.cuts:
+        if certificate.cuts and not certificate.overloads:
             unavoidable = judged.unavoidable_count and not judged.allow_unavoidable
             steps = self._against_unavoidable(judged.violations, allowed=False) if unavoidable else []
             return steps or [Step("to add the IP links that are missing", self.command("repair"))]
@@ -108,8 +108,8 @@ class Advice:
             return [Step("to solve the problem afresh", self.command("solve"))]
         return [Step("to check with no time limit", self.command("verify", result_path, time_limit=None))]
 
-    def after_verdict(self, judged: Result | Verdict) -> list[Step]:
-        """Of routes that the verifier alone has judged."""
+    def after_verdict(self, judged: Result | Verdict, limit: float | None = None) -> list[Step]:
+        """Of routes that the verifier alone has judged. `limit` is one on the loads, which they also pass."""
         if judged.survivable:
             return self._against_unavoidable(judged.violations, allowed=True)
         live = any(link.route for link in self._problem.links)
@@ -117,6 +117,7 @@ class Advice:
             "solve",
             objective="changes" if live else None,
             allow_unavoidable=bool(judged.allow_unavoidable or judged.unavoidable_count),
+            **({} if limit is None else {"max_utilization": float(limit)}),
         )
         purpose = "to find the fewest moves that fix this" if live else "to find routes"
         if judged.unavoidable_count:
@@ -130,7 +131,13 @@ class Advice:
         lowest = self.command(
             "solve", objective="utilization", max_utilization=None, method=None, settings=None
         )
-        return [Step("to lower the load by rerouting alone", lowest), buy]
+        steps = [Step("to lower the load by rerouting alone", lowest), buy]
+        if any(link.route for link in self._problem.links):
+            fewest = self.command(
+                "solve", objective="changes", max_utilization=float(limit), method=None, settings=None
+            )
+            steps.insert(0, Step("to find the fewest moves that make the traffic fit", fewest))
+        return steps
 
     def after_repair(self, written: str | None, result: str | None) -> list[Step]:
         """Of one that succeeded."""
@@ -143,7 +150,9 @@ class Advice:
                     self._written("export", [written, result], {"output": _free_name("routes", "csv")}),
                 )
             ]
-        kept = {key: self._settings.get(key) for key in ("allow_unavoidable", "max_utilization")}
+        kept = {
+            key: self._settings.get(key) for key in ("allow_unavoidable", "max_utilization", "forwarding")
+        }
         live = any(link.route for link in self._problem.links)
         solve = self._written(
             "solve",

@@ -10,7 +10,7 @@ from survmap.cli import options
 from survmap.cli.console import promptly_interruptible, say, say_json, warn_of_gaps
 from survmap.report.availability import availability_lines
 from survmap.report.summary import Step, step_lines
-from survmap.report.traffic import traffic_lines
+from survmap.report.traffic import te_line, traffic_lines
 
 
 @click.command(
@@ -19,32 +19,43 @@ from survmap.report.traffic import traffic_lines
 @click.argument("paths", metavar="[PROBLEM] [RESULT]", nargs=-1)
 @options.failures
 @options.max_utilization("The share of its capacity that a link may carry.  [default: 1]")
+@options.forwarding
 @options.as_json
 @options.layers
 def traffic(
-    paths: tuple[str, ...], failures: str | None, max_utilization: float | None, as_json: bool, **layers: Any
+    paths: tuple[str, ...],
+    failures: str | None,
+    max_utilization: float | None,
+    as_json: bool,
+    forwarding: str | None,
+    **layers: Any,
 ) -> None:
     """Show each link's load after each failure, under a result's routes or today's.
 
     Exits 1 if a failure loses traffic or passes --max-utilization.
     """
     problem, result = options.read_problem_and_result(paths, layers, failures)
+    from survmap.analysis.traffic import te_would_fit
+
+    limit, ideal = max_utilization or 1, {}
     with promptly_interruptible():
-        loads = survmap.traffic(problem, result, failures=failures)
+        loads = survmap.traffic(problem, result, failures=failures, forwarding=forwarding)
+        if loads.forwarding == "ecmp" and loads.worst_utilization > limit * (1 + 1e-9):
+            ideal["te_fits"] = te_would_fit(problem, result, loads.failures, limit)
     warn_of_gaps(problem, loads.failures)
     if as_json:
-        say_json(loads.to_dict())
+        say_json(loads.to_dict() | ideal)
     else:
-        say(*traffic_lines(problem, loads, max_utilization or 1))
+        say(*traffic_lines(problem, loads, limit), *map(te_line, ideal.values()))
     advice = options.advice_on(problem, options.problem_and_result_paths(paths, layers)[0], result)
-    if loads.worst_utilization > (max_utilization or 1) * (1 + 1e-9):
-        say(*step_lines(advice.after_overload(max_utilization or 1)), err=as_json)
+    if loads.worst_utilization > limit * (1 + 1e-9):
+        say(*step_lines(advice.after_overload(limit)), err=as_json)
     elif loads.most_lost_gbps:
         say(
             *step_lines([Step("to find routes that keep the routers connected", advice.command("solve"))]),
             err=as_json,
         )
-    sys.exit(0 if loads.fits(max_utilization or 1) else 1)
+    sys.exit(0 if loads.fits(limit) else 1)
 
 
 @click.command(epilog=options.example(f"availability {options.GERMANY} --repair-hours 8"))

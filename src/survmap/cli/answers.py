@@ -44,6 +44,7 @@ from survmap.report.repairs import repair_lines
 @options.failures
 @options.objective
 @options.max_utilization("No failure may load a link past this share of its capacity.")
+@options.forwarding
 @options.rates
 @options.allow_unavoidable
 @click.option("--wavelengths", is_flag=True, help="Give each lightpath one channel number.")
@@ -59,7 +60,7 @@ def solve(
     path: str | None, method: str, settings: tuple[str, ...], failures: str | None, objective: str,
     allow_unavoidable: bool, wavelengths: bool, seed: int, time_limit: float | None, output: str | None,
     max_utilization: float | None, cuts_per_1000km_year: float, repair_hours: float, as_json: bool,
-    report: str | None, trace: bool, trace_figure: str | None, **layers: Any,
+    report: str | None, trace: bool, trace_figure: str | None, forwarding: str | None, **layers: Any,
 ) -> None:  # fmt: skip
     """Find a survivable mapping, or prove that there is none."""
     traced = not is_location(method) and method_named(method).traced
@@ -73,12 +74,14 @@ def solve(
     pages.check_page(report, inputs)
     check_distinct({"-o": output, "--report": report, "--trace-figure": trace_figure})
     pages.warn_if_page(output)
-    rates = Rates(cuts_per_1000km_year, repair_hours) if report else None
+    rates = Rates(cuts_per_1000km_year, repair_hours) if report else Rates()
     problem = options.read_problem(path, layers, failures)
+    clock = pages.Clock(time_limit, report)
     with promptly_interruptible():
         result = survmap.solve(
             problem, method, failures=failures, objective=objective, allow_unavoidable=allow_unavoidable,
-            wavelengths=wavelengths, seed=seed, time_limit=time_limit,
+            wavelengths=wavelengths, seed=seed, time_limit=clock.for_solving,
+            forwarding=forwarding or "ecmp",
             options=dict(map(parse_option, settings)), max_utilization=max_utilization,
             cuts_per_1000km_year=cuts_per_1000km_year, repair_hours=repair_hours,
         )  # fmt: skip
@@ -92,16 +95,20 @@ def solve(
         say_beside(streams, *trace_lines(result))
     if trace_figure and result.groups is not None:
         survmap.plot_trace(problem, result, trace_figure)
+    plan, dangers = None, []
+    if report or (result.survivable and result.moves and not as_json):
+        from survmap.report.plan import Plan
+
+        with promptly_interruptible():
+            plan = Plan(problem, problem, result, rates=rates, deadline=clock.after(result.seconds))
+            dangers = plan.dangers(with_loads=bool(report) or result.worst_utilization is not None)
     if not as_json:
-        say_beside(streams, *summary.result_lines(problem, result))
+        say_beside(streams, *summary.result_lines(problem, result, dangers))
     elif not is_stdout(output):
         say_json(result.to_dict(), [report])
     advice = options.advice_on(problem, path, result)
     steps = advice.after_result(result)
-    if report and rates:
-        from survmap.report.plan import Plan
-
-        plan = Plan(problem, problem, result, rates=rates)
+    if report and plan:
         steps = pages.write_page(plan, report, advice, steps, path, layers, streams)
     say_beside(streams, *summary.step_lines(steps))
     sys.exit(EXIT_CODES[result.status])
@@ -112,12 +119,13 @@ def solve(
 @options.failures
 @options.allow_unavoidable
 @options.max_utilization("Check this limit on the loads too.  [default: the result's]")
+@options.forwarding
 @options.time_limit
 @options.as_json
 @options.layers
 def verify(
     paths: tuple[str, ...], failures: str | None, allow_unavoidable: bool, time_limit: float | None,
-    max_utilization: float | None, as_json: bool, **layers: Any,
+    max_utilization: float | None, forwarding: str | None, as_json: bool, **layers: Any,
 ) -> None:  # fmt: skip
     """Check a result's routes or its certificate; without a result, today's routes.
 
@@ -135,6 +143,7 @@ def verify(
             failures=models,
             allow_unavoidable=allow_unavoidable,
             max_utilization=max_utilization,
+            forwarding=forwarding,
         )
         status, lines = (
             "survivable" if verdict.survivable else "unknown",
@@ -151,6 +160,7 @@ def verify(
                 allow_unavoidable=allow_unavoidable,
                 time_limit=time_limit,
                 max_utilization=verdict.max_utilization,
+                forwarding=verdict.forwarding,
             )
             status = "infeasible" if holds else "unknown"
             content["certificate_holds"] = holds
@@ -179,6 +189,7 @@ def verify(
 @options.failures
 @options.allow_unavoidable
 @options.max_utilization("Reroute, then add capacity, until no failure loads a link past this share.")
+@options.forwarding
 @click.option(
     "--fibers", is_flag=True, help="First add the least fiber that leaves no single cut unavoidable."
 )
@@ -193,7 +204,7 @@ def verify(
 def repair(
     path: str | None, failures: str | None, allow_unavoidable: bool, seed: int, time_limit: float | None,
     max_utilization: float | None, step_gbps: float, fibers: bool, output: str | None, as_json: bool,
-    result_path: str | None, report: str | None, **layers: Any,
+    result_path: str | None, report: str | None, forwarding: str | None, **layers: Any,
 ) -> None:  # fmt: skip
     """Add IP links until there is a mapping, and capacity until the traffic fits."""
     check_output(output, options.input_files(None, layers))
@@ -204,13 +215,15 @@ def repair(
     problem = options.read_problem(path, layers, failures)
     if path and os.path.isfile(path) and not is_problem_file(path):  # Only a problem is repaired in place.
         check_output(output, [path])
+    clock = pages.Clock(time_limit, report)
     with promptly_interruptible():
         found = survmap.repair(
             problem,
             failures=failures,
             allow_unavoidable=allow_unavoidable,
             seed=seed,
-            time_limit=time_limit,
+            time_limit=clock.for_solving,
+            forwarding=forwarding or "ecmp",
             max_utilization=max_utilization,
             step_gbps=step_gbps,
             fibers=fibers,
@@ -221,17 +234,23 @@ def repair(
     if result_path and found.result and found.status == "survivable":
         survmap.save(found.result, result_path)
     streams = [output, result_path, report, "-" if as_json else None]
+    from survmap.report.plan import Plan
+
+    plan, dangers = None, []
+    if report or (found.result and not as_json):
+        with promptly_interruptible():
+            deadline = clock.after(found.result.seconds if found.result else clock.for_solving or 0)
+            plan = Plan.of_repair(
+                problem, found, allow_unavoidable, max_utilization, forwarding or "ecmp", deadline
+            )
+            dangers = plan.dangers(with_loads=bool(report) or max_utilization is not None)
     if as_json:
         say_json(found.to_dict(), [output, result_path, report])
     else:
-        say_beside(streams, *repair_lines(problem, found))
+        say_beside(streams, *repair_lines(problem, found, dangers))
     advice = options.advice_on(found.problem, path)
     steps = [] if found.status == "survivable" else advice.after_failed_repair(found.status, found.cause)
-    if report:
-        from survmap.report.plan import Plan
-
-        with promptly_interruptible():
-            plan = Plan.of_repair(problem, found, allow_unavoidable, max_utilization)
+    if report and plan:
         steps = pages.write_page(plan, report, advice, steps, path, layers, streams)
     if found.status == "survivable" and not steps and not any(map(is_stdout, streams)):
         steps = advice.after_repair(output, result_path)

@@ -95,11 +95,13 @@ def _write(problem: survmap.MappingProblem, output: str | None) -> None:
 @options.failures
 @options.allow_unavoidable
 @options.max_utilization("Judge the loads against this share of each link's capacity.")
+@options.forwarding
 @options.rates
 @options.layers
 def report(
     first: str | None, second: str | None, output: str, failures: str | None, allow_unavoidable: bool,
-    max_utilization: float | None, cuts_per_1000km_year: float, repair_hours: float, **layers: Any,
+    max_utilization: float | None, cuts_per_1000km_year: float, repair_hours: float, forwarding: str | None,
+    **layers: Any,
 ) -> None:  # fmt: skip
     """Write the page for a result, or without one for today's routes. It works offline."""
     from survmap.report.plan import Plan
@@ -111,13 +113,18 @@ def report(
     with promptly_interruptible():
         if result is None:
             problem = problem.replace(failures=failures) if failures else problem
-            plan = Plan(problem, problem, todays_result(problem, allow_unavoidable, max_utilization))
+            plan = Plan(
+                problem,
+                problem,
+                todays_result(problem, allow_unavoidable, max_utilization, forwarding or "ecmp"),
+            )
         else:
             result = dataclasses.replace(
                 result,
                 failures=failure_models(failures or result.failures),
                 allow_unavoidable=allow_unavoidable or result.allow_unavoidable,
                 max_utilization=max_utilization or result.max_utilization,
+                forwarding=forwarding or result.forwarding,
             )
             plan = Plan.of_claim(problem, result)
     if (rates := Rates(cuts_per_1000km_year, repair_hours)) != Rates():

@@ -9,7 +9,7 @@ import click
 import survmap
 from survmap.model.errors import BadUsage
 from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
-from survmap.model.traffic import check_max_utilization
+from survmap.model.traffic import FORWARDINGS, check_max_utilization
 from survmap.model.validation import failure_models
 from survmap.objectives import OBJECTIVES
 
@@ -73,6 +73,12 @@ objective = click.option(
     metavar="NAME",
     help="What to make least.  [default: hops]\n\n\b\n"
     + "\n".join(f"{name:12} {objective.help}" for name, objective in OBJECTIVES.items()),
+)
+forwarding = click.option(
+    "--forwarding",
+    type=click.Choice(FORWARDINGS),
+    help="How routers split traffic: ecmp, or te for the best that any traffic engineering could do.  "
+    "[default: the result's, or ecmp]",
 )
 report = click.option("--report", metavar="FILE", help="Write the plan as one HTML page.")
 allow_unavoidable = click.option(
@@ -252,5 +258,6 @@ def advice_on(
     models = failure_models([*problem.failures, *result.failures])
     return Advice(
         problem, path, allow_unavoidable=result.allow_unavoidable, max_utilization=result.max_utilization,
+        forwarding=None if result.forwarding == "ecmp" else result.forwarding,
         failures=",".join(models) if {"link", *models} != {"link", *problem.failures} else None,
     )  # fmt: skip

@@ -6,14 +6,36 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 from survmap.cli.console import promptly_interruptible, say_beside
+from survmap.core.deadline import Deadline
 from survmap.formats.figures import image_format, is_image
 from survmap.formats.outputs import check_output
 from survmap.report.summary import Step
-from survmap.report.traffic import traffic_lines
+from survmap.report.traffic import te_line, traffic_lines
 
 if TYPE_CHECKING:
     from survmap.cli.advice import Advice
     from survmap.report.plan import Plan
+
+
+_PAGE_SHARE = 0.2  # Of a time limit.
+_GRACE_SECONDS = 0.7
+
+
+class Clock:
+    """One --time-limit for the solver, and for the figures that are worked out after it."""
+
+    def __init__(self, time_limit: float | None, page: str | None) -> None:
+        self._limit = self.for_solving = time_limit
+        if time_limit is not None and page and not is_image(page):
+            from survmap.core import kernels
+
+            self.for_solving = time_limit * (1 - _PAGE_SHARE)
+            for name in ("splits", "balancing"):  # As ever, compiling them is not on the clock.
+                kernels.load(name)
+
+    def after(self, seconds: float) -> Deadline:
+        """For the figures, once the solver has taken this long."""
+        return Deadline(None if self._limit is None else max(0, self._limit - seconds) + _GRACE_SECONDS)
 
 
 def check_page(page: str | None, inputs: Sequence[str | None]) -> None:
@@ -41,6 +63,12 @@ def write_page(
         if plan.result.survivable and plan.loads and plan.overloaded:
             lines.append(traffic_lines(plan.problem, plan.loads, plan.limit)[0])
             steps = advice.after_overload(plan.limit, plan.objective.lowers_load) + steps
+        elif plan.is_today and plan.overloaded:
+            steps = advice.after_verdict(plan.result, plan.limit) + advice.after_overload(
+                plan.limit, rerouted=True
+            )
+        if lines and plan.result.forwarding == "ecmp":
+            lines.append(te_line(plan.te_fits))
     write_plan(plan, page, _network_name(path, layers), steps)
     say_beside([page, *streams], *lines, f"Wrote {page}.")
     return steps

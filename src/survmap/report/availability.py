@@ -29,7 +29,9 @@ def availability_lines(problem: MappingProblem, found: "Availability") -> list[s
         spread = "to the digits shown" if low == high else f"between {low} and {high}"
         spread += ", with 99% confidence"
     else:
-        spread = "exact" if low == high else f"between {low} and {high}, proved"
+        spread = "computed" if low == high else f"computed to be between {low} and {high}"
+    from_length = any(found.assumed["from_length"].values())
+    spread += ", at the assumed failure rates" if from_length else ", at the stated failure rates"
     nines = "" if found.nines is None else f", {found.nines:.1f} nines"
     chance = f"a chance of {found.split_probability:.3g}{nines}"
     lines = [f"The routers are split {minutes(found.minutes_a_year)} minutes a year ({spread}): {chance}."]

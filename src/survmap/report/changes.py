@@ -10,9 +10,12 @@ from survmap.model.errors import counted
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
 from survmap.model.validation import walk
+from survmap.report.dangers import Danger, cured
 
 if TYPE_CHECKING:
     from survmap.planning.repair.repairing import Repair
+
+_KM_A_MILLISECOND = 204  # Light in glass of index 1.47.
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Way:
     sites: Sequence[str]
     km: float | None
     without_sites: str = "no route"
+    fibers: Sequence[str] = ()
 
     def __str__(self) -> str:
         return " > ".join(self.sites) or self.without_sites
@@ -32,6 +36,16 @@ class Lightpath:
     link: Link
     today: Way
     planned: Way
+
+    @property
+    def added_delay(self) -> str:
+        """One way, or "" where a length is unknown."""
+        if self.planned.km is None or self.today.km is None:
+            return ""
+        return f"{(self.planned.km - self.today.km) / _KM_A_MILLISECOND:+.2f} ms"
+
+    def cures(self, dangers: Sequence[Danger]) -> str:
+        return cured(dangers, self.today.fibers, self.planned.fibers)
 
 
 @dataclass(frozen=True)
@@ -81,7 +95,7 @@ class Ways:
             return Way((), None)
         lengths = [self._fibers[name].length_km for name in route]
         km = None if None in lengths else sum(length or 0 for length in lengths)
-        return Way(walk(route, source, self._fibers) or (), km)
+        return Way(walk(route, source, self._fibers) or (), km, fibers=route)
 
 
 def as_built(problem: MappingProblem) -> MappingProblem:
@@ -136,10 +150,15 @@ def dig_line(fiber: Fiber, protects: Sequence[str]) -> str:
 
 
 def build_line(new: Lightpath) -> str:
-    return f"{wording.edge(new.link)} runs {new.planned}{in_km([new.planned.km])}"
+    return f"{wording.edge(new.link)} would run {new.planned}{in_km([new.planned.km])}"
 
 
-def move_line(move: Lightpath) -> str:
+def move_line(move: Lightpath, dangers: Sequence[Danger] = ()) -> str:
     km, today = move.planned.km, move.today.km
-    lengths = "" if km is None or today is None else f" ({kilometres(km)} km; {kilometres(today)} today)"
-    return f"{move.link.id} now runs {move.planned}{lengths}"
+    lengths = (
+        ""
+        if km is None or today is None
+        else f" ({kilometres(km)} km; {kilometres(today)} today; {move.added_delay})"
+    )
+    cure = f", because today {words}" if (words := move.cures(dangers)) else ""
+    return f"move {move.link.id} to {move.planned}{lengths}{cure}"

@@ -8,13 +8,15 @@ from survmap.model import wording
 from survmap.model.errors import counted, listed
 from survmap.model.mapping import unrouted
 from survmap.report import summary
+from survmap.report.dangers import danger_lines
 from survmap.report.exposure import exposure
 from survmap.report.markup import Tables, element, paragraphs, section, wrapped
 from survmap.report.plan import Plan
 from survmap.report.repairs import bound_words, capacity_lines
 from survmap.report.summary import Step
-from survmap.report.traffic import traffic_headline
+from survmap.report.traffic import te_line, traffic_headline
 
+_FULL = 0.98  # A link this full leaves no room for traffic to grow.
 _PRINTED_CHANGES = 16  # Rows on paper, shared by the kinds of change.
 
 
@@ -30,9 +32,11 @@ def title(plan: Plan) -> tuple[str, str]:
         return "warning", "Unknown: no link has a route today"
     if plan.is_today and not result.survivable:
         cause = full if plan.overloaded else "the routes have faults"
+        if result.breaking_count:
+            cause = f"{exposed.named()} can be cut off"
         return (
             "bad",
-            f"Not survivable today: {f'{exposed} can be cut off' if result.breaking_count else cause}",
+            f"Not survivable today: {cause}",
         )
     if not result.survivable:
         return "warning", "Unknown: no safe routing was found"
@@ -43,6 +47,9 @@ def title(plan: Plan) -> tuple[str, str]:
         return "warning", words
     if plan.overloaded:
         return "warning", f"Connected, but overloaded: {full}"
+    if plan.loads and plan.loads.worst_utilization >= _FULL:
+        once = ", once this plan is carried out" if plan.changes.phrases() else ""
+        return "warning", f"Survivable{once}, but with no room to spare: {full}"
     if plan.moves_are_optional:
         return "good", "Survivable today, and on the routes of this plan"
     if plan.changes.phrases():
@@ -70,12 +77,14 @@ def verdict(plan: Plan) -> str:
         )
     if plan.overloaded and plan.loads:
         lines.append(wording.capital(traffic_headline(problem, plan.loads, plan.limit).claim))
+        lines.append(te_line(plan.te_fits) if result.forwarding == "ecmp" else None)
     if result.faults:
         lines.append(f"{counted(len(result.faults), 'fault')} in the routes: {listed(result.faults, 2)}.")
     lines += [f"{wording.capital(gap)}." for gap in wording.gaps(problem, result.failures)]
     lead = "Optional" if plan.moves_are_optional else "To do"
     actions = element("p", f"{lead}: {'; '.join(work)}.", id="actions") if work else ""
-    parts = [element("h1", words), actions, paragraphs(lines)]
+    today = [element("p", line, id="today") for line in danger_lines(plan.dangers())]
+    parts = [element("h1", words), *today, actions, paragraphs(lines)]
     parts += [
         paragraphs(summary.caveat_lines(problem.caveats), kind="caveat"),
         element("p", _scope(plan), id="scope"),
@@ -96,6 +105,8 @@ def _scope(plan: Plan) -> str:
     if leased:
         checked.insert(1, counted(leased, "leased link failure"))
     others = [f"{wording.MODELS[model]}s" for model, count in counts.items() if model not in models and count]
+    if not problem.srlgs:
+        others.insert(0, "shared ducts (none were given)")
     scope = f"Checked against {', '.join(checked) or 'no failure'}."
     if others:
         scope += f" Not checked: {', '.join(others)}."
@@ -204,7 +215,8 @@ def work(plan: Plan, tables: Tables) -> str:
 
 
 def _listings(plan: Plan, tables: Tables) -> Iterator[tuple[str, list[str], list[list[Any]]]]:
-    changes = plan.changes
+    changes, dangers = plan.changes, plan.dangers()
+    otherwise = "makes way for another move" if dangers and plan.objective.keeps_todays_routes else None
     yield "digs", ["Fiber", "km|km", "Protects"], [
         [tables.choice("dig", fiber.id), wording.edge(fiber), fiber.length_km, listed(protects)]
         for fiber, protects in changes.digs
@@ -213,9 +225,9 @@ def _listings(plan: Plan, tables: Tables) -> Iterator[tuple[str, list[str], list
         [tables.choice("link", new.link.id), wording.edge(new.link), str(new.planned), new.planned.km]
         for new in changes.builds
     ]  # fmt: skip
-    yield "moves", ["Link", "Route today", "km today|km", "New route", "km|km"], [
+    yield "moves", ["Link", "Route today", "km today|km", "New route", "km|km", "Added delay", "Cures"], [
         [tables.choice("link", m.link.id), wording.edge(m.link), str(m.today), m.today.km, str(m.planned),
-         m.planned.km]
+         m.planned.km, m.added_delay or None, m.cures(dangers) or otherwise]
         for m in changes.moves
     ]  # fmt: skip
     yield "upgrades", ["Link", "Gbit/s today|count", "To add|count", "Gbit/s then|count"], [

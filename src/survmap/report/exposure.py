@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from survmap.model import wording
-from survmap.model.errors import counted
+from survmap.model.errors import counted, listed
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result, Verdict, Violation
 
@@ -20,10 +20,14 @@ class Exposure:
     def __str__(self) -> str:
         return f"{'' if self.whole else 'at least '}{len(self.routers):,} of {counted(self.of, 'router')}"
 
+    def named(self) -> str:
+        """With the routers' names, if they are few."""
+        return f"{self} ({listed(sorted(self.routers))})" if 0 < len(self.routers) <= 3 else str(self)
+
     def worst_case(self, problem: MappingProblem) -> str:
         if self.worst is None:
             return ""
-        failure, routers = wording.failure(problem, self.worst), counted(len(self.worst.cut_off), "router")
+        failure, routers = wording.failure(problem, self.worst), wording.routers(self.worst.cut_off, 3)
         worst = "worst" if self.whole else "worst listed"
         return f"The {worst} is the loss of {failure}, which cuts off {routers}."
 

@@ -7,8 +7,10 @@ from functools import cached_property
 from typing import TypeVar
 
 from survmap.analysis.availability import Availability, availability
-from survmap.analysis.traffic import Traffic, traffic
-from survmap.model.errors import SurvmapError
+from survmap.analysis.traffic import Traffic, te_would_fit, traffic
+from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.native import isolated
+from survmap.model.errors import MissingData, SurvmapError
 from survmap.model.mapping import node_paths, unrouted
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import Rates
@@ -17,6 +19,7 @@ from survmap.objectives import Objective, stored_objective
 from survmap.planning.repair.repairing import Repair
 from survmap.planning.solving import solve
 from survmap.report.changes import Changes, as_built, changes
+from survmap.report.dangers import Danger, dangers_of
 from survmap.report.rechecking import rechecked, todays_result
 from survmap.report.summary import TODAY
 
@@ -38,6 +41,8 @@ class Plan:
     rates: Rates = field(default_factory=Rates)
     missing: dict[str, str] = field(default_factory=dict)
     """Why the traffic or the downtime could not be worked out."""
+    deadline: Deadline = field(default_factory=Deadline)
+    """For the traffic and the downtime."""
 
     @classmethod
     def of_claim(cls, problem: MappingProblem, result: Result) -> "Plan":
@@ -51,15 +56,24 @@ class Plan:
         found: Repair,
         allow_unavoidable: bool = False,
         max_utilization: float | None = None,
+        forwarding: str = "ecmp",
+        deadline: Deadline | None = None,
     ) -> "Plan":
         """A repair that failed has no routes, so the best that can be found stand in."""
+        deadline = deadline or Deadline()
         if found.result:
-            return cls(read, found.problem, found.result, found)
+            return cls(read, found.problem, found.result, found, deadline=deadline)
         result = solve(
             found.problem, allow_unavoidable=allow_unavoidable, max_utilization=max_utilization,
-            time_limit=_BEST_EFFORT_SECONDS,
+            forwarding=forwarding, time_limit=min(_BEST_EFFORT_SECONDS, deadline.remaining / 2),
         )  # fmt: skip
-        return cls(read, found.problem, replace(result, note=f"The repair failed. {found.reason}"), found)
+        return cls(
+            read,
+            found.problem,
+            replace(result, note=f"The repair failed. {found.reason}"),
+            found,
+            deadline=deadline,
+        )
 
     @property
     def is_today(self) -> bool:
@@ -87,8 +101,14 @@ class Plan:
         if not self.changes.phrases() or unrouted(self.built):
             return None
         problem = self.built.replace(failures=self.result.failures)
-        judged = todays_result(problem, self.result.allow_unavoidable)
-        return Plan(problem, problem, judged, rates=self.rates)
+        judged = todays_result(problem, self.result.allow_unavoidable, forwarding=self.result.forwarding)
+        return Plan(problem, problem, judged, rates=self.rates, deadline=self.deadline)
+
+    def dangers(self, with_loads: bool = True) -> list[Danger]:
+        """Of today's routes, if the plan changes them."""
+        if self.today is None:
+            return []
+        return dangers_of(self.built, self.today.result, self.today.loads if with_loads else None, self.limit)
 
     @cached_property
     def loads(self) -> Traffic | None:
@@ -101,7 +121,16 @@ class Plan:
             )
             return None
         routes, failures = None if self.is_today else self.result, self.result.failures
-        return self._worked_out("traffic", lambda: traffic(self.problem, routes, failures=failures))
+        return self._worked_out(
+            "traffic",
+            lambda: traffic(self.problem, routes, failures=failures, forwarding=self.result.forwarding),
+        )
+
+    @cached_property
+    def te_fits(self) -> bool | None:
+        """Whether ideal traffic engineering would carry what ECMP cannot."""
+        routes, failures = None if self.is_today else self.result, self.result.failures
+        return self._worked_out("te", lambda: te_would_fit(self.problem, routes, failures, self.limit))
 
     @cached_property
     def downtime(self) -> Availability | None:
@@ -139,7 +168,22 @@ class Plan:
             return None
         log.info("report: working out the %s", what)
         try:
-            return work()
+            return self._in_time(work) if self.deadline.is_set else work()
+        except TimeUp:
+            self.missing[what] = "the time limit passed; survmap report works it out with no limit"
+            return None
         except SurvmapError as error:  # The rest of the page does not need these values.
             self.missing[what] = str(error)
             return None
+
+    def _in_time(self, work: Callable[[], Figures]) -> Figures:
+        def guarded(_: object) -> Figures | str:
+            try:
+                return work()
+            except SurvmapError as error:
+                return str(error)
+
+        found = isolated(guarded, self.deadline)
+        if isinstance(found, str):
+            raise MissingData(found)
+        return found

@@ -27,6 +27,7 @@ def rechecked(problem: MappingProblem, result: Result) -> Result:
             allow_unavoidable=allowed,
             time_limit=_CERTIFICATE_SECONDS,
             max_utilization=result.max_utilization,
+            forwarding=result.forwarding,
         )
     if not holds:
         doubt = "could not be checked in time" if holds is None else "does not hold for this problem"
@@ -40,17 +41,22 @@ def rechecked(problem: MappingProblem, result: Result) -> Result:
 
 
 def todays_result(
-    problem: MappingProblem, allow_unavoidable: bool = False, max_utilization: float | None = None
+    problem: MappingProblem,
+    allow_unavoidable: bool = False,
+    max_utilization: float | None = None,
+    forwarding: str = "ecmp",
 ) -> Result:
     """The verifier's findings on the routes that the links have."""
     mapping = todays_mapping(problem)
     if unrouted(problem) and not any(mapping.values()):
         mapping = Mapping({})
     result = Result("unknown", TODAY, 0, tuple(problem.failures), mapping, "changes", None, None, 0.0)
-    result = dataclasses.replace(result, caveats=tuple(problem.caveats))
+    result = dataclasses.replace(result, caveats=tuple(problem.caveats), forwarding=forwarding)
     if not mapping:
         return result
-    verdict = verify(problem, allow_unavoidable=allow_unavoidable, max_utilization=max_utilization)
+    verdict = verify(
+        problem, allow_unavoidable=allow_unavoidable, max_utilization=max_utilization, forwarding=forwarding
+    )
     kept = (*_FINDINGS, "allow_unavoidable", "max_utilization", "worst_utilization")
     status = "survivable" if verdict.survivable else "unknown"
     return dataclasses.replace(result, status=status, **{name: getattr(verdict, name) for name in kept})

@@ -1,16 +1,18 @@
 """What a repair asks a planner to build, move and buy, in a few lines."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from survmap.model.problem import MappingProblem
 from survmap.report.changes import as_built, changes
+from survmap.report.dangers import Danger, danger_lines
 from survmap.report.summary import caveat_lines, change_lines, damage_lines, verdict_of
 
 if TYPE_CHECKING:
     from survmap.planning.repair.repairing import Repair
 
 
-def repair_lines(before: MappingProblem, found: "Repair") -> list[str]:
+def repair_lines(before: MappingProblem, found: "Repair", dangers: Sequence[Danger] = ()) -> list[str]:
     work = changes(as_built(before), found.problem, found.result, found)
     if not (found.result and found.result.survivable):
         return [
@@ -19,10 +21,11 @@ def repair_lines(before: MappingProblem, found: "Repair") -> list[str]:
             found.reason or "",
             *caveat_lines(found.problem.caveats),
         ]
-    lines = change_lines(work, remark=f"; {bound_words(found)}" if found.added else "")
+    lines = change_lines(work, remark=f"; {bound_words(found)}" if found.added else "", dangers=dangers)
     if not work.builds:
         lines.append("No new link is needed.")
     return [
+        *danger_lines(dangers),
         *lines,
         *capacity_lines(found),
         *verdict_of(found.problem, found.result),

@@ -10,6 +10,7 @@ from survmap.model.problem import MappingProblem
 from survmap.model.result import Certificate, Result, Verdict, Violation
 from survmap.objectives import stored_objective
 from survmap.report.changes import Changes, as_built, build_line, changes, dig_line, move_line
+from survmap.report.dangers import Danger, danger_lines
 from survmap.report.exposure import exposure
 
 _MOST_LINES = 4  # In each list, so that the whole fits a screen.
@@ -61,7 +62,7 @@ def headline(problem: MappingProblem, result: Result) -> Headline:
     if result.method == TODAY and not result.mapping:
         return Headline("unknown", "no link has a route today.")
     if result.method == TODAY:
-        return Headline("not survivable", f"today's routes do not pass for every {_demand(result)}.")
+        return Headline("not survivable", f"today's routes do not get through every {_demand(result)}.")
     claim = f"{result.method} found no mapping that survives every {_demand(result)}; one may exist."
     return Headline("unknown", claim)
 
@@ -75,9 +76,11 @@ def caveat_lines(caveats: Sequence[str]) -> list[str]:
     return [f"Caveat: {caveat}" for caveat in caveats]
 
 
-def result_lines(problem: MappingProblem, result: Result) -> list[str]:
+def result_lines(problem: MappingProblem, result: Result, dangers: Sequence[Danger] = ()) -> list[str]:
+    """`dangers` are those of today's routes."""
     lines = [
         *verdict_of(problem, result),
+        *danger_lines(dangers),
         f"{describe_problem(problem)}. Method {result.method}, {result.seconds:.2f} s.",
     ]
     lines += filter(None, [result.certificate.reason if result.certificate else None, result.note])
@@ -100,17 +103,19 @@ def result_lines(problem: MappingProblem, result: Result) -> list[str]:
     most = _MOST_MOVES if objective.keeps_todays_routes else _MOST_LINES
     return (
         lines
-        + change_lines(changes(as_built(problem), problem, result), most)
+        + change_lines(changes(as_built(problem), problem, result), most, dangers=dangers)
         + damage_lines(problem, result)
     )
 
 
-def change_lines(found: Changes, most_moves: int = _MOST_MOVES, remark: str = "") -> list[str]:
+def change_lines(
+    found: Changes, most_moves: int = _MOST_MOVES, remark: str = "", dangers: Sequence[Danger] = ()
+) -> list[str]:
     """`remark` goes with the new links."""
     titles = {kind: wording.capital(phrase) for kind, phrase in found.phrases().items()}
     digs = [dig_line(fiber, protects) for fiber, protects in found.digs]
     builds = list(map(build_line, found.builds[:_MOST_PURCHASES]))
-    moves = list(map(move_line, found.moves[:most_moves]))
+    moves = [move_line(move, dangers) for move in found.moves[:most_moves]]
     upgrades = [
         f"{wording.edge(link)}: +{gbps:,.10g}, to {link.capacity_gbps:,.10g} Gbit/s"
         for link, gbps in found.upgrades
@@ -124,7 +129,7 @@ def change_lines(found: Changes, most_moves: int = _MOST_MOVES, remark: str = ""
 
 
 def verdict_lines(problem: MappingProblem, verdict: Verdict) -> list[str]:
-    failing = f"not survivable: these routes do not pass for every {_demand(verdict)}."
+    failing = f"not survivable: these routes do not get through every {_demand(verdict)}."
     return [
         str(_survivable(problem, verdict)) if verdict.survivable else failing,
         *exposure_lines(problem, verdict),
@@ -187,7 +192,11 @@ def _no_mapping(judged: Result | Verdict) -> str:
 
 
 def _demand(judged: Result | Verdict) -> str:
-    limit = "" if judged.max_utilization is None else f" with no link over {judged.max_utilization:.1%}"
+    limit = (
+        ""
+        if judged.max_utilization is None
+        else f" with no link over {judged.max_utilization:.1%}{wording.forwarding(judged.forwarding)}"
+    )
     return wording.models(judged.failures) + limit
 
 
@@ -203,7 +212,11 @@ def _survivable(problem: MappingProblem, judged: Result | Verdict) -> Headline:
 
 def _worst_load(judged: Result | Verdict) -> list[str]:
     load = judged.worst_utilization
-    return [] if load is None else [f"Worst load after any failure: {load:.1%}."]
+    return (
+        []
+        if load is None
+        else [f"Worst load after any failure{wording.forwarding(judged.forwarding)}: {load:.1%}."]
+    )
 
 
 def _lengths(problem: MappingProblem, result: Result) -> list[str]:

@@ -32,6 +32,15 @@ def traffic_headline(problem: MappingProblem, loads: "Traffic", limit: float) ->
     return Headline("the traffic fits", f"at worst, {claim}")
 
 
+def te_line(fits: bool | None) -> str:
+    """Whether to tune the routers, or to move lightpaths."""
+    if fits is None:
+        return "It was not settled whether ideal traffic engineering would fit: try --forwarding te."
+    if fits:
+        return "Ideal traffic engineering would fit on these same routes, so tuning may be enough."
+    return "Ideal traffic engineering would not fit on these routes either: move lightpaths, or add capacity."
+
+
 def traffic_lines(problem: MappingProblem, loads: "Traffic", limit: float) -> list[str]:
     links = {link.id: link for link in problem.links}
     over = [link for link in loads.by_link if link.worst_utilization > limit * (1 + 1e-9)]
@@ -40,8 +49,9 @@ def traffic_lines(problem: MappingProblem, loads: "Traffic", limit: float) -> li
     )
     lines = [str(traffic_headline(problem, loads, limit))]
     lines.append(
-        f"{loads.total_gbps:,.6g} Gbit/s of demands, after any {wording.models(loads.failures)}. With "
-        f"nothing failed the fullest link is at {loads.normal_utilization:.1%}."
+        f"{loads.total_gbps:,.6g} Gbit/s of demands, after any {wording.models(loads.failures)}"
+        f"{wording.forwarding(loads.forwarding)}. With nothing failed the fullest link is at "
+        f"{loads.normal_utilization:.1%}."
     )
     lines += caveat_lines(loads.caveats)
     losses = [

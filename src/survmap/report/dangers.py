@@ -1,0 +1,61 @@
+"""What is wrong with today's routes, so that each move can say what it cures."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from survmap.model import wording
+from survmap.model.errors import counted
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Failure, Result
+
+if TYPE_CHECKING:
+    from survmap.analysis.traffic import Traffic
+
+_MOST = 500
+
+
+class Danger(NamedTuple):
+    """`fibers` are those that go dark, and `words` say what fails and what follows."""
+
+    fibers: frozenset[str]
+    words: str
+
+
+def dangers_of(problem: MappingProblem, today: Result, loads: "Traffic | None", limit: float) -> list[Danger]:
+    """The failures that cut routers off, the worst first, and then those that overload a link."""
+    names, links = wording.Names(problem), {link.id: link for link in problem.links}
+
+    def danger(failure: Failure, effect: str) -> Danger:
+        at_nodes = [f.id for f in problem.fibers if f.source in failure.nodes or f.target in failure.nodes]
+        return Danger(frozenset([*failure.fibers, *at_nodes]), f"losing {names.failure(failure)} {effect}")
+
+    avoidable = [violation for violation in today.violations if violation.pieces > violation.least_pieces]
+    worst = sorted(avoidable, key=lambda violation: -len(violation.cut_off))[:_MOST]
+    found = [
+        danger(violation.failure, f"cuts off {wording.routers(violation.cut_off, 3)}") for violation in worst
+    ]
+    splits = {violation.failure for violation in avoidable}
+    for entry in loads.by_failure[:_MOST] if loads else ():
+        if entry.utilization > limit * (1 + 1e-9) and entry.failure not in splits:
+            found.append(
+                danger(
+                    entry.failure, f"loads link {wording.edge(links[entry.link])} to {entry.utilization:.1%}"
+                )
+            )
+    return found
+
+
+def danger_lines(dangers: Sequence[Danger]) -> list[str]:
+    if not dangers:
+        return []
+    count = f"{'at least ' if len(dangers) >= _MOST else ''}{counted(len(dangers), 'failure')}"
+    more = f" That is the worst of {count}." if dangers[1:] else ""
+    return [f"Today's routes are not safe: {dangers[0].words}.{more}"]
+
+
+def cured(dangers: Sequence[Danger], today: Sequence[str], planned: Sequence[str]) -> str:
+    """The dangers that take the link down today, and would not after its move."""
+    ended = [d.words for d in dangers if not d.fibers.isdisjoint(today) and d.fibers.isdisjoint(planned)]
+    if ended:
+        return ended[0] + (f" (and {len(ended) - 1:,} more)" if ended[1:] else "")
+    return ""
