@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint paper
+.PHONY: demo test lint docs paper
 
 demo: .venv/.run
 	@mkdir -p build
@@ -18,6 +18,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: .venv/.dev
+	$(BIN)/mkdocs build --strict
 
 paper: .venv/.dev
 	$(BIN)/python benchmarks/paper.py $(ARGS)

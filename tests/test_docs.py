@@ -1,7 +1,8 @@
 """Runs the examples in the manual and in the docstrings."""
 
+import dataclasses
 import doctest
-import importlib
+import inspect
 import json
 import re
 import runpy
@@ -19,6 +20,12 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+def as_pattern(output):
+    """Times vary, and three dots stand for the rest of a line."""
+    pattern = re.escape(output).replace(r"\ \.\.\.", ".*")
+    return re.sub(r"\d+\\\.\d\d\\ s\b", r"[\\d.]+ s", pattern)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run_and_links_lead_somewhere(page, run, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
@@ -29,7 +36,7 @@ def test_examples_run_and_links_lead_somewhere(page, run, tmp_path):
         elif language == "json":
             assert survmap.solve(survmap.MappingProblem.from_dict(json.loads(block))).survivable
         elif language == "text" and printed:
-            assert block in printed
+            assert re.search(as_pattern(block), printed), printed
         for line in re.findall(r"(?m)^survmap (.*)", block.replace("\\\n", "")) if language == "sh" else ():
             ran = run(*shlex.split(line, comments=True))
             assert ran.exit_code == int(line.partition("# exit ")[2] or 0), line + ran.output
@@ -61,17 +68,24 @@ def test_the_demo_writes_its_page(run, tmp_path):
     (tmp_path / "build").mkdir()
     recipe = (ROOT / "Makefile").read_text().replace("\\\n", "")
     assert run(*shlex.split(re.search(r"\$\(BIN\)/survmap (.*)", recipe)[1])).exit_code == 0
-    assert "Survivable, once this plan" in (tmp_path / "build" / "plan.html").read_text("utf-8")
+    page = (tmp_path / "build" / "plan.html").read_text("utf-8")
+    assert "Survivable, once this plan is carried out, but with no room to spare" in page
+    assert 'class="warning survivable"' in page and "cuts off router Norden" in page
+    assert "+0.25 ms" in page and "shared ducts (none were given)" in page and "(exact)" not in page
 
 
-@pytest.mark.parametrize("module", ["model.problem", "core.verifier", "planning.solving", "generating"])
-def test_docstring_examples(module):
-    outcome = doctest.testmod(importlib.import_module(f"survmap.{module}"))
+@pytest.mark.parametrize("name", survmap.__all__)
+def test_each_public_name_is_documented_with_an_example_that_runs(name, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    public = getattr(survmap, name)
+    assert f"::: survmap.{name}\n" in (ROOT / "docs" / "api.md").read_text("utf-8")
+    if inspect.isfunction(public) or dataclasses.is_dataclass(public):
+        parameters = set(inspect.signature(public).parameters) - {"listed_routers"}
+        assert parameters <= set(re.findall(r"(?m)^ +(\w+): ", public.__doc__))
+    example = doctest.DocTestParser().get_doctest(public.__doc__, {"survmap": survmap}, name, None, None)
+    outcome = doctest.DocTestRunner().run(example)
     assert outcome.attempted > outcome.failed == 0
-
-
-def test_every_public_name_exists():
-    assert all(getattr(survmap, name).__doc__ for name in survmap.__all__)
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)

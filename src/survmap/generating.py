@@ -48,20 +48,42 @@ def generate(
     snap: float = SNAP_METRES,
     backbone: str = "single",
 ) -> MappingProblem:
-    """A problem that depends only on the arguments.
+    """Make a problem that depends only on the arguments: a plant, and a random IP topology over it.
 
-    `physical` is "lattice" (with `nodes` and `f`), "nsfnet", "nsfnet3ec", "arpa2", "topohub:KEY" or a
-    file. `logical` is "random", "regular" or "nearest". `connectivity` is 2, or 3 under double
-    failures. `routers` picks that many nodes at random, and `ducts` adds SRLGs of two adjacent fibers.
-    `demands` is "gravity", of `total_gbps` in all, or a file; the links are then sized to be at most
-    `sized_for` full after the loss of any one. The other keywords are those of load_layers.
+    Args:
+        physical: "lattice", "nsfnet", "nsfnet3ec", "arpa2", "topohub:KEY" or a file.
+        nodes: The size of a lattice, which is a square number.
+        f: The share of a lattice's fibers that are removed.
+        logical: "random", "regular", or "nearest" to link each router to its nearest.
+        degree: The mean number of links at a router.
+        connectivity: The edge connectivity of both layers: 2, or by default 3 under double failures.
+        routers: How many nodes have a router; by default, all.
+        failures: The problem's failure models.
+        ducts: How many risk groups of two adjacent fibers to add.
+        channels: A limit on every fiber.
+        seed: The same seed gives the same answer.
+        column: Headings by role, such as `{"srlg": "Corridor"}`.
+        status: The statuses that count as in service, or "all".
+        demands: "gravity", or a file of demands between sites.
+        total_gbps: All the gravity demands together.
+        sized_for: With demands, links get the capacity to be at most this full after the loss of any one
+            link.
+        trenches: Drawn fibers that run within this many metres share a risk; 0 for none.
+        disasters: Add risk groups for what a disk of this radius, in kilometres, can take.
+        snap: Drawn lines that end within this many metres join.
+        backbone: "single" for one router a site. "two-plane" has the topology twice over, on two joined
+            routers a site. "dual-homed" has two planes at a third of the sites, and links each other site
+            to the nearest two of those.
 
-    `backbone` is "single" for one router a site, or "two-plane" for the logical topology twice over, on two
-    routers a site that a link joins. "dual-homed" has two planes at a third of the sites, and links each
-    other site's router to the nearest two of those. Demands are between sites.
+    Returns:
+        The problem.
 
-    >>> generate("nsfnet", logical="regular", degree=3)
-    <MappingProblem: 14 nodes, 21 fibers, 21 links, 0 SRLGs; failures link>
+    Raises:
+        SurvmapError: An argument is out of range, or no such topology exists.
+
+    Examples:
+        >>> survmap.generate("nsfnet", logical="regular", degree=3)
+        <MappingProblem: 14 nodes, 21 fibers, 21 links, 0 SRLGs; failures link>
     """
     failures = failure_models(failures)
     connectivity = connectivity or (3 if "double" in failures else 2)

@@ -24,7 +24,24 @@ Given = PathLike | Any
 
 
 def load_problem(path: PathLike) -> MappingProblem:
-    """Read a problem file, or a Net2Plan design that holds both layers."""
+    """Read a problem file, or a Net2Plan design that holds both layers.
+
+    Args:
+        path: The file to read.
+
+    Returns:
+        The problem.
+
+    Raises:
+        SurvmapError: The file cannot be read, is malformed, or needs a later survmap.
+
+    Examples:
+        >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+        >>> problem = survmap.MappingProblem.from_edges(fibers=ring, links=ring)
+        >>> survmap.save(problem, "ring.json")
+        >>> survmap.load_problem("ring.json") == problem
+        True
+    """
     if not isinstance(path, str | os.PathLike):
         raise BadUsage(f"problem: expected a path, not {shown(path)}: load_layers reads graphs and tables")
     reading = Reading(os.fspath(path))
@@ -41,13 +58,41 @@ def _json_in(path: PathLike, reading: Reading) -> Any:
 
 
 def load_result(path: PathLike) -> Result:
-    """Read a result file. Its claims are not checked: that is what verify is for."""
+    """Read a result file. Its claims are not checked: that is what `verify` is for.
+
+    Args:
+        path: The file to read.
+
+    Returns:
+        The result.
+
+    Raises:
+        SurvmapError: The file cannot be read, is malformed, or needs a later survmap.
+
+    Examples:
+        >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+        >>> problem = survmap.MappingProblem.from_edges(fibers=ring, links=ring)
+        >>> survmap.save(survmap.solve(problem), "result.json")
+        >>> survmap.load_result("result.json").cost
+        3
+    """
     with located(path):
         return Result.from_dict(_json_in(path, Reading(os.fspath(path))))
 
 
 def save(content: MappingProblem | Result, path: PathLike) -> None:
-    """Write a problem or a result file, atomically. The path "-" is standard output."""
+    """Write a problem or a result file. An existing file is replaced atomically.
+
+    Args:
+        content: A problem or a result.
+        path: The file to write, or "-" for standard output.
+
+    Raises:
+        SurvmapError: The file cannot be written.
+
+    Examples:
+        >>> survmap.save(survmap.generate("nsfnet"), "net.json")
+    """
     with collector_paused():
         outputs.write_text(path, files.json_text(content.to_dict()))
 
@@ -73,17 +118,38 @@ def load_layers(
     snap: float = SNAP_METRES,
     merge_routers: bool = False,
 ) -> MappingProblem:
-    """Build a problem from a file, a DataFrame or a graph for each layer, or a name such as "nsfnet".
+    """Build a problem from planners' files. A DataFrame or a graph may stand for a file.
 
-    A router's site is found by `aliases`, by what its file says, by name, and then within `nearest_km`.
-    The routers of one site stay apart, unless `merge_routers`. With `external`
-    off, Topology Zoo peers are left out. `directions` ("merge" or "keep"), `encoding`, `decimal`
-    ("point" or "comma"), `column` (headings by role) and `status` (those in service, or "all") settle
-    what a table leaves open. `failures` includes "span" by default where there are SRLGs.
-    `demands` is a table or a matrix of traffic, or another tool's file that has some.
-    On a map, lines that end within `snap` metres join, and fibers that run within `trenches` metres
-    share a risk. `disasters` adds what a disk of that radius in kilometres can take.
-    The problem's `account` says what was read, left out and assumed.
+    Args:
+        physical: The fiber plant, or a name such as "nsfnet".
+        logical: The IP links.
+        srlgs: A table of shared-risk groups.
+        failures: The failure models. By default they are fiber cuts, and the risk groups if there are
+            any.
+        aliases: A table or a dictionary of routers and their sites.
+        nearest_km: Put a router that matches no site at the nearest one within this distance.
+        skip_unmatched: Leave out the routers that have no site.
+        external: Whether to keep the Topology Zoo's external peers.
+        directions: "merge" to read A-B and B-A as one edge, or "keep" to read two.
+        encoding: The files' code page, such as "cp1250".
+        decimal: The tables' decimal mark: "point" or "comma".
+        column: Headings by role, such as `{"srlg": "Corridor"}`.
+        status: The statuses that count as in service, or "all".
+        demands: A table or a matrix of traffic, or another tool's file that has some.
+        trenches: Drawn fibers that run within this many metres share a risk; 0 for none.
+        disasters: Add risk groups for what a disk of this radius, in kilometres, can take.
+        snap: Drawn lines that end within this many metres join.
+        merge_routers: Count the routers of one site as one.
+
+    Returns:
+        The problem. Its `account` says what was read, left out and assumed.
+
+    Raises:
+        SurvmapError: A file cannot be read, or can be read in two ways.
+
+    Examples:
+        >>> survmap.load_layers("examples/germany50.gml", "examples/nobel-germany.csv")
+        <MappingProblem: 50 nodes, 88 fibers, 26 links, 0 SRLGs; failures link>
     """
     from survmap.instances.assembly import assembled
 

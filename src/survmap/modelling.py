@@ -42,7 +42,27 @@ def build_model(
     failures: Sequence[str] | None = None,
     allow_unavoidable: bool = False,
 ) -> "Model":
-    """Write Modiano and Narula-Tam's integer program for a problem."""
+    """Write Modiano and Narula-Tam's integer program for a problem, as a Pyomo model that you may change.
+
+    Args:
+        problem: The problem.
+        objective: "hops", "km", "price" or "changes".
+        cuts: The cuts to write out at first: "single", "small" or "all".
+        failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
+        allow_unavoidable: Set aside the failures that no routing survives.
+
+    Returns:
+        The model.
+
+    Raises:
+        SurvmapError: The objective is no sum over the routes, or the problem is too large for all its
+            cuts.
+
+    Examples:
+        >>> problem = survmap.generate("nsfnet", logical="regular", degree=3, seed=1)
+        >>> survmap.build_model(problem).solve()
+        <Result: survivable by model, cost 48, lower bound 48>
+    """
     check_problem(problem)
     goal = objective_named(objective)
     if not goal.is_sum:
@@ -57,7 +77,17 @@ def build_model(
 
 
 class Model:
-    """The integer program of one problem, as `build_model` returns it."""
+    """The integer program of one problem. `build_model` makes it.
+
+    Examples:
+        >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+        >>> problem = survmap.MappingProblem.from_edges(fibers=ring, links=ring)
+        >>> import pyomo.environ as pyo
+        >>> model = survmap.build_model(problem)
+        >>> model.pyomo.avoid = pyo.Constraint(expr=model.pyomo.uses["l0", "f0"] == 0)
+        >>> model.solve().status
+        'unknown'
+    """
 
     def __init__(self, request: Request, cuts: str) -> None:
         self._request = request
@@ -91,11 +121,29 @@ class Model:
         return f"<Model: {self.pyomo.nvariables():,} variables, {self.pyomo.nconstraints():,} constraints>"
 
     def write(self, path: PathLike) -> None:
-        """Write the model as it stands to an .lp or an .mps file."""
+        """Write the model as it stands.
+
+        Args:
+            path: A name that ends in .lp or .mps.
+
+        Raises:
+            SurvmapError: The name ends otherwise, or the file cannot be written.
+        """
         write_bytes(path, model_text(self.pyomo, model_format(path)))
 
     def solve(self, solver: str = "highs", time_limit: float | None = None) -> Result:
-        """Solve the model, add the cuts that its solution breaks, and repeat until the verifier passes."""
+        """Solve the model, add the cuts that its solution breaks, and repeat until the verifier passes.
+
+        Args:
+            solver: "highs", or any other that Pyomo finds.
+            time_limit: In seconds; by default there is none.
+
+        Returns:
+            A result. If you have changed the model it has no lower bound, and is never "infeasible".
+
+        Raises:
+            SurvmapError: The solver is not installed.
+        """
         check_solver(solver)
         check_time_limit(time_limit)
         started, changed = time.monotonic(), self._original.is_changed()

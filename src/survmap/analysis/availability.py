@@ -42,11 +42,25 @@ class Pair:
 
 @dataclass(frozen=True, repr=False)
 class Availability:
-    """`range` is proved if there are no `samples`, and otherwise holds 99 times in 100.
+    """How much of the time the routers are split. Each list has the worst first.
 
-    A router is down while it has failed or is outside the one largest piece. A risk's minutes are
-    those of a split that its repair alone would end. Each list has the worst first. `assumed` has the
-    rates, and by kind how many parts have a stated rate, one from their length, or never fail.
+    Attributes:
+        split_probability: The chance that the routers still up are not all connected.
+        range: Its least and its most. This is proved if there are no samples, and otherwise right 99
+            times in 100.
+        samples: How many states were drawn at random.
+        assumed: The two rates, and how many parts have a stated rate, one from their length, or none.
+        by_router: The minutes a year that each has failed, or is outside the largest piece.
+        by_link: The minutes a year that each is down.
+        by_risk: The minutes a year of splits that its repair alone would end.
+        by_pair: The pairs of risks that split the routers together, and not alone.
+        caveats: Sentences on what the model leaves out.
+
+    Examples:
+        >>> problem = survmap.generate("nsfnet", logical="regular", degree=3, seed=1)
+        >>> found = survmap.availability(problem, survmap.solve(problem))
+        >>> found.range[0] <= found.split_probability <= found.range[1]
+        True
     """
 
     split_probability: float
@@ -61,6 +75,7 @@ class Availability:
 
     @property
     def minutes_a_year(self) -> float:
+        """The split probability, as minutes in a year."""
         return self.split_probability * MINUTES_A_YEAR
 
     @property
@@ -83,6 +98,7 @@ class Availability:
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """What `availability --json` prints."""
         figures = {
             "split_probability": self.split_probability,
             "range": [],
@@ -99,10 +115,29 @@ def availability(
     repair_hours: float = REPAIR_HOURS,
     seed: int = 0,
 ) -> Availability:
-    """The chance that the routers still up are split, under a mapping, a result's, or today's routes.
+    """Work out the chance that the routers are split.
 
     Fibers, SRLGs, nodes, routers and links fail independently, any number at once. Each is down for its
-    `unavailability`; without one, for what its `length_km` and the two rates give; without either, never.
+    `unavailability`. Without one it is down for what its `length_km` and the two rates give, and without
+    either it never fails.
+
+    Args:
+        problem: The problem.
+        mapping: Fiber ids by link id, or a result that has them; by default, today's routes.
+        cuts_per_1000km_year: How often a part with a length and no rate is cut.
+        repair_hours: How long such a cut lasts.
+        seed: The same seed gives the same answer.
+
+    Returns:
+        The chance, with its range and its causes.
+
+    Raises:
+        SurvmapError: A link has no route, or nothing has a length or a rate.
+
+    Examples:
+        >>> problem = survmap.generate("nsfnet", logical="regular", degree=3, seed=1)
+        >>> survmap.availability(problem, survmap.solve(problem), repair_hours=8).nines > 2
+        True
     """
     if not isinstance(seed, Integral):
         raise BadUsage(f"the seed must be a whole number, not {shown(seed)}")

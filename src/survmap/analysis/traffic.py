@@ -51,7 +51,26 @@ class FailureLoad:
 
 @dataclass(frozen=True, repr=False)
 class Traffic:
-    """ECMP loads. `by_failure` has the worst first; of pairs of fibers, only those that load or lose most."""
+    """What the links carry with nothing failed, and after each failure.
+
+    Attributes:
+        worst_utilization: The highest load of any link over its capacity, after any failure.
+        normal_utilization: The highest with nothing failed.
+        most_lost_gbps: The most traffic that any failure leaves with no path.
+        total_gbps: All the demands together.
+        failures: The failure models that were tried.
+        by_link: Each link's load with nothing failed, and at worst.
+        by_failure: Each failure's fullest link, the worst first. Of pairs of fibers, only those that load
+            or lose most are listed.
+        caveats: Sentences on what the model leaves out.
+        forwarding: "ecmp", or "te" for ideal traffic engineering.
+
+    Examples:
+        >>> problem = survmap.generate("nsfnet", demands="gravity")
+        >>> loads = survmap.traffic(problem, survmap.solve(problem))
+        >>> loads.by_failure[0].utilization == loads.worst_utilization
+        True
+    """
 
     worst_utilization: float
     normal_utilization: float
@@ -88,6 +107,7 @@ class Traffic:
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """What `traffic --json` prints."""
         content = asdict(self, dict_factory=plain)
         content["by_failure"] = [{**entry.pop("failure"), **entry} for entry in content["by_failure"]]
         return content
@@ -100,9 +120,26 @@ def traffic(
     failures: Sequence[str] | None = None,
     forwarding: str | None = None,
 ) -> Traffic:
-    """The loads under a mapping or a result's, or without one under today's routes.
+    """Work out each link's load with nothing failed, and after each failure.
 
-    `failures` replaces the failure models of the problem and the result.
+    Args:
+        problem: The problem.
+        mapping: Fiber ids by link id, or a result that has them; by default, today's routes.
+        failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
+        forwarding: "ecmp", or "te" for ideal traffic engineering; by default, the result's or else
+            "ecmp".
+
+    Returns:
+        The loads, by link and by failure.
+
+    Raises:
+        SurvmapError: The problem has no demands, a link has no capacity or no route, or the network is
+            too large for "te".
+
+    Examples:
+        >>> problem = survmap.generate("nsfnet", demands="gravity")
+        >>> survmap.traffic(problem, survmap.solve(problem)).most_lost_gbps
+        0.0
     """
     table, forwarding = _table(problem, mapping, failures), forwarding_of(mapping, forwarding)
     routes = whole_routes(table.network, mapping)

@@ -33,18 +33,32 @@ def verify(
     max_utilization: float | None = None,
     forwarding: str | None = None,
 ) -> Verdict:
-    """Judge a mapping or a result, or without one the links' routes today. The answer is exact.
+    """Judge routes against every failure and every limit. The answer is exact.
 
-    Checks that each route is a loop-free path, that channels, reach, pins and any wavelengths are
-    respected, and that the routers stay connected through every failure. A link whose route is
-    missing or broken counts as down, and today a link is also down when its `return_route` is.
-    `failures` replaces the problem's failure models. With `max_utilization`, no failure may load a link
-    past that share of its capacity. A result brings its own failures and settings.
+    Each route must be a loop-free path, and respect channels, reach, pins and any wavelengths. A link
+    whose route is missing or broken counts as down. Today a link is also down when its `return_route` is.
+    A result brings its own failures and settings.
 
-    >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
-    >>> problem = MappingProblem.from_edges(ring, ring)
-    >>> verify(problem, {"l0": ["f0"], "l1": ["f1"], "l2": ["f1", "f0"]}).violations[0].cut_off
-    ('A',)
+    Args:
+        problem: The problem.
+        mapping: Fiber ids by link id, or a result that has them; by default, today's routes.
+        failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
+        allow_unavoidable: Set aside the failures that no routing survives.
+        max_utilization: No failure may load a link past this share of its capacity.
+        forwarding: "ecmp", or "te" for ideal traffic engineering.
+
+    Returns:
+        The verdict.
+
+    Raises:
+        SurvmapError: A setting is wrong, or the problem lacks the data that it needs.
+
+    Examples:
+        >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+        >>> problem = survmap.MappingProblem.from_edges(fibers=ring, links=ring)
+        >>> routes = {"l0": ["f0"], "l1": ["f1"], "l2": ["f1", "f0"]}
+        >>> survmap.verify(problem, routes).survivable
+        False
     """
     models, forwarding = problem.failures, forwarding_of(mapping, forwarding)
     if isinstance(mapping, Result):

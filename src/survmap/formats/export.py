@@ -14,7 +14,21 @@ from survmap.model.result import Result
 
 
 def export_csv(problem: MappingProblem, result: Result, path: PathLike) -> None:
-    """Write a row for each link. The file reads back as a logical layer with today's routes."""
+    """Write a row for each link. The file reads back as an IP layer with today's routes.
+
+    Args:
+        problem: The problem.
+        result: A result for that problem.
+        path: The file to write.
+
+    Raises:
+        SurvmapError: The file cannot be written, or the result belongs to another problem.
+
+    Examples:
+        >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+        >>> problem = survmap.MappingProblem.from_edges(fibers=ring, links=ring)
+        >>> survmap.export_csv(problem, survmap.solve(problem), "routes.csv")
+    """
     paths, wavelengths = node_paths(problem, result.mapping), result.mapping.wavelengths or {}
     km = {fiber.id: fiber.length_km for fiber in problem.fibers if fiber.length_km is not None}
     rows: list[Sequence[object]] = []
@@ -56,7 +70,22 @@ def export_gnpy(
     transceiver: str = "Voyager",
     mode: str | None = None,
 ) -> None:
-    """Write a path request for each link, with its explicit route. Without a `mode` GNPy picks one."""
+    """Write a GNPy path request for each link, with its explicit route.
+
+    Args:
+        problem: The problem.
+        result: A result for that problem.
+        path: The file to write.
+        transceiver: GNPy's trx_type.
+        mode: GNPy's trx_mode; by default GNPy chooses.
+
+    Raises:
+        SurvmapError: The file cannot be written, or the result belongs to another problem.
+
+    Examples:
+        >>> problem = survmap.generate("nsfnet", logical="regular", degree=3, seed=1)
+        >>> survmap.export_gnpy(problem, survmap.solve(problem), "requests.json")
+    """
     write_text(path, json.dumps(path_requests(problem, result.mapping, transceiver, mode), indent=1) + "\n")
 
 

@@ -18,7 +18,20 @@ _Geometry = Sequence[Sequence[float]]
 
 
 def export_geojson(problem: MappingProblem, result: Result | None, path: PathLike) -> None:
-    """Write a result's routes, or today's, with the plant. The property "survmap" is a feature's kind."""
+    """Write the plant, the routes and the risk groups as GeoJSON. The property "survmap" tells them apart.
+
+    Args:
+        problem: The problem.
+        result: A result for that problem, or None for today's routes.
+        path: The file to write.
+
+    Raises:
+        SurvmapError: The nodes have no positions, or the file cannot be written.
+
+    Examples:
+        >>> problem = survmap.generate("nsfnet", logical="regular", degree=3, seed=1)
+        >>> survmap.export_geojson(problem, survmap.solve(problem), "map.geojson")
+    """
     place = {
         node.id: (node.lon, node.lat)
         for node in problem.nodes

@@ -8,9 +8,19 @@ from dataclasses import dataclass
 class Node:
     """A site of the fiber plant.
 
-    `lon` and `lat` are degrees; `x` and `y` only place the node in a drawing.
-    `roadm` and `transceiver` are its element names in a GNPy network. `unavailability`, here and on
-    a fiber or an SRLG, is the share of the time that it is down on its own account.
+    Attributes:
+        id: Its name, which no other of its kind has.
+        lon: Its longitude, in degrees.
+        lat: Its latitude.
+        x: Its place on a picture, where it has no longitude.
+        y: Likewise.
+        roadm: The name of its ROADM in a GNPy network.
+        transceiver: The name of its transceiver there.
+        unavailability: The share of the time that it is down on its own account.
+
+    Examples:
+        >>> survmap.Node("Lausanne", lon=6.6, lat=46.5).id
+        'Lausanne'
     """
 
     id: str
@@ -25,11 +35,22 @@ class Node:
 
 @dataclass(frozen=True, slots=True)
 class Fiber:
-    """An undirected fiber that carries at most `channels` lightpaths.
+    """An undirected fiber between two nodes.
 
-    `gnpy` names an element of its line in a GNPy network: from source to target, and back.
-    `geometry` is its line on the map, as (lon, lat) from source to target.
-    `price` is what one lightpath pays to use it.
+    Attributes:
+        id: Its name, which no other of its kind has.
+        source: The id of one node.
+        target: The id of the other.
+        length_km: Its length.
+        channels: The most lightpaths that it carries; by default, any number.
+        gnpy: An element of its line in a GNPy network, from source to target and back.
+        unavailability: The share of the time that it is down on its own account.
+        geometry: Its line on the map, as (lon, lat) from source to target.
+        price: What one lightpath pays to use it.
+
+    Examples:
+        >>> survmap.Fiber("f1", "A", "B", length_km=62, channels=40).channels
+        40
     """
 
     id: str
@@ -45,7 +66,17 @@ class Fiber:
 
 @dataclass(frozen=True, slots=True)
 class Router:
-    """A router at a node. A node's only router need not be listed: it then has the node's own id."""
+    """A router at a node. A node's only router need not be listed: it then has the node's own id.
+
+    Attributes:
+        id: Its name, which no other of its kind has.
+        node: The id of the node at which it stands.
+        unavailability: The share of the time that it is down on its own account.
+
+    Examples:
+        >>> survmap.Router("lon-1", "London").node
+        'London'
+    """
 
     id: str
     node: str
@@ -54,13 +85,26 @@ class Router:
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """An undirected IP link between two routers. `route` is its route today, and `pinned` forbids moving it.
+    """An undirected IP link between two routers. A link between two routers of one node has no route.
 
-    `return_route` is today's route of the way back, if that takes other fibers. `capacity_gbps`
-    holds each way, and `metric` is the IGP's, 1 if not given. `return_metric` is that from target to source.
+    Attributes:
+        id: Its name, which no other of its kind has.
+        source: The id of one router. A node's only router has the node's id.
+        target: The id of the other.
+        max_km: Its reach.
+        route: The ids of the fibers that it takes today.
+        pinned: Whether it must keep that route.
+        return_route: Today's route of the way back, if that takes other fibers.
+        capacity_gbps: Its capacity, each way.
+        metric: Its IGP metric; 1 by default.
+        return_metric: The metric from target to source, if that differs.
+        leased: Whether it rides someone else's fiber. It then has no route, and fails alone as a fiber
+            does.
+        unavailability: The share of the time that it is down on its own account.
 
-    A `leased` link rides someone else's fiber: it has no route, and fails alone wherever a fiber would.
-    A link between two routers of one node has no route either.
+    Examples:
+        >>> survmap.Link("l1", "A", "B", route=("f1",), pinned=True).route
+        ('f1',)
     """
 
     id: str
@@ -81,8 +125,15 @@ class Link:
 class Bundle:
     """Parallel links of equal metrics, which the routers see as one next hop. Each has its own route.
 
-    Traffic splits evenly over the links that are up, and with `protection` (1+1) the first of them carries
-    it all. With fewer than `min_links` up, 1 if not given, the bundle is down whole.
+    Attributes:
+        id: Its name, which no other of its kind has.
+        links: The ids of its members. Traffic splits evenly over those that are up.
+        min_links: With fewer members up, the bundle is down whole; 1 by default.
+        protection: Whether it is a 1+1 pair, in which the first member that is up carries everything.
+
+    Examples:
+        >>> survmap.Bundle("ae1", ("m1", "m2"), min_links=2).min_links
+        2
     """
 
     id: str
@@ -95,8 +146,22 @@ class Bundle:
 class Srlg:
     """A shared-risk group: fibers, nodes, links and routers that fail at once.
 
-    `length_km` is the stretch that they share. `kind` is "trench" or "disaster" for one found on a map,
-    and a disaster is the disk of `radius_km` round `lon` and `lat`.
+    Attributes:
+        id: Its name, which no other of its kind has.
+        fibers: The ids of its fibers.
+        nodes: The ids of its nodes.
+        unavailability: The share of the time that it is down on its own account.
+        length_km: The stretch that they share.
+        kind: "trench" or "disaster", for one that was found on a map.
+        lon: The longitude of a disaster's centre.
+        lat: Its latitude.
+        radius_km: A disaster's radius.
+        links: The ids of the links that it takes whatever their routes.
+        routers: The ids of its routers.
+
+    Examples:
+        >>> survmap.Srlg("duct-7", fibers=("f2", "f3")).fibers
+        ('f2', 'f3')
     """
 
     id: str
@@ -114,9 +179,16 @@ class Srlg:
 
 @dataclass(frozen=True, slots=True)
 class Demand:
-    """Traffic, one way. Each end is a router or a node.
+    """Traffic, one way.
 
-    From a node it starts evenly at the routers there that are up, and to a node it ends at the nearest.
+    Attributes:
+        source: A router, or a node. From a node, traffic starts evenly at its routers that are up.
+        target: A router, or a node. To a node, traffic ends at the nearest of its routers.
+        gbps: How much.
+
+    Examples:
+        >>> survmap.Demand("London", "Paris", 40).gbps
+        40
     """
 
     source: str

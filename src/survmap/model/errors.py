@@ -14,7 +14,18 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u206
 
 
 class SurvmapError(Exception):
-    """Bad input or usage. The message names the file, the place and the cause, and `reason` is its kind."""
+    """Bad input or usage. The message names the file, the place and the cause.
+
+    Attributes:
+        reason: The kind of error, as a `Reason`.
+
+    Examples:
+        >>> try:
+        ...     survmap.load_problem("missing.json")
+        ... except survmap.SurvmapError as error:
+        ...     print(error.reason)
+        cannot_read
+    """
 
     reason = Reason.BAD_VALUE
 

@@ -7,10 +7,17 @@ from survmap.model.errors import BadValue
 
 @dataclass(frozen=True)
 class Account:
-    """The import log. `read` has a line for each file, and `notes` one for each thing left out or assumed.
+    """The import log, which a problem that was read from files has as its `account`.
 
-    `unread` holds (purpose, message) for values that could not be read. They are refused by the work
-    that has that purpose, and by no other.
+    Attributes:
+        read: A line for each file.
+        notes: A line for each thing that was left out or assumed.
+        unread: (purpose, message) for each value that could not be read. A capacity has the purpose
+            "traffic", and stops only work on traffic.
+
+    Examples:
+        >>> survmap.load_layers("nsfnet").account.read[0]
+        'nsfnet: a named plant: 21 fibers, 14 sites'
     """
 
     read: tuple[str, ...] = ()

@@ -10,9 +10,15 @@ from survmap.model.validation import walk
 
 
 class Mapping(abc.Mapping[str, tuple[str, ...]]):
-    """A read-only dictionary from link id to fiber ids, in order from source to target.
+    """A read-only dictionary of routes.
 
-    `wavelengths` gives each link's channel number, counted from 1, or is None.
+    Args:
+        routes: For each link's id, the ids of its fibers in order from source to target.
+        wavelengths: Each link's channel number, counted from 1; or None.
+
+    Examples:
+        >>> survmap.Mapping({"l0": ["f0"], "l1": ["f0", "f1"]}).loads()["f0"]
+        2
     """
 
     def __init__(
@@ -28,6 +34,7 @@ class Mapping(abc.Mapping[str, tuple[str, ...]]):
 
     @property
     def wavelengths(self) -> abc.Mapping[str, int] | None:
+        """Each link's channel number, or None."""
         return None if self._wavelengths is None else MappingProxyType(self._wavelengths)
 
     def loads(self) -> Counter[str]:

@@ -19,15 +19,30 @@ _UNSTATED = tuple(["link"])  # noqa: C409  Not the same object as a caller's ("l
 
 @dataclass(frozen=True, repr=False, init=False)
 class MappingProblem:
-    """A fiber plant, the IP links to route over it, and the failures to survive.
+    """A fiber plant, the IP links to route over it, and the failures to survive. It is immutable.
 
-    Immutable, and validated on construction: a fault raises SurvmapError. Give `routers` where a node has
-    several, and `bundles` for parallel links that are one next hop. `caveats` are sentences on what the model
-    leaves out, which every verdict repeats.
+    Args:
+        nodes: The plant's `Node`s.
+        fibers: Its `Fiber`s.
+        links: The IP `Link`s.
+        srlgs: The shared-risk groups, as `Srlg`s.
+        failures: Any of "fiber", "srlg", "node", "router" and "double". The first two are stored as
+            "link" and "span".
+        demands: The traffic, as `Demand`s.
+        routers: The `Router`s, where a node has several.
+        bundles: The `Bundle`s.
+        caveats: Sentences on what the model leaves out.
+        account: The import log.
+        added: The links and fibers that a repair has added.
 
-    >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
-    >>> MappingProblem.from_edges(fibers=ring, links=ring)
-    <MappingProblem: 3 nodes, 3 fibers, 3 links, 0 SRLGs; failures link>
+    Raises:
+        SurvmapError: An id is repeated or unknown, or a value is out of range.
+
+    Examples:
+        >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+        >>> problem = survmap.MappingProblem.from_edges(fibers=ring, links=ring)
+        >>> problem
+        <MappingProblem: 3 nodes, 3 fibers, 3 links, 0 SRLGs; failures link>
     """
 
     nodes: Sequence[Node]
@@ -127,7 +142,17 @@ class MappingProblem:
         srlgs: Iterable[Srlg] = (),
         failures: Sequence[str] = ("link",),
     ) -> "MappingProblem":
-        """Build from fibers `(a, b)` or `(a, b, km)` and links `(a, b)`, named f0, f1... and l0, l1..."""
+        """Build a problem from pairs of names.
+
+        Args:
+            fibers: Each `(a, b)` or `(a, b, km)`. They are named f0, f1 and so on.
+            links: Each `(a, b)`. They are named l0, l1 and so on.
+            srlgs: The shared-risk groups.
+            failures: The failure models.
+
+        Returns:
+            The problem.
+        """
         plant = [Fiber(f"f{i}", *_edge(edge, f"fibers[{i}]", 3)) for i, edge in enumerate(fibers)]
         logical = [Link(f"l{i}", *_edge(edge, f"links[{i}]", 2)) for i, edge in enumerate(links)]
         names = dict.fromkeys(end for fiber in plant for end in (fiber.source, fiber.target))

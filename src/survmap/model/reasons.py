@@ -4,7 +4,13 @@ from enum import StrEnum, auto
 
 
 class Reason(StrEnum):
-    """Why a result is unknown or infeasible, or why an input was refused. Files hold it in lower case."""
+    """Why a result is unknown or infeasible, or why an input was refused. Files hold it in lower case.
+
+    Examples:
+        >>> problem = survmap.MappingProblem.from_edges([("A", "B"), ("A", "B")], links=[("A", "B")])
+        >>> survmap.solve(problem).reason is survmap.Reason.TOO_FEW_LINKS
+        True
+    """
 
     # A result is unknown.
     TIME_LIMIT = auto()

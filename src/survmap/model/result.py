@@ -37,11 +37,24 @@ class Failure:
 
 @dataclass(frozen=True, slots=True)
 class Violation:
-    """A failure that splits the routers still up.
+    """A failure that splits the routers that are still up.
 
-    They fall into `pieces`, where the best routing for this one failure leaves `least_pieces`.
-    `cut_off` holds those outside the largest piece. `routers` and `links` are those that fail on their
-    own account: as the members of a risk group, as one router, or as a leased link.
+    Attributes:
+        fibers: The fibers that fail.
+        nodes: The nodes that fail.
+        cut_off: The routers outside the largest piece.
+        pieces: How many pieces the routers fall into.
+        least_pieces: How many the best routing for this one failure would leave.
+        srlg: The id of the risk group, if it is one.
+        routers: The routers that fail on their own account.
+        links: The links that do, such as a leased one.
+
+    Examples:
+        >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+        >>> problem = survmap.MappingProblem.from_edges(fibers=ring, links=ring)
+        >>> routes = {"l0": ["f0"], "l1": ["f1"], "l2": ["f1", "f0"]}
+        >>> survmap.verify(problem, routes).violations[0].cut_off
+        ('A',)
     """
 
     fibers: tuple[str, ...]
@@ -55,6 +68,7 @@ class Violation:
 
     @property
     def failure(self) -> Failure:
+        """What fails, without what follows from it."""
         return Failure(self.fibers, self.nodes, self.srlg, self.routers, self.links)
 
     @property
@@ -63,6 +77,7 @@ class Violation:
         return self.least_pieces > 1
 
     def to_dict(self) -> dict[str, Any]:
+        """As a result file holds it."""
         return {
             "fibers": list(self.fibers),
             "nodes": list(self.nodes),
@@ -77,9 +92,19 @@ class Violation:
 
 @dataclass(frozen=True, slots=True)
 class Iteration:
-    """One piece that SMART tried: its `links`, the `routers` at their ends, and whether it was `mapped`.
+    """One piece that SMART tried. A result's `trace` lists them.
 
-    A piece that is mapped is contracted. `groups` is how many groups of routers are left after that.
+    Attributes:
+        links: The piece's links.
+        routers: The routers at their ends.
+        mapped: Whether it was routed survivably, and so contracted.
+        groups: How many groups of routers are left after that.
+
+    Examples:
+        >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+        >>> problem = survmap.MappingProblem.from_edges(fibers=ring, links=ring)
+        >>> survmap.solve(problem, "smart").trace[0].links
+        ('l0', 'l1', 'l2')
     """
 
     links: tuple[str, ...]
@@ -88,6 +113,7 @@ class Iteration:
     groups: int
 
     def to_dict(self) -> dict[str, Any]:
+        """As a result file holds it."""
         return asdict(self, dict_factory=plain)
 
 
@@ -101,11 +127,26 @@ class LinkSet(NamedTuple):
 
 @dataclass(frozen=True)
 class Certificate:
-    """A claim: no mapping within the limits keeps each of `cuts` attached through every failure.
+    """A proof that there is no mapping, which `check_certificate` checks.
 
-    `bottleneck` weighs fibers. Where given, the links need more weighted channels than the fibers
-    have, which shortest paths alone can check. `fibers`, `nodes` and `links` are those that `reason`
-    speaks of, for a map; the proof does not rest on them. `cause` is the kind of proof that `reason` words.
+    It claims that no routes within the limits keep each of `cuts` attached to the other routers, and also
+    keep each of `overloads` from falling to one failure.
+
+    Attributes:
+        reason: The proof in a sentence.
+        cuts: Sets of routers.
+        bottleneck: Weights on fibers. Where given, the links need more weighted channels than the fibers
+            have.
+        fibers: The fibers that the sentence speaks of. The proof does not rest on this list.
+        nodes: Likewise.
+        links: Likewise.
+        cause: The kind of proof, as a `Reason`.
+        overloads: Sets of links whose loss takes the load past the limit.
+
+    Examples:
+        >>> problem = survmap.MappingProblem.from_edges([("A", "B"), ("A", "B")], links=[("A", "B")])
+        >>> survmap.solve(problem).certificate.cause.value
+        'too_few_links'
     """
 
     reason: str
@@ -118,6 +159,7 @@ class Certificate:
     overloads: tuple[LinkSet, ...] = dataclasses.field(default=(), kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
+        """As a result file holds it."""
         content: dict[str, Any] = {"reason": self.reason, "cuts": [list(cut) for cut in self.cuts]}
         if self.cause:
             content["cause"] = self.cause.value
@@ -134,9 +176,26 @@ class Certificate:
 class Verdict:
     """The verifier's judgement of one mapping.
 
-    `faults` are broken routes and limits. `breaking_count` failures split the routers, and
-    `unavoidable_count` of those do so under any routing; `violations` lists them, up to a cap.
-    `caveats` are the problem's.
+    Attributes:
+        survivable: Whether the routes passed.
+        failures: The failure models that were checked.
+        allow_unavoidable: Whether unavoidable failures were set aside.
+        faults: Broken routes and limits, as sentences.
+        violations: The failures that split the routers, up to a cap.
+        breaking_count: How many failures split the routers.
+        unavoidable_count: How many of those do so on any routes.
+        max_utilization: The limit on loads, if there was one.
+        worst_utilization: The highest load of any link over its capacity, after any failure.
+        caveats: Sentences on what the model leaves out.
+        forwarding: "ecmp", or "te" for ideal traffic engineering.
+
+    Examples:
+        >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+        >>> problem = survmap.MappingProblem.from_edges(fibers=ring, links=ring)
+        >>> routes = {"l0": ["f0"], "l1": ["f1"], "l2": ["f1", "f0"]}
+        >>> verdict = survmap.verify(problem, routes)
+        >>> verdict.survivable, verdict.breaking_count
+        (False, 2)
     """
 
     survivable: bool
@@ -152,6 +211,7 @@ class Verdict:
     forwarding: str = "ecmp"
 
     def to_dict(self) -> dict[str, Any]:
+        """As a result file holds it."""
         return {"survivable": self.survivable, **_judgement(self)}
 
     def _repr_html_(self) -> str:
@@ -160,7 +220,42 @@ class Verdict:
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """The answer to a problem. `status` is "survivable", or else "infeasible" or "unknown" for a `reason`."""
+    """The answer to a problem.
+
+    Attributes:
+        status: "survivable", "infeasible" or "unknown".
+        method: The method's name.
+        seed: The seed that it was given.
+        failures: The failure models that were checked.
+        mapping: The routes. Unless the result is survivable, they are the best that were found.
+        objective: What was made least.
+        cost: Its value for these routes.
+        lower_bound: No mapping costs less; or None.
+        seconds: The time taken.
+        allow_unavoidable: Whether unavoidable failures were set aside.
+        faults: Broken routes and limits, as sentences.
+        violations: The failures that split the routers, up to a cap.
+        breaking_count: How many failures split the routers.
+        unavoidable_count: How many of those do so on any routes.
+        certificate: The proof, if the problem is infeasible.
+        groups: From SMART, the groups of routers that it joined.
+        moves: The links whose route differs from today's.
+        note: A sentence, where there is more to say.
+        max_utilization: The limit on loads, if there was one.
+        worst_utilization: The highest load of any link over its capacity, after any failure.
+        rates: The failure rates assumed by the objective "downtime".
+        reason: Why it is not survivable, as a `Reason`.
+        caveats: Sentences on what the model leaves out.
+        trace: From SMART, its `Iteration`s.
+        forwarding: "ecmp", or "te" for ideal traffic engineering.
+
+    Examples:
+        >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+        >>> problem = survmap.MappingProblem.from_edges(fibers=ring, links=ring)
+        >>> result = survmap.solve(problem)
+        >>> result.status, result.mapping["l0"], result.gap
+        ('survivable', ('f0',), 0.0)
+    """
 
     status: str
     method: str
@@ -190,6 +285,7 @@ class Result:
 
     @property
     def survivable(self) -> bool:
+        """Whether the verifier passed the routes."""
         return self.status == "survivable"
 
     @property

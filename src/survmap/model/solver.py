@@ -11,8 +11,16 @@ class Solver(Protocol):
     """A method of your own: a function that `solve` and `compare` take in place of a method's name.
 
     It is given the problem, a seed, and the seconds left or None. It may call them what it likes, and may
-    leave out the last two. It returns the fiber ids of each link's route, from source to target, or None if
-    it has no routes. The verifier judges what it returns.
+    leave out the last two. It returns the fiber ids of each link's route, from source to target, or None
+    if it has no routes. The verifier judges what it returns.
+
+    Examples:
+        >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+        >>> problem = survmap.MappingProblem.from_edges(fibers=ring, links=ring)
+        >>> def direct(problem):
+        ...     return {"l0": ["f0"], "l1": ["f1"], "l2": ["f2"]}
+        >>> survmap.solve(problem, direct).status
+        'survivable'
     """
 
     def __call__(

@@ -25,7 +25,28 @@ def check_certificate(
     max_utilization: float | None = None,
     forwarding: str = "ecmp",
 ) -> bool | None:
-    """Whether the certificate proves that the problem has no mapping; None if time ran out first."""
+    """Prove a certificate's claim again, trusting neither its sentence nor the solver that made it.
+
+    Args:
+        problem: The problem.
+        certificate: That of an infeasible result.
+        failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
+        allow_unavoidable: Set aside the failures that no routing survives.
+        time_limit: In seconds; by default there is none.
+        max_utilization: No failure may load a link past this share of its capacity.
+        forwarding: "ecmp", or "te" for ideal traffic engineering.
+
+    Returns:
+        Whether it proves that the problem has no mapping; None if time ran out first.
+
+    Raises:
+        SurvmapError: A setting is wrong, or the problem lacks the data that it needs.
+
+    Examples:
+        >>> problem = survmap.MappingProblem.from_edges([("A", "B"), ("A", "B")], links=[("A", "B")])
+        >>> survmap.check_certificate(problem, survmap.solve(problem).certificate)
+        True
+    """
     if max_utilization is not None:
         require_traffic(problem)
     models = problem.failures if failures is None else failure_models(failures)

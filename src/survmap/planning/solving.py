@@ -55,17 +55,36 @@ def solve(
     repair_hours: float = REPAIR_HOURS,
     forwarding: str = "ecmp",
 ) -> Result:
-    """Map the problem's links on to its fibers.
+    """Route the problem's links over its fibers, or prove that no routes survive.
 
-    The status is "survivable" only if the verifier passed the routes, and "infeasible" only with a
-    certificate. `failures` replaces the problem's failure models; `options` go to the method.
-    With `max_utilization`, no failure may load a link past that share of its capacity. The objective
-    "downtime" takes the two rates of `availability`.
-    The same seed gives the same result, unless `time_limit` (seconds) cuts the run short.
+    Args:
+        problem: The problem.
+        method: A name such as "auto", "exact" or "smart-df", or a `Solver` of your own.
+        failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
+        objective: "hops", "km", "price", "changes", "utilization" or "downtime".
+        allow_unavoidable: Set aside the failures that no routing survives.
+        wavelengths: Also give each lightpath one channel number.
+        seed: The same seed gives the same result, unless the time limit cuts the run short.
+        time_limit: In seconds; by default there is none.
+        options: The method's own settings, such as `{"tenure": 5}`.
+        max_utilization: No failure may load a link past this share of its capacity.
+        cuts_per_1000km_year: How often a part with a length and no rate is cut.
+        repair_hours: How long such a cut lasts.
+        forwarding: "ecmp", or "te" for ideal traffic engineering.
 
-    >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
-    >>> solve(MappingProblem.from_edges(ring, ring))
-    <Result: survivable by auto, cost 3, lower bound 3>
+    Returns:
+        A result. It is "survivable" only if the verifier passed the routes, and "infeasible" only with a
+            certificate.
+
+    Raises:
+        SurvmapError: An argument is wrong, the problem lacks the data that it needs, or the method cannot
+            take it.
+
+    Examples:
+        >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+        >>> problem = survmap.MappingProblem.from_edges(fibers=ring, links=ring)
+        >>> survmap.solve(problem)
+        <Result: survivable by auto, cost 3, lower bound 3>
     """
     check_max_utilization(max_utilization)
     check_problem(problem)

@@ -31,10 +31,20 @@ _SCRIPTS = ("network.js", "labels.js", "map.js", "gestures.js", "what_if.js", "t
 def write_report(
     problem: MappingProblem, result: "Result | Repair | None", path: PathLike, *, name: str = "IP network"
 ) -> None:
-    """Write the report as HTML, or the map alone if `path` ends in .png, .svg or .pdf.
+    """Write the plan as one HTML page. The result is verified again first, so a false claim is not repeated.
 
-    `result` may be a repair of the problem, or None for today's routes. It is verified again first, so
-    the report never repeats a claim that does not hold. `name` heads the page.
+    Args:
+        problem: The problem.
+        result: A result, a repair of the problem, or None for today's routes.
+        path: The page. A name that ends in .png, .svg or .pdf gets the map alone.
+        name: What heads the page.
+
+    Raises:
+        SurvmapError: The file cannot be written, or the result belongs to another problem.
+
+    Examples:
+        >>> problem = survmap.generate("nsfnet", logical="regular", degree=3, seed=1)
+        >>> survmap.write_report(problem, survmap.solve(problem), "plan.html", name="NSFNET")
     """
     if result is None:
         plan = Plan(problem, problem, todays_result(problem))

@@ -22,7 +22,24 @@ _STYLES = {
 
 
 def plot(problem: MappingProblem, result: Result | None = None, ax: Any = None) -> Any:
-    """Draw the plant, with a result's fiber loads and breaking failures, and return the axis."""
+    """Draw the plant, with a result's lightpaths and the failures that break them.
+
+    Args:
+        problem: The problem.
+        result: A result for that problem, or None for the plant alone.
+        ax: A Matplotlib axis; by default, a new one.
+
+    Returns:
+        The axis.
+
+    Raises:
+        SurvmapError: Matplotlib is not installed.
+
+    Examples:
+        >>> problem = survmap.generate("nsfnet", logical="regular", degree=3, seed=1)
+        >>> from matplotlib.figure import Figure
+        >>> ax = survmap.plot(problem, survmap.solve(problem), ax=Figure().add_subplot())
+    """
     ax = ax or import_extra("matplotlib.pyplot", "plot").subplots(figsize=(10, 7))[1]
     draw(problem, result, ax)
     return ax

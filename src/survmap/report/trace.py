@@ -32,9 +32,20 @@ def trace_lines(result: Result) -> list[str]:
 
 
 def plot_trace(problem: MappingProblem, result: Result, path: PathLike) -> None:
-    """Draw SMART's contraction step by step, as a .png, .svg or .pdf file.
+    """Draw SMART's contraction, with a panel for each iteration. Of a long trace, twelve are shown.
 
-    Each panel is one iteration of `result.trace`, on the IP topology. Of a long trace, twelve are shown.
+    Args:
+        problem: The problem.
+        result: A result of one of the SMART methods.
+        path: A name that ends in .png, .svg or .pdf.
+
+    Raises:
+        SurvmapError: The result is not SMART's, or the file cannot be written.
+
+    Examples:
+        >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+        >>> problem = survmap.MappingProblem.from_edges(fibers=ring, links=ring)
+        >>> survmap.plot_trace(problem, survmap.solve(problem, "smart"), "steps.png")
     """
     if result.groups is None:
         raise BadUsage(f"only the SMART methods leave a trace, and this result is by {result.method}")

@@ -31,12 +31,25 @@ from survmap.run import Run
 
 @dataclass(frozen=True)
 class Repair:
-    """`problem` has the `added` links, and `result` is its verified mapping, if `status` is "survivable".
+    """What to dig, build and buy so that a problem has a mapping.
 
-    "infeasible" means that no IP link can help, and "unknown" that none was found. `reason` says why in
-    words, and `cause` as data. No repair has fewer links than `lower_bound`. Under a limit on utilization,
-    `added_gbps` is the capacity to buy by link, and `today_gbps` what today's routes would have needed in
-    all. `new_fibers` are those to dig.
+    Attributes:
+        status: "survivable"; "infeasible" if no IP link can help; or "unknown" if no repair was found.
+        problem: The repaired problem.
+        added: Its new links.
+        lower_bound: No repair has fewer links.
+        result: Its verified routes.
+        reason: Why the repair failed, in words.
+        added_gbps: The capacity to buy, by link.
+        today_gbps: What today's routes would have needed in all.
+        new_fibers: The fibers to dig.
+        cause: Why the repair failed, as a `Reason`.
+
+    Examples:
+        >>> problem = survmap.MappingProblem.from_edges([("A", "B"), ("A", "B")], links=[("A", "B")])
+        >>> found = survmap.repair(problem)
+        >>> found.status, len(found.added), found.lower_bound
+        ('survivable', 1, 1)
     """
 
     status: str
@@ -62,6 +75,7 @@ class Repair:
         return head + (self.result._repr_html_() if self.result else "")
 
     def to_dict(self) -> dict[str, Any]:
+        """What `repair --json` prints."""
         content: dict[str, Any] = {
             "status": self.status,
             "added": records_of(self.added),
@@ -104,11 +118,31 @@ def repair(
 ) -> Repair:
     """Add as few links between existing routers as can be found, short ones first.
 
-    None can be dropped, unless the plant is very large or the links are many. The result's routes
-    move few of today's.
-    With `fibers`, first add the fewest kilometres of fiber that leave no single cut unavoidable.
-    With `max_utilization`, then reroute, and add the least capacity found in steps of `step_gbps`. The
-    repaired problem's links carry their new routes.
+    None of them can be dropped, unless the plant is very large or the links are many. The routes move few
+    of today's.
+
+    Args:
+        problem: The problem.
+        failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
+        allow_unavoidable: Set aside the failures that no routing survives.
+        seed: The same seed gives the same answer.
+        time_limit: In seconds; by default there is none.
+        max_utilization: Then reroute, and add the least capacity found that keeps every link within this
+            share. The repaired problem's links carry their new routes.
+        step_gbps: Capacity comes in such steps.
+        fibers: First add the fewest kilometres of fiber that leave no single cut unavoidable.
+        forwarding: "ecmp", or "te" for ideal traffic engineering.
+
+    Returns:
+        The repair.
+
+    Raises:
+        SurvmapError: An argument is wrong, or the problem lacks the data that it needs.
+
+    Examples:
+        >>> problem = survmap.MappingProblem.from_edges([("A", "B"), ("A", "B")], links=[("A", "B")])
+        >>> survmap.repair(problem).added[0].id
+        'new1'
     """
     checked_forwarding(forwarding)
     if max_utilization is not None:
