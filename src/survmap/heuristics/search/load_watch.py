@@ -13,6 +13,8 @@ from survmap.core.network import Route, flattened
 _MEMORY_BYTES = 2**26
 _PAIRS_LEARNT = 30  # From one sweep.
 _ASKED_A_CALL = 64
+_STUBBORN = 30  # A failure's weight, which is how often the search has tried to cure it.
+_PUSH = 0.3
 
 
 class LoadWatch:
@@ -117,7 +119,10 @@ class LoadWatch:
 
     def _priced(self, link: int, places: np.ndarray, compute: bool) -> np.ndarray:
         change = (self._harms(link, places, compute) - self._harm[places]) * self.weights[places]
-        return np.where(self._down[places, link], -change, change)
+        down = self._down[places, link]
+        # Where no one move lowers a stubborn overload, each of its links is pushed to leave all the same.
+        push = _PUSH * np.maximum(0, self.weights[places] - _STUBBORN) * (self._harm[places] > 0)
+        return np.where(down, np.where(push > 0, np.maximum(-change, push), -change), change)
 
     def _harms(self, link: int, places: np.ndarray, compute: bool) -> np.ndarray:
         if compute and len(places) > _ASKED_A_CALL:
