@@ -8,10 +8,12 @@ import math
 import sys
 import tracemalloc
 from dataclasses import replace
+from itertools import permutations
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
+import highspy
 import numpy as np
 from common import hardware, heading, read_cases, seconds, table, timed
 from speed import graph_of
@@ -138,6 +140,50 @@ def routes(cases: list[dict[str, Any]]) -> None:
     print(f"Capacity added: {added / today:.1%} of what today's routes need.")
 
 
+def plain_lp(problem: MappingProblem, down: list[int]) -> float:
+    """Seconds for the ideal load with these links down, at most 30: a flow for each destination and arc."""
+    number = {name: index for index, name in enumerate(problem.routers)}
+    links = [link for index, link in enumerate(problem.links) if index not in down]
+    arcs = [
+        (number[a], number[b], k.capacity_gbps) for k in links for a, b in permutations((k.source, k.target))
+    ]
+    supply = np.zeros((len(number), len(number)))
+    for demand in problem.demands:
+        supply[number[demand.target], number[demand.source]] += demand.gbps
+    np.fill_diagonal(supply, -supply.sum(axis=1))
+    highs, none = highspy.Highs(), np.zeros(0, np.int32)
+    highs.silent()
+    highs.addRows(supply.size, supply.ravel(), supply.ravel(), 0, none, none, np.zeros(0))
+    highs.addRows(len(arcs), np.full(len(arcs), -np.inf), np.zeros(len(arcs)), 0, none, none, np.zeros(0))
+    highs.addCol(1, 0, np.inf, len(arcs), supply.size + np.arange(len(arcs)), [-arc[2] for arc in arcs])
+    for first in range(0, supply.size, len(number)):
+        for arc, (tail, head, _) in enumerate(arcs):
+            highs.addCol(0, 0, np.inf, 3, [first + tail, first + head, supply.size + arc], [1, -1, 1])
+    highs.setOptionValue("time_limit", 30.0)
+    return timed(highs.run)[1]
+
+
+def ideal() -> None:
+    heading("Ideal traffic engineering")
+
+    def row(routers: int) -> list[object]:
+        problem = routed(
+            generate("topohub:backbone/europe", routers=routers, logical="nearest", demands="gravity")
+        )
+        cuts = sorted({tuple(cut) for cut in cuts_of(problem)}, key=len)
+        worst = timed(survmap.verify, problem, max_utilization=1, forwarding="te")[1]
+        every = timed(survmap.traffic, problem, forwarding="te")[1]
+        return [
+            routers,
+            len(cuts),
+            seconds(worst),
+            seconds(every),
+            seconds(len(cuts) * plain_lp(problem, list(cuts[0]))),
+        ]
+
+    table(["routers", "distinct cuts", "`verify`", "`traffic`", "plain LPs"], map(row, (50, 150)))
+
+
 def tiny() -> None:
     sys.path.append(str(Path(__file__).parent.parent / "tests"))
     import truth
@@ -154,13 +200,16 @@ def tiny() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help="speed, tiny, routes (default: all; routes needs --cases)")
+    parser.add_argument(
+        "parts", nargs="*", help="speed, ideal, tiny, routes (default: all; routes needs --cases)"
+    )
     parser.add_argument("--cases", help="problems with demands and today's routes")
     arguments = parser.parse_args()
     print(hardware())
     survmap.solve(generate(demands="gravity"), max_utilization=9)
     parts = {
         "speed": speed,
+        "ideal": ideal,
         "tiny": tiny,
         "routes": lambda: arguments.cases and routes(read_cases(arguments.cases)),
     }

@@ -144,7 +144,9 @@ def test_an_install_with_nowhere_to_write(tmp_path):
     (home := tmp_path / "home").touch()
     settings = {key: value for key, value in os.environ.items() if not key.startswith(("NUMBA", "XDG"))}
     code = (
-        "from survmap.core import kernels; kernels.compile_all(); k = kernels.route_search;"
+        "from survmap.core import kernels; from survmap.core.kernels.compiling import _MODULES;"
+        "_MODULES[:] = [name for name in _MODULES if 'route' in name];"  # One shows it, and all take long.
+        "kernels.compile_all(); k = kernels.route_search;"
         "print(k.__file__, len(k.route_into.signatures))"
     )
     ran = python(code, env={**settings, "HOME": str(home), "PYTHONPATH": str(tmp_path)})

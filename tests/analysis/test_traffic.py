@@ -121,7 +121,9 @@ def test_the_limit_is_kept_in_the_result_and_checked_again(run, backbone):
 
 def test_only_a_proof_is_infeasible(run, backbone):
     normal = traffic(backbone).normal_utilization
-    assert solve(backbone, max_utilization=normal).status == "unknown"
+    bound = solve(backbone, objective="utilization").lower_bound
+    assert solve(backbone, max_utilization=bound * 1.0001).status != "infeasible"
+    assert solve(backbone, max_utilization=bound * 0.99).status == "infeasible"
     survmap.save(backbone, "net.json")
     assert run("solve", "net.json", "--max-utilization", normal * 0.99, "-o", "proof.json").exit_code == 3
     assert run("verify", "net.json", "proof.json").exit_code == 3
@@ -132,6 +134,7 @@ def test_the_summary_leads_with_the_worst_failure(run, backbone):
     survmap.save(backbone, "net.json")
     content, ran = json.loads(run("traffic", "net.json", "--json").stdout), run("traffic", "net.json")
     worst, first = content["by_failure"][0], ran.stdout.split("\n")[0]
+    assert content.pop("te_fits") is False
     assert content == traffic(backbone).to_dict() and worst["utilization"] == content["worst_utilization"]
     assert ran.exit_code == 1 and first.startswith("overloaded")
     assert all(name in first for name in (*worst["fibers"], worst["links_down"][0], worst["link"]))

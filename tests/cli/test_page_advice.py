@@ -26,7 +26,7 @@ def test_each_suggested_command_ends_the_overload(run, germany, connected):
     run("solve", "net.json", "--objective", "changes", "-o", "moved.json")
     shown = run("report", "net.json", *["moved.json"] * connected, "-o", "page.html").stdout
     commands = re.findall(r"(?m)^  survmap (.*)", shown)
-    assert "--objective changes --max-utilization 1" in commands[0] and len(commands) > 1
+    assert any("--objective changes --max-utilization 1" in command for command in commands)
     for command in map(shlex.split, commands):
         is_repair = command[0] == "repair"
         assert run(*command, "--result" if is_repair else "-o", "result.json").exit_code == 0

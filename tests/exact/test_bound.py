@@ -14,7 +14,7 @@ from survmap import MappingProblem, solve
 from survmap.core.cuts import single_router_cuts
 from survmap.exact.bound import Bound
 from survmap.exact.pricing import Pricer
-from survmap.exact.reduced_cost_fixing import fix_by_reduced_costs
+from survmap.exact.reduced_cost_fixing import corridor_within
 from survmap.objectives import OBJECTIVES
 from survmap.planning import bottlenecks, programs
 from survmap.request import Request
@@ -45,7 +45,9 @@ def test_every_round_gives_a_true_bound_and_keeps_the_optimum_in_its_corridor(fa
         bound = Bound(Run.of(request), routes, single_router_cuts(request.network))
         for _ in bound.rounds():
             assert bound.value <= best + 1e-9, seed
-            corridor = fix_by_reduced_costs(request, bound, routes).corridor
+            corridor = corridor_within(
+                request, bound.prices, request.costs.total(routes) - bound.prices.bound
+            )
             assert all(corridor(link)[list(route)].any(axis=1).all() for link, route in enumerate(routes))
         raised += bound.value > request.least_cost
     assert raised

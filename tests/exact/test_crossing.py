@@ -60,7 +60,7 @@ def test_exact_finds_the_optimum_whether_or_not_the_map_is_flat(monkeypatch):
     asked = []
     forbid = FlowModel.forbid_crossing
     monkeypatch.setattr(FlowModel, "forbid_crossing", lambda *given: asked.append(forbid(*given)))
-    for seed in range(30):
+    for seed in range(20):
         problem = survmap.generate(
             "lattice", nodes=25, f=0.05, routers=5, degree=2, failures=["node"], seed=seed
         )

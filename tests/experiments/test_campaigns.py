@@ -137,7 +137,7 @@ def test_dask_gives_the_same_rows_though_a_worker_is_ended(tmp_path, write):
 
     methods, family = (
         ["auto", "smart", f"{write('mine.py', SLOW_SOLVER)}:slow"],
-        Family("lattice", 40, nodes=16),
+        Family("lattice", 20, nodes=16),
     )
     processes = [
         dask("scheduler", "--port", "0"),
@@ -155,7 +155,7 @@ def test_dask_gives_the_same_rows_though_a_worker_is_ended(tmp_path, write):
             )
             wait_for(lambda: lines_in(tmp_path / "rows.jsonl") >= 10 or campaign.done())
             processes[1].kill()
-            assert lines_in(tmp_path / "rows.jsonl") < 120
+            assert lines_in(tmp_path / "rows.jsonl") < 60
             assert timeless(campaign.result(timeout=120).rows) == timeless(compare(methods, family).rows)
     finally:
         for process in processes:

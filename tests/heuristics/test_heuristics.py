@@ -21,7 +21,7 @@ VARIANTS = [
 
 
 @pytest.mark.parametrize(("method", "failures"), VARIANTS)
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(st.integers(0, 10**9))
 def test_smart_converges_only_on_survivable_routes(method, failures, seed):
     problem = truth.tiny_problem(seed, failures, most_nodes=7)

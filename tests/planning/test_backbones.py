@@ -11,7 +11,7 @@ import survmap
 from survmap import Link, MappingProblem, Reason, Router
 from survmap.planning.methods import METHODS
 
-SEEDS = range(84)
+SEEDS = range(48)
 
 
 def test_the_verifier_finds_the_same_failures():

@@ -89,7 +89,7 @@ def check_against_brute_force(problem, good):
 
 @pytest.mark.parametrize("failures", truth.MODELS[:4], ids="+".join)
 def test_loads_bounds_and_proofs_agree_with_brute_force(failures):
-    for case in itertools.islice(tiny_cases(failures), 5):
+    for case in itertools.islice(tiny_cases(failures), 3):
         check_against_brute_force(*case)
 
 

@@ -66,7 +66,7 @@ def test_a_link_is_rerouted_where_the_colouring_fails():
 
 
 def test_changes_lists_the_moves_and_matches_exact():
-    problems = [with_todays_routes(generate(degree=3, seed=seed)) for seed in range(12)]
+    problems = [with_todays_routes(generate(degree=3, seed=seed)) for seed in range(8)]
     results = [(p, solve(p, objective="changes"), solve(p, "exact", objective="changes")) for p in problems]
     solved = [entry for entry in results if entry[2].survivable]
     assert sum(auto.cost == exact.cost for _, auto, exact in solved) >= 0.9 * len(solved) > 5

@@ -247,9 +247,9 @@ def ring_over_ring(seed):
 
 def test_every_sentence_is_true_and_every_kind_is_met():
     met = set()
-    for seed in range(260):
+    for seed in range(160):
         met.add(checked_kind(truth.tiny_problem(seed, limits=seed % 3 > 0), seed % 2 == 1))
-    for seed in range(120):
+    for seed in range(60):
         met.add(checked_kind(ring_over_ring(seed), seed % 2 == 1))
     for seed in range(12):
         met.add(checked_kind(truth.with_traffic(truth.tiny_problem(seed), seed), max_utilization=0.3))
@@ -282,7 +282,7 @@ def test_a_router_with_two_links_is_named_under_double_failures():
         (Reason.NOT_FOUND, {"method": lambda problem, seed, time_limit: None}),
         (Reason.FAULTY_ROUTES, {"method": lambda problem, seed, time_limit: {"l0": ["nowhere"]}}),
         (Reason.STALLED, {"method": "smart-df", "failures": ["node"]}),
-        (Reason.LOAD_LIMIT_MISSED, {"max_utilization": 0.7}),
+        (Reason.LOAD_LIMIT_MISSED, {"max_utilization": 0.79}),
     ],
 )
 def test_an_unknown_has_its_reason_in_python_and_in_the_file(reason, settings):

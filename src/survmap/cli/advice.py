@@ -136,7 +136,7 @@ class Advice:
             fewest = self.command(
                 "solve", objective="changes", max_utilization=float(limit), method=None, settings=None
             )
-            steps.insert(0, Step("to find the fewest moves that make the traffic fit", fewest))
+            steps.insert(1, Step("to find the fewest moves that make the traffic fit", fewest))
         return steps
 
     def after_repair(self, written: str | None, result: str | None) -> list[Step]:

@@ -30,9 +30,10 @@ def traffic(
     forwarding: str | None,
     **layers: Any,
 ) -> None:
-    """Show each link's load after each failure, under a result's routes or today's.
+    """Show each link's load after each failure.
 
-    Exits 1 if a failure loses traffic or passes --max-utilization.
+    It takes a result's routes, or else today's. Exits 1 if a failure loses traffic or passes
+    --max-utilization.
     """
     problem, result = options.read_problem_and_result(paths, layers, failures)
     from survmap.analysis.traffic import te_would_fit
@@ -68,7 +69,10 @@ def availability(
     paths: tuple[str, ...], cuts_per_1000km_year: float, repair_hours: float, seed: int, as_json: bool,
     **layers: Any,
 ) -> None:  # fmt: skip
-    """Work out the minutes a year that the routers are split, under a result's routes or today's."""
+    """Work out the minutes a year that the routers are split.
+
+    It takes a result's routes, or else today's.
+    """
     problem, result = options.read_problem_and_result(paths, layers, None)
     with promptly_interruptible():
         found = survmap.availability(

@@ -39,7 +39,11 @@ from survmap.report.repairs import repair_lines
     help=f"{', '.join(METHODS)}; or your own, as file.py:function.",
 )
 @click.option(
-    "--option", "settings", multiple=True, metavar="NAME=VALUE", help="For the method; see `survmap methods`."
+    "--option",
+    "settings",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="One of the method's own settings, which `survmap methods` lists.",
 )
 @options.failures
 @options.objective
@@ -49,7 +53,7 @@ from survmap.report.repairs import repair_lines
 @options.allow_unavoidable
 @click.option("--wavelengths", is_flag=True, help="Give each lightpath one channel number.")
 @click.option("--trace", is_flag=True, help="List SMART's iterations.")
-@click.option("--trace-figure", metavar="FILE", help="Draw them, as .png, .svg or .pdf.")
+@click.option("--trace-figure", metavar="FILE", help="Draw SMART's iterations, as .png, .svg or .pdf.")
 @options.seed
 @options.time_limit
 @options.output("Write the result file, as JSON.")
@@ -127,7 +131,7 @@ def verify(
     paths: tuple[str, ...], failures: str | None, allow_unavoidable: bool, time_limit: float | None,
     max_utilization: float | None, forwarding: str | None, as_json: bool, **layers: Any,
 ) -> None:  # fmt: skip
-    """Check a result's routes or its certificate; without a result, today's routes.
+    """Check today's routes, or a result's routes or proof.
 
     Exits 0 for survivable routes, 3 for a certificate that holds, and otherwise 1.
     """
@@ -206,7 +210,7 @@ def repair(
     max_utilization: float | None, step_gbps: float, fibers: bool, output: str | None, as_json: bool,
     result_path: str | None, report: str | None, forwarding: str | None, **layers: Any,
 ) -> None:  # fmt: skip
-    """Add IP links until there is a mapping, and capacity until the traffic fits."""
+    """Add the IP links, fiber or capacity that the network lacks."""
     check_output(output, options.input_files(None, layers))
     check_output(result_path, options.input_files(path, layers))
     pages.check_page(report, options.input_files(path, layers))

@@ -41,7 +41,7 @@ log = logging.getLogger("survmap")
     default=60,
     show_default=True,
     metavar="SECONDS",
-    help="For each run.",
+    help="The limit for each run.",
 )
 @click.option("--workers", type=click.IntRange(min=1), help="Local processes.  [default: one a core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
@@ -53,7 +53,7 @@ log = logging.getLogger("survmap")
     type=click.Choice(list(FORMATS)),
     default="text",
     show_default=True,
-    help="Of the table.",
+    help="The table's format.",
 )
 @options.as_json
 def compare(
@@ -62,7 +62,7 @@ def compare(
     output: str | None, plot: str | None, as_json: bool, suite: str | None, form: str,
     **family: Any,
 ) -> None:  # fmt: skip
-    """Compare methods on a suite, on problem files, or on random problems.
+    """Compare methods on a suite, files or random problems.
 
     Lists make a sweep: --nodes 49,100 --degree 3,4,5 is six families of problems.
     """

@@ -27,7 +27,10 @@ log = logging.getLogger("survmap")
 @options.output("The problem file.  [default: standard output]")
 @collector_paused()
 def convert(path: str | None, failures: str | None, output: str | None, **layers: Any) -> None:
-    """Make a problem file from a file for each layer, or from a Net2Plan DESIGN."""
+    """Make a problem file from planners' files.
+
+    Give a file for each layer, or one Net2Plan design that holds both.
+    """
     check_output("-" if output is None else output, options.input_files(path, layers))
     problem = options.read_problem(path, layers, failures, needs_links=False)
     _write(problem.replace(failures=failures) if failures else problem, output)
@@ -39,7 +42,7 @@ def convert(path: str | None, failures: str | None, output: str | None, **layers
 @options.seed
 @options.output("The problem file.  [default: standard output]")
 def generate(output: str | None, **settings: Any) -> None:
-    """Make a problem: a plant (NSFNET by default) under a random IP topology."""
+    """Make a random IP topology over a plant, by default NSFNET."""
     check_output("-" if output is None else output, [settings["physical"], settings["demands"]])
     _write(survmap.generate(**options.given(settings)), output)
 
@@ -103,7 +106,7 @@ def report(
     max_utilization: float | None, cuts_per_1000km_year: float, repair_hours: float, forwarding: str | None,
     **layers: Any,
 ) -> None:  # fmt: skip
-    """Write the page for a result, or without one for today's routes. It works offline."""
+    """Write an HTML page about a result, or about today's routes."""
     from survmap.report.plan import Plan
     from survmap.report.rechecking import todays_result
 
@@ -157,7 +160,7 @@ def report(
 def export(
     problem: str, result: str | None, form: str | None, transceiver: str, mode: str | None, output: str
 ) -> None:
-    """Write the routes as CSV or as GNPy path requests, or the whole map as GeoJSON."""
+    """Write the routes as CSV, GNPy path requests or GeoJSON."""
     check_output(output, [problem, result])
     form = form or {".json": "gnpy", ".geojson": "geojson"}.get(os.path.splitext(output)[1].lower(), "csv")
     if result is None and form != "geojson":

@@ -84,32 +84,46 @@ report = click.option("--report", metavar="FILE", help="Write the plan as one HT
 allow_unavoidable = click.option(
     "--allow-unavoidable", is_flag=True, help="Set aside failures that no routing survives."
 )
-seed = click.option("--seed", type=int, default=0, show_default=True, help="The same seed, the same answer.")
+seed = click.option(
+    "--seed", type=int, default=0, show_default=True, help="The same seed gives the same answer."
+)
 time_limit = click.option(
-    "--time-limit", type=click.FloatRange(min=0), metavar="SECONDS", help="[default: none]"
+    "--time-limit",
+    type=click.FloatRange(min=0),
+    metavar="SECONDS",
+    help="Stop then, with the best answer so far.  [default: none]",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON alone, not the summary.")
 
 rates = _together(
     click.option(
         "--cuts-per-1000km-year", type=float, default=CUTS_PER_1000KM_YEAR, show_default=True,
-        help="For downtime, where a part has a length and no rate of its own.",
+        help="For downtime: how often a part with no rate of its own is cut.",
     ),
-    click.option("--repair-hours", type=float, default=REPAIR_HOURS, show_default=True, help="For the same."),
+    click.option(
+        "--repair-hours", type=float, default=REPAIR_HOURS, show_default=True,
+        help="For downtime: how long such a cut lasts.",
+    ),
 )  # fmt: skip
 
 reading = _together(
     click.option(
         "--column", multiple=True, metavar="ROLE=HEADING",
-        help="That heading plays that role: source, target, id, length, srlg, status, ignore... Repeatable.",
+        help="Say what a column holds, as in srlg=Corridor. The roles are source, target, id, length, "
+        "srlg, status, ignore and more. It may be repeated.",
     ),
     click.option("--status", metavar="LIST", help="The statuses that count as in service, or all."),
-    click.option("--snap", type=float, metavar="METRES", help="Drawn lines this near join.  [default: 50]"),
+    click.option(
+        "--snap", type=float, metavar="METRES",
+        help="On a map, join lines that end within this distance.  [default: 50]",
+    ),
     click.option(
         "--trenches", type=float, metavar="METRES",
-        help="Drawn fibers that run this near share a risk; 0 for none.  [default: 50]",
+        help="On a map, fibers within this distance share a trench; 0 for none.  [default: 50]",
     ),
-    click.option("--disasters", type=float, metavar="KM", help="Add what a disk of this radius can take."),
+    click.option(
+        "--disasters", type=float, metavar="KM", help="Add a risk group for each disaster of this radius."
+    ),
 )  # fmt: skip
 
 layers = _together(
@@ -162,7 +176,11 @@ def family(lists: bool) -> Decorator:
         click.option(
             "--physical", metavar="PLANT", help="lattice, nsfnet, nsfnet3ec, arpa2, topohub:KEY or a file."
         ),
-        click.option("--nodes", type=number(click.INT), help="Of a lattice: a square number.  [default: 49]"),
+        click.option(
+            "--nodes",
+            type=number(click.INT),
+            help="A lattice's size, which is a square number.  [default: 49]",
+        ),
         click.option(
             "--f",
             "f",
@@ -170,11 +188,19 @@ def family(lists: bool) -> Decorator:
             help="The share of a lattice's fibers removed.  [default: 0.2]",
         ),
         click.option(
-            "--logical", type=click.Choice(["random", "regular", "nearest"]), help="[default: random]"
+            "--logical",
+            type=click.Choice(["random", "regular", "nearest"]),
+            help="The kind of IP topology.  [default: random]",
         ),
-        click.option("--degree", type=number(click.FLOAT), help="The mean logical degree.  [default: 4]"),
         click.option(
-            "--connectivity", type=click.IntRange(2, 3), help="[default: 2, or 3 under double failures]"
+            "--degree",
+            type=number(click.FLOAT),
+            help="The mean number of IP links at a router.  [default: 4]",
+        ),
+        click.option(
+            "--connectivity",
+            type=click.IntRange(2, 3),
+            help="The edge connectivity of both layers.  [default: 2, or 3 under double failures]",
         ),
         click.option(
             "--routers", type=number(click.INT), help="How many nodes have a router.  [default: all]"
@@ -184,12 +210,20 @@ def family(lists: bool) -> Decorator:
             type=click.Choice(["single", "two-plane", "dual-homed"]),
             help="One router a site; two planes of routers; or two planes at core sites.  [default: single]",
         ),
-        click.option("--ducts", type=number(click.INT), help="Random SRLGs of two adjacent fibers."),
-        click.option("--channels", type=number(click.IntRange(min=0)), help="On every fiber."),
-        click.option("--demands", metavar="gravity|FILE", help="Add traffic, and size the links for it."),
-        click.option("--total-gbps", type=float, help="Of gravity demands.  [default: 200 a router]"),
         click.option(
-            "--sized-for", type=float, help="The most load with any one IP link down.  [default: 0.8]"
+            "--ducts", type=number(click.INT), help="How many random SRLGs of two adjacent fibers to add."
+        ),
+        click.option(
+            "--channels", type=number(click.IntRange(min=0)), help="The most lightpaths on each fiber."
+        ),
+        click.option("--demands", metavar="gravity|FILE", help="Add traffic, and size the links for it."),
+        click.option(
+            "--total-gbps", type=float, help="The sum of the gravity demands.  [default: 200 a router]"
+        ),
+        click.option(
+            "--sized-for",
+            type=float,
+            help="Size links to be at most this full with any one down.  [default: 0.8]",
         ),
         reading,
     )

@@ -1,6 +1,8 @@
 """Where runs happen: in local worker processes, or in the same processes under Dask workers."""
 
+import io
 import logging
+import marshal
 import os
 import pickle
 import queue
@@ -12,6 +14,7 @@ from collections.abc import Generator, Iterable
 from concurrent import futures
 from contextlib import suppress
 from itertools import islice
+from types import CodeType
 from typing import Any
 
 import cloudpickle
@@ -139,9 +142,20 @@ def run_on_dask(runs: Iterable[Job], address: str) -> Generator[Row, None, None]
             yield running.pop(future).row(**outcome)
 
 
+class _Pickler(cloudpickle.Pickler):
+    """cloudpickle blanks the name of a function's file, which a crash's traceback must show."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, CodeType):
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
+
+
 def _request(run: Job) -> tuple[bytes, float | None]:
     try:
-        pickled = cloudpickle.dumps(run)
+        _Pickler(pickled := io.BytesIO()).dump(run)
     except (TypeError, pickle.PicklingError) as error:
         raise BadUsage(f"the solver {run.contender.name} cannot be sent to a worker: {error}") from None
-    return pickle.dumps(([os.path.abspath(path) for path in sys.path], pickled)), run.settings["time_limit"]
+    return pickle.dumps(([os.path.abspath(path) for path in sys.path], pickled.getvalue())), run.settings[
+        "time_limit"
+    ]
