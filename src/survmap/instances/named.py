@@ -85,6 +85,7 @@ def _from_topohub(key: str) -> Records:
         ) from None
     positions = [node.pop("pos", None) for node in content["nodes"]]
     for node, position in zip(content["nodes"], positions, strict=True):
+        node.pop("type", None)  # A city or a waypoint.
         node.update(zip("xy", position or (), strict=False))
     planar = key.startswith("gabriel/")  # Points on a plane, in kilometres.
     geographic = not planar and looks_geographic(positions)

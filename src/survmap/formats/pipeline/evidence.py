@@ -31,6 +31,9 @@ def is_vague(text: str) -> bool:
 
 def only_describes(cells: Sequence[Any], counts_too: bool = False) -> bool:
     """With `counts_too`, the usual numbers of fibers in a cable are descriptions as well."""
+    first = as_text(next((cell for cell in cells if not is_placeholder(cell)), ""))
+    if first[-1:].isdigit() and first not in _FIBER_COUNTS and not is_description(first):
+        return False  # As with nearly every column of names, which may be long.
     texts = [as_text(cell) for cell in dict.fromkeys(cells) if not is_placeholder(cell)]
     if counts_too and _FIBER_COUNTS.issuperset(texts):
         return bool(texts)

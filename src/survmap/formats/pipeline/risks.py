@@ -103,7 +103,7 @@ def with_references(
     """A cell may name the row with which it shares a risk: "same as F1", or F1 under "Shared duct"."""
     names_rows = bool(re.search("shar|common|with", plain(column.heading)))
     wanted = {}
-    for entry in {entry for names in found for entry in names}:
+    for entry in {entry for names in set(found) for entry in names}:
         if " " in entry and (reference := _REFERENCE.fullmatch(entry)):
             wanted[entry] = reference[1]
         elif names_rows and not entry.isdecimal():
