@@ -21,6 +21,7 @@ __all__ = [
 
 
 def load(name: str) -> ModuleType:
+    compile_all()  # First, or the module would import the plain form of a kernel that it calls.
     return importlib.import_module(f"{__name__}.{name}")
 
 
