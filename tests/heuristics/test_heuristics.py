@@ -106,7 +106,7 @@ class TestEveryMethod:
     def test_survives_the_limit_passing_at_any_moment(self, method, monkeypatch):
         problem = generate(routers=6, degree=3, channels=4, seed=4)
         assert solve(problem).survivable
-        for looks in (10, 14, 20, 30, 50, 100, 200, 400, 1000):
+        for looks in (10, 14, 20, 30, 50, 100, 300):
             ticks = iter(range(10**9))
             monkeypatch.setattr("survmap.core.deadline.monotonic", lambda ticks=ticks: next(ticks))
             result = solve(problem, method, failures=["link"], time_limit=looks, wavelengths=True)

@@ -6,11 +6,8 @@ routers)`: what each takes down. In a row of risks, -1 stands for none.
 
 import numpy as np
 
-from survmap.core.kernels.compiling import compile_all, kernel
-from survmap.core.kernels.failure_sweep import QUORUMS, apply_quorums
-
-compile_all()
-from survmap.core.kernels.failure_sweep import WORD, darken, flood, label, unlabel  # noqa: E402
+from survmap.core.kernels.compiling import kernel
+from survmap.core.kernels.failure_sweep import QUORUMS, WORD, apply_quorums, darken, flood, label, unlabel
 
 _ALL = -1
 _INTS, _ROWS = "int64[::1]", "int64[:, ::1]"
