@@ -11,7 +11,7 @@ from survmap.formats.pipeline.reading import (
     SNAP_METRES,
     TRENCH_METRES,
     ColumnChoices,
-    Intake,
+    ImportContext,
     Reading,
 )
 from survmap.model.collector import collector_paused
@@ -45,7 +45,7 @@ def load_problem(path: PathLike) -> MappingProblem:
     if not isinstance(path, str | os.PathLike):
         raise BadUsage(f"problem: expected a path, not {shown(path)}: load_layers reads graphs and tables")
     reading = Reading(os.fspath(path))
-    with reading.intake.told(), collector_paused(), located(reading.path):
+    with reading.context.told(), collector_paused(), located(reading.path):
         if files.starts_as_problem(path):
             return reading.of_problem_file(MappingProblem.from_dict(_json_in(path, reading)))
         from survmap.instances.assembly import both_layers  # The readers take longer to load than a solve.
@@ -153,11 +153,11 @@ def load_layers(
     """
     from survmap.instances.assembly import assembled
 
-    intake = Intake(
+    context = ImportContext(
         encoding=encoding, decimal=decimal, directions=directions, column=column, status=status, snap=snap
     )
     return assembled(
-        intake, physical, logical, srlgs, aliases, demands, nearest_km=nearest_km,
+        context, physical, logical, srlgs, aliases, demands, nearest_km=nearest_km,
         skip_unmatched=skip_unmatched, external=external, failures=failures, trenches=trenches,
         disasters=disasters, merge_routers=merge_routers,
     )  # fmt: skip

@@ -207,9 +207,7 @@ class Model:
     def _add_what_breaks(self, run: Run, relaxed: Relaxed) -> bool:
         request, routes, rows = run.request, relaxed.routes or (), len(self._program.rows)
         network, table = request.network, request.table
-        breaks = [
-            b for b in run.sweep(routes).breaks if b.worse_than_need_be or not request.allow_unavoidable
-        ]
+        breaks = [b for b in run.sweep(routes).breaks if b.improvable or not request.allow_unavoidable]
         alone = {found.failure for found in breaks if found.failure < table.listed}
         for found in breaks:
             if found.failure >= table.listed and not alone.isdisjoint(table.causes(found.failure)):

@@ -77,7 +77,7 @@ class Run:
         request, found = self.request, self.found
         if (damage := found.damage_of(routes)) is None:
             damage = sweep_flat(request.table, *found.flat.of(routes), self.deadline)
-        survives = not (damage.worse_than_need_be if request.allow_unavoidable else damage.breaking)
+        survives = not (damage.improvable if request.allow_unavoidable else damage.breaking)
         if damage.loads is None and (with_loads or (survives and self.allowed_gbps is not None)):
             needed = request.network.with_returns(routes, today=False)
             damage = replace(damage, loads=loads_of(request.table, needed, self.deadline))

@@ -109,7 +109,7 @@ class Estimate:
         rows, none = np.column_stack([states, np.full(len(states), len(self.members))]), np.empty(0)
         return kernels.splits.splitting(
             self._network.logical_arcs,
-            self._network.quorum_arrays,
+            self._network.lag_arrays,
             self._risks,
             rows,
             none if weights is None else weights,

@@ -10,7 +10,7 @@ from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.failures import FailureTable
 from survmap.core.forwarding import Outage
 from survmap.core.ideal import is_practical
-from survmap.core.loads import NOTHING_FAILED, Strain, ideal_loads_of, loads_of
+from survmap.core.loads import NOTHING_FAILED, OutageLoad, ideal_loads_of, loads_of
 from survmap.core.network import Network
 from survmap.core.overloads import all_fit, over_under_ecmp
 from survmap.core.verifier import Routes, failure_of, forwarding_of, whole_routes
@@ -150,18 +150,18 @@ def traffic(
         loads, normal = loads_of(table, routes, Deadline()), table.forwarding.normal_gbps
     ids, capacity = [link.id for link in problem.links], table.forwarding.capacity.tolist()
 
-    def failure_loads(strain: Strain) -> list[FailureLoad]:
-        down = tuple(ids[link] for link in sorted(table.network.with_bundles(strain.outage.links)))
+    def failure_loads(load: OutageLoad) -> list[FailureLoad]:
+        down = tuple(ids[link] for link in sorted(table.network.with_bundles(load.outage.links)))
         return [
             FailureLoad(
                 failure_of(table, failure),
                 down,
-                strain.utilization,
-                ids[strain.link],
-                strain.lost_gbps,
-                strain.exact,
+                load.utilization,
+                ids[load.link],
+                load.lost_gbps,
+                load.exact,
             )
-            for failure in strain.outage.failures
+            for failure in load.outage.failures
             if failure != NOTHING_FAILED
         ]
 
@@ -180,11 +180,11 @@ def traffic(
     return Traffic(
         loads.worst_utilization,
         max(link.normal_utilization for link in by_link),
-        max(strain.lost_gbps for strain in loads.strains),
+        max(load.lost_gbps for load in loads.by_outage),
         float(table.forwarding.matrix.gbps.sum()),
         table.models,
         by_link,
-        tuple(entry for strain in loads.strains for entry in failure_loads(strain)),
+        tuple(entry for load in loads.by_outage for entry in failure_loads(load)),
         tuple(problem.caveats),
         forwarding,
     )

@@ -61,15 +61,15 @@ class Cut:
         """Then no number of cut fibers breaks it."""
         return any(map(network.is_inside_site, self.links))
 
-    def has_quorum(self, network: Network) -> bool:
-        return bool(network.quorums) and any(link in network.quorum_of for link in self.links)
+    def has_lag(self, network: Network) -> bool:
+        return bool(network.lags) and any(link in network.lag_of for link in self.links)
 
     def killers(
         self, table: FailureTable, hits: Sequence[Hits] | Mapping[int, Hits], given_down: int | None = None
     ) -> Hits:
         """The failures that take down all its links, less the pairs in which one would do."""
         links = [link for link in self.links if link != given_down]
-        if not self.has_quorum(table.network):
+        if not self.has_lag(table.network):
             return table.killers([hits[link] for link in links])
 
         def kills(down: Iterable[int]) -> bool:
@@ -135,7 +135,7 @@ class Overload(Cut):
     def links_needed(self, table: FailureTable, failure: int, allow_unavoidable: bool) -> int:
         return int(self.must_survive(table, failure, allow_unavoidable))
 
-    def has_quorum(self, network: Network) -> bool:
+    def has_lag(self, network: Network) -> bool:
         """Its load has counted the bundles that go down with these links."""
         return False
 

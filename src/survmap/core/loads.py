@@ -21,7 +21,7 @@ _PAIRS_KEPT = 1000
 _MOST_WORK_FOR_EACH = 2_000_000  # Outages times destinations times routers times links: a few seconds.
 
 
-class Strain(NamedTuple):
+class OutageLoad(NamedTuple):
     outage: Outage
     utilization: float
     link: int
@@ -32,22 +32,22 @@ class Strain(NamedTuple):
 
 @dataclass(frozen=True)
 class Loads:
-    """`peaks` is each link's highest Gbit/s, in the failure `causes` gives. `strains` are the worst first."""
+    """`peaks` is each link's highest Gbit/s, in the failure `causes` gives. `by_outage` is worst first."""
 
     peaks: np.ndarray
     causes: np.ndarray
-    strains: list[Strain]
+    by_outage: list[OutageLoad]
 
     @property
     def worst_utilization(self) -> float:
-        return self.strains[0].utilization
+        return self.by_outage[0].utilization
 
 
 def loads_of(table: FailureTable, routes: Sequence[Route], deadline: Deadline) -> Loads:
     """Under ECMP."""
     forwarding = table.forwarding
     peaks, causes = np.zeros(len(forwarding.capacity)), np.full(len(forwarding.capacity), NOTHING_FAILED)
-    strains: list[Strain] = []
+    by_outage: list[OutageLoad] = []
     for batch, found in forwarding.after(outages_of(table, routes), deadline):
         gbps, lost = found[:, :-1], found[:, -1]
         # Updating loads leaves dust in the last digits, which must not name a failure as the cause.
@@ -55,13 +55,13 @@ def loads_of(table: FailureTable, routes: Sequence[Route], deadline: Deadline) -
         causes[higher] = np.array([outage.failures[0] for outage in batch])[gbps.argmax(axis=0)][higher]
         peaks = np.maximum(peaks, gbps.max(axis=0))
         shares = gbps / forwarding.capacity
-        strains += map(
-            Strain, batch, shares.max(axis=1).tolist(), shares.argmax(axis=1).tolist(), lost.tolist()
+        by_outage += map(
+            OutageLoad, batch, shares.max(axis=1).tolist(), shares.argmax(axis=1).tolist(), lost.tolist()
         )
-        if len(strains) > table.listed + 10 * _PAIRS_KEPT:
+        if len(by_outage) > table.listed + 10 * _PAIRS_KEPT:
             log.info("traffic: pairs of fibers, up to fiber %d", table.causes(batch[-1].failures[0])[-1])
-            strains = _worst_first(table, strains)
-    return Loads(peaks, causes, _worst_first(table, strains))
+            by_outage = _worst_first(table, by_outage)
+    return Loads(peaks, causes, _worst_first(table, by_outage))
 
 
 def ideal_loads_of(
@@ -89,17 +89,17 @@ def ideal_loads_of(
             low = 0 if each and is_listed else worst
             worst = max(worst, ideal.estimate(outage, deadline, low, rough=True).lower)
     peaks, causes = np.zeros(len(forwarding.capacity)), np.full(len(forwarding.capacity), NOTHING_FAILED)
-    strains: list[Strain] = []
+    by_outage: list[OutageLoad] = []
     for _, outage, lost in by_ecmp:
-        log.info("traffic engineering: %d of %d outages", len(strains), len(by_ecmp))
+        log.info("traffic engineering: %d of %d outages", len(by_outage), len(by_ecmp))
         exactly = all_exact or (each and outage.failures[0] == NOTHING_FAILED)
         found = ideal.estimate(outage, deadline, 0 if exactly else worst * (1 + 1e-10))
         worst = max(worst, found.upper if found.is_exact else found.lower)
         causes[found.gbps > peaks * (1 + 1e-12)] = outage.failures[0]
         peaks = np.maximum(peaks, found.gbps)
         fullest = int((found.gbps / forwarding.capacity).argmax())
-        strains.append(Strain(outage, found.upper, fullest, lost, found.is_exact))
-    return Loads(peaks, causes, _worst_first(table, strains))
+        by_outage.append(OutageLoad(outage, found.upper, fullest, lost, found.is_exact))
+    return Loads(peaks, causes, _worst_first(table, by_outage))
 
 
 def outages_of(table: FailureTable, routes: Sequence[Route]) -> Iterator[Outage]:
@@ -127,10 +127,10 @@ def outages_of(table: FailureTable, routes: Sequence[Route]) -> Iterator[Outage]
                 yield Outage((table.pair(a, b),), tuple(sorted(links | others)))
 
 
-def _worst_first(table: FailureTable, strains: list[Strain]) -> list[Strain]:
+def _worst_first(table: FailureTable, by_outage: list[OutageLoad]) -> list[OutageLoad]:
     """With every listed failure, and of the pairs of fibers those that load or lose most."""
-    strains = sorted(strains, key=lambda strain: -round(strain.utilization, 12))
-    pairs = [strain for strain in strains if strain.outage.failures[0] >= table.listed]
-    lossy = sorted((strain for strain in pairs if strain.lost_gbps), key=lambda strain: -strain.lost_gbps)
-    kept = {strain.outage.failures for strain in (*pairs[:_PAIRS_KEPT], *lossy[:_PAIRS_KEPT])}
-    return [s for s in strains if s.outage.failures[0] < table.listed or s.outage.failures in kept]
+    by_outage = sorted(by_outage, key=lambda load: -round(load.utilization, 12))
+    pairs = [load for load in by_outage if load.outage.failures[0] >= table.listed]
+    lossy = sorted((load for load in pairs if load.lost_gbps), key=lambda load: -load.lost_gbps)
+    kept = {load.outage.failures for load in (*pairs[:_PAIRS_KEPT], *lossy[:_PAIRS_KEPT])}
+    return [s for s in by_outage if s.outage.failures[0] < table.listed or s.outage.failures in kept]

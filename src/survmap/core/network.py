@@ -26,11 +26,11 @@ REACH_TOLERANCE_KM = 1e-6
 _IGRAPH_GENERATOR = threading.Lock()
 
 
-class Quorum(NamedTuple):
-    """A bundle that is down whole with fewer than `least` of its links up, where that is more than one."""
+class Lag(NamedTuple):
+    """A bundle that is down whole with fewer than `min_links` of its links up, if that is over one."""
 
     links: tuple[int, ...]
-    least: int
+    min_links: int
 
 
 class Network:
@@ -60,12 +60,12 @@ class Network:
         self.needs_route = [
             a != b and not link.leased for link, (a, b) in zip(problem.links, self.link_nodes, strict=True)
         ]
-        self.quorums = [
-            Quorum(_picked(self.link_number, bundle.links), bundle.min_links)
+        self.lags = [
+            Lag(_picked(self.link_number, bundle.links), bundle.min_links)
             for bundle in problem.bundles
             if bundle.min_links and bundle.min_links > 1
         ]
-        self.quorum_of = {link: quorum for quorum in self.quorums for link in quorum.links}
+        self.lag_of = {link: lag for lag in self.lags for link in lag.links}
         self.km = np.array([fiber.length_km or 0 for fiber in problem.fibers], float)
         self._km = self.km.tolist()
         self.has_lengths = all(fiber.length_km is not None for fiber in problem.fibers)
@@ -133,19 +133,19 @@ class Network:
         return igraph.Graph(self.router_count, [self.link_routers[k] for k in inside]).connected_components()
 
     @cached_property
-    def quorum_arrays(self) -> tuple[np.ndarray, ...]:
-        """As the kernels take them: each link's quorum or -1, their links flattened, and each one's least."""
+    def lag_arrays(self) -> tuple[np.ndarray, ...]:
+        """As the kernels take them: each link's LAG or -1, their links flattened, and their min_links."""
         number = np.full(self.link_count, -1)
-        for index, quorum in enumerate(self.quorums):
-            number[list(quorum.links)] = index
-        least = np.array([quorum.least for quorum in self.quorums], np.int64)
-        return number, *flattened([quorum.links for quorum in self.quorums]), least
+        for index, lag in enumerate(self.lags):
+            number[list(lag.links)] = index
+        least = np.array([lag.min_links for lag in self.lags], np.int64)
+        return number, *flattened([lag.links for lag in self.lags]), least
 
     def with_bundles(self, down: Iterable[int]) -> frozenset[int]:
         """These links, and the rest of each bundle that they leave with too few."""
         down = frozenset(down)
-        touched = {self.quorum_of[link] for link in down if link in self.quorum_of}
-        return down.union(*(q.links for q in touched if len(set(q.links) - down) < q.least))
+        touched = {self.lag_of[link] for link in down if link in self.lag_of}
+        return down.union(*(q.links for q in touched if len(set(q.links) - down) < q.min_links))
 
     def all_routed(self, routes: Sequence[Route]) -> bool:
         return all(compress(routes, self.needs_route))

@@ -36,7 +36,8 @@ class Break(NamedTuple):
     least_pieces: int
 
     @property
-    def worse_than_need_be(self) -> bool:
+    def improvable(self) -> bool:
+        """Whether other routes would leave fewer pieces."""
         return len(self.cut_off) + 1 > self.least_pieces
 
 
@@ -45,7 +46,7 @@ class Damage:
     breaks: list[Break]
     breaking: int
     unavoidable: int
-    worse_than_need_be: int
+    improvable: int
     loads: Loads | None = None
     """Where traffic matters, and the routes survive."""
     ideal_limit: float = math.inf
@@ -55,9 +56,7 @@ class Damage:
 
     def avoidable_pieces(self) -> list[tuple[int, ...]]:
         """The sets of routers cut off by the failures that a better routing would weather."""
-        pieces = (
-            tuple(piece) for found in self.breaks if found.worse_than_need_be for piece in found.cut_off
-        )
+        pieces = (tuple(piece) for found in self.breaks if found.improvable for piece in found.cut_off)
         return list(dict.fromkeys(pieces))
 
     def cuts(self, network: Network) -> Iterator[Cut]:
@@ -81,11 +80,11 @@ def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadl
     link_nodes = np.where(needs_route[:, None], network.link_node_array, -1)
     routed = np.where((np.diff(start) > 0) | ~needs_route, -1, 0)
     carried = carried_start, kernels.failure_sweep.links_by_fiber(start, fibers, carried_start.copy())
-    plant, logical, failures, quorums = (
+    plant, logical, failures, lags = (
         network.plant_arcs,
         network.logical_arcs,
         table.flat,
-        network.quorum_arrays,
+        network.lag_arrays,
     )
     cut_classes = table.cut_classes if table.double else np.zeros(0, np.int64)
 
@@ -93,12 +92,12 @@ def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadl
         counts, firsts, at_risk = np.zeros(3, np.int64), np.array([-1]), np.zeros(0, np.int64)
         if block[0] >= 0:
             firsts, at_risk = kernels.pair_filter.suspects(
-                logical, routed, carried, failures, quorums, root, block
+                logical, routed, carried, failures, lags, root, block
             )
         if not len(firsts):
             return counts, firsts, firsts
         return counts, *kernels.failure_sweep.sweep(
-            plant, logical, link_nodes, routed, carried, failures, quorums, np.array(room), counts, root,
+            plant, logical, link_nodes, routed, carried, failures, lags, np.array(room), counts, root,
             network.router_nodes[root], cut_classes, firsts, at_risk, block[2], block[3],
         )  # fmt: skip
 
@@ -111,8 +110,8 @@ def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadl
             for router, piece in members[begin:end]:
                 pieces[piece].append(router)
             found = Break(b if a < 0 else table.pair(a, b), list(pieces.values()), least)
-            if room[found.worse_than_need_be] > 0:  # Blocks side by side each had all the room.
-                room[found.worse_than_need_be] -= end - begin
+            if room[found.improvable] > 0:  # Blocks side by side each had all the room.
+                room[found.improvable] -= end - begin
                 breaks.append(found)
             begin = end
     breaking, unavoidable, worse = totals.tolist()

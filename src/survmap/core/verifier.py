@@ -9,7 +9,7 @@ from survmap.core import kernels
 from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
 from survmap.core.limits import CHANNELS, PINS, REACH
-from survmap.core.loads import NOTHING_FAILED, Strain, ideal_loads_of, loads_of
+from survmap.core.loads import NOTHING_FAILED, OutageLoad, ideal_loads_of, loads_of
 from survmap.core.network import Network, Route, flattened
 from survmap.core.sweep import Break, Damage, sweep_flat
 from survmap.model import wording
@@ -137,13 +137,13 @@ def judge(
     worst = None
     if with_loads or max_utilization is not None:
         if forwarding == "te":
-            strain = ideal_loads_of(table, needed, deadline).strains[0]
+            load = ideal_loads_of(table, needed, deadline).by_outage[0]
         else:
-            strain = (damage.loads or loads_of(table, needed, deadline)).strains[0]
-        worst = strain.utilization
+            load = (damage.loads or loads_of(table, needed, deadline)).by_outage[0]
+        worst = load.utilization
         if max_utilization is not None and worst > max_utilization * (1 + 1e-9):
-            faults.append(_load_fault(table, strain, max_utilization))
-    survivable = not faults and not (damage.worse_than_need_be if allow_unavoidable else damage.breaking)
+            faults.append(_load_fault(table, load, max_utilization))
+    survivable = not faults and not (damage.improvable if allow_unavoidable else damage.breaking)
     breaks = damage.breaks if survivable else deadline.watching(damage.breaks)
     return Verdict(
         forwarding=forwarding,
@@ -193,13 +193,13 @@ def checked_routes(
     return routes, start, fibers, messages
 
 
-def _load_fault(table: FailureTable, strain: Strain, limit: float) -> str:
-    problem, cause = table.network.problem, strain.outage.failures[0]
+def _load_fault(table: FailureTable, load: OutageLoad, limit: float) -> str:
+    problem, cause = table.network.problem, load.outage.failures[0]
     when = "nothing failed"
     if cause != NOTHING_FAILED:
         when = f"{wording.failure(problem, failure_of(table, cause))} lost"
-    link = problem.links[strain.link]
-    return f"link {link.id}: {strain.utilization:.1%} full with {when}, over the limit of {limit:.1%}"
+    link = problem.links[load.link]
+    return f"link {link.id}: {load.utilization:.1%} full with {when}, over the limit of {limit:.1%}"
 
 
 def _wavelength_faults(

@@ -2,7 +2,7 @@
 
 Paths that cannot be kept apart are refuted this way up to hundreds of times faster than by branch
 and bound. Channels and reach are sums, which clauses express poorly. Channels stay with HiGHS. Reach
-only narrows each link's arcs, and routes that are still too long are ruled out one at a time.
+only restricts each link's arcs, and routes that are still too long are ruled out one at a time.
 """
 
 import math

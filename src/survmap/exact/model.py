@@ -14,7 +14,7 @@ import numpy as np
 
 from survmap.core.cuts import Cut
 from survmap.core.failures import Hits
-from survmap.core.network import Quorum, Route
+from survmap.core.network import Lag, Route
 from survmap.exact import crossing
 from survmap.exact.corridors import Corridor, by_reach
 from survmap.exact.labels import FAMILIES, Labels
@@ -145,14 +145,14 @@ class FlowModel:
         network, table = self._network, self._table
         self.add_links(cut.links)
         at_risk = Counter(failure for link in cut.links for failure in self._exposure(link))
-        has_quorum = cut.has_quorum(network)
+        has_lag = cut.has_lag(network)
         for failure in failures:
             if failure >= table.listed:
                 if (cut, failure) in self._written:
                     continue
                 self._written.add((cut, failure))
-            if has_quorum and (failure >= table.listed or at_risk[failure]):
-                self._protect_with_quorums(cut, failure)
+            if has_lag and (failure >= table.listed or at_risk[failure]):
+                self._protect_with_lags(cut, failure)
             if failure < table.listed and len(cut.links) - at_risk[failure] > table.double:
                 continue
             self._program.deadline.check()
@@ -167,7 +167,7 @@ class FlowModel:
                 label = "survival", self.labels.cut(cut), self.labels.failure(failure)
                 self._program.require(label, hits, most=len(movable) - needed)
 
-    def _protect_with_quorums(self, cut: Cut, failure: int) -> None:
+    def _protect_with_lags(self, cut: Cut, failure: int) -> None:
         """As `protect`, where a bundle with too few links up is down whole."""
         network, table = self._network, self._table
         self._program.deadline.check()
@@ -176,9 +176,9 @@ class FlowModel:
         stranded, dark = table.stranded(failure), set(table.dark_fibers(failure))
         viable = [k for k in cut.links if k not in stranded]
         viable = [k for k in viable if not network.pinned[k] or dark.isdisjoint(network.today[k])]
-        quorums = dict.fromkeys(network.quorum_of.get(link) or Quorum((link,), 1) for link in viable)
+        lags = dict.fromkeys(network.lag_of.get(link) or Lag((link,), 1) for link in viable)
         downs, index = [], (self.labels.cut(cut), self.labels.failure(failure))
-        for links, least in quorums:
+        for links, least in lags:
             members = [link for link in links if link in viable]
             hits = [hit for link in members if not network.pinned[link] for hit in self._hit(link, failure)]
             first = self.labels.links[links[0]]

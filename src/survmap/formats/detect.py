@@ -97,12 +97,12 @@ class Source:
         elif data.startswith((workbooks.XLSX, workbooks.XLS)):
             self._grids = workbooks.grids_of(data, reading)
         else:
-            self.text = files.decode(data, reading.intake.encoding, reading.warn).replace(_RECORD_MARK, "")
+            self.text = files.decode(data, reading.context.encoding, reading.warn).replace(_RECORD_MARK, "")
 
     def _xml_in(self, archive: ZipFile, name: str) -> Element:
         with located(name):
             text = files.decode(
-                files.unpacked(archive, name), self.reading.intake.encoding, self.reading.warn
+                files.unpacked(archive, name), self.reading.context.encoding, self.reading.warn
             )
             return files.parse_xml(text)
 

@@ -14,7 +14,7 @@ from survmap.formats.pipeline.ip_layer import IpLayer
 from survmap.formats.pipeline.joining import Matching
 from survmap.formats.pipeline.layer import layer_from, site_names_in
 from survmap.formats.pipeline.plant import Plant
-from survmap.formats.pipeline.reading import Intake, Reading, check_metres
+from survmap.formats.pipeline.reading import ImportContext, Reading, check_metres
 from survmap.formats.pipeline.records import Records
 from survmap.formats.pipeline.routers import routers_in
 from survmap.formats.pipeline.topology import Topology
@@ -46,7 +46,7 @@ def both_layers(path: PathLike, reading: Reading) -> MappingProblem:
 
 
 def assembled(
-    intake: Intake, physical: Any, logical: Any, srlgs: Any, aliases: Any, demands: Any, *,
+    context: ImportContext, physical: Any, logical: Any, srlgs: Any, aliases: Any, demands: Any, *,
     nearest_km: float | None, skip_unmatched: bool, external: bool, failures: Sequence[str] | None,
     trenches: float, disasters: float | None, merge_routers: bool,
 ) -> MappingProblem:  # fmt: skip
@@ -55,9 +55,9 @@ def assembled(
         check_radius(disasters)
 
     def reading_of(given: Any, layer: str) -> Reading:
-        return Reading(name_of(given, layer), layer, intake)
+        return Reading(name_of(given, layer), layer, context)
 
-    with intake.told(), collector_paused():
+    with context.told(), collector_paused():
         with located((below := reading_of(physical, "physical")).path):
             plant = _content(physical, below)
         links = None
@@ -66,7 +66,7 @@ def assembled(
             if isinstance(plant, Records) and plant.edges.lines is not None:
                 # Which points of a drawing are sites depends on the names that the links use.
                 with located(above.path):
-                    intake.site_names.update(_names_in(links := _content(logical, above), above))
+                    context.site_names.update(_names_in(links := _content(logical, above), above))
         with located(below.path):
             layers = _Layers(plant, below, external)
         described = []
@@ -149,15 +149,17 @@ class _Layers:
         self, failures: Sequence[str] | None, trenches: float = 0, disasters: float | None = None
     ) -> MappingProblem:
         plant, upper, reading = self.plant, self.upper, self._topologies[0][1]
-        intake = reading.intake
+        context = reading.context
         srlgs = _risk_groups(plant, reading, trenches, disasters)
-        intake.finish()
+        context.finish()
         if failures is None:
-            failures = ["span" if srlgs or any(purpose == "span" for purpose, _ in intake.unread) else "link"]
+            failures = [
+                "span" if srlgs or any(purpose == "span" for purpose, _ in context.unread) else "link"
+            ]
         added = Additions(self._topologies[-1][0].added.links, plant.topology.added.fibers)
         return MappingProblem(
             plant.nodes, plant.fibers, upper.links, srlgs, failures, self.demands, routers=upper.routers,
-            bundles=upper.bundles, caveats=list(intake.caveats), account=intake.import_log(), added=added,
+            bundles=upper.bundles, caveats=list(context.caveats), account=context.import_log(), added=added,
         )  # fmt: skip
 
 
@@ -190,16 +192,16 @@ def _topology(content: Records | MappingProblem, reading: Reading, external: boo
 
 
 def _risk_groups(plant: Plant, reading: Reading, trenches: float, disasters: float | None) -> list[Srlg]:
-    intake = reading.intake
+    context = reading.context
     srlgs = plant.groups.settled(reading, (fiber.id for fiber in plant.fibers))
-    srlgs = with_trenches(srlgs, plant.fibers, trenches, plant.drawn_as, intake.read.append)
+    srlgs = with_trenches(srlgs, plant.fibers, trenches, plant.drawn_as, context.read.append)
     if disasters is not None:
         srlgs = with_disasters(srlgs, plant.nodes, plant.fibers, disasters)
         found = sum(srlg.radius_km == disasters for srlg in srlgs)
-        intake.read.append(
+        context.read.append(
             f"{counted(found, 'disaster')} cover what a disk of {disasters:g} km radius can take"
         )
         if straight := sum(not fiber.geometry for fiber in plant.fibers):
             reading.warn(f"for disasters, what is not drawn runs straight: {counted(straight, 'fiber')}")
-    intake.read.append(groups.described(srlgs))
+    context.read.append(groups.described(srlgs))
     return srlgs

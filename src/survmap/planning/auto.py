@@ -53,7 +53,7 @@ def decide(run: Run, start: Sequence[Route] | None = None, shrink: bool = True) 
             return Decision(
                 search, certificate=structure.unavoidable_failure(request, violations, damage.unavoidable)
             )
-        if not damage.worse_than_need_be and search.pool.holds:
+        if not damage.improvable and search.pool.holds:
             return Decision(search, mapped=True)
         deadline = run.deadline.keeping(_FALLBACK_SHARE, _MOST_FALLBACK_SECONDS / _FALLBACK_SHARE)
         certificate = structure.thin_cut(request, search.pool) or _search_or_refute(

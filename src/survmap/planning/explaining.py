@@ -33,7 +33,7 @@ def certify(search: CutSearch, refuted: list[int], with_channels: bool, shrink: 
     cause = _Cause(search, refuted, with_channels)
     if shrink:
         with suppress(TimeUp):
-            if certificate := structure.narrows(search.request, cause.cuts, search.run.deadline):
+            if certificate := structure.too_few_fibers(search.request, cause.cuts, search.run.deadline):
                 return certificate
             cause.simplify()
     return cause.certificate()

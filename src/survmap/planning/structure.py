@@ -125,7 +125,7 @@ def too_few_links(request: Request, cut: Cut) -> Certificate:
     )
 
 
-def narrows(request: Request, cuts: Sequence[Cut], deadline: Deadline) -> Certificate | None:
+def too_few_fibers(request: Request, cuts: Sequence[Cut], deadline: Deadline) -> Certificate | None:
     """Links of which no two may share a fiber, and a place where they have fewer fibers than that."""
     network, problem = request.network, request.problem
     pairs = [c.links for c in cuts if len(c.links) == 2 and all(network.needs_route[k] for k in c.links)]

@@ -29,7 +29,7 @@ def assign_wavelengths(run: Run, routes: Sequence[Route]) -> tuple[Sequence[Rout
     for _ in range(_RESTARTS):
         colouring = _Colouring(run, search.pool.routes, search)
         while colouring.complete(reroute=True):
-            if not (damage := search.sweep()).worse_than_need_be and run.carries(damage):
+            if not (damage := search.sweep()).improvable and run.carries(damage):
                 return colouring.routes, colouring.compacted()
             # The new routes broke a cut that the pool did not hold.
             if not search.settle(patience=1000):

@@ -25,7 +25,7 @@ def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
     dug = {fiber.id for fiber, _ in plan.changes.digs}
     today = {link.id: link.route or () for link in plan.built.links}
     worst = {link.id: link.worst_utilization for link in plan.loads.by_link} if plan.loads else {}
-    strains = plan.loads.by_failure[:MOST_ROWS] if plan.loads else ()
+    by_failure = plan.loads.by_failure[:MOST_ROWS] if plan.loads else ()
 
     def numbers(kind: str, names: Iterable[str]) -> list[int]:
         return [tables.numbers[kind][name] for name in names if name in tables.numbers[kind]]
@@ -52,7 +52,7 @@ def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
             {"id": printable(name), "node": node}
             for name, node in zip(problem.routers, network.router_nodes, strict=True)
         ],
-        "quorums": [quorum._asdict() for quorum in network.quorums],
+        "lags": [lag._asdict() for lag in network.lags],
         "fibers": [
             {"id": printable(fiber.id), "ends": ends, "geometry": geometry, "isNew": fiber.id in dug}
             for fiber, ends, geometry in zip(
@@ -88,15 +88,15 @@ def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
             "paired": parts(v for v in result.violations if is_pair(v) and alone.isdisjoint(v.fibers)),
             "overloading": parts(
                 e.failure
-                for e in strains
+                for e in by_failure
                 if e.utilization > plan.limit * (1 + 1e-9) and not is_pair(e.failure)
             ),
             "unavoidable": parts(v for v in result.violations if v.unavoidable and not is_pair(v)),
             "splitting": parts(v for v in result.violations if not v.unavoidable and not is_pair(v)),
         },
-        "strains": {
+        "failureLoads": {
             tables.failure(e.failure): [tables.numbers["link"][e.link], e.utilization, e.lost_gbps]
-            for e in strains
+            for e in by_failure
         },
         "limit": plan.limit,
         "cause": cause

@@ -17,7 +17,7 @@ ALL = -1
 ONE: Any = np.int64(1)  # Python's own 1 would not wrap round in the last bit.
 INTS, _PAIRS = "int64[::1]", "int64[:, ::1]"
 GRAPH = f"Tuple(({INTS}, {_PAIRS}))"
-QUORUMS = f"UniTuple({INTS}, 4)"
+LAGS = f"UniTuple({INTS}, 4)"
 
 Arrays = tuple[np.ndarray, ...]
 
@@ -145,24 +145,24 @@ def _has_a_way(link: int, link_nodes: np.ndarray, spared: np.ndarray, bit: int, 
 
 @kernel()
 def _can_be_saved(
-    link: int, link_nodes: np.ndarray, spared: np.ndarray, bit: int, side: np.ndarray, quorums: Arrays
+    link: int, link_nodes: np.ndarray, spared: np.ndarray, bit: int, side: np.ndarray, lags: Arrays
 ) -> bool:
-    quorum_of, start, members, least = quorums
+    lag_of, start, members, least = lags
     if not _has_a_way(link, link_nodes, spared, bit, side):
         return False
-    quorum = quorum_of[link]
-    if quorum < 0:
+    lag = lag_of[link]
+    if lag < 0:
         return True
     ways = 0
-    for position in range(start[quorum], start[quorum + 1]):
+    for position in range(start[lag], start[lag + 1]):
         ways += _has_a_way(members[position], link_nodes, spared, bit, side)
-    return ways >= least[quorum]
+    return ways >= least[lag]
 
 
 @kernel()
 def _possible_merges(
     logical: Arrays, missing: np.ndarray, piece: np.ndarray, pieces: int, link_nodes: np.ndarray,
-    spared: np.ndarray, bit: int, side: np.ndarray, quorums: Arrays,
+    spared: np.ndarray, bit: int, side: np.ndarray, lags: Arrays,
 ) -> int:  # fmt: skip
     """How many fewer pieces there would be if each link that some route could save were up."""
     start, arcs = logical
@@ -172,7 +172,7 @@ def _possible_merges(
     merges = 0
     for router in missing:
         for arc in range(start[router], start[router + 1] if piece[router] else 0):
-            if _can_be_saved(arcs[arc, 1], link_nodes, spared, bit, side, quorums):
+            if _can_be_saved(arcs[arc, 1], link_nodes, spared, bit, side, lags):
                 a, b = piece[router], piece[arcs[arc, 0]]
                 while leader[a] != a:
                     a = leader[a]
@@ -215,17 +215,17 @@ def darken(fiber: int, bits: int, carried_start: np.ndarray, carried: np.ndarray
         alive[carried[position]] &= ~bits
 
 
-@kernel(f"({QUORUMS}, {INTS})")
-def apply_quorums(quorums: Arrays, alive: np.ndarray) -> None:
+@kernel(f"({LAGS}, {INTS})")
+def apply_min_links(lags: Arrays, alive: np.ndarray) -> None:
     """Take each bundle down whole in the failures that leave it too few links."""
-    _, start, members, least = quorums
-    for quorum in range(len(least)):
-        at_least = np.zeros(least[quorum] + 1, np.int64)
+    _, start, members, least = lags
+    for lag in range(len(least)):
+        at_least = np.zeros(least[lag] + 1, np.int64)
         at_least[0] = ALL
-        for position in range(start[quorum], start[quorum + 1]):
-            for count in range(least[quorum], 0, -1):
+        for position in range(start[lag], start[lag + 1]):
+            for count in range(least[lag], 0, -1):
                 at_least[count] |= at_least[count - 1] & alive[members[position]]
-        for position in range(start[quorum], start[quorum + 1]):
+        for position in range(start[lag], start[lag + 1]):
             alive[members[position]] &= at_least[-1]
 
 
@@ -243,7 +243,7 @@ def _fail(
 
 
 @kernel(
-    f"({GRAPH}, {GRAPH}, {_PAIRS}, {INTS}, UniTuple({INTS}, 2), UniTuple({INTS}, 6), {QUORUMS}, {INTS}, "
+    f"({GRAPH}, {GRAPH}, {_PAIRS}, {INTS}, UniTuple({INTS}, 2), UniTuple({INTS}, 6), {LAGS}, {INTS}, "
     f"{INTS}, int64, int64, {INTS}, {INTS}, {INTS}, int64, int64)"
 )
 def sweep(
@@ -253,7 +253,7 @@ def sweep(
     routed: np.ndarray,
     carried: Arrays,
     failures: Arrays,
-    quorums: Arrays,
+    lags: Arrays,
     room: np.ndarray,
     counts: np.ndarray,
     root: int,
@@ -269,7 +269,7 @@ def sweep(
     `link_nodes` is -1 for a link that needs no route, and `routed` is all ones for one that lacks none.
     `carried` has each fiber's links, and `failures` each one's dark fibers, links taken and routers down.
     `cut_classes` tells the pairs that leave the plant whole, and `at_risk` is as for `flood_among`.
-    Adds (breaking, unavoidable, worse than need be) to `counts`. Returns flat rows of
+    Adds (breaking, unavoidable, improvable) to `counts`. Returns flat rows of
     (a, b, least pieces, end of its rows in the second array), and of (router, piece).
     `room` is how many more routers may be listed, for failures at their best and for the rest.
     """
@@ -292,7 +292,7 @@ def sweep(
             alive, spared, lit = word_alive.copy(), word_spared.copy(), word_lit.copy()
             if a >= 0:
                 _fail(a, ALL, failures, carried, lit, spared, alive)
-            apply_quorums(quorums, alive)
+            apply_min_links(lags, alive)
             missed = flood_among(start, arcs, alive, root, at_risk, work)
             missing, suspects, plant_missed = work[3, :missed], 0, -1
             for router in missing:
@@ -310,7 +310,7 @@ def sweep(
                             plant_missed = flood(plant_start, plant_arcs, lit, plant_root, plant_work)
                         label(plant_start, plant_arcs, lit, bit, plant_missed, plant_work)
                     least = pieces - _possible_merges(
-                        logical, missing, piece, parted, link_nodes, spared, bit, side, quorums
+                        logical, missing, piece, parted, link_nodes, spared, bit, side, lags
                     )
                     unlabel(max(plant_missed, 0), plant_work)
                     worse = int(pieces > least)

@@ -11,10 +11,10 @@ from survmap.core.kernels.failure_sweep import (
     ALL,
     GRAPH,
     INTS,
+    LAGS,
     ONE,
-    QUORUMS,
     Arrays,
-    apply_quorums,
+    apply_min_links,
     darken,
     flood_among,
 )
@@ -28,13 +28,13 @@ def _take_down(failure: int, bits: int, failures: Arrays, carried: Arrays, alive
     darken(failure, bits, taken_start, taken, alive)
 
 
-@kernel(f"({GRAPH}, {INTS}, UniTuple({INTS}, 2), UniTuple({INTS}, 6), {QUORUMS}, int64, UniTuple(int64, 4))")
+@kernel(f"({GRAPH}, {INTS}, UniTuple({INTS}, 2), UniTuple({INTS}, 6), {LAGS}, int64, UniTuple(int64, 4))")
 def suspects(
     logical: Arrays,
     routed: np.ndarray,
     carried: Arrays,
     failures: Arrays,
-    quorums: Arrays,
+    lags: Arrays,
     root: int,
     block: tuple[int, int, int, int],
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -55,7 +55,7 @@ def suspects(
         alive = word_alive.copy()
         for a in range(low, high):
             _take_down(a, ALL, failures, carried, alive)
-        apply_quorums(quorums, alive)
+        apply_min_links(lags, alive)
         routers = work[3, : flood_among(logical[0], logical[1], alive, root, routers, work)].copy()
         if len(routers) and high - low == 1:
             found.append(low)

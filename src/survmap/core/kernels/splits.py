@@ -7,7 +7,7 @@ routers)`: what each takes down. In a row of risks, -1 stands for none.
 import numpy as np
 
 from survmap.core.kernels.compiling import kernel
-from survmap.core.kernels.failure_sweep import QUORUMS, WORD, apply_quorums, darken, flood, label, unlabel
+from survmap.core.kernels.failure_sweep import LAGS, WORD, apply_min_links, darken, flood, label, unlabel
 
 _ALL = -1
 _INTS, _ROWS = "int64[::1]", "int64[:, ::1]"
@@ -35,9 +35,9 @@ def _pieces(
     return pieces
 
 
-@kernel(f"boolean[::1]({_GRAPH}, {QUORUMS}, {_RISKS}, {_ROWS}, float64[::1], float64[::1])")
+@kernel(f"boolean[::1]({_GRAPH}, {LAGS}, {_RISKS}, {_ROWS}, float64[::1], float64[::1])")
 def splitting(
-    graph: Arrays, quorums: Arrays, risks: Arrays, rows: np.ndarray, weights: np.ndarray, cut_off: np.ndarray
+    graph: Arrays, lags: Arrays, risks: Arrays, rows: np.ndarray, weights: np.ndarray, cut_off: np.ndarray
 ) -> np.ndarray:
     """Whether each row's risks split the routers still up.
 
@@ -55,7 +55,7 @@ def splitting(
         for row in range(low, min(low + WORD, len(rows))):
             for column in range(rows.shape[1]):
                 _fail(rows[row, column], 1 << (row - low), risks, alive, gone)
-        apply_quorums(quorums, alive)
+        apply_min_links(lags, alive)
         missed, suspects = flood(start, arcs, alive, root, work), 0
         for router in work[3, :missed]:
             suspects |= ~work[0, router] & ~gone[router]

@@ -29,7 +29,7 @@ _LIKENESSES: tuple[Callable[[Edge], Any], ...] = (
 
 def merged_directions(edges: list[Edge], directed: list[Edge], reading: Reading) -> list[Edge]:
     """One edge for each pair of opposite ones among `directed`."""
-    if reading.intake.directions == "keep" or not directed:
+    if reading.context.directions == "keep" or not directed:
         return edges
     pairs = _opposite_pairs(directed)
     paired = {id(edge) for pair in pairs for edge in pair}
@@ -48,7 +48,7 @@ def merged_directions(edges: list[Edge], directed: list[Edge], reading: Reading)
 
 def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
     """For a list that may hold each edge once, or both ways."""
-    choice = reading.intake.directions
+    choice = reading.context.directions
     pairs = [] if choice == "keep" else _opposite_pairs(edges)
     if not pairs or choice:
         return _merged(edges, pairs, reading)

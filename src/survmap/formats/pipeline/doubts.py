@@ -17,7 +17,7 @@ _READY = re.compile("rfs|ready|inservice|golive|commission|complet|deliver")
 
 def note_doubts(roles: Roles, edges: Sequence[Edge], keyed: bool) -> None:
     """Call it once the values are read, so that the unused columns are known."""
-    has_status = roles.reading.intake.in_service is not None or roles.candidates("status")
+    has_status = roles.reading.context.in_service is not None or roles.candidates("status")
     names = roles.candidates("id", "name") if roles.table.lines is None else []
     for column in dict.fromkeys([*names, *roles.unused()]):
         text = "\n".join(cell for cell in dict.fromkeys(column.cells) if isinstance(cell, str)).lower()

@@ -141,7 +141,7 @@ def joined_drawing(
     if not lines:
         reading.warn("it has no line, so there is no fiber")
         return points, []
-    metres = reading.intake.snap
+    metres = reading.context.snap
     geometries, positions = (
         [line.geometry or () for line in lines],
         [point.degrees or (0, 0) for point in points],
@@ -186,7 +186,7 @@ def _points(records: Records, reading: Reading) -> tuple[list[Site], list[bool]]
     for point, other in zip(points, roles.cells("id"), strict=True):
         point.name = point.name or as_text(other) or None
     described = zip(points, roles.cells("folder"), roles.cells("kind"), strict=True)
-    used = set(map(folded, reading.intake.site_names if reading.layer == "physical" else ()))
+    used = set(map(folded, reading.context.site_names if reading.layer == "physical" else ()))
     return points, [
         bool(point.name)
         and (folded(point.name or "") in used or not _MARKERS.search(f"{point.name} {folder} {kind}"))
@@ -220,7 +220,7 @@ def _account(
     parting: Sequence[bool],
     reading: Reading,
 ) -> None:
-    metres = reading.intake.snap
+    metres = reading.context.snap
     reading.warn(
         f"lines within {metres:g} m are joined: end to end at {counted(drawing.end_to_end, 'place')}, and to "
         f"another's middle at {drawing.in_mid_line:,}. Lines that only cross are not. --snap sets "

@@ -40,7 +40,7 @@ def amounts(
 
     With a `purpose`, a cell that cannot be read is missing, and stops only the work with that purpose.
     """
-    mark = roles.reading.intake.decimal or _decimal_mark(roles, column)
+    mark = roles.reading.context.decimal or _decimal_mark(roles, column)
     usual = quantity.worth(unit_of(roles, column, quantity) or "?")
     keys = column.cells if units is None else list(zip(column.cells, units.cells, strict=True))
     values: dict[Any, float | None] = {}

@@ -23,7 +23,7 @@ class Plant:
     def __init__(self, topology: Topology, reading: Reading) -> None:
         self.topology = topology
         self.id_of = ids = site_ids(topology.sites)
-        reading.intake.site_names.update(ids.values())
+        reading.context.site_names.update(ids.values())
         self.nodes = [self._node(site) for site in topology.sites]
         self._edges = list(zip(edge_ids(topology.edges, "f"), topology.edges, strict=True))
         self._supply_lengths(reading)

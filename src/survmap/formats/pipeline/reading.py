@@ -23,7 +23,7 @@ ColumnChoices = Mapping[str, str | Iterable[str]] | Iterable[str] | str
 """Headings by role, or texts of the form ROLE=HEADING."""
 
 
-class Intake:
+class ImportContext:
     """What all the files of one problem share."""
 
     def __init__(
@@ -74,7 +74,7 @@ class Intake:
             if (path, sheet) not in self.sheets_read:
                 passed.setdefault(path, []).append(shown(sheet))
                 if might_steer_traffic(sheet):
-                    Reading(path, intake=self).caveat(f"the sheet {shown(sheet)} is not modelled")
+                    Reading(path, context=self).caveat(f"the sheet {shown(sheet)} is not modelled")
         for path, sheets in passed.items():
             self.notes[f"{path}: sheets not read: {listed(sheets, 100)}. FILE#SHEET names one"] = None
 
@@ -96,7 +96,7 @@ class Reading:
 
     path: str
     layer: str = "physical"
-    intake: Intake = field(default_factory=Intake)
+    context: ImportContext = field(default_factory=ImportContext)
     is_plant_too: bool = False
     """For an IP layer: whether the same file gave the plant."""
 
@@ -111,13 +111,13 @@ class Reading:
         """Whether it is a placeholder. Nan is a town, and NA is Naples where the network says so again."""
         if not is_placeholder(cell) or cell in ("Nan", "Na", "Nil"):
             return False
-        return not (str(cell).isalpha() and (cell in self.intake.site_names or (cell == "NA" and uses > 1)))
+        return not (str(cell).isalpha() and (cell in self.context.site_names or (cell == "NA" and uses > 1)))
 
     def tell(self, message: str) -> None:
-        self.intake.read.append(f"{self.path}: {message}")
+        self.context.read.append(f"{self.path}: {message}")
 
     def warn(self, message: str) -> None:
-        self.intake.notes[f"{self.path}: {message}"] = None
+        self.context.notes[f"{self.path}: {message}"] = None
 
     def left_out(self, places: Collection[str], noun: str, why: str, most: int = 3) -> None:
         if places:
@@ -126,18 +126,18 @@ class Reading:
     def caveat(self, message: str) -> None:
         """What could change the answer, and is not modelled. It travels with every verdict."""
         self.warn(message)
-        self.intake.caveats[f"In {os.path.basename(self.path)}, {message}."] = None
+        self.context.caveats[f"In {os.path.basename(self.path)}, {message}."] = None
 
     def defer(self, purpose: str, message: str) -> None:
         """A fault that stops only the work which has this purpose."""
         self.warn(message)
-        self.intake.unread.append((purpose, f"{self.path}: {message}"))
+        self.context.unread.append((purpose, f"{self.path}: {message}"))
 
     def of_problem_file(self, problem: MappingProblem) -> MappingProblem:
         """A problem file needs no reading but its own, and gets the log of that."""
         self.tell(f"a survmap problem: {wording.contents(problem)}")
         faults = tuple((purpose, f"{self.path}: {why}") for purpose, why in problem.account.unread)
-        account = Account(tuple(self.intake.read), (*self.intake.notes, *problem.account.notes), faults)
+        account = Account(tuple(self.context.read), (*self.context.notes, *problem.account.notes), faults)
         object.__setattr__(problem, "account", account)  # replace would validate it all again.
         return problem
 

@@ -46,7 +46,7 @@ Ends = tuple[Column, Column]
 
 
 def meaning_in(reading: Reading, heading: str) -> Meaning | None:
-    return reading.intake.chosen.get(plain(heading)) or meaning_of(heading)
+    return reading.context.chosen.get(plain(heading)) or meaning_of(heading)
 
 
 def has_ends(roles: Collection[str | None]) -> bool:
@@ -63,7 +63,7 @@ class Roles:
             for role, cells in table.fixed.items()
         ]
         for heading, cells in zip(table.headings, table.columns, strict=True):
-            reading.intake.headings_seen[plain(heading)] = heading
+            reading.context.headings_seen[plain(heading)] = heading
             self._columns.append(Column(heading, meaning_in(reading, heading) or Meaning(""), cells))
         self._used: dict[Column, str] = {}
 

@@ -48,7 +48,7 @@ def out_of_service(roles: Roles) -> list[str]:
         statuses = {cell: _status(roles, column, cell) for cell in dict.fromkeys(column.cells)}
         # A "State" is more often Texas, and OK then Oklahoma.
         words = [plain(status) for status in statuses.values() if status]
-        asked = roles.reading.intake.in_service or ()
+        asked = roles.reading.context.in_service or ()
         known = sum(
             bool(_IN.fullmatch(word) or _OUT.match(word) or word in asked) for word in words if word[2:]
         )
@@ -81,7 +81,7 @@ def _status(roles: Roles, column: Column, cell: Any) -> str:
 
 
 def _out(reading: Reading, statuses: set[str]) -> set[str]:
-    if (wanted := reading.intake.in_service) is not None:
+    if (wanted := reading.context.in_service) is not None:
         return set() if "all" in wanted else {status for status in statuses if plain(status) not in wanted}
     out = {status for status in statuses if _OUT.match(plain(_STILL_THERE.sub("", status)))}
     if unknown := sorted(shown(status) for status in statuses - out if not _IN.fullmatch(plain(status))):

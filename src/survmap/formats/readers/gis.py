@@ -69,7 +69,7 @@ def _whole_name(field: str, reading: Reading) -> str:
         len(field) != _LONGEST_FIELD
         or not last
         or meaning_of(field)
-        or field.lower() in reading.intake.chosen
+        or field.lower() in reading.context.chosen
     ):
         return field
     names = [field + word[len(last[0]) :] for word in _WORDS if word.startswith(last[0].lower())]

@@ -45,7 +45,7 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
             for f in problem.fibers
         ]
     reading.tell(f"a survmap problem: {counted(len(edges), reading.noun)}, {counted(len(sites), 'node')}")
-    reading.intake.caveats.update(dict.fromkeys(problem.caveats))
+    reading.context.caveats.update(dict.fromkeys(problem.caveats))
     return Topology(sites, edges, srlgs=problem.srlgs, bundles=problem.bundles, added=problem.added)
 
 

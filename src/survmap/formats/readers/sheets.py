@@ -32,8 +32,8 @@ def chosen_sheet(grids: Sequence[Grid], named: str | None, fits: Fits, reading: 
     """The sheet with that name, or the one whose header and name fit, and that no other layer has taken."""
     if len(grids) == 1 and grids[0].sheet is None:
         return grids[0]
-    intake, path = reading.intake, workbook_path(reading, named)
-    intake.sheets_seen.update(dict.fromkeys((path, grid.sheet or "") for grid in grids))
+    context, path = reading.context, workbook_path(reading, named)
+    context.sheets_seen.update(dict.fromkeys((path, grid.sheet or "") for grid in grids))
     if named is not None:
         found = [grid for grid in grids if folded(grid.sheet or "") == folded(named)]
     else:
@@ -41,15 +41,15 @@ def chosen_sheet(grids: Sequence[Grid], named: str | None, fits: Fits, reading: 
             grids
         )
         if reading.layer != "srlgs":
-            found = [grid for grid in found if (path, grid.sheet) not in intake.sheets_read] or found
+            found = [grid for grid in found if (path, grid.sheet) not in context.sheets_read] or found
     for pattern in _SHEET_NAMES[reading.layer]:
         found = [grid for grid in found if re.search(pattern, grid.sheet or "", re.IGNORECASE)] or found
     if len(found) != 1:
         names = listed([grid.sheet or "" for grid in grids]) or "none"
         raise Ambiguous(f"name the sheet to read, as FILE#SHEET; those with content are: {names}")
-    if named is None and reading.layer == "logical" and (path, found[0].sheet) in intake.sheets_read:
+    if named is None and reading.layer == "logical" and (path, found[0].sheet) in context.sheets_read:
         reading.warn(f"sheet {found[0].sheet} is read as both layers: no other sheet has two ends")
-    intake.sheets_read.add((path, found[0].sheet or ""))
+    context.sheets_read.add((path, found[0].sheet or ""))
     return found[0]
 
 
@@ -66,10 +66,10 @@ def read_sheets(grids: Sequence[Grid], named: str | None, reading: Reading) -> R
     else:
         records = Records("a list of edges", _plain_edges(grid, reading), keyed=False, directed=None)
     for other in grids:
-        ignored = reading.intake.chosen.get(plain(other.sheet or ""))
-        reading.intake.headings_seen.setdefault(plain(other.sheet or ""), other.sheet or "")
+        ignored = reading.context.chosen.get(plain(other.sheet or ""))
+        reading.context.headings_seen.setdefault(plain(other.sheet or ""), other.sheet or "")
         if other is not grid and (ignored or _add_side_sheet(other, records, reading)):
-            reading.intake.sheets_read.add((workbook_path(reading, named), other.sheet or ""))
+            reading.context.sheets_read.add((workbook_path(reading, named), other.sheet or ""))
     if gnpy_workbook.is_one(grids, reading):
         gnpy_workbook.adapt(records, reading)
     return records

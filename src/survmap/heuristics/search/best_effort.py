@@ -16,7 +16,7 @@ _DESCENT_PASSES = 4
 class _Rank(NamedTuple):
     overload: int
     breaking: int
-    worse_than_need_be: int
+    improvable: int
     cost: float
 
 
@@ -33,7 +33,7 @@ def least_damage(search: CutSearch) -> list[Route]:
             idle = 0 if rank[:2] < best_rank[:2] else idle + 1
             if rank < best_rank:
                 best, best_rank = list(pool.routes), rank
-            if idle > _IDLE_ROUNDS or rank.overload + rank.worse_than_need_be == 0:
+            if idle > _IDLE_ROUNDS or rank.overload + rank.improvable == 0:
                 break
             search.forget()
             search.fix_pool(patience=20)
@@ -46,8 +46,8 @@ def _rank(search: CutSearch, conceded: set[int]) -> _Rank:
     request, pool, damage = search.request, search.pool, search.sweep()
     if not request.allow_unavoidable:
         conceded.update(found.failure for found in damage.breaks if found.least_pieces > 1)
-    breaking = damage.worse_than_need_be if request.allow_unavoidable else damage.breaking
-    return _Rank(pool.overload, breaking, damage.worse_than_need_be, request.costs.total(pool.routes))
+    breaking = damage.improvable if request.allow_unavoidable else damage.breaking
+    return _Rank(pool.overload, breaking, damage.improvable, request.costs.total(pool.routes))
 
 
 def _descend(search: CutSearch, conceded: set[int]) -> None:

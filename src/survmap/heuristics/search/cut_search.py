@@ -85,7 +85,7 @@ class CutSearch:
         """Search until a sweep of all failures finds nothing to fix (True), or the search stalls."""
         while self.fix_pool(patience):
             damage = self.sweep()
-            if not damage.worse_than_need_be and self.run.carries(damage):
+            if not damage.improvable and self.run.carries(damage):
                 return True
             if self.pool.holds:  # It learnt nothing, as when a pinned link's way back is the cause.
                 break

@@ -64,7 +64,7 @@ class LoadWatch:
     def learn(self, loads: Loads) -> None:
         """Watch the worst pairs of fibers from a sweep."""
         over = set(loads.causes[loads.peaks > self._allowed].tolist())
-        worst = [strain.outage.failures[0] for strain in loads.strains[:_PAIRS_LEARNT]] if over else []
+        worst = [load.outage.failures[0] for load in loads.by_outage[:_PAIRS_LEARNT]] if over else []
         if pairs := sorted(
             failure for failure in over.union(worst).difference(self._failures) if failure >= 0
         ):

@@ -46,7 +46,7 @@ def _in_bulk(design: Design, added: list[Pair]) -> Obstacle | None:
         if search.settle(_PATIENCE):
             design.take(added, Decision(search, mapped=True))
             break
-        breaks = [found for found in search.sweep().breaks if found.worse_than_need_be]
+        breaks = [found for found in search.sweep().breaks if found.improvable]
         if search.pool.overload or not breaks:
             break
         if not (more := Cover(search.request, breaks, search.pool.spare, design.distances).links()):
@@ -71,7 +71,7 @@ def _with_proofs(design: Design, needs: Needs) -> Obstacle | None:
             continue
         search = decision.search
         search.pool.adopt(least_damage(search))
-        breaks = [b for b in search.sweep().breaks if b.worse_than_need_be or not design.allow_unavoidable]
+        breaks = [b for b in search.sweep().breaks if b.improvable or not design.allow_unavoidable]
         if not added:
             if not design.allow_unavoidable and (obstacle := split_plant(search.request, breaks)):
                 return obstacle

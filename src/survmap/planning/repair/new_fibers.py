@@ -68,9 +68,7 @@ def _with_leases(network: Network) -> igraph.Graph:
     """The plant, with an edge for each leased link, unless some other link has no route at all."""
     plant, side = network.plant.copy(), network.plant.connected_components().membership
     if all(side[a] == side[b] for a, b in compress(network.link_nodes, network.needs_route)):
-        plant.add_edges(
-            [network.link_nodes[link] for link in network.leased if link not in network.quorum_of]
-        )
+        plant.add_edges([network.link_nodes[link] for link in network.leased if link not in network.lag_of])
     return plant
 
 

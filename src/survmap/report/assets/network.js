@@ -58,8 +58,8 @@ function effectOf({ fibers, nodes, routers, links }) {
   const dark = data.fibers.map((fiber, number) => fibers.has(number) || fiber.ends.some((end) => nodes.has(end)));
   const down = data.links.map((link, number) => links.has(number) || link.routers.some((router) => routers.has(router))
     || (needsRoute(link) && !link.route.length) || link.route.some((f) => dark[f]) || link.back.some((f) => dark[f]));
-  for (const quorum of data.quorums) {
-    if (quorum.links.filter((link) => !down[link]).length < quorum.least) for (const link of quorum.links) down[link] = true;
+  for (const lag of data.lags) {
+    if (lag.links.filter((link) => !down[link]).length < lag.min_links) for (const link of lag.links) down[link] = true;
   }
   const lost = [...data.links.keys()].filter((number) => down[number]);
   data.links.forEach((link, number) => {

@@ -33,7 +33,7 @@ function showEffect(panel, state, onChoose) {
     add(panel, "p", `Down: ${state.choice.split(" ").map(describe).join(" and ")}.`);
     const splits = state.cutOff.length > 0;
     add(panel, "p", splits ? "The IP network splits." : "The IP network stays connected.", splits ? "bad-news" : "good-news");
-    const [link, load, lostGbps] = data.strains[state.choice] ?? [];
+    const [link, load, lostGbps] = data.failureLoads[state.choice] ?? [];
     if (load !== undefined) add(panel, "p", `Fullest link: ${data.links[link].label}, at ${percent(load)}.`, load > data.limit * (1 + 1e-9) && "bad-news");
     if (lostGbps) add(panel, "p", `Traffic lost: ${Math.round(lostGbps).toLocaleString("en-US")} Gbit/s.`, "bad-news");
     offerRouters(panel, state.of.node, onChoose);
