@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from survmap.instances.suites import best_known, suite
     from survmap.loading import load_layers, load_problem, load_result, save
     from survmap.modelling import Model, build_model
-    from survmap.planning.certificates import check_certificate
+    from survmap.planning.proofs.checking import check_certificate
     from survmap.planning.repair.repairing import Repair, repair
     from survmap.planning.solving import solve
     from survmap.report.page import write_report
@@ -46,7 +46,7 @@ _LAZY = {
     "availability": "analysis.availability",
     "best_known": "instances.suites",
     "build_model": "modelling",
-    "check_certificate": "planning.certificates",
+    "check_certificate": "planning.proofs.checking",
     "compare": "experiments.campaign",
     "export_csv": "formats.export",
     "export_geojson": "formats.geojson_export",

@@ -25,10 +25,10 @@ from survmap.model.reasons import Reason
 from survmap.model.result import Result
 from survmap.model.validation import failure_models
 from survmap.objectives import objective_named
-from survmap.planning import structure
 from survmap.planning.answering import answer, stopped
 from survmap.planning.methods import check_solver
 from survmap.planning.programs import explain_infeasible
+from survmap.planning.proofs import structure
 from survmap.planning.solving import check_problem, check_time_limit, load_kernels
 from survmap.request import Request
 from survmap.run import Outcome, Run

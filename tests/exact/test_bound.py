@@ -16,7 +16,8 @@ from survmap.exact.bound import Bound
 from survmap.exact.pricing import Pricer
 from survmap.exact.reduced_cost_fixing import corridor_within
 from survmap.objectives import OBJECTIVES
-from survmap.planning import bottlenecks, programs
+from survmap.planning import programs
+from survmap.planning.proofs import bottlenecks
 from survmap.request import Request
 from survmap.run import Run
 

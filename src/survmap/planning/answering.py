@@ -15,9 +15,9 @@ from survmap.model.mapping import Mapping
 from survmap.model.reasons import Reason
 from survmap.model.result import Result, Verdict, only_overloaded
 from survmap.objectives.base import Solved
-from survmap.planning import structure
 from survmap.planning.ideal_loads import CLOSED
 from survmap.planning.least_cost import closed
+from survmap.planning.proofs import structure
 from survmap.planning.wavelengths import assign_wavelengths
 from survmap.run import Outcome, Run
 

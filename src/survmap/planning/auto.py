@@ -11,8 +11,8 @@ from survmap.heuristics.search.best_effort import least_damage
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.initial_solution import initial_solution
 from survmap.model.result import Certificate
-from survmap.planning import bottlenecks, explaining, proof, structure
 from survmap.planning.optimising import optimise
+from survmap.planning.proofs import bottlenecks, explaining, structure, witnesses
 from survmap.run import Outcome, Run
 
 _PATIENCE = 300
@@ -83,7 +83,9 @@ def _search_or_refute(search: CutSearch, shrink: bool) -> Certificate | None:
         for _ in range(4):
             whole = size >= len(heaviest)
             with_channels = request.network.has_channels and (whole or size > 8)
-            routes = proof.witness(run, [pool.cuts[n] for n in heaviest[:size]], pool.routes, with_channels)
+            routes = witnesses.witness(
+                run, [pool.cuts[n] for n in heaviest[:size]], pool.routes, with_channels
+            )
             if routes is None:
                 return explaining.certify(search, heaviest[:size], with_channels, shrink)
             size *= 2

@@ -8,7 +8,7 @@ from survmap.core.deadline import TimeUp
 from survmap.core.loads import ideal_loads_of
 from survmap.core.network import Route
 from survmap.heuristics.search.cut_search import CutSearch
-from survmap.planning.load_proofs import Refutation, decide_load, search_for
+from survmap.planning.proofs.load_proofs import Refutation, decide_load, search_for
 from survmap.run import Run
 
 log = logging.getLogger("survmap")

@@ -21,9 +21,9 @@ from survmap.model.result import Result
 from survmap.model.traffic import check_max_utilization, checked_forwarding, require_traffic
 from survmap.model.validation import failure_models
 from survmap.objectives import Objective, objective_named
-from survmap.planning import structure
 from survmap.planning.answering import answer, stopped
 from survmap.planning.methods import method_named
+from survmap.planning.proofs import structure
 from survmap.planning.user_solvers import (
     AnySolver,
     bound_call,

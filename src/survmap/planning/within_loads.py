@@ -12,8 +12,8 @@ from survmap.heuristics.search.local_search_load import fits, keep_lowering, low
 from survmap.model.reasons import Reason
 from survmap.model.result import Certificate
 from survmap.objectives.utilization import Utilization
-from survmap.planning import load_proofs, structure
 from survmap.planning.ideal_loads import lower_ideal_load, worst_ideal_load
+from survmap.planning.proofs import load_proofs, structure
 from survmap.run import Findings, Outcome, Run
 
 _SHORTENING_SHARE = 0.08  # Of a time limit, kept for making the routes short.

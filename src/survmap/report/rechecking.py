@@ -7,7 +7,7 @@ from survmap.model.mapping import Mapping, todays_mapping, unrouted
 from survmap.model.problem import MappingProblem
 from survmap.model.reasons import Reason
 from survmap.model.result import Result
-from survmap.planning.certificates import check_certificate
+from survmap.planning.proofs.checking import check_certificate
 from survmap.report.summary import TODAY
 
 _CERTIFICATE_SECONDS = 30

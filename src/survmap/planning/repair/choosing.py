@@ -4,11 +4,11 @@ import logging
 
 from survmap.heuristics.search.best_effort import least_damage
 from survmap.planning.auto import Decision
+from survmap.planning.proofs.structure import unroutable_link
 from survmap.planning.repair.bridge_tree import BridgeTree
 from survmap.planning.repair.design import Design
 from survmap.planning.repair.needs import Needs, Obstacle, split_plant
 from survmap.planning.repair.new_links import Cover, Pair
-from survmap.planning.structure import unroutable_link
 
 log = logging.getLogger("survmap")
 

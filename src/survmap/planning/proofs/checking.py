@@ -10,7 +10,7 @@ from survmap.model.result import Certificate
 from survmap.model.traffic import checked_forwarding, require_traffic
 from survmap.model.validation import failure_models
 from survmap.objectives.hops import Hops
-from survmap.planning import bottlenecks, load_proofs, structure
+from survmap.planning.proofs import bottlenecks, load_proofs, structure
 from survmap.request import Request
 from survmap.run import Run
 

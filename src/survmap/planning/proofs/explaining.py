@@ -20,7 +20,7 @@ from survmap.model.problem import MappingProblem
 from survmap.model.reasons import Reason
 from survmap.model.result import Certificate, Failure
 from survmap.objectives.hops import Hops
-from survmap.planning import proof, structure
+from survmap.planning.proofs import structure, witnesses
 from survmap.run import Run
 
 _MOST_SUSPECTS = 6
@@ -29,7 +29,7 @@ _MOST_SUSPECTS = 6
 def certify(search: CutSearch, refuted: list[int], with_channels: bool, shrink: bool) -> Certificate:
     """The certificate for these cuts of the pool, given heaviest first. `shrink` seeks the simplest."""
     if shrink:
-        refuted, with_channels = proof.shrunk(search, refuted, with_channels)
+        refuted, with_channels = witnesses.shrunk(search, refuted, with_channels)
     cause = _Cause(search, refuted, with_channels)
     if shrink:
         with suppress(TimeUp):
@@ -89,7 +89,7 @@ class _Cause:
             objective=Hops(),
             deadline=search.run.deadline,
         )
-        routes = proof.witness(Run.of(easier), self.cuts, search.pool.routes, easier.network.has_channels)
+        routes = witnesses.witness(Run.of(easier), self.cuts, search.pool.routes, easier.network.has_channels)
         if routes is not None:
             return False
         self._problem = problem

@@ -15,7 +15,7 @@ from survmap.model import wording
 from survmap.model.errors import listed
 from survmap.model.reasons import Reason
 from survmap.model.result import Certificate, LinkSet
-from survmap.planning import proof
+from survmap.planning.proofs import witnesses
 from survmap.request import Request
 from survmap.run import Run
 
@@ -72,7 +72,7 @@ def decide_load(search: CutSearch, effort: int, complete: bool = False) -> bool 
         heaviest, size = search.heaviest_cuts(), 2
         while size <= _MOST_CUTS_IN_A_PROOF * effort or (complete and size < 2 * len(heaviest)):
             cuts = [pool.cuts[number] for number in heaviest[:size]]
-            routes = proof.witness(run, cuts, pool.routes, limited and complete, patient=complete)
+            routes = witnesses.witness(run, cuts, pool.routes, limited and complete, patient=complete)
             if routes is None:
                 return _refutation(search, heaviest[:size], limited and complete)
             size *= 2
@@ -92,7 +92,7 @@ def _refutation(search: CutSearch, numbers: list[int], with_channels: bool) -> R
     with suppress(TimeUp):
         for cut in list(cuts):
             fewer = [other for other in cuts if other is not cut]
-            if proof.witness(run, fewer, pool.routes, with_channels, patient=False) is None:
+            if witnesses.witness(run, fewer, pool.routes, with_channels, patient=False) is None:
                 cuts = fewer
         for cut in (cut for cut in cuts if isinstance(cut, Overload)):
             table.ideal_bounds.estimate(cut.outage, run.deadline)

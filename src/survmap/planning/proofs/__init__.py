@@ -1,0 +1,1 @@
+"""Proofs that there is no mapping: finding them, explaining them, and checking them afresh."""
