@@ -24,7 +24,8 @@ def optimum(_=None):
 ENDLESS = """
 import random
 from survmap.core.deadline import Deadline
-from survmap.exact import clauses, pyomo_program
+from survmap.exact.solvers import clauses
+from survmap.exact import pyomo_program
 def endless(engine):
     if engine == "highs":  # A market split.
         program, rng = pyomo_program.PyomoProgram(Deadline()), random.Random(0)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import survmap
 from survmap import Certificate, MappingProblem, check_certificate, solve
-from survmap.exact import highs
+from survmap.exact.solvers import highs
 
 seeds = st.integers(0, 10**9)
 
@@ -54,7 +54,7 @@ def test_agrees_with_brute_force(method, seed, limits, objective, allow_unavoida
 @pytest.mark.parametrize("seed", range(120))
 def test_all_cuts_together_are_a_certificate_just_where_there_is_no_mapping(engine, seed, monkeypatch):
     if engine == "highs":
-        monkeypatch.setattr("survmap.exact.clauses._MOST_SLICES", 0)
+        monkeypatch.setattr("survmap.exact.solvers.clauses._MOST_SLICES", 0)
     problem, allow_unavoidable = truth.tiny_problem(seed, limits=seed % 3 == 0), seed % 2 == 0
     others = problem.routers[1:]
     cuts = tuple(

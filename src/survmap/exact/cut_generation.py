@@ -10,10 +10,10 @@ from survmap.core.cuts import Cut
 from survmap.core.deadline import TimeUp
 from survmap.core.failures import LazyHits
 from survmap.core.network import Route
-from survmap.exact.clauses import ClauseProgram, Unsuited
 from survmap.exact.corridors import Corridor
 from survmap.exact.model import FlowModel, Relaxed
 from survmap.exact.program import Program
+from survmap.exact.solvers.clauses import ClauseProgram, Unsuited
 from survmap.run import Run
 
 # Up to this many (link, fiber) pairs, one overloaded fiber brings every link into the model.

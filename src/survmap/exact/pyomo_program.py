@@ -11,9 +11,9 @@ from pyomo.core import Binary, ConcreteModel, Constraint, Objective, Set, UnitIn
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from survmap.core.deadline import Deadline, SolverFault
-from survmap.exact.engine import Engine, Found
-from survmap.exact.highs import Highs
 from survmap.exact.program import Family, Label, Solution, Variable
+from survmap.exact.solvers.engine import Engine, Found
+from survmap.exact.solvers.highs import Highs
 from survmap.model.errors import BadUsage
 
 _BATCH_TERMS = 10_000  # Handed to the solver at a time, with a look at the clock between.
@@ -50,7 +50,7 @@ class PyomoProgram:
     def _engine_for(self, solver: str) -> Engine:
         if solver == "highs":
             return Highs(self._presolve)
-        from survmap.exact.other_solvers import OtherSolver  # It loads all of Pyomo's plugins.
+        from survmap.exact.solvers.others import OtherSolver  # It loads all of Pyomo's plugins.
 
         return OtherSolver(solver, self.model)
 

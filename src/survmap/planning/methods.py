@@ -108,7 +108,7 @@ def check_solver(name: object) -> None:
     if not isinstance(name, str):
         raise BadUsage(f"solver must be a name, such as highs or glpk, not {shown(name)}")
     if name != "highs":
-        from survmap.exact.other_solvers import require_solver  # Pyomo takes half a second to load.
+        from survmap.exact.solvers.others import require_solver  # Pyomo takes half a second to load.
 
         require_solver(name)
 

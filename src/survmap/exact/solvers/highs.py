@@ -16,8 +16,8 @@ from pyomo.repn import generate_standard_repn
 
 from survmap.core.deadline import Deadline
 from survmap.core.native import isolated
-from survmap.exact.engine import Found
 from survmap.exact.program import Variable
+from survmap.exact.solvers.engine import Found
 from survmap.model.errors import BadUsage
 
 _OVERRUN_SECONDS = 0.3

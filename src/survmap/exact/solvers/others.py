@@ -13,8 +13,8 @@ from pyomo.common.tempfiles import TempfileManager
 
 from survmap.core.deadline import Deadline
 from survmap.core.native import isolated
-from survmap.exact.engine import Found
 from survmap.exact.program import Variable
+from survmap.exact.solvers.engine import Found
 from survmap.model.errors import Unavailable, shown
 
 _OVERRUN_SECONDS = 0.5
