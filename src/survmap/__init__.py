@@ -6,14 +6,18 @@ The names in `__all__` are the public interface. Submodules are private.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from survmap.model.certificate import Certificate
 from survmap.model.elements import Bundle, Demand, Fiber, Link, Node, Router, Srlg
 from survmap.model.errors import SurvmapError
+from survmap.model.failure import Violation
 from survmap.model.import_log import Account
+from survmap.model.iteration import Iteration
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
 from survmap.model.reasons import Reason
-from survmap.model.result import Certificate, Iteration, Result, Verdict, Violation
+from survmap.model.result import Result
 from survmap.model.solver import Solver
+from survmap.model.verdict import Verdict
 
 if TYPE_CHECKING:
     from survmap.analysis.availability import Availability, availability

@@ -14,8 +14,9 @@ from survmap.core.loads import loads_of
 from survmap.core.network import Route
 from survmap.core.overloads import overloads_of
 from survmap.core.sweep import Damage, sweep_flat
+from survmap.model.certificate import Certificate
+from survmap.model.iteration import Iteration
 from survmap.model.reasons import Reason
-from survmap.model.result import Certificate, Iteration
 from survmap.request import Request
 
 

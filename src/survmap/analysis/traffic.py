@@ -15,9 +15,10 @@ from survmap.core.network import Network
 from survmap.core.overloads import all_fit, over_under_ecmp
 from survmap.core.verifier import Routes, failure_of, forwarding_of, whole_routes
 from survmap.model.display import card
+from survmap.model.failure import Failure
 from survmap.model.problem import MappingProblem
 from survmap.model.records import plain
-from survmap.model.result import Failure, Result
+from survmap.model.result import Result
 from survmap.model.traffic import require_traffic
 from survmap.model.validation import failure_models
 

@@ -11,9 +11,13 @@ from click.core import ParameterSource
 
 from survmap.core.losses import Loss
 from survmap.core.network import Network
+from survmap.model.certificate import Certificate
+from survmap.model.failure import Violation
+from survmap.model.judgement import only_overloaded
 from survmap.model.problem import MappingProblem
 from survmap.model.reasons import Reason
-from survmap.model.result import Certificate, Result, Verdict, Violation, only_overloaded
+from survmap.model.result import Result
+from survmap.model.verdict import Verdict
 from survmap.planning.methods import METHODS
 from survmap.report.summary import Step
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from survmap.core.network import Network, without_edges
 from survmap.model.elements import Srlg
-from survmap.model.result import Failure, Violation
+from survmap.model.failure import Failure, Violation
 
 
 class Loss(NamedTuple):

@@ -14,11 +14,13 @@ from survmap.core.network import Network, Route, flattened
 from survmap.core.sweep import Break, Damage, sweep_flat
 from survmap.model import wording
 from survmap.model.errors import Mismatch, MissingData, counted, listed, shown
+from survmap.model.failure import Failure, Violation
 from survmap.model.mapping import Mapping, todays_mapping, unrouted
 from survmap.model.problem import MappingProblem
-from survmap.model.result import Failure, Result, Verdict, Violation
+from survmap.model.result import Result
 from survmap.model.traffic import check_max_utilization, checked_forwarding, require_traffic
 from survmap.model.validation import failure_models
+from survmap.model.verdict import Verdict
 
 Routes = abc.Mapping[str, Sequence[str]] | Result | None
 """Fiber ids by link id, a result that has them, or None for today's."""

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from survmap.model.elements import Fiber, Link
 from survmap.model.errors import counted, listed, plural
+from survmap.model.failure import Failure, Violation
 from survmap.model.problem import MappingProblem
-from survmap.model.result import Failure, Violation
 
 MODELS = {
     "link": "fiber cut",

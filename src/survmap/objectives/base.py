@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import Rates
-from survmap.model.result import Result, Verdict
+from survmap.model.result import Result
+from survmap.model.verdict import Verdict
 from survmap.objectives.route_costs import RouteCosts
 
 if TYPE_CHECKING:

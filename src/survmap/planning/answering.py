@@ -11,9 +11,11 @@ from survmap.core.ideal import is_practical
 from survmap.core.network import Route
 from survmap.core.verifier import judge
 from survmap.model.errors import listed
+from survmap.model.judgement import only_overloaded
 from survmap.model.mapping import Mapping
 from survmap.model.reasons import Reason
-from survmap.model.result import Result, Verdict, only_overloaded
+from survmap.model.result import Result
+from survmap.model.verdict import Verdict
 from survmap.objectives.base import Solved
 from survmap.planning.ideal_loads import CLOSED
 from survmap.planning.least_cost import closed

@@ -9,8 +9,8 @@ from survmap.core.ideal import is_practical
 from survmap.core.network import Route
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_load import fits, keep_lowering, lower_load
+from survmap.model.certificate import Certificate
 from survmap.model.reasons import Reason
-from survmap.model.result import Certificate
 from survmap.objectives.utilization import Utilization
 from survmap.planning.ideal_loads import lower_ideal_load, worst_ideal_load
 from survmap.planning.proofs import load_proofs, structure

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from survmap.model import wording
 from survmap.model.errors import counted
+from survmap.model.failure import Failure
 from survmap.model.problem import MappingProblem
-from survmap.model.result import Failure, Result
+from survmap.model.result import Result
 
 if TYPE_CHECKING:
     from survmap.analysis.traffic import Traffic

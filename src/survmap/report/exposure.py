@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 from survmap.model import wording
 from survmap.model.errors import counted, listed
+from survmap.model.failure import Violation
 from survmap.model.problem import MappingProblem
-from survmap.model.result import Result, Verdict, Violation
+from survmap.model.result import Result
+from survmap.model.verdict import Verdict
 
 
 @dataclass(frozen=True)

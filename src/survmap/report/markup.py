@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from survmap.model.errors import printable
+from survmap.model.failure import Failure, Violation
 from survmap.model.problem import MappingProblem
-from survmap.model.result import Failure, Violation
 
 MOST_ROWS = 5000
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from survmap.core.network import Network
 from survmap.model.errors import printable
-from survmap.model.result import Failure, Violation
+from survmap.model.failure import Failure, Violation
 from survmap.report.layout import Layout
 from survmap.report.markup import MOST_ROWS, Tables
 from survmap.report.plan import Plan

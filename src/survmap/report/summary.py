@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from survmap.model import wording
+from survmap.model.certificate import Certificate
 from survmap.model.errors import counted, listed
+from survmap.model.failure import Violation
 from survmap.model.mapping import unrouted
 from survmap.model.problem import MappingProblem
-from survmap.model.result import Certificate, Result, Verdict, Violation
+from survmap.model.result import Result
+from survmap.model.verdict import Verdict
 from survmap.objectives import stored_objective
 from survmap.report.changes import Changes, as_built, build_line, changes, dig_line, move_line
 from survmap.report.dangers import Danger, danger_lines

@@ -11,8 +11,9 @@ from survmap.core.network import Network
 from survmap.formats.figures import figure_file
 from survmap.formats.files import PathLike
 from survmap.model.errors import BadUsage, Mismatch, counted, listed, printable
+from survmap.model.iteration import Iteration
 from survmap.model.problem import MappingProblem
-from survmap.model.result import Iteration, Result
+from survmap.model.result import Result
 from survmap.report.layout import Layout
 
 _MOST_PANELS = 12

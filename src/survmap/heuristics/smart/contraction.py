@@ -3,7 +3,7 @@
 import igraph
 
 from survmap.core.network import Network
-from survmap.model.result import Iteration
+from survmap.model.iteration import Iteration
 
 Piece = tuple[int, ...]
 """The links of a subgraph of the contracted topology."""

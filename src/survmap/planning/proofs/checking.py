@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from survmap.core.cuts import Cut
 from survmap.core.deadline import Deadline, TimeUp
 from survmap.exact.cut_generation import satisfy
+from survmap.model.certificate import Certificate
 from survmap.model.problem import MappingProblem
-from survmap.model.result import Certificate
 from survmap.model.traffic import checked_forwarding, require_traffic
 from survmap.model.validation import failure_models
 from survmap.objectives.hops import Hops

@@ -13,12 +13,13 @@ from survmap.core.limits import CHANNELS, LIMITS, MIN_LINKS, PINS, REACH
 from survmap.core.verifier import failure_of
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model import wording
+from survmap.model.certificate import Certificate
 from survmap.model.elements import Link, Srlg
 from survmap.model.errors import listed
+from survmap.model.failure import Failure
 from survmap.model.import_log import Account
 from survmap.model.problem import MappingProblem
 from survmap.model.reasons import Reason
-from survmap.model.result import Certificate, Failure
 from survmap.objectives.hops import Hops
 from survmap.planning.proofs import structure, witnesses
 from survmap.run import Run

@@ -12,9 +12,9 @@ from survmap.core.network import Route
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model import wording
+from survmap.model.certificate import Certificate, LinkSet
 from survmap.model.errors import listed
 from survmap.model.reasons import Reason
-from survmap.model.result import Certificate, LinkSet
 from survmap.planning.proofs import witnesses
 from survmap.request import Request
 from survmap.run import Run

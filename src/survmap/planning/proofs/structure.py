@@ -12,9 +12,10 @@ from survmap.core.losses import Loss
 from survmap.core.network import Network, without_edges
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.model import wording
+from survmap.model.certificate import Certificate
 from survmap.model.errors import counted, listed
+from survmap.model.failure import Violation
 from survmap.model.reasons import Reason
-from survmap.model.result import Certificate, Violation
 from survmap.request import Request
 
 _MOST_FLOWS = 100

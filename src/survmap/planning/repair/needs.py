@@ -10,9 +10,9 @@ from survmap.core.deadline import TimeUp
 from survmap.core.sweep import Break
 from survmap.core.verifier import violation_of
 from survmap.model import wording
+from survmap.model.certificate import Certificate
 from survmap.model.errors import listed
 from survmap.model.reasons import Reason
-from survmap.model.result import Certificate
 from survmap.planning.proofs.witnesses import witness
 from survmap.planning.repair.new_links import Pair
 from survmap.request import Request

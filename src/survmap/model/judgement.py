@@ -1,0 +1,54 @@
+"""What a verdict and a result both say of some routes."""
+
+from typing import Any, Protocol
+
+from survmap.model.failure import Violation
+
+
+class Judgement(Protocol):
+    @property
+    def survivable(self) -> bool: ...
+    @property
+    def failures(self) -> tuple[str, ...]: ...
+    @property
+    def allow_unavoidable(self) -> bool: ...
+    @property
+    def faults(self) -> tuple[str, ...]: ...
+    @property
+    def violations(self) -> tuple[Violation, ...]: ...
+    @property
+    def breaking_count(self) -> int: ...
+    @property
+    def unavoidable_count(self) -> int: ...
+    @property
+    def max_utilization(self) -> float | None: ...
+    @property
+    def worst_utilization(self) -> float | None: ...
+    @property
+    def caveats(self) -> tuple[str, ...]: ...
+    @property
+    def forwarding(self) -> str: ...
+
+
+def judgement_content(judged: Judgement) -> dict[str, Any]:
+    """As a result file holds it."""
+    loads = {"max_utilization": judged.max_utilization, "worst_utilization": judged.worst_utilization}
+    return {
+        **{key: value for key, value in loads.items() if value is not None},
+        **({"forwarding": judged.forwarding} if judged.forwarding != "ecmp" else {}),
+        **({"caveats": list(judged.caveats)} if judged.caveats else {}),
+        "failures": list(judged.failures),
+        "allow_unavoidable": judged.allow_unavoidable,
+        "faults": list(judged.faults),
+        "breaking_count": judged.breaking_count,
+        "unavoidable_count": judged.unavoidable_count,
+        "violations": [violation.to_dict() for violation in judged.violations],
+    }
+
+
+def only_overloaded(judged: Judgement) -> bool:
+    """Whether the routes pass the limit on loads, though no failure splits them that could be avoided."""
+    worst, limit = judged.worst_utilization, judged.max_utilization
+    if worst is None or limit is None:
+        return False
+    return worst > limit and judged.breaking_count == judged.unavoidable_count

@@ -1,0 +1,54 @@
+"""What verify returns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from survmap.model.display import judgement_card
+from survmap.model.failure import Violation
+from survmap.model.judgement import judgement_content
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The verifier's judgement of one mapping.
+
+    Attributes:
+        survivable: Whether the routes passed.
+        failures: The failure models that were checked.
+        allow_unavoidable: Whether unavoidable failures were set aside.
+        faults: Broken routes and limits, as sentences.
+        violations: The failures that split the routers, up to a cap.
+        breaking_count: How many failures split the routers.
+        unavoidable_count: How many of those do so on any routes.
+        max_utilization: The limit on loads, if there was one.
+        worst_utilization: The highest load of any link over its capacity, after any failure.
+        caveats: Sentences on what the model leaves out.
+        forwarding: "ecmp", or "te" for ideal traffic engineering.
+
+    Examples:
+        >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+        >>> problem = survmap.MappingProblem.from_edges(fibers=ring, links=ring)
+        >>> routes = {"l0": ["f0"], "l1": ["f1"], "l2": ["f1", "f0"]}
+        >>> verdict = survmap.verify(problem, routes)
+        >>> verdict.survivable, verdict.breaking_count
+        (False, 2)
+    """
+
+    survivable: bool
+    failures: tuple[str, ...]
+    allow_unavoidable: bool
+    faults: tuple[str, ...]
+    violations: tuple[Violation, ...]
+    breaking_count: int
+    unavoidable_count: int
+    max_utilization: float | None = None
+    worst_utilization: float | None = None
+    caveats: tuple[str, ...] = ()
+    forwarding: str = "ecmp"
+
+    def to_dict(self) -> dict[str, Any]:
+        """As a result file holds it."""
+        return {"survivable": self.survivable, **judgement_content(self)}
+
+    def _repr_html_(self) -> str:
+        return judgement_card(self, "survivable" if self.survivable else "not survivable", {}, [])
