@@ -19,6 +19,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 def run(tmp_path, monkeypatch):
     """Runs the command in an empty folder. An exception fails the test."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("survmap.cli.console._HEARTBEAT_SECONDS", 1e6)  # A slow machine must print no more.
     return lambda *arguments: CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
 
 

@@ -136,6 +136,25 @@ cli.main(["solve", "--physical", "nsfnet", "--logical", "nsfnet"])
             command.kill()
 
 
+def test_silent_work_has_a_heartbeat_and_ends_on_ctrl_c(tmp_path):
+    code = """
+from survmap import cli
+cli.console._HEARTBEAT_SECONDS = 0.05
+survmap.solve = lambda *_, **__: endless("highs")
+cli.main(["solve", "--physical", "nsfnet", "--logical", "nsfnet", "-o", "result.json"])
+"""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "cwd": tmp_path}
+    with subprocess.Popen([sys.executable, "-c", PRELUDE + ENDLESS + code], **pipes) as command:
+        try:
+            assert any("begun" in line for line in command.stdout)
+            assert any(line.endswith(" s] still working\n") for line in command.stdout)
+            command.send_signal(signal.SIGINT)
+            assert "Traceback" not in command.stdout.read()
+            assert command.wait(100) == -signal.SIGINT and not os.listdir(tmp_path)
+        finally:
+            command.kill()
+
+
 def test_an_install_with_nowhere_to_write(tmp_path):
     package = shutil.copytree(
         Path(survmap.__file__).parent, tmp_path / "survmap", ignore=lambda *_: ["__pycache__"]

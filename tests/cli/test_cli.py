@@ -1,6 +1,5 @@
 import json
 import os
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -143,14 +142,3 @@ def test_a_missing_extra_is_named(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     Path("plant.xlsx").write_bytes(b"PK\x03\x04")
     assert 'pip install ".[xlsx]"' in run("convert", "--physical", "plant.xlsx").stderr
-
-
-def test_long_work_shows_progress_and_ends_on_ctrl_c(run):
-    run("generate", "--degree", 5, "-o", "net.json")
-    command = [sys.executable, "-m", "survmap", "solve", "net.json", "--method", "ilp", "-o", "result.json"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        assert any(line.startswith(("writing out cut", "solving")) for line in process.stderr)
-        process.send_signal(signal.SIGINT)
-        assert "Traceback" not in process.stderr.read()
-    assert process.returncode == -signal.SIGINT
-    assert os.listdir() == ["net.json"]

@@ -186,7 +186,7 @@ KINDS = {
     r"by (\d+) other unavoidable failures?\.)?",
     too_few_links: rf"Routers? {SITES} ha(?:s|ve) only (one|two) IP links? to the rest: {LINKS}\. One cut on "
     r"(?:it|each) is enough, whatever the routes, so another IP link is needed\.",
-    too_few_fibers: rf"Links {LINKS} all have to leave the part of the plant with {SITES}, and only fibers {FIBERS} "
+    narrow: rf"Links {LINKS} all have to leave the part of the plant with {SITES}, and only fibers {FIBERS} "
     r"lead out of it\. So two of these links share a fiber, and losing any two of them splits the routers\.",
     one_set: rf"Nothing but links? {LINKS} joins routers? {SITES} to the rest\. However they are routed"
     rf"( within the limits)?, (.*) takes them all down{NEEDLESS}\.{LIMITS}",
@@ -208,7 +208,7 @@ CAUSES = {
     unlinked: Reason.NOT_CONNECTED,
     unavoidable: Reason.UNAVOIDABLE_FAILURE,
     too_few_links: Reason.TOO_FEW_LINKS,
-    too_few_fibers: Reason.TOO_FEW_FIBERS,
+    narrow: Reason.TOO_FEW_FIBERS,
     unroutable: Reason.TOO_FEW_CHANNELS,
     bottleneck: Reason.TOO_FEW_CHANNELS,
 }

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import signal
 import sys
 import threading
@@ -19,9 +20,15 @@ EXIT_CODES = {"survivable": 0, "unknown": 1, "infeasible": 3}
 BAD_INPUT = 2
 INTERRUPTED = 130
 
-_PROGRESS_SECONDS = 3
+_HEARTBEAT_SECONDS = 3
 _held: list[str] = []
 """What was read. It waits for the next line, so that an error comes first."""
+_printing = threading.Lock()
+
+if hasattr(os, "register_at_fork"):  # A fork in the middle of a heartbeat would inherit a locked stream.
+    os.register_at_fork(
+        before=_printing.acquire, after_in_parent=_printing.release, after_in_child=_printing.release
+    )
 
 
 def say(*lines: str, err: bool = False) -> None:
@@ -33,7 +40,7 @@ def say(*lines: str, err: bool = False) -> None:
         say_held()
     if (stream := sys.stderr if err else sys.stdout) is not None and lines:
         text = "".join(f"{printable(line)}\n" for line in lines)
-        with suppress(SurvmapError) if err else nullcontext():
+        with _printing, suppress(SurvmapError) if err else nullcontext():
             write_bytes(
                 "/dev/stderr" if err else "-", text.encode(stream.encoding or "utf-8", "backslashreplace")
             )
@@ -55,41 +62,53 @@ def is_stdout(output: str | None) -> bool:
 
 
 def say_held() -> None:
-    lines, _held[:] = list(_held), []
+    with _printing:
+        lines = [_held.pop(0) for _ in range(len(_held))]
     say(*lines, err=True)
 
 
 class _Messages(logging.Handler):
-    """Each line of the import log and each warning once, and progress every few seconds."""
+    """Each line of the import log and each warning once. Progress waits for the next heartbeat."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._quiet_since = time.monotonic()
         self._warned: set[str] = set()
+        self._progress: logging.LogRecord | None = None
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.levelno >= logging.WARNING or hasattr(record, "import_log"):
-            if (message := record.getMessage()) not in self._warned:
-                self._warned.add(message)
-                _held.append(message if hasattr(record, "import_log") else f"note: {message}")
-                if not hasattr(record, "import_log"):
-                    say_held()
-        elif time.monotonic() - self._quiet_since >= _PROGRESS_SECONDS:
-            self._quiet_since = time.monotonic()
-            _held.append(record.getMessage())
+        is_import_log = hasattr(record, "import_log")
+        if record.levelno < logging.WARNING and not is_import_log:
+            self._progress = record
+        elif (message := record.getMessage()) not in self._warned:
+            self._warned.add(message)
+            _held.append(message if is_import_log else f"note: {message}")
+            if not is_import_log:
+                say_held()
+
+    def beat_until(self, finished: threading.Event) -> None:
+        """On a thread of its own, so that a solver or a compiler that says nothing is not taken for dead."""
+        started = time.monotonic()
+        while not finished.wait(_HEARTBEAT_SECONDS):
+            latest, self._progress = self._progress, None
+            doing = latest.getMessage() if latest else "still working"
+            _held.append(f"[{time.monotonic() - started:.0f} s] {doing}")
             say_held()
 
 
 @contextmanager
 def messages_on_stderr() -> Iterator[None]:
-    log, handler = logging.getLogger("survmap"), _Messages()
+    log, handler, finished = logging.getLogger("survmap"), _Messages(), threading.Event()
     level, propagate = log.level, log.propagate
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     log.propagate = False
+    heartbeat = threading.Thread(target=handler.beat_until, args=(finished,), daemon=True)
+    heartbeat.start()
     try:
         yield
     finally:
+        finished.set()
+        heartbeat.join()
         log.removeHandler(handler)
         log.setLevel(level)
         log.propagate = propagate
