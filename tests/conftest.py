@@ -1,4 +1,6 @@
+import itertools
 import signal
+import time
 
 import pytest
 from click.testing import CliRunner
@@ -21,6 +23,36 @@ def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("survmap.cli.console._HEARTBEAT_SECONDS", 1e6)  # A slow machine must print no more.
     return lambda *arguments: CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+class Alarm:
+    """A clock that stands still until `ring` is called, in any process. Then a `limit` has just passed."""
+
+    limit = 1000
+
+    def __init__(self, bell):
+        self.bell = bell
+
+    def ring(self):
+        self.bell.touch()
+
+    def now(self):
+        if not self.bell.exists():
+            return 0
+        return self.limit + min(0.45, time.time() - self.bell.stat().st_mtime)  # The verifier has 0.5 s more.
+
+
+@pytest.fixture
+def alarm(tmp_path, monkeypatch):
+    monkeypatch.setattr("survmap.core.deadline.monotonic", (clock := Alarm(tmp_path / "bell")).now)
+    return clock
+
+
+@pytest.fixture
+def ticking(monkeypatch):
+    """A clock that moves a millisecond at each look, so that a time limit is the same on any machine."""
+    ticks = itertools.count()
+    monkeypatch.setattr("survmap.core.deadline.monotonic", lambda: next(ticks) / 1000)
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from survmap.core.cuts import Cut
-from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.deadline import Deadline, EndedEarly, TimeUp
 from survmap.exact.model import Relaxed
 from survmap.exact.model_files import model_text
 from survmap.exact.program import Solution
@@ -151,8 +151,8 @@ class Model:
         self._program.deadline = run.deadline
         try:
             outcome = self._outcome(run, solver, changed)
-        except TimeUp as stop:
-            outcome = stopped(stop)
+        except EndedEarly as stop:
+            outcome = stopped(run, stop)
         finally:
             self._original.extend()
         result = answer(run, "model", outcome, wavelengths=False, started=started)
@@ -177,7 +177,7 @@ class Model:
                 return explain_infeasible(run, list(self._cuts), solver)
             bound = max(bound or 0, relaxed.lower_bound or 0)
             if relaxed.routes is None:
-                return replace(stopped(TimeUp()), lower_bound=bound)
+                return replace(stopped(run, TimeUp()), lower_bound=bound)
             if self._rests_on_cycles(solution, relaxed) or self._add_what_breaks(run, relaxed):
                 self._original.extend()
             else:

@@ -34,10 +34,16 @@ class Findings:
     last: Swept | None = None
     flat: FlatRoutes = field(default_factory=FlatRoutes)
     sweep_seconds: float = 0
+    cost_bound: float = 0
+    """No mapping's routes cost less. It is kept here so that a solver's fault does not lose it."""
     load_bound: float = 0
     """No mapping has a lower worst utilization."""
     overloads: dict[Overload, None] = field(default_factory=dict)
     """Every set of links that has been found to pass some limit."""
+
+    def raise_cost_bound(self, proved: float) -> float:
+        self.cost_bound = max(self.cost_bound, proved)
+        return self.cost_bound
 
     def damage_of(self, routes: Sequence[Route]) -> Damage | None:
         wanted = tuple(routes)
@@ -120,7 +126,7 @@ class Run:
 class Outcome:
     """A solver's best routes, which the verifier has yet to judge, and what it proved.
 
-    Where it has no answer it may give a `reason`, and the same in words as a `note`.
+    Where it has no answer, or was ended early, it may give a `reason`, and the same in words as a `note`.
     """
 
     routes: Sequence[Route] | None = None

@@ -141,25 +141,26 @@ def test_a_platform_with_no_fork_gives_the_same_answer(monkeypatch):
 
 
 @pytest.mark.parametrize("found_one", [False, True])
-def test_a_solver_that_ignores_its_limit_is_ended_and_what_it_found_is_kept(found_one, monkeypatch):
+def test_a_solver_that_ignores_its_limit_is_ended_and_what_it_found_is_kept(found_one, monkeypatch, alarm):
     run = highs.Highs.run
 
     def overrun(self, *arguments):
         if found_one:
             run(self, *arguments)
+        alarm.ring()
         time.sleep(3600)
 
     monkeypatch.setattr(highs.Highs, "run", overrun)
-    result = solve(survmap.generate(routers=4, degree=3), "ilp", time_limit=2)
-    assert (result.status, result.note) == (
-        ("survivable", None) if found_one else ("unknown", "The time limit passed.")
-    )
+    result = solve(survmap.generate(routers=7, degree=3, seed=1), "ilp", time_limit=alarm.limit)
+    assert result.survivable == found_one
+    assert result.reason == "time_limit" or result.gap == 0
 
 
 @pytest.mark.parametrize("fault", [lambda *_: os._exit(1), lambda *_: highs.Found("Solve error", 0)])
-def test_a_failed_solver_is_named_and_proves_nothing(fault, monkeypatch, caplog):
+def test_a_failed_solver_is_the_reason_and_proves_nothing(fault, monkeypatch):
     monkeypatch.setattr(highs.Highs, "run", fault)
-    problem = survmap.generate()
-    assert solve(problem, "ilp-relax").note.startswith("The solver failed")
-    result = solve(survmap.generate("lattice", nodes=100, seed=2), "exact")  # Prices leave a gap here.
-    assert result.survivable and result.lower_bound < result.cost and "the solver failed" in caplog.text
+    assert solve(survmap.generate(), "ilp-relax").note.startswith("The solver failed")
+    problem = survmap.generate("lattice", nodes=100, seed=2)  # Prices leave a gap here.
+    result = solve(problem, "exact")
+    assert result.survivable and solve(problem, "shortest-path").cost < result.lower_bound < result.cost
+    assert result.reason == "solver_failed" and result.note.startswith("The solver failed")

@@ -128,7 +128,7 @@ def too_few_links(problem, lenient, routers, count, links):
     assert not can_be_kept(with_only(problem, None), [routers], cuts, lenient)
 
 
-def too_few_fibers(problem, lenient, links, sites, fibers):
+def narrow(problem, lenient, links, sites, fibers):
     links = [k for k in problem.links if k.id in ids("l", links)]
     sites, fibers = ids("n", sites), ids("f", fibers)
     assert set(fibers) == {f.id for f in problem.fibers if (f.source in sites) != (f.target in sites)}

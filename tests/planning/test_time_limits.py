@@ -16,7 +16,7 @@ from survmap.core.network import Network
     ("method", "objective"), [("auto", "hops"), ("auto", "changes"), ("exact", "km"), ("tabu97", "hops")]
 )
 def test_a_deadline_at_any_step_keeps_the_incumbent(method, objective, monkeypatch):
-    problem = survmap.generate(routers=7, degree=3, seed=1)
+    problem = survmap.generate(routers=7, degree=3, seed=2)
     today = survmap.solve(problem, "shortest-path").mapping
     problem = problem.replace(
         links=[survmap.Link(k.id, k.source, k.target, route=today[k.id]) for k in problem.links]
@@ -46,6 +46,7 @@ def test_a_deadline_at_any_step_keeps_the_incumbent(method, objective, monkeypat
     for last in [*range(min(looks, 120)), *range(120, looks, 1 + looks // 25), looks - 1]:
         result = solved(last)
         assert result.survivable or not any(clean), last
+        assert result.reason == "time_limit" or result.gap == 0, last
         if result.survivable:
             kept += 1
             assert survmap.verify(problem, result.mapping).survivable

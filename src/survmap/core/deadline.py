@@ -1,32 +1,57 @@
-"""One clock for a whole solve, set-up included."""
+"""One clock for a whole solve, set-up included, and the two things that can end work early."""
 
-import logging
+import copy
 import math
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
 from itertools import islice
 from time import monotonic
 from typing import TypeVar
+
+from survmap.model.errors import SurvmapError
+from survmap.model.reasons import Reason
 
 Item = TypeVar("Item")
 
 _ITEMS_A_LOOK = 256
 
 
-class TimeUp(Exception):
+class EndedEarly(Exception):
+    """It reaches the result as its `reason`, and in words as its `note`."""
+
+    reason: Reason
+
+    @property
+    def note(self) -> str:
+        raise NotImplementedError
+
+
+class TimeUp(EndedEarly):
     """The time limit passed in the middle of work that has no partial answer."""
 
+    reason = Reason.TIME_LIMIT
+    note = "The time limit passed."
 
-class SolverFault(TimeUp):
-    """A native solver failed. The work ends as at the time limit, with what it has, and says why."""
 
-    def __init__(self, cause: str) -> None:
-        super().__init__(cause)
-        logging.getLogger("survmap").warning("the solver failed: %s", cause)
+class SolverFault(EndedEarly, SurvmapError):
+    """A native solver crashed or gave up. Work with no result to say so in raises it as an error."""
+
+    reason = Reason.SOLVER_FAILED
+
+    @property
+    def note(self) -> str:
+        return f"The solver failed: {self}."
+
+
+@dataclass
+class _Record:
+    cut_short: bool = False
 
 
 class Deadline:
     def __init__(self, seconds: float | None = None) -> None:
         self._end = math.inf if seconds is None else monotonic() + seconds
+        self._record = _Record()
 
     @property
     def remaining(self) -> float:
@@ -38,11 +63,24 @@ class Deadline:
 
     @property
     def expired(self) -> bool:
-        return monotonic() >= self._end
+        if monotonic() < self._end:
+            return False
+        self._record.cut_short = True
+        return True
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether it has ended any work. The earlier deadlines of phases, which are made from it, count."""
+        return self._record.cut_short
 
     def check(self) -> None:
         if self.expired:
             raise TimeUp
+
+    def time_up(self) -> TimeUp:
+        """For work that has stopped for want of time by its own judgement, as a native solver does."""
+        self._record.cut_short = True
+        return TimeUp()
 
     def watching(self, items: Collection[Item]) -> Iterable[Item]:
         """The items, with a look at the clock now and then if they are many."""
@@ -55,7 +93,9 @@ class Deadline:
             yield from batch
 
     def shifted(self, seconds: float) -> "Deadline":
-        return Deadline(self.remaining + seconds)
+        moved = copy.copy(self)
+        moved._end += seconds
+        return moved
 
     def keeping(self, share: float, of_at_most: float = 1e9) -> "Deadline":
         """An earlier deadline, which keeps for later a share of the seconds left."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.deadline import Deadline, SolverFault
 from survmap.core.native import off_thread
 from survmap.core.network import flattened
 
@@ -87,14 +87,18 @@ class LinearProgram:
             self._new_columns = []
 
     def solve(self, deadline: Deadline) -> Optimum:
-        """Raises TimeUp where it ends with anything but the optimum."""
         deadline.check()
         self._flush_rows()
         self._flush_columns()
         highs = self._highs
         highs.setOptionValue("time_limit", highs.getRunTime() + max(0, min(deadline.remaining, 1e9)))
         off_thread(highs.run)
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            raise TimeUp
+        status = highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kTimeLimit:
+            raise deadline.time_up()
+        if status != highspy.HighsModelStatus.kOptimal:
+            raise SolverFault(
+                f"HiGHS ended a linear program with the status {highs.modelStatusToString(status)}"
+            )
         solution = highs.getSolution()
         return Optimum(highs.getObjectiveValue(), solution.col_value, solution.row_dual)

@@ -172,6 +172,8 @@ class PyomoProgram:
             return Solution(infeasible=True)
         if end not in ("optimal", "stopped"):
             raise SolverFault(end)
+        if end == "stopped":
+            self.deadline.time_up()
         ones = None if values is None else compress(self._engine.variables, (values > 0.5).tolist())
         return Solution(
             optimal=end == "optimal" and self._minimise,

@@ -29,7 +29,8 @@ def is_decided(row: Row) -> bool:
 
 
 def is_timed_out(row: Row) -> bool:
-    return row["status"] == "hung" or row.get("reason") == Reason.TIME_LIMIT
+    """Whether the time limit left the run with no answer."""
+    return row["status"] == "hung" or (row.get("reason") == Reason.TIME_LIMIT and not is_decided(row))
 
 
 def is_proved(row: Row) -> bool:

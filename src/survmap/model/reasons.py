@@ -12,11 +12,13 @@ class Reason(StrEnum):
         True
     """
 
-    # A result is unknown.
+    # A run was ended early. It is unknown, or has survivable routes that are not proved best.
     TIME_LIMIT = auto()
+    SOLVER_FAILED = auto()
+
+    # A result is unknown.
     NOT_FOUND = auto()
     STALLED = auto()
-    SOLVER_FAILED = auto()
     FAULTY_ROUTES = auto()
     LOAD_LIMIT_MISSED = auto()
     NO_WAVELENGTHS = auto()

@@ -42,7 +42,7 @@ class Result:
         max_utilization: The limit on loads, if there was one.
         worst_utilization: The highest load of any link over its capacity, after any failure.
         rates: The failure rates assumed by the objective "downtime".
-        reason: Why it is not survivable, as a `Reason`.
+        reason: Why it is not survivable, as a `Reason`; or what ended the search for better routes early.
         caveats: Sentences on what the model leaves out.
         trace: From SMART, its `Iteration`s.
         forwarding: "ecmp", or "te" for ideal traffic engineering.

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from survmap.core.deadline import SolverFault, TimeUp
+from survmap.core.deadline import EndedEarly, TimeUp
 from survmap.core.ideal import is_practical
 from survmap.core.network import Route
 from survmap.core.verifier import judge
@@ -22,8 +22,6 @@ from survmap.planning.least_cost import closed
 from survmap.planning.proofs import structure
 from survmap.planning.wavelengths import assign_wavelengths
 from survmap.run import Outcome, Run
-
-TIME_UP = "The time limit passed."
 
 _VERIFY_GRACE_SECONDS = 0.5
 
@@ -43,7 +41,7 @@ class _Judged(NamedTuple):
 def answer(run: Run, method: str, outcome: Outcome, wavelengths: bool, started: float) -> Result:
     judged = _judged(run, outcome)
     if run.found.best and not judged.survivable:
-        held = _judged(run, Outcome(run.found.best.routes, outcome.lower_bound, trace=outcome.trace))
+        held = _judged(run, replace(outcome, routes=run.found.best.routes, certificate=None, groups=None))
         if held.survivable:
             judged = held
     if wavelengths and judged.survivable:
@@ -52,11 +50,11 @@ def answer(run: Run, method: str, outcome: Outcome, wavelengths: bool, started: 
     return _result(run, method, judged, complete, started)
 
 
-def stopped(stop: TimeUp, routes: Sequence[Route] | None = None) -> Outcome:
-    """For a solver that ran out of time or failed, with no survivable routes."""
-    if isinstance(stop, SolverFault):
-        return Outcome(routes, reason=Reason.SOLVER_FAILED, note=f"The solver failed: {stop}.")
-    return Outcome(routes, reason=Reason.TIME_LIMIT, note=TIME_UP)
+def stopped(run: Run, stop: EndedEarly, routes: Sequence[Route] | None = None) -> Outcome:
+    """What a run has to show when it is ended early: the best routes that it has swept, or else `routes`."""
+    found = run.found
+    routes = found.best.routes if found.best else routes
+    return Outcome(routes, found.cost_bound or None, reason=stop.reason, note=stop.note)
 
 
 def _judged(run: Run, outcome: Outcome, channels: Sequence[int] | None = None) -> _Judged:
@@ -75,9 +73,9 @@ def _judged(run: Run, outcome: Outcome, channels: Sequence[int] | None = None) -
             forwarding=request.forwarding,
             swept=run.found.damage_of,
         )
-    except TimeUp:
-        note = "The time limit passed before these routes could be verified."
-        return _Judged(replace(outcome, reason=Reason.TIME_LIMIT, note=note), mapping, None)
+    except EndedEarly as stop:
+        note = f"{stop.note} These routes could not be verified."
+        return _Judged(replace(outcome, reason=stop.reason, note=note), mapping, None)
     return _Judged(outcome, mapping, verdict)
 
 
@@ -87,11 +85,13 @@ def _coloured(run: Run, judged: _Judged) -> _Judged:
         limit = request.load_goal or verdict.worst_utilization
         is_ideal = request.forwarding == "te"
         run = run.within_ideal(limit) if is_ideal else run.within(limit * request.table.forwarding.capacity)
-    with suppress(TimeUp):
+    note = "These routes survive, but no wavelengths were found for them. That proves nothing."
+    try:
         if coloured := assign_wavelengths(run, outcome.routes or ()):
             routes, channels = coloured
             return _judged(run, replace(outcome, routes=routes), channels)
-    note = "These routes survive, but no wavelengths were found for them. That proves nothing."
+    except EndedEarly as stop:
+        note = f"{stop.note} {note}"
     return judged._replace(outcome=replace(outcome, reason=Reason.NO_WAVELENGTHS, note=note))
 
 
@@ -103,13 +103,12 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
     cost, bound = _cost_and_bound(run, judged)
     if complete:
         status, certificate = "survivable", None
-        reason = None
-        if (
-            cost is not None
-            and bound is not None
-            and closed(cost / (CLOSED if request.objective.lowers_load else 1), bound)
-        ):
-            bound = cost
+        slack = CLOSED if request.objective.lowers_load else 1
+        if cost is not None and bound is not None and closed(cost / slack, bound):
+            bound, outcome = cost, replace(outcome, reason=None, note=None)
+        else:
+            outcome = _with_early_end(run, outcome)
+        reason = outcome.reason
     elif certificate:
         status, bound = "infeasible", None
         reason = certificate.cause
@@ -138,11 +137,22 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
         certificate=certificate,
         groups=None if outcome.groups is None else tuple(map(network.router_names, outcome.groups)),
         moves=_moves(run, outcome.routes or ()),
-        note=outcome.note or _weak_bound_note(run),
+        note=" ".join(filter(None, [outcome.note, _weak_bound_note(run)])) or None,
         trace=tuple(outcome.trace),
         caveats=tuple(network.problem.caveats),
         seconds=time.monotonic() - started,
     )
+
+
+def _with_early_end(run: Run, outcome: Outcome) -> Outcome:
+    """For survivable routes that are not proved best: its reason is what ended the run early, if anything."""
+    if outcome.reason is Reason.SOLVER_FAILED:
+        return outcome
+    if run.deadline.cut_short:
+        return replace(
+            outcome, reason=TimeUp.reason, note="The time limit ended the search for better routes."
+        )
+    return replace(outcome, reason=None, note=None)
 
 
 def _explained(run: Run, judged: _Judged) -> Outcome:
@@ -150,8 +160,8 @@ def _explained(run: Run, judged: _Judged) -> Outcome:
     network, (outcome, _, verdict) = run.request.network, judged
     if outcome.reason:
         return outcome
-    if run.deadline.expired:
-        return replace(outcome, reason=Reason.TIME_LIMIT, note=TIME_UP)
+    if run.deadline.cut_short:
+        return replace(outcome, reason=TimeUp.reason, note=TimeUp.note)
     if held := [network.problem.links[link].id for link in network.returns if network.pinned[link]]:
         note = f"Methods plan one route a link, and {listed(held)} is pinned to another way back: unpin it."
         return replace(outcome, reason=Reason.PINNED_RETURN_ROUTE, note=note)

@@ -43,6 +43,7 @@ def priced_bound(search: CutSearch, most_work: float) -> "Bound":
     bound = Bound(search.run, list(search.pool.routes), search.pool.cuts)
     with suppress(TimeUp):
         for _ in bound.rounds():
+            search.run.found.raise_cost_bound(bound.value)
             cost = search.request.costs.total(_best(search))
             near = bound.value > cost * (1 - _SMALL_GAP)
             if closed(cost, bound.value) or bound.work > most_work / (6 if near else 1):

@@ -90,9 +90,10 @@ def _to_the_optimum(
     best, bound = incumbent.routes, incumbent.lower_bound
     if best is None or bound is None or closed(cost(best), bound):
         return incumbent
+    search.run.found.raise_cost_bound(bound)
     with suppress(TimeUp):
         for relaxed in tighten(search.run, likely, corridor, solver):
-            bound = max(bound, rounded_up(request, relaxed.lower_bound or 0))
+            bound = search.run.found.raise_cost_bound(rounded_up(request, relaxed.lower_bound or 0))
             if relaxed.routes is not None and not closed(cost(best), bound):
                 # Fixing a relaxed solution gives a mapping close to it, or the optimum itself.
                 near = survivable_near(search, relaxed.routes, bound, _LOCAL_SEARCH_EFFORT)
@@ -125,7 +126,7 @@ def _part_by_part(search: CutSearch, best: Sequence[Route], parts: Decomposition
     with suppress(TimeUp):
         while True:
             before, relaxed = cost(best), parts.relax(best)
-            bound = rounded_up(request, parts.lower_bound)
+            bound = search.run.found.raise_cost_bound(rounded_up(request, parts.lower_bound))
             if not closed(cost(best), bound):
                 best = min(
                     best, survivable_near(search, relaxed, bound, _LOCAL_SEARCH_EFFORT) or best, key=cost

@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from survmap.core import kernels
-from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.deadline import Deadline, EndedEarly
 from survmap.core.failures import failure_counts
 from survmap.core.verifier import checked_routes
 from survmap.model.collector import collector_paused
@@ -180,10 +180,10 @@ def _outcome(run: Run, method: str | AnySolver, options: abc.Mapping[str, Any]) 
         if isinstance(method, str):
             return method_named(method).load()(run, **options)
         return _run_users(run, method, options)
-    except TimeUp as stop:
-        if run.found.best:
-            return Outcome(run.found.best.routes)
-        return stopped(stop, start if isinstance(method, str) and method_named(method).complete else None)
+    except EndedEarly as stop:
+        return stopped(
+            run, stop, start if isinstance(method, str) and method_named(method).complete else None
+        )
 
 
 def _run_users(run: Run, solver: AnySolver, options: abc.Mapping[str, Any]) -> Outcome:

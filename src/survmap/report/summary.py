@@ -152,7 +152,7 @@ def certificate_lines(certificate: Certificate | None, holds: bool | None, verdi
             *caveat_lines(verdict.caveats),
         ]
     if holds is None:
-        return ["unknown: the time limit passed before the certificate was checked."]
+        return ["unknown: the check of the certificate did not finish."]
     return [
         f"rejected: the certificate {'does not prove' if certificate else 'is missing, so nothing proves'} "
         f"that {claim}."

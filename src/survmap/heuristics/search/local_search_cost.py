@@ -62,7 +62,7 @@ def lower_cost_with_restarts(search: CutSearch, lower_bound: float, effort: int)
 def _check_time(search: CutSearch) -> None:
     """Stop while there is still time to verify."""
     if search.run.deadline.remaining < 2 * search.run.found.sweep_seconds:
-        raise TimeUp
+        raise search.run.deadline.time_up()
 
 
 def _excess(search: CutSearch, link: int) -> float:

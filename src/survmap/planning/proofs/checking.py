@@ -1,9 +1,10 @@
 """Check a certificate afresh, trusting nothing but its sets of routers."""
 
+import logging
 from collections.abc import Sequence
 
 from survmap.core.cuts import Cut
-from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.deadline import Deadline, SolverFault, TimeUp
 from survmap.exact.cut_generation import satisfy
 from survmap.model.certificate import Certificate
 from survmap.model.problem import MappingProblem
@@ -37,7 +38,7 @@ def check_certificate(
         forwarding: "ecmp", or "te" for ideal traffic engineering.
 
     Returns:
-        Whether it proves that the problem has no mapping; None if time ran out first.
+        Whether it proves that the problem has no mapping; None if time ran out first, or a solver failed.
 
     Raises:
         SurvmapError: A setting is wrong, or the problem lacks the data that it needs.
@@ -77,4 +78,7 @@ def check_certificate(
             return True
         return satisfy(run, [*cuts, *overloads], request.start) is None
     except TimeUp:
+        return None
+    except SolverFault as fault:
+        logging.getLogger("survmap").warning("the solver failed: %s", fault)
         return None

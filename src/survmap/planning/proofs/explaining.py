@@ -1,5 +1,6 @@
 """Say why some cuts are a proof. A sentence is a claim, so each cause is tried before it is named."""
 
+import logging
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from survmap.core.cuts import Cut
-from survmap.core.deadline import TimeUp
+from survmap.core.deadline import SolverFault, TimeUp
 from survmap.core.limits import CHANNELS, LIMITS, MIN_LINKS, PINS, REACH
 from survmap.core.verifier import failure_of
 from survmap.heuristics.search.cut_search import CutSearch
@@ -29,14 +30,17 @@ _MOST_SUSPECTS = 6
 
 def certify(search: CutSearch, refuted: list[int], with_channels: bool, shrink: bool) -> Certificate:
     """The certificate for these cuts of the pool, given heaviest first. `shrink` seeks the simplest."""
-    if shrink:
-        refuted, with_channels = witnesses.shrunk(search, refuted, with_channels)
     cause = _Cause(search, refuted, with_channels)
-    if shrink:
+    if not shrink:
+        return cause.certificate()
+    try:
+        cause = _Cause(search, *witnesses.shrunk(search, refuted, with_channels))
         with suppress(TimeUp):
             if certificate := structure.too_few_fibers(search.request, cause.cuts, search.run.deadline):
                 return certificate
             cause.simplify()
+    except SolverFault as fault:
+        logging.getLogger("survmap").warning("the proof was left long, as the solver failed: %s", fault)
     return cause.certificate()
 
 

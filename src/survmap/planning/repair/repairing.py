@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.deadline import Deadline, EndedEarly, TimeUp
 from survmap.model import wording
 from survmap.model.display import card
 from survmap.model.elements import Link
@@ -17,7 +17,7 @@ from survmap.model.records import records_of
 from survmap.model.result import Result
 from survmap.model.traffic import check_max_utilization, checked_forwarding, require_traffic
 from survmap.objectives.hops import Hops
-from survmap.planning.answering import TIME_UP, answer
+from survmap.planning.answering import answer
 from survmap.planning.repair.choosing import choose_links
 from survmap.planning.repair.design import Design
 from survmap.planning.repair.improving import improve
@@ -164,14 +164,20 @@ def repair(
         bought = upgraded(
             found.problem, len(problem.links), found.result, max_utilization, step_gbps, deadline, forwarding
         )
-    except TimeUp:
-        return Repair("unknown", problem, reason=TIME_UP, cause=Reason.TIME_LIMIT)
+    except EndedEarly as stop:
+        return Repair("unknown", problem, reason=stop.note, cause=stop.reason)
     result = replace(bought.result, seconds=time.monotonic() - started)
     added = tuple(bought.problem.links[len(problem.links) :])
-    return replace(
-        found, status=result.status, problem=bought.problem, added=added, result=result, reason=result.note,
-        added_gbps=bought.gbps, today_gbps=bought.today_gbps, cause=result.reason,
-    )  # fmt: skip
+    found = replace(
+        found, problem=bought.problem, added=added, added_gbps=bought.gbps, today_gbps=bought.today_gbps
+    )
+    return _with_result(found, result)
+
+
+def _with_result(found: Repair, result: Result) -> Repair:
+    if result.survivable:
+        return replace(found, status=result.status, result=result)
+    return replace(found, status=result.status, result=result, reason=result.note, cause=result.reason)
 
 
 def _with_links(
@@ -184,9 +190,11 @@ def _with_links(
         if design.mapped:
             improve(design, needs)
     if design.mapped is None:
-        words, cause = "No new links were found that fit the channels.", Reason.NOT_FOUND
-        if design.deadline.expired:
-            words, cause = TIME_UP, Reason.TIME_LIMIT
+        words, cause = "No new links were found that give the problem a mapping.", Reason.NOT_FOUND
+        if deadline.cut_short:
+            words, cause = TimeUp.note, TimeUp.reason
+        elif design.network.has_channels:
+            words = "No new links were found that fit the channels."
         return Repair("unknown", problem, lower_bound=needs.lower_bound, reason=words, cause=cause)
     hold_lengths = design.network.has_lengths and not design.in_bulk
     outcome = final_routes(design.mapped, len(problem.links), hold_lengths)
@@ -196,12 +204,5 @@ def _with_links(
         run = Run.of(replace(design.run(design.added).request, deadline=Deadline()))
     result = answer(run, "auto", outcome, wavelengths=False, started=started)
     repaired = run.request.problem
-    return Repair(
-        result.status,
-        repaired,
-        tuple(repaired.links[len(problem.links) :]),
-        needs.lower_bound,
-        result,
-        result.note,
-        cause=result.reason,
-    )
+    added = tuple(repaired.links[len(problem.links) :])
+    return _with_result(Repair(result.status, repaired, added, needs.lower_bound), result)
