@@ -18,8 +18,8 @@ from survmap.model import limits
 from survmap.model.collector import collector_paused
 from survmap.model.elements import Fiber, Link, Node, Srlg
 from survmap.model.errors import BadUsage, Mismatch, shown
+from survmap.model.load_limit import check_max_utilization
 from survmap.model.problem import MappingProblem
-from survmap.model.traffic import check_max_utilization
 from survmap.model.validation import failure_models
 from survmap.model.values import LARGEST_NUMBER
 

@@ -71,7 +71,7 @@ def build_model(
         raise BadUsage(f"cuts must be {', '.join(CUTS)}, not {shown(cuts)}")
     goal.require(problem)
     models = failure_models(problem.failures if failures is None else failures)
-    load_kernels(problem, models, goal, None)
+    load_kernels(problem, models, goal)
     with collector_paused():
         return Model(Request(problem, models, goal, allow_unavoidable), cuts)
 

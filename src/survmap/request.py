@@ -10,6 +10,7 @@ from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
 from survmap.core.network import Network, Route
 from survmap.core.routing import RouteFinder
+from survmap.model.load_limit import NO_LIMIT, LoadLimit
 from survmap.model.problem import MappingProblem
 from survmap.objectives import Objective
 from survmap.objectives.hops import Hops
@@ -24,10 +25,9 @@ class Request:
     failures: Sequence[str]
     objective: Objective = field(default_factory=Hops)
     allow_unavoidable: bool = False
-    max_utilization: float | None = None
+    limit: LoadLimit = NO_LIMIT
     seed: int = 0
     deadline: Deadline = field(default_factory=Deadline)
-    forwarding: str = "ecmp"
 
     @cached_property
     def network(self) -> Network:
@@ -40,7 +40,7 @@ class Request:
     @property
     def load_goal(self) -> float | None:
         """The worst utilization that is low enough, or None where loads do not matter."""
-        return 0.0 if self.objective.lowers_load else self.max_utilization
+        return 0.0 if self.objective.lowers_load else self.limit.utilization
 
     @cached_property
     def costs(self) -> RouteCosts:

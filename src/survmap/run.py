@@ -3,6 +3,7 @@
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from survmap.core.overloads import overloads_of
 from survmap.core.sweep import Damage, sweep_flat
 from survmap.model.certificate import Certificate
 from survmap.model.iteration import Iteration
+from survmap.model.load_limit import NO_LIMIT, LoadLimit
 from survmap.model.reasons import Reason
 from survmap.request import Request
 
@@ -61,10 +63,8 @@ class Run:
     deadline: Deadline
     rng: random.Random
     found: Findings = field(default_factory=Findings)
-    allowed_gbps: np.ndarray | None = None
-    """The most that this phase may put on each link, after any failure."""
-    ideal_limit: float | None = None
-    """In its place, the utilization within which ideal traffic engineering must be able to keep."""
+    limit: LoadLimit = NO_LIMIT
+    """The loads that this phase keeps within. The request's own limit is only the last that must be met."""
 
     @classmethod
     def of(cls, request: Request) -> "Run":
@@ -73,11 +73,12 @@ class Run:
     def until(self, deadline: Deadline) -> "Run":
         return replace(self, deadline=deadline)
 
-    def within(self, gbps: np.ndarray) -> "Run":
-        return replace(self, allowed_gbps=gbps * (1 + 1e-10), ideal_limit=None)
+    def within(self, limit: LoadLimit) -> "Run":
+        return replace(self, limit=limit)
 
-    def within_ideal(self, limit: float) -> "Run":
-        return replace(self, allowed_gbps=None, ideal_limit=limit)
+    @cached_property
+    def allowed_gbps(self) -> np.ndarray:
+        return self.limit.allowed_gbps(self.request.table.forwarding.capacity)
 
     def sweep(self, routes: Sequence[Route], with_loads: bool = False) -> Damage:
         """Sweep every failure, and hold the routes if they are the best yet: a time limit returns them."""
@@ -85,14 +86,13 @@ class Run:
         if (damage := found.damage_of(routes)) is None:
             damage = sweep_flat(request.table, *found.flat.of(routes), self.deadline)
         survives = not (damage.improvable if request.allow_unavoidable else damage.breaking)
-        if damage.loads is None and (with_loads or (survives and self.allowed_gbps is not None)):
-            needed = request.network.with_returns(routes, today=False)
+        limit, needed = self.limit, request.network.with_returns(routes, today=False)
+        if damage.loads is None and (with_loads or (survives and limit.is_set and not limit.is_ideal)):
             damage = replace(damage, loads=loads_of(request.table, needed, self.deadline))
-        if survives and self.ideal_limit is not None and damage.ideal_limit > self.ideal_limit:
-            needed = request.network.with_returns(routes, today=False)
-            fits, sets = overloads_of(request.table, needed, self.ideal_limit, self.deadline)
+        if survives and limit.is_ideal and not self.carries(damage):
+            fits, sets = overloads_of(request.table, needed, limit.highest, self.deadline)
             damage = replace(
-                damage, ideal_limit=self.ideal_limit if fits else damage.ideal_limit, overloads=sets
+                damage, ideal_limit=limit.highest if fits else damage.ideal_limit, overloads=sets
             )
             found.overloads.update(dict.fromkeys(sets))
         elif damage.overloads:
@@ -104,10 +104,10 @@ class Run:
 
     def carries(self, damage: Damage) -> bool:
         """Whether the loads are within what is allowed."""
-        if self.ideal_limit is not None:
-            return damage.ideal_limit <= self.ideal_limit
-        if self.allowed_gbps is None:
+        if not self.limit.is_set:
             return True
+        if self.limit.is_ideal:
+            return damage.ideal_limit <= self.limit.highest
         return damage.loads is not None and bool((damage.loads.peaks <= self.allowed_gbps).all())
 
     def _beats_best(self, routes: Sequence[Route]) -> bool:

@@ -43,14 +43,14 @@ def test_a_deadline_at_any_step_keeps_the_incumbent(method, objective, monkeypat
     monkeypatch.setattr(run, "sweep_flat", watched)
     solved(10**9)
     looks, kept = clock["looks"], 0
-    for last in [*range(min(looks, 120)), *range(120, looks, 1 + looks // 25), looks - 1]:
+    for last in [*range(min(looks, 120)), *range(120, looks, 1 + looks // 25), looks - 1, looks]:
         result = solved(last)
         assert result.survivable or not any(clean), last
         assert result.reason == "time_limit" or result.gap == 0, last
         if result.survivable:
             kept += 1
             assert survmap.verify(problem, result.mapping).survivable
-    assert kept
+    assert kept > (method != "tabu97")  # Its routes are first swept by the verifier.
 
 
 def test_pairs_of_fibers_are_not_counted_past_the_deadline():

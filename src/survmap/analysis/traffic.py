@@ -16,6 +16,7 @@ from survmap.core.overloads import all_fit, over_under_ecmp
 from survmap.core.verifier import Routes, failure_of, forwarding_of, whole_routes
 from survmap.model.display import card
 from survmap.model.failure import Failure
+from survmap.model.load_limit import LoadLimit, exceeds, highest_within
 from survmap.model.problem import MappingProblem
 from survmap.model.records import plain
 from survmap.model.result import Result
@@ -85,7 +86,7 @@ class Traffic:
 
     def fits(self, max_utilization: float = 1) -> bool:
         """Whether no failure loses traffic, or loads a link past this share of its capacity."""
-        return self.worst_utilization <= max_utilization * (1 + 1e-9) and not self.most_lost_gbps
+        return not exceeds(self.worst_utilization, max_utilization) and not self.most_lost_gbps
 
     def __repr__(self) -> str:
         return (
@@ -144,7 +145,7 @@ def traffic(
     """
     table, forwarding = _table(problem, mapping, failures), forwarding_of(mapping, forwarding)
     routes = whole_routes(table.network, mapping)
-    if forwarding == "te":
+    if LoadLimit.checked(problem, None, forwarding).is_ideal:
         loads = ideal_loads_of(table, routes, Deadline(), each=True)
         normal = table.ideal.estimate(Outage((), ()), Deadline()).gbps
     else:
@@ -202,7 +203,7 @@ def te_would_fit(
     with suppress(TimeUp):
         deadline = Deadline(_TE_SECONDS)
         outages = list(over_under_ecmp(table, whole_routes(table.network, mapping), limit, deadline))
-        return all_fit(table.ideal, outages, limit, deadline)
+        return all_fit(table.ideal, outages, highest_within(limit), deadline)
     return None
 
 

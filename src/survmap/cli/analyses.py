@@ -8,6 +8,7 @@ import click
 import survmap
 from survmap.cli import options
 from survmap.cli.console import promptly_interruptible, say, say_json, warn_of_gaps
+from survmap.model.load_limit import exceeds
 from survmap.report.availability import availability_lines
 from survmap.report.summary import Step, step_lines
 from survmap.report.traffic import te_line, traffic_lines
@@ -41,7 +42,7 @@ def traffic(
     limit, ideal = max_utilization or 1, {}
     with promptly_interruptible():
         loads = survmap.traffic(problem, result, failures=failures, forwarding=forwarding)
-        if loads.forwarding == "ecmp" and loads.worst_utilization > limit * (1 + 1e-9):
+        if loads.forwarding == "ecmp" and exceeds(loads.worst_utilization, limit):
             ideal["te_fits"] = te_would_fit(problem, result, loads.failures, limit)
     warn_of_gaps(problem, loads.failures)
     if as_json:
@@ -49,7 +50,7 @@ def traffic(
     else:
         say(*traffic_lines(problem, loads, limit), *map(te_line, ideal.values()))
     advice = options.advice_on(problem, options.problem_and_result_paths(paths, layers)[0], result)
-    if loads.worst_utilization > limit * (1 + 1e-9):
+    if exceeds(loads.worst_utilization, limit):
         say(*step_lines(advice.after_overload(limit)), err=as_json)
     elif loads.most_lost_gbps:
         say(

@@ -8,8 +8,8 @@ import click
 
 import survmap
 from survmap.model.errors import BadUsage
+from survmap.model.load_limit import FORWARDINGS, check_max_utilization
 from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
-from survmap.model.traffic import FORWARDINGS, check_max_utilization
 from survmap.model.validation import failure_models
 from survmap.objectives import OBJECTIVES
 

@@ -1,4 +1,7 @@
-"""Sets of links whose loss overloads the rest even under ideal traffic engineering, and so under ECMP too."""
+"""Sets of links whose loss overloads the rest even under ideal traffic engineering, and so under ECMP too.
+
+A `limit` here is the highest utilization that passes, with its tolerance.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -13,8 +16,8 @@ from survmap.core.forwarding import Outage
 from survmap.core.ideal import IdealRouting
 from survmap.core.loads import NOTHING_FAILED, outages_of
 from survmap.core.network import Route
+from survmap.model.load_limit import highest_within
 
-TOLERANCE = 1 + 1e-9
 _MOST_NEAR_MISSES = 4  # From one sweep, of those that take a linear program each.
 
 
@@ -34,7 +37,6 @@ def overloads_of(
     table: FailureTable, routes: Sequence[Route], limit: float, deadline: Deadline
 ) -> tuple[bool, list[Overload]]:
     """Whether ideal traffic engineering keeps these survivable routes within the limit; and if not, why."""
-    limit *= TOLERANCE
     doubtful = sorted(over_under_ecmp(table, routes, limit, deadline), key=lambda outage: len(outage.links))
     fits, found = True, list[Overload]()
     for rough in (True, False):
@@ -55,7 +57,6 @@ def overloads_of(
 
 
 def all_fit(ideal: IdealRouting, outages: Sequence[Outage], limit: float, deadline: Deadline) -> bool:
-    limit *= TOLERANCE
     if any(ideal.estimate(outage, deadline, limit, limit, rough=True).lower > limit for outage in outages):
         return False
     return all(ideal.estimate(outage, deadline, limit, limit).upper <= limit for outage in outages)
@@ -99,7 +100,7 @@ def floor_of(table: FailureTable, deadline: Deadline, above: float = 0) -> Floor
         for rough in (True, False):
             causes.sort(key=lambda cause: -ideal.estimate(cause.outage, deadline, high=-1).upper)
             for cause in causes:
-                low = max(above, floor.bound) * TOLERANCE
+                low = highest_within(max(above, floor.bound))
                 if (lower := ideal.estimate(cause.outage, deadline, low, rough=rough).lower) > floor.bound:
                     floor = Floor(lower, cause)
     return floor

@@ -15,10 +15,10 @@ from survmap.core.sweep import Break, Damage, sweep_flat
 from survmap.model import wording
 from survmap.model.errors import Mismatch, MissingData, counted, listed, shown
 from survmap.model.failure import Failure, Violation
+from survmap.model.load_limit import NO_LIMIT, LoadLimit
 from survmap.model.mapping import Mapping, todays_mapping, unrouted
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
-from survmap.model.traffic import check_max_utilization, checked_forwarding, require_traffic
 from survmap.model.validation import failure_models
 from survmap.model.verdict import Verdict
 
@@ -69,27 +69,17 @@ def verify(
             allow_unavoidable or mapping.allow_unavoidable,
         )
         max_utilization = mapping.max_utilization if max_utilization is None else max_utilization
-    if max_utilization is not None:
-        check_max_utilization(max_utilization)
-        require_traffic(problem)
+    limit = LoadLimit.checked(problem, max_utilization, forwarding)
     table = FailureTable(Network(problem), failure_models(models if failures is None else failures))
     routes, today = _as_mapping(problem, mapping), mapping is None
-    return judge(
-        table,
-        routes,
-        allow_unavoidable,
-        Deadline(),
-        today=today,
-        max_utilization=max_utilization,
-        forwarding=forwarding,
-    )
+    return judge(table, routes, allow_unavoidable, Deadline(), today=today, limit=limit)
 
 
 def forwarding_of(mapping: Routes, asked: str | None) -> str:
     """What was asked for; or else the result's; or else ECMP."""
     if asked is None:
         return mapping.forwarding if isinstance(mapping, Result) else "ecmp"
-    return checked_forwarding(asked)
+    return asked
 
 
 def _as_mapping(problem: MappingProblem, mapping: Routes) -> Mapping:
@@ -120,9 +110,8 @@ def judge(
     deadline: Deadline,
     *,
     today: bool = False,
-    max_utilization: float | None = None,
+    limit: LoadLimit = NO_LIMIT,
     with_loads: bool = False,
-    forwarding: str = "ecmp",
     swept: Callable[[Sequence[Route]], Damage | None] = lambda routes: None,
 ) -> Verdict:
     """`swept` may know the sweep of these very routes, which then need not be repeated against the clock."""
@@ -131,25 +120,25 @@ def judge(
     needed = network.with_returns(routes, today)
     if network.returns:
         start, fibers = flattened(needed)
-    for limit in (REACH, PINS, CHANNELS):
-        faults += limit.faults(network, routes, today)
+    for on_routes in (REACH, PINS, CHANNELS):
+        faults += on_routes.faults(network, routes, today)
     if mapping.wavelengths is not None:
         faults += _wavelength_faults(network, needed, mapping.wavelengths)
     damage = swept(needed) or sweep_flat(table, start, fibers, deadline)
     worst = None
-    if with_loads or max_utilization is not None:
-        if forwarding == "te":
+    if with_loads or limit.is_set:
+        if limit.is_ideal:
             load = ideal_loads_of(table, needed, deadline).by_outage[0]
         else:
             load = (damage.loads or loads_of(table, needed, deadline)).by_outage[0]
         worst = load.utilization
-        if max_utilization is not None and worst > max_utilization * (1 + 1e-9):
-            faults.append(_load_fault(table, load, max_utilization))
+        if limit.exceeded_by(worst):
+            faults.append(_load_fault(table, load, limit))
     survivable = not faults and not (damage.improvable if allow_unavoidable else damage.breaking)
     breaks = damage.breaks if survivable else deadline.watching(damage.breaks)
     return Verdict(
-        forwarding=forwarding,
-        max_utilization=max_utilization,
+        forwarding=limit.forwarding,
+        max_utilization=limit.utilization,
         worst_utilization=worst,
         survivable=survivable,
         failures=table.models,
@@ -195,13 +184,15 @@ def checked_routes(
     return routes, start, fibers, messages
 
 
-def _load_fault(table: FailureTable, load: OutageLoad, limit: float) -> str:
+def _load_fault(table: FailureTable, load: OutageLoad, limit: LoadLimit) -> str:
     problem, cause = table.network.problem, load.outage.failures[0]
     when = "nothing failed"
     if cause != NOTHING_FAILED:
         when = f"{wording.failure(problem, failure_of(table, cause))} lost"
     link = problem.links[load.link]
-    return f"link {link.id}: {load.utilization:.1%} full with {when}, over the limit of {limit:.1%}"
+    return (
+        f"link {link.id}: {load.utilization:.1%} full with {when}, over the limit of {limit.utilization:.1%}"
+    )
 
 
 def _wavelength_faults(

@@ -3,6 +3,7 @@
 from typing import Any, Protocol
 
 from survmap.model.failure import Violation
+from survmap.model.load_limit import exceeds
 
 
 class Judgement(Protocol):
@@ -48,7 +49,5 @@ def judgement_content(judged: Judgement) -> dict[str, Any]:
 
 def only_overloaded(judged: Judgement) -> bool:
     """Whether the routes pass the limit on loads, though no failure splits them that could be avoided."""
-    worst, limit = judged.worst_utilization, judged.max_utilization
-    if worst is None or limit is None:
-        return False
-    return worst > limit and judged.breaking_count == judged.unavoidable_count
+    overloaded = exceeds(judged.worst_utilization or 0, judged.max_utilization)
+    return overloaded and judged.breaking_count == judged.unavoidable_count

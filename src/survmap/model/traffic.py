@@ -1,11 +1,7 @@
 """What a problem must have before its traffic can be worked out."""
 
-from numbers import Real
-
-from survmap.model.errors import BadUsage, MissingData, counted, listed, shown
+from survmap.model.errors import MissingData, counted, listed, shown
 from survmap.model.problem import MappingProblem
-
-FORWARDINGS = ("ecmp", "te")
 
 
 def require_traffic(problem: MappingProblem) -> None:
@@ -28,16 +24,3 @@ def require_traffic(problem: MappingProblem) -> None:
         )
     if lacks:
         raise MissingData("; and ".join(lacks))
-
-
-def checked_forwarding(name: str) -> str:
-    if name not in FORWARDINGS:
-        raise BadUsage(f"forwarding must be {' or '.join(FORWARDINGS)}, not {shown(name)}")
-    return name
-
-
-def check_max_utilization(value: object) -> None:
-    if value is not None and (
-        isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < 1e9
-    ):
-        raise BadUsage(f"max_utilization must be a share above 0, such as 0.8 for 80%, not {shown(value)}")

@@ -68,9 +68,8 @@ def _judged(run: Run, outcome: Outcome, channels: Sequence[int] | None = None) -
             mapping,
             request.allow_unavoidable,
             run.deadline.shifted(_VERIFY_GRACE_SECONDS),
-            max_utilization=request.max_utilization,
+            limit=request.limit,
             with_loads=request.load_goal is not None,
-            forwarding=request.forwarding,
             swept=run.found.damage_of,
         )
     except EndedEarly as stop:
@@ -82,9 +81,7 @@ def _judged(run: Run, outcome: Outcome, channels: Sequence[int] | None = None) -
 def _coloured(run: Run, judged: _Judged) -> _Judged:
     request, (outcome, _, verdict) = run.request, judged
     if verdict and verdict.worst_utilization is not None:
-        limit = request.load_goal or verdict.worst_utilization
-        is_ideal = request.forwarding == "te"
-        run = run.within_ideal(limit) if is_ideal else run.within(limit * request.table.forwarding.capacity)
+        run = run.within(replace(request.limit, utilization=request.load_goal or verdict.worst_utilization))
     note = "These routes survive, but no wavelengths were found for them. That proves nothing."
     try:
         if coloured := assign_wavelengths(run, outcome.routes or ()):
@@ -124,8 +121,8 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
         mapping=mapping,
         objective=request.objective.name,
         rates=request.objective.rates,
-        max_utilization=request.max_utilization,
-        forwarding=request.forwarding,
+        max_utilization=request.limit.utilization,
+        forwarding=request.limit.forwarding,
         worst_utilization=verdict.worst_utilization if verdict else None,
         cost=cost,
         lower_bound=bound,
@@ -189,7 +186,7 @@ def _cost_and_bound(run: Run, judged: _Judged) -> tuple[float | None, float | No
 def _least_load(run: Run) -> float:
     """Under ECMP also the load with nothing failed, which no fiber route can change."""
     forwarding = run.request.table.forwarding
-    if run.request.forwarding == "te":
+    if run.request.limit.is_ideal:
         return run.found.load_bound
     return max(run.found.load_bound, float((forwarding.normal_gbps / forwarding.capacity).max()))
 

@@ -24,7 +24,7 @@ def moves_needed(search: CutSearch) -> float:
             if free.isdisjoint(cut.links) and cut.broken_by(request.table, hits, allow_unavoidable=True):
                 broken.append(cut.links)
     bound = _disjoint(broken)
-    if request.max_utilization is not None and is_practical(request.table.forwarding):
+    if request.limit.is_set and is_practical(request.table.forwarding):
         bound = max(bound, _with_overloads(request, broken, free, search.run.deadline.keeping(1 - _SHARE)))
     return request.least_cost + bound
 
@@ -42,7 +42,7 @@ def _disjoint(sets: Iterable[Collection[int]]) -> int:
 
 def _with_overloads(request: Request, sets: list[tuple[int, ...]], free: set[int], deadline: Deadline) -> int:
     """The fewest links that meet every set. Each round adds the sets that those links would leave."""
-    table, limit = request.table, (request.max_utilization or 1) * overloads.TOLERANCE
+    table, limit = request.table, request.limit.highest
     moved: set[int] = set()
     with suppress(TimeUp):
         outages = overloads.over_under_ecmp(table, request.start, limit, deadline)

@@ -13,12 +13,12 @@ from survmap.core.failures import failure_counts
 from survmap.core.verifier import checked_routes
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, shown
+from survmap.model.load_limit import NO_LIMIT, LoadLimit
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
 from survmap.model.reasons import Reason
 from survmap.model.result import Result
-from survmap.model.traffic import check_max_utilization, checked_forwarding, require_traffic
 from survmap.model.validation import failure_models
 from survmap.objectives import Objective, objective_named
 from survmap.planning.answering import answer, stopped
@@ -86,26 +86,22 @@ def solve(
         >>> survmap.solve(problem)
         <Result: survivable by auto, cost 3, lower bound 3>
     """
-    check_max_utilization(max_utilization)
     check_problem(problem)
     name = method_name(method)
     if is_location(method):
         method = load_solver(str(method))
-    check_settings(method, objective, seed, time_limit, options or {}, checked_forwarding(forwarding))
+    check_settings(method, objective, seed, time_limit, options or {}, forwarding)
     goal = objective_named(objective).with_rates(cuts_per_1000km_year, repair_hours)
     goal.require(problem)
-    if max_utilization is not None:
-        require_traffic(problem)
+    limit = LoadLimit.checked(problem, max_utilization, forwarding)
     if failures is None:
         own_model = method_named(method).own_model if isinstance(method, str) else None
         failures = [*problem.failures, own_model] if own_model else problem.failures
     models = failure_models(failures)
-    load_kernels(problem, models, goal, max_utilization)
+    load_kernels(problem, models, goal, limit)
     started, deadline = time.monotonic(), Deadline(time_limit)
-    run = Run.of(
-        Request(problem, models, goal, allow_unavoidable, max_utilization, int(seed), deadline, forwarding)
-    )
-    if forwarding == "te" and run.request.load_goal is not None:
+    run = Run.of(Request(problem, models, goal, allow_unavoidable, limit, int(seed), deadline))
+    if limit.is_ideal and run.request.load_goal is not None:
         deadline = deadline.keeping(_IDEAL_LOADS_SHARE, of_at_most=60)
     if wavelengths and time_limit is not None:
         deadline = deadline.keeping(_COLOURING_SHARE, of_at_most=60)
@@ -115,7 +111,7 @@ def solve(
 
 
 def load_kernels(
-    problem: MappingProblem, models: Sequence[str], objective: Objective, max_utilization: float | None
+    problem: MappingProblem, models: Sequence[str], objective: Objective, limit: LoadLimit = NO_LIMIT
 ) -> None:
     """Those that this work needs, before its clock starts."""
     problem.account.require(*models)
@@ -124,7 +120,7 @@ def load_kernels(
     )
     for name in objective.kernels:
         kernels.load(name)
-    if max_utilization is not None:
+    if limit.is_set:
         kernels.load("overload")
         kernels.load("balancing")
 

@@ -24,8 +24,8 @@ def assign_wavelengths(run: Run, routes: Sequence[Route]) -> tuple[Sequence[Rout
     if colouring.complete(reroute=False):
         return routes, colouring.compacted()
     search = CutSearch.from_routes(run, routes)
-    if run.allowed_gbps is not None:
-        search = search.within(run.allowed_gbps)
+    if run.limit.is_set and not run.limit.is_ideal:
+        search = search.within(run.limit)
     for _ in range(_RESTARTS):
         colouring = _Colouring(run, search.pool.routes, search)
         while colouring.complete(reroute=True):

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from survmap.model import wording
 from survmap.model.errors import counted
 from survmap.model.failure import Failure
+from survmap.model.load_limit import exceeds
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
 
@@ -37,7 +38,7 @@ def dangers_of(problem: MappingProblem, today: Result, loads: "Traffic | None", 
     ]
     splits = {violation.failure for violation in avoidable}
     for entry in loads.by_failure[:_MOST] if loads else ():
-        if entry.utilization > limit * (1 + 1e-9) and entry.failure not in splits:
+        if exceeds(entry.utilization, limit) and entry.failure not in splits:
             found.append(
                 danger(
                     entry.failure, f"loads link {wording.edge(links[entry.link])} to {entry.utilization:.1%}"

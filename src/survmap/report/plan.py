@@ -11,6 +11,7 @@ from survmap.analysis.traffic import Traffic, te_would_fit, traffic
 from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.native import isolated
 from survmap.model.errors import MissingData, SurvmapError
+from survmap.model.load_limit import exceeds
 from survmap.model.mapping import node_paths, unrouted
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import Rates
@@ -151,11 +152,11 @@ class Plan:
         today = self.today
         if today is None or not today.result.survivable or set(self.changes.phrases()) != {"moves"}:
             return False
-        return today.loads is None or today.loads.worst_utilization <= self.limit * (1 + 1e-9)
+        return today.loads is None or not exceeds(today.loads.worst_utilization, self.limit)
 
     @property
     def overloaded(self) -> bool:
-        return self.loads is not None and self.loads.worst_utilization > self.limit * (1 + 1e-9)
+        return self.loads is not None and exceeds(self.loads.worst_utilization, self.limit)
 
     def work_out(self) -> None:
         """Do the slow parts now."""

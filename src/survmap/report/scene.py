@@ -8,6 +8,7 @@ import numpy as np
 from survmap.core.network import Network
 from survmap.model.errors import printable
 from survmap.model.failure import Failure, Violation
+from survmap.model.load_limit import exceeds
 from survmap.report.layout import Layout
 from survmap.report.markup import MOST_ROWS, Tables
 from survmap.report.plan import Plan
@@ -87,9 +88,7 @@ def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
         "warnings": {
             "paired": parts(v for v in result.violations if is_pair(v) and alone.isdisjoint(v.fibers)),
             "overloading": parts(
-                e.failure
-                for e in by_failure
-                if e.utilization > plan.limit * (1 + 1e-9) and not is_pair(e.failure)
+                e.failure for e in by_failure if exceeds(e.utilization, plan.limit) and not is_pair(e.failure)
             ),
             "unavoidable": parts(v for v in result.violations if v.unavoidable and not is_pair(v)),
             "splitting": parts(v for v in result.violations if not v.unavoidable and not is_pair(v)),

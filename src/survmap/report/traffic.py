@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from survmap.model import wording
 from survmap.model.errors import counted
+from survmap.model.load_limit import exceeds
 from survmap.model.problem import MappingProblem
 from survmap.report.summary import Headline, caveat_lines, section
 
@@ -24,7 +25,7 @@ def traffic_headline(problem: MappingProblem, loads: "Traffic", limit: float) ->
     if worst := next((entry for entry in loads.by_failure if entry.failure == fullest.worst_failure), None):
         down = wording.edges("link", [links[name] for name in worst.links_down], 4)
         claim = f"losing {wording.failure(problem, worst.failure)} takes down {down}; {load}."
-    if fullest.worst_utilization > limit * (1 + 1e-9):
+    if exceeds(fullest.worst_utilization, limit):
         return Headline("overloaded", claim)
     if loads.most_lost_gbps:
         lost = f"up to {loads.most_lost_gbps:,.6g} Gbit/s."
@@ -43,7 +44,7 @@ def te_line(fits: bool | None) -> str:
 
 def traffic_lines(problem: MappingProblem, loads: "Traffic", limit: float) -> list[str]:
     links = {link.id: link for link in problem.links}
-    over = [link for link in loads.by_link if link.worst_utilization > limit * (1 + 1e-9)]
+    over = [link for link in loads.by_link if exceeds(link.worst_utilization, limit)]
     lossy = sorted(
         (entry for entry in loads.by_failure if entry.lost_gbps), key=lambda entry: -entry.lost_gbps
     )

@@ -15,6 +15,7 @@ from survmap.core.network import Route
 from survmap.core.sweep import Damage
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.load_watch import LoadWatch
+from survmap.model.load_limit import LoadLimit
 from survmap.run import Run
 
 log = logging.getLogger("survmap")
@@ -53,10 +54,9 @@ class CutSearch:
         """The same pool and weights, for a phase that must end earlier."""
         return self._for(self.run.until(deadline))
 
-    def within(self, gbps: np.ndarray) -> "CutSearch":
-        """The same pool and weights, for a phase that keeps each link within this load after any failure."""
-        search = self._for(self.run.within(gbps))
-        assert search.run.allowed_gbps is not None
+    def within(self, limit: LoadLimit) -> "CutSearch":
+        """The same pool and weights, for a phase that keeps within this limit under ECMP."""
+        search = self._for(self.run.within(limit))
         if self.pool.loads is None:
             self.pool.loads = LoadWatch(self.request.table, self.pool.routes, search.run.allowed_gbps)
         else:

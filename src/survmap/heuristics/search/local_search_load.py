@@ -11,6 +11,7 @@ from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost
+from survmap.model.load_limit import LoadLimit, exceeds
 
 log = logging.getLogger("survmap")
 
@@ -20,9 +21,9 @@ _STALLS = 10
 _STALLS_AT_THE_FLOOR = 1
 
 
-def fits(search: CutSearch, gbps: np.ndarray, patience: float = 1) -> bool:
-    """Whether the search, from where it stands, finds survivable routes within these loads."""
-    return search.within(gbps).settle(round(patience * _PATIENCE_A_LINK * (20 + len(search.pool.routes))))
+def fits(search: CutSearch, limit: LoadLimit, patience: float = 1) -> bool:
+    """Whether the search, from where it stands, finds survivable routes within the limit."""
+    return search.within(limit).settle(round(patience * _PATIENCE_A_LINK * (20 + len(search.pool.routes))))
 
 
 def lower_load(
@@ -39,17 +40,17 @@ def lower_load(
         return float((loads.peaks / capacity).max()) if loads else 0, list(pool.routes)
 
     worst, best = reached()
-    enough = max(enough, float((forwarding.normal_gbps / capacity).max())) * (1 + 1e-10)
+    enough = max(enough, float((forwarding.normal_gbps / capacity).max()))
     floor = float((forwarding.peaks_with_one_link_down(run.deadline) / capacity).max())
     step, failed = _BOLDEST, 0
     with suppress(TimeUp):
-        while worst > enough:
-            above_floor = worst > floor * (1 + 1e-9)
+        while exceeds(worst, enough):
+            above_floor = exceeds(worst, floor)
             if failed >= effort * (stalls if above_floor else _STALLS_AT_THE_FLOOR):
                 break
             log.info("traffic: the worst load is %.1f%% so far", 100 * worst)
-            aim = max(worst * (1 - step), enough / (1 + 1e-10), floor if above_floor else 0)
-            if fits(search, aim * capacity, patience=1 if step > _GENTLEST else 2):
+            aim = max(worst * (1 - step), enough, floor if above_floor else 0)
+            if fits(search, LoadLimit(aim, capacity=capacity), patience=1 if step > _GENTLEST else 2):
                 (worst, best), failed = reached(), 0
                 continue
             if step == _GENTLEST or not above_floor:
@@ -71,6 +72,6 @@ def keep_lowering(
             search.run.deadline.check()
             search = search.restarted(best[1] if attempt % 2 else first)
             if attempt % 2:
-                search.pool.adopt(lower_cost(search.within(best[0] * capacity), 0, effort=1))
+                search.pool.adopt(lower_cost(search.within(LoadLimit(best[0])), 0, effort=1))
             best = min(best, lower_load(search, enough, 1, capacity, stalls=3), key=lambda found: found[0])
     return best

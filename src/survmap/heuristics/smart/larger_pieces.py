@@ -13,6 +13,7 @@ from survmap.core.network import Route
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.smart.contraction import Contraction, Piece
 from survmap.heuristics.smart.pieces import Pieces, Tier, three_connected_structures
+from survmap.model.load_limit import NO_LIMIT
 from survmap.model.problem import MappingProblem
 from survmap.objectives.hops import Hops
 from survmap.run import Run
@@ -70,9 +71,7 @@ def route_with_sharing(
     held = [link for link in contracted.mapped if contracted.ends(link)[0] in groups]
     problem = _part_of(run, piece, held, routes)
     objective = run.request.objective if run.request.objective.is_sum else Hops()
-    request = replace(
-        run.request, problem=problem, failures=models, max_utilization=None, objective=objective
-    )
+    request = replace(run.request, problem=problem, failures=models, limit=NO_LIMIT, objective=objective)
     search = CutSearch.from_routes(Run(request, run.deadline, run.rng), [routes[k] for k in (*piece, *held)])
     with suppress(TimeUp):
         if search.settle(_PATIENCE) and (request.allow_unavoidable or not search.sweep().breaking):

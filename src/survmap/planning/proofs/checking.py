@@ -7,8 +7,8 @@ from survmap.core.cuts import Cut
 from survmap.core.deadline import Deadline, SolverFault, TimeUp
 from survmap.exact.cut_generation import satisfy
 from survmap.model.certificate import Certificate
+from survmap.model.load_limit import LoadLimit
 from survmap.model.problem import MappingProblem
-from survmap.model.traffic import checked_forwarding, require_traffic
 from survmap.model.validation import failure_models
 from survmap.objectives.hops import Hops
 from survmap.planning.proofs import bottlenecks, load_proofs, structure
@@ -48,19 +48,10 @@ def check_certificate(
         >>> survmap.check_certificate(problem, survmap.solve(problem).certificate)
         True
     """
-    if max_utilization is not None:
-        require_traffic(problem)
+    limit = LoadLimit.checked(problem, max_utilization, forwarding)
     models = problem.failures if failures is None else failure_models(failures)
     problem.account.require(*models)
-    request = Request(
-        problem,
-        models,
-        Hops(),
-        allow_unavoidable,
-        max_utilization,
-        deadline=Deadline(time_limit),
-        forwarding=checked_forwarding(forwarding),
-    )
+    request = Request(problem, models, Hops(), allow_unavoidable, limit, deadline=Deadline(time_limit))
     run, network = Run.of(request), request.network
     routers = set(problem.routers)
     if not all(set() < set(cut) < routers for cut in certificate.cuts):

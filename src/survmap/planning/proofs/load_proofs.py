@@ -14,6 +14,7 @@ from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model import wording
 from survmap.model.certificate import Certificate, LinkSet
 from survmap.model.errors import listed
+from survmap.model.load_limit import LoadLimit, exceeds
 from survmap.model.reasons import Reason
 from survmap.planning.proofs import witnesses
 from survmap.request import Request
@@ -36,11 +37,10 @@ def refuted_at_once(run: Run) -> Certificate | None:
     request = run.request
     if not is_practical(request.table.forwarding):
         return None
-    above = 0 if request.objective.lowers_load else request.max_utilization or 0
+    above = 0 if request.objective.lowers_load else request.limit.utilization or 0
     floor = overloads.floor_of(request.table, run.deadline.keeping(1 - _FLOOR_SHARE), above)
     run.found.load_bound = max(run.found.load_bound, floor.bound)
-    limit = request.max_utilization
-    if floor.cause is None or limit is None or floor.bound <= limit * overloads.TOLERANCE:
+    if floor.cause is None or not request.limit.exceeded_by(floor.bound):
         return None
     return certificate_of(run, [floor.cause])
 
@@ -49,10 +49,8 @@ def search_for(search: CutSearch, aim: float, routes: Sequence[Route]) -> CutSea
     """A search for routes whose ideal loads keep within `aim`. It starts with the sets known to pass it."""
     run, table = search.run, search.request.table
     cuts = [cut for cut in search.pool.cuts if not isinstance(cut, Overload)]
-    cuts += [
-        cut for cut in run.found.overloads if overloads.least_load(table, cut) > aim * overloads.TOLERANCE
-    ]
-    aimed = CutSearch(run.within_ideal(aim), CutPool(table, routes, cuts))
+    cuts += [cut for cut in run.found.overloads if exceeds(overloads.least_load(table, cut), aim)]
+    aimed = CutSearch(run.within(LoadLimit(aim, "te")), CutPool(table, routes, cuts))
     aimed.first = search.first
     return aimed
 
@@ -111,7 +109,7 @@ def certificate_of(run: Run, cuts: Sequence[Cut]) -> Certificate:
     words = (
         f"{_premise(request, sets)} Even ideal traffic engineering then fills some link to at least "
         f"{min(found.lower for found in estimates):.1%}, which is over the limit of "
-        f"{request.max_utilization:.1%}. The bottleneck, to be upgraded, is "
+        f"{request.limit.utilization:.1%}. The bottleneck, to be upgraded, is "
         f"{wording.edges('link', upgrade, 8)}."
     )
 
@@ -155,9 +153,9 @@ def checked_overloads(run: Run, claimed: Sequence[LinkSet]) -> list[Overload] | 
             return None
         numbers = (tuple(sorted({network.link_number[link] for link in ids})) for ids in (links, severed))
         sets.append(Overload(frozenset(map(network.router_number.__getitem__, routers)), *numbers))
-    if request.max_utilization is None:
+    if not request.limit.is_set:
         return None if sets else []
-    limit = request.max_utilization * overloads.TOLERANCE
+    limit = request.limit.highest
     holds = all(overloads.overloads(request.table, cut, limit, run.deadline, rough=False) for cut in sets)
     return sets if holds else None
 

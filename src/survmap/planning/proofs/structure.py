@@ -41,15 +41,15 @@ def unroutable_link(request: Request) -> Certificate | None:
 
 def overloaded_anyway(request: Request) -> Certificate | None:
     """A link that is past the limit with nothing failed, which no fiber route can change."""
-    if request.max_utilization is None or request.forwarding != "ecmp":
+    if not request.limit.is_set or request.limit.is_ideal:
         return None
     shares = request.table.forwarding.normal_gbps / request.table.forwarding.capacity
-    if shares.max() <= request.max_utilization * (1 + 1e-9):
+    if not request.limit.exceeded_by(shares.max()):
         return None
     link = request.problem.links[int(shares.argmax())]
     return Certificate(
         f"Link {wording.edge(link)} is {shares.max():.1%} full with nothing failed, whatever the routes, "
-        f"which is over the limit of {request.max_utilization:.1%}.",
+        f"which is over the limit of {request.limit.utilization:.1%}.",
         (),
         links=(link.id,),
         cause=Reason.ALWAYS_OVERLOADED,

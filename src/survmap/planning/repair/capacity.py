@@ -13,6 +13,7 @@ from survmap.core.network import Route
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost
 from survmap.heuristics.search.local_search_load import fits, lower_load
+from survmap.model.load_limit import LoadLimit
 from survmap.run import Run
 
 log = logging.getLogger("survmap")
@@ -22,7 +23,8 @@ _SHORTENING_SHARE = 0.1
 
 
 def steps_needed(peaks: np.ndarray, capacity: np.ndarray, limit: float, step: float) -> np.ndarray:
-    return np.maximum(0, np.ceil((peaks / (limit * (1 + 1e-10)) - capacity) / step))
+    allowed = LoadLimit(limit).allowed_gbps
+    return np.maximum(0, np.ceil((peaks - allowed(capacity)) / allowed(np.array(step))))
 
 
 def least_capacity(
@@ -83,8 +85,8 @@ class _Purchase:
             self.take(self._search.pool.routes)
         return found
 
-    def _allowed(self, steps: np.ndarray) -> np.ndarray:
-        return self._limit * (self._forwarding.capacity + steps * self._step)
+    def _allowed(self, steps: np.ndarray) -> LoadLimit:
+        return LoadLimit(self._limit, capacity=self._forwarding.capacity + steps * self._step)
 
     def _needed(self, routes: Sequence[Route]) -> np.ndarray:
         loads = self._run.sweep(routes, with_loads=True).loads

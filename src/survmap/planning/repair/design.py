@@ -8,6 +8,7 @@ from survmap.core.network import Network, Route
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.initial_solution import initial_solution
 from survmap.model.elements import Link
+from survmap.model.load_limit import NO_LIMIT
 from survmap.model.problem import MappingProblem
 from survmap.objectives.hops import Hops
 from survmap.planning.auto import Decision, decide
@@ -45,7 +46,7 @@ class Design:
         record = problem.added.plus(links=[link.id for link in links])
         grown, seed = problem.replace(links=[*problem.links, *links], added=record), self._seed + attempt
         return Run.of(
-            Request(grown, problem.failures, Hops(), self.allow_unavoidable, None, seed, self.deadline)
+            Request(grown, problem.failures, Hops(), self.allow_unavoidable, NO_LIMIT, seed, self.deadline)
         )
 
     def decide(self, added: list[Pair], shrink: bool = False, attempt: int = 0) -> Decision:

@@ -12,6 +12,7 @@ from survmap.core.ideal import IdealRouting
 from survmap.core.network import Route
 from survmap.core.overloads import all_fit, over_under_ecmp
 from survmap.heuristics.search.cut_search import CutSearch
+from survmap.model.load_limit import LoadLimit, highest_within
 from survmap.objectives.hops import Hops
 from survmap.planning.optimising import optimise
 from survmap.planning.repair.capacity import least_capacity
@@ -24,7 +25,7 @@ def least_ideal_capacity(
     """Survivable routes, from the survivable `start`, and the steps that each link then needs."""
     request = run.request
     with suppress(TimeUp):
-        limited = Run.of(replace(request, objective=Hops(), max_utilization=limit))
+        limited = Run.of(replace(request, objective=Hops(), limit=LoadLimit(limit, "te")))
         outcome = optimise(CutSearch.from_routes(limited.until(run.deadline.keeping(2 / 3)), start), effort=1)
         if outcome.routes and not outcome.certificate and not outcome.reason:
             return outcome.routes, np.zeros(len(start))
@@ -50,7 +51,10 @@ def ideal_steps(
             while steps[link] > too_few + 1:
                 trial[link] = 0 if too_few < 0 else (too_few + steps[link]) // 2
                 if all_fit(
-                    IdealRouting(forwarding, forwarding.capacity + trial * step), outages, limit, deadline
+                    IdealRouting(forwarding, forwarding.capacity + trial * step),
+                    outages,
+                    highest_within(limit),
+                    deadline,
                 ):
                     steps[link] = trial[link]
                 else:

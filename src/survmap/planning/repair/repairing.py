@@ -11,11 +11,11 @@ from survmap.model import wording
 from survmap.model.display import card
 from survmap.model.elements import Link
 from survmap.model.errors import BadUsage, shown
+from survmap.model.load_limit import LoadLimit
 from survmap.model.problem import MappingProblem
 from survmap.model.reasons import Reason
 from survmap.model.records import records_of
 from survmap.model.result import Result
-from survmap.model.traffic import check_max_utilization, checked_forwarding, require_traffic
 from survmap.objectives.hops import Hops
 from survmap.planning.answering import answer
 from survmap.planning.repair.choosing import choose_links
@@ -144,26 +144,21 @@ def repair(
         >>> survmap.repair(problem).added[0].id
         'new1'
     """
-    checked_forwarding(forwarding)
-    if max_utilization is not None:
-        check_max_utilization(max_utilization)
-        require_traffic(problem)
-        if not isinstance(step_gbps, int | float) or not 1e-6 <= step_gbps <= 1e9:
-            raise BadUsage(f"step_gbps must be above 0, not {shown(step_gbps)}")
+    limit = LoadLimit.checked(problem, max_utilization, forwarding)
+    if limit.is_set and not (isinstance(step_gbps, int | float) and 1e-6 <= step_gbps <= 1e9):
+        raise BadUsage(f"step_gbps must be above 0, not {shown(step_gbps)}")
     check_settings("auto", "hops", seed, time_limit, {})
     problem = problem if failures is None else problem.replace(failures=failures)
-    load_kernels(problem, problem.failures, Hops(), max_utilization)
+    load_kernels(problem, problem.failures, Hops(), limit)
     started, deadline = time.monotonic(), Deadline(time_limit)
     try:
         dug, new_fibers = with_new_fibers(problem, deadline) if fibers else (problem, ())
-        share = 0 if max_utilization is None else min(deadline.remaining, 1e9) / 2
-        found = _with_links(dug, allow_unavoidable, seed, deadline.shifted(-share), started)
+        for_links = deadline.keeping(1 / 2) if limit.is_set else deadline
+        found = _with_links(dug, allow_unavoidable, seed, for_links, started)
         found = replace(found, new_fibers=new_fibers)
-        if max_utilization is None or found.result is None or not found.result.survivable:
+        if not limit.is_set or found.result is None or not found.result.survivable:
             return found
-        bought = upgraded(
-            found.problem, len(problem.links), found.result, max_utilization, step_gbps, deadline, forwarding
-        )
+        bought = upgraded(found.problem, len(problem.links), found.result, limit, step_gbps, deadline)
     except EndedEarly as stop:
         return Repair("unknown", problem, reason=stop.note, cause=stop.reason)
     result = replace(bought.result, seconds=time.monotonic() - started)

@@ -11,6 +11,7 @@ from survmap.core.loads import loads_of
 from survmap.core.network import Network, Route
 from survmap.core.verifier import judge, whole_routes
 from survmap.model.elements import Link
+from survmap.model.load_limit import LoadLimit
 from survmap.model.mapping import todays_mapping, unrouted
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
@@ -32,13 +33,7 @@ class Upgrade(NamedTuple):
 
 
 def upgraded(
-    problem: MappingProblem,
-    old: int,
-    mapped: Result,
-    limit: float,
-    step: float,
-    deadline: Deadline,
-    forwarding: str,
+    problem: MappingProblem, old: int, mapped: Result, load_limit: LoadLimit, step: float, deadline: Deadline
 ) -> Upgrade:
     """`mapped` is survivable. The links past the first `old` are new, and all their capacity is bought."""
     network = Network(problem)
@@ -49,24 +44,23 @@ def upgraded(
         problem.failures,
         Utilization(),
         mapped.allow_unavoidable,
-        None,
+        LoadLimit(None, load_limit.forwarding),
         mapped.seed,
         deadline,
-        forwarding,
     )
-    today_gbps, table = None, request.table
+    today_gbps, table, limit = None, request.table, load_limit.utilization or 1
     if not unrouted(problem):
         today_routes = whole_routes(request.network, None)
         steps = steps_needed(
             loads_of(table, today_routes, deadline).peaks, table.forwarding.capacity, limit, step
         )
-        if forwarding == "te":
+        if load_limit.is_ideal:
             steps = ideal_steps(table, today_routes, steps, limit, step, deadline.keeping(3 / 4))
         today_gbps = step * float(steps.sum())
         today = todays_mapping(problem)
         if judge(table, today, request.allow_unavoidable, deadline).survivable:
             start = [network.numbered(route) for route in today.values()]
-    purchase = least_ideal_capacity if forwarding == "te" else least_capacity
+    purchase = least_ideal_capacity if load_limit.is_ideal else least_capacity
     routes, steps = purchase(Run.of(request), start, limit, step)
     more = [step * int(count) for count in steps]
     sized = [
@@ -76,7 +70,7 @@ def upgraded(
     final = replace(
         request,
         problem=problem.replace(links=sized),
-        max_utilization=limit,
+        limit=load_limit,
         deadline=deadline.shifted(_VERIFY_SECONDS),
     )
     result = answer(Run.of(final), "auto", Outcome(routes), wavelengths=False, started=time.monotonic())
