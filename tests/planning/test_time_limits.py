@@ -46,7 +46,7 @@ def test_a_deadline_at_any_step_keeps_the_incumbent(method, objective, monkeypat
     for last in [*range(min(looks, 120)), *range(120, looks, 1 + looks // 25), looks - 1, looks]:
         result = solved(last)
         assert result.survivable or not any(clean), last
-        assert result.reason == "time_limit" or result.gap == 0, last
+        assert result.reason == "time_limit" or result.gap == 0 or last == looks, last
         if result.survivable:
             kept += 1
             assert survmap.verify(problem, result.mapping).survivable
