@@ -8,11 +8,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from survmap.core.cuts import Cut
-from survmap.core.deadline import Deadline, EndedEarly, TimeUp
+from survmap.core.deadline import Deadline, EndedEarly
+from survmap.exact.cut_generation import CutGeneration
 from survmap.exact.model import Relaxed
 from survmap.exact.model_files import model_text
-from survmap.exact.program import Solution
 from survmap.exact.pyomo_program import PyomoProgram
 from survmap.exact.user_changes import Original
 from survmap.exact.written_out import CUTS, cuts_named, written_out
@@ -92,8 +91,7 @@ class Model:
     def __init__(self, request: Request, cuts: str) -> None:
         self._request = request
         self._program = PyomoProgram(Deadline(), solver=None)
-        self._cuts = dict.fromkeys(cuts_named(cuts, Run.of(request)))
-        self._flows = written_out(request, list(self._cuts), self._program)
+        self._flows = written_out(request, cuts_named(cuts, Run.of(request)), self._program)
         self.pyomo.uses = pyo.Expression(
             self.pyomo.links, self.pyomo.fibers, rule=self._uses, doc="The link's route has the fiber."
         )
@@ -166,24 +164,26 @@ class Model:
         if not changed and (certificate := structure.unroutable_link(run.request)):
             return Outcome(run.request.start, certificate=certificate)
         self._program.use(solver)
-        bound = None
-        while True:
-            solution = self._program.solve()
-            relaxed = self._flows.read(solution)
+        generation = CutGeneration(
+            run,
+            self._flows,
+            every_cut=True,
+            with_channels=False,
+            with_reach=self.pyomo.reach.active,
+            tighten=False,
+        )
+        for relaxed in generation.solutions():
             if relaxed.infeasible and changed:
                 note = "The changed model has no solution. That says nothing of the problem itself."
                 return Outcome(reason=Reason.CHANGED_MODEL, note=note)
             if relaxed.infeasible:
-                return explain_infeasible(run, list(self._cuts), solver)
-            bound = max(bound or 0, relaxed.lower_bound or 0)
-            if relaxed.routes is None:
-                return replace(stopped(run, TimeUp()), lower_bound=bound)
-            if self._rests_on_cycles(solution, relaxed) or self._add_what_breaks(run, relaxed):
-                self._original.extend()
-            else:
-                return Outcome(relaxed.routes, lower_bound=bound)
+                return explain_infeasible(run, list(self._flows.labels.cuts), solver)
+            run.found.raise_cost_bound(relaxed.lower_bound or 0)
+            if relaxed.routes is not None:
+                self._drop_or_forbid_cycles(relaxed)
+        return Outcome(relaxed.routes, lower_bound=run.found.cost_bound)
 
-    def _rests_on_cycles(self, solution: Solution, relaxed: Relaxed) -> bool:
+    def _drop_or_forbid_cycles(self, relaxed: Relaxed) -> None:
         """A flow may hold cycles beside its route. If the user's changes need them, they are ruled out."""
         self._program.load_solution()
         objective = self._program.objective()
@@ -196,32 +196,12 @@ class Model:
         for arc in strays:
             if not arc.fixed:
                 arc.set_value(0)
-        if not strays or (
-            not any(arc.fixed for arc in strays)
-            and self._original.users_demands_hold()
-            and cost() <= before + 1e-6
+        if strays and (
+            any(arc.fixed for arc in strays)
+            or not self._original.users_demands_hold()
+            or cost() > before + 1e-6
         ):
-            return False
-        return self._flows.forbid_cycles(solution.chosen or frozenset())
-
-    def _add_what_breaks(self, run: Run, relaxed: Relaxed) -> bool:
-        request, routes, rows = run.request, relaxed.routes or (), len(self._program.rows)
-        network, table = request.network, request.table
-        breaks = [b for b in run.sweep(routes).breaks if b.improvable or not request.allow_unavoidable]
-        alone = {found.failure for found in breaks if found.failure < table.listed}
-        for found in breaks:
-            if found.failure >= table.listed and not alone.isdisjoint(table.causes(found.failure)):
-                continue
-            for cut in (Cut.around(network, piece) for piece in found.cut_off):
-                if cut not in self._cuts:
-                    self._cuts[cut] = None
-                    self._flows.protect(cut, range(table.listed))
-                if found.failure >= table.listed:
-                    self._flows.protect(cut, [found.failure])
-        for link in network.limited:
-            if not network.within_reach(link, routes[link]) and self.pyomo.reach.active:
-                self._flows.limit_reach(link, routes[link])
-        return len(self._program.rows) > rows
+            self._flows.forbid_cycles()
 
 
 def model_format(path: PathLike) -> str:

@@ -18,68 +18,87 @@ from survmap.run import Run
 
 # Up to this many (link, fiber) pairs, one overloaded fiber brings every link into the model.
 _SMALL_MODEL = 30_000
+_FEW_CUTS = 64  # Writing them all at once is cheaper than a solve for each.
 
 
-class _CutGeneration:
+class CutGeneration:
+    """The one loop. It keeps the given `cuts` attached, or with `every_cut` all that a sweep finds broken.
+
+    With `tighten` it also writes rows that are implied by the others, and that a solver gains from.
+    """
+
     def __init__(
-        self,
-        run: Run,
-        outside: Sequence[Route],
-        program: Program,
-        with_channels: bool = True,
-        corridor: Corridor | None = None,
-    ) -> None:
-        self._run, self._request = run, run.request
-        self._with_channels = with_channels
-        self._adds_sums = not isinstance(program, ClauseProgram)
-        self._protected: set[Cut] = set()
+        self, run: Run, model: FlowModel, cuts: Iterable[Cut] = (), *, every_cut: bool = False,
+        with_channels: bool = True, with_reach: bool = True, tighten: bool = True,
+    ) -> None:  # fmt: skip
+        self._run, self._request, self._model = run, run.request, model
+        self._cuts, self._every_cut = dict.fromkeys(cuts), every_cut
+        self._with_channels, self._with_reach, self._tighten = with_channels, with_reach, tighten
         self._cliques: set[tuple[int, ...]] = set()
-        self._model = FlowModel(run.request, outside, program, corridor)
 
-    def solve(self, start: Sequence[Route] | None = None) -> Relaxed:
+    def solutions(self) -> Iterator[Relaxed]:
+        """Of ever tighter relaxations. A caller that refuses one may add rows of its own before the next.
+
+        The last is infeasible, or was stopped by the time limit, or gives no new row.
+        """
+        while True:
+            if self._tighten:
+                self._keep_cliques_apart()
+            best = self._run.found.best if self._every_cut and self._tighten else None
+            relaxed, rows = self._model.solve(best.routes if best else None), self._model.row_count
+            yield relaxed
+            if relaxed.routes is None or relaxed.stopped:
+                return
+            if self._model.row_count == rows:
+                self.grow(relaxed.routes)
+            if self._model.row_count == rows:
+                return
+
+    def _keep_cliques_apart(self) -> None:
         pairs = sorted(
-            cut.links for cut in self._protected if len(cut.links) == 2 and cut.holds_for_every_fiber
+            cut.links for cut in self._model.protected if len(cut.links) == 2 and cut.holds_for_every_fiber
         )
         for clique in igraph.Graph(pairs).maximal_cliques(min=3, max_results=len(pairs) + 1):
             if (links := tuple(sorted(clique))) not in self._cliques:
                 self._cliques.add(links)
                 self._model.keep_apart(links)
-        return self._model.solve(start)
 
     def protect(self, cut: Cut, failures: Iterable[int] = ()) -> None:
         """Protect the cut from every listed failure, and from the pairs among `failures`."""
-        request, listed = self._request, self._request.table.listed
-        movable = cut.holds_for_every_fiber and not any(request.network.pinned[link] for link in cut.links)
-        every_pair = request.table.double and not request.allow_unavoidable and movable
-        if cut not in self._protected:
-            self._protected.add(cut)
-            self._model.protect(cut, range(listed))
-            if movable and len(cut.links) == (3 if every_pair else 2):
-                self._model.limit_transit(cut.links)
-            if movable and len(cut.links) == 2 and self._adds_sums:
-                self._model.forbid_crossing(cut)
-            if every_pair and 4 <= len(cut.links) <= 5:
-                # Of four links, a pair and the other pair make the same row.
-                for half in combinations(cut.links[1:] if len(cut.links) == 4 else cut.links, 2):
-                    self._model.forbid_halves(cut, half)
-        self._model.protect(cut, [failure for failure in failures if failure >= listed])
+        if cut not in self._model.protected:
+            self._model.protect(cut)
+            if self._tighten:
+                self._add_implied_rows(cut)
+        self._model.protect(cut, [failure for failure in failures if failure >= self._request.table.listed])
 
-    def limit_cost(self, links: Sequence[int], most: float) -> None:
-        self._model.add_links(links)
-        self._model.limit_cost(links, most)
+    def _add_implied_rows(self, cut: Cut) -> None:
+        request = self._request
+        if not cut.holds_for_every_fiber or any(request.network.pinned[link] for link in cut.links):
+            return
+        every_pair = request.table.double and not request.allow_unavoidable
+        if len(cut.links) == (3 if every_pair else 2):
+            self._model.limit_transit(cut.links)
+        if len(cut.links) == 2:
+            self._model.forbid_crossing(cut)
+        if every_pair and 4 <= len(cut.links) <= 5:
+            # Of four links, a pair and the other pair make the same row.
+            for half in combinations(cut.links[1:] if len(cut.links) == 4 else cut.links, 2):
+                self._model.forbid_halves(cut, half)
 
-    def grow(self, routes: Sequence[Route], cuts: Iterable[Cut]) -> bool:
+    def grow(self, routes: Sequence[Route]) -> bool:
         """Add what these routes break of the cuts and the limits. False where they break nothing."""
         run, network = self._run, self._request.network
         request = run.request
         hits = LazyHits(request.table, routes)
         grown = False
-        for cut in cuts:
+        if self._every_cut:
+            self._cuts |= dict.fromkeys(run.sweep(routes).cuts(network))
+        for cut in self._cuts:
             run.deadline.check()
             if failures := cut.broken_by(request.table, hits, request.allow_unavoidable):
                 self.protect(cut, failures)
                 grown = True
-        for link in network.limited:
+        for link in network.limited if self._with_reach else ():
             if not network.within_reach(link, routes[link]):
                 self._model.limit_reach(link, routes[link])
                 grown = True
@@ -108,16 +127,12 @@ def satisfy(
         if not all(cut.must_survive(request.table, failure, allow_unavoidable=True) for failure in broken_by):
             return None  # No link of the cut can be up after that failure.
     with suppress(Unsuited):
-        routes = _satisfy(
-            _CutGeneration(run, start, ClauseProgram(run.deadline, patient), False), cuts, start
-        )
+        routes = _satisfy(run, ClauseProgram(run.deadline, patient), cuts, start, with_channels=False)
         if routes is None or not (with_channels and request.network.overloaded(routes)):
             return routes
     if not patient:
         return start
-    return _satisfy(
-        _CutGeneration(run, start, _pyomo(run, "highs", minimise=False), with_channels), cuts, start
-    )
+    return _satisfy(run, _pyomo(run, "highs", minimise=False), cuts, start, with_channels)
 
 
 def _pyomo(run: Run, solver: str, minimise: bool) -> Program:
@@ -127,19 +142,22 @@ def _pyomo(run: Run, solver: str, minimise: bool) -> Program:
 
 
 def _satisfy(
-    generation: _CutGeneration, cuts: Sequence[Cut], routes: Sequence[Route]
+    run: Run, program: Program, cuts: Sequence[Cut], start: Sequence[Route], with_channels: bool
 ) -> Sequence[Route] | None:
-    while generation.grow(routes, cuts):
-        if len(cuts) <= 64:  # Cheaper than a solve for each.
-            for cut in cuts:
-                generation.protect(cut)
-        relaxed = generation.solve()
-        if relaxed.infeasible:
-            return None
-        if relaxed.routes is None:
-            raise TimeUp
-        routes = relaxed.routes
-    return routes
+    generation = CutGeneration(run, FlowModel(run.request, start, program), cuts, with_channels=with_channels)
+    if not generation.grow(start):
+        return start
+    if len(cuts) <= _FEW_CUTS:
+        for cut in cuts:
+            generation.protect(cut)
+    return _last_routes(generation)
+
+
+def _last_routes(generation: CutGeneration) -> Sequence[Route] | None:
+    *_, last = generation.solutions()
+    if last.stopped:
+        raise TimeUp
+    return last.routes
 
 
 def cheapest_within(
@@ -147,16 +165,13 @@ def cheapest_within(
     most: float, solver: str,
 ) -> Sequence[Route] | None:  # fmt: skip
     """The cheapest routes for these links that keep these cuts attached, or None if above `most`."""
-    generation = _CutGeneration(run, outside, _pyomo(run, solver, minimise=True), corridor=corridor)
-    generation.limit_cost(links, most)
+    model = FlowModel(run.request, outside, _pyomo(run, solver, minimise=True), corridor)
+    model.add_links(links)
+    model.limit_cost(links, most)
+    generation = CutGeneration(run, model, cuts)
     for cut in cuts:
         generation.protect(cut)
-    while not (relaxed := generation.solve()).infeasible:
-        if relaxed.routes is None or not relaxed.optimal:
-            raise TimeUp
-        if not generation.grow(relaxed.routes, cuts):
-            return relaxed.routes
-    return None
+    return _last_routes(generation)
 
 
 def tighten(run: Run, likely: Sequence[Cut], corridor: Corridor | None, solver: str) -> Iterator[Relaxed]:
@@ -164,19 +179,12 @@ def tighten(run: Run, likely: Sequence[Cut], corridor: Corridor | None, solver: 
 
     Unless time runs out, the last one is infeasible or breaks nothing, and is then the optimum.
     """
-    request = run.request
-    routes: Sequence[Route] = request.cheapest
-    cuts = dict.fromkeys(likely)
-    generation = _CutGeneration(run, routes, _pyomo(run, solver, minimise=True), corridor=corridor)
-    while True:
-        cuts |= dict.fromkeys(run.sweep(routes).cuts(request.network))
-        if not generation.grow(routes, cuts):
-            yield Relaxed(optimal=True, routes=list(routes), lower_bound=request.costs.total(routes))
-            return
-        for cut in likely if routes is request.cheapest else ():
-            generation.protect(cut)
-        relaxed = generation.solve(run.found.best and run.found.best.routes)
-        yield relaxed
-        if relaxed.routes is None or not relaxed.optimal:
-            return
-        routes = relaxed.routes
+    request, cheapest = run.request, run.request.cheapest
+    model = FlowModel(request, cheapest, _pyomo(run, solver, minimise=True), corridor)
+    generation = CutGeneration(run, model, likely, every_cut=True)
+    if not generation.grow(cheapest):
+        yield Relaxed(routes=list(cheapest), lower_bound=request.costs.total(cheapest))
+        return
+    for cut in likely:
+        generation.protect(cut)
+    yield from generation.solutions()

@@ -18,16 +18,16 @@ from survmap.core.network import Lag, Route
 from survmap.exact import crossing
 from survmap.exact.corridors import Corridor, by_reach
 from survmap.exact.labels import FAMILIES, Labels
-from survmap.exact.program import Label, Program, Solution, Variable
+from survmap.exact.program import Label, Program, Variable
 from survmap.request import Request
 
 
 @dataclass(frozen=True)
 class Relaxed:
-    """What a solve of the model showed. `routes` is None where it found no solution."""
+    """What a solve of the model showed. `routes` is None if it is `infeasible`, and may be if `stopped`."""
 
     infeasible: bool = False
-    optimal: bool = False
+    stopped: bool = False
     routes: list[Route] | None = None
     lower_bound: float | None = None
 
@@ -51,6 +51,8 @@ class FlowModel:
         self._corridor = corridor or by_reach(request.network)
         # By link, fiber and way: 0 from the fiber's source to its target, and 1 back.
         self._flows: dict[int, dict[int, dict[int, Variable]]] = {}
+        self.protected: set[Cut] = set()
+        self._chosen: frozenset[int] = frozenset()
         self._written: set[tuple[Cut, int]] = set()
         self._exposed: dict[int, Hits] = {}
         self._limited: set[int] = set()
@@ -60,6 +62,10 @@ class FlowModel:
     @property
     def links(self) -> list[int]:
         return list(self._flows)
+
+    @property
+    def row_count(self) -> int:
+        return self._program.row_count
 
     def add_links(self, links: Iterable[int]) -> None:
         for link in links:
@@ -140,8 +146,15 @@ class FlowModel:
                     self._program.require(("hit_by", *index, number), cause, hit, most=0)
         return self._hits[link, failure]
 
-    def protect(self, cut: Cut, failures: Iterable[int]) -> None:
-        """Require that each of the failures leaves one of the cut's links up."""
+    def protect(self, cut: Cut, pairs: Iterable[int] = ()) -> None:
+        """Require that each listed failure, and each of these pairs, leaves one of the cut's links up."""
+        if cut not in self.protected:
+            self.protected.add(cut)
+            self._protect(cut, range(self._table.listed))
+        if pairs:
+            self._protect(cut, pairs)
+
+    def _protect(self, cut: Cut, failures: Iterable[int]) -> None:
         network, table = self._network, self._table
         self.add_links(cut.links)
         at_risk = Counter(failure for link in cut.links for failure in self._exposure(link))
@@ -216,7 +229,7 @@ class FlowModel:
         """For a cut of two links, where they may share no node and the map allows: see crossing.py."""
         network, table = self._network, self._table
         first, second = (network.link_nodes[link] for link in cut.links)
-        if "node" not in table.models or len({*first, *second}) < 4:
+        if not self._program.takes_sums or "node" not in table.models or len({*first, *second}) < 4:
             return
         fibers = [network.fiber_array[list(self._flows[link])] for link in cut.links]
         points = crossing.positions(network)
@@ -291,9 +304,9 @@ class FlowModel:
         arcs = [arc for step in steps for arc in step]
         self._program.require(self.labels.numbered("too_long"), arcs, most=len(steps) - 1)
 
-    def forbid_cycles(self, chosen: frozenset[int]) -> bool:
-        """Rule out the cycles that these flows hold beside their routes. False if there is none."""
-        network, found = self._network, False
+    def forbid_cycles(self) -> bool:
+        """Rule out the cycles that the last solution holds beside its routes. False if there is none."""
+        network, chosen, found = self._network, self._chosen, False
         for link in self._flows:
             arcs = list(self._directed_arcs(link))
             used = igraph.Graph(network.node_count, [ends for ends, arc in arcs if id(arc) in chosen], True)
@@ -309,9 +322,8 @@ class FlowModel:
 
     def solve(self, start: Sequence[Route] | None = None) -> Relaxed:
         """The bound holds where the outside routes can be no cheaper. `start` is a known mapping."""
-        return self.read(self._program.solve(self.values(start) if start else ()))
-
-    def read(self, solution: Solution) -> Relaxed:
+        solution = self._program.solve(self.values(start) if start else ())
+        self._chosen = solution.chosen or frozenset()
         if solution.infeasible:
             return Relaxed(infeasible=True)
         request, routes, bound = self._request, None, None
@@ -327,7 +339,7 @@ class FlowModel:
             )
             bound = outside + solution.bound
             bound = math.ceil(bound - 1e-4) if request.costs.step else bound * (1 - 1e-9)
-        return Relaxed(optimal=solution.optimal, routes=routes, lower_bound=bound)
+        return Relaxed(stopped=solution.stopped, routes=routes, lower_bound=bound)
 
     def _route(self, link: int, chosen: frozenset[int]) -> Route:
         """A path within the link's flow, which may hold stray cycles too."""

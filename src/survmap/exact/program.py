@@ -17,6 +17,8 @@ class Solution:
 
     infeasible: bool = False
     optimal: bool = False
+    stopped: bool = False
+    """By the time limit."""
     bound: float | None = None
     chosen: frozenset[int] | None = None
 
@@ -31,6 +33,11 @@ class Family(NamedTuple):
 
 class Program(Protocol):
     deadline: Deadline
+    takes_sums: bool
+    """Otherwise it passes over the rows that have weights."""
+
+    @property
+    def row_count(self) -> int: ...
 
     def declare(self, sets: Mapping[str, Iterable[Any]], families: Mapping[str, Family]) -> None:
         """The index sets, and what they index. A label may bring a new member into a set."""

@@ -27,6 +27,8 @@ class PyomoProgram:
     With no `solver` it is only built, until `use` names one.
     """
 
+    takes_sums = True
+
     def __init__(
         self, deadline: Deadline, solver: str | None = "highs", minimise: bool = True, presolve: bool = True
     ) -> None:
@@ -46,6 +48,10 @@ class PyomoProgram:
         self._terms = self._new_terms = 0
         self._engine = self._engine_for(solver) if solver else None
         self._found: Found | None = None
+
+    @property
+    def row_count(self) -> int:
+        return len(self.rows)
 
     def _engine_for(self, solver: str) -> Engine:
         if solver == "highs":
@@ -177,6 +183,7 @@ class PyomoProgram:
         ones = None if values is None else compress(self._engine.variables, (values > 0.5).tolist())
         return Solution(
             optimal=end == "optimal" and self._minimise,
+            stopped=end == "stopped",
             bound=bound - self.fixed_cost if self._minimise and math.isfinite(bound) else None,
             chosen=None if ones is None else frozenset(map(id, ones)),
         )

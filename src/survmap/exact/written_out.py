@@ -34,7 +34,7 @@ def written_out(request: Request, cuts: Sequence[Cut], program: PyomoProgram) ->
     model.limit_channels(range(network.fiber_count))
     for number, cut in enumerate(cuts):
         log.info("writing out cut %d of %d", number + 1, len(cuts))
-        model.protect(cut, range(table.listed))
+        model.protect(cut)
         if table.double:
             model.protect(cut, (table.pair(a, b) for a, b in combinations(range(table.singles), 2)))
     pinned = [

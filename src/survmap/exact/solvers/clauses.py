@@ -29,12 +29,14 @@ class Unsuited(Exception):
 class ClauseProgram:
     """A Program that ignores costs. A variable is its number in the clauses."""
 
+    takes_sums = False
+
     def __init__(self, deadline: Deadline, patient: bool = True) -> None:
         self.deadline = deadline
         self._slices = _MOST_SLICES if patient else _MOST_SLICES // 20
         self._solver = Cadical195()
         self._variables: list[int] = []
-        self._top = self._solves = 0
+        self._top = self._solves = self.row_count = 0
         self._drops_sums = False
 
     def declare(self, sets: Mapping[str, Iterable[Any]], families: Mapping[str, Family]) -> None:
@@ -62,6 +64,7 @@ class ClauseProgram:
         if weights is not None:
             self._drops_sums = True
             return
+        self.row_count += 1
         # -x = (not x) - 1
         negated = [-variable for variable in minus]
         literals = [*plus, *negated]
