@@ -64,7 +64,7 @@ def test_a_group_is_paid_for_once_however_it_is_crossed():
         charges = {f: rng.uniform(0, 9) for f in [*rng.sample(range(table.listed), 6), table.pair(0, 1)]}
         routes = map(request.network.numbered, truth.routes_of(problem, problem.links[0]))
         prices = {
-            route: request.network.length(route)
+            route: request.costs.of_route(0, route)
             + sum(due for f, due in charges.items() if set(route) & set(table.dark_fibers(f)))
             for route in routes
         }

@@ -69,7 +69,7 @@ class Decomposition:
         request, step, routes = self._run.request, self._costs.step, list(best)
         for part in sorted(dict.fromkeys(self._part_of), key=lambda part: len(part.links)):
             cost, found = self._cost(part, best), None
-            most = cost - (step or 1e-12 * request.least_cost)
+            most = cost - (step or max(1e-12 * request.least_cost, 1e-11 * cost))
             if part.bound < most + 1e-3 * step:
                 corridor = corridor_within(request, self._prices, most - part.priced)
                 found = cheapest_within(

@@ -37,10 +37,9 @@ def written_out(request: Request, cuts: Sequence[Cut], program: PyomoProgram) ->
         model.protect(cut)
         if table.double:
             model.protect(cut, (table.pair(a, b) for a, b in combinations(range(table.singles), 2)))
-    pinned = [
-        request.costs.of_route(k, route) for k, route in enumerate(request.cheapest) if network.pinned[k]
-    ]
-    program.fixed_cost = request.objective.lower_bound(table, sum(pinned)) or 0
+    pinned = [route if network.pinned[link] else () for link, route in enumerate(request.cheapest)]
+    fixed_cost = request.costs.stated_total(pinned) if request.costs.additive else 0
+    program.fixed_cost = request.objective.lower_bound(table, fixed_cost) or 0
     program.write_objective()
     return model
 

@@ -49,7 +49,7 @@ class Objective:
         raise NotImplementedError
 
     def cost(self, solved: Solved) -> float | None:
-        return self.route_costs(solved.table.network).total(solved.routes)
+        return self.route_costs(solved.table.network).stated_total(solved.routes)
 
     def lower_bound(self, table: "FailureTable", proved: float) -> float | None:
         """The bound on the cost, given one that a solver has `proved` on the total of `route_costs`."""

@@ -55,6 +55,9 @@ class _Moves(RouteCosts):
         today = self.network.today[link]
         return 1 if today and route != today else 0
 
+    def stated_total(self, routes: Sequence["Route"]) -> float:
+        return self.total(routes)
+
     def in_search(self, link: int, route: "Route") -> float:
         """Among equally many moves, short routes are preferred."""
         return self.of_route(link, route) * _MOVE_IN_HOPS + len(route) / 1024

@@ -31,4 +31,4 @@ class _HopCounts(RouteCosts):
     def total(self, routes: Sequence["Route"]) -> float:
         return sum(map(len, routes))
 
-    total_in_search = total
+    total_in_search = stated_total = total

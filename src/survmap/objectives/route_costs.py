@@ -3,12 +3,17 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from survmap.model.scaling import normalised
+
 if TYPE_CHECKING:
     from survmap.core.network import Network, Route
 
 
 class RouteCosts:
-    """By default a route costs the sum of its fibers' costs, which are zero or more."""
+    """By default a route costs the sum of its fibers' costs, which are zero or more.
+
+    The searches count in multiples of `unit`. What is `stated` is in the user's own units.
+    """
 
     additive = True
     """Whether a route costs the sum of `per_fiber`, so that a shortest-path search finds the cheapest."""
@@ -19,12 +24,13 @@ class RouteCosts:
 
     def __init__(self, network: "Network", per_fiber: Sequence[float]) -> None:
         self.network = network
-        self.per_fiber = per_fiber
+        self.stated = per_fiber
+        self.per_fiber, self.unit = normalised(per_fiber)
 
     @property
     def per_arc(self) -> Sequence[float]:
-        """What the integer program charges for each fiber."""
-        return self.per_fiber
+        """What the integer program charges for each fiber. Its objective is in the user's units."""
+        return self.stated
 
     @property
     def step(self) -> int:
@@ -36,6 +42,9 @@ class RouteCosts:
 
     def total(self, routes: Sequence["Route"]) -> float:
         return sum(self.of_route(link, route) for link, route in enumerate(routes))
+
+    def stated_total(self, routes: Sequence["Route"]) -> float:
+        return sum(float(sum(map(self.stated.__getitem__, route))) for route in routes)
 
     def in_search(self, link: int, route: "Route") -> float:
         """The cost, with whatever breaks ties."""

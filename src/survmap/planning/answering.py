@@ -15,6 +15,7 @@ from survmap.model.judgement import only_overloaded
 from survmap.model.mapping import Mapping
 from survmap.model.reasons import Reason
 from survmap.model.result import Result
+from survmap.model.scaling import in_stated_units
 from survmap.model.verdict import Verdict
 from survmap.objectives.base import Solved
 from survmap.planning.ideal_loads import CLOSED
@@ -176,6 +177,8 @@ def _cost_and_bound(run: Run, judged: _Judged) -> tuple[float | None, float | No
                 Solved(request.table, routes, judged.verdict, request.seed, run.deadline)
             )
             proved = max(request.least_cost, proved or 0) if request.objective.is_sum else 0
+        if proved is not None:
+            proved = in_stated_units(proved, request.costs.unit)
         if proved is not None and request.objective.lowers_load:
             proved = _least_load(run)
         if proved is not None:

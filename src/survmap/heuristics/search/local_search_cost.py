@@ -10,6 +10,7 @@ _NEAR_ENOUGH = 0.003  # A gap to the lower bound that is not worth the time.
 _KICKS_A_ROUND = 30
 _REPAIR_MOVES = 8
 _RESTARTS = 8
+_SAME_COST = 1 + 1e-11
 
 
 def lower_cost(search: CutSearch, lower_bound: float, effort: int) -> list[Route]:
@@ -65,14 +66,14 @@ def _check_time(search: CutSearch) -> None:
         raise search.run.deadline.time_up()
 
 
-def _excess(search: CutSearch, link: int) -> float:
+def _is_detour(search: CutSearch, link: int) -> bool:
     route, start = search.pool.routes[link], search.request.start[link]
     cost = search.request.costs.in_search
-    return 0 if route is start else cost(link, route) - cost(link, start)
+    return route is not start and cost(link, route) > cost(link, start) * _SAME_COST
 
 
 def _detours(search: CutSearch) -> list[int]:
-    return [link for link in range(len(search.pool.routes)) if _excess(search, link) > 1e-9]
+    return [link for link in range(len(search.pool.routes)) if _is_detour(search, link)]
 
 
 def _shorten(search: CutSearch, link: int) -> None:
@@ -89,7 +90,7 @@ def _kick(search: CutSearch, link: int) -> None:
     """Force the link on to a cheapest route and let others give way. Undo it all if that costs more."""
     run, pool = search.run, search.pool
     request = run.request
-    if _excess(search, link) <= 1e-9:
+    if not _is_detour(search, link):
         return
     search.forget()
     if request.costs.additive:
@@ -105,7 +106,7 @@ def _kick(search: CutSearch, link: int) -> None:
             before.setdefault(move.link, pool.routes[move.link])
             pool.move(move.link, move.route)
     cost = request.costs.in_search
-    change = sum(cost(k, pool.routes[k]) - cost(k, old) for k, old in before.items())
-    if not pool.holds or change > 1e-9:
+    was, now = (sum(cost(k, routes[k]) for k in before) for routes in (before, pool.routes))
+    if not pool.holds or now > was * _SAME_COST:
         for moved, old in before.items():
             pool.move(moved, old)
