@@ -1,5 +1,6 @@
 """A Pyomo model as an LP or an MPS file, under legal names that lead back to the ids."""
 
+import logging
 import re
 import tempfile
 import zlib
@@ -8,7 +9,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-_LONGEST_ID = 60  # Names end at 255 characters.
+_LONGEST_NAME = 95  # CBC takes 100 characters, and Pyomo adds five to the name of a row.
+_LONGEST_ID = 60
 
 
 def model_text(model: pyo.ConcreteModel, form: str) -> bytes:
@@ -17,26 +19,36 @@ def model_text(model: pyo.ConcreteModel, form: str) -> bytes:
     objectives = model.component_data_objects(pyo.Objective, active=True)
     if form == "mps" and all(objective.sense == pyo.minimize for objective in objectives):
         options["skip_objective_sense"] = True  # GLPK does not know that section.
+    elif form == "mps":
+        logging.getLogger("survmap").warning(
+            "CBC minimises an MPS file's objective even if it is to be maximised: for CBC, write an LP file"
+        )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model.{form}")
-        model.write(str(path), format=form, io_options=options)
+        model.write(str(path), io_options=options)  # The name gives the format.
         return path.read_bytes()
 
 
 def legal_name(part: Any) -> str:
     """Such as flow(l1,f3,Z%C3%BCrich). urllib.parse.unquote gives each id back."""
-    family, index = part.parent_component().name, part.index()
+    family, index = _escaped(part.parent_component().name), part.index()
     if index is None:
-        return _escaped(family)
-    ids = index if isinstance(index, tuple) else (index,)
-    return f"{_escaped(family)}({','.join(_escaped(str(each)) for each in ids)})"
+        return _shortened(family, _LONGEST_ID)
+    ids = [_escaped(str(each)) for each in (index if isinstance(index, tuple) else (index,))]
+    for longest in range(_LONGEST_ID, 9, -1):
+        name = f"{_shortened(family, longest)}({','.join(_shortened(each, longest) for each in ids)})"
+        if len(name) <= _LONGEST_NAME:
+            return name
+    return _shortened(f"{family}({','.join(ids)})", _LONGEST_NAME)
 
 
 def _escaped(name: str) -> str:
-    """A long id keeps its start, and gets a checksum after a #."""
-
     def escape(found: re.Match[str]) -> str:
         return "".join(f"%{byte:02X}" for byte in found[0].encode("utf-8", "surrogatepass"))
 
-    text = re.sub(r"[^A-Za-z0-9_.]", escape, name)
-    return text if len(text) <= _LONGEST_ID else f"{text[: _LONGEST_ID - 9]}#{zlib.crc32(text.encode()):08x}"
+    return re.sub(r"[^A-Za-z0-9_.]", escape, name)
+
+
+def _shortened(text: str, longest: int) -> str:
+    """A long id keeps its start, and gets a checksum after a #."""
+    return text if len(text) <= longest else f"{text[: longest - 9]}#{zlib.crc32(text.encode()):08x}"
