@@ -2,17 +2,18 @@
 
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import pyomo.environ as pyo
 
-from survmap.core.deadline import Deadline, EndedEarly
+from survmap.core.deadline import Deadline, EndedEarly, TimeUp
 from survmap.exact.cut_generation import CutGeneration
 from survmap.exact.model import Relaxed
 from survmap.exact.model_files import model_text
 from survmap.exact.pyomo_program import PyomoProgram
+from survmap.exact.solvers.highs import refuse_unsupported
 from survmap.exact.user_changes import Original
 from survmap.exact.written_out import CUTS, cuts_named, written_out
 from survmap.formats.files import PathLike
@@ -24,13 +25,22 @@ from survmap.model.reasons import Reason
 from survmap.model.result import Result
 from survmap.model.validation import failure_models
 from survmap.objectives import objective_named
-from survmap.planning.answering import answer, stopped
+from survmap.planning.answering import answer
 from survmap.planning.methods import check_solver
 from survmap.planning.programs import explain_infeasible
 from survmap.planning.proofs import structure
 from survmap.planning.solving import check_problem, check_time_limit, load_kernels
 from survmap.request import Request
 from survmap.run import Outcome, Run
+
+_NO_SOLUTION = Outcome(
+    reason=Reason.CHANGED_MODEL,
+    note="The changed model has no solution. That says nothing of the problem itself.",
+)
+_FRACTIONAL = Outcome(
+    reason=Reason.CHANGED_MODEL,
+    note="The changed model's solution splits links over several routes. Its variables hold that solution.",
+)
 
 
 def build_model(
@@ -129,28 +139,35 @@ class Model:
         """
         write_bytes(path, model_text(self.pyomo, model_format(path)))
 
-    def solve(self, solver: str = "highs", time_limit: float | None = None) -> Result:
+    def solve(
+        self, solver: str = "highs", time_limit: float | None = None, options: Mapping[str, Any] | None = None
+    ) -> Result:
         """Solve the model, add the cuts that its solution breaks, and repeat until the verifier passes.
+
+        The variables are left holding the solution, or None if there is none.
 
         Args:
             solver: "highs", or any other that Pyomo finds.
             time_limit: In seconds; by default there is none.
+            options: The solver's own, such as `{"ratio": 0.01}` for CBC.
 
         Returns:
             A result. If you have changed the model it has no lower bound, and is never "infeasible".
 
         Raises:
-            SurvmapError: The solver is not installed.
+            SurvmapError: The solver is not installed, or HiGHS refuses an option or a part of the model.
         """
         check_solver(solver)
         check_time_limit(time_limit)
+        if not isinstance(options, Mapping | None):
+            raise BadUsage(f"options must be a dictionary, not {shown(options)}")
         started, changed = time.monotonic(), self._original.is_changed()
+        if changed and solver == "highs":
+            refuse_unsupported(self.pyomo, self._original.users_rows())
         run = Run.of(replace(self._request, deadline=Deadline(time_limit)))
         self._program.deadline = run.deadline
         try:
-            outcome = self._outcome(run, solver, changed)
-        except EndedEarly as stop:
-            outcome = stopped(run, stop)
+            outcome = self._outcome(run, solver, options or {}, changed)
         finally:
             self._original.extend()
         result = answer(run, "model", outcome, wavelengths=False, started=started)
@@ -158,50 +175,61 @@ class Model:
             return result
         if result.certificate:
             result = replace(result, status="unknown", certificate=None, reason=Reason.CHANGED_MODEL)
+        elif result.survivable and run.deadline.cut_short:  # Its own objective may be far from the least.
+            result = replace(result, reason=TimeUp.reason, note=TimeUp.note)
         return replace(result, lower_bound=None)
 
-    def _outcome(self, run: Run, solver: str, changed: bool) -> Outcome:
+    def _outcome(self, run: Run, solver: str, options: Mapping[str, Any], changed: bool) -> Outcome:
         if not changed and (certificate := structure.unroutable_link(run.request)):
             return Outcome(run.request.start, certificate=certificate)
-        self._program.use(solver)
         generation = CutGeneration(
-            run,
-            self._flows,
-            every_cut=True,
-            with_channels=False,
-            with_reach=self.pyomo.reach.active,
+            run, self._flows, every_cut=True, with_channels=False, with_reach=self.pyomo.reach.active,
             tighten=False,
-        )
-        for relaxed in generation.solutions():
-            if relaxed.infeasible and changed:
-                note = "The changed model has no solution. That says nothing of the problem itself."
-                return Outcome(reason=Reason.CHANGED_MODEL, note=note)
-            if relaxed.infeasible:
-                return explain_infeasible(run, list(self._flows.labels.cuts), solver)
-            run.found.raise_cost_bound(relaxed.lower_bound or 0)
-            if relaxed.routes is not None:
-                self._drop_or_forbid_cycles(relaxed)
-        return Outcome(relaxed.routes, lower_bound=run.found.cost_bound)
+        )  # fmt: skip
+        outcome, solved_at = Outcome(), None
+        try:
+            self._program.use(solver, options)
+            for relaxed in generation.solutions():
+                if relaxed.infeasible:
+                    return _NO_SOLUTION if changed else explain_infeasible(run, list(self._flows.labels.cuts))
+                if relaxed.routes is not None:
+                    self._program.load_solution()
+                    solved_at = self._flows.row_count
+                if relaxed.routes is not None and not self._flows.holds_whole_flows():
+                    return _FRACTIONAL
+                routes = relaxed.routes if self._drop_cycles(relaxed) else None
+                outcome = Outcome(routes, run.found.raise_cost_bound(relaxed.lower_bound or 0))
+        except EndedEarly as stop:
+            outcome = replace(outcome, reason=stop.reason, note=stop.note)
+        finally:
+            if solved_at != self._flows.row_count:  # The values break the rows that were added since.
+                self._program.clear_solution()
+        return outcome
 
-    def _drop_or_forbid_cycles(self, relaxed: Relaxed) -> None:
-        """A flow may hold cycles beside its route. If the user's changes need them, they are ruled out."""
-        self._program.load_solution()
+    def _drop_cycles(self, relaxed: Relaxed) -> bool:
+        """Whether the routes alone are a solution. A flow may hold cycles beside its route.
+
+        If the user's changes need those, they are ruled out, and the model must be solved again.
+        """
+        if relaxed.routes is None:
+            return False
         objective = self._program.objective()
 
         def cost() -> float:
             return 0 if objective is None else objective.sense * pyo.value(objective)
 
         before = cost()
-        strays = [arc for arc, taken in self._flows.values(relaxed.routes or ()) if arc.value and not taken]
-        for arc in strays:
-            if not arc.fixed:
+        strays = [arc for arc, taken in self._flows.values(relaxed.routes) if round(arc.value) and not taken]
+        if not strays:
+            return True
+        if not any(arc.fixed for arc in strays):
+            for arc in strays:
                 arc.set_value(0)
-        if strays and (
-            any(arc.fixed for arc in strays)
-            or not self._original.users_demands_hold()
-            or cost() > before + 1e-6
-        ):
-            self._flows.forbid_cycles()
+            if self._original.users_demands_hold() and cost() <= before + 1e-9 * abs(before):
+                return True
+        self._program.load_solution()
+        self._flows.forbid_cycles()
+        return False
 
 
 def model_format(path: PathLike) -> str:

@@ -156,7 +156,7 @@ def test_a_solver_that_ignores_its_limit_is_ended_and_what_it_found_is_kept(foun
     assert result.reason == "time_limit" or result.gap == 0
 
 
-@pytest.mark.parametrize("fault", [lambda *_: os._exit(1), lambda *_: highs.Found("Solve error", 0)])
+@pytest.mark.parametrize("fault", [lambda *_: os._exit(1), lambda *_: 1 / 0])
 def test_a_failed_solver_is_the_reason_and_proves_nothing(fault, monkeypatch):
     monkeypatch.setattr(highs.Highs, "run", fault)
     assert solve(survmap.generate(), "ilp-relax").note.startswith("The solver failed")

@@ -1,13 +1,14 @@
 """The one way to run a native solver, so that it disturbs neither the clock, Ctrl-C nor its host program.
 
-A solver never runs on the caller's thread. HiGHS keeps a pool of workers for each thread that calls
-it, which a fork inherits dead. PySAT, on the main thread, handles Ctrl-C by a jump out of CaDiCaL
-that leaves the signal blocked and the solver corrupt.
+A solver is never called on the caller's thread, in a fork or not. HiGHS keeps a pool of workers for each
+thread that calls it, which a fork inherits dead. PySAT, on the main thread, handles Ctrl-C by a jump out of
+CaDiCaL that leaves the signal blocked and the solver corrupt.
 """
 
 import os
 import signal
 import threading
+import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Future, wait
@@ -72,21 +73,23 @@ def _started(work: Callable[[], Value]) -> Future[Value]:
 
 
 def _serve(work: Work[Any], pipe: Connection, parent: int) -> NoReturn:
+    def end_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(_LOOK_SECONDS)
+        os.killpg(os.getpid(), signal.SIGKILL)
+
     try:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         signal.set_wakeup_fd(-1)
         os.setpgid(0, 0)
-        nowhere = os.open(os.devnull, os.O_WRONLY)
-        for stream in {1, 2} - {pipe.fileno()}:  # HiGHS prints some remarks whatever its options.
+        nowhere = os.open(os.devnull, os.O_RDWR)
+        for stream in {0, 1, 2} - {pipe.fileno()}:  # HiGHS prints some remarks whatever its options.
             os.dup2(nowhere, stream)
-        running = _started(lambda: work(lambda value: pipe.send(("so far", value))))
-        while os.getppid() == parent:
-            if wait([running], _LOOK_SECONDS).done:
-                error = running.exception()
-                pipe.send(("failed", repr(error)) if error else ("done", running.result()))
-                break
-        else:
-            os.killpg(os.getpid(), signal.SIGKILL)
+        _started(end_with_parent)
+        try:
+            pipe.send(("done", work(lambda value: pipe.send(("so far", value)))))
+        except Exception as error:
+            pipe.send(("failed", str(error) if isinstance(error, SolverFault) else repr(error)))
     finally:
         os._exit(0)
 

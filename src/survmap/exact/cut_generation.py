@@ -7,7 +7,7 @@ from itertools import combinations
 import igraph
 
 from survmap.core.cuts import Cut
-from survmap.core.deadline import TimeUp
+from survmap.core.deadline import SolverFault, TimeUp
 from survmap.core.failures import LazyHits
 from survmap.core.network import Route
 from survmap.exact.corridors import Corridor
@@ -153,10 +153,12 @@ def _satisfy(
     return _last_routes(generation)
 
 
-def _last_routes(generation: CutGeneration) -> Sequence[Route] | None:
+def _last_routes(generation: CutGeneration, must_be_optimal: bool = False) -> Sequence[Route] | None:
     *_, last = generation.solutions()
     if last.stopped:
         raise TimeUp
+    if must_be_optimal and not (last.optimal or last.infeasible):
+        raise SolverFault("it ended with a gap, and survmap does not know its option for none")
     return last.routes
 
 
@@ -171,7 +173,7 @@ def cheapest_within(
     generation = CutGeneration(run, model, cuts)
     for cut in cuts:
         generation.protect(cut)
-    return _last_routes(generation)
+    return _last_routes(generation, must_be_optimal=True)
 
 
 def tighten(run: Run, likely: Sequence[Cut], corridor: Corridor | None, solver: str) -> Iterator[Relaxed]:

@@ -21,12 +21,15 @@ from survmap.exact.labels import FAMILIES, Labels
 from survmap.exact.program import Label, Program, Variable
 from survmap.request import Request
 
+_LARGEST_TOTAL = 1e4
+
 
 @dataclass(frozen=True)
 class Relaxed:
     """What a solve of the model showed. `routes` is None if it is `infeasible`, and may be if `stopped`."""
 
     infeasible: bool = False
+    optimal: bool = False
     stopped: bool = False
     routes: list[Route] | None = None
     lower_bound: float | None = None
@@ -257,13 +260,17 @@ class FlowModel:
                 yield self._network.fiber_ends[fiber][:: -1 if way else 1], arc
 
     def limit_cost(self, links: Sequence[int], most: float) -> None:
-        """Require that the routes of these links cost at most this much together."""
+        """Require that the routes of these links cost at most this much together, or barely more."""
         network, costs = self._network, self._request.costs
         most -= sum(costs.of_route(link, network.today[link]) for link in links if network.pinned[link])
         flows = [flow for link in links for flow in self._flows.get(link, {}).items()]
         arcs = [arc for _, ways in flows for arc in ways.values()]
-        weights = [costs.per_arc[fiber] for fiber, ways in flows for _ in ways]
-        self._program.require(self.labels.numbered("cheaper"), arcs, weights=weights, most=most)
+        scale = max(1, most / _LARGEST_TOTAL)
+        weights = [costs.per_fiber[fiber] / scale for fiber, ways in flows for _ in ways]
+        # A solver's tolerances are absolute, and it fails on a row that a known solution misses by a hair.
+        self._program.require(
+            self.labels.numbered("cheaper"), arcs, weights=weights, most=most / scale + 1e-4
+        )
 
     def forbid_halves(self, cut: Cut, half: Iterable[int]) -> None:
         """Require that `half` of the cut's links, or else the rest, have no fiber in common.
@@ -315,6 +322,11 @@ class FlowModel:
                 self._program.require(self.labels.numbered("no_cycle"), inside, most=len(nodes) - 1)
         return found
 
+    def holds_whole_flows(self) -> bool:
+        """Whether the loaded values are 0 or 1, as they need not be in a model that a user has relaxed."""
+        values = (arc.value for link in self._flows for _, arc in self._directed_arcs(link))
+        return all(min(abs(value), abs(value - 1)) < 1e-6 for value in values)
+
     def values(self, routes: Sequence[Route]) -> Iterator[tuple[Variable, int]]:
         for link, flows in self._flows.items():
             taken = {id(arc) for step in self._arcs_along(link, routes[link]) for arc in step}
@@ -337,9 +349,9 @@ class FlowModel:
             outside = sum(
                 request.costs.of_route(k, r) for k, r in enumerate(self._outside) if k not in self._flows
             )
-            bound = outside + solution.bound
+            bound = outside + solution.bound / request.costs.unit
             bound = math.ceil(bound - 1e-4) if request.costs.step else bound * (1 - 1e-9)
-        return Relaxed(stopped=solution.stopped, routes=routes, lower_bound=bound)
+        return Relaxed(optimal=solution.optimal, stopped=solution.stopped, routes=routes, lower_bound=bound)
 
     def _route(self, link: int, chosen: frozenset[int]) -> Route:
         """A path within the link's flow, which may hold stray cycles too."""
@@ -351,5 +363,8 @@ class FlowModel:
             return today
         graph = igraph.Graph(network.node_count, [network.fiber_ends[fiber] for fiber in used])
         weights = self._request.fiber_costs[used] if network.reach[link] == math.inf else network.km[used]
-        path = graph.get_shortest_path(*network.link_nodes[link], weights=weights.tolist(), output="epath")
+        source, target = network.link_nodes[link]
+        if target not in graph.subcomponent(source):  # A user has relaxed the model.
+            return ()
+        path = graph.get_shortest_path(source, target, weights=weights.tolist(), output="epath")
         return tuple(used[edge] for edge in path)

@@ -10,14 +10,13 @@ from pyomo.core import Any as AnyIndex
 from pyomo.core import Binary, ConcreteModel, Constraint, Objective, Set, UnitInterval, Var
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from survmap.core.deadline import Deadline, SolverFault
+from survmap.core.deadline import Deadline
 from survmap.exact.program import Family, Label, Solution, Variable
-from survmap.exact.solvers.engine import Engine, Found
+from survmap.exact.solvers.engine import Engine, Found, add_in_batches
 from survmap.exact.solvers.highs import Highs
 from survmap.model.errors import BadUsage
 
 _BATCH_TERMS = 10_000  # Handed to the solver at a time, with a look at the clock between.
-_BATCH_ROWS = 500
 _FREEING_SECONDS_A_TERM = 3e-7
 
 
@@ -53,22 +52,22 @@ class PyomoProgram:
     def row_count(self) -> int:
         return len(self.rows)
 
-    def _engine_for(self, solver: str) -> Engine:
+    def _engine_for(self, solver: str, options: Mapping[str, Any] | None = None) -> Engine:
         if solver == "highs":
-            return Highs(self._presolve)
+            return Highs(self._presolve, options)
         from survmap.exact.solvers.others import OtherSolver  # It loads all of Pyomo's plugins.
 
-        return OtherSolver(solver, self.model)
+        return OtherSolver(solver, self.model, options)
 
-    def use(self, solver: str) -> None:
+    def use(self, solver: str, options: Mapping[str, Any]) -> None:
         """Hand a solver the model as it now stands, whoever has changed it."""
-        self._engine = engine = self._engine_for(solver)
+        self._engine = engine = self._engine_for(solver, options)
+        self._found = None
         self._sent = len(self.variables), len(self.rows)
         engine.add(self.model.component_data_objects(Var), [])
-        rows = list(self.model.component_data_objects(Constraint, active=True))
-        for low in range(0, len(rows), _BATCH_ROWS):
-            self.deadline.check()
-            engine.add([], rows[low : low + _BATCH_ROWS])
+        add_in_batches(
+            engine, list(self.model.component_data_objects(Constraint, active=True)), self.deadline
+        )
 
     def declare(self, sets: Mapping[str, Iterable[Any]], families: Mapping[str, Family]) -> None:
         for name in dict.fromkeys([*sets, *(name for family in families.values() for name in family.sets)]):
@@ -176,8 +175,6 @@ class PyomoProgram:
         end, bound, values = self._found
         if end == "infeasible":
             return Solution(infeasible=True)
-        if end not in ("optimal", "stopped"):
-            raise SolverFault(end)
         if end == "stopped":
             self.deadline.time_up()
         ones = None if values is None else compress(self._engine.variables, (values > 0.5).tolist())
@@ -193,3 +190,8 @@ class PyomoProgram:
         if self._engine and self._found and self._found.values is not None:
             for variable, value in zip(self._engine.variables, self._found.values.tolist(), strict=True):
                 variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
+
+    def clear_solution(self) -> None:
+        for variable in self.model.component_data_objects(Var):
+            if not variable.fixed:
+                variable.set_value(None)

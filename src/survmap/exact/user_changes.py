@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from pyomo.core import Constraint, Objective, SOSConstraint, minimize, value
+from pyomo.core import Constraint, Objective, minimize, value
 
 from survmap.exact.pyomo_program import PyomoProgram
+from survmap.exact.solvers.highs import other_constraints
 
 _TOLERANCE = 1e-6
 
@@ -36,13 +37,15 @@ class Original:
             or objectives[0].expr is not self._cost
             or objectives[0].sense != minimize
             or self.users_rows()
-            or self._active(SOSConstraint)
+            or other_constraints(self._program.model)
             or len(self._active(Constraint)) != len(self._rows)
             or list(map(_settings, self._program.variables)) != self._variables
         )
 
     def users_demands_hold(self) -> bool:
-        """Whether the variables' values meet the user's rows and bounds."""
+        """Whether the variables' values are known to meet the user's constraints and bounds."""
+        if other_constraints(self._program.model):
+            return False
         bounded = [(row.lb, value(row.body), row.ub) for row in self.users_rows()]
         bounded += [(variable.lb, variable.value, variable.ub) for variable in self._program.variables]
         return all(

@@ -46,19 +46,19 @@ def _solve_once(run: Run, cuts: Sequence[Cut], solver: str, presolve: bool = Tru
     log.info("solving the program")
     relaxed = model.solve()
     if relaxed.infeasible:
-        return explain_infeasible(run, cuts, solver)
+        return explain_infeasible(run, cuts)
     return Outcome(relaxed.routes, lower_bound=relaxed.lower_bound)
 
 
-def explain_infeasible(run: Run, cuts: Sequence[Cut], solver: str) -> Outcome:
-    """A short proof and the best effort, once a solver has found no solution under these cuts."""
+def explain_infeasible(run: Run, cuts: Sequence[Cut]) -> Outcome:
+    """A short proof and the best effort, once HiGHS has found no solution under these cuts."""
     outcome = Outcome()
     with suppress(TimeUp):
         decision = decide(run)
         outcome = conclude(decision)
         if decision.mapped:  # Only a fault in the solver can lead here. The verifier has the last word.
             return outcome
-    if outcome.certificate or solver != "highs":  # Only HiGHS has been made to confirm it without presolve.
+    if outcome.certificate:
         return outcome
     names = tuple(run.request.network.router_names(cut.routers) for cut in cuts)
     words = "No routing within the limits keeps all these sets attached."
