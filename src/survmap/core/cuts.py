@@ -31,6 +31,16 @@ class Cut:
         return self.links
 
     @property
+    def spared(self) -> tuple[int, ...]:
+        """It binds only the failures that take none of these links."""
+        return ()
+
+    @property
+    def asks_something(self) -> bool:
+        """Routers that no link joins to the rest are apart whatever the routes."""
+        return bool(self.links)
+
+    @property
     def holds_for_every_fiber(self) -> bool:
         return True
 
@@ -105,9 +115,15 @@ class Overload(Cut):
 
     More links down never lower the ideal load while the same traffic has a path. So it binds only the
     failures of one situation: those that take the same `routers`, and part the rest at the `severed` links.
+    Where the loss of one more link could lower the load after all, that link is `spared`.
     """
 
     severed: tuple[int, ...] = ()
+    spared: tuple[int, ...] = ()
+
+    @property
+    def asks_something(self) -> bool:
+        return True
 
     @property
     def key(self) -> Hashable:
@@ -115,19 +131,35 @@ class Overload(Cut):
 
     @property
     def holds_for_every_fiber(self) -> bool:
-        return not self.routers and not self.severed
+        return not self.routers and not self.severed and not self.spared
 
     @property
     def outage(self) -> Outage:
-        return Outage((), tuple(sorted({*self.links, *self.severed})), tuple(sorted(self.routers)))
+        return Outage(
+            (), tuple(sorted({*self.links, *self.severed})), tuple(sorted(self.routers)), self.spared
+        )
 
     def without(self, links: Collection[int]) -> "Overload":
         return replace(self, links=tuple(link for link in self.links if link not in links))
 
     def is_part_of(self, other: "Overload") -> bool:
-        return (self.routers, self.severed) == (other.routers, other.severed) and {*self.links} <= {
-            *other.links
-        }
+        """Whether it binds the failure that takes just the other's links."""
+        same_situation = (self.routers, self.severed) == (other.routers, other.severed)
+        return same_situation and {*self.links} <= {*other.links} and {*self.spared}.isdisjoint(other.links)
+
+    def killers(
+        self, table: FailureTable, hits: Sequence[Hits] | Mapping[int, Hits], given_down: int | None = None
+    ) -> Hits:
+        found = Cut.killers(self, table, hits, given_down)
+        if (
+            table.double and self.severed and not self.routers
+        ):  # It may take a second cut to part the routers.
+            firsts = table.deadline.watching([failure for failure in found if failure < table.singles])
+            found = found.union(table.pair(a, b) for a in firsts for b in range(table.singles) if a != b)
+        if not self.spared:
+            return found
+        taking_spared = frozenset[int]().union(*(hits[link] for link in self.spared))
+        return frozenset(failure for failure in found if taking_spared.isdisjoint(table.causes(failure)))
 
     def must_survive(self, table: FailureTable, failure: int, allow_unavoidable: bool) -> bool:
         return table.situation(failure) == (tuple(sorted(self.routers)), self.severed)

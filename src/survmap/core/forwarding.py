@@ -1,6 +1,6 @@
 """How the routers forward the demands (ECMP), with nothing failed and with any set of links down."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -17,11 +17,15 @@ _WORK_A_CALL = 2_000_000  # Routers times destinations, between looks at the clo
 
 
 class Outage(NamedTuple):
-    """The failures that take down these links and routers. Of pairs of fibers, one stands for all."""
+    """The failures that take down these links and routers. Of pairs of fibers, one stands for all.
+
+    A bound on the load holds for all larger sets of links too, unless they have one of the `spared`.
+    """
 
     failures: tuple[int, ...]
     links: tuple[int, ...]
     routers: tuple[int, ...] = ()
+    spared: tuple[int, ...] = ()
 
 
 class NextHop(NamedTuple):
@@ -83,6 +87,15 @@ class Forwarding:
         down = np.array(outage.links, np.int64), np.array(outage.routers, np.int64)
         kernels.ecmp.loads_after(self.graph, self.state, self.structure, self.normal, *down, found)
         return found[:-1]
+
+    def smaller_working_links(self, down: Collection[int]) -> tuple[int, ...]:
+        """The links that carry a 1+1 pair's traffic, and whose loss would hand it to a larger link."""
+        found = []
+        for hop in self.hops:
+            up = [link for link in hop.links if link not in down] if hop.protection else []
+            if up and self.capacity[up[0]] < self.capacity[up].max():
+                found.append(up[0])
+        return tuple(sorted(found))
 
     def peaks_with_one_link_down(self, deadline: Deadline) -> np.ndarray:
         """A guide to the least that any routing needs, and no proof: one more link down can lower a load."""

@@ -53,8 +53,9 @@ def is_practical(forwarding: Forwarding) -> bool:
 class IdealRouting:
     """It remembers what it has worked out. `capacity` replaces that of the links.
 
-    A 1+1 pair has the capacity of its first link that is up. With `monotone` it has that of its largest, so
-    that one more link down never lowers the load, as long as it cuts no traffic off.
+    A 1+1 pair has the capacity of its first link that is up. With `monotone` it has that of the largest
+    that could come to carry the traffic, so that one more link down never lowers the load, as long as it cuts
+    no traffic off and is not one that the outage spares.
     """
 
     def __init__(
@@ -70,13 +71,13 @@ class IdealRouting:
         self.capacity = forwarding.capacity if capacity is None else capacity
         self._hop_of = forwarding.structure[0]
         self._bundles = [hop for hop in forwarding.hops if hop.protection or hop.min_links > 1]
-        self._known: dict[tuple[tuple[int, ...], tuple[int, ...]], Estimate] = {}
+        self._known: dict[tuple[tuple[int, ...], ...], Estimate] = {}
 
     def estimate(
         self, outage: Outage, deadline: Deadline, low: float = 0, high: float = math.inf, rough: bool = False
     ) -> Estimate:
         """Exact, or until the peak is known to be at most `low` or above `high`. `rough` stops sooner."""
-        key = outage.links, outage.routers
+        key = outage.links, outage.routers, outage.spared
         if key not in self._known:
             if len(self._known) * len(self.capacity) > _MOST_REMEMBERED:
                 self._known.clear()
@@ -109,7 +110,8 @@ class IdealRouting:
             if len(up) < least:
                 usable[up] = 0
             elif protection:
-                working = max(up, key=usable.__getitem__) if self._monotone else up[0]
+                last = next((n for n, link in enumerate(up) if link in outage.spared), len(up))
+                working = max(up[: last + 1], key=usable.__getitem__) if self._monotone else up[0]
                 usable[[link for link in up if link != working]] = 0
         capacity = np.bincount(self._hop_of, usable).repeat(2)
         return _Instance(usable, capacity, self._forwarding.matrix.without(outage.routers))

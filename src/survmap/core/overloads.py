@@ -5,6 +5,7 @@ A `limit` here is the highest utilization that passes, with its tolerance.
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import igraph
@@ -47,11 +48,14 @@ def overloads_of(
             estimate = table.ideal.estimate(outage, deadline, limit, limit, rough)
             if estimate.lower > limit or (not rough and estimate.upper > limit):
                 fits = False
-                if overloads(table, whole, limit, deadline, rough):
-                    found.append(shrunk(table, whole, limit, deadline, rough))
+                sparing = replace(whole, spared=table.forwarding.smaller_working_links(outage.links))
+                for claim in dict.fromkeys([whole, sparing]):
+                    if overloads(table, claim, limit, deadline, rough):
+                        found.append(shrunk(table, claim, limit, deadline, rough))
+                        break
                 if not rough and len(found) >= _MOST_NEAR_MISSES:
                     break
-        if not fits:
+        if found:
             break
     return fits, found
 
@@ -109,7 +113,7 @@ def floor_of(table: FailureTable, deadline: Deadline, above: float = 0) -> Floor
 def _inevitable(table: FailureTable) -> Iterator[Overload]:
     """Nothing; what each failure takes on any routes; and each link that no route can keep from failing."""
     network = table.network
-    yield Overload(frozenset(), ())
+    yield Overload(frozenset(), (), spared=table.forwarding.smaller_working_links(()))
     for failure in range(table.listed):
         if stranded := table.stranded(failure):
             yield overload_of(table, Outage((failure,), tuple(stranded)))

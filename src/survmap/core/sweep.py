@@ -54,14 +54,11 @@ class Damage:
     overloads: Sequence[Overload] = ()
     """The sets of links that keep them from the limit that was last asked about."""
 
-    def avoidable_pieces(self) -> list[tuple[int, ...]]:
-        """The sets of routers cut off by the failures that a better routing would weather."""
-        pieces = (tuple(piece) for found in self.breaks if found.improvable for piece in found.cut_off)
-        return list(dict.fromkeys(pieces))
-
     def cuts(self, network: Network) -> Iterator[Cut]:
         """Those that the routes break, and that better routes could keep."""
-        yield from (Cut.around(network, piece) for piece in self.avoidable_pieces())
+        pieces = (tuple(piece) for found in self.breaks if found.improvable for piece in found.cut_off)
+        around = (Cut.around(network, piece) for piece in dict.fromkeys(pieces))
+        yield from (cut for cut in around if cut.asks_something)
         yield from self.overloads
 
 

@@ -46,7 +46,8 @@ class Bound:
 
     def learn(self, cuts: Iterable[Cut]) -> None:
         for cut in cuts:
-            if self._cuts.setdefault(cut.key, cut) is cut:
+            is_a_sum = cut.links and not cut.spared
+            if is_a_sum and self._cuts.setdefault(cut.key, cut) is cut:
                 self._unchecked[cut] = None
                 for link in cut.links:
                     self._cuts_of[link].append(cut)

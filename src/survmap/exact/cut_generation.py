@@ -49,8 +49,8 @@ class CutGeneration:
             yield relaxed
             if relaxed.routes is None or relaxed.stopped:
                 return
-            if self._model.row_count == rows:
-                self.grow(relaxed.routes)
+            if self._model.row_count == rows and self.grow(relaxed.routes) and self._model.row_count == rows:
+                self._model.forbid_cycles()  # The rows are there, and only a cycle beside a route meets them.
             if self._model.row_count == rows:
                 return
 

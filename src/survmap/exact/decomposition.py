@@ -85,8 +85,7 @@ class Decomposition:
     def tighten(self, relaxed: Sequence[Route], best: Sequence[Route]) -> bool:
         """Add to the open parts the cuts that the relaxed routes break. False if none is new."""
         network, added = self._run.request.network, False
-        for piece in self._run.sweep(relaxed).avoidable_pieces():
-            cut = Cut.around(network, piece)
+        for cut in self._run.sweep(relaxed).cuts(network):
             parts = {self._part_of[link] for link in cut.links}
             if any(self._cost(part, best) > part.bound for part in parts):
                 added = added or all(cut not in part.cuts for part in parts)

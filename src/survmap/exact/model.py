@@ -159,7 +159,7 @@ class FlowModel:
 
     def _protect(self, cut: Cut, failures: Iterable[int]) -> None:
         network, table = self._network, self._table
-        self.add_links(cut.links)
+        self.add_links((*cut.links, *cut.spared))
         at_risk = Counter(failure for link in cut.links for failure in self._exposure(link))
         has_lag = cut.has_lag(network)
         for failure in failures:
@@ -178,10 +178,28 @@ class FlowModel:
             viable = [link for link in cut.links if link not in stranded]
             movable = [link for link in viable if not network.pinned[link]]
             needed -= sum(network.pinned[k] and set(dark).isdisjoint(network.today[k]) for k in viable)
-            if needed > 0:
+            if needed > 0 and not self._always_takes(failure, cut.spared):
                 hits = [variable for link in movable for variable in self._hit(link, failure)]
                 label = "survival", self.labels.cut(cut), self.labels.failure(failure)
-                self._program.require(label, hits, most=len(movable) - needed)
+                self._program.require(
+                    label, hits, self._takes_any(failure, cut.spared), most=len(movable) - needed
+                )
+
+    def _always_takes(self, failure: int, links: Sequence[int]) -> bool:
+        """Whether it takes one of the links directly, or on a pinned route."""
+        network, causes = self._network, self._table.causes(failure)
+        fixed = (self._table.hits(k, network.today[k] if network.pinned[k] else ()) for k in links)
+        return any(not hits.isdisjoint(causes) for hits in fixed)
+
+    def _takes_any(self, failure: int, links: Sequence[int]) -> list[Variable]:
+        """A variable that can be 1 only if the failure darkens the flow of one of the links; or none."""
+        movable = [link for link in links if link in self._flows]
+        arcs = [arc for fiber in self._table.dark_fibers(failure) for arc in self._on(movable, fiber)]
+        if not arcs:
+            return []
+        takes = self._program.binary(self.labels.numbered("takes_any"))
+        self._program.require(self.labels.numbered("takes_some"), [takes], arcs, most=0)
+        return [takes]
 
     def _protect_with_lags(self, cut: Cut, failure: int) -> None:
         """As `protect`, where a bundle with too few links up is down whole."""

@@ -10,11 +10,15 @@ PLACES = ("fibers", "nodes", "links")
 
 
 class LinkSet(NamedTuple):
-    """Links whose loss overloads the rest, in a failure that also takes `routers` and the `severed` links."""
+    """Links whose loss overloads the rest, in a failure that also takes `routers` and the `severed` links.
+
+    It binds no failure that takes one of the `spared` links.
+    """
 
     links: tuple[str, ...]
     routers: tuple[str, ...] = ()
     severed: tuple[str, ...] = ()
+    spared: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,8 @@ class Certificate:
             content["cause"] = self.cause.value
         if self.overloads:
             content["overloads"] = [
-                {k: list(v) for k, v in each._asdict().items()} for each in self.overloads
+                {k: list(v) for k, v in each._asdict().items() if v or k != "spared"}
+                for each in self.overloads
             ]
         if self.bottleneck:
             content["bottleneck"] = dict(self.bottleneck)

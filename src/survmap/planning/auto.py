@@ -16,6 +16,7 @@ from survmap.planning.proofs import bottlenecks, explaining, structure, witnesse
 from survmap.run import Outcome, Run
 
 _PATIENCE = 300
+_PATIENCE_A_PAIR = 10  # Of links. A handful of them has soon tried all its moves.
 _FALLBACK_SHARE = 0.15  # Of a time limit, kept for a best-effort mapping.
 _MOST_FALLBACK_SECONDS = 2
 
@@ -66,10 +67,11 @@ def decide(run: Run, start: Sequence[Route] | None = None, shrink: bool = True) 
 def _search_or_refute(search: CutSearch, shrink: bool) -> Certificate | None:
     run, pool = search.run, search.pool
     request = run.request
-    patience = _PATIENCE * (10 if request.network.has_channels else 1)
+    most = _PATIENCE_A_PAIR * request.network.link_count**2
+    patience = min(most, _PATIENCE * (10 if request.network.has_channels else 1))
     size = 1
     if request.network.has_channels:
-        if search.settle(_PATIENCE):
+        if search.settle(min(most, _PATIENCE)):
             return None
         if certificate := structure.thin_cut(request, pool) or bottlenecks.from_flows(run):
             return certificate

@@ -6,6 +6,7 @@ from contextlib import suppress
 from survmap.core import overloads
 from survmap.core.cuts import Overload
 from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.failures import LazyHits
 from survmap.core.ideal import is_practical
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.request import Request
@@ -16,13 +17,14 @@ _SHARE = 0.25  # Of the time that is left.
 
 def moves_needed(search: CutSearch) -> float:
     request = search.request
-    hits = [request.table.hits(link, route) for link, route in enumerate(request.start)]
+    hits = LazyHits(request.table, request.start)
     free = {link for link, route in enumerate(request.start) if route != request.network.today[link]}
-    broken, bound = [], 0
+    broken = []
     with suppress(TimeUp):
         for cut in search.run.deadline.watching(sorted(search.pool.cuts, key=lambda cut: len(cut.links))):
-            if free.isdisjoint(cut.links) and cut.broken_by(request.table, hits, allow_unavoidable=True):
-                broken.append(cut.links)
+            links = (*cut.links, *cut.spared)
+            if free.isdisjoint(links) and cut.broken_by(request.table, hits, allow_unavoidable=True):
+                broken.append(links)
     bound = _disjoint(broken)
     if request.limit.is_set and is_practical(request.table.forwarding):
         bound = max(bound, _with_overloads(request, broken, free, search.run.deadline.keeping(1 - _SHARE)))

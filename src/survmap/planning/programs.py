@@ -28,6 +28,7 @@ log = logging.getLogger("survmap")
 
 _MOST_BOUND_WORK = 60_000_000
 _LOCAL_SEARCH_EFFORT = 3  # A good incumbent saves whole solves.
+_TINY = 200  # Links times fibers. Up to here the program is sooner solved than that incumbent is found.
 
 
 def ilp(run: Run, *, solver: str = "highs") -> Outcome:
@@ -80,7 +81,9 @@ def exact(run: Run, *, solver: str = "highs") -> Outcome:
         return limited
     if request.objective.lowers_load:
         return local_search(limited, effort=1)
-    return _to_the_optimum(limited, local_search(limited, _LOCAL_SEARCH_EFFORT), likely, None, solver)
+    is_tiny = request.network.link_count * request.network.fiber_count <= _TINY
+    incumbent = local_search(limited, 1 if is_tiny else _LOCAL_SEARCH_EFFORT)
+    return _to_the_optimum(limited, incumbent, likely, None, solver)
 
 
 def _to_the_optimum(

@@ -58,9 +58,9 @@ class CutPool:
                 self._recheck(number)
 
     def _add(self, cut: Cut) -> None:
-        if cut.links and cut.key not in self._numbers:
+        if cut.asks_something and cut.key not in self._numbers:
             self._numbers[cut.key] = number = len(self.cuts)
-            for link in cut.links:
+            for link in (*cut.links, *cut.spared):
                 self.cuts_of[link].append(number)
             self.cuts.append(cut)
 
@@ -69,7 +69,7 @@ class CutPool:
         for cut in damage.cuts(self.network):
             deadline.check()
             self._add(cut)
-            if cut.links and self._numbers[cut.key] not in self.broken:
+            if self._numbers[cut.key] not in self.broken:
                 self._recheck(self._numbers[cut.key])
         if self.loads and damage.loads:
             self.loads.learn(damage.loads)
@@ -122,6 +122,8 @@ class CutPool:
         """For each cut of the link, the failures that take down all its other links."""
         own = self.table.taking(link)
         for cut in self.table.deadline.watching(self.cuts_of[link]):
+            if link in self.cuts[cut].spared:
+                continue
             if len(self.cuts[cut].links) == 1 and self.table.listed > _MOST_FOR_A_LONE_LINK:
                 continue  # Every failure threatens it alike.
             if failures := self.cuts[cut].killers(self.table, self.hits, given_down=link):

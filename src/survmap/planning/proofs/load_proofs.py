@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import count
 from typing import NamedTuple
 
 from survmap.core import overloads
@@ -62,10 +63,10 @@ def decide_load(search: CutSearch, effort: int, complete: bool = False) -> bool 
     """
     run, pool = search.run, search.pool
     limited = search.request.network.has_channels
-    for _ in range(10**9 if complete else 2):
+    for _ in count() if complete else range(2):
         if search.settle(_PATIENCE * effort):
             return True
-        if pool.holds:  # No set explains the overload, as where a 1+1 pair has a larger link to spare.
+        if pool.holds:  # No set explains the overload, as where a pinned link's way back is the cause.
             return False
         heaviest, size = search.heaviest_cuts(), 2
         while size <= _MOST_CUTS_IN_A_PROOF * effort or (complete and size < 2 * len(heaviest)):
@@ -121,7 +122,10 @@ def certificate_of(run: Run, cuts: Sequence[Cut]) -> Certificate:
         tuple(network.router_names(cut.routers) for cut in cuts if not isinstance(cut, Overload)),
         links=tuple(link.id for link in upgrade),
         cause=Reason.ALWAYS_OVERLOADED,
-        overloads=tuple(LinkSet(ids(s.links), network.router_names(s.routers), ids(s.severed)) for s in sets),
+        overloads=tuple(
+            LinkSet(ids(s.links), network.router_names(s.routers), ids(s.severed), ids(s.spared))
+            for s in sets
+        ),
     )
 
 
@@ -132,7 +136,10 @@ def _premise(request: Request, sets: Sequence[Overload]) -> str:
         parts = [wording.routers(request.network.router_names(cut.routers))] if cut.routers else []
         if down := cut.links if cut.routers else cut.outage.links:
             parts.append(wording.edges("link", [links[link] for link in down], 6))
-        return " with ".join(parts)
+        words = " with ".join(parts)
+        if words and cut.spared:
+            words += f" but not {wording.edges('link', [links[link] for link in cut.spared], 3)}"
+        return words
 
     if len(sets) > 1:
         options = listed([f"({named(cut)})" for cut in sets], 6)
@@ -146,12 +153,15 @@ def checked_overloads(run: Run, claimed: Sequence[LinkSet]) -> list[Overload] | 
     """A certificate's sets in numbers, or None unless each of them really passes the limit."""
     request, network = run.request, run.request.network
     sets = []
-    for links, routers, severed in claimed:
+    for links, routers, severed, spared in claimed:
         if not (
-            {*links, *severed} <= network.link_number.keys() and set(routers) <= network.router_number.keys()
+            {*links, *severed, *spared} <= network.link_number.keys()
+            and set(routers) <= network.router_number.keys()
         ):
             return None
-        numbers = (tuple(sorted({network.link_number[link] for link in ids})) for ids in (links, severed))
+        numbers = (
+            tuple(sorted({network.link_number[link] for link in ids})) for ids in (links, severed, spared)
+        )
         sets.append(Overload(frozenset(map(network.router_number.__getitem__, routers)), *numbers))
     if not request.limit.is_set:
         return None if sets else []
@@ -163,7 +173,9 @@ def checked_overloads(run: Run, claimed: Sequence[LinkSet]) -> list[Overload] | 
 def is_inevitable(request: Request, overload: Overload) -> bool:
     """Whether its links are down on any routes, with nothing failed or after some one failure."""
     table = request.table
-    return overload == Overload(frozenset(), ()) or any(
+    if not overload.outage.links and not overload.routers:
+        return True
+    return not overload.spared and any(
         overload.must_survive(table, failure, True) and table.stranded(failure).issuperset(overload.links)
         for failure in range(table.listed)
     )

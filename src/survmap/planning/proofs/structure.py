@@ -1,5 +1,6 @@
 """Proofs of infeasibility that need no model."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import combinations, islice, product
 
@@ -8,8 +9,10 @@ import numpy as np
 
 from survmap.core.cuts import Cut
 from survmap.core.deadline import Deadline
+from survmap.core.loads import NOTHING_FAILED, outages_of
 from survmap.core.losses import Loss
 from survmap.core.network import Network, without_edges
+from survmap.core.verifier import failure_of
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.model import wording
 from survmap.model.certificate import Certificate
@@ -40,20 +43,53 @@ def unroutable_link(request: Request) -> Certificate | None:
 
 
 def overloaded_anyway(request: Request) -> Certificate | None:
-    """A link that is past the limit with nothing failed, which no fiber route can change."""
+    """A link that ECMP loads past the limit with nothing failed, or after a failure that no route changes."""
     if not request.limit.is_set or request.limit.is_ideal:
         return None
-    shares = request.table.forwarding.normal_gbps / request.table.forwarding.capacity
-    if not request.limit.exceeded_by(shares.max()):
+    table, forwarding, fixed = request.table, request.table.forwarding, _same_on_any_routes(request)
+    outages = (
+        outage._replace(failures=(failure,))
+        for outage in outages_of(table, request.network.with_returns(request.start, today=False))
+        for failure in [f for f in outage.failures if fixed.issuperset(table.causes(f))][:1]
+    )
+    worst, cause, fullest = 0.0, NOTHING_FAILED, 0
+    for batch, found in forwarding.after(outages, request.deadline):
+        for outage, shares in zip(batch, found[:, :-1] / forwarding.capacity, strict=True):
+            if shares.max() > worst and not (cause == NOTHING_FAILED and request.limit.exceeded_by(worst)):
+                worst, cause, fullest = shares.max(), outage.failures[0], int(shares.argmax())
+    if not request.limit.exceeded_by(worst):
         return None
-    link = request.problem.links[int(shares.argmax())]
+    link, when = request.problem.links[fullest], "with nothing failed"
+    if cause != NOTHING_FAILED:
+        when = f"after the loss of {wording.failure(request.problem, failure_of(table, cause))}"
     return Certificate(
-        f"Link {wording.edge(link)} is {shares.max():.1%} full with nothing failed, whatever the routes, "
+        f"Link {wording.edge(link)} is {worst:.1%} full {when}, whatever the routes, "
         f"which is over the limit of {request.limit.utilization:.1%}.",
         (),
         links=(link.id,),
         cause=Reason.ALWAYS_OVERLOADED,
     )
+
+
+def _same_on_any_routes(request: Request) -> set[int]:
+    """The listed failures that take down the same links on any routes, and the case of none.
+
+    All loop-free paths between two nodes keep to the same biconnected blocks of the plant.
+    """
+    network, table = request.network, request.table
+    block_of = np.zeros(network.fiber_count, np.int64)
+    for block, nodes in enumerate(network.plant.biconnected_components()):
+        block_of[network.plant.es.select(_within=nodes).indices] = block
+    movable: dict[int, set[int]] = defaultdict(set)
+    for link, route in enumerate(request.start):
+        for block in () if network.pinned[link] else set(block_of[list(route)].tolist()):
+            movable[block].add(link)
+    fixed = {NOTHING_FAILED}
+    for failure in request.deadline.watching(range(table.listed)):
+        at_risk = [movable[block] for block in set(block_of[list(table.dark_fibers(failure))].tolist())]
+        if not any(at_risk) or all(links <= table.stranded(failure) for links in at_risk):
+            fixed.add(failure)
+    return fixed
 
 
 def unavoidable_failure(request: Request, violations: Iterable[Violation], count: int) -> Certificate:
