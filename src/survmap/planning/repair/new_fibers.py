@@ -9,6 +9,7 @@ import igraph
 import numpy as np
 
 from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.forwarding import next_hops
 from survmap.core.network import Network, without_edges
 from survmap.maps.groups import with_disasters
 from survmap.model.elements import Fiber
@@ -40,14 +41,13 @@ def with_new_fibers(
 ) -> tuple[MappingProblem, tuple[NewFiber, ...]]:
     network = Network(problem)
     plant, sites = _with_leases(network), sorted(set(network.router_nodes))
-    if not any(_weak_sides(plant, sites)):
+    if not any(_weak_sides(plant, sites)) and not any(_unreached(network.plant, _routed_ends(network))):
         return problem, ()
     blocks = _Blocks(network, plant, sites)
     chosen = _cheapest(blocks, deadline)
     taken = {fiber.id for fiber in problem.fibers}
     ids = (name for name in (f"dig{number}" for number in count(1)) if name not in taken)
-    built = plant.copy()
-    built.add_edges([ends for ends, _ in chosen])
+    built = _with_edges(plant, [ends for ends, _ in chosen])
     new = []
     for number, ((a, b), km) in enumerate(chosen, plant.ecount()):
         sides = _weak_sides(without_edges(built, [number]), sites)
@@ -65,11 +65,30 @@ def with_new_fibers(
 
 
 def _with_leases(network: Network) -> igraph.Graph:
-    """The plant, with an edge for each leased link, unless some other link has no route at all."""
-    plant, side = network.plant.copy(), network.plant.connected_components().membership
-    if all(side[a] == side[b] for a, b in compress(network.link_nodes, network.needs_route)):
-        plant.add_edges([network.link_nodes[link] for link in network.leased if link not in network.lag_of])
+    """The plant, and after its fibers its leases. A leased LAG is one edge, and one for each spare link."""
+    plant, leased = network.plant.copy(), set(network.leased)
+    for hop in next_hops(network):
+        source, target = network.link_nodes[hop.links[0]]
+        spare = len(leased.intersection(hop.links)) - hop.min_links
+        if source != target and spare >= 0:
+            plant.add_edges([(source, target)] * (1 + spare))
     return plant
+
+
+def _with_edges(graph: igraph.Graph, edges: Sequence[Pair]) -> igraph.Graph:
+    return igraph.Graph(graph.vcount(), [*graph.get_edgelist(), *edges])
+
+
+def _routed_ends(network: Network) -> list[Pair]:
+    return list(compress(network.link_nodes, network.needs_route))
+
+
+def _unreached(fibers: igraph.Graph, ends: Sequence[Pair]) -> Iterator[list[int]]:
+    """The components that hold just one end of a link. No lease can stand in for its route."""
+    components = fibers.connected_components()
+    side = components.membership
+    for number in sorted({side[end] for a, b in ends if side[a] != side[b] for end in (a, b)}):
+        yield components[number]
 
 
 def _weak_sides(graph: igraph.Graph, routers: Sequence[int]) -> Iterator[list[int]]:
@@ -91,7 +110,7 @@ def _weak_sides(graph: igraph.Graph, routers: Sequence[int]) -> Iterator[list[in
 
 
 class _Blocks:
-    """The plant with each block that no single cut splits as one vertex, and the bridges between them."""
+    """The plant with each block that no single cut splits as one vertex, and the edges between them."""
 
     def __init__(self, network: Network, plant: igraph.Graph, routers: list[int]) -> None:
         """`routers` are the nodes that have one."""
@@ -106,9 +125,17 @@ class _Blocks:
             weak = [frozenset(side) for side in _weak_sides(plant, routers)]
             bridges = [f for f in bridges if any((edges[f][0] in s) != (edges[f][1] in s) for s in weak)]
         block = np.array(without_edges(plant, bridges).connected_components().membership)
+        if any(_unreached(network.plant, _routed_ends(network))):  # Then fiber may be needed beside a lease.
+            block = block * network.node_count + network.plant.connected_components().membership
         numbers, self.block_of = np.unique(np.where(usable, block, block[routers[0]]), return_inverse=True)
-        ends = [self.block_of[list(edges[f])].tolist() for f in bridges if usable[edges[f][0]]]
-        self.graph = igraph.Graph(len(numbers), ends)
+
+        def between_blocks(pairs: Sequence[Pair]) -> list[Pair]:
+            ends = ((int(self.block_of[a]), int(self.block_of[b])) for a, b in pairs)
+            return [(a, b) for a, b in ends if a != b]
+
+        self.graph = igraph.Graph(len(numbers), between_blocks(edges))
+        self.fibers = igraph.Graph(len(numbers), between_blocks(network.fiber_ends))
+        self.routed_ends = between_blocks(_routed_ends(network))
         self.routers = self.block_of[routers].tolist()
         nodes = network.problem.nodes
         self._placed = np.array(
@@ -147,21 +174,26 @@ def _cheapest(blocks: _Blocks, deadline: Deadline) -> list[tuple[Pair, float]]:
     options = [pair for pair in ways for _ in range(1 + (component[pair[0]] != component[pair[1]]))]
     program = PyomoProgram(deadline)
     digs = [program.binary(("dig", n), ways[pair][1] + 1e-6) for n, pair in enumerate(options)]
-    ends, old = (np.array(pairs, int).reshape(-1, 2) for pairs in (options, blocks.graph.get_edgelist()))
+    ends = np.array(options, int).reshape(-1, 2)
     chosen: list[Pair] = []
+
+    def require_ways_out(side: list[int], graph: igraph.Graph, least: int) -> None:
+        inside = np.bincount(side, minlength=graph.vcount())
+        crossing = np.flatnonzero(inside[ends[:, 0]] != inside[ends[:, 1]]).tolist()
+        existing = sum(inside[a] != inside[b] for a, b in graph.get_edgelist())
+        program.require(
+            ("ways_out", program.row_count), [digs[n] for n in crossing], least=least - int(existing)
+        )
+
     while True:
-        built = blocks.graph.copy()
-        built.add_edges(chosen)
-        if not (sides := list(_weak_sides(built, blocks.routers))):
+        weak = list(_weak_sides(_with_edges(blocks.graph, chosen), blocks.routers))
+        unreached = list(_unreached(_with_edges(blocks.fibers, chosen), blocks.routed_ends))
+        if not weak and not unreached:
             return sorted((ways[pair] for pair in chosen), key=lambda way: -way[1])
-        for side in sides:
-            inside = np.bincount(side, minlength=built.vcount())
-            crossing = np.flatnonzero(inside[ends[:, 0]] != inside[ends[:, 1]]).tolist()
-            program.require(
-                ("two_ways_out", len(program.rows)),
-                [digs[n] for n in crossing],
-                least=2 - int((inside[old[:, 0]] != inside[old[:, 1]]).sum()),
-            )
+        for side in weak:
+            require_ways_out(side, blocks.graph, 2)
+        for side in unreached:
+            require_ways_out(side, blocks.fibers, 1)
         log.info("repair: choosing among %d ways for new fiber", len(options))
         solution = program.solve()
         if solution.infeasible:
