@@ -23,13 +23,11 @@ def assign_wavelengths(run: Run, routes: Sequence[Route]) -> tuple[Sequence[Rout
     colouring = _Colouring(run, routes)
     if colouring.complete(reroute=False):
         return routes, colouring.compacted()
-    search = CutSearch.from_routes(run, routes)
-    if run.limit.is_set and not run.limit.is_ideal:
-        search = search.within(run.limit)
+    search = CutSearch.from_routes(run, routes).within(run.limit)
     for _ in range(_RESTARTS):
         colouring = _Colouring(run, search.pool.routes, search)
         while colouring.complete(reroute=True):
-            if not (damage := search.sweep()).improvable and run.carries(damage):
+            if search.passes_sweep():
                 return colouring.routes, colouring.compacted()
             # The new routes broke a cut that the pool did not hold.
             if not search.settle(patience=1000):

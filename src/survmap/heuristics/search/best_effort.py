@@ -56,8 +56,7 @@ def _descend(search: CutSearch, conceded: set[int]) -> None:
     request = run.request
     for _ in range(_DESCENT_PASSES):
         before = (len(pool.breakers), request.costs.total(pool.routes))
-        links = {link for cut in pool.broken for link in pool.cuts[cut].links}
-        links.update(link for fiber in pool.overloaded() for link in pool.carried[fiber])
+        links = pool.links_at_fault()
         links.update(link for link, route in enumerate(pool.routes) if route != request.start[link])
         for link in run.rng.sample(sorted(links), len(links)):
             run.deadline.check()

@@ -118,6 +118,14 @@ class CutPool:
     def holds(self) -> bool:
         return not self.broken and not self.overload and not self.overloading()
 
+    def links_at_fault(self) -> set[int]:
+        """Those of the broken cuts, of the fibers that lack channels, and of the failures that overload."""
+        links = {link for cut in self.broken for link in (*self.cuts[cut].links, *self.cuts[cut].spared)}
+        links.update(link for fiber in self.overloaded() for link in self.carried[fiber])
+        if self.loads:
+            links.update(link for failure in self.overloading() for link in self.loads.links_down(failure))
+        return links
+
     def threats(self, link: int) -> Iterator[tuple[int, frozenset[int]]]:
         """For each cut of the link, the failures that take down all its other links."""
         own = self.table.taking(link)

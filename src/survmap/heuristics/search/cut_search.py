@@ -55,8 +55,10 @@ class CutSearch:
         return self._for(self.run.until(deadline))
 
     def within(self, limit: LoadLimit) -> "CutSearch":
-        """The same pool and weights, for a phase that keeps within this limit under ECMP."""
+        """The same pool and weights, for a phase that keeps within this limit."""
         search = self._for(self.run.within(limit))
+        if not limit.is_set or limit.is_ideal:  # Ideal loads are watched through the pool's cuts.
+            return search
         if self.pool.loads is None:
             self.pool.loads = LoadWatch(self.request.table, self.pool.routes, search.run.allowed_gbps)
         else:
@@ -84,12 +86,15 @@ class CutSearch:
     def settle(self, patience: int) -> bool:
         """Search until a sweep of all failures finds nothing to fix (True), or the search stalls."""
         while self.fix_pool(patience):
-            damage = self.sweep()
-            if not damage.improvable and self.run.carries(damage):
+            if self.passes_sweep():
                 return True
             if self.pool.holds:  # It learnt nothing, as when a pinned link's way back is the cause.
                 break
         return False
+
+    def passes_sweep(self) -> bool:
+        damage = self.sweep()
+        return not damage.improvable and self.run.carries(damage)
 
     def sweep(self) -> Damage:
         """Sweep all failures, and pool the cuts that they break."""

@@ -12,6 +12,7 @@ from survmap.objectives import Objective
 from survmap.objectives.changes import Changes
 from survmap.objectives.km import Km
 from survmap.planning.auto import Decision, conclude
+from survmap.planning.repair.idle_moves import without_idle_moves
 from survmap.request import Request
 from survmap.run import Outcome, Run
 
@@ -39,7 +40,9 @@ def final_routes(mapped: Decision, old: int, hold_lengths: bool) -> Outcome:
             routes = _cheapest(_run(held, Km()), routes) or routes
         if network.has_lengths and old < network.link_count:
             routes = _with_new_ones_short(request, routes, old)
-    return Outcome(_handed_back(network, routes, old))
+    run = mapped.search.run
+    in_time = run.until(run.deadline.keeping(_VERIFY_SHARE, of_at_most=60))
+    return Outcome(without_idle_moves(in_time, _handed_back(network, routes, old)))
 
 
 def _handed_back(network: Network, routes: list[Route], old: int) -> list[Route]:

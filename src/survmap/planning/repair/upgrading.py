@@ -19,10 +19,12 @@ from survmap.objectives.utilization import Utilization
 from survmap.planning.answering import answer
 from survmap.planning.repair.capacity import least_capacity, steps_needed
 from survmap.planning.repair.ideal_capacity import ideal_steps, least_ideal_capacity
+from survmap.planning.repair.idle_moves import without_idle_moves
 from survmap.request import Request
 from survmap.run import Outcome, Run
 
 _VERIFY_SECONDS = 1
+_IDLE_MOVES_SHARE = 0.2  # Of the time that is left.
 
 
 class Upgrade(NamedTuple):
@@ -61,7 +63,7 @@ def upgraded(
         if judge(table, today, request.allow_unavoidable, deadline).survivable:
             start = [network.numbered(route) for route in today.values()]
     purchase = least_ideal_capacity if load_limit.is_ideal else least_capacity
-    routes, steps = purchase(Run.of(request), start, limit, step)
+    routes, steps = purchase(Run.of(request).until(deadline.keeping(_IDLE_MOVES_SHARE)), start, limit, step)
     more = [step * int(count) for count in steps]
     sized = [
         replace(k, capacity_gbps=(k.capacity_gbps or 0) + gbps)
@@ -73,7 +75,9 @@ def upgraded(
         limit=load_limit,
         deadline=deadline.shifted(_VERIFY_SECONDS),
     )
-    result = answer(Run.of(final), "auto", Outcome(routes), wavelengths=False, started=time.monotonic())
+    run = Run.of(final)
+    routes = without_idle_moves(run.within(load_limit).until(deadline), routes)
+    result = answer(run, "auto", Outcome(routes), wavelengths=False, started=time.monotonic())
     links = [k if k.pinned else replace(k, route=result.mapping[k.id], return_route=None) for k in sized]
     more[old:] = [gbps + step for gbps in more[old:]]
     bought = {link.id: gbps for link, gbps in zip(links, more, strict=True) if gbps}
