@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs paper
+.PHONY: demo test soak lint docs paper
 
 demo: .venv/.run
 	@mkdir -p build
@@ -12,6 +12,9 @@ demo: .venv/.run
 
 test: .venv/.dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+soak: .venv/.dev
+	$(BIN)/python tests/soak.py $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
