@@ -73,10 +73,11 @@ def test_a_run_that_fails_becomes_a_row(monkeypatch):
     def hangs(problem, seed, time_limit):
         time.sleep(600)
 
-    monkeypatch.setattr("survmap.experiments.executors._HANG_GRACE_SECONDS", 1)
+    monkeypatch.setattr("survmap.experiments.executors._HANG_GRACE_SECONDS", -999.9)
     problems = [survmap.generate("lattice", nodes=25)]
-    rows = compare([raises, dies, hangs, "ilp", "auto"], problems, time_limit=2, workers=1).rows
-    assert [row["status"] for row in rows] == ["crashed", "crashed", "hung", "refused", "survivable"]
+    assert compare([hangs], problems, time_limit=1000, workers=1).rows[0]["status"] == "hung"
+    rows = compare([raises, dies, "ilp", "auto"], problems, time_limit=None, workers=1).rows
+    assert [row["status"] for row in rows] == ["crashed", "crashed", "refused", "survivable"]
     assert rows[0]["note"].startswith("ValueError: oops (test_campaigns.py, line ")
     assert rows[1]["note"] == "Its process ended with code 9."
 

@@ -10,6 +10,7 @@ from survmap.cli import analyses, answers, campaigns, conversions, options
 from survmap.cli.console import BAD_INPUT, INTERRUPTED, messages_on_stderr, say, say_held
 from survmap.formats.outputs import discard_rest
 from survmap.model.errors import SurvmapError
+from survmap.planning.user_solvers import Crash
 
 
 class _Commands(click.Group):
@@ -37,12 +38,8 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             say("interrupted", err=True)
             ctx.exit(INTERRUPTED)
-        except Exception as error:
-            from survmap.planning.user_solvers import users_frames, users_traceback
-
-            if not users_frames(error):
-                raise
-            say(*users_traceback(error), "error: your solver crashed", err=True)
+        except Crash as crash:
+            say(*crash.args, "error: your solver crashed", err=True)
             ctx.exit(BAD_INPUT)
         finally:
             say_held()

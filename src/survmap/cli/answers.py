@@ -80,10 +80,13 @@ def solve(
     pages.warn_if_page(output)
     rates = Rates(cuts_per_1000km_year, repair_hours) if report else Rates()
     problem = options.read_problem(path, layers, failures)
+    from survmap.planning.user_calls import InFork
+
     clock = pages.Clock(time_limit, report)
     with promptly_interruptible():
         result = survmap.solve(
-            problem, method, failures=failures, objective=objective, allow_unavoidable=allow_unavoidable,
+            problem, InFork.of(method) if is_location(method) else method,
+            failures=failures, objective=objective, allow_unavoidable=allow_unavoidable,
             wavelengths=wavelengths, seed=seed, time_limit=clock.for_solving,
             forwarding=forwarding or "ecmp",
             options=dict(map(parse_option, settings)), max_utilization=max_utilization,

@@ -7,6 +7,7 @@ CaDiCaL that leaves the signal blocked and the solver corrupt.
 
 import os
 import signal
+import sys
 import threading
 import time
 import warnings
@@ -14,6 +15,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
+from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 from survmap.core.deadline import Deadline, SolverFault, TimeUp
@@ -30,10 +32,11 @@ def off_thread(work: Callable[[], Value]) -> Value:
     return _started(work).result()
 
 
-def isolated(work: Work[Value], deadline: Deadline) -> Value:
+def isolated(work: Work[Value], deadline: Deadline, *, quiet: bool = True) -> Value:
     """Run `work` in a fork, which the deadline, Ctrl-C or this process's death ends at once.
 
     At the deadline the answer is the last one reported. With none, TimeUp is raised.
+    What it prints is dropped if `quiet`, and otherwise goes to standard error.
     """
     receiving, sending = Pipe(duplex=False)
     parent, child = os.getpid(), None
@@ -45,18 +48,35 @@ def isolated(work: Work[Value], deadline: Deadline) -> Value:
                 )  # About threads: the child uses none of them.
                 child = os.fork()
             if child == 0:
-                _serve(work, sending, parent)
+                _serve(work, sending, parent, quiet)
             sending.close()
-            return _in_this_process(work, deadline) if child is None else _awaited(receiving, deadline)
+            return on_a_thread(work, deadline) if child is None else _awaited(receiving, deadline)
         finally:
             if os.getpid() != parent:  # Interrupted before it began to serve.
                 os._exit(1)
             if child:
                 with suppress(ProcessLookupError, ChildProcessError):  # The host may reap children itself.
-                    os.kill(child, signal.SIGKILL)
+                    end_with_descendants(child)
                     with suppress(ProcessLookupError, PermissionError):
                         os.killpg(child, signal.SIGKILL)  # A solver that is a program of its own.
                     os.waitpid(child, 0)
+
+
+def children_of(process: int | str, thread: int | str = "*") -> set[int]:
+    """Only Linux tells."""
+    children: set[int] = set()
+    with suppress(OSError):
+        for listing in Path(f"/proc/{process}/task").glob(f"{thread}/children"):
+            children.update(map(int, listing.read_text().split()))
+    return children
+
+
+def end_with_descendants(process: int) -> None:
+    children = children_of(process)
+    with suppress(ProcessLookupError, PermissionError):
+        os.kill(process, signal.SIGKILL)
+    for child in children:
+        end_with_descendants(child)
 
 
 def _started(work: Callable[[], Value]) -> Future[Value]:
@@ -72,7 +92,7 @@ def _started(work: Callable[[], Value]) -> Future[Value]:
     return future
 
 
-def _serve(work: Work[Any], pipe: Connection, parent: int) -> NoReturn:
+def _serve(work: Work[Any], pipe: Connection, parent: int, quiet: bool) -> NoReturn:
     def end_with_parent() -> None:
         while os.getppid() == parent:
             time.sleep(_LOOK_SECONDS)
@@ -84,7 +104,9 @@ def _serve(work: Work[Any], pipe: Connection, parent: int) -> NoReturn:
         os.setpgid(0, 0)
         nowhere = os.open(os.devnull, os.O_RDWR)
         for stream in {0, 1, 2} - {pipe.fileno()}:  # HiGHS prints some remarks whatever its options.
-            os.dup2(nowhere, stream)
+            with suppress(OSError):
+                os.dup2(nowhere if quiet or stream == 0 else 2, stream)
+        sys.stdout = sys.stdout if quiet else sys.stderr
         _started(end_with_parent)
         try:
             pipe.send(("done", work(lambda value: pipe.send(("so far", value)))))
@@ -101,7 +123,7 @@ def _awaited(pipe: Connection, deadline: Deadline) -> Any:
             try:
                 kind, best = pipe.recv()
             except (EOFError, OSError):
-                kind, best = "failed", "its process was ended, perhaps for want of memory"
+                kind, best = "failed", "its process ended with no answer, perhaps for want of memory"
             if kind == "failed":
                 raise SolverFault(best)
             if kind == "done":
@@ -111,8 +133,8 @@ def _awaited(pipe: Connection, deadline: Deadline) -> Any:
     return best
 
 
-def _in_this_process(work: Work[Value], deadline: Deadline) -> Value:
-    """Where there is no fork, as on Windows. A solver that is given up runs on to its own limit."""
+def on_a_thread(work: Work[Value], deadline: Deadline) -> Value:
+    """Where there is no fork, as on Windows. Work that is given up runs on to its own end."""
     reported: list[Value] = []
     running = _started(lambda: work(reported.append))
     while not wait([running], _LOOK_SECONDS).done:

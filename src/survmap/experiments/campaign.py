@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from survmap.experiments.environment import cores, environment
-from survmap.experiments.executors import run_locally, run_on_dask
+from survmap.experiments.executors import check_sendable, run_locally, run_on_dask
 from survmap.experiments.family import Family
 from survmap.experiments.identity import Identity
 from survmap.experiments.journal import journal_at
@@ -70,6 +70,7 @@ def compare(
     contenders = contenders_of([methods] if isinstance(methods, str) else methods)
     for contender in contenders:
         check_settings(contender.method, objective, seed, time_limit, contender.options)
+        check_sendable(contender)
     _check_names("method", [contender.name for contender in contenders])
     if workers is not None and workers < 1:
         raise BadUsage(f"workers must be 1 or more, not {workers}")

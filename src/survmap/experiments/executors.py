@@ -19,7 +19,8 @@ from typing import Any
 
 import cloudpickle
 
-from survmap.experiments.runs import Job, Row
+from survmap.core.native import children_of, end_with_descendants
+from survmap.experiments.runs import Contender, Job, Row
 from survmap.experiments.worker import pump
 from survmap.model.errors import BadUsage, Unavailable, import_extra
 
@@ -65,6 +66,9 @@ class _Worker:
         return reply or {"status": "crashed", "note": f"Its process ended with code {self.stop()}."}
 
     def stop(self) -> int:
+        if self.alive:
+            for child in children_of(self._process.pid):
+                end_with_descendants(child)
         self._process.kill()
         with suppress(OSError):
             self._process.stdin.close()  # type: ignore[union-attr]
@@ -151,11 +155,17 @@ class _Pickler(cloudpickle.Pickler):
         return super().reducer_override(value)
 
 
-def _request(run: Job) -> tuple[bytes, float | None]:
+def check_sendable(contender: Contender) -> None:
     try:
-        _Pickler(pickled := io.BytesIO()).dump(run)
-    except (TypeError, pickle.PicklingError) as error:
-        raise BadUsage(f"the solver {run.contender.name} cannot be sent to a worker: {error}") from None
-    return pickle.dumps(([os.path.abspath(path) for path in sys.path], pickled.getvalue())), run.settings[
-        "time_limit"
-    ]
+        _Pickler(io.BytesIO()).dump(contender)
+    except Exception as error:  # Each kind of lock refuses in its own way.
+        raise BadUsage(
+            f"the solver {contender.name} cannot be sent to a worker: {error}. Let it make what it "
+            "holds, such as a lock, when it is called"
+        ) from None
+
+
+def _request(run: Job) -> tuple[bytes, float | None]:
+    _Pickler(pickled := io.BytesIO()).dump(run)
+    paths = [os.path.abspath(path) for path in sys.path]
+    return pickle.dumps((paths, pickled.getvalue())), run.settings["time_limit"]

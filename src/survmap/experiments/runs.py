@@ -8,10 +8,12 @@ from typing import Any
 
 from survmap.model.problem import MappingProblem
 from survmap.planning.methods import parse_option
-from survmap.planning.solving import method_name, solve
+from survmap.planning.solving import solve
+from survmap.planning.user_calls import InWorker
 from survmap.planning.user_solvers import (
     AnySolver,
     is_location,
+    label_of,
     load_solver,
 )
 
@@ -34,7 +36,7 @@ class Contender:
     def parse(cls, entry: str | AnySolver) -> "Contender":
         """A function, or text such as smart, tabu97[tenure=5], mine.py:solver or package.module:solver."""
         if not isinstance(entry, str):
-            return cls(method_name(entry), entry)
+            return cls(label_of(entry), entry)
         method, settings = (
             (parts[1], parts[2]) if (parts := re.fullmatch(r"(.*)\[(.*)\]", entry)) else (entry, "")
         )
@@ -74,7 +76,13 @@ class Job:
     def execute(self, problem: MappingProblem) -> Row:
         # Every method is judged under the same failures, so no variant adds its own.
         settings = {**self.settings, "failures": self.settings["failures"] or problem.failures}
-        result = solve(problem, self.contender.method, options=self.contender.options, **settings)
+        method = self.contender.method
+        result = solve(
+            problem,
+            method if isinstance(method, str) else InWorker.of(method),
+            options=self.contender.options,
+            **settings,
+        )
         return self.row(
             result.status,
             cost=result.cost,

@@ -49,7 +49,7 @@ def _serve() -> None:
             reply(run.execute(problem))
         except SurvmapError as error:
             reply({"status": "refused", "note": str(error), "reason": error.reason.value})
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             if users_frames(error) and described(error) not in crashes:
                 crashes.add(described(error))
                 print(*map(printable, users_traceback(error)), sep="\n", file=sys.stderr, flush=True)

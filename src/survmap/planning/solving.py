@@ -10,27 +10,21 @@ from typing import Any
 from survmap.core import kernels
 from survmap.core.deadline import Deadline, EndedEarly
 from survmap.core.failures import failure_counts
-from survmap.core.verifier import checked_routes
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, shown
 from survmap.model.load_limit import NO_LIMIT, LoadLimit
-from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
-from survmap.model.reasons import Reason
 from survmap.model.result import Result
 from survmap.model.validation import failure_models
 from survmap.objectives import Objective, objective_named
 from survmap.planning.answering import answer, stopped
 from survmap.planning.methods import method_named
 from survmap.planning.proofs import structure
+from survmap.planning.user_calls import UsersMethod
 from survmap.planning.user_solvers import (
     AnySolver,
-    bound_call,
-    call_users_solver,
     is_location,
-    label_of,
-    load_solver,
 )
 from survmap.request import Request
 from survmap.run import Outcome, Run
@@ -41,7 +35,7 @@ _COLOURING_SHARE = 0.25  # Of a time limit, kept from the method for the wavelen
 
 def solve(
     problem: MappingProblem,
-    method: str | AnySolver = "auto",
+    method: str | AnySolver | UsersMethod = "auto",
     *,
     failures: Sequence[str] | None = None,
     objective: str = "hops",
@@ -87,15 +81,17 @@ def solve(
         <Result: survivable by auto, cost 3, lower bound 3>
     """
     check_problem(problem)
-    name = method_name(method)
-    if is_location(method):
-        method = load_solver(str(method))
-    check_settings(method, objective, seed, time_limit, options or {}, forwarding)
+    chosen = (
+        UsersMethod.of(method)
+        if callable(method) or (isinstance(method, str) and is_location(method))
+        else method
+    )
+    check_settings(chosen, objective, seed, time_limit, options or {}, forwarding)
     goal = objective_named(objective).with_rates(cuts_per_1000km_year, repair_hours)
     goal.require(problem)
     limit = LoadLimit.checked(problem, max_utilization, forwarding)
     if failures is None:
-        own_model = method_named(method).own_model if isinstance(method, str) else None
+        own_model = method_named(chosen).own_model if isinstance(chosen, str) else None
         failures = [*problem.failures, own_model] if own_model else problem.failures
     models = failure_models(failures)
     load_kernels(problem, models, goal, limit)
@@ -105,9 +101,9 @@ def solve(
         deadline = deadline.keeping(_IDEAL_LOADS_SHARE, of_at_most=60)
     if wavelengths and time_limit is not None:
         deadline = deadline.keeping(_COLOURING_SHARE, of_at_most=60)
-    with collector_paused() if isinstance(method, str) else nullcontext():
-        outcome = _outcome(run.until(deadline), method, options or {})
-        return answer(run, name, outcome, wavelengths, started)
+    with collector_paused() if isinstance(chosen, str) else nullcontext():
+        outcome = _outcome(run.until(deadline), chosen, options or {})
+        return answer(run, chosen if isinstance(chosen, str) else chosen.name, outcome, wavelengths, started)
 
 
 def load_kernels(
@@ -125,10 +121,6 @@ def load_kernels(
         kernels.load("balancing")
 
 
-def method_name(method: str | AnySolver) -> str:
-    return method if isinstance(method, str) else label_of(method)
-
-
 def check_problem(problem: object) -> None:
     if not isinstance(problem, MappingProblem):
         raise BadUsage(f"expected a MappingProblem, not {shown(problem)}: load_problem reads a file")
@@ -140,7 +132,7 @@ def check_time_limit(time_limit: float | None) -> None:
 
 
 def check_settings(
-    method: str | AnySolver,
+    method: str | AnySolver | UsersMethod,
     objective: str,
     seed: int,
     time_limit: float | None,
@@ -151,7 +143,7 @@ def check_settings(
     if not isinstance(seed, Integral):
         raise BadUsage(f"the seed must be a whole number, not {shown(seed)}")
     check_time_limit(time_limit)
-    if not callable(method):
+    if not callable(method) and not isinstance(method, UsersMethod):
         entry = method_named(method)
         entry.check_options(method, options)
         if asked.keeps_todays_routes and not entry.counts_changes:
@@ -167,7 +159,7 @@ def check_settings(
             )
 
 
-def _outcome(run: Run, method: str | AnySolver, options: abc.Mapping[str, Any]) -> Outcome:
+def _outcome(run: Run, method: str | UsersMethod, options: abc.Mapping[str, Any]) -> Outcome:
     start = None
     try:
         start = run.request.start
@@ -175,27 +167,8 @@ def _outcome(run: Run, method: str | AnySolver, options: abc.Mapping[str, Any]) 
             return Outcome(start, certificate=certificate)
         if isinstance(method, str):
             return method_named(method).load()(run, **options)
-        return _run_users(run, method, options)
+        return method.outcome(run, options)
     except EndedEarly as stop:
         return stopped(
             run, stop, start if isinstance(method, str) and method_named(method).complete else None
         )
-
-
-def _run_users(run: Run, solver: AnySolver, options: abc.Mapping[str, Any]) -> Outcome:
-    request = run.request
-    problem, remaining = request.problem, run.deadline.remaining
-    if problem.failures != request.table.models:
-        problem = problem.replace(failures=request.table.models)
-    time_limit = remaining if remaining < 1e9 else None
-    routes = call_users_solver(bound_call(solver, problem, request.seed, time_limit, options))
-    if isinstance(routes, Result):
-        routes = routes.mapping
-    if routes is None:
-        return Outcome()
-    numbered, _, _, faults = checked_routes(request.network, Mapping(routes))
-    if faults:
-        return Outcome(
-            numbered, reason=Reason.FAULTY_ROUTES, note=f"The solver's mapping is faulty: {faults[0]}."
-        )
-    return Outcome(numbered)

@@ -1,4 +1,4 @@
-"""A user's own method: loading it, naming it, calling it, and showing where it crashed."""
+"""A user's own method: loading it, naming it, giving it its arguments, and showing where it crashed."""
 
 import importlib
 import inspect
@@ -6,7 +6,8 @@ import os
 import runpy
 import sys
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,10 @@ AnySolver = Callable[..., Any]
 _PACKAGE = Path(__file__).parents[1]
 
 
+class Crash(Exception):
+    """Its arguments are the lines that say where a user's method ended."""
+
+
 def is_location(method: object) -> bool:
     return isinstance(method, str) and ":" in method
 
@@ -28,13 +33,14 @@ def load_solver(location: str) -> AnySolver:
     """From mine.py:function or package.module:function."""
     source, _, name = location.rpartition(":")
     try:
-        if source.endswith(".py"):
-            sys.path.append(os.path.dirname(os.path.abspath(source)))
-            names = runpy.run_path(source)
-        else:
-            sys.path.append(os.getcwd())
-            names = vars(importlib.import_module(source))
-    except Exception as error:  # The user's own code runs here.
+        with _printing_to_stderr():
+            if source.endswith(".py"):
+                sys.path.append(os.path.dirname(os.path.abspath(source)))
+                names = runpy.run_path(source)
+            else:
+                sys.path.append(os.getcwd())
+                names = vars(importlib.import_module(source))
+    except (Exception, SystemExit) as error:  # The user's own code runs here.
         raise BadUsage(f"cannot load the solver {shown(location)}: {described(error)}") from None
     if not callable(names.get(name)):
         functions = [key for key, value in names.items() if inspect.isfunction(value)]
@@ -42,6 +48,16 @@ def load_solver(location: str) -> AnySolver:
             f"{shown(source)} has no function {shown(name)}; it has {', '.join(functions) or 'none'}"
         )
     return names[name]
+
+
+@contextmanager
+def _printing_to_stderr() -> Iterator[None]:
+    with ExitStack() as undo, redirect_stdout(sys.stderr):
+        with suppress(OSError):  # A stream may be closed.
+            undo.callback(os.close, real := os.dup(1))
+            os.dup2(2, 1)
+            undo.callback(os.dup2, real, 1)
+        yield
 
 
 def label_of(solver: AnySolver) -> str:
