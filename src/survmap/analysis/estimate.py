@@ -1,4 +1,9 @@
-"""The chance of a split: states with few failures are counted, and the rest sampled by their number."""
+"""The chance of a split: states with few failures are counted, and the rest sampled by their number.
+
+On a large network a sample seldom holds one of the few risks or pairs that cause most splits. So those small
+cuts are all found, and the states that hold one are a stratum of their own, drawn as Karp and Luby do: a cut
+by its chance, and the other risks at random. A state that holds n cuts then counts 1/n.
+"""
 
 import logging
 import math
@@ -7,6 +12,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from survmap.analysis.small_cuts import SmallCuts
 from survmap.analysis.stratified_sampling import StratifiedSampler
 from survmap.core import kernels
 from survmap.core.deadline import Deadline
@@ -24,11 +30,17 @@ _FIRST_SAMPLES = 4096
 _MOST_WORK = 2e10  # Samples times links.
 _KEPT_STATES = 50_000  # Splitting states of one stratum, for the causes.
 _BATCH = 2**16
+_WORK_A_CALL = 2e7  # States times routers, between looks at the clock.
+_MOSTLY_SPLIT = 0.5  # Past this chance of the small cuts, plain samples hold them often enough.
+_HOLDING_A_CUT = -1
 
 
 @dataclass
 class Stratum:
-    """The states with `size` risks down. `weight` sums those that split: their chances, or 1 a sample."""
+    """The states with `size` risks down, or those _HOLDING_A_CUT.
+
+    `weight` sums those that split: their chances, or up to 1 a sample.
+    """
 
     size: int
     chance: float
@@ -57,7 +69,7 @@ class Estimate:
     """Risks that do the same are one here, and are numbered by their place in `members`."""
 
     def __init__(self, risks: Risks, routes: Sequence[Route], seed: int, deadline: Deadline) -> None:
-        self._network, self._deadline = risks.network, deadline
+        self._network, self.deadline = risks.network, deadline
         self._rng = np.random.default_rng(seed % 2**64)
         self._links, self._routers = risks.network.link_count, risks.network.router_count
         self._problem, self._unrated = risks.network.problem, risks.unrated(routes)
@@ -66,12 +78,15 @@ class Estimate:
         effects = [effect for effect in alike if chances[effect] < 1]
         certain = [effect for effect in alike if chances[effect] == 1]
         always = Effect(*(tuple({part for effect in certain for part in effect[side]}) for side in (0, 1)))
-        self._risks = flat_effects([*effects, always])
+        self._effects, self._always, self._risks = effects, always, flat_effects([*effects, always])
         self.members = [alike[effect] for effect in effects]
         self.chances = np.array([chances[effect] for effect in effects])
         self._states = StratifiedSampler(self.chances)
         self.strata: list[Stratum] = []
-        self._beyond = 1.0
+        self._size, self._beyond = 0, 1.0
+        self._counted: float = math.inf
+        """Every state with fewer risks down is counted."""
+        self._cuts: SmallCuts | None = None
 
     def refine(self, width: float = _WIDTH) -> "Estimate":
         """Work until the range is this narrow, the work allowed is spent, or the deadline raises TimeUp."""
@@ -105,37 +120,84 @@ class Estimate:
     def split(
         self, states: np.ndarray, weights: np.ndarray | None = None, into: np.ndarray | None = None
     ) -> np.ndarray:
-        self._deadline.check()
         rows, none = np.column_stack([states, np.full(len(states), len(self.members))]), np.empty(0)
-        return kernels.splits.splitting(
-            self._network.logical_arcs,
-            self._network.lag_arrays,
-            self._risks,
-            rows,
-            none if weights is None else weights,
-            none if into is None else into,
-        )
+        found, step = [np.zeros(0, bool)], max(64, int(_WORK_A_CALL / self._routers))
+        for low in range(0, len(rows), step):
+            self.deadline.check()
+            found.append(
+                kernels.splits.splitting(
+                    self._network.logical_arcs,
+                    self._network.lag_arrays,
+                    self._risks,
+                    rows[low : low + step],
+                    none if weights is None else weights[low : low + step],
+                    none if into is None else into,
+                )
+            )
+        return np.concatenate(found)
 
     def _add_stratum(self, small: bool) -> None:
-        size = len(self.strata)
+        size = self._size
+        log.info("availability: the states with %d risks down", size)
         stratum = Stratum(size, self._states.chance(size), np.zeros(self._routers))
         states = math.comb(self._states.count, size)
-        if small or states <= _COUNTED_STATES * (10 if size == 2 else 1):
+        are_few = size < self._counted and states <= _COUNTED_STATES * (10 if size == 2 else 1)
+        if small or size <= 1 or are_few:
             for batch in self._states.every(size, _BATCH):
                 self._tally(stratum, batch, self._states.chances_of(batch))
         elif stratum.chance > 1e-30:
-            self._sample(stratum, _FIRST_SAMPLES)
+            if size < self._counted:
+                self._counted = size
+                self._add_small_cuts()
+            if self._cuts and size == 2:
+                self._tally(stratum, self._cuts.pairs, self._states.chances_of(self._cuts.pairs))
+            else:
+                self._sample(stratum, _FIRST_SAMPLES)
         self.strata.append(stratum)
-        self._beyond = self._states.chance_of_more(size)
+        self._size, self._beyond = size + 1, self._states.chance_of_more(size)
         if stratum.chance <= 1e-30 and self._beyond < 1e-30 and not small:  # Nothing splits these routers.
             self._beyond = 0
 
+    def _add_small_cuts(self) -> None:
+        if self.strata and self.strata[0].weight:  # The routers are split with nothing down.
+            return
+        cuts = SmallCuts(self._network, self._effects, self._always, self.split, self.deadline)
+        chance = float(self._chances_of_cuts(cuts.rows()).sum())
+        if chance < _MOSTLY_SPLIT:
+            self._cuts = cuts
+            stratum = Stratum(_HOLDING_A_CUT, chance, np.zeros(self._routers))
+            if chance:
+                self._sample(stratum, _FIRST_SAMPLES)
+                self.strata.append(stratum)
+
+    def _chances_of_cuts(self, rows: np.ndarray) -> np.ndarray:
+        return np.append(self.chances, 1)[rows].prod(axis=1)
+
     def _sample(self, stratum: Stratum, count: int) -> None:
-        self._tally(stratum, self._states.sample(stratum.size, count, self._rng), np.ones(count))
+        if self._cuts and stratum.size == _HOLDING_A_CUT:
+            states, weights = self._holding_a_cut(self._cuts, count)
+        else:
+            states = self._states.sample(stratum.size, count, self._rng)
+            states = states[self._cuts.count_in(states) == 0] if self._cuts else states
+            weights = np.ones(len(states))
+        self._tally(stratum, states, weights)
         stratum.samples += count
 
+    def _holding_a_cut(self, cuts: SmallCuts, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Drawn states and their weights, less the states that other strata have counted."""
+        rows = cuts.rows()
+        chances = self._chances_of_cuts(rows)
+        drawn = rows[self._rng.choice(len(rows), count, p=chances / chances.sum())]
+        others = self._states.sample_any(count, self._rng)
+        others[(others[:, :, None] == drawn[:, None, :]).any(axis=2)] = -1
+        states = np.hstack([drawn, others])
+        is_new = (others >= 0).any(axis=1) & ((states >= 0).sum(axis=1) >= self._counted)
+        return states[is_new], 1 / cuts.count_in(states[is_new])
+
     def _tally(self, stratum: Stratum, states: np.ndarray, weights: np.ndarray) -> None:
-        split = self.split(states, weights, stratum.cut_off)
+        cut_off = np.zeros(self._routers)
+        split = self.split(states, weights, cut_off)
+        stratum.cut_off += cut_off
         stratum.weight += float(weights[split].sum())
         if not stratum.samples or sum(len(kept) for kept, _ in stratum.kept) < _KEPT_STATES:
             stratum.kept.append((states[split], weights[split]))

@@ -60,3 +60,14 @@ class StratifiedSampler:
             states[:, column] = np.maximum(first, np.searchsorted(-falling, -drawn, side="right") - 1)
             first = states[:, column] + 1
         return states
+
+    def sample_any(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """States drawn by their chance, of any size. Each row is filled up with -1 to one width."""
+        chances = [self.chance(0)]
+        while self.chance_of_more(len(chances) - 1) > 1e-15:
+            chances.append(self.chance(len(chances)))
+        states = np.full((count, len(chances) - 1), -1)
+        sizes = rng.choice(len(chances), count, p=np.array(chances) / sum(chances))
+        for size in np.unique(sizes).tolist():
+            states[sizes == size, :size] = self.sample(size, int((sizes == size).sum()), rng)
+        return states

@@ -88,7 +88,7 @@ def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadl
     def swept(block: tuple[int, int, int, int]) -> tuple[np.ndarray, ...]:
         counts, firsts, at_risk = np.zeros(3, np.int64), np.array([-1]), np.zeros(0, np.int64)
         if block[0] >= 0:
-            firsts, at_risk = kernels.pair_filter.suspects(
+            firsts, _, at_risk = kernels.pair_filter.suspects(
                 logical, routed, carried, failures, lags, root, block
             )
         if not len(firsts):
@@ -121,9 +121,14 @@ def _blocks(table: FailureTable) -> Iterator[tuple[int, int, int, int]]:
         size = min(size, WORD * -(-table.listed // (2 * WORD)))
     for low in range(0, table.listed, size):
         yield -1, 0, low, min(low + size, table.listed)
-    count = table.singles if table.double else 0
+    if table.double:
+        yield from pair_blocks(table.singles)
+
+
+def pair_blocks(count: int) -> Iterator[tuple[int, int, int, int]]:
+    """Ranges of first and of second failures, as the pair filter takes them."""
     for b_low in range(0, count, WORD):
-        log.info("checking pairs of fibers: %d%%", 100 * b_low**2 // count**2)
+        log.info("checking pairs of failures: %d%%", 100 * b_low**2 // count**2)
         b_high = min(b_low + WORD, count)
         for a_low in range(0, b_high - 1, _PAIRS_A_CALL):
             yield a_low, min(a_low + _PAIRS_A_CALL, b_high - 1), b_low, b_high

@@ -37,18 +37,20 @@ def suspects(
     lags: Arrays,
     root: int,
     block: tuple[int, int, int, int],
-) -> tuple[np.ndarray, np.ndarray]:
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The failures of [a_low, a_high) that may split the routers with one of the 64 in [b_low, b_high).
 
-    Also returns the routers that those pairs may part from the root.
+    Also returns for each a word with a bit for those of the 64, and the routers at risk from them all.
     """
     a_low, a_high, b_low, b_high = block
-    word_alive = routed.copy()
+    down_start, down = failures[4:]
+    word_alive, word_up = routed.copy(), np.full(len(logical[0]) - 1, ALL)
     for b in range(b_low, b_high):
         _take_down(b, ONE << (b - b_low), failures, carried, word_alive)
+        darken(b, ONE << (b - b_low), down_start, down, word_up)
     work = np.zeros((4, len(logical[0]) - 1), np.int64)
     at_risk = np.zeros(len(logical[0]) - 1, np.int64)
-    found = [a_low for _ in range(0)]
+    found, words = [a_low for _ in range(0)], [ONE for _ in range(0)]
     waiting = [(a_low, a_high, at_risk[:0])]
     while waiting:
         low, high, routers = waiting.pop()
@@ -56,12 +58,22 @@ def suspects(
         for a in range(low, high):
             _take_down(a, ALL, failures, carried, alive)
         apply_min_links(lags, alive)
-        routers = work[3, : flood_among(logical[0], logical[1], alive, root, routers, work)].copy()
-        if len(routers) and high - low == 1:
-            found.append(low)
+        missed, count = flood_among(logical[0], logical[1], alive, root, routers, work), 0
+        for router in work[3, :missed]:
+            if ~work[0, router] & word_up[router]:  # A router that has failed is not cut off.
+                work[3, count], count = router, count + 1
+        routers = work[3, :count].copy()
+        if count and high - low == 1:
+            for router in down[down_start[low] : down_start[low + 1]]:
+                work[0, router] = ALL
+            word = ONE - 1
             for router in routers:
                 at_risk[router] = 1
-        elif len(routers):
+                word |= ~work[0, router] & word_up[router]
+            if word:
+                found.append(low)
+                words.append(word)
+        elif count:
             waiting.append(((low + high) // 2, high, routers))
             waiting.append((low, (low + high) // 2, routers))
-    return np.array(found, np.int64), np.flatnonzero(at_risk)
+    return np.array(found, np.int64), np.array(words, np.int64), np.flatnonzero(at_risk)
