@@ -224,6 +224,21 @@ def moves_of_a_repair(seed):
     return "moves" if moves else "no move"
 
 
+def sampled_downtime(seed):
+    """With all but single risks left to the small cuts and to samples, against counting every state."""
+    problem = backbone_truth.with_rates(backbone_truth.tiny_backbone(seed), seed)
+    routes = backbone_truth.any_routes(problem, seed)
+    exact = backbone_truth.split_probability(problem, routes)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("survmap.analysis.estimate._ALWAYS_COUNTED_RISKS", 0)
+        patch.setattr("survmap.analysis.estimate._COUNTED_STATES", 0)
+        patch.setattr("survmap.analysis.estimate._MOST_WORK", 1e7)
+        found = survmap.availability(problem, routes, seed=seed)
+    low, high = found.range
+    assert low - (high - low) - 1e-12 <= exact <= high + (high - low) + 1e-12
+    return "in range" if low - 1e-12 <= exact <= high + 1e-12 else "just outside the 99% range"
+
+
 def plain_backbones(seed):
     """Routers, leases, bundles, channels and reach under every failure model."""
     problem, lenient = backbone_truth.tiny_backbone(seed, limits=seed % 3 == 0), seed % 4 > 0
@@ -242,5 +257,6 @@ FAMILIES = [
     leases_and_new_fiber,
     bundles_under_te,
     moves_of_a_repair,
+    sampled_downtime,
     plain_backbones,
 ]

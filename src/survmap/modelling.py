@@ -8,7 +8,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from survmap.core.deadline import Deadline, EndedEarly, TimeUp
+from survmap.core.deadline import Deadline, EndedEarly, TimeUp, check_time_limit
 from survmap.exact.cut_generation import CutGeneration
 from survmap.exact.model import Relaxed
 from survmap.exact.model_files import model_text
@@ -29,7 +29,7 @@ from survmap.planning.answering import answer
 from survmap.planning.methods import check_solver
 from survmap.planning.programs import explain_infeasible
 from survmap.planning.proofs import structure
-from survmap.planning.solving import check_problem, check_time_limit, load_kernels
+from survmap.planning.solving import check_problem, load_kernels
 from survmap.request import Request
 from survmap.run import Outcome, Run
 

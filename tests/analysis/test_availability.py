@@ -15,6 +15,7 @@ from survmap.core.network import Network
 from survmap.core.risks import Risks
 from survmap.heuristics.search.exposure import Exposure
 from survmap.model.rates import MINUTES_A_YEAR, Rates
+from survmap.objectives.downtime import Downtime
 
 
 def minutes(entries):
@@ -59,8 +60,9 @@ def test_a_part_that_is_always_down_and_one_that_never_is():
     assert availability(problem, {"l0": ["f0"], "l1": ["f1"], "l2": ["f2"]}).nines is None
 
 
-@pytest.mark.parametrize("most", [0.01, 0.2])
-def test_a_sampled_range_holds_about_99_times_in_100(most, monkeypatch):
+@pytest.mark.parametrize(("most", "with_small_cuts"), [(0.01, True), (0.2, True), (0.2, False)])
+def test_a_sampled_range_holds_about_99_times_in_100(most, with_small_cuts, monkeypatch):
+    monkeypatch.setattr(estimate, "_MOSTLY_SPLIT", int(with_small_cuts))
     problem = survmap.generate(routers=9, degree=3, seed=1)
     problem = problem.replace(
         fibers=[replace(f, unavailability=most / (1 + n % 5)) for n, f in enumerate(problem.fibers)]
@@ -77,7 +79,8 @@ def test_a_sampled_range_holds_about_99_times_in_100(most, monkeypatch):
     monkeypatch.setattr(estimate, "_FIRST_SAMPLES", 256)
     ranges = [estimate.Estimate(risks, routes, seed, Deadline()).refine(0.15).range for seed in range(600)]
     misses = sum(not low <= exact <= high for low, high in ranges)
-    assert 0 < misses <= 14 and all(high - low < 0.17 * exact for low, high in ranges)
+    assert misses or with_small_cuts  # A state that counts for less than 1 varies less than the range allows.
+    assert misses <= 14 and all(high - low < 0.17 * exact for low, high in ranges)
 
 
 def test_the_searchs_model_is_close_where_failures_are_rare():
@@ -165,3 +168,18 @@ def test_rates_of_nodes_and_of_groups_that_the_fibers_name(write):
     assert (problem.nodes[0].unavailability, problem.srlgs[0].unavailability) == (0.01, 0.02)
     with pytest.raises(SurvmapError, match="'high' is not a number"):
         availability(problem, solve(problem))
+
+
+def test_one_weak_pair_among_many_risks_is_counted_and_a_wide_range_is_the_headline(monkeypatch, run):
+    ring = [(n, (n + 1) % 60, 300) for n in range(60)]
+    edges = [*ring * 3, ("weak", 0, 300), ("weak", 1, 300)]
+    problem = MappingProblem.from_edges(edges, [edge[:2] for edge in edges])
+    problem = problem.replace(links=[replace(k, route=(f"f{n}",)) for n, k in enumerate(problem.links)])
+    monkeypatch.setattr(estimate, "_COUNTED_STATES", 10)
+    monkeypatch.setattr(estimate, "_MOST_WORK", 0)
+    found = availability(problem)
+    assert found.split_probability == pytest.approx(Rates().of_length(300) ** 2, rel=0.02)
+    assert [{risk.id for risk in pair.risks} for pair in found.by_pair] == [{"f180", "f181"}]
+    survmap.save(problem, "net.json")
+    assert run("availability", "net.json").stdout.startswith("The routers are split between 0.3")
+    assert "between 0.3" in Downtime().cost_line(replace(solve(problem), cost=1e-6, cost_range=found.range))

@@ -37,4 +37,5 @@ def test_the_pages_figures_keep_to_the_time_limit(germany):
     result = survmap.solve(germany)
     late, early = (Plan(germany, germany, result, deadline=Deadline(seconds)) for seconds in (0, 600))
     assert late.loads is None and "time limit" in late.missing["traffic"]
+    assert late.unfinished and not early.unfinished
     assert early.loads == survmap.traffic(germany, result)

@@ -39,6 +39,41 @@ def test_loads_are_those_of_following_each_demand():
         assert loads.most_lost_gbps == pytest.approx(lost, abs=1e-9), seed
 
 
+def test_a_violation_loses_the_traffic_that_has_no_path():
+    for seed in SEEDS:
+        problem = truth.tiny_backbone(seed)
+        routes = truth.any_routes(problem, seed)
+        lost = [
+            truth.After(problem, failure).loads(routes)[1] for failure, *_ in truth.breaking(problem, routes)
+        ]
+        found = [violation.lost_gbps or 0 for violation in survmap.verify(problem, routes).violations]
+        assert sorted(found) == pytest.approx(sorted(lost)), seed
+
+
+def test_the_worst_failure_is_the_one_that_loses_most_traffic(run):
+    edges = [("A", "B"), ("A", "B"), ("A", "C"), ("C", "D"), ("B", "E")]
+    problem = MappingProblem.from_edges(edges, edges)
+    demands = [survmap.Demand("A", "D", 1), survmap.Demand("A", "E", 900)]
+    for given, fiber in ((), "f2"), (demands, "f4"):
+        survmap.save(problem.replace(demands=given), "net.json")
+        said = run("solve", "net.json").stdout
+        assert f"worst is the loss of fiber {fiber}" in said and f"Losing fiber {fiber}" in said
+
+
+def test_an_overload_that_no_routes_change_is_a_proof():
+    ends = [("A", "B"), ("B", "D"), ("A", "C"), ("C", "D"), ("A", "E"), ("E", "D")]
+    problem = MappingProblem.from_edges(ends, ends).replace(failures=["router"])
+    sized = [
+        dataclasses.replace(link, capacity_gbps=100 if n // 2 == 1 else 400, metric=1 + n // 2)
+        for n, link in enumerate(problem.links)
+    ]
+    problem = problem.replace(links=sized, demands=[survmap.Demand("A", "D", 150)])
+    proof = survmap.solve(problem, max_utilization=1).certificate
+    assert "150.0% full after the loss of router B, whatever the routes" in proof.reason
+    assert survmap.check_certificate(problem, proof, max_utilization=1)
+    assert not survmap.check_certificate(problem, proof, max_utilization=1.5)
+
+
 def test_availability_is_that_of_counting_every_state():
     for seed in SEEDS[::2]:
         problem = truth.with_rates(truth.tiny_backbone(seed), seed)

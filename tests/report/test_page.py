@@ -253,7 +253,7 @@ def test_a_drawn_fiber_keeps_its_course(opened, tmp_path):
     assert rows(page, "groups")[0][0].startswith("trench1") and page.locator("#map .cause").count() == 1
 
 
-def test_the_most_crowded_decision_prints_on_two_pages(opened, tmp_path):
+def test_the_most_crowded_decision_prints_on_two_pages(opened, tmp_path, ticking):
     """Long names, and every kind of change, section and note at once."""
     names = [
         f"Exchange {n} on the Old Northern Trunk Road, second chamber past the bridge" for n in range(36)

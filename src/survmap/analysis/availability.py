@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from survmap.analysis.estimate import Estimate
-from survmap.core.deadline import Deadline
+from survmap.core import kernels
+from survmap.core.deadline import Deadline, TimeUp, check_time_limit
 from survmap.core.network import Network, Route
 from survmap.core.risks import Risks
 from survmap.core.verifier import Routes, whole_routes
+from survmap.model import wording
 from survmap.model.display import card
 from survmap.model.errors import BadUsage, shown
 from survmap.model.problem import MappingProblem
@@ -21,6 +23,7 @@ from survmap.model.rates import CUTS_PER_1000KM_YEAR, MINUTES_A_YEAR, REPAIR_HOU
 from survmap.model.records import plain
 
 _MOST_PAIRS = 100
+_CAUSES_SHARE = 0.25  # Of a time limit.
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class Availability:
         by_risk: The minutes a year of splits that its repair alone would end.
         by_pair: The pairs of risks that split the routers together, and not alone.
         caveats: Sentences on what the model leaves out.
+        unfinished: Sentences on what the time limit left undone. The range still holds.
 
     Examples:
         >>> problem = survmap.generate("nsfnet", logical="regular", degree=3, seed=1)
@@ -72,6 +76,7 @@ class Availability:
     by_risk: tuple[Downtime, ...]
     by_pair: tuple[Pair, ...]
     caveats: tuple[str, ...] = ()
+    unfinished: tuple[str, ...] = ()
 
     @property
     def minutes_a_year(self) -> float:
@@ -83,19 +88,19 @@ class Availability:
         """3 is an availability of 99.9%. None where the routers are never split."""
         return 0.0 - math.log10(self.split_probability) if self.split_probability else None
 
+    def in_words(self) -> str:
+        """The minutes a year; or their range, where that is wider than a factor of two."""
+        return wording.downtime(self.minutes_a_year, *(end * MINUTES_A_YEAR for end in self.range))
+
     def __repr__(self) -> str:
-        return (
-            f"<Availability: split {self.minutes_a_year:.3g} minutes a year ({self.split_probability:.3g})>"
-        )
+        return f"<Availability: split {self.in_words()} minutes a year ({self.split_probability:.3g})>"
 
     def _repr_html_(self) -> str:
         low, high = (end * MINUTES_A_YEAR for end in self.range)
         facts = {"range": f"{low:,.4g} to {high:,.4g} minutes", "nines": self.nines and f"{self.nines:.1f}"}
-        facts["caveats"] = " ".join(self.caveats)
+        facts |= {"caveats": " ".join(self.caveats), "not finished in time": " ".join(self.unfinished)}
         rows = [(f"{risk.kind} {risk.id}", risk.minutes_a_year) for risk in self.by_risk]
-        return card(
-            f"split {self.minutes_a_year:,.4g} minutes a year", facts, ["risk", "minutes a year"], rows
-        )
+        return card(f"split {self.in_words()} minutes a year", facts, ["risk", "minutes a year"], rows)
 
     def to_dict(self) -> dict[str, Any]:
         """What `availability --json` prints."""
@@ -104,7 +109,10 @@ class Availability:
             "range": [],
             "minutes_a_year": self.minutes_a_year,
         }
-        return {**figures, "nines": self.nines, **asdict(self, dict_factory=plain)}
+        content = {**figures, "nines": self.nines, **asdict(self, dict_factory=plain)}
+        if not self.unfinished:
+            del content["unfinished"]
+        return content
 
 
 def availability(
@@ -114,6 +122,7 @@ def availability(
     cuts_per_1000km_year: float = CUTS_PER_1000KM_YEAR,
     repair_hours: float = REPAIR_HOURS,
     seed: int = 0,
+    time_limit: float | None = None,
 ) -> Availability:
     """Work out the chance that the routers are split.
 
@@ -127,6 +136,7 @@ def availability(
         cuts_per_1000km_year: How often a part with a length and no rate is cut.
         repair_hours: How long such a cut lasts.
         seed: The same seed gives the same answer.
+        time_limit: In seconds; by default there is none. Less time gives a wider range.
 
     Returns:
         The chance, with its range and its causes.
@@ -141,10 +151,22 @@ def availability(
     """
     if not isinstance(seed, Integral):
         raise BadUsage(f"the seed must be a whole number, not {shown(seed)}")
+    check_time_limit(time_limit)
+    kernels.load("splits")
+    deadline, unfinished = Deadline(time_limit), []
     risks = Risks(Network(problem), Rates(cuts_per_1000km_year, repair_hours))
     routes = whole_routes(risks.network, mapping)
-    estimate = Estimate(risks, routes, int(seed), Deadline()).refine()
-    by_risk, by_pair = _causes(risks, estimate)
+    estimate = Estimate(risks, routes, int(seed), deadline.keeping(_CAUSES_SHARE))
+    try:
+        estimate.refine()
+    except TimeUp:
+        unfinished.append("The downtime's range was not narrowed as far as it can be.")
+    estimate.deadline = deadline
+    try:
+        by_risk, by_pair = _causes(risks, estimate)
+    except TimeUp:
+        by_risk, by_pair = (), ()
+        unfinished.append("The causes of the downtime were not worked out.")
     failed: list[list[int]] = [[] for _ in problem.routers]
     for risk, routers in enumerate(risks.routers_of):
         for router in routers:
@@ -170,6 +192,7 @@ def availability(
         by_risk,
         by_pair,
         tuple(problem.caveats),
+        tuple(unfinished),
     )
 
 
@@ -189,10 +212,10 @@ def _causes(risks: Risks, estimate: Estimate) -> tuple[tuple[Downtime, ...], tup
             continue
         states, weights = map(np.concatenate, zip(*stratum.kept, strict=True))
         weights = weights * stratum.scale * stratum.weight / weights.sum()
-        decides = np.array(
-            [~estimate.split(np.delete(states, column, axis=1)) for column in range(stratum.size)]
-        ).T
-        decisive += np.bincount(states.ravel(), (decides * weights[:, None]).ravel(), len(decisive))
+        decides = states >= 0
+        for column, is_down in enumerate(decides.T.copy()):
+            decides[is_down, column] = ~estimate.split(np.delete(states[is_down], column, axis=1))
+        decisive += np.bincount(states[decides], (decides * weights[:, None])[decides], len(decisive))
         if stratum.size == 2:
             pairs = np.unique(states[decides.all(axis=1)], axis=0)
     shares = []

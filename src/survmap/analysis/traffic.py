@@ -6,13 +6,13 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from survmap.core import kernels
-from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.deadline import Deadline, TimeUp, check_time_limit
 from survmap.core.failures import FailureTable
 from survmap.core.forwarding import Outage
 from survmap.core.ideal import is_practical
-from survmap.core.loads import NOTHING_FAILED, OutageLoad, ideal_loads_of, loads_of
-from survmap.core.network import Network
-from survmap.core.overloads import all_fit, over_under_ecmp
+from survmap.core.loads import NOTHING_FAILED, OutageLoad, all_fit, ideal_loads_so_far, loads_so_far
+from survmap.core.network import Network, Route
+from survmap.core.overloads import over_under_ecmp
 from survmap.core.verifier import Routes, failure_of, forwarding_of, whole_routes
 from survmap.model.display import card
 from survmap.model.failure import Failure
@@ -66,6 +66,8 @@ class Traffic:
             or lose most are listed.
         caveats: Sentences on what the model leaves out.
         forwarding: "ecmp", or "te" for ideal traffic engineering.
+        unfinished: Sentences on what the time limit left undone. The figures are then those found so far.
+        range: Then the least and the most that the worst utilization can be; the most may be None.
 
     Examples:
         >>> problem = survmap.generate("nsfnet", demands="gravity")
@@ -83,10 +85,17 @@ class Traffic:
     by_failure: tuple[FailureLoad, ...]
     caveats: tuple[str, ...] = ()
     forwarding: str = "ecmp"
+    unfinished: tuple[str, ...] = ()
+    range: tuple[float, float | None] | None = None
 
     def fits(self, max_utilization: float = 1) -> bool:
-        """Whether no failure loses traffic, or loads a link past this share of its capacity."""
-        return not exceeds(self.worst_utilization, max_utilization) and not self.most_lost_gbps
+        """Whether it is known that no failure loses traffic, or loads a link past this share."""
+        most = self.range[1] if self.range else self.worst_utilization
+        return most is not None and not exceeds(most, max_utilization) and not self.most_lost_gbps
+
+    def overloads(self, max_utilization: float = 1) -> bool:
+        """Whether it is known that some failure loads a link past this share of its capacity."""
+        return exceeds(self.range[0] if self.range else self.worst_utilization, max_utilization)
 
     def __repr__(self) -> str:
         return (
@@ -99,6 +108,7 @@ class Traffic:
             "with nothing failed": f"{self.normal_utilization:.1%}",
             "most Gbit/s lost": self.most_lost_gbps,
             "caveats": " ".join(self.caveats),
+            "not finished in time": " ".join(self.unfinished),
         }
         rows = [(e.failure.label(), e.link, f"{e.utilization:.1%}", e.lost_gbps) for e in self.by_failure]
         return card(
@@ -112,7 +122,36 @@ class Traffic:
         """What `traffic --json` prints."""
         content = asdict(self, dict_factory=plain)
         content["by_failure"] = [{**entry.pop("failure"), **entry} for entry in content["by_failure"]]
+        if not self.unfinished:
+            del content["unfinished"], content["range"]
         return content
+
+
+class TrafficStudy:
+    """The loads of one mapping. What is worked out for one question is kept for the next."""
+
+    def __init__(self, problem: MappingProblem, mapping: Routes, failures: Sequence[str] | None) -> None:
+        require_traffic(problem)
+        if failures is None:
+            failures = [*problem.failures, *(mapping.failures if isinstance(mapping, Result) else ())]
+        self._table = FailureTable(Network(problem), failure_models(failures))
+        self._routes = whole_routes(self._table.network, mapping)
+
+    def loads(self, limit: LoadLimit, deadline: Deadline) -> Traffic:
+        """Whether they keep within the limit is settled first."""
+        return _traffic(self._table, self._routes, limit, deadline)
+
+    def te_would_fit(self, limit: float, deadline: Deadline) -> bool | None:
+        """Whether ideal traffic engineering would keep within the limit. None if that takes long."""
+        table, highest = self._table, highest_within(limit)
+        if not is_practical(table.forwarding):
+            return None
+        kernels.load("balancing")
+        with suppress(TimeUp):
+            deadline = Deadline(min(deadline.remaining, _TE_SECONDS))
+            outages = list(over_under_ecmp(table, self._routes, highest, deadline))
+            return all_fit(table.ideal, outages, highest, deadline)
+        return None
 
 
 def traffic(
@@ -121,6 +160,7 @@ def traffic(
     *,
     failures: Sequence[str] | None = None,
     forwarding: str | None = None,
+    time_limit: float | None = None,
 ) -> Traffic:
     """Work out each link's load with nothing failed, and after each failure.
 
@@ -130,9 +170,10 @@ def traffic(
         failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
         forwarding: "ecmp", or "te" for ideal traffic engineering; by default, the result's or else
             "ecmp".
+        time_limit: In seconds; by default there is none.
 
     Returns:
-        The loads, by link and by failure.
+        The loads, by link and by failure. If time ran out, its `unfinished` says what is missing.
 
     Raises:
         SurvmapError: The problem has no demands, a link has no capacity or no route, or the network is
@@ -143,13 +184,20 @@ def traffic(
         >>> survmap.traffic(problem, survmap.solve(problem)).most_lost_gbps
         0.0
     """
-    table, forwarding = _table(problem, mapping, failures), forwarding_of(mapping, forwarding)
-    routes = whole_routes(table.network, mapping)
-    if LoadLimit.checked(problem, None, forwarding).is_ideal:
-        loads = ideal_loads_of(table, routes, Deadline(), each=True)
-        normal = table.ideal.estimate(Outage((), ()), Deadline()).gbps
+    check_time_limit(time_limit)
+    study = TrafficStudy(problem, mapping, failures)
+    how = LoadLimit.checked(problem, None, forwarding_of(mapping, forwarding))
+    kernels.load("balancing" if how.is_ideal else "ecmp")
+    return study.loads(how, Deadline(time_limit))
+
+
+def _traffic(table: FailureTable, routes: Sequence[Route], how: LoadLimit, deadline: Deadline) -> Traffic:
+    problem, normal = table.network.problem, table.forwarding.normal_gbps
+    if how.is_ideal:
+        loads = ideal_loads_so_far(table, routes, deadline, each=True, limit=how.highest)
+        normal = table.ideal.estimate(Outage((), ()), deadline, high=-1).gbps
     else:
-        loads, normal = loads_of(table, routes, Deadline()), table.forwarding.normal_gbps
+        loads = loads_so_far(table, routes, deadline)
     ids, capacity = [link.id for link in problem.links], table.forwarding.capacity.tolist()
 
     def failure_loads(load: OutageLoad) -> list[FailureLoad]:
@@ -188,27 +236,7 @@ def traffic(
         by_link,
         tuple(entry for load in loads.by_outage for entry in failure_loads(load)),
         tuple(problem.caveats),
-        forwarding,
+        how.forwarding,
+        loads.unfinished(),
+        loads.range,
     )
-
-
-def te_would_fit(
-    problem: MappingProblem, mapping: Routes, failures: Sequence[str], limit: float
-) -> bool | None:
-    """Whether ideal traffic engineering would keep these routes within the limit. None if that takes long."""
-    table = _table(problem, mapping, failures)
-    if not is_practical(table.forwarding):
-        return None
-    kernels.load("balancing")
-    with suppress(TimeUp):
-        deadline = Deadline(_TE_SECONDS)
-        outages = list(over_under_ecmp(table, whole_routes(table.network, mapping), limit, deadline))
-        return all_fit(table.ideal, outages, highest_within(limit), deadline)
-    return None
-
-
-def _table(problem: MappingProblem, mapping: Routes, failures: Sequence[str] | None) -> FailureTable:
-    require_traffic(problem)
-    if failures is None:
-        failures = [*problem.failures, *(mapping.failures if isinstance(mapping, Result) else ())]
-    return FailureTable(Network(problem), failure_models(failures))

@@ -110,7 +110,10 @@ class Advice:
     def after_unproved(self, result_path: str, rejected: bool) -> list[Step]:
         if rejected:
             return [Step("to solve the problem afresh", self.command("solve"))]
-        return [Step("to check with no time limit", self.command("verify", result_path, time_limit=None))]
+        return [self.without_limit("verify", result_path)]
+
+    def without_limit(self, name: str, result_path: str | None) -> Step:
+        return Step("to check with no time limit", self.command(name, result_path or "", time_limit=None))
 
     def after_verdict(self, judged: Result | Verdict, limit: float | None = None) -> list[Step]:
         """Of routes that the verifier alone has judged. `limit` is one on the loads, which they also pass."""

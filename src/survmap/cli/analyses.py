@@ -8,7 +8,9 @@ import click
 import survmap
 from survmap.cli import options
 from survmap.cli.console import promptly_interruptible, say, say_json, warn_of_gaps
-from survmap.model.load_limit import exceeds
+from survmap.core.deadline import Deadline
+from survmap.model.load_limit import LoadLimit
+from survmap.model.validation import failure_models
 from survmap.report.availability import availability_lines
 from survmap.report.summary import Step, step_lines
 from survmap.report.traffic import te_line, traffic_lines
@@ -21,6 +23,7 @@ from survmap.report.traffic import te_line, traffic_lines
 @options.failures
 @options.max_utilization("The share of its capacity that a link may carry.  [default: 1]")
 @options.forwarding
+@options.time_limit
 @options.as_json
 @options.layers
 def traffic(
@@ -29,34 +32,41 @@ def traffic(
     max_utilization: float | None,
     as_json: bool,
     forwarding: str | None,
+    time_limit: float | None,
     **layers: Any,
 ) -> None:
     """Show each link's load after each failure.
 
     It takes a result's routes, or else today's. Exits 1 if a failure loses traffic or passes
-    --max-utilization.
+    --max-utilization, or if time runs out before that is settled.
     """
     problem, result = options.read_problem_and_result(paths, layers, failures)
-    from survmap.analysis.traffic import te_would_fit
+    from survmap.analysis.traffic import TrafficStudy
+    from survmap.core.verifier import forwarding_of
 
     limit, ideal = max_utilization or 1, {}
     with promptly_interruptible():
-        loads = survmap.traffic(problem, result, failures=failures, forwarding=forwarding)
-        if loads.forwarding == "ecmp" and exceeds(loads.worst_utilization, limit):
-            ideal["te_fits"] = te_would_fit(problem, result, loads.failures, limit)
+        study = TrafficStudy(problem, result, failure_models(failures) if failures else None)
+        deadline = Deadline(time_limit)
+        loads = study.loads(LoadLimit(limit, forwarding_of(result, forwarding)), deadline)
+        if loads.forwarding == "ecmp" and loads.overloads(limit):
+            ideal["te_fits"] = study.te_would_fit(limit, deadline)
     warn_of_gaps(problem, loads.failures)
     if as_json:
         say_json(loads.to_dict() | ideal)
     else:
         say(*traffic_lines(problem, loads, limit), *map(te_line, ideal.values()))
-    advice = options.advice_on(problem, options.problem_and_result_paths(paths, layers)[0], result)
-    if exceeds(loads.worst_utilization, limit):
+    path, result_path = options.problem_and_result_paths(paths, layers)
+    advice = options.advice_on(problem, path, result)
+    if loads.overloads(limit):
         say(*step_lines(advice.after_overload(limit)), err=as_json)
     elif loads.most_lost_gbps:
         say(
             *step_lines([Step("to find routes that keep the routers connected", advice.command("solve"))]),
             err=as_json,
         )
+    elif not loads.fits(limit):
+        say(*step_lines([advice.without_limit("traffic", result_path)]), err=as_json)
     sys.exit(0 if loads.fits(limit) else 1)
 
 
@@ -64,11 +74,12 @@ def traffic(
 @click.argument("paths", metavar="[PROBLEM] [RESULT]", nargs=-1)
 @options.rates
 @options.seed
+@options.time_limit
 @options.as_json
 @options.layers
 def availability(
     paths: tuple[str, ...], cuts_per_1000km_year: float, repair_hours: float, seed: int, as_json: bool,
-    **layers: Any,
+    time_limit: float | None, **layers: Any,
 ) -> None:  # fmt: skip
     """Work out the minutes a year that the routers are split.
 
@@ -77,7 +88,12 @@ def availability(
     problem, result = options.read_problem_and_result(paths, layers, None)
     with promptly_interruptible():
         found = survmap.availability(
-            problem, result, cuts_per_1000km_year=cuts_per_1000km_year, repair_hours=repair_hours, seed=seed
+            problem,
+            result,
+            cuts_per_1000km_year=cuts_per_1000km_year,
+            repair_hours=repair_hours,
+            seed=seed,
+            time_limit=time_limit,
         )
     if as_json:
         say_json(found.to_dict())

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -17,6 +17,7 @@ from survmap.cli.console import (
     say_json,
     warn_of_gaps,
 )
+from survmap.core.deadline import Deadline
 from survmap.formats.figures import image_format
 from survmap.formats.files import is_problem_file
 from survmap.formats.outputs import check_distinct, check_output
@@ -26,7 +27,11 @@ from survmap.model.rates import Rates
 from survmap.planning.methods import METHODS, method_named, parse_option
 from survmap.planning.user_solvers import is_location
 from survmap.report import summary
+from survmap.report.dangers import Danger
 from survmap.report.repairs import repair_lines
+
+if TYPE_CHECKING:
+    from survmap.report.plan import Plan
 
 
 @click.command(epilog=options.example(f"solve {options.GERMANY} --report plan.html"))
@@ -106,9 +111,8 @@ def solve(
     if report or (result.survivable and result.moves and not as_json):
         from survmap.report.plan import Plan
 
-        with promptly_interruptible():
-            plan = Plan(problem, problem, result, rates=rates, deadline=clock.after(result.seconds))
-            dangers = plan.dangers(with_loads=bool(report) or result.worst_utilization is not None)
+        plan = Plan(problem, problem, result, rates=rates, deadline=clock.after(result.seconds))
+        dangers = _dangers(plan, with_loads=bool(report) or result.worst_utilization is not None)
     if not as_json:
         say_beside(streams, *summary.result_lines(problem, result, dangers))
     elif not is_stdout(output):
@@ -143,7 +147,10 @@ def verify(
         raise MissingData("no link has a route today: give a RESULT file to verify")
     allow_unavoidable |= bool(result and result.allow_unavoidable)
     models = failures or [*problem.failures, *(result.failures if result else ())]
+    path, result_path = options.problem_and_result_paths(paths, layers)
     with promptly_interruptible():
+        deadline = Deadline(time_limit)
+        for_routes = deadline.keeping(1 / 2) if result and result.certificate else deadline
         verdict = survmap.verify(
             problem,
             result,
@@ -151,21 +158,26 @@ def verify(
             allow_unavoidable=allow_unavoidable,
             max_utilization=max_utilization,
             forwarding=forwarding,
+            time_limit=for_routes.as_time_limit(),
         )
         status, lines = (
             "survivable" if verdict.survivable else "unknown",
             summary.verdict_lines(problem, verdict),
         )
         content = verdict.to_dict()
-        advice = options.advice_on(problem, options.problem_and_result_paths(paths, layers)[0], result)
-        steps = advice.after_verdict(verdict)
+        advice = options.advice_on(problem, path, result)
+        steps = (
+            advice.after_verdict(verdict)
+            if verdict.decided
+            else [advice.without_limit("verify", result_path)]
+        )
         if result and (result.certificate or result.status == "infeasible"):
             holds = result.certificate is not None and survmap.check_certificate(
                 problem,
                 result.certificate,
                 failures=models,
                 allow_unavoidable=allow_unavoidable,
-                time_limit=time_limit,
+                time_limit=deadline.as_time_limit(),
                 max_utilization=verdict.max_utilization,
                 forwarding=verdict.forwarding,
             )
@@ -250,7 +262,7 @@ def repair(
             plan = Plan.of_repair(
                 problem, found, allow_unavoidable, max_utilization, forwarding or "ecmp", deadline
             )
-            dangers = plan.dangers(with_loads=bool(report) or max_utilization is not None)
+        dangers = _dangers(plan, with_loads=bool(report) or max_utilization is not None)
     if as_json:
         say_json(found.to_dict(), [output, result_path, report])
     else:
@@ -263,3 +275,8 @@ def repair(
         steps = advice.after_repair(output, result_path)
     say_beside(streams, *summary.step_lines(steps))
     sys.exit(EXIT_CODES[found.status])
+
+
+def _dangers(plan: "Plan", with_loads: bool) -> list[Danger]:
+    with promptly_interruptible():
+        return plan.dangers if with_loads else plan.splitting_dangers

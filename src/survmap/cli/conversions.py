@@ -10,10 +10,13 @@ import click
 import survmap
 from survmap.cli import options, pages
 from survmap.cli.console import promptly_interruptible, say_beside, say_json
+from survmap.core.deadline import Deadline
 from survmap.formats.outputs import check_output
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage
+from survmap.model.load_limit import LoadLimit
 from survmap.model.rates import Rates
+from survmap.model.reasons import Reason
 from survmap.model.validation import failure_models
 from survmap.report.summary import caveat_lines, describe_problem, step_lines, verdict_of
 
@@ -100,27 +103,25 @@ def _write(problem: survmap.MappingProblem, output: str | None) -> None:
 @options.max_utilization("Judge the loads against this share of each link's capacity.")
 @options.forwarding
 @options.rates
+@options.time_limit
 @options.layers
 def report(
     first: str | None, second: str | None, output: str, failures: str | None, allow_unavoidable: bool,
     max_utilization: float | None, cuts_per_1000km_year: float, repair_hours: float, forwarding: str | None,
-    **layers: Any,
+    time_limit: float | None, **layers: Any,
 ) -> None:  # fmt: skip
     """Write an HTML page about a result, or about today's routes."""
     from survmap.report.plan import Plan
-    from survmap.report.rechecking import todays_result
 
     paths = tuple(filter(None, (first, second)))
     pages.check_page(output, [*paths, *options.input_files(None, layers)])
     problem, result = options.read_problem_and_result(paths, layers, failures)
+    deadline = Deadline(time_limit)
     with promptly_interruptible():
         if result is None:
             problem = problem.replace(failures=failures) if failures else problem
-            plan = Plan(
-                problem,
-                problem,
-                todays_result(problem, allow_unavoidable, max_utilization, forwarding or "ecmp"),
-            )
+            limit = LoadLimit(max_utilization, forwarding or "ecmp")
+            plan = Plan.of_today(problem, allow_unavoidable, limit, deadline)
         else:
             result = dataclasses.replace(
                 result,
@@ -129,12 +130,14 @@ def report(
                 max_utilization=max_utilization or result.max_utilization,
                 forwarding=forwarding or result.forwarding,
             )
-            plan = Plan.of_claim(problem, result)
+            plan = Plan.of_claim(problem, result, deadline)
     if (rates := Rates(cuts_per_1000km_year, repair_hours)) != Rates():
         plan.rates = rates
     path = options.problem_and_result_paths(paths, layers)[0]
     advice = options.advice_on(problem, path, result)
     steps = advice.after_result(plan.result) if plan.result.certificate else advice.after_verdict(plan.result)
+    if plan.is_today and plan.result.reason is Reason.TIME_LIMIT:
+        steps = [advice.without_limit("verify", None)]
     say_beside([output], *verdict_of(problem, plan.result))
     say_beside([output], *step_lines(pages.write_page(plan, output, advice, steps, path, layers, [])))
 

@@ -9,7 +9,7 @@ from survmap.cli.console import promptly_interruptible, say_beside
 from survmap.core.deadline import Deadline
 from survmap.formats.figures import image_format, is_image
 from survmap.formats.outputs import check_output
-from survmap.report.summary import Step
+from survmap.report.summary import Step, unfinished_lines
 from survmap.report.traffic import te_line, traffic_lines
 
 if TYPE_CHECKING:
@@ -69,6 +69,7 @@ def write_page(
             )
         if lines and plan.result.forwarding == "ecmp":
             lines.append(te_line(plan.te_fits))
+        lines += unfinished_lines(plan.unfinished)
     write_plan(plan, page, _network_name(path, layers), steps)
     say_beside([page, *streams], *lines, f"Wrote {page}.")
     return steps

@@ -5,10 +5,11 @@ import math
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
+from numbers import Real
 from time import monotonic
 from typing import TypeVar
 
-from survmap.model.errors import SurvmapError
+from survmap.model.errors import BadUsage, SurvmapError, shown
 from survmap.model.reasons import Reason
 
 Item = TypeVar("Item")
@@ -73,6 +74,10 @@ class Deadline:
         """Whether it has ended any work. The earlier deadlines of phases, which are made from it, count."""
         return self._record.cut_short
 
+    def as_time_limit(self) -> float | None:
+        """The seconds left, as the public functions take them."""
+        return max(0.0, self.remaining) if self.is_set else None
+
     def check(self) -> None:
         if self.expired:
             raise TimeUp
@@ -100,3 +105,8 @@ class Deadline:
     def keeping(self, share: float, of_at_most: float = 1e9) -> "Deadline":
         """An earlier deadline, which keeps for later a share of the seconds left."""
         return self.shifted(-share * min(self.remaining, of_at_most))
+
+
+def check_time_limit(time_limit: float | None) -> None:
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise BadUsage(f"the time limit must be zero or more seconds, not {shown(time_limit)}")

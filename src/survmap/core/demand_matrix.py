@@ -1,6 +1,6 @@
 """A problem's demands in numbers, by destination."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -38,6 +38,9 @@ class DemandMatrix:
         self.distances = np.full(self.gbps.shape, np.inf)
         for row, target in enumerate(targets.tolist()):
             self.distances[row, target if target < count else members[target - count]] = 0
+        self._lost: dict[tuple[tuple[int, ...], ...], float] = {}
+        self._is_end = self.distances == 0
+        self._end_counts = self._is_end.sum(axis=1)
 
     def without(self, down: Collection[int]) -> np.ndarray:
         """`gbps` once these routers have failed, and their sites' traffic has moved to the others there."""
@@ -47,3 +50,19 @@ class DemandMatrix:
             if up := [router for router in routers if router not in down]:
                 gbps[:, up] += self.from_sites[:, [column]] * (1 / len(up) - 1 / len(routers))
         return gbps
+
+    def lost_gbps(self, cut_off: Sequence[list[int]], down: tuple[int, ...]) -> float:
+        """The traffic between routers that are up, which has no path once these pieces are cut off."""
+        if (key := (down, *map(tuple, cut_off))) not in self._lost:  # Many failures cut off the same routers.
+            self._lost[key] = self._lost_gbps(cut_off, down)
+        return self._lost[key]
+
+    def _lost_gbps(self, cut_off: Sequence[list[int]], down: Collection[int]) -> float:
+        gbps, apart = self.without(down), [router for piece in cut_off for router in piece]
+        ends_up = self._end_counts - self._is_end[:, list(down)].sum(axis=1)
+        lost = 0.0
+        for piece in cut_off:
+            elsewhere = (ends_up > 0) & ~self._is_end[:, piece].any(axis=1)
+            lost += gbps[:, piece].sum(axis=1) @ elsewhere
+        not_in_rest = np.flatnonzero((ends_up > 0) & (ends_up == self._is_end[:, apart].sum(axis=1)))
+        return float(lost + np.delete(gbps[not_in_rest], [*apart, *down], axis=1).sum())

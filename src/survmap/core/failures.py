@@ -10,11 +10,13 @@ import numpy as np
 from survmap.core import kernels
 from survmap.core.connectivity import cut_labels
 from survmap.core.deadline import Deadline
+from survmap.core.demand_matrix import DemandMatrix
 from survmap.core.forwarding import Forwarding
 from survmap.core.ideal import IdealRouting
 from survmap.core.losses import Loss
 from survmap.core.network import Network, Route, flattened, without_edges
 from survmap.model.problem import MappingProblem
+from survmap.model.traffic import stranger_ends
 
 Hits = frozenset[int]
 """The listed failures that take one link down, on some route."""
@@ -62,8 +64,14 @@ class FailureTable:
         self._bridges_without: dict[int, frozenset[int]] = {}
 
     @cached_property
+    def demands(self) -> DemandMatrix | None:
+        """None where there are none, or some end at no router."""
+        problem = self.network.problem
+        return DemandMatrix(self.network) if problem.demands and not stranger_ends(problem) else None
+
+    @cached_property
     def forwarding(self) -> Forwarding:
-        return Forwarding(self.network, self.deadline)
+        return Forwarding(self.network, self.demands or DemandMatrix(self.network))
 
     @cached_property
     def ideal(self) -> IdealRouting:

@@ -39,7 +39,7 @@ class NextHop(NamedTuple):
 class Forwarding:
     """A problem's demands on its links, whatever their routes."""
 
-    def __init__(self, network: Network, deadline: Deadline) -> None:
+    def __init__(self, network: Network, matrix: DemandMatrix) -> None:
         problem, count = network.problem, network.router_count
         self.capacity = np.array([link.capacity_gbps or np.inf for link in problem.links], float)
         self.hops = next_hops(network)
@@ -50,19 +50,18 @@ class Forwarding:
         metrics = np.array([[*metrics_by_router(problem.links[k]).values()] for k in firsts], float).ravel()
         arcs = np.column_stack([ends[:, ::-1].ravel()[ways], ways])
         self.graph = (start.astype(np.uint32), arcs.astype(np.uint32), metrics, ends)
-        self.matrix = matrix = DemandMatrix(network)
+        self.matrix = matrix
         reals, counts = np.empty((2, *matrix.gbps.shape)), np.empty((2, *matrix.gbps.shape), np.int32)
         self.state = (matrix.gbps, matrix.from_sites, *reals, *counts)
         self.normal = np.zeros(2 * len(self.hops))
         self.state[2][:] = matrix.distances
         rows = max(1, _WORK_A_CALL // (1 + count))
         for low in range(0, len(matrix.gbps), rows):
-            deadline.check()
             kernels.ecmp.route_all(
                 self.graph, tuple(part[low : low + rows] for part in self.state), self.normal
             )
         self.structure = (*_hop_arrays(self.hops, network.link_count), *matrix.sites)
-        self.normal_gbps = next(self.after(iter([Outage((), ())]), deadline))[1][0, :-1]
+        self.normal_gbps = self.gbps_after(Outage((), ()))
 
     def after(
         self, outages: Iterator[Outage], deadline: Deadline

@@ -73,6 +73,9 @@ class IdealRouting:
         self._bundles = [hop for hop in forwarding.hops if hop.protection or hop.min_links > 1]
         self._known: dict[tuple[tuple[int, ...], ...], Estimate] = {}
 
+    def known(self, outage: Outage) -> Estimate | None:
+        return self._known.get((outage.links, outage.routers, outage.spared))
+
     def estimate(
         self, outage: Outage, deadline: Deadline, low: float = 0, high: float = math.inf, rough: bool = False
     ) -> Estimate:

@@ -1,17 +1,19 @@
 """The traffic on each link after each failure. The work is done once for each set of links down."""
 
 import logging
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import combinations
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, combinations, islice
 from typing import NamedTuple
 
 import numpy as np
 
-from survmap.core.deadline import Deadline
+from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.failures import FailureTable
 from survmap.core.forwarding import Outage
+from survmap.core.ideal import Estimate, IdealRouting
 from survmap.core.network import Route
 
 log = logging.getLogger("survmap")
@@ -32,73 +34,146 @@ class OutageLoad(NamedTuple):
 
 @dataclass(frozen=True)
 class Loads:
-    """`peaks` is each link's highest Gbit/s, in the failure `causes` gives. `by_outage` is worst first."""
+    """`peaks` is each link's highest Gbit/s, in the failure `causes` gives. `by_outage` is worst first.
+
+    Where time ran out, the worst utilization is only known to be within `range`, which may have no top.
+    """
 
     peaks: np.ndarray
     causes: np.ndarray
     by_outage: list[OutageLoad]
+    range: tuple[float, float | None] | None = None
 
     @property
     def worst_utilization(self) -> float:
         return self.by_outage[0].utilization
 
+    def finished(self) -> "Loads":
+        if self.range:
+            raise TimeUp
+        return self
+
+    def unfinished(self) -> tuple[str, ...]:
+        """What a user must be told."""
+        if self.range is None:
+            return ()
+        low, high = self.range
+        if high is None:
+            return (f"The loads were not worked out for every failure. The worst is at least {low:.1%}.",)
+        return (f"The ideal loads are not exact. The worst is between {low:.1%} and {high:.1%}.",)
+
 
 def loads_of(table: FailureTable, routes: Sequence[Route], deadline: Deadline) -> Loads:
     """Under ECMP."""
+    return loads_so_far(table, routes, deadline).finished()
+
+
+def loads_so_far(table: FailureTable, routes: Sequence[Route], deadline: Deadline) -> Loads:
+    """Under ECMP, for as many failures as there is time for."""
     forwarding = table.forwarding
     peaks, causes = np.zeros(len(forwarding.capacity)), np.full(len(forwarding.capacity), NOTHING_FAILED)
     by_outage: list[OutageLoad] = []
-    for batch, found in forwarding.after(outages_of(table, routes), deadline):
-        gbps, lost = found[:, :-1], found[:, -1]
-        # Updating loads leaves dust in the last digits, which must not name a failure as the cause.
-        higher = gbps.max(axis=0) > peaks * (1 + 1e-12)
-        causes[higher] = np.array([outage.failures[0] for outage in batch])[gbps.argmax(axis=0)][higher]
-        peaks = np.maximum(peaks, gbps.max(axis=0))
-        shares = gbps / forwarding.capacity
-        by_outage += map(
-            OutageLoad, batch, shares.max(axis=1).tolist(), shares.argmax(axis=1).tolist(), lost.tolist()
-        )
-        if len(by_outage) > table.listed + 10 * _PAIRS_KEPT:
-            log.info("traffic: pairs of fibers, up to fiber %d", table.causes(batch[-1].failures[0])[-1])
-            by_outage = _worst_first(table, by_outage)
+    try:
+        for batch, gbps in _under_ecmp(table, routes, deadline):
+            # Updating loads leaves dust in the last digits, which must not name a failure as the cause.
+            higher = gbps.max(axis=0) > peaks * (1 + 1e-12)
+            causes[higher] = np.array([load.outage.failures[0] for load in batch])[gbps.argmax(axis=0)][
+                higher
+            ]
+            peaks = np.maximum(peaks, gbps.max(axis=0))
+            by_outage += batch
+            if len(by_outage) > table.listed + 10 * _PAIRS_KEPT:
+                by_outage = _worst_first(table, by_outage)
+    except TimeUp:
+        by_outage = _worst_first(table, by_outage)
+        return Loads(peaks, causes, by_outage, (by_outage[0].utilization, None))
     return Loads(peaks, causes, _worst_first(table, by_outage))
 
 
-def ideal_loads_of(
-    table: FailureTable, routes: Sequence[Route], deadline: Deadline, each: bool = False
-) -> Loads:
-    """Under ideal traffic engineering. The worst is exact, and the others are only shown to be no worse.
+def _under_ecmp(
+    table: FailureTable, routes: Sequence[Route], deadline: Deadline
+) -> Iterator[tuple[list[OutageLoad], np.ndarray]]:
+    """Batches of outages, with each link's Gbit/s. That with nothing failed comes whatever the time."""
+    forwarding, outages, done = table.forwarding, outages_of(table, routes), 0
+    first = forwarding.after(islice(outages, 1), Deadline())
+    for batch, found in chain(first, forwarding.after(outages, deadline)):
+        gbps, lost = found[:, :-1], found[:, -1].tolist()
+        shares, done = gbps / forwarding.capacity, done + len(batch)
+        log.info("traffic: %d sets of failed links done", done)
+        yield (
+            list(map(OutageLoad, batch, shares.max(axis=1).tolist(), shares.argmax(axis=1).tolist(), lost)),
+            gbps,
+        )
 
-    With `each` they are all balanced, and on a small problem all exact.
+
+def ideal_loads_so_far(
+    table: FailureTable,
+    routes: Sequence[Route],
+    deadline: Deadline,
+    each: bool = False,
+    limit: float = math.inf,
+) -> Loads:
+    """Under ideal traffic engineering. Given time the worst is exact, and the others no worse than it.
+
+    With `each` they are all balanced, and on a small problem all exact. Whether they keep within `limit` is
+    settled first.
     """
-    forwarding, ideal = table.forwarding, table.ideal
-    batches = forwarding.after(outages_of(table, routes), deadline)
-    by_ecmp = [
-        (float((row[:-1] / forwarding.capacity).max()), outage, float(row[-1]))
-        for batch, found in batches
-        for outage, row in zip(batch, found, strict=True)
-    ]
-    by_ecmp.sort(key=lambda entry: -entry[0])
-    all_exact = (
-        each and len(by_ecmp) * forwarding.matrix.gbps.size * len(forwarding.hops) < _MOST_WORK_FOR_EACH
-    )
-    worst = 0.0
-    for share, outage, _ in by_ecmp:
-        is_listed = outage.failures[0] < table.listed
-        if share > worst or (each and is_listed):
-            low = 0 if each and is_listed else worst
-            worst = max(worst, ideal.estimate(outage, deadline, low, rough=True).lower)
-    peaks, causes = np.zeros(len(forwarding.capacity)), np.full(len(forwarding.capacity), NOTHING_FAILED)
-    by_outage: list[OutageLoad] = []
-    for _, outage, lost in by_ecmp:
-        log.info("traffic engineering: %d of %d outages", len(by_outage), len(by_ecmp))
-        exactly = all_exact or (each and outage.failures[0] == NOTHING_FAILED)
+    by_ecmp: list[OutageLoad] = []
+    ideal, has_all = table.ideal, False
+    try:
+        for batch, _ in _under_ecmp(table, routes, deadline):
+            by_ecmp += batch
+        by_ecmp.sort(key=lambda load: -load.utilization)
+        has_all = True
+        all_fit(ideal, [load.outage for load in by_ecmp if load.utilization > limit], limit, deadline)
+        return _gathered(table, zip(by_ecmp, _refined(table, by_ecmp, deadline, each), strict=True))
+    except TimeUp:
+        estimates = [ideal.known(load.outage) for load in by_ecmp]
+        loads = _gathered(table, zip(by_ecmp, estimates, strict=True))
+        low = max((found.lower for found in estimates if found), default=0)
+        return replace(loads, range=(low, loads.worst_utilization if has_all else None))
+
+
+def all_fit(ideal: IdealRouting, outages: Sequence[Outage], limit: float, deadline: Deadline) -> bool:
+    if any(ideal.estimate(outage, deadline, limit, limit, rough=True).lower > limit for outage in outages):
+        return False
+    return all(ideal.estimate(outage, deadline, limit, limit).upper <= limit for outage in outages)
+
+
+def _refined(
+    table: FailureTable, by_ecmp: Sequence[OutageLoad], deadline: Deadline, each: bool
+) -> Iterator[Estimate]:
+    forwarding, ideal, worst = table.forwarding, table.ideal, 0.0
+    work = len(by_ecmp) * forwarding.matrix.gbps.size * len(forwarding.hops)
+    for number, (outage, share, *_) in enumerate(by_ecmp):
+        log.info("traffic engineering: %d of %d sets of failed links balanced", number, len(by_ecmp))
+        is_asked = each and outage.failures[0] < table.listed
+        if share > worst or is_asked:
+            worst = max(worst, ideal.estimate(outage, deadline, 0 if is_asked else worst, rough=True).lower)
+    for number, (outage, *_) in enumerate(by_ecmp):
+        log.info("traffic engineering: %d of %d sets of failed links settled", number, len(by_ecmp))
+        deadline.check()
+        exactly = each and (work < _MOST_WORK_FOR_EACH or outage.failures[0] == NOTHING_FAILED)
         found = ideal.estimate(outage, deadline, 0 if exactly else worst * (1 + 1e-10))
         worst = max(worst, found.upper if found.is_exact else found.lower)
-        causes[found.gbps > peaks * (1 + 1e-12)] = outage.failures[0]
-        peaks = np.maximum(peaks, found.gbps)
-        fullest = int((found.gbps / forwarding.capacity).argmax())
-        by_outage.append(OutageLoad(outage, found.upper, fullest, lost, found.is_exact))
+        yield found
+
+
+def _gathered(table: FailureTable, estimates: Iterable[tuple[OutageLoad, Estimate | None]]) -> Loads:
+    """Where there is no estimate, ECMP's load stands: it is one way to split the traffic."""
+    capacity = table.forwarding.capacity
+    peaks, causes = np.zeros(len(capacity)), np.full(len(capacity), NOTHING_FAILED)
+    by_outage = []
+    for load, found in estimates:
+        if found:
+            gbps, fullest = found.gbps, int((found.gbps / capacity).argmax())
+            by_outage.append(load._replace(utilization=found.upper, link=fullest, exact=found.is_exact))
+        else:
+            gbps = np.zeros(len(capacity))
+            gbps[load.link] = load.utilization * capacity[load.link]
+            by_outage.append(load._replace(exact=False))
+        causes[gbps > peaks * (1 + 1e-12)] = load.outage.failures[0]
+        peaks = np.maximum(peaks, gbps)
     return Loads(peaks, causes, _worst_first(table, by_outage))
 
 

@@ -14,7 +14,6 @@ from survmap.core.cuts import Overload
 from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.failures import FailureTable
 from survmap.core.forwarding import Outage
-from survmap.core.ideal import IdealRouting
 from survmap.core.loads import NOTHING_FAILED, outages_of
 from survmap.core.network import Route
 from survmap.model.load_limit import highest_within
@@ -58,12 +57,6 @@ def overloads_of(
         if found:
             break
     return fits, found
-
-
-def all_fit(ideal: IdealRouting, outages: Sequence[Outage], limit: float, deadline: Deadline) -> bool:
-    if any(ideal.estimate(outage, deadline, limit, limit, rough=True).lower > limit for outage in outages):
-        return False
-    return all(ideal.estimate(outage, deadline, limit, limit).upper <= limit for outage in outages)
 
 
 def over_under_ecmp(

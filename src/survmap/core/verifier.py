@@ -2,14 +2,16 @@
 
 from collections import abc
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from survmap.core import kernels
-from survmap.core.deadline import Deadline
+from survmap.core.deadline import Deadline, TimeUp, check_time_limit
 from survmap.core.failures import FailureTable
 from survmap.core.limits import CHANNELS, PINS, REACH
-from survmap.core.loads import NOTHING_FAILED, OutageLoad, ideal_loads_of, loads_of
+from survmap.core.loads import NOTHING_FAILED, Loads, OutageLoad, ideal_loads_so_far, loads_so_far
 from survmap.core.network import Network, Route, flattened
 from survmap.core.sweep import Break, Damage, sweep_flat
 from survmap.model import wording
@@ -25,6 +27,8 @@ from survmap.model.verdict import Verdict
 Routes = abc.Mapping[str, Sequence[str]] | Result | None
 """Fiber ids by link id, a result that has them, or None for today's."""
 
+_ALWAYS_NAMED = 256  # Violations, even past the deadline.
+
 
 def verify(
     problem: MappingProblem,
@@ -34,6 +38,7 @@ def verify(
     allow_unavoidable: bool = False,
     max_utilization: float | None = None,
     forwarding: str | None = None,
+    time_limit: float | None = None,
 ) -> Verdict:
     """Judge routes against every failure and every limit. The answer is exact.
 
@@ -48,9 +53,10 @@ def verify(
         allow_unavoidable: Set aside the failures that no routing survives.
         max_utilization: No failure may load a link past this share of its capacity.
         forwarding: "ecmp", or "te" for ideal traffic engineering.
+        time_limit: In seconds; by default there is none.
 
     Returns:
-        The verdict.
+        The verdict. If time ran out, its `unfinished` says what is missing.
 
     Raises:
         SurvmapError: A setting is wrong, or the problem lacks the data that it needs.
@@ -70,9 +76,12 @@ def verify(
         )
         max_utilization = mapping.max_utilization if max_utilization is None else max_utilization
     limit = LoadLimit.checked(problem, max_utilization, forwarding)
+    check_time_limit(time_limit)
+    if limit.is_set:
+        kernels.load("balancing" if limit.is_ideal else "ecmp")
     table = FailureTable(Network(problem), failure_models(models if failures is None else failures))
     routes, today = _as_mapping(problem, mapping), mapping is None
-    return judge(table, routes, allow_unavoidable, Deadline(), today=today, limit=limit)
+    return judge(table, routes, allow_unavoidable, Deadline(time_limit), today=today, limit=limit)
 
 
 def forwarding_of(mapping: Routes, asked: str | None) -> str:
@@ -124,31 +133,54 @@ def judge(
         faults += on_routes.faults(network, routes, today)
     if mapping.wavelengths is not None:
         faults += _wavelength_faults(network, needed, mapping.wavelengths)
-    damage = swept(needed) or sweep_flat(table, start, fibers, deadline)
-    worst = None
-    if with_loads or limit.is_set:
-        if limit.is_ideal:
-            load = ideal_loads_of(table, needed, deadline).by_outage[0]
-        else:
-            load = (damage.loads or loads_of(table, needed, deadline)).by_outage[0]
-        worst = load.utilization
-        if limit.exceeded_by(worst):
-            faults.append(_load_fault(table, load, limit))
-    survivable = not faults and not (damage.improvable if allow_unavoidable else damage.breaking)
-    breaks = damage.breaks if survivable else deadline.watching(damage.breaks)
-    return Verdict(
-        forwarding=limit.forwarding,
-        max_utilization=limit.utilization,
-        worst_utilization=worst,
-        survivable=survivable,
-        failures=table.models,
-        allow_unavoidable=allow_unavoidable,
-        faults=tuple(faults),
-        violations=tuple(violation_of(table, found) for found in breaks),
+    verdict = Verdict(
+        False, table.models, allow_unavoidable, tuple(faults), (), 0, 0, limit.utilization,
+        caveats=tuple(network.problem.caveats), forwarding=limit.forwarding,
+    )  # fmt: skip
+    try:
+        damage = swept(needed) or sweep_flat(table, start, fibers, deadline)
+    except TimeUp:
+        return replace(verdict, decided=bool(faults), unfinished=("The failures were not all checked.",))
+    splits = damage.improvable if allow_unavoidable else damage.breaking
+    verdict = replace(
+        verdict,
+        survivable=not faults and not splits,
+        violations=_violations(table, damage.breaks, deadline),
         breaking_count=damage.breaking,
         unavoidable_count=damage.unavoidable,
-        caveats=tuple(network.problem.caveats),
     )
+    if not with_loads and not limit.is_set:
+        return verdict
+    if limit.is_ideal:
+        loads = ideal_loads_so_far(table, needed, deadline, limit=limit.highest)
+    else:
+        loads = damage.loads or loads_so_far(table, needed, deadline)
+    return _with_loads(table, verdict, loads, limit)
+
+
+def _violations(table: FailureTable, breaks: Sequence[Break], deadline: Deadline) -> tuple[Violation, ...]:
+    """As many as there is time to name."""
+    named: list[Violation] = []
+    with suppress(TimeUp):
+        for number, found in enumerate(breaks):
+            if number > _ALWAYS_NAMED:
+                deadline.check()
+            named.append(violation_of(table, found))
+    return tuple(named)
+
+
+def _with_loads(table: FailureTable, verdict: Verdict, loads: Loads, limit: LoadLimit) -> Verdict:
+    low, high = loads.range or (loads.worst_utilization, loads.worst_utilization)
+    verdict = replace(verdict, worst_utilization=high, unfinished=loads.unfinished())
+    if limit.exceeded_by(low):
+        worst = loads.by_outage[0]
+        fault = _load_fault(table, worst, limit)
+        if loads.range and not worst.exact:
+            fault = f"some link gets at least {low:.1%} full, over the limit of {limit.utilization:.1%}"
+        return replace(verdict, survivable=False, faults=(*verdict.faults, fault))
+    if verdict.survivable and limit.is_set and (high is None or limit.exceeded_by(high)):
+        return replace(verdict, survivable=False, decided=False)
+    return verdict
 
 
 def checked_routes(
@@ -228,6 +260,9 @@ def failure_of(table: FailureTable, failure: int) -> Failure:
 
 def violation_of(table: FailureTable, found: Break) -> Violation:
     network, failure = table.network, failure_of(table, found.failure)
+    lost = (
+        table.demands.lost_gbps(found.cut_off, table.routers_down(found.failure)) if table.demands else None
+    )
     return Violation(
         fibers=failure.fibers,
         nodes=failure.nodes,
@@ -237,4 +272,5 @@ def violation_of(table: FailureTable, found: Break) -> Violation:
         srlg=failure.srlg,
         routers=failure.routers,
         links=failure.links,
+        lost_gbps=lost,
     )

@@ -5,6 +5,7 @@ import math
 import random
 
 from survmap.core.deadline import Deadline
+from survmap.core.demand_matrix import DemandMatrix
 from survmap.core.forwarding import Forwarding
 from survmap.core.network import Network
 from survmap.model.elements import Demand
@@ -28,7 +29,8 @@ def gravity_demands(routers: tuple[str, ...], total_gbps: float | None, rng: ran
 
 def sized(problem: MappingProblem, utilization: float) -> MappingProblem:
     """As a planner who sees only the IP layer would: at most this full after the loss of any one link."""
-    peaks = Forwarding(Network(problem), Deadline()).peaks_with_one_link_down(Deadline()).tolist()
+    network = Network(problem)
+    peaks = Forwarding(network, DemandMatrix(network)).peaks_with_one_link_down(Deadline()).tolist()
     return problem.replace(
         links=[
             dataclasses.replace(

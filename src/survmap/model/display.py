@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from survmap.model.errors import listed, printable
+from survmap.model.failure import worst_first
 from survmap.model.judgement import Judgement
 
 _MOST_ROWS = 10
@@ -56,7 +57,7 @@ def judgement_card(
         return card(status, facts, ["link", "fibers"], routes)
     rows = [
         (v.failure.label(), listed(v.cut_off), "yes" if v.unavoidable else "no")
-        for v in sorted(judged.violations, key=lambda violation: -len(violation.cut_off))
+        for v in worst_first(judged.violations)
     ]
     title = f"{status}, but still exposed" if judged.survivable else status
     return card(title, facts, ["failure", "cuts off", "unavoidable"], rows, judged.breaking_count)

@@ -1,5 +1,6 @@
 """A failure, and what it does to the routers."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +34,7 @@ class Violation:
         srlg: The id of the risk group, if it is one.
         routers: The routers that fail on their own account.
         links: The links that do, such as a leased one.
+        lost_gbps: The traffic that then has no path, if the problem has demands.
 
     Examples:
         >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
@@ -50,6 +52,7 @@ class Violation:
     srlg: str | None = None
     routers: tuple[str, ...] = ()
     links: tuple[str, ...] = ()
+    lost_gbps: float | None = None
 
     @property
     def failure(self) -> Failure:
@@ -72,4 +75,12 @@ class Violation:
             "unavoidable": self.unavoidable,
             "pieces": self.pieces,
             "least_pieces": self.least_pieces,
+            **({} if self.lost_gbps is None else {"lost_gbps": self.lost_gbps}),
         }
+
+
+def worst_first(violations: Iterable[Violation]) -> list[Violation]:
+    """By the traffic that they lose, where there are demands, and then by the routers that they cut off."""
+    return sorted(
+        violations, key=lambda violation: (-round(violation.lost_gbps or 0, 9), -len(violation.cut_off))
+    )

@@ -46,6 +46,7 @@ class Result:
         caveats: Sentences on what the model leaves out.
         trace: From SMART, its `Iteration`s.
         forwarding: "ecmp", or "te" for ideal traffic engineering.
+        cost_range: The least and the most that the cost can be, where it is an estimate.
 
     Examples:
         >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
@@ -80,6 +81,7 @@ class Result:
     caveats: tuple[str, ...] = ()
     trace: tuple[Iteration, ...] = ()
     forwarding: str = "ecmp"
+    cost_range: tuple[float, float] | None = None
 
     @property
     def survivable(self) -> bool:
@@ -121,6 +123,7 @@ class Result:
             "seed": self.seed,
             "objective": self.objective,
             "cost": self.cost,
+            **({"cost_range": list(self.cost_range)} if self.cost_range else {}),
             "lower_bound": self.lower_bound,
             "gap": self.gap,
             "seconds": self.seconds,

@@ -50,6 +50,7 @@ def result_fields(content: abc.Mapping[str, Any]) -> dict[str, Any]:
         "objective": field(content, "objective", str, "hops"),
         "cost": field(content, "cost", int | float, None),
         "lower_bound": field(content, "lower_bound", int | float, None),
+        "cost_range": _read_range(content.get("cost_range")),
         "seconds": field(content, "seconds", int | float, 0.0),
         "allow_unavoidable": field(content, "allow_unavoidable", bool, False),
         "faults": names(field(content, "faults", list, []), "faults"),
@@ -74,7 +75,20 @@ def _read_violation(content: object) -> Violation:
     fibers, nodes, cut_off, routers, links = (names(field(content, key, list, []), key) for key in keys)
     least = field(content, "least_pieces", int, 2 if field(content, "unavoidable", bool, False) else 1)
     pieces = field(content, "pieces", int, 2)
-    return Violation(fibers, nodes, cut_off, pieces, least, field(content, "srlg", str, None), routers, links)
+    srlg, lost = field(content, "srlg", str, None), field(content, "lost_gbps", object, None)
+    return Violation(fibers, nodes, cut_off, pieces, least, srlg, routers, links, _number_or_none(lost))
+
+
+def _number_or_none(value: object) -> float | None:
+    """For a key that the first release passed over, whatever it held."""
+    return value if isinstance(value, int | float) else None
+
+
+def _read_range(content: object) -> tuple[float, float] | None:
+    low, high = (
+        map(_number_or_none, content) if isinstance(content, list) and len(content) == 2 else (None, None)
+    )
+    return None if low is None or high is None else (low, high)
 
 
 def _read_iteration(content: object) -> Iteration:

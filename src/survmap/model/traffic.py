@@ -14,13 +14,16 @@ def require_traffic(problem: MappingProblem) -> None:
             f"no capacity for {counted(len(unsized), 'link')} ({listed(unsized)}): give the links a column "
             'named capacity, or "capacity_gbps" in the problem file'
         )
-    ends = {demand.source for demand in problem.demands} | {demand.target for demand in problem.demands}
-    if strangers := sorted(
-        map(shown, ends.difference(problem.routers, map(problem.node_of, problem.routers)))
-    ):
+    if strangers := sorted(map(shown, stranger_ends(problem))):
         lacks.append(
             f"demands name {listed(strangers)}, where no IP link ends: add a link there, or move the demands "
             "to a router"
         )
     if lacks:
         raise MissingData("; and ".join(lacks))
+
+
+def stranger_ends(problem: MappingProblem) -> set[str]:
+    """The ends of demands at which no IP link ends."""
+    ends = {demand.source for demand in problem.demands} | {demand.target for demand in problem.demands}
+    return ends.difference(problem.routers, map(problem.node_of, problem.routers))

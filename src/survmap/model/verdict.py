@@ -24,6 +24,8 @@ class Verdict:
         worst_utilization: The highest load of any link over its capacity, after any failure.
         caveats: Sentences on what the model leaves out.
         forwarding: "ecmp", or "te" for ideal traffic engineering.
+        unfinished: Sentences on what the time limit left undone.
+        decided: False if the routes did not pass only because of that.
 
     Examples:
         >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
@@ -45,10 +47,15 @@ class Verdict:
     worst_utilization: float | None = None
     caveats: tuple[str, ...] = ()
     forwarding: str = "ecmp"
+    unfinished: tuple[str, ...] = ()
+    decided: bool = True
 
     def to_dict(self) -> dict[str, Any]:
         """As a result file holds it."""
-        return {"survivable": self.survivable, **judgement_content(self)}
+        late = {"unfinished": list(self.unfinished), "decided": self.decided} if self.unfinished else {}
+        return {"survivable": self.survivable, **late, **judgement_content(self)}
 
     def _repr_html_(self) -> str:
-        return judgement_card(self, "survivable" if self.survivable else "not survivable", {}, [])
+        failing = "not survivable" if self.decided else "unknown"
+        facts = {"not finished in time": " ".join(self.unfinished)}
+        return judgement_card(self, "survivable" if self.survivable else failing, facts, [])

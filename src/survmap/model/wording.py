@@ -24,6 +24,15 @@ def minutes(amount: float) -> str:
     return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
 
 
+def downtime(value: float, low: float, high: float) -> str:
+    """In minutes. A range that is wider than a factor of two says more than any figure within it."""
+    return f"between {minutes(low)} and {minutes(high)}" if is_wide(low, high) else minutes(value)
+
+
+def is_wide(low: float, high: float) -> bool:
+    return high > 2 * low
+
+
 def edge(part: Fiber | Link) -> str:
     return f"{part.id} ({part.source}–{part.target})"
 
@@ -42,6 +51,10 @@ def models(names: Sequence[str]) -> str:
 
 def forwarding(name: str) -> str:
     return " under ideal traffic engineering" if name == "te" else ""
+
+
+def lost(violation: Violation) -> str:
+    return f" and loses {violation.lost_gbps:,.6g} Gbit/s" if violation.lost_gbps else ""
 
 
 def failure(problem: MappingProblem, violation: Violation | Failure) -> str:

@@ -15,8 +15,11 @@ if TYPE_CHECKING:
     from survmap.core.network import Network, Route
 
 
+CostRange = tuple[float, float]
+
+
 class Solved(NamedTuple):
-    """A route for every link. There is no `verdict` if time ran out first."""
+    """A route for every link."""
 
     table: "FailureTable"
     routes: Sequence["Route"]
@@ -50,6 +53,10 @@ class Objective:
 
     def cost(self, solved: Solved) -> float | None:
         return self.route_costs(solved.table.network).stated_total(solved.routes)
+
+    def estimate(self, solved: Solved) -> tuple[float | None, CostRange | None]:
+        """The cost, and its range where it cannot be known exactly."""
+        return self.cost(solved), None
 
     def lower_bound(self, table: "FailureTable", proved: float) -> float | None:
         """The bound on the cost, given one that a solver has `proved` on the total of `route_costs`."""

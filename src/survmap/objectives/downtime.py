@@ -10,7 +10,7 @@ from survmap.model.errors import counted
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import MINUTES_A_YEAR, Rates, parts_at_risk
 from survmap.model.result import Result
-from survmap.objectives.base import Objective, Solved
+from survmap.objectives.base import CostRange, Objective, Solved
 from survmap.objectives.km import shortness
 from survmap.objectives.route_costs import RouteCosts
 
@@ -41,7 +41,7 @@ class Downtime(Objective):
     def route_costs(self, network: "Network") -> RouteCosts:
         return shortness(network)
 
-    def cost(self, solved: Solved) -> float | None:
+    def estimate(self, solved: Solved) -> tuple[float | None, CostRange | None]:
         """A fresh estimate, which shares no sample with the search. The time limit may leave it rougher."""
         from survmap.analysis.estimate import Estimate
         from survmap.core.risks import Risks
@@ -50,18 +50,23 @@ class Downtime(Objective):
         routes, deadline = network.with_returns(solved.routes, today=False), solved.deadline
         estimate = Estimate(Risks(network, self.rates), routes, solved.seed, deadline.shifted(_GRACE_SECONDS))
         with suppress(TimeUp):
-            return estimate.refine().value
+            return estimate.refine().value, estimate.range
         low, high = estimate.range
-        return estimate.value if high - low < 0.2 * estimate.value else None
+        return estimate.value if high - low < 0.2 * estimate.value else None, estimate.range
 
     def lower_bound(self, table: "FailureTable", proved: float) -> None:
         return None
 
     def cost_line(self, result: Result) -> str:
         rates, chance = result.rates or self.rates, result.cost or 0
+        low, high = result.cost_range or (chance, chance)
+        minutes = wording.downtime(
+            *(share * MINUTES_A_YEAR for share in (chance or (low + high) / 2, low, high))
+        )
+        aside = "" if wording.is_wide(low, high) or result.cost is None else f" (a chance of {chance:.3g})"
         return (
-            f"The routers are split {wording.minutes(chance * MINUTES_A_YEAR)} minutes a year (a chance of "
-            f"{chance:.3g}), if failures are independent, with {rates.cuts_per_1000km_year:g} "
+            f"The routers are split {minutes} minutes a year{aside}, "
+            f"if failures are independent, with {rates.cuts_per_1000km_year:g} "
             f"cuts per 1,000 km a year and {rates.repair_hours:g} hours to repair."
         )
 

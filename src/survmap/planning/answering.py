@@ -17,7 +17,7 @@ from survmap.model.reasons import Reason
 from survmap.model.result import Result
 from survmap.model.scaling import in_stated_units
 from survmap.model.verdict import Verdict
-from survmap.objectives.base import Solved
+from survmap.objectives.base import CostRange, Solved
 from survmap.planning.ideal_loads import CLOSED
 from survmap.planning.least_cost import closed
 from survmap.planning.proofs import structure
@@ -28,7 +28,7 @@ _VERIFY_GRACE_SECONDS = 0.5
 
 
 class _Judged(NamedTuple):
-    """There is no verdict without routes, or if time ran out first."""
+    """There is no verdict without routes, or if a solver failed on their loads."""
 
     outcome: Outcome
     mapping: Mapping
@@ -76,6 +76,9 @@ def _judged(run: Run, outcome: Outcome, channels: Sequence[int] | None = None) -
     except EndedEarly as stop:
         note = f"{stop.note} These routes could not be verified."
         return _Judged(replace(outcome, reason=stop.reason, note=note), mapping, None)
+    if not verdict.decided and not outcome.certificate:
+        note = "The time limit passed before these routes could be verified."
+        outcome = replace(outcome, reason=TimeUp.reason, note=note)
     return _Judged(outcome, mapping, verdict)
 
 
@@ -96,9 +99,10 @@ def _coloured(run: Run, judged: _Judged) -> _Judged:
 def _result(run: Run, method: str, judged: _Judged, complete: bool, started: float) -> Result:
     request, (outcome, mapping, verdict) = run.request, judged
     network, certificate = request.network, outcome.certificate
-    if verdict and verdict.unavoidable_count and not request.allow_unavoidable and not certificate:
+    has_unavoidable = verdict and any(violation.unavoidable for violation in verdict.violations)
+    if verdict and has_unavoidable and not request.allow_unavoidable and not certificate:
         certificate = structure.unavoidable_failure(request, verdict.violations, verdict.unavoidable_count)
-    cost, bound = _cost_and_bound(run, judged)
+    cost, cost_range, bound = _cost_and_bound(run, judged)
     if complete:
         status, certificate = "survivable", None
         slack = CLOSED if request.objective.lowers_load else 1
@@ -126,6 +130,7 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
         forwarding=request.limit.forwarding,
         worst_utilization=verdict.worst_utilization if verdict else None,
         cost=cost,
+        cost_range=cost_range,
         lower_bound=bound,
         allow_unavoidable=request.allow_unavoidable,
         faults=verdict.faults if verdict else (),
@@ -135,7 +140,10 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
         certificate=certificate,
         groups=None if outcome.groups is None else tuple(map(network.router_names, outcome.groups)),
         moves=_moves(run, outcome.routes or ()),
-        note=" ".join(filter(None, [outcome.note, _weak_bound_note(run)])) or None,
+        note=" ".join(
+            filter(None, [outcome.note, *(verdict.unfinished if verdict else ()), _weak_bound_note(run)])
+        )
+        or None,
         trace=tuple(outcome.trace),
         caveats=tuple(network.problem.caveats),
         seconds=time.monotonic() - started,
@@ -168,12 +176,12 @@ def _explained(run: Run, judged: _Judged) -> Outcome:
     return replace(outcome, reason=Reason.NOT_FOUND)
 
 
-def _cost_and_bound(run: Run, judged: _Judged) -> tuple[float | None, float | None]:
+def _cost_and_bound(run: Run, judged: _Judged) -> tuple[float | None, CostRange | None, float | None]:
     request, routes, proved = run.request, judged.outcome.routes, judged.outcome.lower_bound
-    cost = bound = None
+    cost = cost_range = bound = None
     with suppress(TimeUp):
         if routes is not None and request.network.all_routed(routes):
-            cost = request.objective.cost(
+            cost, cost_range = request.objective.estimate(
                 Solved(request.table, routes, judged.verdict, request.seed, run.deadline)
             )
             proved = max(request.least_cost, proved or 0) if request.objective.is_sum else 0
@@ -183,7 +191,7 @@ def _cost_and_bound(run: Run, judged: _Judged) -> tuple[float | None, float | No
             proved = _least_load(run)
         if proved is not None:
             bound = request.objective.lower_bound(request.table, proved)
-    return cost, bound
+    return cost, cost_range, bound
 
 
 def _least_load(run: Run) -> float:

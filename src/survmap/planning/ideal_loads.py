@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from survmap.core.deadline import TimeUp
-from survmap.core.loads import ideal_loads_of
+from survmap.core.loads import ideal_loads_so_far
 from survmap.core.network import Route
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.planning.proofs.load_proofs import Refutation, decide_load, search_for
@@ -19,7 +19,7 @@ _NEAR = 1 + 8e-4  # Aiming just above the bound spares the linear programs that 
 
 def worst_ideal_load(run: Run, routes: Sequence[Route]) -> float:
     needed = run.request.network.with_returns(routes, today=False)
-    return ideal_loads_of(run.request.table, needed, run.deadline).worst_utilization
+    return ideal_loads_so_far(run.request.table, needed, run.deadline).finished().worst_utilization
 
 
 def lower_ideal_load(

@@ -4,11 +4,11 @@ import time
 from collections import abc
 from collections.abc import Sequence
 from contextlib import nullcontext
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 from survmap.core import kernels
-from survmap.core.deadline import Deadline, EndedEarly
+from survmap.core.deadline import Deadline, EndedEarly, check_time_limit
 from survmap.core.failures import failure_counts
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, shown
@@ -124,11 +124,6 @@ def load_kernels(
 def check_problem(problem: object) -> None:
     if not isinstance(problem, MappingProblem):
         raise BadUsage(f"expected a MappingProblem, not {shown(problem)}: load_problem reads a file")
-
-
-def check_time_limit(time_limit: float | None) -> None:
-    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
-        raise BadUsage(f"the time limit must be zero or more seconds, not {shown(time_limit)}")
 
 
 def check_settings(

@@ -109,7 +109,10 @@ def _under_te(search: CutSearch, effort: int, complete: bool) -> CutSearch | Out
         warming = _apart(search, routes, run.deadline.keeping(1 - _WARM_START_SHARE))
         enough = max(request.load_goal or 0, run.found.load_bound)
         _, routes = lower_load(warming, enough, effort, request.table.forwarding.capacity, stalls=1)
-    worst = worst_ideal_load(run, routes)
+    try:
+        worst = worst_ideal_load(run, routes)
+    except TimeUp:  # These routes are better than the cheapest, even by ECMP's measure.
+        return Outcome(routes)
     lowering = search.until(run.deadline.keeping(_SHORTENING_SHARE, of_at_most=30))
     if limit is not None and exceeds(worst, limit):
         answer: bool | load_proofs.Refutation = False

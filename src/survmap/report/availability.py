@@ -7,7 +7,7 @@ from survmap.model.errors import counted, listed
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import MINUTES_A_YEAR
 from survmap.model.wording import minutes
-from survmap.report.summary import caveat_lines
+from survmap.report.summary import caveat_lines, unfinished_lines
 
 if TYPE_CHECKING:
     from survmap.analysis.availability import Availability, Downtime
@@ -25,7 +25,10 @@ def availability_lines(problem: MappingProblem, found: "Availability") -> list[s
         return f"{_NOUNS.get(part.kind, part.kind)} {edges.get((part.kind, part.id), part.id)}"
 
     low, high = (minutes(end * MINUTES_A_YEAR) for end in found.range)
-    if found.samples:
+    is_wide = wording.is_wide(*found.range)
+    if is_wide:
+        spread = "with 99% confidence" if found.samples else "computed"
+    elif found.samples:
         spread = "to the digits shown" if low == high else f"between {low} and {high}"
         spread += ", with 99% confidence"
     else:
@@ -34,7 +37,9 @@ def availability_lines(problem: MappingProblem, found: "Availability") -> list[s
     spread += ", at the assumed failure rates" if from_length else ", at the stated failure rates"
     nines = "" if found.nines is None else f", {found.nines:.1f} nines"
     chance = f"a chance of {found.split_probability:.3g}{nines}"
-    lines = [f"The routers are split {minutes(found.minutes_a_year)} minutes a year ({spread}): {chance}."]
+    ending = "." if is_wide else f": {chance}."
+    lines = [f"The routers are split {found.in_words()} minutes a year ({spread}){ending}"]
+    lines += unfinished_lines(found.unfinished)
     lines += caveat_lines(found.caveats)
     pairs = [(" and ".join(map(named, pair.risks)), pair.minutes_a_year) for pair in found.by_pair]
     for title, entries in (

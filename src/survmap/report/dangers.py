@@ -1,11 +1,12 @@
 """What is wrong with today's routes, so that each move can say what it cures."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from survmap.model import wording
 from survmap.model.errors import counted
-from survmap.model.failure import Failure
+from survmap.model.failure import Failure, worst_first
 from survmap.model.load_limit import exceeds
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
@@ -27,12 +28,17 @@ def dangers_of(problem: MappingProblem, today: Result, loads: "Traffic | None", 
     """The failures that cut routers off, the worst first, and then those that overload a link."""
     names, links = wording.Names(problem), {link.id: link for link in problem.links}
 
+    fibers_at = defaultdict(list)
+    for fiber in problem.fibers:
+        fibers_at[fiber.source].append(fiber.id)
+        fibers_at[fiber.target].append(fiber.id)
+
     def danger(failure: Failure, effect: str) -> Danger:
-        at_nodes = [f.id for f in problem.fibers if f.source in failure.nodes or f.target in failure.nodes]
+        at_nodes = [fiber for node in failure.nodes for fiber in fibers_at[node]]
         return Danger(frozenset([*failure.fibers, *at_nodes]), f"losing {names.failure(failure)} {effect}")
 
     avoidable = [violation for violation in today.violations if violation.pieces > violation.least_pieces]
-    worst = sorted(avoidable, key=lambda violation: -len(violation.cut_off))[:_MOST]
+    worst = worst_first(avoidable)[:_MOST]
     found = [
         danger(violation.failure, f"cuts off {wording.routers(violation.cut_off, 3)}") for violation in worst
     ]

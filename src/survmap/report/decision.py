@@ -7,6 +7,7 @@ from survmap.core.failures import failure_counts
 from survmap.model import wording
 from survmap.model.errors import counted, listed
 from survmap.model.mapping import unrouted
+from survmap.model.reasons import Reason
 from survmap.report import summary
 from survmap.report.dangers import danger_lines
 from survmap.report.exposure import exposure
@@ -30,6 +31,8 @@ def title(plan: Plan) -> tuple[str, str]:
         return "bad", "Infeasible: no routing makes this network safe"
     if plan.is_today and not result.mapping:
         return "warning", "Unknown: no link has a route today"
+    if plan.is_today and result.reason is Reason.TIME_LIMIT:
+        return "warning", "Unknown: the time limit passed before today's routes were checked"
     if plan.is_today and not result.survivable:
         cause = full if plan.overloaded else "the routes have faults"
         if result.breaking_count:
@@ -50,6 +53,8 @@ def title(plan: Plan) -> tuple[str, str]:
     if plan.loads and plan.loads.worst_utilization >= _FULL:
         once = ", once this plan is carried out" if plan.changes.phrases() else ""
         return "warning", f"Survivable{once}, but with no room to spare: {full}"
+    if plan.problem.demands and plan.loads is None and plan.unfinished and result.worst_utilization is None:
+        return "warning", "Connected, but the time limit passed before the traffic was checked"
     if plan.moves_are_optional:
         return "good", "Survivable today, and on the routes of this plan"
     if plan.changes.phrases():
@@ -83,7 +88,7 @@ def verdict(plan: Plan) -> str:
     lines += [f"{wording.capital(gap)}." for gap in wording.gaps(problem, result.failures)]
     lead = "Optional" if plan.moves_are_optional else "To do"
     actions = element("p", f"{lead}: {'; '.join(work)}.", id="actions") if work else ""
-    today = [element("p", line, id="today") for line in danger_lines(plan.dangers())]
+    today = [element("p", line, id="today") for line in danger_lines(plan.dangers)]
     parts = [element("h1", words), *today, actions, paragraphs(lines)]
     parts += [
         paragraphs(summary.caveat_lines(problem.caveats), kind="caveat"),
@@ -124,7 +129,7 @@ def _figures(plan: Plan) -> str:
         return f"{plan.loads.worst_utilization:.1%}" if plan.loads else None
 
     def downtime(plan: Plan) -> str | None:
-        return wording.minutes(plan.downtime.minutes_a_year) if plan.downtime else None
+        return plan.downtime.in_words() if plan.downtime else None
 
     def tile(name: str, label: str, figure: Callable[[Plan], str | None]) -> str:
         value = figure(plan)
@@ -215,7 +220,7 @@ def work(plan: Plan, tables: Tables) -> str:
 
 
 def _listings(plan: Plan, tables: Tables) -> Iterator[tuple[str, list[str], list[list[Any]]]]:
-    changes, dangers = plan.changes, plan.dangers()
+    changes, dangers = plan.changes, plan.dangers
     otherwise = "makes way for another move" if dangers and plan.objective.keeps_todays_routes else None
     yield "digs", ["Fiber", "km|km", "Protects"], [
         [tables.choice("dig", fiber.id), wording.edge(fiber), fiber.length_km, listed(protects)]

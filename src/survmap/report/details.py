@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from survmap.model import wording
 from survmap.model.errors import counted, listed
+from survmap.model.failure import worst_first
 from survmap.report import summary
 from survmap.report.availability import assumption_lines, availability_lines
 from survmap.report.changes import Ways
@@ -24,7 +25,7 @@ def splits(plan: Plan, tables: Tables) -> str:
     result, names = plan.result, wording.Names(plan.problem)
     if not result.breaking_count and not result.faults:
         return ""
-    worst = sorted(result.violations, key=lambda violation: -len(violation.cut_off))[:MOST_ROWS]
+    worst = worst_first(result.violations)[:MOST_ROWS]
     rows = [
         [
             tables.failure(v),
@@ -121,7 +122,7 @@ def downtime(plan: Plan, tables: Tables) -> str:
     return section(
         "downtime",
         title,
-        paragraphs([availability_lines(plan.problem, found)[0]]),
+        paragraphs([availability_lines(plan.problem, found)[0], *summary.unfinished_lines(found.unfinished)]),
         paragraphs([" ".join(assumption_lines(found.assumed))], kind="aside"),
         tables.add("causes", "", ["Risk whose repair would end the most", minutes], risks, _PRINTED),
         tables.add("pairs", "", ["Pair that splits the routers together", minutes], pairs),

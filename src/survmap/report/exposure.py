@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from survmap.model import wording
 from survmap.model.errors import counted, listed
-from survmap.model.failure import Violation
+from survmap.model.failure import Violation, worst_first
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
 from survmap.model.verdict import Verdict
@@ -31,7 +31,7 @@ class Exposure:
             return ""
         failure, routers = wording.failure(problem, self.worst), wording.routers(self.worst.cut_off, 3)
         worst = "worst" if self.whole else "worst listed"
-        return f"The {worst} is the loss of {failure}, which cuts off {routers}."
+        return f"The {worst} is the loss of {failure}, which cuts off {routers}{wording.lost(self.worst)}."
 
 
 def exposure(problem: MappingProblem, judged: Result | Verdict) -> Exposure:
@@ -40,5 +40,5 @@ def exposure(problem: MappingProblem, judged: Result | Verdict) -> Exposure:
         frozenset(router for violation in violations for router in violation.cut_off),
         len(problem.routers),
         len(violations) == judged.breaking_count,
-        max(violations, key=lambda violation: len(violation.cut_off), default=None),
+        worst_first(violations)[0] if violations else None,
     )

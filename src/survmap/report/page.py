@@ -7,17 +7,19 @@ from importlib import resources
 from string import Template
 from typing import TYPE_CHECKING
 
+from survmap.core.deadline import Deadline, check_time_limit
 from survmap.formats.figures import figure_file, is_image
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import write_text
 from survmap.model.errors import BadUsage, shown
+from survmap.model.load_limit import NO_LIMIT
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
 from survmap.report import decision, details
 from survmap.report.markup import Tables, element, wrapped
 from survmap.report.plan import Plan
 from survmap.report.plots import draw
-from survmap.report.rechecking import rechecked, todays_result
+from survmap.report.rechecking import rechecked
 from survmap.report.scene import scene
 from survmap.report.summary import Step
 
@@ -29,7 +31,12 @@ _SCRIPTS = ("network.js", "labels.js", "map.js", "gestures.js", "what_if.js", "t
 
 
 def write_report(
-    problem: MappingProblem, result: "Result | Repair | None", path: PathLike, *, name: str = "IP network"
+    problem: MappingProblem,
+    result: "Result | Repair | None",
+    path: PathLike,
+    *,
+    name: str = "IP network",
+    time_limit: float | None = None,
 ) -> None:
     """Write the plan as one HTML page. The result is verified again first, so a false claim is not repeated.
 
@@ -38,6 +45,7 @@ def write_report(
         result: A result, a repair of the problem, or None for today's routes.
         path: The page. A name that ends in .png, .svg or .pdf gets the map alone.
         name: What heads the page.
+        time_limit: In seconds, for the checks and the figures. The page says which it had no time for.
 
     Raises:
         SurvmapError: The file cannot be written, or the result belongs to another problem.
@@ -46,13 +54,15 @@ def write_report(
         >>> problem = survmap.generate("nsfnet", logical="regular", degree=3, seed=1)
         >>> survmap.write_report(problem, survmap.solve(problem), "plan.html", name="NSFNET")
     """
+    check_time_limit(time_limit)
+    deadline = Deadline(time_limit)
     if result is None:
-        plan = Plan(problem, problem, todays_result(problem))
+        plan = Plan.of_today(problem, False, NO_LIMIT, deadline)
     elif isinstance(result, Result):
-        plan = Plan.of_claim(problem, result)
+        plan = Plan.of_claim(problem, result, deadline)
     elif hasattr(result, "added"):
-        plan = Plan.of_repair(problem, result)
-        plan.result = rechecked(plan.problem, plan.result)
+        plan = Plan.of_repair(problem, result, deadline=deadline)
+        plan.result = rechecked(plan.problem, plan.result, deadline)
     else:
         raise BadUsage(f"expected a Result, a Repair or None, not {shown(result)}")
     write_plan(plan, path, name)

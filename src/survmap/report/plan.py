@@ -2,19 +2,19 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
 
 from survmap.analysis.availability import Availability, availability
-from survmap.analysis.traffic import Traffic, te_would_fit, traffic
-from survmap.core.deadline import Deadline, TimeUp
-from survmap.core.native import isolated
-from survmap.model.errors import MissingData, SurvmapError
-from survmap.model.load_limit import exceeds
+from survmap.analysis.traffic import Traffic, TrafficStudy
+from survmap.core.deadline import Deadline
+from survmap.model.errors import SurvmapError
+from survmap.model.load_limit import LoadLimit, exceeds
 from survmap.model.mapping import node_paths, unrouted
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import Rates
+from survmap.model.reasons import Reason
 from survmap.model.result import Result
 from survmap.objectives import Objective, stored_objective
 from survmap.planning.repair.repairing import Repair
@@ -43,12 +43,23 @@ class Plan:
     missing: dict[str, str] = field(default_factory=dict)
     """Why the traffic or the downtime could not be worked out."""
     deadline: Deadline = field(default_factory=Deadline)
-    """For the traffic and the downtime."""
+    """For today's routes, the traffic and the downtime."""
+    unfinished: list[str] = field(default_factory=list)
+    """Sentences on what it left undone."""
 
     @classmethod
-    def of_claim(cls, problem: MappingProblem, result: Result) -> "Plan":
+    def of_claim(cls, problem: MappingProblem, result: Result, deadline: Deadline) -> "Plan":
         node_paths(problem, result.mapping)
-        return cls(problem, problem, rechecked(problem, result), rates=result.rates or Rates())
+        checked = rechecked(problem, result, deadline)
+        return cls(problem, problem, checked, rates=result.rates or Rates(), deadline=deadline)
+
+    @classmethod
+    def of_today(
+        cls, problem: MappingProblem, allow_unavoidable: bool, limit: LoadLimit, deadline: Deadline
+    ) -> "Plan":
+        seconds = deadline.keeping(1 / 3).as_time_limit()
+        judged = todays_result(problem, allow_unavoidable, limit.utilization, limit.forwarding, seconds)
+        return cls(problem, problem, judged, deadline=deadline)
 
     @classmethod
     def of_repair(
@@ -66,7 +77,7 @@ class Plan:
             return cls(read, found.problem, found.result, found, deadline=deadline)
         result = solve(
             found.problem, allow_unavoidable=allow_unavoidable, max_utilization=max_utilization,
-            forwarding=forwarding, time_limit=min(_BEST_EFFORT_SECONDS, deadline.remaining / 2),
+            forwarding=forwarding, time_limit=max(0, min(_BEST_EFFORT_SECONDS, deadline.remaining / 2)),
         )  # fmt: skip
         return cls(
             read,
@@ -102,14 +113,26 @@ class Plan:
         if not self.changes.phrases() or unrouted(self.built):
             return None
         problem = self.built.replace(failures=self.result.failures)
-        judged = todays_result(problem, self.result.allow_unavoidable, forwarding=self.result.forwarding)
-        return Plan(problem, problem, judged, rates=self.rates, deadline=self.deadline)
+        how = LoadLimit(None, self.result.forwarding)
+        today = Plan.of_today(problem, self.result.allow_unavoidable, how, self.deadline)
+        if today.result.reason is Reason.TIME_LIMIT:
+            self.unfinished.append("Today's routes were not checked, so no move says what it cures.")
+            return None
+        return replace(today, rates=self.rates)
 
-    def dangers(self, with_loads: bool = True) -> list[Danger]:
+    @cached_property
+    def dangers(self) -> list[Danger]:
         """Of today's routes, if the plan changes them."""
-        if self.today is None:
-            return []
-        return dangers_of(self.built, self.today.result, self.today.loads if with_loads else None, self.limit)
+        return dangers_of(self.built, self.today.result, self.today.loads, self.limit) if self.today else []
+
+    @property
+    def splitting_dangers(self) -> list[Danger]:
+        """Without those of the loads, which take longer to work out."""
+        return dangers_of(self.built, self.today.result, None, self.limit) if self.today else []
+
+    @cached_property
+    def _study(self) -> TrafficStudy:
+        return TrafficStudy(self.problem, None if self.is_today else self.result, self.result.failures)
 
     @cached_property
     def loads(self) -> Traffic | None:
@@ -121,30 +144,28 @@ class Plan:
                 "the new links have no capacity yet, which repair --max-utilization gives them"
             )
             return None
-        routes, failures = None if self.is_today else self.result, self.result.failures
-        return self._worked_out(
-            "traffic",
-            lambda: traffic(self.problem, routes, failures=failures, forwarding=self.result.forwarding),
-        )
+        limit = LoadLimit(self.limit, self.result.forwarding)
+        loads = self._worked_out("traffic", lambda deadline: self._study.loads(limit, deadline))
+        if loads and loads.unfinished:
+            self.unfinished += loads.unfinished
+            self.missing["traffic"] = f"the time limit passed. {loads.unfinished[0].rstrip('.')}"
+            return None
+        return loads
 
     @cached_property
     def te_fits(self) -> bool | None:
         """Whether ideal traffic engineering would carry what ECMP cannot."""
-        routes, failures = None if self.is_today else self.result, self.result.failures
-        return self._worked_out("te", lambda: te_would_fit(self.problem, routes, failures, self.limit))
+        return self._worked_out("te", lambda deadline: self._study.te_would_fit(self.limit, deadline))
 
     @cached_property
     def downtime(self) -> Availability | None:
-        routes, rates = None if self.is_today else self.result, self.rates
-        return self._worked_out(
+        routes, rates = None if self.is_today else self.result, asdict(self.rates)
+        found = self._worked_out(
             "downtime",
-            lambda: availability(
-                self.problem,
-                routes,
-                cuts_per_1000km_year=rates.cuts_per_1000km_year,
-                repair_hours=rates.repair_hours,
-            ),
+            lambda deadline: availability(self.problem, routes, **rates, time_limit=deadline.as_time_limit()),
         )
+        self.unfinished += found.unfinished if found else ()
+        return found
 
     @property
     def moves_are_optional(self) -> bool:
@@ -152,7 +173,7 @@ class Plan:
         today = self.today
         if today is None or not today.result.survivable or set(self.changes.phrases()) != {"moves"}:
             return False
-        return today.loads is None or not exceeds(today.loads.worst_utilization, self.limit)
+        return not today.overloaded and (today.loads is not None or not today.unfinished)
 
     @property
     def overloaded(self) -> bool:
@@ -163,28 +184,14 @@ class Plan:
         for plan in filter(None, (self, self.today)):
             _ = plan.loads, plan.downtime
 
-    def _worked_out(self, what: str, work: Callable[[], Figures]) -> Figures | None:
+    def _worked_out(self, what: str, work: Callable[[Deadline], Figures]) -> Figures | None:
+        """Each figure gets half the time that is left."""
         if len(self.result.mapping) < len(self.problem.links) or not self.problem.links:
             self.missing[what] = "not every link has a route"
             return None
         log.info("report: working out the %s", what)
         try:
-            return self._in_time(work) if self.deadline.is_set else work()
-        except TimeUp:
-            self.missing[what] = "the time limit passed; survmap report works it out with no limit"
-            return None
+            return work(self.deadline.keeping(1 / 2))
         except SurvmapError as error:  # The rest of the page does not need these values.
             self.missing[what] = str(error)
             return None
-
-    def _in_time(self, work: Callable[[], Figures]) -> Figures:
-        def guarded(_: object) -> Figures | str:
-            try:
-                return work()
-            except SurvmapError as error:
-                return str(error)
-
-        found = isolated(guarded, self.deadline)
-        if isinstance(found, str):
-            raise MissingData(found)
-        return found

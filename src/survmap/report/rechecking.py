@@ -2,6 +2,7 @@
 
 import dataclasses
 
+from survmap.core.deadline import Deadline
 from survmap.core.verifier import verify
 from survmap.model.mapping import Mapping, todays_mapping, unrouted
 from survmap.model.problem import MappingProblem
@@ -14,18 +15,20 @@ _CERTIFICATE_SECONDS = 30
 _FINDINGS = ("faults", "violations", "breaking_count", "unavoidable_count", "caveats")
 
 
-def rechecked(problem: MappingProblem, result: Result) -> Result:
+def rechecked(problem: MappingProblem, result: Result, deadline: Deadline) -> Result:
     """The result with the verifier's findings of now, and "unknown" where its claim does not hold."""
     failures, allowed = result.failures, result.allow_unavoidable
-    verdict = verify(problem, result, failures=failures)
+    verdict = verify(problem, result, failures=failures, time_limit=deadline.keeping(1 / 3).as_time_limit())
     holds: bool | None = verdict.survivable or result.status == "unknown"
+    if not holds and not verdict.decided:
+        holds = None
     if result.status == "infeasible":
         holds = result.certificate is not None and check_certificate(
             problem,
             result.certificate,
             failures=failures,
             allow_unavoidable=allowed,
-            time_limit=_CERTIFICATE_SECONDS,
+            time_limit=max(0, min(_CERTIFICATE_SECONDS, deadline.remaining / 2)),
             max_utilization=result.max_utilization,
             forwarding=result.forwarding,
         )
@@ -45,6 +48,7 @@ def todays_result(
     allow_unavoidable: bool = False,
     max_utilization: float | None = None,
     forwarding: str = "ecmp",
+    time_limit: float | None = None,
 ) -> Result:
     """The verifier's findings on the routes that the links have."""
     mapping = todays_mapping(problem)
@@ -55,8 +59,14 @@ def todays_result(
     if not mapping:
         return result
     verdict = verify(
-        problem, allow_unavoidable=allow_unavoidable, max_utilization=max_utilization, forwarding=forwarding
+        problem,
+        allow_unavoidable=allow_unavoidable,
+        max_utilization=max_utilization,
+        forwarding=forwarding,
+        time_limit=time_limit,
     )
+    if not verdict.decided:
+        result = dataclasses.replace(result, reason=Reason.TIME_LIMIT, note=" ".join(verdict.unfinished))
     kept = (*_FINDINGS, "allow_unavoidable", "max_utilization", "worst_utilization")
     status = "survivable" if verdict.survivable else "unknown"
     return dataclasses.replace(result, status=status, **{name: getattr(verdict, name) for name in kept})

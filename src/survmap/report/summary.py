@@ -6,9 +6,10 @@ from typing import NamedTuple
 from survmap.model import wording
 from survmap.model.certificate import Certificate
 from survmap.model.errors import counted, listed
-from survmap.model.failure import Violation
+from survmap.model.failure import Violation, worst_first
 from survmap.model.mapping import unrouted
 from survmap.model.problem import MappingProblem
+from survmap.model.reasons import Reason
 from survmap.model.result import Result
 from survmap.model.verdict import Verdict
 from survmap.objectives import stored_objective
@@ -64,6 +65,8 @@ def headline(problem: MappingProblem, result: Result) -> Headline:
         return Headline("infeasible", f"{_no_mapping(result)}.")
     if result.method == TODAY and not result.mapping:
         return Headline("unknown", "no link has a route today.")
+    if result.method == TODAY and result.reason is Reason.TIME_LIMIT:
+        return Headline("unknown", "the time limit passed before today's routes were checked.")
     if result.method == TODAY:
         return Headline("not survivable", f"today's routes do not get through every {_demand(result)}.")
     claim = f"{result.method} found no mapping that survives every {_demand(result)}; one may exist."
@@ -73,6 +76,10 @@ def headline(problem: MappingProblem, result: Result) -> Headline:
 def verdict_of(problem: MappingProblem, result: Result) -> list[str]:
     """The headline, what is left exposed, and the caveats."""
     return [str(headline(problem, result)), *exposure_lines(problem, result), *caveat_lines(result.caveats)]
+
+
+def unfinished_lines(sentences: Sequence[str]) -> list[str]:
+    return [f"Not finished in time: {sentence[0].lower()}{sentence[1:]}" for sentence in sentences]
 
 
 def caveat_lines(caveats: Sequence[str]) -> list[str]:
@@ -91,7 +98,7 @@ def result_lines(problem: MappingProblem, result: Result, dangers: Sequence[Dang
     if groups and not result.survivable and len(result.groups or ()) > 1:
         lines.append(f"Groups joined, each survivably: {listed(groups, 3)}.")
     objective = stored_objective(result.objective)
-    if result.cost is not None:
+    if result.cost is not None or result.cost_range:
         lines.append(objective.cost_line(result))
     if not objective.is_sum and result.mapping:
         lines += _lengths(problem, result)
@@ -133,12 +140,17 @@ def change_lines(
 
 def verdict_lines(problem: MappingProblem, verdict: Verdict) -> list[str]:
     failing = f"not survivable: these routes do not get through every {_demand(verdict)}."
+    if not verdict.decided:
+        failing = (
+            f"unknown: the time limit passed before these routes were checked for every {_demand(verdict)}."
+        )
     return [
         str(_survivable(problem, verdict)) if verdict.survivable else failing,
+        *unfinished_lines(verdict.unfinished),
         *exposure_lines(problem, verdict),
         *caveat_lines(verdict.caveats),
         f"{describe_problem(problem)}.",
-        *_worst_load(verdict),
+        *([] if verdict.unfinished else _worst_load(verdict)),
         *damage_lines(problem, verdict),
     ]
 
@@ -170,7 +182,7 @@ def damage_lines(problem: MappingProblem, judged: Result | Verdict, searched: bo
         (True, judged.unavoidable_count, "that no routing survives (unavoidable)"),
     ):
         violations = [v for v in judged.violations if v.unavoidable == unavoidable]
-        worst = sorted(violations, key=lambda v: (v.pieces == v.least_pieces, -len(v.cut_off)))[:_MOST_LINES]
+        worst = sorted(worst_first(violations), key=lambda v: v.pieces == v.least_pieces)[:_MOST_LINES]
         lines += section(
             f"{counted(total, 'breaking failure')} {title}:", [_violation(problem, v) for v in worst], total
         )

@@ -6,7 +6,7 @@ from survmap.model import wording
 from survmap.model.errors import counted
 from survmap.model.load_limit import exceeds
 from survmap.model.problem import MappingProblem
-from survmap.report.summary import Headline, caveat_lines, section
+from survmap.report.summary import Headline, caveat_lines, section, unfinished_lines
 
 if TYPE_CHECKING:
     from survmap.analysis.traffic import Traffic
@@ -25,8 +25,17 @@ def traffic_headline(problem: MappingProblem, loads: "Traffic", limit: float) ->
     if worst := next((entry for entry in loads.by_failure if entry.failure == fullest.worst_failure), None):
         down = wording.edges("link", [links[name] for name in worst.links_down], 4)
         claim = f"losing {wording.failure(problem, worst.failure)} takes down {down}; {load}."
-    if exceeds(fullest.worst_utilization, limit):
+    if loads.range and loads.forwarding == "te":  # Its worst case so far may yet be balanced away.
+        low, high = loads.range
+        claim = f"some link gets at least {low:.1%} full."
+        if high is not None and not loads.overloads(limit):
+            claim = f"no link gets over {high:.1%} full."
+    if loads.overloads(limit):
         return Headline("overloaded", claim)
+    if loads.unfinished and not loads.fits(limit):
+        if loads.most_lost_gbps:
+            return Headline("traffic is lost", f"at least {loads.most_lost_gbps:,.6g} Gbit/s.")
+        return Headline("unknown", "the time limit passed before it was settled whether the traffic fits.")
     if loads.most_lost_gbps:
         lost = f"up to {loads.most_lost_gbps:,.6g} Gbit/s."
         return Headline("traffic is lost", f"{lost} No link is overloaded: at worst, {claim}")
@@ -45,10 +54,12 @@ def te_line(fits: bool | None) -> str:
 def traffic_lines(problem: MappingProblem, loads: "Traffic", limit: float) -> list[str]:
     links = {link.id: link for link in problem.links}
     over = [link for link in loads.by_link if exceeds(link.worst_utilization, limit)]
+    if loads.unfinished and loads.forwarding == "te":
+        over = []
     lossy = sorted(
         (entry for entry in loads.by_failure if entry.lost_gbps), key=lambda entry: -entry.lost_gbps
     )
-    lines = [str(traffic_headline(problem, loads, limit))]
+    lines = [str(traffic_headline(problem, loads, limit)), *unfinished_lines(loads.unfinished)]
     lines.append(
         f"{loads.total_gbps:,.6g} Gbit/s of demands, after any {wording.models(loads.failures)}"
         f"{wording.forwarding(loads.forwarding)}. With nothing failed the fullest link is at "

@@ -17,7 +17,7 @@ from survmap.heuristics.search.cut_pool import CutPool
 from survmap.model import wording
 from survmap.model.certificate import Certificate
 from survmap.model.errors import counted, listed
-from survmap.model.failure import Violation
+from survmap.model.failure import Violation, worst_first
 from survmap.model.reasons import Reason
 from survmap.request import Request
 
@@ -96,8 +96,8 @@ def unavoidable_failure(request: Request, violations: Iterable[Violation], count
     """A set of routers that no link can reach after a failure. `count` failures are unavoidable in all."""
     network = request.network
     violation = min(
-        (violation for violation in violations if violation.unavoidable),
-        key=lambda v: (v.srlg is None and len(v.fibers + v.links) > 1, len(v.fibers) != 1, -len(v.cut_off)),
+        worst_first(violation for violation in violations if violation.unavoidable),
+        key=lambda v: (v.srlg is None and len(v.fibers + v.links) > 1, len(v.fibers) != 1),
     )
     loss = Loss.named(network, violation)
     down = loss.routers_down(network)

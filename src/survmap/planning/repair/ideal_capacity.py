@@ -9,8 +9,9 @@ import numpy as np
 from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.failures import FailureTable
 from survmap.core.ideal import IdealRouting
+from survmap.core.loads import all_fit
 from survmap.core.network import Route
-from survmap.core.overloads import all_fit, over_under_ecmp
+from survmap.core.overloads import over_under_ecmp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model.load_limit import LoadLimit, highest_within
 from survmap.objectives.hops import Hops
