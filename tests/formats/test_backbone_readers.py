@@ -189,7 +189,7 @@ def test_a_backup_route_makes_a_protected_pair(read, write):
 @pytest.mark.parametrize(
     ("links", "words"),
     [
-        ("from,to,metric\nAyr,Bath,16777215\nAyr,Cork,1\n", "maximum metric"),
+        ("from,to,metric\nAyr,Bath,16777215\nAyr,Cork,1\nBath,Cork,1\n", "maximum metric"),
         ("from,to,capacity\nAyr,Bath,4 x 100G\n", "several wavelengths"),
         ("from,to,route,protected\nAyr,Bath,f1,yes\n", "protection of l0"),
         ("from,to,TE tunnel\nAyr,Bath,t1\n", "'TE tunnel' is not modelled"),
@@ -238,3 +238,26 @@ def test_a_backbone_passes_through_the_readers_and_the_exports_whole(tmp_path):
             (result.mapping[k.id], k.leased) for k in problem.links
         ]
         assert len(back.routers) == len(problem.routers) and len(back.bundles) == len(problem.bundles)
+
+
+LIMITED = "id,from,to,channels\nf1,Ayr,Bath,2\nf2,Bath,Cork,2\nf3,Cork,Ayr,2\n"
+RING = "a,Ayr,Bath,f1,1,,,\nb,Bath,Cork,f2,1,,,\nc,Cork,Ayr,f3,1,,,\n"
+
+
+@pytest.mark.parametrize(
+    ("idle", "words"),
+    [
+        ("d,Ayr,Cork,f1;f2,16777215,,,\n", "maximum metric"),
+        ("d,Ayr,Cork,f1;f2,1,ae1,,\ne,Ayr,Cork,f3,1,ae1,2,planned\n", "ae1 has fewer links in service"),
+    ],
+)
+def test_a_link_that_carries_nothing_still_holds_its_channels(idle, words, read):
+    problem = read(f"id,from,to,route,metric,LAG,min links,status\n{RING}{idle}", LIMITED)
+    assert [link.id for link in problem.links] == ["a", "b", "c"] and words in problem.caveats[0]
+    assert [fiber.channels for fiber in problem.fibers] == [1, 1, 2]
+
+
+def test_a_router_whose_only_lag_is_down_does_not_vanish(read):
+    links = "id,from,to,LAG,min links\na,Ayr,Bath,,\nb,Ayr,Bath,,\nc,Ayr,Cork,ae1,3\nd,Ayr,Cork,ae1,3\n"
+    result = survmap.solve(read(links))
+    assert result.status == "infeasible" and "Cork, which is cut off today" in " ".join(result.caveats)

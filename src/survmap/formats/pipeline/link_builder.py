@@ -1,8 +1,8 @@
 """From an IP layer's rows to links, with their routes, bundles and risks. A row may be several links."""
 
 import shlex
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from survmap.formats.pipeline.names import edge_ids
@@ -23,9 +23,9 @@ _SEVERAL_WAVELENGTHS = (
     "gives each its own"
 )
 _UNPROTECTED = "the protection of {} is not modelled, which takes a backup route on this plant and no LAG"
-_TOO_FEW_MEMBERS = (
-    "the bundle {} has fewer links than its min_links, and is taken to be up while all of them are"
-)
+_TOO_FEW_MEMBERS = "the bundle {} has fewer links in service than its min_links, so it is down and left out"
+_CUT_OFF = "no link carries traffic to {}, which is cut off today; one of its idle links stands in"
+_CHANNEL_UNKNOWN = "no channel is held for {}, which carries nothing and has no known route"
 _UNEVEN_BUNDLE = "the links of the bundle {} differ in metric, and are read as separate links"
 
 Written = tuple[str, ...] | str | None
@@ -52,19 +52,65 @@ class LinkBuilder:
         ids = edge_ids(topology.edges, "l")
         self._taken.update(ids)
         self._drop_labels(topology)
+        rows = {}
         for name, edge in zip(ids, topology.edges, strict=True):
             if edge.status or edge.source not in self._id_of or edge.target not in self._id_of:
                 continue
             if self._id_of[edge.source] == self._id_of[edge.target]:
                 self._left_out["link", "within one site"].append(edge.place)
-            elif ISIS_MAX_METRIC in (edge.metric, edge.return_metric):
-                self._caveats[_AT_MAX_METRIC].append(name)
             else:
+                rows[name] = edge
+        idle = self._idle(rows, topology.edges)
+        linked = {end for name, edge in rows.items() if name not in idle for end in self._ends(edge)}
+        for name, edge in rows.items():
+            if name not in idle:
                 self._add_row(name, edge, topology.lenient)
+            elif cut_off := sorted(self._ends(edge) - linked):
+                # Left with no link, the router would vanish, and the rest might be called survivable.
+                self._caveats[_CUT_OFF] += cut_off
+                linked.update(cut_off)
+                alone = replace(edge, bundle="", members=1, protected=False, backup_route=None, pinned=False)
+                self._add_row(name, alone, lenient=True)
+            else:
+                self._hold_channels(name, edge)
         self._bundle_lags()
         kept = {link.id for link in self.links}
         self.bundles += [bundle for bundle in topology.bundles if kept.issuperset(bundle.links)]
         self._report()
+
+    def _ends(self, edge: Edge) -> frozenset[str]:
+        return frozenset(self._id_of.get(end, end) for end in (edge.source, edge.target))
+
+    def _idle(self, rows: Mapping[str, Edge], listed: Sequence[Edge]) -> set[str]:
+        """The rows in service that are lit, and carry no traffic. `listed` has those out of service too."""
+        idle = [name for name, edge in rows.items() if ISIS_MAX_METRIC in (edge.metric, edge.return_metric)]
+        if idle:
+            self._caveats[_AT_MAX_METRIC] += idle
+        lags, stated = defaultdict(list), Counter[tuple[str, frozenset[str]]]()
+        for edge in listed:
+            if edge.bundle and edge.min_links:
+                key = edge.bundle, self._ends(edge)
+                stated[key] = max(stated[key], edge.min_links)
+        for name, edge in rows.items():
+            if edge.bundle or edge.members > 1:
+                lags[edge.bundle or name, self._ends(edge)].append(name)
+        for key, names in lags.items():
+            if sum(rows[name].members for name in names) < (stated[key] or rows[names[0]].min_links or 1):
+                self._caveats[_TOO_FEW_MEMBERS].append(key[0])
+                idle += names
+        return set(idle)
+
+    def _hold_channels(self, name: str, edge: Edge) -> None:
+        free = replace(edge, pinned=False)
+        ways = [(edge.route, edge.return_route)] * edge.members
+        if edge.backup_route:
+            ways.append((edge.backup_route, edge.backup_return_route))
+        for there, back in ways:
+            link = self._routed(name, free, there, back, lenient=True)
+            self._plant.hold_channel({*(link.route or ()), *(link.return_route or ())})
+        needs_route = not edge.leased and len({self._node_of[end] for end in self._ends(edge)}) > 1
+        if needs_route and not link.route and any(fiber.channels is not None for fiber in self._plant.fibers):
+            self._caveats[_CHANNEL_UNKNOWN].append(name)
 
     def _drop_labels(self, topology: Topology) -> None:
         """A column called Route may only label the links."""
@@ -157,8 +203,6 @@ class LinkBuilder:
         for (name, _), rows in self._lags.items():
             links = [link for _, link in rows]
             least = max(edge.min_links or 1 for edge, _ in rows)
-            if least > len(links):
-                self._caveats[_TOO_FEW_MEMBERS].append(name)
             if any(metrics_by_router(link) != metrics_by_router(links[0]) for link in links):
                 self._reading.defer(
                     "traffic", f"{rows[0][0].place}: the links of bundle {shown(name)} differ in metric"

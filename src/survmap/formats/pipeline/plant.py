@@ -1,6 +1,8 @@
 """The physical layer with its ids settled, for the other files to refer to."""
 
 from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import replace
 from functools import cached_property
 
 from survmap.formats.pipeline.cells import folded
@@ -53,6 +55,13 @@ class Plant:
         lon, lat = site.degrees or (None, None)
         x, y = site.drawn or (None, None)
         return Node(self.id_of[site.key], lon, lat, x, y, site.roadm, site.transceiver, site.unavailability)
+
+    def hold_channel(self, fibers: Collection[str]) -> None:
+        """For a lightpath that is none of the problem's links."""
+        for name in fibers:
+            if channels := (fiber := self.every_fiber[name]).channels:
+                self.every_fiber[name] = replace(fiber, channels=channels - 1)
+                self.fibers[self.fibers.index(fiber)] = self.every_fiber[name]
 
     def add_node(self, name: str, degrees: Position | None) -> None:
         """A site that no fiber reaches."""
