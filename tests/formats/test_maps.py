@@ -200,3 +200,23 @@ def test_an_archive_has_the_limits_of_any_file(content, message, tmp_path, monke
         archive.writestr("doc.kml", content)
     with pytest.raises(SurvmapError, match=message):
         load_layers(tmp_path / "p.kmz")
+
+
+def test_an_ofds_span_that_names_its_ends_needs_no_line_beside_one_that_names_none(write):
+    def line(*points):
+        return {"type": "LineString", "coordinates": points}
+
+    nodes = [{"id": name, "name": name} for name in "ABCD"]
+    for node, point in zip(nodes, [(0, 0), (1, 0)], strict=False):
+        node["location"] = {"type": "Point", "coordinates": point}
+    spans = [
+        {"id": "drawn", "route": line((0, 0), (1, 0))},
+        {"id": "both", "start": "C", "end": "B", "route": line((1, 0), (1, 1))},
+        {"id": "CD", "start": "C", "end": "D"},
+        {"id": "DA", "start": "D", "end": "A"},
+    ]
+    plant = survmap.load_layers(
+        write("ofds.json", json.dumps({"networks": [{"nodes": nodes, "spans": spans}]}))
+    )
+    ends = {fiber.id: {fiber.source, fiber.target} for fiber in plant.fibers}
+    assert ends == {"drawn": {*"AB"}, "both": {*"BC"}, "CD": {*"CD"}, "DA": {*"AD"}} and not plant.caveats

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 
 from survmap.formats.pipeline import sites
@@ -122,7 +122,7 @@ def joined_drawing(
 ) -> tuple[list[Site], list[Edge]]:
     """Sites and fibers, from edges that have their values and no ends."""
     note_left_out(reading, "line", ((edge.place, edge.status) for edge in edges if edge.status))
-    undrawn = [edge.place for edge, parts in zip(edges, records.edges.lines or (), strict=True) if not parts]
+    undrawn, between_points = _undrawn(edges, records)
     if undrawn:
         reading.caveat(
             f"what has no line is left out, since the other lines name no ends: {listed(undrawn, 3)}"
@@ -138,15 +138,20 @@ def joined_drawing(
             )
     _measure(lines, reading)
     points, parting = _points(records, reading)
-    if not lines:
+    if not lines and not between_points:
         reading.warn("it has no line, so there is no fiber")
         return points, []
+    for _, ends in between_points:
+        parting[ends[0]] = parting[ends[1]] = True
     metres = reading.context.snap
     geometries, positions = (
         [line.geometry or () for line in lines],
         [point.degrees or (0, 0) for point in points],
     )
     drawing = junctions.joined(geometries, positions, parting, metres / 1000)
+    for number, point in enumerate(points):
+        if point.degrees is None:
+            drawing.junction_of[number] = None
     all_sites = _junction_sites(drawing, points, parting)
     counts, seen, fibers = Counter(span.line for span in drawing.spans), Counter[int](), []
     for span in drawing.spans:
@@ -159,8 +164,29 @@ def joined_drawing(
             span.line,
         )
         fibers.append(fiber)
-    _account(drawing, all_sites, points, parting, reading)
+    site_of = {number: all_sites[found[0]] for number, found in enumerate(drawing.junction_of) if found}
+    for edge, ends in between_points:
+        for end in ends:
+            if end not in site_of:
+                all_sites.append(site_of.setdefault(end, points[end]))
+        fibers.append(replace(edge, source=site_of[ends[0]].key, target=site_of[ends[1]].key))
+    _account(drawing, all_sites, points, parting, site_of, reading)
     return all_sites, fibers
+
+
+def _undrawn(edges: Sequence[Edge], records: Records) -> tuple[list[str], list[tuple[Edge, list[int]]]]:
+    """Of the edges with no line: the places of those that are lost, and the others with their two points."""
+    keys = records.nodes.fixed.get("key", ()) if records.nodes else ()
+    point_of = {key: number for number, key in enumerate(keys)}
+    sources, targets = (records.edges.fixed.get(end) or [""] * len(edges) for end in ("source", "target"))
+    lost, between_points = [], []
+    for edge, parts, *ends in zip(edges, records.edges.lines or (), sources, targets, strict=True):
+        if not parts and all(end in point_of for end in ends):
+            if not edge.status:
+                between_points.append((edge, [point_of[end] for end in ends]))
+        elif not parts:
+            lost.append(edge.place)
+    return lost, between_points
 
 
 def _part_of(edge: Edge, number: int, geometry: Line, share: float) -> Edge:
@@ -218,6 +244,7 @@ def _account(
     all_sites: Sequence[Site],
     points: Sequence[Site],
     parting: Sequence[bool],
+    used: Container[int],
     reading: Reading,
 ) -> None:
     metres = reading.context.snap
@@ -241,10 +268,8 @@ def _account(
         (True, f"over {metres:g} m from every line"),
         (False, "as unnamed, or as manholes, joints or poles"),
     ):
-        left = zip(points, parting, drawing.junction_of, strict=True)
-        reading.left_out(
-            [shown(p.name or "") for p, kind, found in left if kind == are_sites and not found], "point", why
-        )
+        left = [p for n, p in enumerate(points) if parting[n] == are_sites and n not in used]
+        reading.left_out([shown(point.name or "") for point in left], "point", why)
 
 
 def note_parts(topology: Topology, reading: Reading) -> None:

@@ -1,13 +1,14 @@
 """The Open Fibre Data Standard: a JSON package, its GeoJSON features, or its flattened tables."""
 
+import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from survmap.formats.pipeline.cells import as_text, says_yes
 from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Record, Records, Table, as_cell, flat_attributes
+from survmap.formats.pipeline.records import Line, Record, Records, Table, as_cell, flat_attributes
 from survmap.formats.readers.features import Coordinates
 from survmap.formats.readers.graphs import without
 from survmap.formats.tables.grids import Grid
@@ -15,6 +16,7 @@ from survmap.model.documents import field
 from survmap.model.errors import BadValue, MalformedFile, import_extra, located, shown
 
 _Entry = tuple[str, dict[str, Any]]
+_ENDS = ("source", "target")
 _READ_HERE = ("id", "name", "network", "featureType")
 # A phase is a project's name and no status, and the rest say who and how, not where.
 _OF_NO_USE = ("phase", "address", "internationalConnections")
@@ -187,9 +189,28 @@ class _Network:
         reading.left_out(nowhere, "span", "with neither two ends nor a line")
         if all(named[row] for row in known):
             return Records("OFDS", edges.only(known), nodes)
-        reading.warn("some spans name no start or no end, so all are joined by their lines")
-        placed = [row for row, (_, fixed, _) in enumerate(self._nodes.values()) if "lon" in fixed]
-        return Records("OFDS", edges.only(known), nodes.only(placed), keyed=False)
+        reading.warn("some spans name no start or no end, so the spans that have lines are joined by them")
+        ends = set()
+        for (_, span, _), lines, is_named in zip(self._spans, self._lines, named, strict=True):
+            if is_named and lines:
+                self._place_ends(span, lines)
+            elif is_named:
+                ends |= {span["source"], span["target"]}
+        kept = [node for key, node in self._nodes.items() if "lon" in node[1] or key in ends]
+        return Records("OFDS", edges.only(known), Table.of(kept), keyed=False)
+
+    def _place_ends(self, span: Mapping[str, Any], lines: Sequence[Line]) -> None:
+        """A node with no location is at the end of a line that names it."""
+        source, target = (self._nodes[span[end]][1] if span[end] in self._nodes else {} for end in _ENDS)
+        first, last = lines[0][0], lines[-1][-1]
+        for node, own, other in ((source, first, last), (target, last, first)):
+            if "lon" in node and math.dist(other, at := (node["lon"], node["lat"])) < math.dist(own, at):
+                first, last = last, first  # It is drawn from its end to its start.
+                break
+        for key, (lon, lat) in ((span["source"], first), (span["target"], last)):
+            if key in self._nodes:
+                place, fixed, attributes = self._nodes[key]
+                self._nodes[key] = place, {"lon": lon, "lat": lat, **fixed}, attributes
 
 
 def _attributes(entry: dict[str, Any], *read: str) -> dict[str, Any]:
