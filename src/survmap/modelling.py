@@ -15,9 +15,9 @@ from survmap.exact.model_files import model_text
 from survmap.exact.pyomo_program import PyomoProgram
 from survmap.exact.solvers.highs import refuse_unsupported
 from survmap.exact.user_changes import Original
-from survmap.exact.written_out import CUTS, cuts_named, written_out
+from survmap.exact.written_out import CUTS, check_size, cuts_named, written_out
 from survmap.formats.files import PathLike
-from survmap.formats.outputs import stream_of, write_bytes
+from survmap.formats.outputs import stream_of, write_bytes, writing
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, shown
 from survmap.model.problem import MappingProblem
@@ -64,8 +64,8 @@ def build_model(
         The model.
 
     Raises:
-        SurvmapError: The objective is no sum over the routes, or the problem is too large for all its
-            cuts.
+        SurvmapError: The objective is no sum over the routes, or the problem is too large to write
+            out.
 
     Examples:
         >>> problem = survmap.generate("nsfnet", logical="regular", degree=3, seed=1)
@@ -101,7 +101,10 @@ class Model:
     def __init__(self, request: Request, cuts: str) -> None:
         self._request = request
         self._program = PyomoProgram(Deadline(), solver=None)
-        self._flows = written_out(request, cuts_named(cuts, Run.of(request)), self._program)
+        check_size(request, request.network.router_count)  # Listing the other cuts can itself take long.
+        listed = cuts_named(cuts, Run.of(request))
+        check_size(request, len(listed))
+        self._flows = written_out(request, listed, self._program)
         self.pyomo.uses = pyo.Expression(
             self.pyomo.links, self.pyomo.fibers, rule=self._uses, doc="The link's route has the fiber."
         )
@@ -137,7 +140,8 @@ class Model:
         Raises:
             SurvmapError: The name ends otherwise, or the file cannot be written.
         """
-        write_bytes(path, model_text(self.pyomo, model_format(path)))
+        with writing(path):  # Pyomo writes a temporary file first.
+            write_bytes(path, model_text(self.pyomo, model_format(path)))
 
     def solve(
         self, solver: str = "highs", time_limit: float | None = None, options: Mapping[str, Any] | None = None

@@ -123,3 +123,24 @@ def test_far_off_cells_cost_nothing():
         for name in near.namelist():
             far.writestr(name, near.read(name).replace(b'1501"', b'999999999"'))
     assert len(survmap.load_layers("far.xlsx").fibers) == 1500
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="limits the size of files")
+@pytest.mark.parametrize(
+    ("command", "named"),
+    [
+        ("model net.json -o net.lp", "net.lp"),
+        ("compare net.json -o rows.csv --workers 1", "rows.csv.campaign"),
+        ("solve net.json --report page.html", "page.html"),
+    ],
+)
+def test_a_write_that_fails_names_its_file(command, named, tmp_path):
+    survmap.save(survmap.generate(routers=5, degree=3), tmp_path / "net.json")
+    code = "import resource, sys; from survmap.cli import main; from survmap.core import kernels;"
+    code += (
+        "kernels.load('splits'); resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); main(sys.argv[1:])"
+    )
+    ran = subprocess.run(
+        [sys.executable, "-B", "-c", code, *command.split()], cwd=tmp_path, capture_output=True
+    )
+    assert ran.returncode == 2 and f"error: {named}: cannot write it".encode() in ran.stderr

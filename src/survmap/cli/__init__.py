@@ -22,7 +22,7 @@ class _Commands(click.Group):
             return super().main(*arguments, **settings)
         except OSError as error:  # As when click cannot print its help.
             discard_rest(sys.stdout)
-            say(f"error: {error}", err=True)
+            say(f"error: {error.filename or 'standard output'}: {error.strerror or error}", err=True)
             sys.exit(BAD_INPUT)
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -9,6 +9,7 @@ from survmap.core.cuts import Cut, single_router_cuts
 from survmap.exact.model import FlowModel
 from survmap.exact.pyomo_program import PyomoProgram
 from survmap.model.errors import TooLarge
+from survmap.model.limits import MOST_PROGRAM_SIZE
 from survmap.request import Request
 from survmap.run import Run
 
@@ -42,6 +43,21 @@ def written_out(request: Request, cuts: Sequence[Cut], program: PyomoProgram) ->
     program.fixed_cost = request.objective.lower_bound(table, fixed_cost) or 0
     program.write_objective()
     return model
+
+
+def check_size(request: Request, cuts: int) -> None:
+    """Refuse, from an estimate, a program that would not fit in memory."""
+    network, table = request.network, request.table
+    parts = [
+        len(loss.fibers) + len(loss.nodes) for loss in map(table.loss, range(table.singles, table.listed))
+    ]
+    for_hits = sum(1 + count for count in parts if count > 1) + 3 * (table.total - table.listed)
+    size = network.pinned.count(False) * (2 * network.fiber_count + network.node_count + for_hits)
+    if (size := size + cuts * table.total) > MOST_PROGRAM_SIZE:
+        raise TooLarge(
+            f"the program would have about {size:,} variables and constraints, and the limit is "
+            f"{MOST_PROGRAM_SIZE:,}. The method exact finds the optimum without writing it all out"
+        )
 
 
 def cuts_named(name: str, run: Run) -> list[Cut]:

@@ -4,7 +4,7 @@ import json
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 from types import TracebackType
 from typing import IO, Any
@@ -14,7 +14,7 @@ from survmap.experiments.identity import Identity
 from survmap.experiments.runs import COLUMNS, SIZES, Row
 from survmap.formats.export import csv_text
 from survmap.formats.files import PathLike, parse_json
-from survmap.formats.outputs import stream_of, write_text
+from survmap.formats.outputs import stream_of, write_text, writing
 from survmap.model import documents
 from survmap.model.errors import BadUsage, CannotWrite, Mismatch, SurvmapError, located, shown
 
@@ -75,32 +75,32 @@ class Journal:
             raise CannotWrite(
                 f"{output} exists, with no {self._path.name} to resume from: move it, or choose another name"
             )
-        try:
+        with writing(self._path):
             self._file = open(self._path, "a+b")  # noqa: SIM115
-        except OSError as error:
-            raise CannotWrite(f"{self._path}: cannot write it: {error.strerror}") from None
         try:
-            with located(self._path):
+            with writing(self._path), located(self._path):
                 _lock(self._file)
                 self.rows = self._read(json.loads(json.dumps(settings)), identity)
             self.rewrite(self.rows)
         except SurvmapError:
-            self._file.close()
+            self._close()
             raise
 
     def __enter__(self) -> "Journal":
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        self._file.close()
+        self._close()
+
+    def _close(self) -> None:
+        with suppress(OSError):  # It would try again what has already failed, and been reported.
+            self._file.close()
 
     def add(self, row: Row) -> None:
-        try:
+        with writing(self._path):
             self._append(row)
-            with open(self._output, "ab") as output:
-                output.write(self._text([row]).encode("utf-8", "backslashreplace"))
-        except OSError as error:
-            raise CannotWrite(f"{self._output}: cannot write it: {error.strerror}") from None
+        with writing(self._output), open(self._output, "ab") as output:
+            output.write(self._text([row]).encode("utf-8", "backslashreplace"))
 
     def rewrite(self, rows: Iterable[Row]) -> None:
         header = csv_text([self._columns]) if self._output.suffix.lower() == ".csv" else ""

@@ -5,8 +5,8 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
@@ -89,6 +89,15 @@ def write_bytes(path: PathLike, data: bytes) -> None:
     except BrokenPipeError:
         pass
     except (OSError, ValueError) as error:
+        raise _unwritable(path, error) from None
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[None]:
+    """A write that fails inside is an error that names this file."""
+    try:
+        yield
+    except OSError as error:
         raise _unwritable(path, error) from None
 
 
