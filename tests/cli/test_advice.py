@@ -147,3 +147,25 @@ def test_a_link_is_new_because_the_repair_says_so_and_not_by_its_name(run, cross
     for files in (["repaired.json"], ["--physical", "repaired.json", "--logical", "repaired.json"]):
         assert "Build 1 IP link:\n  new5 " in run("solve", *files).stdout
     assert not survmap.load_problem("repaired.json").replace(links=links).added
+
+
+@pytest.mark.parametrize(
+    ("links", "flags", "advised"),
+    [
+        (b"from,to\nA,Z\n", "--aliases aliases.csv", "--aliases"),
+        (b"from,to\nA,Z\n", "--nearest 5", "--nearest"),
+        (b"from,to\nA,B\n", "--aliases aliases.csv --demands strangers.csv", "--aliases"),
+        (b"from,to,capacity\nA,B,1\n", "--demands none.csv --max-utilization 1", "--demands"),
+        (b"from,to\nA,\xff\n", "--encoding utf-8", "--encoding"),
+        (b"here,there\nA,B\n", "--column source=here", "--column source"),
+        (b"from,to\nA,B\n", "--method ilp --objective utilization --forwarding te", "--forwarding"),
+    ],
+)
+def test_no_error_advises_a_flag_that_was_given(links, flags, advised, run, write):
+    write("plant.csv", "from,to\nA,B\n")
+    write("aliases.csv", "router,site\nX,A\n")
+    write("strangers.csv", "from,to,gbps\nA,Q,1\n")
+    write("none.csv", "from,to,gbps\nA,B,0\n")
+    ran = run("solve", "--physical", "plant.csv", "--logical", write("links.csv", links), *flags.split())
+    (error,) = (line for line in ran.stderr.splitlines() if line.startswith("error:"))
+    assert advised not in error

@@ -92,9 +92,9 @@ def decode(data: bytes, encoding: str | None, warn: Callable[[str], None]) -> st
         line = data.count(b"\n", 0, error.start) + 1
         # Text that is UTF-8 but for a stray byte would be garbled by a code page.
         if stated or _is_mostly_utf8(data):
-            raise MalformedFile(
-                f"line {line}: the text is not valid {stated or 'UTF-8'}; fix it, or give --encoding"
-            ) from None
+            remedy = "name another code page" if encoding else "give --encoding"
+            advice = "fix it" if marked else f"fix it, or {remedy}"  # A byte-order mark outranks the option.
+            raise MalformedFile(f"line {line}: the text is not valid {stated or 'UTF-8'}; {advice}") from None
         text = _as_windows_1252(data, line, warn)
     except (LookupError, ValueError):
         raise BadUsage(f"unknown encoding {shown(stated)}") from None

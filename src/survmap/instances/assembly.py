@@ -89,6 +89,8 @@ def assembled(
         else:
             with located((reading := reading_of(demands, "demands")).path):
                 layers.demands = demands_in(Source(demands, reading).demands(), reading, layers.upper)
+            if not layers.demands:
+                reading.defer("traffic", "it holds no demand above 0 between two routers")
         with located(below.path):
             problem = layers.problem(failures, trenches, disasters)
         problem.account.require(*problem.failures)

@@ -148,7 +148,9 @@ def check_settings(
         if not asked.is_sum and entry.claims_optimum:
             if method == "exact" and asked.lowers_load and forwarding == "te":
                 return
-            other = ", or exact with --forwarding te" if asked.lowers_load else ""
+            other = ""
+            if asked.lowers_load:
+                other = ", or exact" if forwarding == "te" else ", or exact with --forwarding te"
             raise BadUsage(
                 f"{method} minimises a sum over the routes: use auto for the objective {objective}{other}"
             )

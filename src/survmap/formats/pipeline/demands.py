@@ -45,8 +45,9 @@ def demands_in(found: Demands, reading: Reading, upper: IpLayer) -> list[Demand]
         names = listed([shown(as_text(cell)) for cell, site in sites.items() if site is None], 12)
         message = f"{counted(len(strangers), 'demand')} from or to what is no router: {names}"
         if not upper.skip_unmatched:
+            aliases = "Add to the aliases" if upper.has_aliases else "Give --aliases FILE"
             raise UnknownName(
-                f"{places[strangers[0]]}: {message}. Give --aliases FILE to name their routers, or "
+                f"{places[strangers[0]]}: {message}. {aliases} to name their routers, or give "
                 "--skip-unmatched to leave them out"
             )
         reading.warn(f"left out {message}")

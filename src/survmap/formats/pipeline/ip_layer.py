@@ -29,6 +29,10 @@ class IpLayer:
         self.link_names = Names(())
 
     @property
+    def has_aliases(self) -> bool:
+        return bool(self._matching.aliases)
+
+    @property
     def skip_unmatched(self) -> bool:
         return self._matching.skip_unmatched
 

@@ -19,6 +19,7 @@ from survmap.model.errors import (
     shown,
 )
 from survmap.model.geography import great_circle_km
+from survmap.model.wording import capital
 
 _MOST_NAMED = 40
 _MOST_HINTS = 8
@@ -81,13 +82,16 @@ def place_routers(plant: Plant, logical: Topology, matching: Matching, reading: 
         ]
         message = f"no site for {counted(len(left_over), 'router')}: {listed(described, _MOST_NAMED)}"
         if not matching.skip_unmatched:
-            external = (
-                ", --no-external to leave out external peers" if any(r.external for r in left_over) else ""
-            )
-            raise UnknownName(
-                f"{message}. Give --aliases FILE, --nearest KM{external}, or --skip-unmatched to leave "
-                "these out"
-            )
+            remedies = [
+                "add them to the aliases" if matching.aliases else "give --aliases FILE",
+                "give --nearest KM"
+                if matching.nearest_km is None
+                else f"allow over {matching.nearest_km:g} km",
+            ]
+            if any(router.external for router in left_over):
+                remedies.append("give --no-external to leave out external peers")
+            advice = f"{', '.join(remedies)}, or give --skip-unmatched to leave these out"
+            raise UnknownName(f"{message}. {capital(advice)}")
         reading.warn(f"{message}. They and their links are left out")
     return site_of
 

@@ -6,7 +6,7 @@ from survmap.formats.pipeline.doubts import note_doubts
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Records, Table
 from survmap.formats.pipeline.remarks import record_rows
-from survmap.formats.pipeline.roles import ENDS_HINT, Column, Roles
+from survmap.formats.pipeline.roles import Column, Roles, ends_hint
 from survmap.formats.pipeline.statuses import note_left_out
 from survmap.formats.pipeline.topology import Edge, Site, Topology
 from survmap.model.errors import MissingData, UnknownName, counted, shown
@@ -77,7 +77,7 @@ def typed_rows(table: Table, reading: Reading) -> tuple[Roles, tuple[Column, Col
         roles = Roles(table.only(rows), reading)
         ends = roles.ends()
     if not ends or not roles.table.places:
-        raise MissingData(f"it holds no edge: {ENDS_HINT}, with a row for each below")
+        raise MissingData(f"it holds no edge: {ends_hint(reading)}, with a row for each below")
     return roles, ends
 
 

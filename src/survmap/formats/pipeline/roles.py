@@ -12,10 +12,6 @@ from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Table
 from survmap.model.errors import Ambiguous, listed, shown
 
-ENDS_HINT = (
-    "name the columns source and target (or from and to, or site A and site Z), or give "
-    "--column source=HEADING and --column target=HEADING"
-)
 _FIXED = -2
 _MOST_NAMED = 200
 _SITES = "site|pop|loc|facility|building|station|office|clli"
@@ -116,9 +112,16 @@ class Roles:
             if other[0] in placed and other[1] in placed:
                 continue
             if unlikeliness(other) == unlikeliness(first) and not _same_sites(first, other):
+                open_roles = [a.meaning.role for a, b in zip(first, other, strict=True) if a is not b]
+                flags = " and ".join(f"--column {role}=HEADING" for role in open_roles)
+                remedy = (
+                    "choose only one of them"
+                    if any(c.chosen for c in other if c not in first)
+                    else f"give {flags}"
+                )
                 raise Ambiguous(
                     f"the ends may be {first[0].name} and {first[1].name}, or {other[0].name} and "
-                    f"{other[1].name}: give --column source=HEADING and --column target=HEADING"
+                    f"{other[1].name}: {remedy}"
                 )
         return self.use(first[0]), self.use(first[1])
 
@@ -186,3 +189,10 @@ def _same_sites(first: tuple[Column, Column], other: tuple[Column, Column]) -> b
     """Whether one pair only renames the other, as codes do names."""
     mine, theirs = ([*a.cells, *b.cells] for a, b in (first, other))
     return first == other or len(set(mine)) == len(set(theirs)) == len(set(zip(mine, theirs, strict=True)))
+
+
+def ends_hint(reading: Reading) -> str:
+    chosen = {meaning.role for meaning in reading.context.chosen.values()}
+    flags = [f"--column {role}=HEADING" for role in ("source", "target") if role not in chosen]
+    hint = "name the columns source and target (or from and to, or site A and site Z)"
+    return f"{hint}, or give {' and '.join(flags)}" if flags else f"{hint}, or as you have chosen them"

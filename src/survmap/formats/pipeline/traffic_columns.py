@@ -40,7 +40,9 @@ def _traffic_columns(roles: Roles) -> list[Column]:
     if found and found[0].chosen:
         return [column for column in found if column.chosen and column.meaning.role == found[0].meaning.role]
     if not found:
-        raise MissingData("no column holds the traffic: name it gbps, or give --column traffic=HEADING")
+        is_chosen = any(meaning.role == "traffic" for meaning in roles.reading.context.chosen.values())
+        remedy = "as you have chosen it" if is_chosen else "give --column traffic=HEADING"
+        raise MissingData(f"no column holds the traffic: name it gbps, or {remedy}")
     if len(found) == 1 and len(found[0].cells) > 2 and _is_numbering(found[0], found):
         raise Ambiguous(f"the column {found[0].name} only counts the rows: give --column traffic=HEADING")
     found = [column for column in found if not _is_numbering(column, found)] or found

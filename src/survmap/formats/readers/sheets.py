@@ -8,7 +8,7 @@ from typing import Any
 from survmap.formats.pipeline.cells import as_text, folded, is_placeholder, plain
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Demands, Records, Table
-from survmap.formats.pipeline.roles import ENDS_HINT, has_ends, meaning_in
+from survmap.formats.pipeline.roles import ends_hint, has_ends, meaning_in
 from survmap.formats.pipeline.routers import names_routers
 from survmap.formats.pipeline.side_tables import describes_groups, names_groups
 from survmap.formats.readers import gnpy_workbook, matrices
@@ -136,7 +136,7 @@ def _plain_edges(grid: Grid, reading: Reading, third: str = "length") -> Table:
     if grid.headed or (rows[start:] and _is_header(rows[start][1], reading)):
         header = grid.rows[0] if grid.headed else rows[start]
         headings = listed([shown(cell) for cell in header[1]], 12)
-        raise MissingData(f"no two of the columns {headings} are ends: {ENDS_HINT}")
+        raise MissingData(f"no two of the columns {headings} are ends: {ends_hint(reading)}")
     counts = [as_text(cells[0]) for _, cells in rows[:start] if as_text(cells[0]).isdecimal()]
     # NetworkX ends each row with its attributes.
     rows = [(number, cells[:2] if cells[2:] == ["{}"] else cells) for number, cells in rows[start:]]
@@ -146,7 +146,7 @@ def _plain_edges(grid: Grid, reading: Reading, third: str = "length") -> Table:
         ):
             raise MalformedFile(
                 f"{grid.places([row])[0]}: {shown(' '.join(map(as_text, cells)))} is not `a b` or `a b km`, "
-                f"and this is no other format that survmap reads. In a table, {ENDS_HINT}"
+                f"and this is no other format that survmap reads. In a table, {ends_hint(reading)}"
             )
     if len(counts) == 2 and counts[1] != str(len(rows)):
         raise MalformedFile(f"it announces {counts[1][:20]} edges and lists {len(rows)}")
@@ -156,5 +156,7 @@ def _plain_edges(grid: Grid, reading: Reading, third: str = "length") -> Table:
         and len(rows) > 2
         and all(uses[folded(as_text(cell))] == 1 for cell in rows[0][1][:2])
     ):
-        raise Ambiguous(f"{grid.places(rows[:1])[0]}: {shown(rows[0][1])} looks like a header: {ENDS_HINT}")
+        raise Ambiguous(
+            f"{grid.places(rows[:1])[0]}: {shown(rows[0][1])} looks like a header: {ends_hint(reading)}"
+        )
     return grid.plain_table(rows, ["source", "target", third])
