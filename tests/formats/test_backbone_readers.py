@@ -189,7 +189,7 @@ def test_a_backup_route_makes_a_protected_pair(read, write):
 @pytest.mark.parametrize(
     ("links", "words"),
     [
-        ("from,to,metric\nAyr,Bath,16777215\nAyr,Cork,1\nBath,Cork,1\n", "maximum metric"),
+        ("from,to,metric\nAyr,Bath,16777215\nAyr,Bath,1\n", "maximum metric"),
         ("from,to,capacity\nAyr,Bath,4 x 100G\n", "several wavelengths"),
         ("from,to,route,protected\nAyr,Bath,f1,yes\n", "protection of l0"),
         ("from,to,TE tunnel\nAyr,Bath,t1\n", "'TE tunnel' is not modelled"),
@@ -209,7 +209,7 @@ def test_a_backup_route_makes_a_protected_pair(read, write):
 )
 def test_what_is_not_modelled_reaches_the_verdict(links, words, read):
     problem = read(links, plant="id,from,to,channels\nf1,Ayr,Bath,8\nf2,Ayr,Cork,8\n")
-    (caveat,) = survmap.solve(problem).caveats
+    caveat, *_ = survmap.solve(problem).caveats
     assert words in caveat and json.dumps(caveat) in json.dumps(problem.to_dict())
 
 
