@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import survmap
-from survmap.core.kernels import compile_all
+from survmap.core.kernels import GROUPS, compile_for
 from survmap.experiments.environment import environment
 
 
@@ -43,7 +43,7 @@ def exponent(sizes: Sequence[float], times: Sequence[float]) -> float:
 
 
 def warm_up() -> None:
-    compile_all()
+    compile_for(*GROUPS)
     survmap.solve(survmap.generate("lattice"))
     for method in ("auto", "smart", "ilp"):
         survmap.solve(survmap.generate(routers=6, degree=3), method)

@@ -163,12 +163,8 @@ def test_an_install_with_nowhere_to_write(tmp_path):
     (package / "core" / "kernels" / "__pycache__").touch()
     (home := tmp_path / "home").touch()
     settings = {key: value for key, value in os.environ.items() if not key.startswith(("NUMBA", "XDG"))}
-    code = (
-        "from survmap.core import kernels; from survmap.core.kernels.compiling import _MODULES;"
-        "_MODULES[:] = [name for name in _MODULES if 'route' in name];"  # One shows it, and all take long.
-        "kernels.compile_all(); k = kernels.route_search;"
-        "print(k.__file__, len(k.route_into.signatures))"
-    )
+    code = "from survmap.core import kernels as k; k.are_paths.compile();"
+    code += "print(k.__file__, bool(k.are_paths.compiled))"
     ran = python(code, env={**settings, "HOME": str(home), "PYTHONPATH": str(tmp_path)})
-    assert ran.stdout.split() == [str(package / "core" / "kernels" / "route_search.py"), "1"]
+    assert ran.stdout.split() == [str(package / "core" / "kernels" / "__init__.py"), "True"]
     assert "NUMBA_CACHE_DIR" in ran.stderr

@@ -1,13 +1,13 @@
 """build_model: the integer program as a Pyomo model that a user may change, write out and solve."""
 
 import os
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import pyomo.environ as pyo
 
+from survmap.core import clock
 from survmap.core.deadline import Deadline, EndedEarly, TimeUp, check_time_limit
 from survmap.exact.cut_generation import CutGeneration
 from survmap.exact.model import Relaxed
@@ -29,7 +29,7 @@ from survmap.planning.answering import answer
 from survmap.planning.methods import check_solver
 from survmap.planning.programs import explain_infeasible
 from survmap.planning.proofs import structure
-from survmap.planning.solving import check_problem, load_kernels
+from survmap.planning.solving import check_problem
 from survmap.request import Request
 from survmap.run import Outcome, Run
 
@@ -80,7 +80,6 @@ def build_model(
         raise BadUsage(f"cuts must be {', '.join(CUTS)}, not {shown(cuts)}")
     goal.require(problem)
     models = failure_models(problem.failures if failures is None else failures)
-    load_kernels(problem, models, goal)
     with collector_paused():
         return Model(Request(problem, models, goal, allow_unavoidable), cuts)
 
@@ -165,7 +164,7 @@ class Model:
         check_time_limit(time_limit)
         if not isinstance(options, Mapping | None):
             raise BadUsage(f"options must be a dictionary, not {shown(options)}")
-        started, changed = time.monotonic(), self._original.is_changed()
+        started, changed = clock.monotonic(), self._original.is_changed()
         if changed and solver == "highs":
             refuse_unsupported(self.pyomo, self._original.users_rows())
         run = Run.of(replace(self._request, deadline=Deadline(time_limit)))

@@ -136,10 +136,8 @@ def test_far_off_cells_cost_nothing():
 )
 def test_a_write_that_fails_names_its_file(command, named, tmp_path):
     survmap.save(survmap.generate(routers=5, degree=3), tmp_path / "net.json")
-    code = "import resource, sys; from survmap.cli import main; from survmap.core import kernels;"
-    code += (
-        "kernels.load('splits'); resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); main(sys.argv[1:])"
-    )
+    code = "import resource, sys; from survmap.cli import main;"
+    code += "resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); main(sys.argv[1:])"
     ran = subprocess.run(
         [sys.executable, "-B", "-c", code, *command.split()], cwd=tmp_path, capture_output=True
     )

@@ -155,9 +155,9 @@ def test_solve_stops_one_that_hangs_with_its_children_and_no_others(alarm):
     children = []
 
     def hangs(problem):
-        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGALRM])  # However long it takes to start.
         children.append(subprocess.Popen(["sleep", "600"]))
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGALRM])
+        alarm.limit = 0.01
+        alarm.ring()
         time.sleep(600)
 
     with subprocess.Popen(["sleep", "600"]) as hosts_own:

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from survmap.analysis.estimate import Estimate
-from survmap.core import kernels
 from survmap.core.deadline import Deadline, TimeUp, check_time_limit
 from survmap.core.network import Network, Route
 from survmap.core.risks import Risks
@@ -152,7 +151,6 @@ def availability(
     if not isinstance(seed, Integral):
         raise BadUsage(f"the seed must be a whole number, not {shown(seed)}")
     check_time_limit(time_limit)
-    kernels.load("splits")
     deadline, unfinished = Deadline(time_limit), []
     risks = Risks(Network(problem), Rates(cuts_per_1000km_year, repair_hours))
     routes = whole_routes(risks.network, mapping)

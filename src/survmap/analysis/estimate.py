@@ -125,7 +125,7 @@ class Estimate:
         for low in range(0, len(rows), step):
             self.deadline.check()
             found.append(
-                kernels.splits.splitting(
+                kernels.splitting(
                     self._network.logical_arcs,
                     self._network.lag_arrays,
                     self._risks,

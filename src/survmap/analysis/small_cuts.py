@@ -58,9 +58,7 @@ def _suspects(network: Network, effects: Sequence[Effect], always: Effect, deadl
     root = int(np.diff(network.logical_arcs[0]).argmax())
 
     def filtered(block: tuple[int, int, int, int]) -> np.ndarray:
-        firsts, words, _ = kernels.pair_filter.suspects(
-            network.logical_arcs, up, none, failures, lags, root, block
-        )
+        firsts, words, _ = kernels.suspects(network.logical_arcs, up, none, failures, lags, root, block)
         bits = np.unpackbits(words.view(np.uint8).reshape(-1, 8), axis=1, bitorder="little")
         rows, columns = np.nonzero(bits)
         pairs = np.column_stack([firsts[rows], block[2] + columns])

@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from survmap.core import kernels
 from survmap.core.deadline import Deadline, TimeUp, check_time_limit
 from survmap.core.failures import FailureTable
 from survmap.core.forwarding import Outage
@@ -146,7 +145,6 @@ class TrafficStudy:
         table, highest = self._table, highest_within(limit)
         if not is_practical(table.forwarding):
             return None
-        kernels.load("balancing")
         with suppress(TimeUp):
             deadline = Deadline(min(deadline.remaining, _TE_SECONDS))
             outages = list(over_under_ecmp(table, self._routes, highest, deadline))
@@ -187,7 +185,6 @@ def traffic(
     check_time_limit(time_limit)
     study = TrafficStudy(problem, mapping, failures)
     how = LoadLimit.checked(problem, None, forwarding_of(mapping, forwarding))
-    kernels.load("balancing" if how.is_ideal else "ecmp")
     return study.loads(how, Deadline(time_limit))
 
 

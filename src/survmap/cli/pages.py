@@ -27,11 +27,7 @@ class Clock:
     def __init__(self, time_limit: float | None, page: str | None) -> None:
         self._limit = self.for_solving = time_limit
         if time_limit is not None and page and not is_image(page):
-            from survmap.core import kernels
-
             self.for_solving = time_limit * (1 - _PAGE_SHARE)
-            for name in ("splits", "balancing"):  # As ever, compiling them is not on the clock.
-                kernels.load(name)
 
     def after(self, seconds: float) -> Deadline:
         """For the figures, once the solver has taken this long."""

@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from numbers import Real
-from time import monotonic
 from typing import TypeVar
 
+from survmap.core.clock import monotonic, start_limit
 from survmap.model.errors import BadUsage, SurvmapError, shown
 from survmap.model.reasons import Reason
 
@@ -53,6 +53,8 @@ class Deadline:
     def __init__(self, seconds: float | None = None) -> None:
         self._end = math.inf if seconds is None else monotonic() + seconds
         self._record = _Record()
+        if seconds is not None:
+            start_limit(seconds)
 
     @property
     def remaining(self) -> float:

@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from survmap.core import kernels
 from survmap.core.connectivity import cut_labels
 from survmap.core.deadline import Deadline
 from survmap.core.demand_matrix import DemandMatrix
@@ -58,7 +57,6 @@ class FailureTable:
         self._dark = [loss.dark_fibers(network) for loss in self._losses]
         self._down = [loss.routers_down(network) for loss in self._losses]
         self._taken = [loss.links_taken(network) for loss in self._losses]
-        kernels.prepare(network.node_count + network.link_count, self.total)
         self._stranded: dict[int, frozenset[int]] = {}
         self._severed: dict[frozenset[int], tuple[int, ...]] = {frozenset(): ()}
         self._bridges_without: dict[int, frozenset[int]] = {}

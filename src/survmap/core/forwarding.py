@@ -57,9 +57,7 @@ class Forwarding:
         self.state[2][:] = matrix.distances
         rows = max(1, _WORK_A_CALL // (1 + count))
         for low in range(0, len(matrix.gbps), rows):
-            kernels.ecmp.route_all(
-                self.graph, tuple(part[low : low + rows] for part in self.state), self.normal
-            )
+            kernels.route_all(self.graph, tuple(part[low : low + rows] for part in self.state), self.normal)
         self.structure = (*_hop_arrays(self.hops, network.link_count), *matrix.sites)
         self.normal_gbps = self.gbps_after(Outage((), ()))
 
@@ -73,7 +71,7 @@ class Forwarding:
             found = np.empty((len(batch), len(self.capacity) + 1))
             gone = flattened([outage.routers for outage in batch])
             links = flattened([outage.links for outage in batch])
-            kernels.ecmp.loads_after_each(
+            kernels.loads_after_each(
                 self.graph, self.state, self.structure, self.normal, *links, *gone, found
             )
             return batch, found
@@ -82,10 +80,14 @@ class Forwarding:
 
     def gbps_after(self, outage: Outage) -> np.ndarray:
         """Each link's busier direction."""
-        found = np.empty(len(self.capacity) + 1)
-        down = np.array(outage.links, np.int64), np.array(outage.routers, np.int64)
-        kernels.ecmp.loads_after(self.graph, self.state, self.structure, self.normal, *down, found)
-        return found[:-1]
+        found = np.empty((1, len(self.capacity) + 1))
+        down = [
+            np.array(part, np.int64)
+            for row in (outage.links, outage.routers)
+            for part in ((0, len(row)), row)
+        ]
+        kernels.loads_after_each(self.graph, self.state, self.structure, self.normal, *down, found)
+        return found[0, :-1]
 
     def smaller_working_links(self, down: Collection[int]) -> tuple[int, ...]:
         """The links that carry a 1+1 pair's traffic, and whose loss would hand it to a larger link."""

@@ -95,7 +95,7 @@ class IdealRouting:
         step = max(2, _WORK_A_CALL // flows.size)
         for first in range(0, rounds, step):
             deadline.check()
-            lower, _ = kernels.balancing.balance(*given, flows, low, high, first, min(rounds, first + step))
+            lower, _ = kernels.balance(*given, flows, low, high, first, min(rounds, first + step))
             self._record(found, instance, lower, flows.sum(axis=0))
             if found.settles(low, high):
                 break
@@ -150,8 +150,8 @@ class IdealRouting:
             weights, trees = np.maximum(0, -duals[:ways]), np.empty((2, rows, ways))
             # The duals leave most ways free of charge, so a second set of trees also shuns the full ones.
             crowding = (load * scale) ** 8
-            lower = kernels.balancing.bound_from(*given, weights + 1e-14 * crowding, trees[0])
-            kernels.balancing.bound_from(*given, weights + 1e-3 * (crowding + 1e-3) / ways, trees[1])
+            lower = kernels.bound_from(*given, weights + 1e-14 * crowding, trees[0])
+            kernels.bound_from(*given, weights + 1e-3 * (crowding + 1e-3) / ways, trees[1])
             self._record(found, instance, lower, load)
             priced = weights.reshape(-1, 2).max(axis=1)[self._hop_of] * instance.usable
             found.bottleneck = tuple(np.flatnonzero(priced > _EXACT).tolist())

@@ -28,7 +28,7 @@ def interrupted_at(deadline: Deadline, call: Callable[[], Value]) -> Value:
     earlier = children_of("self", thread)
 
     def interrupt(*_: object) -> None:
-        if running:
+        if running and deadline.expired:  # The deadline's clock stands still while a kernel is compiled.
             for child in children_of("self", thread) - earlier:
                 end_with_descendants(child)
             raise _Overdue

@@ -18,6 +18,7 @@ from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
+from survmap.core import clock
 from survmap.core.deadline import Deadline, SolverFault, TimeUp
 
 Value = TypeVar("Value")
@@ -108,6 +109,7 @@ def _serve(work: Work[Any], pipe: Connection, parent: int, quiet: bool) -> NoRet
                 os.dup2(nowhere if quiet or stream == 0 else 2, stream)
         sys.stdout = sys.stdout if quiet else sys.stderr
         _started(end_with_parent)
+        clock.watchers[:] = [lambda is_paused: pipe.send(("paused", is_paused))]
         try:
             pipe.send(("done", work(lambda value: pipe.send(("so far", value)))))
         except Exception as error:
@@ -117,17 +119,26 @@ def _serve(work: Work[Any], pipe: Connection, parent: int, quiet: bool) -> NoRet
 
 
 def _awaited(pipe: Connection, deadline: Deadline) -> Any:
-    best = None
-    while not deadline.expired:
-        if pipe.poll(_LOOK_SECONDS):
+    best, has_paused = None, False
+    try:
+        while not deadline.expired:
+            if not pipe.poll(_LOOK_SECONDS):
+                continue
             try:
-                kind, best = pipe.recv()
+                kind, value = pipe.recv()
             except (EOFError, OSError):
-                kind, best = "failed", "its process ended with no answer, perhaps for want of memory"
+                kind, value = "failed", "its process ended with no answer, perhaps for want of memory"
             if kind == "failed":
-                raise SolverFault(best)
+                raise SolverFault(value)
             if kind == "done":
-                return best
+                return value
+            if kind == "paused":
+                clock.set_paused(has_paused := value)
+            else:
+                best = value
+    finally:
+        if has_paused:
+            clock.set_paused(False)
     if best is None:
         raise TimeUp
     return best

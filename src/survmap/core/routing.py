@@ -37,7 +37,7 @@ class RouteFinder:
             network.link_node_array[k : k + _LINKS_A_CALL]
             for k in range(0, network.link_count, _LINKS_A_CALL)
         )
-        found = side_by_side(partial(kernels.route_search.cheapest_routes, self.plant), ends, deadline)
+        found = side_by_side(partial(kernels.cheapest_routes, self.plant), ends, deadline)
         routes = [route for batch in found for route in network.routes_in(*batch)]
         for link in np.flatnonzero(network.pinned).tolist():
             routes[link] = network.today[link]
@@ -73,7 +73,7 @@ class RouteFinder:
     ) -> Route:  # fmt: skip
         """Empty where no route costs less than `limit`, penalties included."""
         noise, salt = (3e-12 * self.unit, rng.getrandbits(31)) if rng else (0.0, 0)
-        hops = kernels.route_search.route_into(
+        hops = kernels.route_into(
             self._route, self.plant, penalty, self._scratch, source, target, limit, noise, salt
         )
         return tuple(self._route[:hops].tolist())

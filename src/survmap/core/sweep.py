@@ -76,7 +76,7 @@ def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadl
     needs_route = np.array(network.needs_route)
     link_nodes = np.where(needs_route[:, None], network.link_node_array, -1)
     routed = np.where((np.diff(start) > 0) | ~needs_route, -1, 0)
-    carried = carried_start, kernels.failure_sweep.links_by_fiber(start, fibers, carried_start.copy())
+    carried = carried_start, kernels.links_by_fiber(start, fibers, carried_start.copy())
     plant, logical, failures, lags = (
         network.plant_arcs,
         network.logical_arcs,
@@ -88,12 +88,10 @@ def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadl
     def swept(block: tuple[int, int, int, int]) -> tuple[np.ndarray, ...]:
         counts, firsts, at_risk = np.zeros(3, np.int64), np.array([-1]), np.zeros(0, np.int64)
         if block[0] >= 0:
-            firsts, _, at_risk = kernels.pair_filter.suspects(
-                logical, routed, carried, failures, lags, root, block
-            )
+            firsts, _, at_risk = kernels.suspects(logical, routed, carried, failures, lags, root, block)
         if not len(firsts):
             return counts, firsts, firsts
-        return counts, *kernels.failure_sweep.sweep(
+        return counts, *kernels.sweep(
             plant, logical, link_nodes, routed, carried, failures, lags, np.array(room), counts, root,
             network.router_nodes[root], cut_classes, firsts, at_risk, block[2], block[3],
         )  # fmt: skip

@@ -77,8 +77,6 @@ def verify(
         max_utilization = mapping.max_utilization if max_utilization is None else max_utilization
     limit = LoadLimit.checked(problem, max_utilization, forwarding)
     check_time_limit(time_limit)
-    if limit.is_set:
-        kernels.load("balancing" if limit.is_ideal else "ecmp")
     table = FailureTable(Network(problem), failure_models(models if failures is None else failures))
     routes, today = _as_mapping(problem, mapping), mapping is None
     return judge(table, routes, allow_unavoidable, Deadline(time_limit), today=today, limit=limit)
@@ -197,9 +195,7 @@ def checked_routes(
             routes.append(())
             faults[number] = f"its route has the unknown fiber {unknown}"
     start, fibers = flattened(routes)
-    valid = kernels.failure_sweep.are_paths(
-        network.fiber_array, network.link_node_array, network.node_count, start, fibers
-    )
+    valid = kernels.are_paths(network.fiber_array, network.link_node_array, network.node_count, start, fibers)
     valid[network.leased] = [not routes[link] for link in network.leased]
     for number in np.flatnonzero(~valid).tolist():
         link = links[number]

@@ -44,7 +44,7 @@ def _serve() -> None:
         try:
             run = pickle.loads(pickled_run)
             problem = run.make_problem()
-            _warm_up(run.contender.method)
+            _warm_up(run.contender.method, run.settings["objective"])
             reply("started")
             reply(run.execute(problem))
         except SurvmapError as error:
@@ -59,16 +59,17 @@ def _serve() -> None:
 _warm: set[str] = set()
 
 
-def _warm_up(method: object) -> None:
-    """Keep imports and first-call costs out of the first run's time."""
-    from survmap.core.kernels import compile_all
+def _warm_up(method: object, objective: str) -> None:
+    """Keep imports and first-call costs out of the first run's time. All runs get compiled kernels."""
+    from survmap.core.kernels import compile_for
     from survmap.model.problem import MappingProblem
+    from survmap.objectives import objective_named
     from survmap.planning.solving import solve
 
+    compile_for(*objective_named(objective).purposes)
     name = method if isinstance(method, str) else "shortest-path"
     if name not in _warm:
         _warm.add(name)
-        compile_all()
         ring = [(0, 1), (1, 2), (2, 0)]
         solve(MappingProblem.from_edges(ring, ring), name)
         importlib.import_module("survmap.exact.bound")

@@ -34,8 +34,6 @@ class Objective:
     unit = ""
     purposes: tuple[str, ...] = ()
     """The optional data that it reads, by their purpose in LATER_FIELDS."""
-    kernels: tuple[str, ...] = ()
-    """The kernel modules to compile before the clock starts."""
     is_sum = True
     """Whether `route_costs` are the cost itself. Otherwise they only break ties, and bound nothing."""
     keeps_todays_routes = False

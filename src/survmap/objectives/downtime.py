@@ -25,7 +25,6 @@ class Downtime(Objective):
     name = "downtime"
     help = "the minutes a year that the routers are split"
     purposes = ("availability",)
-    kernels = ("splits",)
     is_sum = False
     rates: Rates
 

@@ -18,7 +18,6 @@ class Utilization(Objective):
     name = "utilization"
     help = "the worst load of a link after any failure"
     purposes = ("traffic",)
-    kernels = ("overload", "balancing")
     is_sum = False
     lowers_load = True
 

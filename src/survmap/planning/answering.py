@@ -1,11 +1,11 @@
 """From a solver's outcome to the Result: the verifier judges it, and the objective prices it."""
 
-import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from survmap.core import clock
 from survmap.core.deadline import EndedEarly, TimeUp
 from survmap.core.ideal import is_practical
 from survmap.core.network import Route
@@ -146,7 +146,7 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
         or None,
         trace=tuple(outcome.trace),
         caveats=tuple(network.problem.caveats),
-        seconds=time.monotonic() - started,
+        seconds=clock.monotonic() - started,
     )
 
 

@@ -1,23 +1,21 @@
 """solve: check what was asked, and run one method on it."""
 
-import time
 from collections import abc
 from collections.abc import Sequence
 from contextlib import nullcontext
 from numbers import Integral
 from typing import Any
 
-from survmap.core import kernels
+from survmap.core import clock
 from survmap.core.deadline import Deadline, EndedEarly, check_time_limit
-from survmap.core.failures import failure_counts
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, shown
-from survmap.model.load_limit import NO_LIMIT, LoadLimit
+from survmap.model.load_limit import LoadLimit
 from survmap.model.problem import MappingProblem
 from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
 from survmap.model.result import Result
 from survmap.model.validation import failure_models
-from survmap.objectives import Objective, objective_named
+from survmap.objectives import objective_named
 from survmap.planning.answering import answer, stopped
 from survmap.planning.methods import method_named
 from survmap.planning.proofs import structure
@@ -94,8 +92,8 @@ def solve(
         own_model = method_named(chosen).own_model if isinstance(chosen, str) else None
         failures = [*problem.failures, own_model] if own_model else problem.failures
     models = failure_models(failures)
-    load_kernels(problem, models, goal, limit)
-    started, deadline = time.monotonic(), Deadline(time_limit)
+    problem.account.require(*models)
+    started, deadline = clock.monotonic(), Deadline(time_limit)
     run = Run.of(Request(problem, models, goal, allow_unavoidable, limit, int(seed), deadline))
     if limit.is_ideal and run.request.load_goal is not None:
         deadline = deadline.keeping(_IDEAL_LOADS_SHARE, of_at_most=60)
@@ -104,21 +102,6 @@ def solve(
     with collector_paused() if isinstance(chosen, str) else nullcontext():
         outcome = _outcome(run.until(deadline), chosen, options or {})
         return answer(run, chosen if isinstance(chosen, str) else chosen.name, outcome, wavelengths, started)
-
-
-def load_kernels(
-    problem: MappingProblem, models: Sequence[str], objective: Objective, limit: LoadLimit = NO_LIMIT
-) -> None:
-    """Those that this work needs, before its clock starts."""
-    problem.account.require(*models)
-    kernels.prepare(
-        len(problem.nodes) + len(problem.links), sum(failure_counts(problem, models).values()), ahead=True
-    )
-    for name in objective.kernels:
-        kernels.load(name)
-    if limit.is_set:
-        kernels.load("overload")
-        kernels.load("balancing")
 
 
 def check_problem(problem: object) -> None:

@@ -5,6 +5,7 @@ have a row for each destination, and `targets` is 0 at its routers. `flows` has 
 """
 
 import heapq
+import math
 
 import numpy as np
 
@@ -75,14 +76,14 @@ def _step(
     for way in range(len(change)):
         if change[way] != 0:
             slope += weights[way] * change[way]
-            curvature += weights[way] * change[way] ** 2 * sharpness
+            curvature += weights[way] * change[way] * change[way] * sharpness
             before += weights[way]
     step = min(1.0, -slope / curvature) if slope < 0 < curvature else 0.0
     for _ in range(12 if step else 0):
         after = 0.0
         for way in range(len(change)):
             if change[way] != 0:
-                after += np.exp(min(50.0, sharpness * (shares[way] + step * change[way] - peak)))
+                after += math.exp(min(50.0, sharpness * (shares[way] + step * change[way] - peak)))
         if after < before:
             return step
         step /= 2
@@ -119,7 +120,7 @@ def balance(
             break
         sharpness = (6 + 4 * number + 0.1 * number**2) / peak
         for way in range(count):
-            weights[way], mean[way] = np.exp(sharpness * (shares[way] - peak)), 0.0
+            weights[way], mean[way] = math.exp(sharpness * (shares[way] - peak)), 0.0
         for row in range(len(demand)):
             for way in range(count):
                 mean[way] += weights[way]
@@ -133,7 +134,7 @@ def balance(
                 if change[way] != 0:
                     flows[row, way] += step * (tree[way] - flows[row, way])
                     shares[way] += step * change[way]
-                    weights[way] = np.exp(sharpness * (shares[way] - peak))
+                    weights[way] = math.exp(sharpness * (shares[way] - peak))
         peak = shares.max()
         if peak > low:
             # Most often the ways across one cut are the bottleneck, which weights by capacity prove.

@@ -1,99 +1,133 @@
-"""When and how the kernels are compiled. Loading Numba takes a second, far more than a small solve."""
+"""One rule for every kernel: it runs as plain Python until compiling it would have been cheaper.
 
-import importlib
+Both forms come from one source and give the same answers, so the choice shows only in the time taken.
+"""
+
 import logging
-import sys
+import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any, TypeVar
+
+from survmap.core import clock
+from survmap.core.kernels.cache_notes import CacheNote
 
 log = logging.getLogger("survmap")
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_MODULES = [
-    f"{__package__}.{name}" for name in ("failure_sweep", "pair_filter", "route_search", "initial_solution")
-]
-"""Those that can run plain, each after those that it calls. The others are always compiled."""
-_MOST_PLAIN_WORK = 15_000  # About where plain Python has cost as much as loading Numba.
-_HEADROOM = 2  # A repair grows its problem while the clock runs.
+_COMPILING_SECONDS = 4.0  # One kernel.
+_LOADING_SECONDS = 0.3  # Numba itself, and any number of kernels from its cache.
+_SHARE_OF_A_LIMIT = 0.1  # The most that plain Python may cost a run with a time limit.
 
+_signatures: dict[Callable[..., Any], str | None] = {}
 _lock = threading.RLock()
-_plain_work = 0
-_compiling = False
 
 
 def kernel(signature: str | None = None) -> Callable[[Function], Function]:
-    """A kernel with a signature is compiled or loaded on import, so never while a clock runs."""
+    """Marks a function that Numba can compile. Only those that Python code calls need a signature."""
 
-    def decorate(function: Function) -> Any:
-        if function.__module__ in _MODULES and not _compiling:
-            return function
-        compile_all()
-        from numba import njit
-
-        return njit(signature, cache=_can_cache(), nogil=True)(function)
+    def decorate(function: Function) -> Function:
+        _signatures[function] = signature
+        return function
 
     return decorate
 
 
-def prepare(size: int, failures: int, *, ahead: bool = False) -> None:
-    """Compile for a large problem; `size` counts its nodes and links.
+class Kernel:
+    """`microseconds` estimates from the arguments of a call how long plain Python would take."""
 
-    Small ones add up only `ahead` of a clock, so that compiling never eats a time limit.
-    """
-    global _plain_work
-    if ahead:
-        _plain_work += size * failures
-    if max(_plain_work, size * failures // _HEADROOM) > _MOST_PLAIN_WORK:
-        compile_all()
+    _plain_seconds_of_all = 0.0
+    _numba_is_loaded = False
+
+    def __init__(self, function: Callable[..., Any], microseconds: Callable[..., float]) -> None:
+        self.plain, self._microseconds = function, microseconds
+        self.compiled: Callable[..., Any] | None = None
+        self._note = CacheNote(function)
+        self._plain_seconds = 0.0
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self.compiled is None:
+            if not self._compiling_pays(self._microseconds(*arguments) / 1e6):
+                return self.plain(*arguments)
+            self.compile()
+        assert self.compiled is not None
+        return self.compiled(*arguments)
+
+    def _compiling_pays(self, seconds: float) -> bool:
+        if (forced := _forced_form()) is not None:
+            return forced == "compiled"
+        self._plain_seconds += seconds
+        Kernel._plain_seconds_of_all += seconds
+        affordable = _SHARE_OF_A_LIMIT * clock.shortest_limit()
+        if self._note.is_cached:
+            return Kernel._numba_is_loaded or Kernel._plain_seconds_of_all > min(_LOADING_SECONDS, affordable)
+        return self._plain_seconds > min(_COMPILING_SECONDS, affordable)
+
+    def compile(self, wait: bool = True) -> None:
+        """Or load it from the cache. Without `wait`, it gives way to a process that is compiling it."""
+        with _lock:
+            if self.compiled is not None:
+                return
+            with clock.paused(), self._note.locked(wait) as is_ours:
+                if is_ours:
+                    self.compiled = _numba().njit(_signatures[self.plain], cache=_can_cache(), nogil=True)(
+                        self.plain
+                    )
+                    Kernel._numba_is_loaded = True
 
 
-def compile_all() -> None:
-    global _compiling
-    with _lock:
-        if _compiling:
-            return
-        _announce_compiling()
-        _compiling = True
-        try:
-            for name in _MODULES:  # Afresh, so that a thread inside a plain kernel keeps its plain helpers.
-                sys.modules.pop(name, None)
-                importlib.import_module(name)
-        except BaseException:
-            _compiling = False
-            raise
+def compile_together(kernels: Iterable[Kernel]) -> None:
+    """Processes that do so at the same time share the work."""
+    kernels = [] if _forced_form() == "plain" else list(kernels)
+    for wait in (False, True):
+        for each in kernels:
+            each.compile(wait)
 
 
 @cache
-def _can_cache() -> bool:
-    from numba import njit
-
-    try:
-        njit(cache=True)(lambda: None)  # It looks for a folder at once, and compiles nothing.
-    except RuntimeError:
-        log.warning("no folder can hold the compiled kernels: set NUMBA_CACHE_DIR to compile them only once")
-        return False
-    return True
+def _forced_form() -> str | None:
+    form = os.environ.get("SURVMAP_KERNELS")
+    if form and form not in ("plain", "compiled"):
+        log.warning("SURVMAP_KERNELS must be plain or compiled, so %r is passed over", form)
+        return None
+    return form or None
 
 
 @cache
-def _announce_compiling() -> None:
+def _numba() -> Any:
+    import numba
     from numba.core import event
+    from numba.extending import register_jitable
 
     class Notice(event.Listener):
         """Numba sends no event when it loads a kernel from its cache."""
 
-        announced = False
-
         def on_start(self, event: Any) -> None:
-            ours = event.data["dispatcher"].py_func.__module__.startswith(__package__)
-            if ours and not self.announced and _can_cache():
-                self.announced = True
-                log.warning("compiling the kernels; this happens once and takes a few seconds")
+            if _signatures.get(event.data["dispatcher"].py_func):
+                _announce_compiling()
 
         def on_end(self, event: Any) -> None:
             pass
 
+    for function in _signatures:  # So a kernel calls the compiled form of a helper, and Python the plain one.
+        register_jitable(function)
     event.register("numba:compile", Notice())
+    return numba
+
+
+@cache
+def _announce_compiling() -> None:
+    if _can_cache():
+        log.warning("compiling what this work needs: that takes 5 to 30 s, once, and no time limit counts it")
+
+
+@cache
+def _can_cache() -> bool:
+    try:
+        _numba().njit(cache=True)(lambda: None)  # It looks for a folder at once, and compiles nothing.
+    except RuntimeError:
+        log.warning("no folder can hold the compiled kernels: set NUMBA_CACHE_DIR to compile them only once")
+        return False
+    return True

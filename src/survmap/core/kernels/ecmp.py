@@ -199,7 +199,7 @@ def _update(
     return lost
 
 
-@kernel(f"({GRAPH}, {STATE}, {STRUCTURE}, {_REALS}, {_INTS}, {_INTS}, {_REALS})")
+@kernel()
 def loads_after(
     graph: Arrays, state: Arrays, structure: Arrays, normal: np.ndarray, links: np.ndarray, gone: np.ndarray,
     found: np.ndarray,

@@ -209,13 +209,13 @@ def _list_cut_off(
             found.append(piece[router])
 
 
-@kernel(f"(int64, int64, {INTS}, {INTS}, {INTS})")
+@kernel()
 def darken(fiber: int, bits: int, carried_start: np.ndarray, carried: np.ndarray, alive: np.ndarray) -> None:
     for position in range(carried_start[fiber], carried_start[fiber + 1]):
         alive[carried[position]] &= ~bits
 
 
-@kernel(f"({LAGS}, {INTS})")
+@kernel()
 def apply_min_links(lags: Arrays, alive: np.ndarray) -> None:
     """Take each bundle down whole in the failures that leave it too few links."""
     _, start, members, least = lags

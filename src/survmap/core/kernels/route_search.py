@@ -15,7 +15,7 @@ Plant = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 _SCRATCH = "Tuple((float64[::1], int64[:, ::1]))"
 
 
-@kernel("float64(int64, int64)")
+@kernel()
 def _jitter(fiber: int, salt: int) -> float:
     """A repeatable pseudo-random number in [0, 1)."""
     mixed = ((fiber + 1) * 2654435761 + salt) & 0x7FFFFFFF
@@ -43,7 +43,7 @@ def with_room(store: np.ndarray, top: int, room: int) -> np.ndarray:
     return larger
 
 
-@kernel("(int64,)")
+@kernel()
 def new_scratch(nodes: int) -> tuple[np.ndarray, np.ndarray]:
     """Reused between searches, which a stamp in the last column tells apart."""
     return np.zeros(nodes), np.zeros((4, nodes + 1), np.int64)

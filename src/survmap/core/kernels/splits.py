@@ -7,7 +7,7 @@ routers)`: what each takes down. In a row of risks, -1 stands for none.
 import numpy as np
 
 from survmap.core.kernels.compiling import kernel
-from survmap.core.kernels.failure_sweep import LAGS, WORD, apply_min_links, darken, flood, label, unlabel
+from survmap.core.kernels.failure_sweep import LAGS, ONE, WORD, apply_min_links, darken, flood, label, unlabel
 
 _ALL = -1
 _INTS, _ROWS = "int64[::1]", "int64[:, ::1]"
@@ -54,13 +54,13 @@ def splitting(
         alive, gone = np.full(len(arcs) // 2, _ALL), np.zeros(count, np.int64)
         for row in range(low, min(low + WORD, len(rows))):
             for column in range(rows.shape[1]):
-                _fail(rows[row, column], 1 << (row - low), risks, alive, gone)
+                _fail(rows[row, column], ONE << (row - low), risks, alive, gone)
         apply_min_links(lags, alive)
         missed, suspects = flood(start, arcs, alive, root, work), 0
         for router in work[3, :missed]:
             suspects |= ~work[0, router] & ~gone[router]
         for row in range(low, min(low + WORD, len(rows)) if suspects else low):
-            bit = 1 << (row - low)
+            bit = ONE << (row - low)
             if not suspects & bit:
                 continue
             split[row] = _pieces(graph, alive, gone, bit, missed, work) > 1
@@ -117,7 +117,7 @@ def deciding(
     for word in range(found.shape[1]):
         lane_alive, lane_gone = np.full(len(arcs) // 2, _ALL), np.zeros(count, np.int64)
         for lane in range(word * WORD, min(word * WORD + WORD, len(lanes))):
-            _fail(lanes[lane], 1 << (lane - word * WORD), risks, lane_alive, lane_gone)
+            _fail(lanes[lane], ONE << (lane - word * WORD), risks, lane_alive, lane_gone)
         alive, gone = lane_alive.copy(), lane_gone.copy()
         for row in range(len(rows)):
             for other in range(len(alive)):
@@ -137,9 +137,9 @@ def deciding(
             for router in work[3, :missed]:
                 apart |= ~work[0, router] & ~gone[router]
             for lane in range(WORD if link < 0 and gone[source] else 0):  # The flood's root has failed.
-                if gone[source] & (1 << lane):
-                    if _pieces(graph, alive, gone, 1 << lane, missed, work) < 2:
-                        apart &= ~(1 << lane)
+                if gone[source] & (ONE << lane):
+                    if _pieces(graph, alive, gone, ONE << lane, missed, work) < 2:
+                        apart &= ~(ONE << lane)
                     unlabel(missed, work)
             found[row, word] = apart if link < 0 else bits & ~apart
     return found

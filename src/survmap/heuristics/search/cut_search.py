@@ -2,13 +2,13 @@
 
 import copy
 import logging
-import time
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from survmap.core import clock
 from survmap.core.cuts import cluster_cuts, single_router_cuts
 from survmap.core.deadline import Deadline
 from survmap.core.network import Route
@@ -98,10 +98,10 @@ class CutSearch:
 
     def sweep(self) -> Damage:
         """Sweep all failures, and pool the cuts that they break."""
-        started = time.monotonic()
+        started = clock.monotonic()
         damage = self.run.sweep(self.pool.routes)
         found = self.run.found
-        found.sweep_seconds = max(found.sweep_seconds / 2, time.monotonic() - started)
+        found.sweep_seconds = max(found.sweep_seconds / 2, clock.monotonic() - started)
         self.pool.learn(damage, self.run.deadline)
         return damage
 

@@ -78,7 +78,7 @@ class Exposure:
             for part in np.array_split(rows, 1 + len(rows) * (1 + len(lanes) // 64) // _FLOODS_A_CALL):
                 deadline.check()
                 batch = np.ascontiguousarray(part)
-                parts.append(kernels.splits.deciding(graph, effects, lanes, batch, link, *ends))
+                parts.append(kernels.deciding(graph, effects, lanes, batch, link, *ends))
             return np.concatenate(parts)
 
         def summed(words: np.ndarray, weights: np.ndarray) -> np.ndarray:

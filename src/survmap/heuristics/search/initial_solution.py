@@ -35,11 +35,11 @@ def initial_solution(run: Run) -> tuple[Route, ...]:
     given = request.finder.plant, (arc_start, arcs, spans, nodes), ends, least
     store = np.concatenate([store, np.empty(top // 2, np.int64)])
     for routers in _batches(run, np.arange(len(nodes))):
-        store, top = kernels.initial_solution.separate_links(
+        store, top = kernels.separate_links(
             *given, store, top, routers, _LONGEST_DETOUR * request.finder.unit
         )
     for links in _batches(run, np.flatnonzero(spans[:, 0] != start[:-1])):
-        store, top = kernels.initial_solution.shorten(*given, store, top, links)
+        store, top = kernels.shorten(*given, store, top, links)
     moved = np.flatnonzero(spans[:, 0] != start[:-1])
     for link, route in zip(
         moved.tolist(), network.routes_in(store[start[-1] : top], spans[moved] - start[-1]), strict=True

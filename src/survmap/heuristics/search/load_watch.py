@@ -130,7 +130,7 @@ class LoadWatch:
             return np.concatenate([self._harms(link, part, compute) for part in parts])
         self._table.deadline.check()
         forwarding, failures = self._forwarding, (self._down, self._keys, self._lost, *self._gone)
-        return kernels.overload.harms(
+        return kernels.harms(
             forwarding.graph, forwarding.state, forwarding.structure, forwarding.normal, self._memory,
             failures, self._allowed, link, places, compute,
         )  # fmt: skip

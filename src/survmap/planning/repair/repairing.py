@@ -1,11 +1,11 @@
 """repair: a few short new IP links that give a problem a survivable mapping."""
 
-import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from survmap.core import clock
 from survmap.core.deadline import Deadline, EndedEarly, TimeUp
 from survmap.model import wording
 from survmap.model.display import card
@@ -16,7 +16,6 @@ from survmap.model.problem import MappingProblem
 from survmap.model.reasons import Reason
 from survmap.model.records import records_of
 from survmap.model.result import Result
-from survmap.objectives.hops import Hops
 from survmap.planning.answering import answer
 from survmap.planning.repair.choosing import choose_links
 from survmap.planning.repair.design import Design
@@ -25,7 +24,7 @@ from survmap.planning.repair.needs import Needs
 from survmap.planning.repair.new_fibers import NewFiber, with_new_fibers
 from survmap.planning.repair.routing import final_routes
 from survmap.planning.repair.upgrading import upgraded
-from survmap.planning.solving import check_settings, load_kernels
+from survmap.planning.solving import check_settings
 from survmap.run import Run
 
 
@@ -149,8 +148,8 @@ def repair(
         raise BadUsage(f"step_gbps must be above 0, not {shown(step_gbps)}")
     check_settings("auto", "hops", seed, time_limit, {})
     problem = problem if failures is None else problem.replace(failures=failures)
-    load_kernels(problem, problem.failures, Hops(), limit)
-    started, deadline = time.monotonic(), Deadline(time_limit)
+    problem.account.require(*problem.failures)
+    started, deadline = clock.monotonic(), Deadline(time_limit)
     try:
         dug, new_fibers = with_new_fibers(problem, deadline) if fibers else (problem, ())
         for_links = deadline.keeping(1 / 2) if limit.is_set else deadline
@@ -161,7 +160,7 @@ def repair(
         bought = upgraded(found.problem, len(problem.links), found.result, limit, step_gbps, deadline)
     except EndedEarly as stop:
         return Repair("unknown", problem, reason=stop.note, cause=stop.reason)
-    result = replace(bought.result, seconds=time.monotonic() - started)
+    result = replace(bought.result, seconds=clock.monotonic() - started)
     added = tuple(bought.problem.links[len(problem.links) :])
     found = replace(
         found, problem=bought.problem, added=added, added_gbps=bought.gbps, today_gbps=bought.today_gbps

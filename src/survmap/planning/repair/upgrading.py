@@ -1,11 +1,11 @@
 """A survivable problem with the routes and the capacity that keep its loads within a limit."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 from statistics import median
 from typing import NamedTuple
 
+from survmap.core import clock
 from survmap.core.deadline import Deadline
 from survmap.core.loads import loads_of
 from survmap.core.network import Network, Route
@@ -77,7 +77,7 @@ def upgraded(
     )
     run = Run.of(final)
     routes = without_idle_moves(run.within(load_limit).until(deadline), routes)
-    result = answer(run, "auto", Outcome(routes), wavelengths=False, started=time.monotonic())
+    result = answer(run, "auto", Outcome(routes), wavelengths=False, started=clock.monotonic())
     links = [k if k.pinned else replace(k, route=result.mapping[k.id], return_route=None) for k in sized]
     more[old:] = [gbps + step for gbps in more[old:]]
     bought = {link.id: gbps for link, gbps in zip(links, more, strict=True) if gbps}
