@@ -204,6 +204,42 @@ def bundles_under_te(seed):
     return "1+1" if any(bundle.protection for bundle in problem.bundles) else "LAG"
 
 
+def fewest_moves_under_a_limit(seed):
+    """Under either forwarding `exact` proves the fewest moves, or that no routes keep within the limit."""
+    rng = random.Random(seed)
+    forwarding = rng.choice(["ecmp", "te"])
+    problem, good = loaded_backbone(seed, ideal_load if forwarding == "te" else ecmp_load)
+    loads = sorted({load for _, load in good if load})
+    if not loads or not any(good[0][0].values()):
+        return SKIPPED
+    limit, today = (
+        rng.choice([0.999 * loads[0], 1.001 * loads[0], 1.001 * rng.choice(loads)]),
+        backbone_truth.any_routes(problem, seed),
+    )
+    problem = problem.replace(
+        links=[dataclasses.replace(k, route=today[k.id] or None) for k in problem.links]
+    )
+    counts = [sum(routes[k] != today[k] for k in today) for routes, load in good if load <= limit]
+    asked = {"allow_unavoidable": True, "max_utilization": limit, "forwarding": forwarding}
+    best, quick = (
+        survmap.solve(problem, method, objective="changes", **asked) for method in ("exact", "auto")
+    )
+    if not counts:
+        stored = survmap.Result.from_dict(json.loads(json.dumps(best.to_dict()))).certificate
+        assert survmap.check_certificate(problem, stored, **asked) and not quick.survivable
+        assert not survmap.check_certificate(problem, stored, **asked | {"max_utilization": 1.001 * loads[0]})
+        return f"{forwarding} infeasible"
+    assert best.survivable and best.cost == best.lower_bound == min(counts)
+    assert quick.status != "infeasible" and quick.lower_bound <= min(counts)
+    shortest = survmap.solve(problem, "exact", objective="hops", **asked)
+    assert (
+        shortest.cost
+        == shortest.lower_bound
+        == min(sum(map(len, r.values())) for r, load in good if load <= limit)
+    )
+    return f"{forwarding} survivable"
+
+
 def moves_of_a_repair(seed):
     """No move of a repair, and no two of them, can be taken back."""
     rng = random.Random(seed)
@@ -256,6 +292,7 @@ FAMILIES = [
     in_pieces,
     leases_and_new_fiber,
     bundles_under_te,
+    fewest_moves_under_a_limit,
     moves_of_a_repair,
     sampled_downtime,
     plain_backbones,

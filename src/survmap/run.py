@@ -13,7 +13,7 @@ from survmap.core.deadline import Deadline
 from survmap.core.flat_routes import FlatRoutes
 from survmap.core.loads import loads_of
 from survmap.core.network import Route
-from survmap.core.overloads import overloads_of
+from survmap.core.overloads import ecmp_overloads_of, overloads_of
 from survmap.core.sweep import Damage, sweep_flat
 from survmap.model.certificate import Certificate
 from survmap.model.iteration import Iteration
@@ -65,6 +65,8 @@ class Run:
     found: Findings = field(default_factory=Findings)
     limit: LoadLimit = NO_LIMIT
     """The loads that this phase keeps within. The request's own limit is only the last that must be met."""
+    names_overloads: bool = False
+    """Whether a sweep names the sets of links that overload under ECMP too, as a proof needs it to."""
 
     @classmethod
     def of(cls, request: Request) -> "Run":
@@ -74,7 +76,10 @@ class Run:
         return replace(self, deadline=deadline)
 
     def within(self, limit: LoadLimit) -> "Run":
-        return replace(self, limit=limit)
+        return replace(self, limit=limit, names_overloads=False)
+
+    def proving(self, limit: LoadLimit) -> "Run":
+        return replace(self, limit=limit, names_overloads=True)
 
     @cached_property
     def allowed_gbps(self) -> np.ndarray:
@@ -95,6 +100,9 @@ class Run:
                 damage, ideal_limit=limit.highest if fits else damage.ideal_limit, overloads=sets
             )
             found.overloads.update(dict.fromkeys(sets))
+        elif survives and self.names_overloads and damage.loads and not self.carries(damage):
+            sets = ecmp_overloads_of(request.table, damage.loads, limit.highest, self.deadline)
+            damage = replace(damage, overloads=sets)
         elif damage.overloads:
             damage = replace(damage, overloads=())
         found.last = Swept(tuple(routes), damage)

@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 import topohub
@@ -174,3 +175,13 @@ def test_what_is_missing_is_named(changes, message, backbone):
     for work in (traffic, lambda problem: solve(problem, objective="utilization")):
         with pytest.raises(SurvmapError, match=message):
             work(backbone.replace(**changes))
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_the_readmes_plan_is_proved_to_have_the_fewest_moves(method):
+    examples = Path(__file__).parents[2] / "examples"
+    files = (examples / name for name in ("germany50.gml", "nobel-germany.csv"))
+    problem = survmap.load_layers(*files, demands=examples / "nobel-germany-demands.csv")
+    result = survmap.solve(problem, method, objective="changes", max_utilization=1)
+    assert (result.status, result.cost, result.lower_bound) == ("survivable", 2, 2)
+    assert truth.worst_loads(problem, result.mapping) == (pytest.approx(result.worst_utilization), 0)

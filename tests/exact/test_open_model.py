@@ -339,6 +339,6 @@ def test_the_incumbent_is_kept_at_the_time_limit(square, monkeypatch, alarm):
 
 
 def test_a_program_too_large_to_write_is_refused_before_it_is_built(run):
-    survmap.save(survmap.generate("lattice", nodes=100, degree=6, failures=["double"]), "net.json")
+    survmap.save(survmap.generate("lattice", nodes=100, f=0.05, degree=6, failures=["double"]), "net.json")
     ran = run("model", "net.json", "--cuts", "single", "-o", "net.lp")
     assert ran.exit_code == 2 and "the limit is 2,500,000" in ran.stderr and "--cuts" not in ran.stderr

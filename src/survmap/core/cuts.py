@@ -172,6 +172,11 @@ class Overload(Cut):
         return False
 
 
+@dataclass(frozen=True, slots=True)
+class EcmpOverload(Overload):
+    """Links whose loss overloads the rest under ECMP alone. It spares the rest, whose loss may cure it."""
+
+
 def single_router_cuts(network: Network) -> list[Cut]:
     return [Cut(frozenset([router]), tuple(sorted(links))) for router, links in enumerate(network.links_at)]
 

@@ -14,6 +14,7 @@ from survmap.core.network import Network, flattened
 from survmap.model.validation import metrics_by_router
 
 _WORK_A_CALL = 2_000_000  # Routers times destinations, between looks at the clock.
+_MOST_REMEMBERED = 2_000_000  # Loads of links.
 
 
 class Outage(NamedTuple):
@@ -59,6 +60,7 @@ class Forwarding:
         for low in range(0, len(matrix.gbps), rows):
             kernels.route_all(self.graph, tuple(part[low : low + rows] for part in self.state), self.normal)
         self.structure = (*_hop_arrays(self.hops, network.link_count), *matrix.sites)
+        self._known: dict[tuple[tuple[int, ...], tuple[int, ...]], np.ndarray] = {}
         self.normal_gbps = self.gbps_after(Outage((), ()))
 
     def after(
@@ -68,26 +70,30 @@ class Forwarding:
         size = max(1, min(2000, _WORK_A_CALL // (1 + self.state[0].size)))
 
         def loads_after(batch: list[Outage]) -> tuple[list[Outage], np.ndarray]:
-            found = np.empty((len(batch), len(self.capacity) + 1))
-            gone = flattened([outage.routers for outage in batch])
-            links = flattened([outage.links for outage in batch])
-            kernels.loads_after_each(
-                self.graph, self.state, self.structure, self.normal, *links, *gone, found
-            )
-            return batch, found
+            return batch, self._rows(batch)
 
         return side_by_side(loads_after, iter(lambda: list(islice(outages, size)), []), deadline)
 
     def gbps_after(self, outage: Outage) -> np.ndarray:
         """Each link's busier direction."""
-        found = np.empty((1, len(self.capacity) + 1))
-        down = [
-            np.array(part, np.int64)
-            for row in (outage.links, outage.routers)
-            for part in ((0, len(row)), row)
-        ]
-        kernels.loads_after_each(self.graph, self.state, self.structure, self.normal, *down, found)
-        return found[0, :-1]
+        return self._rows([outage])[0, :-1]
+
+    def _rows(self, outages: list[Outage]) -> np.ndarray:
+        """A search meets the same sets of links again and again, so their loads are remembered."""
+        keys = [(outage.links, outage.routers) for outage in outages]
+        rows = [self._known.get(key) for key in keys]
+        new = [key for key, row in zip(keys, rows, strict=True) if row is None]
+        found = np.empty((len(new), len(self.capacity) + 1))
+        if new:
+            links, gone = (flattened(parts) for parts in zip(*new, strict=True))
+            kernels.loads_after_each(
+                self.graph, self.state, self.structure, self.normal, *links, *gone, found
+            )
+        if len(self._known) * found.shape[1] > _MOST_REMEMBERED:
+            self._known = {}
+        self._known.update(zip(new, found, strict=True))
+        fresh = iter(found)
+        return np.array([next(fresh) if row is None else row for row in rows])
 
     def smaller_working_links(self, down: Collection[int]) -> tuple[int, ...]:
         """The links that carry a 1+1 pair's traffic, and whose loss would hand it to a larger link."""

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import igraph
 
-from survmap.core.cuts import Overload
+from survmap.core.cuts import EcmpOverload, Overload
 from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.failures import FailureTable
 from survmap.core.forwarding import Outage
-from survmap.core.loads import NOTHING_FAILED, outages_of
+from survmap.core.ideal import is_practical
+from survmap.core.loads import NOTHING_FAILED, Loads, outages_of
 from survmap.core.network import Route
 from survmap.model.load_limit import highest_within
 
@@ -30,6 +31,8 @@ class Floor(NamedTuple):
 
 def least_load(table: FailureTable, overload: Overload) -> float:
     """What is proved so far of the utilization once its links are down."""
+    if isinstance(overload, EcmpOverload):
+        return float((table.forwarding.gbps_after(overload.outage) / table.forwarding.capacity).max())
     return table.ideal_bounds.estimate(overload.outage, table.deadline, high=-1).lower
 
 
@@ -57,6 +60,27 @@ def overloads_of(
         if found:
             break
     return fits, found
+
+
+def ecmp_overloads_of(table: FailureTable, loads: Loads, limit: float, deadline: Deadline) -> list[Overload]:
+    """Why these loads of survivable routes pass the limit. A set that binds any forwarding says far more."""
+    found: list[Overload] = []
+    for load in sorted(loads.by_outage, key=lambda load: len(load.outage.links)):
+        if load.utilization <= limit:
+            continue
+        whole = overload_of(table, load.outage)
+        if any(known.is_part_of(whole) for known in found):
+            continue
+        if is_practical(table.forwarding) and overloads(table, whole, limit, deadline, rough=True):
+            found.append(shrunk(table, whole, limit, deadline, rough=True))
+        else:
+            found.append(exactly(table, whole))
+    return found
+
+
+def exactly(table: FailureTable, overload: Overload) -> EcmpOverload:
+    others = set(range(table.network.link_count)).difference(overload.links, overload.severed)
+    return EcmpOverload(overload.routers, overload.links, overload.severed, tuple(sorted(others)))
 
 
 def over_under_ecmp(

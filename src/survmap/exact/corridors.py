@@ -1,11 +1,11 @@
 """The arcs that a link can use at all. An arc is a fiber and a way: 0 from its source, 1 from its target."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
-from survmap.core.network import Network
+from survmap.core.network import Network, Route
 
 
 def cheapest_through(network: Network, link: int, weights: np.ndarray) -> np.ndarray:
@@ -27,3 +27,16 @@ Corridor = Callable[[int], np.ndarray]
 def by_reach(network: Network) -> Corridor:
     everywhere = np.ones((network.fiber_count, 2), bool)
     return lambda link: everywhere if network.reach[link] == math.inf else within_reach(network, link)
+
+
+def all_held_but(network: Network, moving: Collection[int], routes: Sequence[Route]) -> Corridor:
+    in_reach = by_reach(network)
+
+    def arcs(link: int) -> np.ndarray:
+        if link in moving:
+            return in_reach(link)
+        held = np.zeros((network.fiber_count, 2), bool)
+        held[list(routes[link])] = True
+        return held
+
+    return arcs

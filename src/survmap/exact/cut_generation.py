@@ -1,6 +1,6 @@
 """Cut generation: add the cuts, failures, channels and reach that the model's last solution broke."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import combinations
 
@@ -10,7 +10,7 @@ from survmap.core.cuts import Cut
 from survmap.core.deadline import SolverFault, TimeUp
 from survmap.core.failures import LazyHits
 from survmap.core.network import Route
-from survmap.exact.corridors import Corridor
+from survmap.exact.corridors import Corridor, all_held_but
 from survmap.exact.model import FlowModel, Relaxed
 from survmap.exact.program import Program
 from survmap.exact.solvers.clauses import ClauseProgram, Unsuited
@@ -24,16 +24,18 @@ _FEW_CUTS = 64  # Writing them all at once is cheaper than a solve for each.
 class CutGeneration:
     """The one loop. It keeps the given `cuts` attached, or with `every_cut` all that a sweep finds broken.
 
-    With `tighten` it also writes rows that are implied by the others, and that a solver gains from.
+    With `tighten` it also writes rows that are implied by the others, and that a solver gains from. With
+    `from_best` each solve starts from the run's best routes.
     """
 
     def __init__(
         self, run: Run, model: FlowModel, cuts: Iterable[Cut] = (), *, every_cut: bool = False,
-        with_channels: bool = True, with_reach: bool = True, tighten: bool = True,
+        with_channels: bool = True, with_reach: bool = True, tighten: bool = True, from_best: bool = False,
     ) -> None:  # fmt: skip
         self._run, self._request, self._model = run, run.request, model
         self._cuts, self._every_cut = dict.fromkeys(cuts), every_cut
         self._with_channels, self._with_reach, self._tighten = with_channels, with_reach, tighten
+        self._from_best = from_best
         self._cliques: set[tuple[int, ...]] = set()
 
     def solutions(self) -> Iterator[Relaxed]:
@@ -44,7 +46,7 @@ class CutGeneration:
         while True:
             if self._tighten:
                 self._keep_cliques_apart()
-            best = self._run.found.best if self._every_cut and self._tighten else None
+            best = self._run.found.best if self._from_best else None
             relaxed, rows = self._model.solve(best.routes if best else None), self._model.row_count
             yield relaxed
             if relaxed.routes is None or relaxed.stopped:
@@ -113,11 +115,13 @@ class CutGeneration:
 
 
 def satisfy(
-    run: Run, cuts: Sequence[Cut], start: Sequence[Route], *, with_channels: bool = True, patient: bool = True
-) -> Sequence[Route] | None:
+    run: Run, cuts: Sequence[Cut], start: Sequence[Route], *, with_channels: bool = True,
+    patient: bool = True, only_moving: Collection[int] | None = None,
+) -> Sequence[Route] | None:  # fmt: skip
     """Routes within the limits that keep these cuts attached, or None: a proof that there are none.
 
-    Unless `patient`, it soon gives up and returns `start`.
+    Unless `patient`, it soon gives up and returns `start`. With `only_moving`, the other links keep
+    their routes of `start`, and every cut that a sweep finds counts too.
     """
     request = run.request
     hits = [request.table.hits(link, route) for link, route in enumerate(start)]
@@ -127,12 +131,12 @@ def satisfy(
         if not all(cut.must_survive(request.table, failure, allow_unavoidable=True) for failure in broken_by):
             return None  # No link of the cut can be up after that failure.
     with suppress(Unsuited):
-        routes = _satisfy(run, ClauseProgram(run.deadline, patient), cuts, start, with_channels=False)
+        routes = _satisfy(run, ClauseProgram(run.deadline, patient), cuts, start, False, only_moving)
         if routes is None or not (with_channels and request.network.overloaded(routes)):
             return routes
     if not patient:
         return start
-    return _satisfy(run, _pyomo(run, "highs", minimise=False), cuts, start, with_channels)
+    return _satisfy(run, _pyomo(run, "highs", minimise=False), cuts, start, with_channels, only_moving)
 
 
 def _pyomo(run: Run, solver: str, minimise: bool) -> Program:
@@ -142,11 +146,20 @@ def _pyomo(run: Run, solver: str, minimise: bool) -> Program:
 
 
 def _satisfy(
-    run: Run, program: Program, cuts: Sequence[Cut], start: Sequence[Route], with_channels: bool
+    run: Run,
+    program: Program,
+    cuts: Sequence[Cut],
+    start: Sequence[Route],
+    with_channels: bool,
+    only_moving: Collection[int] | None,
 ) -> Sequence[Route] | None:
-    generation = CutGeneration(run, FlowModel(run.request, start, program), cuts, with_channels=with_channels)
+    corridor = None if only_moving is None else all_held_but(run.request.network, only_moving, start)
+    model = FlowModel(run.request, start, program, corridor)
+    generation = CutGeneration(
+        run, model, cuts, every_cut=only_moving is not None, with_channels=with_channels
+    )
     if not generation.grow(start):
-        return start
+        return list(start)
     if len(cuts) <= _FEW_CUTS:
         for cut in cuts:
             generation.protect(cut)
@@ -183,7 +196,7 @@ def tighten(run: Run, likely: Sequence[Cut], corridor: Corridor | None, solver: 
     """
     request, cheapest = run.request, run.request.cheapest
     model = FlowModel(request, cheapest, _pyomo(run, solver, minimise=True), corridor)
-    generation = CutGeneration(run, model, likely, every_cut=True)
+    generation = CutGeneration(run, model, likely, every_cut=True, from_best=True)
     if not generation.grow(cheapest):
         yield Relaxed(routes=list(cheapest), lower_bound=request.costs.total(cheapest))
         return

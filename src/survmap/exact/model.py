@@ -188,7 +188,8 @@ class FlowModel:
     def _always_takes(self, failure: int, links: Sequence[int]) -> bool:
         """Whether it takes one of the links directly, or on a pinned route."""
         network, causes = self._network, self._table.causes(failure)
-        fixed = (self._table.hits(k, network.today[k] if network.pinned[k] else ()) for k in links)
+        pinned = network.with_returns(network.today, today=False) if links else ()
+        fixed = (self._table.hits(k, pinned[k] if network.pinned[k] else ()) for k in links)
         return any(not hits.isdisjoint(causes) for hits in fixed)
 
     def _takes_any(self, failure: int, links: Sequence[int]) -> list[Variable]:

@@ -1,4 +1,7 @@
-"""A lower bound on the moves: one in each cut or overloading set that one failure takes down today."""
+"""The fewest moves from today's routes, and a bound on them.
+
+Each cut or overloading set that one failure takes down today needs one of its links moved.
+"""
 
 from collections.abc import Collection, Iterable
 from contextlib import suppress
@@ -9,26 +12,50 @@ from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.failures import LazyHits
 from survmap.core.ideal import is_practical
 from survmap.heuristics.search.cut_search import CutSearch
+from survmap.heuristics.search.local_search_cost import lower_cost, with_restarts
+from survmap.planning.move_sets import MoveSets, TooMany, meeting
 from survmap.request import Request
+from survmap.run import Outcome
 
 _ROUNDS = 6
+_WORK_ON_SETS = 4000
+_FEW_MOVES = 4  # Up to so many, trying all choices is sooner done than loading Pyomo.
 _SHARE = 0.25  # Of the time that is left.
 
 
-def moves_needed(search: CutSearch) -> float:
-    request = search.request
+def fewest_moves(search: CutSearch, effort: int) -> Outcome:
+    """The search's pool must hold routes that survive, within the limit on loads."""
+    run, request, total = search.run, search.request, search.request.costs.total
+    free = frozenset(k for k, route in enumerate(request.start) if route != request.network.today[k])
+    needed = _broken_today(search, free)
+    moves = _disjoint(needed)
+    if request.limit.is_set and is_practical(request.table.forwarding):
+        moves = max(moves, _with_overloads(request, needed, free, run.deadline.keeping(1 - _SHARE)))
+    bound = run.found.raise_cost_bound(request.least_cost + moves)
+    best = lower_cost(search, bound, 2 * effort)
+    with suppress(TimeUp, TooMany):
+        sets = MoveSets(run.until(run.deadline.keeping(1 / 2)), needed, free, _WORK_ON_SETS * effort**2)
+        while bound < total(best):
+            if (routes := sets.routes_with(int(bound - request.least_cost))) is None:
+                bound = run.found.raise_cost_bound(bound + 1)
+                continue
+            search.pool.adopt(routes)
+            if search.passes_sweep():
+                best = lower_cost(search, 0, effort)
+            break
+    return Outcome(with_restarts(search, best, bound, effort), lower_bound=bound)
+
+
+def _broken_today(search: CutSearch, free: Collection[int]) -> list[tuple[int, ...]]:
+    request, broken = search.request, []
     hits = LazyHits(request.table, request.start)
-    free = {link for link, route in enumerate(request.start) if route != request.network.today[link]}
-    broken = []
     with suppress(TimeUp):
         for cut in search.run.deadline.watching(sorted(search.pool.cuts, key=lambda cut: len(cut.links))):
             links = (*cut.links, *cut.spared)
-            if free.isdisjoint(links) and cut.broken_by(request.table, hits, allow_unavoidable=True):
+            is_held = not any(link in free for link in links)
+            if is_held and cut.broken_by(request.table, hits, allow_unavoidable=True):
                 broken.append(links)
-    bound = _disjoint(broken)
-    if request.limit.is_set and is_practical(request.table.forwarding):
-        bound = max(bound, _with_overloads(request, broken, free, search.run.deadline.keeping(1 - _SHARE)))
-    return request.least_cost + bound
+    return broken
 
 
 def _disjoint(sets: Iterable[Collection[int]]) -> int:
@@ -42,7 +69,9 @@ def _disjoint(sets: Iterable[Collection[int]]) -> int:
     return count
 
 
-def _with_overloads(request: Request, sets: list[tuple[int, ...]], free: set[int], deadline: Deadline) -> int:
+def _with_overloads(
+    request: Request, sets: list[tuple[int, ...]], free: Collection[int], deadline: Deadline
+) -> int:
     """The fewest links that meet every set. Each round adds the sets that those links would leave."""
     table, limit = request.table, request.limit.highest
     moved: set[int] = set()
@@ -73,6 +102,9 @@ def _part_that_overloads(
 
 
 def _fewest_meeting(sets: list[tuple[int, ...]], deadline: Deadline) -> set[int]:
+    for size in range(_disjoint(sorted(sets, key=len)), _FEW_MOVES + 1):
+        for chosen in meeting(sets, size, deadline.check):
+            return set(chosen)
     from survmap.exact.pyomo_program import PyomoProgram  # Pyomo takes half a second to load.
 
     program = PyomoProgram(deadline)

@@ -4,12 +4,11 @@ from collections.abc import Callable
 
 from survmap.core.risks import Risks
 from survmap.heuristics.search.cut_search import CutSearch
-from survmap.heuristics.search.local_search_cost import lower_cost_with_restarts
 from survmap.heuristics.search.local_search_downtime import lower_downtime
 from survmap.model.rates import Rates
 from survmap.objectives.changes import Changes
 from survmap.objectives.downtime import Downtime
-from survmap.planning.fewest_moves import moves_needed
+from survmap.planning.fewest_moves import fewest_moves
 from survmap.planning.least_cost import least_cost
 from survmap.planning.within_loads import within_load_goal
 from survmap.run import Outcome
@@ -27,11 +26,6 @@ def local_search(search: CutSearch, effort: int) -> Outcome:
     return _OWN_SEARCHES.get(type(search.request.objective), least_cost)(search, effort)
 
 
-def _fewest_changes(search: CutSearch, effort: int) -> Outcome:
-    bound = moves_needed(search)
-    return Outcome(lower_cost_with_restarts(search, bound, effort), lower_bound=bound)
-
-
 def _least_downtime(search: CutSearch, effort: int) -> Outcome:
     risks = Risks(search.request.network, search.request.objective.rates or Rates())
     deadline = search.run.deadline.keeping(_ESTIMATING_SHARE, of_at_most=30)
@@ -39,7 +33,7 @@ def _least_downtime(search: CutSearch, effort: int) -> Outcome:
 
 
 _OWN_SEARCHES: dict[type, Callable[[CutSearch, int], Outcome]] = {
-    Changes: _fewest_changes,
+    Changes: fewest_moves,
     Downtime: _least_downtime,
 }
 """For the objectives that a sum over fibers cannot steer. Any other needs no entry."""

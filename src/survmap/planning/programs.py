@@ -95,7 +95,7 @@ def _to_the_optimum(
         return incumbent
     search.run.found.raise_cost_bound(bound)
     with suppress(TimeUp):
-        for relaxed in tighten(search.run, likely, corridor, solver):
+        for relaxed in tighten(search.run.proving(request.limit), likely, corridor, solver):
             bound = search.run.found.raise_cost_bound(rounded_up(request, relaxed.lower_bound or 0))
             if relaxed.routes is not None and not closed(cost(best), bound):
                 # Fixing a relaxed solution gives a mapping close to it, or the optimum itself.

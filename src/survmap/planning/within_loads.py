@@ -7,6 +7,7 @@ from dataclasses import replace
 from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.ideal import is_practical
 from survmap.core.network import Route
+from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_load import fits, keep_lowering, lower_load
 from survmap.model.certificate import Certificate
@@ -25,7 +26,7 @@ _WARM_START_SHARE = 0.15  # For ECMP's far quicker search, before that under ide
 def within_load_goal(search: CutSearch, effort: int, complete: bool = False) -> CutSearch | Outcome:
     """A search that stands within the limit, or as low as loads go; or else the outcome.
 
-    With `complete`, ideal traffic engineering is decided whatever it takes.
+    With `complete`, the limit is met or refuted whatever it takes.
     """
     request = search.request
     if request.load_goal is None:
@@ -34,10 +35,10 @@ def within_load_goal(search: CutSearch, effort: int, complete: bool = False) -> 
         return Outcome(list(search.pool.routes), certificate=certificate)
     if request.limit.is_ideal:
         return _under_te(search, effort, complete)
-    return _under_ecmp(search, effort)
+    return _under_ecmp(search, effort, complete)
 
 
-def _under_ecmp(search: CutSearch, effort: int) -> CutSearch | Outcome:
+def _under_ecmp(search: CutSearch, effort: int, complete: bool) -> CutSearch | Outcome:
     request, survivable = search.request, list(search.pool.routes)
     goal, limit, capacity = (
         request.load_goal or 0,
@@ -56,6 +57,15 @@ def _under_ecmp(search: CutSearch, effort: int) -> CutSearch | Outcome:
     worst, routes = lower_load(lowering, max(goal, search.run.found.load_bound), effort, capacity)
     if limit is not None and exceeds(worst, limit) and (proof := _refute(lowering, routes, limit)):
         return Outcome(routes, certificate=proof)
+    if complete and request.limit.exceeded_by(worst):
+        with suppress(TimeUp):
+            run = lowering.run.until(lowering.run.deadline.keeping(1 / 2)).proving(request.limit)
+            proving = CutSearch(run, CutPool(request.table, routes, lowering.pool.cuts))
+            answer = load_proofs.decide_load(proving, effort, complete)
+            if isinstance(answer, load_proofs.Refutation):
+                return Outcome(routes, certificate=load_proofs.certificate_of(run, answer.cuts))
+            if answer:
+                worst, routes = goal, list(proving.pool.routes)
     if lowering.run.deadline.is_set and exceeds(worst, goal):
         if not goal:
             _raise_bound(lowering, routes, worst)

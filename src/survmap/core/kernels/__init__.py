@@ -45,7 +45,7 @@ def _sweep(plant: Any, logical: Any, _: Any, __: Any, carried: Any, *rest: Any) 
 
 def _harms(graph: Any, state: Any, *rest: Any) -> float:
     *_, allowed, _, asked, compute = rest
-    return len(asked) * (1 + 0.03 * len(allowed) + (0.04 * _update(graph, state) if compute else 0))
+    return len(asked) * (1 + 0.03 * len(allowed) + (0.1 * _update(graph, state) if compute else 0))
 
 
 def _balance(graph: Any, _: Any, demand: Any, *rest: Any) -> float:

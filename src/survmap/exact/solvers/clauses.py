@@ -19,7 +19,7 @@ from survmap.exact.program import Family, Label, Solution
 
 _CONFLICTS_A_SLICE = 1000  # Between looks at the clock.
 _MOST_SLICES = 200
-_MOST_SOLVES_WITHOUT_SUMS = 40
+_MOST_SOLVES = 40
 
 
 class Unsuited(Exception):
@@ -34,6 +34,7 @@ class ClauseProgram:
     def __init__(self, deadline: Deadline, patient: bool = True) -> None:
         self.deadline = deadline
         self._slices = _MOST_SLICES if patient else _MOST_SLICES // 20
+        self._patient = patient
         self._solver = Cadical195()
         self._variables: list[int] = []
         self._top = self._solves = self.row_count = 0
@@ -88,7 +89,7 @@ class ClauseProgram:
 
     def solve(self, start: Iterable[tuple[int, int]] = ()) -> Solution:
         self._solves += 1
-        if self._drops_sums and self._solves > _MOST_SOLVES_WITHOUT_SUMS:
+        if (self._drops_sums or not self._patient) and self._solves > _MOST_SOLVES:
             raise Unsuited
         self._solver.set_phases([-variable for variable in self._variables])  # Favours short routes.
         for _ in range(self._slices):

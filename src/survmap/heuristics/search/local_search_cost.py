@@ -43,10 +43,9 @@ def lower_cost(search: CutSearch, lower_bound: float, effort: int) -> list[Route
     return best
 
 
-def lower_cost_with_restarts(search: CutSearch, lower_bound: float, effort: int) -> list[Route]:
-    """Lower the cost, and start afresh a few times: which links move first decides much of how many must."""
+def with_restarts(search: CutSearch, best: list[Route], lower_bound: float, effort: int) -> list[Route]:
+    """Start afresh a few times: which links move first decides much of how many must."""
     request = search.request
-    best = lower_cost(search, lower_bound, 2 * effort)
     with suppress(TimeUp):
         for _ in range(_RESTARTS * effort):
             if request.costs.total(best) <= lower_bound:

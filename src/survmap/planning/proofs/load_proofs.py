@@ -1,4 +1,4 @@
-"""Proofs and bounds on the worst load. They rest on ideal traffic engineering, and bind ECMP too."""
+"""Proofs and bounds on the worst load. Most rest on ideal traffic engineering, and bind ECMP too."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -6,7 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 from survmap.core import overloads
-from survmap.core.cuts import Cut, Overload
+from survmap.core.cuts import Cut, EcmpOverload, Overload
 from survmap.core.deadline import TimeUp
 from survmap.core.ideal import is_practical
 from survmap.core.network import Route
@@ -93,23 +93,35 @@ def _refutation(search: CutSearch, numbers: list[int], with_channels: bool) -> R
             fewer = [other for other in cuts if other is not cut]
             if witnesses.witness(run, fewer, pool.routes, with_channels, patient=False) is None:
                 cuts = fewer
-        for cut in (cut for cut in cuts if isinstance(cut, Overload)):
-            table.ideal_bounds.estimate(cut.outage, run.deadline)
+        _refine(run, cuts)
     return Refutation(min(map(load, cuts)), cuts)
+
+
+def _refine(run: Run, cuts: Sequence[Cut]) -> None:
+    """Make the ideal loads of the sets exact."""
+    for cut in cuts:
+        if isinstance(cut, Overload) and not isinstance(cut, EcmpOverload):
+            run.request.table.ideal_bounds.estimate(cut.outage, run.deadline)
+
+
+def _bottleneck(run: Run, cut: Overload) -> tuple[int, ...]:
+    table = run.request.table
+    if isinstance(cut, EcmpOverload):
+        return (int((table.forwarding.gbps_after(cut.outage) / table.forwarding.capacity).argmax()),)
+    return table.ideal_bounds.estimate(cut.outage, run.deadline, high=-1).bottleneck
 
 
 def certificate_of(run: Run, cuts: Sequence[Cut]) -> Certificate:
     request = run.request
-    network, links, ideal = request.network, request.problem.links, request.table.ideal_bounds
+    network, links = request.network, request.problem.links
     sets = [cut for cut in cuts if isinstance(cut, Overload)]
     with suppress(TimeUp):
-        for cut in sets:
-            ideal.estimate(cut.outage, run.deadline)
-    estimates = [ideal.estimate(cut.outage, run.deadline, high=-1) for cut in sets]
-    upgrade = [links[link] for link in sorted({link for found in estimates for link in found.bottleneck})]
+        _refine(run, sets)
+    upgrade = [links[link] for link in sorted({link for cut in sets for link in _bottleneck(run, cut)})]
+    how = "ECMP" if any(isinstance(cut, EcmpOverload) for cut in sets) else "Even ideal traffic engineering"
     words = (
-        f"{_premise(request, sets)} Even ideal traffic engineering then fills some link to at least "
-        f"{min(found.lower for found in estimates):.1%}, which is over the limit of "
+        f"{_premise(request, sets)} {how} then fills some link to at least "
+        f"{min(overloads.least_load(request.table, cut) for cut in sets):.1%}, which is over the limit of "
         f"{request.limit.utilization:.1%}. The bottleneck, to be upgraded, is "
         f"{wording.edges('link', upgrade, 8)}."
     )
@@ -137,7 +149,9 @@ def _premise(request: Request, sets: Sequence[Overload]) -> str:
         if down := cut.links if cut.routers else cut.outage.links:
             parts.append(wording.edges("link", [links[link] for link in down], 6))
         words = " with ".join(parts)
-        if words and cut.spared:
+        if words and isinstance(cut, EcmpOverload):
+            words += " and no other link"
+        elif words and cut.spared:
             words += f" but not {wording.edges('link', [links[link] for link in cut.spared], 3)}"
         return words
 
@@ -165,9 +179,15 @@ def checked_overloads(run: Run, claimed: Sequence[LinkSet]) -> list[Overload] | 
         sets.append(Overload(frozenset(map(network.router_number.__getitem__, routers)), *numbers))
     if not request.limit.is_set:
         return None if sets else []
-    limit = request.limit.highest
-    holds = all(overloads.overloads(request.table, cut, limit, run.deadline, rough=False) for cut in sets)
-    return sets if holds else None
+    return sets if all(_overloads(run, cut) for cut in sets) else None
+
+
+def _overloads(run: Run, claim: Overload) -> bool:
+    table, limit = run.request.table, run.request.limit
+    exact = overloads.exactly(table, claim)
+    if claim.spared == exact.spared and not limit.is_ideal:
+        return limit.exceeded_by(overloads.least_load(table, exact))
+    return overloads.overloads(table, claim, limit.highest, run.deadline, rough=False)
 
 
 def is_inevitable(request: Request, overload: Overload) -> bool:
