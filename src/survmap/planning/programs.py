@@ -1,6 +1,7 @@
 """The three methods built on the integer program. The search lends them incumbents and short proofs."""
 
 import logging
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -12,6 +13,7 @@ from survmap.exact.bound import rounded_up
 from survmap.exact.corridors import Corridor
 from survmap.exact.cut_generation import tighten
 from survmap.exact.decomposition import Decomposition
+from survmap.exact.master_lp import Prices
 from survmap.exact.pyomo_program import PyomoProgram
 from survmap.exact.reduced_cost_fixing import corridor_within
 from survmap.exact.written_out import cuts_named, written_out
@@ -22,6 +24,7 @@ from survmap.planning.auto import conclude, decide
 from survmap.planning.least_cost import closed, priced_bound, shortest_near, survivable_near
 from survmap.planning.optimising import local_search
 from survmap.planning.within_loads import within_load_goal
+from survmap.request import Request
 from survmap.run import Outcome, Run
 
 log = logging.getLogger("survmap")
@@ -83,26 +86,33 @@ def exact(run: Run, *, solver: str = "highs") -> Outcome:
         return local_search(limited, effort=1)
     is_tiny = request.network.link_count * request.network.fiber_count <= _TINY
     incumbent = local_search(limited, 1 if is_tiny else _LOCAL_SEARCH_EFFORT)
-    return _to_the_optimum(limited, incumbent, likely, None, solver)
+    return _to_the_optimum(limited, incumbent, likely, solver)
 
 
 def _to_the_optimum(
-    search: CutSearch, incumbent: Outcome, likely: Sequence[Cut], corridor: Corridor | None, solver: str
+    search: CutSearch,
+    incumbent: Outcome,
+    likely: Sequence[Cut],
+    solver: str,
+    corridor: Corridor | None = None,
+    outside: float = math.inf,
 ) -> Outcome:
-    request, cost = search.request, search.request.costs.total
+    """Any mapping that leaves the corridor costs at least `outside`, so no higher bound is sought."""
+    request, cost, found = search.request, search.request.costs.total, search.run.found
     best, bound = incumbent.routes, incumbent.lower_bound
     if best is None or bound is None or closed(cost(best), bound):
         return incumbent
-    search.run.found.raise_cost_bound(bound)
+    found.raise_cost_bound(bound)
     with suppress(TimeUp):
         for relaxed in tighten(search.run.proving(request.limit), likely, corridor, solver):
-            bound = search.run.found.raise_cost_bound(rounded_up(request, relaxed.lower_bound or 0))
+            inside = math.inf if relaxed.infeasible else rounded_up(request, relaxed.lower_bound or 0)
+            bound = found.raise_cost_bound(min(inside, outside, cost(best)))
             if relaxed.routes is not None and not closed(cost(best), bound):
                 # Fixing a relaxed solution gives a mapping close to it, or the optimum itself.
                 near = survivable_near(search, relaxed.routes, bound, _LOCAL_SEARCH_EFFORT)
                 best = min(best, near or best, key=cost)
-            log.info("exact: cost %.10g, lower bound %.10g", cost(best), bound)
-            if closed(cost(best), bound):
+            _log_progress(request, cost(best), bound)
+            if closed(cost(best), bound) or bound >= outside:
                 break
     return Outcome(best, lower_bound=bound)
 
@@ -116,12 +126,32 @@ def _from_prices(search: CutSearch, solver: str) -> Outcome:
     best, prices = shortest_near(search, bound, _LOCAL_SEARCH_EFFORT), bound.prices
     incumbent = Outcome(best, lower_bound=bound.value)
     if prices is None or closed(cost(best), bound.value):
-        return _to_the_optimum(search, incumbent, [], None, solver)
+        return _to_the_optimum(search, incumbent, [], solver)
     if not request.network.has_channels:
         return _part_by_part(search, best, Decomposition(search.run, bound, prices, solver))
     likely = [bound.cut_of[limit] for limit in prices.limits if limit.links]
-    corridor = corridor_within(request, prices, cost(best) - prices.bound)
-    return _to_the_optimum(search, incumbent, likely, corridor, solver)
+    if not request.costs.step:
+        corridor = corridor_within(request, prices, cost(best) - prices.bound)
+        return _to_the_optimum(search, incumbent, likely, solver, corridor)
+    return _cost_by_cost(search, incumbent, likely, prices, solver)
+
+
+def _cost_by_cost(
+    search: CutSearch, outcome: Outcome, likely: Sequence[Cut], prices: Prices, solver: str
+) -> Outcome:
+    """Look for a mapping at the bound, and then ever further above it. Near the bound few arcs are left."""
+    request, step, reach = search.request, search.request.costs.step, 0
+    while outcome.routes:
+        bound, cost = outcome.lower_bound or 0, request.costs.total(outcome.routes)
+        if closed(cost, bound):
+            break
+        most = min(bound + reach, cost - step)
+        corridor = corridor_within(request, prices, most - prices.bound)
+        outcome = _to_the_optimum(search, outcome, likely, solver, corridor, outside=most + step)
+        if outcome.lower_bound == bound:
+            break
+        reach = 2 * reach + step
+    return outcome
 
 
 def _part_by_part(search: CutSearch, best: Sequence[Route], parts: Decomposition) -> Outcome:
@@ -134,7 +164,11 @@ def _part_by_part(search: CutSearch, best: Sequence[Route], parts: Decomposition
                 best = min(
                     best, survivable_near(search, relaxed, bound, _LOCAL_SEARCH_EFFORT) or best, key=cost
                 )
-            log.info("exact: cost %.10g, lower bound %.10g", cost(best), bound)
+            _log_progress(request, cost(best), bound)
             if closed(cost(best), bound) or not (parts.tighten(relaxed, best) or cost(best) < before):
                 break
     return Outcome(best, lower_bound=rounded_up(request, parts.lower_bound))
+
+
+def _log_progress(request: Request, cost: float, bound: float) -> None:
+    log.info("exact: cost %.10g, lower bound %.10g", cost * request.costs.unit, bound * request.costs.unit)
