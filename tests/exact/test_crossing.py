@@ -5,11 +5,12 @@ import random
 import networkx as nx
 import numpy as np
 import pytest
+import shapely
 import truth
 
 import survmap
+from survmap.core.network import Network
 from survmap.exact import crossing
-from survmap.exact.model import FlowModel
 
 
 def grid(seed):
@@ -55,23 +56,50 @@ def test_fibers_that_cross_or_touch_on_the_map_are_noticed():
     assert not apart((1, 2), (3, 6))  # Two nodes at one place.
 
 
-def test_exact_finds_the_optimum_whether_or_not_the_map_is_flat(monkeypatch):
-    """Without positions no such row is written, and the written-out program never has one."""
-    asked = []
-    forbid = FlowModel.forbid_crossing
-    monkeypatch.setattr(FlowModel, "forbid_crossing", lambda *given: asked.append(forbid(*given)))
-    for seed in range(20):
+def drawn(graph):
+    problem = survmap.MappingProblem(
+        nodes=[survmap.Node(str(node)) for node in graph],
+        fibers=[survmap.Fiber(f"{a}-{b}", str(a), str(b)) for a, b in graph.edges],
+        links=[survmap.Link("only", "0", "1")],
+    )
+    network = Network(problem)
+    return crossing.drawing(network, network.fiber_array, network.fiber_array), network.fiber_array
+
+
+def test_a_plant_with_no_positions_is_drawn_if_it_is_planar():
+    points, fibers = drawn(nx.dodecahedral_graph())
+    lines = [shapely.LineString([(p.real, p.imag) for p in points[ends]]) for ends in fibers]
+    assert shapely.MultiLineString(lines).is_simple
+    assert drawn(nx.petersen_graph())[0] is None
+
+
+def redrawn(problem, how, rng):
+    if how == "shuffled":
+        places = rng.sample(problem.nodes, len(problem.nodes))
+        nodes = [dataclasses.replace(n, x=at.x, y=at.y) for n, at in zip(problem.nodes, places, strict=True)]
+        return problem.replace(nodes=nodes)
+    if how == "no positions":
+        return problem.replace(nodes=[survmap.Node(node.id) for node in problem.nodes])
+    if how == "not planar":
+        ends = [rng.sample(problem.nodes, 2) for _ in range(4)]
+        over = [survmap.Fiber(f"over{n}", a.id, b.id, length_km=300) for n, (a, b) in enumerate(ends)]
+        return problem.replace(fibers=[*problem.fibers, *over])
+    return problem
+
+
+@pytest.mark.parametrize("how", ["as it is", "shuffled", "no positions", "not planar"])
+def test_exact_finds_the_optimum_however_the_plant_is_drawn(monkeypatch, how):
+    """The written-out program, which is the judge, never has the row."""
+    drawings = []
+    draw = crossing.drawing
+    monkeypatch.setattr(crossing, "drawing", lambda *given: drawings.append(draw(*given)) or drawings[-1])
+    for seed in range(12):
         problem = survmap.generate(
             "lattice", nodes=25, f=0.05, routers=5, degree=2, failures=["node"], seed=seed
         )
-        if seed % 3 == 0:
-            places = random.Random(seed).sample(problem.nodes, 25)
-            nodes = [
-                dataclasses.replace(n, x=at.x, y=at.y) for n, at in zip(problem.nodes, places, strict=True)
-            ]
-            problem = problem.replace(nodes=nodes)
+        problem = redrawn(problem, how, random.Random(seed))
         exact = survmap.solve(problem, "exact")
         if exact.survivable:
             assert not truth.breaking(problem, exact.mapping)
             assert exact.cost == exact.lower_bound == survmap.solve(problem, "ilp").cost
-    assert asked
+    assert any(points is not None for points in drawings)

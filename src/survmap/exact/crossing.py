@@ -1,13 +1,14 @@
-"""A row that says that two routes do not cross on the map.
+"""A row that says that two routes do not cross.
 
 Under node failures, two links that form a cut may share no node. The survival rows let fractions of two
-routes pass through each other, and branching takes very long to rule that out. If no fibers cross on the map,
-routes that share no node are curves that never meet. Then the angles that each sweeps around the other's two
-ends add up to zero, which is linear in the arcs.
+routes pass through each other, and branching takes very long to rule that out. If the fibers that the two may
+use can be drawn with no crossing, routes that share no node are curves that never meet. Then the angles that
+each sweeps around the other's two ends add up to zero, which is linear in the arcs.
 """
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,8 +18,33 @@ _MOST_FIBER_PAIRS = 4_000_000
 _TOUCHING = 1e-9  # As a share of the map's size.
 
 
-def positions(network: Network) -> np.ndarray | None:
-    """Each node as a complex number, or None if some node has no position."""
+def drawing(network: Network, first: np.ndarray, second: np.ndarray) -> np.ndarray | None:
+    """Each node as a complex number, such that no fiber of `first` crosses one of `second`.
+
+    This is the map if it will do. Returns None where the fibers are not planar.
+    """
+    points = _positions(network)
+    if points is not None and meet_only_at_nodes(points, first, second):
+        return points
+    fibers = np.sort(np.vstack([first, second]), axis=1).tolist()
+    points = _planar_drawing(len(network.problem.nodes), frozenset(map(tuple, fibers)))
+    return points if points is not None and meet_only_at_nodes(points, first, second) else None
+
+
+@lru_cache(maxsize=1)  # Links that may use every fiber all ask for the same one.
+def _planar_drawing(node_count: int, fibers: frozenset[tuple[int, ...]]) -> np.ndarray | None:
+    import networkx as nx
+
+    is_planar, embedding = nx.check_planarity(nx.Graph(sorted(fibers)))
+    if not is_planar:
+        return None
+    points = np.zeros(node_count, complex)
+    for node, (x, y) in nx.combinatorial_embedding_to_pos(embedding).items():
+        points[node] = complex(x, y)
+    return points
+
+
+def _positions(network: Network) -> np.ndarray | None:
     nodes = network.problem.nodes
     for pairs in ([(node.x, node.y) for node in nodes], [(node.lon, node.lat) for node in nodes]):
         table = np.array(pairs, float)

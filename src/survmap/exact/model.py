@@ -248,18 +248,18 @@ class FlowModel:
                 self._program.require(self.labels.numbered("transit"), arcs, most=room // 2)
 
     def forbid_crossing(self, cut: Cut) -> None:
-        """For a cut of two links, where they may share no node and the map allows: see crossing.py."""
+        """For a cut of two links, where they may share no node and the plant allows: see crossing.py."""
         network, table = self._network, self._table
         first, second = (network.link_nodes[link] for link in cut.links)
         if not self._program.takes_sums or "node" not in table.models or len({*first, *second}) < 4:
             return
         fibers = [network.fiber_array[list(self._flows[link])] for link in cut.links]
-        points = crossing.positions(network)
-        if points is None or not crossing.meet_only_at_nodes(points, *fibers):
-            return
         for node in np.intersect1d(fibers[0], fibers[1]).tolist():
             if not cut.must_survive(table, table.of_node(node), self._request.allow_unavoidable):
                 return
+        points = crossing.drawing(network, *fibers)
+        if points is None:
+            return
         variables: list[Variable] = []
         weights: list[float] = []
         for link, around, sign in zip(cut.links, (second, first), (1, -1), strict=True):
