@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import TypeVar
 
+from survmap.core import clock
 from survmap.core.deadline import Deadline
 
 Item = TypeVar("Item")
@@ -12,6 +13,8 @@ Value = TypeVar("Value")
 
 _MOST_THREADS = 4
 _CALLS_A_THREAD = 2  # Between looks at the clock.
+_MOST_CALLS = 32
+_WAVE_SECONDS = 0.1
 
 
 def thread_count() -> int:
@@ -22,13 +25,18 @@ def thread_count() -> int:
 def side_by_side(work: Callable[[Item], Value], items: Iterable[Item], deadline: Deadline) -> Iterator[Value]:
     """`map`, in order. No thread runs while the caller has control, so a fork inherits none."""
     rest, threads = iter(items), thread_count()
-    while wave := list(islice(rest, threads * _CALLS_A_THREAD)):
+    size = threads * _CALLS_A_THREAD
+    while wave := list(islice(rest, size)):
         deadline.check()
         if len(wave) == 1 or threads == 1:
             yield from map(work, wave)
             continue
         from concurrent.futures import ThreadPoolExecutor
 
+        started = clock.monotonic()
         with ThreadPoolExecutor(threads) as pool:
             values = list(pool.map(work, wave))
+        # Starting threads costs as much as a short call, so short calls go in longer waves.
+        is_short = clock.monotonic() - started < _WAVE_SECONDS
+        size = min(2 * size, _MOST_CALLS) if is_short else threads * _CALLS_A_THREAD
         yield from values
