@@ -106,6 +106,22 @@ class FailureTable:
         a, b = divmod(failure - self.listed, self.singles)
         return (a, b) if b < self.fiber_count else self.dark_fibers(a)
 
+    def by_fiber(self, failures: Sequence[int], weights: Sequence[float]) -> np.ndarray:
+        """For each fiber, the summed weights of those of the failures that darken it."""
+        total = np.zeros(self.singles)
+        if self.double and len(failures) > _MANY:
+            numbers, each = np.array(failures), np.array(weights, float)
+            is_pair = numbers >= self.listed
+            for cause in np.divmod(numbers[is_pair] - self.listed, self.singles):
+                total += np.bincount(cause, each[is_pair], self.singles)
+            failures, weights = numbers[~is_pair].tolist(), each[~is_pair].tolist()
+        sums: dict[int, float] = {}
+        for failure, weight in zip(failures, weights, strict=True):
+            for fiber in self.dark_fibers(failure):
+                sums[fiber] = sums.get(fiber, 0) + weight
+        total[np.fromiter(sums, np.int64, len(sums))] += list(sums.values())
+        return total[: self.fiber_count]
+
     def routers_down(self, failure: int) -> tuple[int, ...]:
         return self._down[failure - self.fiber_count] if self.fiber_count <= failure < self.listed else ()
 
@@ -164,15 +180,20 @@ class FailureTable:
         if not routes:
             return frozenset(range(self.listed))
         common = routes[0].intersection(*routes[1:])
-        return common.union(self._killing_pairs(routes, common)) if self.double else common
+        return common.union(*self._killing_pairs(routes, common)) if self.double else common
 
-    def _killing_pairs(self, routes: Sequence[Hits], common: Hits) -> Iterator[int]:
+    def _killing_pairs(self, routes: Sequence[Hits], common: Hits) -> Iterator[list[int]]:
+        singles = self.singles
         for a in min(routes, key=len) - common:
-            if a < self.singles:
+            if a < singles:
                 partners = frozenset.intersection(*[hits for hits in routes if a not in hits])
                 if len(partners) > _MANY:
                     self.deadline.check()
-                yield from (self.pair(a, b) for b in partners - common if b < self.singles)
+                if partners:  # This is `pair`, written out: millions of calls would be most of a search.
+                    first, second = self.listed + a * singles, self.listed + a
+                    yield [
+                        first + b if a < b else second + b * singles for b in partners - common if b < singles
+                    ]
 
     def stranded(self, failure: int) -> frozenset[int]:
         """The links that are down after this failure whatever their route."""

@@ -154,15 +154,17 @@ class CutSearch:
 
         `weigh` replaces the search's own weights by one for each failure.
         """
-        table, step = self.request.table, self.step
-        costs: dict[int, float] = {}
-        for cut, failures in self.pool.threats(link):
-            raised = self.raised.get(cut, {})
-            for failure in self.run.deadline.watching(failures):
-                weight = weigh(failure) if weigh else step + raised.get(failure, 0)
-                for fiber in table.dark_fibers(failure):
-                    costs[fiber] = costs.get(fiber, 0) + weight
-        penalty = self.request.finder.penalties(costs)
+        failures: list[int] = []
+        weights: list[float] = []
+        for cut, threats in self.pool.threats(link):
+            failures += threats
+            if weigh:
+                weights += map(weigh, self.run.deadline.watching(threats))
+            elif raised := self.raised.get(cut):
+                weights += [self.step + raised.get(failure, 0) for failure in threats]
+            else:
+                weights += [self.step] * len(threats)
+        penalty = self.request.table.by_fiber(failures, weights)
         if self.pool.carried and with_channels:
             penalty += self.pool.full_for(link) * (self.forbidding if weigh else self.tolls)
         return penalty
