@@ -1,11 +1,13 @@
 """Gaps, optima and certificates: python benchmarks/proofs.py"""
 
+from collections.abc import Iterable
+from itertools import starmap
 from statistics import fmean, median
 
 from common import hardware, heading, seconds, table, warm_up
 
 import survmap
-from survmap import check_certificate, generate, solve
+from survmap import MappingProblem, check_certificate, generate, solve
 
 
 def suite_row(suite: str, objective: str) -> list[object]:
@@ -29,15 +31,12 @@ def suite_row(suite: str, objective: str) -> list[object]:
     ]
 
 
-def optima() -> None:
-    heading("`exact` on 400-node lattices, 60 s each")
-    lattices = (generate("lattice", nodes=400, f=0.2, seed=seed) for seed in range(24))
-    results = [solve(problem, "exact", time_limit=60) for problem in lattices]
+def optima_row(name: str, problems: Iterable[MappingProblem]) -> list[object]:
+    results = [solve(problem, "exact", time_limit=60) for problem in problems]
     times = [result.seconds for result in results]
     optimal = sum(result.gap == 0 for result in results)
     refuted = sum(result.status == "infeasible" for result in results)
-    row = [len(results), optimal, refuted, seconds(median(times)), seconds(max(times))]
-    table(["problems", "proved optimal", "infeasible", "median", "slowest"], [row])
+    return [name, len(results), optimal, refuted, seconds(median(times)), seconds(max(times))]
 
 
 if __name__ == "__main__":
@@ -48,4 +47,12 @@ if __name__ == "__main__":
         ["suite", "decided", "largest gap", "mean cost over the best known", "median", "slowest"],
         (suite_row(*asked) for asked in [("paper", "hops"), ("plants", "km"), ("hard", "hops")]),
     )
-    optima()
+    heading("`exact`, 60 s each")
+    groups = {
+        "400-node lattices": (generate("lattice", nodes=400, f=0.2, seed=seed) for seed in range(24)),
+        "`hard`": survmap.suite("hard").values(),
+    }
+    table(
+        ["problems", "count", "proved optimal", "infeasible", "median", "slowest"],
+        starmap(optima_row, groups.items()),
+    )

@@ -176,7 +176,9 @@ def in_fresh_process(work: Any, *arguments: Any) -> Any:
 
 def large_row(method: str, settings: dict[str, Any]) -> list[object]:
     warm_up()
-    problem = generate("lattice", **settings)
+    problem = generate("lattice", **{key: value for key, value in settings.items() if key != "positions"})
+    if not settings.get("positions", True):
+        problem = problem.replace(nodes=[survmap.Node(node.id) for node in problem.nodes])
     result, took = timed(solve, problem, method, time_limit=600)
     peak, plain = peak_megabytes(), baseline(problem)
     return [
@@ -190,10 +192,12 @@ def large_row(method: str, settings: dict[str, Any]) -> list[object]:
 
 def large() -> None:
     heading("Double failures and optima on large lattices")
-    runs = [
-        ("auto", {"nodes": 2500, "f": 0.1, "degree": 7, "failures": "double"}),
+    doubles, nodes = {"f": 0.1, "degree": 7, "failures": "double"}, {"f": 0.2, "failures": "node"}
+    runs = [  # The seeds are the first that have a mapping.
+        *(("auto", {"nodes": 2500, **doubles, "seed": seed}) for seed in (0, 1, 2)),
         ("exact", {"nodes": 10_000, "f": 0.2, "degree": 4}),
-        *(("exact", {"nodes": 900, "f": 0.2, "failures": "node", "seed": seed}) for seed in (0, 3, 4)),
+        *(("exact", {"nodes": 900, **nodes, "positions": False, "seed": seed}) for seed in (0, 3, 4)),
+        *(("exact", {"nodes": 2500, **nodes, "seed": seed}) for seed in (3, 6, 7)),
     ]
     table(
         ["method", "lattice", "answer", "time", "peak memory"],
