@@ -18,6 +18,7 @@ from survmap.run import Run
 
 # Up to this many (link, fiber) pairs, one overloaded fiber brings every link into the model.
 _SMALL_MODEL = 30_000
+_MOST_LINKS = 0.8
 _FEW_CUTS = 64  # Writing them all at once is cheaper than a solve for each.
 
 
@@ -105,7 +106,9 @@ class CutGeneration:
                 self._model.limit_reach(link, routes[link])
                 grown = True
         if overloaded := network.overloaded(routes) if self._with_channels else []:
-            if network.link_count * network.fiber_count <= _SMALL_MODEL:
+            # With most links in the model, every limit together costs less than one more solve.
+            is_nearly_whole = len(self._model.links) >= _MOST_LINKS * network.link_count
+            if is_nearly_whole or network.link_count * network.fiber_count <= _SMALL_MODEL:
                 self._model.add_links(range(network.link_count))
                 self._model.limit_channels(range(network.fiber_count))
             else:
