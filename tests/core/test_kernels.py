@@ -83,8 +83,8 @@ def written(kernel, answer, arguments):
 
 
 def test_a_kernel_is_compiled_once_plain_python_would_cost_more(monkeypatch):
-    def forms(seconds, is_cached=False, limit=math.inf):
-        monkeypatch.setattr(Kernel, "_plain_seconds_of_all", 0)
+    def forms(seconds, is_cached=False, limit=math.inf, others=0):
+        monkeypatch.setattr(Kernel, "_plain_seconds_of_all", others)
         monkeypatch.setattr(Kernel, "_numba_is_loaded", False)
         monkeypatch.setattr(clock, "shortest_limit", lambda: limit)
         kernel = Kernel(lambda: "plain", lambda: seconds * 1e6)
@@ -92,9 +92,9 @@ def test_a_kernel_is_compiled_once_plain_python_would_cost_more(monkeypatch):
         kernel.compile = lambda: setattr(kernel, "compiled", lambda: "compiled")
         return [kernel() for _ in range(3)]
 
-    assert forms(100) == ["compiled"] * 3
-    assert forms(1.5) == ["plain", "plain", "compiled"]
-    assert forms(0.2) == ["plain"] * 3
+    assert forms(1.5) == ["compiled"] * 3
+    assert forms(0.9) == forms(0.1, others=10) == ["plain"] * 3
+    assert forms(0.9, others=2) == forms(0.2, others=10) == ["plain", "plain", "compiled"]
     assert forms(0.2, is_cached=True) == forms(0.2, limit=3) == ["plain", "compiled", "compiled"]
 
 

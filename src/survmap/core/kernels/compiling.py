@@ -4,6 +4,7 @@ Both forms come from one source and give the same answers, so the choice shows o
 """
 
 import logging
+import math
 import os
 import threading
 from collections.abc import Callable, Iterable
@@ -18,6 +19,8 @@ log = logging.getLogger("survmap")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _COMPILING_SECONDS = 4.0  # One kernel.
+_LONGEST_CALL_SECONDS = 1.0  # Work is split into short calls, so such a one has many after it.
+_BUSY_SECONDS = 0.5  # A kernel that has had less work than this is not what makes a job large.
 _LOADING_SECONDS = 0.3  # Numba itself, and any number of kernels from its cache.
 _SHARE_OF_A_LIMIT = 0.1  # The most that plain Python may cost a run with a time limit.
 
@@ -63,7 +66,8 @@ class Kernel:
         affordable = _SHARE_OF_A_LIMIT * clock.shortest_limit()
         if self._note.is_cached:
             return Kernel._numba_is_loaded or Kernel._plain_seconds_of_all > min(_LOADING_SECONDS, affordable)
-        return self._plain_seconds > min(_COMPILING_SECONDS, affordable)
+        is_large_job = Kernel._plain_seconds_of_all > _COMPILING_SECONDS or seconds > _LONGEST_CALL_SECONDS
+        return self._plain_seconds > min(_BUSY_SECONDS if is_large_job else math.inf, affordable)
 
     def compile(self, wait: bool = True) -> None:
         """Or load it from the cache. Without `wait`, it gives way to a process that is compiling it."""
