@@ -1,5 +1,7 @@
 """The survmap command: parsing and printing only."""
 
+import atexit
+import gc
 import importlib
 import sys
 from typing import Any
@@ -18,6 +20,7 @@ class _Commands(click.Group):
         return list(self.commands)
 
     def main(self, *arguments: Any, **settings: Any) -> Any:
+        atexit.register(gc.freeze)  # Or Python spends half a second looking for garbage as it exits.
         try:
             return super().main(*arguments, **settings)
         except OSError as error:  # As when click cannot print its help.

@@ -111,7 +111,7 @@ def solve(
     if report or (result.survivable and result.moves and not as_json):
         from survmap.report.plan import Plan
 
-        plan = Plan(problem, problem, result, rates=rates, deadline=clock.after(result.seconds))
+        plan = Plan(problem, problem, result, rates=rates, deadline=clock.for_figures())
         dangers = _dangers(plan, with_loads=bool(report) or result.worst_utilization is not None)
     if not as_json:
         say_beside(streams, *summary.result_lines(problem, result, dangers))
@@ -258,9 +258,8 @@ def repair(
     plan, dangers = None, []
     if report or (found.result and not as_json):
         with promptly_interruptible():
-            deadline = clock.after(found.result.seconds if found.result else clock.for_solving or 0)
             plan = Plan.of_repair(
-                problem, found, allow_unavoidable, max_utilization, forwarding or "ecmp", deadline
+                problem, found, allow_unavoidable, max_utilization, forwarding or "ecmp", clock.for_figures()
             )
         dangers = _dangers(plan, with_loads=bool(report) or max_utilization is not None)
     if as_json:

@@ -6,6 +6,7 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 from survmap.cli.console import promptly_interruptible, say_beside
+from survmap.core import clock
 from survmap.core.deadline import Deadline
 from survmap.formats.figures import image_format, is_image
 from survmap.formats.outputs import check_output
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 
 _PAGE_SHARE = 0.2  # Of a time limit.
-_GRACE_SECONDS = 0.7
+_GRACE_SECONDS = 0.4
 
 
 class Clock:
@@ -26,12 +27,15 @@ class Clock:
 
     def __init__(self, time_limit: float | None, page: str | None) -> None:
         self._limit = self.for_solving = time_limit
+        self._started = clock.monotonic()
         if time_limit is not None and page and not is_image(page):
             self.for_solving = time_limit * (1 - _PAGE_SHARE)
 
-    def after(self, seconds: float) -> Deadline:
-        """For the figures, once the solver has taken this long."""
-        return Deadline(None if self._limit is None else max(0, self._limit - seconds) + _GRACE_SECONDS)
+    def for_figures(self) -> Deadline:
+        """What the solver has left of the limit, and a little more."""
+        if self._limit is None:
+            return Deadline()
+        return Deadline(max(0, self._limit - (clock.monotonic() - self._started)) + _GRACE_SECONDS)
 
 
 def check_page(page: str | None, inputs: Sequence[str | None]) -> None:

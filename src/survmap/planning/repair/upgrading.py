@@ -23,8 +23,7 @@ from survmap.planning.repair.idle_moves import without_idle_moves
 from survmap.request import Request
 from survmap.run import Outcome, Run
 
-_VERIFY_SECONDS = 1
-_IDLE_MOVES_SHARE = 0.2  # Of the time that is left.
+_FINISHING_SHARE = 0.3  # Of the time that is left, to undo idle moves and to verify.
 
 
 class Upgrade(NamedTuple):
@@ -63,20 +62,14 @@ def upgraded(
         if judge(table, today, request.allow_unavoidable, deadline).survivable:
             start = [network.numbered(route) for route in today.values()]
     purchase = least_ideal_capacity if load_limit.is_ideal else least_capacity
-    routes, steps = purchase(Run.of(request).until(deadline.keeping(_IDLE_MOVES_SHARE)), start, limit, step)
+    routes, steps = purchase(Run.of(request).until(deadline.keeping(_FINISHING_SHARE)), start, limit, step)
     more = [step * int(count) for count in steps]
     sized = [
         replace(k, capacity_gbps=(k.capacity_gbps or 0) + gbps)
         for k, gbps in zip(problem.links, more, strict=True)
     ]
-    final = replace(
-        request,
-        problem=problem.replace(links=sized),
-        limit=load_limit,
-        deadline=deadline.shifted(_VERIFY_SECONDS),
-    )
-    run = Run.of(final)
-    routes = without_idle_moves(run.within(load_limit).until(deadline), routes)
+    run = Run.of(replace(request, problem=problem.replace(links=sized), limit=load_limit))
+    routes = without_idle_moves(run.within(load_limit).until(deadline.keeping(1 / 2)), routes)
     result = answer(run, "auto", Outcome(routes), wavelengths=False, started=clock.monotonic())
     links = [k if k.pinned else replace(k, route=result.mapping[k.id], return_route=None) for k in sized]
     more[old:] = [gbps + step for gbps in more[old:]]
