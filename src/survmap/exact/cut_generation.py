@@ -2,15 +2,13 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import combinations
-
-import igraph
 
 from survmap.core.cuts import Cut
 from survmap.core.deadline import SolverFault, TimeUp
 from survmap.core.failures import LazyHits
 from survmap.core.network import Route
 from survmap.exact.corridors import Corridor, all_held_but
+from survmap.exact.implied_rows import ImpliedRows
 from survmap.exact.model import FlowModel, Relaxed
 from survmap.exact.program import Program
 from survmap.exact.solvers.clauses import ClauseProgram, Unsuited
@@ -35,9 +33,9 @@ class CutGeneration:
     ) -> None:  # fmt: skip
         self._run, self._request, self._model = run, run.request, model
         self._cuts, self._every_cut = dict.fromkeys(cuts), every_cut
-        self._with_channels, self._with_reach, self._tighten = with_channels, with_reach, tighten
+        self._with_channels, self._with_reach = with_channels, with_reach
         self._from_best = from_best
-        self._cliques: set[tuple[int, ...]] = set()
+        self._implied = ImpliedRows(run.request, model) if tighten else None
 
     def solutions(self) -> Iterator[Relaxed]:
         """Of ever tighter relaxations. A caller that refuses one may add rows of its own before the next.
@@ -45,8 +43,8 @@ class CutGeneration:
         The last is infeasible, or was stopped by the time limit, or gives no new row.
         """
         while True:
-            if self._tighten:
-                self._keep_cliques_apart()
+            if self._implied:
+                self._implied.keep_cliques_apart()
             best = self._run.found.best if self._from_best else None
             relaxed, rows = self._model.solve(best.routes if best else None), self._model.row_count
             yield relaxed
@@ -57,36 +55,13 @@ class CutGeneration:
             if self._model.row_count == rows:
                 return
 
-    def _keep_cliques_apart(self) -> None:
-        pairs = sorted(
-            cut.links for cut in self._model.protected if len(cut.links) == 2 and cut.holds_for_every_fiber
-        )
-        for clique in igraph.Graph(pairs).maximal_cliques(min=3, max_results=len(pairs) + 1):
-            if (links := tuple(sorted(clique))) not in self._cliques:
-                self._cliques.add(links)
-                self._model.keep_apart(links)
-
     def protect(self, cut: Cut, failures: Iterable[int] = ()) -> None:
         """Protect the cut from every listed failure, and from the pairs among `failures`."""
         if cut not in self._model.protected:
             self._model.protect(cut)
-            if self._tighten:
-                self._add_implied_rows(cut)
+            if self._implied:
+                self._implied.add_for(cut)
         self._model.protect(cut, [failure for failure in failures if failure >= self._request.table.listed])
-
-    def _add_implied_rows(self, cut: Cut) -> None:
-        request = self._request
-        if not cut.holds_for_every_fiber or any(request.network.pinned[link] for link in cut.links):
-            return
-        every_pair = request.table.double and not request.allow_unavoidable
-        if len(cut.links) == (3 if every_pair else 2):
-            self._model.limit_transit(cut.links)
-        if len(cut.links) == 2:
-            self._model.forbid_crossing(cut)
-        if every_pair and 4 <= len(cut.links) <= 5:
-            # Of four links, a pair and the other pair make the same row.
-            for half in combinations(cut.links[1:] if len(cut.links) == 4 else cut.links, 2):
-                self._model.forbid_halves(cut, half)
 
     def grow(self, routes: Sequence[Route]) -> bool:
         """Add what these routes break of the cuts and the limits. False where they break nothing."""

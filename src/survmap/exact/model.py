@@ -6,7 +6,7 @@ optimum is a lower bound.
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import igraph
@@ -15,7 +15,6 @@ import numpy as np
 from survmap.core.cuts import Cut
 from survmap.core.failures import Hits
 from survmap.core.network import Lag, Route
-from survmap.exact import crossing
 from survmap.exact.corridors import Corridor, by_reach
 from survmap.exact.labels import FAMILIES, Labels
 from survmap.exact.program import Label, Program, Variable
@@ -50,7 +49,7 @@ class FlowModel:
         self._network = request.network
         self._table = request.table
         self._outside = outside
-        self._program = program
+        self.program = program
         self._corridor = corridor or by_reach(request.network)
         # By link, fiber and way: 0 from the fiber's source to its target, and 1 back.
         self._flows: dict[int, dict[int, dict[int, Variable]]] = {}
@@ -59,7 +58,6 @@ class FlowModel:
         self._written: set[tuple[Cut, int]] = set()
         self._exposed: dict[int, Hits] = {}
         self._limited: set[int] = set()
-        self._sharing: dict[frozenset[int], Variable] = {}
         self._hits: dict[tuple[int, int], Sequence[Variable]] = {}
 
     @property
@@ -68,7 +66,7 @@ class FlowModel:
 
     @property
     def row_count(self) -> int:
-        return self._program.row_count
+        return self.program.row_count
 
     def add_links(self, links: Iterable[int]) -> None:
         for link in links:
@@ -76,7 +74,7 @@ class FlowModel:
                 self._add_flow(link)
 
     def _add_flow(self, link: int) -> None:
-        network, program = self._network, self._program
+        network, program = self._network, self.program
         source, target = network.link_nodes[link]
         costs = self._request.costs
         per_arc, labels, name = costs.per_arc, self.labels, self.labels.links[link]
@@ -88,7 +86,10 @@ class FlowModel:
                 flows.setdefault(fiber, {})[way] = program.binary(label, per_arc[fiber])
         for node in sorted({source, target}.union(*(network.fiber_ends[fiber] for fiber in flows))):
             supply = (node == source) - (node == target)
-            leaving, entering = self._arcs(link, node, leaving=True), self._arcs(link, node, leaving=False)
+            leaving, entering = (
+                self.arcs_at(link, node, leaving=True),
+                self.arcs_at(link, node, leaving=False),
+            )
             program.require(
                 ("conservation", name, labels.nodes[node]), leaving, entering, least=supply, most=supply
             )
@@ -102,11 +103,15 @@ class FlowModel:
             for fiber, arc in zip(today, self._arcs_along(link, today), strict=True):
                 program.require(("stays", name, labels.fibers[fiber]), [moved, *arc], least=1)
 
+    def fibers_of(self, link: int) -> Collection[int]:
+        """Those that the link has variables for."""
+        return self._flows[link].keys()
+
     def arcs_on(self, link: int, fiber: int) -> list[Variable]:
         """The variables whose sum says whether the link uses the fiber."""
         return list(self._flows.get(link, {}).get(fiber, {}).values())
 
-    def _on(self, links: Iterable[int], fiber: int) -> list[Variable]:
+    def arcs_of(self, links: Iterable[int], fiber: int) -> list[Variable]:
         return [arc for link in links for arc in self._flows[link].get(fiber, {}).values()]
 
     def _arc(self, link: int, fiber: int, way: int) -> list[Variable]:
@@ -114,7 +119,7 @@ class FlowModel:
         ways = self._flows[link].get(fiber, {})
         return [ways[way]] if way in ways else []
 
-    def _arcs(self, link: int, node: int, leaving: bool) -> list[Variable]:
+    def arcs_at(self, link: int, node: int, leaving: bool) -> list[Variable]:
         ends, fibers = self._network.fiber_ends, self._network.fibers_at[node]
         return [arc for f in fibers for arc in self._arc(link, f, (ends[f][0] == node) != leaving)]
 
@@ -137,16 +142,16 @@ class FlowModel:
         """Variables whose sum is at least 1 where the failure takes the link down, and can be 0 or 1."""
         if (link, failure) not in self._hits:
             fibers, nodes, _, _ = self._table.loss(failure)
-            causes: list[Sequence[Variable]] = [self._on([link], fiber) for fiber in fibers]
-            causes += [self._arcs(link, node, leaving=False) for node in nodes]
+            causes: list[Sequence[Variable]] = [self.arcs_of([link], fiber) for fiber in fibers]
+            causes += [self.arcs_at(link, node, leaving=False) for node in nodes]
             causes = [cause for cause in causes if cause]
             if len(causes) <= 1:
                 self._hits[link, failure] = causes[0] if causes else []
             else:
                 index = self.labels.links[link], self.labels.failure(failure)
-                self._hits[link, failure] = hit = [self._program.indicator(("hit", *index))]
+                self._hits[link, failure] = hit = [self.program.indicator(("hit", *index))]
                 for number, cause in enumerate(causes, 1):
-                    self._program.require(("hit_by", *index, number), cause, hit, most=0)
+                    self.program.require(("hit_by", *index, number), cause, hit, most=0)
         return self._hits[link, failure]
 
     def protect(self, cut: Cut, pairs: Iterable[int] = ()) -> None:
@@ -171,7 +176,7 @@ class FlowModel:
                 self._protect_with_lags(cut, failure)
             if failure < table.listed and len(cut.links) - at_risk[failure] > table.double:
                 continue
-            self._program.deadline.check()
+            self.program.deadline.check()
             if not (needed := cut.links_needed(table, failure, self._request.allow_unavoidable)):
                 continue
             stranded, dark = table.stranded(failure), table.dark_fibers(failure)
@@ -181,7 +186,7 @@ class FlowModel:
             if needed > 0 and not self._always_takes(failure, cut.spared):
                 hits = [variable for link in movable for variable in self._hit(link, failure)]
                 label = "survival", self.labels.cut(cut), self.labels.failure(failure)
-                self._program.require(
+                self.program.require(
                     label, hits, self._takes_any(failure, cut.spared), most=len(movable) - needed
                 )
 
@@ -195,17 +200,17 @@ class FlowModel:
     def _takes_any(self, failure: int, links: Sequence[int]) -> list[Variable]:
         """A variable that can be 1 only if the failure darkens the flow of one of the links; or none."""
         movable = [link for link in links if link in self._flows]
-        arcs = [arc for fiber in self._table.dark_fibers(failure) for arc in self._on(movable, fiber)]
+        arcs = [arc for fiber in self._table.dark_fibers(failure) for arc in self.arcs_of(movable, fiber)]
         if not arcs:
             return []
-        takes = self._program.binary(self.labels.numbered("takes_any"))
-        self._program.require(self.labels.numbered("takes_some"), [takes], arcs, most=0)
+        takes = self.program.binary(self.labels.numbered("takes_any"))
+        self.program.require(self.labels.numbered("takes_some"), [takes], arcs, most=0)
         return [takes]
 
     def _protect_with_lags(self, cut: Cut, failure: int) -> None:
         """As `protect`, where a bundle with too few links up is down whole."""
         network, table = self._network, self._table
-        self._program.deadline.check()
+        self.program.deadline.check()
         if not cut.must_survive(table, failure, self._request.allow_unavoidable):
             return
         stranded, dark = table.stranded(failure), set(table.dark_fibers(failure))
@@ -217,62 +222,14 @@ class FlowModel:
             members = [link for link in links if link in viable]
             hits = [hit for link in members if not network.pinned[link] for hit in self._hit(link, failure)]
             first = self.labels.links[links[0]]
-            downs.append(self._program.binary(("down", *index, first)))
+            downs.append(self.program.binary(("down", *index, first)))
             # At least `least` of the members are up, unless the bundle counts as down.
-            self._program.require(
+            self.program.require(
                 ("min_links", *index, first), hits, [downs[-1]] * least, most=len(members) - least
             )
-        self._program.require(("bundle_survival", *index), downs, most=len(downs) - 1)
+        self.program.require(("bundle_survival", *index), downs, most=len(downs) - 1)
 
-    def keep_apart(self, links: Sequence[int]) -> None:
-        """One row a fiber for links of which every two form a cut. It is far tighter than a row a pair."""
-        movable = [link for link in links if not self._network.pinned[link]]
-        self.add_links(movable)
-        for fiber in range(self._network.fiber_count):
-            if len(arcs := self._on(movable, fiber)) > 1 and not self._table.stranded(fiber):
-                self._program.require(self.labels.numbered("apart"), arcs, most=1)
-        self.limit_transit(movable)
-
-    def limit_transit(self, links: Sequence[int]) -> None:
-        """Links that may share no fiber each take two to pass a node, so an odd fiber there is of no use."""
-        network = self._network
-        reached = {
-            node for link in links for fiber in self._flows[link] for node in network.fiber_ends[fiber]
-        }
-        for node in sorted(reached):
-            fibers = network.fibers_at[node]
-            passing = [link for link in links if node not in network.link_nodes[link]]
-            room = len(fibers) - (len(links) - len(passing))
-            if room % 2 and room < 2 * len(passing) and not any(map(self._table.stranded, fibers)):
-                arcs = [arc for link in passing for arc in self._arcs(link, node, leaving=False)]
-                self._program.require(self.labels.numbered("transit"), arcs, most=room // 2)
-
-    def forbid_crossing(self, cut: Cut) -> None:
-        """For a cut of two links, where they may share no node and the plant allows: see crossing.py."""
-        network, table = self._network, self._table
-        first, second = (network.link_nodes[link] for link in cut.links)
-        if not self._program.takes_sums or "node" not in table.models or len({*first, *second}) < 4:
-            return
-        fibers = [network.fiber_array[list(self._flows[link])] for link in cut.links]
-        for node in np.intersect1d(fibers[0], fibers[1]).tolist():
-            if not cut.must_survive(table, table.of_node(node), self._request.allow_unavoidable):
-                return
-        points = crossing.drawing(network, *fibers)
-        if points is None:
-            return
-        variables: list[Variable] = []
-        weights: list[float] = []
-        for link, around, sign in zip(cut.links, (second, first), (1, -1), strict=True):
-            arcs = list(self._directed_arcs(link))
-            turns = crossing.turns(points, np.array([ends for ends, _ in arcs], int).reshape(-1, 2), around)
-            variables += [arc for (_, arc), count in zip(arcs, turns, strict=True) if count]
-            weights += (sign * turns[turns != 0]).tolist()
-        total = crossing.turns_when_apart(points, first, second)
-        self._program.require(
-            self.labels.numbered("no_crossing"), variables, weights=weights, least=total, most=total
-        )
-
-    def _directed_arcs(self, link: int) -> Iterator[tuple[tuple[int, ...], Variable]]:
+    def directed_arcs(self, link: int) -> Iterator[tuple[tuple[int, ...], Variable]]:
         """Each of the link's variables, with its (tail, head)."""
         for fiber, ways in self._flows[link].items():
             for way, arc in ways.items():
@@ -287,28 +244,7 @@ class FlowModel:
         scale = max(1, most / _LARGEST_TOTAL)
         weights = [costs.per_fiber[fiber] / scale for fiber, ways in flows for _ in ways]
         # A solver's tolerances are absolute, and it fails on a row that a known solution misses by a hair.
-        self._program.require(
-            self.labels.numbered("cheaper"), arcs, weights=weights, most=most / scale + 1e-4
-        )
-
-    def forbid_halves(self, cut: Cut, half: Iterable[int]) -> None:
-        """Require that `half` of the cut's links, or else the rest, have no fiber in common.
-
-        This one row stands for every pair of fibers, so it holds only where each pair must be survived.
-        """
-        half = frozenset(half)
-        halves = [self._together(half), self._together(frozenset(cut.links) - half)]
-        self._program.require(self.labels.numbered("halves"), halves, most=1)
-
-    def _together(self, links: frozenset[int]) -> Variable:
-        if links not in self._sharing:
-            self._sharing[links] = shared = self._program.binary(self.labels.numbered("together"))
-            for fiber in range(self._network.fiber_count):
-                if all(fiber in self._flows[link] for link in links):
-                    self._program.require(
-                        self.labels.numbered("sharing"), self._on(links, fiber), [shared], most=len(links) - 1
-                    )
-        return self._sharing[links]
+        self.program.require(self.labels.numbered("cheaper"), arcs, weights=weights, most=most / scale + 1e-4)
 
     def limit_channels(self, fibers: Iterable[int]) -> None:
         """Limit the lightpaths that pinned links and the links now in the model put on these fibers."""
@@ -321,29 +257,29 @@ class FlowModel:
                 if fiber in self._limited:  # More links may have entered since.
                     label = self.labels.numbered("more_channels")
                 self._limited.add(fiber)
-                self._program.require(label, self._on(self._flows, fiber), most=spare[fiber])
+                self.program.require(label, self.arcs_of(self._flows, fiber), most=spare[fiber])
 
     def limit_reach(self, link: int, too_long: Route) -> None:
         """Bring the link in. Also rule out this route, which the solver's tolerance might let pass."""
         self.add_links([link])
         steps = [] if self._network.pinned[link] else list(self._arcs_along(link, too_long))
         arcs = [arc for step in steps for arc in step]
-        self._program.require(self.labels.numbered("too_long"), arcs, most=len(steps) - 1)
+        self.program.require(self.labels.numbered("too_long"), arcs, most=len(steps) - 1)
 
     def forbid_cycles(self) -> bool:
         """Rule out the cycles that the last solution holds beside its routes. False if there is none."""
         network, chosen, found = self._network, self._chosen, False
         for link in self._flows:
-            arcs = list(self._directed_arcs(link))
+            arcs = list(self.directed_arcs(link))
             used = igraph.Graph(network.node_count, [ends for ends, arc in arcs if id(arc) in chosen], True)
             for nodes in (set(nodes) for nodes in used.connected_components("strong") if len(nodes) > 1):
                 inside, found = [arc for ends, arc in arcs if nodes.issuperset(ends)], True
-                self._program.require(self.labels.numbered("no_cycle"), inside, most=len(nodes) - 1)
+                self.program.require(self.labels.numbered("no_cycle"), inside, most=len(nodes) - 1)
         return found
 
     def holds_whole_flows(self) -> bool:
         """Whether the loaded values are 0 or 1, as they need not be in a model that a user has relaxed."""
-        values = (arc.value for link in self._flows for _, arc in self._directed_arcs(link))
+        values = (arc.value for link in self._flows for _, arc in self.directed_arcs(link))
         return all(min(abs(value), abs(value - 1)) < 1e-6 for value in values)
 
     def values(self, routes: Sequence[Route]) -> Iterator[tuple[Variable, int]]:
@@ -353,7 +289,7 @@ class FlowModel:
 
     def solve(self, start: Sequence[Route] | None = None) -> Relaxed:
         """The bound holds where the outside routes can be no cheaper. `start` is a known mapping."""
-        solution = self._program.solve(self.values(start) if start else ())
+        solution = self.program.solve(self.values(start) if start else ())
         self._chosen = solution.chosen or frozenset()
         if solution.infeasible:
             return Relaxed(infeasible=True)
