@@ -216,6 +216,23 @@ def darken(fiber: int, bits: int, carried_start: np.ndarray, carried: np.ndarray
 
 
 @kernel()
+def restore(failure: int, failures: Arrays, carried: Arrays, alive: np.ndarray, before: np.ndarray) -> None:
+    """Undo what a failure did to its own links. That is far less work than a copy of all."""
+    dark_start, dark, taken_start, taken = failures[:4]
+    for fiber in dark[dark_start[failure] : dark_start[failure + 1]]:
+        for position in range(carried[0][fiber], carried[0][fiber + 1]):
+            alive[carried[1][position]] = before[carried[1][position]]
+    for link in taken[taken_start[failure] : taken_start[failure + 1]]:
+        alive[link] = before[link]
+
+
+@kernel()
+def restore_lags(lags: Arrays, alive: np.ndarray, before: np.ndarray) -> None:
+    for link in lags[2]:
+        alive[link] = before[link]
+
+
+@kernel()
 def apply_min_links(lags: Arrays, alive: np.ndarray) -> None:
     """Take each bundle down whole in the failures that leave it too few links."""
     _, start, members, least = lags
@@ -288,8 +305,8 @@ def sweep(
         word_lit = np.full(len(carried[0]) - 1, ALL)
         for b in range(low, high):
             _fail(b, ONE << (b - low), failures, carried, word_lit, word_spared, word_alive)
+        alive, spared, lit = word_alive.copy(), word_spared.copy(), word_lit.copy()
         for a in firsts:
-            alive, spared, lit = word_alive.copy(), word_spared.copy(), word_lit.copy()
             if a >= 0:
                 _fail(a, ALL, failures, carried, lit, spared, alive)
             apply_min_links(lags, alive)
@@ -324,4 +341,10 @@ def sweep(
                         for value in (a, b, least, len(cut_off) // 2):
                             breaks.append(value)
                 unlabel(missed, work)
+            if a >= 0:
+                restore(a, failures, carried, alive, word_alive)
+                restore(a, failures, carried, spared, word_spared)
+                restore_lags(lags, alive, word_alive)
+                for fiber in failures[1][failures[0][a] : failures[0][a + 1]]:
+                    lit[fiber] = word_lit[fiber]
     return np.array(breaks), np.array(cut_off)

@@ -17,6 +17,8 @@ from survmap.core.kernels.failure_sweep import (
     apply_min_links,
     darken,
     flood_among,
+    restore,
+    restore_lags,
 )
 
 
@@ -52,13 +54,16 @@ def suspects(
     at_risk = np.zeros(len(logical[0]) - 1, np.int64)
     found, words = [a_low for _ in range(0)], [ONE for _ in range(0)]
     waiting = [(a_low, a_high, at_risk[:0])]
+    alive = word_alive.copy()
     while waiting:
         low, high, routers = waiting.pop()
-        alive = word_alive.copy()
         for a in range(low, high):
             _take_down(a, ALL, failures, carried, alive)
         apply_min_links(lags, alive)
         missed, count = flood_among(logical[0], logical[1], alive, root, routers, work), 0
+        for a in range(low, high):
+            restore(a, failures, carried, alive, word_alive)
+        restore_lags(lags, alive, word_alive)
         for router in work[3, :missed]:
             if ~work[0, router] & word_up[router]:  # A router that has failed is not cut off.
                 work[3, count], count = router, count + 1
