@@ -179,8 +179,10 @@ def large_row(method: str, settings: dict[str, Any]) -> list[object]:
     problem = generate("lattice", **{key: value for key, value in settings.items() if key != "positions"})
     if not settings.get("positions", True):
         problem = problem.replace(nodes=[survmap.Node(node.id) for node in problem.nodes])
-    result, took = timed(solve, problem, method, time_limit=600)
-    peak, plain = peak_megabytes(), baseline(problem)
+    repeats = 3 if method == "auto" else 1
+    runs = [(*timed(solve, problem, method, time_limit=600), baseline(problem)) for _ in range(repeats)]
+    result, peak = runs[0][0], peak_megabytes()
+    took, plain = (median(run[column] for run in runs) for column in (1, 2))
     return [
         f"`{method}`",
         ", ".join(f"{key} {value}" for key, value in settings.items()),

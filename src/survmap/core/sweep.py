@@ -101,16 +101,23 @@ def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadl
         totals += counts
         members, begin = cut_off.reshape(-1, 2).tolist(), 0
         for a, b, least, end in rows.reshape(-1, 4).tolist():
-            pieces = defaultdict(list)
-            for router, piece in members[begin:end]:
-                pieces[piece].append(router)
-            found = Break(b if a < 0 else table.pair(a, b), list(pieces.values()), least)
-            if room[found.improvable] > 0:  # Blocks side by side each had all the room.
-                room[found.improvable] -= end - begin
+            found = Break(b if a < 0 else table.pair(a, b), _pieces(members[begin:end]), least)
+            if room[improvable := found.improvable] > 0:  # Blocks side by side each had all the room.
+                room[improvable] -= end - begin
                 breaks.append(found)
             begin = end
     breaking, unavoidable, worse = totals.tolist()
     return Damage(sorted(breaks), breaking, unavoidable, worse)
+
+
+def _pieces(members: list[list[int]]) -> list[list[int]]:
+    """From (router, piece). Nearly every break cuts off one router alone."""
+    if len(members) == 1:
+        return [members[0][:1]]
+    pieces = defaultdict(list)
+    for router, piece in members:
+        pieces[piece].append(router)
+    return list(pieces.values())
 
 
 def _blocks(table: FailureTable) -> Iterator[tuple[int, int, int, int]]:

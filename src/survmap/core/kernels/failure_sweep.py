@@ -12,7 +12,7 @@ import numpy as np
 from survmap.core.kernels.compiling import kernel
 
 WORD = 64
-_FEW = 300  # Past this many nodes at risk, a flood of the whole graph is sooner done.
+_MOST_PASSES = 30  # Over the nodes at risk. A long chain of them needs more, and is sooner flooded.
 ALL = -1
 ONE: Any = np.int64(1)  # Python's own 1 would not wrap round in the last bit.
 INTS, _PAIRS = "int64[::1]", "int64[:, ::1]"
@@ -86,26 +86,28 @@ def flood_among(
     start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, root: int, at_risk: np.ndarray, work: np.ndarray
 ) -> int:
     """As `flood`, where only the nodes `at_risk` can be parted from the root. None stands for all."""
-    if not 0 < len(at_risk) <= _FEW:
+    if not len(at_risk):
         return flood(start, arcs, alive, root, work)
     reach, missing = work[0], work[3]
     reach.fill(ALL)
-    for node in at_risk:
-        reach[node] = 0
-    growing = True
-    while growing:
-        growing = False
-        for node in at_risk:
-            before = reach[node]
-            for arc in range(start[node], start[node + 1] if before != ALL else 0):
-                reach[node] |= reach[arcs[arc, 0]] & alive[arcs[arc, 1]]
-            growing = growing or reach[node] != before
-    count = 0
-    for node in at_risk:
-        if reach[node] != ALL:
-            missing[count] = node
-            count += 1
-    return count
+    count = len(at_risk)
+    for index in range(count):
+        missing[index] = at_risk[index]
+        reach[at_risk[index]] = 0
+    for _ in range(_MOST_PASSES):
+        gained, left = 0, 0
+        for index in range(count):
+            node = missing[index]
+            joined = reach[node]
+            for arc in range(start[node], start[node + 1]):
+                joined |= reach[arcs[arc, 0]] & alive[arcs[arc, 1]]
+            gained |= joined ^ reach[node]
+            reach[node], missing[left] = joined, node
+            left += joined != ALL
+        count = left
+        if not gained:
+            return count
+    return flood(start, arcs, alive, root, work)
 
 
 @kernel()
