@@ -102,12 +102,17 @@ def test_a_time_limit_does_not_pay_for_compiling(monkeypatch):
     now = [time.monotonic()]
     monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: now[0]))
     monkeypatch.setattr(clock, "_paused_seconds", 0)
+    monkeypatch.setattr(clock, "_limit_ends", 0)
     deadline = Deadline(10)
     with clock.paused():
         now[0] += 60
         assert not deadline.expired
     now[0] += 4
     assert deadline.remaining == pytest.approx(6)
+    for took, payable, left in [(0.5, 1, 5.5), (60, 1, 4.5), (60, 60, 2.25)]:  # As in loading from the cache.
+        with clock.paused(payable):
+            now[0] += took
+        assert deadline.remaining == pytest.approx(left)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="locks files")

@@ -29,12 +29,16 @@ def set_paused(is_paused: bool) -> None:
 
 
 @contextmanager
-def paused() -> Iterator[None]:
+def paused(payable: float = 0) -> Iterator[None]:
+    """A running time limit still pays for up to `payable` seconds, and at most half of what it has left."""
+    global _paused_seconds
+    started = time.monotonic()
     set_paused(True)
     try:
         yield
     finally:
         set_paused(False)
+        _paused_seconds -= max(0, min(time.monotonic() - started, payable, (_limit_ends - monotonic()) / 2))
 
 
 def start_limit(seconds: float) -> None:

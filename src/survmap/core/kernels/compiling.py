@@ -22,6 +22,7 @@ _COMPILING_SECONDS = 4.0  # One kernel.
 _LONGEST_CALL_SECONDS = 1.0  # Work is split into short calls, so such a one has many after it.
 _BUSY_SECONDS = 0.5  # A kernel that has had less work than this is not what makes a job large.
 _LOADING_SECONDS = 0.3  # Numba itself, and any number of kernels from its cache.
+_SLOWEST_LOAD_SECONDS = 1.0
 _SHARE_OF_A_LIMIT = 0.1  # The most that plain Python may cost a run with a time limit.
 
 _signatures: dict[Callable[..., Any], str | None] = {}
@@ -74,7 +75,9 @@ class Kernel:
         with _lock:
             if self.compiled is not None:
                 return
-            with clock.paused(), self._note.locked(wait) as is_ours:
+            # Were loading free too, every command would end a second later than its limit.
+            payable = _SLOWEST_LOAD_SECONDS if self._note.is_cached else 0
+            with clock.paused(payable), self._note.locked(wait) as is_ours:
                 if is_ours:
                     self.compiled = _numba().njit(_signatures[self.plain], cache=_can_cache(), nogil=True)(
                         self.plain
