@@ -192,7 +192,7 @@ def test_a_backup_route_makes_a_protected_pair(read, write):
         ("from,to,metric\nAyr,Bath,16777215\nAyr,Bath,1\n", "maximum metric"),
         ("from,to,capacity\nAyr,Bath,4 x 100G\n", "several wavelengths"),
         ("from,to,route,protected\nAyr,Bath,f1,yes\n", "protection of l0"),
-        ("from,to,TE tunnel\nAyr,Bath,t1\n", "'TE tunnel' is not modelled"),
+        ("from,to,TE tunnel\nAyr,Bath,t1\n", "depends on the column 'TE tunnel'"),
         ("from,to,LAG,metric\nAyr,Bath,ae1,1\nAyr,Bath,ae1,2\n", "differ in metric"),
         (
             'graph [ node [ id 0 label "Ayr" overload 1 ] node [ id 1 label "Bath" ] '

@@ -265,7 +265,7 @@ def test_other_tools_files_mean_what_those_tools_take_them_to(load):
     assert (problem.demands[0].source, problem.demands[0].target) == ("1", "0")
 
 
-# The files, and what goes in for HEADING or FILE, in each option that the message suggests.
+# The files, and what goes in for ROLE, HEADING or FILE, in each option that the message suggests.
 ADVICE = [
     ({"physical": ring("km", 5).replace("from", "Here").replace(",to,", ",There,")}, ["Here", "There"]),
     (
@@ -274,8 +274,8 @@ ADVICE = [
     ),
     ({"physical": ring("km", '"1,234"')}, []),
     ({"physical": "from,to\nAsh,Elm\nElm,Ash\nElm,Oak\nOak,Yew\nYew,Ash\n"}, []),
-    ({"physical": ring("Remark", "", "", "", "planned for 2030")}, []),
-    ({"physical": ring("Corridor", "a", "a", "b", "c")}, ["Corridor"]),
+    ({"physical": ring("Remark", "", "", "", "planned for 2030")}, ["status", "Remark"]),
+    ({"physical": ring("Corridor", "a", "a", "b", "c")}, ["srlg", "Corridor"]),
     ({"logical": links("Route", "F1", "F2", "F3", "Subsea")}, []),
     ({"logical": links("").replace("Yew", "Ulm")}, ["aliases.csv"]),
     ({"demands": demand("Amount", 4, 9)}, ["Amount"]),
@@ -292,8 +292,8 @@ def test_following_the_advice_settles_the_matter(run, write, files, answers):
         command += [f"--{key}", write(f"{key}.csv", text).name]
     said = next(line for line in run(*command).stderr.splitlines()[::-1] if re.search("(?i)give --", line))
     assert "no other format" not in said
-    flags = re.search(r"(?i)give (--\S+ \S+( and --\S+ \S+)?)", said)[1].replace(" and ", " ").rstrip(".,")
+    flags = re.search(r"(?i)give (--\S+ \S+( and --\S+ \S+)?)", said)[1].replace(" and ", " ").rstrip(".,;")
     for answer in answers:
-        flags = re.sub("HEADING|FILE", shlex.quote(answer), flags, count=1)
+        flags = re.sub("ROLE|HEADING|FILE", shlex.quote(answer), flags, count=1)
     followed = run(*command, *shlex.split(flags))
     assert followed.exit_code == 0 and said not in followed.stderr, followed.stderr

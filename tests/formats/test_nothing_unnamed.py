@@ -1,7 +1,8 @@
-"""Whatever is added to a clean file, of any format, the import log names it."""
+"""Whatever is added to a clean file, of any format, is named: a column or a sheet in a caveat."""
 
 import json
 import random
+import re
 import string
 import zipfile
 from pathlib import Path
@@ -14,7 +15,7 @@ import shapely
 from test_evidence import KML_FIELDS, kml
 from test_unforeseen import ENDS, POINTS, book, demand, drawing, links, ring
 
-from survmap import load_layers
+from survmap import SurvmapError, load_layers, load_result, solve, verify
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 
@@ -145,6 +146,12 @@ ADDITIONS = {
         for number, form in enumerate(KML_FIELDS)
     },
 }
+NO_COLUMNS = {
+    "gml graph",
+    "sndlib section",
+    "kmz file",
+    *(kind for kind in ADDITIONS if kind.endswith("table")),
+}
 
 
 def unknown_names(seed):
@@ -156,17 +163,73 @@ def unknown_names(seed):
 def test_what_is_added_to_a_plant_is_named(kind, tmp_path):
     for name in unknown_names(kind):
         ADDITIONS[kind](name, tmp_path / "plant.dat")
-        assert name in str(load_layers(tmp_path / "plant.dat").account)
+        problem = load_layers(tmp_path / "plant.dat")
+        assert name in str(problem.account if kind in NO_COLUMNS else problem.caveats)
+        if kind not in NO_COLUMNS:
+            assert not any(
+                name in caveat
+                for caveat in load_layers(tmp_path / "plant.dat", column=f"ignore={name}").caveats
+            )
 
 
-@pytest.mark.parametrize("layer", ["logical", "demands", "srlgs", "aliases"])
-def test_a_column_added_to_any_other_file_is_named(layer, write):
+@pytest.mark.parametrize("layer", ["physical", "logical", "demands", "srlgs", "aliases"])
+def test_a_column_added_to_any_file_is_on_the_verdict_the_result_and_the_page(layer, write, run, tmp_path):
     for name in unknown_names(layer):
         texts = {
+            "physical": ring(name, "a"),
             "logical": links(name, "a"),
             "demands": demand(f"gbps,{name}", "1,a"),
             "srlgs": f"srlg,fiber,{name}\nD1,F1,a\n",
             "aliases": f"router,site,{name}\nAsh,Ash,a\n",
         }
         files = {"physical": ring(""), "logical": links(""), layer: texts[layer]}
-        assert name in str(load_layers(**{key: write(key, text) for key, text in files.items()}).account)
+        flags = [word for key, text in files.items() for word in (f"--{key}", write(key, text))]
+        result, page = tmp_path / "result.json", tmp_path / "page.html"
+        solved = run("solve", *flags, "-o", result, "--report", page)
+        assert solved.exit_code == 0 and re.search(f"Caveat: In {layer}, .*{name}", solved.stdout)
+        assert name in str(load_result(result).caveats)
+        assert re.search(f'class="caveat">[^<]*{name}', page.read_text("utf-8"))
+        assert run("solve", *flags, "--strict").exit_code == 2
+        assert run("solve", *flags, "--strict", "--column", f"ignore={name}").exit_code == 0
+
+
+def test_a_column_that_one_layer_uses_is_no_caveat_where_one_file_gives_both(write):
+    path = write("both.csv", ring("km,metric", "5,10"))
+    assert not load_layers(path, path).caveats
+    assert "'metric'" in load_layers(path).caveats[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("from,to,status\nAsh,Bay,Awaiting delivery\n", "'Awaiting delivery' is taken to be in service"),
+        ("from,to,bandwidth\nAsh,Bay,100000\n", "100,000 looks like Mbit/s"),
+        (
+            "circuit,from,to\nC1,Ash,Bay\nC1,Ash,Bay\nC2,Bay,Cove\nC3,Cove,Ash\n",
+            "'C1' stands on several",
+        ),
+        ("from,to\nAsh,Bay\nBay,Ash\nBay,Cove\nCove,Bay\nCove,Ash\n", "one way only"),
+    ],
+)
+def test_a_doubt_that_is_no_column_is_a_caveat_too(text, words, write):
+    plant = write("plant.csv", "from,to\nAsh,Bay\nBay,Cove\nCove,Ash\n")
+    (caveat,) = load_layers(plant, write("links.csv", text)).caveats
+    assert words in caveat
+
+
+def test_a_verdict_on_shared_risks_says_when_there_were_none(write):
+    problem = load_layers(write("plant.csv", ring("")), write("links.csv", links("")))
+    result = solve(problem, failures="srlg")
+    assert "no SRLGs" in result.caveats[0] and verify(problem, result).caveats == result.caveats
+    assert not solve(problem).caveats
+
+
+def test_a_network_of_which_no_link_is_left_is_an_error(write):
+    strangers = write("links.csv", "from,to\nAsh,Cloud\n")
+    with pytest.raises(SurvmapError, match="no IP link is left"):
+        load_layers(write("plant.csv", ring("")), strangers, skip_unmatched=True)
+
+
+@pytest.mark.parametrize("name", ["germany50.gml", "valley.geojson", "sheets/fibers.csv"])
+def test_the_examples_raise_no_caveat(name):
+    assert not load_layers(Path(__file__).parents[2] / "examples" / name).caveats

@@ -95,7 +95,11 @@ def test_what_is_out_of_service_is_counted_and_may_still_be_named(write):
     links, groups = write("ip.csv", "from,to,route\nB,C,f1\n"), write("g.csv", "srlg,fiber\nD,f0;f1\n")
     problem = load_layers(write("plant.csv", STATUSES), links, srlgs=groups)
     assert (problem.links[0].route, problem.srlgs[0].fibers) == (None, ("f0",))
-    for words in ("(1 Decommissioned, 1 planned)", "in service: status 'Swapped'", "left out 1 route"):
+    for words in (
+        "(1 Decommissioned, 1 planned)",
+        "'Swapped' is taken to be in",
+        "left out 1 route",
+    ):
         assert words in str(problem.account)
 
 

@@ -13,6 +13,7 @@ from survmap.core.loads import NOTHING_FAILED, OutageLoad, all_fit, ideal_loads_
 from survmap.core.network import Network, Route
 from survmap.core.overloads import over_under_ecmp
 from survmap.core.verifier import Routes, failure_of, forwarding_of, whole_routes
+from survmap.model import wording
 from survmap.model.display import card
 from survmap.model.failure import Failure
 from survmap.model.load_limit import LoadLimit, exceeds, highest_within
@@ -232,7 +233,7 @@ def _traffic(table: FailureTable, routes: Sequence[Route], how: LoadLimit, deadl
         table.models,
         by_link,
         tuple(entry for load in loads.by_outage for entry in failure_loads(load)),
-        tuple(problem.caveats),
+        wording.caveats(problem, table.models),
         how.forwarding,
         loads.unfinished(),
         loads.range,

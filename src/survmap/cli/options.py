@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import survmap
+from survmap.model import wording
 from survmap.model.errors import BadUsage
 from survmap.model.load_limit import FORWARDINGS, check_max_utilization
 from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
@@ -150,6 +151,7 @@ layers = _together(
     click.option("--encoding", metavar="NAME", help="The files' code page, such as cp1250."),
     click.option("--decimal", type=click.Choice(["point", "comma"]), help="The tables' decimal mark."),
     reading,
+    click.option("--strict", is_flag=True, help="Make any caveat an error, for unattended runs."),
 )
 
 
@@ -245,6 +247,16 @@ def read_problem(
     path: str | None, layers: dict[str, Any], failures: str | None = None, needs_links: bool = True
 ) -> survmap.MappingProblem:
     settings = given(layers)
+    is_strict = settings.pop("strict", False)
+    problem = _loaded(path, settings, failures, needs_links)
+    if is_strict and (caveats := wording.caveats(problem, failure_models(failures or problem.failures))):
+        raise BadUsage(f"--strict allows no caveat. {' '.join(caveats)}")
+    return problem
+
+
+def _loaded(
+    path: str | None, settings: dict[str, Any], failures: str | None, needs_links: bool
+) -> survmap.MappingProblem:
     if path is not None:
         if settings.keys() & _ADDITIONS and not settings.keys() & {"physical", "logical", "no_external"}:
             stored = survmap.load_problem(path)

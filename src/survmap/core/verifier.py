@@ -133,7 +133,7 @@ def judge(
         faults += _wavelength_faults(network, needed, mapping.wavelengths)
     verdict = Verdict(
         False, table.models, allow_unavoidable, tuple(faults), (), 0, 0, limit.utilization,
-        caveats=tuple(network.problem.caveats), forwarding=limit.forwarding,
+        caveats=wording.caveats(network.problem, table.models), forwarding=limit.forwarding,
     )  # fmt: skip
     try:
         damage = swept(needed) or sweep_flat(table, start, fibers, deadline)

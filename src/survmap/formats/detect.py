@@ -9,7 +9,6 @@ from zipfile import ZipFile
 
 from survmap.formats import files
 from survmap.formats.pipeline.cells import split_list
-from survmap.formats.pipeline.headings import might_be_risk
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Demands, Records, Table
 from survmap.formats.pipeline.roles import has_ends
@@ -220,7 +219,7 @@ def _from_json(content: Any, reading: Reading) -> Records | MappingProblem:
         raise MalformedFile("expected a JSON object with nodes, not a list")
     if "fibers" in content or str(content.get("format")).startswith("survmap"):
         return MappingProblem.from_dict(content)
-    _name_other_lists(content, reading)
+    _name_other_keys(content, reading)
     if content.get("type") in geojson.KINDS:
         return geojson.read_geojson(content, reading)
     if "networks" in content or "spans" in content:
@@ -234,17 +233,14 @@ def _from_json(content: Any, reading: Reading) -> Records | MappingProblem:
             'this JSON is no survmap problem, map, GNPy network or node-link graph: "nodes" is missing'
         )
     if isinstance(content.get("graph"), dict):
-        _name_other_lists(content["graph"], reading)
+        _name_other_keys(content["graph"], reading)
     return node_link.read_node_link(content)
 
 
-def _name_other_lists(content: dict[str, Any], reading: Reading) -> None:
+def _name_other_keys(content: dict[str, Any], reading: Reading) -> None:
     """What stands beside the nodes and edges, in any of the JSON formats."""
-    others = [key for key in content if key not in _JSON_KEYS]
-    if risky := list(filter(might_be_risk, others)):
-        reading.warn(f"unused, and perhaps shared risks: {shown(risky[0])}. If so, give them with --srlgs")
-    tables = [shown(key) for key in others if key not in risky[:1] and isinstance(content[key], list | dict)]
-    reading.left_out(tables, "key", "beside the nodes and edges", most=100)
+    others = [shown(key) for key in content if key not in _JSON_KEYS]
+    reading.left_out(others, "key", "beside the nodes and edges", most=100)
 
 
 def _from_xml(root: Element, reading: Reading) -> Records:

@@ -114,6 +114,8 @@ class _Layers:
             for edge in topology.edges:  # The same rows gave the fibers, and it is they that have the risks.
                 edge.srlgs, edge.unavailability = (), None
         self.upper.join(topology, routers_in(topology.routers, reading) if topology.routers else [], reading)
+        if topology.edges and not self.upper.links:
+            raise MissingData("no IP link is left of those that it lists, so there is no network to judge")
         self._topologies.append((topology, reading))
         self._logical = content, reading
 

@@ -121,12 +121,17 @@ def contents(problem: MappingProblem) -> str:
     return ", ".join(counted(len(held), noun) for noun, held in parts.items())
 
 
+def caveats(problem: MappingProblem, models: Sequence[str]) -> tuple[str, ...]:
+    """What goes with a verdict under these failure models."""
+    if "span" in models and not problem.srlgs:
+        return (*problem.caveats, "The problem has no SRLGs, so no shared risk was checked.")
+    return tuple(problem.caveats)
+
+
 def gaps(problem: MappingProblem, models: Sequence[str]) -> Iterator[str]:
     """Where an answer under these failure models would say less than it seems to."""
     if not problem.links:
         yield "the problem has no IP links"
-    if "span" in models and not problem.srlgs:
-        yield "the problem has no SRLGs, so the model srlg adds no failure"
     if problem.srlgs and "span" not in models:
         yield "the problem's SRLGs are not among the failures: add srlg to --failures"
     linked = set(problem.routers)

@@ -10,6 +10,7 @@ from survmap.core.deadline import EndedEarly, TimeUp
 from survmap.core.ideal import is_practical
 from survmap.core.network import Route
 from survmap.core.verifier import judge
+from survmap.model import wording
 from survmap.model.errors import listed
 from survmap.model.judgement import only_overloaded
 from survmap.model.mapping import Mapping
@@ -145,7 +146,7 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
         )
         or None,
         trace=tuple(outcome.trace),
-        caveats=tuple(network.problem.caveats),
+        caveats=wording.caveats(network.problem, request.table.models),
         seconds=clock.monotonic() - started,
     )
 

@@ -66,8 +66,9 @@ def title(plan: Plan) -> tuple[str, str]:
 def verdict(plan: Plan) -> str:
     problem, result = plan.problem, plan.result
     tone, words = title(plan)
-    if problem.caveats and tone == "good":
-        tone, words = "warning", f"{words}, with {counted(len(problem.caveats), 'caveat')}"
+    caveats = wording.caveats(problem, result.failures)
+    if caveats and tone == "good":
+        tone, words = "warning", f"{words}, with {counted(len(caveats), 'caveat')}"
     work = list(plan.changes.phrases().values())
     lines = [
         wording.capital(summary.headline(problem, result).claim),
@@ -91,7 +92,7 @@ def verdict(plan: Plan) -> str:
     today = [element("p", line, id="today") for line in danger_lines(plan.dangers)]
     parts = [element("h1", words), *today, actions, paragraphs(lines)]
     parts += [
-        paragraphs(summary.caveat_lines(problem.caveats), kind="caveat"),
+        paragraphs(summary.caveat_lines(caveats), kind="caveat"),
         element("p", _scope(plan), id="scope"),
     ]
     return wrapped("header", parts, id="verdict", kind=f"{tone} {result.status}") + _figures(plan)

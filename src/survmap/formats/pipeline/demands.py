@@ -1,6 +1,7 @@
 """Demands from any table, placed on the routers that they name."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from survmap.formats.pipeline import statuses
@@ -21,7 +22,7 @@ _YES = {"1", "true", "yes", "y", "x", "both", "bothways", "bidirectional", "bidi
 def demands_in(found: Demands, reading: Reading, upper: IpLayer) -> list[Demand]:
     if not found.table.places:
         raise MissingData("it holds no demand")
-    roles, ends = typed_rows(found.table, reading)
+    roles, ends = typed_rows(found.table, replace(reading, format=found.format))
     rates, back = traffic_each_way(roles)
     out = statuses.out_of_service(roles)
     places = roles.table.places
@@ -76,7 +77,7 @@ def demands_in(found: Demands, reading: Reading, upper: IpLayer) -> list[Demand]
     reading.tell(
         f"{found.format}: {counted(len(demands), 'demand')}, {total:,.6g} Gbit/s in all{roles.played()}"
     )
-    roles.name_unused()
+    roles.account_for_all()
     return demands
 
 

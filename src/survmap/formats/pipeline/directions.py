@@ -32,18 +32,23 @@ def merged_directions(edges: list[Edge], directed: list[Edge], reading: Reading)
     if reading.context.directions == "keep" or not directed:
         return edges
     pairs = _opposite_pairs(directed)
-    paired = {id(edge) for pair in pairs for edge in pair}
-    if alone := [edge.place for edge in directed if id(edge) not in paired and edge.source != edge.target]:
+    if _note_one_way(directed, pairs, reading) and pairs:
         reading.warn(
-            f"{counted(len(alone), reading.noun)} given one way only, and taken to work both ways: "
-            f"{listed(alone, 3)}"
+            f"{pairs[0][0].place} and {pairs[0][1].place} are read as the two directions of one "
+            f"{reading.noun}. If such pairs are parallel, give --directions keep"
         )
-        if pairs:
-            reading.warn(
-                f"{pairs[0][0].place} and {pairs[0][1].place} are read as the two directions of one "
-                f"{reading.noun}. If such pairs are parallel, give --directions keep"
-            )
     return _merged(edges, pairs, reading)
+
+
+def _note_one_way(edges: list[Edge], pairs: Pairs, reading: Reading) -> bool:
+    """Where the others are listed from both ends, an edge that is listed from one may be down."""
+    paired = {id(edge) for pair in pairs for edge in pair}
+    alone = [e for e in edges if id(e) not in paired and e.source != e.target and not e.status]
+    if alone:
+        places = listed([f"{edge.place} ({edge.source} to {edge.target})" for edge in alone], 3)
+        tell = reading.caveat if 2 * len(pairs) > len(alone) else reading.warn
+        tell(f"{counted(len(alone), reading.noun)} given one way only, and taken to work both ways: {places}")
+    return bool(alone)
 
 
 def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
@@ -63,6 +68,7 @@ def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
             f"{both_ways}, as most do: each such pair is read as one. If they are parallel, give "
             "--directions keep"
         )
+        _note_one_way(edges, pairs, reading)
         return _merged(edges, pairs, reading)
     if all((edge.id, edge.km, edge.cables) != (twin.id, twin.km, twin.cables) for edge, twin in pairs):
         reading.warn(

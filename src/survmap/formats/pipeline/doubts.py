@@ -3,6 +3,7 @@
 import datetime
 import re
 import shlex
+from collections import Counter
 from collections.abc import Sequence
 
 from survmap.formats.pipeline.cells import plain, split_list
@@ -30,6 +31,7 @@ def note_doubts(roles: Roles, edges: Sequence[Edge], keyed: bool) -> None:
             for medium in (medium for medium in _OTHER_MEDIA if medium in text):
                 _caveat(roles, column, medium, "a fiber like any other")
     if not keyed:
+        _note_repeated_names(roles, edges)
         _note_lists_of_sites(roles, edges)
         _note_repeated_rows(roles, edges)
 
@@ -52,6 +54,18 @@ def _note_lists_of_sites(roles: Roles, edges: Sequence[Edge]) -> None:
     for name in sorted(name for name in sites if ";" in name or "," in name or "|" in name):
         if len(parts := split_list(name)) > 1 and sites.issuperset(parts):
             roles.reading.caveat(f"{shown(name)} is read as one site: if it is a list, give each its own row")
+
+
+def _note_repeated_names(roles: Roles, edges: Sequence[Edge]) -> None:
+    """Such rows may be one thing, as the hops of a circuit or the strands of a cable are."""
+    if roles.table.lines is not None:  # One cable is often drawn as several lines.
+        return
+    uses = Counter(name for edge in edges if not edge.status and not edge.id for name in edge.other_ids[:1])
+    if repeated := [shown(name) for name, count in uses.items() if count > 1]:
+        roles.reading.caveat(
+            f"the name {listed(repeated, 4)} stands on several rows, each of which is read as a "
+            f"{roles.reading.noun} of its own"
+        )
 
 
 def _note_repeated_rows(roles: Roles, edges: Sequence[Edge]) -> None:

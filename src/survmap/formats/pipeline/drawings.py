@@ -212,6 +212,7 @@ def _points(records: Records, reading: Reading) -> tuple[list[Site], list[bool]]
     for point, other in zip(points, roles.cells("id"), strict=True):
         point.name = point.name or as_text(other) or None
     described = zip(points, roles.cells("folder"), roles.cells("kind"), strict=True)
+    roles.mark_placed(of_nodes=True)
     used = set(map(folded, reading.context.site_names if reading.layer == "physical" else ()))
     return points, [
         bool(point.name)

@@ -171,12 +171,6 @@ _PATTERNS = [
     ("source", 0, "u"),
     ("target", 0, "v"),
 ]
-_MAYBE_RISK = re.compile(
-    r"srl?g|risk|(?<!pro)(?<!con)duct|conduit|trench|group|shar(e|ing)|common|divers|disjoint|bridge|tunnel"
-    r"|crossing|corridor|right.?of.?way|^row|pole|manhole|handhole|cable(?!.?(type|len))|sheath|pipe|zone|fate"
-    r"|domain|bundle|entrance"
-    r"|^(route|path).?(id|name|no)?$|fourreau|rohr|trasse|^column "
-)
 
 
 @lru_cache(maxsize=4096)
@@ -228,17 +222,3 @@ def chosen_meaning(role: str, heading: str) -> Meaning:
     last_word = re.search(r"[\W_]([a-z%/]+)\W*$", heading.lower())
     unit = usual.unit if usual and usual.unit else folded(last_word[1]) if last_word else ""
     return Meaning(role, CHOSEN, unit, role)
-
-
-def might_be_risk(heading: str, of_links: bool = False) -> bool:
-    if of_links and re.search(r"(?i)card|chassis|carrier|provider|power.?(feed|supply)", heading):
-        return True
-    return _MAYBE_RISK.search(heading.lower()) is not None
-
-
-def might_steer_traffic(name: str) -> bool:
-    """Whether a column or a sheet of this name may hold what makes traffic leave the shortest paths."""
-    return (
-        re.search(r"(?i)(?<![a-z])(lsps?|rsvp|sr.?(te|polic))|tunnel|multicast|static.?route", name)
-        is not None
-    )

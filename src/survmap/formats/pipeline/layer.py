@@ -1,8 +1,11 @@
 """From a reader's records to one layer: roles, then values, then directions, each added to the import log."""
 
+from dataclasses import replace
+
 from survmap.formats.pipeline import directions, drawings, edges, lines, routers, sites, spelling
 from survmap.formats.pipeline.cells import as_text, is_placeholder
 from survmap.formats.pipeline.doubts import note_doubts
+from survmap.formats.pipeline.published_keys import ZOO_SIGNS
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Records, Table
 from survmap.formats.pipeline.remarks import record_rows
@@ -14,6 +17,8 @@ from survmap.model.errors import MissingData, UnknownName, counted, shown
 
 def layer_from(records: Records, reading: Reading, external: bool = True) -> Topology:
     """Edges that are out of service stay, marked, so that other files may still name them."""
+    is_zoo = records.nodes is not None and not ZOO_SIGNS.isdisjoint(records.nodes.headings)
+    reading = replace(reading, format=records.format, is_zoo=is_zoo)
     roles = Roles(records.edges, reading)
     if is_bare := drawings.is_bare(records, roles):
         listed = [Edge("", "", place) for place in records.edges.places]
@@ -57,7 +62,7 @@ def layer_from(records: Records, reading: Reading, external: bool = True) -> Top
         f"{records.format}{sheet}: {counted(in_service, reading.noun)}{pairs}, {nodes}{roles.played()}"
     )
     note_doubts(roles, listed, records.keyed)
-    roles.name_unused()
+    roles.account_for_all()
     for message in records.caveats:
         reading.caveat(message)
     return topology

@@ -121,7 +121,7 @@ class LinkBuilder:
             f". If the column holds no routes, give --column ignore={shlex.quote(topology.route_heading)}"
         )
         if all(is_label(self._plant, edge.route or "") for edge in routed):
-            self._reading.warn(
+            self._reading.caveat(
                 f"{shown(topology.route_heading)} names no fiber, as in {shown(routed[0].route)}, "
                 "so it is not read as routes. If links with one label share a risk, give "
                 "--column srlg=HEADING"

@@ -26,6 +26,7 @@ from survmap.model.values import LARGEST_NUMBER
 _CURRENCY = re.compile(r"[€$£¥]|\b(?:EUR|USD|GBP|CHF)\b")
 _NUMERIC_ROLES = ("length", "channels", "reach", "lon", "lat", "capacity", "traffic")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_UNLIKELY_GBPS = 10_000  # For one link. It is also 10 Gbit/s in Mbit/s.
 _VOLUME = re.compile(
     r"(?<![A-Za-z])([KMGTP]i?B|(?i:[a-z]{0,4}(bytes|octets)))(?![A-Za-z])(?![ _]?(/|per)[ _]?[sS])"
 )
@@ -94,9 +95,17 @@ def rates(roles: Roles, column: Column, purpose: str | None = None) -> list[floa
     bare = any(
         not isinstance(cell, str) or re.fullmatch(r"[\d\s.,'eE+x×*-]*\d", cell) for cell in set(column.cells)
     )
+    found = amounts(roles, column, RATE, units, purpose)
     if bare and not units and not unit_of(roles, column, RATE):
-        roles.reading.warn(f"{column.name} has no unit, and is read as Gbit/s")
-    return amounts(roles, column, RATE, units, purpose)
+        largest = max(filter(None, found), default=0)
+        if roles.reading.layer == "logical" and largest >= _UNLIKELY_GBPS:
+            roles.reading.caveat(
+                f"{column.name} has no unit and is read as Gbit/s, though {largest:,.0f} looks like "
+                "Mbit/s or less: put the unit in its heading"
+            )
+        else:
+            roles.reading.warn(f"{column.name} has no unit, and is read as Gbit/s")
+    return found
 
 
 def _refuse_volumes(column: Column, texts: Iterable[str]) -> None:

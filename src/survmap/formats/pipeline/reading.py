@@ -2,12 +2,15 @@
 
 import logging
 import os
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
+from survmap.formats.files import without_sheet
 from survmap.formats.pipeline.cells import as_text, is_placeholder, plain
-from survmap.formats.pipeline.headings import Meaning, chosen_meaning, might_steer_traffic
+from survmap.formats.pipeline.headings import Meaning, chosen_meaning
+from survmap.formats.pipeline.unplaced import Unplaced
 from survmap.model import wording
 from survmap.model.errors import BadUsage, counted, listed, shown, suggestion
 from survmap.model.import_log import Account
@@ -54,6 +57,8 @@ class ImportContext:
         """What the files so far use as the names of sites."""
         self.sheets_read: set[tuple[str, str]] = set()
         self.sheets_seen: dict[tuple[str, str], None] = {}
+        self.unplaced: dict[str, Unplaced] = defaultdict(Unplaced)
+        """By file."""
         self.read: list[str] = []
         self.notes: dict[str, None] = {}
         self.caveats: dict[str, None] = {}
@@ -63,20 +68,18 @@ class ImportContext:
         return Account(tuple(self.read), tuple(self.notes), tuple(self.unread))
 
     def finish(self) -> None:
-        """Once every file is read: refuse a choice that met no heading, and name the sheets passed over."""
+        """Once every file is read: refuse a choice that met no heading, and name what nothing has used."""
         for heading in self._chosen_headings:
             if plain(heading) not in self.headings_seen:
                 known = self.headings_seen.values()
                 hint = suggestion(heading, known) or f"; they have {listed(list(known), 12) or 'none'}"
                 raise BadUsage(f"--column: no file has the heading {shown(heading)}{hint}")
-        passed: dict[str, list[str]] = {}
         for path, sheet in self.sheets_seen:
-            if (path, sheet) not in self.sheets_read:
-                passed.setdefault(path, []).append(shown(sheet))
-                if might_steer_traffic(sheet):
-                    Reading(path, context=self).caveat(f"the sheet {shown(sheet)} is not modelled")
-        for path, sheets in passed.items():
-            self.notes[f"{path}: sheets not read: {listed(sheets, 100)}. FILE#SHEET names one"] = None
+            if (path, sheet) not in self.sheets_read and plain(sheet) not in self.chosen:
+                self.unplaced[path].sheets.append(sheet)
+        for path, unplaced in self.unplaced.items():
+            if caveat := unplaced.caveat():
+                Reading(path, context=self).caveat(caveat)
 
     @contextmanager
     def told(self) -> Iterator[None]:
@@ -99,6 +102,12 @@ class Reading:
     context: ImportContext = field(default_factory=ImportContext)
     is_plant_too: bool = False
     """For an IP layer: whether the same file gave the plant."""
+    format: str = ""
+    is_zoo: bool = False
+
+    @property
+    def unplaced(self) -> Unplaced:
+        return self.context.unplaced[without_sheet(self.path)[0]]
 
     @property
     def noun(self) -> str:

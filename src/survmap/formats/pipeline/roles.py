@@ -1,13 +1,14 @@
 """The one stage that gives a table's columns their roles, and accounts for every column."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
 
-from survmap.formats.pipeline.cells import is_stated, plain
-from survmap.formats.pipeline.headings import CHOSEN, Meaning, meaning_of, might_be_risk, might_steer_traffic
+from survmap.formats.pipeline.cells import plain
+from survmap.formats.pipeline.headings import CHOSEN, Meaning, meaning_of
+from survmap.formats.pipeline.published_keys import is_published
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Table
 from survmap.model.errors import Ambiguous, listed, shown
@@ -154,35 +155,29 @@ class Roles:
         rest = [c for c in self._columns if c.heading and c not in self._used and c.meaning.role != "ignore"]
         return [column for column in rest if not column.is_blank]
 
-    def name_unused(self, of_nodes: bool = False) -> None:
-        unused, layer = self.unused(), self.reading.layer
-        headings = dict.fromkeys(column.heading for column in unused)
-        where = f"sheet {self.table.sheet}: " if self.table.sheet else ""
-        risky = [h for h in headings if layer != "demands" and might_be_risk(h, of_links=layer == "logical")]
-        if risky:
-            self.reading.warn(
-                f"{where}unused, and perhaps a shared risk: {_names(risky)}. If so, give "
-                "--column srlg=HEADING"
-            )
-        for column in unused if layer in ("logical", "demands") else ():
-            if might_steer_traffic(column.heading) and any(map(is_stated, column.cells)):
-                self.reading.caveat(
-                    f"{where}the column {column.name} is not modelled: loads are those of shortest paths"
-                )
-        if others := [heading for heading in headings if heading not in risky]:
-            self.reading.warn(
-                f"{where}ignored {'attributes of nodes' if of_nodes else 'columns'}: {_names(others)}"
-            )
+    def account_for_all(self, of_nodes: bool = False) -> None:
+        """Call it once the values are read. What no stage has asked for becomes a caveat."""
+        reading, table = self.reading, self.mark_placed(of_nodes)
+        published = []
+        for heading in dict.fromkeys(column.heading for column in self.unused()):
+            if is_published(heading, reading.format, reading.is_zoo):
+                published.append(shown(heading))
+            else:
+                reading.unplaced.columns[table, heading] = None
+        if published:
+            reading.warn(f"passed over the format's own {listed(published, _MOST_NAMED)}{table}")
+
+    def mark_placed(self, of_nodes: bool) -> str:
+        """Returns the words that tell this table from the others of its file."""
+        table = f" of sheet {self.table.sheet}" if self.table.sheet else " of the nodes" if of_nodes else ""
+        self.reading.unplaced.placed.update((table, column.heading) for column in self._used)
+        return table
 
 
 def _kind(column: Column) -> str:
     """Of an end's heading, whatever role the user gave it."""
     usual = meaning_of(column.heading)
     return usual.kind if usual and usual.role in ("source", "target") else "unknown"
-
-
-def _names(headings: Iterable[str]) -> str:
-    return listed([shown(heading) for heading in headings], _MOST_NAMED)
 
 
 def _same_sites(first: tuple[Column, Column], other: tuple[Column, Column]) -> bool:

@@ -70,7 +70,7 @@ def routers_in(table: Table, reading: Reading) -> list[Site]:
     describe(routers, roles, own_risks=True)
     sheet = f"sheet {table.sheet}: " if table.sheet else ""
     reading.tell(f"{sheet}the sites of {counted(len(site_of), 'router')}")
-    roles.name_unused()
+    roles.account_for_all()
     return routers
 
 

@@ -82,7 +82,7 @@ def add_groups(table: Table, reading: Reading, plant: Plant, upper: IpLayer) -> 
         reading.warn(f"a blank group continues the one above it: {listed(continued, 3)}")
     reading.left_out(ungrouped, "row", "with no risk group")
     reading.left_out(empty, "row", "with a risk group and no member")
-    roles.name_unused()
+    roles.account_for_all()
 
 
 def _add_stated(table: Table, reading: Reading, plant: Plant, upper: IpLayer) -> None:

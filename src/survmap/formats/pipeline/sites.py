@@ -106,7 +106,7 @@ def _describe(sites: Sequence[Site], roles: Roles, geographic: bool | None, own_
         routers.read_risks(sites, roles)
     else:
         routers.describe(sites, roles, own_risks)
-    roles.name_unused(of_nodes=True)
+    roles.account_for_all(of_nodes=True)
 
 
 def _place(sites: Sequence[Site], roles: Roles, geographic: bool | None) -> None:

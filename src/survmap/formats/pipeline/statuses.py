@@ -85,7 +85,7 @@ def _out(reading: Reading, statuses: set[str]) -> set[str]:
         return set() if "all" in wanted else {status for status in statuses if plain(status) not in wanted}
     out = {status for status in statuses if _OUT.match(plain(_STILL_THERE.sub("", status)))}
     if unknown := sorted(shown(status) for status in statuses - out if not _IN.fullmatch(plain(status))):
-        reading.warn(f"taken to be in service: status {listed(unknown)}. --status lists those that count")
+        reading.caveat(f"the status {listed(unknown)} is taken to be in service: --status settles it")
     return out
 
 

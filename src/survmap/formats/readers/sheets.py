@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from survmap.formats.pipeline.cells import as_text, folded, is_placeholder, plain
+from survmap.formats.pipeline.published_keys import GNPY_SHEETS
 from survmap.formats.pipeline.reading import Reading
 from survmap.formats.pipeline.records import Demands, Records, Table
 from survmap.formats.pipeline.roles import ends_hint, has_ends, meaning_in
@@ -34,6 +35,8 @@ def chosen_sheet(grids: Sequence[Grid], named: str | None, fits: Fits, reading: 
         return grids[0]
     context, path = reading.context, workbook_path(reading, named)
     context.sheets_seen.update(dict.fromkeys((path, grid.sheet or "") for grid in grids))
+    for grid in grids:
+        context.headings_seen.setdefault(plain(grid.sheet or ""), grid.sheet or "")
     if named is not None:
         found = [grid for grid in grids if folded(grid.sheet or "") == folded(named)]
     else:
@@ -67,11 +70,12 @@ def read_sheets(grids: Sequence[Grid], named: str | None, reading: Reading) -> R
         records = Records("a list of edges", _plain_edges(grid, reading), keyed=False, directed=None)
     for other in grids:
         ignored = reading.context.chosen.get(plain(other.sheet or ""))
-        reading.context.headings_seen.setdefault(plain(other.sheet or ""), other.sheet or "")
         if other is not grid and (ignored or _add_side_sheet(other, records, reading)):
             reading.context.sheets_read.add((workbook_path(reading, named), other.sheet or ""))
     if gnpy_workbook.is_one(grids, reading):
         gnpy_workbook.adapt(records, reading)
+        for sheet in GNPY_SHEETS:
+            reading.context.sheets_seen.pop((workbook_path(reading, named), sheet), None)
     return records
 
 
