@@ -233,3 +233,11 @@ def test_a_network_of_which_no_link_is_left_is_an_error(write):
 @pytest.mark.parametrize("name", ["germany50.gml", "valley.geojson", "sheets/fibers.csv"])
 def test_the_examples_raise_no_caveat(name):
     assert not load_layers(Path(__file__).parents[2] / "examples" / name).caveats
+
+
+def test_several_columns_of_traffic_are_a_caveat_until_they_are_chosen(write):
+    files = write("plant.csv", ring("")), write("links.csv", links(""))
+    demands = write("demands.csv", demand("Voice (Gbps),Video (Gbps)", "1,2"))
+    assert "the highest counts" in load_layers(*files, demands=demands).caveats[0]
+    chosen = {"traffic": ["Voice (Gbps)", "Video (Gbps)"]}
+    assert not load_layers(*files, demands=demands, column=chosen).caveats

@@ -64,7 +64,9 @@ def _is_numbering(column: Column, rivals: Sequence[Column]) -> bool:
 def _highest(roles: Roles, columns: Sequence[Column]) -> Rates:
     if len(columns) > 1:
         names = listed([column.name for column in columns])
-        roles.reading.warn(f"of {names} the highest counts; --column traffic=HEADING picks one")
+        # The columns may be classes of traffic, which add up.
+        tell = roles.reading.warn if columns[0].chosen else roles.reading.caveat
+        tell(f"of {names} the highest counts; --column traffic=HEADING picks one")
     rows = zip(*(numbers.rates(roles, roles.use(column, "traffic")) for column in columns), strict=True)
     highest = [max((gbps for gbps in row if gbps is not None), default=None) for row in rows]
     services = links.counts(roles, roles.candidates("members"))
