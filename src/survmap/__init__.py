@@ -26,8 +26,8 @@ if TYPE_CHECKING:
     from survmap.experiments.campaign import compare
     from survmap.experiments.family import Family
     from survmap.experiments.results import Campaign
-    from survmap.formats.export import export_csv, export_gnpy
-    from survmap.formats.geojson_export import export_geojson
+    from survmap.formats.exports.export import export_csv, export_gnpy
+    from survmap.formats.exports.geojson_export import export_geojson
     from survmap.generating import generate
     from survmap.instances.suites import best_known, suite
     from survmap.loading import load_layers, load_problem, load_result, save
@@ -52,9 +52,9 @@ _LAZY = {
     "build_model": "modelling",
     "check_certificate": "planning.proofs.checking",
     "compare": "experiments.campaign",
-    "export_csv": "formats.export",
-    "export_geojson": "formats.geojson_export",
-    "export_gnpy": "formats.export",
+    "export_csv": "formats.exports.export",
+    "export_geojson": "formats.exports.geojson_export",
+    "export_gnpy": "formats.exports.export",
     "generate": "generating",
     "load_layers": "loading",
     "load_problem": "loading",

@@ -7,7 +7,7 @@ from typing import Any
 
 from survmap.formats import files, outputs
 from survmap.formats.files import PathLike
-from survmap.formats.pipeline.reading import (
+from survmap.formats.reading import (
     SNAP_METRES,
     TRENCH_METRES,
     ColumnChoices,

@@ -18,7 +18,7 @@ from survmap.cli.console import (
     warn_of_gaps,
 )
 from survmap.core.deadline import Deadline
-from survmap.formats.figures import image_format
+from survmap.formats.exports.figures import image_format
 from survmap.formats.files import is_problem_file
 from survmap.formats.outputs import check_distinct, check_output
 from survmap.model.errors import BadUsage, MissingData

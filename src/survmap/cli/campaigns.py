@@ -11,7 +11,7 @@ import survmap
 from survmap.cli import options
 from survmap.cli.console import say, say_beside, say_json
 from survmap.experiments.table import FORMATS
-from survmap.formats.figures import image_format
+from survmap.formats.exports.figures import image_format
 from survmap.formats.outputs import check_distinct, check_output
 from survmap.instances.suites import SUITES
 from survmap.model.errors import BadUsage

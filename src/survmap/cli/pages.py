@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from survmap.cli.console import promptly_interruptible, say_beside
 from survmap.core import clock
 from survmap.core.deadline import Deadline
-from survmap.formats.figures import image_format, is_image
+from survmap.formats.exports.figures import image_format, is_image
 from survmap.formats.outputs import check_output
 from survmap.report.summary import Step, unfinished_lines
 from survmap.report.traffic import te_line, traffic_lines

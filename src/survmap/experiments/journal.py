@@ -12,7 +12,7 @@ from typing import IO, Any
 from survmap.experiments.environment import environment
 from survmap.experiments.identity import Identity
 from survmap.experiments.runs import COLUMNS, SIZES, Row
-from survmap.formats.export import csv_text
+from survmap.formats.exports.export import csv_text
 from survmap.formats.files import PathLike, parse_json
 from survmap.formats.outputs import stream_of, write_text, writing
 from survmap.model import documents

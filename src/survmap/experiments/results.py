@@ -8,7 +8,7 @@ from survmap.experiments import plots
 from survmap.experiments.runs import SIZES, Row
 from survmap.experiments.summary import BestKnown, remarks, summarise
 from survmap.experiments.table import FORMATS, cells_of
-from survmap.formats.figures import figure_file
+from survmap.formats.exports.figures import figure_file
 from survmap.formats.files import PathLike
 from survmap.model.errors import BadUsage, import_extra, printable, shown
 

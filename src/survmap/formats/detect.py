@@ -8,14 +8,13 @@ from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from survmap.formats import files
-from survmap.formats.pipeline.cells import split_list
-from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Demands, Records, Table
-from survmap.formats.pipeline.roles import has_ends
-from survmap.formats.pipeline.routers import names_routers
-from survmap.formats.pipeline.side_tables import names_groups
+from survmap.formats.applying.columns import has_ends
+from survmap.formats.applying.routers import names_routers
+from survmap.formats.guessing import sheets
+from survmap.formats.joining.risk_tables import names_groups
 from survmap.formats.readers import (
     arrow,
+    delimited,
     geojson,
     gis,
     gml,
@@ -29,12 +28,14 @@ from survmap.formats.readers import (
     pyntm,
     repetita,
     rocketfuel,
-    sheets,
     sndlib,
+    workbooks,
 )
 from survmap.formats.readers.graphs import without
-from survmap.formats.tables import delimited, workbooks
-from survmap.formats.tables.grids import Fits, Grid
+from survmap.formats.readers.grids import Fits, Grid
+from survmap.formats.reading import Reading
+from survmap.formats.records import Demands, Records, Table
+from survmap.formats.values.cells import split_list
 from survmap.model.documents import field
 from survmap.model.errors import BadUsage, MalformedFile, MissingData, listed, located, shown
 from survmap.model.problem import MappingProblem

@@ -6,19 +6,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from survmap.formats.applying.layer import layer_from, site_names_in
+from survmap.formats.applying.problems import as_topology, demands_of
+from survmap.formats.applying.routers import routers_in
+from survmap.formats.applying.topology import Topology
 from survmap.formats.detect import Source, name_of
 from survmap.formats.files import PathLike, without_sheet
-from survmap.formats.pipeline import groups, side_tables
-from survmap.formats.pipeline.demands import demands_in
-from survmap.formats.pipeline.ip_layer import IpLayer
-from survmap.formats.pipeline.joining import Matching
-from survmap.formats.pipeline.layer import layer_from, site_names_in
-from survmap.formats.pipeline.plant import Plant
-from survmap.formats.pipeline.reading import ImportContext, Reading, check_metres
-from survmap.formats.pipeline.records import Records
-from survmap.formats.pipeline.routers import routers_in
-from survmap.formats.pipeline.topology import Topology
-from survmap.formats.readers.problems import as_topology, demands_of
+from survmap.formats.joining import groups, risk_tables
+from survmap.formats.joining.demands import demands_in
+from survmap.formats.joining.ip_layer import IpLayer
+from survmap.formats.joining.placing import Matching
+from survmap.formats.joining.plant import Plant
+from survmap.formats.reading import ImportContext, Reading, check_metres
+from survmap.formats.records import Records
 from survmap.instances.named import named_plant
 from survmap.maps.disasters import check_radius
 from survmap.maps.groups import with_disasters, with_trenches
@@ -83,7 +83,7 @@ def assembled(
         layers.read_own_groups()
         if srlgs is not None:
             with located((reading := reading_of(srlgs, "srlgs")).path):
-                side_tables.add_groups(Source(srlgs, reading).groups(), reading, layers.plant, layers.upper)
+                risk_tables.add_groups(Source(srlgs, reading).groups(), reading, layers.plant, layers.upper)
         if demands is None:
             layers.read_own_demands()
         else:
@@ -125,10 +125,10 @@ class _Layers:
             if reading.is_plant_too:
                 continue
             stated = [srlg for srlg in topology.srlgs if srlg.links or srlg.routers]
-            side_tables.add_links_and_routers(stated, reading, self.plant, self.upper)
+            risk_tables.add_links_and_routers(stated, reading, self.plant, self.upper)
             for table in topology.groups:
                 try:
-                    side_tables.add_groups(table, reading, self.plant, self.upper)
+                    risk_tables.add_groups(table, reading, self.plant, self.upper)
                 except SurvmapError as error:
                     advice = f"If the sheet holds no risks, give --column ignore={table.sheet}"
                     reading.defer("span", f"{error}. {advice}")

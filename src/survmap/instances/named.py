@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-from survmap.formats.pipeline.records import Records, Table
-from survmap.formats.pipeline.sites import looks_geographic
+from survmap.formats.applying.sites import looks_geographic
 from survmap.formats.readers.node_link import read_node_link
+from survmap.formats.records import Records, Table
 from survmap.model.errors import UnknownName, shown
 from survmap.model.geography import great_circle_km
 

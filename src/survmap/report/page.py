@@ -8,7 +8,7 @@ from string import Template
 from typing import TYPE_CHECKING
 
 from survmap.core.deadline import Deadline, check_time_limit
-from survmap.formats.figures import figure_file, is_image
+from survmap.formats.exports.figures import figure_file, is_image
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import write_text
 from survmap.model.errors import BadUsage, shown

@@ -8,7 +8,7 @@ import igraph
 import numpy as np
 
 from survmap.core.network import Network
-from survmap.formats.figures import figure_file
+from survmap.formats.exports.figures import figure_file
 from survmap.formats.files import PathLike
 from survmap.model.errors import BadUsage, Mismatch, counted, listed, printable
 from survmap.model.iteration import Iteration

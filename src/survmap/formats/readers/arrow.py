@@ -2,7 +2,7 @@
 
 import re
 
-from survmap.formats.pipeline.records import Record, Records, Table
+from survmap.formats.records import Record, Records, Table
 from survmap.model.errors import MalformedFile, shown
 
 SIGN = re.compile(

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from survmap.formats.pipeline.headings import meaning_of
-from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Line, Record, Records, Table, flat_attributes
-from survmap.formats.pipeline.roles import has_ends
+from survmap.formats.applying.columns import has_ends
+from survmap.formats.guessing.headings import meaning_of
+from survmap.formats.reading import Reading
+from survmap.formats.records import Line, Record, Records, Table, flat_attributes
 from survmap.maps.sphere import straight_in_degrees, to_degrees
 from survmap.model.errors import BadValue, MalformedFile, MissingData, located, shown
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Records
 from survmap.formats.readers import ofds
 from survmap.formats.readers.features import Coordinates, Features
+from survmap.formats.reading import Reading
+from survmap.formats.records import Records
 from survmap.model.documents import field
 from survmap.model.errors import located
 

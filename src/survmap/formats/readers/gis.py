@@ -5,10 +5,10 @@ import re
 import warnings
 from collections.abc import Sequence
 
-from survmap.formats.pipeline.headings import meaning_of
-from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Records, check_size
+from survmap.formats.guessing.headings import meaning_of
 from survmap.formats.readers.features import Coordinates, Features
+from survmap.formats.reading import Reading
+from survmap.formats.records import Records, check_size
 from survmap.model.errors import MalformedFile, import_extra, shown
 
 SIGNS = (b"\x00\x00\x27\x0a", b"SQLite format 3\x00")

@@ -5,10 +5,10 @@ import re
 from typing import Any
 
 from survmap.formats.files import too_deep
-from survmap.formats.pipeline.cells import as_text
-from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Records
 from survmap.formats.readers.graphs import add_value, edge_table, node_table, without
+from survmap.formats.reading import Reading
+from survmap.formats.records import Records
+from survmap.formats.values.cells import as_text
 from survmap.model.errors import MalformedFile, SurvmapError, shown
 from survmap.model.limits import MOST_NESTING
 

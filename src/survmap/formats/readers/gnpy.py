@@ -4,10 +4,10 @@ import re
 from collections import defaultdict
 from typing import Any
 
-from survmap.formats.gnpy_requests import name_after_design
-from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Record, Records, Table
+from survmap.formats.exports.gnpy_requests import name_after_design
 from survmap.formats.readers.graphs import add_value, without
+from survmap.formats.reading import Reading
+from survmap.formats.records import Record, Records, Table
 from survmap.model.documents import field
 from survmap.model.errors import (
     BadValue,

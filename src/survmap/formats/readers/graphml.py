@@ -3,9 +3,9 @@
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Records
 from survmap.formats.readers.graphs import add_value, edge_table, node_table
+from survmap.formats.reading import Reading
+from survmap.formats.records import Records
 from survmap.model.errors import MalformedFile
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from survmap.formats.pipeline.records import Table, flat_attributes
+from survmap.formats.records import Table, flat_attributes
 
 Attributes = Mapping[Any, Any]
 

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
-from survmap.formats.pipeline.headings import meaning_of
-from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Records
+from survmap.formats.guessing.headings import meaning_of
 from survmap.formats.readers.features import Coordinates, Features
 from survmap.formats.readers.graphs import add_value
+from survmap.formats.reading import Reading
+from survmap.formats.records import Records
 from survmap.model.errors import shown
 
 _TABLE_ROW = re.compile(r"(?i)<t[dh][^<>]*>([^<]*)</t[dh]>\s*<td[^<>]*>([^<]*)</td>")

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from survmap.formats.pipeline.cells import as_text, folded, is_placeholder
-from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Demands, Record, Records, Table
-from survmap.formats.pipeline.units import LENGTH, RATE, Quantity
-from survmap.formats.tables.grids import HEADER_WITHIN, Grid, Row
+from survmap.formats.readers.grids import HEADER_WITHIN, Grid, Row
+from survmap.formats.reading import Reading
+from survmap.formats.records import Demands, Record, Records, Table
+from survmap.formats.values.cells import as_text, folded, is_placeholder
+from survmap.formats.values.units import LENGTH, RATE, Quantity
 
 _NOTHING = re.compile(r"(?i)0+([.,]0*)?(e[+-]0+)?|-1(\.0*)?|\+?inf(inity)?|∞")
 _TOTAL = re.compile("(?i)(grand )?totals?|sum|all|gesamtergebnis")

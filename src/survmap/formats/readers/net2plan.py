@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Demands, Record, Records, Table
 from survmap.formats.readers.net2plan_design import Design, attributes_of
 from survmap.formats.readers.net2plan_risks import risk_groups
+from survmap.formats.reading import Reading
+from survmap.formats.records import Demands, Record, Records, Table
 from survmap.model.errors import counted, shown
 
 _OCCUPATIONS = ("currentLinksAndResourcesOccupationIfNotFailing", "occupiedCapacity", "occupiedLinkCapacity")

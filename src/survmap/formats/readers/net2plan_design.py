@@ -4,7 +4,7 @@ import re
 from itertools import chain
 from xml.etree.ElementTree import Element
 
-from survmap.formats.pipeline.reading import Reading
+from survmap.formats.reading import Reading
 from survmap.model.errors import BadValue, MalformedFile, UnknownName, shown
 
 _ROUTE_ATTRIBUTES = ("currentPath", "currentSeqLinksAndProtectionSegments", "seqLinks")

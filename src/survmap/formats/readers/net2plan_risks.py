@@ -2,9 +2,9 @@
 
 from xml.etree.ElementTree import Element
 
-from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Record, Table
 from survmap.formats.readers.net2plan_design import Design
+from survmap.formats.reading import Reading
+from survmap.formats.records import Record, Table
 from survmap.model.errors import counted, listed, shown
 
 _BETWEEN_TWO_NODES = "DynamicSrgAllBidiLinksTwoNodes"

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from survmap.formats.pipeline.cells import as_text
-from survmap.formats.pipeline.headings import meaning_of
-from survmap.formats.pipeline.records import Records
+from survmap.formats.guessing.headings import meaning_of
 from survmap.formats.readers.graphs import edge_table, node_table, without
+from survmap.formats.records import Records
+from survmap.formats.values.cells import as_text
 from survmap.model.documents import field
 from survmap.model.errors import MalformedFile, shown
 

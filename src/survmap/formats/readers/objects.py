@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from survmap.formats.pipeline.records import Records, as_cell, check_size
 from survmap.formats.readers.graphs import edge_table, node_table, without
-from survmap.formats.tables.grids import Grid, trimmed
+from survmap.formats.readers.grids import Grid, trimmed
+from survmap.formats.records import Records, as_cell, check_size
 
 
 def is_graph(value: object) -> bool:

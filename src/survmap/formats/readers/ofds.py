@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from survmap.formats.pipeline.cells import as_text, says_yes
-from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Line, Record, Records, Table, as_cell, flat_attributes
 from survmap.formats.readers.features import Coordinates
 from survmap.formats.readers.graphs import without
-from survmap.formats.tables.grids import Grid
+from survmap.formats.readers.grids import Grid
+from survmap.formats.reading import Reading
+from survmap.formats.records import Line, Record, Records, Table, as_cell, flat_attributes
+from survmap.formats.values.cells import as_text, says_yes
 from survmap.model.documents import field
 from survmap.model.errors import BadValue, MalformedFile, import_extra, located, shown
 

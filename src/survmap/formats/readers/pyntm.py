@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Demands, Record, Records, Table
+from survmap.formats.reading import Reading
+from survmap.formats.records import Demands, Record, Records, Table
 from survmap.model.errors import MalformedFile, counted
 
 SIGN = re.compile(r"\s*INTERFACES_TABLE\b")

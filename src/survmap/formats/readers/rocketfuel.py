@@ -3,8 +3,8 @@
 import os
 import re
 
-from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Record, Records, Table
+from survmap.formats.reading import Reading
+from survmap.formats.records import Record, Records, Table
 from survmap.model.errors import MalformedFile, shown
 
 # A router is its place, with + for a space, and a number: San+Jose,+CA4062.

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from survmap.formats.pipeline.reading import Reading
-from survmap.formats.pipeline.records import Demands, Record, Records, Table
+from survmap.formats.reading import Reading
+from survmap.formats.records import Demands, Record, Records, Table
 from survmap.model.errors import MalformedFile, shown
 
 SIGN = re.compile(r"(?m)\A\s*\?SNDlib|^(NODES|DEMANDS) *\( *$")

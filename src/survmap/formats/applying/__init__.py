@@ -1,0 +1,1 @@
+"""From described tables to one layer. No heading's spelling is looked at here."""

@@ -1,0 +1,140 @@
+"""Whether A-B and B-A are two directions of one edge, or two parallel edges."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+from survmap.formats.applying.topology import Edge
+from survmap.formats.reading import Reading
+from survmap.model.errors import Ambiguous, counted, listed
+
+Pairs = list[tuple[Edge, Edge]]
+
+_LIKENESSES: tuple[Callable[[Edge], Any], ...] = (
+    lambda edge: edge.couple or edge.id or id(edge),
+    lambda edge: (
+        edge.km,
+        edge.capacity,
+        edge.metric,
+        edge.srlgs,
+        edge.cables,
+        frozenset(edge.route or ()),
+        edge.status,
+    ),
+    lambda edge: (edge.km, frozenset(edge.route or ())),
+    lambda edge: edge.km,
+    lambda edge: None,
+)
+
+
+def merged_directions(edges: list[Edge], directed: list[Edge], reading: Reading) -> list[Edge]:
+    """One edge for each pair of opposite ones among `directed`."""
+    if reading.context.directions == "keep" or not directed:
+        return edges
+    pairs = _opposite_pairs(directed)
+    if _note_one_way(directed, pairs, reading) and pairs:
+        reading.warn(
+            f"{pairs[0][0].place} and {pairs[0][1].place} are read as the two directions of one "
+            f"{reading.noun}. If such pairs are parallel, give --directions keep"
+        )
+    return _merged(edges, pairs, reading)
+
+
+def _note_one_way(edges: list[Edge], pairs: Pairs, reading: Reading) -> bool:
+    """Where the others are listed from both ends, an edge that is listed from one may be down."""
+    paired = {id(edge) for pair in pairs for edge in pair}
+    alone = [e for e in edges if id(e) not in paired and e.source != e.target and not e.status]
+    if alone:
+        places = listed([f"{edge.place} ({edge.source} to {edge.target})" for edge in alone], 3)
+        tell = reading.caveat if 2 * len(pairs) > len(alone) else reading.warn
+        tell(f"{counted(len(alone), reading.noun)} given one way only, and taken to work both ways: {places}")
+    return bool(alone)
+
+
+def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
+    """For a list that may hold each edge once, or both ways."""
+    choice = reading.context.directions
+    pairs = [] if choice == "keep" else _opposite_pairs(edges)
+    if not pairs or choice:
+        return _merged(edges, pairs, reading)
+    # A retired A-B beside a live B-A is its replacement, unless the list is plainly one of directions.
+    if 2 * len(pairs) < len(edges) or len(pairs) == 1:
+        pairs = [(edge, twin) for edge, twin in pairs if bool(edge.status) == bool(twin.status)]
+    if not pairs:
+        return edges
+    both_ways = f"{pairs[0][0].place} and {pairs[0][1].place} list the same ends both ways"
+    if 4 * len(pairs) > len(edges):
+        reading.warn(
+            f"{both_ways}, as most do: each such pair is read as one. If they are parallel, give "
+            "--directions keep"
+        )
+        _note_one_way(edges, pairs, reading)
+        return _merged(edges, pairs, reading)
+    if all((edge.id, edge.km, edge.cables) != (twin.id, twin.km, twin.cables) for edge, twin in pairs):
+        reading.warn(
+            f"{both_ways}, and are read as parallel. If they are two directions of one, give --directions "
+            "merge"
+        )
+        return edges
+    raise Ambiguous(
+        f"{both_ways}: give --directions merge if they are two directions of one, or --directions keep if "
+        "they are parallel"
+    )
+
+
+def _merged(edges: list[Edge], pairs: Pairs, reading: Reading) -> list[Edge]:
+    """Each direction keeps its metric and its route. In every other respect the worse of the two counts."""
+    if uneven := [edge.place for edge, twin in pairs if edge.capacity != twin.capacity]:
+        reading.warn(
+            f"the two directions of {counted(len(uneven), 'link')} differ, and the lower capacity counts for "
+            f"both: {listed(uneven, 3)}"
+        )
+    for edge, twin in pairs:
+        edge.other_ids += (*filter(None, [twin.id]), *twin.other_ids)
+        edge.srlgs += twin.srlgs
+        if edge.gnpy and twin.gnpy:
+            edge.gnpy = edge.gnpy[0], twin.gnpy[0]
+        edge.cables += twin.cables
+        edge.km = _either(max, edge.km, twin.km)
+        edge.price = _either(max, edge.price, twin.price)
+        edge.channels = _either(min, edge.channels, twin.channels)
+        edge.capacity = _either(min, edge.capacity, twin.capacity)
+        edge.metric, edge.return_metric = edge.metric or twin.metric, twin.metric or edge.return_metric
+        edge.leased, edge.protected = edge.leased or twin.leased, edge.protected or twin.protected
+        edge.bundle, edge.min_links = edge.bundle or twin.bundle, _either(max, edge.min_links, twin.min_links)
+        edge.members, edge.wavelengths = (
+            min(edge.members, twin.members),
+            max(edge.wavelengths, twin.wavelengths),
+        )
+        edge.backup_route, edge.backup_return_route = (
+            edge.backup_route or twin.backup_route,
+            twin.backup_route,
+        )
+        edge.unavailability = _either(max, edge.unavailability, twin.unavailability)
+        edge.max_km = _either(min, edge.max_km, twin.max_km)
+        edge.route, edge.return_route = edge.route or twin.route, twin.route or edge.return_route
+        edge.pinned, edge.status = edge.pinned or twin.pinned, edge.status or twin.status
+    twins = {id(twin) for _, twin in pairs}
+    return [edge for edge in edges if id(edge) not in twins] if twins else edges
+
+
+def _either(choose: Callable[..., Any], a: Any, b: Any) -> Any:
+    return b if a is None else a if b is None else choose(a, b)
+
+
+def _opposite_pairs(edges: list[Edge]) -> Pairs:
+    """Among parallel edges, those that are most alike are paired first."""
+    ends = {(edge.source, edge.target) for edge in edges if edge.source != edge.target}
+    edges = [edge for edge in edges if (edge.target, edge.source) in ends]
+    pairs = []
+    for likeness in _LIKENESSES:
+        waiting: dict[object, list[Edge]] = defaultdict(list)
+        paired: set[int] = set()
+        for edge in edges:
+            if twins := waiting.get((edge.target, edge.source, likeness(edge))):
+                pairs.append((twins.pop(0), edge))
+                paired.update(map(id, pairs[-1]))
+            else:
+                waiting[edge.source, edge.target, likeness(edge)].append(edge)
+        edges = [edge for edge in edges if id(edge) not in paired]
+    return pairs

@@ -1,0 +1,72 @@
+"""A survmap problem as one layer of another. Its values need no reading."""
+
+from survmap.formats.applying.topology import Edge, Site, Topology
+from survmap.formats.reading import Reading
+from survmap.formats.records import Demands, Record, Table
+from survmap.model.errors import counted
+from survmap.model.problem import MappingProblem
+
+
+def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
+    sites = [
+        Site(
+            node.id,
+            node.id,
+            None if node.lon is None or node.lat is None else (node.lon, node.lat),
+            None if node.x is None or node.y is None else (node.x, node.y),
+            roadm=node.roadm,
+            transceiver=node.transceiver,
+            unavailability=node.unavailability,
+        )
+        for node in problem.nodes
+    ]
+    if reading.layer == "logical" and problem.links:
+        sites = _routers(problem, sites)
+        edges = [
+            Edge(k.source, k.target, f"link {k.id}", k.id, max_km=k.max_km, route=k.route,
+                 return_route=k.return_route, pinned=k.pinned, capacity=k.capacity_gbps, metric=k.metric,
+                 return_metric=k.return_metric, leased=k.leased, unavailability=k.unavailability)
+            for k in problem.links
+        ]  # fmt: skip
+    else:
+        edges = [
+            Edge(
+                f.source,
+                f.target,
+                f"fiber {f.id}",
+                f.id,
+                km=f.length_km,
+                channels=f.channels,
+                gnpy=f.gnpy,
+                unavailability=f.unavailability,
+                geometry=f.geometry,
+                price=f.price,
+            )
+            for f in problem.fibers
+        ]
+    reading.tell(f"a survmap problem: {counted(len(edges), reading.noun)}, {counted(len(sites), 'node')}")
+    reading.context.caveats.update(dict.fromkeys(problem.caveats))
+    return Topology(sites, edges, srlgs=problem.srlgs, bundles=problem.bundles, added=problem.added)
+
+
+def _routers(problem: MappingProblem, nodes: list[Site]) -> list[Site]:
+    sites = {node.key: Site(node.key, node.name, node.degrees) for node in nodes}
+    for router in problem.listed_routers:
+        sites[router.id] = Site(
+            router.id,
+            router.id,
+            sites[router.node].degrees,
+            unavailability=router.unavailability,
+            at=router.node,
+            listed=True,
+        )
+    return list(sites.values())
+
+
+def demands_of(problem: MappingProblem) -> Demands | None:
+    problem.account.require("traffic")
+    rows: list[Record] = [
+        (f"demands[{number}]", {"source": demand.source, "target": demand.target, "traffic": demand.gbps}, {})
+        for number, demand in enumerate(problem.demands)
+    ]
+    return Demands("a survmap problem", Table.of(rows, units={"traffic": "G"})) if rows else None

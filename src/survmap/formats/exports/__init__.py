@@ -1,0 +1,1 @@
+"""Routes, maps and figures for other programs."""

@@ -1,0 +1,102 @@
+"""Routes out: as CSV, and as GNPy path requests."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+
+from survmap.formats.exports.gnpy_requests import path_requests
+from survmap.formats.files import PathLike
+from survmap.formats.outputs import write_text
+from survmap.model.mapping import node_paths
+from survmap.model.problem import MappingProblem
+from survmap.model.result import Result
+
+
+def export_csv(problem: MappingProblem, result: Result, path: PathLike) -> None:
+    """Write a row for each link. The file reads back as an IP layer with today's routes.
+
+    Args:
+        problem: The problem.
+        result: A result for that problem.
+        path: The file to write.
+
+    Raises:
+        SurvmapError: The file cannot be written, or the result belongs to another problem.
+
+    Examples:
+        >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
+        >>> problem = survmap.MappingProblem.from_edges(fibers=ring, links=ring)
+        >>> survmap.export_csv(problem, survmap.solve(problem), "routes.csv")
+    """
+    paths, wavelengths = node_paths(problem, result.mapping), result.mapping.wavelengths or {}
+    km = {fiber.id: fiber.length_km for fiber in problem.fibers if fiber.length_km is not None}
+    rows: list[Sequence[object]] = []
+    extra = _backbone_columns(problem)
+    for number, link in enumerate(problem.links):
+        route = result.mapping.get(link.id, ())
+        length = round(sum(km[f] for f in route), 6) if route and all(f in km for f in route) else None
+        way = ";".join(route), " > ".join(paths.get(link.id, ())), len(route), length
+        more = (cells[number] for cells in extra.values())
+        rows.append((link.id, link.source, link.target, *way, wavelengths.get(link.id), *more))
+    text = csv_text(
+        [("id", "source", "target", "route", "via", "hops", "length_km", "channel", *extra), *rows]
+    )
+    # Excel reads UTF-8 only behind a byte-order mark.
+    write_text(path, text if text.isascii() else f"\ufeff{text}")
+
+
+def _backbone_columns(problem: MappingProblem) -> dict[str, list[object]]:
+    """By heading, only those that the problem needs."""
+    columns: dict[str, list[object]] = {}
+    if problem.listed_routers:
+        columns["source site"] = [problem.node_of(link.source) for link in problem.links]
+        columns["target site"] = [problem.node_of(link.target) for link in problem.links]
+    if any(link.leased for link in problem.links):
+        columns["leased"] = ["yes" if link.leased else "no" for link in problem.links]
+    if bundle_of := {link: bundle for bundle in problem.bundles for link in bundle.links}:
+        bundles = [bundle_of.get(link.id) for link in problem.links]
+        columns["bundle"] = [bundle and bundle.id for bundle in bundles]
+        columns["min_links"] = [bundle and bundle.min_links for bundle in bundles]
+        columns["protection"] = ["1+1" if bundle and bundle.protection else "" for bundle in bundles]
+    return columns
+
+
+def export_gnpy(
+    problem: MappingProblem,
+    result: Result,
+    path: PathLike,
+    *,
+    transceiver: str = "Voyager",
+    mode: str | None = None,
+) -> None:
+    """Write a GNPy path request for each link, with its explicit route.
+
+    Args:
+        problem: The problem.
+        result: A result for that problem.
+        path: The file to write.
+        transceiver: GNPy's trx_type.
+        mode: GNPy's trx_mode; by default GNPy chooses.
+
+    Raises:
+        SurvmapError: The file cannot be written, or the result belongs to another problem.
+
+    Examples:
+        >>> problem = survmap.generate("nsfnet", logical="regular", degree=3, seed=1)
+        >>> survmap.export_gnpy(problem, survmap.solve(problem), "requests.json")
+    """
+    write_text(path, json.dumps(path_requests(problem, result.mapping, transceiver, mode), indent=1) + "\n")
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """CSV in which no text can be taken for a formula."""
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows(
+        [
+            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+            for cell in row
+        ]
+        for row in rows
+    )
+    return buffer.getvalue()

@@ -1,1 +1,0 @@
-"""Rows and cells, as people save them."""
