@@ -7,8 +7,9 @@ import random
 from collections.abc import Iterable, Sequence
 
 from survmap.core.network import Network
+from survmap.formats.description import SNAP_METRES, TRENCH_METRES
 from survmap.formats.files import PathLike
-from survmap.formats.reading import SNAP_METRES, TRENCH_METRES, ColumnChoices
+from survmap.formats.project.flags import ColumnChoices
 from survmap.instances.backbones import BACKBONES, Backbone, homing_links, two_planes
 from survmap.instances.gravity import gravity_demands, sized
 from survmap.instances.lattice import f_lattice

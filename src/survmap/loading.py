@@ -3,17 +3,15 @@
 import os
 from collections import abc
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from survmap.formats import files, outputs
+from survmap.formats.description import SNAP_METRES, TRENCH_METRES, Entry, Project
 from survmap.formats.files import PathLike
-from survmap.formats.reading import (
-    SNAP_METRES,
-    TRENCH_METRES,
-    ColumnChoices,
-    ImportContext,
-    Reading,
-)
+from survmap.formats.project.flags import ColumnChoices, with_flags
+from survmap.formats.project.from_toml import is_project_file, read_project
+from survmap.formats.reading import ImportContext, Reading
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, located, shown
 from survmap.model.problem import MappingProblem
@@ -24,7 +22,7 @@ Given = PathLike | Any
 
 
 def load_problem(path: PathLike) -> MappingProblem:
-    """Read a problem file, or a Net2Plan design that holds both layers.
+    """Read a problem file, a project file (.toml), or a Net2Plan design that holds both layers.
 
     Args:
         path: The file to read.
@@ -44,13 +42,33 @@ def load_problem(path: PathLike) -> MappingProblem:
     """
     if not isinstance(path, str | os.PathLike):
         raise BadUsage(f"problem: expected a path, not {shown(path)}: load_layers reads graphs and tables")
-    reading = Reading(os.fspath(path))
-    with reading.context.told(), collector_paused(), located(reading.path):
+    if is_project_file(path):
+        return load_project(read_project(path)[0])
+    reading = Reading(os.fspath(path), Entry(file=path))
+    with reading.context.told(), collector_paused():
         if files.starts_as_problem(path):
-            return reading.of_problem_file(MappingProblem.from_dict(_json_in(path, reading)))
+            with located(reading.path):
+                return reading.of_problem_file(MappingProblem.from_dict(_json_in(path, reading)))
         from survmap.instances.assembly import both_layers  # The readers take longer to load than a solve.
 
-        return both_layers(path, reading)
+        return both_layers(reading)
+
+
+def load_project(project: Project) -> MappingProblem:
+    from survmap.instances.assembly import assembled
+
+    return assembled(ImportContext(project))
+
+
+def write_project(project: Project, path: PathLike) -> ImportContext:
+    """Read the project's files, and write down what was guessed."""
+    from survmap.formats.project.to_toml import project_text
+    from survmap.instances.assembly import assembled
+
+    assembled(context := ImportContext(replace(project, strict=False)))
+    context.project = project
+    outputs.write_text(path, project_text(context, os.path.dirname(path) or "."))
+    return context
 
 
 def _json_in(path: PathLike, reading: Reading) -> Any:
@@ -117,8 +135,11 @@ def load_layers(
     disasters: float | None = None,
     snap: float = SNAP_METRES,
     merge_routers: bool = False,
+    sites: Given | None = None,
 ) -> MappingProblem:
     """Build a problem from planners' files. A DataFrame or a graph may stand for a file.
+
+    A list of files is read as one.
 
     Args:
         physical: The fiber plant, or a name such as "nsfnet".
@@ -140,6 +161,7 @@ def load_layers(
         disasters: Add risk groups for what a disk of this radius, in kilometres, can take.
         snap: Drawn lines that end within this many metres join.
         merge_routers: Count the routers of one site as one.
+        sites: A table of the sites, with their positions.
 
     Returns:
         The problem. Its `account` says what was read, left out and assumed.
@@ -151,13 +173,12 @@ def load_layers(
         >>> survmap.load_layers("examples/germany50.gml", "examples/nobel-germany.csv")
         <MappingProblem: 50 nodes, 88 fibers, 26 links, 0 SRLGs; failures link>
     """
-    from survmap.instances.assembly import assembled
-
-    context = ImportContext(
-        encoding=encoding, decimal=decimal, directions=directions, column=column, status=status, snap=snap
-    )
-    return assembled(
-        context, physical, logical, srlgs, aliases, demands, nearest_km=nearest_km,
-        skip_unmatched=skip_unmatched, external=external, failures=failures, trenches=trenches,
-        disasters=disasters, merge_routers=merge_routers,
+    if physical is None or (isinstance(physical, list | tuple) and not physical):
+        raise BadUsage(f"physical: expected a path, a DataFrame or a graph, not {shown(physical)}")
+    project = with_flags(
+        Project(), physical=physical, logical=logical, srlgs=srlgs, aliases=aliases, demands=demands,
+        sites=sites, failures=failures, nearest_km=nearest_km, skip_unmatched=skip_unmatched,
+        external=external, directions=directions, encoding=encoding, decimal=decimal, column=column,
+        status=status, trenches=trenches, disasters=disasters, snap=snap, merge_routers=merge_routers,
     )  # fmt: skip
+    return load_project(project)

@@ -105,7 +105,7 @@ CASES = {
     "loss beside length": ("physical", ring("Span loss (dB),km", "21,80"), km, [80] * 4, None),
     "span column of km": ("physical", ring("Span (km)", 80, 80, 60, 70), km, [80, 80, 60, 70], None),
     "span column of loss": ("physical", ring("Span", "22 dB", "22 dB", "18 dB", "9 dB"), groups, [], None),
-    "duct of zeros": ("physical", ring("Duct", 7, 7, 0, 0), groups, SHARED, "0 under"),
+    "duct of zeros": ("physical", ring("Duct", 7, 7, 0, 0), groups, SHARED, "'0' under"),
     "srlg of minus one": ("physical", ring("SRLG", 7, 7, -1, -1), groups, SHARED, None),
     "duct called various": (
         "physical",
@@ -125,7 +125,13 @@ CASES = {
     "risk as a score": ("physical", ring("Risk", 0.2, 0.2, 0.75, 0.1), groups, [], None),
     "duct as a share": ("physical", ring("Duct", "80%", "80%", "10%", "5%"), groups, [], None),
     "same as a fiber": ("physical", ring("Duct", "D9", "same as F1", "D3", "D4"), groups, SHARED, None),
-    "ready next year": ("physical", ring("RFS date", "2019-01-01", "", "", "2099-06-01"), fibers, 3, "2099"),
+    "ready next year": (
+        "physical",
+        ring("RFS date", "2019-01-01", "", "", "2099-06-01"),
+        fibers,
+        3,
+        "RFS date",
+    ),
     "status in colours": ("physical", ring("Status", "Green", "Green", "Green", "Red"), fibers, 4, "Red"),
     "status in Spanish": (
         "physical",
@@ -168,7 +174,7 @@ CASES = {
         drawing(*[{"type": "fibre"}] * 3, {"type": "microwave"}),
         fibers,
         3,
-        "microwave",
+        "'type'",
     ),
     "length in degrees": ("physical", drawing({"length": 0.2}), km, [14.3, 22.2, 14.3, 22.2], "half"),
     "capacity each way": ("logical", links("Capacity", "100/10"), capacity, 10, "100/10"),

@@ -3,7 +3,9 @@
 import atexit
 import gc
 import importlib
+import os
 import sys
+from itertools import pairwise
 from typing import Any
 
 import click
@@ -11,6 +13,7 @@ import click
 from survmap.cli import analyses, answers, campaigns, conversions, options
 from survmap.cli.console import BAD_INPUT, INTERRUPTED, messages_on_stderr, say, say_held
 from survmap.formats.outputs import discard_rest
+from survmap.formats.project.from_toml import is_project_file, read_project
 from survmap.model.errors import SurvmapError
 from survmap.planning.user_solvers import Crash
 
@@ -27,6 +30,13 @@ class _Commands(click.Group):
             discard_rest(sys.stdout)
             say(f"error: {error.filename or 'standard output'}: {error.strerror or error}", err=True)
             sys.exit(BAD_INPUT)
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        """A project file's settings are the defaults of the command's flags."""
+        for before, word in pairwise(args):
+            if is_project_file(word) and os.path.isfile(word) and before not in ("-o", "--output"):
+                ctx.default_map = {args[0]: read_project(word)[1]}
+        return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -51,8 +61,9 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands,
     commands=[
-        answers.solve, answers.verify, answers.repair, analyses.traffic, analyses.availability,
-        conversions.convert, conversions.generate, conversions.report, conversions.export,
+        conversions.init, answers.solve, answers.verify, answers.repair, analyses.traffic,
+        analyses.availability, conversions.convert, conversions.generate, conversions.report,
+        conversions.export,
         conversions.model, campaigns.compare, campaigns.methods,
     ],
     epilog=options.example(f"solve {options.GERMANY} --report plan.html"),

@@ -22,7 +22,7 @@ from survmap.planning.methods import METHODS
 from survmap.report.summary import Step
 
 _NOT_CARRIED = ("output", "as_json", "result_path", "trace", "trace_figure")
-_FILES = ("physical", "logical", "srlgs", "demands", "aliases")  # They come first.
+_FILES = ("physical", "logical", "srlgs", "demands", "aliases", "sites")  # They come first.
 _MOST_FAILURES_TRIED = 300
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import survmap
-from survmap.cli import options
+from survmap.cli import inputs, options
 from survmap.cli.console import promptly_interruptible, say, say_json, warn_of_gaps
 from survmap.core.deadline import Deadline
 from survmap.model.load_limit import LoadLimit
@@ -40,7 +40,7 @@ def traffic(
     It takes a result's routes, or else today's. Exits 1 if a failure loses traffic or passes
     --max-utilization, or if time runs out before that is settled.
     """
-    problem, result = options.read_problem_and_result(paths, layers, failures)
+    problem, result = inputs.read_problem_and_result(paths, layers, failures)
     from survmap.analysis.traffic import TrafficStudy
     from survmap.core.verifier import forwarding_of
 
@@ -56,7 +56,7 @@ def traffic(
         say_json(loads.to_dict() | ideal)
     else:
         say(*traffic_lines(problem, loads, limit), *map(te_line, ideal.values()))
-    path, result_path = options.problem_and_result_paths(paths, layers)
+    path, result_path = inputs.problem_and_result_paths(paths, layers)
     advice = options.advice_on(problem, path, result)
     if loads.overloads(limit):
         say(*step_lines(advice.after_overload(limit)), err=as_json)
@@ -85,7 +85,7 @@ def availability(
 
     It takes a result's routes, or else today's.
     """
-    problem, result = options.read_problem_and_result(paths, layers, None)
+    problem, result = inputs.read_problem_and_result(paths, layers, None)
     with promptly_interruptible():
         found = survmap.availability(
             problem,

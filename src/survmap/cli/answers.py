@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import survmap
-from survmap.cli import options, pages
+from survmap.cli import inputs, options, pages
 from survmap.cli.console import (
     EXIT_CODES,
     is_stdout,
@@ -75,16 +75,16 @@ def solve(
     traced = not is_location(method) and method_named(method).traced
     if (trace or trace_figure) and not traced:
         raise BadUsage(f"{method} leaves no trace: only the SMART methods do, such as --method smart")
-    inputs = [*options.input_files(path, layers), method.rpartition(":")[0]]
-    check_output(output, inputs)
-    check_output(trace_figure, inputs)
+    sources = [*inputs.input_files(path, layers), method.rpartition(":")[0]]
+    check_output(output, sources)
+    check_output(trace_figure, sources)
     if trace_figure:
         image_format(trace_figure)
-    pages.check_page(report, inputs)
+    pages.check_page(report, sources)
     check_distinct({"-o": output, "--report": report, "--trace-figure": trace_figure})
     pages.warn_if_page(output)
     rates = Rates(cuts_per_1000km_year, repair_hours) if report else Rates()
-    problem = options.read_problem(path, layers, failures)
+    problem = inputs.read_problem(path, layers, failures)
     from survmap.planning.user_calls import InFork
 
     clock = pages.Clock(time_limit, report)
@@ -142,12 +142,12 @@ def verify(
 
     Exits 0 for survivable routes, 3 for a certificate that holds, and otherwise 1.
     """
-    problem, result = options.read_problem_and_result(paths, layers, failures)
+    problem, result = inputs.read_problem_and_result(paths, layers, failures)
     if result is None and unrouted(problem) and not any(link.route for link in problem.links):
         raise MissingData("no link has a route today: give a RESULT file to verify")
     allow_unavoidable |= bool(result and result.allow_unavoidable)
     models = failures or [*problem.failures, *(result.failures if result else ())]
-    path, result_path = options.problem_and_result_paths(paths, layers)
+    path, result_path = inputs.problem_and_result_paths(paths, layers)
     with promptly_interruptible():
         deadline = Deadline(time_limit)
         for_routes = deadline.keeping(1 / 2) if result and result.certificate else deadline
@@ -226,14 +226,15 @@ def repair(
     result_path: str | None, report: str | None, forwarding: str | None, **layers: Any,
 ) -> None:  # fmt: skip
     """Add the IP links, fiber or capacity that the network lacks."""
-    check_output(output, options.input_files(None, layers))
-    check_output(result_path, options.input_files(path, layers))
-    pages.check_page(report, options.input_files(path, layers))
+    check_output(output, inputs.input_files(None, layers))
+    check_output(result_path, inputs.input_files(path, layers))
+    pages.check_page(report, inputs.input_files(path, layers))
     check_distinct({"-o": output, "--result": result_path, "--report": report})
     pages.warn_if_page(output)
-    problem = options.read_problem(path, layers, failures)
-    if path and os.path.isfile(path) and not is_problem_file(path):  # Only a problem is repaired in place.
-        check_output(output, [path])
+    problem = inputs.read_problem(path, layers, failures)
+    is_problem = path and os.path.isfile(path) and is_problem_file(path)
+    if not is_problem:  # Only a problem file is repaired in place.
+        check_output(output, inputs.input_files(path, layers))
     clock = pages.Clock(time_limit, report)
     with promptly_interruptible():
         found = survmap.repair(

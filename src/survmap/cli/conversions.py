@@ -1,17 +1,20 @@
-"""convert, generate, model, report and export: the commands that write a file from others."""
+"""init, convert, generate, model, report and export: the commands that write a file from others."""
 
 import dataclasses
 import logging
 import os
+import shlex
 from typing import Any
 
 import click
 
 import survmap
-from survmap.cli import options, pages
+from survmap.cli import inputs, options, pages
 from survmap.cli.console import promptly_interruptible, say_beside, say_json
 from survmap.core.deadline import Deadline
 from survmap.formats.outputs import check_output
+from survmap.formats.project.from_toml import is_project_file
+from survmap.loading import write_project
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage
 from survmap.model.load_limit import LoadLimit
@@ -34,9 +37,37 @@ def convert(path: str | None, failures: str | None, output: str | None, **layers
 
     Give a file for each layer, or one Net2Plan design that holds both.
     """
-    check_output("-" if output is None else output, options.input_files(path, layers))
-    problem = options.read_problem(path, layers, failures, needs_links=False)
+    check_output("-" if output is None else output, inputs.input_files(path, layers))
+    problem = inputs.read_problem(path, layers, failures, needs_links=False)
     _write(problem.replace(failures=failures) if failures else problem, output)
+
+
+@click.command(epilog=options.example(f"init {options.GERMANY}", "solve survmap.toml"))
+@click.argument("path", metavar="[DESIGN]", required=False)
+@options.layers
+@options.failures
+@options.output("The project file.  [default: survmap.toml, unless that exists]")
+def init(path: str | None, failures: str | None, output: str | None, **layers: Any) -> None:
+    """Write a project file that says what each column means.
+
+    It holds survmap's guesses, for you to check. Every command then takes it as its PROBLEM.
+    """
+    if output is None and os.path.exists("survmap.toml"):
+        raise BadUsage(
+            "survmap.toml exists, and may hold your edits: give -o FILE, or -o survmap.toml to replace it"
+        )
+    output = output or "survmap.toml"
+    if output != "-" and not is_project_file(output):
+        raise BadUsage(f"{output}: the name of a project file must end in .toml")
+    check_output(output, inputs.input_files(path, layers))
+    settings = options.given(layers)
+    if path and not is_project_file(path):
+        if settings.keys() & {"physical", "logical"}:
+            raise BadUsage("give a DESIGN file, or --physical and --logical, not both")
+        path, settings = None, {"physical": path, "logical": path, **settings}
+    context = write_project(inputs.project_of(path, settings, failures, needs_links=False), output)
+    todo = 'Check its roles, and settle each "unknown".' if context.caveats else "Check its roles."
+    say_beside([output], f"Wrote {output}. {todo} Then run: survmap verify {shlex.quote(output)}")
 
 
 @click.command(epilog=options.example("generate --physical lattice --nodes 100 --degree 4 -o net.json"))
@@ -68,9 +99,9 @@ def model(
     """Write the integer program, for any solver to read."""
     from survmap.modelling import model_format
 
-    check_output(output, options.input_files(path, layers))
+    check_output(output, inputs.input_files(path, layers))
     model_format(output)
-    problem = options.read_problem(path, layers, failures)
+    problem = inputs.read_problem(path, layers, failures)
     with promptly_interruptible():
         built = survmap.build_model(
             problem, objective=objective, cuts=cuts, failures=failures, allow_unavoidable=allow_unavoidable
@@ -114,8 +145,8 @@ def report(
     from survmap.report.plan import Plan
 
     paths = tuple(filter(None, (first, second)))
-    pages.check_page(output, [*paths, *options.input_files(None, layers)])
-    problem, result = options.read_problem_and_result(paths, layers, failures)
+    pages.check_page(output, [*paths, *inputs.input_files(first, layers)])
+    problem, result = inputs.read_problem_and_result(paths, layers, failures)
     deadline = Deadline(time_limit)
     with promptly_interruptible():
         if result is None:
@@ -133,7 +164,7 @@ def report(
             plan = Plan.of_claim(problem, result, deadline)
     if (rates := Rates(cuts_per_1000km_year, repair_hours)) != Rates():
         plan.rates = rates
-    path = options.problem_and_result_paths(paths, layers)[0]
+    path = inputs.problem_and_result_paths(paths, layers)[0]
     advice = options.advice_on(problem, path, result)
     steps = advice.after_result(plan.result) if plan.result.certificate else advice.after_verdict(plan.result)
     if plan.is_today and plan.result.reason is Reason.TIME_LIMIT:
@@ -164,7 +195,7 @@ def export(
     problem: str, result: str | None, form: str | None, transceiver: str, mode: str | None, output: str
 ) -> None:
     """Write the routes as CSV, GNPy path requests or GeoJSON."""
-    check_output(output, [problem, result])
+    check_output(output, [*inputs.input_files(problem, {}), result])
     form = form or {".json": "gnpy", ".geojson": "geojson"}.get(os.path.splitext(output)[1].lower(), "csv")
     if result is None and form != "geojson":
         raise BadUsage("give a RESULT: only GeoJSON can be written without one")

@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import survmap
-from survmap.model import wording
-from survmap.model.errors import BadUsage
 from survmap.model.load_limit import FORWARDINGS, check_max_utilization
 from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
 from survmap.model.validation import failure_models
@@ -18,9 +16,6 @@ if TYPE_CHECKING:
     from survmap.cli.advice import Advice
 
 Decorator = Callable[[Any], Any]
-
-_ADDITIONS = {"demands", "srlgs", "trenches", "disasters", "merge_routers"}
-"""What may be added to a problem file."""
 
 
 def _together(*options: Decorator) -> Decorator:
@@ -129,12 +124,19 @@ reading = _together(
 
 layers = _together(
     click.option(
-        "--physical", metavar="FILE", help="The fiber plant: a file, nsfnet, nsfnet3ec, arpa2 or topohub:KEY."
+        "--physical",
+        metavar="FILE",
+        multiple=True,
+        help="The fiber plant: a file, nsfnet, nsfnet3ec, arpa2 or topohub:KEY. "
+        "Like the next five, it may be repeated.",
     ),
-    click.option("--logical", metavar="FILE", help="The IP topology."),
-    click.option("--srlgs", metavar="FILE", help="A table of shared-risk groups."),
-    click.option("--demands", metavar="FILE", help="Traffic: a table, a matrix, or another tool's file."),
-    click.option("--aliases", metavar="FILE", help="A table of routers and their sites."),
+    click.option("--logical", metavar="FILE", multiple=True, help="The IP topology."),
+    click.option("--srlgs", metavar="FILE", multiple=True, help="A table of shared-risk groups."),
+    click.option(
+        "--demands", metavar="FILE", multiple=True, help="Traffic: a table, a matrix, or another tool's file."
+    ),
+    click.option("--aliases", metavar="FILE", multiple=True, help="A table of routers and their sites."),
+    click.option("--sites", metavar="FILE", multiple=True, help="A table of sites and their positions."),
     click.option(
         "--nearest",
         "nearest_km",
@@ -237,60 +239,6 @@ def given(settings: dict[str, Any]) -> dict[str, Any]:
         for key, value in settings.items()
         if value is not None and value is not False and value != ()
     }
-
-
-def input_files(path: str | None, layers: dict[str, Any]) -> list[str | None]:
-    return [path, *(layers[key] for key in ("physical", "logical", "srlgs", "aliases", "demands"))]
-
-
-def read_problem(
-    path: str | None, layers: dict[str, Any], failures: str | None = None, needs_links: bool = True
-) -> survmap.MappingProblem:
-    settings = given(layers)
-    is_strict = settings.pop("strict", False)
-    problem = _loaded(path, settings, failures, needs_links)
-    if is_strict and (caveats := wording.caveats(problem, failure_models(failures or problem.failures))):
-        raise BadUsage(f"--strict allows no caveat. {' '.join(caveats)}")
-    return problem
-
-
-def _loaded(
-    path: str | None, settings: dict[str, Any], failures: str | None, needs_links: bool
-) -> survmap.MappingProblem:
-    if path is not None:
-        if settings.keys() & _ADDITIONS and not settings.keys() & {"physical", "logical", "no_external"}:
-            stored = survmap.load_problem(path)
-            stated = list(stored.failures)
-            if settings.keys() & _ADDITIONS - {"demands", "merge_routers"}:
-                stated.append("span")
-            return survmap.load_layers(
-                path,
-                path if stored.links else None,
-                failures=failures or stated,
-                **{"trenches": 0, **settings},
-            )
-        if settings:
-            raise BadUsage("give a PROBLEM file, or --physical and --logical with their options, not both")
-        return survmap.load_problem(path)
-    if "physical" not in settings or (needs_links and "logical" not in settings):
-        raise BadUsage(
-            "give a PROBLEM file, or --physical and --logical" if needs_links else "give --physical"
-        )
-    return survmap.load_layers(failures=failures, external=not settings.pop("no_external", False), **settings)
-
-
-def read_problem_and_result(
-    paths: tuple[str, ...], layers: dict[str, Any], failures: str | None
-) -> tuple[survmap.MappingProblem, survmap.Result | None]:
-    path, result = problem_and_result_paths(paths, layers)
-    return read_problem(path, layers, failures), survmap.load_result(result) if result else None
-
-
-def problem_and_result_paths(paths: tuple[str, ...], layers: dict[str, Any]) -> tuple[str | None, str | None]:
-    path, *rest = (None, *paths) if layers["physical"] or not paths else paths
-    if len(rest) > 1:
-        raise BadUsage("give one problem and at most one result")
-    return path, rest[0] if rest else None
 
 
 def advice_on(

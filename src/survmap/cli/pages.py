@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
 from survmap.cli.console import promptly_interruptible, say_beside
@@ -80,4 +80,6 @@ def _network_name(path: str | None, layers: dict[str, Any]) -> str:
         file, _, sheet = name.partition("#")
         return f"{PurePath(file).stem} {sheet}".strip()
 
-    return short(path) if path else f"{short(layers['logical'])} over {short(layers['physical'])}"
+    if path and PurePath(path).name == "survmap.toml":
+        return Path(path).absolute().parent.name
+    return short(path) if path else f"{short(layers['logical'][0])} over {short(layers['physical'][0])}"

@@ -8,10 +8,10 @@ from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from survmap.formats import files
-from survmap.formats.applying.columns import has_ends
-from survmap.formats.applying.routers import names_routers
 from survmap.formats.guessing import sheets
-from survmap.formats.joining.risk_tables import names_groups
+from survmap.formats.guessing.ends import has_ends
+from survmap.formats.guessing.headers import Fits, header_in, listed_header, table_in
+from survmap.formats.guessing.side_tables import names_groups, names_routers, names_sites
 from survmap.formats.readers import (
     arrow,
     delimited,
@@ -25,16 +25,18 @@ from survmap.formats.readers import (
     node_link,
     objects,
     ofds,
+    published_keys,
     pyntm,
     repetita,
     rocketfuel,
     sndlib,
     workbooks,
 )
-from survmap.formats.readers.graphs import without
-from survmap.formats.readers.grids import Fits, Grid
+from survmap.formats.readers.graphs import other_parts, without
+from survmap.formats.readers.grids import Grid
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands, Records, Table
+from survmap.formats.roles import FIBERS, LINKS, RISKS, ROUTERS
 from survmap.formats.values.cells import split_list
 from survmap.model.documents import field
 from survmap.model.errors import BadUsage, MalformedFile, MissingData, listed, located, shown
@@ -44,38 +46,34 @@ _RECORD_MARK = "\x1e"  # It starts each line of a GeoJSON text sequence.
 _GZIP = b"\x1f\x8b"
 # A table's title may open with a bracket too, so JSON is known by what follows it.
 _JSON = re.compile(r'\s*((//|/\*|#|```).*\n\s*)?(\{|\[\s*([\[{"\]\d]|$))')
-_JSON_KEYS = (
-    "nodes", "links", "edges", "graph", "features", "geometry", "geometries", "coordinates", "properties",
-    "crs", "bbox", "networks", "spans", "elements", "connections", gnpy.YANG_WRAPPER,
-)  # fmt: skip
 _XML = re.compile(r"\s*<[?!A-Za-z]")
 
 
-def name_of(given: Any, layer: str) -> str:
+def name_of(given: Any, kind: str) -> str:
     """What messages call a file, a graph or a DataFrame."""
     if isinstance(given, str | os.PathLike):
         return os.fspath(given)
+    argument = {FIBERS: "physical", LINKS: "logical", RISKS: "srlgs", ROUTERS: "aliases"}.get(kind, kind)
     if objects.is_graph(given) or objects.is_frame(given):
-        return f"the {layer} {'DataFrame' if objects.is_frame(given) else 'graph'}"
-    raise BadUsage(f"{layer}: expected a path, a DataFrame or a graph, not {shown(given)}")
+        return f"the {argument} {'DataFrame' if objects.is_frame(given) else 'graph'}"
+    raise BadUsage(f"{argument}: expected a path, a DataFrame or a graph, not {shown(given)}")
 
 
 class Source:
-    """The content of a file, a graph or a DataFrame. FILE#SHEET names a sheet of a workbook."""
+    """The content of an entry's file, graph or DataFrame."""
 
-    def __init__(self, given: Any, reading: Reading) -> None:
-        self.reading, self.text = reading, ""
-        self._given, self._grids, self._sheet = given, None, None
+    def __init__(self, reading: Reading) -> None:
+        self.reading, self.text, self._given = reading, "", reading.entry.file
+        self._grids: list[Grid] | None = reading.context.workbooks.get(reading.path)
         self._map: Records | None = None
-        if objects.is_frame(given):
-            self._grids = [objects.frame_grid(given)]
-        elif not objects.is_graph(given):
-            path, self._sheet = files.without_sheet(reading.path)
-            members = sorted(os.listdir(path)) if os.path.isdir(path) else []
+        if objects.is_frame(self._given):
+            self._grids = [objects.frame_grid(self._given)]
+        elif self._grids is None and not objects.is_graph(self._given):
+            members = sorted(os.listdir(reading.path)) if os.path.isdir(reading.path) else []
             if any(map(gis.is_shapefile, members)):
-                self._map = gis.read_shapefiles(os.path.abspath(path), members, reading)
+                self._map = gis.read_shapefiles(os.path.abspath(reading.path), members, reading)
             else:
-                self._open(path)
+                self._open(reading.path)
 
     def _open(self, path: str) -> None:
         data, reading = files.read_bytes(path), self.reading
@@ -95,15 +93,13 @@ class Source:
         elif data.startswith(gis.SIGNS):
             self._map = gis.read_layers([os.path.abspath(path)], reading)
         elif data.startswith((workbooks.XLSX, workbooks.XLS)):
-            self._grids = workbooks.grids_of(data, reading)
+            self._grids = reading.context.workbooks[path] = workbooks.grids_of(data, reading)
         else:
-            self.text = files.decode(data, reading.context.encoding, reading.warn).replace(_RECORD_MARK, "")
+            self.text = files.decode(data, reading.entry.encoding, reading.warn).replace(_RECORD_MARK, "")
 
     def _xml_in(self, archive: ZipFile, name: str) -> Element:
         with located(name):
-            text = files.decode(
-                files.unpacked(archive, name), self.reading.context.encoding, self.reading.warn
-            )
+            text = files.decode(files.unpacked(archive, name), self.reading.entry.encoding, self.reading.warn)
             return files.parse_xml(text)
 
     def layer(self) -> Records | MappingProblem:
@@ -132,7 +128,7 @@ class Source:
             return rocketfuel.read_rocketfuel(text, reading)
         if "spans/0/id" in text[:5000] and ofds.is_flattened(grids := self._all_grids(has_ends)):
             return ofds.read_tables(grids, reading)
-        return sheets.read_sheets(self._all_grids(has_ends), self._sheet, reading)
+        return sheets.read_sheets(self._all_grids(has_ends), reading)
 
     def demands(self) -> Demands:
         text = self.text
@@ -145,7 +141,7 @@ class Source:
         if _JSON.match(text) and (table := _json_demands(_json_in(text))):
             return Demands("JSON", table)
         if not (_XML.match(text) or _JSON.match(text) or pyntm.SIGN.match(text)):
-            return sheets.read_demands(self._all_grids(has_ends), self._sheet, self.reading)
+            return sheets.read_demands(self._all_grids(has_ends), self.reading)
         content = self.layer()
         if isinstance(content, Records) and (found := (content.upper or content).demands):
             return found
@@ -159,7 +155,7 @@ class Source:
             table = Table.of(_json_group(f"srlgs[{number}]", entry) for number, entry in enumerate(entries))
         else:
             grid = self._grid(names_groups)
-            table = grid.table(names_groups, self.reading) or grid.plain_table(
+            table = table_in(grid, names_groups, self.reading) or grid.plain_table(
                 [(n, [row[0], tuple(split_list(tuple(row[1:])))]) for n, row in grid.uncommented()],
                 ["srlg", "fiber"],
             )
@@ -169,10 +165,19 @@ class Source:
             )
         return table
 
-    def aliases(self) -> Table:
+    def sites(self) -> Table:
+        if table := table_in(self._grid(names_sites), names_sites, self.reading):
+            return table
+        raise MissingData("it is no table of sites: name its columns site, lon and lat")
+
+    def side_sheets(self) -> list[tuple[Table, Reading]]:
+        is_wanted = self._grids and self.reading.entry.with_side_sheets and not ofds.is_flattened(self._grids)
+        return sheets.side_sheets(self._grids or (), self.reading) if is_wanted else []
+
+    def routers(self) -> Table:
         """The columns router and site, or else the first two."""
         grid = self._grid(names_routers)
-        if table := grid.table(names_routers, self.reading):
+        if table := table_in(grid, names_routers, self.reading):
             return table
         rows = grid.uncommented()[grid.headed :]
         if long := [row for row in rows if len(row[1]) > 2]:
@@ -182,10 +187,15 @@ class Source:
         return grid.plain_table(rows, ["router", "node"])
 
     def _all_grids(self, fits: Fits) -> list[Grid]:
-        return [delimited.grid_of(self.text, fits, self.reading)] if self._grids is None else self._grids
+        def fitness(grid: Grid) -> int:
+            named, _ = listed_header(grid, declared, self.reading) if declared else (0, None)
+            return named or bool(header_in(grid, fits, self.reading))
+
+        declared = self.reading.entry.columns
+        return [delimited.grid_of(self.text, fitness)] if self._grids is None else self._grids
 
     def _grid(self, fits: Fits) -> Grid:
-        return sheets.chosen_sheet(self._all_grids(fits), self._sheet, fits, self.reading)
+        return sheets.chosen_sheet(self._all_grids(fits), fits, self.reading)
 
 
 def _json_in(text: str) -> Any:
@@ -220,7 +230,8 @@ def _from_json(content: Any, reading: Reading) -> Records | MappingProblem:
         raise MalformedFile("expected a JSON object with nodes, not a list")
     if "fibers" in content or str(content.get("format")).startswith("survmap"):
         return MappingProblem.from_dict(content)
-    _name_other_keys(content, reading)
+    if "spans" not in content:
+        reading.not_read("key", other_parts(content, published_keys.JSON_PARTS))
     if content.get("type") in geojson.KINDS:
         return geojson.read_geojson(content, reading)
     if "networks" in content or "spans" in content:
@@ -234,14 +245,8 @@ def _from_json(content: Any, reading: Reading) -> Records | MappingProblem:
             'this JSON is no survmap problem, map, GNPy network or node-link graph: "nodes" is missing'
         )
     if isinstance(content.get("graph"), dict):
-        _name_other_keys(content["graph"], reading)
+        reading.not_read("key", other_parts(content["graph"], published_keys.TOPOHUB_PARTS))
     return node_link.read_node_link(content)
-
-
-def _name_other_keys(content: dict[str, Any], reading: Reading) -> None:
-    """What stands beside the nodes and edges, in any of the JSON formats."""
-    others = [shown(key) for key in content if key not in _JSON_KEYS]
-    reading.left_out(others, "key", "beside the nodes and edges", most=100)
 
 
 def _from_xml(root: Element, reading: Reading) -> Records:

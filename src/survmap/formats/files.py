@@ -35,8 +35,8 @@ def without_sheet(path: str) -> tuple[str, str | None]:
 
 
 def is_problem_file(path: PathLike) -> bool:
-    """Of the two kinds of file that hold both layers, whether it is the one in JSON."""
-    return not decode(read_bytes(path), None, lambda _: None).lstrip().startswith("<")
+    """Of the kinds of file that give both layers, whether it is the one in JSON."""
+    return decode(read_bytes(path), None, lambda _: None).lstrip().startswith("{")
 
 
 def starts_as_problem(path: PathLike) -> bool:

@@ -1,64 +1,49 @@
-"""One reading of a problem's files: the user's answers going in, and the import log coming out."""
+"""One reading of a problem's files: the project going in, and the import log coming out."""
 
 import logging
 import os
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import Any
 
-from survmap.formats.files import without_sheet
-from survmap.formats.guessing.headings import Meaning, chosen_meaning
+from survmap.formats.description import Entry, Project
+from survmap.formats.records import Table
+from survmap.formats.roles import DEMANDS, FIBERS, LINKS
 from survmap.formats.unplaced import Unplaced
-from survmap.formats.values.cells import as_text, is_placeholder, plain
+from survmap.formats.values.cells import is_placeholder, plain
 from survmap.model import wording
-from survmap.model.errors import BadUsage, counted, listed, shown, suggestion
+from survmap.model.errors import (
+    BadUsage,
+    MissingData,
+    UnknownName,
+    counted,
+    listed,
+    located,
+    shown,
+    suggestion,
+)
 from survmap.model.import_log import Account
 from survmap.model.problem import MappingProblem
 
 log = logging.getLogger("survmap")
 
-SNAP_METRES = 50
-TRENCH_METRES = 50
-_MOST_METRES = 5000
-
-ColumnChoices = Mapping[str, str | Iterable[str]] | Iterable[str] | str
-"""Headings by role, or texts of the form ROLE=HEADING."""
-
 
 class ImportContext:
     """What all the files of one problem share."""
 
-    def __init__(
-        self,
-        *,
-        encoding: str | None = None,
-        decimal: str | None = None,
-        directions: str | None = None,
-        column: ColumnChoices | None = None,
-        status: Iterable[str] | str | None = None,
-        snap: float = SNAP_METRES,
-    ) -> None:
-        for name, value, choices in (
-            ("directions", directions, ("merge", "keep")),
-            ("decimal", decimal, ("point", "comma")),
-        ):
-            if value not in (None, *choices):
-                raise BadUsage(f"{name} must be {' or '.join(choices)}, not {shown(value)}")
-        check_metres("snap", snap)
-        self.snap = snap
-        self.encoding, self.decimal, self.directions = encoding, decimal, directions
-        choices_made = [(heading, chosen_meaning(role, heading)) for role, heading in _role_pairs(column)]
-        self._chosen_headings = [heading for heading, _ in choices_made]
-        self.chosen: dict[str, Meaning] = {plain(heading): meaning for heading, meaning in choices_made}
-        self.in_service = None if status is None else _statuses(status)
+    def __init__(self, project: Project | None = None) -> None:
+        self.project = project or Project()
+        self.chosen = {plain(heading): role for role, heading in self.project.chosen}
         self.headings_seen: dict[str, str] = {}
         self.site_names: set[str] = set()
         """What the files so far use as the names of sites."""
-        self.sheets_read: set[tuple[str, str]] = set()
-        self.sheets_seen: dict[tuple[str, str], None] = {}
+        self.workbooks: dict[str, Any] = {}
         self.unplaced: dict[str, Unplaced] = defaultdict(Unplaced)
         """By file."""
+        self.described: list[tuple[Reading, Table | None, Table | None]] = []
+        """Each table as it was read, with its table of nodes if it has one."""
         self.read: list[str] = []
         self.notes: dict[str, None] = {}
         self.caveats: dict[str, None] = {}
@@ -69,14 +54,11 @@ class ImportContext:
 
     def finish(self) -> None:
         """Once every file is read: refuse a choice that met no heading, and name what nothing has used."""
-        for heading in self._chosen_headings:
+        for _, heading in self.project.chosen:
             if plain(heading) not in self.headings_seen:
                 known = self.headings_seen.values()
                 hint = suggestion(heading, known) or f"; they have {listed(list(known), 12) or 'none'}"
                 raise BadUsage(f"--column: no file has the heading {shown(heading)}{hint}")
-        for path, sheet in self.sheets_seen:
-            if (path, sheet) not in self.sheets_read and plain(sheet) not in self.chosen:
-                self.unplaced[path].sheets.append(sheet)
         for path, unplaced in self.unplaced.items():
             if caveat := unplaced.caveat():
                 Reading(path, context=self).caveat(caveat)
@@ -95,32 +77,59 @@ class ImportContext:
 
 @dataclass(frozen=True)
 class Reading:
-    """Which file is being read, and as which layer."""
+    """Which file is being read, and as which entry of the project."""
 
     path: str
-    layer: str = "physical"
+    entry: Entry = field(default_factory=Entry)
     context: ImportContext = field(default_factory=ImportContext)
     is_plant_too: bool = False
     """For an IP layer: whether the same file gave the plant."""
-    format: str = ""
-    is_zoo: bool = False
+
+    @property
+    def kind(self) -> str:
+        return self.entry.kind
 
     @property
     def unplaced(self) -> Unplaced:
-        return self.context.unplaced[without_sheet(self.path)[0]]
+        return self.context.unplaced[os.path.normpath(self.path)]
 
     @property
     def noun(self) -> str:
-        return {"physical": "fiber", "logical": "link", "demands": "demand"}.get(self.layer, "row")
+        return {FIBERS: "fiber", LINKS: "link", DEMANDS: "demand"}.get(self.kind, "row")
 
-    def as_layer(self, layer: str) -> "Reading":
-        return replace(self, layer=layer)
+    def beside(self, kind: str, **settings: Any) -> "Reading":
+        """For another table of the same file."""
+        entry = Entry(kind, self.entry.file, encoding=self.entry.encoding, decimal=self.entry.decimal)
+        return replace(self, entry=replace(entry, **settings))
+
+    @contextmanager
+    def located(self) -> Iterator[None]:
+        """Name the file in an error. What seems to be missing may stand in a column that has no role."""
+        with located(self.path):
+            try:
+                yield
+            except (MissingData, UnknownName) as error:
+                if columns := [words for words in self.unplaced.in_words() if words.startswith("the column")]:
+                    raise error.reworded(f"{error}. Not read: {' and '.join(columns)}") from None
+                raise
 
     def names_no_site(self, cell: object, uses: int = 1) -> bool:
         """Whether it is a placeholder. Nan is a town, and NA is Naples where the network says so again."""
         if not is_placeholder(cell) or cell in ("Nan", "Na", "Nil"):
             return False
         return not (str(cell).isalpha() and (cell in self.context.site_names or (cell == "NA" and uses > 1)))
+
+    def ignores(self, name: str) -> bool:
+        """Whether the user has said that this sheet or section does not matter."""
+        return plain(name) in self.context.chosen or plain(name) in map(plain, self.entry.ignore)
+
+    def not_read(self, noun: str, names: Iterable[str]) -> None:
+        """Sheets, sections or keys beside the table. Each is a caveat, unless it is read later or ignored."""
+        for name in names:
+            self.context.headings_seen.setdefault(plain(name), name)
+            self.unplaced.seen[noun, name, ""] = None
+            if self.ignores(name):
+                self.unplaced.placed.add((noun, name, ""))
 
     def tell(self, message: str) -> None:
         self.context.read.append(f"{self.path}: {message}")
@@ -149,29 +158,3 @@ class Reading:
         account = Account(tuple(self.context.read), (*self.context.notes, *problem.account.notes), faults)
         object.__setattr__(problem, "account", account)  # replace would validate it all again.
         return problem
-
-
-def check_metres(name: str, value: object) -> None:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= _MOST_METRES:
-        raise BadUsage(f"{name} must be from 0 to {_MOST_METRES:,} metres, not {shown(value)}")
-
-
-def _role_pairs(column: ColumnChoices | None) -> Iterator[tuple[str, str]]:
-    if isinstance(column, Mapping):
-        for role, headings in column.items():
-            several = isinstance(headings, list | tuple | set)
-            yield from ((str(role), as_text(heading)) for heading in (headings if several else [headings]))
-        return
-    for text in [column] if isinstance(column, str) else column or ():
-        role, _, heading = str(text).partition("=")
-        if not heading.strip():
-            raise BadUsage(f"a column is chosen as ROLE=HEADING, not {shown(text)}")
-        yield role, heading.strip()
-
-
-def _statuses(status: Iterable[str] | str) -> frozenset[str]:
-    texts = [status] if isinstance(status, str) else status
-    names = frozenset(plain(name) for text in texts for name in str(text).split(",") if name.strip())
-    if not names:
-        raise BadUsage("status must list the statuses that count as in service, or be all")
-    return names

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
 
+from survmap.formats.description import Description
 from survmap.model.limits import MOST_CELLS, check_limit
 
 Line = tuple[tuple[float, float], ...]
@@ -32,6 +33,14 @@ class Table:
     """On a map, the lines that each row is drawn as."""
     title: str = ""
     """What stands above the header, which may name a unit."""
+    positions: Sequence[int] = ()
+    """Each column's number in its sheet, where blank ones lie between."""
+    other_headings: Mapping[str, str] = field(default_factory=dict)
+    """By heading, a second name that the file has for the column."""
+    longest_heading: int | None = None
+    """Where the format cuts headings short."""
+    description: Description = field(default_factory=Description)
+    """A reader leaves it empty."""
 
     @classmethod
     def of(cls, records: Iterable[Record], **settings: Any) -> "Table":
@@ -80,12 +89,13 @@ class Records:
     """None for a list that may hold each edge once or both ways."""
     geographic: bool | None = False
     """Whether the nodes' x and y are degrees. None where the format does not say."""
-    groups: list[Table] = field(default_factory=list)
+    groups: Table | None = None
+    """Risk groups that the format lists by exact ids."""
     upper: "Records | None" = None
     """The IP layer, where one file holds both."""
     demands: Demands | None = None
-    routers: Table | None = None
-    """A sheet of routers and their sites."""
+    published: str = ""
+    """A pattern for the keys that the format defines and survmap has no use for."""
     caveats: list[str] = field(default_factory=list)
     """What the file says of this layer that could change the answer, and that a problem cannot hold."""
 

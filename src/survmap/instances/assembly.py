@@ -1,204 +1,293 @@
-"""Put the layers of a problem together, from files, graphs and the names of plants."""
+"""Put a problem together from the entries of a project: files, graphs and the names of plants."""
 
 import os
-from collections import abc
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
-from survmap.formats.applying.layer import layer_from, site_names_in
+from survmap.formats.applying import layer
+from survmap.formats.applying.columns import Columns
+from survmap.formats.applying.merging import merged
 from survmap.formats.applying.problems import as_topology, demands_of
 from survmap.formats.applying.routers import routers_in
-from survmap.formats.applying.topology import Topology
+from survmap.formats.applying.sites import add_site_tables
+from survmap.formats.applying.topology import Site, Topology
+from survmap.formats.description import Entry
 from survmap.formats.detect import Source, name_of
-from survmap.formats.files import PathLike, without_sheet
+from survmap.formats.guessing.demands import describe_demands
+from survmap.formats.guessing.guess import Guess
+from survmap.formats.guessing.side_tables import describe_groups, describe_routers, describe_sites
 from survmap.formats.joining import groups, risk_tables
 from survmap.formats.joining.demands import demands_in
 from survmap.formats.joining.ip_layer import IpLayer
 from survmap.formats.joining.placing import Matching
 from survmap.formats.joining.plant import Plant
-from survmap.formats.reading import ImportContext, Reading, check_metres
-from survmap.formats.records import Records
+from survmap.formats.project.describing import described, described_layer
+from survmap.formats.reading import ImportContext, Reading
+from survmap.formats.records import Demands, Records, Table
+from survmap.formats.roles import DEMANDS, FIBERS, LINKS, RISKS, ROUTERS, SITES
 from survmap.instances.named import named_plant
 from survmap.maps.disasters import check_radius
 from survmap.maps.groups import with_disasters, with_trenches
+from survmap.model import wording
 from survmap.model.collector import collector_paused
 from survmap.model.elements import Additions, Demand, Srlg
-from survmap.model.errors import MissingData, SurvmapError, counted, located
+from survmap.model.errors import MissingData, SurvmapError, counted
 from survmap.model.problem import MappingProblem
 
+Content = Records | MappingProblem
 
-def both_layers(path: PathLike, reading: Reading) -> MappingProblem:
+
+def both_layers(reading: Reading) -> MappingProblem:
     """From one file that holds them both."""
-    content = Source(path, reading).layer()
-    if isinstance(content, MappingProblem):
-        return reading.of_problem_file(content)
-    if content.upper is None:
-        raise MissingData(
-            'this is one layer, not a problem with "fibers" and "links": '
-            "give it as --physical, with --logical"
-        )
-    layers = _Layers(content, reading, external=True)
-    layers.read_links(content, replace(reading, layer="logical", is_plant_too=True))
-    layers.read_own_groups()
-    layers.read_own_demands()
-    return layers.problem(None)
-
-
-def assembled(
-    context: ImportContext, physical: Any, logical: Any, srlgs: Any, aliases: Any, demands: Any, *,
-    nearest_km: float | None, skip_unmatched: bool, external: bool, failures: Sequence[str] | None,
-    trenches: float, disasters: float | None, merge_routers: bool,
-) -> MappingProblem:  # fmt: skip
-    check_metres("trenches", trenches)
-    if disasters is not None:
-        check_radius(disasters)
-
-    def reading_of(given: Any, layer: str) -> Reading:
-        return Reading(name_of(given, layer), layer, context)
-
-    with context.told(), collector_paused():
-        with located((below := reading_of(physical, "physical")).path):
-            plant = _content(physical, below)
-        links = None
-        if logical is not None:
-            above = replace(reading_of(logical, "logical"), is_plant_too=_is_one_file(physical, logical))
-            if isinstance(plant, Records) and plant.edges.lines is not None:
-                # Which points of a drawing are sites depends on the names that the links use.
-                with located(above.path):
-                    context.site_names.update(_names_in(links := _content(logical, above), above))
-        with located(below.path):
-            layers = _Layers(plant, below, external)
-        described = []
-        if aliases is not None and not isinstance(aliases, abc.Mapping):
-            with located((reading := reading_of(aliases, "aliases")).path):
-                described = routers_in(Source(aliases, reading).aliases(), reading)
-            aliases = {router.key: router.at for router in described}
-        layers.upper = IpLayer(
-            layers.plant, Matching(aliases or {}, nearest_km, skip_unmatched, merge_routers), described
-        )
-        if logical is not None:
-            with located(above.path):
-                layers.read_links(links or _content(logical, above), above)
-        layers.read_own_groups()
-        if srlgs is not None:
-            with located((reading := reading_of(srlgs, "srlgs")).path):
-                risk_tables.add_groups(Source(srlgs, reading).groups(), reading, layers.plant, layers.upper)
-        if demands is None:
-            layers.read_own_demands()
-        else:
-            with located((reading := reading_of(demands, "demands")).path):
-                layers.demands = demands_in(Source(demands, reading).demands(), reading, layers.upper)
-            if not layers.demands:
-                reading.defer("traffic", "it holds no demand above 0 between two routers")
-        with located(below.path):
-            problem = layers.problem(failures, trenches, disasters)
-        problem.account.require(*problem.failures)
-        return problem
-
-
-class _Layers:
-    """The plant, and then what is joined to it."""
-
-    def __init__(self, content: Records | MappingProblem, reading: Reading, external: bool) -> None:
-        self._external = external
-        self._topologies = [(_topology(content, reading, external), reading)]
-        self._logical: tuple[Records | MappingProblem, Reading] | None = None
-        self.plant = Plant(*self._topologies[0])
-        self.upper = IpLayer(self.plant, Matching())
-        self.demands: list[Demand] = []
-
-    def read_links(self, content: Records | MappingProblem, reading: Reading) -> None:
-        topology = _topology(content, reading, self._external)
-        if reading.is_plant_too and _places(topology) == _places(self.plant.topology):
-            for edge in topology.edges:  # The same rows gave the fibers, and it is they that have the risks.
-                edge.srlgs, edge.unavailability = (), None
-        self.upper.join(topology, routers_in(topology.routers, reading) if topology.routers else [], reading)
-        if topology.edges and not self.upper.links:
-            raise MissingData("no IP link is left of those that it lists, so there is no network to judge")
-        self._topologies.append((topology, reading))
-        self._logical = content, reading
-
-    def read_own_groups(self) -> None:
-        """Those in the layers' own files."""
-        for topology, reading in self._topologies:
-            if reading.is_plant_too:
-                continue
-            stated = [srlg for srlg in topology.srlgs if srlg.links or srlg.routers]
-            risk_tables.add_links_and_routers(stated, reading, self.plant, self.upper)
-            for table in topology.groups:
-                try:
-                    risk_tables.add_groups(table, reading, self.plant, self.upper)
-                except SurvmapError as error:
-                    advice = f"If the sheet holds no risks, give --column ignore={table.sheet}"
-                    reading.defer("span", f"{error}. {advice}")
-
-    def read_own_demands(self) -> None:
-        """Those in the IP layer's file. Nobody asked for them, so a fault stops only work on traffic."""
-        if self._logical is None:
-            return
-        content, reading = self._logical
-        try:
-            found = (
-                demands_of(content)
-                if isinstance(content, MappingProblem)
-                else (content.upper or content).demands
+    with reading.located():
+        content = Source(reading).layer()
+        if isinstance(content, MappingProblem):
+            return reading.of_problem_file(content)
+        if content.upper is None:
+            raise MissingData(
+                'this is one layer, not a problem with "fibers" and "links": '
+                "give it as --physical, with --logical"
             )
-            if found:
-                self.demands = demands_in(found, reading.as_layer("demands"), self.upper)
-        except SurvmapError as error:
-            reading.defer("traffic", f"its demands are not read: {error}")
+    above = replace(reading.beside(LINKS), is_plant_too=True)
+    return _Assembly(reading.context).problem([(content, reading)], [(content, above)])
+
+
+def assembled(context: ImportContext) -> MappingProblem:
+    project, assembly = context.project, _Assembly(context)
+    if project.disasters is not None:
+        check_radius(project.disasters)
+    with context.told(), collector_paused():
+        problem = assembly.problem(assembly.contents(FIBERS), assembly.contents(LINKS))
+        problem.account.require(*problem.failures)
+    if project.strict:
+        wording.refuse_caveats(problem, problem.failures)
+    return problem
+
+
+class _Assembly:
+    def __init__(self, context: ImportContext) -> None:
+        self._context, self._project = context, context.project
+        self._side_sheets: list[tuple[Table, Reading]] = []
+        self._plant_rows: dict[str, object] = {}
+        self._site_tables: list[tuple[Table, Reading]] = []
+
+    def _readings(self, kind: str) -> list[Reading]:
+        return [Reading(name_of(e.file, kind), e, self._context) for e in self._project.of_kind(kind)]
+
+    def contents(self, kind: str) -> list[tuple[Content, Reading]]:
+        found: list[tuple[Content, Reading]] = []
+        sources = []
+        for reading in self._readings(kind):
+            is_plant_too = kind == LINKS and _is_in(reading.entry, self._project.of_kind(FIBERS))
+            reading = replace(reading, is_plant_too=is_plant_too)
+            with reading.located():
+                content: Content | None = None if os.path.isfile(reading.path) else named_plant(reading.path)
+                if content is None:
+                    sources.append(source := Source(reading))
+                    content = source.layer()
+            found.append((content, reading))
+        for source in sources:
+            with source.reading.located():
+                self._side_sheets += source.side_sheets()
+        return found
+
+    def _tables(self, kind: str, read: Callable[[Source], Table]) -> list[tuple[Table, Reading]]:
+        tables = [found for found in self._side_sheets if found[1].kind == kind]
+        for reading in self._readings(kind):
+            with reading.located():
+                table = read(Source(reading))
+            # A sheet that was found beside a layer may be named as well.
+            tables = [
+                (t, r)
+                for t, r in tables
+                if not table.sheet or (r.path, t.sheet) != (reading.path, table.sheet)
+            ]
+            tables.append((table, reading))
+        return tables
+
+    def _described(self, table: Table, reading: Reading, guesser: Callable[[Guess], Table]) -> Table:
+        table = described(table, reading, guesser)
+        self._context.described.append((reading, table, None))
+        return table
 
     def problem(
-        self, failures: Sequence[str] | None, trenches: float = 0, disasters: float | None = None
+        self, below: list[tuple[Content, Reading]], above: list[tuple[Content, Reading]]
     ) -> MappingProblem:
-        plant, upper, reading = self.plant, self.upper, self._topologies[0][1]
-        context = reading.context
-        srlgs = _risk_groups(plant, reading, trenches, disasters)
+        context, project = self._context, self._project
+        if any(isinstance(content, Records) and content.edges.lines is not None for content, _ in below):
+            self._note_site_names(above)
+        self._site_tables = self._tables(SITES, Source.sites)
+        topology, reading = self._layer(below, None)
+        with reading.located():
+            plant = Plant(topology, reading)
+        upper, layers = self._ip_layer(above, plant)
+        self._add_groups([(topology, reading), *layers], plant, upper)
+        demands = self._demands(above, upper)
+        with reading.located():
+            srlgs = _risk_groups(plant, reading)
         context.finish()
+        failures = project.failures
         if failures is None:
-            failures = [
-                "span" if srlgs or any(purpose == "span" for purpose, _ in context.unread) else "link"
-            ]
-        added = Additions(self._topologies[-1][0].added.links, plant.topology.added.fibers)
-        return MappingProblem(
-            plant.nodes, plant.fibers, upper.links, srlgs, failures, self.demands, routers=upper.routers,
-            bundles=upper.bundles, caveats=list(context.caveats), account=context.import_log(), added=added,
-        )  # fmt: skip
+            failures = "span" if srlgs or any(purpose == "span" for purpose, _ in context.unread) else "link"
+        added = Additions((layers[0][0] if layers else topology).added.links, topology.added.fibers)
+        with reading.located():
+            return MappingProblem(
+                plant.nodes,
+                plant.fibers,
+                upper.links,
+                srlgs,
+                failures,
+                demands,
+                routers=upper.routers,
+                bundles=upper.bundles,
+                caveats=list(context.caveats),
+                account=context.import_log(),
+                added=added,
+            )
+
+    def _note_site_names(self, above: list[tuple[Content, Reading]]) -> None:
+        """Which points of a drawing are sites depends on the names that the links use."""
+        names = self._context.site_names
+        for content, reading in above:
+            if isinstance(content, MappingProblem):
+                names.update(map(content.node_of, content.routers))
+            elif not reading.is_plant_too:
+                with reading.located():
+                    names |= layer.site_names_in(
+                        described_layer(content.upper or content, reading, None), reading
+                    )
+        for table, reading in self._side_sheets:
+            if reading.kind == ROUTERS:
+                names.update(
+                    site.at or "" for site in routers_in(described(table, reading, describe_routers), reading)
+                )
+
+    def _layer(
+        self, contents: list[tuple[Content, Reading]], plant: Plant | None
+    ) -> tuple[Topology, Reading]:
+        parts = []
+        for content, reading in contents:
+            with reading.located():
+                if isinstance(content, MappingProblem):
+                    self._context.described.append((reading, None, None))
+                    parts.append((as_topology(content, reading), reading))
+                    continue
+                records = described_layer(content.upper or content if plant else content, reading, plant)
+                self._context.described.append((reading, records.edges, records.nodes))
+                parts.append((part := layer.topology_in(records, reading), reading))
+            if plant and reading.is_plant_too and records.edges.places == self._plant_rows.get(reading.path):
+                for edge in part.edges:  # The same rows gave the fibers, and it is they that have the risks.
+                    edge.srlgs, edge.unavailability = (), None
+            self._plant_rows.setdefault(reading.path, records.edges.places)
+        topology, together = merged(parts)
+        self._add_sites(topology.sites, [reading for _, reading in contents])
+        layer.finish(topology, together)
+        return topology, together
+
+    def _add_sites(self, sites: list[Site], readings: list[Reading]) -> None:
+        """A table of the plant's sites speaks of the links' ends too, if it stands in the links' file."""
+        kind, tables = readings[0].kind, []
+        for number, (table, reading) in enumerate(self._site_tables):
+            if reading.entry.layer == kind:
+                names = [site.name or site.key for site in sites]
+                with reading.located():
+                    table = self._described(
+                        table, reading, partial(describe_sites, names=names, with_risks=kind == FIBERS)
+                    )
+                self._site_tables[number] = table, reading
+                tables.append(Columns(table, replace(reading, is_plant_too=False)))
+            elif kind == LINKS and _is_in(reading.entry, [each.entry for each in readings]):
+                tables.append(Columns(table, replace(reading, is_plant_too=True)))
+        add_site_tables(sites, tables)
+
+    def _ip_layer(
+        self, above: list[tuple[Content, Reading]], plant: Plant
+    ) -> tuple[IpLayer, list[tuple[Topology, Reading]]]:
+        project = self._project
+        routers: list[Site] = []
+        aliases = dict(project.aliases)
+        for table, reading in self._tables(ROUTERS, Source.routers):
+            with reading.located():
+                routers += (found := routers_in(self._described(table, reading, describe_routers), reading))
+            if not reading.entry.lenient:
+                aliases |= {router.key: router.at or "" for router in found}
+        upper = IpLayer(
+            plant, Matching(aliases, project.nearest_km, project.skip_unmatched, project.merge_routers)
+        )
+        if not above:
+            return upper, []
+        topology, reading = self._layer(above, plant)
+        with reading.located():
+            upper.join(topology, routers, reading)
+            if topology.edges and not upper.links:
+                raise MissingData(
+                    "no IP link is left of those that it lists, so there is no network to judge"
+                )
+        return upper, [(topology, reading)]
+
+    def _add_groups(self, layers: list[tuple[Topology, Reading]], plant: Plant, upper: IpLayer) -> None:
+        for topology, reading in layers:
+            if not reading.is_plant_too:
+                stated = [srlg for srlg in topology.srlgs if srlg.links or srlg.routers]
+                risk_tables.add_links_and_routers(stated, reading, plant, upper)
+                for table in topology.groups:
+                    risk_tables.add_stated(table, reading, plant, upper)
+        for table, reading in self._tables(RISKS, Source.groups):
+            advice = f". If the sheet holds no risks, give --column ignore={table.sheet}"
+            with _deferring(reading, "span", after=advice):
+                risk_tables.add_groups(
+                    self._described(table, reading, describe_groups), reading, plant, upper
+                )
+
+    def _demands(self, above: list[tuple[Content, Reading]], upper: IpLayer) -> list[Demand]:
+        """Without a table of them, those in the IP layer's file. A fault there stops only work on traffic."""
+        demands: list[Demand] = []
+        readings = self._readings(DEMANDS)
+        for content, reading in [(None, reading) for reading in readings] or above:
+            if content is not None:
+                reading = reading.beside(DEMANDS, lenient=True)
+            with _deferring(reading, "traffic", "its demands are not read: "):
+                if found := Source(reading).demands() if content is None else _own_demands(content):
+                    table = described(found.table, reading, describe_demands)
+                    demands += demands_in(replace(found, table=table), reading, upper)
+                    if content is None or any(table.description.columns):
+                        self._context.described.append((reading, table, None))
+        if readings and not demands:
+            readings[0].defer("traffic", "it holds no demand above 0 between two routers")
+        return demands
 
 
-def _names_in(content: Records | MappingProblem, reading: Reading) -> set[str]:
-    if isinstance(content, MappingProblem):
-        return set(map(content.node_of, content.routers))
-    return set() if reading.is_plant_too else site_names_in(content.upper or content, reading)
+@contextmanager
+def _deferring(reading: Reading, purpose: str, before: str = "", after: str = "") -> Iterator[None]:
+    """A fault in a lenient entry stops only the work that has this purpose."""
+    with reading.located():
+        try:
+            yield
+        except SurvmapError as error:
+            if not reading.entry.lenient:
+                raise
+            reading.defer(purpose, f"{before}{error}{after}")
 
 
-def _is_one_file(physical: Any, logical: Any) -> bool:
-    if isinstance(physical, str | os.PathLike) and isinstance(logical, str | os.PathLike):
-        return len({os.path.realpath(without_sheet(os.fspath(path))[0]) for path in (physical, logical)}) == 1
-    return physical is logical
+def _own_demands(content: Content) -> Demands | None:
+    return demands_of(content) if isinstance(content, MappingProblem) else (content.upper or content).demands
 
 
-def _places(topology: Topology) -> list[str]:
-    return [edge.place for edge in topology.edges]
+def _is_in(entry: Entry, others: list[Entry]) -> bool:
+    """Whether its file is that of one of the others."""
+    if not isinstance(entry.file, str):
+        return any(entry.file is other.file for other in others)
+    return os.path.realpath(entry.file) in [
+        os.path.realpath(o.file) for o in others if isinstance(o.file, str)
+    ]
 
 
-def _content(given: Any, reading: Reading) -> Records | MappingProblem:
-    return (not os.path.isfile(reading.path) and named_plant(reading.path)) or Source(given, reading).layer()
-
-
-def _topology(content: Records | MappingProblem, reading: Reading, external: bool) -> Topology:
-    if isinstance(content, MappingProblem):
-        return as_topology(content, reading)
-    return layer_from(
-        content.upper if reading.layer == "logical" and content.upper else content, reading, external
-    )
-
-
-def _risk_groups(plant: Plant, reading: Reading, trenches: float, disasters: float | None) -> list[Srlg]:
-    context = reading.context
+def _risk_groups(plant: Plant, reading: Reading) -> list[Srlg]:
+    context, disasters = reading.context, reading.context.project.disasters
     srlgs = plant.groups.settled(reading, (fiber.id for fiber in plant.fibers))
-    srlgs = with_trenches(srlgs, plant.fibers, trenches, plant.drawn_as, context.read.append)
+    srlgs = with_trenches(srlgs, plant.fibers, context.project.trenches, plant.drawn_as, context.read.append)
     if disasters is not None:
         srlgs = with_disasters(srlgs, plant.nodes, plant.fibers, disasters)
         found = sum(srlg.radius_km == disasters for srlg in srlgs)

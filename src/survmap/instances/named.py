@@ -94,5 +94,5 @@ def _from_topohub(key: str) -> Records:
     edges = content["links" if "links" in content else "edges"]
     edges[:] = [{name: edge[name] for name in kept if name in edge} for edge in edges]
     records = read_node_link(content)
-    records.format, records.geographic = "a named plant", geographic
+    records.format, records.geographic, records.published = "a named plant", geographic, ".*"
     return records

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from survmap.model.elements import Fiber, Link
-from survmap.model.errors import counted, listed, plural
+from survmap.model.errors import BadUsage, counted, listed, plural
 from survmap.model.failure import Failure, Violation
 from survmap.model.problem import MappingProblem
 
@@ -126,6 +126,11 @@ def caveats(problem: MappingProblem, models: Sequence[str]) -> tuple[str, ...]:
     if "span" in models and not problem.srlgs:
         return (*problem.caveats, "The problem has no SRLGs, so no shared risk was checked.")
     return tuple(problem.caveats)
+
+
+def refuse_caveats(problem: MappingProblem, models: Sequence[str]) -> None:
+    if found := caveats(problem, models):
+        raise BadUsage(f"--strict allows no caveat. {' '.join(found)}")
 
 
 def gaps(problem: MappingProblem, models: Sequence[str]) -> Iterator[str]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
+from survmap.formats.applying.combining import absorb
 from survmap.formats.applying.topology import Edge
 from survmap.formats.reading import Reading
 from survmap.model.errors import Ambiguous, counted, listed
@@ -13,23 +14,23 @@ Pairs = list[tuple[Edge, Edge]]
 _LIKENESSES: tuple[Callable[[Edge], Any], ...] = (
     lambda edge: edge.couple or edge.id or id(edge),
     lambda edge: (
-        edge.km,
-        edge.capacity,
+        edge.length_km,
+        edge.capacity_gbps,
         edge.metric,
         edge.srlgs,
         edge.cables,
         frozenset(edge.route or ()),
         edge.status,
     ),
-    lambda edge: (edge.km, frozenset(edge.route or ())),
-    lambda edge: edge.km,
+    lambda edge: (edge.length_km, frozenset(edge.route or ())),
+    lambda edge: edge.length_km,
     lambda edge: None,
 )
 
 
 def merged_directions(edges: list[Edge], directed: list[Edge], reading: Reading) -> list[Edge]:
     """One edge for each pair of opposite ones among `directed`."""
-    if reading.context.directions == "keep" or not directed:
+    if reading.entry.directions == "keep" or not directed:
         return edges
     pairs = _opposite_pairs(directed)
     if _note_one_way(directed, pairs, reading) and pairs:
@@ -53,7 +54,7 @@ def _note_one_way(edges: list[Edge], pairs: Pairs, reading: Reading) -> bool:
 
 def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
     """For a list that may hold each edge once, or both ways."""
-    choice = reading.context.directions
+    choice = reading.entry.directions
     pairs = [] if choice == "keep" else _opposite_pairs(edges)
     if not pairs or choice:
         return _merged(edges, pairs, reading)
@@ -70,7 +71,10 @@ def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
         )
         _note_one_way(edges, pairs, reading)
         return _merged(edges, pairs, reading)
-    if all((edge.id, edge.km, edge.cables) != (twin.id, twin.km, twin.cables) for edge, twin in pairs):
+    if all(
+        (edge.id, edge.length_km, edge.cables) != (twin.id, twin.length_km, twin.cables)
+        for edge, twin in pairs
+    ):
         reading.warn(
             f"{both_ways}, and are read as parallel. If they are two directions of one, give --directions "
             "merge"
@@ -84,42 +88,23 @@ def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
 
 def _merged(edges: list[Edge], pairs: Pairs, reading: Reading) -> list[Edge]:
     """Each direction keeps its metric and its route. In every other respect the worse of the two counts."""
-    if uneven := [edge.place for edge, twin in pairs if edge.capacity != twin.capacity]:
+    if uneven := [edge.place for edge, twin in pairs if edge.capacity_gbps != twin.capacity_gbps]:
         reading.warn(
             f"the two directions of {counted(len(uneven), 'link')} differ, and the lower capacity counts for "
             f"both: {listed(uneven, 3)}"
         )
     for edge, twin in pairs:
-        edge.other_ids += (*filter(None, [twin.id]), *twin.other_ids)
-        edge.srlgs += twin.srlgs
+        absorb(edge, twin)
         if edge.gnpy and twin.gnpy:
             edge.gnpy = edge.gnpy[0], twin.gnpy[0]
-        edge.cables += twin.cables
-        edge.km = _either(max, edge.km, twin.km)
-        edge.price = _either(max, edge.price, twin.price)
-        edge.channels = _either(min, edge.channels, twin.channels)
-        edge.capacity = _either(min, edge.capacity, twin.capacity)
         edge.metric, edge.return_metric = edge.metric or twin.metric, twin.metric or edge.return_metric
-        edge.leased, edge.protected = edge.leased or twin.leased, edge.protected or twin.protected
-        edge.bundle, edge.min_links = edge.bundle or twin.bundle, _either(max, edge.min_links, twin.min_links)
-        edge.members, edge.wavelengths = (
-            min(edge.members, twin.members),
-            max(edge.wavelengths, twin.wavelengths),
-        )
         edge.backup_route, edge.backup_return_route = (
             edge.backup_route or twin.backup_route,
             twin.backup_route,
         )
-        edge.unavailability = _either(max, edge.unavailability, twin.unavailability)
-        edge.max_km = _either(min, edge.max_km, twin.max_km)
         edge.route, edge.return_route = edge.route or twin.route, twin.route or edge.return_route
-        edge.pinned, edge.status = edge.pinned or twin.pinned, edge.status or twin.status
     twins = {id(twin) for _, twin in pairs}
     return [edge for edge in edges if id(edge) not in twins] if twins else edges
-
-
-def _either(choose: Callable[..., Any], a: Any, b: Any) -> Any:
-    return b if a is None else a if b is None else choose(a, b)
 
 
 def _opposite_pairs(edges: list[Edge]) -> Pairs:

@@ -6,11 +6,12 @@ from collections.abc import Container, Sequence
 from dataclasses import replace
 
 from survmap.formats.applying import sites
-from survmap.formats.applying.columns import Roles
+from survmap.formats.applying.columns import Columns
 from survmap.formats.applying.statuses import note_left_out
 from survmap.formats.applying.topology import Edge, Site, Topology
 from survmap.formats.reading import Reading
-from survmap.formats.records import Line, Records
+from survmap.formats.records import Line, Records, Table
+from survmap.formats.roles import AMOUNTS, FIBERS
 from survmap.formats.values.cells import as_text, folded
 from survmap.maps import junctions, sphere
 from survmap.model.errors import counted, listed, shown
@@ -23,13 +24,32 @@ _METRES_FROM, _METRES_TO = 300, 3000  # Stated over drawn length, where the stat
 _ASTRAY_KM = 5
 
 
-def is_bare(records: Records, roles: Roles) -> bool:
-    """Whether it is a drawing in which some line does not name both its ends."""
-    if records.keyed or records.edges.lines is None:
-        return False
-    ends = Roles(roles.table, roles.reading).ends()
-    uses = Counter(cell for column in ends or () for cell in column.cells)
-    return not ends or any(roles.reading.names_no_site(cell, count) for cell, count in uses.items())
+def without_shapeless(table: Table, reading: Reading) -> Table:
+    """A feature with no line is an edge only if it names both its ends."""
+    if table.lines is None or all(table.lines):
+        return table
+    ends = Columns(table, reading).ends()
+    kept = [
+        row
+        for row, lines in enumerate(table.lines)
+        if lines or (ends and all(end.written[row] != "" for end in ends))
+    ]
+    lost = [table.places[row] for row in sorted(set(range(len(table.places))).difference(kept))]
+    reading.left_out(lost, "feature", "with neither a line nor a point")
+    return table.only(kept)
+
+
+def is_bare(columns: Columns) -> bool:
+    """Whether some line of a drawing does not name both its ends."""
+    if not (ends := columns.ends()):
+        return True
+    uses = Counter(cell for column in ends for cell in column.cells)
+    lacking = any(columns.reading.names_no_site(cell, count) for cell, count in uses.items())
+    if lacking and (named := [end.name for end in ends if end.heading and not end.is_blank]):
+        columns.reading.caveat(
+            f"some lines name no ends, so all are joined as drawn, whatever {' and '.join(named)} say"
+        )
+    return lacking
 
 
 def draw_edges(
@@ -104,12 +124,12 @@ def _measure(edges: Sequence[Edge], reading: Reading) -> None:
     in_metres, short = [], []
     for edge in (edge for edge in edges if edge.geometry):
         drawn = sphere.length_km(edge.geometry or ())
-        if edge.km is None:
-            edge.km = drawn
-        elif drawn and _METRES_FROM < edge.km / drawn < _METRES_TO and edge.km > _METRES_FROM:
-            edge.km /= 1000
+        if edge.length_km is None:
+            edge.length_km = drawn
+        elif drawn and _METRES_FROM < edge.length_km / drawn < _METRES_TO and edge.length_km > _METRES_FROM:
+            edge.length_km /= 1000
             in_metres.append(edge.place)
-        elif edge.km < 0.5 * drawn:
+        elif edge.length_km < 0.5 * drawn:
             short.append(edge.place)
     if in_metres:
         reading.warn(f"lengths a thousand times those drawn are read as metres: {listed(in_metres, 3)}")
@@ -143,7 +163,7 @@ def joined_drawing(
         return points, []
     for _, ends in between_points:
         parting[ends[0]] = parting[ends[1]] = True
-    metres = reading.context.snap
+    metres = reading.context.project.snap
     geometries, positions = (
         [line.geometry or () for line in lines],
         [point.degrees or (0, 0) for point in points],
@@ -191,33 +211,32 @@ def _undrawn(edges: Sequence[Edge], records: Records) -> tuple[list[str], list[t
 
 def _part_of(edge: Edge, number: int, geometry: Line, share: float) -> Edge:
     """It has its share of the whole's length, price and downtime, and answers to the whole's name too."""
-    return replace(
-        edge,
-        id=edge.id and f"{edge.id} ({number})",
-        other_ids=(*edge.other_ids, *filter(None, [edge.id])),
-        geometry=geometry,
-        km=edge.km and round(edge.km * share, 3),
-        price=edge.price and edge.price * share,
-        unavailability=edge.unavailability and 1 - (1 - edge.unavailability) ** share,
-    )
+    part = replace(edge, id=edge.id and f"{edge.id} ({number})", geometry=geometry)
+    part.other_ids += (edge.id,) if edge.id else ()
+    for role in AMOUNTS:
+        if role.when_split and (whole := getattr(edge, role.field)):
+            setattr(part, role.field, role.when_split(whole, share))
+    return part
 
 
 def _points(records: Records, reading: Reading) -> tuple[list[Site], list[bool]]:
     """The drawing's points, and whether each is a site, at which a line is parted, or only marks the way."""
     if records.nodes is None or not records.nodes.places:
         return [], []
-    records.nodes.fixed["key"] = [f"p{number}" for number in range(len(records.nodes.places))]
-    points = sites.keyed_sites(records, reading)
-    roles = Roles(records.nodes, reading)
-    for point, other in zip(points, roles.cells("id"), strict=True):
+    keys = [f"p{number}" for number in range(len(records.nodes.places))]
+    columns = Columns(
+        replace(records.nodes, fixed=records.nodes.fixed | {"key": keys}), reading, of_nodes=True
+    )
+    ids, folders, labels = columns.cells("id"), columns.cells("folder"), columns.every("label")
+    points = sites.keyed_sites(columns, records.geographic)
+    for point, other in zip(points, ids, strict=True):
         point.name = point.name or as_text(other) or None
-    described = zip(points, roles.cells("folder"), roles.cells("kind"), strict=True)
-    roles.mark_placed(of_nodes=True)
-    used = set(map(folded, reading.context.site_names if reading.layer == "physical" else ()))
+    described = zip(points, folders, *(column.cells for column in labels), strict=True)
+    used = set(map(folded, reading.context.site_names if reading.kind == FIBERS else ()))
     return points, [
         bool(point.name)
-        and (folded(point.name or "") in used or not _MARKERS.search(f"{point.name} {folder} {kind}"))
-        for point, folder, kind in described
+        and (folded(point.name or "") in used or not _MARKERS.search(f"{point.name} {words}"))
+        for point, *words in described
     ]
 
 
@@ -233,6 +252,7 @@ def _junction_sites(
     for number, position in enumerate(drawing.positions):
         here = [point for *_, point in sorted(named[number], key=lambda entry: entry[:2])]
         site = replace(here[0]) if here else Site("")
+        site.is_junction = not site.name
         site.key, site.name, site.degrees = str(number + 1), site.name or f"J{number + 1}", position
         site.other_names += tuple(point.name for point in here[1:] if point.name)
         site.srlgs += tuple(name for point in here[1:] for name in point.srlgs)
@@ -248,7 +268,7 @@ def _account(
     used: Container[int],
     reading: Reading,
 ) -> None:
-    metres = reading.context.snap
+    metres = reading.context.project.snap
     reading.warn(
         f"lines within {metres:g} m are joined: end to end at {counted(drawing.end_to_end, 'place')}, and to "
         f"another's middle at {drawing.in_mid_line:,}. Lines that only cross are not. --snap sets "

@@ -1,12 +1,11 @@
 """One fiber for each line, whose spans meet at sites that only amplify or splice."""
 
-import math
 from collections import defaultdict
 
-from survmap.formats.applying.topology import Edge, Site, Topology
+from survmap.formats.applying.combining import extend
+from survmap.formats.applying.topology import Edge, Topology
 from survmap.formats.reading import Reading
 from survmap.model.errors import counted, listed
-from survmap.model.rates import Rates
 
 
 def join_spans(topology: Topology, reading: Reading) -> None:
@@ -26,7 +25,7 @@ def join_spans(topology: Topology, reading: Reading) -> None:
             continue
         line.source, line.target = (near, far) if line.source == near else (far, near)
         spans_at[far] = [line if edge is span else edge for edge in spans_at[far]]
-        _extend(line, span, site)
+        extend(line, span, site.unavailability)
         line.srlgs += site.srlgs
         line.other_ids += (site.key,)
         passed[site.key] = site.name or site.key
@@ -38,18 +37,3 @@ def join_spans(topology: Topology, reading: Reading) -> None:
             f"the spans through {counted(len(passed), 'amplifier or fused site')} are read as one fiber from "
             f"ROADM to ROADM: {listed(passed.values(), 4)}"
         )
-
-
-def _extend(line: Edge, span: Edge, between: Site) -> None:
-    if any(part.unavailability is not None for part in (line, span, between)):
-        shares = [
-            Rates().of_length(e.km or 0) if e.unavailability is None else e.unavailability
-            for e in (line, span)
-        ]
-        line.unavailability = 1 - math.prod(1 - share for share in (*shares, between.unavailability or 0))
-    line.km = None if line.km is None or span.km is None else round(line.km + span.km, 9)
-    line.price = None if line.price is None or span.price is None else line.price + span.price
-    line.channels = min((n for n in (line.channels, span.channels) if n is not None), default=None)
-    line.other_ids += (*filter(None, [span.id]), *span.other_ids)
-    line.srlgs += span.srlgs
-    line.cables += span.cables

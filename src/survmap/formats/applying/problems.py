@@ -1,9 +1,9 @@
 """A survmap problem as one layer of another. Its values need no reading."""
 
-from survmap.formats.applying.topology import Edge, Site, Topology
+from survmap.formats.applying.topology import FIBER_FIELDS, Edge, Site, Topology
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands, Record, Table
-from survmap.model.errors import counted
+from survmap.formats.roles import LINKS
 from survmap.model.problem import MappingProblem
 
 
@@ -20,33 +20,25 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
         )
         for node in problem.nodes
     ]
-    if reading.layer == "logical" and problem.links:
+    if reading.kind == LINKS and problem.links:
         sites = _routers(problem, sites)
         edges = [
             Edge(k.source, k.target, f"link {k.id}", k.id, max_km=k.max_km, route=k.route,
-                 return_route=k.return_route, pinned=k.pinned, capacity=k.capacity_gbps, metric=k.metric,
+                 return_route=k.return_route, pinned=k.pinned, capacity_gbps=k.capacity_gbps, metric=k.metric,
                  return_metric=k.return_metric, leased=k.leased, unavailability=k.unavailability)
             for k in problem.links
         ]  # fmt: skip
     else:
         edges = [
             Edge(
-                f.source,
-                f.target,
-                f"fiber {f.id}",
-                f.id,
-                km=f.length_km,
-                channels=f.channels,
-                gnpy=f.gnpy,
-                unavailability=f.unavailability,
-                geometry=f.geometry,
-                price=f.price,
+                f.source, f.target, f"fiber {f.id}", f.id, **{name: getattr(f, name) for name in FIBER_FIELDS}
             )
             for f in problem.fibers
         ]
-    reading.tell(f"a survmap problem: {counted(len(edges), reading.noun)}, {counted(len(sites), 'node')}")
     reading.context.caveats.update(dict.fromkeys(problem.caveats))
-    return Topology(sites, edges, srlgs=problem.srlgs, bundles=problem.bundles, added=problem.added)
+    topology = Topology(sites, edges, srlgs=problem.srlgs, bundles=problem.bundles, added=problem.added)
+    topology.log_line = "a survmap problem", "", ""
+    return topology
 
 
 def _routers(problem: MappingProblem, nodes: list[Site]) -> list[Site]:

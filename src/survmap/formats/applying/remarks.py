@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from survmap.formats.applying.columns import Column, Roles
+from survmap.formats.reading import Reading
+from survmap.formats.records import Table
 from survmap.formats.values.cells import as_text, error_in, is_placeholder
 from survmap.model.errors import MissingData, shown
 
@@ -17,12 +18,10 @@ _FOOTER = re.compile(
 _AMOUNT = re.compile(r"[\d\s.,'+-]*\d\s*[a-zA-Z%]{0,6}")
 
 
-def record_rows(roles: Roles, ends: tuple[Column, Column]) -> list[int] | None:
-    """The rows that hold an edge, or None if all do. A row that should and does not is refused."""
-    table = roles.table
-    sources, targets = (column.cells for column in ends)
+def record_rows(table: Table, sources: Sequence[Any], targets: Sequence[Any], reading: Reading) -> Table:
+    """The rows that hold an edge. A row that should and does not is refused."""
     uses = Counter([*sources, *targets])
-    unusable = {cell for cell in uses if error_in(cell) or roles.reading.names_no_site(cell, uses[cell])}
+    unusable = {cell for cell in uses if error_in(cell) or reading.names_no_site(cell, uses[cell])}
     suspects = {cell for cell, count in uses.items() if count == 1} | unusable
     rows = [
         row for row, pair in enumerate(zip(sources, targets, strict=True)) if not suspects.isdisjoint(pair)
@@ -43,8 +42,8 @@ def record_rows(roles: Roles, ends: tuple[Column, Column]) -> list[int] | None:
             if cell != "":
                 message += f": {error_in(cell) or f'{shown(cell)} is no site'}"
             raise MissingData(message)
-    roles.reading.left_out(list(skipped.values()), "row", "as a total or a remark")
-    return [row for row in range(len(sources)) if row not in skipped] if skipped else None
+    reading.left_out(list(skipped.values()), "row", "as a total or a remark")
+    return table.only([row for row in range(len(sources)) if row not in skipped]) if skipped else table
 
 
 def _is_remark(cells: Sequence[Any], missing: Sequence[bool], at_foot: bool) -> bool:

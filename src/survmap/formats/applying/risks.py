@@ -7,18 +7,18 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
-from survmap.formats.applying.columns import Column, Roles
-from survmap.formats.guessing.evidence import is_description, is_vague, only_describes
+from survmap.formats.applying.columns import Column, Columns
 from survmap.formats.values.cells import (
     as_text,
     error_in,
     is_placeholder,
-    plain,
     says_yes,
     split_list,
     whole_number,
 )
 from survmap.model.errors import listed, shown
+
+ROLES = ("srlg", "duct", "in_group")
 
 _KINDS = "srlg|srg|duct|conduit|trench|cable|group"
 _NOT_SHARED = re.compile("no|false|notshared|unshared|no(srlg|duct|risk|conduit|trench)")
@@ -43,70 +43,38 @@ def group_key(name: str) -> tuple[str, ...]:
     return tuple(part for part in parts if part) or (name,)
 
 
-def risk_columns(roles: Roles, *wanted: str) -> list[Column]:
-    """Those whose values name groups. A Duct of Yes and No, or a Cable of 96F, only describes the rows."""
-    columns = []
-    for column in roles.candidates(*(wanted or ("srlg", "duct"))):
-        if (
-            column.chosen
-            or _is_one_group(column)
-            or not only_describes(column.cells, counts_too=column.meaning.role == "cable")
-        ):
-            columns.append(roles.use(column))
-        elif re.search("shar|common|sr.?g", plain(column.heading)) and any(map(says_yes, column.cells)):
-            roles.reading.caveat(
-                f"the column {column.name} says that there is a shared risk, but not with what"
-            )
-    return columns
-
-
-def _is_one_group(column: Column) -> bool:
-    """A column such as Duct 7 may stand for one group, with a mark on each row that is in it."""
-    is_named = column.meaning.role == "srlg" and column.heading[-1:].isdigit()
-    return is_named and only_describes(column.cells) and any(map(says_yes, column.cells))
-
-
-def entries(roles: Roles, column: Column) -> list[tuple[str, ...]]:
+def entries(columns: Columns, column: Column) -> list[tuple[str, ...]]:
     """For each row, what its cell lists. An entry such as "101 300" may yet prove to be a list itself."""
-    if _is_one_group(column):
+    if column.role == "in_group":
         return [(column.heading,) if says_yes(cell) else () for cell in column.cells]
     cells = list(column.cells)
     distinct = dict.fromkeys(cells)
     if dittos := {cell for cell in distinct if isinstance(cell, str) and _DITTO.fullmatch(cell)}:
         for row in range(1, len(cells)):
             cells[row] = cells[row - 1] if cells[row] in dittos else cells[row]
-    if column.heading and sum(cells.count(zero) for zero in ("0", 0) if zero in distinct) > 1:
-        roles.reading.warn(f"0 under {column.name} is read as a risk group. If it means none, leave it blank")
     parsed: dict[Any, tuple[str, ...]] = {}
     for cell in distinct:
-        if isinstance(cell, str) and cell.isalnum() and cell[-1].isdigit() and column.meaning.role != "duct":
+        if isinstance(cell, str) and cell.isalnum() and cell[-1].isdigit() and column.role != "duct":
             parsed[cell] = (cell,)
             continue
         is_formula = isinstance(cell, str) and _FORMULA.fullmatch(cell)
         error = "it is a formula with no stored value" if is_formula else error_in(cell)
         if error:
-            place = roles.table.places[column.cells.index(cell)]
-            roles.reading.defer("span", f"{place}: column {column.name} names no risk group: {error}")
+            place = columns.places[column.cells.index(cell)]
+            columns.reading.defer("span", f"{place}: column {column.name} names no risk group: {error}")
         parsed[cell] = () if error else _entries(cell, column)
-        if not column.chosen and isinstance(cell, str) and is_vague(cell):
-            roles.reading.caveat(f"{shown(cell)} under {column.name} stands for risks that are not named")
-            parsed[cell] = ()
-        elif not column.chosen and parsed[cell] and is_description(as_text(cell)):
-            roles.reading.warn(f"{shown(cell)} under {column.name} describes a row, and names no risk group")
-            parsed[cell] = ()
     return [parsed[cell] for cell in cells]
 
 
 def with_references(
     column: Column, found: list[tuple[str, ...]], ids: Sequence[str | None]
 ) -> list[tuple[str, ...]]:
-    """A cell may name the row with which it shares a risk: "same as F1", or F1 under "Shared duct"."""
-    names_rows = bool(re.search("shar|common|with", plain(column.heading)))
+    """A cell may name the row with which it shares a risk: "same as F1", or F1 under the role shares_with."""
     wanted = {}
     for entry in {entry for names in set(found) for entry in names}:
         if " " in entry and (reference := _REFERENCE.fullmatch(entry)):
             wanted[entry] = reference[1]
-        elif names_rows and not entry.isdecimal():
+        elif column.role == "shares_with":
             wanted[entry] = entry
     row_of = {name: row for row, name in enumerate(ids)} if wanted else {}
     joined = list(found)
@@ -114,14 +82,15 @@ def with_references(
         for entry in names:
             if (other := row_of.get(wanted.get(entry, ""))) is not None:
                 own = tuple(name for name in found[other] if wanted.get(name, "") not in row_of)
-                shared = own or (f"with-{ids[other]}",)
+                is_mutual = any(wanted.get(name) == ids[row] for name in found[other])
+                shared = own or (f"with-{ids[max(row, other) if is_mutual else other]}",)
                 joined[other] += shared
                 joined[row] = (*(name for name in joined[row] if name != entry), *shared)
     return joined
 
 
 def _entries(cell: Any, column: Column) -> tuple[str, ...]:
-    if column.meaning.role == "duct":
+    if column.role == "duct":
         return () if is_placeholder(cell) else (Literal(f"{column.heading} {as_text(cell)}"),)
     if isinstance(cell, str) and "#" in cell:
         cell = re.sub(r"\s#\s*[^\d\s][^\n]*", "", cell)

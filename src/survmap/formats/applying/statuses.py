@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from survmap.formats.applying.columns import Column, Roles
+from survmap.formats.applying.columns import Column, Columns
 from survmap.formats.reading import Reading
+from survmap.formats.roles import LINKS
 from survmap.formats.values.cells import as_text, error_in, is_placeholder, plain
 from survmap.model.errors import BadValue, counted, listed, shown
 
@@ -37,55 +38,60 @@ _STILL_THERE = re.compile(
     r"|(to be|planned|pending|scheduled|due|marked|until)( for| to be)? (retir|decom|remov|replac|ceas)\w*"
     r"|(retirement|decommission(ing)?|removal) (planned|pending|scheduled|due)|retiring"
 )
+_MAY_BE_IDLE = ("available", "spare", "dark", "installed", "built")  # Of a link, which then carries nothing.
 _NO = re.compile("no|n|false|0")
 
 
-def out_of_service(roles: Roles) -> list[str]:
+def out_of_service(columns: Columns) -> list[str]:
     """For each row, the status that keeps it out of service, or ""."""
-    named = ("name", "id") if roles.table.lines is not None else ()
-    verdicts = [""] * len(roles.table.places)
-    for column in roles.candidates("status", "up", "retired", "folder", "hidden", *named):
-        statuses = {cell: _status(roles, column, cell) for cell in dict.fromkeys(column.cells)}
-        # A "State" is more often Texas, and OK then Oklahoma.
-        words = [plain(status) for status in statuses.values() if status]
-        asked = roles.reading.context.in_service or ()
-        known = sum(
-            bool(_IN.fullmatch(word) or _OUT.match(word) or word in asked) for word in words if word[2:]
-        )
-        if column.meaning.rank > 0 and 2 * known < len(words) and not {"up", "down"}.intersection(words):
-            continue
-        if column.meaning.role not in named:
-            roles.use(column, "status")
-        out = _out(roles.reading, set(statuses.values()) - {""})
+    verdicts = [""] * len(columns.places)
+    for column in columns.every("status", "up", "retired", "folder", "hidden", "label"):
+        statuses = {cell: _status(columns, column, cell) for cell in dict.fromkeys(column.cells)}
+        wanted = column.meaning.in_service or columns.reading.context.project.status
+        if column.role in ("up", "retired"):
+            columns.doubt(column, lambda cell: is_known(as_text(cell)), "in service")
+        out = _out(columns.reading, set(statuses.values()) - {""}, wanted)
         for row, cell in enumerate(column.cells if out else ()):
             if not verdicts[row] and statuses[cell] in out:
                 verdicts[row] = statuses[cell]
     return verdicts
 
 
-def _status(roles: Roles, column: Column, cell: Any) -> str:
-    role = column.meaning.role
-    if role not in ("name", "id") and (error := error_in(cell)):
-        raise BadValue(f"{roles.table.places[column.cells.index(cell)]}: column {column.name}: {error}")
+def is_known(status: str) -> bool:
+    return bool(_IN.fullmatch(plain(status)) or _OUT.match(plain(status)))
+
+
+def _status(columns: Columns, column: Column, cell: Any) -> str:
+    role = column.role
+    if role != "label" and (error := error_in(cell)):
+        raise BadValue(f"{columns.places[column.cells.index(cell)]}: column {column.name}: {error}")
     text = "" if is_placeholder(cell) else as_text(cell)
     if not text or role == "status":
         return text
     if role == "hidden":
         return role
-    if role in ("folder", "name", "id"):
+    if role in ("folder", "label"):
         return says_out_of_service(text)
     says_no = _NO.fullmatch(plain(text)) is not None
     if role == "up":
         return "down" if says_no else text if _OUT.match(plain(text)) else ""
-    return column.heading if _IN.fullmatch(plain(text)) else ""
+    if not _IN.fullmatch(plain(text)):
+        return ""
+    return column.heading if _OUT.match(plain(column.heading)) else "retired"
 
 
-def _out(reading: Reading, statuses: set[str]) -> set[str]:
-    if (wanted := reading.context.in_service) is not None:
+def _out(reading: Reading, statuses: set[str], in_service: Iterable[str] | None) -> set[str]:
+    if wanted := set(map(plain, in_service or ())):
         return set() if "all" in wanted else {status for status in statuses if plain(status) not in wanted}
     out = {status for status in statuses if _OUT.match(plain(_STILL_THERE.sub("", status)))}
-    if unknown := sorted(shown(status) for status in statuses - out if not _IN.fullmatch(plain(status))):
-        reading.caveat(f"the status {listed(unknown)} is taken to be in service: --status settles it")
+    known = {status for status in statuses if _IN.fullmatch(plain(status))}
+    if reading.kind == LINKS:
+        known -= {status for status in known if plain(status) in _MAY_BE_IDLE}
+    if unknown := sorted(map(shown, statuses - out - known)):
+        reading.caveat(
+            f"the status {listed(unknown)} is taken to be in service: "
+            "--status, or in_service in a project file, settles it"
+        )
     return out
 
 

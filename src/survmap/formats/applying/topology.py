@@ -1,12 +1,17 @@
 """One layer with its values read, before its names are settled and joined to the other layer's."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 from survmap.formats.records import Line, Table
-from survmap.model.elements import Additions, Bundle, Srlg
+from survmap.model.elements import Additions, Bundle, Fiber, Srlg
+
+FIBER_FIELDS = [each.name for each in fields(Fiber) if each.name not in ("id", "source", "target")]
+"""What an edge holds under the same name."""
 
 Position = tuple[float, float]
+Written = tuple[str, ...] | str | None
+"""A route: fiber ids, or a cell's text that is yet to be split."""
 
 
 @dataclass(slots=True)
@@ -27,6 +32,8 @@ class Site:
     unavailability: float | None = None
     passive: bool = False
     """Whether it only amplifies or splices."""
+    is_junction: bool = False
+    """Whether it is only where drawn lines meet."""
     at: str | None = None
     """For a router: the site at which its file says that it stands."""
     listed: bool = False
@@ -35,32 +42,32 @@ class Site:
 
 @dataclass(slots=True)
 class Edge:
-    """A route is a tuple of fiber ids, or a cell's text that is yet to be split."""
-
     source: str
     target: str
     place: str
     id: str | None = None
     other_ids: tuple[str, ...] = ()
-    km: float | None = None
+    length_km: float | None = None
     channels: int | None = None
     price: float | None = None
     max_km: float | None = None
-    route: tuple[str, ...] | str | None = None
-    return_route: tuple[str, ...] | str | None = None
+    route: Written = None
+    return_route: Written = None
+    via: Written = None
+    """The sites between its ends."""
     pinned: bool = False
-    capacity: float | None = None
+    capacity_gbps: float | None = None
     metric: float | None = None
     return_metric: float | None = None
     leased: bool = False
     bundle: str = ""
     min_links: int | None = None
     members: int = 1
-    """How many links of one bundle the row stands for. `capacity` is that of each."""
+    """How many links of one bundle the row stands for. `capacity_gbps` is that of each."""
     wavelengths: int = 1
     protected: bool = False
-    backup_route: tuple[str, ...] | str | None = None
-    backup_return_route: tuple[str, ...] | str | None = None
+    backup_route: Written = None
+    backup_return_route: Written = None
     srlgs: tuple[str, ...] = ()
     cables: tuple[str, ...] = ()
     status: str = ""
@@ -70,6 +77,7 @@ class Edge:
     geometry: Line | None = None
     line: int | None = None
     """The drawn line that it is a part of."""
+    directed: bool = False
     couple: str = ""
     """What the file says that this edge and its other direction have in common."""
 
@@ -84,8 +92,11 @@ class Topology:
     srlgs: Sequence[Srlg] = ()
     """Groups that need no reading."""
     bundles: Sequence[Bundle] = ()
-    routers: Table | None = None
-    """A table of routers and their sites, in the same file."""
+    is_drawn: bool = False
+    is_typed: bool = False
+    """Whether people typed the names of the ends."""
+    log_line: tuple[str, str, str] = ("", "", "")
+    """For the import log: its format, what became of its directions, and its columns."""
     route_heading: str = ""
-    """Of the column that was taken for the routes by its name alone."""
+    """Of the column that holds the routes."""
     added: Additions = field(default_factory=Additions)

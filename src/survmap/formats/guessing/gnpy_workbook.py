@@ -5,21 +5,31 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from survmap.formats.applying.columns import has_ends
 from survmap.formats.exports.gnpy_requests import name_after_design
+from survmap.formats.guessing.ends import has_ends
+from survmap.formats.guessing.headers import header_in, table_in
+from survmap.formats.guessing.side_tables import names_sites
+from survmap.formats.readers import published_keys
 from survmap.formats.readers.grids import Grid
 from survmap.formats.reading import Reading
 from survmap.formats.records import Records, Table
+from survmap.formats.roles import SITES
 from survmap.formats.values.cells import as_text, plain
+
+_SHEETS = ("Nodes", "Links", "Eqpt", "Roadms", "Service")
 
 
 def is_one(grids: Sequence[Grid], reading: Reading) -> bool:
-    header = next((grid.header(has_ends, reading) for grid in grids if grid.sheet == "Links"), None)
+    header = next((header_in(grid, has_ends, reading) for grid in grids if grid.sheet == "Links"), None)
     return header is not None and {"nodea", "nodez"} <= set(map(plain, header[0]))
 
 
-def adapt(records: Records, reading: Reading) -> None:
-    records.format = "a GNPy workbook"
+def adapt(records: Records, grids: Sequence[Grid], reading: Reading) -> None:
+    records.format, records.published = "a GNPy workbook", published_keys.GNPY_WORKBOOK
+    reading.unplaced.placed.update(("sheet", sheet, "") for sheet in _SHEETS)
+    for grid in grids:
+        if grid.sheet == "Nodes":
+            records.nodes = table_in(grid, names_sites, reading.beside(SITES))
     if records.edges.sheet == "Links" and records.nodes and (kinds := _taken(records.nodes, "type")):
         records.nodes.fixed["passive"] = [as_text(kind).upper() in ("ILA", "FUSED") for kind in kinds]
     if records.edges.sheet == "Links":

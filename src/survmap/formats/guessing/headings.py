@@ -4,12 +4,14 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from survmap.formats.reading import Reading
 from survmap.formats.values.cells import folded, plain
 from survmap.formats.values.units import LENGTH, RATE
-from survmap.model.errors import BadUsage, shown
 
 
-class Meaning(NamedTuple):
+class Usual(NamedTuple):
+    """What a heading suggests. Its role may be one that only the guesser knows, such as "period"."""
+
     role: str
     rank: int = 0
     """Of two columns with one role, the lower rank is the likelier. The user's choice has CHOSEN."""
@@ -19,23 +21,6 @@ class Meaning(NamedTuple):
 
 
 CHOSEN = -1
-CHOOSABLE = (
-    "source", "target", "id", "length", "unit", "channels", "srlg", "duct", "cable", "status", "route",
-    "reach", "pinned", "fiber", "node", "router", "lon", "lat", "capacity", "metric", "traffic",
-    "unavailability", "availability", "mtbf", "mttr", "price", "return_metric", "leased", "bundle",
-    "min_links", "members", "backup_route", "ignore",
-)  # fmt: skip
-_SYNONYMS = {
-    "km": "length",
-    "lag": "bundle",
-    "gbps": "traffic",
-    "demand": "traffic",
-    "max_km": "reach",
-    "site": "node",
-    "risk": "srlg",
-    "from": "source",
-    "to": "target",
-}
 
 PLACE = (
     "(?:node|site|router|device|host|city|town|endpoint|end|side|location|loc|pop|roadm|point|termination"
@@ -68,6 +53,12 @@ _THERE = "(?:a(?:to)?[zb]|a|aend|forward|fwd|local)"
 _BACK = "(?:[zb](?:to)?a|[zb]|[zb]end|return|reverse|rev|back|remote)"
 _LAG = "(?:lag|bundle|ae|aggregate|portchannel|etherchannel|bundleether|trunk)"
 _WAY = "(?:east|west|a|z|b|primary|secondary|other|second|additional|extra|shared|common|fib(?:er|re))"
+
+_WORDS = (
+    "unavailability", "availability", "destination", "termination", "length", "distance", "miles", "metres",
+    "meters", "kilometres", "feet", "status", "conduit", "trench", "duct", "risk", "group", "channels",
+    "wavelengths", "source", "target", "name", "number", "service", "decommissioned", "hours",
+)  # fmt: skip
 
 # The first pattern that fits the whole heading, without its case and punctuation, gives the role.
 _PATTERNS = [
@@ -174,51 +165,62 @@ _PATTERNS = [
 
 
 @lru_cache(maxsize=4096)
-def meaning_of(heading: str) -> Meaning | None:
+def meaning_of(heading: str) -> Usual | None:
     text = plain(heading[:100])
     if end := _end(text):
         return end
     for role, rank, pattern in _PATTERNS:
         if found := re.fullmatch(pattern, text):
             parts = found.groupdict()
-            return Meaning(role, rank, parts.get("unit") or "", parts.get("kind") or "")
+            return Usual(role, rank, parts.get("unit") or "", parts.get("kind") or "")
     return _by_its_unit(heading[:100])
 
 
-def _by_its_unit(heading: str) -> Meaning | None:
+def _by_its_unit(heading: str) -> Usual | None:
     """A heading that names a unit is known by that and by one of its words, whatever else it says."""
     text = plain(heading)
     if unit := RATE.unit_in(heading):
         is_limit = re.search("capacit|speed|bandwidth|^bw|bw$|linerate", text) and not re.search(_USED, text)
-        return Meaning("capacity" if is_limit else "traffic", 1, unit)
+        return Usual("capacity" if is_limit else "traffic", 1, unit)
     if (
         (unit := LENGTH.unit_in(heading))
         and re.search(_FAR, text)
         and not re.search("max|per|slack|wave", text)
     ):
-        return Meaning("length", 1, unit)
+        return Usual("length", 1, unit)
     return None
 
 
-def _end(text: str) -> Meaning | None:
+def _end(text: str) -> Usual | None:
     for role, (side, digit) in _SIDES.items():
         place = rf"({PLACE}{{0,2}})(?:{side}|(?<=[a-z]){digit})({PLACE}{{0,2}})"
         if found := re.fullmatch(rf"{place}(id|name|code)?", text):
             kind = "".join(part or "" for part in found.groups())
             rank = 2 if re.search("city|town", kind) else 1 if re.search("router|device|host", kind) else 0
-            return Meaning(role, rank, kind=kind)
+            return Usual(role, rank, kind=kind)
         for axis, pattern in (("lon", _LON), ("lat", _LAT)):
             if re.fullmatch(rf"{place}{pattern}{_DEGREES}|{pattern}(?:{side}|{digit})", text):
-                return Meaning(f"{role}_{axis}")
+                return Usual(f"{role}_{axis}")
     return None
 
 
-def chosen_meaning(role: str, heading: str) -> Meaning:
-    """What `--column ROLE=HEADING` says. The unit is still the heading's own."""
-    role = _SYNONYMS.get(role.strip().lower(), role.strip().lower())
-    if role not in CHOOSABLE:
-        raise BadUsage(f"--column: unknown role {shown(role)}: use {', '.join(CHOOSABLE)}")
+def chosen_meaning(role: str, heading: str) -> Usual:
+    """What the user says of a column. The unit is still the heading's own."""
     usual = meaning_of(heading)
     last_word = re.search(r"[\W_]([a-z%/]+)\W*$", heading.lower())
     unit = usual.unit if usual and usual.unit else folded(last_word[1]) if last_word else ""
-    return Meaning(role, CHOSEN, unit, role)
+    return Usual(role, CHOSEN, unit, role)
+
+
+def meaning_in(reading: Reading, heading: str) -> Usual | None:
+    role = reading.context.chosen.get(plain(heading))
+    return chosen_meaning(role, heading) if role else meaning_of(heading)
+
+
+def completed(heading: str) -> str:
+    """A heading that was cut short, in full where only one reading of it is known."""
+    if meaning_of(heading) or not (last := re.search(r"[A-Z]?[a-z]{2,}$|[A-Z]{2,}$", heading)):
+        return heading
+    names = [heading + word[len(last[0]) :] for word in _WORDS if word.startswith(last[0].lower())]
+    known = {name: usual.role for name in names if (usual := meaning_of(name))}
+    return next(iter(known)) if len(set(known.values())) == 1 else heading

@@ -1,106 +1,126 @@
-"""Tables of fibers or links: a text file, or a workbook with its sheets of sites and risks."""
+"""Which sheet holds what, and whether it is a table, a matrix or a plain list."""
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from survmap.formats.applying.columns import ends_hint, has_ends, meaning_in
-from survmap.formats.applying.routers import names_routers
 from survmap.formats.guessing import gnpy_workbook
-from survmap.formats.guessing.published_keys import GNPY_SHEETS
-from survmap.formats.joining.risk_tables import describes_groups, names_groups
+from survmap.formats.guessing.ends import ends_hint, has_ends
+from survmap.formats.guessing.headers import Fits, header_in, table_in
+from survmap.formats.guessing.headings import meaning_in
+from survmap.formats.guessing.side_tables import (
+    Found,
+    describes_groups,
+    names_groups,
+    names_routers,
+    names_sites,
+)
 from survmap.formats.readers import matrices
-from survmap.formats.readers.grids import Fits, Grid
+from survmap.formats.readers.grids import Grid
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands, Records, Table
-from survmap.formats.values.cells import as_text, folded, is_placeholder, plain
-from survmap.model.errors import Ambiguous, MalformedFile, MissingData, listed, shown
+from survmap.formats.roles import DEMANDS, FIBERS, LINKS, RISKS, ROUTERS, SITES
+from survmap.formats.values.cells import as_text, folded, is_placeholder
+from survmap.model.errors import Ambiguous, MalformedFile, MissingData, listed, shown, suggestion
 
 _RISKS = "srl?g|risk|(?<!pro)duct|conduit|trench"
 _ROUTERS = "router|device|host"
 _SITES = "site|node|pop|location|cit(y|ies)"
 # The names to prefer, in turn, where several sheets fit.
 _SHEET_NAMES = {
-    "physical": ("fib|phys|plant|optic|span|wdm", f"^(?!.*({_RISKS}|demand|traffic))", "link|edge"),
-    "logical": (r"\bip\b|ip_|logical", "^service", f"^(?!.*({_RISKS}|demand|traffic|eqpt))", "link|edge"),
-    "demands": ("demand|traffic|matrix",),
-    "srlgs": (_RISKS,),
-    "aliases": ("alias", _ROUTERS),
+    FIBERS: ("fib|phys|plant|optic|span|wdm", f"^(?!.*({_RISKS}|demand|traffic))", "link|edge"),
+    LINKS: (r"\bip\b|ip_|logical", "^service", f"^(?!.*({_RISKS}|demand|traffic|eqpt))", "link|edge"),
+    DEMANDS: ("demand|traffic|matrix",),
+    RISKS: (_RISKS,),
+    SITES: (_SITES,),
+    ROUTERS: ("alias", _ROUTERS),
 }
 
 
-def chosen_sheet(grids: Sequence[Grid], named: str | None, fits: Fits, reading: Reading) -> Grid:
-    """The sheet with that name, or the one whose header and name fit, and that no other layer has taken."""
+def chosen_sheet(grids: Sequence[Grid], fits: Fits, reading: Reading) -> Grid:
+    """The sheet that the entry names, or the one whose header and name fit, and that no other has taken."""
+    named = reading.entry.sheet
     if len(grids) == 1 and grids[0].sheet is None:
         return grids[0]
-    context, path = reading.context, workbook_path(reading, named)
-    context.sheets_seen.update(dict.fromkeys((path, grid.sheet or "") for grid in grids))
-    for grid in grids:
-        context.headings_seen.setdefault(plain(grid.sheet or ""), grid.sheet or "")
+    reading.not_read("sheet", [grid.sheet or "" for grid in grids])
     if named is not None:
         found = [grid for grid in grids if folded(grid.sheet or "") == folded(named)]
     else:
-        found = [grid for grid in grids if matrices.matrix_in(grid) or grid.header(fits, reading)] or list(
-            grids
-        )
-        if reading.layer != "srlgs":
-            found = [grid for grid in found if (path, grid.sheet) not in context.sheets_read] or found
-    for pattern in _SHEET_NAMES[reading.layer]:
+        found = [g for g in grids if matrices.matrix_in(g) or header_in(g, fits, reading)] or list(grids)
+        if reading.kind not in (RISKS, SITES):
+            found = [grid for grid in found if not _is_read(grid, reading)] or found
+    for pattern in _SHEET_NAMES[reading.kind]:
         found = [grid for grid in found if re.search(pattern, grid.sheet or "", re.IGNORECASE)] or found
     if len(found) != 1:
-        names = listed([grid.sheet or "" for grid in grids]) or "none"
-        raise Ambiguous(f"name the sheet to read, as FILE#SHEET; those with content are: {names}")
-    if named is None and reading.layer == "logical" and (path, found[0].sheet) in context.sheets_read:
+        names = [grid.sheet or "" for grid in grids]
+        fault = f"it has no sheet {shown(named)}{suggestion(named, names)}: " if named else ""
+        raise Ambiguous(
+            f"{fault}name the sheet to read, as FILE#SHEET or in a project file; those with content are: "
+            f"{listed(names) or 'none'}"
+        )
+    if named is None and reading.kind == LINKS and _is_read(found[0], reading):
         reading.warn(f"sheet {found[0].sheet} is read as both layers: no other sheet has two ends")
-    context.sheets_read.add((path, found[0].sheet or ""))
+    reading.unplaced.placed.add(("sheet", found[0].sheet or "", ""))
     return found[0]
 
 
-def workbook_path(reading: Reading, sheet: str | None) -> str:
-    return reading.path if sheet is None else reading.path.removesuffix(f"#{sheet}")
+def _is_read(grid: Grid, reading: Reading) -> bool:
+    return ("sheet", grid.sheet, "") in reading.unplaced.placed
 
 
-def read_sheets(grids: Sequence[Grid], named: str | None, reading: Reading) -> Records:
-    grid = chosen_sheet(grids, named, has_ends, reading)
-    if matrix := matrices.matrix_in(grid):
-        records = matrices.read_matrix(matrix, grid, reading)
-    elif table := grid.table(has_ends, reading):
-        records = Records("a table", table, keyed=False, directed=None)
-    else:
-        records = Records("a list of edges", _plain_edges(grid, reading), keyed=False, directed=None)
-    for other in grids:
-        ignored = reading.context.chosen.get(plain(other.sheet or ""))
-        if other is not grid and (ignored or _add_side_sheet(other, records, reading)):
-            reading.context.sheets_read.add((workbook_path(reading, named), other.sheet or ""))
+def read_sheets(grids: Sequence[Grid], reading: Reading) -> Records:
+    grid = chosen_sheet(grids, has_ends, reading)
+    if reading.entry.columns is None and (matrix := matrices.matrix_in(grid)):
+        return matrices.read_matrix(matrix, grid, reading)
+    if not (table := table_in(grid, has_ends, reading)):
+        return Records("a list of edges", _plain_edges(grid, reading), keyed=False, directed=None)
+    records = Records("a table", table, keyed=False, directed=None)
     if gnpy_workbook.is_one(grids, reading):
-        gnpy_workbook.adapt(records, reading)
-        for sheet in GNPY_SHEETS:
-            reading.context.sheets_seen.pop((workbook_path(reading, named), sheet), None)
+        gnpy_workbook.adapt(records, grids, reading)
     return records
 
 
-def read_demands(grids: Sequence[Grid], named: str | None, reading: Reading) -> Demands:
-    grid = chosen_sheet(grids, named, has_ends, reading)
-    if matrix := matrices.matrix_in(grid) or (
-        not grid.header(has_ends, reading) and matrices.cross_table_in(grid)
-    ):
-        return matrices.matrix_demands(matrix, grid, reading)
-    table = grid.table(has_ends, reading) or _plain_edges(grid, reading, "traffic")
+def read_demands(grids: Sequence[Grid], reading: Reading) -> Demands:
+    grid = chosen_sheet(grids, has_ends, reading)
+    if reading.entry.columns is None:
+        is_table = header_in(grid, has_ends, reading)
+        if matrix := matrices.matrix_in(grid) or (None if is_table else matrices.cross_table_in(grid)):
+            return matrices.matrix_demands(matrix, grid, reading)
+    table = table_in(grid, has_ends, reading) or _plain_edges(grid, reading, "traffic")
     return Demands(f"a table, sheet {grid.sheet}" if grid.sheet else "a table", table)
 
 
-def _add_side_sheet(grid: Grid, records: Records, reading: Reading) -> bool:
-    of_risks, of_sites = (re.search(names, grid.sheet or "", re.IGNORECASE) for names in (_RISKS, _SITES))
+def side_sheets(grids: Sequence[Grid], reading: Reading) -> list[tuple[Table, Reading]]:
+    """The sheets of sites, routers and risks that nothing has read yet, in the workbook of a layer."""
+    found: list[tuple[Table, Reading]] = []
+    for grid in (grid for grid in grids if grid.sheet and not _is_read(grid, reading)):
+        kind, fits = _side_kind(grid, reading)
+        is_second = kind != RISKS and any(other.kind == kind for _, other in found)
+        if is_second or (kind == ROUTERS and reading.kind != LINKS):
+            continue
+        settings = {"layer": reading.kind} if kind == SITES else {"lenient": True}
+        beside = reading.beside(kind, sheet=grid.sheet, **settings)
+        if table := table_in(grid, fits, beside):
+            found.append((table, beside))
+            reading.unplaced.placed.add(("sheet", grid.sheet or "", ""))
+    return found
 
-    def lists_sites(roles: Collection[str | None]) -> bool:
-        placed = "lon" in roles and "lat" in roles
-        named = any(role in roles for role in ("node", "name", "id"))
-        return (
-            named and not has_ends(roles) and not of_risks and (placed or bool(of_sites and len(roles) > 1))
+
+def _side_kind(grid: Grid, reading: Reading) -> tuple[str, Fits]:
+    of_risks, of_sites, of_routers = (
+        re.search(names, grid.sheet or "", re.IGNORECASE) for names in (_RISKS, _SITES, _ROUTERS)
+    )
+
+    def lists_routers(roles: Found) -> bool:
+        return bool("router" in roles or of_routers) and names_routers(roles) and not has_ends(roles)
+
+    def lists_sites(roles: Found) -> bool:
+        return names_sites(roles) and (
+            ("lon" in roles and "lat" in roles) or bool(of_sites and len(roles) > 1)
         )
 
-    def lists_risks(roles: Collection[str | None]) -> bool:
+    def lists_risks(roles: Found) -> bool:
         # A list of ducts with their names and owners has no members.
         has_members = any(role in roles for role in ("fiber", "cable", "node", "router"))
         if of_risks:
@@ -109,23 +129,10 @@ def _add_side_sheet(grid: Grid, records: Records, reading: Reading) -> bool:
             )
         return ("srlg" in roles or "duct" in roles) and has_members and not has_ends(roles)
 
-    def lists_routers(roles: Collection[str | None]) -> bool:
-        named = "router" in roles or re.search(_ROUTERS, grid.sheet or "", re.IGNORECASE)
-        return bool(named) and names_routers(roles) and not has_ends(roles) and not of_risks
-
-    if grid.header(lists_routers, reading):
-        if reading.layer != "logical" or records.routers:
-            return False
-        records.routers = grid.table(lists_routers, reading)
-    elif not records.keyed and records.nodes is None and (table := grid.table(lists_sites, reading)):
-        records.nodes = table
-    elif (reading.layer == "physical" or not reading.is_plant_too) and (
-        table := grid.table(lists_risks, reading)
-    ):
-        records.groups.append(table)
-    else:
-        return False
-    return True
+    for kind, fits in () if of_risks else ((ROUTERS, lists_routers), (SITES, lists_sites)):
+        if header_in(grid, fits, reading):
+            return kind, fits
+    return RISKS, lists_risks
 
 
 def _is_header(cells: Sequence[Any], reading: Reading) -> bool:

@@ -18,8 +18,8 @@ from survmap.model.errors import listed
 class IpLayer:
     """It is empty until `join`. Where each site has one router, the routers take their sites' names."""
 
-    def __init__(self, plant: Plant, matching: Matching, described: Sequence[Site] = ()) -> None:
-        self._plant, self._matching, self._described = plant, matching, list(described)
+    def __init__(self, plant: Plant, matching: Matching) -> None:
+        self._plant, self._matching = plant, matching
         self._topology: Topology | None = None
         self._id_of: dict[str, str] = {}
         self._node_of: dict[str, str] = {}
@@ -36,11 +36,10 @@ class IpLayer:
     def skip_unmatched(self) -> bool:
         return self._matching.skip_unmatched
 
-    def join(self, topology: Topology, in_file: Sequence[Site], reading: Reading) -> None:
-        """`in_file` are the rows of a sheet of routers."""
+    def join(self, topology: Topology, described: Sequence[Site], reading: Reading) -> None:
+        """`described` are the rows of the tables of routers."""
         self._topology = topology
-        _add_details(topology.sites, in_file, with_site=True)
-        _add_details(topology.sites, self._described, with_site=False)
+        _add_details(topology.sites, described)
         self._name_routers(topology, place_routers(self._plant, topology, self._matching, reading), reading)
         builder = LinkBuilder(self._plant, self._id_of, self._node_of, reading)
         builder.add(topology)
@@ -127,11 +126,11 @@ class IpLayer:
         return self._ends.get(a, a) == self._ends.get(b, b)
 
 
-def _add_details(sites: Sequence[Site], rows: Sequence[Site], with_site: bool) -> None:
+def _add_details(sites: Sequence[Site], rows: Sequence[Site]) -> None:
     """From a table of routers to the routers that the links name."""
     by_name = {folded(row.key): row for row in rows}
     for site in sites if rows else ():
         if row := by_name.get(folded(site.name or "")) or by_name.get(folded(site.key)):
             site.srlgs += row.srlgs
             site.unavailability = site.unavailability if row.unavailability is None else row.unavailability
-            site.at = site.at or (row.at if with_site else None)
+            site.at = site.at or row.at

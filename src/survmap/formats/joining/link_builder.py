@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from survmap.formats.applying.topology import Edge, Topology
+from survmap.formats.applying.topology import Edge, Topology, Written
 from survmap.formats.joining.names import edge_ids
 from survmap.formats.joining.plant import Plant
-from survmap.formats.joining.routes import is_label, route_in
+from survmap.formats.joining.routes import route_in
 from survmap.formats.reading import Reading
 from survmap.model.elements import Bundle, Link
 from survmap.model.errors import BadValue, SurvmapError, UnknownName, counted, listed, located, shown
@@ -27,8 +27,6 @@ _TOO_FEW_MEMBERS = "the bundle {} has fewer links in service than its min_links,
 _CUT_OFF = "no link carries traffic to {}, which is cut off today; one of its idle links stands in"
 _CHANNEL_UNKNOWN = "no channel is held for {}, which carries nothing and has no known route"
 _UNEVEN_BUNDLE = "the links of the bundle {} differ in metric, and are read as separate links"
-
-Written = tuple[str, ...] | str | None
 
 
 class LinkBuilder:
@@ -51,7 +49,9 @@ class LinkBuilder:
     def add(self, topology: Topology) -> None:
         ids = edge_ids(topology.edges, "l")
         self._taken.update(ids)
-        self._drop_labels(topology)
+        if topology.route_heading and self._reading.entry.columns is None:
+            heading = shlex.quote(topology.route_heading)
+            self._advice = f". If the column holds no routes, give --column ignore={heading}"
         rows = {}
         for name, edge in zip(ids, topology.edges, strict=True):
             if edge.status or edge.source not in self._id_of or edge.target not in self._id_of:
@@ -60,6 +60,7 @@ class LinkBuilder:
                 self._left_out["link", "within one site"].append(edge.place)
             else:
                 rows[name] = edge
+                edge.route = edge.route or self._through_sites(edge)
         idle = self._idle(rows, topology.edges)
         linked = {end for name, edge in rows.items() if name not in idle for end in self._ends(edge)}
         for name, edge in rows.items():
@@ -77,6 +78,15 @@ class LinkBuilder:
         kept = {link.id for link in self.links}
         self.bundles += [bundle for bundle in topology.bundles if kept.issuperset(bundle.links)]
         self._report()
+
+    def _through_sites(self, edge: Edge) -> Written:
+        if not edge.via:
+            return None
+        start, end = (self._node_of[self._id_of[end]] for end in (edge.source, edge.target))
+        between = (
+            () if edge.via in ("direct", "Direct") else [edge.via] if isinstance(edge.via, str) else edge.via
+        )
+        return " > ".join([start, *between, end])
 
     def _ends(self, edge: Edge) -> frozenset[str]:
         return frozenset(self._id_of.get(end, end) for end in (edge.source, edge.target))
@@ -111,23 +121,6 @@ class LinkBuilder:
         needs_route = not edge.leased and len({self._node_of[end] for end in self._ends(edge)}) > 1
         if needs_route and not link.route and any(fiber.channels is not None for fiber in self._plant.fibers):
             self._caveats[_CHANNEL_UNKNOWN].append(name)
-
-    def _drop_labels(self, topology: Topology) -> None:
-        """A column called Route may only label the links."""
-        routed = [edge for edge in topology.edges if edge.route and not edge.leased]
-        if not topology.route_heading or not routed or any(edge.pinned for edge in routed):
-            return
-        self._advice = (
-            f". If the column holds no routes, give --column ignore={shlex.quote(topology.route_heading)}"
-        )
-        if all(is_label(self._plant, edge.route or "") for edge in routed):
-            self._reading.caveat(
-                f"{shown(topology.route_heading)} names no fiber, as in {shown(routed[0].route)}, "
-                "so it is not read as routes. If links with one label share a risk, give "
-                "--column srlg=HEADING"
-            )
-            for edge in routed:
-                edge.route = None
 
     def _add_row(self, name: str, edge: Edge, lenient: bool) -> None:
         first = self._routed(name, edge, edge.route, edge.return_route, lenient)
@@ -165,7 +158,7 @@ class LinkBuilder:
     def _routed(self, name: str, edge: Edge, there: Written, back: Written, lenient: bool) -> Link:
         source, target = self._id_of[edge.source], self._id_of[edge.target]
         link = Link(
-            name, source, target, edge.max_km, capacity_gbps=edge.capacity, metric=edge.metric,
+            name, source, target, edge.max_km, capacity_gbps=edge.capacity_gbps, metric=edge.metric,
             return_metric=None if edge.return_metric == edge.metric else edge.return_metric,
             unavailability=edge.unavailability,
         )  # fmt: skip

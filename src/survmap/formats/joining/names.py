@@ -59,7 +59,10 @@ def edge_ids(edges: Sequence[Edge], prefix: str) -> list[str]:
     # A fiber in service may have taken over the id of a retired one.
     for edge in sorted(edges, key=lambda edge: bool(edge.status)):
         if edge.id and holders.setdefault(edge.id, edge) is not edge and not edge.status:
-            raise BadValue(f"{edge.place}: repeated id {shown(edge.id)}, as in {holders[edge.id].place}")
+            raise BadValue(
+                f"{edge.place}: repeated id {shown(edge.id)}, as in {holders[edge.id].place}. "
+                "If the rows are hops, the same thing or parallel, say so with repeated_ids in a project file"
+            )
     ids = []
     for number, edge in enumerate(edges):
         if edge.id and holders[edge.id] is edge:

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
+from operator import attrgetter
 
 from survmap.formats.applying.risks import Literal
-from survmap.formats.applying.topology import Position, Site, Topology
+from survmap.formats.applying.topology import FIBER_FIELDS, Position, Site, Topology
 from survmap.formats.joining.groups import Groups
 from survmap.formats.joining.names import Names, edge_ids, site_ids
 from survmap.formats.reading import Reading
@@ -16,6 +17,7 @@ from survmap.model.errors import UnknownName, counted, listed, shown
 from survmap.model.geography import great_circle_km
 from survmap.model.later_fields import LATER_FIELDS
 
+_fiber_values = attrgetter(*FIBER_FIELDS)
 _DETAILS = [name for name in LATER_FIELDS[Srlg] if name not in ("links", "routers")]
 
 
@@ -30,12 +32,9 @@ class Plant:
         self._edges = list(zip(edge_ids(topology.edges, "f"), topology.edges, strict=True))
         self._supply_lengths(reading)
         self.every_fiber = {
-            name: Fiber(
-                name, ids[e.source], ids[e.target], e.km, e.channels, e.gnpy, e.unavailability, e.geometry,
-                e.price,
-            )
-            for name, e in self._edges
-        }  # fmt: skip
+            name: Fiber(name, ids[edge.source], ids[edge.target], *_fiber_values(edge))
+            for name, edge in self._edges
+        }
         self.fibers = [self.every_fiber[name] for name, edge in self._edges if not edge.status]
         self.drawn_as: dict[str, object] = {name: e.line for name, e in self._edges if e.line is not None}
         self.groups = Groups()
@@ -70,7 +69,7 @@ class Plant:
 
     def _supply_lengths(self, reading: Reading) -> None:
         edges = [edge for edge in self.topology.edges if not edge.status]
-        unmeasured = [edge for edge in edges if edge.km is None]
+        unmeasured = [edge for edge in edges if edge.length_km is None]
         position = {site.key: site.degrees for site in self.topology.sites if site.degrees}
         if len(unmeasured) < len(edges):
             if unmeasured:
@@ -87,7 +86,9 @@ class Plant:
                 return
             reading.warn("it gives no lengths, so great-circle distances stand in for them")
             for edge in edges:
-                edge.km = round(float(great_circle_km(*position[edge.source], *position[edge.target])), 3)
+                edge.length_km = round(
+                    float(great_circle_km(*position[edge.source], *position[edge.target])), 3
+                )
 
     @cached_property
     def node_names(self) -> Names:

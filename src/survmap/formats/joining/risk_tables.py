@@ -1,11 +1,11 @@
 """A table of risk groups, whose members may be of either layer."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
 from survmap.formats.applying import edges, rates, risks
-from survmap.formats.applying.columns import Column, Roles, has_ends
+from survmap.formats.applying.columns import Column, Columns
 from survmap.formats.joining.ip_layer import IpLayer
 from survmap.formats.joining.names import Names
 from survmap.formats.joining.plant import Plant
@@ -15,22 +15,7 @@ from survmap.formats.values.cells import as_text, error_in, is_placeholder, spli
 from survmap.model.elements import Srlg
 from survmap.model.errors import BadValue, MissingData, counted, listed, located
 
-_GROUP = ("srlg", "duct", "group", "id", "name", "cable")
-_MEMBER = ("fiber", "link", "cable", "node", "router")
-
-
-def names_groups(roles: Collection[str | None]) -> bool:
-    """Whether these are the headings of a table of risk groups."""
-    groups, members = {role for role in _GROUP if role in roles}, {role for role in _MEMBER if role in roles}
-    by_id = bool(groups & {"srlg", "duct", "group"}) and bool(groups & {"id", "name"})
-    return bool(groups) and (
-        has_ends(roles) or by_id or describes_groups(roles) or bool(members and len(groups | members) > 1)
-    )
-
-
-def describes_groups(roles: Collection[str | None]) -> bool:
-    """A table of groups with their lengths or rates needs no members."""
-    return "srlg" in roles and any(role in roles for role in ("length", *rates.ROLES))
+_MEMBERS = ("fiber", "link", "cable", "node", "router")
 
 
 class _Members(NamedTuple):
@@ -43,29 +28,24 @@ class _Members(NamedTuple):
 def add_groups(table: Table, reading: Reading, plant: Plant, upper: IpLayer) -> None:
     if not table.places:
         return
-    if "group_name" in table.fixed:
-        _add_stated(table, reading, plant, upper)
-        return
-    roles = Roles(table, reading.as_layer("srlgs"))
-    columns = risks.risk_columns(roles) + roles.every("group")
-    if not columns and (named := roles.one("id", "name", "cable")):
-        columns = [named]
-    members = list(_members(roles, plant, upper, columns))
-    if not columns or not members:
+    columns = Columns(table, reading)
+    groups = columns.every(*risks.ROLES) or columns.every("name", "id")[:1]
+    if not groups or not (columns.ends() or columns.having(*_MEMBERS, "length", *rates.ROLES)):
         raise MissingData(
             "it holds no group: name the columns srlg and fiber (or source and target, or node)"
         )
-    entries = zip(*(risks.entries(roles, column) for column in columns), strict=True)
+    members = list(_members(columns, plant, upper))
+    entries = zip(*(risks.entries(columns, column) for column in groups), strict=True)
     # A blank group cell continues the group above it, as merged cells do, if groups lead the rows.
-    leads = not table.columns or any(table.columns[0] is column.cells for column in columns)
-    details = list(zip(rates.unavailabilities(roles), edges.lengths(roles, "availability"), strict=True))
+    leads = not table.columns or any(table.columns[0] is column.written for column in groups)
+    details = list(zip(rates.unavailabilities(columns), edges.lengths(columns, "availability"), strict=True))
     above: list[str] = []
     continued: list[str] = []
     ungrouped: list[str] = []
     empty: list[str] = []
     for row, (place, cells, held) in enumerate(zip(table.places, entries, members, strict=True)):
         names = [name for cell in cells for name in cell]
-        if not names and above and leads and all(column.cells[row] == "" for column in columns):
+        if not names and above and leads and all(column.written[row] == "" for column in groups):
             names = above
             continued.append(place)
         above = names
@@ -77,17 +57,19 @@ def add_groups(table: Table, reading: Reading, plant: Plant, upper: IpLayer) -> 
     if len(empty) + len(ungrouped) == len(table.places) and empty:
         raise MissingData(f"{empty[0]}: expected a group, and a fiber, a node, or a source and a target")
     sheet = f", sheet {table.sheet}" if table.sheet else ""
-    reading.tell(f"risk groups{sheet}: {counted(len(table.places), 'row')}{roles.played()}")
+    reading.tell(f"risk groups{sheet}: {counted(len(table.places), 'row')}{columns.played()}")
     if continued:
         reading.warn(f"a blank group continues the one above it: {listed(continued, 3)}")
     reading.left_out(ungrouped, "row", "with no risk group")
     reading.left_out(empty, "row", "with a risk group and no member")
-    roles.account_for_all()
+    columns.account_for_all()
 
 
-def _add_stated(table: Table, reading: Reading, plant: Plant, upper: IpLayer) -> None:
+def add_stated(table: Table, reading: Reading, plant: Plant, upper: IpLayer) -> None:
     """Groups that a format lists by exact ids. A member may have been left out as a self-loop or a peer."""
-    shares = rates.unavailabilities(Roles(table, reading))
+    if not table.places:
+        return
+    shares = rates.unavailabilities(Columns(table, reading))
     for name, fibers, nodes, links, share in zip(
         *(table.fixed[r] for r in ("group_name", "fiber", "node", "link")), shares, strict=True
     ):
@@ -117,20 +99,10 @@ def add_links_and_routers(srlgs: Sequence[Srlg], reading: Reading, plant: Plant,
         reading.warn(f"with no IP layer, the links and routers of {listed(lacking, 4)} are left out")
 
 
-def _members(roles: Roles, plant: Plant, upper: IpLayer, groups: Sequence[Column]) -> Iterator[_Members]:
-    of_fibers = [roles.use(c) for c in roles.candidates("fiber", "link", "cable") if c not in groups]
-    ends = roles.ends()
-    # A city beside a fiber says where the risk is. It does not fail with it.
-    of_nodes = [
-        roles.use(column)
-        for column in roles.candidates("node", "router")
-        if column.meaning.rank < 1 or not (of_fibers or ends)
-    ]
-    if not (
-        of_fibers or of_nodes or ends or (roles.table.sheet and roles.candidates("length", *rates.ROLES))
-    ):
-        of_fibers = [roles.use(c, "fiber") for c in roles.candidates("id", "name")[:1] if c not in groups]
-    for row, place in enumerate(roles.table.places):
+def _members(columns: Columns, plant: Plant, upper: IpLayer) -> Iterator[_Members]:
+    of_fibers, of_nodes = columns.every("fiber", "link", "cable"), columns.every("node", "router")
+    ends = columns.ends()
+    for row, place in enumerate(columns.places):
         held = _Members([], [], [], [])
         with located(place):
             for column in of_fibers:
@@ -149,12 +121,9 @@ def _members(roles: Roles, plant: Plant, upper: IpLayer, groups: Sequence[Column
 
 
 def _add_edges(held: _Members, column: Column, cell: Any, plant: Plant, upper: IpLayer) -> None:
-    """A name is a fiber's before it is a link's, unless the heading says IP."""
+    """A name is a fiber's before it is a link's, unless the column's role is link."""
     parts = [cell] if isinstance(cell, str) and upper.link_names.find(cell) else split_list(cell)
-    says_ip = column.heading.lower().startswith("ip") or (
-        not column.heading and column.meaning.role == "link"
-    )
-    if says_ip and upper.links:
+    if column.role == "link" and upper.links:
         held.links.extend(_listed(cell, upper.link_names, "link"))
         return
     links = [
@@ -168,11 +137,11 @@ def _add_edges(held: _Members, column: Column, cell: Any, plant: Plant, upper: I
 
 
 def _add_sites(held: _Members, column: Column, cell: Any, plant: Plant, upper: IpLayer) -> None:
-    """A name is a site's before it is a router's, unless the heading says router."""
+    """A name is a site's before it is a router's, unless the column's role is router."""
 
     def is_router(name: str) -> bool:
         is_site = bool(plant.node_names.find(name))
-        return bool(upper.router_names.find(name)) and (column.meaning.role == "router" or not is_site)
+        return bool(upper.router_names.find(name)) and (column.role == "router" or not is_site)
 
     parts = [cell] if isinstance(cell, str) and is_router(cell) else split_list(cell)
     routers = list(filter(is_router, parts))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from survmap.formats.joining.plant import Plant
 from survmap.model.errors import Ambiguous, BadValue, SurvmapError, listed, located, shown
@@ -71,7 +71,8 @@ def _joins(plant: Plant, fibers: Sequence[str], ends: tuple[str, str]) -> bool:
 
 def _through(plant: Plant, nodes: Sequence[str]) -> tuple[str, ...]:
     route = []
-    for a, b in pairwise(nodes):
+    # Where a route stands in several cells, one may start at the site at which another ends.
+    for a, b in pairwise(node for node, _ in groupby(nodes)):
         fibers = plant.between(a, b)
         if len(fibers) > 1:
             raise Ambiguous(

@@ -2,6 +2,7 @@
 
 import re
 
+from survmap.formats.readers import published_keys
 from survmap.formats.records import Record, Records, Table
 from survmap.model.errors import MalformedFile, shown
 
@@ -38,4 +39,4 @@ def read_arrow(text: str) -> Records:
             fixed["capacity"] = f"{others.pop('capacity')} x 100G"  # It counts wavelengths.
             others["channel numbers"] = others.pop("wavelength", "")
         edges.append((f"line {number}", fixed, others))
-    return Records("ARROW", Table.of(edges), keyed=False, directed=True)
+    return Records("ARROW", Table.of(edges), keyed=False, directed=True, published=published_keys.ARROW)

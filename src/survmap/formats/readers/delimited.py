@@ -3,18 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
-from survmap.formats.readers.grids import HEADER_WITHIN, Fits, Grid, Row, trimmed, unmarked
-from survmap.formats.reading import Reading
+from survmap.formats.readers.grids import HEADER_WITHIN, Grid, Row, trimmed, unmarked
 from survmap.model.errors import MalformedFile
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 
 
-def grid_of(text: str, fits: Fits, reading: Reading) -> Grid:
-    """Split at the delimiter that gives the wanted header, or else at the first that splits most lines."""
+def grid_of(text: str, fitness: Callable[[Grid], int]) -> Grid:
+    """Split at the delimiter that gives the fittest header, or else at the first that splits most lines."""
     stated = re.match(r'"?sep=(.)"?[^\n]*', text)
     text = text[stated.end() :] if stated else text
     if "# " in text:
@@ -26,9 +25,9 @@ def grid_of(text: str, fits: Fits, reading: Reading) -> Grid:
     ]
     if len(samples) > 1 and any(map(_splits_all, samples[:-1])):
         samples.pop()  # The spaces in "From \\ To" part nothing, where every row has the same commas.
-    best = next((grid for grid in samples if grid.header(fits, reading)), None) or next(
-        filter(_splits_most, samples), samples[-1]
-    )
+    score, best = max(((fitness(grid), grid) for grid in samples), key=lambda scored: scored[0])
+    if not score:
+        best = next(filter(_splits_most, samples), samples[-1])
     return Grid(list(_split(text, best.delimiter or ",", strict=True)), delimiter=best.delimiter)
 
 

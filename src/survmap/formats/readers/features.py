@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from survmap.formats.applying.columns import has_ends
-from survmap.formats.guessing.headings import meaning_of
 from survmap.formats.reading import Reading
 from survmap.formats.records import Line, Record, Records, Table, flat_attributes
 from survmap.maps.sphere import straight_in_degrees, to_degrees
@@ -70,16 +68,12 @@ class Coordinates:
         return dict(zip(("lon", "lat"), points[0], strict=True)) if points else {}
 
 
-def _names_ends(attributes: Mapping[str, Any]) -> bool:
-    meanings = [meaning_of(name) for name, value in attributes.items() if value not in (None, "")]
-    return has_ends([meaning.role for meaning in meanings if meaning])
-
-
 @dataclass
 class Features:
     """Lines are fibers, and points may be sites."""
 
     format: str
+    published: str
     _edges: list[Record] = field(default_factory=list)
     _lines: list[list[Line]] = field(default_factory=list)
     _nodes: list[Record] = field(default_factory=list)
@@ -96,18 +90,18 @@ class Features:
             self._lines.append(lines)
         elif points := [line[0] for kind, line in parts if kind == "Point"]:
             self._nodes += [(place, {"lon": lon, "lat": lat, **fixed}, attributes) for lon, lat in points]
-        elif not parts and _names_ends(attributes):
+        elif not parts and any(value not in (None, "") for value in attributes.values()):
             self._edges.append((place, fixed, attributes))
             self._lines.append([])
         else:
             self._others.append(place)
 
-    def records(self, reading: Reading) -> Records:
+    def records(self, reading: Reading, **settings: Any) -> Records:
         reading.left_out(self._others, "feature", "with neither a line nor a point")
         if not self._edges and not self._nodes:
             raise MissingData("the map has no line and no point")
         edges, nodes = (
-            Table.of(self._edges, lines=self._lines),
-            Table.of(self._nodes) if self._nodes else None,
+            Table.of(self._edges, lines=self._lines, **settings),
+            Table.of(self._nodes, **settings) if self._nodes else None,
         )
-        return Records(self.format, edges, nodes, keyed=False)
+        return Records(self.format, edges, nodes, keyed=False, published=self.published)

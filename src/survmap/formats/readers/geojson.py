@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from survmap.formats.readers import ofds
+from survmap.formats.readers import ofds, published_keys
 from survmap.formats.readers.features import Coordinates, Features
 from survmap.formats.reading import Reading
 from survmap.formats.records import Records
@@ -31,7 +31,7 @@ def read_geojson(content: dict[str, Any], reading: Reading) -> Records:
     coordinates = Coordinates(name, straight=not is_own_export)
     if any(isinstance(p.get("start"), dict) or p.get("featureType") == "span" for _, _, p in found):
         return ofds.from_features(found, coordinates, reading)
-    features = Features("GeoJSON")
+    features = Features("GeoJSON", published_keys.GEOJSON)
     # survmap's own export draws routes and risk groups over the fibers that they run on.
     overlays = [place for place, _, properties in found if properties.get("survmap") in ("route", "srlg")]
     reading.left_out(overlays, "feature", "drawn as routes or risk groups")

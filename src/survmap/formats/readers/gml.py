@@ -5,7 +5,8 @@ import re
 from typing import Any
 
 from survmap.formats.files import too_deep
-from survmap.formats.readers.graphs import add_value, edge_table, node_table, without
+from survmap.formats.readers import published_keys
+from survmap.formats.readers.graphs import add_value, edge_table, node_table, with_zoo_keys, without
 from survmap.formats.reading import Reading
 from survmap.formats.records import Records
 from survmap.formats.values.cells import as_text
@@ -27,7 +28,7 @@ def read_gml(text: str, reading: Reading) -> Records:
     lists = [
         key for key, value in graph.items() if key not in ("node", "edge") and isinstance(value, dict | list)
     ]
-    reading.left_out(list(map(shown, lists)), "key", "beside the nodes and edges", most=100)
+    reading.not_read("key", lists)
     keys = [as_text(node.get("id", number)) for number, node in enumerate(nodes)]
     position, directed = {key: number for number, key in enumerate(keys)}, graph.get("directed") == 1
 
@@ -37,11 +38,13 @@ def read_gml(text: str, reading: Reading) -> Records:
         source, target = pair if directed else sorted(pair, key=lambda key: position.get(key, 0))
         return {"source": source, "target": target, "turned": source != pair[0] or ""}
 
+    described = node_table(({"key": key}, without(node, "id")) for key, node in zip(keys, nodes, strict=True))
     return Records(
         "GML",
         edge_table((ends(edge), without(edge, "source", "target", "key")) for edge in edges),
-        node_table(({"key": key}, without(node, "id")) for key, node in zip(keys, nodes, strict=True)),
+        described,
         directed=directed,
+        published=with_zoo_keys(published_keys.GML, described),
     )
 
 

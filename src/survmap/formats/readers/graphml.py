@@ -3,7 +3,8 @@
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from survmap.formats.readers.graphs import add_value, edge_table, node_table
+from survmap.formats.readers import published_keys
+from survmap.formats.readers.graphs import add_value, edge_table, node_table, with_zoo_keys
 from survmap.formats.reading import Reading
 from survmap.formats.records import Records
 from survmap.model.errors import MalformedFile
@@ -14,8 +15,8 @@ def read_graphml(root: Element, reading: Reading) -> Records:
     if not graphs:
         raise MalformedFile("the GraphML has no <graph>")
     graph, keys = graphs[0], root.findall("key")
-    reading.left_out([other.get("id", "?") for other in graphs[1:]], "graph", "after the first")
-    reading.left_out([edge.get("id", "?") for edge in graph.iter("hyperedge")], "hyperedge", "(no two ends)")
+    reading.not_read("graph", [other.get("id", "?") for other in graphs[1:]])
+    reading.not_read("hyperedge", [edge.get("id", "?") for edge in graph.iter("hyperedge")])
     names = {key.get("id"): key.get("attr.name") or key.get("id", "") for key in keys}
     defaults = {
         tag: {
@@ -46,7 +47,10 @@ def read_graphml(root: Element, reading: Reading) -> Records:
         for node in graph.iter("node")
         if node.find("graph") is None or node.get("id") in ends  # A frame round other nodes is no site.
     ]
-    return Records("GraphML", edge_table(edges), node_table(nodes))
+    described = node_table(nodes)
+    return Records(
+        "GraphML", edge_table(edges), described, published=with_zoo_keys(published_keys.GRAPH, described)
+    )
 
 
 def _directed(edge: Element, graph: Element) -> bool:

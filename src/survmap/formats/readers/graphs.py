@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from survmap.formats.readers import published_keys
 from survmap.formats.records import Table, flat_attributes
 
 Attributes = Mapping[Any, Any]
@@ -32,3 +33,16 @@ def add_value(attributes: dict[str, Any], name: str, value: Any) -> None:
         attributes[name].append(value)
     else:
         attributes[name] = [attributes[name], value]
+
+
+def with_zoo_keys(published: str, nodes: Table) -> str:
+    """The Topology Zoo adds keys of its own to GML and GraphML."""
+    is_zoo = "Internal" in nodes.headings or "hyperedge" in nodes.headings
+    return f"{published}|{published_keys.ZOO}" if is_zoo else published
+
+
+def other_parts(content: Attributes, known: Iterable[str]) -> list[str]:
+    """The keys beside the nodes and edges that hold a list or an object, and so may speak of some of them."""
+    return [
+        key for key, value in without(content, *known).items() if value and isinstance(value, list | dict)
+    ]

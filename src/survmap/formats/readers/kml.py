@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
-from survmap.formats.guessing.headings import meaning_of
+from survmap.formats.readers import published_keys
 from survmap.formats.readers.features import Coordinates, Features
 from survmap.formats.readers.graphs import add_value
 from survmap.formats.reading import Reading
@@ -48,11 +48,12 @@ class _Walk:
     def __init__(self, reading: Reading, documents: Sequence[str], parse: Callable[[str], Element]) -> None:
         self._reading, self._documents, self._parse = reading, documents, parse
         self._labels: dict[str, str] = {}
+        self._names: dict[str, str] = {}
         self._unfetched: list[str] = []
         self.opened: set[str] = set()
 
     def records(self, main: str) -> Records:
-        features, coordinates = Features("KML"), Coordinates()
+        features, coordinates = Features("KML", published_keys.KML), Coordinates()
         found = list(self._in_file(_Inherited(main)))
         drawn = [around.hidden for placemark, around in found if placemark.find(".//LineString") is not None]
         for number, (placemark, around) in enumerate(found, 1):
@@ -64,7 +65,7 @@ class _Walk:
             hidden = around.hidden and not all(drawn) and placemark.find(".//LineString") is not None
             features.add(place, geometry, attributes, coordinates, folder=around.folder, hidden=hidden or "")
         self._reading.left_out(self._unfetched, "network link", "to other files, which are never fetched")
-        return features.records(self._reading)
+        return features.records(self._reading, other_headings=self._names)
 
     def _in_file(self, around: _Inherited) -> Iterator[tuple[Element, _Inherited]]:
         self.opened.add(around.file)
@@ -105,9 +106,8 @@ class _Walk:
                 name = data.get("name", "")
                 label = _plain(data.findtext("displayName") or self._labels.get(name, ""))
                 value = data.findtext("value") if data.tag == "Data" else data.text
-                add_value(
-                    attributes, label if label and not meaning_of(name) else name, (value or "").strip()
-                )
+                self._names[label or name] = name
+                add_value(attributes, label or name, (value or "").strip())
             elif data.tag not in ("value", "displayName") and not len(data) and (data.text or "").strip():
                 add_value(attributes, data.tag, (data.text or "").strip())
         return attributes

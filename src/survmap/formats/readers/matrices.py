@@ -7,6 +7,7 @@ from typing import Any
 from survmap.formats.readers.grids import HEADER_WITHIN, Grid, Row
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands, Record, Records, Table
+from survmap.formats.roles import FIBERS
 from survmap.formats.values.cells import as_text, folded, is_placeholder
 from survmap.formats.values.units import LENGTH, RATE, Quantity
 
@@ -116,7 +117,7 @@ def read_matrix(matrix: Matrix, grid: Grid, reading: Reading) -> Records:
     directed = not symmetric and 0 < len(upper) < len(entries)
     entries = upper if symmetric else entries
     adjacency = all(_MARK.fullmatch(as_text(cell)) for _, cell in entries.values())
-    measured = not adjacency and reading.layer == "physical"
+    measured = not adjacency and reading.kind == FIBERS
     unit = _unit(matrix, LENGTH)
     if matrix.numbered:
         reading.warn("the matrix has no names, so its nodes are numbered from 1")

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from survmap.formats.readers import published_keys
 from survmap.formats.readers.net2plan_design import Design, attributes_of
 from survmap.formats.readers.net2plan_risks import risk_groups
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands, Record, Records, Table
+from survmap.formats.roles import FIBERS
 from survmap.model.errors import counted, shown
 
 _OCCUPATIONS = ("currentLinksAndResourcesOccupationIfNotFailing", "occupiedCapacity", "occupiedLinkCapacity")
@@ -31,12 +33,20 @@ def read_design(root: Element, reading: Reading) -> Records:
         )
         for key, node in design.nodes.items()
     )
-    if reading.layer != "physical" and design.upper is None:  # Its one layer, as IP links.
+    if reading.kind != FIBERS and design.upper is None:  # Its one layer, as IP links.
         return _ip_layer(design, design.lower, nodes)
-    fibers = Table.of(_fibers(design, reading) if reading.layer == "physical" else ())
+    fibers = Table.of(_fibers(design, reading) if reading.kind == FIBERS else ())
     groups = risk_groups(design, reading)
     upper = None if design.upper is None else _ip_layer(design, design.upper, nodes)
-    return Records("Net2Plan", fibers, nodes, directed=True, groups=[groups], upper=upper)
+    return Records(
+        "Net2Plan",
+        fibers,
+        nodes,
+        directed=True,
+        groups=groups,
+        upper=upper,
+        published=published_keys.NET2PLAN,
+    )
 
 
 def _ip_layer(design: Design, layer: Element, nodes: Table) -> Records:
@@ -51,7 +61,15 @@ def _ip_layer(design: Design, layer: Element, nodes: Table) -> Records:
         caveats.append(f"each lightpath has its first route and its first backup: {others} are left out")
     if any(route.get("demandId") not in design.bundle_demands for route in layer.iter("route")):
         caveats.append("the IP layer's own routes are not modelled: loads are those of shortest paths")
-    return Records("Net2Plan", links, nodes, directed=True, demands=found, caveats=caveats)
+    return Records(
+        "Net2Plan",
+        links,
+        nodes,
+        directed=True,
+        demands=found,
+        caveats=caveats,
+        published=published_keys.NET2PLAN,
+    )
 
 
 def _demands(design: Design, layer: Element) -> Iterator[Record]:

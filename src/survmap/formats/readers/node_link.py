@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from survmap.formats.guessing.headings import meaning_of
-from survmap.formats.readers.graphs import edge_table, node_table, without
+from survmap.formats.readers import published_keys
+from survmap.formats.readers.graphs import edge_table, node_table, with_zoo_keys, without
 from survmap.formats.records import Records
 from survmap.formats.values.cells import as_text
 from survmap.model.documents import field
@@ -18,21 +18,14 @@ def read_node_link(content: dict[str, Any]) -> Records:
     keys |= {key: key for key, _ in nodes}
     edges = []
     for number, edge in enumerate(field(content, "links" if "links" in content else "edges", list), 1):
-        names = _end_names(edge) if isinstance(edge, dict) else {}
-        if len(names) < 2:
+        if not isinstance(edge, dict):
             raise MalformedFile(f"edge {number}: expected a source and a target, not {shown(edge)}")
-        ends = {role: keys.get(as_text(edge[name]), as_text(edge[name])) for role, name in names.items()}
-        edges.append((ends, without(edge, *names.values(), "key")))
+        named = [end for end in ("source", "target") if edge.get(end) is not None]
+        ends = {end: keys.get(as_text(edge[end]), as_text(edge[end])) for end in named}
+        edges.append((ends, without(edge, *named, "key")))
     directed = (
         True if content.get("directed") is True else False if content.get("multigraph") is True else None
     )
     described = node_table(({"key": key}, without(node, "id")) for key, node in nodes)
-    return Records("node-link JSON", edge_table(edges), described, directed=directed)
-
-
-def _end_names(edge: dict[str, Any]) -> dict[str, str]:
-    names = {end: end for end in ("source", "target") if edge.get(end) is not None}
-    for name in edge if len(names) < 2 else ():
-        if (meaning := meaning_of(name)) and meaning.role in ("source", "target") and edge[name] is not None:
-            names.setdefault(meaning.role, name)
-    return names
+    published = with_zoo_keys(published_keys.NODE_LINK, described)
+    return Records("node-link JSON", edge_table(edges), described, directed=directed, published=published)

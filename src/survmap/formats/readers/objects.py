@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from survmap.formats.readers.graphs import edge_table, node_table, without
+from survmap.formats.readers import published_keys
+from survmap.formats.readers.graphs import edge_table, node_table, with_zoo_keys, without
 from survmap.formats.readers.grids import Grid, trimmed
 from survmap.formats.records import Records, as_cell, check_size
 
@@ -30,7 +31,8 @@ def read_graph(graph: Any) -> Records:
         ({"source": str(a), "target": str(b)}, without(data, "source", "target")) for a, b, data in edges
     )
     tables = edge_table(links, lenient=True), node_table(nodes, lenient=True)
-    return Records("a graph", *tables, directed=graph.is_directed())
+    published = with_zoo_keys(published_keys.GRAPH, tables[1])
+    return Records("a graph", *tables, directed=graph.is_directed(), published=published)
 
 
 def frame_grid(frame: Any) -> Grid:

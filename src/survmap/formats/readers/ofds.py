@@ -6,8 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from survmap.formats.readers import published_keys
 from survmap.formats.readers.features import Coordinates
-from survmap.formats.readers.graphs import without
+from survmap.formats.readers.graphs import other_parts, without
 from survmap.formats.readers.grids import Grid
 from survmap.formats.reading import Reading
 from survmap.formats.records import Line, Record, Records, Table, as_cell, flat_attributes
@@ -31,10 +32,7 @@ def read_package(content: dict[str, Any], reading: Reading) -> Records:
                 field(field(network, "crs", dict, {}), "name", str, None), straight=True
             )
             nodes, spans = (field(network, key, list, []) for key in ("nodes", "spans"))
-        others = [
-            k for k, v in without(network, "nodes", "spans", "crs").items() if isinstance(v, list | dict)
-        ]
-        reading.left_out(list(map(shown, others)), "key", "beside the nodes and spans", most=100)
+        reading.not_read("key", other_parts(network, published_keys.OFDS_PARTS))
         prefix = f"{where}." if len(networks) > 1 else ""
         found.add(_entries(f"{prefix}nodes", nodes), _entries(f"{prefix}spans", spans), coordinates)
     return found.records(reading)
@@ -82,8 +80,10 @@ def _header(grid: Grid, kind: str) -> tuple[int, list[Any]] | None:
 def read_tables(grids: Sequence[Grid], reading: Reading) -> Records:
     """A workbook, or spans.csv. That has no table of nodes, so they are known by their ids."""
     nodes, spans = _rows(grids, "nodes", "location"), _rows(grids, "spans", "route")
-    others = [shown(grid.sheet) for grid in grids if not (_header(grid, "nodes") or _header(grid, "spans"))]
-    reading.left_out(others, "sheet", "with neither nodes nor spans", most=100)
+    others = [grid.sheet or "" for grid in grids if not (_header(grid, "nodes") or _header(grid, "spans"))]
+    reading.not_read(
+        "sheet", [sheet for sheet in others if not re.fullmatch(published_keys.OFDS_SHEETS, sheet)]
+    )
     if not nodes:
         reading.warn("these OFDS spans come without their nodes, so the sites are called by their ids")
     found = _Network()
@@ -188,7 +188,7 @@ class _Network:
         nowhere = [place for row, place in enumerate(edges.places) if not self._lines[row] and not named[row]]
         reading.left_out(nowhere, "span", "with neither two ends nor a line")
         if all(named[row] for row in known):
-            return Records("OFDS", edges.only(known), nodes)
+            return Records("OFDS", edges.only(known), nodes, published=published_keys.OFDS)
         reading.warn("some spans name no start or no end, so the spans that have lines are joined by them")
         ends = set()
         for (_, span, _), lines, is_named in zip(self._spans, self._lines, named, strict=True):
@@ -197,7 +197,7 @@ class _Network:
             elif is_named:
                 ends |= {span["source"], span["target"]}
         kept = [node for key, node in self._nodes.items() if "lon" in node[1] or key in ends]
-        return Records("OFDS", edges.only(known), Table.of(kept), keyed=False)
+        return Records("OFDS", edges.only(known), Table.of(kept), keyed=False, published=published_keys.OFDS)
 
     def _place_ends(self, span: Mapping[str, Any], lines: Sequence[Line]) -> None:
         """A node with no location is at the end of a line that names it."""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from survmap.formats.readers import published_keys
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands, Record, Records, Table
 from survmap.model.errors import MalformedFile, counted
@@ -15,7 +16,7 @@ _TABLES = ("INTERFACES_TABLE", "NODES_TABLE", "DEMANDS_TABLE", "RSVP_LSP_TABLE")
 
 def read_pyntm(text: str, reading: Reading) -> Records:
     others = [title for title in re.findall(r"(?m)^\w+_TABLE\b", text) if title not in _TABLES]
-    reading.left_out(others, "table", "that pyNTM does not define", most=100)
+    reading.not_read("table", others)
     ends = {"node_object_name": "source", "remote_node_object_name": "target", "circuit_id": "couple"}
     roles = ends | {"name": "interface", "cost": "metric", "capacity": "capacity"}
     edges = Table.of(
@@ -25,9 +26,11 @@ def read_pyntm(text: str, reading: Reading) -> Records:
         raise MalformedFile("INTERFACES_TABLE needs rows under node_object_name and remote_node_object_name")
     # Its lon and lat are often only a drawing's.
     nodes = Table.of(_section(text, "NODES_TABLE", {"name": "node", "lon": "x", "lat": "y"}))
-    roles = {"source": "source", "dest": "target", "traffic": "traffic", "name": "label"}
-    demands = Table.of(_once(_section(text, "DEMANDS_TABLE", roles), ("source", "target", "label"), reading))
-    records = Records("pyNTM", edges, nodes, keyed=False, directed=True, geographic=None)
+    roles = {"source": "source", "dest": "target", "traffic": "traffic", "name": "name"}
+    demands = Table.of(_once(_section(text, "DEMANDS_TABLE", roles), ("source", "target", "name"), reading))
+    records = Records(
+        "pyNTM", edges, nodes, keyed=False, directed=True, geographic=None, published=published_keys.PYNTM
+    )
     records.demands = Demands("pyNTM", demands) if demands.places else None
     if tunnels := sum(1 for _ in _section(text, "RSVP_LSP_TABLE", {})):
         lsps = counted(tunnels, "LSP")

@@ -2,6 +2,7 @@
 
 import re
 
+from survmap.formats.readers import published_keys
 from survmap.formats.records import Demands, Record, Records, Table
 from survmap.model.errors import MalformedFile, shown
 
@@ -34,7 +35,9 @@ def read_repetita(text: str) -> Records:
         )
     )
     edges.units = {"capacity": "kbit/s"}
-    return Records("REPETITA", edges, nodes, directed=True, geographic=None)
+    return Records(
+        "REPETITA", edges, nodes, directed=True, geographic=None, published=published_keys.REPETITA
+    )
 
 
 def read_demands(text: str) -> Demands:

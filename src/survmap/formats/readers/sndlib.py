@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from survmap.formats.readers import published_keys
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands, Record, Records, Table
 from survmap.model.errors import MalformedFile, shown
@@ -14,8 +15,10 @@ _ENTRY = re.compile(r"([^\s()]+)\s*(?:\(\s*([^\s()]+)\s+([^\s()]+)\s*\)(.*)|\(\s
 
 def read_native(text: str, reading: Reading) -> Records:
     sections = re.findall(r"(?m)^(\w+) *\( *\n\s*[^\s)]", text)
-    others = [title for title in sections if title not in ("META", "NODES", "LINKS", "DEMANDS")]
-    reading.left_out(others, "section", "beside the nodes, links and demands", most=100)
+    others = [
+        title for title in sections if title not in ("META", "NODES", "LINKS", "DEMANDS", "ADMISSIBLE_PATHS")
+    ]
+    reading.not_read("section", others)
     nodes = Table.of(
         (place, {"key": name, "name": name, "x": x, "y": y}, {})
         for place, name, x, y, _ in _section(text, "NODES")
@@ -119,7 +122,9 @@ def read_xml(root: Element) -> Records:
     )
     edges.units = {"capacity": root.findtext("meta/unit", "")}
     geographic = root.find("networkStructure/nodes[@coordinatesType='geographical']") is not None
-    return Records("SNDlib", edges, nodes, directed=None, geographic=geographic)
+    return Records(
+        "SNDlib", edges, nodes, directed=None, geographic=geographic, published=published_keys.SNDLIB
+    )
 
 
 def _others(element: Element, *read: str) -> dict[str, str]:

@@ -80,7 +80,8 @@ def _grid(sheet: _Sheet) -> Grid:
             for row in rows[bisect_left(rows, down.start) : bisect_left(rows, down.stop)]:
                 check_size(filled := filled + len(reached))
                 sheet.cells[row].update(dict.fromkeys(reached, first[across.start]))
-    return Grid([(row, trimmed([sheet.cells[row].get(c, "") for c in columns])) for row in rows], sheet.name)
+    cells = [(row, trimmed([sheet.cells[row].get(column, "") for column in columns])) for row in rows]
+    return Grid(cells, sheet.name, positions=columns)
 
 
 def _xlsx_sheets(data: bytes) -> Iterator[_Sheet]:
@@ -151,8 +152,8 @@ def _xls_sheets(data: bytes) -> Iterator[_Sheet]:
                     sheet.struck.add(row + 1)
                 if number_format := book.format_map.get(style.format_key):
                     value = as_shown(value, number_format.format_str or "")
-                sheet.put(row + 1, column, value)
+                sheet.put(row + 1, column + 1, value)
         sheet.has_comments = bool(worksheet.cell_note_map)
-        sheet.merged = [(range(a + 1, b + 1), range(c, d)) for a, b, c, d in worksheet.merged_cells]
+        sheet.merged = [(range(a + 1, b + 1), range(c + 1, d + 1)) for a, b, c, d in worksheet.merged_cells]
         sheet.hidden = [row + 1 for row, info in worksheet.rowinfo_map.items() if info.hidden]
         yield sheet

@@ -13,6 +13,11 @@ _RATE_IN_TEXT = (
     r"|(kilo|mega|giga|tera|[kmgt])bits?)"
 )
 
+VOLUME = re.compile(
+    r"(?<![A-Za-z])([KMGTP]i?B|(?i:[a-z]{0,4}(bytes|octets)))(?![A-Za-z])(?![ _]?(/|per)[ _]?[sS])"
+)
+"""An amount of data, which is no rate."""
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -24,6 +29,7 @@ class Quantity:
     name: str
     units: Mapping[str, float] = field(default_factory=dict)
     signed: bool = False
+    whole: bool = False
     in_text: str = "(?!)"
     respelt: Callable[[str], str] = str
 
@@ -66,7 +72,7 @@ _KM_IN = {
 _LENGTH_IN_TEXT = "(?i:kms?|(kilo)?met(er|re)s|(nautical )?miles|feet|yards)"
 LENGTH = Quantity("length", _KM_IN, in_text=_LENGTH_IN_TEXT)
 REACH = Quantity("reach", _KM_IN, in_text=_LENGTH_IN_TEXT)
-CHANNELS = Quantity("number of channels", {"ch|channels?": 1})
+CHANNELS = Quantity("number of channels", {"ch|channels?": 1}, whole=True)
 _A_SECOND = "((/|per|p)?s(ec(ond)?)?)"
 _PREFIXES = {"": 1e-9, "k": 1e-6, "m": 1e-3, "g": 1.0, "t": 1e3}
 RATE = Quantity(

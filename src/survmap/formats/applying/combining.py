@@ -1,0 +1,41 @@
+"""Two edges that are one: the same thing twice, or two stretches in series."""
+
+import math
+
+from survmap.formats.applying.topology import Edge
+from survmap.formats.roles import AMOUNTS
+from survmap.model.rates import Rates
+
+
+def absorb(edge: Edge, other: Edge) -> None:
+    """The worse of the two counts. Routes and metrics are left to the caller, since they have a direction."""
+    for role in AMOUNTS:
+        if role.worse:
+            setattr(edge, role.field, role.worse(getattr(edge, role.field), getattr(other, role.field)))
+    _take_over(edge, other)
+
+
+def extend(line: Edge, span: Edge, downtime_between: float | None = None) -> None:
+    if (line.unavailability, span.unavailability, downtime_between) != (None, None, None):
+        shares = [
+            Rates().of_length(edge.length_km or 0) if edge.unavailability is None else edge.unavailability
+            for edge in (line, span)
+        ]
+        line.unavailability = 1 - math.prod(1 - share for share in (*shares, downtime_between or 0))
+    for role in AMOUNTS:
+        if role.in_series:
+            setattr(line, role.field, role.in_series(getattr(line, role.field), getattr(span, role.field)))
+    _take_over(line, span)
+
+
+def _take_over(edge: Edge, other: Edge) -> None:
+    edge.other_ids += (*filter(None, [other.id]), *other.other_ids)
+    edge.srlgs += other.srlgs
+    edge.cables += other.cables
+    edge.leased, edge.protected = edge.leased or other.leased, edge.protected or other.protected
+    edge.pinned, edge.status = edge.pinned or other.pinned, edge.status or other.status
+    edge.bundle = edge.bundle or other.bundle
+    edge.members, edge.wavelengths = (
+        min(edge.members, other.members),
+        max(edge.wavelengths, other.wavelengths),
+    )

@@ -1,0 +1,1 @@
+"""What the user says of the files: in flags, or in a project file."""
