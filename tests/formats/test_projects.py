@@ -214,3 +214,11 @@ def test_a_problem_with_no_link_gets_no_verdict(project, run):
 def test_the_manual_names_every_role():
     manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("formats.md", "project.md"))
     assert [role for role in ROLES if f"`{role}`" not in manual] == []
+
+
+def test_the_channels_that_others_use_are_taken_off(write):
+    plant = write(
+        "plant.csv", "from,to,Lit,channels\nAsh,Bay,12,40\nBay,Cove,,40\nCove,Ash,41,40\nAsh,Dale,3,\n"
+    )
+    problem = load_layers(plant, column="channels_used=Lit")
+    assert [fiber.channels for fiber in problem.fibers] == [28, 40, 0, None]

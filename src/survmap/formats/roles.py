@@ -57,6 +57,10 @@ def _share_of_downtime(unavailability: float, share: float) -> float:
     return float(1 - (1 - unavailability) ** share)
 
 
+def _taken_off(channels: int | None, used: int | None) -> int | None:
+    return channels and max(channels - (used or 0), 0)
+
+
 _TABLE = [
     Role("source", _WITH_ENDS),
     Role("target", _WITH_ENDS),
@@ -66,6 +70,7 @@ _TABLE = [
     # Fibers.
     Role("length", (FIBERS, RISKS), units.LENGTH, "length_km", None, higher, _both(add), _share_of_km),
     Role("channels", (FIBERS,), units.CHANNELS, "channels", lower, lower, lower),
+    Role("channels_used", (FIBERS,), units.CHANNELS, "channels", _taken_off),
     Role("price", (FIBERS,), units.PRICE, "price", higher, higher, _both(add), mul),
     Role("cable", (FIBERS, RISKS)),
     # Links.
