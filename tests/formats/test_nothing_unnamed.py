@@ -241,3 +241,18 @@ def test_several_columns_of_traffic_are_a_caveat_until_they_are_chosen(write):
     assert "the highest counts" in load_layers(*files, demands=demands).caveats[0]
     chosen = {"traffic": ["Voice (Gbps)", "Video (Gbps)"]}
     assert not load_layers(*files, demands=demands, column=chosen).caveats
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"logical": links("Regens", "Bay")},
+        {"logical": links("route", "F1"), "srlgs": "SRLG name,Value,Regens\nNorth,1,F1\n"},
+        {"logical": "from,to,Regens\nr1,r2,Ash\n"},
+    ],
+)
+def test_an_error_about_what_is_missing_names_the_columns_that_were_not_read(files, run, write):
+    flags = [
+        w for key, text in {"physical": ring(""), **files}.items() for w in (f"--{key}", write(key, text))
+    ]
+    assert re.search("error: .*Regens", run("verify", *flags).stderr)

@@ -144,7 +144,9 @@ def verify(
     """
     problem, result = inputs.read_problem_and_result(paths, layers, failures)
     if result is None and unrouted(problem) and not any(link.route for link in problem.links):
-        raise MissingData("no link has a route today: give a RESULT file to verify")
+        raise MissingData(
+            " ".join(["no link has a route today: give a RESULT file to verify.", *problem.caveats])
+        )
     allow_unavoidable |= bool(result and result.allow_unavoidable)
     models = failures or [*problem.failures, *(result.failures if result else ())]
     path, result_path = inputs.problem_and_result_paths(paths, layers)

@@ -37,7 +37,6 @@ from survmap.formats.readers.grids import Grid
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands, Records, Table
 from survmap.formats.roles import FIBERS, LINKS, RISKS, ROUTERS
-from survmap.formats.values.cells import split_list
 from survmap.model.documents import field
 from survmap.model.errors import BadUsage, MalformedFile, MissingData, listed, located, shown
 from survmap.model.problem import MappingProblem
@@ -155,10 +154,7 @@ class Source:
             table = Table.of(_json_group(f"srlgs[{number}]", entry) for number, entry in enumerate(entries))
         else:
             grid = self._grid(names_groups)
-            table = table_in(grid, names_groups, self.reading) or grid.plain_table(
-                [(n, [row[0], tuple(split_list(tuple(row[1:])))]) for n, row in grid.uncommented()],
-                ["srlg", "fiber"],
-            )
+            table = table_in(grid, names_groups, self.reading) or sheets.plain_groups(grid, self.reading)
         if not table.places:
             raise MissingData(
                 "it holds no group: name the columns srlg and fiber (or source and target, or node)"

@@ -21,7 +21,7 @@ from survmap.formats.readers.grids import Grid
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands, Records, Table
 from survmap.formats.roles import DEMANDS, FIBERS, LINKS, RISKS, ROUTERS, SITES
-from survmap.formats.values.cells import as_text, folded, is_placeholder
+from survmap.formats.values.cells import as_text, folded, is_placeholder, split_list
 from survmap.model.errors import Ambiguous, MalformedFile, MissingData, listed, shown, suggestion
 
 _RISKS = "srl?g|risk|(?<!pro)duct|conduit|trench"
@@ -172,3 +172,15 @@ def _plain_edges(grid: Grid, reading: Reading, third: str = "length") -> Table:
             f"{grid.places(rows[:1])[0]}: {shown(rows[0][1])} looks like a header: {ends_hint(reading)}"
         )
     return grid.plain_table(rows, ["source", "target", third])
+
+
+def plain_groups(grid: Grid, reading: Reading) -> Table:
+    """Rows of a group and its fibers."""
+    rows = grid.uncommented()
+    if rows and _is_header(rows[0][1], reading) and not re.search(r"\d", str(rows[0][1])):
+        raise MissingData(
+            f"none of the columns {listed([shown(cell) for cell in rows[0][1]], 12)} is known to hold "
+            "a group's members: give --column fiber=HEADING"
+        )
+    listed_rows = [(number, [row[0], tuple(split_list(tuple(row[1:])))]) for number, row in rows]
+    return grid.plain_table(listed_rows, ["srlg", "fiber"])
