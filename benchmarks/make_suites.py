@@ -68,6 +68,20 @@ def hard() -> Iterator[Recipe]:
     yield "europe-mesh", recipe("topohub:backbone/europe", 4, routers=150)
 
 
+def domains() -> Iterator[Recipe]:
+    for key in ("cost266", "germany50", "janos-us-ca", "nobel-eu"):
+        plant = f"topohub:sndlib/{key}"
+        yield f"{key}-slices", recipe(plant, 3, routers=8, slices=5)
+        yield f"{key}-slices-fewest-channels", recipe(plant, 3, routers=8, slices=4, spare_channels=0)
+        yield f"{key}-content", recipe(plant, 2.4, routers=20, copies=3)
+        yield f"{key}-content-node", recipe(plant, 3, routers=20, copies=3, failures=["node"])
+    for nodes, slices in [(49, 10), (196, 20)]:
+        yield f"lattice{nodes}-slices", recipe("lattice", 3, nodes=nodes, f=0.1, routers=10, slices=slices)
+    for nodes in (49, 100):
+        settings = {"nodes": nodes, "f": 0.05, "routers": 16, "copies": 4, "failures": ["double"]}
+        yield f"lattice{nodes}-content-double", recipe("lattice", 4, **settings)
+
+
 def recipe(physical: str, degree: float, seed: int = 1, **settings: Any) -> dict[str, Any]:
     return {"physical": physical, "logical": "random", "degree": degree, "seed": seed, **settings}
 
@@ -121,7 +135,7 @@ def best_answer(problem: MappingProblem, objective: str, stored: Any, seconds: f
 def update(suite: str, seconds: float) -> None:
     path = FOLDER / f"{suite}.json.xz"
     entries = json.loads(lzma.decompress(path.read_bytes())) if path.exists() else {}
-    for name, settings in {"paper": paper, "plants": plants, "hard": hard}[suite]():
+    for name, settings in {"paper": paper, "plants": plants, "hard": hard, "domains": domains}[suite]():
         print(key := f"{suite}-{name}")
         if key not in entries:
             shown = {k: v for k, v in settings.items() if k not in ("nodes", "routers", "failures")}
@@ -138,7 +152,7 @@ def update(suite: str, seconds: float) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", nargs="+", choices=["paper", "plants", "hard"])
+    parser.add_argument("suites", nargs="+", choices=["paper", "plants", "hard", "domains"])
     parser.add_argument("--seconds", type=float, default=20, help="for each run of exact")
     arguments = parser.parse_args()
     for suite in arguments.suites:

@@ -11,6 +11,7 @@ import math
 import random
 
 import backbone_truth
+import domain_families
 import highspy
 import networkx as nx
 import pytest
@@ -288,6 +289,7 @@ def plain_backbones(seed):
 
 
 FAMILIES = [
+    *domain_families.FAMILIES,
     scaled_costs,
     in_pieces,
     leases_and_new_fiber,

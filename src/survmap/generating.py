@@ -5,6 +5,7 @@ import math
 import os
 import random
 from collections.abc import Iterable, Sequence
+from itertools import chain, islice
 
 from survmap.core.network import Network
 from survmap.formats.description import SNAP_METRES, TRENCH_METRES
@@ -17,7 +18,7 @@ from survmap.instances.logical import nearest_graph, random_graph
 from survmap.loading import load_layers
 from survmap.model import limits
 from survmap.model.collector import collector_paused
-from survmap.model.elements import Fiber, Link, Node, Srlg
+from survmap.model.elements import Domain, Fiber, Link, Node, Srlg
 from survmap.model.errors import BadUsage, Mismatch, shown
 from survmap.model.load_limit import check_max_utilization
 from survmap.model.problem import MappingProblem
@@ -48,6 +49,8 @@ def generate(
     disasters: float | None = None,
     snap: float = SNAP_METRES,
     backbone: str = "single",
+    slices: int | None = None,
+    copies: int | None = None,
 ) -> MappingProblem:
     """Make a problem that depends only on the arguments: a plant, and a random IP topology over it.
 
@@ -75,6 +78,8 @@ def generate(
         backbone: "single" for one router a site. "two-plane" has the topology twice over, on two joined
             routers a site. "dual-homed" has two planes at a third of the sites, and links each other site
             to the nearest two of those.
+        slices: Make so many IP topologies, each on `routers` nodes of its own choice, and each a domain.
+        copies: Put content at so many routers of each topology. Each router need only reach one copy.
 
     Returns:
         The problem.
@@ -120,33 +125,36 @@ def generate(
         )
     network = Network(plant)
     sites = [node for node, fibers in enumerate(network.fibers_at) if fibers]
-    if routers is not None:
-        if not 2 <= routers <= len(sites):
-            raise BadUsage(f"routers must be from 2 to {len(sites)}, not {routers}")
-        busy = sorted({network.node_number[end] for d in plant.demands for end in (d.source, d.target)})
-        if len(busy) > routers:
-            raise Mismatch(f"the demands name {len(busy)} routers, which is more than {routers}")
-        sites = sorted(busy + rng.sample(sorted(set(sites).difference(busy)), routers - len(busy)))
-    limits.check_limit(len(sites) * min(degree, len(sites)) / 2, limits.MOST_GENERATED_LINKS, "links")
-    core = sites
-    if backbone == "dual-homed":
-        core = sorted(rng.sample(sites, min(len(sites), max(len(sites) // 3, math.ceil(degree) + 2))))
-    edges = _topology(network, core, logical, degree, connectivity, rng)
-    names = [plant.nodes[site].id for site in core]
-    layer = Backbone([], [(names[a], names[b]) for a, b in edges])
-    if backbone != "single":
-        layer = two_planes(names, edges)
-        layer.links.extend(homing_links(network, core, sorted(set(sites).difference(core))))
+    if slices is not None and slices < 1:
+        raise BadUsage(f"slices must be at least 1, not {slices}")
+    each = min(routers or len(sites), len(sites))
+    limits.check_limit((slices or 1) * each * min(degree, each) / 2, limits.MOST_GENERATED_LINKS, "links")
+    layers = [
+        _layer(
+            network,
+            _sites_of_routers(network, sites, routers, rng),
+            backbone,
+            logical,
+            degree,
+            connectivity,
+            rng,
+        )
+        for _ in range(slices or 1)
+    ]
+    links = [
+        Link(f"l{number}", *ends) for number, ends in enumerate(chain(*(layer.links for layer in layers)))
+    ]
     problem = MappingProblem(
         plant.nodes,
         [dataclasses.replace(fiber, channels=channels) for fiber in plant.fibers]
         if channels is not None
         else plant.fibers,
-        [Link(f"l{number}", *ends) for number, ends in enumerate(layer.links)],
+        links,
         [*plant.srlgs, *_ducts(network, ducts, rng)],
         [*failures, "span"] if ducts or any(srlg.kind for srlg in plant.srlgs) else failures,
         plant.demands,
-        routers=layer.routers,
+        routers=list(dict.fromkeys(router for layer in layers for router in layer.routers)),
+        domains=_domains(layers, links, bool(slices), copies, rng),
         caveats=plant.caveats,
         account=plant.account,
     )
@@ -156,6 +164,55 @@ def generate(
     if not {end for d in problem.demands for end in (d.source, d.target)} <= set(served):
         raise Mismatch("a demand names a site that no fiber reaches")
     return sized(problem, sized_for) if problem.demands else problem
+
+
+def _sites_of_routers(network: Network, sites: list[int], count: int | None, rng: random.Random) -> list[int]:
+    if count is None:
+        return sites
+    if not 2 <= count <= len(sites):
+        raise BadUsage(f"routers must be from 2 to {len(sites)}, not {count}")
+    busy = sorted({network.node_number[end] for d in network.problem.demands for end in (d.source, d.target)})
+    if len(busy) > count:
+        raise Mismatch(f"the demands name {len(busy)} routers, which is more than {count}")
+    return sorted(busy + rng.sample(sorted(set(sites).difference(busy)), count - len(busy)))
+
+
+def _layer(
+    network: Network, sites: list[int], backbone: str, logical: str, degree: float, connectivity: int,
+    rng: random.Random,
+) -> Backbone:  # fmt: skip
+    core = sites
+    if backbone == "dual-homed":
+        core = sorted(rng.sample(sites, min(len(sites), max(len(sites) // 3, math.ceil(degree) + 2))))
+    edges = _topology(network, core, logical, degree, connectivity, rng)
+    names = [network.problem.nodes[site].id for site in core]
+    if backbone == "single":
+        return Backbone([], [(names[a], names[b]) for a, b in edges])
+    layer = two_planes(names, edges)
+    layer.links.extend(homing_links(network, core, sorted(set(sites).difference(core))))
+    return layer
+
+
+def _domains(
+    layers: Sequence[Backbone],
+    links: Sequence[Link],
+    are_slices: bool,
+    copies: int | None,
+    rng: random.Random,
+) -> list[Domain]:
+    if not are_slices and copies is None:
+        return []
+    domains, left = [], iter(links)
+    for number, layer in enumerate(layers, 1):
+        own, routers = (
+            tuple(link.id for link in islice(left, len(layer.links))),
+            sorted(set(chain(*layer.links))),
+        )
+        if copies is not None and not 1 <= copies <= len(routers):
+            raise BadUsage(f"copies must be from 1 to {len(routers)}, not {copies}")
+        exits = tuple(rng.sample(routers, copies)) if copies else None
+        domains.append(Domain(f"slice{number}", own, exits) if are_slices else Domain("content", None, exits))
+    return domains
 
 
 def _topology(

@@ -127,6 +127,12 @@ class Model:
         names = self._request.network.router_names
         return {number: names(cut.routers) for cut, number in self._flows.labels.cuts.items()}
 
+    @property
+    def cut_domains(self) -> dict[int, str | None]:
+        """For each number in the set `pyomo.cuts`, the id of that cut's domain, or None."""
+        domains = self._request.network.domains
+        return {number: domains[cut.domain].id for cut, number in self._flows.labels.cuts.items()}
+
     def __repr__(self) -> str:
         return f"<Model: {self.pyomo.nvariables():,} variables, {self.pyomo.nconstraints():,} constraints>"
 

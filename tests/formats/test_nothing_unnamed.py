@@ -247,7 +247,7 @@ def test_several_columns_of_traffic_are_a_caveat_until_they_are_chosen(write):
     "files",
     [
         {"logical": links("Regens", "Bay")},
-        {"logical": links("route", "F1"), "srlgs": "SRLG name,Value,Regens\nNorth,1,F1\n"},
+        {"logical": links(""), "srlgs": "SRLG name,Value,Regens\nNorth,1,F1\n"},
         {"logical": "from,to,Regens\nr1,r2,Ash\n"},
     ],
 )

@@ -47,7 +47,7 @@ class Availability:
     """How much of the time the routers are split. Each list has the worst first.
 
     Attributes:
-        split_probability: The chance that the routers still up are not all connected.
+        split_probability: The chance that the routers still up, or those of some domain, are split.
         range: Its least and its most. This is proved if there are no samples, and otherwise right 99
             times in 100.
         samples: How many states were drawn at random.
@@ -189,7 +189,7 @@ def availability(
         ),
         by_risk,
         by_pair,
-        tuple(problem.caveats),
+        wording.caveats(problem, ()),
         tuple(unfinished),
     )
 

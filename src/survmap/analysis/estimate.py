@@ -78,7 +78,8 @@ class Estimate:
         effects = [effect for effect in alike if chances[effect] < 1]
         certain = [effect for effect in alike if chances[effect] == 1]
         always = Effect(*(tuple({part for effect in certain for part in effect[side]}) for side in (0, 1)))
-        self._effects, self._always, self._risks = effects, always, flat_effects([*effects, always])
+        self._effects, self._always, flat = effects, always, flat_effects([*effects, always])
+        self._risks = [(domain, domain.localised(*flat)) for domain in risks.network.domains]
         self.members = [alike[effect] for effect in effects]
         self.chances = np.array([chances[effect] for effect in effects])
         self._states = StratifiedSampler(self.chances)
@@ -120,21 +121,23 @@ class Estimate:
     def split(
         self, states: np.ndarray, weights: np.ndarray | None = None, into: np.ndarray | None = None
     ) -> np.ndarray:
-        rows, none = np.column_stack([states, np.full(len(states), len(self.members))]), np.empty(0)
-        found, step = [np.zeros(0, bool)], max(64, int(_WORK_A_CALL / self._routers))
+        """Whether each state splits some domain. Its weight goes `into` each router that it cuts off."""
+        rows = np.column_stack([states, np.full(len(states), len(self.members))])
+        found, step = np.zeros(len(rows), bool), max(64, int(_WORK_A_CALL / self._routers))
         for low in range(0, len(rows), step):
-            self.deadline.check()
-            found.append(
-                kernels.splitting(
-                    self._network.logical_arcs,
-                    self._network.lag_arrays,
-                    self._risks,
-                    rows[low : low + step],
-                    none if weights is None else weights[low : low + step],
-                    none if into is None else into,
+            batch = rows[low : low + step]
+            words = 0 if weights is None else -(-len(batch) // 64)
+            cut_off = np.zeros((words, self._routers), np.int64)
+            for domain, risks in self._risks:
+                self.deadline.check()
+                own = np.zeros((words, domain.size), np.int64)
+                found[low : low + step] |= kernels.splitting(
+                    domain.arcs, domain.lag_arrays, risks, batch, domain.root, bool(domain.exits), own
                 )
-            )
-        return np.concatenate(found)
+                cut_off[:, domain.routers] |= own[:, : len(domain.routers)]
+            if weights is not None and into is not None:
+                into += _weighted_bits(cut_off, weights[low : low + step])
+        return found
 
     def _add_stratum(self, small: bool) -> None:
         size = self._size
@@ -201,3 +204,11 @@ class Estimate:
         stratum.weight += float(weights[split].sum())
         if not stratum.samples or sum(len(kept) for kept, _ in stratum.kept) < _KEPT_STATES:
             stratum.kept.append((states[split], weights[split]))
+
+
+def _weighted_bits(words: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """For each column, the summed weights of its bits. Each row of words stands for 64 weights."""
+    rows, columns = np.nonzero(words)
+    bits = np.unpackbits(words[rows, columns].view(np.uint8).reshape(-1, 8), axis=1, bitorder="little")
+    padded = np.append(weights, np.zeros(-len(weights) % 64)).reshape(-1, 64)
+    return np.bincount(columns, (bits * padded[rows]).sum(axis=1), words.shape[1])

@@ -8,6 +8,7 @@ import numpy as np
 from survmap.core import kernels
 from survmap.core.cores import side_by_side
 from survmap.core.deadline import Deadline
+from survmap.core.domains import DomainGraph
 from survmap.core.network import Network
 from survmap.core.risks import Effect, flat_effects
 from survmap.core.sweep import pair_blocks
@@ -25,7 +26,9 @@ class SmallCuts:
         self._count = len(effects)
         is_cut = split(np.arange(self._count)[:, None])
         self.singles, rest = np.flatnonzero(is_cut), np.flatnonzero(~is_cut)
-        suspects = rest[_suspects(network, [effects[risk] for risk in rest.tolist()], always, deadline)]
+        flat = flat_effects([effects[risk] for risk in rest.tolist()])
+        found = [_suspects(domain, flat, always, deadline) for domain in network.domains]
+        suspects = rest[np.unique(np.vstack(found), axis=0) if found[1:] else found[0]]
         self.pairs = suspects[split(suspects)]
         self._keys = np.sort(self.pairs[:, 0] * self._count + self.pairs[:, 1])
         self._is_cut = np.append(is_cut, False)  # The last stands for -1, which is no risk.
@@ -49,20 +52,21 @@ class SmallCuts:
         return counts
 
 
-def _suspects(network: Network, effects: Sequence[Effect], always: Effect, deadline: Deadline) -> np.ndarray:
+def _suspects(
+    domain: DomainGraph, effects: tuple[np.ndarray, ...], always: Effect, deadline: Deadline
+) -> np.ndarray:
     """The pairs, each in rising order, that the pair filter cannot rule out."""
-    none = np.zeros(len(effects) + 1, np.int64), np.zeros(0, np.int64)
-    failures, lags = (*none, *flat_effects(effects)), network.lag_arrays
-    up = np.full(network.link_count, -1)
-    up[list(always.links)] = 0
-    root = int(np.diff(network.logical_arcs[0]).argmax())
+    none = np.zeros(len(effects[0]), np.int64), np.zeros(0, np.int64)
+    failures, lags, root = (*none, *domain.localised(*effects)), domain.lag_arrays, domain.root
+    up = np.full(len(domain.ends), -1)
+    up[domain.localised(*flat_effects([always]))[1]] = 0
 
     def filtered(block: tuple[int, int, int, int]) -> np.ndarray:
-        firsts, words, _ = kernels.suspects(network.logical_arcs, up, none, failures, lags, root, block)
+        firsts, words, _ = kernels.suspects(domain.arcs, up, none, failures, lags, root, block)
         bits = np.unpackbits(words.view(np.uint8).reshape(-1, 8), axis=1, bitorder="little")
         rows, columns = np.nonzero(bits)
         pairs = np.column_stack([firsts[rows], block[2] + columns])
         return pairs[(pairs[:, 0] < pairs[:, 1]) & (pairs[:, 1] < block[3])]
 
-    found = side_by_side(filtered, pair_blocks(len(effects)), deadline)
+    found = side_by_side(filtered, pair_blocks(len(effects[0]) - 1), deadline)
     return np.vstack([np.zeros((0, 2), np.int64), *found])

@@ -214,6 +214,8 @@ def family(lists: bool) -> Decorator:
             type=click.Choice(["single", "two-plane", "dual-homed"]),
             help="One router a site; two planes of routers; or two planes at core sites.  [default: single]",
         ),
+        click.option("--slices", type=number(click.INT), help="How many IP topologies, each a domain."),
+        click.option("--copies", type=number(click.INT), help="How many routers hold the content."),
         click.option(
             "--ducts", type=number(click.INT), help="How many random SRLGs of two adjacent fibers to add."
         ),

@@ -2,33 +2,53 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import combinations
+from dataclasses import dataclass, field, replace
+from itertools import combinations, zip_longest
+from typing import Any
 
-from survmap.core.failures import FailureTable, Hits
+from survmap.core.domains import DomainGraph
+from survmap.core.failures import NO_DOMAIN, FailureTable, Hits
 from survmap.core.forwarding import Outage
 from survmap.core.network import Network
+from survmap.model.certificate import Certificate
 
 
 @dataclass(frozen=True, slots=True)
 class Cut:
-    """A set of routers, and the links that join it to the others."""
+    """Some of a domain's routers, none an exit, and its links that join them to the others."""
 
     routers: frozenset[int]
     links: tuple[int, ...]
+    domain: int = field(default=0, kw_only=True)
+    siblings: tuple[int, ...] = field(default=(), kw_only=True)
+    """The links of their LAGs that the domain may not use, and that yet count towards min_links."""
 
     @classmethod
-    def around(cls, network: Network, routers: Iterable[int]) -> "Cut":
+    def around(cls, network: Network, domain: DomainGraph, routers: Iterable[int]) -> "Cut":
         inside = frozenset(routers)
         crossing: set[int] = set()
         for router in inside:
-            crossing.symmetric_difference_update(network.links_at[router])
-        return cls(inside, tuple(sorted(crossing)))
+            crossing.symmetric_difference_update(domain.links_at[router])
+        lags = (
+            [network.lag_of[link].links for link in crossing if link in network.lag_of]
+            if network.lags
+            else ()
+        )
+        siblings = tuple(sorted(set().union(*lags) - crossing)) if lags else ()
+        return cls(inside, tuple(sorted(crossing)), domain=domain.number, siblings=siblings)
 
     @property
     def key(self) -> Hashable:
         """The same for two cuts that ask the same of a mapping."""
-        return self.links
+        return self.domain, self.links
+
+    @property
+    def involved(self) -> tuple[int, ...]:
+        """The links whose routes decide whether it holds."""
+        return *self.links, *self.siblings, *self.spared
+
+    def against_pairs(self, table: FailureTable) -> bool:
+        return table.has("double", self.domain)
 
     @property
     def spared(self) -> tuple[int, ...]:
@@ -50,16 +70,22 @@ class Cut:
         With `allow_unavoidable` it has to where some link could; otherwise, wherever both sides
         have a router up. The two agree on a problem that has no unavoidable failure.
         """
+        if not table.binds(failure, self.domain):
+            return False
         if allow_unavoidable:
             return not table.stranded(failure).issuperset(self.links)
         down = table.routers_down(failure)
-        return 0 < len(self.routers.difference(down)) < table.network.router_count - len(down)
+        return 0 < len(self.routers.difference(down)) < table.network.domains[self.domain].count_up(down)
 
     def links_needed(self, table: FailureTable, failure: int, allow_unavoidable: bool) -> int:
         """How many of the links the failure must spare: two, where a second cut fiber could take the last."""
         if not self.must_survive(table, failure, allow_unavoidable):
             return 0
-        if not table.double or failure >= table.singles or self.has_link_inside_site(table.network):
+        if (
+            not self.against_pairs(table)
+            or failure >= table.singles
+            or self.has_link_inside_site(table.network)
+        ):
             return 1
         if not allow_unavoidable:
             return 2
@@ -78,22 +104,34 @@ class Cut:
         self, table: FailureTable, hits: Sequence[Hits] | Mapping[int, Hits], given_down: int | None = None
     ) -> Hits:
         """The failures that take down all its links, less the pairs in which one would do."""
-        links = [link for link in self.links if link != given_down]
-        if not self.has_lag(table.network):
-            return table.killers([hits[link] for link in links])
+        links = [link for link in (*self.links, *self.siblings) if link != given_down]
+        if self.has_lag(table.network):
+            found = self._killers_with_lags(table, hits, links)
+        else:
+            found = table.killers([hits[link] for link in links], self.against_pairs(table))
+        if table.listed == table.common:
+            return found
+        return frozenset(failure for failure in found if table.binds(failure, self.domain))
+
+    def _killers_with_lags(
+        self, table: FailureTable, hits: Sequence[Hits] | Mapping[int, Hits], links: Sequence[int]
+    ) -> Hits:
+        """Those of its links and siblings that are not among `links` are down already."""
 
         def kills(down: Iterable[int]) -> bool:
             return table.network.with_bundles([*down, *lost]).issuperset(self.links)
 
-        lost = set(self.links).difference(links)
+        lost = {*self.links, *self.siblings}.difference(links)
         if kills(()):
-            return table.killers([])
+            return table.killers([], double=False)
         taken: dict[int, list[int]] = defaultdict(list)
         for link in links:
             for failure in hits[link]:
                 taken[failure].append(link)
         alone = frozenset(failure for failure, down in taken.items() if kills(down))
-        singles = [f for f in taken if f < table.singles and f not in alone] if table.double else []
+        singles = (
+            [f for f in taken if f < table.singles and f not in alone] if self.against_pairs(table) else []
+        )
         pairs = table.deadline.watching(list(combinations(singles, 2)))
         return alone.union(table.pair(a, b) for a, b in pairs if kills(taken[a] + taken[b]))
 
@@ -120,6 +158,7 @@ class Overload(Cut):
 
     severed: tuple[int, ...] = ()
     spared: tuple[int, ...] = ()
+    domain: int = field(default=NO_DOMAIN, kw_only=True)
 
     @property
     def asks_something(self) -> bool:
@@ -162,7 +201,8 @@ class Overload(Cut):
         return frozenset(failure for failure in found if taking_spared.isdisjoint(table.causes(failure)))
 
     def must_survive(self, table: FailureTable, failure: int, allow_unavoidable: bool) -> bool:
-        return table.situation(failure) == (tuple(sorted(self.routers)), self.severed)
+        situation = tuple(sorted(self.routers)), self.severed
+        return table.binds(failure, self.domain) and table.situation(failure) == situation
 
     def links_needed(self, table: FailureTable, failure: int, allow_unavoidable: bool) -> int:
         return int(self.must_survive(table, failure, allow_unavoidable))
@@ -178,9 +218,40 @@ class EcmpOverload(Overload):
 
 
 def single_router_cuts(network: Network) -> list[Cut]:
-    return [Cut(frozenset([router]), tuple(sorted(links))) for router, links in enumerate(network.links_at)]
+    return [
+        Cut.around(network, domain, [router])
+        for domain in network.domains
+        for router in domain.routers
+        if router not in domain.exits
+    ]
 
 
 def cluster_cuts(network: Network) -> list[Cut]:
     """Those around the routers of one site, where links inside it join several."""
-    return [Cut.around(network, routers) for routers in network.clusters if len(routers) > 1]
+    return [
+        Cut.around(network, domain, routers)
+        for domain in (network.domains if network.inside_sites else ())
+        for routers in domain.clusters(network.inside_sites)
+        if len(routers) > 1 and domain.exits.isdisjoint(routers)
+    ]
+
+
+def as_claims(network: Network, cuts: Sequence[Cut]) -> dict[str, Any]:
+    """As a certificate holds them."""
+    return {
+        "cuts": tuple(network.router_names(cut.routers) for cut in cuts),
+        "domains": tuple(filter(None, (network.domains[cut.domain].id for cut in cuts))),
+    }
+
+
+def claimed_cuts(network: Network, certificate: Certificate) -> list[Cut] | None:
+    """None where one of its sets is no cut of its domain."""
+    domains, cuts = {domain.id: domain for domain in network.domains}, []
+    for names, name in zip_longest(certificate.cuts, certificate.domains):
+        routers = {network.router_number.get(router, -1) for router in names or ()}
+        if (domain := domains.get(name)) is None or not routers <= domain.vertex_of.keys() - domain.exits:
+            return None
+        if not 0 < len(routers) < domain.size:
+            return None
+        cuts.append(Cut.around(network, domain, routers))
+    return cuts

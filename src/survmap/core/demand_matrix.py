@@ -4,7 +4,8 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from survmap.core.network import Network, flattened
+from survmap.core.graphs import flattened
+from survmap.core.network import Network
 
 
 class DemandMatrix:

@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,14 +12,17 @@ from survmap.core.connectivity import cut_labels
 from survmap.core.deadline import Deadline
 from survmap.core.demand_matrix import DemandMatrix
 from survmap.core.forwarding import Forwarding
+from survmap.core.graphs import flattened, without_edges
 from survmap.core.ideal import IdealRouting
 from survmap.core.losses import Loss
-from survmap.core.network import Network, Route, flattened, without_edges
+from survmap.core.network import Network, Route
 from survmap.model.problem import MappingProblem
 from survmap.model.traffic import stranger_ends
 
 Hits = frozenset[int]
 """The listed failures that take one link down, on some route."""
+
+NO_DOMAIN = -1
 
 _MANY = 64
 
@@ -29,6 +33,9 @@ class FailureTable:
     The first `listed` are stored: the fibers under their own numbers, the links that fail `alone` (by default
     the leased ones), the SRLGs, the nodes and the routers. Fibers and those links are the `singles`, any two
     of which make a double failure. Such pairs follow, and are computed from their number, never stored.
+
+    The first `common` are those of the problem's `models`, and `double` is the problem's too: traffic meets
+    only these. The others are there for some domain, which is named by its number, or NO_DOMAIN.
     """
 
     def __init__(
@@ -38,28 +45,60 @@ class FailureTable:
         deadline: Deadline | None = None,
         alone: Sequence[int] | None = None,
     ) -> None:
-        network.problem.account.require(*models)
         self.network = network
         self.deadline = deadline or Deadline()
         """That of the whole solve. One question may take long where pairs of fibers fail."""
         self.models = tuple(models)
-        self.double = "double" in models
+        self._models_of = [{*models, *(domain.models if alone is None else ())} for domain in network.domains]
+        every_model = set().union(*self._models_of)
+        self._models_of.append(set(models))
+        network.problem.account.require(*every_model)
+        self.double, self.has_pairs = "double" in models, "double" in every_model
         self.fiber_count = network.fiber_count
         self._losses = [Loss(links=(link,)) for link in (network.leased if alone is None else alone)]
         self.singles = self.fiber_count + len(self._losses)
-        self.srlgs = network.problem.srlgs if "span" in models else ()
-        self._losses += [Loss.named(network, srlg) for srlg in self.srlgs]
-        if "node" in models:
-            self._losses += [Loss(nodes=(node,)) for node in range(network.node_count)]
-        if "router" in models:
-            self._losses += [Loss(routers=(router,)) for router in range(network.router_count)]
-        self.listed = self.fiber_count + len(self._losses)
+        self._numbers = {"link": range(self.singles)}
+        self.common = self._list(models)
+        self.listed = self._list(every_model.difference(models))
         self._dark = [loss.dark_fibers(network) for loss in self._losses]
         self._down = [loss.routers_down(network) for loss in self._losses]
         self._taken = [loss.links_taken(network) for loss in self._losses]
         self._stranded: dict[int, frozenset[int]] = {}
         self._severed: dict[frozenset[int], tuple[int, ...]] = {frozenset(): ()}
+        self.last_sweeps: dict[int, Any] = {}
+        """By domain. Most moves leave most domains as they were."""
         self._bridges_without: dict[int, frozenset[int]] = {}
+
+    def _list(self, models: Collection[str]) -> int:
+        """Returns how many are listed then."""
+        network = self.network
+        losses = {
+            "span": (Loss.named(network, srlg) for srlg in network.problem.srlgs),
+            "node": (Loss(nodes=(node,)) for node in range(network.node_count)),
+            "router": (Loss(routers=(router,)) for router in range(network.router_count)),
+        }
+        for model in (model for model in losses if model in models):
+            first = self.fiber_count + len(self._losses)
+            self._losses += losses[model]
+            self._numbers[model] = range(first, self.fiber_count + len(self._losses))
+        return self.fiber_count + len(self._losses)
+
+    def has(self, model: str, domain: int) -> bool:
+        return model in self._models_of[domain]
+
+    def binds(self, failure: int, domain: int) -> bool:
+        """Whether the domain has to survive it."""
+        if failure < self.common:
+            return True
+        if failure >= self.listed:
+            return self.has("double", domain)
+        return any(failure in numbers for numbers in self.listed_for(domain))
+
+    def listed_for(self, domain: int) -> list[range]:
+        own = [
+            self._numbers[m] for m in self._numbers if self.has(m, domain) and m not in ("link", *self.models)
+        ]
+        return [range(self.common), *own]
 
     @cached_property
     def demands(self) -> DemandMatrix | None:
@@ -84,7 +123,7 @@ class FailureTable:
 
     @property
     def total(self) -> int:
-        return self.listed + (math.comb(self.singles, 2) if self.double else 0)
+        return self.listed + (math.comb(self.singles, 2) if self.has_pairs else 0)
 
     def pair(self, a: int, b: int) -> int:
         return self.listed + (a * self.singles + b if a < b else b * self.singles + a)
@@ -109,7 +148,7 @@ class FailureTable:
     def by_fiber(self, failures: Sequence[int], weights: Sequence[float]) -> np.ndarray:
         """For each fiber, the summed weights of those of the failures that darken it."""
         total = np.zeros(self.singles)
-        if self.double and len(failures) > _MANY:
+        if self.has_pairs and len(failures) > _MANY:
             numbers, each = np.array(failures), np.array(weights, float)
             is_pair = numbers >= self.listed
             for cause in np.divmod(numbers[is_pair] - self.listed, self.singles):
@@ -134,11 +173,11 @@ class FailureTable:
 
     def of_node(self, node: int) -> int:
         """The failure of this node alone, under the model in which nodes fail."""
-        return self.singles + len(self.srlgs) + node
+        return self._numbers["node"][node]
 
     def srlg_id(self, failure: int) -> str | None:
-        position = failure - self.singles
-        return self.srlgs[position].id if 0 <= position < len(self.srlgs) else None
+        numbers = self._numbers.get("span", range(0))
+        return self.network.problem.srlgs[failure - numbers.start].id if failure in numbers else None
 
     @cached_property
     def flat(self) -> tuple[np.ndarray, ...]:
@@ -175,12 +214,12 @@ class FailureTable:
         """The listed failures that take the link directly: those of its routers, and those that list it."""
         return self._taking_link[link] if self._losses else []
 
-    def killers(self, routes: Sequence[Hits]) -> Hits:
+    def killers(self, routes: Sequence[Hits], double: bool) -> Hits:
         """The failures that take down all of `routes`, less the pairs in which one would do."""
         if not routes:
             return frozenset(range(self.listed))
         common = routes[0].intersection(*routes[1:])
-        return common.union(*self._killing_pairs(routes, common)) if self.double else common
+        return common.union(*self._killing_pairs(routes, common)) if double else common
 
     def _killing_pairs(self, routes: Sequence[Hits], common: Hits) -> Iterator[list[int]]:
         singles = self.singles

@@ -10,7 +10,8 @@ from survmap.core import kernels
 from survmap.core.cores import side_by_side
 from survmap.core.deadline import Deadline
 from survmap.core.demand_matrix import DemandMatrix
-from survmap.core.network import Network, flattened
+from survmap.core.graphs import flattened
+from survmap.core.network import Network
 from survmap.model.validation import metrics_by_router
 
 _WORK_A_CALL = 2_000_000  # Routers times destinations, between looks at the clock.

@@ -11,8 +11,8 @@ import highspy
 import numpy as np
 
 from survmap.core.deadline import Deadline, SolverFault
+from survmap.core.graphs import flattened
 from survmap.core.native import off_thread
-from survmap.core.network import flattened
 
 _OPTIONS: dict[str, int | str] = {"output_flag": False, "threads": 1, "presolve": "off", "solver": "simplex"}
 

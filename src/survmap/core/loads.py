@@ -185,7 +185,7 @@ def outages_of(table: FailureTable, routes: Sequence[Route]) -> Iterator[Outage]
         for fiber in route:
             carried[fiber].append(link)
     alike: dict[tuple[tuple[int, ...], tuple[int, ...]], list[int]] = defaultdict(list)
-    for failure in range(table.listed):
+    for failure in range(table.common):
         links = {link for fiber in table.dark_fibers(failure) for link in carried[fiber]}
         if failure >= table.fiber_count:
             links |= table.links_taken(failure)

@@ -1,11 +1,14 @@
 """What the failure of some parts does to a network, whatever its routes."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import igraph
 import numpy as np
 
-from survmap.core.network import Network, without_edges
+from survmap.core.domains import DomainGraph
+from survmap.core.graphs import without_edges
+from survmap.core.network import Network
 from survmap.model.elements import Srlg
 from survmap.model.failure import Failure, Violation
 
@@ -50,12 +53,19 @@ class Loss(NamedTuple):
         apart = [link for link in np.flatnonzero(sources != targets).tolist() if network.needs_route[link]]
         return network.with_bundles(self.links_taken(network).union(apart))
 
-    def parts_plant(self, network: Network) -> bool:
-        """Whether neither fibers nor leased links join the routers still up. Then no new IP link can help."""
+    def parts_plant(self, network: Network, domains: Iterable[DomainGraph] | None = None) -> bool:
+        """Whether neither fibers nor leased links could hold some domain together.
+
+        Then no new IP link can help.
+        """
         side, stranded = self.sides(network), self.stranded(network) if network.leased else ()
-        leases = [side[list(network.link_nodes[link])] for link in network.leased if link not in stranded]
-        joined = igraph.Graph(network.node_count, leases).connected_components().membership
         down = self.routers_down(network)
-        return (
-            len({joined[side[n]] for router, n in enumerate(network.router_nodes) if router not in down}) > 1
-        )
+        for domain in network.domains if domains is None else domains:
+            leased = [link for link in network.leased if link not in stranded and link in domain.edge_of]
+            leases = [side[list(network.link_nodes[link])] for link in leased]
+            joined = igraph.Graph(network.node_count, leases).connected_components().membership
+            part_of = {r: joined[side[network.router_nodes[r]]] for r in domain.routers if r not in down}
+            parts = set(part_of.values())
+            if parts - {part_of.get(router) for router in domain.exits} if domain.exits else len(parts) > 1:
+                return True
+        return False

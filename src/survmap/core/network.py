@@ -2,18 +2,20 @@
 
 import math
 import random
-import struct
 import threading
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from itertools import chain, compress
+from itertools import compress
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any
 
 import igraph
 import numpy as np
 
+from survmap.core.domains import DomainGraph, Lag
+from survmap.core.graphs import arcs_of, flattened, pair_array
+from survmap.model.elements import Domain
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
 
@@ -26,17 +28,10 @@ REACH_TOLERANCE_KM = 1e-6
 _IGRAPH_GENERATOR = threading.Lock()
 
 
-class Lag(NamedTuple):
-    """A bundle that is down whole with fewer than `min_links` of its links up, if that is over one."""
-
-    links: tuple[int, ...]
-    min_links: int
-
-
 class Network:
     """Nodes, fibers, routers and links are numbered by their position in the problem.
 
-    The plant's vertices are nodes, and the logical graph's are routers.
+    The plant's vertices are nodes. Traffic flows on the `logical` graph, and `domains` have to survive.
     """
 
     def __init__(self, problem: MappingProblem) -> None:
@@ -53,13 +48,14 @@ class Network:
         self.router_nodes = at = [number[problem.node_of(name)] for name in routers]
         self.link_routers = [(routers[link.source], routers[link.target]) for link in problem.links]
         self.link_nodes = [(at[source], at[target]) for source, target in self.link_routers]
-        self.fiber_array = _pairs(self.fiber_ends)
-        self.link_router_array = _pairs(self.link_routers)
-        self.link_node_array = _pairs(self.link_nodes)
+        self.fiber_array = pair_array(self.fiber_ends)
+        self.link_router_array = pair_array(self.link_routers)
+        self.link_node_array = pair_array(self.link_nodes)
         self.leased = [k for k, link in enumerate(problem.links) if link.leased]
         self.needs_route = [
             a != b and not link.leased for link, (a, b) in zip(problem.links, self.link_nodes, strict=True)
         ]
+        self.needs_route_array = np.array(self.needs_route, bool)
         self.lags = [
             Lag(_picked(self.link_number, bundle.links), bundle.min_links)
             for bundle in problem.bundles
@@ -112,8 +108,21 @@ class Network:
         return arcs_of(self.fiber_array, self.node_count)
 
     @cached_property
-    def logical_arcs(self) -> tuple[np.ndarray, np.ndarray]:
-        return arcs_of(self.link_router_array, self.router_count)
+    def domains(self) -> list[DomainGraph]:
+        """What has to hold together. A problem without domains has one, of all its links."""
+        return [self._domain(number, domain) for number, domain in enumerate(self.problem.domains or [None])]
+
+    def _domain(self, number: int, domain: Domain | None) -> DomainGraph:
+        links: Sequence[int] = range(self.link_count)
+        if domain and domain.links:
+            links = sorted(_picked(self.link_number, domain.links))
+        exits = _picked(self.router_number, domain.exits or ()) if domain else ()
+        return DomainGraph(number, domain, links, exits, self.link_router_array, self.lag_of)
+
+    @cached_property
+    def stays_whole(self) -> bool:
+        """Whether a domain asks that all routers stay connected. If not, routes may lose traffic."""
+        return any(domain.is_whole for domain in self.domains)
 
     @cached_property
     def routers_at(self) -> list[list[int]]:
@@ -127,19 +136,8 @@ class Network:
         return not self.needs_route[link] and not self.problem.links[link].leased
 
     @cached_property
-    def clusters(self) -> igraph.VertexClustering:
-        """The sets of routers that links inside a site join. No cut can split one."""
-        inside = [k for k, needs in enumerate(self.needs_route) if not needs and self.is_inside_site(k)]
-        return igraph.Graph(self.router_count, [self.link_routers[k] for k in inside]).connected_components()
-
-    @cached_property
-    def lag_arrays(self) -> tuple[np.ndarray, ...]:
-        """As the kernels take them: each link's LAG or -1, their links flattened, and their min_links."""
-        number = np.full(self.link_count, -1)
-        for index, lag in enumerate(self.lags):
-            number[list(lag.links)] = index
-        least = np.array([lag.min_links for lag in self.lags], np.int64)
-        return number, *flattened([lag.links for lag in self.lags]), least
+    def inside_sites(self) -> list[int]:
+        return [k for k, needs in enumerate(self.needs_route) if not needs and self.is_inside_site(k)]
 
     def with_bundles(self, down: Iterable[int]) -> frozenset[int]:
         """These links, and the rest of each bundle that they leave with too few."""
@@ -215,35 +213,5 @@ def seeded_igraph(rng: random.Random) -> Iterator[None]:
             igraph.set_random_number_generator(random)
 
 
-def without_edges(graph: igraph.Graph, edges: Iterable[int]) -> igraph.Graph:
-    """A copy, in which the edges after a deleted one are renumbered."""
-    remaining = graph.copy()
-    remaining.delete_edges(list(edges))  # igraph would take a tuple for the two ends of one edge.
-    return remaining
-
-
-def flattened(rows: Sequence[Collection[int]]) -> tuple[np.ndarray, np.ndarray]:
-    """Rows as `(start, values)`, where row i is `values[start[i]:start[i + 1]]`."""
-    start = np.zeros(len(rows) + 1, np.int64)
-    np.cumsum(np.fromiter(map(len, rows), np.int64, len(rows)), out=start[1:])
-    if start[-1] < 8 * len(rows):
-        return start, np.fromiter(chain.from_iterable(rows), np.int64, start[-1])
-    packed = bytearray().join([struct.pack(f"{len(row)}q", *row) for row in rows])  # Thrice as fast.
-    return start, np.frombuffer(packed, np.int64)
-
-
 def _picked(table: Any, keys: Sequence[Any]) -> tuple[Any, ...]:
     return itemgetter(*keys)(table) if len(keys) > 1 else tuple(table[key] for key in keys)
-
-
-def arcs_of(ends: np.ndarray, node_count: int) -> tuple[np.ndarray, np.ndarray]:
-    """`(start, arcs)`, where `arcs[start[n]:start[n + 1]]` holds (neighbour, edge) for node n."""
-    tails, heads = ends.ravel(), ends[:, ::-1].ravel()
-    order = np.argsort(tails, kind="stable")
-    return np.searchsorted(tails[order], np.arange(node_count + 1)), np.column_stack(
-        [heads[order], order // 2]
-    )
-
-
-def _pairs(ends: Sequence[tuple[int, int]]) -> np.ndarray:
-    return np.fromiter(chain.from_iterable(ends), np.int64, 2 * len(ends)).reshape(-1, 2)

@@ -50,7 +50,9 @@ def overloads_of(
             estimate = table.ideal.estimate(outage, deadline, limit, limit, rough)
             if estimate.lower > limit or (not rough and estimate.upper > limit):
                 fits = False
-                sparing = replace(whole, spared=table.forwarding.smaller_working_links(outage.links))
+                sparing = replace(
+                    whole, spared=whole.spared or table.forwarding.smaller_working_links(outage.links)
+                )
                 for claim in dict.fromkeys([whole, sparing]):
                     if overloads(table, claim, limit, deadline, rough):
                         found.append(shrunk(table, claim, limit, deadline, rough))
@@ -95,7 +97,11 @@ def over_under_ecmp(
 
 def overload_of(table: FailureTable, outage: Outage) -> Overload:
     down, severed = ((), ()) if outage.failures[0] == NOTHING_FAILED else table.situation(outage.failures[0])
-    return Overload(frozenset(down), tuple(sorted(set(outage.links).difference(severed))), severed)
+    found = Overload(frozenset(down), tuple(sorted(set(outage.links).difference(severed))), severed)
+    if table.network.stays_whole:
+        return found
+    # One more link down may then part the routers, and lower the load by losing traffic.
+    return replace(found, spared=exactly(table, found).spared)
 
 
 def overloads(table: FailureTable, overload: Overload, limit: float, deadline: Deadline, rough: bool) -> bool:
@@ -107,6 +113,8 @@ def shrunk(
     table: FailureTable, overload: Overload, limit: float, deadline: Deadline, rough: bool
 ) -> Overload:
     """Without the links that it does not need, the least loaded first."""
+    if not table.network.stays_whole:
+        return overload
     for link in sorted(overload.links, key=table.forwarding.normal_gbps.__getitem__):
         if overloads(table, fewer := overload.without({link}), limit, deadline, rough):
             overload = fewer
@@ -131,7 +139,9 @@ def _inevitable(table: FailureTable) -> Iterator[Overload]:
     """Nothing; what each failure takes on any routes; and each link that no route can keep from failing."""
     network = table.network
     yield Overload(frozenset(), (), spared=table.forwarding.smaller_working_links(()))
-    for failure in range(table.listed):
+    if not network.stays_whole:
+        return
+    for failure in range(table.common):
         if stranded := table.stranded(failure):
             yield overload_of(table, Outage((failure,), tuple(stranded)))
     # After a cut that parts the routers anyway, traffic is lost, and the load may be lower for it.

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.core.failures import FailureTable
-from survmap.core.network import Network, Route, flattened
+from survmap.core.graphs import flattened
+from survmap.core.network import Network, Route
 from survmap.model.elements import Link, Router, Srlg
 from survmap.model.rates import Part, Rates, parts_at_risk
 

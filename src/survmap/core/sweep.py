@@ -2,9 +2,11 @@
 
 import logging
 import math
+import weakref
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +15,12 @@ from survmap.core import kernels
 from survmap.core.cores import side_by_side
 from survmap.core.cuts import Cut, Overload
 from survmap.core.deadline import Deadline
+from survmap.core.domains import DomainGraph
 from survmap.core.failures import FailureTable
+from survmap.core.graphs import flattened, rows_of
 from survmap.core.kernels.failure_sweep import WORD
 from survmap.core.loads import Loads
-from survmap.core.network import Network, Route, flattened
+from survmap.core.network import Network, Route
 
 log = logging.getLogger("survmap")
 
@@ -29,11 +33,12 @@ _WORTH_TWO_CORES = 1_500_000  # Failures times links.
 
 
 class Break(NamedTuple):
-    """A failure that splits the routers. `cut_off` holds every piece but the largest."""
+    """A failure that splits a domain. `cut_off` holds every piece but the largest, or the exits' own."""
 
     failure: int
     cut_off: list[list[int]]
     least_pieces: int
+    domain: int = 0
 
     @property
     def improvable(self) -> bool:
@@ -56,8 +61,11 @@ class Damage:
 
     def cuts(self, network: Network) -> Iterator[Cut]:
         """Those that the routes break, and that better routes could keep."""
-        pieces = (tuple(piece) for found in self.breaks if found.improvable for piece in found.cut_off)
-        around = (Cut.around(network, piece) for piece in dict.fromkeys(pieces))
+        improvable = (found for found in self.breaks if found.improvable)
+        pieces = dict.fromkeys(
+            (found.domain, tuple(piece)) for found in improvable for piece in found.cut_off
+        )
+        around = (Cut.around(network, network.domains[domain], piece) for domain, piece in pieces)
         yield from (cut for cut in around if cut.asks_something)
         yield from self.overloads
 
@@ -67,47 +75,107 @@ def sweep(table: FailureTable, routes: Sequence[Route], deadline: Deadline) -> D
 
 
 def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadline: Deadline) -> Damage:
+    """A failure that splits several domains is listed for each, and counts once."""
     network = table.network
     if not network.link_count:
         return Damage([], 0, 0, 0)
-    carried_start = np.concatenate([[0], np.cumsum(np.bincount(fibers, minlength=network.fiber_count))])
-    room, totals = [_LISTED_ROUTERS] * 2, np.zeros(3, np.int64)
-    root = int(np.diff(network.logical_arcs[0]).argmax())  # The best-linked router is seldom cut off.
-    needs_route = np.array(network.needs_route)
-    link_nodes = np.where(needs_route[:, None], network.link_node_array, -1)
-    routed = np.where((np.diff(start) > 0) | ~needs_route, -1, 0)
-    carried = carried_start, kernels.links_by_fiber(start, fibers, carried_start.copy())
-    plant, logical, failures, lags = (
-        network.plant_arcs,
-        network.logical_arcs,
-        table.flat,
-        network.lag_arrays,
-    )
-    cut_classes = table.cut_classes if table.double else np.zeros(0, np.int64)
+    found = []
+    for domain in network.domains:
+        if domain.number not in table.last_sweeps:
+            table.last_sweeps[domain.number] = _DomainSweep(table, domain)
+        found.append(table.last_sweeps[domain.number].of(start, fibers, deadline))
+    breaks = sorted(chain.from_iterable(each.breaks for each in found))
+    breaking, unavoidable, improvable = found[0].counts
+    if found[1:]:
+        a, b, least, pieces = np.concatenate([each.every for each in found]).T
+        failures = (a + 1) * table.listed + b
+        kinds = pieces > 1, least > 1, pieces > least
+        breaking, unavoidable, improvable = (len(np.unique(failures[kind])) for kind in kinds)
+    return Damage(breaks, breaking, unavoidable, improvable)
 
-    def swept(block: tuple[int, int, int, int]) -> tuple[np.ndarray, ...]:
-        counts, firsts, at_risk = np.zeros(3, np.int64), np.array([-1]), np.zeros(0, np.int64)
-        if block[0] >= 0:
-            firsts, _, at_risk = kernels.suspects(logical, routed, carried, failures, lags, root, block)
-        if not len(firsts):
-            return counts, firsts, firsts
-        return counts, *kernels.sweep(
-            plant, logical, link_nodes, routed, carried, failures, lags, np.array(room), counts, root,
-            network.router_nodes[root], cut_classes, firsts, at_risk, block[2], block[3],
-        )  # fmt: skip
 
-    breaks = []
-    for counts, rows, cut_off in side_by_side(swept, _blocks(table), deadline):
-        totals += counts
-        members, begin = cut_off.reshape(-1, 2).tolist(), 0
-        for a, b, least, end in rows.reshape(-1, 4).tolist():
-            found = Break(b if a < 0 else table.pair(a, b), _pieces(members[begin:end]), least)
-            if room[improvable := found.improvable] > 0:  # Blocks side by side each had all the room.
-                room[improvable] -= end - begin
-                breaks.append(found)
-            begin = end
-    breaking, unavoidable, worse = totals.tolist()
-    return Damage(sorted(breaks), breaking, unavoidable, worse)
+class _Found(NamedTuple):
+    breaks: list[Break]
+    counts: list[int]
+    every: np.ndarray
+
+
+class _DomainSweep:
+    """What the kernels need of one domain, and what they found on its last routes."""
+
+    def __init__(self, table: FailureTable, domain: DomainGraph) -> None:
+        network = table.network
+        self._table, self._domain = weakref.proxy(table), domain
+        self._failures = *table.flat[:2], *domain.localised(*table.flat[2:])
+        self._needs_route = domain.by_edge(network.needs_route_array, False)
+        self._link_nodes = np.where(
+            self._needs_route[:, None], domain.by_edge(network.link_node_array, -1), -1
+        )
+        # With more entries the kernel tells every breaking failure, so that it can be counted once.
+        self._room = [_LISTED_ROUTERS] * (2 if len(network.domains) == 1 else 3)
+        self._last: tuple[bytes, _Found] | None = None
+
+    def of(self, start: np.ndarray, fibers: np.ndarray, deadline: Deadline) -> _Found:
+        if self._domain.is_whole:
+            return self._swept(start, fibers, deadline)
+        start, fibers = rows_of(start, fibers, self._domain.members)
+        routes = start.tobytes() + fibers.tobytes()
+        if self._last is None or self._last[0] != routes:
+            start = np.append(start, np.full(len(self._domain.exits), start[-1]))
+            self._last = routes, self._swept(start, fibers, deadline)
+        return self._last[1]
+
+    def _swept(self, start: np.ndarray, fibers: np.ndarray, deadline: Deadline) -> _Found:
+        table, domain, failures = self._table, self._domain, self._failures
+        network = table.network
+        carried_start = np.concatenate([[0], np.cumsum(np.bincount(fibers, minlength=network.fiber_count))])
+        carried = carried_start, kernels.links_by_fiber(start, fibers, carried_start.copy())
+        room, totals = list(self._room), np.zeros(3, np.int64)
+        routed = np.where((np.diff(start) > 0) | ~self._needs_route, -1, 0)
+        plant, logical, lags, root = network.plant_arcs, domain.arcs, domain.lag_arrays, domain.root
+        plant_root = network.router_nodes[domain.routers[min(root, len(domain.routers) - 1)]]
+        cut_classes = table.cut_classes if table.has("double", domain.number) else np.zeros(0, np.int64)
+
+        def swept(block: tuple[int, int, int, int]) -> tuple[np.ndarray, ...]:
+            counts, firsts, at_risk = np.zeros(3, np.int64), np.array([-1]), np.zeros(0, np.int64)
+            if block[0] >= 0:
+                firsts, _, at_risk = kernels.suspects(logical, routed, carried, failures, lags, root, block)
+            if not len(firsts):
+                return counts, firsts, firsts, firsts
+            return counts, *kernels.sweep(
+                plant, logical, self._link_nodes, routed, carried, failures, lags, np.array(room), counts,
+                root, plant_root, cut_classes, firsts, at_risk, block[2], block[3],
+            )  # fmt: skip
+
+        breaks, every = [], [np.zeros(0, np.int64)]
+        for counts, rows, cut_off, breaking in side_by_side(swept, _blocks(table, domain), deadline):
+            totals += counts
+            every.append(breaking)
+            members, begin = cut_off.reshape(-1, 2).tolist(), 0
+            for a, b, least, end in rows.reshape(-1, 4).tolist():
+                failure = b if a < 0 else table.pair(a, b)
+                found = Break(
+                    failure, self._routers(_pieces(members[begin:end]), failure), least, domain.number
+                )
+                if room[improvable := found.improvable] > 0:  # Blocks side by side each had all the room.
+                    room[improvable] -= end - begin
+                    breaks.append(found)
+                begin = end
+        return _Found(breaks, totals.tolist(), np.concatenate(every).reshape(-1, 4))
+
+    def _routers(self, pieces: list[list[int]], failure: int) -> list[list[int]]:
+        """The kernel lists every piece but the largest, which need not be that of the exits."""
+        domain = self._domain
+        if domain.is_whole:
+            return pieces
+        cut_off = [
+            [domain.routers[vertex] for vertex in piece] for piece in pieces if domain.outside not in piece
+        ]
+        if len(cut_off) < len(pieces):
+            listed = {domain.routers[v] for piece in pieces for v in piece if v != domain.outside}
+            listed.update(self._table.routers_down(failure))
+            cut_off.append([router for router in domain.routers if router not in listed])
+        return cut_off
 
 
 def _pieces(members: list[list[int]]) -> list[list[int]]:
@@ -120,13 +188,14 @@ def _pieces(members: list[list[int]]) -> list[list[int]]:
     return list(pieces.values())
 
 
-def _blocks(table: FailureTable) -> Iterator[tuple[int, int, int, int]]:
+def _blocks(table: FailureTable, domain: DomainGraph) -> Iterator[tuple[int, int, int, int]]:
     size = _FAILURES_A_CALL
-    if table.listed * table.network.link_count > _WORTH_TWO_CORES:
+    if table.listed * len(domain.links) > _WORTH_TWO_CORES:
         size = min(size, WORD * -(-table.listed // (2 * WORD)))
-    for low in range(0, table.listed, size):
-        yield -1, 0, low, min(low + size, table.listed)
-    if table.double:
+    for numbers in table.listed_for(domain.number):
+        for low in numbers[::size]:
+            yield -1, 0, low, min(low + size, numbers.stop)
+    if table.has("double", domain.number):
         yield from pair_blocks(table.singles)
 
 

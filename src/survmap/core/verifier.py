@@ -10,9 +10,10 @@ import numpy as np
 from survmap.core import kernels
 from survmap.core.deadline import Deadline, TimeUp, check_time_limit
 from survmap.core.failures import FailureTable
+from survmap.core.graphs import flattened
 from survmap.core.limits import CHANNELS, PINS, REACH
 from survmap.core.loads import NOTHING_FAILED, Loads, OutageLoad, ideal_loads_so_far, loads_so_far
-from survmap.core.network import Network, Route, flattened
+from survmap.core.network import Network, Route
 from survmap.core.sweep import Break, Damage, sweep_flat
 from survmap.model import wording
 from survmap.model.errors import Mismatch, MissingData, counted, listed, shown
@@ -133,7 +134,8 @@ def judge(
         faults += _wavelength_faults(network, needed, mapping.wavelengths)
     verdict = Verdict(
         False, table.models, allow_unavoidable, tuple(faults), (), 0, 0, limit.utilization,
-        caveats=wording.caveats(network.problem, table.models), forwarding=limit.forwarding,
+        caveats=(*wording.caveats(network.problem, table.models), *_shared_by_protection(table, needed)),
+        forwarding=limit.forwarding,
     )  # fmt: skip
     try:
         damage = swept(needed) or sweep_flat(table, start, fibers, deadline)
@@ -154,6 +156,21 @@ def judge(
     else:
         loads = damage.loads or loads_so_far(table, needed, deadline)
     return _with_loads(table, verdict, loads, limit)
+
+
+def _shared_by_protection(table: FailureTable, routes: Sequence[Route]) -> Iterator[str]:
+    """A caveat for the protected links whose routes share a failure, other than that of their own routers."""
+    network, shared = table.network, []
+    for bundle in (bundle for bundle in network.problem.bundles if bundle.protection and bundle.links[1:]):
+        links = [network.link_number[link] for link in bundle.links]
+        common = frozenset.intersection(*(table.hits(link, routes[link]) for link in links))
+        ends = set(network.link_routers[links[0]])
+        if failures := [f for f in common if f < table.common and ends.isdisjoint(table.routers_down(f))]:
+            shared.append(
+                f"{bundle.id} to {wording.failure(network.problem, failure_of(table, min(failures)))}"
+            )
+    if shared:
+        yield f"A protected link loses both its routes at once: {listed(shared, 20)}."
 
 
 def _violations(table: FailureTable, breaks: Sequence[Break], deadline: Deadline) -> tuple[Violation, ...]:
@@ -256,9 +273,11 @@ def failure_of(table: FailureTable, failure: int) -> Failure:
 
 def violation_of(table: FailureTable, found: Break) -> Violation:
     network, failure = table.network, failure_of(table, found.failure)
-    lost = (
-        table.demands.lost_gbps(found.cut_off, table.routers_down(found.failure)) if table.demands else None
-    )
+    domain, lost = network.domains[found.domain], None
+    if (
+        table.demands and domain.is_whole
+    ):  # Traffic may use any link, so a smaller domain's split says nothing.
+        lost = table.demands.lost_gbps(found.cut_off, table.routers_down(found.failure))
     return Violation(
         fibers=failure.fibers,
         nodes=failure.nodes,
@@ -269,4 +288,5 @@ def violation_of(table: FailureTable, found: Break) -> Violation:
         routers=failure.routers,
         links=failure.links,
         lost_gbps=lost,
+        domain=domain.id,
     )

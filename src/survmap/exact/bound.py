@@ -97,19 +97,22 @@ class Bound:
     def _broken_at(self, cut: Cut) -> Iterator[Constraint]:
         table = self._request.table
         exposures = [self._exposure_of(link) for link in cut.links]
-        if table.double:
+        double = cut.against_pairs(table)
+        if double:
             counts = Counter(failure for exposure in exposures for failure in exposure)
             suspects = {failure for failure, count in counts.items() if count >= len(exposures) - 1}
         else:
             suspects = set(exposures[0]).intersection(*exposures[1:])
         for failure in sorted(suspects):
             spared = sum(1 - exposure.get(failure, 0) for exposure in exposures)
-            if spared < 1 + table.double - 1e-6 and spared < (needed := self._needed(cut, failure)) - 1e-6:
+            if spared < 1 + double - 1e-6 and spared < (needed := self._needed(cut, failure)) - 1e-6:
                 yield self._limit(cut, failure, needed)
-        if table.double:
+        if double:
             shares = {link: self._master.shares[link] for link in cut.links}
             heaviest = [table.hits(link, max(mixed, key=mixed.__getitem__)) for link, mixed in shares.items()]
-            for pair in islice(sorted(f for f in table.killers(heaviest) if f >= table.listed), _PAIRS_A_CUT):
+            for pair in islice(
+                sorted(f for f in table.killers(heaviest, double) if f >= table.listed), _PAIRS_A_CUT
+            ):
                 dark, taken = set(table.dark_fibers(pair)), table.links_taken(pair)
                 left = [mixed for link, mixed in shares.items() if link not in taken]
                 spared = sum(share for m in left for route, share in m.items() if dark.isdisjoint(route))

@@ -45,7 +45,9 @@ class Decomposition:
 
     def _join(self, cut: Cut) -> _Part:
         """Put the cut, and all its links, in one part."""
-        parts = sorted(dict.fromkeys(self._part_of[link] for link in cut.links), key=lambda p: -len(p.links))
+        parts = sorted(
+            dict.fromkeys(self._part_of[link] for link in cut.involved), key=lambda p: -len(p.links)
+        )
         whole = parts[0]
         for part in parts[1:]:
             whole.links += part.links
@@ -86,7 +88,7 @@ class Decomposition:
         """Add to the open parts the cuts that the relaxed routes break. False if none is new."""
         network, added = self._run.request.network, False
         for cut in self._run.sweep(relaxed).cuts(network):
-            parts = {self._part_of[link] for link in cut.links}
+            parts = {self._part_of[link] for link in cut.involved}
             if any(self._cost(part, best) > part.bound for part in parts):
                 added = added or all(cut not in part.cuts for part in parts)
                 self._join(cut)

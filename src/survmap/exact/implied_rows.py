@@ -24,7 +24,7 @@ class ImpliedRows:
         request = self._request
         if not cut.holds_for_every_fiber or any(request.network.pinned[link] for link in cut.links):
             return
-        every_pair = request.table.double and not request.allow_unavoidable
+        every_pair = cut.against_pairs(request.table) and not request.allow_unavoidable
         if len(cut.links) == (3 if every_pair else 2):
             self._limit_transit(cut.links)
         if len(cut.links) == 2:
@@ -73,7 +73,7 @@ class ImpliedRows:
         """For a cut of two links, where they may share no node and the plant allows: see crossing.py."""
         network, table = self._network, self._table
         first, second = (network.link_nodes[link] for link in cut.links)
-        if not self._program.takes_sums or "node" not in table.models or len({*first, *second}) < 4:
+        if not self._program.takes_sums or not table.has("node", cut.domain) or len({*first, *second}) < 4:
             return
         fibers = [network.fiber_array[list(self._model.fibers_of(link))] for link in cut.links]
         for node in np.intersect1d(fibers[0], fibers[1]).tolist():

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.core.failures import Hits
+from survmap.core.graphs import flattened
 from survmap.core.linear import LinearProgram
-from survmap.core.network import Route, flattened
+from survmap.core.network import Route
 from survmap.exact.pricing import Pricer
 from survmap.run import Run
 

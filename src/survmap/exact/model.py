@@ -13,8 +13,9 @@ import igraph
 import numpy as np
 
 from survmap.core.cuts import Cut
+from survmap.core.domains import Lag
 from survmap.core.failures import Hits
-from survmap.core.network import Lag, Route
+from survmap.core.network import Route
 from survmap.exact.corridors import Corridor, by_reach
 from survmap.exact.labels import FAMILIES, Labels
 from survmap.exact.program import Label, Program, Variable
@@ -164,17 +165,18 @@ class FlowModel:
 
     def _protect(self, cut: Cut, failures: Iterable[int]) -> None:
         network, table = self._network, self._table
-        self.add_links((*cut.links, *cut.spared))
+        self.add_links(cut.involved)
         at_risk = Counter(failure for link in cut.links for failure in self._exposure(link))
+        of_siblings = frozenset[int]().union(*map(self._exposure, cut.siblings))
         has_lag = cut.has_lag(network)
         for failure in failures:
             if failure >= table.listed:
                 if (cut, failure) in self._written:
                     continue
                 self._written.add((cut, failure))
-            if has_lag and (failure >= table.listed or at_risk[failure]):
+            if has_lag and (failure >= table.listed or at_risk[failure] or failure in of_siblings):
                 self._protect_with_lags(cut, failure)
-            if failure < table.listed and len(cut.links) - at_risk[failure] > table.double:
+            if failure < table.listed and len(cut.links) - at_risk[failure] > cut.against_pairs(table):
                 continue
             self.program.deadline.check()
             if not (needed := cut.links_needed(table, failure, self._request.allow_unavoidable)):
@@ -214,9 +216,11 @@ class FlowModel:
         if not cut.must_survive(table, failure, self._request.allow_unavoidable):
             return
         stranded, dark = table.stranded(failure), set(table.dark_fibers(failure))
-        viable = [k for k in cut.links if k not in stranded]
+        viable = [k for k in (*cut.links, *cut.siblings) if k not in stranded]
         viable = [k for k in viable if not network.pinned[k] or dark.isdisjoint(network.today[k])]
-        lags = dict.fromkeys(network.lag_of.get(link) or Lag((link,), 1) for link in viable)
+        lags = dict.fromkeys(
+            network.lag_of.get(link) or Lag((link,), 1) for link in viable if link in cut.links
+        )
         downs, index = [], (self.labels.cut(cut), self.labels.failure(failure))
         for links, least in lags:
             members = [link for link in links if link in viable]
@@ -227,6 +231,9 @@ class FlowModel:
             self.program.require(
                 ("min_links", *index, first), hits, [downs[-1]] * least, most=len(members) - least
             )
+            if len(own := [link for link in members if link in cut.links]) < len(members):
+                hits = [hit for link in own if not network.pinned[link] for hit in self._hit(link, failure)]
+                self.program.require(self.labels.numbered("own_member"), hits, downs[-1:], most=len(own) - 1)
         self.program.require(("bundle_survival", *index), downs, most=len(downs) - 1)
 
     def directed_arcs(self, link: int) -> Iterator[tuple[tuple[int, ...], Variable]]:

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from survmap.core.cuts import Cut, single_router_cuts
+from survmap.core.deadline import Deadline
+from survmap.core.domains import DomainGraph
 from survmap.exact.model import FlowModel
 from survmap.exact.pyomo_program import PyomoProgram
 from survmap.model.errors import TooLarge
@@ -36,7 +38,7 @@ def written_out(request: Request, cuts: Sequence[Cut], program: PyomoProgram) ->
     for number, cut in enumerate(cuts):
         log.info("writing out cut %d of %d", number + 1, len(cuts))
         model.protect(cut)
-        if table.double:
+        if cut.against_pairs(table):
             model.protect(cut, (table.pair(a, b) for a, b in combinations(range(table.singles), 2)))
     pinned = [route if network.pinned[link] else () for link, route in enumerate(request.cheapest)]
     fixed_cost = request.costs.stated_total(pinned) if request.costs.additive else 0
@@ -69,27 +71,39 @@ def cuts_named(name: str, run: Run) -> list[Cut]:
 def bonds(run: Run) -> list[Cut]:
     """The cuts whose two sides are both connected. Every other cut holds one, so no other is needed."""
     network, failures = run.request.network, run.request.table.total
+    largest = max(len(domain.routers) for domain in network.domains)
     too_large = TooLarge(
         f"the program with all its cuts takes at most {_MOST_ROUTERS} routers and {_MOST_ROWS:,} rows, and "
-        f"this problem has {network.router_count:,} routers and {failures:,} failures. Method exact finds "
+        f"this problem has {largest:,} routers and {failures:,} failures. Method exact finds "
         "the same optimum, and --cuts single or small writes a relaxation"
     )
-    if network.router_count > _MOST_ROUTERS:
+    if largest > _MOST_ROUTERS:
         raise too_large
-    neighbours = [sum(1 << other for other in set(others)) for others in network.logical.get_adjlist()]
-    components = network.logical.connected_components()
-    cuts = [Cut.around(network, routers) for routers in list(components)[1:]]
-    for routers in components:
-        whole = sum(1 << router for router in routers)
-        for size in range(1, len(routers)):
-            run.deadline.check()
-            for side in combinations(routers[1:], size):
-                inside = sum(1 << router for router in side)
-                if _is_connected(inside, neighbours) and _is_connected(whole ^ inside, neighbours):
-                    cuts.append(Cut.around(network, side))
+    cuts = [
+        Cut.around(network, domain, [domain.routers[vertex] for vertex in side])
+        for domain in network.domains
+        for side in _sides_of_bonds(domain, run.deadline)
+    ]
     if len(cuts) * failures > _MOST_ROWS:
         raise too_large
     return cuts
+
+
+def _sides_of_bonds(domain: DomainGraph, deadline: Deadline) -> Iterator[Sequence[int]]:
+    """Of each, the side without the exits."""
+    neighbours = [sum(1 << other for other in set(others)) for others in domain.graph.get_adjlist()]
+    far_side = {domain.outside, *map(domain.vertex_of.__getitem__, domain.exits)}
+    components = sorted(domain.graph.connected_components(), key=lambda each: domain.outside not in each)
+    yield from components[1:]
+    for vertices in components:
+        whole = sum(1 << vertex for vertex in vertices)
+        free = [v for v in vertices if v not in far_side] if domain.outside in vertices else vertices[1:]
+        for size in range(1, len(free) + 1):
+            deadline.check()
+            for side in combinations(free, size):
+                inside = sum(1 << vertex for vertex in side)
+                if _is_connected(inside, neighbours) and _is_connected(whole ^ inside, neighbours):
+                    yield side
 
 
 def _is_connected(routers: int, neighbours: list[int]) -> bool:
@@ -104,19 +118,27 @@ def _is_connected(routers: int, neighbours: list[int]) -> bool:
 
 def small_cuts(run: Run) -> list[Cut]:
     """The single-router cuts, and those of at most d + 1 links, where d is the mean degree rounded up."""
-    network = run.request.network
-    most_links = math.ceil(2 * network.link_count / max(network.router_count, 1)) + 1
-    cuts = (Cut.around(network, routers) for routers in _connected_sets(run))
-    return [cut for cut in cuts if len(cut.routers) == 1 or len(cut.links) <= most_links]
+    network, small = run.request.network, []
+    for domain in network.domains:
+        most_links = math.ceil(2 * len(domain.links) / max(len(domain.routers), 1)) + 1
+        cuts = (Cut.around(network, domain, routers) for routers in _connected_sets(run, domain))
+        small += [cut for cut in cuts if len(cut.routers) == 1 or len(cut.links) <= most_links]
+    return small
 
 
-def _connected_sets(run: Run) -> Iterator[frozenset[int]]:
+def _connected_sets(run: Run, domain: DomainGraph) -> Iterator[frozenset[int]]:
     """A cut whose smaller side is not connected is implied by the cuts around its parts."""
-    request = run.request
-    routers = range(request.network.router_count)
-    neighbours = request.network.logical.get_adjlist()
+    ends = run.request.network.link_routers
+    routers = [router for router in domain.routers if router not in domain.exits]
+    neighbours = {
+        router: sorted(
+            end for link in domain.links_at[router] for end in ends[link] if end not in domain.exits
+        )
+        for router in routers
+    }
     sets = {frozenset([router]) for router in routers}
-    for _ in range(len(routers) // 2 if len(routers) <= _ALL_SETS_ROUTERS else _LARGEST_SET):
+    largest = len(routers) if domain.exits else len(routers) // 2
+    for _ in range(largest if len(routers) <= _ALL_SETS_ROUTERS else _LARGEST_SET):
         grown: set[frozenset[int]] = set()
         for members in sets:
             run.deadline.check()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from survmap.formats.roles import FIBERS
+from survmap.model.elements import Domain
 
 SNAP_METRES = 50
 TRENCH_METRES = 50
@@ -83,6 +84,7 @@ class Project:
     trenches: float = TRENCH_METRES
     disasters: float | None = None
     strict: bool = False
+    domains: tuple[Domain, ...] = ()
     chosen: tuple[tuple[str, str], ...] = ()
     """Roles and headings that the user has settled, for tables whose other columns are guessed."""
 

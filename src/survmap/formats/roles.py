@@ -87,6 +87,8 @@ _TABLE = [
     Role("members", (LINKS, DEMANDS)),
     Role("wavelengths", (LINKS,)),
     Role("hop", _EDGES),
+    Role("domain", (LINKS,)),
+    Role("area", (LINKS,)),
     # Demands.
     Role("traffic", (DEMANDS,), units.RATE),
     Role("return_traffic", (DEMANDS,), units.RATE),
@@ -105,6 +107,7 @@ _TABLE = [
     # Sites and routers.
     Role("node", (SITES, ROUTERS, RISKS)),
     Role("router", (ROUTERS, RISKS)),
+    Role("exit", (SITES, ROUTERS)),
     Role("overload", (SITES, ROUTERS)),
     *(Role(name, (SITES,)) for name in ("city", "internal", "roadm", "transceiver")),
     *(Role(name, (SITES,), units.COORDINATE) for name in ("lon", "lat", "x", "y", "pos")),

@@ -5,6 +5,9 @@ from collections import Counter
 from survmap.core.network import Route
 from survmap.run import Outcome, Run
 
+Stars = list[list[int]]
+"""For some routers, the links that each has within one domain."""
+
 
 def simple_layout(run: Run, *, order: str = "ascending", rounds: int = 20) -> Outcome:
     """Visit routers in `order` of degree, and lay each one's links so that no one fiber isolates it.
@@ -13,30 +16,40 @@ def simple_layout(run: Run, *, order: str = "ascending", rounds: int = 20) -> Ou
     Cuts of more than one router are ignored.
     """
     request = run.request
-    links_at = request.network.links_at
-    routers = list(range(request.network.router_count))
-    run.rng.shuffle(routers)
-    routers.sort(key=lambda router: len(links_at[router]), reverse=order == "descending")
+    stars = [
+        links
+        for domain in request.network.domains
+        for r, links in domain.links_at.items()
+        if r not in domain.exits
+    ]
+    stars_of: list[Stars] = [[] for _ in request.start]
+    for links in stars:
+        for link in links:
+            stars_of[link].append(links)
+    run.rng.shuffle(stars)
+    stars.sort(key=len, reverse=order == "descending")
     routes = list(request.start)
     laid: set[int] = set()
-    for router in routers:
+    for links in stars:
         if run.deadline.expired:
             break
-        fresh = [link for link in links_at[router] if link not in laid]
+        fresh = [link for link in links if link not in laid]
         laid.update(fresh)
-        _lay_together(run, fresh, routes, laid, rounds)
+        _lay_together(run, {link: stars_of[link] for link in fresh}, routes, laid, rounds)
     return Outcome(routes)
 
 
-def _lay_together(run: Run, links: list[int], routes: list[Route], laid: set[int], rounds: int) -> None:
+def _lay_together(
+    run: Run, links: dict[int, Stars], routes: list[Route], laid: set[int], rounds: int
+) -> None:
     request = run.request
     history: Counter[int] = Counter()
     for attempt in range(rounds):
         settled = True
-        for link in links:
+        for link, stars in links.items():
             if run.deadline.expired:
                 return
-            isolating = _isolating_fibers(run, link, routes, laid)
+            isolating = _isolating_fibers(link, stars, routes, laid)
             if clashes := isolating.intersection(routes[link]):
                 settled = False
                 history.update(clashes)
@@ -51,12 +64,11 @@ def _lay_together(run: Run, links: list[int], routes: list[Route], laid: set[int
             return
 
 
-def _isolating_fibers(run: Run, link: int, routes: list[Route], laid: set[int]) -> set[int]:
+def _isolating_fibers(link: int, stars: Stars, routes: list[Route], laid: set[int]) -> set[int]:
     """The fibers that all other links of either end use, where that end has no link left to lay."""
-    request = run.request
     fibers: set[int] = set()
-    for end in request.network.link_routers[link]:
-        others = [other for other in request.network.links_at[end] if other != link]
+    for star in stars:
+        others = [other for other in star if other != link]
         if others and laid.issuperset(others):
             fibers |= set(routes[others[0]]).intersection(*(routes[other] for other in others[1:]))
     return fibers

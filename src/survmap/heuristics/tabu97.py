@@ -2,11 +2,14 @@
 
 import logging
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 
 from survmap.core.deadline import TimeUp
+from survmap.core.domains import DomainGraph
 from survmap.core.failures import FailureTable
-from survmap.core.network import Route, without_edges
+from survmap.core.graphs import without_edges
+from survmap.core.network import Route
 from survmap.core.sweep import sweep
 from survmap.run import Outcome, Run
 
@@ -80,15 +83,16 @@ class _State:
         run = self._run
         same_failures = run.request.table.total == self._table.total
         damage = run.sweep(self.routes) if same_failures else sweep(self._table, self.routes, run.deadline)
-        for fiber, cut_off, _ in run.deadline.watching(damage.breaks):
-            if fiber >= self._table.fiber_count:  # A leased link has failed, which no move can help.
+        for fiber, cut_off, _, domain in run.deadline.watching(damage.breaks):
+            if fiber >= self._table.fiber_count:  # It is no fiber that has failed.
                 break
             piece = {router: number for number, routers in enumerate(cut_off) for router in routers}
-            spans = {link: frozenset(map(piece.get, ends[link])) for link in self._carried[fiber]}
+            own = self._request.network.domains[domain].edge_of
+            spans = {k: frozenset(map(piece.get, ends[k])) for k in self._carried[fiber] if k in own}
             alike = Counter(spans.values())
             for link, span in spans.items():
                 if len(span) == 2:
-                    offences[link][fiber] = alike[span]
+                    offences[link][fiber] = offences[link].get(fiber, 0) + alike[span]
         return offences
 
     def neighbours(self, offences: dict[int, dict[int, int]]) -> list[tuple[int, Route, int]]:
@@ -115,21 +119,28 @@ class _State:
         if loss is None:
             self._run.deadline.check()
             carried = self._carried[fiber]
-            loss = losses[link] = self._disconnected(carried | {link}) - self._disconnected(carried)
+            loss = losses[link] = sum(
+                _disconnected(domain, carried | {link}) - _disconnected(domain, carried)
+                for domain in self._request.network.domains
+                if link in domain.edge_of
+            )
         return loss
 
-    def _bridges_after(self, fiber: int) -> list[int]:
-        down = sorted(self._carried[fiber])
-        graph = without_edges(self._request.network.logical, down)
-        bridges = []
-        for link in graph.bridges():
-            for deleted in down:  # Deleting links renumbered those after them.
-                link += deleted <= link
-            bridges.append(link)
-        return bridges
+    def _bridges_after(self, fiber: int) -> Iterator[int]:
+        for domain in self._request.network.domains:
+            down = sorted(_edges(domain, self._carried[fiber]))
+            for edge in without_edges(domain.graph, down).bridges():
+                for deleted in down:  # Deleting edges renumbered those after them.
+                    edge += deleted <= edge
+                if edge < len(domain.links):
+                    yield domain.links[edge]
 
-    def _disconnected(self, down: set[int]) -> int:
-        network = self._request.network
-        graph = without_edges(network.logical, down)
-        piece = graph.connected_components().membership
-        return sum(piece[a] != piece[b] for a, b in map(network.link_routers.__getitem__, down))
+
+def _edges(domain: DomainGraph, links: set[int]) -> list[int]:
+    return [domain.edge_of[link] for link in links if link in domain.edge_of]
+
+
+def _disconnected(domain: DomainGraph, down: set[int]) -> int:
+    edges = _edges(domain, down)
+    piece = without_edges(domain.graph, edges).connected_components().membership
+    return sum(piece[a] != piece[b] for a, b in domain.ends[edges].tolist())

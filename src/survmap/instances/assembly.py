@@ -142,6 +142,7 @@ class _Assembly:
                 demands,
                 routers=upper.routers,
                 bundles=upper.bundles,
+                domains=upper.domains,
                 caveats=list(context.caveats),
                 account=context.import_log(),
                 added=added,

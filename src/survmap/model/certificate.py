@@ -38,6 +38,7 @@ class Certificate:
         links: Likewise.
         cause: The kind of proof, as a `Reason`.
         overloads: Sets of links whose loss takes the load past the limit.
+        domains: For each of `cuts` the id of its domain, if the problem has domains.
 
     Examples:
         >>> problem = survmap.MappingProblem.from_edges([("A", "B"), ("A", "B")], links=[("A", "B")])
@@ -53,10 +54,13 @@ class Certificate:
     links: tuple[str, ...] = ()
     cause: Reason | None = dataclasses.field(default=None, compare=False, kw_only=True)
     overloads: tuple[LinkSet, ...] = dataclasses.field(default=(), kw_only=True)
+    domains: tuple[str, ...] = dataclasses.field(default=(), kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         """As a result file holds it."""
         content: dict[str, Any] = {"reason": self.reason, "cuts": [list(cut) for cut in self.cuts]}
+        if self.domains:
+            content["domains"] = list(self.domains)
         if self.cause:
             content["cause"] = self.cause.value
         if self.overloads:

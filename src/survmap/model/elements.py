@@ -197,6 +197,27 @@ class Demand:
 
 
 @dataclass(frozen=True, slots=True)
+class Domain:
+    """A part of the IP network that has to hold together by itself.
+
+    Attributes:
+        id: Its name, which no other of its kind has.
+        links: The ids of the only links that it may use; by default all. Its routers are their ends.
+        exits: Routers of it that count as joined. Each router that is up must then reach an exit that is up.
+        failures: The failure models that it must survive besides the problem's.
+
+    Examples:
+        >>> survmap.Domain("metro", links=("l4", "l5"), exits=("lon-1", "ams-1")).exits
+        ('lon-1', 'ams-1')
+    """
+
+    id: str
+    links: tuple[str, ...] | None = None
+    exits: tuple[str, ...] | None = None
+    failures: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Additions:
     """The ids of the links and fibers that a repair has added to a problem."""
 

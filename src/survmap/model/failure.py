@@ -28,13 +28,14 @@ class Violation:
     Attributes:
         fibers: The fibers that fail.
         nodes: The nodes that fail.
-        cut_off: The routers outside the largest piece.
+        cut_off: The routers outside the largest piece, or those that reach no exit.
         pieces: How many pieces the routers fall into.
         least_pieces: How many the best routing for this one failure would leave.
         srlg: The id of the risk group, if it is one.
         routers: The routers that fail on their own account.
         links: The links that do, such as a leased one.
         lost_gbps: The traffic that then has no path, if the problem has demands.
+        domain: The id of the domain that it splits, if the problem has domains.
 
     Examples:
         >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
@@ -53,6 +54,7 @@ class Violation:
     routers: tuple[str, ...] = ()
     links: tuple[str, ...] = ()
     lost_gbps: float | None = None
+    domain: str | None = None
 
     @property
     def failure(self) -> Failure:
@@ -71,6 +73,7 @@ class Violation:
             "nodes": list(self.nodes),
             **{key: list(getattr(self, key)) for key in ("routers", "links") if getattr(self, key)},
             "srlg": self.srlg,
+            **({} if self.domain is None else {"domain": self.domain}),
             "cut_off": list(self.cut_off),
             "unavoidable": self.unavoidable,
             "pieces": self.pieces,

@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import Any
 
 from survmap.model import documents, records, validation
-from survmap.model.elements import Additions, Bundle, Demand, Fiber, Link, Node, Router, Srlg
+from survmap.model.elements import Additions, Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
 from survmap.model.errors import BadUsage, BadValue, shown
 from survmap.model.import_log import Account
 
 FORMAT = "survmap-problem"
-VERSION = 3
+VERSION = 4
 
 _UNSTATED = tuple(["link"])  # noqa: C409  Not the same object as a caller's ("link",).
 
@@ -31,6 +31,7 @@ class MappingProblem:
         demands: The traffic, as `Demand`s.
         routers: The `Router`s, where a node has several.
         bundles: The `Bundle`s.
+        domains: The `Domain`s that must each hold together; by default, one of all the links.
         caveats: Sentences on what the model leaves out.
         account: The import log.
         added: The links and fibers that a repair has added.
@@ -54,6 +55,7 @@ class MappingProblem:
     listed_routers: Sequence[Router] = dataclasses.field(default=(), kw_only=True)
     """The `routers` that were given. The attribute `routers` has the ids of all, listed or not."""
     bundles: Sequence[Bundle] = dataclasses.field(default=(), kw_only=True)
+    domains: Sequence[Domain] = dataclasses.field(default=(), kw_only=True)
     caveats: Sequence[str] = dataclasses.field(default=(), kw_only=True)
     account: Account = dataclasses.field(default=Account(), compare=False, kw_only=True)
     """The import log: what was read from the files, left out and assumed. It is not stored."""
@@ -75,6 +77,7 @@ class MappingProblem:
         account: Account = Account(),  # noqa: B008
         added: Additions = Additions(),  # noqa: B008
         listed_routers: Sequence[Router] = (),
+        domains: Sequence[Domain] = (),
     ) -> None:
         check = validation.checked_parts
         sites = check(nodes, Node, validation.checked_node)
@@ -96,6 +99,7 @@ class MappingProblem:
             failures=validation.failure_models(failures),
             listed_routers=tuple(listed.values()),
             bundles=validation.checked_bundles(bundles, logical),
+            domains=validation.checked_domains(domains, logical),
             caveats=validation.checked_caveats(caveats),
             account=account,
             added=added.among(logical, plant),
@@ -128,6 +132,14 @@ class MappingProblem:
     def needs_route(self, link: Link) -> bool:
         """False for a leased link, and for one between two routers of one node."""
         return not link.leased and self.node_of(link.source) != self.node_of(link.target)
+
+    def links_of(self, domain: Domain) -> Sequence[Link]:
+        """The links that one of its domains may use."""
+        return self.links if domain.links is None else [self._links_by_id[name] for name in domain.links]
+
+    @cached_property
+    def _links_by_id(self) -> dict[str, Link]:
+        return {link.id: link for link in self.links}
 
     def replace(self, **changes: Any) -> "MappingProblem":
         """A validated copy with other values for any of the constructor's arguments."""
@@ -206,12 +218,15 @@ class MappingProblem:
         version = max(2 if self.demands else 1, *map(records.version_of, parts.values()))
         if self.listed_routers or self.bundles or self.caveats:
             version = 3
+        if self.domains:
+            version = 4
         content: dict[str, Any] = {"format": FORMAT, "version": version, "failures": list(self.failures)}
         if self.caveats:
             content["caveats"] = list(self.caveats)
         optional: dict[str, Sequence[Any]] = {
             "routers": self.listed_routers,
             "bundles": self.bundles,
+            "domains": self.domains,
             "demands": self.demands,
         }
         for key, held in (parts | optional).items():

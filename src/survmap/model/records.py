@@ -7,11 +7,11 @@ from operator import attrgetter
 from typing import Any
 
 from survmap.model import documents
-from survmap.model.elements import Additions, Bundle, Demand, Fiber, Link, Node, Router, Srlg
+from survmap.model.elements import Additions, Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
 from survmap.model.errors import BadValue, MalformedFile, MissingData, SurvmapError, shown, suggestion
 from survmap.model.import_log import Account
 from survmap.model.later_fields import LATER_FIELDS, STRUCTURE, is_set
-from survmap.model.validation import checked_caveats, checked_demand
+from survmap.model.validation import checked_caveats, checked_demand, checked_domains
 from survmap.model.values import as_references
 
 log = logging.getLogger("survmap")
@@ -19,7 +19,18 @@ log = logging.getLogger("survmap")
 Unread = list[tuple[str, str]]
 
 _PARTS = {"nodes": Node, "fibers": Fiber, "links": Link, "srlgs": Srlg}
-_OTHER_KEYS = ["format", "version", "name", "failures", "demands", "routers", "bundles", "caveats", "added"]
+_OTHER_KEYS = [
+    "format",
+    "version",
+    "name",
+    "failures",
+    "demands",
+    "routers",
+    "bundles",
+    "caveats",
+    "added",
+    "domains",
+]
 _REQUIRED = {
     Fiber: ("id", "source", "target"),
     Link: ("id", "source", "target"),
@@ -31,7 +42,7 @@ _REQUIRED = {
 def problem_fields(content: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments of MappingProblem.
 
-    Before version 3, a file was free to use that version's keys for something else. So there, one that
+    An older file was free to use a later version's keys for something else. So there, one that
     cannot be read is a caveat and no error.
     """
     warn_of_unknown_keys(content, [*_OTHER_KEYS, *_PARTS], "the problem")
@@ -50,6 +61,11 @@ def problem_fields(content: Mapping[str, Any]) -> dict[str, Any]:
         fields["srlgs"] = [_with_known_members(srlg, links, ends, unread) for srlg in fields["srlgs"]]
     elif doubts:
         raise BadValue(doubts[0])
+    since = len(unread)
+    fields["domains"] = _structure(lambda: _domains_from(content, fields["links"]), unread)
+    doubts += [message for _, message in unread[since:]]
+    if unread[since:] and content.get("version", 1) >= 4:
+        raise BadValue(unread[since][1])
     fields["demands"] = demands_from(content, ends, unread)
     fields["added"] = additions_from(content, unread)
     for _, message in unread:
@@ -61,6 +77,12 @@ def problem_fields(content: Mapping[str, Any]) -> dict[str, Any]:
         "caveats": [*caveats, *(f"This was not read, and is left out: {doubt}." for doubt in doubts)],
         "account": Account(notes=tuple(message for _, message in unread), unread=tuple(unread)),
     }
+
+
+def _domains_from(content: Mapping[str, Any], links: Sequence[Link]) -> Sequence[Domain]:
+    if not (domains := parts_from(Domain, content, "domains", [])):
+        return ()
+    return checked_domains(domains, {str(k.id): Link(k.id, str(k.source), str(k.target)) for k in links})
 
 
 def _structure(read: Callable[[], Sequence[Any]], unread: Unread) -> Sequence[Any]:

@@ -76,7 +76,10 @@ def _read_violation(content: object) -> Violation:
     least = field(content, "least_pieces", int, 2 if field(content, "unavoidable", bool, False) else 1)
     pieces = field(content, "pieces", int, 2)
     srlg, lost = field(content, "srlg", str, None), field(content, "lost_gbps", object, None)
-    return Violation(fibers, nodes, cut_off, pieces, least, srlg, routers, links, _number_or_none(lost))
+    domain = name if isinstance(name := field(content, "domain", object, None), str) else None
+    return Violation(
+        fibers, nodes, cut_off, pieces, least, srlg, routers, links, _number_or_none(lost), domain
+    )
 
 
 def _number_or_none(value: object) -> float | None:
@@ -106,6 +109,7 @@ def _read_certificate(content: object) -> Certificate | None:
         tuple((fiber, field(weights, fiber, int)) for fiber in weights),
         *(names(field(content, key, list, []), key) for key in PLACES),
         cause=stored_reason(field(content, "cause", object, None)),
+        domains=names(field(content, "domains", list, []), "domains"),
         overloads=tuple(
             LinkSet(*(names(field(each, key, list, []), key) for key in LinkSet._fields))
             for each in field(content, "overloads", list, [])

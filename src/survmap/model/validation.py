@@ -5,14 +5,16 @@ from dataclasses import fields
 from operator import attrgetter
 from typing import TypeVar
 
-from survmap.model.elements import Bundle, Demand, Fiber, Link, Node, Router, Srlg
+from survmap.model.elements import Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
 from survmap.model.errors import (
     BadUsage,
     BadValue,
     MissingData,
     SurvmapError,
+    UnknownName,
     located,
     shown,
+    suggestion,
 )
 from survmap.model.import_log import Account
 from survmap.model.later_fields import checked_later
@@ -20,6 +22,7 @@ from survmap.model.values import (
     LARGEST_NUMBER,
     as_flag,
     as_name,
+    as_names,
     as_number,
     as_reference,
     as_references,
@@ -31,7 +34,7 @@ FAILURE_MODELS = ("link", "span", "node", "router", "double")
 _NODE_FIELDS = [field.name for field in fields(Node)][1:]
 _NODE_DETAILS = attrgetter(*_NODE_FIELDS)
 
-Part = TypeVar("Part", Node, Fiber, Router, Link, Bundle, Srlg)
+Part = TypeVar("Part", Node, Fiber, Router, Link, Bundle, Srlg, Domain)
 
 _OTHER_NAMES = {"fiber": "link", "fibre": "link", "srlg": "span"}
 
@@ -158,6 +161,29 @@ def checked_bundles(bundles: Iterable[Bundle], links: Mapping[str, Link]) -> tup
         )
 
     return tuple(checked_parts(bundles, Bundle, checked).values())
+
+
+def checked_domains(domains: Iterable[Domain], links: Mapping[str, Link]) -> tuple[Domain, ...]:
+    def checked(domain: Domain) -> Domain:
+        own = exits = None
+        if domain.links is not None:
+            own = tuple(dict.fromkeys(as_references(domain.links, "links", "link", links)))
+        members = links.values() if own is None else [links[name] for name in own]
+        if not members:
+            raise MissingData("it has no link")
+        if domain.exits is not None:
+            exits = as_names(domain.exits, "exits")
+            routers = {end for link in members for end in (link.source, link.target)}
+            if not exits:
+                raise MissingData("exits is empty: list at least one, or leave it out")
+            for name in (name for name in exits if name not in routers):
+                raise UnknownName(f"the exit {shown(name)} is none of its routers{suggestion(name, routers)}")
+        if not isinstance(domain.failures, str | list | tuple | None):
+            raise BadValue(f"failures must be a list of models, not {shown(domain.failures)}")
+        models = failure_models(domain.failures) if domain.failures else None
+        return Domain(as_name(domain.id, "id"), own, exits, models)
+
+    return tuple(checked_parts(domains, Domain, checked).values())
 
 
 def metrics_by_router(link: Link) -> dict[str, float]:

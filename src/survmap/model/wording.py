@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from survmap.model.elements import Fiber, Link
+from survmap.model.elements import Domain, Fiber, Link
 from survmap.model.errors import BadUsage, counted, listed, plural
 from survmap.model.failure import Failure, Violation
 from survmap.model.problem import MappingProblem
@@ -51,6 +51,14 @@ def models(names: Sequence[str]) -> str:
 
 def forwarding(name: str) -> str:
     return " under ideal traffic engineering" if name == "te" else ""
+
+
+def in_domain(domain: str | None) -> str:
+    return "" if domain in (None, "all") else f" in domain {domain}"
+
+
+def cut_off(violation: Violation, most: int = 3) -> str:
+    return routers(violation.cut_off, most) + in_domain(violation.domain)
 
 
 def lost(violation: Violation) -> str:
@@ -115,6 +123,7 @@ def contents(problem: MappingProblem) -> str:
     optional: dict[str, Sequence[object]] = {
         "listed router": problem.listed_routers,
         "bundle": problem.bundles,
+        "domain": problem.domains,
         "demand": problem.demands,
     }
     parts |= {noun: held for noun, held in optional.items() if held}
@@ -123,9 +132,23 @@ def contents(problem: MappingProblem) -> str:
 
 def caveats(problem: MappingProblem, models: Sequence[str]) -> tuple[str, ...]:
     """What goes with a verdict under these failure models."""
-    if "span" in models and not problem.srlgs:
-        return (*problem.caveats, "The problem has no SRLGs, so no shared risk was checked.")
-    return tuple(problem.caveats)
+    found = list(problem.caveats)
+    if "span" in with_own_models(problem.domains, models) and not problem.srlgs:
+        found.append("The problem has no SRLGs, so no shared risk was checked.")
+    if problem.domains:
+        held = {
+            end
+            for domain in problem.domains
+            for k in problem.links_of(domain)
+            for end in (k.source, k.target)
+        }
+        if loose := [router for router in problem.routers if router not in held]:
+            found.append(f"Nothing is asked of {routers(loose)}, which no domain has.")
+    return tuple(found)
+
+
+def with_own_models(domains: Sequence[Domain], models: Sequence[str]) -> list[str]:
+    return list(dict.fromkeys([*models, *(model for domain in domains for model in domain.failures or ())]))
 
 
 def refuse_caveats(problem: MappingProblem, models: Sequence[str]) -> None:

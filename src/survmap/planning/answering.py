@@ -146,7 +146,7 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
         )
         or None,
         trace=tuple(outcome.trace),
-        caveats=wording.caveats(network.problem, request.table.models),
+        caveats=verdict.caveats if verdict else wording.caveats(network.problem, request.table.models),
         seconds=clock.monotonic() - started,
     )
 

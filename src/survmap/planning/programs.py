@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from survmap.core.cuts import Cut
+from survmap.core.cuts import Cut, as_claims
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
 from survmap.exact.bound import rounded_up
@@ -64,9 +64,9 @@ def explain_infeasible(run: Run, cuts: Sequence[Cut]) -> Outcome:
             return outcome
     if outcome.certificate:
         return outcome
-    names = tuple(run.request.network.router_names(cut.routers) for cut in cuts)
+    claims = as_claims(run.request.network, cuts)
     words = "No routing within the limits keeps all these sets attached."
-    return replace(outcome, certificate=Certificate(words, names, cause=Reason.CONFLICTING_CUTS))
+    return replace(outcome, certificate=Certificate(words, **claims, cause=Reason.CONFLICTING_CUTS))
 
 
 def exact(run: Run, *, solver: str = "highs") -> Outcome:

@@ -118,7 +118,10 @@ def as_built(problem: MappingProblem) -> MappingProblem:
     ]
     srlgs = [srlg for srlg in srlgs if srlg.fibers or srlg.nodes or srlg.links or srlg.routers]
     bundles = [bundle for bundle in problem.bundles if built.issuperset(bundle.links)]
-    return problem.replace(links=links, fibers=fibers, srlgs=srlgs, bundles=bundles)
+    domains = [
+        replace(d, links=d.links and tuple(filter(built.__contains__, d.links))) for d in problem.domains
+    ]
+    return problem.replace(links=links, fibers=fibers, srlgs=srlgs, bundles=bundles, domains=domains)
 
 
 def changes(

@@ -39,9 +39,7 @@ def dangers_of(problem: MappingProblem, today: Result, loads: "Traffic | None", 
 
     avoidable = [violation for violation in today.violations if violation.pieces > violation.least_pieces]
     worst = worst_first(avoidable)[:_MOST]
-    found = [
-        danger(violation.failure, f"cuts off {wording.routers(violation.cut_off, 3)}") for violation in worst
-    ]
+    found = [danger(violation.failure, f"cuts off {wording.cut_off(violation)}") for violation in worst]
     splits = {violation.failure for violation in avoidable}
     for entry in loads.by_failure[:_MOST] if loads else ():
         if exceeds(entry.utilization, limit) and entry.failure not in splits:

@@ -1,6 +1,7 @@
 """The top of the page: is the network safe, why not, and what is to be done."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import zip_longest
 from typing import Any
 
 from survmap.core.failures import failure_counts
@@ -66,7 +67,7 @@ def title(plan: Plan) -> tuple[str, str]:
 def verdict(plan: Plan) -> str:
     problem, result = plan.problem, plan.result
     tone, words = title(plan)
-    caveats = wording.caveats(problem, result.failures)
+    caveats = list(dict.fromkeys([*wording.caveats(problem, result.failures), *result.caveats]))
     if caveats and tone == "good":
         tone, words = "warning", f"{words}, with {counted(len(caveats), 'caveat')}"
     work = list(plan.changes.phrases().values())
@@ -114,6 +115,8 @@ def _scope(plan: Plan) -> str:
     if not problem.srlgs:
         others.insert(0, "shared ducts (none were given)")
     scope = f"Checked against {', '.join(checked) or 'no failure'}."
+    if own := [domain.id for domain in problem.domains if not models.issuperset(domain.failures or ())]:
+        scope += f" Checked against failures of their own too: the domains {listed(own, 4)}."
     if others:
         scope += f" Not checked: {', '.join(others)}."
     return scope
@@ -158,15 +161,19 @@ def proof(plan: Plan, tables: Tables) -> str:
         element("button", "Show on the map", data_choice="cause"),
     ]
     sets: list[list[Any]] = []
-    for routers in map(set, certificate.cuts):
-        links = [k for k in problem.links if (k.source in routers) != (k.target in routers)]
+    domains = {domain.id: problem.links_of(domain) for domain in problem.domains}
+    for names, domain in zip_longest(certificate.cuts, certificate.domains):
+        routers = set(names)
+        links = [
+            k for k in domains.get(domain, problem.links) if (k.source in routers) != (k.target in routers)
+        ]
         choice = (
             f"{tables.choice('router', *sorted(routers))} {tables.choice('link', *(k.id for k in links))}"
         )
         sets.append(
             [
                 choice.strip(),
-                listed(sorted(routers), 12),
+                listed(sorted(routers), 12) + wording.in_domain(domain),
                 listed(list(map(wording.edge, links)), 12) or "none",
             ]
         )

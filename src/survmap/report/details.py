@@ -32,21 +32,25 @@ def splits(plan: Plan, tables: Tables) -> str:
             names.failure(v),
             len(v.cut_off),
             listed(v.cut_off, 8),
+            v.domain,
             "any routes" if v.unavoidable else "these routes",
         ]
         for v in worst
     ]
     lead = (
         f"On {_routes(plan)}, {counted(result.breaking_count, 'failure')} can cut off "
-        f"{exposure(plan.problem, result)}. Of these failures, {result.unavoidable_count:,} would split "
-        "the routers on any routes."
+        f"{exposure(plan.problem, result)}. "
     )
-    columns = ["Failure", "Routers cut off|count", "Which", "Splits on"]
+    if result.unavoidable_count:
+        lead += f"No routes would survive {result.unavoidable_count:,} of these failures."
+    else:
+        lead += "Other routes could survive each of these failures."
+    columns = ["Failure", "Routers cut off|count", "Which", "Domain", "Splits on"]
     return section(
         "exposure",
         "What splits the network" if result.breaking_count else "What is wrong with the routes",
         paragraphs([lead] if result.breaking_count else []),
-        tables.add("violations", "", columns, rows, _PRINTED, result.breaking_count),
+        tables.add("violations", "", columns, rows, _PRINTED, max(result.breaking_count, len(rows))),
         tables.add("faults", "Faults in the routes", ["Fault"], [["", fault] for fault in result.faults]),
     )
 
@@ -55,6 +59,27 @@ def _routes(plan: Plan) -> str:
     if plan.is_today:
         return "today's routes"
     return "the planned routes" if plan.result.survivable else "the best routes found"
+
+
+def domains(plan: Plan, tables: Tables) -> str:
+    problem, breaking = plan.problem, Counter(violation.domain for violation in plan.result.violations)
+    is_known = plan.result.mapping and exposure(problem, plan.result).whole
+    rows = [
+        [
+            f"domain:{number}",
+            domain.id,
+            len(problem.links_of(domain)),
+            listed(domain.exits or (), 4) or None,
+            ", ".join(wording.MODELS[model] for model in domain.failures or ()) or None,
+            breaking[domain.id] if is_known else None,
+        ]
+        for number, domain in enumerate(problem.domains)
+    ]
+    columns = ["Domain", "IP links|count", "Exits", "Must also survive any", "Breaking failures|count"]
+    lead = paragraphs(
+        ["Each has to hold together by itself. Choose one to see it on the map."], kind="screen"
+    )
+    return section("domains", "Domains", lead, tables.add("domain-list", "", columns, rows)) if rows else ""
 
 
 def traffic(plan: Plan, tables: Tables) -> str:
@@ -133,8 +158,8 @@ def downtime(plan: Plan, tables: Tables) -> str:
 def shared_risks(plan: Plan, tables: Tables) -> str:
     problem, names = plan.problem, wording.Names(plan.problem)
     checked = "span" in plan.result.failures and bool(plan.result.mapping)
-    cut_off = {violation.srlg: len(violation.cut_off) for violation in plan.result.violations}
-    unlisted = 0 if checked and len(plan.result.violations) == plan.result.breaking_count else None
+    cut_off = {v.srlg: len(v.cut_off) for v in sorted(plan.result.violations, key=lambda v: len(v.cut_off))}
+    unlisted = 0 if checked and exposure(problem, plan.result).whole else None
     rows: list[list[Any]] = [
         [
             tables.choice("srlg", s.id),

@@ -29,7 +29,7 @@ class Exposure:
     def worst_case(self, problem: MappingProblem) -> str:
         if self.worst is None:
             return ""
-        failure, routers = wording.failure(problem, self.worst), wording.routers(self.worst.cut_off, 3)
+        failure, routers = wording.failure(problem, self.worst), wording.cut_off(self.worst)
         worst = "worst" if self.whole else "worst listed"
         return f"The {worst} is the loss of {failure}, which cuts off {routers}{wording.lost(self.worst)}."
 
@@ -39,6 +39,6 @@ def exposure(problem: MappingProblem, judged: Result | Verdict) -> Exposure:
     return Exposure(
         frozenset(router for violation in violations for router in violation.cut_off),
         len(problem.routers),
-        len(violations) == judged.breaking_count,
+        len({violation.failure for violation in violations}) == judged.breaking_count,
         worst_first(violations)[0] if violations else None,
     )

@@ -89,7 +89,13 @@ def _page(plan: Plan, name: str, steps: Sequence[Step]) -> str:
     below = [
         *(
             part(plan, tables)
-            for part in (details.splits, details.traffic, details.downtime, details.shared_risks)
+            for part in (
+                details.splits,
+                details.domains,
+                details.traffic,
+                details.downtime,
+                details.shared_risks,
+            )
         ),
         details.import_log(plan),
         details.inventory(plan, tables),

@@ -53,6 +53,14 @@ def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
             {"id": printable(name), "node": node}
             for name, node in zip(problem.routers, network.router_nodes, strict=True)
         ],
+        "domains": [
+            {
+                "id": domain.id and printable(domain.id),
+                "links": list(domain.links),
+                "exits": sorted(domain.exits),
+            }
+            for domain in network.domains
+        ],
         "lags": [lag._asdict() for lag in network.lags],
         "fibers": [
             {"id": printable(fiber.id), "ends": ends, "geometry": geometry, "isNew": fiber.id in dug}

@@ -55,7 +55,10 @@ def describe_problem(problem: MappingProblem) -> str:
         f"{counted(len(problem.links), 'IP link')} between {counted(len(problem.routers), 'router')}",
         f"over {counted(len(problem.fibers), 'fiber')} and {counted(len(problem.nodes), 'node')}",
     ]
-    return " ".join(parts) + (f", with {counted(len(problem.srlgs), 'SRLG')}" if problem.srlgs else "")
+    held = [
+        counted(len(of), noun) for noun, of in (("SRLG", problem.srlgs), ("domain", problem.domains)) if of
+    ]
+    return " ".join(parts) + (f", with {' and '.join(held)}" if held else "")
 
 
 def headline(problem: MappingProblem, result: Result) -> Headline:
@@ -182,9 +185,13 @@ def damage_lines(problem: MappingProblem, judged: Result | Verdict, searched: bo
         (True, judged.unavoidable_count, "that no routing survives (unavoidable)"),
     ):
         violations = [v for v in judged.violations if v.unavoidable == unavoidable]
-        worst = sorted(worst_first(violations), key=lambda v: v.pieces == v.least_pieces)[:_MOST_LINES]
+        ranked = sorted(worst_first(violations), key=lambda v: v.pieces == v.least_pieces)
+        worst = list({v.failure: None for v in ranked})[:_MOST_LINES]
+        of_each = [[v for v in ranked if v.failure == failure] for failure in worst]
         lines += section(
-            f"{counted(total, 'breaking failure')} {title}:", [_violation(problem, v) for v in worst], total
+            f"{counted(total, 'breaking failure')} {title}:",
+            [_violations(problem, vs) for vs in of_each],
+            total,
         )
     return lines
 
@@ -194,7 +201,7 @@ def exposure_lines(problem: MappingProblem, judged: Result | Verdict) -> list[st
         return []
     exposed = exposure(problem, judged)
     if judged.survivable:
-        others = f"The routers stay connected through any other {_demand(judged)}."
+        others = f"{wording.capital(_holds(problem))} through any other {_demand(judged)}."
         return [f"{exposed.worst_case(problem)} {others}".strip()]
     searched = isinstance(judged, Result) and judged.method != TODAY
     lead = f"On the best routes found, {exposed}" if searched else wording.capital(str(exposed))
@@ -215,9 +222,24 @@ def _demand(judged: Result | Verdict) -> str:
     return wording.models(judged.failures) + limit
 
 
+def _holds(problem: MappingProblem) -> str:
+    return "each domain holds together" if problem.domains else "the routers stay connected"
+
+
+def _own_failures(problem: MappingProblem, judged: Result | Verdict) -> str:
+    stricter = [
+        f"{domain.id} through any {' or '.join(wording.MODELS[model] for model in own)}"
+        for domain in problem.domains
+        if (own := [model for model in domain.failures or () if model not in ("link", *judged.failures)])
+    ]
+    return f", and {listed(stricter, 3)}" if stricter else ""
+
+
 def _survivable(problem: MappingProblem, judged: Result | Verdict) -> Headline:
     if not judged.unavoidable_count:
-        return Headline("survivable", f"the routers stay connected through any {_demand(judged)}.")
+        return Headline(
+            "survivable", f"{_holds(problem)} through any {_demand(judged)}{_own_failures(problem, judged)}."
+        )
     return Headline(
         "survivable",
         f"only as far as routes can help. {wording.capital(str(exposure(problem, judged)))} can "
@@ -243,9 +265,17 @@ def _lengths(problem: MappingProblem, result: Result) -> list[str]:
     return [f"The routes are {new:,.0f} km long{today}."] if new else []
 
 
-def _violation(problem: MappingProblem, violation: Violation) -> str:
-    worse = " (more than need be)" if violation.pieces > violation.least_pieces > 1 else ""
-    return f"losing {wording.failure(problem, violation)} cuts off {listed(violation.cut_off, 3)}{worse}"
+def _violations(problem: MappingProblem, violations: Sequence[Violation]) -> str:
+    """Of one failure."""
+    effects = [
+        listed(violation.cut_off, 3)
+        + wording.in_domain(violation.domain)
+        + (" (more than need be)" if violation.pieces > violation.least_pieces > 1 else "")
+        for violation in violations[:3]
+    ]
+    if violations[3:]:
+        effects.append(f"routers in {counted(len(violations) - 3, 'more domain')}")
+    return f"losing {wording.failure(problem, violations[0])} cuts off {'; and '.join(effects)}"
 
 
 def section(title: str, items: Sequence[str], total: int, most: int = _MOST_LINES) -> list[str]:

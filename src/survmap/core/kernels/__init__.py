@@ -13,6 +13,7 @@ from survmap.core.kernels import (
     initial_solution,
     overload,
     pair_filter,
+    paths,
     route_search,
     splits,
 )
@@ -57,8 +58,8 @@ def _deciding(graph: Any, _: Any, lanes: Any, rows: Any, *rest: Any) -> float:
     return math.ceil(len(lanes) / WORD) * (len(rows) * (20 + _flood(graph)) + 5 * len(lanes))
 
 
-are_paths = Kernel(failure_sweep.are_paths, lambda *given: 1.2 * len(given[-1]))
-links_by_fiber = Kernel(failure_sweep.links_by_fiber, lambda _, fibers, __: 0.7 * len(fibers))
+are_paths = Kernel(paths.are_paths, lambda *given: 1.2 * len(given[-1]))
+links_by_fiber = Kernel(paths.links_by_fiber, lambda _, fibers, __: 0.7 * len(fibers))
 sweep = Kernel(failure_sweep.sweep, _sweep)
 suspects = Kernel(
     pair_filter.suspects, lambda graph, *rest: (rest[-1][1] - rest[-1][0]) * (40 + _flood(graph))

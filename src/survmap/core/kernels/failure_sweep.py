@@ -22,37 +22,6 @@ LAGS = f"UniTuple({INTS}, 4)"
 Arrays = tuple[np.ndarray, ...]
 
 
-@kernel(f"boolean[::1]({_PAIRS}, {_PAIRS}, int64, {INTS}, {INTS})")
-def are_paths(
-    fiber_ends: np.ndarray, link_ends: np.ndarray, node_count: int, start: np.ndarray, fibers: np.ndarray
-) -> np.ndarray:
-    """For each link, whether its fibers form a loop-free path from its source to its target."""
-    valid = np.empty(len(link_ends), np.bool_)
-    visited_by = np.zeros(node_count, np.int64)
-    for link in range(len(link_ends)):
-        here = link_ends[link, 0]
-        for position in range(start[link], start[link + 1]):
-            visited_by[here] = link + 1
-            a, b = fiber_ends[fibers[position], 0], fiber_ends[fibers[position], 1]
-            here = b if here == a else a if here == b else -1
-            if here < 0 or visited_by[here] == link + 1:
-                here = -1
-                break
-        valid[link] = here == link_ends[link, 1]
-    return valid
-
-
-@kernel(f"({INTS}, {INTS}, {INTS})")
-def links_by_fiber(start: np.ndarray, fibers: np.ndarray, next_slot: np.ndarray) -> np.ndarray:
-    """The links in order of the fibers that they use. `next_slot` starts as each fiber's first place."""
-    links = np.empty(len(fibers), np.int64)
-    for link in range(len(start) - 1):
-        for position in range(start[link], start[link + 1]):
-            links[next_slot[fibers[position]]] = link
-            next_slot[fibers[position]] += 1
-    return links
-
-
 @kernel()
 def flood(start: np.ndarray, arcs: np.ndarray, alive: np.ndarray, root: int, work: np.ndarray) -> int:
     """Fill `reach` with the failures in which each node is joined to the root. List those that miss any."""
@@ -282,7 +251,7 @@ def sweep(
     at_risk: np.ndarray,
     b_low: int,
     b_high: int,
-) -> tuple[np.ndarray, np.ndarray]:
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Sweep the failures [b_low, b_high), each paired with the lower ones of `firsts`, or with -1.
 
     `link_nodes` is -1 for a link that needs no route, and `routed` is all ones for one that lacks none.
@@ -291,6 +260,7 @@ def sweep(
     Adds (breaking, unavoidable, improvable) to `counts`. Returns flat rows of
     (a, b, least pieces, end of its rows in the second array), and of (router, piece).
     `room` is how many more routers may be listed, for failures at their best and for the rest.
+    If it has a third entry, the third array has (a, b, least pieces, pieces) for all, listed or not.
     """
     (plant_start, plant_arcs), (start, arcs), (down_start, down) = plant, logical, failures[4:]
     work = np.zeros((5, len(start) - 1), np.int64)
@@ -300,7 +270,7 @@ def sweep(
         side[node] = 0 if plant_start[node] < plant_start[node + 1] else -1
     if side[plant_root] < 0 and len(plant_arcs):
         plant_root = plant_arcs[0, 0]
-    breaks, cut_off = [root for _ in range(0)], [root for _ in range(0)]
+    breaks, cut_off, every = [root for _ in range(0)], [root for _ in range(0)], [root for _ in range(0)]
     for low in range(b_low, b_high, WORD):
         high = min(low + WORD, b_high)
         word_alive, word_spared = routed.copy(), np.full(len(routed), ALL)
@@ -336,6 +306,9 @@ def sweep(
                     counts[0] += 1
                     counts[1] += least > 1
                     counts[2] += worse
+                    if len(room) > 2:
+                        for value in (a, b, least, pieces):
+                            every.append(value)
                     if room[worse] > 0:
                         before = len(cut_off)
                         _list_cut_off(missing, piece, parted, routers_down, cut_off)
@@ -349,4 +322,4 @@ def sweep(
                 restore_lags(lags, alive, word_alive)
                 for fiber in failures[1][failures[0][a] : failures[0][a + 1]]:
                     lit[fiber] = word_lit[fiber]
-    return np.array(breaks), np.array(cut_off)
+    return np.array(breaks), np.array(cut_off), np.array(every, np.int64)

@@ -35,21 +35,25 @@ def _pieces(
     return pieces
 
 
-@kernel(f"boolean[::1]({_GRAPH}, {LAGS}, {_RISKS}, {_ROWS}, float64[::1], float64[::1])")
+@kernel(f"boolean[::1]({_GRAPH}, {LAGS}, {_RISKS}, {_ROWS}, int64, boolean, {_ROWS})")
 def splitting(
-    graph: Arrays, lags: Arrays, risks: Arrays, rows: np.ndarray, weights: np.ndarray, cut_off: np.ndarray
+    graph: Arrays,
+    lags: Arrays,
+    risks: Arrays,
+    rows: np.ndarray,
+    root: int,
+    to_root: bool,
+    cut_off: np.ndarray,
 ) -> np.ndarray:
     """Whether each row's risks split the routers still up.
 
-    With `weights`, a row's weight is added to `cut_off` for each router that is up and not in the one
-    largest piece.
+    Unless it is empty, `cut_off` gets a word for each 64 rows and each router, with the bits of the rows in
+    which the router is up and outside the one largest piece; or with `to_root`, outside the root's.
     """
     start, arcs = graph
     count, split = len(start) - 1, np.zeros(len(rows), np.bool_)
     work, sizes = np.zeros((5, count), np.int64), np.zeros(count + 1, np.int64)
-    piece, root = work[4], 0
-    for router in range(count):
-        root = router if start[router + 1] - start[router] > start[root + 1] - start[root] else root
+    piece = work[4]
     for low in range(0, len(rows), WORD):
         alive, gone = np.full(len(arcs) // 2, _ALL), np.zeros(count, np.int64)
         for row in range(low, min(low + WORD, len(rows))):
@@ -64,16 +68,17 @@ def splitting(
             if not suspects & bit:
                 continue
             split[row] = _pieces(graph, alive, gone, bit, missed, work) > 1
-            if split[row] and len(weights):
+            if split[row] and len(cut_off):
                 for router in range(count + 1):
                     sizes[router] = 0
                 for router in range(count):
                     sizes[piece[router]] += not gone[router] & bit
+                sizes[0] += count * to_root
                 largest = sizes.max()
                 ties = (sizes == largest).sum()
                 for router in range(count):
                     if not gone[router] & bit and (sizes[piece[router]] < largest or ties > 1):
-                        cut_off[router] += weights[row]
+                        cut_off[low // WORD, router] |= bit
             unlabel(missed, work)
     return split
 

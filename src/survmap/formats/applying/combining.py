@@ -31,6 +31,8 @@ def extend(line: Edge, span: Edge, downtime_between: float | None = None) -> Non
 def _take_over(edge: Edge, other: Edge) -> None:
     edge.other_ids += (*filter(None, [other.id]), *other.other_ids)
     edge.srlgs += other.srlgs
+    edge.domains += other.domains
+    edge.areas += other.areas
     edge.cables += other.cables
     edge.leased, edge.protected = edge.leased or other.leased, edge.protected or other.protected
     edge.pinned, edge.status = edge.pinned or other.pinned, edge.status or other.status

@@ -32,6 +32,7 @@ def merged(parts: Sequence[tuple[Topology, Reading]]) -> tuple[Topology, Reading
         for table in part.groups:
             table.fixed["node"] = [[key_of.get(key) for key in keys] for keys in table.fixed["node"]]
         whole.edges += part.edges
+        whole.domains = (*whole.domains, *part.domains)
         whole.groups += part.groups
         whole.srlgs, whole.bundles = (*whole.srlgs, *part.srlgs), (*whole.bundles, *part.bundles)
         whole.is_drawn, whole.is_typed = whole.is_drawn or part.is_drawn, whole.is_typed or part.is_typed
@@ -60,7 +61,11 @@ def _add_sites(whole: Topology, sites: Sequence[Site]) -> dict[str, str]:
             key_of[site.key] = same.key
             for field in fields(site):
                 old, new = getattr(same, field.name), getattr(site, field.name)
-                setattr(same, field.name, old + new if field.name in ("srlgs", "other_names") else old or new)
+                setattr(
+                    same,
+                    field.name,
+                    old + new if field.name in ("srlgs", "other_names", "exit_of") else old or new,
+                )
             continue
         key = site.key
         while key in keys:

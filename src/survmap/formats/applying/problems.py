@@ -37,6 +37,7 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
         ]
     reading.context.caveats.update(dict.fromkeys(problem.caveats))
     topology = Topology(sites, edges, srlgs=problem.srlgs, bundles=problem.bundles, added=problem.added)
+    topology.domains = problem.domains
     topology.log_line = "a survmap problem", "", ""
     return topology
 

@@ -9,8 +9,8 @@ from survmap.formats.applying.columns import Columns, Ends
 from survmap.formats.applying.topology import Site
 from survmap.formats.reading import Reading
 from survmap.formats.records import Table
-from survmap.formats.roles import higher
-from survmap.formats.values.cells import as_text, folded, is_stated
+from survmap.formats.roles import LINKS, ROUTERS, higher
+from survmap.formats.values.cells import as_text, folded, is_stated, says_no, split_list
 from survmap.model.errors import BadValue, counted, listed, shown
 
 
@@ -77,6 +77,9 @@ def describe(routers: Sequence[Site], columns: Columns, own_risks: bool) -> None
             f"the overload bit of {listed(overloaded, 4)} is not modelled: such a router carries no transit "
             "traffic, and here it does"
         )
+    for column in columns.every("exit") if columns.reading.kind in (LINKS, ROUTERS) else ():
+        for router, cell in zip(routers, column.cells, strict=True):
+            router.exit_of += tuple(name for name in split_list(cell) if not says_no(name))
     if own_risks:
         _read_risks(routers, columns)
 

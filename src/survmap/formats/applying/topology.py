@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 
 from survmap.formats.records import Line, Table
-from survmap.model.elements import Additions, Bundle, Fiber, Srlg
+from survmap.model.elements import Additions, Bundle, Domain, Fiber, Srlg
 
 FIBER_FIELDS = [each.name for each in fields(Fiber) if each.name not in ("id", "source", "target")]
 """What an edge holds under the same name."""
@@ -36,6 +36,8 @@ class Site:
     """Whether it is only where drawn lines meet."""
     at: str | None = None
     """For a router: the site at which its file says that it stands."""
+    exit_of: tuple[str, ...] = ()
+    """For a router: the domains of which it is an exit."""
     listed: bool = False
     """For a router: whether it keeps its own name even as its site's only one."""
 
@@ -60,6 +62,8 @@ class Edge:
     metric: float | None = None
     return_metric: float | None = None
     leased: bool = False
+    domains: tuple[str, ...] = ()
+    areas: tuple[str, ...] = ()
     bundle: str = ""
     min_links: int | None = None
     members: int = 1
@@ -92,6 +96,7 @@ class Topology:
     srlgs: Sequence[Srlg] = ()
     """Groups that need no reading."""
     bundles: Sequence[Bundle] = ()
+    domains: Sequence[Domain] = ()
     is_drawn: bool = False
     is_typed: bool = False
     """Whether people typed the names of the ends."""

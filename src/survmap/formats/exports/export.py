@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from survmap.formats.exports.gnpy_requests import path_requests
@@ -59,7 +60,18 @@ def _backbone_columns(problem: MappingProblem) -> dict[str, list[object]]:
         columns["bundle"] = [bundle and bundle.id for bundle in bundles]
         columns["min_links"] = [bundle and bundle.min_links for bundle in bundles]
         columns["protection"] = ["1+1" if bundle and bundle.protection else "" for bundle in bundles]
+    if named := domains_by_link(problem):
+        columns["domain"] = [";".join(named.get(link.id, ())) for link in problem.links]
     return columns
+
+
+def domains_by_link(problem: MappingProblem) -> dict[str, list[str]]:
+    """The domains that list it."""
+    named = defaultdict(list)
+    for domain in problem.domains:
+        for link in domain.links or ():
+            named[link].append(domain.id)
+    return dict(named)
 
 
 def export_gnpy(

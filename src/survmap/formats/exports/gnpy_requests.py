@@ -56,7 +56,8 @@ def path_requests(
 
 def _rivalled(problem: MappingProblem, names: set[str]) -> Iterator[str]:
     """Between two ROADMs that a request names, GNPy takes the shortest way."""
-    from survmap.core.network import Network, without_edges  # The readers need no igraph.
+    from survmap.core.graphs import without_edges  # The readers need no igraph.
+    from survmap.core.network import Network
 
     network = Network(problem)
     for name in names:

@@ -93,6 +93,7 @@ def _give_link_roles(guess: Guess, plant: Plant | None) -> None:
     guess.give_first("reach", "return_route", "backup_route", "pinned", "protection", "bundle")
     guess.give_first("metric", "return_metric")
     _give_leases(guess)
+    _give_domains(guess)
     members = [column for column in guess.candidates("fiber") if plain(column.heading) == "members"]
     give_count(guess, "members", guess.candidates("members") + members)
     give_count(guess, "min_links", guess.candidates("min_links"))
@@ -103,6 +104,24 @@ def _give_link_roles(guess: Guess, plant: Plant | None) -> None:
         guess.give(routes[0], "unknown")
     else:
         guess.give_first("route")
+
+
+def _give_domains(guess: Guess) -> None:
+    # A Domain is as often a name in the DNS.
+    for column in guess.candidates("domain")[:1]:
+        if column.chosen or not any(
+            re.search(r"\w\.[a-z]{2,}$", as_text(cell)) for cell in set(column.cells)
+        ):
+            guess.give(column)
+    for column in guess.candidates("area")[:1]:
+        guess.give(column, values=levels_in(column))
+
+
+def levels_in(column: Candidate) -> dict[str, str]:
+    """Under IS-IS level, a 2 is the backbone and not area 2."""
+    is_level = re.search("level|circuittype", plain(column.heading))
+    numbers = {as_text(cell) for cell in column.cells if is_level and re.match(r"\d", as_text(cell))}
+    return {number: f"L{number}" for number in sorted(numbers)}
 
 
 def _give_leases(guess: Guess) -> None:

@@ -75,7 +75,7 @@ def _describe_places(guess: Guess, with_risks: bool) -> Table:
     for axes in (("lon", "lat"), ("x", "y")):
         if all(map(guess.candidates, axes)):
             guess.give_first(*axes)
-    guess.give_first("pos", "internal", "roadm", "transceiver", "overload")
+    guess.give_first("pos", "internal", "roadm", "transceiver", "overload", "exit")
     give_statuses(guess)
     if with_risks:
         give_risks(guess)
@@ -86,7 +86,7 @@ def describe_routers(guess: Guess) -> Table:
     for role, usual in (("router", ("router", "source", "name", "id")), ("node", ("node", "target"))):
         for column in guess.candidates(*usual)[:1]:
             guess.give(column, role)
-    guess.give_first("overload")
+    guess.give_first("overload", "exit")
     give_risks(guess)
     return guess.described(ROUTERS)
 

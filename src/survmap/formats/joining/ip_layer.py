@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from survmap.formats.applying.topology import Site, Topology
+from survmap.formats.joining.domains import domains_of
 from survmap.formats.joining.link_builder import LinkBuilder
 from survmap.formats.joining.names import Names, site_ids
 from survmap.formats.joining.placing import Matching, place_routers
 from survmap.formats.joining.plant import Plant
 from survmap.formats.reading import Reading
 from survmap.formats.values.cells import folded
-from survmap.model.elements import Bundle, Link, Router
+from survmap.model.elements import Bundle, Domain, Link, Router
 from survmap.model.errors import listed
 
 
@@ -27,6 +28,7 @@ class IpLayer:
         self.links: list[Link] = []
         self.bundles: list[Bundle] = []
         self.link_names = Names(())
+        self.domains: list[Domain] = []
 
     @property
     def has_aliases(self) -> bool:
@@ -44,6 +46,10 @@ class IpLayer:
         builder = LinkBuilder(self._plant, self._id_of, self._node_of, reading)
         builder.add(topology)
         self.links, self.bundles, self.link_names = builder.links, builder.bundles, Names(builder.names)
+        exits = [
+            (name, self._id_of[s.key]) for s in topology.sites if s.key in self._id_of for name in s.exit_of
+        ]
+        self.domains = domains_of(topology, builder, exits, self.router_names, reading)
         for site in topology.sites:
             if site.srlgs and site.key in self._id_of:
                 self._plant.groups.add(site.srlgs, routers=[self._id_of[site.key]])
@@ -132,5 +138,6 @@ def _add_details(sites: Sequence[Site], rows: Sequence[Site]) -> None:
     for site in sites if rows else ():
         if row := by_name.get(folded(site.name or "")) or by_name.get(folded(site.key)):
             site.srlgs += row.srlgs
+            site.exit_of += row.exit_of
             site.unavailability = site.unavailability if row.unavailability is None else row.unavailability
             site.at = site.at or row.at

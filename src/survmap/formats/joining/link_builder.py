@@ -44,6 +44,7 @@ class LinkBuilder:
         self._caveats: dict[str, list[str]] = defaultdict(list)
         self.links: list[Link] = []
         self.bundles: list[Bundle] = []
+        self.rows: list[tuple[Edge, list[Link]]] = []
         self.names: list[tuple[str, str]] = []
 
     def add(self, topology: Topology) -> None:
@@ -139,6 +140,7 @@ class LinkBuilder:
             if edge.srlgs:
                 self._plant.groups.add_link(edge.srlgs, link)
         self.links += links
+        self.rows.append((edge, links))
 
     def _backup(self, working: Link, edge: Edge, in_lag: bool) -> list[Link]:
         """The second half of a 1+1 pair. Where neither half has a route yet, both are planned."""

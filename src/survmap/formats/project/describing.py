@@ -8,7 +8,7 @@ from dataclasses import replace
 from survmap.formats.applying.columns import Columns
 from survmap.formats.applying.drawings import is_bare, without_shapeless
 from survmap.formats.description import Meaning, Meanings
-from survmap.formats.guessing.edges import describe_edges
+from survmap.formats.guessing.edges import describe_edges, levels_in
 from survmap.formats.guessing.guess import Candidate, Guess
 from survmap.formats.guessing.headings import chosen_meaning
 from survmap.formats.guessing.risks import names_rows
@@ -87,6 +87,8 @@ def completed(guess: Guess, column: Candidate, meaning: Meaning, ids: Candidate 
     column = replace(column, usual=chosen._replace(unit=column.usual.unit or chosen.unit))
     if names_rows(column, ids):
         return replace(meaning, role="shares_with")
+    if meaning.role == "area" and not meaning.values:
+        return replace(meaning, values=levels_in(column))
     return replace(meaning, unit=meaning.unit or guess.unit_of(column, meaning.role))
 
 

@@ -10,6 +10,7 @@ from survmap.formats import files
 from survmap.formats.description import Entry, Meaning, Meanings, Project
 from survmap.formats.project.flags import check_choice, with_flags
 from survmap.formats.roles import DEMANDS, FIBERS, KINDS, LINKS, RISKS, ROLES, ROUTERS, SITES, role_named
+from survmap.model.elements import Domain
 from survmap.model.errors import BadUsage, BadValue, MalformedFile, MissingData, located, shown, suggestion
 from survmap.model.validation import failure_models
 
@@ -79,14 +80,15 @@ def read_project(path: files.PathLike) -> tuple[Project, dict[str, Any]]:
             for number, table in enumerate(tables if isinstance(tables, list) else [tables], 1):
                 with located(f"[[{kind}]] number {number}"):
                     entries.append(_entry(kind, table, os.path.dirname(path)))
-        settings = _checked(content, _SETTINGS | COMMAND_SETTINGS, KINDS)
+        domains = _domains(content.pop("domains", []))
+        settings = _checked(content, _SETTINGS | COMMAND_SETTINGS, [*KINDS, "domains"])
         if not any(entry.kind == FIBERS for entry in entries):
             raise MissingData("it has no [[fibers]]: survmap init writes a project file to start from")
         with located("failures"):
             if "failures" in settings:
                 settings["failures"] = failure_models(",".join(settings["failures"]))
         defaults = {name: settings.pop(name) for name in COMMAND_SETTINGS if name in settings}
-        return with_flags(Project(tuple(entries)), **settings), defaults
+        return with_flags(Project(tuple(entries), domains=domains), **settings), defaults
 
 
 def _checked(table: Any, kinds: Mapping[str, Any], also_valid: Any = ()) -> dict[str, Any]:
@@ -108,6 +110,20 @@ def _checked(table: Any, kinds: Mapping[str, Any], also_valid: Any = ()) -> dict
         check_choice(key, value)
         checked[key] = tuple(map(str, value)) if isinstance(value, list) else value
     return checked
+
+
+def _domains(tables: Any) -> tuple[Domain, ...]:
+    domains: dict[str, Domain] = {}
+    for number, table in enumerate(tables if isinstance(tables, list) else [tables], 1):
+        with located(f"[[domains]] number {number}"):
+            settings = _checked(table, {"id": str, "links": list, "exits": list, "failures": list})
+            if not settings.get("id"):
+                raise MissingData("id is missing")
+            if settings["id"] in domains:
+                raise BadValue(f"repeated id {shown(settings['id'])}")
+            failure_models(settings.get("failures", ()))
+            domains[settings["id"]] = Domain(**settings)
+    return tuple(domains.values())
 
 
 def _entry(kind: str, table: Any, folder: str) -> Entry:

@@ -16,6 +16,7 @@ from survmap.formats.reading import ImportContext, Reading
 from survmap.formats.records import Table
 from survmap.formats.roles import KINDS, ROLES
 from survmap.formats.values.cells import as_text
+from survmap.model.elements import Domain
 from survmap.model.errors import printable
 
 _INTRODUCTION = """What each column of these files means. Check the roles, which survmap has guessed. \
@@ -27,7 +28,7 @@ def project_text(context: ImportContext, folder: str) -> str:
     """`folder` is where the file will stand."""
     document = tomlkit.document()
     _comment(document, _INTRODUCTION)
-    document.update(_stated(context.project, "entries", "chosen"))
+    document.update(_stated(context.project, "entries", "chosen", "domains"))
     for kind in KINDS:
         sections = [_section(*read, folder) for read in context.described if read[0].kind == kind]
         if sections:
@@ -36,6 +37,8 @@ def project_text(context: ImportContext, folder: str) -> str:
                 document, f"The roles of {kind}: {', '.join(r.name for r in ROLES.values() if kind in r.on)}."
             )
             document[kind] = sections
+    if context.project.domains:
+        document["domains"] = [_stated(domain) for domain in context.project.domains]
     return tomlkit.dumps(document)
 
 
@@ -46,7 +49,7 @@ def _comment(section: Any, text: str) -> None:
 
 def _stated(record: Any, *but: str) -> dict[str, Any]:
     """The fields that differ from their defaults."""
-    blank = Meaning("") if isinstance(record, Meaning) else type(record)()
+    blank = type(record)("") if isinstance(record, Meaning | Domain) else type(record)()
     values = {f.name: getattr(record, f.name) for f in fields(record) if f.name not in but}
     return {
         name: list(value) if isinstance(value, tuple) else value

@@ -60,7 +60,7 @@ class CutPool:
     def _add(self, cut: Cut) -> None:
         if cut.asks_something and cut.key not in self._numbers:
             self._numbers[cut.key] = number = len(self.cuts)
-            for link in (*cut.links, *cut.spared):
+            for link in cut.involved:
                 self.cuts_of[link].append(number)
             self.cuts.append(cut)
 
@@ -120,7 +120,7 @@ class CutPool:
 
     def links_at_fault(self) -> set[int]:
         """Those of the broken cuts, of the fibers that lack channels, and of the failures that overload."""
-        links = {link for cut in self.broken for link in (*self.cuts[cut].links, *self.cuts[cut].spared)}
+        links = {link for cut in self.broken for link in self.cuts[cut].involved}
         links.update(link for fiber in self.overloaded() for link in self.carried[fiber])
         if self.loads:
             links.update(link for failure in self.overloading() for link in self.loads.links_down(failure))

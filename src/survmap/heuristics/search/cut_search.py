@@ -141,7 +141,7 @@ class CutSearch:
             raised = self.raised[cut]
             for failure in self.run.deadline.watching(pool.broken[cut]):
                 raised[failure] = raised.get(failure, 0) + self.step * (1 + self.stalls[cut] / 8)
-            links = pool.cuts[cut].links
+            links = (*pool.cuts[cut].links, *pool.cuts[cut].siblings)
         movable = [link for link in links if not self.request.network.pinned[link] and link not in frozen]
         rng.shuffle(movable)
         moves = [self.best_move(link, self.penalty(link)) for link in movable[:_LINKS_TRIED]]

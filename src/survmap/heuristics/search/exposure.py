@@ -6,7 +6,8 @@ import numpy as np
 
 from survmap.core import kernels
 from survmap.core.deadline import Deadline
-from survmap.core.network import Route, flattened
+from survmap.core.graphs import flattened
+from survmap.core.network import Route
 from survmap.core.risks import Risks
 from survmap.model.elements import Node
 
@@ -71,14 +72,20 @@ class Exposure:
         chances, used = self._risks.chances, self._in_use()
         lanes = np.append(used, -1)  # The last stands for every risk that takes no link.
         effects = (*flattened(self._carried), *self._routers)
-        graph, ends = self._risks.network.logical_arcs, self._risks.network.link_routers[max(link, 0)]
+        questions = [
+            (domain.arcs, domain.localised(*effects), edge, *domain.ends[max(edge, 0)].tolist())
+            for domain in self._risks.network.domains
+            if (edge := domain.edge_of.get(link) if link >= 0 else -1) is not None
+        ]
 
         def ask(rows: np.ndarray) -> np.ndarray:
             parts = []
             for part in np.array_split(rows, 1 + len(rows) * (1 + len(lanes) // 64) // _FLOODS_A_CALL):
                 deadline.check()
                 batch = np.ascontiguousarray(part)
-                parts.append(kernels.deciding(graph, effects, lanes, batch, link, *ends))
+                parts.append(np.zeros((len(batch), (len(lanes) + 63) // 64), np.int64))
+                for graph, own_effects, *edge in questions:
+                    parts[-1] |= kernels.deciding(graph, own_effects, lanes, batch, *edge)
             return np.concatenate(parts)
 
         def summed(words: np.ndarray, weights: np.ndarray) -> np.ndarray:

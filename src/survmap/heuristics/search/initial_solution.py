@@ -9,7 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from survmap.core import kernels
-from survmap.core.network import Route, arcs_of
+from survmap.core.graphs import arcs_of
+from survmap.core.network import Network, Route
 from survmap.run import Run
 
 _ROUTERS_A_CALL = 1024  # Short kernel calls let the time limit and Ctrl-C through.
@@ -25,16 +26,13 @@ def initial_solution(run: Run) -> tuple[Route, ...]:
     spans, top = np.column_stack([start[:-1], start[1:]]), len(store)
     least = np.add.reduceat(np.append(request.fiber_costs[store], 0), start[:-1])
     least[np.array(network.pinned)] = least[network.limited] = -1
-    cluster = np.array(network.clusters.membership)
-    ends = cluster[network.link_router_array]
-    nodes = np.empty(len(network.clusters), np.int64)
-    nodes[cluster] = network.router_nodes
+    ends, nodes, at_risk = _clusters(network)
     leaving = np.flatnonzero(ends[:, 0] != ends[:, 1])
     arc_start, arcs = arcs_of(ends[leaving], len(nodes))
     arcs[:, 1] = leaving[arcs[:, 1]]
     given = request.finder.plant, (arc_start, arcs, spans, nodes), ends, least
     store = np.concatenate([store, np.empty(top // 2, np.int64)])
-    for routers in _batches(run, np.arange(len(nodes))):
+    for routers in _batches(run, at_risk):
         store, top = kernels.separate_links(
             *given, store, top, routers, _LONGEST_DETOUR * request.finder.unit
         )
@@ -46,6 +44,25 @@ def initial_solution(run: Run) -> tuple[Route, ...]:
     ):
         routes[link] = route
     return tuple(routes)
+
+
+def _clusters(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each link's two clusters of routers, their nodes, and those with no exit.
+
+    Each domain has clusters of its own, and a link counts in the smallest that has it.
+    """
+    ends = np.zeros((network.link_count, 2), np.int64)
+    nodes: list[int] = []
+    at_risk: list[int] = []
+    for domain in sorted(network.domains, key=lambda domain: -len(domain.links)):
+        cluster_of = np.zeros(network.router_count, np.int64)
+        for routers in domain.clusters(network.inside_sites):
+            cluster_of[routers if routers[1:] else routers[0]] = len(nodes)
+            if domain.exits.isdisjoint(routers):
+                at_risk.append(len(nodes))
+            nodes.append(network.router_nodes[routers[0]])
+        ends[domain.links] = cluster_of[network.link_router_array[domain.links]]
+    return ends, np.array(nodes, np.int64), np.array(at_risk, np.int64)
 
 
 def _batches(run: Run, numbers: np.ndarray) -> Iterator[np.ndarray]:

@@ -7,8 +7,9 @@ import numpy as np
 from survmap.core import kernels
 from survmap.core.failures import FailureTable, Hits
 from survmap.core.forwarding import Outage
+from survmap.core.graphs import flattened
 from survmap.core.loads import Loads
-from survmap.core.network import Route, flattened
+from survmap.core.network import Route
 
 _MEMORY_BYTES = 2**26
 _PAIRS_LEARNT = 30  # From one sweep.
@@ -37,7 +38,7 @@ class LoadWatch:
         self._taking: list[list[int]] = [[] for _ in routes]
         self._router_labels = np.random.default_rng(1).integers(0, 2**62, table.network.router_count)
         self.weights = np.zeros(0)
-        self._watch(list(range(self._table.listed)))
+        self._watch(list(range(self._table.common)))
 
     def _watch(self, failures: list[int]) -> None:
         table, first = self._table, len(self._failures)

@@ -10,11 +10,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from survmap.core.failures import FailureTable
+from survmap.core.network import Route
 from survmap.heuristics.smart.contraction import Contraction
 from survmap.heuristics.smart.disjoint_map import DisjointMap
 from survmap.heuristics.smart.larger_pieces import ANY_PIECES, route_with_sharing
 from survmap.heuristics.smart.pieces import RINGS, STRUCTURES, Pieces, untried_pieces
+from survmap.model import wording
 from survmap.model.errors import counted
+from survmap.model.iteration import Iteration
 from survmap.model.reasons import Reason
 from survmap.run import Outcome, Run
 
@@ -22,14 +25,35 @@ log = logging.getLogger("survmap")
 
 
 def _trim(run: Run, pieces: Pieces, models: Sequence[str], attempts: int, rounds: int) -> Outcome:
+    """Domain by domain, the strictest and smallest first. A link that one has mapped stays where it is."""
     network, table = run.request.network, FailureTable(run.request.network, models, run.request.deadline)
     routes = list(run.request.start)  # Links that end up as self-loops keep their shortest path.
-    contracted = Contraction(network)
-    for link in range(network.link_count):
-        if network.is_inside_site(link) and not table.taking(link):  # It survives everything alone.
+    held: dict[int, Route] = {}
+    outcome, trace = Outcome(), list[Iteration]()
+    for domain in sorted(network.domains, key=lambda domain: (-len(domain.models), len(domain.links))):
+        contracted = Contraction(network, domain)
+        own = STRUCTURES if "double" in domain.models and pieces is RINGS else pieces
+        stall = _trim_domain(
+            run, table, contracted, own, attempts, routes, DisjointMap(run, table, contracted, rounds, held)
+        )
+        held |= {link: routes[link] for link in contracted.mapped}
+        trace += contracted.trace
+        if not outcome.reason:
+            outcome = Outcome(
+                groups=contracted.groups(), reason=Reason.STALLED if stall else None, note=stall
+            )
+    return replace(outcome, routes=routes, trace=trace)
+
+
+def _trim_domain(
+    run: Run, table: FailureTable, contracted: Contraction, pieces: Pieces, attempts: int,
+    routes: list[Route], disjoint_map: DisjointMap,
+) -> str | None:  # fmt: skip
+    """Changes `routes`. Returns why it stalled, if it did."""
+    for link in contracted.domain.links:
+        if table.network.is_inside_site(link) and not table.taking(link):  # It survives everything alone.
             contracted.contract((link,))
             contracted.record((link,), mapped=True)
-    disjoint_map = DisjointMap(run, table, contracted, rounds)
     unsuccessful = 0
     for piece in untried_pieces(contracted, pieces.find, run):  # Steps 1 and 5
         if unsuccessful == attempts - 1 and pieces.last_resort and contracted.graph().is_connected():
@@ -49,16 +73,16 @@ def _trim(run: Run, pieces: Pieces, models: Sequence[str], attempts: int, rounds
         unsuccessful = unsuccessful + 1 if found is None else 0
         if unsuccessful >= attempts:
             break
-    outcome = Outcome(routes, groups=contracted.groups(), trace=contracted.trace)
     if contracted.count <= 1 or run.deadline.expired:
-        return outcome
-    return replace(outcome, reason=Reason.STALLED, note=_stall(contracted, pieces, unsuccessful, attempts))
+        return None
+    return _stall(contracted, pieces, unsuccessful, attempts)
 
 
 def _stall(contracted: Contraction, pieces: Pieces, unsuccessful: int, attempts: int) -> str:
     state = f"SMART stalled with the routers in {contracted.count:,} groups"
     if not any(step.mapped for step in contracted.trace):
         state = "SMART could not join any routers"
+    state += wording.in_domain(contracted.domain.id)
     if unsuccessful >= attempts:
         return (
             f"{state}: {counted(attempts, 'piece')} in a row could not be routed apart. More attempts or "

@@ -1,7 +1,8 @@
-"""The contracted logical topology: one vertex for each group of routers joined so far."""
+"""The contracted logical topology: one vertex for each group of a domain's routers joined so far."""
 
 import igraph
 
+from survmap.core.domains import DomainGraph
 from survmap.core.network import Network
 from survmap.model.iteration import Iteration
 
@@ -10,21 +11,23 @@ Piece = tuple[int, ...]
 
 
 class Contraction:
-    def __init__(self, network: Network) -> None:
-        self._network, self._ends = network, network.link_routers
+    def __init__(self, network: Network, domain: DomainGraph) -> None:
+        self._network, self._ends, self.domain = network, network.link_routers, domain
         self.trace: list[Iteration] = []
         self.mapped: list[int] = []
         """The links of the pieces that have been contracted."""
         # The numbers break ties, so any but the nodes' would change the routes that a seed gives.
-        groups = [
-            node + network.node_count * network.routers_at[node].index(router)
-            for router, node in enumerate(network.router_nodes)
-        ]
-        self.group_of = dict(enumerate(groups))
-        self.members = {group: [router] for router, group in enumerate(groups)}
-        self._graph = network.logical.copy()
-        self._graph.es["link"] = range(network.link_count)
-        self._vertex_routers = list(range(network.router_count))
+        self.group_of = {
+            router: node + network.node_count * network.routers_at[node].index(router)
+            for router in domain.routers
+            for node in [network.router_nodes[router]]
+        }
+        self.members = {group: [router] for router, group in self.group_of.items()}
+        self._graph = igraph.Graph(len(domain.routers), domain.ends[: len(domain.links)].tolist())
+        self._graph.es["link"] = domain.links
+        self._vertex_routers = domain.routers
+        if domain.exits:
+            self._join({self.group_of[router] for router in domain.exits})
 
     @property
     def count(self) -> int:
@@ -42,7 +45,10 @@ class Contraction:
 
     def contract(self, piece: Piece) -> None:
         self.mapped += piece
-        *smaller, largest = sorted(self.spanned(piece), key=lambda group: len(self.members[group]))
+        self._join(self.spanned(piece))
+
+    def _join(self, groups: set[int]) -> None:
+        *smaller, largest = sorted(groups, key=lambda group: len(self.members[group]))
         for group in smaller:
             routers = self.members.pop(group)
             self.members[largest] += routers

@@ -12,7 +12,10 @@ from survmap.run import Run
 
 
 class DisjointMap:
-    def __init__(self, run: Run, table: FailureTable, contracted: Contraction, rounds: int) -> None:
+    def __init__(
+        self, run: Run, table: FailureTable, contracted: Contraction, rounds: int, held: Mapping[int, Route]
+    ) -> None:
+        self._held = held
         self._run, self._request = run, run.request
         self._table = table
         self._contracted = contracted
@@ -29,7 +32,7 @@ class DisjointMap:
         chase each other on to the same fibers.
         """
         run, table = self._run, self._table
-        routes = {link: run.request.start[link] for link in piece}
+        routes = {link: self._held.get(link, run.request.start[link]) for link in piece}
         hits = {link: table.hits(link, route) for link, route in routes.items()}
         conflicts = self._conflicts(hits)
         weights: Counter[int] = Counter()
@@ -38,7 +41,7 @@ class DisjointMap:
                 break
             weights.update(conflicts)
             for link in run.rng.sample(piece, len(piece)):
-                if not conflicts.isdisjoint(hits[link]) and not run.deadline.expired:
+                if not (conflicts.isdisjoint(hits[link]) or link in self._held or run.deadline.expired):
                     routes[link] = self._reroute(
                         link, hits, weights, sharing_cost=2 * 1.6 ** min(attempt, 20)
                     )
@@ -71,7 +74,8 @@ class DisjointMap:
         return {
             f
             for f in self._run.deadline.watching(shared)
-            if f < self._table.fiber_count or self._splits(hits, f)
+            if f < self._table.fiber_count
+            or (self._table.binds(f, self._contracted.domain.number) and self._splits(hits, f))
         }
 
     def _splits(self, hits: Mapping[int, Collection[int]], failure: int) -> bool:

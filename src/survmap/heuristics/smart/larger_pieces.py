@@ -90,7 +90,7 @@ def _part_of(run: Run, piece: Piece, held: Sequence[int], routes: Sequence[Route
     ends = {end for link in links for end in (link.source, link.target)}
     srlgs = [replace(srlg, routers=tuple(filter(ends.__contains__, srlg.routers))) for srlg in srlgs]
     fibers = [replace(fiber, channels=None) for fiber in problem.fibers]
-    return problem.replace(fibers=fibers, links=links, srlgs=srlgs, bundles=(), demands=())
+    return problem.replace(fibers=fibers, links=links, srlgs=srlgs, bundles=(), demands=(), domains=())
 
 
 ANY_PIECES = Pieces(

@@ -10,14 +10,15 @@ from survmap.model.errors import UnknownName, shown
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
 
-SUITES = ("paper", "plants", "hard")
+SUITES = ("paper", "plants", "hard", "domains")
 
 
 def suite(name: str) -> dict[str, MappingProblem]:
     """The problems of a benchmark suite. They are stored, so no later release changes them.
 
     Args:
-        name: "paper" for the plants of the SMART paper, "plants" for real plants, or "hard".
+        name: "paper" for the plants of the SMART paper, "plants" for real plants, "hard", or "domains"
+            for slices and content.
 
     Returns:
         The problems by name. `compare` knows the best cost of each by that name.

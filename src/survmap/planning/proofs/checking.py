@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Sequence
 
-from survmap.core.cuts import Cut
+from survmap.core.cuts import claimed_cuts
 from survmap.core.deadline import Deadline, SolverFault, TimeUp
 from survmap.exact.cut_generation import satisfy
 from survmap.model.certificate import Certificate
@@ -53,10 +53,8 @@ def check_certificate(
     problem.account.require(*models)
     request = Request(problem, models, Hops(), allow_unavoidable, limit, deadline=Deadline(time_limit))
     run, network = Run.of(request), request.network
-    routers = set(problem.routers)
-    if not all(set() < set(cut) < routers for cut in certificate.cuts):
+    if (cuts := claimed_cuts(network, certificate)) is None:
         return False
-    cuts = [Cut.around(network, map(network.router_number.__getitem__, cut)) for cut in certificate.cuts]
     try:
         if structure.unroutable_link(request) or structure.overloaded_anyway(request):
             return True

@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from survmap.core.cuts import Cut
+from survmap.core.cuts import Cut, as_claims
 from survmap.core.deadline import SolverFault, TimeUp
+from survmap.core.domains import DomainGraph
 from survmap.core.limits import CHANNELS, LIMITS, MIN_LINKS, PINS, REACH
 from survmap.core.verifier import failure_of
 from survmap.heuristics.search.cut_search import CutSearch
@@ -71,7 +72,8 @@ class _Cause:
             if model != "link":
                 others = [other for other in self._problem.failures if other != model]
                 self._relax(self._problem.replace(failures=others))
-        if {"span", "node", "router"}.intersection(self._problem.failures):
+        own_models = {model for domain in self._domains() for model in domain.models}
+        if {"span", "node", "router"}.intersection(self._problem.failures) and own_models <= {"link"}:
             self._find_groups()
         if self._has_channels():
             tolls = self._search.tolls
@@ -126,6 +128,12 @@ class _Cause:
             for group in self._groups[::-1]:
                 suffice([other for other in self._groups if other != group])
 
+    def _domains(self) -> list[DomainGraph]:
+        return [self._request.network.domains[cut.domain] for cut in self.cuts]
+
+    def _models(self) -> list[str]:
+        return [*self._problem.failures, *(model for domain in self._domains() for model in domain.models)]
+
     def _has_channels(self) -> bool:
         return any(fiber.channels is not None for fiber in self._problem.fibers)
 
@@ -134,7 +142,11 @@ class _Cause:
 
     def _links(self) -> Sequence[Link]:
         """Those whose limits can matter."""
-        return self._problem.links if self._has_channels() else self._crossing()
+        return (
+            self._problem.links
+            if self._has_channels() or any(c.siblings for c in self.cuts)
+            else self._crossing()
+        )
 
     def _limits(self) -> list[str]:
         return [words for limit in LIMITS if (words := limit.words(self._problem, self._links()))]
@@ -144,7 +156,7 @@ class _Cause:
         if (
             len(self.cuts) == 1
             and len(links) == 2
-            and set(self._problem.failures) - {"link"} == {"double"}
+            and set(self._models()) - {"link"} == {"double"}
             and not limits
         ):
             return structure.too_few_links(self._request, self.cuts[0])
@@ -159,7 +171,7 @@ class _Cause:
             fibers += tight
         return Certificate(
             " ".join(sentences),
-            sets,
+            **as_claims(self._request.network, self.cuts),
             fibers=tuple(dict.fromkeys(fibers)),
             nodes=tuple(dict.fromkeys(node for group in self._groups for node in group.nodes)),
             links=tuple(link.id for link in links),
@@ -169,7 +181,7 @@ class _Cause:
     def _claim(self, sets: Sequence[Sequence[str]], links: list[Link], within: str) -> str:
         if not sets:
             return f"The links cannot all be routed{within}, even unprotected."
-        failure = f"some {wording.models(self._problem.failures)}"
+        failure = f"some {wording.models(self._models())}"
         if self._groups:
             groups = " or ".join(map(wording.Names(self._request.problem).failure, self._groups))
             cuts = wording.models([model for model in self._problem.failures if model == "double"])
@@ -177,16 +189,17 @@ class _Cause:
         needless = ", where other routes would keep one up" if self._request.allow_unavoidable else ""
         named = wording.edges("link", links, 8)
         if len(sets) == 1:
-            both = len(links) == 2 and set(self._problem.failures) == {"link"}
+            both = len(links) == 2 and set(self._models()) == {"link"}
             both = both and not MIN_LINKS.words(self._problem, links)
             loss = (
                 "they share a fiber, whose cut takes both down" if both else f"{failure} takes them all down"
             )
             return (
-                f"Nothing but {named} joins {wording.routers(sets[0])} to the rest. However they are routed"
-                f"{within}, {loss}{needless}."
+                f"Nothing but {named} joins {wording.routers(sets[0])} to {self._domains()[0].rest}. "
+                f"However they are routed{within}, {loss}{needless}."
             )
-        each = listed([f"{{{listed(names, 4)}}}" for names in sets])
+        placed = zip(sets, self._domains(), strict=True)
+        each = listed([f"{{{listed(names, 4)}}}{wording.in_domain(domain.id)}" for names, domain in placed])
         return (
             f"No one routing keeps each of {each} attached to the rest. However {named} are routed{within}, "
             f"{failure} takes down all the links that leave one of these sets{needless}."

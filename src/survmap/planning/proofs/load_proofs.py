@@ -6,7 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 from survmap.core import overloads
-from survmap.core.cuts import Cut, EcmpOverload, Overload
+from survmap.core.cuts import Cut, EcmpOverload, Overload, as_claims
 from survmap.core.deadline import TimeUp
 from survmap.core.ideal import is_practical
 from survmap.core.network import Route
@@ -131,7 +131,7 @@ def certificate_of(run: Run, cuts: Sequence[Cut]) -> Certificate:
 
     return Certificate(
         words,
-        tuple(network.router_names(cut.routers) for cut in cuts if not isinstance(cut, Overload)),
+        **as_claims(network, [cut for cut in cuts if not isinstance(cut, Overload)]),
         links=tuple(link.id for link in upgrade),
         cause=Reason.ALWAYS_OVERLOADED,
         overloads=tuple(
@@ -185,6 +185,9 @@ def checked_overloads(run: Run, claimed: Sequence[LinkSet]) -> list[Overload] | 
 def _overloads(run: Run, claim: Overload) -> bool:
     table, limit = run.request.table, run.request.limit
     exact = overloads.exactly(table, claim)
+    is_intact = not claim.outage.links and not claim.routers
+    if not (table.network.stays_whole or is_intact or claim.spared == exact.spared):
+        return False
     if claim.spared == exact.spared and not limit.is_ideal:
         return limit.exceeded_by(overloads.least_load(table, exact))
     return overloads.overloads(table, claim, limit.highest, run.deadline, rough=False)
@@ -197,5 +200,5 @@ def is_inevitable(request: Request, overload: Overload) -> bool:
         return True
     return not overload.spared and any(
         overload.must_survive(table, failure, True) and table.stranded(failure).issuperset(overload.links)
-        for failure in range(table.listed)
+        for failure in range(table.common)
     )

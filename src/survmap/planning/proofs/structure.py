@@ -7,11 +7,11 @@ from itertools import combinations, islice, product
 import igraph
 import numpy as np
 
-from survmap.core.cuts import Cut
+from survmap.core.cuts import Cut, as_claims
 from survmap.core.deadline import Deadline
 from survmap.core.loads import NOTHING_FAILED, outages_of
 from survmap.core.losses import Loss
-from survmap.core.network import Network, without_edges
+from survmap.core.network import Network
 from survmap.core.verifier import failure_of
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.model import wording
@@ -85,7 +85,7 @@ def _same_on_any_routes(request: Request) -> set[int]:
         for block in () if network.pinned[link] else set(block_of[list(route)].tolist()):
             movable[block].add(link)
     fixed = {NOTHING_FAILED}
-    for failure in request.deadline.watching(range(table.listed)):
+    for failure in request.deadline.watching(range(table.common)):
         at_risk = [movable[block] for block in set(block_of[list(table.dark_fibers(failure))].tolist())]
         if not any(at_risk) or all(links <= table.stranded(failure) for links in at_risk):
             fixed.add(failure)
@@ -100,19 +100,23 @@ def unavoidable_failure(request: Request, violations: Iterable[Violation], count
         key=lambda v: (v.srlg is None and len(v.fibers + v.links) > 1, len(v.fibers) != 1),
     )
     loss = Loss.named(network, violation)
-    down = loss.routers_down(network)
-    savable = without_edges(network.logical, loss.stranded(network))
-    pieces = sorted((piece for piece in savable.connected_components() if piece[0] not in down), key=len)
-    if not Cut.around(network, pieces[0]).links:
-        names = network.router_names(pieces[0])
-        words = f"No IP link joins {wording.routers(names)} to the other routers."
-        return Certificate(words, (names,), cause=Reason.NOT_CONNECTED)
-    names = network.router_names(router for piece in pieces[:-1] for router in piece)
-    failure = wording.failure(network.problem, violation)
-    sentences = [f"Losing {failure} cuts off {wording.routers(names)}, whatever the routes."]
+    domain = next(domain for domain in network.domains if domain.id == violation.domain)
+    pieces = domain.pieces(loss.stranded(network), loss.routers_down(network))
+    if not (cut := Cut.around(network, domain, pieces[0])).links:
+        others = domain.rest if domain.id else "the other routers"
+        words = f"No IP link joins {wording.routers(network.router_names(pieces[0]))} to {others}."
+        return Certificate(words, **as_claims(network, [cut]), cause=Reason.NOT_CONNECTED)
+    cut = Cut.around(network, domain, (router for piece in pieces[:-1] for router in piece))
+    failure, cut_off = (
+        wording.failure(network.problem, violation),
+        wording.routers(network.router_names(cut.routers)),
+    )
+    sentences = [f"Losing {failure} cuts off {cut_off}{wording.in_domain(domain.id)}, whatever the routes."]
     side = loss.sides(network)[network.router_nodes]
     reachable = [np.isin(side[piece], side[pieces[-1]]).any() for piece in pieces[:-1]]
-    if all(reachable):
+    if not pieces[-1]:
+        sentences.append("It takes every exit.")
+    elif all(reachable):
         sentences.append("The plant still has a way there, but no IP link can take it.")
     elif not any(reachable):
         sentences.append("The plant has no other way there.")
@@ -120,7 +124,7 @@ def unavoidable_failure(request: Request, violations: Iterable[Violation], count
         sentences.append(f"The routers are also split by {counted(count - 1, 'other unavoidable failure')}.")
     return Certificate(
         " ".join(sentences),
-        (names,),
+        **as_claims(network, [cut]),
         fibers=violation.fibers,
         nodes=violation.nodes,
         cause=Reason.UNAVOIDABLE_FAILURE,
@@ -135,7 +139,7 @@ def thin_cut(request: Request, pool: CutPool) -> Certificate | None:
             return min(failures) < request.table.fiber_count
         if len(cut.links) > 2 or cut.has_link_inside_site(request.network):
             return False
-        return request.table.double and not request.allow_unavoidable
+        return cut.against_pairs(request.table) and not request.allow_unavoidable
 
     thin = [
         pool.cuts[number] for number, failures in pool.broken.items() if is_thin(pool.cuts[number], failures)
@@ -154,9 +158,10 @@ def too_few_links(request: Request, cut: Cut) -> Certificate:
     count, cuts = ("one IP link", "One cut on it") if len(links) == 1 else ("two IP links", "One cut on each")
     return Certificate(
         f"{wording.capital(wording.routers(names))} {'has' if len(names) == 1 else 'have'} only {count} to "
-        f"the rest: {' and '.join(map(wording.edge, links))}. {cuts} is enough, whatever the routes, so "
+        f"{request.network.domains[cut.domain].rest}: {' and '.join(map(wording.edge, links))}. "
+        f"{cuts} is enough, whatever the routes, so "
         "another IP link is needed.",
-        (names,),
+        **as_claims(request.network, [cut]),
         links=tuple(link.id for link in links),
         cause=Reason.TOO_FEW_LINKS,
     )
@@ -187,9 +192,9 @@ def too_few_fibers(request: Request, cuts: Sequence[Cut], deadline: Deadline) ->
             return Certificate(
                 f"{wording.capital(wording.edges('link', crossing))} all have to leave the part of the plant "
                 f"with {listed(network.node_names(sites), 4)}, and only {wording.edges('fiber', few)} lead "
-                "out of it. So two of these links share a fiber, and losing any two of them splits the "
-                "routers.",
-                tuple(network.router_names(cut.routers) for cut in cuts),
+                "out of it. So two of these links share a fiber, and losing any two of them splits "
+                f"{'a domain' if problem.domains else 'the routers'}.",
+                **as_claims(network, cuts),
                 fibers=tuple(fiber.id for fiber in few),
                 links=tuple(link.id for link in crossing),
                 cause=Reason.TOO_FEW_FIBERS,

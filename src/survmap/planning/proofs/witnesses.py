@@ -45,7 +45,7 @@ def shrunk(search: CutSearch, refuted: list[int], with_channels: bool) -> tuple[
     with suppress(TimeUp):
         if limited and still_refuted([], True):
             return [], True
-        if request.table.double:  # A router with two links is the plainest cause, if it is one.
+        if request.table.has_pairs:  # A router with two links is the plainest cause, if it is one.
             thin = [n for n in dict.fromkeys([*refuted, *pool.broken]) if len(pool.cuts[n].links) == 2]
             for number in sorted(thin, key=lambda n: len(pool.cuts[n].routers))[:_MOST_TRIED_ALONE]:
                 if still_refuted([number], False):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import igraph
 import numpy as np
 
-from survmap.core.network import without_edges
+from survmap.core.graphs import without_edges
 from survmap.planning.repair.new_links import Distances, Pair
 from survmap.request import Request
 

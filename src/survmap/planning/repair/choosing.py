@@ -23,8 +23,10 @@ def choose_links(design: Design, needs: Needs) -> Obstacle | None:
     request = design.run([]).request
     if certificate := unroutable_link(request):
         return Obstacle.of(certificate)
+    if not request.network.stays_whole:  # The bridge tree is that of the whole network.
+        return _with_proofs(design, needs)
     tree = BridgeTree(request, design.distances)
-    sides = [leaf.routers for leaf in tree.leaves([])[0]] if design.routers else []
+    sides = [leaf.routers for leaf in tree.leaves([])[0]] if request.network.router_count else []
     design.in_bulk = (
         len(sides) > _FEW_LEAVES or request.network.link_count * request.network.fiber_count > _LARGE
     )
@@ -77,5 +79,5 @@ def _with_proofs(design: Design, needs: Needs) -> Obstacle | None:
                 return obstacle
             needs.find(search.run, breaks)
         cover = Cover(search.request, breaks, search.pool.spare, design.distances).links() if breaks else []
-        added = added + (cover or design.distances.crossing(sides, design.routers, each=3)[attempt % 3 :][:1])
+        added = added + (cover or design.distances.crossing(sides, each=3)[attempt % 3 :][:1])
     return None

@@ -1,8 +1,10 @@
 """A problem with some new links: how to try them, and the best set that is known to work."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import count
 
+from survmap.core.cuts import claimed_cuts
 from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.network import Network, Route
 from survmap.heuristics.search.cut_search import CutSearch
@@ -12,7 +14,7 @@ from survmap.model.load_limit import NO_LIMIT
 from survmap.model.problem import MappingProblem
 from survmap.objectives.hops import Hops
 from survmap.planning.auto import Decision, decide
-from survmap.planning.repair.new_links import Distances, Pair
+from survmap.planning.repair.new_links import Distances, Pair, Side
 from survmap.request import Request
 from survmap.run import Run
 
@@ -24,7 +26,6 @@ class Design:
         self, problem: MappingProblem, allow_unavoidable: bool, seed: int, deadline: Deadline
     ) -> None:
         self.network = Network(problem)
-        self.routers = list(range(self.network.router_count))
         self.distances = Distances(self.network, deadline)
         self.allow_unavoidable = allow_unavoidable
         self.deadline = deadline
@@ -44,7 +45,13 @@ class Design:
             for number, (a, b) in enumerate(added)
         ]
         record = problem.added.plus(links=[link.id for link in links])
-        grown, seed = problem.replace(links=[*problem.links, *links], added=record), self._seed + attempt
+        domains = []
+        for domain, graph in zip(problem.domains, self.network.domains, strict=False):
+            # A new link serves every domain that has both its ends.
+            own = [k.id for k, ends in zip(links, added, strict=True) if graph.vertex_of.keys() >= set(ends)]
+            domains.append(replace(domain, links=domain.links and (*domain.links, *own)))
+        grown = problem.replace(links=[*problem.links, *links], added=record, domains=domains)
+        seed = self._seed + attempt
         return Run.of(
             Request(grown, problem.failures, Hops(), self.allow_unavoidable, NO_LIMIT, seed, self.deadline)
         )
@@ -78,10 +85,10 @@ class Design:
         self.take(added, Decision(search, mapped=True))
         return True
 
-    def sides(self, decision: Decision) -> list[frozenset[int]]:
+    def sides(self, decision: Decision) -> list[Side]:
         """The certificate's sets of routers. Any repair crosses one of them."""
-        cuts = decision.certificate.cuts if decision.certificate else ()
-        return [frozenset(map(self.network.router_number.__getitem__, cut)) for cut in cuts]
+        cuts = claimed_cuts(self.network, decision.certificate) if decision.certificate else ()
+        return [(cut.routers, self.network.domains[cut.domain].routers) for cut in cuts or ()]
 
     def without(self, pairs: Iterable[Pair]) -> list[Pair]:
         rest = list(self.added)

@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
+from survmap.core.sweep import sweep
 from survmap.heuristics.search.cut_search import CutSearch
+from survmap.request import Request
 from survmap.run import Run
 
 _TRIALS_A_MOVE = 40
@@ -52,3 +55,20 @@ class _Plan:
                 return True
         self._pool.move(link, planned)
         return False
+
+
+def without_idle_members(request: Request, routes: Sequence[Route], old: int) -> Request:
+    """Take each link past the first `old` out of the domains that hold together without it."""
+    new = {link.id for link in request.problem.links[old:]}
+    with suppress(TimeUp):
+        for number, domain in enumerate(request.problem.domains):
+            for link in sorted(new.intersection(domain.links or ())):
+                domains = list(request.problem.domains)
+                domains[number] = replace(
+                    domain, links=tuple(k for k in domains[number].links or () if k != link)
+                )
+                alone = replace(request, problem=request.problem.replace(domains=[domains[number]]))
+                damage = sweep(alone.table, routes, request.deadline)
+                if not damage.breaking:
+                    request = replace(request, problem=request.problem.replace(domains=domains))
+    return request

@@ -154,7 +154,7 @@ def _routed_km(design: Design) -> tuple[float, list[float]]:
 def _certified_options(design: Design, needs: Needs, rest: list[Pair]) -> list[Pair]:
     """The links that might complete `rest`, shortest first: they cross a cut of its certificate."""
     sides = design.sides(design.decide(rest))
-    return needs.completing(rest, design.distances.crossing(sides, design.routers, each=_trials(design)))
+    return needs.completing(rest, design.distances.crossing(sides, each=_trials(design)))
 
 
 def _try(design: Design, added: list[Pair], reach: Sequence[float] = ()) -> bool:

@@ -43,10 +43,13 @@ class Needs:
         """Look among the pieces that are cut off in a problem that has no mapping."""
         self._sides = []
         taken: set[int] = set()
-        pieces = {tuple(piece) for found in breaks for piece in found.cut_off}
+        network = run.request.network
+        pieces = {(tuple(piece), found.domain) for found in breaks for piece in found.cut_off}
         with suppress(TimeUp):
-            for piece in sorted(pieces, key=lambda piece: (len(piece), piece)):
-                if taken.isdisjoint(piece) and _hopeless(run, Cut.around(run.request.network, piece)):
+            for piece, domain in sorted(pieces, key=lambda entry: (len(entry[0]), entry)):
+                if taken.isdisjoint(piece) and _hopeless(
+                    run, Cut.around(network, network.domains[domain], piece)
+                ):
                     self._sides.append(frozenset(piece))
                     taken.update(piece)
         self.lower_bound = max(1, math.ceil(len(self._sides) / 2))  # A link has two ends.
@@ -74,7 +77,7 @@ class Needs:
 
 def _hopeless(run: Run, cut: Cut) -> bool:
     request = run.request
-    thin = len(cut.links) <= (2 if request.table.double else 1)
+    thin = len(cut.links) <= (2 if cut.against_pairs(request.table) else 1)
     if thin and not request.allow_unavoidable and not cut.has_link_inside_site(request.network):
         return True
     return witness(run, [cut], request.start, False) is None
@@ -86,7 +89,7 @@ def _crossed(side: frozenset[int], pairs: Iterable[Pair]) -> bool:
 
 def split_plant(request: Request, breaks: Sequence[Break]) -> Obstacle | None:
     """Names the failures that leave no fiber between some routers."""
-    splitting = [found for found in breaks if found.least_pieces > 1 and _parts_plant(request, found.failure)]
+    splitting = [found for found in breaks if found.least_pieces > 1 and _parts_plant(request, found)]
     if not splitting:
         return None
     problem, more = request.problem, len(splitting) - _MOST_NAMED
@@ -96,6 +99,9 @@ def split_plant(request: Request, breaks: Sequence[Break]) -> Obstacle | None:
     failures = listed(names, _MOST_NAMED)
     if more > 0:
         failures += f" and {more:,} more"
+    if any(request.network.domains[found.domain].exits for found in splitting):
+        words = f"No IP link can help: losing any of {failures} leaves a router no way to an exit."
+        return Obstacle(Reason.PLANT_SPLIT, f"{words} That takes new fiber, or another exit.")
     return Obstacle(
         Reason.PLANT_SPLIT,
         f"No IP link can help: the plant itself is split between routers by losing any of {failures}. "
@@ -103,6 +109,8 @@ def split_plant(request: Request, breaks: Sequence[Break]) -> Obstacle | None:
     )
 
 
-def _parts_plant(request: Request, failure: int) -> bool:
+def _parts_plant(request: Request, found: Break) -> bool:
     request.deadline.check()
-    return request.table.loss(failure).parts_plant(request.network)
+    return request.table.loss(found.failure).parts_plant(
+        request.network, [request.network.domains[found.domain]]
+    )

@@ -4,13 +4,15 @@ import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import compress, count
+from typing import NamedTuple
 
 import igraph
 import numpy as np
 
 from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.forwarding import next_hops
-from survmap.core.network import Network, without_edges
+from survmap.core.graphs import without_edges
+from survmap.core.network import Network
 from survmap.maps.groups import with_disasters
 from survmap.model.elements import Fiber
 from survmap.model.errors import MissingData, listed, shown
@@ -36,11 +38,21 @@ class NewFiber:
     protects: tuple[str, ...]
 
 
+class Sites(NamedTuple):
+    """Where one domain has its routers, and its exits."""
+
+    routers: list[int]
+    exits: list[int]
+
+
 def with_new_fibers(
     problem: MappingProblem, deadline: Deadline
 ) -> tuple[MappingProblem, tuple[NewFiber, ...]]:
     network = Network(problem)
-    plant, sites = _with_leases(network), sorted(set(network.router_nodes))
+    plant, at = _with_leases(network), network.router_nodes
+    sites = [
+        Sites(sorted({at[r] for r in d.routers}), sorted({at[r] for r in d.exits})) for d in network.domains
+    ]
     if not any(_weak_sides(plant, sites)) and not any(_unreached(network.plant, _routed_ends(network))):
         return problem, ()
     blocks = _Blocks(network, plant, sites)
@@ -91,7 +103,18 @@ def _unreached(fibers: igraph.Graph, ends: Sequence[Pair]) -> Iterator[list[int]
         yield components[number]
 
 
-def _weak_sides(graph: igraph.Graph, routers: Sequence[int]) -> Iterator[list[int]]:
+def _weak_sides(graph: igraph.Graph, domains: Sequence[Sites]) -> Iterator[list[int]]:
+    for routers, exits in domains:
+        if not exits:
+            yield from _weak_sides_of(graph, routers)
+            continue
+        outside = graph.vcount()
+        tied = igraph.Graph(outside + 1, [*graph.get_edgelist(), *[(node, outside) for node in exits] * 2])
+        for side in _weak_sides_of(tied, [*routers, outside]):
+            yield sorted(set(range(outside)).difference(side)) if outside in side else side
+
+
+def _weak_sides_of(graph: igraph.Graph, routers: Sequence[int]) -> Iterator[list[int]]:
     """Sets of vertices that at most one edge joins to the rest, with routers in and out; the smaller."""
     is_router = np.bincount(routers, minlength=graph.vcount())
     components = graph.connected_components()
@@ -112,8 +135,8 @@ def _weak_sides(graph: igraph.Graph, routers: Sequence[int]) -> Iterator[list[in
 class _Blocks:
     """The plant with each block that no single cut splits as one vertex, and the edges between them."""
 
-    def __init__(self, network: Network, plant: igraph.Graph, routers: list[int]) -> None:
-        """`routers` are the nodes that have one."""
+    def __init__(self, network: Network, plant: igraph.Graph, domains: list[Sites]) -> None:
+        routers = sorted(set(network.router_nodes))
         edges = plant.get_edgelist()
         component = np.array(plant.connected_components().membership)
         bridges = plant.bridges()
@@ -122,7 +145,7 @@ class _Blocks:
         if len(set(component[usable].tolist())) + len(bridges) > _STEPPING_BLOCKS:
             usable &= np.isin(component, component[routers])
         if len(set(component[usable].tolist())) == 1:  # Then a spur with no router is only a way to its foot.
-            weak = [frozenset(side) for side in _weak_sides(plant, routers)]
+            weak = [frozenset(side) for side in _weak_sides(plant, domains)]
             bridges = [f for f in bridges if any((edges[f][0] in s) != (edges[f][1] in s) for s in weak)]
         block = np.array(without_edges(plant, bridges).connected_components().membership)
         if any(_unreached(network.plant, _routed_ends(network))):  # Then fiber may be needed beside a lease.
@@ -136,7 +159,7 @@ class _Blocks:
         self.graph = igraph.Graph(len(numbers), between_blocks(edges))
         self.fibers = igraph.Graph(len(numbers), between_blocks(network.fiber_ends))
         self.routed_ends = between_blocks(_routed_ends(network))
-        self.routers = self.block_of[routers].tolist()
+        self.domains = [Sites(*(self.block_of[nodes].tolist() for nodes in sites)) for sites in domains]
         nodes = network.problem.nodes
         self._placed = np.array(
             [n for n, node in enumerate(nodes) if usable[n] and node.lon is not None], int
@@ -186,7 +209,7 @@ def _cheapest(blocks: _Blocks, deadline: Deadline) -> list[tuple[Pair, float]]:
         )
 
     while True:
-        weak = list(_weak_sides(_with_edges(blocks.graph, chosen), blocks.routers))
+        weak = list(_weak_sides(_with_edges(blocks.graph, chosen), blocks.domains))
         unreached = list(_unreached(_with_edges(blocks.fibers, chosen), blocks.routed_ends))
         if not weak and not unreached:
             return sorted((ways[pair] for pair in chosen), key=lambda way: -way[1])

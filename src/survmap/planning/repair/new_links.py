@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.core.deadline import Deadline
-from survmap.core.network import Network, without_edges
+from survmap.core.network import Network
 from survmap.core.sweep import Break
 from survmap.request import Request
 
 Pair = tuple[int, int]
 """The two routers of a new link."""
+Side = tuple[frozenset[int], Sequence[int]]
+"""A set of routers, and all those of its domain."""
 
 _MOST_BREAKS = 2000  # Looked at in one round.
 _SOURCES_A_CALL = 50
@@ -59,10 +61,10 @@ class Distances:
     def of(self, pair: Pair) -> float:
         return float(self.from_router(pair[0])[pair[1]])
 
-    def crossing(self, sides: Iterable[frozenset[int]], routers: Sequence[int], each: int) -> list[Pair]:
+    def crossing(self, sides: Iterable[Side], each: int) -> list[Pair]:
         """Pairs that cross one of the sets, shortest first: up to `each` from any one router."""
         pairs: set[Pair] = set()
-        for side in sides:
+        for side, routers in sides:
             others = np.array([router for router in routers if router not in side])
             for router in self._deadline.watching(side):
                 nearest = others[np.argsort(self.from_router(router)[others], kind="stable")[:each]]
@@ -84,7 +86,7 @@ class Cover:
         self._breaks = breaks = breaks[:_MOST_BREAKS]
         # For each break and router: the piece it is in, and the piece that it ought to be in.
         self._piece = np.zeros((len(breaks), request.network.router_count), np.int32)
-        self._goal = np.array([self._goal_after(found.failure) for found in breaks], np.int32)
+        self._goal = np.array([self._goal_after(found) for found in breaks], np.int32)
         for row, found in zip(self._piece, breaks, strict=True):
             for number, routers in enumerate(found.cut_off, 1):
                 row[routers] = number
@@ -92,14 +94,16 @@ class Cover:
         alike = Counter(row.tobytes() for row in self._piece)
         self._weight = np.array([1 / alike[row.tobytes()] for row in self._piece])
 
-    def _goal_after(self, failure: int) -> np.ndarray:
+    def _goal_after(self, found: Break) -> np.ndarray:
         network, table = self._request.network, self._request.table
         self._request.deadline.check()
-        goal = np.zeros(network.router_count, np.int32)
+        domain, down = network.domains[found.domain], table.routers_down(found.failure)
+        goal, pieces = np.full(network.router_count, -1, np.int32), [domain.routers]
         if self._request.allow_unavoidable:
-            logical = without_edges(network.logical, table.stranded(failure))
-            goal[:] = logical.connected_components().membership
-        goal[list(table.routers_down(failure))] = -1
+            pieces = domain.pieces(table.stranded(found.failure), down)
+        for number, piece in enumerate(pieces):
+            goal[piece] = number
+        goal[list(down)] = -1
         return goal
 
     def links(self) -> list[Pair]:

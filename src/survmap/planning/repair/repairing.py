@@ -19,6 +19,7 @@ from survmap.model.result import Result
 from survmap.planning.answering import answer
 from survmap.planning.repair.choosing import choose_links
 from survmap.planning.repair.design import Design
+from survmap.planning.repair.idle_moves import without_idle_members
 from survmap.planning.repair.improving import improve
 from survmap.planning.repair.needs import Needs
 from survmap.planning.repair.new_fibers import NewFiber, with_new_fibers
@@ -118,7 +119,7 @@ def repair(
     """Add as few links between existing routers as can be found, short ones first.
 
     None of them can be dropped, unless the plant is very large or the links are many. The routes move few
-    of today's.
+    of today's. A new link joins those of the domains with both its ends that need it.
 
     Args:
         problem: The problem.
@@ -196,6 +197,8 @@ def _with_links(
     if any(link.max_km is not None for link in run.request.problem.links[len(problem.links) :]):
         # Those reaches only served to find short routes. The time limit must not now lose the answer.
         run = Run.of(replace(design.run(design.added).request, deadline=Deadline()))
+    if design.added and problem.domains[1:] and outcome.routes:
+        run = Run.of(without_idle_members(run.request, outcome.routes, len(problem.links)))
     result = answer(run, "auto", outcome, wavelengths=False, started=started)
     repaired = run.request.problem
     added = tuple(repaired.links[len(problem.links) :])

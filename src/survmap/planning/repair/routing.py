@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from survmap.core.deadline import TimeUp
 from survmap.core.network import Network, Route
@@ -48,8 +49,9 @@ def final_routes(mapped: Decision, old: int, hold_lengths: bool) -> Outcome:
 def _handed_back(network: Network, routes: list[Route], old: int) -> list[Route]:
     """A new link that has taken the route of an old one beside it trades with that link, to save a move."""
     problem = network.problem
-    # A bundle or a risk group tells a link apart from a new one beside it.
-    marked = {k for bundle in problem.bundles for k in bundle.links}.union(*(s.links for s in problem.srlgs))
+    # A bundle, a risk group or a domain tells a link apart from a new one beside it.
+    groups: list[Any] = [*problem.bundles, *problem.srlgs, *problem.domains]
+    marked = {link for group in groups for link in group.links or ()}
     moved = [k for k in range(old) if network.today[k] not in ((), routes[k])]
     moved = [k for k in moved if problem.links[k].id not in marked]
     owners = {network.today[k]: k for k in moved if network.within_reach(k, network.today[k])}

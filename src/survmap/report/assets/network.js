@@ -48,13 +48,31 @@ function indexNetwork() {
   }
 }
 
-// The links lost, and the routers still up that are outside the largest piece.
-function effectOf({ fibers, nodes, routers, links }) {
-  const leader = [...data.routers.keys()];
+// A domain's routers that are up and outside its largest piece, or that reach none of its exits.
+function cutOffIn(domain, down, failedRouters) {
+  const outside = data.routers.length;
+  const leader = [...data.routers.keys(), outside];
   const find = (router) => {
     while (leader[router] !== router) router = leader[router] = leader[leader[router]];
     return router;
   };
+  for (const link of domain.links) {
+    if (!down[link]) leader[find(data.links[link].routers[0])] = find(data.links[link].routers[1]);
+  }
+  for (const exit of domain.exits) {
+    if (!failedRouters.has(exit)) leader[find(exit)] = find(outside);
+  }
+  const up = routersOf(domain).filter((router) => !failedRouters.has(router));
+  const sizes = new Map();
+  for (const router of up) sizes.set(find(router), (sizes.get(find(router)) ?? 0) + 1);
+  const largest = [...sizes.keys()].reduce((a, b) => (sizes.get(b) > sizes.get(a) ? b : a), sizes.keys().next().value);
+  return up.filter((router) => find(router) !== (domain.exits.length ? find(outside) : largest));
+}
+
+const routersOf = (domain) => [...new Set(domain.links.flatMap((link) => data.links[link].routers))].sort((a, b) => a - b);
+
+// The links lost, the domains that break, and the routers that those cut off.
+function effectOf({ fibers, nodes, routers, links }) {
   const dark = data.fibers.map((fiber, number) => fibers.has(number) || fiber.ends.some((end) => nodes.has(end)));
   const down = data.links.map((link, number) => links.has(number) || link.routers.some((router) => routers.has(router))
     || (needsRoute(link) && !link.route.length) || link.route.some((f) => dark[f]) || link.back.some((f) => dark[f]));
@@ -62,22 +80,17 @@ function effectOf({ fibers, nodes, routers, links }) {
     if (lag.links.filter((link) => !down[link]).length < lag.min_links) for (const link of lag.links) down[link] = true;
   }
   const lost = [...data.links.keys()].filter((number) => down[number]);
-  data.links.forEach((link, number) => {
-    if (!down[number]) leader[find(link.routers[0])] = find(link.routers[1]);
-  });
-  const up = [...data.routers.keys()].filter((router) => !routers.has(router));
-  const sizes = new Map();
-  for (const router of up) sizes.set(find(router), (sizes.get(find(router)) ?? 0) + 1);
-  const largest = [...sizes.keys()].reduce((a, b) => (sizes.get(b) > sizes.get(a) ? b : a), sizes.keys().next().value);
-  return { lost, cutOff: up.filter((router) => find(router) !== largest) };
+  const broken = data.domains.map((domain) => ({ id: domain.id, cutOff: cutOffIn(domain, down, routers) })).filter((one) => one.cutOff.length);
+  return { lost, broken, cutOff: [...new Set(broken.flatMap((one) => one.cutOff))] };
 }
 
-// A choice is words such as "fiber:3 node:0". A link, a router or a dig is only shown; the other kinds fail.
+// A choice is words such as "fiber:3 node:0". A link, a router, a dig or a domain is only shown; the other kinds fail.
 function stateOf(choice) {
-  const of = { fiber: [], node: [], srlg: [], failedRouter: [], failedLink: [], link: [], router: [], dig: [] };
+  const of = { fiber: [], node: [], srlg: [], failedRouter: [], failedLink: [], link: [], router: [], dig: [], domain: [] };
   for (const [kind, number] of choice.split(" ").map((word) => word.split(":"))) of[kind]?.push(Number(number));
   const cause = choice === "cause" ? data.cause : null;
   if (cause) Object.assign(of, { link: cause.links, router: cause.routers });
+  for (const domain of of.domain.map((number) => data.domains[number])) Object.assign(of, { link: domain.links, router: domain.exits });
   const groups = of.srlg.map((number) => data.srlgs[number]);
   const fibers = new Set([...of.fiber, ...groups.flatMap((group) => group.fibers)]);
   const nodes = new Set([...of.node, ...groups.flatMap((group) => group.nodes)]);
@@ -85,5 +98,5 @@ function stateOf(choice) {
   const links = new Set([...of.failedLink, ...groups.flatMap((group) => group.links)]);
   const failing = of.fiber.length + of.node.length + of.failedRouter.length + of.failedLink.length + groups.length > 0;
   const failed = { fibers, nodes, routers, links };
-  return { choice, of, cause, groups, ...failed, failing, ...(failing ? effectOf(failed) : { lost: [], cutOff: [] }) };
+  return { choice, of, cause, groups, ...failed, failing, ...(failing ? effectOf(failed) : { lost: [], broken: [], cutOff: [] }) };
 }

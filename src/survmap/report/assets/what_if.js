@@ -5,7 +5,7 @@ const MOST_LISTED = 200;
 
 function describe(word) {
   const [kind, number] = word.split(":");
-  const parts = { fiber: data.fibers, dig: data.fibers, link: data.links, failedLink: data.links, srlg: data.srlgs, node: data.nodes }[kind] ?? data.routers;
+  const parts = { fiber: data.fibers, dig: data.fibers, link: data.links, failedLink: data.links, srlg: data.srlgs, node: data.nodes, domain: data.domains }[kind] ?? data.routers;
   const noun = { srlg: "risk group", dig: "new fiber", link: "IP link", failedLink: "IP link", failedRouter: "router" }[kind] ?? kind;
   return `${noun} ${parts[number].label ?? parts[number].id}`;
 }
@@ -32,13 +32,23 @@ function showEffect(panel, state, onChoose) {
   } else if (state.failing) {
     add(panel, "p", `Down: ${state.choice.split(" ").map(describe).join(" and ")}.`);
     const splits = state.cutOff.length > 0;
-    add(panel, "p", splits ? "The IP network splits." : "The IP network stays connected.", splits ? "bad-news" : "good-news");
+    const hasDomains = data.domains[0].id !== null;
+    if (!hasDomains) add(panel, "p", splits ? "The IP network splits." : "The IP network stays connected.", splits ? "bad-news" : "good-news");
+    else if (!splits) add(panel, "p", "Every domain holds together.", "good-news");
+    for (const { id, cutOff } of hasDomains ? state.broken.slice(0, MOST_MATCHES) : []) {
+      add(panel, "p", `Domain ${id} breaks, and cuts off ${cutOff.slice(0, MOST_MATCHES).map(routerName).join(", ")}${cutOff.length > MOST_MATCHES ? " and more" : ""}.`, "bad-news");
+    }
     const [link, load, lostGbps] = data.failureLoads[state.choice] ?? [];
     if (load !== undefined) add(panel, "p", `Fullest link: ${data.links[link].label}, at ${percent(load)}.`, load > data.limit * (1 + 1e-9) && "bad-news");
     if (lostGbps) add(panel, "p", `Traffic lost: ${Math.round(lostGbps).toLocaleString("en-US")} Gbit/s.`, "bad-news");
     offerRouters(panel, state.of.node, onChoose);
     list("cut-off", "Routers cut off", state.cutOff.map(routerName));
     list("lost", "Links lost", state.lost.map((number) => data.links[number].label));
+  } else if (state.of.domain.length) {
+    const domain = data.domains[state.of.domain[0]];
+    add(panel, "p", `The map shows domain ${domain.id}.`);
+    if (domain.exits.length) list("exits", "Exits", domain.exits.map(routerName));
+    list("members", "Links", domain.links.map((number) => data.links[number].label));
   } else if (state.choice) {
     for (const word of state.choice.split(" ").filter((one) => !one.startsWith("link")).slice(0, MOST_MATCHES)) add(panel, "p", describe(word));
     for (const link of state.of.link.slice(0, MOST_MATCHES).map((number) => data.links[number])) {
@@ -56,7 +66,7 @@ function showEffect(panel, state, onChoose) {
 
 function listenToSearch(input, list, onChoose) {
   const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-  const kinds = { node: data.nodes, failedRouter: data.routers, srlg: data.srlgs, fiber: data.fibers, link: data.links };
+  const kinds = { node: data.nodes, failedRouter: data.routers, srlg: data.srlgs, fiber: data.fibers, link: data.links, domain: data.domains.filter((one) => one.id) };
   const entries = Object.entries(kinds).flatMap(([kind, parts]) => parts.map((part, number) => {
     if (kind === "failedRouter" && part.id === nameOf(part.node) && data.nodes[part.node].routers.length === 1) return null;
     const choice = `${part.leased ? "failedLink" : kind}:${number}`;

@@ -1,0 +1,149 @@
+"""A domain as a graph of its own, over the routes that all domains share."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import igraph
+import numpy as np
+
+from survmap.core.graphs import arcs_of, flattened, without_edges
+from survmap.model import wording
+from survmap.model.elements import Domain
+
+
+class Lag(NamedTuple):
+    """A bundle that is down whole with fewer than `min_links` of its links up, if that is over one."""
+
+    links: tuple[int, ...]
+    min_links: int
+
+
+class DomainGraph:
+    """`links`, `routers` and `exits` have the network's numbers.
+
+    Its graph numbers them afresh. The exits lead to one more vertex, `outside`, each by an edge that only the
+    exit's own failure takes. Its links are the first edges, and those are the last.
+    Between them, as loops, are any other links of its links' LAGs.
+    """
+
+    def __init__(
+        self, number: int, domain: Domain | None, links: Sequence[int], exits: Collection[int],
+        link_routers: np.ndarray, lag_of: Mapping[int, Lag],
+    ) -> None:  # fmt: skip
+        self.number, self.links, self.exits = number, links, frozenset(exits)
+        self.id = domain.id if domain else None
+        self.models: tuple[str, ...] = (domain.failures or ()) if domain else ()
+        self.is_whole = len(links) == len(link_routers) and not exits
+        self._link_count, self._router_count = len(link_routers), int(link_routers.max(initial=-1)) + 1
+        self._lags = list(dict.fromkeys(lag_of[link] for link in links if link in lag_of)) if lag_of else []
+        siblings = sorted({link for lag in self._lags for link in lag.links}.difference(links))
+        self.members = np.concatenate([np.asarray(links, np.int64), np.array(siblings, np.int64)])
+        """The link of each edge, but for those to the outside."""
+        routers, ends = np.unique(link_routers[self.members].ravel(), return_inverse=True)
+        self.routers: list[int] = routers.tolist()
+        self.outside = len(routers) if exits else -1
+        self.size = len(routers) + bool(exits)
+        ends = ends.reshape(-1, 2)
+        ends[len(links) :, 1] = ends[len(links) :, 0]
+        self._exit_vertices = np.searchsorted(routers, sorted(exits))
+        self.ends = np.vstack(
+            [ends, np.column_stack([self._exit_vertices, np.full(len(exits), self.outside)])]
+        )
+
+    @cached_property
+    def vertex_of(self) -> dict[int, int]:
+        return {router: vertex for vertex, router in enumerate(self.routers)}
+
+    @cached_property
+    def edge_of(self) -> dict[int, int]:
+        """For its own links."""
+        return {link: edge for edge, link in enumerate(self.links)}
+
+    @cached_property
+    def graph(self) -> igraph.Graph:
+        return igraph.Graph(self.size, self.ends.tolist())
+
+    @cached_property
+    def links_at(self) -> dict[int, list[int]]:
+        links, own = self.members.tolist(), len(self.links)
+        incident = zip(self.routers, self.graph.get_inclist(), strict=False)
+        return {router: [links[edge] for edge in edges if edge < own] for router, edges in incident}
+
+    @property
+    def rest(self) -> str:
+        """What a set of its routers must stay joined to, in words."""
+        return ("an exit" if self.exits else "the rest") + wording.in_domain(self.id)
+
+    def clusters(self, inside_sites: Iterable[int]) -> list[list[int]]:
+        """The sets of routers that these links join, which no cut can split."""
+        edges = self.ends[[self.edge_of[link] for link in inside_sites if link in self.edge_of]]
+        components = igraph.Graph(len(self.routers), edges.tolist()).connected_components()
+        return [[self.routers[vertex] for vertex in component] for component in components]
+
+    def pieces(self, lost: Iterable[int], down: Collection[int] = ()) -> list[list[int]]:
+        """Of the routers that are up, smallest first. The last is that of the exits, even if empty."""
+        edges = [self.edge_of[link] for link in lost if link in self.edge_of]
+        edges += [len(self.members) + n for n, router in enumerate(sorted(self.exits)) if router in down]
+        components = without_edges(self.graph, edges).connected_components()
+        ordered = sorted(components, key=lambda vertices: (self.outside in vertices, len(vertices)))
+        pieces = [[self.routers[v] for v in vertices if v != self.outside] for vertices in ordered]
+        return [piece for piece in pieces if not piece or piece[0] not in down]
+
+    def count_up(self, down: Collection[int]) -> int:
+        """Of its vertices."""
+        return self.size - sum(router in self.vertex_of for router in down)
+
+    @cached_property
+    def arcs(self) -> tuple[np.ndarray, np.ndarray]:
+        return arcs_of(self.ends, self.size)
+
+    @cached_property
+    def root(self) -> int:
+        """Where a flood starts. The best-linked router is seldom cut off."""
+        return self.outside if self.exits else int(np.diff(self.arcs[0]).argmax())
+
+    @cached_property
+    def lag_arrays(self) -> tuple[np.ndarray, ...]:
+        """As the kernels take them: each edge's LAG or -1, their edges flattened, and their min_links."""
+        start, links = flattened([lag.links for lag in self._lags])
+        edges, number = self._edge_numbers[links], np.full(len(self.ends), -1)
+        number[edges] = np.repeat(np.arange(len(self._lags)), np.diff(start))
+        return number, start, edges, np.array([lag.min_links for lag in self._lags], np.int64)
+
+    @cached_property
+    def _edge_numbers(self) -> np.ndarray:
+        return _numbering(self.members, np.arange(len(self.members)), self._link_count)
+
+    def by_edge(self, by_link: np.ndarray, of_an_exit: int) -> np.ndarray:
+        rest = np.full((len(self.exits), *by_link.shape[1:]), of_an_exit)
+        return np.concatenate([by_link[self.members], rest])
+
+    def localised(
+        self, link_start: np.ndarray, links: np.ndarray, router_start: np.ndarray, routers: np.ndarray
+    ) -> tuple[np.ndarray, ...]:
+        """From flattened rows of links and of routers that are down, to its edges and vertices that are."""
+        if self.is_whole:
+            return link_start, links, router_start, routers
+        count, size = len(link_start) - 1, self._router_count
+        link_rows, router_rows = (np.repeat(np.arange(count), np.diff(s)) for s in (link_start, router_start))
+        exit_edges = _numbering(sorted(self.exits), len(self.members) + np.arange(len(self.exits)), size)
+        vertices = _numbering(self.routers, np.arange(len(self.routers)), size)
+        edges = np.concatenate([self._edge_numbers[links], exit_edges[routers]])
+        return (
+            *_grouped(np.concatenate([link_rows, router_rows]), edges, count),
+            *_grouped(router_rows, vertices[routers], count),
+        )
+
+
+def _numbering(old: Sequence[int] | np.ndarray, new: np.ndarray, size: int) -> np.ndarray:
+    numbers = np.full(size, -1)
+    numbers[np.asarray(old, np.int64)] = new
+    return numbers
+
+
+def _grouped(rows: np.ndarray, values: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Flattened by row, without the values that are -1."""
+    rows, values = rows[values >= 0], values[values >= 0]
+    order = np.argsort(rows, kind="stable")
+    return np.searchsorted(rows[order], np.arange(count + 1)), values[order]

@@ -1,0 +1,45 @@
+"""Graphs and lists of lists, as igraph and the kernels take them."""
+
+import struct
+from collections.abc import Collection, Iterable, Sequence
+from itertools import chain
+
+import igraph
+import numpy as np
+
+
+def without_edges(graph: igraph.Graph, edges: Iterable[int]) -> igraph.Graph:
+    """A copy, in which the edges after a deleted one are renumbered."""
+    remaining = graph.copy()
+    remaining.delete_edges(list(edges))  # igraph would take a tuple for the two ends of one edge.
+    return remaining
+
+
+def flattened(rows: Sequence[Collection[int]]) -> tuple[np.ndarray, np.ndarray]:
+    """Rows as `(start, values)`, where row i is `values[start[i]:start[i + 1]]`."""
+    start = np.zeros(len(rows) + 1, np.int64)
+    np.cumsum(np.fromiter(map(len, rows), np.int64, len(rows)), out=start[1:])
+    if start[-1] < 8 * len(rows):
+        return start, np.fromiter(chain.from_iterable(rows), np.int64, start[-1])
+    packed = bytearray().join([struct.pack(f"{len(row)}q", *row) for row in rows])  # Thrice as fast.
+    return start, np.frombuffer(packed, np.int64)
+
+
+def arcs_of(ends: np.ndarray, node_count: int) -> tuple[np.ndarray, np.ndarray]:
+    """`(start, arcs)`, where `arcs[start[n]:start[n + 1]]` holds (neighbour, edge) for node n."""
+    tails, heads = ends.ravel(), ends[:, ::-1].ravel()
+    order = np.argsort(tails, kind="stable")
+    return np.searchsorted(tails[order], np.arange(node_count + 1)), np.column_stack(
+        [heads[order], order // 2]
+    )
+
+
+def pair_array(ends: Sequence[tuple[int, int]]) -> np.ndarray:
+    return np.fromiter(chain.from_iterable(ends), np.int64, 2 * len(ends)).reshape(-1, 2)
+
+
+def rows_of(start: np.ndarray, values: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Some of the flattened rows, flattened."""
+    lengths = start[rows + 1] - start[rows]
+    own = np.concatenate([[0], np.cumsum(lengths)])
+    return own, values[np.repeat(start[rows] - own[:-1], lengths) + np.arange(own[-1])]
