@@ -192,6 +192,25 @@ def large_row(method: str, settings: dict[str, Any]) -> list[object]:
     ]
 
 
+def slices() -> None:
+    heading("Slices of 20 routers on a lattice of 900 nodes")
+
+    def row(count: int) -> list[object]:
+        problem = generate("lattice", nodes=900, f=0.2, routers=20, slices=count, seed=1)
+        runs = [(baseline(problem), *timed(solve, problem)) for _ in range(3)]
+        plain, took = (median(run[column] for run in runs) for column in (0, 2))
+        result = runs[0][1]
+        return [
+            count,
+            len(problem.links),
+            seconds(plain),
+            f"{seconds(took)}, {took / plain:.2f} B",
+            f"{result.gap:.2%}",
+        ]
+
+    table(["slices", "links", "B", "auto", "gap"], map(row, (50, 100, 200)))
+
+
 def large() -> None:
     heading("Double failures and optima on large lattices")
     doubles, nodes = {"f": 0.1, "degree": 7, "failures": "double"}, {"f": 0.2, "failures": "node"}
@@ -324,7 +343,7 @@ if __name__ == "__main__":
     parser.add_argument(
         "parts",
         nargs="*",
-        help="scale, hard, large, ilp, planes, repair, startup, limits, throughput (default: all)",
+        help="scale, hard, large, slices, ilp, planes, repair, startup, limits, throughput (default: all)",
     )
     parser.add_argument("--cases", help="problems for `scale`, in place of generated ones")
     arguments = parser.parse_args()
@@ -332,6 +351,7 @@ if __name__ == "__main__":
         "scale": lambda: scale(arguments.cases),
         "hard": hard,
         "large": large,
+        "slices": slices,
         "ilp": ilp,
         "planes": planes,
         "repair": repair,

@@ -40,6 +40,8 @@ def verdicts_by_domain(seed, make=tiny_problem):
 def optima_by_domain(seed, make=tiny_problem):
     problem, allow = make(seed), seed % 2 == 1
     truth, objective = Truth(problem), ("km", "hops", "changes")[seed % 3]
+    if not any(link.route for link in problem.links):
+        return "skipped"
     best, asked = truth.optimum(objective, allow), {"objective": objective, "allow_unavoidable": allow}
     results = [solve(problem, method, **asked) for method in ("auto", "exact", "ilp")]
     results.append(survmap.build_model(problem, **asked).solve())

@@ -6,7 +6,12 @@ import pytest
 import survmap
 from survmap.instances.suites import SUITES, entry_named
 
-DIGESTS = {"paper": "0bc1ae549a4efdea", "plants": "2dcc48ceffedba9d", "hard": "75c2813beed5abfd"}
+DIGESTS = {
+    "paper": "0bc1ae549a4efdea",
+    "plants": "2dcc48ceffedba9d",
+    "hard": "75c2813beed5abfd",
+    "domains": "a5f68ed2940b9d78",
+}
 
 
 @pytest.mark.parametrize("suite", SUITES)
@@ -32,7 +37,7 @@ def test_each_best_known_answer_holds(suite):
             assert best.lower_bound <= best.cost == pytest.approx(cost), name
 
 
-@pytest.mark.parametrize("suite", ["paper", "plants"])
+@pytest.mark.parametrize("suite", ["paper", "plants", "domains"])
 def test_the_stored_optima_are_proved_again(suite):
     for name, problem in survmap.suite(suite).items():
         best, found = survmap.best_known(name), survmap.solve(problem, "exact")
@@ -40,7 +45,7 @@ def test_the_stored_optima_are_proved_again(suite):
 
 
 def test_the_suites_hold_what_they_promise():
-    paper, plants, hard = map(survmap.suite, SUITES)
+    paper, plants, hard, domains = map(survmap.suite, SUITES)
     assert {model for problem in paper.values() for model in problem.failures} == {
         "link",
         "span",
@@ -50,7 +55,8 @@ def test_the_suites_hold_what_they_promise():
     assert any(
         len(problem.routers) > len({*map(problem.node_of, problem.routers)}) for problem in plants.values()
     )
-    assert any(survmap.best_known(name).gap for name in hard)
+    assert {survmap.best_known(name).status for name in hard} == {"survivable", "infeasible"}
+    assert all(problem.domains for problem in domains.values())
     with pytest.raises(survmap.SurvmapError, match="paper, plants, hard"):
         survmap.suite("papers")
 

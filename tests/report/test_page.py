@@ -313,3 +313,15 @@ def test_one_router_of_a_site_can_be_failed(opened, tmp_path):
     page.click(".site-routers button:has-text('Boulder-b')")
     assert "Down: router Boulder-b." in page.inner_text("#effect")
     assert page.locator("#lost li").count() == sum("Boulder-b" in (k.source, k.target) for k in problem.links)
+
+
+def test_the_page_shows_a_domain_and_says_which_a_failure_breaks(opened, tmp_path):
+    problem = survmap.generate("nsfnet", routers=5, degree=2, slices=3, seed=1)
+    result = survmap.solve(problem, "shortest-path")
+    survmap.write_report(problem, result, tmp_path / "plan.html")
+    page, first = opened(tmp_path / "plan.html"), result.violations[0]
+    page.locator("#domains tbody tr").first.click()
+    assert page.locator("#members li").count() == 5 and page.locator("#map .chosen").count() == 1
+    page.fill("#failure", first.fibers[0])
+    page.press("#failure", "Enter")
+    assert f"Domain {first.domain} breaks, and cuts off {first.cut_off[0]}" in page.inner_text("#effect")

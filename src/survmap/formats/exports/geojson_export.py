@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
+from survmap.formats.exports.export import domains_by_link
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import write_text
 from survmap.model.errors import MissingData, counted, listed, shown
@@ -57,7 +58,11 @@ def export_geojson(problem: MappingProblem, result: Result | None, path: PathLik
     for router in problem.routers:
         routers_at[problem.node_of(router)].append(router)
 
+    domains = domains_by_link(problem)
+
     def add(kind: str, geometry: dict[str, Any] | None, record: dict[str, Any]) -> None:
+        if kind == "route" and record["id"] in domains:
+            record = {**record, "domains": domains[record["id"]]}
         properties = {
             key: "; ".join(value) if isinstance(value, list) else value for key, value in record.items()
         }
