@@ -10,7 +10,7 @@ from functools import cache
 import networkx as nx
 from truth import cost, plant_of
 
-from survmap import Bundle, Domain, Fiber, Link, MappingProblem, Node, Router, Srlg
+from survmap import Bundle, Domain, Down, Fiber, Link, MappingProblem, Node, Router, Srlg
 
 OUTSIDE = object()
 
@@ -57,6 +57,24 @@ def tiny_problem(seed):
     return problem.replace(links=[replace(k, route=today[k.id], pinned=rng.random() < 0.08) for k in links])
 
 
+def with_parts_down(seed):
+    """Half of them have no domains. Some links have a reach, which may leave them only dark fiber."""
+    problem, rng = tiny_problem(seed), random.Random(-seed)
+    down = Down(
+        tuple(fiber.id for fiber in rng.sample(problem.fibers, rng.choice([0, 1, 1, 1, 2]))),
+        tuple(link.id for link in problem.links if rng.random() < 0.08),
+        tuple(node.id for node in problem.nodes if rng.random() < 0.05),
+        tuple(router for router in problem.routers if rng.random() < 0.06),
+    )
+    links = [
+        replace(k, max_km=cost(problem, k, k.route, "km") + rng.randint(0, 6))
+        if k.route and rng.random() < 0.15
+        else k
+        for k in problem.links
+    ]
+    return problem.replace(links=links, down=down, domains=rng.choice([(), problem.domains]))
+
+
 def paths_of(problem, link):
     if not problem.needs_route(link):
         return [()]
@@ -95,7 +113,11 @@ class Truth:
 
     def _out(self, failure):
         """The dark fibers, the routers that are down, and the links that are whatever their routes."""
-        problem, parts = self.problem, set(failure)
+        problem = self.problem
+        parts = {
+            *failure,
+            *((kind, name) for kind, names in problem.down.to_dict().items() for name in names),
+        }
         dark = {
             f.id
             for f in problem.fibers
@@ -144,10 +166,18 @@ class Truth:
         loads = Counter(itertools.chain(*routes.values()))
         if any(loads[f.id] > f.channels for f in self.problem.fibers if f.channels is not None):
             return False
+        if any(tuple(routes[k.id]) not in self.routes_of(k) for k in self.problem.links if self.problem.down):
+            return False
         return all(allow_unavoidable and len(pieces) == least for *_, pieces, least in self.breaks(routes))
 
     def routes_of(self, link):
-        return [link.route] if link.pinned and link.route else paths_of(self.problem, link)
+        if link.pinned and link.route:
+            return [link.route]
+        dark, paths = self.out(frozenset())[0], paths_of(self.problem, link)
+        paths = [p for p in paths if link.max_km is None or cost(self.problem, link, p, "km") <= link.max_km]
+        if link.id in self.stranded(frozenset()) or not any(map(dark.isdisjoint, paths)):
+            return paths
+        return [path for path in paths if dark.isdisjoint(path) or path == link.route]
 
     def optimum(self, objective, allow_unavoidable):
         """A link that is not routed yet counts as never cut, so a partial mapping that breaks is hopeless."""

@@ -12,6 +12,7 @@ import random
 
 import backbone_truth
 import domain_families
+import down_families
 import highspy
 import networkx as nx
 import pytest
@@ -290,6 +291,7 @@ def plain_backbones(seed):
 
 FAMILIES = [
     *domain_families.FAMILIES,
+    *down_families.FAMILIES,
     scaled_costs,
     in_pieces,
     leases_and_new_fiber,

@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from survmap.model.certificate import Certificate
+from survmap.model.down import Down
 from survmap.model.elements import Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
 from survmap.model.errors import SurvmapError
 from survmap.model.failure import Violation
@@ -71,12 +72,12 @@ _LAZY = {
 }
 
 __all__ = [
-    "Account", "Availability", "Bundle", "Campaign", "Certificate", "Demand", "Domain", "Family", "Fiber",
-    "Iteration", "Link", "Mapping", "MappingProblem", "Model", "Node", "Reason", "Repair", "Result", "Router",
-    "Solver", "Srlg", "SurvmapError", "Traffic", "Verdict", "Violation", "availability", "best_known",
-    "build_model", "check_certificate", "compare", "export_csv", "export_geojson", "export_gnpy", "generate",
-    "load_layers", "load_problem", "load_result", "plot", "plot_trace", "repair", "save", "solve", "suite",
-    "traffic", "verify", "write_report",
+    "Account", "Availability", "Bundle", "Campaign", "Certificate", "Demand", "Domain", "Down", "Family",
+    "Fiber", "Iteration", "Link", "Mapping", "MappingProblem", "Model", "Node", "Reason", "Repair", "Result",
+    "Router", "Solver", "Srlg", "SurvmapError", "Traffic", "Verdict", "Violation", "availability",
+    "best_known", "build_model", "check_certificate", "compare", "export_csv", "export_geojson",
+    "export_gnpy", "generate", "load_layers", "load_problem", "load_result", "plot", "plot_trace", "repair",
+    "save", "solve", "suite", "traffic", "verify", "write_report",
 ]  # fmt: skip
 
 

@@ -63,7 +63,7 @@ def test_pairs_of_fibers_are_not_counted_past_the_deadline():
     table = FailureTable(network, ["double"], Deadline(0))
     hits = [table.hits(0, tuple(range(200))), table.hits(1, tuple(range(200, 400)))]
     with pytest.raises(TimeUp):
-        Cut.around(network, [0]).broken_by(table, hits, allow_unavoidable=False)
+        Cut.around(network, network.domains[0], [0]).broken_by(table, hits, allow_unavoidable=False)
 
 
 @pytest.fixture

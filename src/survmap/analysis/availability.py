@@ -165,6 +165,7 @@ def availability(
     except TimeUp:
         by_risk, by_pair = (), ()
         unfinished.append("The causes of the downtime were not worked out.")
+    baseline = risks.network.baseline
     failed: list[list[int]] = [[] for _ in problem.routers]
     for risk, routers in enumerate(risks.routers_of):
         for router in routers:
@@ -177,13 +178,17 @@ def availability(
         _assumed(risks, routes),
         _ranked(
             [
-                ("router", name, apart + risks.any_down(own))
-                for name, apart, own in zip(problem.routers, cut_off, failed, strict=True)
+                (
+                    "router",
+                    name,
+                    1 if router in baseline.routers else cut_off[router] + risks.any_down(failed[router]),
+                )
+                for router, name in enumerate(problem.routers)
             ]
         ),
         _ranked(
             [
-                ("link", link.id, risks.any_down(sorted(risks.table.hits(number, routes[number]))))
+                ("link", link.id, risks.link_down(number, routes[number]))
                 for number, link in enumerate(problem.links)
             ]
         ),

@@ -16,6 +16,7 @@ from survmap.analysis.small_cuts import SmallCuts
 from survmap.analysis.stratified_sampling import StratifiedSampler
 from survmap.core import kernels
 from survmap.core.deadline import Deadline
+from survmap.core.loads import outage_now
 from survmap.core.network import Route
 from survmap.core.risks import Effect, Risks, flat_effects
 from survmap.model.rates import refuse_unrated
@@ -77,6 +78,8 @@ class Estimate:
         chances = {effect: risks.any_down(members) for effect, members in alike.items()}
         effects = [effect for effect in alike if chances[effect] < 1]
         certain = [effect for effect in alike if chances[effect] == 1]
+        now = outage_now(risks.network, routes)
+        certain.append(Effect(now.links, now.routers))
         always = Effect(*(tuple({part for effect in certain for part in effect[side]}) for side in (0, 1)))
         self._effects, self._always, flat = effects, always, flat_effects([*effects, always])
         self._risks = [(domain, domain.localised(*flat)) for domain in risks.network.domains]

@@ -6,15 +6,16 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from survmap.core.deadline import Deadline, TimeUp, check_time_limit
-from survmap.core.failures import FailureTable
-from survmap.core.forwarding import Outage
+from survmap.core.failures import NOTHING_FAILED, FailureTable
 from survmap.core.ideal import is_practical
-from survmap.core.loads import NOTHING_FAILED, OutageLoad, all_fit, ideal_loads_so_far, loads_so_far
+from survmap.core.loads import OutageLoad, all_fit, ideal_loads_so_far, loads_so_far, outage_now
 from survmap.core.network import Network, Route
+from survmap.core.now import state_now
 from survmap.core.overloads import over_under_ecmp
 from survmap.core.verifier import Routes, failure_of, forwarding_of, whole_routes
 from survmap.model import wording
 from survmap.model.display import card
+from survmap.model.down import Now
 from survmap.model.failure import Failure
 from survmap.model.load_limit import LoadLimit, exceeds, highest_within
 from survmap.model.problem import MappingProblem
@@ -68,6 +69,7 @@ class Traffic:
         forwarding: "ecmp", or "te" for ideal traffic engineering.
         unfinished: Sentences on what the time limit left undone. The figures are then those found so far.
         range: Then the least and the most that the worst utilization can be; the most may be None.
+        now: If parts are down, the state that they leave. The normal loads are then its loads.
 
     Examples:
         >>> problem = survmap.generate("nsfnet", demands="gravity")
@@ -87,6 +89,7 @@ class Traffic:
     forwarding: str = "ecmp"
     unfinished: tuple[str, ...] = ()
     range: tuple[float, float | None] | None = None
+    now: Now | None = None
 
     def fits(self, max_utilization: float = 1) -> bool:
         """Whether it is known that no failure loses traffic, or loads a link past this share."""
@@ -122,6 +125,8 @@ class Traffic:
         """What `traffic --json` prints."""
         content = asdict(self, dict_factory=plain)
         content["by_failure"] = [{**entry.pop("failure"), **entry} for entry in content["by_failure"]]
+        if content.pop("now") and self.now:
+            content["now"] = self.now.to_dict()
         if not self.unfinished:
             del content["unfinished"], content["range"]
         return content
@@ -190,10 +195,11 @@ def traffic(
 
 
 def _traffic(table: FailureTable, routes: Sequence[Route], how: LoadLimit, deadline: Deadline) -> Traffic:
-    problem, normal = table.network.problem, table.forwarding.normal_gbps
+    problem, now = table.network.problem, outage_now(table.network, routes)
+    normal = table.forwarding.gbps_after(now)
     if how.is_ideal:
         loads = ideal_loads_so_far(table, routes, deadline, each=True, limit=how.highest)
-        normal = table.ideal.estimate(Outage((), ()), deadline, high=-1).gbps
+        normal = table.ideal.estimate(now, deadline, high=-1).gbps
     else:
         loads = loads_so_far(table, routes, deadline)
     ids, capacity = [link.id for link in problem.links], table.forwarding.capacity.tolist()
@@ -237,4 +243,5 @@ def _traffic(table: FailureTable, routes: Sequence[Route], how: LoadLimit, deadl
         how.forwarding,
         loads.unfinished(),
         loads.range,
+        state_now(table, routes) if problem.down else None,
     )

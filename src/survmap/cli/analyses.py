@@ -9,10 +9,11 @@ import survmap
 from survmap.cli import inputs, options
 from survmap.cli.console import promptly_interruptible, say, say_json, warn_of_gaps
 from survmap.core.deadline import Deadline
+from survmap.model import wording
 from survmap.model.load_limit import LoadLimit
 from survmap.model.validation import failure_models
 from survmap.report.availability import availability_lines
-from survmap.report.summary import Step, step_lines
+from survmap.report.summary import Step, now_lines, step_lines
 from survmap.report.traffic import te_line, traffic_lines
 
 
@@ -55,7 +56,11 @@ def traffic(
     if as_json:
         say_json(loads.to_dict() | ideal)
     else:
-        say(*traffic_lines(problem, loads, limit), *map(te_line, ideal.values()))
+        say(
+            *now_lines(problem, loads.now),
+            *traffic_lines(problem, loads, limit),
+            *map(te_line, ideal.values()),
+        )
     path, result_path = inputs.problem_and_result_paths(paths, layers)
     advice = options.advice_on(problem, path, result)
     if loads.overloads(limit):
@@ -98,4 +103,5 @@ def availability(
     if as_json:
         say_json(found.to_dict())
     else:
-        say(*availability_lines(problem, found))
+        down = [f"Taken to be down all year: {wording.down(problem, problem.down)}."] if problem.down else []
+        say(*down, *availability_lines(problem, found))

@@ -10,6 +10,7 @@ import click
 import survmap
 from survmap.cli import options
 from survmap.cli.console import say, say_beside, say_json
+from survmap.cli.inputs import in_scenario
 from survmap.experiments.table import FORMATS
 from survmap.formats.exports.figures import image_format
 from survmap.formats.outputs import check_distinct, check_output
@@ -56,11 +57,12 @@ log = logging.getLogger("survmap")
     help="The table's format.",
 )
 @options.as_json
+@options.scenario
 def compare(
     paths: tuple[str, ...], names: tuple[str, ...], failures: str | None, objective: str,
     allow_unavoidable: bool, seed: int, time_limit: float, workers: int | None, scheduler: str | None,
     output: str | None, plot: str | None, as_json: bool, suite: str | None, form: str,
-    **family: Any,
+    down: tuple[str, ...], growth: str | None, **family: Any,
 ) -> None:  # fmt: skip
     """Compare methods on a suite, files or random problems.
 
@@ -70,6 +72,10 @@ def compare(
     if [bool(paths), bool(family), bool(suite)].count(True) != 1 or (family and "physical" not in family):
         raise BadUsage("give PROBLEM files, or --suite, or a family with --physical and its options")
     problems = survmap.suite(suite) if suite else paths or _sweep(family, seed, failures or "link")
+    if down or growth:
+        if not paths:
+            raise BadUsage("--down and --growth go with PROBLEM files")
+        problems = {path: in_scenario(survmap.load_problem(path), down, growth) for path in paths}
     from survmap.experiments.summary import remarks  # It needs igraph, which --help does not wait for.
 
     # A comma inside brackets parts a method's options, not two methods.

@@ -44,7 +44,7 @@ def convert(path: str | None, failures: str | None, output: str | None, **layers
 
 @click.command(epilog=options.example(f"init {options.GERMANY}", "solve survmap.toml"))
 @click.argument("path", metavar="[DESIGN]", required=False)
-@options.layers
+@options.files
 @options.failures
 @options.output("The project file.  [default: survmap.toml, unless that exists]")
 def init(path: str | None, failures: str | None, output: str | None, **layers: Any) -> None:
@@ -191,15 +191,23 @@ def report(
 @click.option("--transceiver", default="Voyager", show_default=True, help="GNPy's trx_type.")
 @click.option("--mode", help="GNPy's trx_mode.  [default: GNPy chooses]")
 @options.output("The routes.", required=True)
+@options.scenario
 def export(
-    problem: str, result: str | None, form: str | None, transceiver: str, mode: str | None, output: str
+    problem: str,
+    result: str | None,
+    form: str | None,
+    transceiver: str,
+    mode: str | None,
+    output: str,
+    **scenario: Any,
 ) -> None:
     """Write the routes as CSV, GNPy path requests or GeoJSON."""
     check_output(output, [*inputs.input_files(problem, {}), result])
     form = form or {".json": "gnpy", ".geojson": "geojson"}.get(os.path.splitext(output)[1].lower(), "csv")
     if result is None and form != "geojson":
         raise BadUsage("give a RESULT: only GeoJSON can be written without one")
-    network, routes = survmap.load_problem(problem), survmap.load_result(result) if result else None
+    network = inputs.in_scenario(survmap.load_problem(problem), **scenario)
+    routes = survmap.load_result(result) if result else None
     if routes and not routes.survivable:
         log.warning("the result is %s: these routes are not survivable", routes.status)
     if routes is None or form == "geojson":

@@ -1,5 +1,8 @@
 """The problem that a command's paths and flags name."""
 
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import survmap
@@ -9,8 +12,11 @@ from survmap.formats.project.flags import FILE_FLAGS, with_flags
 from survmap.formats.project.from_toml import is_project_file, read_project
 from survmap.loading import load_project
 from survmap.model import wording
-from survmap.model.errors import BadUsage, MissingData
+from survmap.model.errors import BadUsage, MissingData, located
+from survmap.model.part_names import PartNames
 from survmap.model.validation import failure_models
+
+log = logging.getLogger("survmap")
 
 _ADDITIONS = {"demands", "srlgs", "sites", "trenches", "disasters", "merge_routers"}
 """What may be added to a problem file."""
@@ -25,7 +31,7 @@ def read_problem(
     path: str | None, layers: dict[str, Any], failures: str | None = None, needs_links: bool = True
 ) -> survmap.MappingProblem:
     settings = given(layers)
-    is_strict = settings.pop("strict", False)
+    is_strict, down, growth = (settings.pop(name, None) for name in ("strict", "down", "growth"))
     if path is None or is_project_file(path):
         problem = load_project(project_of(path, settings, failures, needs_links))
     else:
@@ -36,7 +42,24 @@ def read_problem(
         )
     if is_strict:
         wording.refuse_caveats(problem, failure_models(failures or problem.failures))
-    return problem
+    return in_scenario(problem, down, growth)
+
+
+def in_scenario(
+    problem: survmap.MappingProblem, down: Sequence[str] | None, growth: str | None
+) -> survmap.MappingProblem:
+    """With these parts down too, and its demands grown."""
+    if down:
+        with located("--down"):
+            problem = problem.replace(down=problem.down | PartNames(problem).down(down))
+    if not growth:
+        return problem
+    note = f"the demands are grown by {growth}" if problem.demands else "--growth finds no demand to scale"
+    log.warning("%s", note)
+    return problem.replace(
+        demands=[replace(d, gbps=d.gbps * (1 + float(growth[:-1]) / 100)) for d in problem.demands],
+        account=replace(problem.account, notes=(note, *problem.account.notes)),
+    )
 
 
 def project_of(
@@ -76,7 +99,10 @@ def read_problem_and_result(
     paths: tuple[str, ...], layers: dict[str, Any], failures: str | None
 ) -> tuple[survmap.MappingProblem, survmap.Result | None]:
     path, result = problem_and_result_paths(paths, layers)
-    return read_problem(path, layers, failures), survmap.load_result(result) if result else None
+    problem, stored = read_problem(path, layers, failures), survmap.load_result(result) if result else None
+    if stored and stored.now and problem.down | stored.now.down != problem.down:
+        log.warning("the result was found with parts down that are up here: --down takes them out again")
+    return problem, stored
 
 
 def problem_and_result_paths(paths: tuple[str, ...], layers: dict[str, Any]) -> tuple[str | None, str | None]:

@@ -1,6 +1,7 @@
 """The options that several commands share."""
 
 import logging
+import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -122,7 +123,22 @@ reading = _together(
     ),
 )  # fmt: skip
 
-layers = _together(
+
+def _growth(context: click.Context, parameter: click.Parameter, text: str | None) -> str | None:
+    if text is not None and not (re.fullmatch(r"[+-]?\d{1,9}(\.\d+)?%", text) and float(text[:-1]) > -100):
+        raise click.BadParameter(f"expected a percentage, such as 35%, not {text!r}")
+    return text
+
+
+scenario = _together(
+    click.option(
+        "--down", metavar="IDS", multiple=True,
+        help="What is out now: fibers, links, nodes, routers or risk groups, as in f7,duct-3 or fiber:7.",
+    ),
+    click.option("--growth", metavar="PERCENT", callback=_growth, help="Scale all demands, as in 35%."),
+)  # fmt: skip
+
+files = _together(
     click.option(
         "--physical",
         metavar="FILE",
@@ -155,6 +171,8 @@ layers = _together(
     reading,
     click.option("--strict", is_flag=True, help="Make any caveat an error, for unattended runs."),
 )
+
+layers = _together(files, scenario)
 
 
 class Several(click.ParamType):

@@ -15,7 +15,7 @@ from survmap.model.certificate import Certificate
 
 @dataclass(frozen=True, slots=True)
 class Cut:
-    """Some of a domain's routers, none an exit, and its links that join them to the others."""
+    """Some of a domain's routers, none an exit, and those of its links to the others that can be up."""
 
     routers: frozenset[int]
     links: tuple[int, ...]
@@ -29,6 +29,7 @@ class Cut:
         crossing: set[int] = set()
         for router in inside:
             crossing.symmetric_difference_update(domain.links_at[router])
+        crossing -= network.baseline.stranded
         lags = (
             [network.lag_of[link].links for link in crossing if link in network.lag_of]
             if network.lags
@@ -190,9 +191,8 @@ class Overload(Cut):
         self, table: FailureTable, hits: Sequence[Hits] | Mapping[int, Hits], given_down: int | None = None
     ) -> Hits:
         found = Cut.killers(self, table, hits, given_down)
-        if (
-            table.double and self.severed and not self.routers
-        ):  # It may take a second cut to part the routers.
+        # It may take a second cut to part the routers.
+        if table.double and self.severed and self.routers == table.network.baseline.routers:
             firsts = table.deadline.watching([failure for failure in found if failure < table.singles])
             found = found.union(table.pair(a, b) for a in firsts for b in range(table.singles) if a != b)
         if not self.spared:

@@ -101,7 +101,12 @@ class DomainGraph:
     @cached_property
     def root(self) -> int:
         """Where a flood starts. The best-linked router is seldom cut off."""
-        return self.outside if self.exits else int(np.diff(self.arcs[0]).argmax())
+        return self.root_without(())
+
+    def root_without(self, down: Collection[int]) -> int:
+        degrees = np.diff(self.arcs[0])
+        degrees[[self.vertex_of[router] for router in down if router in self.vertex_of]] = 0
+        return self.outside if self.exits else int(degrees.argmax())
 
     @cached_property
     def lag_arrays(self) -> tuple[np.ndarray, ...]:

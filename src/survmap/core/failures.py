@@ -11,7 +11,7 @@ import numpy as np
 from survmap.core.connectivity import cut_labels
 from survmap.core.deadline import Deadline
 from survmap.core.demand_matrix import DemandMatrix
-from survmap.core.forwarding import Forwarding
+from survmap.core.forwarding import Forwarding, Outage
 from survmap.core.graphs import flattened, without_edges
 from survmap.core.ideal import IdealRouting
 from survmap.core.losses import Loss
@@ -23,6 +23,7 @@ Hits = frozenset[int]
 """The listed failures that take one link down, on some route."""
 
 NO_DOMAIN = -1
+NOTHING_FAILED = -1
 
 _MANY = 64
 
@@ -36,6 +37,8 @@ class FailureTable:
 
     The first `common` are those of the problem's `models`, and `double` is the problem's too: traffic meets
     only these. The others are there for some domain, which is named by its number, or NO_DOMAIN.
+
+    What is down already is part of every failure, and is all of NOTHING_FAILED. Only `loss` leaves it out.
     """
 
     def __init__(
@@ -45,7 +48,9 @@ class FailureTable:
         deadline: Deadline | None = None,
         alone: Sequence[int] | None = None,
     ) -> None:
-        self.network = network
+        self.network, self._baseline = network, network.baseline
+        self._dark_now = tuple(sorted(network.baseline.fibers))
+        self._down_now = tuple(sorted(network.baseline.routers))
         self.deadline = deadline or Deadline()
         """That of the whole solve. One question may take long where pairs of fibers fail."""
         self.models = tuple(models)
@@ -111,6 +116,11 @@ class FailureTable:
         return Forwarding(self.network, self.demands or DemandMatrix(self.network))
 
     @cached_property
+    def least_outage(self) -> Outage:
+        """What is down on any routes, with nothing failed."""
+        return Outage((NOTHING_FAILED,), tuple(sorted(self._baseline.stranded)), self._down_now)
+
+    @cached_property
     def ideal(self) -> IdealRouting:
         return IdealRouting(self.forwarding)
 
@@ -135,13 +145,19 @@ class FailureTable:
     def loss(self, failure: int) -> Loss:
         if self.fiber_count <= failure < self.listed:
             return self._losses[failure - self.fiber_count]
-        return Loss(self.dark_fibers(failure), links=tuple(sorted(self.links_taken(failure))))
+        causes = self.causes(failure)
+        leases = [
+            self._losses[cause - self.fiber_count].links[0] for cause in causes if cause >= self.fiber_count
+        ]
+        return Loss(tuple(cause for cause in causes if 0 <= cause < self.fiber_count), links=tuple(leases))
 
     def dark_fibers(self, failure: int) -> tuple[int, ...]:
+        if self.fiber_count <= failure < self.listed:
+            return self._dark[failure - self.fiber_count]
+        if self._dark_now or failure == NOTHING_FAILED:
+            return self.loss(failure).dark_fibers(self.network)
         if failure < self.fiber_count:
             return (failure,)
-        if failure < self.listed:
-            return self._dark[failure - self.fiber_count]
         a, b = divmod(failure - self.listed, self.singles)
         return (a, b) if b < self.fiber_count else self.dark_fibers(a)
 
@@ -153,6 +169,7 @@ class FailureTable:
             is_pair = numbers >= self.listed
             for cause in np.divmod(numbers[is_pair] - self.listed, self.singles):
                 total += np.bincount(cause, each[is_pair], self.singles)
+            total[list(self._dark_now)] = each[is_pair].sum()
             failures, weights = numbers[~is_pair].tolist(), each[~is_pair].tolist()
         sums: dict[int, float] = {}
         for failure, weight in zip(failures, weights, strict=True):
@@ -162,14 +179,16 @@ class FailureTable:
         return total[: self.fiber_count]
 
     def routers_down(self, failure: int) -> tuple[int, ...]:
-        return self._down[failure - self.fiber_count] if self.fiber_count <= failure < self.listed else ()
+        if self.fiber_count <= failure < self.listed:
+            return self._down[failure - self.fiber_count]
+        return self._down_now
 
     def links_taken(self, failure: int) -> frozenset[int]:
         """The links that it takes directly, and not by darkening their route."""
         if failure >= self.listed and self.singles == self.fiber_count:
-            return frozenset()
+            return self._baseline.links
         others = [cause - self.fiber_count for cause in self.causes(failure) if cause >= self.fiber_count]
-        return frozenset().union(*map(self._taken.__getitem__, others))
+        return self._baseline.links.union(*map(self._taken.__getitem__, others))
 
     def of_node(self, node: int) -> int:
         """The failure of this node alone, under the model in which nodes fail."""
@@ -182,12 +201,11 @@ class FailureTable:
     @cached_property
     def flat(self) -> tuple[np.ndarray, ...]:
         """For the listed failures, flattened: the dark fibers, the links taken, and the routers down."""
-        fibers = [(fiber,) for fiber in range(self.fiber_count)]
-        none: list[Collection[int]] = [()] * self.fiber_count
+        count = self.fiber_count
         return (
-            *flattened([*fibers, *self._dark]),
-            *flattened([*none, *self._taken]),
-            *flattened([*none, *self._down]),
+            *flattened([(fiber, *self._dark_now) for fiber in range(count)] + self._dark),
+            *flattened([self._baseline.links] * count + self._taken),
+            *flattened([self._down_now] * count + self._down),
         )
 
     @cached_property
@@ -206,18 +224,26 @@ class FailureTable:
         return failures
 
     def hits(self, link: int, route: Route) -> Hits:
+        if self._baseline.kills(link, route):
+            return self._every_failure
         if not self._losses:
             return frozenset(route)
         return frozenset(route).union(*map(self._others_on_fiber.__getitem__, route), self.taking(link))
 
+    @cached_property
+    def _every_failure(self) -> Hits:
+        return frozenset(range(self.listed))
+
     def taking(self, link: int) -> list[int]:
         """The listed failures that take the link directly: those of its routers, and those that list it."""
+        if link in self._baseline.links:
+            return list(range(self.listed))
         return self._taking_link[link] if self._losses else []
 
     def killers(self, routes: Sequence[Hits], double: bool) -> Hits:
         """The failures that take down all of `routes`, less the pairs in which one would do."""
         if not routes:
-            return frozenset(range(self.listed))
+            return self._every_failure
         common = routes[0].intersection(*routes[1:])
         return common.union(*self._killing_pairs(routes, common)) if double else common
 
@@ -237,7 +263,7 @@ class FailureTable:
     def stranded(self, failure: int) -> frozenset[int]:
         """The links that are down after this failure whatever their route."""
         if failure >= self.listed and self._is_harmless_pair(*self.causes(failure)):
-            return frozenset()
+            return self._baseline.stranded
         if failure not in self._stranded:
             self._stranded[failure] = self._find_stranded(failure)
         return self._stranded[failure]
@@ -261,7 +287,7 @@ class FailureTable:
     def _find_stranded(self, failure: int) -> frozenset[int]:
         loss = self.loss(failure)
         if not self._may_split_plant(loss.fibers, loss.nodes):
-            return self.network.with_bundles(self.links_taken(failure))
+            return self.network.with_bundles(self.links_taken(failure) | self._baseline.stranded)
         self.deadline.check()
         return loss.stranded(self.network)
 
@@ -276,10 +302,11 @@ class FailureTable:
     def cut_classes(self) -> np.ndarray:
         """A number for each single. Two that differ, of which neither is 0, leave the plant whole."""
         classes = np.zeros(self.singles, np.int64)
-        plant = self.network.plant.copy()
-        plant.delete_vertices(plant.vs.select(_degree=0))
+        lit = np.setdiff1d(np.arange(self.fiber_count), self._dark_now)
+        plant = without_edges(self.network.plant, self._dark_now)
+        plant.delete_vertices([*self.network.plant.vs.select(_degree=0).indices, *self._baseline.nodes])
         if plant.is_connected():
-            classes[: self.fiber_count] = [label >> 1 for label in cut_labels(plant, random.Random(0))]
+            classes[lit] = [label >> 1 for label in cut_labels(plant, random.Random(0))]
         return classes
 
     def bridges_without(self, first: int) -> frozenset[int]:
@@ -287,17 +314,17 @@ class FailureTable:
         if first not in self._bridges_without:
             self.deadline.check()
             # Deleting a fiber renumbers those after it.
-            bridges = without_edges(self.network.plant, self.dark_fibers(first)).bridges()
+            bridges = without_edges(self._baseline.plant, self.loss(first).fibers).bridges()
             self._bridges_without[first] = frozenset(fiber + (fiber >= first) for fiber in bridges)
         return self._bridges_without[first]
 
     @cached_property
     def _bridges(self) -> frozenset[int]:
-        return frozenset(self.network.plant.bridges())
+        return frozenset(self._baseline.plant.bridges())
 
     @cached_property
     def _cut_nodes(self) -> frozenset[int]:
-        return frozenset(self.network.plant.articulation_points())
+        return frozenset(self._baseline.plant.articulation_points())
 
 
 class LazyHits(dict[int, Hits]):

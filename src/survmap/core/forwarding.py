@@ -77,7 +77,11 @@ class Forwarding:
 
     def gbps_after(self, outage: Outage) -> np.ndarray:
         """Each link's busier direction."""
-        return self._rows([outage])[0, :-1]
+        return self.row_after(outage)[:-1]
+
+    def row_after(self, outage: Outage) -> np.ndarray:
+        """The same, and last the traffic lost."""
+        return self._rows([outage])[0]
 
     def _rows(self, outages: list[Outage]) -> np.ndarray:
         """A search meets the same sets of links again and again, so their loads are remembered."""
@@ -105,10 +109,12 @@ class Forwarding:
                 found.append(up[0])
         return tuple(sorted(found))
 
-    def peaks_with_one_link_down(self, deadline: Deadline) -> np.ndarray:
+    def peaks_with_one_link_down(self, now: Outage, deadline: Deadline) -> np.ndarray:
         """A guide to the least that any routing needs, and no proof: one more link down can lower a load."""
-        outages = (Outage((), (link,)) for link in range(len(self.capacity)))
-        peaks = self.normal_gbps
+        outages = (
+            now._replace(links=tuple(sorted({*now.links, link}))) for link in range(len(self.capacity))
+        )
+        peaks = self.gbps_after(now)
         for _, found in self.after(outages, deadline):
             peaks = np.maximum(peaks, found[:, :-1].max(axis=0))
         return peaks

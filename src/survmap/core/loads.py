@@ -11,14 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.core.deadline import Deadline, TimeUp
-from survmap.core.failures import FailureTable
+from survmap.core.failures import NOTHING_FAILED, FailureTable
 from survmap.core.forwarding import Outage
 from survmap.core.ideal import Estimate, IdealRouting
-from survmap.core.network import Route
+from survmap.core.network import Network, Route
 
 log = logging.getLogger("survmap")
 
-NOTHING_FAILED = -1
 _PAIRS_KEPT = 1000
 _MOST_WORK_FOR_EACH = 2_000_000  # Outages times destinations times routers times links: a few seconds.
 
@@ -177,9 +176,16 @@ def _gathered(table: FailureTable, estimates: Iterable[tuple[OutageLoad, Estimat
     return Loads(peaks, causes, _worst_first(table, by_outage))
 
 
+def outage_now(network: Network, routes: Sequence[Route]) -> Outage:
+    """What is down on these routes with nothing failed."""
+    baseline = network.baseline
+    links = [link for link, route in enumerate(routes) if baseline.kills(link, route)] if baseline else []
+    return Outage((NOTHING_FAILED,), tuple(links), tuple(sorted(baseline.routers)))
+
+
 def outages_of(table: FailureTable, routes: Sequence[Route]) -> Iterator[Outage]:
     """Nothing failed, and then each distinct loss."""
-    network = table.network
+    network, now = table.network, outage_now(table.network, routes)
     carried: list[list[int]] = [[] for _ in range(network.fiber_count)]
     for link, route in enumerate(routes):
         for fiber in route:
@@ -187,11 +193,11 @@ def outages_of(table: FailureTable, routes: Sequence[Route]) -> Iterator[Outage]
     alike: dict[tuple[tuple[int, ...], tuple[int, ...]], list[int]] = defaultdict(list)
     for failure in range(table.common):
         links = {link for fiber in table.dark_fibers(failure) for link in carried[fiber]}
-        if failure >= table.fiber_count:
+        if failure >= table.fiber_count or now.links:
             links |= table.links_taken(failure)
-        if links:
-            alike[tuple(sorted(links)), table.routers_down(failure)].append(failure)
-    yield Outage((NOTHING_FAILED,), ())
+        if (loss := (tuple(sorted(links)), table.routers_down(failure))) != (now.links, now.routers):
+            alike[loss].append(failure)
+    yield now
     yield from (Outage(tuple(failures), *loss) for loss, failures in alike.items())
     if table.double:
         cuts = [

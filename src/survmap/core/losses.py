@@ -14,7 +14,10 @@ from survmap.model.failure import Failure, Violation
 
 
 class Loss(NamedTuple):
-    """The parts that fail on their own account. Whatever needs one of them is down too."""
+    """The parts that fail on their own account. Whatever needs one of them is down too.
+
+    What follows from it comes on top of the network's baseline, and includes that.
+    """
 
     fibers: tuple[int, ...] = ()
     nodes: tuple[int, ...] = ()
@@ -33,14 +36,17 @@ class Loss(NamedTuple):
 
     def dark_fibers(self, network: Network) -> tuple[int, ...]:
         """The fibers that carry no light: those that fail, and those at a failed node."""
-        return tuple(sorted(set(self.fibers).union(*(network.fibers_at[node] for node in self.nodes))))
+        at_nodes = (network.fibers_at[node] for node in self.nodes)
+        return tuple(sorted(network.baseline.fibers.union(self.fibers, *at_nodes)))
 
     def routers_down(self, network: Network) -> tuple[int, ...]:
-        return tuple(sorted(set(self.routers).union(*(network.routers_at[node] for node in self.nodes))))
+        at_nodes = (network.routers_at[node] for node in self.nodes)
+        return tuple(sorted(network.baseline.routers.union(self.routers, *at_nodes)))
 
     def links_taken(self, network: Network) -> frozenset[int]:
         """The links that it takes directly, and not by darkening their route."""
-        return frozenset(self.links).union(*(network.links_at[r] for r in self.routers_down(network)))
+        at_routers = (network.links_at[router] for router in self.routers_down(network))
+        return network.baseline.links.union(self.links, *at_routers)
 
     def sides(self, network: Network) -> np.ndarray:
         """For each node, the number of the component that it is in, in what is left of the plant."""

@@ -92,6 +92,10 @@ class Network:
         return igraph.Graph(self.node_count, self.fiber_ends)
 
     @cached_property
+    def baseline(self) -> "Baseline":
+        return Baseline(self)
+
+    @cached_property
     def logical(self) -> igraph.Graph:
         return igraph.Graph(self.router_count, self.link_routers)
 
@@ -133,7 +137,8 @@ class Network:
 
     def is_inside_site(self, link: int) -> bool:
         """Then no cut, of a fiber or of a lease, can take it down."""
-        return not self.needs_route[link] and not self.problem.links[link].leased
+        is_own = not self.needs_route[link] and not self.problem.links[link].leased
+        return is_own and link not in self.baseline.stranded
 
     @cached_property
     def inside_sites(self) -> list[int]:
@@ -200,6 +205,86 @@ class Network:
 
     def overloaded(self, routes: Sequence[Route]) -> list[int]:
         return np.flatnonzero(self.loads(routes) > self.channels).tolist() if self.has_channels else []
+
+
+class Baseline:
+    """What is down before any failure. With nothing down, every set here is empty.
+
+    `fibers` are dark, `routers` are down, and `links` are down on their own account or a router's.
+    """
+
+    def __init__(self, network: Network) -> None:
+        self._network, down = network, network.problem.down
+        self.nodes = [network.node_number[node] for node in down.nodes]
+        self.fibers = frozenset(network.numbered(down.fibers)).union(
+            *(network.fibers_at[n] for n in self.nodes)
+        )
+        named = (network.router_number[name] for name in down.routers if name in network.router_number)
+        self.routers = frozenset(named).union(*(network.routers_at[node] for node in self.nodes))
+        self.links = frozenset(map(network.link_number.__getitem__, down.links)).union(
+            *(network.links_at[router] for router in self.routers)
+        )
+
+    def __bool__(self) -> bool:
+        return bool(self.fibers or self.links)
+
+    def kills(self, link: int, route: Route) -> bool:
+        return link in self.links or (bool(self.fibers) and not self.fibers.isdisjoint(route))
+
+    @cached_property
+    def plant(self) -> igraph.Graph:
+        """The fibers that carry light. A dark one is a loop, so that the others keep their numbers."""
+        if not self.fibers:
+            return self._network.plant
+        ends = [
+            (a, a if fiber in self.fibers else b) for fiber, (a, b) in enumerate(self._network.fiber_ends)
+        ]
+        return igraph.Graph(self._network.node_count, ends)
+
+    @cached_property
+    def plant_arcs(self) -> tuple[np.ndarray, np.ndarray]:
+        network = self._network
+        if not self.fibers:
+            return network.plant_arcs
+        lit = np.setdiff1d(np.arange(network.fiber_count), list(self.fibers))
+        start, arcs = arcs_of(network.fiber_array[lit], network.node_count)
+        arcs[:, 1] = lit[arcs[:, 1]]
+        return start, arcs
+
+    @cached_property
+    def stranded(self) -> frozenset[int]:
+        """The links that are down whatever their routes."""
+        if not self:
+            return frozenset()
+        network = self._network
+        sources, targets = np.array(self.plant.connected_components().membership)[network.link_node_array.T]
+        apart = np.flatnonzero((sources != targets) & network.needs_route_array).tolist()
+        return network.with_bundles(self.links.union(apart))
+
+    @cached_property
+    def wayless(self) -> frozenset[int]:
+        """The links that no route within reach keeps up. Only these may take a new route over dark fiber."""
+        if not self.fibers:
+            return frozenset()
+        network, km = self._network, self._network.km.tolist()
+        return self.stranded.union(
+            link
+            for link in network.limited
+            if network.needs_route[link]
+            and self.plant.distances(*network.link_nodes[link], weights=km)[0][0] > network.reach[link]
+        )
+
+    @cached_property
+    def staying(self) -> dict[int, Route]:
+        """Today's routes over dark fiber, for the links that may stay on them or move to lit fiber."""
+        network = self._network
+        links = enumerate(network.problem.links) if self.fibers else ()
+        today = {k: network.numbered(link.route) for k, link in links if link.route and not network.pinned[k]}
+        return {
+            link: route
+            for link, route in today.items()
+            if self.kills(link, route) and link not in self.wayless and network.within_reach(link, route)
+        }
 
 
 @contextmanager

@@ -12,10 +12,10 @@ import igraph
 
 from survmap.core.cuts import EcmpOverload, Overload
 from survmap.core.deadline import Deadline, TimeUp
-from survmap.core.failures import FailureTable
+from survmap.core.failures import NOTHING_FAILED, FailureTable
 from survmap.core.forwarding import Outage
 from survmap.core.ideal import is_practical
-from survmap.core.loads import NOTHING_FAILED, Loads, outages_of
+from survmap.core.loads import Loads, outages_of
 from survmap.core.network import Route
 from survmap.model.load_limit import highest_within
 
@@ -96,7 +96,7 @@ def over_under_ecmp(
 
 
 def overload_of(table: FailureTable, outage: Outage) -> Overload:
-    down, severed = ((), ()) if outage.failures[0] == NOTHING_FAILED else table.situation(outage.failures[0])
+    down, severed = table.situation(outage.failures[0])
     found = Overload(frozenset(down), tuple(sorted(set(outage.links).difference(severed))), severed)
     if table.network.stays_whole:
         return found
@@ -138,16 +138,18 @@ def floor_of(table: FailureTable, deadline: Deadline, above: float = 0) -> Floor
 def _inevitable(table: FailureTable) -> Iterator[Overload]:
     """Nothing; what each failure takes on any routes; and each link that no route can keep from failing."""
     network = table.network
-    yield Overload(frozenset(), (), spared=table.forwarding.smaller_working_links(()))
+    if not network.baseline:
+        yield Overload(frozenset(), (), spared=table.forwarding.smaller_working_links(()))
     if not network.stays_whole:
         return
     for failure in range(table.common):
-        if stranded := table.stranded(failure):
+        if (stranded := table.stranded(failure)) or network.baseline:
             yield overload_of(table, Outage((failure,), tuple(stranded)))
     # After a cut that parts the routers anyway, traffic is lost, and the load may be lower for it.
-    parting = {fiber for fiber in range(table.fiber_count) if table.situation(fiber) != ((), ())}
+    now = table.least_outage
+    parting = {f for f in range(table.fiber_count) if table.situation(f) != table.situation(NOTHING_FAILED)}
     ends = [network.fiber_ends[fiber] for fiber in parting]
     piece = igraph.Graph(network.node_count, ends).connected_components().membership
     for link, (source, target) in enumerate(network.link_nodes):
         if network.needs_route[link] and piece[source] != piece[target]:
-            yield Overload(frozenset(), (link,))
+            yield overload_of(table, now._replace(links=(*now.links, link)))

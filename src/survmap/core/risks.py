@@ -60,6 +60,13 @@ class Risks:
                 alike.setdefault(Effect(tuple(links), self.routers_of[risk]), []).append(risk)
         return alike
 
+    def link_down(self, link: int, route: Route) -> float:
+        return (
+            1
+            if self.network.baseline.kills(link, route)
+            else self.any_down(sorted(self.table.hits(link, route)))
+        )
+
     def any_down(self, risks: Sequence[int]) -> float:
         with np.errstate(divide="ignore"):
             return float(-np.expm1(np.log1p(-self.chances[list(risks)]).sum())) + 0.0

@@ -113,6 +113,7 @@ class _DomainSweep:
         )
         # With more entries the kernel tells every breaking failure, so that it can be counted once.
         self._room = [_LISTED_ROUTERS] * (2 if len(network.domains) == 1 else 3)
+        self._root = domain.root_without(network.baseline.routers)
         self._last: tuple[bytes, _Found] | None = None
 
     def of(self, start: np.ndarray, fibers: np.ndarray, deadline: Deadline) -> _Found:
@@ -132,7 +133,7 @@ class _DomainSweep:
         carried = carried_start, kernels.links_by_fiber(start, fibers, carried_start.copy())
         room, totals = list(self._room), np.zeros(3, np.int64)
         routed = np.where((np.diff(start) > 0) | ~self._needs_route, -1, 0)
-        plant, logical, lags, root = network.plant_arcs, domain.arcs, domain.lag_arrays, domain.root
+        plant, logical, lags, root = network.plant_arcs, domain.arcs, domain.lag_arrays, self._root
         plant_root = network.router_nodes[domain.routers[min(root, len(domain.routers) - 1)]]
         cut_classes = table.cut_classes if table.has("double", domain.number) else np.zeros(0, np.int64)
 

@@ -9,13 +9,15 @@ import numpy as np
 
 from survmap.core import kernels
 from survmap.core.deadline import Deadline, TimeUp, check_time_limit
-from survmap.core.failures import FailureTable
+from survmap.core.failures import NOTHING_FAILED, FailureTable
 from survmap.core.graphs import flattened
 from survmap.core.limits import CHANNELS, PINS, REACH
-from survmap.core.loads import NOTHING_FAILED, Loads, OutageLoad, ideal_loads_so_far, loads_so_far
+from survmap.core.loads import Loads, OutageLoad, ideal_loads_so_far, loads_so_far
 from survmap.core.network import Network, Route
+from survmap.core.now import state_now
 from survmap.core.sweep import Break, Damage, sweep_flat
 from survmap.model import wording
+from survmap.model.down import Now
 from survmap.model.errors import Mismatch, MissingData, counted, listed, shown
 from survmap.model.failure import Failure, Violation
 from survmap.model.load_limit import NO_LIMIT, LoadLimit
@@ -83,6 +85,11 @@ def verify(
     return judge(table, routes, allow_unavoidable, Deadline(time_limit), today=today, limit=limit)
 
 
+def state_today(problem: MappingProblem) -> Now:
+    network = Network(problem)
+    return state_now(FailureTable(network, ()), whole_routes(network, None))
+
+
 def forwarding_of(mapping: Routes, asked: str | None) -> str:
     """What was asked for; or else the result's; or else ECMP."""
     if asked is None:
@@ -130,12 +137,13 @@ def judge(
         start, fibers = flattened(needed)
     for on_routes in (REACH, PINS, CHANNELS):
         faults += on_routes.faults(network, routes, today)
+    faults += _laid_over_dark_fiber(network, routes)
     if mapping.wavelengths is not None:
         faults += _wavelength_faults(network, needed, mapping.wavelengths)
     verdict = Verdict(
         False, table.models, allow_unavoidable, tuple(faults), (), 0, 0, limit.utilization,
         caveats=(*wording.caveats(network.problem, table.models), *_shared_by_protection(table, needed)),
-        forwarding=limit.forwarding,
+        forwarding=limit.forwarding, now=state_now(table, needed) if network.problem.down else None,
     )  # fmt: skip
     try:
         damage = swept(needed) or sweep_flat(table, start, fibers, deadline)
@@ -163,6 +171,8 @@ def _shared_by_protection(table: FailureTable, routes: Sequence[Route]) -> Itera
     network, shared = table.network, []
     for bundle in (bundle for bundle in network.problem.bundles if bundle.protection and bundle.links[1:]):
         links = [network.link_number[link] for link in bundle.links]
+        if any(network.baseline.kills(link, routes[link]) for link in links):
+            continue
         common = frozenset.intersection(*(table.hits(link, routes[link]) for link in links))
         ends = set(network.link_routers[links[0]])
         if failures := [f for f in common if f < table.common and ends.isdisjoint(table.routers_down(f))]:
@@ -231,13 +241,21 @@ def checked_routes(
 
 def _load_fault(table: FailureTable, load: OutageLoad, limit: LoadLimit) -> str:
     problem, cause = table.network.problem, load.outage.failures[0]
-    when = "nothing failed"
+    when = wording.nothing_failed(problem)
     if cause != NOTHING_FAILED:
         when = f"{wording.failure(problem, failure_of(table, cause))} lost"
     link = problem.links[load.link]
     return (
         f"link {link.id}: {load.utilization:.1%} full with {when}, over the limit of {limit.utilization:.1%}"
     )
+
+
+def _laid_over_dark_fiber(network: Network, routes: Sequence[Route]) -> Iterator[str]:
+    baseline, problem = network.baseline, network.problem
+    for number, link in enumerate(problem.links) if baseline.fibers else ():
+        dark = baseline.fibers.intersection(routes[number])
+        if dark and number not in baseline.wayless and routes[number] != network.numbered(link.route or ()):
+            yield f"link {link.id}: its new route takes fiber {problem.fibers[min(dark)].id}, which is down"
 
 
 def _wavelength_faults(
@@ -274,9 +292,8 @@ def failure_of(table: FailureTable, failure: int) -> Failure:
 def violation_of(table: FailureTable, found: Break) -> Violation:
     network, failure = table.network, failure_of(table, found.failure)
     domain, lost = network.domains[found.domain], None
-    if (
-        table.demands and domain.is_whole
-    ):  # Traffic may use any link, so a smaller domain's split says nothing.
+    # Traffic may use any link, so a smaller domain's split says nothing.
+    if table.demands and domain.is_whole:
         lost = table.demands.lost_gbps(found.cut_off, table.routers_down(found.failure))
     return Violation(
         fibers=failure.fibers,

@@ -40,3 +40,16 @@ def all_held_but(network: Network, moving: Collection[int], routes: Sequence[Rou
         return held
 
     return arcs
+
+
+def lit_or_staying(network: Network, link: int, arcs: np.ndarray) -> np.ndarray:
+    """These arcs less the dark ones; and those of today's route, if the link may stay on it."""
+    baseline = network.baseline
+    if not baseline.fibers or link in baseline.wayless:
+        return arcs
+    arcs, here = arcs.copy(), network.link_nodes[link][0]
+    arcs[list(baseline.fibers)] = False
+    for fiber in baseline.staying.get(link, ()):
+        way = int(network.fiber_ends[fiber][0] != here)
+        arcs[fiber, way], here = True, network.fiber_ends[fiber][1 - way]
+    return arcs

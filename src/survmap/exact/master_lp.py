@@ -75,14 +75,16 @@ class MasterLp:
     def add(self, limits: Iterable[Constraint]) -> bool:
         """False where none is new."""
         run, new = self._run, [limit for limit in dict.fromkeys(limits) if limit not in self.limits]
-        request = run.request
+        request, staying = run.request, run.request.network.baseline.staying
         links = {link for limit in new for link in limit.links or ()}
         if full := {limit.failure for limit in new if limit.links is None}:
             links.update(link for link, route in enumerate(request.cheapest) if not full.isdisjoint(route))
         for link in (entering := sorted(links - self._columns.keys())):
             self._link_rows[link], self._columns[link] = self._program.add_row(1, 1, []), {}
         for link in run.deadline.watching(entering):
-            for route in dict.fromkeys([request.cheapest[link], self._known[link]]):
+            for route in dict.fromkeys(
+                [request.cheapest[link], self._known[link], staying.get(link, self._known[link])]
+            ):
                 self._add_route(link, route)
         for limit in run.deadline.watching(new):
             self._add_limit(limit)
@@ -93,8 +95,8 @@ class MasterLp:
         columns = [
             column.number
             for link in (self._columns if limit.links is None else limit.links)
-            for column in self._columns[link].values()
-            if not column.hits.isdisjoint(causes)
+            for route, column in self._columns[link].items()
+            if (limit.failure in route if limit.links is None else not column.hits.isdisjoint(causes))
         ]
         slack = self._overflow if limit.links is None else []
         weights = [1.0] * len(columns) + [-1.0] * len(slack)
@@ -155,13 +157,13 @@ class MasterLp:
     def _least_price(
         self, link: int, charges: dict[int, float], tolled: dict[int, float], tolls: np.ndarray
     ) -> float:
-        dues = [
-            (self._request.table.causes(failure), due) for failure, due in [*charges.items(), *tolled.items()]
-        ]
+        dues = [(self._request.table.causes(failure), due) for failure, due in charges.items()]
         columns = self._columns[link]
         known = min(
-            column.cost + sum(due for causes, due in dues if not column.hits.isdisjoint(causes))
-            for column in columns.values()
+            column.cost
+            + sum(due for causes, due in dues if not column.hits.isdisjoint(causes))
+            + sum(toll for fiber, toll in tolled.items() if fiber in route)
+            for route, column in columns.items()
         )
         if self._request.network.pinned[link] or known <= columns[self._request.cheapest[link]].cost:
             return known

@@ -23,7 +23,9 @@ class Pricer:
 
     def split(self, link: int, charges: Charges, tolls: np.ndarray) -> tuple[np.ndarray, dict[int, float]]:
         """The charges that add up fiber by fiber, and the groups, paid once however they are crossed."""
-        penalty, groups = tolls.copy(), {}
+        penalty, groups = tolls.copy(), dict[int, float]()
+        if link in self._request.network.baseline.wayless:  # Every route pays them all, so this is a bound.
+            return penalty, groups
         for failure, charge in charges.items():
             if failure < len(penalty):
                 penalty[failure] += charge
@@ -53,7 +55,10 @@ class Pricer:
         while queue and queue[0][0] < known and next(order) < 3 * _MOST_BRANCHES:
             _, _, paid, penalty, unpaid, route = heapq.heappop(queue)
             route = route or request.finder.between(
-                *request.network.link_nodes[link], penalty, limit=known - paid
+                *request.network.link_nodes[link],
+                penalty,
+                limit=known - paid,
+                over_dark=link in request.network.baseline.wayless,
             )
             if not route:
                 continue

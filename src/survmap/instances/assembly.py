@@ -143,8 +143,11 @@ class _Assembly:
                 routers=upper.routers,
                 bundles=upper.bundles,
                 domains=upper.domains,
+                down=plant.down | upper.down,
                 caveats=list(context.caveats),
-                account=context.import_log(),
+                account=replace(
+                    context.import_log(), other_names=(*plant.other_names(), *upper.other_names())
+                ),
                 added=added,
             )
 

@@ -6,7 +6,7 @@ import random
 
 from survmap.core.deadline import Deadline
 from survmap.core.demand_matrix import DemandMatrix
-from survmap.core.forwarding import Forwarding
+from survmap.core.forwarding import Forwarding, Outage
 from survmap.core.network import Network
 from survmap.model.elements import Demand
 from survmap.model.limits import MOST_GENERATED_DEMANDS, check_limit
@@ -30,7 +30,11 @@ def gravity_demands(routers: tuple[str, ...], total_gbps: float | None, rng: ran
 def sized(problem: MappingProblem, utilization: float) -> MappingProblem:
     """As a planner who sees only the IP layer would: at most this full after the loss of any one link."""
     network = Network(problem)
-    peaks = Forwarding(network, DemandMatrix(network)).peaks_with_one_link_down(Deadline()).tolist()
+    peaks = (
+        Forwarding(network, DemandMatrix(network))
+        .peaks_with_one_link_down(Outage((), ()), Deadline())
+        .tolist()
+    )
     return problem.replace(
         links=[
             dataclasses.replace(

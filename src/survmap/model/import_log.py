@@ -14,6 +14,7 @@ class Account:
         notes: A line for each thing that was left out or assumed.
         unread: (purpose, message) for each value that could not be read. A capacity has the purpose
             "traffic", and stops only work on traffic.
+        other_names: What else the files call a part, as (kind, name, id).
 
     Examples:
         >>> survmap.load_layers("nsfnet").account.read[0]
@@ -23,6 +24,7 @@ class Account:
     read: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     unread: tuple[tuple[str, str], ...] = ()
+    other_names: tuple[tuple[str, str, str], ...] = ()
 
     def __str__(self) -> str:
         return "\n".join([*(f"read: {line}" for line in self.read), *(f"note: {n}" for n in self.notes)])

@@ -2,6 +2,7 @@
 
 from typing import Any, Protocol
 
+from survmap.model.down import Now
 from survmap.model.failure import Violation
 from survmap.model.load_limit import exceeds
 
@@ -29,12 +30,15 @@ class Judgement(Protocol):
     def caveats(self) -> tuple[str, ...]: ...
     @property
     def forwarding(self) -> str: ...
+    @property
+    def now(self) -> Now | None: ...
 
 
 def judgement_content(judged: Judgement) -> dict[str, Any]:
     """As a result file holds it."""
     loads = {"max_utilization": judged.max_utilization, "worst_utilization": judged.worst_utilization}
     return {
+        **({"now": judged.now.to_dict()} if judged.now else {}),
         **{key: value for key, value in loads.items() if value is not None},
         **({"forwarding": judged.forwarding} if judged.forwarding != "ecmp" else {}),
         **({"caveats": list(judged.caveats)} if judged.caveats else {}),

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from survmap.model import documents, records, validation
+from survmap.model.down import Down, checked_down
 from survmap.model.elements import Additions, Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
 from survmap.model.errors import BadUsage, BadValue, shown
 from survmap.model.import_log import Account
@@ -32,6 +33,7 @@ class MappingProblem:
         routers: The `Router`s, where a node has several.
         bundles: The `Bundle`s.
         domains: The `Domain`s that must each hold together; by default, one of all the links.
+        down: The parts that are out now, as a `Down`.
         caveats: Sentences on what the model leaves out.
         account: The import log.
         added: The links and fibers that a repair has added.
@@ -56,6 +58,7 @@ class MappingProblem:
     """The `routers` that were given. The attribute `routers` has the ids of all, listed or not."""
     bundles: Sequence[Bundle] = dataclasses.field(default=(), kw_only=True)
     domains: Sequence[Domain] = dataclasses.field(default=(), kw_only=True)
+    down: Down = dataclasses.field(default=Down(), kw_only=True)
     caveats: Sequence[str] = dataclasses.field(default=(), kw_only=True)
     account: Account = dataclasses.field(default=Account(), compare=False, kw_only=True)
     """The import log: what was read from the files, left out and assumed. It is not stored."""
@@ -78,6 +81,7 @@ class MappingProblem:
         added: Additions = Additions(),  # noqa: B008
         listed_routers: Sequence[Router] = (),
         domains: Sequence[Domain] = (),
+        down: Down | Mapping[str, Sequence[str]] = Down(),  # noqa: B008
     ) -> None:
         check = validation.checked_parts
         sites = check(nodes, Node, validation.checked_node)
@@ -100,6 +104,7 @@ class MappingProblem:
             listed_routers=tuple(listed.values()),
             bundles=validation.checked_bundles(bundles, logical),
             domains=validation.checked_domains(domains, logical),
+            down=checked_down(down, {"fibers": plant, "links": logical, "nodes": sites, "routers": names}),
             caveats=validation.checked_caveats(caveats),
             account=account,
             added=added.among(logical, plant),
@@ -218,7 +223,7 @@ class MappingProblem:
         version = max(2 if self.demands else 1, *map(records.version_of, parts.values()))
         if self.listed_routers or self.bundles or self.caveats:
             version = 3
-        if self.domains:
+        if self.domains or self.down:
             version = 4
         content: dict[str, Any] = {"format": FORMAT, "version": version, "failures": list(self.failures)}
         if self.caveats:
@@ -232,6 +237,8 @@ class MappingProblem:
         for key, held in (parts | optional).items():
             if held or key in parts:
                 content[key] = records.records_of(held)
+        if self.down:
+            content["down"] = self.down.to_dict()
         if self.added:
             content["added"] = dataclasses.asdict(self.added, dict_factory=records.plain)
         return content

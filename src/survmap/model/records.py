@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import Any
 
 from survmap.model import documents
+from survmap.model.down import Down, all_of, checked_down
 from survmap.model.elements import Additions, Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
 from survmap.model.errors import BadValue, MalformedFile, MissingData, SurvmapError, shown, suggestion
 from survmap.model.import_log import Account
@@ -30,6 +31,7 @@ _OTHER_KEYS = [
     "caveats",
     "added",
     "domains",
+    "down",
 ]
 _REQUIRED = {
     Fiber: ("id", "source", "target"),
@@ -63,6 +65,7 @@ def problem_fields(content: Mapping[str, Any]) -> dict[str, Any]:
         raise BadValue(doubts[0])
     since = len(unread)
     fields["domains"] = _structure(lambda: _domains_from(content, fields["links"]), unread)
+    fields["down"] = all_of(_structure(lambda: [_down_from(content, fields, ends)], unread))
     doubts += [message for _, message in unread[since:]]
     if unread[since:] and content.get("version", 1) >= 4:
         raise BadValue(unread[since][1])
@@ -83,6 +86,13 @@ def _domains_from(content: Mapping[str, Any], links: Sequence[Link]) -> Sequence
     if not (domains := parts_from(Domain, content, "domains", [])):
         return ()
     return checked_domains(domains, {str(k.id): Link(k.id, str(k.source), str(k.target)) for k in links})
+
+
+def _down_from(content: Mapping[str, Any], parts: Mapping[str, Any], routers: set[str]) -> Down:
+    if content.get("down") is None:
+        return Down()
+    known = {key: {str(part.id) for part in parts[key]} for key in ("fibers", "links", "nodes")}
+    return checked_down(content["down"], known | {"routers": routers})
 
 
 def _structure(read: Callable[[], Sequence[Any]], unread: Unread) -> Sequence[Any]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from survmap.model.certificate import Certificate
 from survmap.model.display import judgement_card
+from survmap.model.down import Now
 from survmap.model.errors import listed
 from survmap.model.failure import Violation
 from survmap.model.iteration import Iteration
@@ -47,6 +48,7 @@ class Result:
         trace: From SMART, its `Iteration`s.
         forwarding: "ecmp", or "te" for ideal traffic engineering.
         cost_range: The least and the most that the cost can be, where it is an estimate.
+        now: If parts are down, the state that they leave these routes in, as in a `Verdict`.
 
     Examples:
         >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
@@ -82,6 +84,7 @@ class Result:
     trace: tuple[Iteration, ...] = ()
     forwarding: str = "ecmp"
     cost_range: tuple[float, float] | None = None
+    now: Now | None = None
 
     @property
     def survivable(self) -> bool:

@@ -7,7 +7,8 @@ from typing import Any
 from survmap.model import documents
 from survmap.model.certificate import PLACES, Certificate, LinkSet
 from survmap.model.documents import field, names
-from survmap.model.errors import BadValue, MalformedFile, located, shown
+from survmap.model.down import KINDS, Down, Now
+from survmap.model.errors import BadValue, MalformedFile, SurvmapError, located, shown
 from survmap.model.failure import Violation
 from survmap.model.iteration import Iteration
 from survmap.model.mapping import Mapping
@@ -66,6 +67,7 @@ def result_fields(content: abc.Mapping[str, Any]) -> dict[str, Any]:
         "note": field(content, "note", str, None),
         "rates": rates and Rates(*(field(rates, key, int | float) for key in asdict(Rates()))),
         "max_utilization": field(content, "max_utilization", int | float, None),
+        "now": _read_now(content.get("now")),
         "worst_utilization": field(content, "worst_utilization", int | float, None),
     }
 
@@ -80,6 +82,22 @@ def _read_violation(content: object) -> Violation:
     return Violation(
         fibers, nodes, cut_off, pieces, least, srlg, routers, links, _number_or_none(lost), domain
     )
+
+
+def _read_now(content: object) -> Now | None:
+    """An earlier release passed over this key, whatever it held."""
+    try:
+        down = field(content, "down", dict)
+        return Now(
+            Down(*(names(field(down, key, list, []), key) for key in KINDS)),
+            names(field(content, "links_down", list), "links_down"),
+            names(field(content, "cut_off", list), "cut_off"),
+            field(content, "utilization", int | float, None),
+            field(content, "fullest_link", str, None),
+            field(content, "lost_gbps", int | float, None),
+        )
+    except SurvmapError:
+        return None
 
 
 def _number_or_none(value: object) -> float | None:

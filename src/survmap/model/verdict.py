@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from survmap.model.display import judgement_card
+from survmap.model.down import Now
 from survmap.model.failure import Violation
 from survmap.model.judgement import judgement_content
 
@@ -26,6 +27,7 @@ class Verdict:
         forwarding: "ecmp", or "te" for ideal traffic engineering.
         unfinished: Sentences on what the time limit left undone.
         decided: False if the routes did not pass only because of that.
+        now: If parts are down: the `links_down`, the routers `cut_off` and the `utilization` as they are.
 
     Examples:
         >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
@@ -49,6 +51,7 @@ class Verdict:
     forwarding: str = "ecmp"
     unfinished: tuple[str, ...] = ()
     decided: bool = True
+    now: Now | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """As a result file holds it."""

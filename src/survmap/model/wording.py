@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from survmap.model.down import Down
 from survmap.model.elements import Domain, Fiber, Link
 from survmap.model.errors import BadUsage, counted, listed, plural
 from survmap.model.failure import Failure, Violation
@@ -43,6 +44,21 @@ def edges(noun: str, parts: Sequence[Fiber | Link], most: int = 6) -> str:
 
 def routers(names: Sequence[str], most: int = 6) -> str:
     return f"{plural(len(names), 'router')} {listed(names, most)}"
+
+
+def down(problem: MappingProblem, parts: Down, most: int = 4) -> str:
+    fibers, links = set(parts.fibers), set(parts.links)
+    phrases = [
+        fibers and edges("fiber", [fiber for fiber in problem.fibers if fiber.id in fibers], most),
+        links and edges("link", [link for link in problem.links if link.id in links], most),
+        parts.nodes and f"{plural(len(parts.nodes), 'node')} {listed(parts.nodes, most)}",
+        parts.routers and routers(parts.routers, most),
+    ]
+    return "; ".join(str(phrase) for phrase in phrases if phrase)
+
+
+def nothing_failed(problem: MappingProblem) -> str:
+    return "nothing else failed" if problem.down else "nothing failed"
 
 
 def models(names: Sequence[str]) -> str:
@@ -135,6 +151,9 @@ def caveats(problem: MappingProblem, models: Sequence[str]) -> tuple[str, ...]:
     found = list(problem.caveats)
     if "span" in with_own_models(problem.domains, models) and not problem.srlgs:
         found.append("The problem has no SRLGs, so no shared risk was checked.")
+    linked = set(problem.routers)
+    if problem.links and (idle := [r.id for r in problem.listed_routers if r.id not in linked]):
+        found.append(f"No link ends at {routers(idle)}, which the answer leaves out.")
     if problem.domains:
         held = {
             end
@@ -162,6 +181,3 @@ def gaps(problem: MappingProblem, models: Sequence[str]) -> Iterator[str]:
         yield "the problem has no IP links"
     if problem.srlgs and "span" not in models:
         yield "the problem's SRLGs are not among the failures: add srlg to --failures"
-    linked = set(problem.routers)
-    if problem.links and (idle := [r.id for r in problem.listed_routers if r.id not in linked]):
-        yield f"no link ends at {routers(idle)}, which the answer leaves out"

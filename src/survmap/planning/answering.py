@@ -8,6 +8,7 @@ from typing import NamedTuple
 from survmap.core import clock
 from survmap.core.deadline import EndedEarly, TimeUp
 from survmap.core.ideal import is_practical
+from survmap.core.loads import outage_now
 from survmap.core.network import Route
 from survmap.core.verifier import judge
 from survmap.model import wording
@@ -138,6 +139,7 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
         violations=verdict.violations if verdict else (),
         breaking_count=verdict.breaking_count if verdict else 0,
         unavoidable_count=verdict.unavoidable_count if verdict else 0,
+        now=verdict.now if verdict else None,
         certificate=certificate,
         groups=None if outcome.groups is None else tuple(map(network.router_names, outcome.groups)),
         moves=_moves(run, outcome.routes or ()),
@@ -196,11 +198,15 @@ def _cost_and_bound(run: Run, judged: _Judged) -> tuple[float | None, CostRange 
 
 
 def _least_load(run: Run) -> float:
-    """Under ECMP also the load with nothing failed, which no fiber route can change."""
-    forwarding = run.request.table.forwarding
-    if run.request.limit.is_ideal:
+    """Under ECMP also the load with nothing failed, unless a route can change which links are up."""
+    request, network = run.request, run.request.network
+    if request.limit.is_ideal or network.baseline.staying:
         return run.found.load_bound
-    return max(run.found.load_bound, float((forwarding.normal_gbps / forwarding.capacity).max()))
+    forwarding, now = (
+        request.table.forwarding,
+        outage_now(network, network.with_returns(request.start, today=False)),
+    )
+    return max(run.found.load_bound, float((forwarding.gbps_after(now) / forwarding.capacity).max()))
 
 
 def _weak_bound_note(run: Run) -> str | None:

@@ -37,7 +37,7 @@ def lower_ideal_load(
             log.info(
                 "traffic: the worst load is %.2f%%, and at least %.2f%%", 100 * worst, 100 * found.load_bound
             )
-            low = max(found.load_bound, stalled_at)
+            low = max(found.load_bound, stalled_at, worst / 100)  # The bound may be 0.
             is_last_step = worst <= low * _NEAR**3
             if worst <= found.load_bound * _NEAR or (is_last_step and stalled_at > found.load_bound):
                 aim = worst / CLOSED

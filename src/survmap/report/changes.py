@@ -1,5 +1,6 @@
 """What a plan asks a planner to dig, build, move and buy."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -26,9 +27,12 @@ class Way:
     km: float | None
     without_sites: str = "no route"
     fibers: Sequence[str] = ()
+    among_parallels: Sequence[str] = ()
+    """Those of its fibers that the sites alone do not tell."""
 
     def __str__(self) -> str:
-        return " > ".join(self.sites) or self.without_sites
+        named = f" on {', '.join(self.among_parallels)}" if self.among_parallels else ""
+        return (" > ".join(self.sites) or self.without_sites) + named
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,8 @@ class Ways:
     def __init__(self, problem: MappingProblem) -> None:
         self._problem = problem
         self._fibers = {fiber.id: fiber for fiber in problem.fibers}
+        between = Counter(frozenset((f.source, f.target)) for f in problem.fibers)
+        self._parallel = {f.id for f in problem.fibers if between[frozenset((f.source, f.target))] > 1}
 
     def of(self, link: Link, route: Sequence[str] | None) -> Way:
         source = self._problem.node_of(link.source)
@@ -95,7 +101,8 @@ class Ways:
             return Way((), None)
         lengths = [self._fibers[name].length_km for name in route]
         km = None if None in lengths else sum(length or 0 for length in lengths)
-        return Way(walk(route, source, self._fibers) or (), km, fibers=route)
+        named = [name for name in route if name in self._parallel]
+        return Way(walk(route, source, self._fibers) or (), km, fibers=route, among_parallels=named)
 
 
 def as_built(problem: MappingProblem) -> MappingProblem:

@@ -10,6 +10,7 @@ from survmap.model.failure import Failure, worst_first
 from survmap.model.load_limit import exceeds
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
+from survmap.report.exposure import beyond
 
 if TYPE_CHECKING:
     from survmap.analysis.traffic import Traffic
@@ -37,7 +38,11 @@ def dangers_of(problem: MappingProblem, today: Result, loads: "Traffic | None", 
         at_nodes = [fiber for node in failure.nodes for fiber in fibers_at[node]]
         return Danger(frozenset([*failure.fibers, *at_nodes]), f"losing {names.failure(failure)} {effect}")
 
-    avoidable = [violation for violation in today.violations if violation.pieces > violation.least_pieces]
+    avoidable = [
+        violation
+        for violation in beyond(today.now, today.violations)
+        if violation.pieces > violation.least_pieces
+    ]
     worst = worst_first(avoidable)[:_MOST]
     found = [danger(violation.failure, f"cuts off {wording.cut_off(violation)}") for violation in worst]
     splits = {violation.failure for violation in avoidable}
@@ -55,7 +60,7 @@ def danger_lines(dangers: Sequence[Danger]) -> list[str]:
     if not dangers:
         return []
     count = f"{'at least ' if len(dangers) >= _MOST else ''}{counted(len(dangers), 'failure')}"
-    more = f" That is the worst of {count}." if dangers[1:] else ""
+    more = f" In all, {count} cut off a router or overload a link." if dangers[1:] else ""
     return [f"Today's routes are not safe: {dangers[0].words}.{more}"]
 
 

@@ -38,6 +38,8 @@ def title(plan: Plan) -> tuple[str, str]:
         cause = full if plan.overloaded else "the routes have faults"
         if result.breaking_count:
             cause = f"{exposed.named()} can be cut off"
+        if result.now and result.now.cut_off:
+            return "bad", f"Cut off now: {wording.routers(result.now.cut_off, 3)}"
         return (
             "bad",
             f"Not survivable today: {cause}",
@@ -91,7 +93,8 @@ def verdict(plan: Plan) -> str:
     lead = "Optional" if plan.moves_are_optional else "To do"
     actions = element("p", f"{lead}: {'; '.join(work)}.", id="actions") if work else ""
     today = [element("p", line, id="today") for line in danger_lines(plan.dangers)]
-    parts = [element("h1", words), *today, actions, paragraphs(lines)]
+    now = paragraphs(summary.result_now_lines(problem, result), kind="now")
+    parts = [element("h1", words), now, *today, actions, paragraphs(lines)]
     parts += [
         paragraphs(summary.caveat_lines(caveats), kind="caveat"),
         element("p", _scope(plan), id="scope"),

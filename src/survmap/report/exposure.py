@@ -1,8 +1,10 @@
 """How many routers can still be cut off, and by what."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from survmap.model import wording
+from survmap.model.down import Now
 from survmap.model.errors import counted, listed
 from survmap.model.failure import Violation, worst_first
 from survmap.model.problem import MappingProblem
@@ -40,5 +42,11 @@ def exposure(problem: MappingProblem, judged: Result | Verdict) -> Exposure:
         frozenset(router for violation in violations for router in violation.cut_off),
         len(problem.routers),
         len({violation.failure for violation in violations}) == judged.breaking_count,
-        worst_first(violations)[0] if violations else None,
+        next(iter(worst_first(beyond(judged.now, violations))), None),
     )
+
+
+def beyond(now: Now | None, violations: Iterable[Violation]) -> list[Violation]:
+    """Those that cut off a router which is not cut off already."""
+    apart = set(now.cut_off if now else ())
+    return [violation for violation in violations if not apart.issuperset(violation.cut_off)]

@@ -12,7 +12,7 @@ from survmap.planning.proofs.checking import check_certificate
 from survmap.report.summary import TODAY
 
 _CERTIFICATE_SECONDS = 30
-_FINDINGS = ("faults", "violations", "breaking_count", "unavoidable_count", "caveats")
+_FINDINGS = ("faults", "violations", "breaking_count", "unavoidable_count", "caveats", "now")
 
 
 def rechecked(problem: MappingProblem, result: Result, deadline: Deadline) -> Result:

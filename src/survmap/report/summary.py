@@ -1,10 +1,13 @@
 """A result or a verdict in a few lines, for the terminal and for the top of the report."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from survmap.model import wording
 from survmap.model.certificate import Certificate
+from survmap.model.down import Now
 from survmap.model.errors import counted, listed
 from survmap.model.failure import Violation, worst_first
 from survmap.model.mapping import unrouted
@@ -15,7 +18,7 @@ from survmap.model.verdict import Verdict
 from survmap.objectives import stored_objective
 from survmap.report.changes import Changes, as_built, build_line, changes, dig_line, move_line
 from survmap.report.dangers import Danger, danger_lines
-from survmap.report.exposure import exposure
+from survmap.report.exposure import beyond, exposure
 
 _MOST_LINES = 4  # In each list, so that the whole fits a screen.
 _MOST_MOVES = 10
@@ -77,8 +80,49 @@ def headline(problem: MappingProblem, result: Result) -> Headline:
 
 
 def verdict_of(problem: MappingProblem, result: Result) -> list[str]:
-    """The headline, what is left exposed, and the caveats."""
-    return [str(headline(problem, result)), *exposure_lines(problem, result), *caveat_lines(result.caveats)]
+    """The state now if parts are down, the headline, what is left exposed, and the caveats."""
+    claims = [str(headline(problem, result)), *exposure_lines(problem, result)]
+    return [*result_now_lines(problem, result), *claims, *caveat_lines(result.caveats)]
+
+
+def now_lines(problem: MappingProblem, now: Now | None, when: str = "Now") -> list[str]:
+    if now is None:
+        return []
+    return [f"Down: {wording.down(problem, now.down)}.", f"{when}, {state_words(problem, now)}"]
+
+
+def state_words(problem: MappingProblem, now: Now) -> str:
+    def are(count: int) -> str:
+        return "is" if count == 1 else "are"
+
+    called = {
+        router: f"{router} ({name})" for kind, name, router in problem.account.other_names if kind == "router"
+    }
+    names = [called.get(router, router) for router in now.cut_off]
+    apart = f"{wording.routers(names)} {are(len(now.cut_off))}" if now.cut_off else "no router is"
+    down = (
+        f"{counted(len(now.links_down), 'IP link')} {are(len(now.links_down))}"
+        if now.links_down
+        else "no IP link is"
+    )
+    words = f"{apart} cut off, and {down} down."
+    if now.utilization is not None:
+        fullest = next(link for link in problem.links if link.id == now.fullest_link)
+        words += f" The fullest link is {wording.edge(fullest)}, at {now.utilization:.1%}."
+    return words + (f" {now.lost_gbps:,.6g} Gbit/s have no path." if now.lost_gbps else "")
+
+
+def result_now_lines(problem: MappingProblem, result: Result) -> list[str]:
+    """On today's routes, and then on the result's if that differs."""
+    if result.now is None:
+        return []
+    if unrouted(problem):
+        return now_lines(problem, result.now, "On the new routes")
+    from survmap.core.verifier import state_today  # It needs igraph, which --help does not wait for.
+
+    today = state_today(problem)
+    planned = [] if today == result.now else [f"On the new routes, {state_words(problem, result.now)}"]
+    return [*now_lines(problem, today), *planned]
 
 
 def unfinished_lines(sentences: Sequence[str]) -> list[str]:
@@ -148,6 +192,7 @@ def verdict_lines(problem: MappingProblem, verdict: Verdict) -> list[str]:
             f"unknown: the time limit passed before these routes were checked for every {_demand(verdict)}."
         )
     return [
+        *now_lines(problem, verdict.now),
         str(_survivable(problem, verdict)) if verdict.survivable else failing,
         *unfinished_lines(verdict.unfinished),
         *exposure_lines(problem, verdict),
@@ -178,6 +223,8 @@ def damage_lines(problem: MappingProblem, judged: Result | Verdict, searched: bo
     lines = section(
         f"{counted(len(judged.faults), 'fault')} in the routes:", judged.faults, len(judged.faults)
     )
+    if judged.now and judged.now.cut_off:  # Then nearly every failure counts as breaking.
+        return lines + further_lines(problem, judged.now, judged.violations)
     avoidable = judged.breaking_count - judged.unavoidable_count
     searched |= isinstance(judged, Result) and judged.status == "infeasible"
     for unavoidable, total, title in (
@@ -194,6 +241,15 @@ def damage_lines(problem: MappingProblem, judged: Result | Verdict, searched: bo
             total,
         )
     return lines
+
+
+def further_lines(problem: MappingProblem, now: Now, violations: Sequence[Violation]) -> list[str]:
+    by_failure = defaultdict(list)
+    for violation in worst_first(beyond(now, violations)):
+        by_failure[violation.failure].append(violation)
+    lines = [_violations(problem, of_one) for of_one in islice(by_failure.values(), _MOST_LINES)]
+    title = f"{counted(len(by_failure), 'failure')} would cut off more:"
+    return section(title, lines, len(by_failure))
 
 
 def exposure_lines(problem: MappingProblem, judged: Result | Verdict) -> list[str]:
@@ -219,7 +275,7 @@ def _demand(judged: Result | Verdict) -> str:
         if judged.max_utilization is None
         else f" with no link over {judged.max_utilization:.1%}{wording.forwarding(judged.forwarding)}"
     )
-    return wording.models(judged.failures) + limit
+    return ("further " if judged.now else "") + wording.models(judged.failures) + limit
 
 
 def _holds(problem: MappingProblem) -> str:

@@ -21,7 +21,7 @@ def traffic_headline(problem: MappingProblem, loads: "Traffic", limit: float) ->
         f"link {wording.edge(links[fullest.id])} carries {fullest.worst_gbps:,.6g} of "
         f"{fullest.capacity_gbps:,.10g} Gbit/s ({fullest.worst_utilization:.1%})"
     )
-    claim = f"with nothing failed, {load}."
+    claim = f"with {wording.nothing_failed(problem)}, {load}."
     if worst := next((entry for entry in loads.by_failure if entry.failure == fullest.worst_failure), None):
         down = wording.edges("link", [links[name] for name in worst.links_down], 4)
         claim = f"losing {wording.failure(problem, worst.failure)} takes down {down}; {load}."
@@ -62,8 +62,8 @@ def traffic_lines(problem: MappingProblem, loads: "Traffic", limit: float) -> li
     lines = [str(traffic_headline(problem, loads, limit)), *unfinished_lines(loads.unfinished)]
     lines.append(
         f"{loads.total_gbps:,.6g} Gbit/s of demands, after any {wording.models(loads.failures)}"
-        f"{wording.forwarding(loads.forwarding)}. With nothing failed the fullest link is at "
-        f"{loads.normal_utilization:.1%}."
+        f"{wording.forwarding(loads.forwarding)}. With {wording.nothing_failed(problem)} the fullest link "
+        f"is at {loads.normal_utilization:.1%}."
     )
     lines += caveat_lines(loads.caveats)
     losses = [

@@ -36,6 +36,7 @@ def _take_over(edge: Edge, other: Edge) -> None:
     edge.cables += other.cables
     edge.leased, edge.protected = edge.leased or other.leased, edge.protected or other.protected
     edge.pinned, edge.status = edge.pinned or other.pinned, edge.status or other.status
+    edge.is_down |= other.is_down
     edge.bundle = edge.bundle or other.bundle
     edge.members, edge.wavelengths = (
         min(edge.members, other.members),

@@ -21,6 +21,7 @@ _LIKENESSES: tuple[Callable[[Edge], Any], ...] = (
         edge.cables,
         frozenset(edge.route or ()),
         edge.status,
+        edge.is_down,
     ),
     lambda edge: (edge.length_km, frozenset(edge.route or ())),
     lambda edge: edge.length_km,

@@ -21,7 +21,8 @@ def read_values(edges: Sequence[Edge], columns: Columns, keyed: bool, drawn: boo
         statuses.out_of_service(columns), columns.cells("aliases"), columns.cells("couple"), strict=True
     )
     for edge, (status, aliases, couple) in zip(edges, rows, strict=True):
-        edge.status = status
+        edge.is_down = statuses.is_down(status)
+        edge.status = "" if edge.is_down else status
         if aliases or couple != "":
             edge.other_ids += tuple(filter(None, map(as_text, aliases)))
             edge.couple = as_text(couple)

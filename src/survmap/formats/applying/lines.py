@@ -17,7 +17,12 @@ def join_spans(topology: Topology, reading: Reading) -> None:
             spans_at[end].append(edge)
     passed, absorbed = {}, set()
     for site in topology.sites:
-        if not site.passive or len(spans := spans_at[site.key]) != 2 or spans[0].status != spans[1].status:
+        if (
+            site.is_down
+            or not site.passive
+            or len(spans := spans_at[site.key]) != 2
+            or spans[0].status != spans[1].status
+        ):
             continue
         line, span = spans
         near, far = (edge.target if edge.source == site.key else edge.source for edge in spans)

@@ -17,6 +17,7 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
             roadm=node.roadm,
             transceiver=node.transceiver,
             unavailability=node.unavailability,
+            is_down=node.id in problem.down.nodes,
         )
         for node in problem.nodes
     ]
@@ -25,13 +26,19 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
         edges = [
             Edge(k.source, k.target, f"link {k.id}", k.id, max_km=k.max_km, route=k.route,
                  return_route=k.return_route, pinned=k.pinned, capacity_gbps=k.capacity_gbps, metric=k.metric,
-                 return_metric=k.return_metric, leased=k.leased, unavailability=k.unavailability)
+                 return_metric=k.return_metric, leased=k.leased, unavailability=k.unavailability,
+                 is_down=k.id in problem.down.links)
             for k in problem.links
         ]  # fmt: skip
     else:
         edges = [
             Edge(
-                f.source, f.target, f"fiber {f.id}", f.id, **{name: getattr(f, name) for name in FIBER_FIELDS}
+                f.source,
+                f.target,
+                f"fiber {f.id}",
+                f.id,
+                is_down=f.id in problem.down.fibers,
+                **{name: getattr(f, name) for name in FIBER_FIELDS},
             )
             for f in problem.fibers
         ]
@@ -53,6 +60,8 @@ def _routers(problem: MappingProblem, nodes: list[Site]) -> list[Site]:
             at=router.node,
             listed=True,
         )
+    for name in problem.down.routers:
+        sites[name].is_down = True
     return list(sites.values())
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from survmap.formats.applying import rates, risks
+from survmap.formats.applying import rates, risks, statuses
 from survmap.formats.applying.columns import Columns, Ends
 from survmap.formats.applying.topology import Site
 from survmap.formats.reading import Reading
@@ -62,6 +62,9 @@ def routers_in(table: Table, reading: Reading) -> list[Site]:
             raise BadValue(f"{place}: expected a router and its site, not {shown([router.key, router.at])}")
         if site_of.setdefault(router.key, router.at) != router.at:
             raise BadValue(f"{place}: router {shown(router.key)} is given a second site")
+    for router, status in zip(routers, statuses.out_of_service(columns), strict=True):
+        router.is_down = statuses.is_down(status)
+        router.status = "" if router.is_down else status
     describe(routers, columns, own_risks=True)
     sheet = f"sheet {table.sheet}: " if table.sheet else ""
     reading.tell(f"{sheet}the sites of {counted(len(site_of), 'router')}")

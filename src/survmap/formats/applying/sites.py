@@ -85,7 +85,11 @@ def _describe(sites: Sequence[Site], columns: Columns, geographic: bool | None) 
         site.other_names += tuple(filter(None, map(as_text, aliases)))
         site.roadm = roadm if roadm and isinstance(roadm, str) else site.roadm
         site.transceiver = transceiver if transceiver and isinstance(transceiver, str) else site.transceiver
-        site.status, site.passive = site.status or status, site.passive or passive is True
+        site.passive = site.passive or passive is True
+        if statuses.is_down(status):
+            site.is_down = True
+        else:
+            site.status = site.status or status
     routers.describe(sites, columns, own_risks=not columns.reading.is_plant_too)
     columns.account_for_all()
 

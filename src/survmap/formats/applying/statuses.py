@@ -1,4 +1,4 @@
-"""Which rows are in service."""
+"""Which rows are in service, which are down, and which are not there yet or any more."""
 
 import re
 from collections import Counter
@@ -16,8 +16,12 @@ _IN = re.compile(
     "|built|asbuilt|existing|connected|ready(forservice)?|rfs|available|spare|dark|leased|owned|iru|ok"
     "|(in)?production|commissioned|completed?|deployed|online|working|inbetrieb|enservice|yes|y|true|1"
 )
+_DOWN = re.compile(
+    r"(admin\w*|oper\w*|link|fib(er|re)|cable|hard)?"
+    "(down|cut|fault|faulty|failed|failure|broken|damaged|dead|offline|outage|oos|outofservice)"
+)
 _OUT = re.compile(
-    f"(no|n|false|0|oos|down|cut|dead|off|eol|draft|staged|hidden)$|(not(yet)?|non|never|un)({_IN.pattern})$"
+    f"({_DOWN.pattern}|no|n|false|0|off|eol|draft|staged|hidden)$|(not(yet)?|non|never|un)({_IN.pattern})$"
     "|.*(decom|retir|plann|plan$|propos|abandon|remov|cancel|construction|inactiv|inaktiv|deactiv|outof"
     "|future|pending|design|provisioning|offline|disconnect|disabled|disused|ceased|terminated|obsolete"
     "|deleted|failed|broken|damaged|ordered|onorder|inbuild|inprogress|tobebuilt|mothball|withdrawn"
@@ -52,9 +56,14 @@ def out_of_service(columns: Columns) -> list[str]:
             columns.doubt(column, lambda cell: is_known(as_text(cell)), "in service")
         out = _out(columns.reading, set(statuses.values()) - {""}, wanted)
         for row, cell in enumerate(column.cells if out else ()):
-            if not verdicts[row] and statuses[cell] in out:
+            if statuses[cell] in out and (not verdicts[row] or is_down(verdicts[row])):
                 verdicts[row] = statuses[cell]
     return verdicts
+
+
+def is_down(status: str) -> bool:
+    """Whether a status that is out of service says that the part exists."""
+    return bool(status and _DOWN.fullmatch(plain(status)))
 
 
 def is_known(status: str) -> bool:
@@ -74,7 +83,7 @@ def _status(columns: Columns, column: Column, cell: Any) -> str:
         return says_out_of_service(text)
     says_no = _NO.fullmatch(plain(text)) is not None
     if role == "up":
-        return "down" if says_no else text if _OUT.match(plain(text)) else ""
+        return "not in service" if says_no else text if _OUT.match(plain(text)) else ""
     if not _IN.fullmatch(plain(text)):
         return ""
     return column.heading if _OUT.match(plain(column.heading)) else "retired"
@@ -83,7 +92,7 @@ def _status(columns: Columns, column: Column, cell: Any) -> str:
 def _out(reading: Reading, statuses: set[str], in_service: Iterable[str] | None) -> set[str]:
     if wanted := set(map(plain, in_service or ())):
         return set() if "all" in wanted else {status for status in statuses if plain(status) not in wanted}
-    out = {status for status in statuses if _OUT.match(plain(_STILL_THERE.sub("", status)))}
+    out = {s for s in statuses if is_down(s) or _OUT.match(plain(_STILL_THERE.sub("", s)))}
     known = {status for status in statuses if _IN.fullmatch(plain(status))}
     if reading.kind == LINKS:
         known -= {status for status in known if plain(status) in _MAY_BE_IDLE}

@@ -28,7 +28,8 @@ class Site:
     transceiver: str | None = None
     srlgs: tuple[str, ...] = ()
     status: str = ""
-    """What keeps it out of service, if anything."""
+    """What keeps it out of the network, if anything."""
+    is_down: bool = False
     unavailability: float | None = None
     passive: bool = False
     """Whether it only amplifies or splices."""
@@ -75,7 +76,8 @@ class Edge:
     srlgs: tuple[str, ...] = ()
     cables: tuple[str, ...] = ()
     status: str = ""
-    """What keeps it out of service, if anything."""
+    """What keeps it out of the network, if anything."""
+    is_down: bool = False
     unavailability: float | None = None
     gnpy: tuple[str, str] | None = None
     geometry: Line | None = None

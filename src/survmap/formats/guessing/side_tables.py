@@ -87,6 +87,7 @@ def describe_routers(guess: Guess) -> Table:
         for column in guess.candidates(*usual)[:1]:
             guess.give(column, role)
     guess.give_first("overload", "exit")
+    give_statuses(guess)
     give_risks(guess)
     return guess.described(ROUTERS)
 

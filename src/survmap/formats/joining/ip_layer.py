@@ -1,7 +1,7 @@
 """The IP layer with its ids settled: its routers at their sites, and its links and bundles."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from survmap.formats.applying.topology import Site, Topology
@@ -12,6 +12,8 @@ from survmap.formats.joining.placing import Matching, place_routers
 from survmap.formats.joining.plant import Plant
 from survmap.formats.reading import Reading
 from survmap.formats.values.cells import folded
+from survmap.model import wording
+from survmap.model.down import Down
 from survmap.model.elements import Bundle, Domain, Link, Router
 from survmap.model.errors import listed
 
@@ -28,7 +30,9 @@ class IpLayer:
         self.links: list[Link] = []
         self.bundles: list[Bundle] = []
         self.link_names = Names(())
+        self._link_names: list[tuple[str, str]] = []
         self.domains: list[Domain] = []
+        self.down = Down()
 
     @property
     def has_aliases(self) -> bool:
@@ -46,6 +50,10 @@ class IpLayer:
         builder = LinkBuilder(self._plant, self._id_of, self._node_of, reading)
         builder.add(topology)
         self.links, self.bundles, self.link_names = builder.links, builder.bundles, Names(builder.names)
+        self._link_names = builder.names
+        down = (self._id_of.get(site.key) for site in topology.sites if site.is_down)
+        self.down = Down(links=tuple(builder.down), routers=tuple(filter(None, down)))
+        self._doubt_routers(topology, described, reading)
         exits = [
             (name, self._id_of[s.key]) for s in topology.sites if s.key in self._id_of for name in s.exit_of
         ]
@@ -53,6 +61,23 @@ class IpLayer:
         for site in topology.sites:
             if site.srlgs and site.key in self._id_of:
                 self._plant.groups.add(site.srlgs, routers=[self._id_of[site.key]])
+
+    def _doubt_routers(self, topology: Topology, described: Sequence[Site], reading: Reading) -> None:
+        """Name the rows of a table of routers that the links contradict."""
+        ends = {end for edge in topology.edges if not edge.status for end in (edge.source, edge.target)}
+        linked = {
+            folded(name)
+            for site in topology.sites
+            if site.key in ends
+            for name in (site.key, site.name, *site.other_names)
+            if name
+        }
+        if idle := [row.key for row in described if not row.status and folded(row.key) not in linked]:
+            reading.caveat(f"no link ends at {wording.routers(idle)}, which the answer leaves out")
+        if out := [
+            f"{row.key} ({row.status})" for row in described if row.status and folded(row.key) in linked
+        ]:
+            reading.caveat(f"a router with links in service is taken to be in service: {listed(out)}")
 
     def _name_routers(self, topology: Topology, site_of: dict[str, str], reading: Reading) -> None:
         called, nodes = site_ids(topology.sites), {node.id for node in self._plant.nodes}
@@ -90,6 +115,12 @@ class IpLayer:
         return Names(
             ids + [(name, self._id_of[s.key]) for s in sites for name in (s.name, *s.other_names) if name]
         )
+
+    def other_names(self) -> Iterator[tuple[str, str, str]]:
+        yield from (("link", name, link) for name, link in self._link_names if name != link)
+        for site in self._topology.sites if self._topology else ():
+            if (name := site.name or site.key) != (router := self._id_of.get(site.key, name)):
+                yield "router", name, router
 
     @cached_property
     def _ends(self) -> dict[str, str]:
@@ -139,5 +170,6 @@ def _add_details(sites: Sequence[Site], rows: Sequence[Site]) -> None:
         if row := by_name.get(folded(site.name or "")) or by_name.get(folded(site.key)):
             site.srlgs += row.srlgs
             site.exit_of += row.exit_of
+            site.is_down |= row.is_down
             site.unavailability = site.unavailability if row.unavailability is None else row.unavailability
             site.at = site.at or row.at

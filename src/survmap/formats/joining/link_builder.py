@@ -24,7 +24,7 @@ _SEVERAL_WAVELENGTHS = (
 )
 _UNPROTECTED = "the protection of {} is not modelled, which takes a backup route on this plant and no LAG"
 _TOO_FEW_MEMBERS = "the bundle {} has fewer links in service than its min_links, so it is down and left out"
-_CUT_OFF = "no link carries traffic to {}, which is cut off today; one of its idle links stands in"
+_CUT_OFF = "no link carries traffic to {}, which is cut off today"
 _CHANNEL_UNKNOWN = "no channel is held for {}, which carries nothing and has no known route"
 _UNEVEN_BUNDLE = "the links of the bundle {} differ in metric, and are read as separate links"
 
@@ -43,6 +43,7 @@ class LinkBuilder:
         self._left_out: dict[tuple[str, str], list[str]] = defaultdict(list)
         self._caveats: dict[str, list[str]] = defaultdict(list)
         self.links: list[Link] = []
+        self.down: list[str] = []
         self.bundles: list[Bundle] = []
         self.rows: list[tuple[Edge, list[Link]]] = []
         self.names: list[tuple[str, str]] = []
@@ -72,7 +73,7 @@ class LinkBuilder:
                 self._caveats[_CUT_OFF] += cut_off
                 linked.update(cut_off)
                 alone = replace(edge, bundle="", members=1, protected=False, backup_route=None, pinned=False)
-                self._add_row(name, alone, lenient=True)
+                self._add_row(name, replace(alone, is_down=True), lenient=True)
             else:
                 self._hold_channels(name, edge)
         self._bundle_lags()
@@ -140,6 +141,7 @@ class LinkBuilder:
             if edge.srlgs:
                 self._plant.groups.add_link(edge.srlgs, link)
         self.links += links
+        self.down += [link.id for link in links if edge.is_down]
         self.rows.append((edge, links))
 
     def _backup(self, working: Link, edge: Edge, in_lag: bool) -> list[Link]:

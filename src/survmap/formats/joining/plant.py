@@ -1,7 +1,7 @@
 """The physical layer with its ids settled, for the other files to refer to."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import cached_property
 from operator import attrgetter
@@ -12,6 +12,7 @@ from survmap.formats.joining.groups import Groups
 from survmap.formats.joining.names import Names, edge_ids, site_ids
 from survmap.formats.reading import Reading
 from survmap.formats.values.cells import folded
+from survmap.model.down import Down
 from survmap.model.elements import Fiber, Node, Srlg
 from survmap.model.errors import UnknownName, counted, listed, shown
 from survmap.model.geography import great_circle_km
@@ -36,6 +37,10 @@ class Plant:
             for name, edge in self._edges
         }
         self.fibers = [self.every_fiber[name] for name, edge in self._edges if not edge.status]
+        self.down = Down(
+            fibers=tuple(name for name, edge in self._edges if edge.is_down and not edge.status),
+            nodes=tuple(ids[site.key] for site in topology.sites if site.is_down),
+        )
         self.drawn_as: dict[str, object] = {name: e.line for name, e in self._edges if e.line is not None}
         self.groups = Groups()
         for srlg in topology.srlgs:
@@ -108,6 +113,10 @@ class Plant:
                 *(o for o in others if o[0] not in self.every_fiber),
             ]
         )
+
+    def other_names(self) -> Iterator[tuple[str, str, str]]:
+        for name, edge in self._edges:
+            yield from (("fiber", known, name) for known in (*edge.other_ids, *edge.cables) if known != name)
 
     @cached_property
     def cable_names(self) -> Names:

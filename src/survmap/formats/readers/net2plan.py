@@ -12,6 +12,7 @@ from survmap.formats.readers.net2plan_risks import risk_groups
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands, Record, Records, Table
 from survmap.formats.roles import FIBERS
+from survmap.formats.values.cells import says_no
 from survmap.model.errors import counted, shown
 
 _OCCUPATIONS = ("currentLinksAndResourcesOccupationIfNotFailing", "occupiedCapacity", "occupiedLinkCapacity")
@@ -27,7 +28,7 @@ def read_design(root: Element, reading: Reading) -> Records:
                 "name": node.get("name"),
                 "x": node.get("xCoord"),
                 "y": node.get("yCoord"),
-                "up": node.get("isUp"),
+                "status": _status(node.get("isUp")),
             },
             attributes_of(node),
         )
@@ -90,7 +91,7 @@ def _edge(name: str, link: Element) -> dict[str, Any]:
         "source": link.get("originNodeId"),
         "target": link.get("destinationNodeId"),
         "couple": None if twin == "-1" else " ".join(sorted([name, twin])),
-        "up": link.get("isUp"),
+        "status": _status(link.get("isUp")),
     }
 
 
@@ -138,3 +139,7 @@ def _widest_lightpath(layer: Element) -> float:
 
 def _number(text: str | None) -> float | None:
     return float(text) if text and re.fullmatch(r"\d{1,15}(\.\d*)?(E\d\d?)?", text) else None
+
+
+def _status(is_up: str | None) -> str:
+    return "down" if says_no(is_up or "") else ""

@@ -187,7 +187,8 @@ class CutSearch:
             if not (watch and watch.complete(link, found, prices)):
                 break
         options = [found]
-        if not request.costs.additive:  # Then the path search cannot see which route is cheapest.
+        # The path search cannot always see which route is cheapest.
+        if not request.costs.additive or link in request.network.baseline.staying:
             options.append(request.start[link])
 
         def charged(route: Route) -> float:

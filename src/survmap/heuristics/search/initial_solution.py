@@ -26,6 +26,7 @@ def initial_solution(run: Run) -> tuple[Route, ...]:
     spans, top = np.column_stack([start[:-1], start[1:]]), len(store)
     least = np.add.reduceat(np.append(request.fiber_costs[store], 0), start[:-1])
     least[np.array(network.pinned)] = least[network.limited] = -1
+    least[[*network.baseline.wayless, *network.baseline.staying]] = -1
     ends, nodes, at_risk = _clusters(network)
     leaving = np.flatnonzero(ends[:, 0] != ends[:, 1])
     arc_start, arcs = arcs_of(ends[leaving], len(nodes))

@@ -48,6 +48,7 @@ class LoadWatch:
                 self._on_fiber[fiber].append(place)
             for link in table.links_taken(failure):
                 self._taking[link].append(place)
+        self._are_fibers = len(self._failures) == len(self._on_fiber) and not table.network.baseline
         gone = [table.routers_down(failure) for failure in self._failures]
         self._gone = flattened(gone)
         self._dark_start, self._dark = flattened([table.dark_fibers(failure) for failure in self._failures])
@@ -77,7 +78,7 @@ class LoadWatch:
         self._harm = self._harms(-1, self._every, compute=True)
 
     def hits(self, link: int, route: Route) -> Hits:
-        if len(self._failures) == len(self._on_fiber):
+        if self._are_fibers:
             return frozenset(route)
         return frozenset().union(*map(self._on_fiber.__getitem__, route), self._taking[link])
 
@@ -114,7 +115,7 @@ class LoadWatch:
     def by_fiber(self, prices: np.ndarray) -> np.ndarray:
         """As penalties, in which what is not known or is a gain costs nothing."""
         costs = np.fmax(prices, 0)
-        if len(self._failures) == len(self._on_fiber):
+        if self._are_fibers:
             return costs
         return np.bincount(self._dark, costs.repeat(np.diff(self._dark_start)), len(self._on_fiber))
 

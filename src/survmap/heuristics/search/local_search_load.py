@@ -40,8 +40,9 @@ def lower_load(
         return float((loads.peaks / capacity).max()) if loads else 0, list(pool.routes)
 
     worst, best = reached()
-    enough = max(enough, float((forwarding.normal_gbps / capacity).max()))
-    floor = float((forwarding.peaks_with_one_link_down(run.deadline) / capacity).max())
+    now = search.request.table.least_outage
+    enough = max(enough, float((forwarding.gbps_after(now) / capacity).max()))
+    floor = float((forwarding.peaks_with_one_link_down(now, run.deadline) / capacity).max())
     step, failed = _BOLDEST, 0
     with suppress(TimeUp):
         while exceeds(worst, enough):

@@ -20,14 +20,21 @@ class Contraction:
         self.group_of = {
             router: node + network.node_count * network.routers_at[node].index(router)
             for router in domain.routers
+            if router not in network.baseline.routers
             for node in [network.router_nodes[router]]
         }
         self.members = {group: [router] for router, group in self.group_of.items()}
         self._graph = igraph.Graph(len(domain.routers), domain.ends[: len(domain.links)].tolist())
         self._graph.es["link"] = domain.links
-        self._vertex_routers = domain.routers
-        if domain.exits:
-            self._join({self.group_of[router] for router in domain.exits})
+        self._graph.delete_edges(
+            [domain.edge_of[k] for k in network.baseline.stranded if k in domain.edge_of]
+        )
+        self._graph.delete_vertices(
+            [v for router, v in domain.vertex_of.items() if router not in self.group_of]
+        )
+        self._vertex_routers = list(self.group_of)
+        if exits := domain.exits - network.baseline.routers:
+            self._join({self.group_of[router] for router in exits})
 
     @property
     def count(self) -> int:

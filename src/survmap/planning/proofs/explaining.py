@@ -162,6 +162,8 @@ class _Cause:
             return structure.too_few_links(self._request, self.cuts[0])
         sets = tuple(self._request.network.router_names(cut.routers) for cut in self.cuts)
         sentences = [self._claim(sets, links, " within the limits" if limits else "")]
+        if down := self._problem.down:
+            sentences.append(f"This is with what is down now: {wording.down(self._problem, down)}.")
         if limits:
             lead = "The obstacle is" if self._limits_needed else "The limits are"
             sentences.append(f"{lead} {' and '.join(limits)}.")

@@ -159,7 +159,7 @@ def _premise(request: Request, sets: Sequence[Overload]) -> str:
         options = listed([f"({named(cut)})" for cut in sets], 6)
         return f"On any survivable routes, some failure takes down one of these sets: {options}."
     if not named(sets[0]):
-        return "Let nothing fail."
+        return "Let nothing else fail." if request.problem.down else "Let nothing fail."
     return f"On any survivable routes, some failure takes down {named(sets[0])}."
 
 
@@ -185,18 +185,21 @@ def checked_overloads(run: Run, claimed: Sequence[LinkSet]) -> list[Overload] | 
 def _overloads(run: Run, claim: Overload) -> bool:
     table, limit = run.request.table, run.request.limit
     exact = overloads.exactly(table, claim)
-    is_intact = not claim.outage.links and not claim.routers
-    if not (table.network.stays_whole or is_intact or claim.spared == exact.spared):
+    if not (table.network.stays_whole or _is_intact(run.request, claim) or claim.spared == exact.spared):
         return False
     if claim.spared == exact.spared and not limit.is_ideal:
         return limit.exceeded_by(overloads.least_load(table, exact))
     return overloads.overloads(table, claim, limit.highest, run.deadline, rough=False)
 
 
+def _is_intact(request: Request, overload: Overload) -> bool:
+    return not (overload.outage.links or overload.routers or request.network.baseline)
+
+
 def is_inevitable(request: Request, overload: Overload) -> bool:
     """Whether its links are down on any routes, with nothing failed or after some one failure."""
     table = request.table
-    if not overload.outage.links and not overload.routers:
+    if _is_intact(request, overload):
         return True
     return not overload.spared and any(
         overload.must_survive(table, failure, True) and table.stranded(failure).issuperset(overload.links)

@@ -9,7 +9,8 @@ import numpy as np
 
 from survmap.core.cuts import Cut, as_claims
 from survmap.core.deadline import Deadline
-from survmap.core.loads import NOTHING_FAILED, outages_of
+from survmap.core.failures import NOTHING_FAILED
+from survmap.core.loads import outages_of
 from survmap.core.losses import Loss
 from survmap.core.network import Network
 from survmap.core.verifier import failure_of
@@ -59,7 +60,7 @@ def overloaded_anyway(request: Request) -> Certificate | None:
                 worst, cause, fullest = shares.max(), outage.failures[0], int(shares.argmax())
     if not request.limit.exceeded_by(worst):
         return None
-    link, when = request.problem.links[fullest], "with nothing failed"
+    link, when = request.problem.links[fullest], f"with {wording.nothing_failed(request.problem)}"
     if cause != NOTHING_FAILED:
         when = f"after the loss of {wording.failure(request.problem, failure_of(table, cause))}"
     return Certificate(
@@ -77,6 +78,8 @@ def _same_on_any_routes(request: Request) -> set[int]:
     All loop-free paths between two nodes keep to the same biconnected blocks of the plant.
     """
     network, table = request.network, request.table
+    if network.baseline.staying:  # Whether such a link is up at all depends on its route.
+        return set()
     block_of = np.zeros(network.fiber_count, np.int64)
     for block, nodes in enumerate(network.plant.biconnected_components()):
         block_of[network.plant.es.select(_within=nodes).indices] = block
@@ -101,10 +104,13 @@ def unavoidable_failure(request: Request, violations: Iterable[Violation], count
     )
     loss = Loss.named(network, violation)
     domain = next(domain for domain in network.domains if domain.id == violation.domain)
-    pieces = domain.pieces(loss.stranded(network), loss.routers_down(network))
+    pieces = domain.pieces(network.baseline.stranded, network.baseline.routers)
+    if len(pieces) < 2 or not network.baseline:
+        pieces = domain.pieces(loss.stranded(network), loss.routers_down(network))
     if not (cut := Cut.around(network, domain, pieces[0])).links:
         others = domain.rest if domain.id else "the other routers"
-        words = f"No IP link joins {wording.routers(network.router_names(pieces[0]))} to {others}."
+        apart = wording.routers(network.router_names(pieces[0]))
+        words = f"No IP link{_that_can_be_up(network)} joins {apart} to {others}."
         return Certificate(words, **as_claims(network, [cut]), cause=Reason.NOT_CONNECTED)
     cut = Cut.around(network, domain, (router for piece in pieces[:-1] for router in piece))
     failure, cut_off = (
@@ -131,11 +137,17 @@ def unavoidable_failure(request: Request, violations: Iterable[Violation], count
     )
 
 
+def _that_can_be_up(network: Network) -> str:
+    return " that can be up" if network.baseline.stranded else ""
+
+
 def thin_cut(request: Request, pool: CutPool) -> Certificate | None:
     """A broken cut with no more links than can fail at once: a logical bridge, say."""
 
     def is_thin(cut: Cut, failures: list[int]) -> bool:
         if len(cut.links) == 1:  # Each route has a fiber that another could avoid, if this one has.
+            if request.network.baseline.kills(cut.links[0], pool.routes[cut.links[0]]):
+                return not request.allow_unavoidable
             return min(failures) < request.table.fiber_count
         if len(cut.links) > 2 or cut.has_link_inside_site(request.network):
             return False
@@ -157,9 +169,9 @@ def too_few_links(request: Request, cut: Cut) -> Certificate:
     links = [request.problem.links[link] for link in cut.links]
     count, cuts = ("one IP link", "One cut on it") if len(links) == 1 else ("two IP links", "One cut on each")
     return Certificate(
-        f"{wording.capital(wording.routers(names))} {'has' if len(names) == 1 else 'have'} only {count} to "
-        f"{request.network.domains[cut.domain].rest}: {' and '.join(map(wording.edge, links))}. "
-        f"{cuts} is enough, whatever the routes, so "
+        f"{wording.capital(wording.routers(names))} {'has' if len(names) == 1 else 'have'} only {count}"
+        f"{_that_can_be_up(request.network)} to {request.network.domains[cut.domain].rest}: "
+        f"{' and '.join(map(wording.edge, links))}. {cuts} is enough, whatever the routes, so "
         "another IP link is needed.",
         **as_claims(request.network, [cut]),
         links=tuple(link.id for link in links),

@@ -23,7 +23,8 @@ def choose_links(design: Design, needs: Needs) -> Obstacle | None:
     request = design.run([]).request
     if certificate := unroutable_link(request):
         return Obstacle.of(certificate)
-    if not request.network.stays_whole:  # The bridge tree is that of the whole network.
+    # The bridge tree is that of the whole network, with all of it up.
+    if not request.network.stays_whole or request.network.baseline:
         return _with_proofs(design, needs)
     tree = BridgeTree(request, design.distances)
     sides = [leaf.routers for leaf in tree.leaves([])[0]] if request.network.router_count else []

@@ -35,7 +35,7 @@ class Distances:
 
     def __init__(self, network: Network, deadline: Deadline) -> None:
         self._deadline = deadline
-        self._plant = network.plant
+        self._plant, self._down = network.baseline.plant, list(network.baseline.routers)
         self._weights = network.km.tolist() if network.has_lengths else None
         self._nodes = np.array(network.router_nodes, int)
         self._rows: dict[int, np.ndarray] = {}
@@ -45,6 +45,7 @@ class Distances:
             self._deadline.check()
             to_nodes = np.array(self._plant.distances(node, weights=self._weights)[0], float)
             self._rows[node] = to_nodes[self._nodes]
+            self._rows[node][self._down] = math.inf
         return self._rows[node]
 
     def among(self, routers: list[int]) -> np.ndarray:
@@ -66,7 +67,7 @@ class Distances:
         pairs: set[Pair] = set()
         for side, routers in sides:
             others = np.array([router for router in routers if router not in side])
-            for router in self._deadline.watching(side):
+            for router in self._deadline.watching(side.difference(self._down)):
                 nearest = others[np.argsort(self.from_router(router)[others], kind="stable")[:each]]
                 pairs.update((min(router, other), max(router, other)) for other in nearest.tolist())
         return sorted(

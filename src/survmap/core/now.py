@@ -1,0 +1,29 @@
+"""The state of a network with its baseline down, and nothing else failed."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from survmap.core.failures import FailureTable
+from survmap.core.loads import outage_now
+from survmap.core.network import Route
+from survmap.model.down import Now
+from survmap.model.errors import SurvmapError
+from survmap.model.traffic import require_traffic
+
+
+def state_now(table: FailureTable, routes: Sequence[Route]) -> Now:
+    """A link that lacks its route is down. The load is that of ECMP."""
+    network, outage = table.network, outage_now(table.network, routes)
+    unrouted = (link for link, route in enumerate(routes) if network.needs_route[link] and not route)
+    lost = sorted(network.with_bundles([*outage.links, *unrouted]))
+    pieces = (piece for domain in network.domains for piece in domain.pieces(lost, outage.routers)[:-1])
+    problem, cut_off = network.problem, network.router_names(set().union(*pieces))
+    now = Now(problem.down, tuple(problem.links[link].id for link in lost), cut_off)
+    try:
+        require_traffic(problem)
+    except SurvmapError:
+        return now
+    row = table.forwarding.row_after(outage._replace(links=tuple(lost)))
+    shares = row[:-1] / table.forwarding.capacity
+    fullest = problem.links[int(shares.argmax())].id
+    return replace(now, utilization=float(shares.max()), fullest_link=fullest, lost_gbps=float(row[-1]))
