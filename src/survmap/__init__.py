@@ -19,6 +19,7 @@ from survmap.model.reasons import Reason
 from survmap.model.result import Result
 from survmap.model.solver import Solver
 from survmap.model.verdict import Verdict
+from survmap.model.work import Work
 
 if TYPE_CHECKING:
     from survmap.analysis.availability import Availability, availability
@@ -32,7 +33,9 @@ if TYPE_CHECKING:
     from survmap.generating import generate
     from survmap.instances.suites import best_known, suite
     from survmap.loading import load_layers, load_problem, load_result, save
+    from survmap.maintaining import Maintenance, maintenance
     from survmap.modelling import Model, build_model
+    from survmap.planning.ordering import Move, order_moves
     from survmap.planning.proofs.checking import check_certificate
     from survmap.planning.repair.repairing import Repair, repair
     from survmap.planning.solving import solve
@@ -45,7 +48,9 @@ _LAZY = {
     "Availability": "analysis.availability",
     "Campaign": "experiments.results",
     "Family": "experiments.family",
+    "Maintenance": "maintaining",
     "Model": "modelling",
+    "Move": "planning.ordering",
     "Repair": "planning.repair.repairing",
     "Traffic": "analysis.traffic",
     "availability": "analysis.availability",
@@ -60,6 +65,8 @@ _LAZY = {
     "load_layers": "loading",
     "load_problem": "loading",
     "load_result": "loading",
+    "maintenance": "maintaining",
+    "order_moves": "planning.ordering",
     "plot": "report.plots",
     "plot_trace": "report.trace",
     "repair": "planning.repair.repairing",
@@ -73,11 +80,12 @@ _LAZY = {
 
 __all__ = [
     "Account", "Availability", "Bundle", "Campaign", "Certificate", "Demand", "Domain", "Down", "Family",
-    "Fiber", "Iteration", "Link", "Mapping", "MappingProblem", "Model", "Node", "Reason", "Repair", "Result",
-    "Router", "Solver", "Srlg", "SurvmapError", "Traffic", "Verdict", "Violation", "availability",
-    "best_known", "build_model", "check_certificate", "compare", "export_csv", "export_geojson",
-    "export_gnpy", "generate", "load_layers", "load_problem", "load_result", "plot", "plot_trace", "repair",
-    "save", "solve", "suite", "traffic", "verify", "write_report",
+    "Fiber", "Iteration", "Link", "Maintenance", "Mapping", "MappingProblem", "Model", "Move", "Node",
+    "Reason", "Repair", "Result", "Router", "Solver", "Srlg", "SurvmapError", "Traffic", "Verdict",
+    "Violation", "Work", "availability", "best_known", "build_model", "check_certificate", "compare",
+    "export_csv", "export_geojson", "export_gnpy", "generate", "load_layers", "load_problem", "load_result",
+    "maintenance", "order_moves", "plot", "plot_trace", "repair", "save", "solve", "suite", "traffic",
+    "verify", "write_report",
 ]  # fmt: skip
 
 

@@ -3,25 +3,18 @@
 import dataclasses
 import datetime
 import json
-import os
 import re
-import shutil
 from pathlib import Path
 from types import SimpleNamespace
 
 import backbone_truth
 import pytest
 from click.testing import CliRunner
-from playwright.sync_api import sync_playwright
 
 import survmap
 from survmap import Demand, Fiber, Link, MappingProblem, Node, Srlg
 from survmap.cli import main
 
-CHROMIUM = os.environ.get("CHROMIUM") or next(
-    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-)
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HOSTILE = '</script><img src="x.png" onerror="window.ran=1"><!--$data'
 NETWORKS = {
@@ -69,32 +62,6 @@ def answered(folder, problem, command):
         traffic=ask("traffic", final, result),
         downtime=ask("availability", final, result),
     )
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not CHROMIUM:
-        pytest.skip("needs Chromium on the PATH, or in $CHROMIUM")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
-
-
-@pytest.fixture
-def opened(browser):
-    """A script error fails the test, and so does any request but for the file."""
-    page, trouble, files = browser.new_page(viewport={"width": 1280, "height": 900}), [], []
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("request", lambda request: request.url in files or trouble.append(request.url))
-
-    def opened(path):
-        files.append(path.as_uri())
-        page.goto(path.as_uri())
-        return page
-
-    yield opened
-    page.close()
-    assert trouble == []
 
 
 def rows(page, table):
@@ -153,9 +120,10 @@ def check_figures(page, case):
         ]
         assert page.locator("#changes").count() == 0 and page.locator("#map .named").count() == 1
         return
-    moved = [link for link in case.today.links if link.id in case.answer["moves"]]
-    assert moved
-    for row, link in zip(rows(page, "moves"), moved, strict=True):
+    moved = {link.id: link for link in case.today.links if link.id in case.answer["moves"]}
+    assert moved and len(rows(page, "moves")) == len(moved)
+    for row in rows(page, "moves"):
+        link = moved[row[0].rpartition(" (")[0]]
         (old, old_km), (new, km) = (sites(problem, link, r) for r in (link.route, result["routes"][link.id]))
         assert (row[1], row[3]) == (old, new)
         assert [number(row[2]), number(row[4])] == pytest.approx([old_km, km], abs=0.51)
@@ -168,6 +136,9 @@ def check_keyboard(page):
     def focused():
         return page.evaluate("document.activeElement.id || document.activeElement.tagName")
 
+    def tab_to(stop):
+        assert any(page.keyboard.press("Tab") or focused() == stop for _ in range(120)), stop
+
     stops = []
     while len(stops) < 120 and (not stops or stops[-1] != "BODY"):
         page.keyboard.press("Tab")
@@ -175,8 +146,7 @@ def check_keyboard(page):
     assert stops[-1] == "BODY" and stops.count("TR") == page.locator("table").count()
     assert {"map", "failure", "view-links", "zoom-in"} <= set(stops)
 
-    while focused() != "failure":
-        page.keyboard.press("Tab")
+    tab_to("failure")
     page.keyboard.type("f79")
     page.keyboard.press("Enter")
     assert "Down: fiber f79 (" in page.inner_text("#effect") and page.locator("#map.zoomed").count()
@@ -184,8 +154,7 @@ def check_keyboard(page):
     page.keyboard.press("Shift+Enter")
     assert effect(page)[1] == [HOSTILE]
 
-    while focused() != "TR":
-        page.keyboard.press("Tab")
+    tab_to("TR")
     page.keyboard.press("End")
     failure = page.evaluate("document.activeElement.cells[0].textContent")
     page.keyboard.press("Enter")
@@ -230,8 +199,7 @@ def test_a_click_on_the_map_fails_what_is_there(today):
 
 
 def test_no_route_is_drawn_over_a_warning(today):
-    today.fill("#failure", "l12")
-    today.press("#failure", "Enter")
+    today.locator("#routes tbody tr").first.click()
     order = today.eval_on_selector_all(
         "#map path", "paths => paths.map((path) => path.getAttribute('class'))"
     )
@@ -320,7 +288,7 @@ def test_the_page_shows_a_domain_and_says_which_a_failure_breaks(opened, tmp_pat
     result = survmap.solve(problem, "shortest-path")
     survmap.write_report(problem, result, tmp_path / "plan.html")
     page, first = opened(tmp_path / "plan.html"), result.violations[0]
-    page.locator("#domains tbody tr").first.click()
+    page.locator("#domain-list tbody tr").first.click()
     assert page.locator("#members li").count() == 5 and page.locator("#map .chosen").count() == 1
     page.fill("#failure", first.fibers[0])
     page.press("#failure", "Enter")

@@ -62,9 +62,8 @@ class _Commands(click.Group):
     cls=_Commands,
     commands=[
         conversions.init, answers.solve, answers.verify, answers.repair, analyses.traffic,
-        analyses.availability, conversions.convert, conversions.generate, conversions.report,
-        conversions.export,
-        conversions.model, campaigns.compare, campaigns.methods,
+        analyses.availability, analyses.maintenance, conversions.convert, conversions.generate,
+        conversions.report, conversions.export, conversions.model, campaigns.compare, campaigns.methods,
     ],
     epilog=options.example(f"solve {options.GERMANY} --report plan.html"),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},

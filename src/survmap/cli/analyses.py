@@ -1,4 +1,4 @@
-"""traffic and availability: what a mapping is worth."""
+"""traffic, availability and maintenance: what a mapping is worth."""
 
 import sys
 from typing import Any
@@ -6,13 +6,18 @@ from typing import Any
 import click
 
 import survmap
-from survmap.cli import inputs, options
-from survmap.cli.console import promptly_interruptible, say, say_json, warn_of_gaps
+from survmap.cli import inputs, options, pages
+from survmap.cli.console import promptly_interruptible, say, say_beside, say_json, warn_of_gaps
 from survmap.core.deadline import Deadline
+from survmap.formats.exports.figures import is_image
+from survmap.formats.outputs import check_output
 from survmap.model import wording
+from survmap.model.errors import BadUsage
 from survmap.model.load_limit import LoadLimit
+from survmap.model.mapping import on_routes
 from survmap.model.validation import failure_models
 from survmap.report.availability import availability_lines
+from survmap.report.maintenance import maintenance_lines
 from survmap.report.summary import Step, now_lines, step_lines
 from survmap.report.traffic import te_line, traffic_lines
 
@@ -105,3 +110,53 @@ def availability(
     else:
         down = [f"Taken to be down all year: {wording.down(problem, problem.down)}."] if problem.down else []
         say(*down, *availability_lines(problem, found))
+
+
+@click.command(
+    epilog=options.example(f"maintenance {options.GERMANY} \\\n    examples/works.csv --report works.html")
+)
+@click.argument("paths", metavar="[PROBLEM] WORKS...", nargs=-1)
+@click.option("--routes", "result_path", metavar="RESULT", help="Take a result's routes, not today's.")
+@options.failures
+@options.max_utilization("The share of its capacity that a link may carry.  [default: 1]")
+@click.option("--report", metavar="FILE", help="Write the periods as one HTML page, with a map.")
+@options.as_json
+@options.layers
+def maintenance(
+    paths: tuple[str, ...], result_path: str | None, failures: str | None, max_utilization: float | None,
+    report: str | None, as_json: bool, **layers: Any,
+) -> None:  # fmt: skip
+    """Check planned works, period by period.
+
+    WORKS are tables with the columns id, start, end and down, or carriers' notices in iCalendar. Exits 1 if
+    some period cuts off a router or passes --max-utilization.
+    """
+    path, *works = (None, *paths) if layers["physical"] or not paths else paths
+    if not works:
+        raise BadUsage("give a PROBLEM, and at least one file of WORKS")
+    if report and is_image(report):
+        raise BadUsage(f"{report}: the report on works is an HTML page, so end its name in .html")
+    check_output(report, [*inputs.input_files(path, layers), *works, result_path])
+    problem = inputs.read_problem(path, layers, failures)
+    result = survmap.load_result(result_path) if result_path else None
+    with promptly_interruptible():
+        found = survmap.maintenance(
+            problem, works, result, max_utilization=max_utilization, failures=failures
+        )
+    if layers["strict"] and found.caveats:
+        raise BadUsage(f"--strict allows no caveat. {' '.join(found.caveats)}")
+    warn_of_gaps(problem, found.failures)
+    if as_json:
+        say_json(found.to_dict(), [report])
+    else:
+        say_beside([report], *maintenance_lines(problem, found))
+    if report:
+        from survmap.report.page import write_maintenance
+        from survmap.report.plan import Plan
+
+        running = on_routes(problem, result.mapping if result else {}).replace(failures=found.failures)
+        with promptly_interruptible():
+            plan = Plan.of_today(running, False, LoadLimit(max_utilization), Deadline())
+            write_maintenance(plan, found, report, pages.network_name(path, layers))
+        say_beside([report, "-" if as_json else None], f"Wrote {report}.")
+    sys.exit(0 if found.safe else 1)

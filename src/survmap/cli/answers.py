@@ -114,7 +114,7 @@ def solve(
         plan = Plan(problem, problem, result, rates=rates, deadline=clock.for_figures())
         dangers = _dangers(plan, with_loads=bool(report) or result.worst_utilization is not None)
     if not as_json:
-        say_beside(streams, *summary.result_lines(problem, result, dangers))
+        say_beside(streams, *summary.result_lines(problem, result, dangers, plan.changes if plan else None))
     elif not is_stdout(output):
         say_json(result.to_dict(), [report])
     advice = options.advice_on(problem, path, result)
@@ -268,7 +268,7 @@ def repair(
     if as_json:
         say_json(found.to_dict(), [output, result_path, report])
     else:
-        say_beside(streams, *repair_lines(problem, found, dangers))
+        say_beside(streams, *repair_lines(problem, found, dangers, plan.changes if plan else None))
     advice = options.advice_on(found.problem, path)
     steps = [] if found.status == "survivable" else advice.after_failed_repair(found.status, found.cause)
     if report and plan:

@@ -70,12 +70,12 @@ def write_page(
         if lines and plan.result.forwarding == "ecmp":
             lines.append(te_line(plan.te_fits))
         lines += unfinished_lines(plan.unfinished)
-    write_plan(plan, page, _network_name(path, layers), steps)
+    write_plan(plan, page, network_name(path, layers), steps)
     say_beside([page, *streams], *lines, f"Wrote {page}.")
     return steps
 
 
-def _network_name(path: str | None, layers: dict[str, Any]) -> str:
+def network_name(path: str | None, layers: dict[str, Any]) -> str:
     def short(name: str) -> str:
         file, _, sheet = name.partition("#")
         return f"{PurePath(file).stem} {sheet}".strip()

@@ -16,6 +16,7 @@ from survmap.core.graphs import flattened, without_edges
 from survmap.core.ideal import IdealRouting
 from survmap.core.losses import Loss
 from survmap.core.network import Network, Route
+from survmap.model.down import Down
 from survmap.model.problem import MappingProblem
 from survmap.model.traffic import stranger_ends
 
@@ -87,6 +88,14 @@ class FailureTable:
             self._losses += losses[model]
             self._numbers[model] = range(first, self.fiber_count + len(self._losses))
         return self.fiber_count + len(self._losses)
+
+    def with_down(self, down: Down) -> "FailureTable":
+        """For the same network with these parts down. How traffic is forwarded is worked out only once."""
+        other = FailureTable(self.network.with_down(down), self.models, self.deadline)
+        other.demands = self.demands
+        if self.demands:
+            other.forwarding = self.forwarding
+        return other
 
     def has(self, model: str, domain: int) -> bool:
         return model in self._models_of[domain]

@@ -1,5 +1,6 @@
 """A problem in integers: the view that the verifier, the kernels and the solvers share."""
 
+import copy
 import math
 import random
 import threading
@@ -15,6 +16,7 @@ import numpy as np
 
 from survmap.core.domains import DomainGraph, Lag
 from survmap.core.graphs import arcs_of, flattened, pair_array
+from survmap.model.down import Down
 from survmap.model.elements import Domain
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
@@ -35,7 +37,7 @@ class Network:
     """
 
     def __init__(self, problem: MappingProblem) -> None:
-        self.problem = problem
+        self.problem, self.down = problem, problem.down
         self.node_count = len(problem.nodes)
         self.fiber_count = len(problem.fibers)
         self.link_count = len(problem.links)
@@ -94,6 +96,14 @@ class Network:
     @cached_property
     def baseline(self) -> "Baseline":
         return Baseline(self)
+
+    def with_down(self, down: Down) -> "Network":
+        """With these parts down, in place of the problem's. It shares all that does not depend on them."""
+        other = copy.copy(self)
+        other.down = down
+        for cached in ("baseline", "inside_sites"):
+            vars(other).pop(cached, None)
+        return other
 
     @cached_property
     def logical(self) -> igraph.Graph:
@@ -214,7 +224,7 @@ class Baseline:
     """
 
     def __init__(self, network: Network) -> None:
-        self._network, down = network, network.problem.down
+        self._network, down = network, network.down
         self.nodes = [network.node_number[node] for node in down.nodes]
         self.fibers = frozenset(network.numbered(down.fibers)).union(
             *(network.fibers_at[n] for n in self.nodes)

@@ -7,8 +7,7 @@ from survmap.core.failures import FailureTable
 from survmap.core.loads import outage_now
 from survmap.core.network import Route
 from survmap.model.down import Now
-from survmap.model.errors import SurvmapError
-from survmap.model.traffic import require_traffic
+from survmap.model.traffic import has_traffic
 
 
 def state_now(table: FailureTable, routes: Sequence[Route]) -> Now:
@@ -18,10 +17,8 @@ def state_now(table: FailureTable, routes: Sequence[Route]) -> Now:
     lost = sorted(network.with_bundles([*outage.links, *unrouted]))
     pieces = (piece for domain in network.domains for piece in domain.pieces(lost, outage.routers)[:-1])
     problem, cut_off = network.problem, network.router_names(set().union(*pieces))
-    now = Now(problem.down, tuple(problem.links[link].id for link in lost), cut_off)
-    try:
-        require_traffic(problem)
-    except SurvmapError:
+    now = Now(network.down, tuple(problem.links[link].id for link in lost), cut_off)
+    if not has_traffic(problem):
         return now
     row = table.forwarding.row_after(outage._replace(links=tuple(lost)))
     shares = row[:-1] / table.forwarding.capacity

@@ -81,7 +81,7 @@ def verify(
     limit = LoadLimit.checked(problem, max_utilization, forwarding)
     check_time_limit(time_limit)
     table = FailureTable(Network(problem), failure_models(models if failures is None else failures))
-    routes, today = _as_mapping(problem, mapping), mapping is None
+    routes, today = as_mapping(problem, mapping), mapping is None
     return judge(table, routes, allow_unavoidable, Deadline(time_limit), today=today, limit=limit)
 
 
@@ -97,7 +97,7 @@ def forwarding_of(mapping: Routes, asked: str | None) -> str:
     return asked
 
 
-def _as_mapping(problem: MappingProblem, mapping: Routes) -> Mapping:
+def as_mapping(problem: MappingProblem, mapping: Routes) -> Mapping:
     if mapping is None:
         return todays_mapping(problem)
     if isinstance(mapping, Result):
@@ -107,7 +107,7 @@ def _as_mapping(problem: MappingProblem, mapping: Routes) -> Mapping:
 
 def whole_routes(network: Network, mapping: Routes) -> Sequence[Route]:
     """The fibers that each link needs, for work that cannot do without a route for every link."""
-    routes, _, _, faults = checked_routes(network, _as_mapping(network.problem, mapping))
+    routes, _, _, faults = checked_routes(network, as_mapping(network.problem, mapping))
     if faults and mapping is None:
         lacking = unrouted(network.problem)
         raise MissingData(

@@ -125,9 +125,9 @@ class Source:
             return arrow.read_arrow(text)
         if rocketfuel.is_one(text):
             return rocketfuel.read_rocketfuel(text, reading)
-        if "spans/0/id" in text[:5000] and ofds.is_flattened(grids := self._all_grids(has_ends)):
+        if "spans/0/id" in text[:5000] and ofds.is_flattened(grids := self.grids(has_ends)):
             return ofds.read_tables(grids, reading)
-        return sheets.read_sheets(self._all_grids(has_ends), reading)
+        return sheets.read_sheets(self.grids(has_ends), reading)
 
     def demands(self) -> Demands:
         text = self.text
@@ -140,7 +140,7 @@ class Source:
         if _JSON.match(text) and (table := _json_demands(_json_in(text))):
             return Demands("JSON", table)
         if not (_XML.match(text) or _JSON.match(text) or pyntm.SIGN.match(text)):
-            return sheets.read_demands(self._all_grids(has_ends), self.reading)
+            return sheets.read_demands(self.grids(has_ends), self.reading)
         content = self.layer()
         if isinstance(content, Records) and (found := (content.upper or content).demands):
             return found
@@ -182,7 +182,7 @@ class Source:
             )
         return grid.plain_table(rows, ["router", "node"])
 
-    def _all_grids(self, fits: Fits) -> list[Grid]:
+    def grids(self, fits: Fits) -> list[Grid]:
         def fitness(grid: Grid) -> int:
             named, _ = listed_header(grid, declared, self.reading) if declared else (0, None)
             return named or bool(header_in(grid, fits, self.reading))
@@ -191,7 +191,7 @@ class Source:
         return [delimited.grid_of(self.text, fitness)] if self._grids is None else self._grids
 
     def _grid(self, fits: Fits) -> Grid:
-        return sheets.chosen_sheet(self._all_grids(fits), fits, self.reading)
+        return sheets.chosen_sheet(self.grids(fits), fits, self.reading)
 
 
 def _json_in(text: str) -> Any:

@@ -35,6 +35,10 @@ class Down:
     def __or__(self, other: "Down") -> "Down":
         return Down(*(tuple(dict.fromkeys(getattr(self, key) + getattr(other, key))) for key in KINDS))
 
+    def sorted(self) -> "Down":
+        """The same for any two that name the same parts."""
+        return Down(*(tuple(sorted(getattr(self, key))) for key in KINDS))
+
     def to_dict(self) -> dict[str, list[str]]:
         """As a problem file holds it."""
         return {key: list(getattr(self, key)) for key in KINDS}

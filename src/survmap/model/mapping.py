@@ -1,6 +1,8 @@
 """Mapping: a route for each link."""
 
 from collections import Counter, abc
+from collections.abc import Sequence
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
@@ -83,3 +85,14 @@ def node_paths(problem: MappingProblem, mapping: Mapping) -> dict[str, list[str]
             raise Mismatch(f"the result does not fit this problem: see the route of link {shown(name)}")
         paths[name] = path
     return paths
+
+
+def on_routes(problem: MappingProblem, routes: abc.Mapping[str, Sequence[str] | None]) -> MappingProblem:
+    """With these as today's routes, for the links that they name."""
+    links = [
+        replace(link, route=tuple(routes[link.id] or ()) or None)
+        if link.id in routes and not link.pinned
+        else link
+        for link in problem.links
+    ]
+    return problem.replace(links=links) if links != list(problem.links) else problem

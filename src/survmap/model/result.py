@@ -1,7 +1,7 @@
 """What solve returns."""
 
 from collections import abc
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from survmap.model.certificate import Certificate
@@ -49,6 +49,8 @@ class Result:
         forwarding: "ecmp", or "te" for ideal traffic engineering.
         cost_range: The least and the most that the cost can be, where it is an estimate.
         now: If parts are down, the state that they leave these routes in, as in a `Verdict`.
+        added_gbps: From `repair`, the capacity to buy, by link.
+        old_routes: From `repair`, the routes that the moved links had, if the repaired problem has the new.
 
     Examples:
         >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
@@ -85,6 +87,8 @@ class Result:
     forwarding: str = "ecmp"
     cost_range: tuple[float, float] | None = None
     now: Now | None = None
+    added_gbps: abc.Mapping[str, float] = field(default_factory=dict, hash=False)
+    old_routes: abc.Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
 
     @property
     def survivable(self) -> bool:
@@ -137,6 +141,8 @@ class Result:
             "groups": None if self.groups is None else [list(group) for group in self.groups],
             **({"trace": [step.to_dict() for step in self.trace]} if self.trace else {}),
             "moves": list(self.moves),
+            **({"added_gbps": dict(self.added_gbps)} if self.added_gbps else {}),
+            **({"old_routes": {k: list(r) for k, r in self.old_routes.items()}} if self.old_routes else {}),
             "heaviest_load": max(self.mapping.loads().values(), default=0),
             "channels_used": None if wavelengths is None else len(set(wavelengths.values())),
             "wavelengths": None if wavelengths is None else dict(wavelengths),

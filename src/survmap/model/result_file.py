@@ -67,6 +67,7 @@ def result_fields(content: abc.Mapping[str, Any]) -> dict[str, Any]:
         "note": field(content, "note", str, None),
         "rates": rates and Rates(*(field(rates, key, int | float) for key in asdict(Rates()))),
         "max_utilization": field(content, "max_utilization", int | float, None),
+        **_read_purchase(content),
         "now": _read_now(content.get("now")),
         "worst_utilization": field(content, "worst_utilization", int | float, None),
     }
@@ -82,6 +83,18 @@ def _read_violation(content: object) -> Violation:
     return Violation(
         fibers, nodes, cut_off, pieces, least, srlg, routers, links, _number_or_none(lost), domain
     )
+
+
+def _read_purchase(content: object) -> dict[str, Any]:
+    """An earlier release passed over these keys, whatever they held."""
+    try:
+        gbps, routes = (field(content, key, dict, {}) for key in ("added_gbps", "old_routes"))
+        return {
+            "added_gbps": {link: field(gbps, link, int | float) for link in gbps},
+            "old_routes": {link: names(route, "a route") for link, route in routes.items()},
+        }
+    except SurvmapError:
+        return {}
 
 
 def _read_now(content: object) -> Now | None:

@@ -1,6 +1,6 @@
 """What a problem must have before its traffic can be worked out."""
 
-from survmap.model.errors import MissingData, counted, listed, shown
+from survmap.model.errors import MissingData, SurvmapError, counted, listed, shown
 from survmap.model.problem import MappingProblem
 
 
@@ -27,3 +27,12 @@ def stranger_ends(problem: MappingProblem) -> set[str]:
     """The ends of demands at which no IP link ends."""
     ends = {demand.source for demand in problem.demands} | {demand.target for demand in problem.demands}
     return ends.difference(problem.routers, map(problem.node_of, problem.routers))
+
+
+def has_traffic(problem: MappingProblem) -> bool:
+    """Whether its loads can be worked out."""
+    try:
+        require_traffic(problem)
+    except SurvmapError:
+        return False
+    return True

@@ -3,6 +3,7 @@
 from collections import abc
 from collections.abc import Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -18,6 +19,7 @@ from survmap.model.validation import failure_models
 from survmap.objectives import objective_named
 from survmap.planning.answering import answer, stopped
 from survmap.planning.methods import method_named
+from survmap.planning.ordering import ordered
 from survmap.planning.proofs import structure
 from survmap.planning.user_calls import UsersMethod
 from survmap.planning.user_solvers import (
@@ -28,6 +30,7 @@ from survmap.request import Request
 from survmap.run import Outcome, Run
 
 _IDEAL_LOADS_SHARE = 0.06  # Of a time limit, kept for the verifier's linear programs.
+_ORDERING_SHARE = 0.05  # Of a time limit, kept for the order of the moves.
 _COLOURING_SHARE = 0.25  # Of a time limit, kept from the method for the wavelengths.
 
 
@@ -99,9 +102,17 @@ def solve(
         deadline = deadline.keeping(_IDEAL_LOADS_SHARE, of_at_most=60)
     if wavelengths and time_limit is not None:
         deadline = deadline.keeping(_COLOURING_SHARE, of_at_most=60)
+    if goal.keeps_todays_routes:
+        deadline = deadline.keeping(_ORDERING_SHARE, of_at_most=60)
     with collector_paused() if isinstance(chosen, str) else nullcontext():
         outcome = _outcome(run.until(deadline), chosen, options or {})
-        return answer(run, chosen if isinstance(chosen, str) else chosen.name, outcome, wavelengths, started)
+        result = answer(
+            run, chosen if isinstance(chosen, str) else chosen.name, outcome, wavelengths, started
+        )
+    if not (goal.keeps_todays_routes and result.survivable and result.moves[1:]):
+        return result
+    moves = ordered(problem, result, models, forwarding, run.deadline)
+    return replace(result, moves=tuple(move.link for move in moves), seconds=clock.monotonic() - started)
 
 
 def check_problem(problem: object) -> None:

@@ -50,7 +50,7 @@ class UsersMethod:
             self.function, problem, request.seed, remaining if remaining < 1e9 else None, options
         )
         mapping = self.called(
-            lambda: _as_mapping(call_users_solver(call)), run.deadline.shifted(_GRACE_SECONDS)
+            lambda: as_mapping(call_users_solver(call)), run.deadline.shifted(_GRACE_SECONDS)
         )
         if mapping is None:
             return Outcome()
@@ -96,7 +96,7 @@ class InFork(UsersMethod):
         return found
 
 
-def _as_mapping(routes: Any) -> Mapping | None:
+def as_mapping(routes: Any) -> Mapping | None:
     if isinstance(routes, Result):
         return routes.mapping
     return None if routes is None else Mapping(routes)

@@ -3,17 +3,21 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import TYPE_CHECKING
 
+from survmap.core.deadline import Deadline
 from survmap.model import wording
 from survmap.model.elements import Fiber, Link
-from survmap.model.errors import counted
+from survmap.model.errors import counted, listed
+from survmap.model.mapping import on_routes
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
 from survmap.model.validation import walk
 from survmap.report.dangers import Danger, cured
 
 if TYPE_CHECKING:
+    from survmap.planning.ordering import Move
     from survmap.planning.repair.repairing import Repair
 
 _KM_A_MILLISECOND = 204  # Light in glass of index 1.47.
@@ -40,15 +44,25 @@ class Lightpath:
     link: Link
     today: Way
     planned: Way
+    bundle: str | None = None
+    is_dark_today: bool = False
+    step: "Move | None" = None
+    """For a move: the state that it leaves, once the moves are in order."""
 
     @property
-    def added_delay(self) -> str:
-        """One way, or "" where a length is unknown."""
+    def added_ms(self) -> float | None:
+        """The delay one way, or None where a length is unknown."""
         if self.planned.km is None or self.today.km is None:
-            return ""
-        return f"{(self.planned.km - self.today.km) / _KM_A_MILLISECOND:+.2f} ms"
+            return None
+        return (self.planned.km - self.today.km) / _KM_A_MILLISECOND
+
+    @property
+    def name(self) -> str:
+        return wording.edge(self.link) + (f", a new member of bundle {self.bundle}," if self.bundle else "")
 
     def cures(self, dangers: Sequence[Danger]) -> str:
+        if self.is_dark_today:
+            return "its route is cut"
         return cured(dangers, self.today.fibers, self.planned.fibers)
 
 
@@ -73,6 +87,22 @@ class Changes:
             "upgrades": f"buy {gbps:,.10g} Gbit/s on {counted(len(self.upgrades), 'link')}",
         }
         return {kind: phrase for kind, phrase in phrases.items() if getattr(self, kind)}
+
+    def order_lines(self) -> list[str]:
+        """What the order of the moves achieves, and which of them belong in one window."""
+        steps = [move.step for move in self.moves if move.step]
+        if len(steps) < 2:
+            return []
+        windows = [[step.link for step in own] for _, own in groupby(steps, key=lambda step: step.window)]
+        lines = [
+            f"Make the moves of {listed(links, 8)} in one window: no order was found in which the network "
+            "is not worse between them than it is today and at the end."
+            for links in windows
+            if links[1:]
+        ]
+        if any(step.breaking_count is None for step in steps):
+            return [*lines[:3], "There was no time to check every state between these moves."]
+        return lines[:3] or ["In this order, no state on the way is worse than today's or the last."]
 
 
 def in_km(lengths: Sequence[float | None]) -> str:
@@ -132,7 +162,11 @@ def as_built(problem: MappingProblem) -> MappingProblem:
 
 
 def changes(
-    before: MappingProblem, problem: MappingProblem, result: Result | None, repair: "Repair | None" = None
+    before: MappingProblem,
+    problem: MappingProblem,
+    result: Result | None,
+    repair: "Repair | None" = None,
+    deadline: Deadline | None = None,
 ) -> Changes:
     """From the network `before` to this problem under the result's routes, if they are survivable."""
     protects = {new.fiber.id: new.protects for new in repair.new_fibers} if repair else {}
@@ -141,15 +175,42 @@ def changes(
     if result is None or not result.survivable:
         return Changes(digs)
     ways, builds, moves = Ways(problem), [], []
+    bundle_of = {link: bundle.id for bundle in problem.bundles for link in bundle.links}
+    dark = (
+        {
+            f.id
+            for f in problem.fibers
+            if f.id in problem.down.fibers or {f.source, f.target} & {*problem.down.nodes}
+        }
+        if problem.down
+        else set()
+    )
     for link in problem.links:
         old, route = old_links.get(link.id), result.mapping.get(link.id)
         if old is None:
-            builds.append(Lightpath(link, ways.of(link, None), ways.of(link, route)))
+            builds.append(Lightpath(link, ways.of(link, None), ways.of(link, route), bundle_of.get(link.id)))
         elif old.route and (old.route != route or (old.return_route and not old.pinned)):
-            moves.append(Lightpath(link, ways.of(link, old.route), ways.of(link, route)))
+            is_dark = not dark.isdisjoint(old.route) and dark.isdisjoint(route or ())
+            moves.append(Lightpath(link, ways.of(link, old.route), ways.of(link, route), None, is_dark))
+    if moves[1:]:
+        today = on_routes(
+            problem,
+            {link.id: old_links[link.id].route if link.id in old_links else None for link in problem.links},
+        )
+        moves = _in_order(moves, today, result, deadline or Deadline())
     bought = repair.added_gbps if repair else {}
     upgrades = [(link, bought[link.id]) for link in problem.links if link.id in bought]
     return Changes(digs, builds, moves, sorted(upgrades, key=lambda entry: -entry[1]))
+
+
+def _in_order(
+    moves: list[Lightpath], today: MappingProblem, result: Result, deadline: Deadline
+) -> list[Lightpath]:
+    from survmap.planning.ordering import ordered  # It needs igraph, which --help does not wait for.
+
+    by_link = {move.link.id: move for move in moves}
+    steps = ordered(today, result, result.failures, None, deadline)
+    return [replace(by_link.pop(step.link), step=step) for step in steps] + list(by_link.values())
 
 
 def dig_line(fiber: Fiber, protects: Sequence[str]) -> str:
@@ -160,7 +221,7 @@ def dig_line(fiber: Fiber, protects: Sequence[str]) -> str:
 
 
 def build_line(new: Lightpath) -> str:
-    return f"{wording.edge(new.link)} would run {new.planned}{in_km([new.planned.km])}"
+    return f"{new.name} would run {new.planned}{in_km([new.planned.km])}"
 
 
 def move_line(move: Lightpath, dangers: Sequence[Danger] = ()) -> str:
@@ -168,7 +229,7 @@ def move_line(move: Lightpath, dangers: Sequence[Danger] = ()) -> str:
     lengths = (
         ""
         if km is None or today is None
-        else f" ({kilometres(km)} km; {kilometres(today)} today; {move.added_delay})"
+        else f" ({kilometres(km)} km; {kilometres(today)} today; {move.added_ms:+.2f} ms)"
     )
     cure = f", because today {words}" if (words := move.cures(dangers)) else ""
     return f"move {move.link.id} to {move.planned}{lengths}{cure}"

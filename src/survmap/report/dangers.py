@@ -23,6 +23,7 @@ class Danger(NamedTuple):
 
     fibers: frozenset[str]
     words: str
+    failure: Failure
 
 
 def dangers_of(problem: MappingProblem, today: Result, loads: "Traffic | None", limit: float) -> list[Danger]:
@@ -36,7 +37,9 @@ def dangers_of(problem: MappingProblem, today: Result, loads: "Traffic | None", 
 
     def danger(failure: Failure, effect: str) -> Danger:
         at_nodes = [fiber for node in failure.nodes for fiber in fibers_at[node]]
-        return Danger(frozenset([*failure.fibers, *at_nodes]), f"losing {names.failure(failure)} {effect}")
+        return Danger(
+            frozenset([*failure.fibers, *at_nodes]), f"losing {names.failure(failure)} {effect}", failure
+        )
 
     avoidable = [
         violation

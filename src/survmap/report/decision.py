@@ -9,6 +9,7 @@ from survmap.model import wording
 from survmap.model.errors import counted, listed
 from survmap.model.mapping import unrouted
 from survmap.model.reasons import Reason
+from survmap.planning.ordering import Move
 from survmap.report import summary
 from survmap.report.dangers import danger_lines
 from survmap.report.exposure import exposure
@@ -66,7 +67,7 @@ def title(plan: Plan) -> tuple[str, str]:
     return "good", "Survivable as it runs today" if live else "Survivable on the routes below"
 
 
-def verdict(plan: Plan) -> str:
+def verdict(plan: Plan, tables: Tables) -> str:
     problem, result = plan.problem, plan.result
     tone, words = title(plan)
     caveats = list(dict.fromkeys([*wording.caveats(problem, result.failures), *result.caveats]))
@@ -92,7 +93,16 @@ def verdict(plan: Plan) -> str:
     lines += [f"{wording.capital(gap)}." for gap in wording.gaps(problem, result.failures)]
     lead = "Optional" if plan.moves_are_optional else "To do"
     actions = element("p", f"{lead}: {'; '.join(work)}.", id="actions") if work else ""
-    today = [element("p", line, id="today") for line in danger_lines(plan.dangers)]
+    today = []
+    for line in danger_lines(plan.dangers):
+        show = element(
+            "button",
+            "Show",
+            kind="screen",
+            data_choice=tables.failure(plan.dangers[0].failure),
+            data_view="1",
+        )
+        today.append(wrapped("p", [element("span", line), " ", show], id="today"))
     now = paragraphs(summary.result_now_lines(problem, result), kind="now")
     parts = [element("h1", words), now, *today, actions, paragraphs(lines)]
     parts += [
@@ -216,7 +226,7 @@ def work(plan: Plan, tables: Tables) -> str:
         for (kind, columns, rows), share in zip(listings, printed, strict=True)
         if rows
     ]
-    notes = []
+    notes = plan.changes.order_lines()
     if plan.changes.digs:
         notes.append("New fibers are taken to run straight, in trenches of their own.")
     if plan.changes.moves and not plan.repair and not plan.objective.keeps_todays_routes:
@@ -238,18 +248,35 @@ def _listings(plan: Plan, tables: Tables) -> Iterator[tuple[str, list[str], list
         for fiber, protects in changes.digs
     ]  # fmt: skip
     yield "builds", ["Link", "Route", "km|km"], [
-        [tables.choice("link", new.link.id), wording.edge(new.link), str(new.planned), new.planned.km]
+        [tables.choice("link", new.link.id), new.name.rstrip(","), str(new.planned), new.planned.km]
         for new in changes.builds
     ]  # fmt: skip
-    yield "moves", ["Link", "Route today", "km today|km", "New route", "km|km", "Added delay", "Cures"], [
+    has_windows = any(move.step and move.step.window < n for n, move in enumerate(changes.moves, 1))
+    columns = [
+        "Link",
+        "Route today",
+        "km today|km",
+        "New route",
+        "km|km",
+        "Added delay|ms",
+        "Cures",
+        "Order|count",
+    ]
+    yield "moves", [*columns, "Window|count", "Splits after|count", "Load after|load"], [
         [tables.choice("link", m.link.id), wording.edge(m.link), str(m.today), m.today.km, str(m.planned),
-         m.planned.km, m.added_delay or None, m.cures(dangers) or otherwise]
-        for m in changes.moves
+         m.planned.km, m.added_ms, m.cures(dangers) or otherwise, *_step_cells(number, m.step, has_windows)]
+        for number, m in enumerate(changes.moves, 1)
     ]  # fmt: skip
     yield "upgrades", ["Link", "Gbit/s today|count", "To add|count", "Gbit/s then|count"], [
         [tables.choice("link", k.id), wording.edge(k), (k.capacity_gbps or 0) - gbps, gbps, k.capacity_gbps]
         for k, gbps in changes.upgrades
     ]  # fmt: skip
+
+
+def _step_cells(number: int, step: Move | None, has_windows: bool) -> list[float | None]:
+    if step is None:
+        return [None] * 4
+    return [number, step.window if has_windows else None, step.breaking_count, step.worst_utilization]
 
 
 def _shares(sizes: Sequence[int]) -> list[int]:

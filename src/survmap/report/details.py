@@ -38,7 +38,7 @@ def splits(plan: Plan, tables: Tables) -> str:
         for v in worst
     ]
     lead = (
-        f"On {_routes(plan)}, {counted(result.breaking_count, 'failure')} can cut off "
+        f"On {plan.routes_name}, {counted(result.breaking_count, 'failure')} can cut off "
         f"{exposure(plan.problem, result)}. "
     )
     if result.unavoidable_count:
@@ -53,12 +53,6 @@ def splits(plan: Plan, tables: Tables) -> str:
         tables.add("violations", "", columns, rows, _PRINTED, max(result.breaking_count, len(rows))),
         tables.add("faults", "Faults in the routes", ["Fault"], [["", fault] for fault in result.faults]),
     )
-
-
-def _routes(plan: Plan) -> str:
-    if plan.is_today:
-        return "today's routes"
-    return "the planned routes" if plan.result.survivable else "the best routes found"
 
 
 def domains(plan: Plan, tables: Tables) -> str:
@@ -109,6 +103,7 @@ def traffic(plan: Plan, tables: Tables) -> str:
     return section(
         "traffic",
         title,
+        paragraphs([f"On {plan.routes_name}:"], kind="routes-name"),
         paragraphs([f"{wording.capital(first)} {second}"]),
         tables.add(
             "failure-loads",
@@ -147,6 +142,7 @@ def downtime(plan: Plan, tables: Tables) -> str:
     return section(
         "downtime",
         title,
+        paragraphs([f"On {plan.routes_name}:"], kind="routes-name"),
         paragraphs([availability_lines(plan.problem, found)[0], *summary.unfinished_lines(found.unfinished)]),
         paragraphs([" ".join(assumption_lines(found.assumed))], kind="aside"),
         tables.add("causes", "", ["Risk whose repair would end the most", minutes], risks, _PRINTED),
@@ -252,7 +248,7 @@ def inventory(plan: Plan, tables: Tables) -> str:
         "All routes and fibers",
         tables.add(
             "routes",
-            wording.capital(_routes(plan)),
+            wording.capital(plan.routes_name),
             ["Link", "Route", "Hops|count", "km|km", "Channel|count", "Bundle", "Change"],
             routes,
         ),

@@ -4,6 +4,7 @@ import html
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from survmap.model.down import Down
 from survmap.model.errors import printable
 from survmap.model.failure import Failure, Violation
 from survmap.model.problem import MappingProblem
@@ -46,6 +47,9 @@ class Tables:
         self.numbers = {kind: {part.id: n for n, part in enumerate(parts)} for kind, parts in kinds.items()}
         self.numbers["router"] = {name: n for n, name in enumerate(problem.routers)}
 
+    def numbers_of(self, kind: str, names: Iterable[str]) -> list[int]:
+        return [self.numbers[kind][name] for name in names if name in self.numbers[kind]]
+
     def choice(self, kind: str, *names: str) -> str:
         """What a row shows on the map, as in "fiber:3 fiber:4".
 
@@ -66,6 +70,9 @@ class Tables:
             "failedLink": failure.links,
         }
         return " ".join(self.choice(kind, *names) for kind, names in kinds.items() if names)
+
+    def down(self, parts: Down) -> str:
+        return self.failure(Failure(parts.fibers, parts.nodes, None, parts.routers, parts.links))
 
     def risk(self, kind: str, name: str) -> str:
         return self.choice({"router": "failedRouter", "link": "failedLink"}.get(kind, kind), name)

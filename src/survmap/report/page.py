@@ -15,7 +15,7 @@ from survmap.model.errors import BadUsage, shown
 from survmap.model.load_limit import NO_LIMIT
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
-from survmap.report import decision, details
+from survmap.report import decision, details, maintenance
 from survmap.report.markup import Tables, element, wrapped
 from survmap.report.plan import Plan
 from survmap.report.plots import draw
@@ -24,10 +24,20 @@ from survmap.report.scene import scene
 from survmap.report.summary import Step
 
 if TYPE_CHECKING:
+    from survmap.maintaining import Maintenance
     from survmap.planning.repair.repairing import Repair
 
 _STYLES = ("page.css", "map.css", "print.css")
-_SCRIPTS = ("network.js", "labels.js", "map.js", "gestures.js", "what_if.js", "tables.js", "page.js")
+_SCRIPTS = (
+    "network.js",
+    "loads.js",
+    "labels.js",
+    "map.js",
+    "gestures.js",
+    "what_if.js",
+    "tables.js",
+    "page.js",
+)
 
 
 def write_report(
@@ -76,12 +86,20 @@ def write_plan(plan: Plan, path: PathLike, name: str, steps: Sequence[Step] = ()
         write_text(path, _page(plan, name, steps))
 
 
+def write_maintenance(plan: Plan, found: "Maintenance", path: PathLike, name: str) -> None:
+    """`plan` is the network with no work under way."""
+    tables = Tables(plan.problem)
+    above, title = (
+        maintenance.decision(plan.problem, found, tables),
+        maintenance.title(plan.problem, found)[1],
+    )
+    write_text(path, _filled(plan, tables, name, title, above, [details.import_log(plan)]))
+
+
 def _page(plan: Plan, name: str, steps: Sequence[Step]) -> str:
     tables = Tables(plan.problem)
-    masthead = [element("strong", name), element("time", datetime.date.today().isoformat())]
     above = [
-        wrapped("p", masthead, id="masthead"),
-        decision.verdict(plan),
+        decision.verdict(plan, tables),
         decision.proof(plan, tables),
         decision.work(plan, tables),
         decision.next_steps(steps),
@@ -100,10 +118,15 @@ def _page(plan: Plan, name: str, steps: Sequence[Step]) -> str:
         details.import_log(plan),
         details.inventory(plan, tables),
     ]
+    return _filled(plan, tables, name, decision.title(plan)[1], above, below)
+
+
+def _filled(plan: Plan, tables: Tables, name: str, title: str, above: list[str], below: list[str]) -> str:
+    masthead = [element("strong", name), element("time", datetime.date.today().isoformat())]
     data = {**scene(plan, tables), "tables": tables.data}
     return Template(_asset("page.html")).substitute(
-        title=element("title", f"{name}: {decision.title(plan)[1]}"),
-        decision="\n".join(above),
+        title=element("title", f"{name}: {title}"),
+        decision="\n".join([wrapped("p", masthead, id="masthead"), *above]),
         details="\n".join(below),
         # With no "<" in it, no name can end the script element.
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),

@@ -92,6 +92,12 @@ class Plan:
         return self.result.method == TODAY
 
     @property
+    def routes_name(self) -> str:
+        if self.is_today:
+            return "today's routes"
+        return "the planned routes" if self.result.survivable else "the best routes found"
+
+    @property
     def objective(self) -> Objective:
         return stored_objective(self.result.objective)
 
@@ -105,7 +111,11 @@ class Plan:
 
     @cached_property
     def changes(self) -> Changes:
-        return Changes() if self.is_today else changes(self.built, self.problem, self.result, self.repair)
+        return (
+            Changes()
+            if self.is_today
+            else changes(self.built, self.problem, self.result, self.repair, self.deadline.keeping(2 / 3))
+        )
 
     @cached_property
     def today(self) -> "Plan | None":

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from survmap.model.errors import counted
 from survmap.model.problem import MappingProblem
-from survmap.report.changes import as_built, changes
+from survmap.report.changes import Changes, as_built, changes
 from survmap.report.dangers import Danger, danger_lines
 from survmap.report.summary import caveat_lines, change_lines, damage_lines, verdict_of
 
@@ -12,8 +13,10 @@ if TYPE_CHECKING:
     from survmap.planning.repair.repairing import Repair
 
 
-def repair_lines(before: MappingProblem, found: "Repair", dangers: Sequence[Danger] = ()) -> list[str]:
-    work = changes(as_built(before), found.problem, found.result, found)
+def repair_lines(
+    before: MappingProblem, found: "Repair", dangers: Sequence[Danger] = (), work: Changes | None = None
+) -> list[str]:
+    work = work or changes(as_built(before), found.problem, found.result, found)
     if not (found.result and found.result.survivable):
         return [
             f"{found.status}: the problem was not repaired.",
@@ -34,6 +37,9 @@ def repair_lines(before: MappingProblem, found: "Repair", dangers: Sequence[Dang
 
 
 def bound_words(found: "Repair") -> str:
+    bundled = {link for bundle in found.problem.bundles for link in bundle.links}
+    if members := sum(link.id in bundled for link in found.added):
+        return f"{counted(members, 'member')} of bundles, to carry the traffic"
     if found.lower_bound == len(found.added):
         return "no repair has fewer"
     return f"any repair needs at least {found.lower_bound}"

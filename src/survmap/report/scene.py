@@ -1,50 +1,39 @@
 """The network as the page's map needs it: in numbers, and placed on a grid."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from survmap.core.forwarding import next_hops
 from survmap.core.network import Network
+from survmap.model.down import Down
+from survmap.model.elements import Link, Srlg
 from survmap.model.errors import printable
 from survmap.model.failure import Failure, Violation
 from survmap.model.load_limit import exceeds
+from survmap.model.problem import MappingProblem
+from survmap.model.traffic import has_traffic
+from survmap.model.validation import metrics_by_router
+from survmap.report.exposure import beyond
 from survmap.report.layout import Layout
 from survmap.report.markup import MOST_ROWS, Tables
 from survmap.report.plan import Plan
 
 _GRID = 1_000_000
 _MOST_GEOMETRY_POINTS = 40_000
+_MOST_DEMANDS = 100_000
 _KM_A_DEGREE = 111.2
 
 
 def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
-    problem, result, network = plan.problem, plan.result, Network(plan.problem)
-    grid = _Grid(Layout(network))
+    """`views` has what depends on the routes: the plan's, and then today's where they differ."""
+    problem, network, cause = plan.problem, Network(plan.problem), plan.result.certificate
+    grid, numbers = _Grid(Layout(network)), tables.numbers_of
     built = {new.link.id for new in plan.changes.builds}
-    moved = {move.link.id for move in plan.changes.moves}
+    moved = {move.link.id: move.today.fibers for move in plan.changes.moves}
     dug = {fiber.id for fiber, _ in plan.changes.digs}
-    today = {link.id: link.route or () for link in plan.built.links}
-    worst = {link.id: link.worst_utilization for link in plan.loads.by_link} if plan.loads else {}
-    by_failure = plan.loads.by_failure[:MOST_ROWS] if plan.loads else ()
-
-    def numbers(kind: str, names: Iterable[str]) -> list[int]:
-        return [tables.numbers[kind][name] for name in names if name in tables.numbers[kind]]
-
-    def parts(failures: Iterable[Failure | Violation]) -> dict[str, list[int]]:
-        failures = list(failures)
-        return {
-            "fibers": numbers("fiber", sorted({fiber for failure in failures for fiber in failure.fibers})),
-            "nodes": numbers("node", sorted({node for failure in failures for node in failure.nodes})),
-            "routers": numbers("router", sorted({name for failure in failures for name in failure.routers})),
-            "links": numbers("link", sorted({link for failure in failures for link in failure.links})),
-        }
-
-    def is_pair(failure: Failure | Violation) -> bool:
-        return failure.srlg is None and len(failure.fibers + failure.links) > 1
-
-    cause = result.certificate
-    alone = {v.fibers[0] for v in result.violations if v.srlg is None and len(v.fibers) == 1 and not v.links}
     return {
         "nodes": [
             {"id": printable(node.id), "at": at} for node, at in zip(problem.nodes, grid.nodes(), strict=True)
@@ -74,45 +63,111 @@ def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
                 "ends": network.link_nodes[number],
                 "routers": network.link_routers[number],
                 "leased": link.leased,
-                "route": numbers("fiber", result.mapping.get(link.id, ())),
-                "back": numbers("fiber", link.return_route or ()) if plan.is_today or link.pinned else [],
-                "today": numbers("fiber", today[link.id]) if link.id in moved else None,
+                "movedFrom": numbers("fiber", moved[link.id]) if link.id in moved else None,
                 "isNew": link.id in built,
-                "load": worst.get(link.id),
             }
             for number, link in enumerate(problem.links)
         ],
         "srlgs": [
             {
                 "id": printable(srlg.id),
-                "fibers": numbers("fiber", srlg.fibers),
-                "nodes": numbers("node", srlg.nodes),
-                "routers": numbers("router", srlg.routers),
-                "links": numbers("link", srlg.links),
+                **_parts([srlg], tables),
                 "disk": grid.disk(srlg.lon, srlg.lat, srlg.radius_km),
             }
             for srlg in problem.srlgs
         ],
-        "warnings": {
-            "paired": parts(v for v in result.violations if is_pair(v) and alone.isdisjoint(v.fibers)),
-            "overloading": parts(
-                e.failure for e in by_failure if exceeds(e.utilization, plan.limit) and not is_pair(e.failure)
-            ),
-            "unavoidable": parts(v for v in result.violations if v.unavoidable and not is_pair(v)),
-            "splitting": parts(v for v in result.violations if not v.unavoidable and not is_pair(v)),
-        },
-        "failureLoads": {
-            tables.failure(e.failure): [tables.numbers["link"][e.link], e.utilization, e.lost_gbps]
-            for e in by_failure
-        },
+        "down": _parts([problem.down], tables),
+        "views": [_view(each, problem, plan.limit, tables) for each in (plan, plan.today) if each],
+        "traffic": _traffic(network),
         "limit": plan.limit,
+        "isIdeal": plan.result.forwarding == "te",
         "cause": cause
         and {
             "reason": printable(cause.reason),
-            **parts([Failure(cause.fibers or tuple(dict(cause.bottleneck)), cause.nodes)]),
+            **_parts([Failure(cause.fibers or tuple(dict(cause.bottleneck)), cause.nodes)], tables),
             "routers": numbers("router", sorted({router for cut in cause.cuts for router in cut})),
             "links": numbers("link", cause.links),
         },
+    }
+
+
+def _parts(groups: Iterable[Failure | Violation | Srlg | Down], tables: Tables) -> dict[str, list[int]]:
+    groups = list(groups)
+    return {
+        f"{kind}s": tables.numbers_of(
+            kind, sorted({name for group in groups for name in getattr(group, f"{kind}s")})
+        )
+        for kind in ("fiber", "node", "router", "link")
+    }
+
+
+def _view(plan: Plan, drawn: MappingProblem, limit: float, tables: Tables) -> dict[str, Any]:
+    """One set of routes. `drawn` may have links that are not built yet, and their entries are None."""
+    result, links = plan.result, {link.id: link for link in plan.problem.links}
+    worst = {link.id: link.worst_utilization for link in plan.loads.by_link} if plan.loads else {}
+    by_failure = plan.loads.by_failure[:MOST_ROWS] if plan.loads else ()
+    violations = beyond(result.now, result.violations)
+    overloading = [entry.failure for entry in by_failure if exceeds(entry.utilization, limit)]
+
+    def is_single(failure: Failure | Violation) -> bool:
+        return failure.srlg is None and len(failure.fibers + failure.links) < 2
+
+    def of_link(link: Link) -> dict[str, Any]:
+        back = link.return_route if plan.is_today or link.pinned else None
+        return {
+            "route": tables.numbers_of("fiber", result.mapping.get(link.id, ())),
+            "back": tables.numbers_of("fiber", back or ()),
+            "load": worst.get(link.id),
+            "capacity": link.capacity_gbps,
+        }
+
+    alone = {fiber for violation in violations if is_single(violation) for fiber in violation.fibers}
+    warnings: dict[str, Sequence[Failure | Violation]] = {
+        "groupOverloading": [failure for failure in overloading if failure.srlg is not None],
+        "overloading": list(filter(is_single, overloading)),
+        "paired": [
+            v for v in violations if not is_single(v) and v.srlg is None and alone.isdisjoint(v.fibers)
+        ],
+        "groupSplitting": [v for v in violations if v.srlg is not None],
+        "unavoidable": [v for v in violations if v.unavoidable and is_single(v)],
+        "splitting": [v for v in violations if not v.unavoidable and is_single(v)],
+    }
+    ideal = by_failure if result.forwarding == "te" else ()
+    return {
+        "name": plan.routes_name,
+        "links": [of_link(links[link.id]) if link.id in links else None for link in drawn.links],
+        "warnings": {kind: _parts(failures, tables) for kind, failures in warnings.items()},
+        "idealLoads": {
+            tables.failure(e.failure): [tables.numbers["link"][e.link], e.utilization] for e in ideal
+        },
+    }
+
+
+def _traffic(network: Network) -> dict[str, Any] | str | None:
+    """What the page needs to work out loads; or why it cannot; or None with no demands."""
+    problem = network.problem
+    if not problem.demands:
+        return None
+    if len(problem.demands) > _MOST_DEMANDS:
+        return "the demands are too many for this page"
+    if not has_traffic(problem):
+        return "a capacity, a metric or a demand is missing or cannot be read"
+    routers_of = {name: [number] for name, number in network.router_number.items()}
+    routers_of |= {
+        node.id: routers for node, routers in zip(problem.nodes, network.routers_at, strict=True) if routers
+    }
+    end = {name: number for number, name in enumerate(routers_of)}
+    towards: dict[int, tuple[list[int], list[float]]] = defaultdict(lambda: ([], []))
+    for demand in problem.demands:
+        sources, amounts = towards[end[demand.target]]
+        sources.append(end[demand.source])
+        amounts.append(float(f"{demand.gbps:.9g}"))
+    bundles = [hop._asdict() for hop in next_hops(network) if hop.links[1:]]
+    return {
+        "ends": list(routers_of.values()),
+        "demands": [[target, *lists] for target, lists in towards.items()],
+        "metrics": [list(metrics_by_router(link).values()) for link in problem.links],
+        "bundles": bundles,
     }
 
 

@@ -133,8 +133,10 @@ def caveat_lines(caveats: Sequence[str]) -> list[str]:
     return [f"Caveat: {caveat}" for caveat in caveats]
 
 
-def result_lines(problem: MappingProblem, result: Result, dangers: Sequence[Danger] = ()) -> list[str]:
-    """`dangers` are those of today's routes."""
+def result_lines(
+    problem: MappingProblem, result: Result, dangers: Sequence[Danger] = (), work: Changes | None = None
+) -> list[str]:
+    """`dangers` are those of today's routes, and `work` the changes from them."""
     lines = [
         *verdict_of(problem, result),
         *danger_lines(dangers),
@@ -160,7 +162,7 @@ def result_lines(problem: MappingProblem, result: Result, dangers: Sequence[Dang
     most = _MOST_MOVES if objective.keeps_todays_routes else _MOST_LINES
     return (
         lines
-        + change_lines(changes(as_built(problem), problem, result), most, dangers=dangers)
+        + change_lines(work or changes(as_built(problem), problem, result), most, dangers=dangers)
         + damage_lines(problem, result)
     )
 
@@ -173,6 +175,7 @@ def change_lines(
     digs = [dig_line(fiber, protects) for fiber, protects in found.digs]
     builds = list(map(build_line, found.builds[:_MOST_PURCHASES]))
     moves = [move_line(move, dangers) for move in found.moves[:most_moves]]
+    in_order = ", in this order" if found.moves[1:] else ""
     upgrades = [
         f"{wording.edge(link)}: +{gbps:,.10g}, to {link.capacity_gbps:,.10g} Gbit/s"
         for link, gbps in found.upgrades
@@ -180,7 +183,13 @@ def change_lines(
     return [
         *section(f"{titles.get('digs')}, straight and in trenches of their own:", digs, len(digs), len(digs)),
         *section(f"{titles.get('builds')}{remark}:", builds, len(found.builds), _MOST_PURCHASES),
-        *section(f"{counted(len(found.moves), 'lightpath')} to move:", moves, len(found.moves), most_moves),
+        *section(
+            f"{counted(len(found.moves), 'lightpath')} to move{in_order}:",
+            moves,
+            len(found.moves),
+            most_moves,
+        ),
+        *found.order_lines(),
         *section(f"{titles.get('upgrades')}:", upgrades, len(upgrades), _MOST_PURCHASES),
     ]
 

@@ -6,16 +6,21 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from survmap.core.deadline import Deadline
 from survmap.formats.exports.gnpy_requests import path_requests
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import write_text
-from survmap.model.mapping import node_paths
+from survmap.model.mapping import node_paths, on_routes
 from survmap.model.problem import MappingProblem
 from survmap.model.result import Result
+
+CSV_START = ["id", "source", "target", "route", "via", "hops", "length_km", "channel"]
 
 
 def export_csv(problem: MappingProblem, result: Result, path: PathLike) -> None:
     """Write a row for each link. The file reads back as an IP layer with today's routes.
+
+    A link that moves has its place in the order of moves, and its old route.
 
     Args:
         problem: The problem.
@@ -33,16 +38,14 @@ def export_csv(problem: MappingProblem, result: Result, path: PathLike) -> None:
     paths, wavelengths = node_paths(problem, result.mapping), result.mapping.wavelengths or {}
     km = {fiber.id: fiber.length_km for fiber in problem.fibers if fiber.length_km is not None}
     rows: list[Sequence[object]] = []
-    extra = _backbone_columns(problem)
+    extra = _backbone_columns(problem) | _work_columns(on_routes(problem, result.old_routes), result)
     for number, link in enumerate(problem.links):
         route = result.mapping.get(link.id, ())
         length = round(sum(km[f] for f in route), 6) if route and all(f in km for f in route) else None
         way = ";".join(route), " > ".join(paths.get(link.id, ())), len(route), length
         more = (cells[number] for cells in extra.values())
         rows.append((link.id, link.source, link.target, *way, wavelengths.get(link.id), *more))
-    text = csv_text(
-        [("id", "source", "target", "route", "via", "hops", "length_km", "channel", *extra), *rows]
-    )
+    text = csv_text([(*CSV_START, *extra), *rows])
     # Excel reads UTF-8 only behind a byte-order mark.
     write_text(path, text if text.isascii() else f"\ufeff{text}")
 
@@ -62,6 +65,22 @@ def _backbone_columns(problem: MappingProblem) -> dict[str, list[object]]:
         columns["protection"] = ["1+1" if bundle and bundle.protection else "" for bundle in bundles]
     if named := domains_by_link(problem):
         columns["domain"] = [";".join(named.get(link.id, ())) for link in problem.links]
+    return columns
+
+
+def _work_columns(problem: MappingProblem, result: Result) -> dict[str, list[object]]:
+    """What there is to move and to buy."""
+    from survmap.planning.ordering import ordered  # It needs igraph, which --help does not wait for.
+
+    columns: dict[str, list[object]] = {}
+    moves = ordered(problem, result, None, None, Deadline()) if result.mapping and not result.faults else ()
+    if order := {move.link: (number, move.window) for number, move in enumerate(moves, 1)}:
+        places = [order.get(link.id, (None, None)) for link in problem.links]
+        columns["order"] = [number for number, _ in places]
+        columns["window"] = [window for _, window in places]
+        columns["old_route"] = [";".join(k.route or ()) if k.id in order else None for k in problem.links]
+    if result.added_gbps:
+        columns["buy_gbps"] = [result.added_gbps.get(link.id) for link in problem.links]
     return columns
 
 

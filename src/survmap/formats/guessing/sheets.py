@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from survmap.formats.exports.export import CSV_START
 from survmap.formats.guessing import gnpy_workbook
 from survmap.formats.guessing.ends import ends_hint, has_ends
 from survmap.formats.guessing.headers import Fits, header_in, table_in
@@ -16,7 +17,7 @@ from survmap.formats.guessing.side_tables import (
     names_routers,
     names_sites,
 )
-from survmap.formats.readers import matrices
+from survmap.formats.readers import matrices, published_keys
 from survmap.formats.readers.grids import Grid
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands, Records, Table
@@ -76,6 +77,8 @@ def read_sheets(grids: Sequence[Grid], reading: Reading) -> Records:
     if not (table := table_in(grid, has_ends, reading)):
         return Records("a list of edges", _plain_edges(grid, reading), keyed=False, directed=None)
     records = Records("a table", table, keyed=False, directed=None)
+    if table.headings[: len(CSV_START)] == CSV_START:
+        records.published = published_keys.OUR_CSV
     if gnpy_workbook.is_one(grids, reading):
         gnpy_workbook.adapt(records, grids, reading)
     return records

@@ -43,3 +43,5 @@ JSON_PARTS = (
 TOPOHUB_PARTS = ("stats", "demands")
 OFDS_PARTS = ("nodes", "spans", "crs", "publisher", "phases", "organisations", "contracts", "links")
 OFDS_SHEETS = r"networks|phases|organisations|contracts|links|(nodes|spans|phases|contracts)_\w+|Meta"
+
+OUR_CSV = "via|hops|lengthkm|channel|order|window|oldroute|buygbps"

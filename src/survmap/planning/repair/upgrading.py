@@ -1,15 +1,19 @@
 """A survivable problem with the routes and the capacity that keep its loads within a limit."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from statistics import median
 from typing import NamedTuple
+
+import numpy as np
 
 from survmap.core import clock
 from survmap.core.deadline import Deadline
 from survmap.core.loads import loads_of
 from survmap.core.network import Network, Route
-from survmap.core.verifier import judge, whole_routes
+from survmap.core.verifier import judge
 from survmap.model.elements import Link
 from survmap.model.load_limit import LoadLimit
 from survmap.model.mapping import todays_mapping, unrouted
@@ -20,6 +24,7 @@ from survmap.planning.answering import answer
 from survmap.planning.repair.capacity import least_capacity, steps_needed
 from survmap.planning.repair.ideal_capacity import ideal_steps, least_ideal_capacity
 from survmap.planning.repair.idle_moves import without_idle_moves
+from survmap.planning.repair.members import NoRoom, with_members
 from survmap.request import Request
 from survmap.run import Outcome, Run
 
@@ -49,21 +54,30 @@ def upgraded(
         mapped.seed,
         deadline,
     )
-    today_gbps, table, limit = None, request.table, load_limit.utilization or 1
-    if not unrouted(problem):
-        today_routes = whole_routes(request.network, None)
-        steps = steps_needed(
-            loads_of(table, today_routes, deadline).peaks, table.forwarding.capacity, limit, step
+    today_gbps, limit = None, load_limit.utilization or 1
+
+    def needed(request: Request, routes: Sequence[Route], today: bool = False) -> np.ndarray:
+        table, routes = request.table, request.network.with_returns(routes, today)
+        steps = steps_needed(loads_of(table, routes, deadline).peaks, table.forwarding.capacity, limit, step)
+        return (
+            ideal_steps(table, routes, steps, limit, step, deadline.keeping(3 / 4))
+            if load_limit.is_ideal
+            else steps
         )
-        if load_limit.is_ideal:
-            steps = ideal_steps(table, today_routes, steps, limit, step, deadline.keeping(3 / 4))
-        today_gbps = step * float(steps.sum())
-        today = todays_mapping(problem)
-        if judge(table, today, request.allow_unavoidable, deadline).survivable:
-            start = [network.numbered(route) for route in today.values()]
+
+    if not unrouted(problem):
+        today, as_today = todays_mapping(problem), partial(needed, today=True)
+        today_routes = [network.numbered(route) for route in today.values()]
+        with suppress(NoRoom):
+            grown, _, steps = with_members(request, today_routes, as_today(request, today_routes), as_today)
+            members = grown.problem.links[len(problem.links) :]
+            today_gbps = step * float(steps.sum()) + sum(link.capacity_gbps or 0 for link in members)
+        if judge(request.table, today, request.allow_unavoidable, deadline).survivable:
+            start = today_routes
     purchase = least_ideal_capacity if load_limit.is_ideal else least_capacity
     routes, steps = purchase(Run.of(request).until(deadline.keeping(_FINISHING_SHARE)), start, limit, step)
-    more = [step * int(count) for count in steps]
+    request, routes, steps = with_members(request, routes, steps, needed)
+    problem, more = request.problem, [step * int(count) for count in steps]
     sized = [
         replace(k, capacity_gbps=(k.capacity_gbps or 0) + gbps)
         for k, gbps in zip(problem.links, more, strict=True)
@@ -72,8 +86,10 @@ def upgraded(
     routes = without_idle_moves(run.within(load_limit).until(deadline.keeping(1 / 2)), routes)
     result = answer(run, "auto", Outcome(routes), wavelengths=False, started=clock.monotonic())
     links = [k if k.pinned else replace(k, route=result.mapping[k.id], return_route=None) for k in sized]
-    more[old:] = [gbps + step for gbps in more[old:]]
+    more[old:] = [link.capacity_gbps or 0 for link in sized[old:]]
     bought = {link.id: gbps for link, gbps in zip(links, more, strict=True) if gbps}
+    old_routes = {link.id: link.route for link in sized if link.route and link.id in result.moves}
+    result = replace(result, added_gbps=bought, old_routes=old_routes)
     return Upgrade(problem.replace(links=links), result, bought, today_gbps)
 
 

@@ -4,6 +4,7 @@ const MEANINGS = {
   router: "router", site: "other site", fiber: "fiber (width: lightpaths)", unused: "unused fiber", link: "IP link", leased: "leased link",
   moved: "moved lightpath", built: "new IP link", dug: "new fiber", chosen: "link in question", today: "its route today",
   lost: "lost link", overloading: "its loss overloads a link", overloaded: "can be overloaded",
+  groupOverloading: "in a risk group whose loss overloads a link", groupSplitting: "in a risk group whose loss splits the network",
   paired: "its loss with a second cut splits the network", unavoidable: "its loss splits the network on any routes",
   splitting: "its loss splits the network on these routes",
   failed: "failed fiber", down: "failed site or router", isolated: "cut off", named: "router in question", cause: "named in the proof", disk: "disaster",
@@ -34,7 +35,6 @@ function distanceToLine([x, y], points) {
 class NetworkMap {
   constructor(svg) {
     Object.assign(this, { svg, view: "fibers", state: stateOf("") });
-    this.heaviest = data.fibers.reduce((most, fiber) => Math.max(most, fiber.carried), 1);
   }
 
   // Shows the whole plant at this size.
@@ -59,7 +59,7 @@ class NetworkMap {
     const routes = of.link.flatMap((link) => [...data.links[link].route, ...(data.links[link].today ?? [])]);
     const edges = [...fibers, ...of.dig, ...routes, ...(cause?.fibers ?? [])].map((fiber) => data.fibers[fiber]);
     const sites = [...nodes, ...this.sitesInQuestion(), ...(cause?.nodes ?? []), ...edges.flatMap((fiber) => fiber.ends)];
-    if (!sites.length) return this.fit();
+    if (!sites.length || !this.state.choice) return this.fit();
     const points = [...sites.map((node) => data.nodes[node].at), ...edges.flatMap((fiber) => fiber.geometry ?? [])];
     this.frame(points, 0.3, this.wholeScale * Math.max(1.5, Math.sqrt(data.nodes.length) / (points.length > 1 ? 2 : 4)));
     return this.scale > this.wholeScale ? this.draw() : this.fit();
@@ -128,8 +128,8 @@ class NetworkMap {
     if (router !== undefined) return `failedRouter:${router}`;
     const node = nearest(this.sites, (site, n) => (this.shows(n) ? Math.hypot(site[0] - at[0], site[1] - at[1]) : Infinity), 4 + 6 * this.size);
     if (node !== undefined) return `node:${node}`;
-    const edge = nearest(this.view === "fibers" ? this.geometries : this.chords, (points) => distanceToLine(at, points), 8);
-    return edge === undefined ? "" : `${this.view === "fibers" ? "fiber" : "link"}:${edge}`;
+    const edge = nearest(this.view === "fibers" ? this.geometries : this.chords, (points) => distanceToLine(at, points ?? []), 8);
+    return edge === undefined ? "" : `${this.view === "fibers" ? "fiber" : "failedLink"}:${edge}`;
   }
 
   shows(node) {
@@ -137,12 +137,13 @@ class NetworkMap {
   }
 
   draw() {
+    this.heaviest = data.fibers.reduce((most, fiber) => Math.max(most, fiber.carried), 1);
     const zoomed = this.scale / this.wholeScale;
     this.size = Math.min(1, Math.max(0.35, zoomed * Math.sqrt(this.width * this.height / 9000 / data.nodes.length)));
     this.sites = data.nodes.map((node) => this.point(node.at));
     this.geometries = data.fibers.map((fiber) => this.along(fiber));
     this.routers = data.routers.map((_, router) => this.routerPoint(router));
-    this.chords = data.links.map((link) => (this.view === "links" || !needsRoute(link) ? this.along(link) : null));
+    this.chords = data.links.map((link) => (!link.absent && (this.view === "links" || !needsRoute(link)) ? this.along(link) : null));
     this.drawn = new Set();
     this.svg.classList.toggle("zoomed", zoomed > 1.01);
     this.svg.replaceChildren();
@@ -190,7 +191,7 @@ class NetworkMap {
   // While something has failed, red means that failure alone.
   warnings() {
     const { failing, choice } = this.state;
-    return failing || this.view === "links" ? [] : Object.entries(data.warnings).filter(([kind]) => !choice || kind !== "paired");
+    return failing || this.view === "links" ? [] : Object.entries(data.view.warnings).filter(([kind]) => !choice || kind !== "paired");
   }
 
   // They come last, so that no route hides them.

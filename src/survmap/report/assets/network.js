@@ -8,6 +8,10 @@ const routerName = (router) => data.routers[router].id;
 const needsRoute = (link) => !link.leased && link.ends[0] !== link.ends[1];
 const percent = (share) => `${(100 * share).toLocaleString("en-US", { minimumFractionDigits: 1, maximumFractionDigits: 1 })}%`;
 
+// Names match whatever their accents, case and dashes.
+const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").replace(/[\p{Pd}\u2212]/gu, "-").toLowerCase();
+const isFailure = (word) => /^(fiber|node|srlg|failedRouter|failedLink):/.test(word);
+
 function add(parent, tag, text, className) {
   const made = document.createElement(tag);
   if (text !== undefined) made.textContent = text;
@@ -39,13 +43,19 @@ function indexNetwork() {
       edge.label = `${edge.id} (${ends.map(edge.routers ? routerName : nameOf).join("–")})`;
     }
   }
-  for (const fiber of data.fibers) {
-    fiber.carried = 0;
-    for (const end of fiber.ends) data.nodes[end].degree += 1;
-  }
-  for (const link of data.links) {
+  for (const end of data.fibers.flatMap((fiber) => fiber.ends)) data.nodes[end].degree += 1;
+  useRoutes(0);
+}
+
+// Everything then answers for these routes: the plan's are view 0, and today's view 1.
+function useRoutes(number) {
+  data.view = data.views[number];
+  for (const fiber of data.fibers) fiber.carried = 0;
+  data.links.forEach((link, n) => {
+    const absent = !data.view.links[n];
+    Object.assign(link, data.view.links[n] ?? { route: [], back: [], load: null }, { absent, today: number ? null : link.movedFrom });
     for (const fiber of link.route) data.fibers[fiber].carried += 1;
-  }
+  });
 }
 
 // A domain's routers that are up and outside its largest piece, or that reach none of its exits.
@@ -74,14 +84,14 @@ const routersOf = (domain) => [...new Set(domain.links.flatMap((link) => data.li
 // The links lost, the domains that break, and the routers that those cut off.
 function effectOf({ fibers, nodes, routers, links }) {
   const dark = data.fibers.map((fiber, number) => fibers.has(number) || fiber.ends.some((end) => nodes.has(end)));
-  const down = data.links.map((link, number) => links.has(number) || link.routers.some((router) => routers.has(router))
+  const down = data.links.map((link, number) => link.absent || links.has(number) || link.routers.some((router) => routers.has(router))
     || (needsRoute(link) && !link.route.length) || link.route.some((f) => dark[f]) || link.back.some((f) => dark[f]));
   for (const lag of data.lags) {
     if (lag.links.filter((link) => !down[link]).length < lag.min_links) for (const link of lag.links) down[link] = true;
   }
-  const lost = [...data.links.keys()].filter((number) => down[number]);
+  const lost = [...data.links.keys()].filter((number) => down[number] && !data.links[number].absent);
   const broken = data.domains.map((domain) => ({ id: domain.id, cutOff: cutOffIn(domain, down, routers) })).filter((one) => one.cutOff.length);
-  return { lost, broken, cutOff: [...new Set(broken.flatMap((one) => one.cutOff))] };
+  return { down, lost, broken, cutOff: [...new Set(broken.flatMap((one) => one.cutOff))] };
 }
 
 // A choice is words such as "fiber:3 node:0". A link, a router, a dig or a domain is only shown; the other kinds fail.
@@ -91,12 +101,14 @@ function stateOf(choice) {
   const cause = choice === "cause" ? data.cause : null;
   if (cause) Object.assign(of, { link: cause.links, router: cause.routers });
   for (const domain of of.domain.map((number) => data.domains[number])) Object.assign(of, { link: domain.links, router: domain.exits });
-  const groups = of.srlg.map((number) => data.srlgs[number]);
+  const chosen = of.srlg.map((number) => data.srlgs[number]);
+  const groups = [...chosen, data.down];
   const fibers = new Set([...of.fiber, ...groups.flatMap((group) => group.fibers)]);
   const nodes = new Set([...of.node, ...groups.flatMap((group) => group.nodes)]);
   const routers = new Set([...of.failedRouter, ...groups.flatMap((group) => group.routers), ...[...nodes].flatMap((node) => data.nodes[node].routers)]);
   const links = new Set([...of.failedLink, ...groups.flatMap((group) => group.links)]);
-  const failing = of.fiber.length + of.node.length + of.failedRouter.length + of.failedLink.length + groups.length > 0;
+  const failing = of.fiber.length + of.node.length + of.failedRouter.length + of.failedLink.length + chosen.length > 0;
+  const isHurt = failing || Object.values(data.down).some((parts) => parts.length);
   const failed = { fibers, nodes, routers, links };
-  return { choice, of, cause, groups, ...failed, failing, ...(failing ? effectOf(failed) : { lost: [], broken: [], cutOff: [] }) };
+  return { choice, of, cause, groups, ...failed, failing, isHurt, ...(isHurt ? effectOf(failed) : { lost: [], broken: [], cutOff: [] }) };
 }

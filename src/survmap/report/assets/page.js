@@ -7,23 +7,30 @@ const map = new NetworkMap(byId("map"));
 const opening = data.cause ? "cause" : "";
 let cameFrom = null;
 
-function choose(choice, adding = false) {
-  const failing = (words) => /^(fiber|node|srlg|failedRouter|failedLink):/.test(words);
-  const words = (adding || byId("adding").checked) && failing(map.state.choice) && failing(choice) ? `${map.state.choice} ${choice}` : choice;
-  map.state = stateOf([...new Set(words.split(" "))].join(" "));
+// With `adding`, a failure joins the others, or is taken back if it is one of them. A link then fails too.
+function choose(choice, adding = byId("adding").checked) {
+  const failed = map.state.choice.split(" ").filter(isFailure);
+  const chosen = (adding ? choice.replace(/^link:(\d+)$/, "failedLink:$1") : choice).split(" ");
+  let words = chosen;
+  if (adding && chosen.every(isFailure)) {
+    words = chosen.every((word) => failed.includes(word)) ? failed.filter((word) => !chosen.includes(word)) : [...failed, ...chosen];
+  }
+  map.state = stateOf([...new Set(words)].join(" "));
   showEffect(byId("effect"), map.state, choose);
   map.draw();
 }
 
-function chooseAndZoom(choice, adding) {
-  choose(choice, adding);
+function chooseAndZoom(choice, shifted) {
+  choose(choice, shifted || undefined);
   map.zoomToChoice();
 }
 
 // From elsewhere on the page. The focus comes along, and Escape takes it back.
-function goToMap(choice) {
+// The tables speak of the plan, so the map does too, unless `view` says otherwise.
+function goToMap(choice, shifted, view = 0) {
   cameFrom = document.activeElement;
-  chooseAndZoom(choice);
+  showRoutes(view);
+  chooseAndZoom(choice, shifted);
   byId("effect").focus({ preventScroll: true });
   byId("explorer").scrollIntoView();
   add(byId("effect"), "button", "Back to where I was").onclick = goBack;
@@ -34,6 +41,13 @@ function goBack() {
   cameFrom?.scrollIntoView({ block: "center" });
 }
 
+function showRoutes(number) {
+  useRoutes(number);
+  ["plan", "today"].forEach((name, n) => byId(`routes-${name}`).setAttribute("aria-pressed", n === number));
+  byId("caption").textContent = `The map shows ${data.view.name}.`;
+  choose(map.state.choice, false);
+}
+
 function showView(view) {
   map.view = view;
   for (const one of ["fibers", "links"]) byId(`view-${one}`).setAttribute("aria-pressed", one === view);
@@ -42,17 +56,23 @@ function showView(view) {
 
 const tables = Object.entries(data.tables).map(([id, content]) => new Table(byId(id), content, goToMap));
 listenToSearch(byId("failure"), byId("matches"), chooseAndZoom);
-listenToMap(map, choose, (choice) => {
+listenToMap(map, (choice, shifted) => choice && choose(choice, shifted || undefined), (choice) => {
   byId("hover").textContent = choice && describe(choice);
   map.svg.classList.toggle("over", Boolean(choice));
 });
-for (const button of document.querySelectorAll("[data-choice]")) button.onclick = () => goToMap(button.dataset.choice);
+for (const button of document.querySelectorAll("[data-choice]")) {
+  button.onclick = (event) => goToMap(button.dataset.choice, event.shiftKey, Number(button.dataset.view ?? 0));
+}
+byId("routes-switch").hidden = data.views.length < 2;
+["plan", "today"].forEach((name, number) => { byId(`routes-${name}`).onclick = () => showRoutes(number); });
 for (const view of ["fibers", "links"]) byId(`view-${view}`).onclick = () => showView(view);
 byId("zoom-in").onclick = () => map.zoom(1.6);
 byId("zoom-out").onclick = () => map.zoom(1 / 1.6);
 byId("zoom-fit").onclick = () => map.fit();
 byId("clear").onclick = () => chooseAndZoom("");
-byId("effect").onkeydown = (event) => event.key === "Escape" && goBack();
+byId("effect").onkeydown = (event) => {
+  if (event.key === "Escape") goBack();
+};
 
 // A phone's address bar changes the height at every scroll.
 window.addEventListener("resize", () => Math.abs(map.svg.clientWidth - map.width) > 1 && !matchMedia("print").matches && map.fit());
@@ -71,5 +91,6 @@ window.addEventListener("afterprint", () => {
 });
 
 map.fit();
+showRoutes(0);
 choose(opening);
 if (opening && data.nodes.length > 100) map.zoomToChoice();

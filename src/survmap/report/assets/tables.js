@@ -6,7 +6,9 @@ const FORMATS = {
   km: (value) => number(value, value >= 100 ? { maximumFractionDigits: 0 } : { minimumFractionDigits: 1, maximumFractionDigits: 1 }),
   minutes: (value) => number(value, value >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 }),
   load: percent,
+  ms: (value) => `${number(value, { minimumFractionDigits: 2, maximumFractionDigits: 2, signDisplay: "always" })} ms`,
 };
+const onScreenAs = (value, format) => (value === null || value === "" ? "" : format ? FORMATS[format](value) : value);
 const MORE_ROWS = 100;
 const collator = new Intl.Collator("en", { numeric: true });
 
@@ -39,11 +41,12 @@ class Table {
   }
 
   matching() {
-    const query = this.filter.value.toLowerCase();
-    const rows = this.rows.filter((row) => !query || row.slice(1).join(" ").toLowerCase().includes(query));
+    const query = folded(this.filter.value.trim());
+    if (query) this.texts ??= this.rows.map(([, ...cells]) => folded(cells.map((value, n) => onScreenAs(value, this.columns[n][1])).join(" ")));
+    const rows = this.rows.filter((_, n) => !query || this.texts[n].includes(query));
     if (!this.order) return rows;
     const { column, sign } = this.order;
-    const compare = this.columns[column][1] ? (a, b) => (a ?? -1) - (b ?? -1) : (a, b) => collator.compare(a ?? "", b ?? "");
+    const compare = this.columns[column][1] ? (a, b) => (a ?? -1e300) - (b ?? -1e300) : (a, b) => collator.compare(a ?? "", b ?? "");
     return rows.sort((a, b) => sign * compare(a[column + 1], b[column + 1]));
   }
 
@@ -59,7 +62,7 @@ class Table {
     for (const [choice, ...cells] of shown) {
       const row = add(this.body, "tr", undefined, choice && "choice");
       cells.forEach((value, column) => this.cell(row, value, ...this.columns[column]));
-      if (choice) Object.assign(row, { tabIndex: row.previousSibling ? -1 : 0, onclick: () => this.onChoose(choice) });
+      if (choice) Object.assign(row, { tabIndex: row.previousSibling ? -1 : 0, onclick: (event) => this.onChoose(choice, event.shiftKey) });
     }
   }
 
@@ -67,7 +70,7 @@ class Table {
     const blank = value === null || value === "";
     const cell = add(row, "td", undefined, blank ? "blank" : format && "number");
     cell.dataset.heading = title;
-    add(cell, "span", blank ? "" : format ? FORMATS[format](value) : value, format === "load" && value > data.limit * (1 + 1e-9) && "bad-news");
+    add(cell, "span", onScreenAs(value, format), format === "load" && value > data.limit * (1 + 1e-9) && "bad-news");
   }
 
   showMore() {
@@ -87,7 +90,7 @@ class Table {
     const row = event.target;
     const moves = { ArrowDown: row.nextSibling, ArrowUp: row.previousSibling, Home: this.body.firstChild, End: this.body.lastChild };
     if (event.key in moves) this.focus(moves[event.key]);
-    else if (event.key === "Enter" || event.key === " ") row.click();
+    else if (event.key === "Enter" || event.key === " ") row.onclick(event);
     else return;
     event.preventDefault();
   }

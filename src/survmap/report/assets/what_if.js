@@ -18,8 +18,35 @@ function offerRouters(panel, nodes, onChoose) {
   }
 }
 
+// Each can be taken back by itself.
+function listFailures(panel, state, onChoose) {
+  const words = state.choice.split(" ").filter(isFailure);
+  const line = add(panel, "p", `Down: ${words.length ? words.map(describe).join(" and ") : "only what is down already"}. `, "failures");
+  for (const word of words) {
+    const rest = words.filter((other) => other !== word).join(" ");
+    const button = add(line, "button", words.length > 1 ? `Restore ${describe(word).replace(/ \(.*/, "")}` : "Restore");
+    button.onclick = () => onChoose(rest, false);
+  }
+}
+
+function showLoads(panel, state) {
+  if (!data.traffic) return;
+  const lacking = data.links.some((link) => !link.absent && !link.capacity) && "a link has no capacity";
+  const excuse = typeof data.traffic === "string" ? data.traffic : lacking;
+  if (excuse) return add(panel, "p", `The loads were not worked out: ${excuse}.`, "count");
+  const ecmp = loadsAfter(state.down, state.routers);
+  const ideal = data.view.idealLoads[state.choice];
+  const [link, load] = ideal ?? [ecmp.link, ecmp.load];
+  const how = data.isIdeal && !ideal ? " That is under ECMP; the ideal load was not worked out, and is no higher." : "";
+  const line = link === undefined ? "No link carries traffic." : `Fullest link: ${data.links[link].label}, at ${percent(load)}.${how}`;
+  add(panel, "p", line, load > data.limit * (1 + 1e-9) && "bad-news").id = "fullest";
+  if (ecmp.lostGbps) add(panel, "p", `Traffic lost: ${Math.round(ecmp.lostGbps).toLocaleString("en-US")} Gbit/s.`, "bad-news");
+}
+
+// `onChoose` adds to the failures where "Fail it as well" is ticked, unless it is told otherwise.
 function showEffect(panel, state, onChoose) {
   panel.replaceChildren();
+  if (state.choice || state.isHurt) add(panel, "p", `On ${data.view.name}:`, "routes-name");
   const list = (id, title, items) => {
     add(panel, "h3", `${title}: ${items.length}`);
     const entries = Object.assign(add(panel, "ul"), { id });
@@ -29,8 +56,8 @@ function showEffect(panel, state, onChoose) {
   if (state.cause) {
     add(panel, "h3", "The map shows why no routing is safe");
     add(panel, "p", state.cause.reason);
-  } else if (state.failing) {
-    add(panel, "p", `Down: ${state.choice.split(" ").map(describe).join(" and ")}.`);
+  } else if (state.failing || (state.isHurt && !state.choice)) {
+    listFailures(panel, state, onChoose);
     const splits = state.cutOff.length > 0;
     const hasDomains = data.domains[0].id !== null;
     if (!hasDomains) add(panel, "p", splits ? "The IP network splits." : "The IP network stays connected.", splits ? "bad-news" : "good-news");
@@ -38,12 +65,11 @@ function showEffect(panel, state, onChoose) {
     for (const { id, cutOff } of hasDomains ? state.broken.slice(0, MOST_MATCHES) : []) {
       add(panel, "p", `Domain ${id} breaks, and cuts off ${cutOff.slice(0, MOST_MATCHES).map(routerName).join(", ")}${cutOff.length > MOST_MATCHES ? " and more" : ""}.`, "bad-news");
     }
-    const [link, load, lostGbps] = data.failureLoads[state.choice] ?? [];
-    if (load !== undefined) add(panel, "p", `Fullest link: ${data.links[link].label}, at ${percent(load)}.`, load > data.limit * (1 + 1e-9) && "bad-news");
-    if (lostGbps) add(panel, "p", `Traffic lost: ${Math.round(lostGbps).toLocaleString("en-US")} Gbit/s.`, "bad-news");
+    showLoads(panel, state);
     offerRouters(panel, state.of.node, onChoose);
     list("cut-off", "Routers cut off", state.cutOff.map(routerName));
     list("lost", "Links lost", state.lost.map((number) => data.links[number].label));
+    for (const link of state.of.failedLink.slice(0, 1)) add(panel, "button", `Show the route of ${data.links[link].id}`).onclick = () => onChoose(`link:${link}`, false);
   } else if (state.of.domain.length) {
     const domain = data.domains[state.of.domain[0]];
     add(panel, "p", `The map shows domain ${domain.id}.`);
@@ -54,10 +80,11 @@ function showEffect(panel, state, onChoose) {
     for (const link of state.of.link.slice(0, MOST_MATCHES).map((number) => data.links[number])) {
       const way = (route) => sitesAlong(link, route).map(nameOf).join(" > ");
       add(panel, "h3", `Link ${link.label}`);
-      if (needsRoute(link)) add(panel, "p", link.route.length ? `Runs ${way(link.route)}.` : "It has no route.");
+      if (needsRoute(link)) add(panel, "p", link.route.length ? `Runs ${way(link.route)}.` : link.absent ? "It is not built yet." : "It has no route.");
       else add(panel, "p", link.leased ? "It is leased, and uses none of these fibers." : `It stays inside ${nameOf(link.ends[0])}.`);
       if (link.today) add(panel, "p", `Today it runs ${way(link.today)}.`);
       if (link.load !== null) add(panel, "p", `Its worst load is ${percent(link.load)}.`);
+      if (!link.absent) add(panel, "button", "Fail this link").onclick = () => onChoose(`failedLink:${data.links.indexOf(link)}`);
     }
   } else {
     add(panel, "p", "Search above, or click a fiber, a site or a row of any table. Drag to pan; after a click on the map, scroll to zoom.", "count");
@@ -65,11 +92,10 @@ function showEffect(panel, state, onChoose) {
 }
 
 function listenToSearch(input, list, onChoose) {
-  const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
   const kinds = { node: data.nodes, failedRouter: data.routers, srlg: data.srlgs, fiber: data.fibers, link: data.links, domain: data.domains.filter((one) => one.id) };
   const entries = Object.entries(kinds).flatMap(([kind, parts]) => parts.map((part, number) => {
     if (kind === "failedRouter" && part.id === nameOf(part.node) && data.nodes[part.node].routers.length === 1) return null;
-    const choice = `${part.leased ? "failedLink" : kind}:${number}`;
+    const choice = `${kind === "link" ? "failedLink" : kind}:${number}`;
     const text = describe(choice);
     const members = kind === "srlg" ? part.fibers.map((fiber) => data.fibers[fiber].label).join(" ") : "";
     return { choice, text, id: folded(part.id), words: folded(`${text} ${members}`), own: folded(text) };
