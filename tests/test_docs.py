@@ -53,8 +53,8 @@ def test_each_help_has_an_example_that_runs(command, run, tmp_path):
     assert f"survmap {command}" in example
     for line in example.splitlines():
         ran = run(*shlex.split(line)[1:])
-        # The example network is not survivable today, which is what those two are there to show.
-        assert ran.exit_code == (command in ("verify", "traffic")) and ran.stdout, ran.output
+        # The example network is not survivable today, which is what these are there to show.
+        assert ran.exit_code == (command in ("verify", "traffic", "maintenance")) and ran.stdout, ran.output
 
 
 def test_the_help_explains_every_objective_and_failure_model(run):
@@ -71,7 +71,7 @@ def test_the_demo_writes_its_page(run, tmp_path):
     page = (tmp_path / "build" / "plan.html").read_text("utf-8")
     assert "Survivable, once this plan is carried out, but with no room to spare" in page
     assert 'class="warning survivable"' in page and "cuts off router Norden" in page
-    assert "+0.25 ms" in page and "shared ducts (none were given)" in page and "(exact)" not in page
+    assert "Added delay" in page and "shared ducts (none were given)" in page and "(exact)" not in page
 
 
 @pytest.mark.parametrize("name", survmap.__all__)

@@ -12,6 +12,7 @@ from survmap.model.elements import Bundle, Demand, Domain, Fiber, Link, Node, Ro
 from survmap.model.errors import SurvmapError
 from survmap.model.failure import Violation
 from survmap.model.import_log import Account
+from survmap.model.improvement import Improvement
 from survmap.model.iteration import Iteration
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
@@ -23,8 +24,11 @@ from survmap.model.work import Work
 
 if TYPE_CHECKING:
     from survmap.analysis.availability import Availability, availability
+    from survmap.analysis.candidates import candidate_routes
+    from survmap.analysis.evaluator import Evaluator
     from survmap.analysis.traffic import Traffic, traffic
     from survmap.core.verifier import verify
+    from survmap.exact.cross_layer_cut import min_cross_layer_cut
     from survmap.experiments.campaign import compare
     from survmap.experiments.family import Family
     from survmap.experiments.results import Campaign
@@ -47,6 +51,7 @@ if TYPE_CHECKING:
 _LAZY = {
     "Availability": "analysis.availability",
     "Campaign": "experiments.results",
+    "Evaluator": "analysis.evaluator",
     "Family": "experiments.family",
     "Maintenance": "maintaining",
     "Model": "modelling",
@@ -56,6 +61,7 @@ _LAZY = {
     "availability": "analysis.availability",
     "best_known": "instances.suites",
     "build_model": "modelling",
+    "candidate_routes": "analysis.candidates",
     "check_certificate": "planning.proofs.checking",
     "compare": "experiments.campaign",
     "export_csv": "formats.exports.export",
@@ -66,6 +72,7 @@ _LAZY = {
     "load_problem": "loading",
     "load_result": "loading",
     "maintenance": "maintaining",
+    "min_cross_layer_cut": "exact.cross_layer_cut",
     "order_moves": "planning.ordering",
     "plot": "report.plots",
     "plot_trace": "report.trace",
@@ -79,13 +86,14 @@ _LAZY = {
 }
 
 __all__ = [
-    "Account", "Availability", "Bundle", "Campaign", "Certificate", "Demand", "Domain", "Down", "Family",
-    "Fiber", "Iteration", "Link", "Maintenance", "Mapping", "MappingProblem", "Model", "Move", "Node",
-    "Reason", "Repair", "Result", "Router", "Solver", "Srlg", "SurvmapError", "Traffic", "Verdict",
-    "Violation", "Work", "availability", "best_known", "build_model", "check_certificate", "compare",
-    "export_csv", "export_geojson", "export_gnpy", "generate", "load_layers", "load_problem", "load_result",
-    "maintenance", "order_moves", "plot", "plot_trace", "repair", "save", "solve", "suite", "traffic",
-    "verify", "write_report",
+    "Account", "Availability", "Bundle", "Campaign", "Certificate", "Demand", "Domain", "Down", "Evaluator",
+    "Family", "Fiber", "Improvement", "Iteration", "Link", "Maintenance", "Mapping", "MappingProblem",
+    "Model", "Move", "Node", "Reason", "Repair", "Result", "Router", "Solver", "Srlg", "SurvmapError",
+    "Traffic", "Verdict", "Violation", "Work", "availability", "best_known", "build_model",
+    "candidate_routes", "check_certificate", "compare", "export_csv", "export_geojson", "export_gnpy",
+    "generate", "load_layers", "load_problem", "load_result", "maintenance", "min_cross_layer_cut",
+    "order_moves", "plot", "plot_trace", "repair", "save", "solve", "suite", "traffic", "verify",
+    "write_report",
 ]  # fmt: skip
 
 

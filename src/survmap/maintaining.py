@@ -16,12 +16,11 @@ from survmap.model.down import all_of
 from survmap.model.errors import BadValue, listed, located, shown
 from survmap.model.load_limit import check_max_utilization
 from survmap.model.part_names import PartNames
-from survmap.model.problem import MappingProblem
+from survmap.model.problem import MappingProblem, check_problem
 from survmap.model.result import Result
 from survmap.model.traffic import require_traffic
 from survmap.model.validation import failure_models
 from survmap.model.work import Work
-from survmap.planning.solving import check_problem
 
 
 @dataclass(frozen=True)

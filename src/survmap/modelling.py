@@ -1,5 +1,6 @@
 """build_model: the integer program as a Pyomo model that a user may change, write out and solve."""
 
+import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -13,14 +14,16 @@ from survmap.exact.cut_generation import CutGeneration
 from survmap.exact.model import Relaxed
 from survmap.exact.model_files import model_text
 from survmap.exact.pyomo_program import PyomoProgram
+from survmap.exact.separation import relaxation_bound
+from survmap.exact.solvers.engine import Found
 from survmap.exact.solvers.highs import refuse_unsupported
 from survmap.exact.user_changes import Original
 from survmap.exact.written_out import CUTS, check_size, cuts_named, written_out
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import stream_of, write_bytes, writing
 from survmap.model.collector import collector_paused
-from survmap.model.errors import BadUsage, shown
-from survmap.model.problem import MappingProblem
+from survmap.model.errors import BadUsage, NotFinished, shown
+from survmap.model.problem import MappingProblem, check_problem
 from survmap.model.reasons import Reason
 from survmap.model.result import Result
 from survmap.model.validation import failure_models
@@ -29,7 +32,6 @@ from survmap.planning.answering import answer
 from survmap.planning.methods import check_solver
 from survmap.planning.programs import explain_infeasible
 from survmap.planning.proofs import structure
-from survmap.planning.solving import check_problem
 from survmap.request import Request
 from survmap.run import Outcome, Run
 
@@ -87,6 +89,12 @@ def build_model(
 class Model:
     """The integer program of one problem. `build_model` makes it.
 
+    Attributes:
+        status: How the last `solve` of the model as it then stood ended: "optimal", "infeasible",
+            "time_limit" or "failed"; or "feasible", where your own options let the solver stop with a gap.
+        objective_value: The value of its own objective in the solution, or None.
+        objective_bound: No solution has a better value than this; or None.
+
     Examples:
         >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
         >>> problem = survmap.MappingProblem.from_edges(fibers=ring, links=ring)
@@ -99,6 +107,9 @@ class Model:
 
     def __init__(self, request: Request, cuts: str) -> None:
         self._request = request
+        self.status: str | None = None
+        self.objective_value: float | None = None
+        self.objective_bound: float | None = None
         self._program = PyomoProgram(Deadline(), solver=None)
         check_size(request, request.network.router_count)  # Listing the other cuts can itself take long.
         listed = cuts_named(cuts, Run.of(request))
@@ -175,44 +186,99 @@ class Model:
             refuse_unsupported(self.pyomo, self._original.users_rows())
         run = Run.of(replace(self._request, deadline=Deadline(time_limit)))
         self._program.deadline = run.deadline
+        self.status, self.objective_value, self.objective_bound = "failed", None, None
         try:
             outcome = self._outcome(run, solver, options or {}, changed)
         finally:
             self._original.extend()
         result = answer(run, "model", outcome, wavelengths=False, started=started)
+        if self.status != "optimal" and not result.survivable:  # That solution may yet break a cut.
+            self.objective_value = None
         if not changed:
             return result
         if result.certificate:
             result = replace(result, status="unknown", certificate=None, reason=Reason.CHANGED_MODEL)
         elif result.survivable and run.deadline.cut_short:  # Its own objective may be far from the least.
             result = replace(result, reason=TimeUp.reason, note=TimeUp.note)
+        elif result.survivable and self._original.has_new_objective():
+            note = f"The cost is by {result.objective}. The model's own objective is {self.objective_value}."
+            result = replace(result, note=note)
         return replace(result, lower_bound=None)
 
+    def lp_bound(self, time_limit: float | None = None) -> float:
+        """Solve the linear relaxation of the model as it stands, over every cut, on HiGHS.
+
+        Minimum cuts find the rows that a solution breaks, and these stay in the model.
+
+        Args:
+            time_limit: In seconds; by default there is none.
+
+        Returns:
+            The best value of its objective. If there is no solution, infinity; negative, if you maximise.
+
+        Raises:
+            SurvmapError: HiGHS refuses a part of the model, or time ran out.
+        """
+        check_time_limit(time_limit)
+        refuse_unsupported(self.pyomo, self._original.users_rows())
+        self._program.deadline = Deadline(time_limit)
+        try:
+            with collector_paused():
+                bound = relaxation_bound(self._request, self._flows, self._program)
+        except TimeUp:
+            raise NotFinished("the linear relaxation did not finish within the time limit") from None
+        finally:
+            self._original.extend()
+        return self._sense() * math.inf if bound is None else bound
+
+    def _sense(self) -> int:
+        objective = self._program.objective()
+        return 1 if objective is None else int(objective.sense)
+
+    def _take_status(self, is_solution: bool) -> None:
+        """From the last solve. Each is of a relaxation of the next, so the tightest bound holds."""
+        objective, sense = self._program.objective(), self._sense()
+        end, bound, _ = self._program.last or Found("optimal", math.inf)
+        self.status = "time_limit" if end == "stopped" else end
+        value = 0 if objective is None else pyo.value(objective, exception=False)
+        self.objective_value = value if is_solution else None
+        if end == "optimal" and is_solution:
+            self.objective_bound = value
+        elif math.isfinite(bound) and any(variable.is_integer() for variable in self._program.variables):
+            known = bound if self.objective_bound is None else self.objective_bound
+            self.objective_bound = sense * max(sense * bound, sense * known)
+
     def _outcome(self, run: Run, solver: str, options: Mapping[str, Any], changed: bool) -> Outcome:
-        if not changed and (certificate := structure.unroutable_link(run.request)):
-            return Outcome(run.request.start, certificate=certificate)
         generation = CutGeneration(
             run, self._flows, every_cut=True, with_channels=False, with_reach=self.pyomo.reach.active,
             tighten=False,
         )  # fmt: skip
         outcome, solved_at = Outcome(), None
         try:
+            if not changed and (certificate := structure.unroutable_link(run.request)):
+                self.status = "infeasible"
+                return Outcome(run.request.start, certificate=certificate)
             self._program.use(solver, options)
             for relaxed in generation.solutions():
                 if relaxed.infeasible:
+                    self.status, self.objective_value, self.objective_bound = "infeasible", None, None
                     return _NO_SOLUTION if changed else explain_infeasible(run, list(self._flows.labels.cuts))
                 if relaxed.routes is not None:
                     self._program.load_solution()
                     solved_at = self._flows.row_count
                 if relaxed.routes is not None and not self._flows.holds_whole_flows():
+                    self._take_status(is_solution=True)
                     return _FRACTIONAL
                 routes = relaxed.routes if self._drop_cycles(relaxed) else None
+                self._take_status(is_solution=routes is not None)
                 outcome = Outcome(routes, run.found.raise_cost_bound(relaxed.lower_bound or 0))
         except EndedEarly as stop:
+            self.status = "time_limit" if isinstance(stop, TimeUp) else "failed"
             outcome = replace(outcome, reason=stop.reason, note=stop.note)
         finally:
             if solved_at != self._flows.row_count:  # The values break the rows that were added since.
                 self._program.clear_solution()
+                self.objective_value = None
         return outcome
 
     def _drop_cycles(self, relaxed: Relaxed) -> bool:

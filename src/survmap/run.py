@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from survmap.core import clock
 from survmap.core.cuts import Overload
 from survmap.core.deadline import Deadline
 from survmap.core.flat_routes import FlatRoutes
@@ -16,9 +17,11 @@ from survmap.core.network import Route
 from survmap.core.overloads import ecmp_overloads_of, overloads_of
 from survmap.core.sweep import Damage, sweep_flat
 from survmap.model.certificate import Certificate
+from survmap.model.improvement import Improvement
 from survmap.model.iteration import Iteration
 from survmap.model.load_limit import NO_LIMIT, LoadLimit
 from survmap.model.reasons import Reason
+from survmap.objectives.base import Solved
 from survmap.request import Request
 
 
@@ -42,6 +45,14 @@ class Findings:
     """No mapping has a lower worst utilization."""
     overloads: dict[Overload, None] = field(default_factory=dict)
     """Every set of links that has been found to pass some limit."""
+    history: list[Improvement] = field(default_factory=list)
+    """Its seconds are readings of the clock."""
+
+    def record(self, step: Improvement) -> bool:
+        """Whether it is an improvement."""
+        if is_better := not self.history or step.beats(self.history[-1]):
+            self.history.append(step)
+        return is_better
 
     def raise_cost_bound(self, proved: float) -> float:
         self.cost_bound = max(self.cost_bound, proved)
@@ -108,7 +119,20 @@ class Run:
         found.last = Swept(tuple(routes), damage)
         if survives and self.carries(damage) and self._beats_best(routes) and self._within_limits(routes):
             found.best = found.last
+        self._record(routes, damage, survives)
         return damage
+
+    def _record(self, routes: Sequence[Route], damage: Damage, survives: bool) -> None:
+        request, history = self.request, self.found.history
+        if (history and damage.breaking > history[-1].breaking_count) or not self._within_limits(routes):
+            return
+        if survives and request.limit.is_set:
+            survives = self.carries(damage) and self.limit.highest <= request.limit.highest
+        cost = damage.loads.worst_utilization if damage.loads and not request.limit.is_ideal else None
+        if request.objective.is_sum:
+            cost = request.objective.cost(Solved(request.table, routes, None, request.seed, self.deadline))
+        known = cost if request.objective.is_sum or request.objective.lowers_load else None
+        self.found.record(Improvement(clock.monotonic(), damage.breaking, known, survives))
 
     def carries(self, damage: Damage) -> bool:
         """Whether the loads are within what is allowed."""

@@ -165,7 +165,7 @@ def test_net2plan_slots_and_a_capacity_of_zero(write):
 
 def test_net2plan_fibers_that_are_down_and_layers_that_are_not_coupled(write):
     problem = design(write, ('id="13"', 'id="13" isUp="false"'))
-    assert len(problem.fibers) == 2 and problem.links[0].route is None and "1 down" in str(problem.account)
+    assert len(problem.fibers) == 3 and problem.down.fibers == problem.links[0].route[:1]
     problem = design(write, ("lowerLayerDemandId", "other"), ('name="Lower"', 'name="L" description="WDM"'))
     assert len(problem.fibers) == 3 and "layer 'L' is taken for the fibers" in str(problem.account)
 

@@ -150,7 +150,10 @@ def test_a_repair_is_survivable_or_no_link_can_help():
         )
         if found.status == "survivable":
             assert all(lenient and a == b for _, a, b in truth.breaking(found.problem, found.result.mapping))
-            assert bool(found.added) == (truth.optimum(problem, lenient) is None), seed
+            members = {link for bundle in found.problem.bundles for link in bundle.links}
+            assert any(k.id not in members for k in found.added) == (
+                truth.optimum(problem, lenient) is None
+            ), seed
         else:
             assert found.cause is Reason.PLANT_SPLIT and truth.optimum(problem, lenient) is None, seed
 

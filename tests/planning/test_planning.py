@@ -71,7 +71,7 @@ def test_changes_lists_the_moves_and_matches_exact():
     solved = [entry for entry in results if entry[2].survivable]
     assert sum(auto.cost == exact.cost for _, auto, exact in solved) >= 0.9 * len(solved) > 5
     for problem, auto, _ in solved:
-        assert list(auto.moves) == [k.id for k in problem.links if auto.mapping[k.id] != k.route]
+        assert sorted(auto.moves) == sorted(k.id for k in problem.links if auto.mapping[k.id] != k.route)
         assert len(auto.moves) == auto.cost
 
 

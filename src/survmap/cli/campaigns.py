@@ -2,6 +2,7 @@
 
 import logging
 import re
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -11,8 +12,8 @@ import survmap
 from survmap.cli import options
 from survmap.cli.console import say, say_beside, say_json
 from survmap.cli.inputs import in_scenario
-from survmap.experiments.table import FORMATS
-from survmap.formats.exports.figures import image_format
+from survmap.experiments.table import FORMATS, checked_columns
+from survmap.formats.exports.figures import figure_file, image_format
 from survmap.formats.outputs import check_distinct, check_output
 from survmap.instances.suites import SUITES
 from survmap.model.errors import BadUsage
@@ -25,13 +26,14 @@ log = logging.getLogger("survmap")
 @click.argument("paths", metavar="[PROBLEM]...", nargs=-1)
 @click.option(
     "--methods", "--method", "names", multiple=True, default=["auto,smart,shortest-path"], show_default=True,
-    metavar="LIST", help="Each a name, name[option=value], or your own file.py:function.",
+    metavar="LIST", help="Each a name, name[option=value] or file.py:function, perhaps after LABEL=.",
 )  # fmt: skip
 @click.option(
     "--suite", type=click.Choice(SUITES), help="Problems that come with survmap, with their best known costs."
 )
 @options.family(lists=True)
 @click.option("--count", type=int, help="Problems in each family, with consecutive seeds.  [default: 100]")
+@click.option("--repeats", type=click.IntRange(min=1), default=1, help="Runs of each method on each problem.")
 @options.failures
 @options.objective
 @options.allow_unavoidable
@@ -48,6 +50,12 @@ log = logging.getLogger("survmap")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 @options.output("Save the rows (.csv or .jsonl) as they finish. The same command resumes.")
 @click.option("--plot", metavar="FILE", help="Save plots as .png, .svg or .pdf.")
+@click.option("--plot-mapped", metavar="FILE", help="Plot the share mapped against the last factor of --by.")
+@click.option("--plot-history", metavar="FILE", help="Plot the cost against time.")
+@click.option(
+    "--by", metavar="LIST", default="", help="Give the table lines for each value, as in nodes,degree."
+)
+@click.option("--columns", metavar="LIST", help="The table's columns, as in 'mapped,median s'; or all.")
 @click.option(
     "--format",
     "form",
@@ -62,6 +70,7 @@ def compare(
     paths: tuple[str, ...], names: tuple[str, ...], failures: str | None, objective: str,
     allow_unavoidable: bool, seed: int, time_limit: float, workers: int | None, scheduler: str | None,
     output: str | None, plot: str | None, as_json: bool, suite: str | None, form: str,
+    repeats: int, plot_mapped: str | None, plot_history: str | None, by: str, columns: str | None,
     down: tuple[str, ...], growth: str | None, **family: Any,
 ) -> None:  # fmt: skip
     """Compare methods on a suite, files or random problems.
@@ -80,30 +89,59 @@ def compare(
 
     # A comma inside brackets parts a method's options, not two methods.
     methods = [name.strip() for text in names for name in re.split(r",(?![^\[]*\])", text) if name.strip()]
+    labelled = list(map(_labelled, methods))
+    labels = {label or method: method for label, method in labelled}
+    if len(labels) < len(methods) and any(label for label, _ in labelled):
+        raise BadUsage("two methods have the same label")
+    factors, headings = _listed(by), None if columns is None else checked_columns(_listed(columns))
+    if plot_mapped and not factors:
+        raise BadUsage("--plot-mapped needs a factor: give --by, as in --by degree")
+    plots = {"--plot": plot, "--plot-mapped": plot_mapped, "--plot-history": plot_history}
+    streams = [output, *plots.values()]
     inputs = [
         *paths,
         family.get("physical"),
         family.get("demands"),
-        *(name.rpartition(":")[0] for name in methods),
+        *(name.rpartition(":")[0] for name in labels.values()),
     ]
-    for path in (output, plot):
+    for path in streams:
         check_output(path, inputs)
-    if plot is not None:
-        image_format(plot)
-    check_distinct({"the rows": output, "the plot": plot})
+    for path in filter(None, plots.values()):
+        image_format(path)
+    check_distinct(
+        {"the rows": output, "the plot": plot, "--plot-mapped": plot_mapped, "--plot-history": plot_history}
+    )
     campaign = survmap.compare(
-        methods, problems, failures=None if family else failures, objective=objective,
+        labels if any(label for label, _ in labelled) else methods, problems, repeats=repeats,
+        failures=None if family else failures, objective=objective,
         allow_unavoidable=allow_unavoidable, seed=seed, time_limit=time_limit, workers=workers,
         scheduler=scheduler, output=output,
     )  # fmt: skip
     if as_json:
         for remark in remarks(campaign.rows, time_limit):
             log.warning("%s", remark)
-        say_json(campaign.summary(), [output, plot])
+        say_json(campaign.summary(factors), streams)
     else:
-        say_beside([output, plot], *campaign.table(form).split("\n"))
+        say_beside(streams, *campaign.table(form, by=factors, columns=headings).split("\n"))
     if plot:
         campaign.plot(plot)
+    for path, draw in (
+        (plot_mapped, partial(campaign.plot_mapped, "".join(factors[-1:]))),
+        (plot_history, campaign.plot_history),
+    ):
+        if path:
+            with figure_file(path, size=(7, 4.5)) as figure:
+                draw(ax=figure.add_subplot())
+
+
+def _listed(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _labelled(text: str) -> tuple[str, str]:
+    """The label, which may be empty, and the method. An option's = comes after a bracket."""
+    label, equals, method = text.partition("=")
+    return (label.strip(), method.strip()) if equals and not re.search(r"[\[:/]", label) else ("", text)
 
 
 def _sweep(settings: dict[str, Any], seed: int, failures: str) -> "list[survmap.Family]":

@@ -59,9 +59,9 @@ class PyomoProgram:
 
         return OtherSolver(solver, self.model, options)
 
-    def use(self, solver: str, options: Mapping[str, Any]) -> None:
+    def use(self, solver: str | Engine, options: Mapping[str, Any] | None = None) -> None:
         """Hand a solver the model as it now stands, whoever has changed it."""
-        self._engine = engine = self._engine_for(solver, options)
+        self._engine = engine = self._engine_for(solver, options) if isinstance(solver, str) else solver
         self._found = None
         self._sent = len(self.variables), len(self.rows)
         engine.add(self.model.component_data_objects(Var), [])
@@ -184,6 +184,16 @@ class PyomoProgram:
             bound=bound - self.fixed_cost if self._minimise and math.isfinite(bound) else None,
             chosen=None if ones is None else frozenset(map(id, ones)),
         )
+
+    @property
+    def last(self) -> Found | None:
+        """How the last solve ended, with a bound in the objective's own terms."""
+        return self._found
+
+    def last_values(self) -> dict[int, float]:
+        """By the `id` of each variable."""
+        assert self._engine and self._found and self._found.values is not None
+        return dict(zip(map(id, self._engine.variables), self._found.values.tolist(), strict=True))
 
     def load_solution(self) -> None:
         """Give the model's variables the values of the last solution."""

@@ -30,12 +30,12 @@ class Original:
         """Those that the user has added or rewritten."""
         return [row for row in self._active(Constraint) if self._rows.get(id(row)) is not row.expr]
 
+    def has_new_objective(self) -> bool:
+        return [(o.expr is self._cost, o.sense) for o in self._active(Objective)] != [(True, minimize)]
+
     def is_changed(self) -> bool:
-        objectives = self._active(Objective)
         return bool(
-            len(objectives) != 1
-            or objectives[0].expr is not self._cost
-            or objectives[0].sense != minimize
+            self.has_new_objective()
             or self.users_rows()
             or other_constraints(self._program.model)
             or len(self._active(Constraint)) != len(self._rows)

@@ -2,9 +2,10 @@
 
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing, suppress
 from functools import partial
+from itertools import product
 from typing import Any
 
 from survmap.experiments.environment import cores, environment
@@ -14,23 +15,24 @@ from survmap.experiments.identity import Identity
 from survmap.experiments.journal import journal_at
 from survmap.experiments.problem_sets import Problems, ProblemSet, entries_of
 from survmap.experiments.results import Campaign
-from survmap.experiments.runs import COLUMNS, Contender, Job, Row, contenders_of
+from survmap.experiments.runs import COLUMNS, Contender, Job, Methods, Row, contenders_of, key_of
 from survmap.formats.files import PathLike
 from survmap.model import limits
 from survmap.model.errors import BadUsage, SurvmapError, shown
 from survmap.model.reasons import Reason
+from survmap.model.result_file import read_history
 from survmap.model.validation import failure_models
 from survmap.objectives import objective_named
 from survmap.planning.solving import check_settings
 from survmap.planning.user_solvers import (
-    AnySolver,
+    label_of,
 )
 
 log = logging.getLogger("survmap")
 
 
 def compare(
-    methods: Sequence[str | AnySolver],
+    methods: Methods,
     problems: Problems,
     *,
     failures: Sequence[str] | None = None,
@@ -41,11 +43,13 @@ def compare(
     workers: int | None = None,
     scheduler: str | None = None,
     output: PathLike | None = None,
+    repeats: int = 1,
 ) -> Campaign:
     """Run each method on each problem, and judge every answer with the verifier.
 
     Args:
-        methods: Names such as "exact" or "tabu97[tenure=5]", or your own functions.
+        methods: Names such as "exact" or "tabu97[tenure=5]", or your own functions. A dictionary gives
+            each a label.
         problems: A `suite`, a `Family`, a dictionary of problems, or a list of problems, paths and families.
         failures: The failure models, in place of each problem's own.
         objective: What to make least, as for `solve`.
@@ -55,6 +59,7 @@ def compare(
         workers: How many local processes to use; by default, one for each core.
         scheduler: The address of a Dask scheduler, whose workers then take the runs.
         output: A .csv or .jsonl file. Rows are saved as they finish, and the same call resumes.
+        repeats: How often each method runs on each problem, with the seeds `seed`, `seed + 1` and so on.
 
     Returns:
         The campaign, with a row for each run. A run that crashes or is refused is a row too.
@@ -77,7 +82,9 @@ def compare(
     limits.check_limit(workers or 0, limits.MOST_WORKERS, "workers")
     entries = entries_of(problems)
     count = sum(entry.count if isinstance(entry, Family) else 1 for _, entry in entries)
-    limits.check_limit(count * len(contenders), limits.MOST_RUNS, "runs")
+    if isinstance(repeats, bool) or not isinstance(repeats, int) or repeats < 1:
+        raise BadUsage(f"repeats must be a whole number, 1 or more, not {shown(repeats)}")
+    limits.check_limit(count * len(contenders) * repeats, limits.MOST_RUNS, "runs")
     settings: dict[str, Any] = {
         "failures": None if failures is None else failure_models(failures),
         "objective": objective,
@@ -87,14 +94,24 @@ def compare(
     }
     chosen = ProblemSet(entries, settings)
     _check_names("problem", [member.name for member in chosen.members])
-    runs = {(m.name, c.name): Job(m.name, m.make, c, settings) for m in chosen.members for c in contenders}
+    runs = {
+        (member.name, contender.name, repeat): Job(member.name, member.make, contender, settings, repeat)
+        for member, contender, repeat in product(chosen.members, contenders, range(repeats))
+    }
     cells = {member.name: member.cells for member in chosen.members}
     columns = list(dict.fromkeys([*COLUMNS, *(column for own in cells.values() for column in own)]))
     stored = {"methods": sorted(c.name for c in contenders), **chosen.family_settings, **settings}
+    # These are left out where unused, so that an earlier release's campaign resumes.
+    if repeats > 1:
+        stored["repeats"] = repeats
+        columns.append("repeat")
+    if isinstance(methods, Mapping):
+        named = {str(label): m if isinstance(m, str) else label_of(m) for label, m in methods.items()}
+        stored["labels"] = {label: name for label, name in named.items() if label != name} or None
 
     def whole(row: Row) -> Row:
-        row = {**_completed(row, runs[row["problem"], row["method"]]), **cells[row["problem"]]}
-        return {column: row.get(column) for column in columns}
+        row = {**_completed(row, runs[key_of(row)]), **cells[row["problem"]]}
+        return {column: row.get(column) for column in (*columns, "history")}
 
     with ExitStack() as stack:
         journal = None
@@ -103,7 +120,7 @@ def compare(
             journal = stack.enter_context(
                 journal_at(output, columns, stored, identity, _former_names(contenders))
             )
-        kept = {(row["problem"], row["method"]): row for row in (journal.rows if journal else ())}
+        kept = {key_of(row): row for row in (journal.rows if journal else ())}
         done = {key: whole(row) for key, row in kept.items() if key in runs}
         waiting = [run for key, run in runs.items() if key not in done]
         rows = run_on_dask(waiting, scheduler) if scheduler else run_locally(waiting, workers or cores())
@@ -112,13 +129,13 @@ def compare(
                 "this campaign was started with other versions or on another machine: times may differ"
             )
         for row in map(whole, stack.enter_context(closing(rows))):
-            done[row["problem"], row["method"]] = row
+            done[key_of(row)] = row
             if journal:
                 journal.add(row)
             log.info("compare: %d of %d runs done", len(done), len(runs))
-        campaign = Campaign(
-            [done[key] for key in runs], journal.environment if journal else environment(), stored
-        )
+        plain = [{column: done[key][column] for column in columns} for key in runs]
+        histories = [read_history(done[key]) for key in runs]
+        campaign = Campaign(plain, journal.environment if journal else environment(), stored, histories)
         if journal:
             journal.rewrite(campaign.rows)
     return campaign

@@ -109,7 +109,7 @@ class Journal:
     def _text(self, rows: Iterable[Row]) -> str:
         if self._output.suffix.lower() == ".csv":
             return csv_text([row[column] for column in self._columns] for row in rows)
-        return "".join(f"{json.dumps(row)}\n" for row in rows)
+        return "".join(f"{json.dumps({column: row[column] for column in self._columns})}\n" for row in rows)
 
     def _append(self, content: dict[str, Any]) -> None:
         self._file.write(f"{json.dumps(content)}\n".encode())
@@ -141,13 +141,13 @@ class Journal:
             self._append(
                 {"format": FORMAT, "version": VERSION, "settings": settings, "environment": self.environment}
             )
-        return [{column: row.get(column) for column in self._columns} for row in entries[1:]]
+        return [{column: row.get(column) for column in (*self._columns, "history")} for row in entries[1:]]
 
 
 def _check_row(row: object) -> None:
     for column in COLUMNS[:3]:
         documents.field(row, column, str)
-    for column in ("cost", "lower_bound", "seconds", *SIZES):
+    for column in ("cost", "lower_bound", "seconds", "repeat", *SIZES):
         documents.field(row, column, int | float, None)
 
 

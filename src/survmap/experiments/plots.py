@@ -6,6 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from survmap.experiments.runs import Row
 from survmap.experiments.summary import BestKnown, by_method, is_decided, summarise
 from survmap.model.errors import printable
@@ -81,6 +83,54 @@ def draw_times(rows: Sequence[Row], ax: Any, size: str) -> None:
         low, high = ax.get_xlim()
         ax.xaxis.set_minor_formatter("{x:,g}" if high < 12 * low else "")
     ax.set(xlabel=size, ylabel="median seconds", title="Time against size")
+    _legend(ax, list(methods))
+
+
+def draw_mapped(lines: Sequence[dict[str, Any]], ax: Any, factor: str, of_solvable: bool) -> None:
+    """`lines` are a summary by the factor. Where two methods agree, the markers' sizes show both."""
+    key, methods = "mapped_of_solvable" if of_solvable else "mapped", by_method(lines)
+    for number, own in enumerate(methods.values()):
+        known = [line for line in own if line[factor] is not None and line[key] is not None]
+        values = [_label(line[factor]) if isinstance(line[factor], str) else line[factor] for line in known]
+        marker = {"marker": _MARKERS[number % len(_MARKERS)], "markersize": 4 + 2 * (len(methods) - number)}
+        ax.plot(values, [100 * line[key] for line in known], color=f"C{number}", fillstyle="none", **marker)
+    ticks = {line[factor] for line in lines}
+    if len(ticks) <= 12 and all(isinstance(value, int | float) for value in ticks):
+        ax.set_xticks(sorted(ticks))
+    ax.set(
+        xlabel=factor,
+        ylabel=f"% of {'the solvable' if of_solvable else 'all'} problems mapped",
+        ylim=(-4, 104),
+    )
+    _legend(ax, list(methods))
+
+
+def draw_history(rows: Sequence[Row], ax: Any) -> None:
+    """A run with no mapping yet counts as the worst, so a line starts once most runs have one."""
+    best = BestKnown(rows).cost
+    methods, end = (
+        by_method(rows),
+        max((_seconds(row) for row in rows if row["seconds"] is not None), default=1),
+    )
+    for number, own in enumerate(methods.values()):
+        runs = [row for row in own if best.get(row["problem"])]
+        steps = sorted(
+            (max(step.seconds, _SHORTEST_SECONDS), run, 100 * (step.cost / best[row["problem"]] - 1))
+            for run, row in enumerate(runs)
+            for step in row["history"]
+            if step.survivable and step.cost is not None
+        )
+        excess, curve = np.full(len(runs), np.inf), {}
+        for seconds, run, percent in steps:
+            excess[run] = percent
+            if (median := np.median(excess)) < np.inf:
+                curve[seconds] = median
+        times, medians = [*curve, end][: 2 * len(curve)], [*curve.values(), *[*curve.values()][-1:]]
+        marker = _MARKERS[number % len(_MARKERS)]
+        ax.step(times, medians, where="post", color=f"C{number}", marker=marker, markevery=[0] * bool(curve))
+    if any(len(line.get_xdata()) for line in ax.lines):
+        ax.set_xscale("log")
+    ax.set(xlabel="seconds", ylabel="median % over the best known cost", title="Convergence")
     _legend(ax, list(methods))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any
 
 from survmap.experiments import plots
@@ -11,6 +12,7 @@ from survmap.experiments.table import FORMATS, cells_of
 from survmap.formats.exports.figures import figure_file
 from survmap.formats.files import PathLike
 from survmap.model.errors import BadUsage, import_extra, printable, shown
+from survmap.model.improvement import Improvement
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Campaign:
         rows: A dictionary for each run, by problem and then by method.
         environment: The versions of survmap, Python and each solver package, and the processor.
         settings: The methods, and what every run was given.
+        histories: For each row, the `history` of its result.
 
     Examples:
         >>> campaign = survmap.compare(["auto", "smart"], survmap.Family("nsfnet", 2))
@@ -31,17 +34,37 @@ class Campaign:
     rows: Sequence[Row]
     environment: dict[str, Any] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)
+    histories: Sequence[Sequence[Improvement]] = ()
 
-    def summary(self) -> list[dict[str, Any]]:
-        """A dictionary for each method, with the figures of `table`."""
-        return summarise(self.rows)
+    def summary(self, by: str | Sequence[str] = ()) -> list[dict[str, Any]]:
+        """A dictionary for each method and each value of the factors `by`, with the figures of `table`."""
+        return summarise(self.rows, _as_list(by))
 
-    def table(self, format: str = "text") -> str:
-        """The summary as "text", "markdown" or "latex", with why runs timed out, were refused or crashed."""
+    def table(
+        self,
+        format: str = "text",
+        *,
+        by: str | Sequence[str] = (),
+        columns: str | Sequence[str] | None = None,
+    ) -> str:
+        """The summary as a table, with why runs timed out, were refused or crashed.
+
+        Args:
+            format: "text", "markdown" or "latex".
+            by: Columns of the rows, such as "nodes" or "degree". Each of their values gets its own lines.
+            columns: The headings to show, such as `["of solvable", "median s"]`; or "all".
+
+        Returns:
+            The table.
+
+        Raises:
+            SurvmapError: There is no such format, factor or column.
+        """
         if format not in FORMATS:
             raise BadUsage(f"a table's format must be {', '.join(FORMATS)}, not {shown(format)}")
         sentences = [printable(remark) for remark in remarks(self.rows, self.settings.get("time_limit"))]
-        return "\n".join(FORMATS[format](cells_of(self.summary()), sentences))
+        cells = cells_of(self.summary(by), _as_list(by), None if columns is None else _as_list(columns))
+        return "\n".join(FORMATS[format](cells, sentences))
 
     def to_frame(self) -> Any:
         """The rows as a pandas DataFrame, with each run's `gap` and `over_best` added."""
@@ -74,6 +97,24 @@ class Campaign:
             raise BadUsage(f"size must be {', '.join(SIZES)}, not {shown(size)}")
         plots.draw_times(self.rows, ax := _axis(ax), size)
         return ax
+
+    def plot_mapped(self, x: str = "degree", ax: Any = None, of_solvable: bool = False) -> Any:
+        """Draw the share mapped, of all problems or the solvable ones, against a factor. Returns the axis."""
+        plots.draw_mapped(self.summary(x), ax := _axis(ax), x, of_solvable)
+        return ax
+
+    def plot_history(self, ax: Any = None, problem: str | None = None) -> Any:
+        """Draw the median cost against time, over all solvable problems or for one. Returns the axis."""
+        if problem is not None and all(row["problem"] != problem for row in self.rows):
+            raise BadUsage(f"the campaign has no problem {shown(problem)}")
+        runs = zip_longest(self.rows, self.histories, fillvalue=())
+        rows = [dict(row, history=steps) for row, steps in runs]
+        plots.draw_history([row for row in rows if problem in (None, row["problem"])], ax := _axis(ax))
+        return ax
+
+
+def _as_list(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
 
 
 def _axis(ax: Any) -> Any:

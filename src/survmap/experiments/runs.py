@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from survmap.model.problem import MappingProblem
@@ -26,6 +26,10 @@ COLUMNS = (
 """Those of every campaign. Its families and suites add their own."""
 
 
+def key_of(row: Row) -> tuple[str, str, int]:
+    return row["problem"], row["method"], row.get("repeat") or 0
+
+
 @dataclass(frozen=True)
 class Contender:
     name: str
@@ -44,8 +48,13 @@ class Contender:
         return cls(entry, load_solver(method) if is_location(method) else method, options)
 
 
-def contenders_of(methods: Sequence[str | AnySolver]) -> list[Contender]:
+Methods = Sequence[str | AnySolver] | Mapping[str, str | AnySolver]
+
+
+def contenders_of(methods: Methods) -> list[Contender]:
     """Functions that have one name, as lambdas do, are numbered from the second."""
+    if isinstance(methods, Mapping):
+        return [replace(Contender.parse(method), name=str(label)) for label, method in methods.items()]
     contenders, seen = [], Counter[str]()
     for method in methods:
         contender = Contender.parse(method)
@@ -64,10 +73,12 @@ class Job:
     make_problem: Callable[[], MappingProblem]
     contender: Contender
     settings: dict[str, Any]
+    repeat: int = 0
+    """It is added to the seed."""
 
     def row(self, status: str, **cells: Any) -> Row:
         named = {"problem": self.problem_name, "method": self.contender.name, "status": status, **cells}
-        return {column: named.get(column) for column in COLUMNS}
+        return {column: named.get(column) for column in (*COLUMNS, "history")} | {"repeat": self.repeat}
 
     def described(self, problem: MappingProblem) -> Row:
         sizes = {size: len(getattr(problem, size)) for size in SIZES}
@@ -76,6 +87,7 @@ class Job:
     def execute(self, problem: MappingProblem) -> Row:
         # Every method is judged under the same failures, so no variant adds its own.
         settings = {**self.settings, "failures": self.settings["failures"] or problem.failures}
+        settings["seed"] += self.repeat
         method = self.contender.method
         result = solve(
             problem,
@@ -89,6 +101,7 @@ class Job:
             lower_bound=result.lower_bound,
             breaking_count=result.breaking_count if result.mapping else None,
             seconds=round(result.seconds, 6),
+            history=[asdict(step) for step in result.history],
             note=result.note,
             reason=result.reason and result.reason.value,
             **self.described(problem),

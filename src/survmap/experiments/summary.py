@@ -7,17 +7,19 @@ from collections.abc import Sequence
 from typing import Any
 
 from survmap.experiments.runs import Row
+from survmap.model.errors import BadUsage, shown
 from survmap.model.reasons import Reason
 from survmap.model.result import relative_gap
 
 _Z_95 = 1.959964
+_OUTCOMES = ("method", "status", "cost", "lower_bound", "breaking_count", "seconds", "note", "reason")
 
 
 def by_method(rows: Sequence[Row]) -> dict[str, list[Row]]:
-    grouped = defaultdict(list)
+    methods = defaultdict(list)
     for row in rows:
-        grouped[row["method"]].append(row)
-    return grouped
+        methods[row["method"]].append(row)
+    return methods
 
 
 def is_mapped(row: Row) -> bool:
@@ -68,9 +70,54 @@ class BestKnown:
         return row["cost"] / best - 1
 
 
-def summarise(rows: Sequence[Row]) -> list[dict[str, Any]]:
-    best = BestKnown(rows)
-    return [_line(method, own, best) for method, own in by_method(rows).items()]
+def solvable(rows: Sequence[Row]) -> set[str]:
+    """The problems that are known to have a mapping: from some run, or from their suite."""
+    return {row["problem"] for row in rows if is_mapped(row) or row.get("best_cost") is not None}
+
+
+def mapped_by_all(rows: Sequence[Row]) -> set[str]:
+    """The problems that every run mapped, leaving aside the methods that mapped nothing."""
+    methods = {row["method"] for row in rows if is_mapped(row)}
+    return solvable(rows) - {
+        row["problem"] for row in rows if row["method"] in methods and not is_mapped(row)
+    }
+
+
+def grouped(rows: Sequence[Row], factors: Sequence[str]) -> dict[tuple[Any, ...], list[Row]]:
+    """By the values of these columns, in rising order."""
+    known = [column for column in rows[0] if column not in _OUTCOMES] if rows else factors
+    for factor in (factor for factor in factors if factor not in known):
+        raise BadUsage(f"the runs have no factor {shown(factor)}: they have {', '.join(known)}")
+    groups = defaultdict(list)
+    for row in rows:
+        groups[tuple(row[factor] for factor in factors)].append(row)
+    order = sorted(
+        groups, key=lambda key: [(v is None, isinstance(v, str), "" if v is None else v) for v in key]
+    )
+    return {key: groups[key] for key in order}
+
+
+def summarise(rows: Sequence[Row], by: Sequence[str] = ()) -> list[dict[str, Any]]:
+    best, lines = BestKnown(rows), []
+    for values, group in grouped(rows, by).items():
+        can_be_mapped, common = solvable(group), mapped_by_all(group)
+        for method, own in by_method(group).items():
+            fair = _on_equal_terms(own, best, can_be_mapped, common)
+            lines.append(dict(zip(by, values, strict=True)) | _line(method, own, best) | fair)
+    return lines
+
+
+def _on_equal_terms(
+    rows: Sequence[Row], best: BestKnown, can_be_mapped: set[str], common: set[str]
+) -> dict[str, Any]:
+    shared = [row for row in rows if row["problem"] in common and is_mapped(row)]
+    return {
+        "solvable_runs": sum(row["problem"] in can_be_mapped for row in rows),
+        "mapped_of_solvable": _mean([is_mapped(row) for row in rows if row["problem"] in can_be_mapped]),
+        "common_problems": len({row["problem"] for row in shared}),
+        "common_cost": _mean([row["cost"] for row in shared]),
+        "common_over_best": _mean([best.excess(row) for row in shared]),
+    }
 
 
 def _line(method: str, rows: Sequence[Row], best: BestKnown) -> dict[str, Any]:

@@ -66,13 +66,15 @@ def _warm_up(method: object, objective: str) -> None:
     from survmap.objectives import objective_named
     from survmap.planning.solving import solve
 
-    compile_for(*objective_named(objective).purposes)
+    of_evaluator = () if isinstance(method, str) else ("availability",)
+    compile_for(*objective_named(objective).purposes, *of_evaluator)
     name = method if isinstance(method, str) else "shortest-path"
     if name not in _warm:
         _warm.add(name)
         ring = [(0, 1), (1, 2), (2, 0)]
         solve(MappingProblem.from_edges(ring, ring), name)
-        importlib.import_module("survmap.exact.bound")
+        for module in ("exact.bound", "analysis.evaluator", "analysis.candidates"):
+            importlib.import_module(f"survmap.{module}")
 
 
 if __name__ == "__main__":

@@ -74,6 +74,10 @@ class TooLarge(SurvmapError):
     reason = Reason.TOO_LARGE
 
 
+class NotFinished(SurvmapError):
+    reason = Reason.TIME_LIMIT
+
+
 class BadUsage(SurvmapError):
     reason = Reason.BAD_USAGE
 

@@ -1,6 +1,6 @@
 """The import log: what was read from the files, left out and assumed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from survmap.model.errors import BadValue
 
@@ -24,7 +24,7 @@ class Account:
     read: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     unread: tuple[tuple[str, str], ...] = ()
-    other_names: tuple[tuple[str, str, str], ...] = ()
+    other_names: tuple[tuple[str, str, str], ...] = field(default=(), repr=False)
 
     def __str__(self) -> str:
         return "\n".join([*(f"read: {line}" for line in self.read), *(f"note: {n}" for n in self.notes)])

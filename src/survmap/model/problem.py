@@ -244,6 +244,11 @@ class MappingProblem:
         return content
 
 
+def check_problem(problem: object) -> None:
+    if not isinstance(problem, MappingProblem):
+        raise BadUsage(f"expected a MappingProblem, not {shown(problem)}: load_problem reads a file")
+
+
 def _router_names(node_of: Mapping[str, str], listed: Iterable[Router], links: Iterable[Link]) -> set[str]:
     """What may name a router. A node whose routers all have ids of their own does not."""
     own_ids = {router.id for router in listed}

@@ -9,6 +9,7 @@ from survmap.model.display import judgement_card
 from survmap.model.down import Now
 from survmap.model.errors import listed
 from survmap.model.failure import Violation
+from survmap.model.improvement import Improvement
 from survmap.model.iteration import Iteration
 from survmap.model.judgement import judgement_content
 from survmap.model.mapping import Mapping
@@ -49,6 +50,7 @@ class Result:
         forwarding: "ecmp", or "te" for ideal traffic engineering.
         cost_range: The least and the most that the cost can be, where it is an estimate.
         now: If parts are down, the state that they leave these routes in, as in a `Verdict`.
+        history: Each `Improvement` that the method made. The last is the answer.
         added_gbps: From `repair`, the capacity to buy, by link.
         old_routes: From `repair`, the routes that the moved links had, if the repaired problem has the new.
 
@@ -89,6 +91,7 @@ class Result:
     now: Now | None = None
     added_gbps: abc.Mapping[str, float] = field(default_factory=dict, hash=False)
     old_routes: abc.Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
+    history: tuple[Improvement, ...] = field(default=(), compare=False)
 
     @property
     def survivable(self) -> bool:
@@ -143,6 +146,7 @@ class Result:
             "moves": list(self.moves),
             **({"added_gbps": dict(self.added_gbps)} if self.added_gbps else {}),
             **({"old_routes": {k: list(r) for k, r in self.old_routes.items()}} if self.old_routes else {}),
+            **({"history": [asdict(step) for step in self.history]} if self.history else {}),
             "heaviest_load": max(self.mapping.loads().values(), default=0),
             "channels_used": None if wavelengths is None else len(set(wavelengths.values())),
             "wavelengths": None if wavelengths is None else dict(wavelengths),

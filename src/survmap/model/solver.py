@@ -1,6 +1,6 @@
 """The type of a method that a user writes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Protocol, runtime_checkable
 
 from survmap.model.problem import MappingProblem
@@ -12,7 +12,8 @@ class Solver(Protocol):
 
     It is given the problem, a seed, and the seconds left or None. It may call them what it likes, and may
     leave out the last two. It returns the fiber ids of each link's route, from source to target, or None
-    if it has no routes. The verifier judges what it returns.
+    if it has no routes. The verifier judges what it returns. It may instead be a generator that yields
+    its routes as they improve: the best that it has yielded by the time limit then count.
 
     Examples:
         >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
@@ -25,4 +26,4 @@ class Solver(Protocol):
 
     def __call__(
         self, problem: MappingProblem, seed: int, time_limit: float | None, /
-    ) -> Mapping[str, Sequence[str]] | None: ...
+    ) -> Mapping[str, Sequence[str]] | Iterator[Mapping[str, Sequence[str]]] | None: ...

@@ -13,6 +13,7 @@ from survmap.core.network import Route
 from survmap.core.verifier import judge
 from survmap.model import wording
 from survmap.model.errors import listed
+from survmap.model.improvement import Improvement
 from survmap.model.judgement import only_overloaded
 from survmap.model.mapping import Mapping
 from survmap.model.reasons import Reason
@@ -141,6 +142,7 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
         unavoidable_count=verdict.unavoidable_count if verdict else 0,
         now=verdict.now if verdict else None,
         certificate=certificate,
+        history=_history(run, verdict, cost, started),
         groups=None if outcome.groups is None else tuple(map(network.router_names, outcome.groups)),
         moves=_moves(run, outcome.routes or ()),
         note=" ".join(
@@ -151,6 +153,18 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
         caveats=verdict.caveats if verdict else wording.caveats(network.problem, request.table.models),
         seconds=clock.monotonic() - started,
     )
+
+
+def _history(
+    run: Run, verdict: Verdict | None, cost: float | None, started: float
+) -> tuple[Improvement, ...]:
+    """It ends with the answer, at the time when the method first had one as good."""
+    steps = run.found.history
+    if verdict:
+        last = Improvement(clock.monotonic(), verdict.breaking_count, cost, verdict.survivable)
+        reached = (step.seconds for step in steps if not last.beats(step) and not step.beats(last))
+        steps = [*filter(last.beats, steps), replace(last, seconds=next(reached, last.seconds))]
+    return tuple(replace(step, seconds=round(max(0, step.seconds - started), 6)) for step in steps)
 
 
 def _with_early_end(run: Run, outcome: Outcome) -> Outcome:

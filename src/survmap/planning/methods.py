@@ -54,6 +54,9 @@ METHODS = {
         complete=True,
     ),
     "smart": Method("heuristics.smart:smart", "ring trimming, against fiber cuts", traced=True),
+    "smart-auto": Method(
+        "heuristics.smart:smart_auto", "the variant of SMART for the problem's failures", traced=True
+    ),
     "smart-span": Method(
         "heuristics.smart:smart_span", "ring trimming, against SRLGs too", "span", traced=True
     ),

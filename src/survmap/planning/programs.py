@@ -37,11 +37,13 @@ _TINY = 200  # Links times fibers. Up to here the program is sooner solved than 
 def ilp(run: Run, *, solver: str = "highs") -> Outcome:
     """The optimum, from the program with a row for every failure and every cut that is needed."""
     # HiGHS's presolve spends more on so many like rows than it saves.
+    run.found.raise_cost_bound(run.request.least_cost)
     return _solve_once(run, cuts_named("all", run), solver, presolve=False)
 
 
 def ilp_relax(run: Run, *, cuts: str = "small", solver: str = "highs") -> Outcome:
     """A lower bound, from the `single`-router cuts alone or from all `small` cuts."""
+    run.found.raise_cost_bound(run.request.least_cost)  # It stands if time runs out before a better one.
     return _solve_once(run, cuts_named(cuts, run), solver)
 
 
@@ -51,7 +53,7 @@ def _solve_once(run: Run, cuts: Sequence[Cut], solver: str, presolve: bool = Tru
     relaxed = model.solve()
     if relaxed.infeasible:
         return explain_infeasible(run, cuts)
-    return Outcome(relaxed.routes, lower_bound=relaxed.lower_bound)
+    return Outcome(relaxed.routes, lower_bound=run.found.raise_cost_bound(relaxed.lower_bound or 0))
 
 
 def explain_infeasible(run: Run, cuts: Sequence[Cut]) -> Outcome:

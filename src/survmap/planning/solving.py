@@ -12,7 +12,7 @@ from survmap.core.deadline import Deadline, EndedEarly, check_time_limit
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, shown
 from survmap.model.load_limit import LoadLimit
-from survmap.model.problem import MappingProblem
+from survmap.model.problem import MappingProblem, check_problem
 from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
 from survmap.model.result import Result
 from survmap.model.validation import failure_models
@@ -113,11 +113,6 @@ def solve(
         return result
     moves = ordered(problem, result, models, forwarding, run.deadline)
     return replace(result, moves=tuple(move.link for move in moves), seconds=clock.monotonic() - started)
-
-
-def check_problem(problem: object) -> None:
-    if not isinstance(problem, MappingProblem):
-        raise BadUsage(f"expected a MappingProblem, not {shown(problem)}: load_problem reads a file")
 
 
 def check_settings(

@@ -2,18 +2,21 @@
 
 import sys
 from collections import abc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from survmap.core.deadline import Deadline, SolverFault
+from survmap.core import clock
+from survmap.core.deadline import Deadline, SolverFault, TimeUp
 from survmap.core.interrupting import interrupted_at
 from survmap.core.native import isolated
-from survmap.core.verifier import checked_routes
+from survmap.core.verifier import checked_routes, judge
 from survmap.model.errors import SurvmapError
+from survmap.model.improvement import Improvement
 from survmap.model.mapping import Mapping
 from survmap.model.reasons import Reason
 from survmap.model.result import Result
+from survmap.objectives.base import Solved
 from survmap.planning.user_solvers import (
     AnySolver,
     Crash,
@@ -27,7 +30,15 @@ from survmap.run import Outcome, Run
 
 _GRACE_SECONDS = 0.4  # Routes that come within this of the limit can still be verified.
 
-Call = Callable[[], Mapping | None]
+Call = Callable[[], Any]
+
+
+class _Returned(NamedTuple):
+    """A generator also has a history, and may have been stopped by the time limit."""
+
+    mapping: Mapping | None
+    history: Sequence[Improvement] = ()
+    was_stopped: bool = False
 
 
 @dataclass(frozen=True)
@@ -49,9 +60,18 @@ class UsersMethod:
         call = bound_call(
             self.function, problem, request.seed, remaining if remaining < 1e9 else None, options
         )
-        mapping = self.called(
-            lambda: as_mapping(call_users_solver(call)), run.deadline.shifted(_GRACE_SECONDS)
-        )
+        deadline = run.deadline.shifted(_GRACE_SECONDS)
+
+        def returned() -> _Returned:
+            found = self.limited(lambda: call_users_solver(call), deadline)
+            return _best_of(found, run) if isinstance(found, abc.Iterator) else _Returned(as_mapping(found))
+
+        mapping, history, was_stopped = self.placed(returned, deadline)
+        run.found.history[:] = history
+        if was_stopped:
+            stop = run.deadline.time_up()
+            if mapping is None:
+                raise stop
         if mapping is None:
             return Outcome()
         routes, _, _, faults = checked_routes(request.network, mapping)
@@ -61,22 +81,25 @@ class UsersMethod:
             )
         return Outcome(routes)
 
-    def called(self, call: Call, deadline: Deadline) -> Mapping | None:
+    def limited(self, call: Call, deadline: Deadline) -> Any:
         return interrupted_at(deadline, call)
+
+    def placed(self, call: Call, deadline: Deadline) -> _Returned:
+        return call()
 
 
 class InWorker(UsersMethod):
     """A campaign ends the whole worker if it hangs."""
 
-    def called(self, call: Call, deadline: Deadline) -> Mapping | None:
+    def limited(self, call: Call, deadline: Deadline) -> Any:
         return call()
 
 
-class InFork(UsersMethod):
+class InFork(InWorker):
     """For the command, whose standard output and exit code the method must not reach."""
 
-    def called(self, call: Call, deadline: Deadline) -> Mapping | None:
-        def guarded(_: object) -> Mapping | Exception | None:
+    def placed(self, call: Call, deadline: Deadline) -> _Returned:
+        def guarded(_: object) -> _Returned | Exception:
             try:
                 return call()
             except SurvmapError as error:
@@ -94,6 +117,45 @@ class InFork(UsersMethod):
         if isinstance(found, Exception):
             raise found
         return found
+
+
+def _best_of(mappings: abc.Iterator[Any], run: Run) -> _Returned:
+    """The verifier judges each that a generator yields or returns, until the time limit."""
+    request, best = run.request, list[Mapping]()
+
+    def offer(routes: Any) -> None:
+        if (mapping := as_mapping(routes)) is None:
+            return
+        verdict = judge(request.table, mapping, request.allow_unavoidable, run.deadline, limit=request.limit)
+        if verdict.survivable or (verdict.decided and not verdict.faults):
+            solved = Solved(
+                request.table,
+                checked_routes(request.network, mapping)[0],
+                verdict,
+                request.seed,
+                run.deadline,
+            )
+            step = Improvement(
+                clock.monotonic(), verdict.breaking_count, request.objective.cost(solved), verdict.survivable
+            )
+            if run.found.record(step):
+                best[:] = [mapping]
+        elif not run.found.history:  # The faults of these are then the answer.
+            best[:] = [mapping]
+
+    def drain() -> None:
+        while not run.deadline.expired:
+            try:
+                offer(call_users_solver(mappings.__next__))
+            except StopIteration as end:
+                return offer(end.value)
+        raise TimeUp
+
+    try:
+        interrupted_at(run.deadline, drain)
+    except TimeUp:
+        return _Returned(next(iter(best), None), list(run.found.history), was_stopped=True)
+    return _Returned(next(iter(best), None), list(run.found.history))
 
 
 def as_mapping(routes: Any) -> Mapping | None:

@@ -70,6 +70,9 @@ def _check_bounds(name: str, *bounds: float | None) -> None:
 class Highs:
     """`options` are HiGHS's own, and outrank ours. The time limit stays ours."""
 
+    keeps_whole = True
+    """Whether whole variables stay whole."""
+
     def __init__(self, presolve: bool, options: Mapping[str, Any] | None = None) -> None:
         self._highs, self._users_options = highspy.Highs(), dict(options or {})
         self._presolve = self._users_options.pop("presolve", "on" if presolve else "off")
@@ -117,7 +120,7 @@ class Highs:
         )
         lower, upper = np.where(np.isnan(bounds), [-np.inf, np.inf], bounds).T.copy()
         self._highs.addVars(len(variables), lower, upper)
-        whole = np.array([variable.is_integer() for variable in variables], np.uint8)
+        whole = np.array([self.keeps_whole and variable.is_integer() for variable in variables], np.uint8)
         self._highs.changeColsIntegrality(len(variables), numbers, whole)
 
     def _linear(self, expression: Any, owner: Any) -> tuple[float, list[int], Sequence[float]]:
@@ -190,3 +193,17 @@ class Highs:
             raise SolverFault(f"HiGHS ended with the status {highs.modelStatusToString(status)}")
         proved = not self._users_options or is_closed(info.objective_function_value, info.mip_dual_bound)
         return Found("optimal" if proved else "feasible", info.mip_dual_bound, values)
+
+
+class RelaxedHighs(Highs):
+    """The linear relaxation. It runs on a thread, not in a fork, so each solve starts from the last."""
+
+    keeps_whole = False
+
+    def _isolated(self, start: dict[int, int], presolve: str, deadline: Deadline) -> Found:
+        deadline.check()
+        seconds = self._highs.getRunTime() + max(0.0, min(deadline.remaining, 1e9))
+        found = off_thread(
+            lambda: self.run({"presolve": presolve, "time_limit": seconds}, {}, lambda _: None)
+        )
+        return found._replace(bound=self._highs.getObjectiveValue()) if found.end == "optimal" else found

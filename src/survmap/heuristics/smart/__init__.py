@@ -103,6 +103,12 @@ def smart(run: Run, *, attempts: int = 10, rounds: int = 20) -> Outcome:
     return _trim(run, RINGS, ["link"], attempts, rounds)
 
 
+def smart_auto(run: Run, *, attempts: int = 10, rounds: int = 20) -> Outcome:
+    """The paper's variant for the failure models at hand."""
+    table = run.request.table
+    return _trim(run, STRUCTURES if table.double else RINGS, table.models, attempts, rounds)
+
+
 def smart_span(run: Run, *, attempts: int = 10, rounds: int = 20) -> Outcome:
     """Trim rings whose links share no SRLG either."""
     return _trim(run, RINGS, [*run.request.table.models, "span"], attempts, rounds)
