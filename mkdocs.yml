@@ -28,6 +28,6 @@ nav:
   - index.md
   - For researchers: [researcher.md, methods.md, model.md, comparing.md, benchmarks.md]
   - For planners:
-      [planner.md, project.md, safe.md, why-not.md, build.md, backbones.md, domains.md, traffic.md, availability.md, maps.md, page.md]
+      [planner.md, project.md, safe.md, why-not.md, build.md, running.md, backbones.md, domains.md, traffic.md, availability.md, maps.md, page.md]
   - Reference:
       [concepts.md, glossary.md, commands.md, formats.md, python.md, api.md, references.md, architecture.md]

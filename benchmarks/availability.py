@@ -1,14 +1,11 @@
-"""Downtime, and the routes that lower it: python benchmarks/availability.py [PART...] [--cases FILE]"""
+"""Downtime, and the routes that lower it: python benchmarks/availability.py [PART...]"""
 
 import argparse
 import tracemalloc
 from dataclasses import replace
-from statistics import geometric_mean
-from typing import Any
 
 import numpy as np
-from common import hardware, heading, read_cases, seconds, table, timed
-from traffic import routed
+from common import hardware, heading, on_shortest_routes, real_plants, seconds, table, timed
 
 import survmap
 from survmap import MappingProblem, availability, generate
@@ -76,37 +73,30 @@ def speed() -> None:
     }
     table(
         ["problem", "chance", "range", "time", "peak memory", "plain, same range", "plain, 1%"],
-        (speed_row(name, routed(problem)) for name, problem in problems.items()),
+        (speed_row(name, on_shortest_routes(problem)) for name, problem in problems.items()),
     )
 
 
-def routes(cases: list[dict[str, Any]]) -> None:
-    heading("Rerouting in 20 s")
-    ratios = []
+def routes() -> None:
+    heading("Rerouting in 10 s")
 
-    def row(case: dict[str, Any]) -> list[str]:
-        today, known = availability(case["problem"]), case["today"]
-        result = survmap.solve(case["problem"], objective="downtime", time_limit=20)
-        ratios.append(result.cost / case["least_downtime_found"]["split_probability"])
-        off = max(0, today.range[0] - known["split_probability"], known["split_probability"] - today.range[1])
-        width = (today.range[1] - today.range[0]) / today.split_probability
-        figures = [f"{today.split_probability:.6g}", f"{width:.3%}", f"{off / known['standard_error']:.1f}"]
-        return [case["name"], *figures, f"{result.cost:.3g}", f"{ratios[-1]:.3f}", seconds(result.seconds)]
+    def row(name: str, problem: MappingProblem) -> list[str]:
+        today = availability(problem).split_probability
+        result = survmap.solve(problem, objective="downtime", allow_unavoidable=True, time_limit=10)
+        return [name, f"{today:.3g}", f"{result.cost:.3g}", f"{today / result.cost:.2g}×"]
 
     table(
-        ["case", "today", "range", "standard errors off", "rerouted", "of the best known", "time"],
-        map(row, cases),
+        ["problem", "shortest routes", "rerouted", "less by"],
+        (row(*named) for named in real_plants().items()),
     )
-    print(f"\nGeometric mean {geometric_mean(ratios):.3f}, at most {max(ratios):.3f}.")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help="speed, routes (default: both; routes needs --cases)")
-    parser.add_argument("--cases", help="problems with today's routes, and the best known figures")
+    parser.add_argument("parts", nargs="*", help="speed, routes (default: both)")
     arguments = parser.parse_args()
     print(hardware())
     survmap.solve(generate(routers=5, degree=3), objective="downtime")
-    parts = {"speed": speed, "routes": lambda: arguments.cases and routes(read_cases(arguments.cases))}
+    parts = {"speed": speed, "routes": routes}
     for name in arguments.parts or parts:
         parts[name]()

@@ -1,6 +1,7 @@
-"""Whether each command keeps its time limit, and says that it lives: python benchmarks/limits.py PROBLEM...
+"""Whether each command keeps its time limit, and says that it lives: python benchmarks/limits.py [PROBLEM...]
 
-A problem needs today's routes and demands. Each command runs in a process of its own, with 6 GB of memory.
+A problem needs today's routes and demands; by default it is a generated backbone of 144 sites.
+Each command runs in a process of its own, with 6 GB of memory.
 """
 
 import resource
@@ -11,7 +12,9 @@ import time
 from itertools import pairwise
 from pathlib import Path
 
-from common import hardware, heading, seconds, table
+from common import backbone, hardware, heading, seconds, table
+
+import survmap
 
 LIMITS = (2, 12)
 MEMORY = 6 * 2**30
@@ -70,7 +73,11 @@ def row(path: str, command: str, loading: float) -> list[str]:
 
 if __name__ == "__main__":
     print(hardware())
-    for path in (str(Path(name).resolve()) for name in sys.argv[1:]):
+    if not (names := sys.argv[1:]):
+        Path("build").mkdir(exist_ok=True)
+        names = ["build/backbone.json"]
+        survmap.save(backbone(144), names[0])
+    for path in (str(Path(name).resolve()) for name in names):
         loading = min(
             watched(["verify", path, "--max-utilization", "1", "--time-limit", "0"])[1] for _ in range(2)
         )

@@ -1,4 +1,4 @@
-"""Loads, rerouting and capacity: python benchmarks/traffic.py [PART...] [--cases FILE]
+"""Loads, rerouting and capacity: python benchmarks/traffic.py [PART...]
 
 `speed` shows netgraph-core beside survmap if it is installed.
 """
@@ -7,24 +7,17 @@ import argparse
 import math
 import sys
 import tracemalloc
-from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
-from statistics import geometric_mean
 from typing import Any
 
 import highspy
 import numpy as np
-from common import hardware, heading, read_cases, seconds, table, timed
+from common import hardware, heading, on_shortest_routes, real_plants, seconds, table, timed
 from speed import graph_of
 
 import survmap
 from survmap import MappingProblem, generate, solve
-
-
-def routed(problem: MappingProblem) -> MappingProblem:
-    routes = solve(problem, objective="km", allow_unavoidable=True, time_limit=60).mapping
-    return problem.replace(links=[replace(link, route=routes[link.id]) for link in problem.links])
 
 
 def cuts_of(problem: MappingProblem) -> list[list[int]]:
@@ -105,39 +98,33 @@ def speed() -> None:
         },
     }
 
-    def problem_for(chosen: dict[str, Any]) -> MappingProblem:
-        problem = generate(**chosen, demands="gravity")
-        return routed(
-            problem.replace(fibers=[replace(f, length_km=f.length_km or 50) for f in problem.fibers])
-        )
-
     table(
         ["problem", "fibers in use", "T", "`traffic`", "ratio", "peak memory", "netgraph-core"],
-        (speed_row(name, problem_for(chosen)) for name, chosen in settings.items()),
+        (
+            speed_row(name, on_shortest_routes(generate(**chosen, demands="gravity")))
+            for name, chosen in settings.items()
+        ),
     )
 
 
-def routes(cases: list[dict[str, Any]]) -> None:
-    heading("Rerouting in 20 s, and the capacity to add for 80%")
-    ratios, bought = [], []
+def routes() -> None:
+    heading("Rerouting in 10 s, and the capacity to add for 80%")
 
-    def row(case: dict[str, Any]) -> list[str]:
-        problem = case["problem"]
-        result = solve(problem, objective="utilization", time_limit=20)
-        found, took = timed(survmap.repair, problem, max_utilization=0.8, time_limit=20)
-        known = case.get("least_utilization_found", {}).get("worst_utilization", math.nan)
-        ratios.append(result.cost / known)
-        bought.append((sum(found.added_gbps.values()), found.today_gbps))
-        today = survmap.traffic(problem).worst_utilization
-        loads = [f"{today:.0%}", f"{result.cost:.1%}", f"{ratios[-1]:.3f}", seconds(result.seconds)]
-        return [case["name"], *loads, "{:,.0f} of {:,.0f}".format(*bought[-1]), seconds(took)]
+    def row(name: str, problem: MappingProblem) -> list[str]:
+        result = solve(problem, objective="utilization", allow_unavoidable=True, time_limit=10)
+        found = survmap.repair(problem, max_utilization=0.8, allow_unavoidable=True, time_limit=10)
+        loads = survmap.traffic(problem).worst_utilization, result.cost, result.lower_bound
+        bought = f"{sum(found.added_gbps.values()):,.0f} ({found.today_gbps:,.0f})"
+        return [name, *(f"{load:.0%}" for load in loads), bought]
 
-    table(
-        ["case", "today", "rerouted", "of the best known", "time", "Gbit/s to add", "time"], map(row, cases)
-    )
-    added, today = map(sum, zip(*bought, strict=True))
-    print(f"\nGeometric mean {geometric_mean(ratios):.3f}, at most {max(ratios):.3f}.")
-    print(f"Capacity added: {added / today:.1%} of what today's routes need.")
+    columns = [
+        "problem",
+        "shortest routes",
+        "rerouted",
+        "lower bound",
+        "Gbit/s to add (on the shortest routes)",
+    ]
+    table(columns, (row(*named) for named in real_plants().items()))
 
 
 def plain_lp(problem: MappingProblem, down: list[int]) -> float:
@@ -167,7 +154,7 @@ def ideal() -> None:
     heading("Ideal traffic engineering")
 
     def row(routers: int) -> list[object]:
-        problem = routed(
+        problem = on_shortest_routes(
             generate("topohub:backbone/europe", routers=routers, logical="nearest", demands="gravity")
         )
         cuts = sorted({tuple(cut) for cut in cuts_of(problem)}, key=len)
@@ -200,10 +187,7 @@ def tiny() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "parts", nargs="*", help="speed, ideal, tiny, routes (default: all; routes needs --cases)"
-    )
-    parser.add_argument("--cases", help="problems with demands and today's routes")
+    parser.add_argument("parts", nargs="*", help="speed, ideal, tiny, routes (default: all)")
     arguments = parser.parse_args()
     print(hardware())
     survmap.solve(generate(demands="gravity"), max_utilization=9)
@@ -211,7 +195,7 @@ if __name__ == "__main__":
         "speed": speed,
         "ideal": ideal,
         "tiny": tiny,
-        "routes": lambda: arguments.cases and routes(read_cases(arguments.cases)),
+        "routes": routes,
     }
     for name in arguments.parts or parts:
         parts[name]()

@@ -14,7 +14,7 @@ from survmap.formats.reading import Reading
 from survmap.formats.records import Records, Table
 from survmap.formats.roles import FIBERS
 from survmap.formats.values.cells import as_text, is_placeholder
-from survmap.model.errors import MissingData, UnknownName, counted, shown
+from survmap.model.errors import MissingData, UnknownName, counted, listed, shown
 
 
 def topology_in(records: Records, reading: Reading) -> Topology:
@@ -159,6 +159,9 @@ def _leave_out(topology: Topology, reading: Reading) -> None:
     if closed := {site.key: f"at a site that is {site.status}" for site in topology.sites if site.status}:
         for edge in topology.edges:
             edge.status = edge.status or closed.get(edge.source) or closed.get(edge.target, "")
+    down = [edge.place for edge in topology.edges if edge.is_down and not edge.status]
+    if down := down + [site.name or site.key for site in topology.sites if site.is_down]:
+        reading.warn(f"read as down, so every failure comes on top: {listed(down, 3)}")
     note_left_out(
         reading, reading.noun, ((edge.place, edge.status) for edge in topology.edges if edge.status)
     )

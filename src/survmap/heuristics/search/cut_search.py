@@ -15,6 +15,7 @@ from survmap.core.network import Route
 from survmap.core.sweep import Damage
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.load_watch import LoadWatch
+from survmap.model.errors import counted
 from survmap.model.load_limit import LoadLimit
 from survmap.run import Run
 
@@ -116,7 +117,7 @@ class CutSearch:
             if fewest is None or faults < fewest:
                 fewest, stale = faults, 0
                 if not self.pool.loads:
-                    log.info("search: %d cuts and channels left to fix", faults)
+                    log.info("search: %s left to fix", counted(faults, "weak spot"))
             stale += 1
             if move := self.next_move():
                 self.pool.move(move.link, move.route)
