@@ -18,7 +18,8 @@ from survmap.model.mapping import on_routes
 from survmap.model.validation import failure_models
 from survmap.report.availability import availability_lines
 from survmap.report.maintenance import maintenance_lines
-from survmap.report.summary import Step, now_lines, step_lines
+from survmap.report.now import now_lines
+from survmap.report.summary import Step, step_lines
 from survmap.report.traffic import te_line, traffic_lines
 
 
@@ -157,6 +158,7 @@ def maintenance(
         running = on_routes(problem, result.mapping if result else {}).replace(failures=found.failures)
         with promptly_interruptible():
             plan = Plan.of_today(running, False, LoadLimit(max_utilization), Deadline())
+            plan.runs_a_result = result is not None
             write_maintenance(plan, found, report, pages.network_name(path, layers))
         say_beside([report, "-" if as_json else None], f"Wrote {report}.")
     sys.exit(0 if found.safe else 1)

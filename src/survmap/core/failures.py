@@ -1,14 +1,12 @@
 """Failure models as data: every solver reads this table and has no branch for a model."""
 
 import math
-import random
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from survmap.core.connectivity import cut_labels
 from survmap.core.deadline import Deadline
 from survmap.core.demand_matrix import DemandMatrix
 from survmap.core.forwarding import Forwarding, Outage
@@ -16,6 +14,7 @@ from survmap.core.graphs import flattened, without_edges
 from survmap.core.ideal import IdealRouting
 from survmap.core.losses import Loss
 from survmap.core.network import Network, Route
+from survmap.core.plant_cuts import PlantCuts
 from survmap.model.down import Down
 from survmap.model.problem import MappingProblem
 from survmap.model.traffic import stranger_ends
@@ -73,7 +72,7 @@ class FailureTable:
         self._severed: dict[frozenset[int], tuple[int, ...]] = {frozenset(): ()}
         self.last_sweeps: dict[int, Any] = {}
         """By domain. Most moves leave most domains as they were."""
-        self._bridges_without: dict[int, frozenset[int]] = {}
+        self._plant = PlantCuts(network, self.deadline)
 
     def _list(self, models: Collection[str]) -> int:
         """Returns how many are listed then."""
@@ -295,45 +294,19 @@ class FailureTable:
 
     def _find_stranded(self, failure: int) -> frozenset[int]:
         loss = self.loss(failure)
-        if not self._may_split_plant(loss.fibers, loss.nodes):
+        if not self._plant.may_split(loss.fibers, loss.nodes):
             return self.network.with_bundles(self.links_taken(failure) | self._baseline.stranded)
         self.deadline.check()
         return loss.stranded(self.network)
 
-    def _may_split_plant(self, fibers: tuple[int, ...], nodes: tuple[int, ...]) -> bool:
-        if nodes:
-            return bool(fibers) or len(nodes) > 1 or nodes[0] in self._cut_nodes
-        if len(fibers) > 2 or not self._bridges.isdisjoint(fibers):
-            return True
-        return len(fibers) == 2 and fibers[1] in self.bridges_without(fibers[0])
-
     @cached_property
     def cut_classes(self) -> np.ndarray:
         """A number for each single. Two that differ, of which neither is 0, leave the plant whole."""
-        classes = np.zeros(self.singles, np.int64)
-        lit = np.setdiff1d(np.arange(self.fiber_count), self._dark_now)
-        plant = without_edges(self.network.plant, self._dark_now)
-        plant.delete_vertices([*self.network.plant.vs.select(_degree=0).indices, *self._baseline.nodes])
-        if plant.is_connected():
-            classes[lit] = [label >> 1 for label in cut_labels(plant, random.Random(0))]
-        return classes
+        return np.append(self._plant.classes(), np.zeros(self.singles - self.fiber_count, np.int64))
 
     def bridges_without(self, first: int) -> frozenset[int]:
         """The fibers that split the plant once this single has failed."""
-        if first not in self._bridges_without:
-            self.deadline.check()
-            # Deleting a fiber renumbers those after it.
-            bridges = without_edges(self._baseline.plant, self.loss(first).fibers).bridges()
-            self._bridges_without[first] = frozenset(fiber + (fiber >= first) for fiber in bridges)
-        return self._bridges_without[first]
-
-    @cached_property
-    def _bridges(self) -> frozenset[int]:
-        return frozenset(self._baseline.plant.bridges())
-
-    @cached_property
-    def _cut_nodes(self) -> frozenset[int]:
-        return frozenset(self._baseline.plant.articulation_points())
+        return self._plant.bridges_without(first if first < self.fiber_count else None)
 
 
 class LazyHits(dict[int, Hits]):

@@ -36,7 +36,7 @@ def relaxation_bound(request: Request, model: FlowModel, program: PyomoProgram) 
         for domain in request.network.domains:
             for failure in program.deadline.watching(list(_failures(request, domain))):
                 for cut in _thin_cuts(request, domain, failure, uses):
-                    model.protect(cut, [failure] * (failure >= request.table.listed))
+                    model.protect(cut, [failure] if failure >= request.table.listed else ())
         if program.row_count == rows:
             return program.last.bound
 

@@ -125,9 +125,12 @@ def draw_history(rows: Sequence[Row], ax: Any) -> None:
             excess[run] = percent
             if (median := np.median(excess)) < np.inf:
                 curve[seconds] = median
-        times, medians = [*curve, end][: 2 * len(curve)], [*curve.values(), *[*curve.values()][-1:]]
+        times, medians = list(curve), list(curve.values())
+        if curve:  # The last cost holds to the end.
+            times.append(end)
+            medians.append(medians[-1])
         marker = _MARKERS[number % len(_MARKERS)]
-        ax.step(times, medians, where="post", color=f"C{number}", marker=marker, markevery=[0] * bool(curve))
+        ax.step(times, medians, where="post", color=f"C{number}", marker=marker, markevery=len(times) + 1)
     if any(len(line.get_xdata()) for line in ax.lines):
         ax.set_xscale("log")
     ax.set(xlabel="seconds", ylabel="median % over the best known cost", title="Convergence")

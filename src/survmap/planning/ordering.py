@@ -4,13 +4,14 @@ import heapq
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from survmap.core.deadline import Deadline, TimeUp, check_time_limit
+from survmap.core.deadline import Deadline, EndedEarly, TimeUp, check_time_limit
 from survmap.core.failures import FailureTable
+from survmap.core.ideal import is_practical
 from survmap.core.loads import ideal_loads_so_far, loads_of
 from survmap.core.network import Network, Route
 from survmap.core.sweep import sweep
@@ -97,7 +98,7 @@ def ordered(
     table = FailureTable(Network(problem), failure_models(failures), deadline)
     states = _States(table, routes, forwarding_of(routes, forwarding) == "te", deadline)
     order = _by_channels(states)
-    with suppress(TimeUp):
+    with suppress(EndedEarly):
         if order and (not in_passing or states.affordable > len(order)):
             order = _by_quick_rule(states, order)
             order = _by_search(states, order)
@@ -123,7 +124,7 @@ class _States:
 
     def __init__(self, table: FailureTable, mapping: Routes, is_ideal: bool, deadline: Deadline) -> None:
         self.network = network = table.network
-        self._table, self._is_ideal, self.deadline = table, is_ideal, deadline
+        self._table, self.deadline = table, deadline
         problem, self.planned = network.problem, whole_routes(network, mapping)
         named = as_mapping(problem, mapping)
         self.moving = [
@@ -135,8 +136,9 @@ class _States:
         self.today = [
             old or new for old, new in zip(network.with_returns(one_way, True), self.planned, strict=True)
         ]
-        self._too_long = {k for k in self.moving if not network.within_reach(k, one_way[k])}
+        self.too_long = {k for k in self.moving if not network.within_reach(k, one_way[k])}
         self.has_loads = has_traffic(problem)
+        self._is_ideal = is_ideal = is_ideal and self.has_loads and is_practical(table.forwarding)
         work = table.listed + table.total * network.link_count / 2000
         if self.has_loads:
             work += table.total * (_IDEAL_LOADS_WORK if is_ideal else 1) * (1 + network.router_count / 50)
@@ -146,9 +148,14 @@ class _States:
     def routes(self, moved: Moved) -> list[Route]:
         return [self.planned[link] if link in moved else route for link, route in enumerate(self.today)]
 
+    def shift(self, link: int, spare: np.ndarray) -> None:
+        """Count the link's move in the spare channels."""
+        spare[list(self.today[link])] += 1
+        spare[list(self.planned[link])] -= 1
+
     def over_limits(self, moved: Moved) -> int:
         crowded = self.network.overloaded(self.routes(moved)) if self.network.has_channels else ()
-        return len(crowded) + len(self._too_long - moved)
+        return len(crowded) + len(self.too_long - moved)
 
     def after(self, moved: Moved) -> _State:
         if moved not in self.known:
@@ -185,8 +192,7 @@ def _by_channels(states: _States) -> list[int]:
         link = next((link for link in waiting if not lacking(link)), None)
         order.append(link := min(waiting, key=lacking) if link is None else link)
         del waiting[link]
-        spare[list(states.today[link])] += 1
-        spare[list(states.planned[link])] -= 1
+        states.shift(link, spare)
     return order
 
 
@@ -235,20 +241,29 @@ def _by_search(states: _States, quick: list[int]) -> list[int]:
     return quick
 
 
+def _over_limits(states: _States, order: Sequence[int]) -> Iterator[int]:
+    """Today, and after each move."""
+    spare = states.network.channels - states.network.loads(states.today)
+    too_long = set(states.too_long)
+    yield int(np.count_nonzero(spare < 0)) + len(too_long)
+    for link in order:
+        states.shift(link, spare)
+        too_long.discard(link)
+        yield int(np.count_nonzero(spare < 0)) + len(too_long)
+
+
 def _moves(states: _States, order: Sequence[int]) -> Iterator[Move]:
-    ends = [states.known.get(frozenset(moved)) for moved in ((), order)]
-    most_over = max(states.over_limits(frozenset(moved)) for moved in ((), order))
-    window = 1
+    has_floor = all(frozenset(moved) in states.known for moved in ((), order))
+    over, window = list(_over_limits(states, order)), 1
     for count, link in enumerate(order, 1):
-        moved = frozenset(order[:count])
-        state = states.known.get(moved)
-        move = Move(states.network.problem.links[link].id, None, None, window, states.over_limits(moved))
-        if state:
-            move = replace(
-                move,
-                breaking_count=state.breaking,
-                worst_utilization=state.load if states.has_loads else None,
-            )
-        yield move
-        is_worse = state and all(ends) and not state.is_within(states.floor())
-        window += not is_worse and move.over_limits <= most_over
+        state = states.known.get(frozenset(order[:count])) if states.known else None
+        load = state.load if state and states.has_loads else None
+        yield Move(
+            states.network.problem.links[link].id,
+            state.breaking if state else None,
+            load,
+            window,
+            over[count],
+        )
+        is_worse = state and has_floor and not state.is_within(states.floor())
+        window += not is_worse and over[count] <= max(over[0], over[-1])

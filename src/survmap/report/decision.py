@@ -14,6 +14,7 @@ from survmap.report import summary
 from survmap.report.dangers import danger_lines
 from survmap.report.exposure import exposure
 from survmap.report.markup import Tables, element, paragraphs, section, wrapped
+from survmap.report.now import result_now_lines
 from survmap.report.plan import Plan
 from survmap.report.repairs import bound_words, capacity_lines
 from survmap.report.summary import Step
@@ -103,7 +104,7 @@ def verdict(plan: Plan, tables: Tables) -> str:
             data_view="1",
         )
         today.append(wrapped("p", [element("span", line), " ", show], id="today"))
-    now = paragraphs(summary.result_now_lines(problem, result), kind="now")
+    now = paragraphs(result_now_lines(problem, result), kind="now")
     parts = [element("h1", words), now, *today, actions, paragraphs(lines)]
     parts += [
         paragraphs(summary.caveat_lines(caveats), kind="caveat"),

@@ -7,7 +7,8 @@ from survmap.model import wording
 from survmap.model.errors import counted, listed
 from survmap.model.problem import MappingProblem
 from survmap.report.markup import Tables, element, paragraphs, section, wrapped
-from survmap.report.summary import Headline, caveat_lines, state_words
+from survmap.report.now import state_words
+from survmap.report.summary import Headline, caveat_lines
 
 if TYPE_CHECKING:
     from survmap.analysis.periods import Period
@@ -63,7 +64,7 @@ def _clash(period: "Period") -> str:
     if not period.clash:
         return "That is so without these works too."
     if len(period.clash) == 1:
-        return f"{period.clash[0]} alone does this harm."
+        return f"{period.clash[0]} alone {'cuts off a router' if period.cut_off else 'overloads a link'}."
     return f"{listed(period.clash[:-1], 20)} and {period.clash[-1]} clash."
 
 

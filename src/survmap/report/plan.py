@@ -46,6 +46,8 @@ class Plan:
     """For today's routes, the traffic and the downtime."""
     unfinished: list[str] = field(default_factory=list)
     """Sentences on what it left undone."""
+    runs_a_result: bool = False
+    """Whether a result's routes stand in for today's."""
 
     @classmethod
     def of_claim(cls, problem: MappingProblem, result: Result, deadline: Deadline) -> "Plan":
@@ -94,7 +96,7 @@ class Plan:
     @property
     def routes_name(self) -> str:
         if self.is_today:
-            return "today's routes"
+            return "the result's routes" if self.runs_a_result else "today's routes"
         return "the planned routes" if self.result.survivable else "the best routes found"
 
     @property

@@ -19,6 +19,7 @@ from survmap.objectives import stored_objective
 from survmap.report.changes import Changes, as_built, build_line, changes, dig_line, move_line
 from survmap.report.dangers import Danger, danger_lines
 from survmap.report.exposure import beyond, exposure
+from survmap.report.now import now_lines, result_now_lines
 
 _MOST_LINES = 4  # In each list, so that the whole fits a screen.
 _MOST_MOVES = 10
@@ -83,46 +84,6 @@ def verdict_of(problem: MappingProblem, result: Result) -> list[str]:
     """The state now if parts are down, the headline, what is left exposed, and the caveats."""
     claims = [str(headline(problem, result)), *exposure_lines(problem, result)]
     return [*result_now_lines(problem, result), *claims, *caveat_lines(result.caveats)]
-
-
-def now_lines(problem: MappingProblem, now: Now | None, when: str = "Now") -> list[str]:
-    if now is None:
-        return []
-    return [f"Down: {wording.down(problem, now.down)}.", f"{when}, {state_words(problem, now)}"]
-
-
-def state_words(problem: MappingProblem, now: Now) -> str:
-    def are(count: int) -> str:
-        return "is" if count == 1 else "are"
-
-    called = {
-        router: f"{router} ({name})" for kind, name, router in problem.account.other_names if kind == "router"
-    }
-    names = [called.get(router, router) for router in now.cut_off]
-    apart = f"{wording.routers(names)} {are(len(now.cut_off))}" if now.cut_off else "no router is"
-    down = (
-        f"{counted(len(now.links_down), 'IP link')} {are(len(now.links_down))}"
-        if now.links_down
-        else "no IP link is"
-    )
-    words = f"{apart} cut off, and {down} down."
-    if now.utilization is not None:
-        fullest = next(link for link in problem.links if link.id == now.fullest_link)
-        words += f" The fullest link is {wording.edge(fullest)}, at {now.utilization:.1%}."
-    return words + (f" {now.lost_gbps:,.6g} Gbit/s have no path." if now.lost_gbps else "")
-
-
-def result_now_lines(problem: MappingProblem, result: Result) -> list[str]:
-    """On today's routes, and then on the result's if that differs."""
-    if result.now is None:
-        return []
-    if unrouted(problem):
-        return now_lines(problem, result.now, "On the new routes")
-    from survmap.core.verifier import state_today  # It needs igraph, which --help does not wait for.
-
-    today = state_today(problem)
-    planned = [] if today == result.now else [f"On the new routes, {state_words(problem, result.now)}"]
-    return [*now_lines(problem, today), *planned]
 
 
 def unfinished_lines(sentences: Sequence[str]) -> list[str]:
