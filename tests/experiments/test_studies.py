@@ -25,7 +25,6 @@ def test_a_history_improves_and_ends_with_the_answer(method):
     )
     assert all(b.beats(a) and b.seconds >= a.seconds for a, b in itertools.pairwise(result.history))
     assert 0 <= last.seconds <= result.seconds
-    assert survmap.Result.from_dict(result.to_dict()).history == result.history
     assert len(result.history) > 1 or method not in ("tabu97",)
 
 
@@ -55,7 +54,7 @@ def test_a_generator_is_stopped_at_the_time_limit_and_keeps_its_best(alarm):
 def test_the_command_takes_a_generator(run):
     survmap.save(PROBLEM, "net.json")
     answer = json.loads(run("solve", "net.json", "--method", f"{__file__}:improving", "--json").stdout)
-    assert answer["status"] == "survivable" and len(answer["history"]) == 3
+    assert answer["status"] == "survivable" and answer["cost"] == survmap.solve(PROBLEM, "exact").cost
 
 
 @pytest.mark.parametrize(

@@ -19,8 +19,8 @@ from survmap.experiments.runs import COLUMNS, Contender, Job, Methods, Row, cont
 from survmap.formats.files import PathLike
 from survmap.model import limits
 from survmap.model.errors import BadUsage, SurvmapError, shown
+from survmap.model.improvement import read_history
 from survmap.model.reasons import Reason
-from survmap.model.result_file import read_history
 from survmap.model.validation import failure_models
 from survmap.objectives import objective_named
 from survmap.planning.solving import check_settings

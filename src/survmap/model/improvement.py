@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+from survmap.model.documents import field
+from survmap.model.errors import SurvmapError
+
 
 @dataclass(frozen=True, slots=True)
 class Improvement:
@@ -30,3 +33,19 @@ class Improvement:
         if self.breaking_count != other.breaking_count:
             return self.breaking_count < other.breaking_count
         return self.cost is not None and (other.cost is None or self.cost < other.cost * (1 - 1e-12))
+
+
+def read_history(content: object) -> tuple[Improvement, ...]:
+    """From a campaign's row, which an earlier release wrote without one."""
+    try:
+        return tuple(
+            Improvement(
+                field(step, "seconds", int | float),
+                field(step, "breaking_count", int),
+                field(step, "cost", int | float, None),
+                field(step, "survivable", bool),
+            )
+            for step in field(content, "history", list, [])
+        )
+    except SurvmapError:
+        return ()

@@ -50,7 +50,7 @@ class Result:
         forwarding: "ecmp", or "te" for ideal traffic engineering.
         cost_range: The least and the most that the cost can be, where it is an estimate.
         now: If parts are down, the state that they leave these routes in, as in a `Verdict`.
-        history: Each `Improvement` that the method made. The last is the answer.
+        history: Each `Improvement` that the method made. The last is the answer. No file holds it.
         added_gbps: From `repair`, the capacity to buy, by link.
         old_routes: From `repair`, the routes that the moved links had, if the repaired problem has the new.
 
@@ -146,7 +146,6 @@ class Result:
             "moves": list(self.moves),
             **({"added_gbps": dict(self.added_gbps)} if self.added_gbps else {}),
             **({"old_routes": {k: list(r) for k, r in self.old_routes.items()}} if self.old_routes else {}),
-            **({"history": [asdict(step) for step in self.history]} if self.history else {}),
             "heaviest_load": max(self.mapping.loads().values(), default=0),
             "channels_used": None if wavelengths is None else len(set(wavelengths.values())),
             "wavelengths": None if wavelengths is None else dict(wavelengths),

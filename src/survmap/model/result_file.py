@@ -10,7 +10,6 @@ from survmap.model.documents import field, names
 from survmap.model.down import KINDS, Down, Now
 from survmap.model.errors import BadValue, MalformedFile, SurvmapError, located, shown
 from survmap.model.failure import Violation
-from survmap.model.improvement import Improvement
 from survmap.model.iteration import Iteration
 from survmap.model.mapping import Mapping
 from survmap.model.rates import Rates
@@ -69,7 +68,6 @@ def result_fields(content: abc.Mapping[str, Any]) -> dict[str, Any]:
         "rates": rates and Rates(*(field(rates, key, int | float) for key in asdict(Rates()))),
         "max_utilization": field(content, "max_utilization", int | float, None),
         **_read_purchase(content),
-        "history": read_history(content),
         "now": _read_now(content.get("now")),
         "worst_utilization": field(content, "worst_utilization", int | float, None),
     }
@@ -85,22 +83,6 @@ def _read_violation(content: object) -> Violation:
     return Violation(
         fibers, nodes, cut_off, pieces, least, srlg, routers, links, _number_or_none(lost), domain
     )
-
-
-def read_history(content: object) -> tuple[Improvement, ...]:
-    """An earlier release passed over this key, whatever it held."""
-    try:
-        return tuple(
-            Improvement(
-                field(step, "seconds", int | float),
-                field(step, "breaking_count", int),
-                field(step, "cost", int | float, None),
-                field(step, "survivable", bool),
-            )
-            for step in field(content, "history", list, [])
-        )
-    except SurvmapError:
-        return ()
 
 
 def _read_purchase(content: object) -> dict[str, Any]:
