@@ -111,3 +111,11 @@ def test_a_bad_list_is_an_error_only_from_version_4(spur):
 
 def test_a_listed_router_with_no_link_is_a_caveat(spur):
     assert "router idle" in survmap.solve(spur.replace(routers=[Router("idle", "A")])).caveats[0]
+
+
+def test_a_failure_is_not_blamed_for_a_link_that_is_down_already(run):
+    problem = survmap.generate("nsfnet", demands="gravity")
+    survmap.save(problem, "net.json")
+    survmap.save(survmap.solve(problem), "result.json")
+    down, _, headline, *_ = run("traffic", "net.json", "result.json", "--down", "l3").stdout.splitlines()
+    assert "link l3 (" in down and "takes down" in headline and "l3 (" not in headline

@@ -23,7 +23,8 @@ def traffic_headline(problem: MappingProblem, loads: "Traffic", limit: float) ->
     )
     claim = f"with {wording.nothing_failed(problem)}, {load}."
     if worst := next((entry for entry in loads.by_failure if entry.failure == fullest.worst_failure), None):
-        down = wording.edges("link", [links[name] for name in worst.links_down], 4)
+        already = loads.now.links_down if loads.now else ()
+        down = wording.edges("link", [links[name] for name in worst.links_down if name not in already], 4)
         claim = f"losing {wording.failure(problem, worst.failure)} takes down {down}; {load}."
     if loads.range and loads.forwarding == "te":  # Its worst case so far may yet be balanced away.
         low, high = loads.range
