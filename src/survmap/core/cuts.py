@@ -218,10 +218,13 @@ class EcmpOverload(Overload):
 
 
 def single_router_cuts(network: Network) -> list[Cut]:
+    is_plain = not network.lags and not network.baseline  # Then a cut is just the router's links.
     return [
-        Cut.around(network, domain, [router])
+        Cut(frozenset((router,)), tuple(sorted(links)), domain=domain.number)
+        if is_plain
+        else Cut.around(network, domain, [router])
         for domain in network.domains
-        for router in domain.routers
+        for router, links in domain.links_at.items()
         if router not in domain.exits
     ]
 
@@ -231,7 +234,8 @@ def cluster_cuts(network: Network) -> list[Cut]:
     return [
         Cut.around(network, domain, routers)
         for domain in (network.domains if network.inside_sites else ())
-        for routers in domain.clusters(network.inside_sites)
+        for vertices in domain.clusters(network.inside_sites)
+        for routers in [[domain.routers[vertex] for vertex in vertices]]
         if len(routers) > 1 and domain.exits.isdisjoint(routers)
     ]
 

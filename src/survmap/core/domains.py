@@ -75,11 +75,10 @@ class DomainGraph:
         """What a set of its routers must stay joined to, in words."""
         return ("an exit" if self.exits else "the rest") + wording.in_domain(self.id)
 
-    def clusters(self, inside_sites: Iterable[int]) -> list[list[int]]:
-        """The sets of routers that these links join, which no cut can split."""
+    def clusters(self, inside_sites: Iterable[int]) -> igraph.VertexClustering:
+        """Of the vertices of its routers: the sets that these links join, which no cut can split."""
         edges = self.ends[[self.edge_of[link] for link in inside_sites if link in self.edge_of]]
-        components = igraph.Graph(len(self.routers), edges.tolist()).connected_components()
-        return [[self.routers[vertex] for vertex in component] for component in components]
+        return igraph.Graph(len(self.routers), edges.tolist()).connected_components()
 
     def pieces(self, lost: Iterable[int], down: Collection[int] = ()) -> list[list[int]]:
         """Of the routers that are up, smallest first. The last is that of the exits, even if empty."""

@@ -56,12 +56,13 @@ def _clusters(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     nodes: list[int] = []
     at_risk: list[int] = []
     for domain in sorted(network.domains, key=lambda domain: -len(domain.links)):
+        routers = np.array(domain.routers)
+        own = np.array(domain.clusters(network.inside_sites).membership)
+        numbers, firsts = np.unique(own + len(nodes), return_index=True)
         cluster_of = np.zeros(network.router_count, np.int64)
-        for routers in domain.clusters(network.inside_sites):
-            cluster_of[routers if routers[1:] else routers[0]] = len(nodes)
-            if domain.exits.isdisjoint(routers):
-                at_risk.append(len(nodes))
-            nodes.append(network.router_nodes[routers[0]])
+        cluster_of[routers] = own + len(nodes)
+        at_risk += np.setdiff1d(numbers, cluster_of[list(domain.exits)]).tolist()
+        nodes += map(network.router_nodes.__getitem__, routers[firsts].tolist())
         ends[domain.links] = cluster_of[network.link_router_array[domain.links]]
     return ends, np.array(nodes, np.int64), np.array(at_risk, np.int64)
 
