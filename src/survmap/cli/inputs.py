@@ -101,7 +101,7 @@ def read_problem_and_result(
     path, result = problem_and_result_paths(paths, layers)
     problem, stored = read_problem(path, layers, failures), survmap.load_result(result) if result else None
     if stored and stored.now and problem.down | stored.now.down != problem.down:
-        log.warning("the result was found with parts down that are up here: --down takes them out again")
+        log.warning("the result assumed parts down that are up here: to assume the same, give --down")
     return problem, stored
 
 

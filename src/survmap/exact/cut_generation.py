@@ -149,7 +149,7 @@ def _last_routes(generation: CutGeneration, must_be_optimal: bool = False) -> Se
     if last.stopped:
         raise TimeUp
     if must_be_optimal and not (last.optimal or last.infeasible):
-        raise SolverFault("it ended with a gap, and survmap does not know its option for none")
+        raise SolverFault("it ended with a gap, and survmap does not know how to ask it for a gap of zero")
     return last.routes
 
 

@@ -95,8 +95,8 @@ class Changes:
             return []
         windows = [[step.link for step in own] for _, own in groupby(steps, key=lambda step: step.window)]
         lines = [
-            f"Make the moves of {listed(links, 8)} in one window: no order was found in which the network "
-            "is not worse between them than it is today and at the end."
+            f"Make the moves of {listed(links, 8)} in one window. Between them the network is worse than "
+            "today and at the end, and no order was found that avoids that."
             for links in windows
             if links[1:]
         ]

@@ -176,7 +176,7 @@ def shared_risks(plan: Plan, tables: Tables) -> str:
         f"Shared trenches found on the map: {trenches or 'none'}."
         if drawn or trenches
         else "No fiber is drawn, so shared trenches could not be sought.",
-        f"Disasters that differ in what they take: {disasters:,}."
+        f"Distinct disasters: {disasters:,}."
         if disasters
         else "Disasters were not considered (--disasters KM).",
     ]

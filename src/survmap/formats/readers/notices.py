@@ -116,4 +116,4 @@ def _circuits_out(event: Any, name: str, reading: Reading) -> Iterator[str]:
         elif impact != "NO-IMPACT":
             yield str(circuit).strip()
     if impaired:
-        reading.caveat(f"{name} is taken to leave up what it only impairs: {listed(impaired)}")
+        reading.caveat(f"{name} only impairs these circuits, which are taken to stay up: {listed(impaired)}")
