@@ -127,7 +127,7 @@ def read_matrix(matrix: Matrix, grid: Grid, reading: Reading) -> Records:
         reading.warn("the entries of the matrix are read as kilometres")
     if measured and len(position) > 3 and len(upper) == len(position) * (len(position) - 1) // 2:
         reading.warn(
-            "every pair of sites has a distance, and each is read as a fiber: blank the pairs that no fiber joins"
+            "every pair of sites has a distance, and each is read as a fiber: blank any with no fiber"
         )
     edges = Table.of(
         (
