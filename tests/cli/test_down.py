@@ -119,3 +119,11 @@ def test_a_failure_is_not_blamed_for_a_link_that_is_down_already(run):
     survmap.save(survmap.solve(problem), "result.json")
     down, _, headline, *_ = run("traffic", "net.json", "result.json", "--down", "l3").stdout.splitlines()
     assert "link l3 (" in down and "takes down" in headline and "l3 (" not in headline
+
+
+def test_a_cut_fiber_may_stand_beside_its_replacement(run):
+    Path("fibers.csv").write_text("id,from,to,status\nF1,A,B,Cut\nF1,A,B,Live\n")
+    Path("links.csv").write_text("id,from,to,route\nL1,A,B,A > B\n")
+    problem = survmap.load_layers("fibers.csv", "links.csv")
+    assert (problem.links[0].route, problem.down.fibers) == (("F1",), ("f0",))
+    assert "taken to use F1, though it may use a fiber beside it" in problem.caveats[0]

@@ -56,9 +56,9 @@ def site_ids(sites: Sequence[Site]) -> dict[str, str]:
 def edge_ids(edges: Sequence[Edge], prefix: str) -> list[str]:
     """The file's own ids, and for the rest the prefix with the edge's position."""
     holders: dict[str, Edge] = {}
-    # A fiber in service may have taken over the id of a retired one.
-    for edge in sorted(edges, key=lambda edge: bool(edge.status)):
-        if edge.id and holders.setdefault(edge.id, edge) is not edge and not edge.status:
+    # A fiber in service may have taken over the id of a retired or a broken one.
+    for edge in sorted(edges, key=lambda edge: (bool(edge.status), edge.is_down)):
+        if edge.id and holders.setdefault(edge.id, edge) is not edge and not (edge.status or edge.is_down):
             raise BadValue(
                 f"{edge.place}: repeated id {shown(edge.id)}, as in {holders[edge.id].place}. "
                 "If the rows are hops, the same thing or parallel, say so with repeated_ids in a project file"

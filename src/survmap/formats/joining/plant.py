@@ -26,7 +26,7 @@ class Plant:
     """`fibers` are those in service. `every_fiber` has the others too, since routes may name them."""
 
     def __init__(self, topology: Topology, reading: Reading) -> None:
-        self.topology = topology
+        self.topology, self._reading = topology, reading
         self.id_of = ids = site_ids(topology.sites)
         reading.context.site_names.update(ids.values())
         self.nodes = [self._node(site) for site in topology.sites]
@@ -131,6 +131,18 @@ class Plant:
         for fiber in self.every_fiber.values():
             between.setdefault(frozenset((fiber.source, fiber.target)), [fiber.id])
         return dict(between)
+
+    def for_a_route(self, a: str, b: str) -> list[str]:
+        """The fibers that a route by these two sites may mean. One that is up outranks the others."""
+        fibers = self.between(a, b)
+        up = [fiber for fiber in fibers if fiber not in self.down.fibers]
+        if len(up) != 1 or up == fibers:
+            return fibers
+        self._reading.caveat(
+            f"a route from {a} to {b} is taken to use {up[0]}, though it may use a fiber beside it that is "
+            "down: write the route as fiber ids"
+        )
+        return up
 
     def between(self, a: str, b: str) -> list[str]:
         if fibers := self._between.get(frozenset((a, b))):

@@ -73,7 +73,7 @@ def _through(plant: Plant, nodes: Sequence[str]) -> tuple[str, ...]:
     route = []
     # Where a route stands in several cells, one may start at the site at which another ends.
     for a, b in pairwise(node for node, _ in groupby(nodes)):
-        fibers = plant.between(a, b)
+        fibers = plant.for_a_route(a, b)
         if len(fibers) > 1:
             raise Ambiguous(
                 f"{listed(fibers)} all join {shown(a)} and {shown(b)}: write the route as fiber ids"
