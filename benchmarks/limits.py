@@ -1,6 +1,6 @@
 """Whether each command keeps its time limit, and says that it lives: python benchmarks/limits.py [PROBLEM...]
 
-A problem needs today's routes and demands; by default it is a generated backbone of 144 sites.
+A problem needs today's routes and demands; by default there are two generated backbones.
 Each command runs in a process of its own, with 6 GB of memory.
 """
 
@@ -17,6 +17,7 @@ from common import backbone, hardware, heading, seconds, table
 import survmap
 
 LIMITS = (2, 12)
+SITES = (144, 400)
 MEMORY = 6 * 2**30
 COMMANDS = [
     "verify --max-utilization 1",
@@ -75,8 +76,9 @@ if __name__ == "__main__":
     print(hardware())
     if not (names := sys.argv[1:]):
         Path("build").mkdir(exist_ok=True)
-        names = ["build/backbone.json"]
-        survmap.save(backbone(144), names[0])
+        names = [f"build/backbone-{sites}.json" for sites in SITES]
+        for name, sites in zip(names, SITES, strict=True):
+            survmap.save(backbone(sites), name)
     for path in (str(Path(name).resolve()) for name in names):
         loading = min(
             watched(["verify", path, "--max-utilization", "1", "--time-limit", "0"])[1] for _ in range(2)
