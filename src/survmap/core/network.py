@@ -4,6 +4,7 @@ import copy
 import math
 import random
 import threading
+import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -224,7 +225,8 @@ class Baseline:
     """
 
     def __init__(self, network: Network) -> None:
-        self._network, down = network, network.down
+        self._network: Network = weakref.proxy(network)  # A cycle would keep both until a collection.
+        down = network.down
         self.nodes = [network.node_number[node] for node in down.nodes]
         self.fibers = frozenset(network.numbered(down.fibers)).union(
             *(network.fibers_at[n] for n in self.nodes)
