@@ -21,6 +21,7 @@ from survmap.model.improvement import Improvement
 from survmap.model.iteration import Iteration
 from survmap.model.load_limit import NO_LIMIT, LoadLimit
 from survmap.model.reasons import Reason
+from survmap.model.verdict import Verdict
 from survmap.objectives.base import Solved
 from survmap.request import Request
 
@@ -130,9 +131,14 @@ class Run:
             survives = self.carries(damage) and self.limit.highest <= request.limit.highest
         cost = damage.loads.worst_utilization if damage.loads and not request.limit.is_ideal else None
         if request.objective.is_sum:
-            cost = request.objective.cost(Solved(request.table, routes, None, request.seed, self.deadline))
+            cost = request.objective.cost(self.solved(routes))
         known = cost if request.objective.is_sum or request.objective.lowers_load else None
         self.found.record(Improvement(clock.monotonic(), damage.breaking, known, survives))
+
+    def solved(self, routes: Sequence[Route], verdict: Verdict | None = None) -> Solved:
+        """The routes, as an objective takes them."""
+        request = self.request
+        return Solved(request.table, request.costs, routes, verdict, request.seed, self.deadline)
 
     def carries(self, damage: Damage) -> bool:
         """Whether the loads are within what is allowed."""

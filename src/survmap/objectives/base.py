@@ -22,6 +22,7 @@ class Solved(NamedTuple):
     """A route for every link."""
 
     table: "FailureTable"
+    costs: RouteCosts
     routes: Sequence["Route"]
     verdict: Verdict | None
     seed: int
@@ -50,7 +51,7 @@ class Objective:
         raise NotImplementedError
 
     def cost(self, solved: Solved) -> float | None:
-        return self.route_costs(solved.table.network).stated_total(solved.routes)
+        return solved.costs.stated_total(solved.routes)
 
     def estimate(self, solved: Solved) -> tuple[float | None, CostRange | None]:
         """The cost, and its range where it cannot be known exactly."""

@@ -31,8 +31,7 @@ class Changes(Objective):
         return _Moves(network, [1.0] * network.fiber_count)
 
     def cost(self, solved: Solved) -> float:
-        network = solved.table.network
-        return self.route_costs(network).total(solved.routes) + len(network.rejoined)
+        return solved.costs.total(solved.routes) + len(solved.table.network.rejoined)
 
     def lower_bound(self, table: "FailureTable", proved: float) -> float:
         return proved + len(table.network.rejoined)

@@ -20,7 +20,7 @@ from survmap.model.reasons import Reason
 from survmap.model.result import Result
 from survmap.model.scaling import in_stated_units
 from survmap.model.verdict import Verdict
-from survmap.objectives.base import CostRange, Solved
+from survmap.objectives.base import CostRange
 from survmap.planning.ideal_loads import CLOSED
 from survmap.planning.least_cost import closed
 from survmap.planning.proofs import structure
@@ -198,9 +198,7 @@ def _cost_and_bound(run: Run, judged: _Judged) -> tuple[float | None, CostRange 
     cost = cost_range = bound = None
     with suppress(TimeUp):
         if routes is not None and request.network.all_routed(routes):
-            cost, cost_range = request.objective.estimate(
-                Solved(request.table, routes, judged.verdict, request.seed, run.deadline)
-            )
+            cost, cost_range = request.objective.estimate(run.solved(routes, judged.verdict))
             proved = max(request.least_cost, proved or 0) if request.objective.is_sum else 0
         if proved is not None:
             proved = in_stated_units(proved, request.costs.unit)

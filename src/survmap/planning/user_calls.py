@@ -16,7 +16,6 @@ from survmap.model.improvement import Improvement
 from survmap.model.mapping import Mapping
 from survmap.model.reasons import Reason
 from survmap.model.result import Result
-from survmap.objectives.base import Solved
 from survmap.planning.user_solvers import (
     AnySolver,
     Crash,
@@ -128,13 +127,7 @@ def _best_of(mappings: abc.Iterator[Any], run: Run) -> _Returned:
             return
         verdict = judge(request.table, mapping, request.allow_unavoidable, run.deadline, limit=request.limit)
         if verdict.survivable or (verdict.decided and not verdict.faults):
-            solved = Solved(
-                request.table,
-                checked_routes(request.network, mapping)[0],
-                verdict,
-                request.seed,
-                run.deadline,
-            )
+            solved = run.solved(checked_routes(request.network, mapping)[0], verdict)
             step = Improvement(
                 clock.monotonic(), verdict.breaking_count, request.objective.cost(solved), verdict.survivable
             )
