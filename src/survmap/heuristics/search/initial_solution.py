@@ -61,9 +61,11 @@ def _clusters(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         numbers, firsts = np.unique(own + len(nodes), return_index=True)
         cluster_of = np.zeros(network.router_count, np.int64)
         cluster_of[routers] = own + len(nodes)
-        at_risk += np.setdiff1d(numbers, cluster_of[list(domain.exits)]).tolist()
+        with_exit = {cluster_of[router] for router in domain.exits}
+        at_risk += [cluster for cluster in numbers.tolist() if cluster not in with_exit]
         nodes += map(network.router_nodes.__getitem__, routers[firsts].tolist())
-        ends[domain.links] = cluster_of[network.link_router_array[domain.links]]
+        links = domain.members[: len(domain.links)]
+        ends[links] = cluster_of[network.link_router_array[links]]
     return ends, np.array(nodes, np.int64), np.array(at_risk, np.int64)
 
 
