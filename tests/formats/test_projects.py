@@ -212,7 +212,7 @@ def test_a_problem_with_no_link_gets_no_verdict(project, run):
 
 
 def test_the_manual_names_every_role():
-    manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("formats.md", "project.md"))
+    manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("formats.md", "project-keys.md"))
     assert [role for role in ROLES if f"`{role}`" not in manual] == []
 
 
