@@ -30,4 +30,4 @@ nav:
   - For planners:
       [planner.md, project.md, safe.md, why-not.md, build.md, running.md, backbones.md, domains.md, traffic.md, availability.md, maps.md, page.md]
   - Reference:
-      [concepts.md, glossary.md, commands.md, formats.md, project-keys.md, files.md, python.md, api.md, references.md, architecture.md]
+      [concepts.md, glossary.md, commands.md, formats.md, project-keys.md, files.md, algorithms.md, python.md, api.md, references.md, architecture.md]
