@@ -5,6 +5,7 @@ single-router cuts, and finds broken cuts with survmap's own verifier, so that i
 """
 
 import argparse
+import gc
 import math
 import time
 from collections import defaultdict
@@ -149,6 +150,7 @@ def row(suite: str, limit: float) -> list[object]:
     for name, problem in survmap.suite(suite).items():
         answers = set()
         for method in (ours, peer):
+            gc.collect()  # Or this run may pay for freeing the models of earlier ones.
             answer, took = timed(method, problem, limit)
             proved[method] += answer is not None
             times[method].append(min(took, limit))
