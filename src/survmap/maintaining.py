@@ -8,7 +8,7 @@ from typing import Any
 from survmap.analysis.periods import Period, Window, periods_of
 from survmap.core.failures import FailureTable
 from survmap.core.network import Network
-from survmap.core.verifier import Routes, whole_routes
+from survmap.core.verifier import Routes, failures_of, whole_routes
 from survmap.formats.reading import ImportContext
 from survmap.formats.works import works_in
 from survmap.model import wording
@@ -17,9 +17,7 @@ from survmap.model.errors import BadValue, listed, located, shown
 from survmap.model.load_limit import check_max_utilization
 from survmap.model.part_names import PartNames
 from survmap.model.problem import MappingProblem, check_problem
-from survmap.model.result import Result
 from survmap.model.traffic import require_traffic
-from survmap.model.validation import failure_models
 from survmap.model.work import Work
 
 
@@ -98,13 +96,11 @@ def maintenance(
     check_max_utilization(max_utilization)
     if problem.demands or max_utilization is not None:
         require_traffic(problem)
-    if failures is None:
-        failures = [*problem.failures, *(routes.failures if isinstance(routes, Result) else ())]
     given, context = works if isinstance(works, list | tuple) else [works], ImportContext()
     with context.told():
         read = works_in([file for file in given if not isinstance(file, Work)], context)
     windows, unmatched = _windows(problem, [*(work for work in given if isinstance(work, Work)), *read])
-    table = FailureTable(Network(problem), failure_models(failures))
+    table = FailureTable(Network(problem), failures_of(problem, routes, failures))
     caveats = [*wording.caveats(problem, table.models), *context.caveats]
     if unmatched:
         named = listed([f"{shown(name)} of {work}" for name, work in unmatched.items()], 200)

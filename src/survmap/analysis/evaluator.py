@@ -13,14 +13,13 @@ from survmap.core.failures import FailureTable, Hits
 from survmap.core.graphs import flattened, rows_of
 from survmap.core.network import Network, Route
 from survmap.core.sweep import sweep
-from survmap.core.verifier import Routes, as_mapping, violation_of, whole_routes
+from survmap.core.verifier import Routes, as_mapping, failures_of, violation_of, whole_routes
 from survmap.model.errors import BadUsage, BadValue, UnknownName, shown, suggestion
 from survmap.model.failure import Violation
 from survmap.model.limits import check_limit
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem, check_problem
 from survmap.model.result import Result
-from survmap.model.validation import failure_models
 
 _MOST_PAIRS = 200_000_000  # A byte each.
 _MOST_REMEMBERED = 50_000  # Routes that have been checked.
@@ -76,11 +75,11 @@ class Evaluator:
         allow_unavoidable: bool = False,
     ) -> None:  # fmt: skip
         check_problem(problem)
-        stated = routes if isinstance(routes, Result) else None
-        models = [*problem.failures, *(stated.failures if stated else ())] if failures is None else failures
-        self._allow_unavoidable = allow_unavoidable or bool(stated and stated.allow_unavoidable)
+        self._allow_unavoidable = allow_unavoidable or (
+            isinstance(routes, Result) and routes.allow_unavoidable
+        )
         self._network = network = Network(problem)
-        self._table = table = FailureTable(network, failure_models(models))
+        self._table = table = FailureTable(network, failures_of(problem, routes, failures))
         needed, named = whole_routes(network, routes), as_mapping(problem, routes)
         self._choices = [
             _Choice(tuple(named.get(link.id, ())), route, table.hits(number, route))

@@ -12,7 +12,7 @@ from survmap.core.loads import OutageLoad, all_fit, ideal_loads_so_far, loads_so
 from survmap.core.network import Network, Route
 from survmap.core.now import state_now
 from survmap.core.overloads import over_under_ecmp
-from survmap.core.verifier import Routes, failure_of, forwarding_of, whole_routes
+from survmap.core.verifier import Routes, failure_of, failures_of, forwarding_of, whole_routes
 from survmap.model import wording
 from survmap.model.display import card
 from survmap.model.down import Now
@@ -20,9 +20,7 @@ from survmap.model.failure import Failure
 from survmap.model.load_limit import LoadLimit, exceeds, highest_within
 from survmap.model.problem import MappingProblem
 from survmap.model.records import plain
-from survmap.model.result import Result
 from survmap.model.traffic import require_traffic
-from survmap.model.validation import failure_models
 
 _TE_SECONDS = 10
 
@@ -137,9 +135,7 @@ class TrafficStudy:
 
     def __init__(self, problem: MappingProblem, mapping: Routes, failures: Sequence[str] | None) -> None:
         require_traffic(problem)
-        if failures is None:
-            failures = [*problem.failures, *(mapping.failures if isinstance(mapping, Result) else ())]
-        self._table = FailureTable(Network(problem), failure_models(failures))
+        self._table = FailureTable(Network(problem), failures_of(problem, mapping, failures))
         self._routes = whole_routes(self._table.network, mapping)
 
     def loads(self, limit: LoadLimit, deadline: Deadline) -> Traffic:

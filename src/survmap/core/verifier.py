@@ -71,16 +71,13 @@ def verify(
         >>> survmap.verify(problem, routes).survivable
         False
     """
-    models, forwarding = problem.failures, forwarding_of(mapping, forwarding)
+    forwarding = forwarding_of(mapping, forwarding)
     if isinstance(mapping, Result):
-        models, allow_unavoidable = (
-            [*models, *mapping.failures],
-            allow_unavoidable or mapping.allow_unavoidable,
-        )
+        allow_unavoidable = allow_unavoidable or mapping.allow_unavoidable
         max_utilization = mapping.max_utilization if max_utilization is None else max_utilization
     limit = LoadLimit.checked(problem, max_utilization, forwarding)
     check_time_limit(time_limit)
-    table = FailureTable(Network(problem), failure_models(models if failures is None else failures))
+    table = FailureTable(Network(problem), failures_of(problem, mapping, failures))
     routes, today = as_mapping(problem, mapping), mapping is None
     return judge(table, routes, allow_unavoidable, Deadline(time_limit), today=today, limit=limit)
 
@@ -88,6 +85,13 @@ def verify(
 def state_today(problem: MappingProblem) -> Now:
     network = Network(problem)
     return state_now(FailureTable(network, ()), whole_routes(network, None))
+
+
+def failures_of(problem: MappingProblem, mapping: Routes, asked: Sequence[str] | None) -> tuple[str, ...]:
+    """The models that were asked for; or else the problem's, and a result's too."""
+    if asked is None:
+        asked = [*problem.failures, *(mapping.failures if isinstance(mapping, Result) else ())]
+    return failure_models(asked)
 
 
 def forwarding_of(mapping: Routes, asked: str | None) -> str:

@@ -15,11 +15,9 @@ from survmap.core.ideal import is_practical
 from survmap.core.loads import ideal_loads_so_far, loads_of
 from survmap.core.network import Network, Route
 from survmap.core.sweep import sweep
-from survmap.core.verifier import Routes, as_mapping, forwarding_of, whole_routes
+from survmap.core.verifier import Routes, as_mapping, failures_of, forwarding_of, whole_routes
 from survmap.model.problem import MappingProblem
-from survmap.model.result import Result
 from survmap.model.traffic import has_traffic
-from survmap.model.validation import failure_models
 
 _WORK = 400_000  # Failures looked at, over all states: a few seconds.
 _MOST_STATES = 6000
@@ -93,9 +91,7 @@ def ordered(
     deadline: Deadline, in_passing: bool = True,
 ) -> tuple[Move, ...]:  # fmt: skip
     """With `in_passing`, a plan too large to judge in a few seconds is ordered by its channels alone."""
-    if failures is None:
-        failures = [*problem.failures, *(routes.failures if isinstance(routes, Result) else ())]
-    table = FailureTable(Network(problem), failure_models(failures), deadline)
+    table = FailureTable(Network(problem), failures_of(problem, routes, failures), deadline)
     states = _States(table, routes, forwarding_of(routes, forwarding) == "te", deadline)
     order = _by_channels(states)
     with suppress(EndedEarly):
