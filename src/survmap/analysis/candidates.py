@@ -4,7 +4,7 @@ import warnings
 from numbers import Integral
 
 from survmap.core.network import Network
-from survmap.model.errors import BadUsage, UnknownName, shown, suggestion
+from survmap.model.errors import BadUsage, shown
 from survmap.model.problem import MappingProblem, check_problem
 from survmap.model.validation import require_lengths
 
@@ -46,13 +46,10 @@ def candidate_routes(
         raise BadUsage(f"by must be km or hops, not {shown(by)}")
     network = next((known for known in _last if known.problem is problem), None) or Network(problem)
     _last[:] = [network]
-    if not isinstance(link, str) or link not in network.link_number:
-        raise UnknownName(
-            f"the problem has no link {shown(link)}{suggestion(str(link), network.link_number)}"
-        )
+    number = network.link_named(link)
     if by == "km":
         require_lengths(problem.fibers, "routes by km", problem.account)
-    routes = _shortest(network, network.link_number[link], int(k), by != "hops" and network.has_lengths)
+    routes = _shortest(network, number, int(k), by != "hops" and network.has_lengths)
     return [tuple(problem.fibers[fiber].id for fiber in route) for route in routes]
 
 

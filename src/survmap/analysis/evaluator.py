@@ -14,7 +14,7 @@ from survmap.core.graphs import flattened, rows_of
 from survmap.core.network import Network, Route
 from survmap.core.sweep import sweep
 from survmap.core.verifier import Routes, as_mapping, failures_of, violation_of, whole_routes
-from survmap.model.errors import BadUsage, BadValue, UnknownName, shown, suggestion
+from survmap.model.errors import BadUsage, BadValue, UnknownName, shown
 from survmap.model.failure import Violation
 from survmap.model.limits import check_limit
 from survmap.model.mapping import Mapping
@@ -148,7 +148,7 @@ class Evaluator:
 
     def route_of(self, link: str) -> tuple[str, ...]:
         """One link's route as it is now, without a copy of all."""
-        return self._choices[self._number(link)].ids
+        return self._choices[self._network.link_named(link)].ids
 
     def violations(self) -> tuple[Violation, ...]:
         """The breaking failures with the routers that they cut off. This takes a whole sweep."""
@@ -165,7 +165,7 @@ class Evaluator:
         Raises:
             SurvmapError: The link may not take that route. Nothing has changed then.
         """
-        number = self._number(link)
+        number = self._network.link_named(link)
         try:
             key = link, tuple(route)
             choice = self._checked.get(key)
@@ -197,12 +197,6 @@ class Evaluator:
     def keep(self) -> None:
         """Forget how to undo the moves so far, which frees their memory."""
         self._undo.clear()
-
-    def _number(self, link: str) -> int:
-        numbers = self._network.link_number
-        if not isinstance(link, str) or link not in numbers:
-            raise UnknownName(f"the problem has no link {shown(link)}{suggestion(str(link), numbers)}")
-        return numbers[link]
 
     def _needed(self) -> list[Route]:
         return [choice.fibers for choice in self._choices]

@@ -19,6 +19,7 @@ from survmap.core.domains import DomainGraph, Lag
 from survmap.core.graphs import arcs_of, flattened, pair_array
 from survmap.model.down import Down
 from survmap.model.elements import Domain
+from survmap.model.errors import UnknownName, shown, suggestion
 from survmap.model.mapping import Mapping
 from survmap.model.problem import MappingProblem
 
@@ -163,6 +164,14 @@ class Network:
 
     def all_routed(self, routes: Sequence[Route]) -> bool:
         return all(compress(routes, self.needs_route))
+
+    def link_named(self, name: str) -> int:
+        """The number of a link whose id a user has given."""
+        if not isinstance(name, str) or name not in self.link_number:
+            raise UnknownName(
+                f"the problem has no link {shown(name)}{suggestion(str(name), self.link_number)}"
+            )
+        return self.link_number[name]
 
     def numbered(self, route: Iterable[str]) -> Route:
         return _picked(self.fiber_number, tuple(route))
