@@ -61,6 +61,10 @@ class DomainGraph:
         """For its own links."""
         return {link: edge for edge, link in enumerate(self.links)}
 
+    def edges_of(self, links: Iterable[int]) -> list[int]:
+        """Of those among the links that are its own."""
+        return [self.edge_of[link] for link in links if link in self.edge_of]
+
     @cached_property
     def graph(self) -> igraph.Graph:
         return igraph.Graph(self.size, self.ends.tolist())
@@ -78,12 +82,12 @@ class DomainGraph:
 
     def clusters(self, inside_sites: Iterable[int]) -> igraph.VertexClustering:
         """Of the vertices of its routers: the sets that these links join, which no cut can split."""
-        edges = self.ends[[self.edge_of[link] for link in inside_sites if link in self.edge_of]]
+        edges = self.ends[self.edges_of(inside_sites)]
         return igraph.Graph(len(self.routers), edges.tolist()).connected_components()
 
     def pieces(self, lost: Iterable[int], down: Collection[int] = ()) -> list[list[int]]:
         """Of the routers that are up, smallest first. The last is that of the exits, even if empty."""
-        edges = [self.edge_of[link] for link in lost if link in self.edge_of]
+        edges = self.edges_of(lost)
         edges += [len(self.members) + n for n, router in enumerate(sorted(self.exits)) if router in down]
         components = without_edges(self.graph, edges).connected_components()
         ordered = sorted(components, key=lambda vertices: (self.outside in vertices, len(vertices)))

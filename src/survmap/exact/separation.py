@@ -72,9 +72,7 @@ def _thin_cuts(request: Request, domain: DomainGraph, failure: int, uses: np.nda
     stranded, down = table.stranded(failure), table.routers_down(failure)
     links = [link for link in domain.links if link not in stranded]
     exits = [(domain.vertex_of[router], domain.outside) for router in domain.exits.difference(down)]
-    graph = igraph.Graph(
-        domain.size, [*domain.ends[[domain.edge_of[link] for link in links]].tolist(), *exits]
-    )
+    graph = igraph.Graph(domain.size, [*domain.ends[domain.edges_of(links)].tolist(), *exits])
     graph.es["left"], graph.vs["vertex"] = [*left[links].tolist(), *[needed] * len(exits)], range(domain.size)
     gone = {domain.vertex_of[router] for router in down if router in domain.vertex_of}
     parts = [part for part in graph.connected_components() if part[0] not in gone]

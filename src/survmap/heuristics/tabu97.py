@@ -128,7 +128,7 @@ class _State:
 
     def _bridges_after(self, fiber: int) -> Iterator[int]:
         for domain in self._request.network.domains:
-            down = sorted(_edges(domain, self._carried[fiber]))
+            down = sorted(domain.edges_of(self._carried[fiber]))
             for edge in without_edges(domain.graph, down).bridges():
                 for deleted in down:  # Deleting edges renumbered those after them.
                     edge += deleted <= edge
@@ -136,11 +136,7 @@ class _State:
                     yield domain.links[edge]
 
 
-def _edges(domain: DomainGraph, links: set[int]) -> list[int]:
-    return [domain.edge_of[link] for link in links if link in domain.edge_of]
-
-
 def _disconnected(domain: DomainGraph, down: set[int]) -> int:
-    edges = _edges(domain, down)
+    edges = domain.edges_of(down)
     piece = without_edges(domain.graph, edges).connected_components().membership
     return sum(piece[a] != piece[b] for a, b in domain.ends[edges].tolist())

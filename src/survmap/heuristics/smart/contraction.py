@@ -26,9 +26,7 @@ class Contraction:
         self.members = {group: [router] for router, group in self.group_of.items()}
         self._graph = igraph.Graph(len(domain.routers), domain.ends[: len(domain.links)].tolist())
         self._graph.es["link"] = domain.links
-        self._graph.delete_edges(
-            [domain.edge_of[k] for k in network.baseline.stranded if k in domain.edge_of]
-        )
+        self._graph.delete_edges(domain.edges_of(network.baseline.stranded))
         self._graph.delete_vertices(
             [v for router, v in domain.vertex_of.items() if router not in self.group_of]
         )
