@@ -111,8 +111,8 @@ class _DomainSweep:
         self._link_nodes = np.where(
             self._needs_route[:, None], domain.by_edge(network.link_node_array, -1), -1
         )
-        # With more entries the kernel tells every breaking failure, so that it can be counted once.
-        self._room = [_LISTED_ROUTERS] * (2 if len(network.domains) == 1 else 3)
+        # A failure that splits several domains counts once, so each must tell all that split it.
+        self._tells_every = len(network.domains) > 1
         self._root = domain.root_without(network.baseline.routers)
         self._last: tuple[bytes, _Found] | None = None
 
@@ -131,7 +131,7 @@ class _DomainSweep:
         network = table.network
         carried_start = np.concatenate([[0], np.cumsum(np.bincount(fibers, minlength=network.fiber_count))])
         carried = carried_start, kernels.links_by_fiber(start, fibers, carried_start.copy())
-        room, totals = list(self._room), np.zeros(3, np.int64)
+        room, totals = [_LISTED_ROUTERS] * 2, np.zeros(3, np.int64)
         routed = np.where((np.diff(start) > 0) | ~self._needs_route, -1, 0)
         plant, logical, lags, root = network.plant_arcs, domain.arcs, domain.lag_arrays, self._root
         plant_root = network.router_nodes[domain.routers[min(root, len(domain.routers) - 1)]]
@@ -145,7 +145,7 @@ class _DomainSweep:
                 return counts, firsts, firsts, firsts
             return counts, *kernels.sweep(
                 plant, logical, self._link_nodes, routed, carried, failures, lags, np.array(room), counts,
-                root, plant_root, cut_classes, firsts, at_risk, block[2], block[3],
+                self._tells_every, root, plant_root, cut_classes, firsts, at_risk, block[2], block[3],
             )  # fmt: skip
 
         breaks, every = [], [np.zeros(0, np.int64)]

@@ -232,7 +232,7 @@ def _fail(
 
 @kernel(
     f"({GRAPH}, {GRAPH}, {_PAIRS}, {INTS}, UniTuple({INTS}, 2), UniTuple({INTS}, 6), {LAGS}, {INTS}, "
-    f"{INTS}, int64, int64, {INTS}, {INTS}, {INTS}, int64, int64)"
+    f"{INTS}, boolean, int64, int64, {INTS}, {INTS}, {INTS}, int64, int64)"
 )
 def sweep(
     plant: Arrays,
@@ -244,6 +244,7 @@ def sweep(
     lags: Arrays,
     room: np.ndarray,
     counts: np.ndarray,
+    tells_every: bool,
     root: int,
     plant_root: int,
     cut_classes: np.ndarray,
@@ -260,7 +261,7 @@ def sweep(
     Adds (breaking, unavoidable, improvable) to `counts`. Returns flat rows of
     (a, b, least pieces, end of its rows in the second array), and of (router, piece).
     `room` is how many more routers may be listed, for failures at their best and for the rest.
-    If it has a third entry, the third array has (a, b, least pieces, pieces) for all, listed or not.
+    With `tells_every`, the third array has (a, b, least pieces, pieces) for all, listed or not.
     """
     (plant_start, plant_arcs), (start, arcs), (down_start, down) = plant, logical, failures[4:]
     work = np.zeros((5, len(start) - 1), np.int64)
@@ -306,7 +307,7 @@ def sweep(
                     counts[0] += 1
                     counts[1] += least > 1
                     counts[2] += worse
-                    if len(room) > 2:
+                    if tells_every:
                         for value in (a, b, least, pieces):
                             every.append(value)
                     if room[worse] > 0:
