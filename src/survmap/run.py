@@ -118,22 +118,24 @@ class Run:
         elif damage.overloads:
             damage = replace(damage, overloads=())
         found.last = Swept(tuple(routes), damage)
-        if survives and self.carries(damage) and self._beats_best(routes) and self._within_limits(routes):
-            found.best = found.last
-        self._record(routes, damage, survives)
+        if self._within_limits(routes):
+            if survives and self.carries(damage) and self._beats_best(routes):
+                found.best = found.last
+            self._record(routes, damage, survives)
         return damage
 
     def _record(self, routes: Sequence[Route], damage: Damage, survives: bool) -> None:
         request, history = self.request, self.found.history
-        if (history and damage.breaking > history[-1].breaking_count) or not self._within_limits(routes):
+        if history and damage.breaking > history[-1].breaking_count:
             return
         if survives and request.limit.is_set:
             survives = self.carries(damage) and self.limit.highest <= request.limit.highest
-        cost = damage.loads.worst_utilization if damage.loads and not request.limit.is_ideal else None
+        cost = None
         if request.objective.is_sum:
             cost = request.objective.cost(self.solved(routes))
-        known = cost if request.objective.is_sum or request.objective.lowers_load else None
-        self.found.record(Improvement(clock.monotonic(), damage.breaking, known, survives))
+        elif request.objective.lowers_load and damage.loads and not request.limit.is_ideal:
+            cost = damage.loads.worst_utilization
+        self.found.record(Improvement(clock.monotonic(), damage.breaking, cost, survives))
 
     def solved(self, routes: Sequence[Route], verdict: Verdict | None = None) -> Solved:
         """The routes, as an objective takes them."""
