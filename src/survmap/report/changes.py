@@ -176,15 +176,7 @@ def changes(
         return Changes(digs)
     ways, builds, moves = Ways(problem), [], []
     bundle_of = {link: bundle.id for bundle in problem.bundles for link in bundle.links}
-    dark = (
-        {
-            f.id
-            for f in problem.fibers
-            if f.id in problem.down.fibers or {f.source, f.target} & {*problem.down.nodes}
-        }
-        if problem.down
-        else set()
-    )
+    dark = _dark_fibers(problem)
     for link in problem.links:
         old, route = old_links.get(link.id), result.mapping.get(link.id)
         if old is None:
@@ -201,6 +193,14 @@ def changes(
     bought = repair.added_gbps if repair else {}
     upgrades = [(link, bought[link.id]) for link in problem.links if link.id in bought]
     return Changes(digs, builds, moves, sorted(upgrades, key=lambda entry: -entry[1]))
+
+
+def _dark_fibers(problem: MappingProblem) -> set[str]:
+    if not problem.down:
+        return set()
+    from survmap.core.network import Network  # It needs igraph, which --help does not wait for.
+
+    return {problem.fibers[fiber].id for fiber in Network(problem).baseline.fibers}
 
 
 def _in_order(

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import islice
 from typing import NamedTuple
 
 from survmap.model import wording
@@ -203,23 +202,27 @@ def damage_lines(problem: MappingProblem, judged: Result | Verdict, searched: bo
     ):
         violations = [v for v in judged.violations if v.unavoidable == unavoidable]
         ranked = sorted(worst_first(violations), key=lambda v: v.pieces == v.least_pieces)
-        worst = list({v.failure: None for v in ranked})[:_MOST_LINES]
-        of_each = [[v for v in ranked if v.failure == failure] for failure in worst]
-        lines += section(
-            f"{counted(total, 'breaking failure')} {title}:",
-            [_violations(problem, vs) for vs in of_each],
-            total,
-        )
+        heading = f"{counted(total, 'breaking failure')} {title}:"
+        lines += section(heading, _worst_lines(problem, _by_failure(ranked)), total)
     return lines
 
 
 def further_lines(problem: MappingProblem, now: Now, violations: Sequence[Violation]) -> list[str]:
-    by_failure = defaultdict(list)
-    for violation in worst_first(beyond(now, violations)):
-        by_failure[violation.failure].append(violation)
-    lines = [_violations(problem, of_one) for of_one in islice(by_failure.values(), _MOST_LINES)]
+    by_failure = _by_failure(worst_first(beyond(now, violations)))
     title = f"{counted(len(by_failure), 'failure')} would cut off more:"
-    return section(title, lines, len(by_failure))
+    return section(title, _worst_lines(problem, by_failure), len(by_failure))
+
+
+def _by_failure(violations: Sequence[Violation]) -> list[list[Violation]]:
+    """One failure may split several domains."""
+    groups = defaultdict(list)
+    for violation in violations:
+        groups[violation.failure].append(violation)
+    return list(groups.values())
+
+
+def _worst_lines(problem: MappingProblem, by_failure: Sequence[Sequence[Violation]]) -> list[str]:
+    return [_violations(problem, of_one) for of_one in by_failure[:_MOST_LINES]]
 
 
 def exposure_lines(problem: MappingProblem, judged: Result | Verdict) -> list[str]:
