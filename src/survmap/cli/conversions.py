@@ -66,8 +66,8 @@ def init(path: str | None, failures: str | None, output: str | None, **layers: A
             raise BadUsage("give a DESIGN file, or --physical and --logical, not both")
         path, settings = None, {"physical": path, "logical": path, **settings}
     context = write_project(inputs.project_of(path, settings, failures, needs_links=False), output)
-    todo = 'Check its roles, and settle each "unknown".' if context.caveats else "Check its roles."
-    say_beside([output], f"Wrote {output}. {todo} Then run: survmap verify {shlex.quote(output)}")
+    advice = 'Check its roles, and settle each "unknown".' if context.caveats else "Check its roles."
+    say_beside([output], f"Wrote {output}. {advice} Then run: survmap verify {shlex.quote(output)}")
 
 
 @click.command(epilog=options.example("generate --physical lattice --nodes 100 --degree 4 -o net.json"))

@@ -30,13 +30,12 @@ class Cut:
         for router in inside:
             crossing.symmetric_difference_update(domain.links_at[router])
         crossing -= network.baseline.stranded
-        lags = (
-            [network.lag_of[link].links for link in crossing if link in network.lag_of]
-            if network.lags
-            else ()
+        siblings: set[int] = set()
+        for link in network.lag_of.keys() & crossing:
+            siblings.update(network.lag_of[link].links)
+        return cls(
+            inside, tuple(sorted(crossing)), domain=domain.number, siblings=tuple(sorted(siblings - crossing))
         )
-        siblings = tuple(sorted(set().union(*lags) - crossing)) if lags else ()
-        return cls(inside, tuple(sorted(crossing)), domain=domain.number, siblings=siblings)
 
     @property
     def key(self) -> Hashable:
@@ -231,13 +230,15 @@ def single_router_cuts(network: Network) -> list[Cut]:
 
 def cluster_cuts(network: Network) -> list[Cut]:
     """Those around the routers of one site, where links inside it join several."""
-    return [
-        Cut.around(network, domain, routers)
-        for domain in (network.domains if network.inside_sites else ())
-        for vertices in domain.clusters(network.inside_sites)
-        for routers in [[domain.routers[vertex] for vertex in vertices]]
-        if len(routers) > 1 and domain.exits.isdisjoint(routers)
-    ]
+    if not network.inside_sites:
+        return []
+    cuts = []
+    for domain in network.domains:
+        for vertices in domain.clusters(network.inside_sites):
+            routers = [domain.routers[vertex] for vertex in vertices]
+            if len(routers) > 1 and domain.exits.isdisjoint(routers):
+                cuts.append(Cut.around(network, domain, routers))
+    return cuts
 
 
 def as_claims(network: Network, cuts: Sequence[Cut]) -> dict[str, Any]:

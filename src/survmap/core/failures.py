@@ -56,7 +56,7 @@ class FailureTable:
         self.models = tuple(models)
         self._models_of = [{*models, *(domain.models if alone is None else ())} for domain in network.domains]
         every_model = set().union(*self._models_of)
-        self._models_of.append(set(models))
+        self._models_of.append(set(models))  # The last is that of NO_DOMAIN.
         network.problem.account.require(*every_model)
         self.double, self.has_pairs = "double" in models, "double" in every_model
         self.fiber_count = network.fiber_count

@@ -72,6 +72,9 @@ class Loss(NamedTuple):
             joined = igraph.Graph(network.node_count, leases).connected_components().membership
             part_of = {r: joined[side[network.router_nodes[r]]] for r in domain.routers if r not in down}
             parts = set(part_of.values())
-            if parts - {part_of.get(router) for router in domain.exits} if domain.exits else len(parts) > 1:
+            if domain.exits:
+                if parts - {part_of.get(router) for router in domain.exits}:
+                    return True
+            elif len(parts) > 1:
                 return True
         return False

@@ -63,7 +63,7 @@ class UsersMethod:
 
         def returned() -> _Returned:
             found = self.limited(lambda: call_users_solver(call), deadline)
-            return _best_of(found, run) if isinstance(found, abc.Iterator) else _Returned(as_mapping(found))
+            return _best_of(found, run) if isinstance(found, abc.Iterator) else _Returned(_as_mapping(found))
 
         mapping, history, was_stopped = self.placed(returned, deadline)
         run.found.history[:] = history
@@ -123,7 +123,7 @@ def _best_of(mappings: abc.Iterator[Any], run: Run) -> _Returned:
     request, best = run.request, list[Mapping]()
 
     def offer(routes: Any) -> None:
-        if (mapping := as_mapping(routes)) is None:
+        if (mapping := _as_mapping(routes)) is None:
             return
         verdict = judge(request.table, mapping, request.allow_unavoidable, run.deadline, limit=request.limit)
         if verdict.survivable or (verdict.decided and not verdict.faults):
@@ -151,7 +151,7 @@ def _best_of(mappings: abc.Iterator[Any], run: Run) -> _Returned:
     return _Returned(next(iter(best), None), list(run.found.history))
 
 
-def as_mapping(routes: Any) -> Mapping | None:
+def _as_mapping(routes: Any) -> Mapping | None:
     if isinstance(routes, Result):
         return routes.mapping
     return None if routes is None else Mapping(routes)
