@@ -83,10 +83,13 @@ def test_every_verdict_repeats_the_caveats(run, write):
     content["links"] = [{**link, "capacity_gbps": 10} for link in content["links"]]
     content["fibers"] = [{**fiber, "length_km": 50} for fiber in content["fibers"]]
     write("net.json", json.dumps(content))
+    on_routes = [
+        *BACKBONE["caveats"],
+        "A protected link loses both its routes at once: ae1 to fiber f1 (A–B).",
+    ]
     for command in ("solve", "verify", "repair", "traffic", "availability"):
         assert "Caveat: Two tunnels are not modelled." in run(command, "net.json").stdout, command
-        assert json.loads(run(command, "net.json", "--json").stdout)["caveats"][:1] == BACKBONE["caveats"], (
-            command
-        )
+        expected = on_routes if command == "solve" else BACKBONE["caveats"]  # Today the two run apart.
+        assert json.loads(run(command, "net.json", "--json").stdout)["caveats"] == expected, command
     run("solve", "net.json", "-o", "result.json")
-    assert list(survmap.load_result("result.json").caveats)[:1] == BACKBONE["caveats"]
+    assert list(survmap.load_result("result.json").caveats) == on_routes

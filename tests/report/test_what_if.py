@@ -143,6 +143,10 @@ def test_filters_match_what_is_on_screen(plan):
     assert "fiber f79" in plan.inner_text("#effect")
 
 
+def test_each_move_has_its_added_delay(plan):
+    assert column(plan, "moves", "Added delay") == ["+0.25 ms", "+3.70 ms"]
+
+
 def test_added_delay_sorts_by_value(germany, page_of):
     page = page_of(germany, survmap.solve(germany, "smart"))
     page.get_by_role("button", name="Added delay").click()
