@@ -185,3 +185,20 @@ def test_the_readmes_plan_is_proved_to_have_the_fewest_moves(method):
     result = survmap.solve(problem, method, objective="changes", max_utilization=1)
     assert (result.status, result.cost, result.lower_bound) == ("survivable", 2, 2)
     assert truth.worst_loads(problem, result.mapping) == (pytest.approx(result.worst_utilization), 0)
+
+
+def test_a_router_that_is_down_takes_no_share_of_its_site_under_two_cuts():
+    fibers = [survmap.Fiber(f"f{n}", "S", "T") for n in range(3)]
+    links = [survmap.Link(f"l{n}", "s1", "T", route=(f"f{n}",), capacity_gbps=100) for n in range(3)]
+    problem = survmap.MappingProblem(
+        [survmap.Node("S"), survmap.Node("T")],
+        fibers,
+        [*links, survmap.Link("inside", "s1", "s2", capacity_gbps=400)],
+        failures=["double"],
+        demands=[survmap.Demand("S", "T", 150)],
+        routers=[survmap.Router("s1", "S"), survmap.Router("s2", "S")],
+        down=survmap.Down(routers=("s2",)),
+    )
+    verdict = survmap.verify(problem, max_utilization=1)
+    assert not verdict.survivable and verdict.worst_utilization == 1.5
+    assert survmap.solve(problem, "exact", max_utilization=1).status == "infeasible"

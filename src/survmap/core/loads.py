@@ -205,7 +205,7 @@ def outages_of(table: FailureTable, routes: Sequence[Route]) -> Iterator[Outage]
         ]
         for (a, links), (b, others) in combinations(cuts, 2):
             if not (links <= others or others <= links):
-                yield Outage((table.pair(a, b),), tuple(sorted(links | others)))
+                yield Outage((table.pair(a, b),), tuple(sorted(links | others)), now.routers)
 
 
 def _worst_first(table: FailureTable, by_outage: list[OutageLoad]) -> list[OutageLoad]:
