@@ -13,7 +13,7 @@ from survmap.analysis.estimate import Estimate
 from survmap.core.deadline import Deadline
 from survmap.core.network import Network
 from survmap.core.risks import Risks
-from survmap.model.rates import Rates
+from survmap.model.problem.rates import Rates
 
 _TRIAL_SAMPLES = 400_000
 

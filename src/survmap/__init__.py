@@ -6,21 +6,21 @@ The names in `__all__` are the public interface. Submodules are private.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from survmap.model.certificate import Certificate
-from survmap.model.down import Down
-from survmap.model.elements import Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
+from survmap.model.answers.certificate import Certificate
+from survmap.model.answers.improvement import Improvement
+from survmap.model.answers.iteration import Iteration
+from survmap.model.answers.mapping import Mapping
+from survmap.model.answers.result import Result
+from survmap.model.answers.solver import Solver
+from survmap.model.answers.verdict import Verdict
 from survmap.model.errors import SurvmapError
 from survmap.model.failure import Violation
-from survmap.model.import_log import Account
-from survmap.model.improvement import Improvement
-from survmap.model.iteration import Iteration
-from survmap.model.mapping import Mapping
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.down import Down
+from survmap.model.problem.elements import Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
+from survmap.model.problem.import_log import Account
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.work import Work
 from survmap.model.reasons import Reason
-from survmap.model.result import Result
-from survmap.model.solver import Solver
-from survmap.model.verdict import Verdict
-from survmap.model.work import Work
 
 if TYPE_CHECKING:
     from survmap.analysis.availability import Availability, availability

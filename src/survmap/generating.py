@@ -18,12 +18,12 @@ from survmap.instances.logical import nearest_graph, random_graph
 from survmap.loading import load_layers
 from survmap.model import limits
 from survmap.model.collector import collector_paused
-from survmap.model.elements import Domain, Fiber, Link, Node, Srlg
 from survmap.model.errors import BadUsage, Mismatch, shown
-from survmap.model.load_limit import check_max_utilization
-from survmap.model.problem import MappingProblem
-from survmap.model.validation import failure_models
-from survmap.model.values import LARGEST_NUMBER
+from survmap.model.problem.elements import Domain, Fiber, Link, Node, Srlg
+from survmap.model.problem.load_limit import check_max_utilization
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.validation import failure_models
+from survmap.model.problem.values import LARGEST_NUMBER
 
 
 @collector_paused()

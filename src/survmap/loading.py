@@ -12,10 +12,10 @@ from survmap.formats.files import PathLike
 from survmap.formats.project.flags import ColumnChoices, with_flags
 from survmap.formats.project.from_toml import is_project_file, read_project
 from survmap.formats.reading import ImportContext, Reading
+from survmap.model.answers.result import Result
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, located, shown
-from survmap.model.problem import MappingProblem
-from survmap.model.result import Result
+from survmap.model.problem.mapping_problem import MappingProblem
 
 Given = PathLike | Any
 """A path, a pandas DataFrame, or an igraph or NetworkX graph."""

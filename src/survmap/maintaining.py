@@ -12,13 +12,13 @@ from survmap.core.verifier import Routes, failures_of, whole_routes
 from survmap.formats.reading import ImportContext
 from survmap.formats.works import works_in
 from survmap.model import wording
-from survmap.model.down import all_of
 from survmap.model.errors import BadValue, listed, located, shown
-from survmap.model.load_limit import check_max_utilization
-from survmap.model.part_names import PartNames
-from survmap.model.problem import MappingProblem, check_problem
-from survmap.model.traffic import require_traffic
-from survmap.model.work import Work
+from survmap.model.problem.down import all_of
+from survmap.model.problem.load_limit import check_max_utilization
+from survmap.model.problem.mapping_problem import MappingProblem, check_problem
+from survmap.model.problem.part_names import PartNames
+from survmap.model.problem.traffic import require_traffic
+from survmap.model.problem.work import Work
 
 
 @dataclass(frozen=True)

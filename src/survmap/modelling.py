@@ -21,12 +21,12 @@ from survmap.exact.user_changes import Original
 from survmap.exact.written_out import CUTS, check_size, cuts_named, written_out
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import stream_of, write_bytes, writing
+from survmap.model.answers.result import Result
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, NotFinished, shown
-from survmap.model.problem import MappingProblem, check_problem
+from survmap.model.problem.mapping_problem import MappingProblem, check_problem
+from survmap.model.problem.validation import failure_models
 from survmap.model.reasons import Reason
-from survmap.model.result import Result
-from survmap.model.validation import failure_models
 from survmap.objectives import objective_named
 from survmap.planning.answering import answer
 from survmap.planning.methods import check_solver

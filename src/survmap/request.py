@@ -10,9 +10,9 @@ from survmap.core.deadline import Deadline
 from survmap.core.failures import FailureTable
 from survmap.core.network import Network, Route
 from survmap.core.routing import RouteFinder
-from survmap.model.load_limit import NO_LIMIT, LoadLimit
-from survmap.model.problem import MappingProblem
-from survmap.objectives import Objective
+from survmap.model.problem.load_limit import NO_LIMIT, LoadLimit
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.objectives.base import Objective
 from survmap.objectives.hops import Hops
 from survmap.objectives.route_costs import RouteCosts
 

@@ -16,12 +16,12 @@ from survmap.core.loads import loads_of
 from survmap.core.network import Route
 from survmap.core.overloads import ecmp_overloads_of, overloads_of
 from survmap.core.sweep import Damage, sweep_flat
-from survmap.model.certificate import Certificate
-from survmap.model.improvement import Improvement
-from survmap.model.iteration import Iteration
-from survmap.model.load_limit import NO_LIMIT, LoadLimit
+from survmap.model.answers.certificate import Certificate
+from survmap.model.answers.improvement import Improvement
+from survmap.model.answers.iteration import Iteration
+from survmap.model.answers.verdict import Verdict
+from survmap.model.problem.load_limit import NO_LIMIT, LoadLimit
 from survmap.model.reasons import Reason
-from survmap.model.verdict import Verdict
 from survmap.objectives.base import Solved
 from survmap.request import Request
 

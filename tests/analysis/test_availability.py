@@ -14,7 +14,7 @@ from survmap.core.deadline import Deadline
 from survmap.core.network import Network
 from survmap.core.risks import Risks
 from survmap.heuristics.search.exposure import Exposure
-from survmap.model.rates import MINUTES_A_YEAR, Rates
+from survmap.model.problem.rates import MINUTES_A_YEAR, Rates
 from survmap.objectives.downtime import Downtime
 
 

@@ -15,11 +15,11 @@ from survmap.core.network import Network, Route
 from survmap.core.risks import Risks
 from survmap.core.verifier import Routes, whole_routes
 from survmap.model import wording
-from survmap.model.display import card
+from survmap.model.answers.display import card
 from survmap.model.errors import BadUsage, shown
-from survmap.model.problem import MappingProblem
-from survmap.model.rates import CUTS_PER_1000KM_YEAR, MINUTES_A_YEAR, REPAIR_HOURS, Rates
-from survmap.model.records import plain
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.problem_file import plain
+from survmap.model.problem.rates import CUTS_PER_1000KM_YEAR, MINUTES_A_YEAR, REPAIR_HOURS, Rates
 
 _MOST_PAIRS = 100
 _CAUSES_SHARE = 0.25  # Of a time limit.

@@ -5,8 +5,8 @@ from numbers import Integral
 
 from survmap.core.network import Network
 from survmap.model.errors import BadUsage, shown
-from survmap.model.problem import MappingProblem, check_problem
-from survmap.model.validation import require_lengths
+from survmap.model.problem.mapping_problem import MappingProblem, check_problem
+from survmap.model.problem.validation import require_lengths
 
 _MOST_TRIED = 2000  # By hops, to find those within reach.
 

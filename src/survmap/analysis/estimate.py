@@ -19,7 +19,7 @@ from survmap.core.deadline import Deadline
 from survmap.core.loads import outage_now
 from survmap.core.network import Route
 from survmap.core.risks import Effect, Risks, flat_effects
-from survmap.model.rates import refuse_unrated
+from survmap.model.problem.rates import refuse_unrated
 
 log = logging.getLogger("survmap")
 

@@ -14,12 +14,12 @@ from survmap.core.graphs import flattened, rows_of
 from survmap.core.network import Network, Route
 from survmap.core.sweep import sweep
 from survmap.core.verifier import Routes, as_mapping, failures_of, violation_of, whole_routes
+from survmap.model.answers.mapping import Mapping
+from survmap.model.answers.result import Result
 from survmap.model.errors import BadUsage, BadValue, UnknownName, shown
 from survmap.model.failure import Violation
 from survmap.model.limits import check_limit
-from survmap.model.mapping import Mapping
-from survmap.model.problem import MappingProblem, check_problem
-from survmap.model.result import Result
+from survmap.model.problem.mapping_problem import MappingProblem, check_problem
 
 _MOST_PAIRS = 200_000_000  # A byte each.
 _MOST_REMEMBERED = 50_000  # Routes that have been checked.

@@ -14,9 +14,9 @@ from survmap.core.network import Route
 from survmap.core.now import state_now
 from survmap.core.sweep import sweep
 from survmap.core.verifier import violation_of
-from survmap.model.down import Down, Now, all_of
 from survmap.model.failure import Violation, worst_first
-from survmap.model.load_limit import exceeds
+from survmap.model.problem.down import Down, Now, all_of
+from survmap.model.problem.load_limit import exceeds
 
 log = logging.getLogger("survmap")
 

@@ -14,13 +14,13 @@ from survmap.core.now import state_now
 from survmap.core.overloads import over_under_ecmp
 from survmap.core.verifier import Routes, failure_of, failures_of, forwarding_of, whole_routes
 from survmap.model import wording
-from survmap.model.display import card
-from survmap.model.down import Now
+from survmap.model.answers.display import card
 from survmap.model.failure import Failure
-from survmap.model.load_limit import LoadLimit, exceeds, highest_within
-from survmap.model.problem import MappingProblem
-from survmap.model.records import plain
-from survmap.model.traffic import require_traffic
+from survmap.model.problem.down import Now
+from survmap.model.problem.load_limit import LoadLimit, exceeds, highest_within
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.problem_file import plain
+from survmap.model.problem.traffic import require_traffic
 
 _TE_SECONDS = 10
 

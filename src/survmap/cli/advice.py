@@ -11,13 +11,13 @@ from click.core import ParameterSource
 
 from survmap.core.losses import Loss
 from survmap.core.network import Network
-from survmap.model.certificate import Certificate
+from survmap.model.answers.certificate import Certificate
+from survmap.model.answers.judgement import only_overloaded
+from survmap.model.answers.result import Result
+from survmap.model.answers.verdict import Verdict
 from survmap.model.failure import Violation
-from survmap.model.judgement import only_overloaded
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.reasons import Reason
-from survmap.model.result import Result
-from survmap.model.verdict import Verdict
 from survmap.planning.methods import METHODS
 from survmap.report.summary import Step
 

@@ -12,10 +12,10 @@ from survmap.core.deadline import Deadline
 from survmap.formats.exports.figures import is_image
 from survmap.formats.outputs import check_output
 from survmap.model import wording
+from survmap.model.answers.mapping import on_routes
 from survmap.model.errors import BadUsage
-from survmap.model.load_limit import LoadLimit
-from survmap.model.mapping import on_routes
-from survmap.model.validation import failure_models
+from survmap.model.problem.load_limit import LoadLimit
+from survmap.model.problem.validation import failure_models
 from survmap.report.availability import availability_lines
 from survmap.report.maintenance import maintenance_lines
 from survmap.report.now import now_lines

@@ -21,9 +21,9 @@ from survmap.core.deadline import Deadline
 from survmap.formats.exports.figures import image_format
 from survmap.formats.files import is_problem_file
 from survmap.formats.outputs import check_distinct, check_output
+from survmap.model.answers.mapping import unrouted
 from survmap.model.errors import BadUsage, MissingData
-from survmap.model.mapping import unrouted
-from survmap.model.rates import Rates
+from survmap.model.problem.rates import Rates
 from survmap.planning.methods import METHODS, method_named, parse_option
 from survmap.planning.user_solvers import is_location
 from survmap.report import summary

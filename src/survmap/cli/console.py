@@ -14,7 +14,7 @@ from typing import Any
 from survmap.formats.outputs import stream_of, write_bytes, write_text
 from survmap.model import wording
 from survmap.model.errors import SurvmapError, printable
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.mapping_problem import MappingProblem
 
 EXIT_CODES = {"survivable": 0, "unknown": 1, "infeasible": 3}
 BAD_INPUT = 2

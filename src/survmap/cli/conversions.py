@@ -17,10 +17,10 @@ from survmap.formats.project.from_toml import is_project_file
 from survmap.loading import write_project
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage
-from survmap.model.load_limit import LoadLimit
-from survmap.model.rates import Rates
+from survmap.model.problem.load_limit import LoadLimit
+from survmap.model.problem.rates import Rates
+from survmap.model.problem.validation import failure_models
 from survmap.model.reasons import Reason
-from survmap.model.validation import failure_models
 from survmap.report.summary import caveat_lines, describe_problem, step_lines, verdict_of
 
 log = logging.getLogger("survmap")

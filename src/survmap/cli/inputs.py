@@ -13,8 +13,8 @@ from survmap.formats.project.from_toml import is_project_file, read_project
 from survmap.loading import load_project
 from survmap.model import wording
 from survmap.model.errors import BadUsage, MissingData, located
-from survmap.model.part_names import PartNames
-from survmap.model.validation import failure_models
+from survmap.model.problem.part_names import PartNames
+from survmap.model.problem.validation import failure_models
 
 log = logging.getLogger("survmap")
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import survmap
-from survmap.model.load_limit import FORWARDINGS, check_max_utilization
-from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
-from survmap.model.validation import failure_models
+from survmap.model.problem.load_limit import FORWARDINGS, check_max_utilization
+from survmap.model.problem.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
+from survmap.model.problem.validation import failure_models
 from survmap.objectives import OBJECTIVES
 
 if TYPE_CHECKING:

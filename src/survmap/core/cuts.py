@@ -10,7 +10,7 @@ from survmap.core.domains import DomainGraph
 from survmap.core.failures import NO_DOMAIN, FailureTable, Hits
 from survmap.core.forwarding import Outage
 from survmap.core.network import Network
-from survmap.model.certificate import Certificate
+from survmap.model.answers.certificate import Certificate
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from survmap.core.graphs import arcs_of, flattened, without_edges
 from survmap.model import wording
-from survmap.model.elements import Domain
+from survmap.model.problem.elements import Domain
 
 
 class Lag(NamedTuple):

@@ -15,9 +15,9 @@ from survmap.core.ideal import IdealRouting
 from survmap.core.losses import Loss
 from survmap.core.network import Network, Route
 from survmap.core.plant_cuts import PlantCuts
-from survmap.model.down import Down
-from survmap.model.problem import MappingProblem
-from survmap.model.traffic import stranger_ends
+from survmap.model.problem.down import Down
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.traffic import stranger_ends
 
 Hits = frozenset[int]
 """The listed failures that take one link down, on some route."""

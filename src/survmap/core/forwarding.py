@@ -12,7 +12,7 @@ from survmap.core.deadline import Deadline
 from survmap.core.demand_matrix import DemandMatrix
 from survmap.core.graphs import flattened
 from survmap.core.network import Network
-from survmap.model.validation import metrics_by_router
+from survmap.model.problem.validation import metrics_by_router
 
 _WORK_A_CALL = 2_000_000  # Routers times destinations, between looks at the clock.
 _MOST_REMEMBERED = 2_000_000  # Loads of links.

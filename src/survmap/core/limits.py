@@ -7,9 +7,9 @@ import numpy as np
 
 from survmap.core.network import Network, Route
 from survmap.model import wording
-from survmap.model.elements import Link
 from survmap.model.errors import listed, plural
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.elements import Link
+from survmap.model.problem.mapping_problem import MappingProblem
 
 
 class Reach:

@@ -9,8 +9,8 @@ import numpy as np
 from survmap.core.domains import DomainGraph
 from survmap.core.graphs import without_edges
 from survmap.core.network import Network
-from survmap.model.elements import Srlg
 from survmap.model.failure import Failure, Violation
+from survmap.model.problem.elements import Srlg
 
 
 class Loss(NamedTuple):

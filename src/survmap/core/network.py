@@ -17,11 +17,11 @@ import numpy as np
 
 from survmap.core.domains import DomainGraph, Lag
 from survmap.core.graphs import arcs_of, flattened, pair_array
-from survmap.model.down import Down
-from survmap.model.elements import Domain
+from survmap.model.answers.mapping import Mapping
 from survmap.model.errors import UnknownName, shown, suggestion
-from survmap.model.mapping import Mapping
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.down import Down
+from survmap.model.problem.elements import Domain
+from survmap.model.problem.mapping_problem import MappingProblem
 
 Route = tuple[int, ...]
 """Fiber numbers from source to target. Empty for a link that has no route, or needs none."""

@@ -6,8 +6,8 @@ from dataclasses import replace
 from survmap.core.failures import FailureTable
 from survmap.core.loads import outage_now
 from survmap.core.network import Route
-from survmap.model.down import Now
-from survmap.model.traffic import has_traffic
+from survmap.model.problem.down import Now
+from survmap.model.problem.traffic import has_traffic
 
 
 def state_now(table: FailureTable, routes: Sequence[Route]) -> Now:

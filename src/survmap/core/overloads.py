@@ -17,7 +17,7 @@ from survmap.core.forwarding import Outage
 from survmap.core.ideal import is_practical
 from survmap.core.loads import Loads, outages_of
 from survmap.core.network import Route
-from survmap.model.load_limit import highest_within
+from survmap.model.problem.load_limit import highest_within
 
 _MOST_NEAR_MISSES = 4  # From one sweep, of those that take a linear program each.
 

@@ -8,8 +8,8 @@ import numpy as np
 from survmap.core.failures import FailureTable
 from survmap.core.graphs import flattened
 from survmap.core.network import Network, Route
-from survmap.model.elements import Link, Router, Srlg
-from survmap.model.rates import Part, Rates, parts_at_risk
+from survmap.model.problem.elements import Link, Router, Srlg
+from survmap.model.problem.rates import Part, Rates, parts_at_risk
 
 
 class Effect(NamedTuple):

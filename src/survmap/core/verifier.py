@@ -17,15 +17,15 @@ from survmap.core.network import Network, Route
 from survmap.core.now import state_now
 from survmap.core.sweep import Break, Damage, sweep_flat
 from survmap.model import wording
-from survmap.model.down import Now
+from survmap.model.answers.mapping import Mapping, todays_mapping, unrouted
+from survmap.model.answers.result import Result
+from survmap.model.answers.verdict import Verdict
 from survmap.model.errors import Mismatch, MissingData, counted, listed, shown
 from survmap.model.failure import Failure, Violation
-from survmap.model.load_limit import NO_LIMIT, LoadLimit
-from survmap.model.mapping import Mapping, todays_mapping, unrouted
-from survmap.model.problem import MappingProblem
-from survmap.model.result import Result
-from survmap.model.validation import failure_models
-from survmap.model.verdict import Verdict
+from survmap.model.problem.down import Now
+from survmap.model.problem.load_limit import NO_LIMIT, LoadLimit
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.validation import failure_models
 
 Routes = abc.Mapping[str, Sequence[str]] | Result | None
 """Fiber ids by link id, a result that has them, or None for today's."""

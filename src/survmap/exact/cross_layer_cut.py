@@ -10,7 +10,7 @@ from survmap.core.verifier import Routes, whole_routes
 from survmap.exact.program import Program, Variable
 from survmap.exact.pyomo_program import PyomoProgram
 from survmap.model.errors import NotFinished
-from survmap.model.problem import MappingProblem, check_problem
+from survmap.model.problem.mapping_problem import MappingProblem, check_problem
 
 
 def min_cross_layer_cut(

@@ -18,10 +18,10 @@ from survmap.experiments.results import Campaign
 from survmap.experiments.runs import COLUMNS, Contender, Job, Methods, Row, contenders_of, key_of
 from survmap.formats.files import PathLike
 from survmap.model import limits
+from survmap.model.answers.improvement import read_history
 from survmap.model.errors import BadUsage, SurvmapError, shown
-from survmap.model.improvement import read_history
+from survmap.model.problem.validation import failure_models
 from survmap.model.reasons import Reason
-from survmap.model.validation import failure_models
 from survmap.objectives import objective_named
 from survmap.planning.solving import check_settings
 from survmap.planning.user_solvers import (

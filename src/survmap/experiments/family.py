@@ -7,7 +7,7 @@ from typing import Any
 from survmap.formats.files import PathLike
 from survmap.generating import generate
 from survmap.model.errors import BadUsage, shown
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.mapping_problem import MappingProblem
 
 _FIRST_SETTINGS = (
     "physical", "nodes", "f", "logical", "degree", "connectivity", "routers", "failures", "ducts", "channels",

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import product
 from typing import Any
 
-from survmap.model.later_fields import LATER_FIELDS, STRUCTURE
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.optional_fields import LATER_FIELDS, STRUCTURE
 
 Content = dict[str, Any]
 

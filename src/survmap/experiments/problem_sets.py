@@ -14,8 +14,8 @@ from survmap.instances.suites import entry_named
 from survmap.loading import load_problem
 from survmap.model import wording
 from survmap.model.errors import BadUsage, shown
-from survmap.model.problem import MappingProblem
-from survmap.model.validation import failure_models
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.validation import failure_models
 
 log = logging.getLogger("survmap")
 

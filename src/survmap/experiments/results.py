@@ -11,8 +11,8 @@ from survmap.experiments.summary import BestKnown, remarks, summarise
 from survmap.experiments.table import FORMATS, cells_of
 from survmap.formats.exports.figures import figure_file
 from survmap.formats.files import PathLike
+from survmap.model.answers.improvement import Improvement
 from survmap.model.errors import BadUsage, import_extra, printable, shown
-from survmap.model.improvement import Improvement
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.planning.methods import parse_option
 from survmap.planning.solving import solve
 from survmap.planning.user_calls import InWorker

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from survmap.experiments.runs import Row
+from survmap.model.answers.result import relative_gap
 from survmap.model.errors import BadUsage, shown
 from survmap.model.reasons import Reason
-from survmap.model.result import relative_gap
 
 _Z_95 = 1.959964
 _OUTCOMES = ("method", "status", "cost", "lower_bound", "breaking_count", "seconds", "note", "reason")

@@ -62,7 +62,7 @@ _warm: set[str] = set()
 def _warm_up(method: object, objective: str) -> None:
     """Keep imports and first-call costs out of the first run's time. All runs get compiled kernels."""
     from survmap.core.kernels import compile_for
-    from survmap.model.problem import MappingProblem
+    from survmap.model.problem.mapping_problem import MappingProblem
     from survmap.objectives import objective_named
     from survmap.planning.solving import solve
 

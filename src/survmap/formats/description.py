@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from survmap.formats.roles import FIBERS
-from survmap.model.elements import Domain
+from survmap.model.problem.elements import Domain
 
 SNAP_METRES = 50
 TRENCH_METRES = 50

@@ -39,7 +39,7 @@ from survmap.formats.records import Demands, Records, Table
 from survmap.formats.roles import FIBERS, LINKS, RISKS, ROUTERS
 from survmap.model.documents import field
 from survmap.model.errors import BadUsage, MalformedFile, MissingData, listed, located, shown
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.mapping_problem import MappingProblem
 
 _RECORD_MARK = "\x1e"  # It starts each line of a GeoJSON text sequence.
 _GZIP = b"\x1f\x8b"

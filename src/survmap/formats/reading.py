@@ -24,8 +24,8 @@ from survmap.model.errors import (
     shown,
     suggestion,
 )
-from survmap.model.import_log import Account
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.import_log import Account
+from survmap.model.problem.mapping_problem import MappingProblem
 
 log = logging.getLogger("survmap")
 

@@ -13,7 +13,7 @@ from survmap.formats.reading import ImportContext, Reading
 from survmap.formats.records import Table
 from survmap.formats.values.cells import as_text, folded, split_list
 from survmap.model.errors import BadValue, MissingData, listed, located, shown
-from survmap.model.work import Work
+from survmap.model.problem.work import Work
 
 _COLUMNS = ("id", "start", "end", "down")
 

@@ -32,9 +32,9 @@ from survmap.maps.disasters import check_radius
 from survmap.maps.groups import with_disasters, with_trenches
 from survmap.model import wording
 from survmap.model.collector import collector_paused
-from survmap.model.elements import Additions, Demand, Srlg
 from survmap.model.errors import MissingData, SurvmapError, counted
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.elements import Additions, Demand, Srlg
+from survmap.model.problem.mapping_problem import MappingProblem
 
 Content = Records | MappingProblem
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.core.network import Network
-from survmap.model.elements import Router
+from survmap.model.problem.elements import Router
 
 BACKBONES = ("single", "two-plane", "dual-homed")
 

@@ -8,9 +8,9 @@ from survmap.core.deadline import Deadline
 from survmap.core.demand_matrix import DemandMatrix
 from survmap.core.forwarding import Forwarding, Outage
 from survmap.core.network import Network
-from survmap.model.elements import Demand
 from survmap.model.limits import MOST_GENERATED_DEMANDS, check_limit
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.elements import Demand
+from survmap.model.problem.mapping_problem import MappingProblem
 
 _GBPS_A_ROUTER = 200
 _STEP_GBPS = 100

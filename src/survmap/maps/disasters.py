@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.maps.sphere import Segments, in_space
-from survmap.model.elements import Fiber, Node, Srlg
 from survmap.model.errors import BadUsage, MissingData, counted, listed, shown
 from survmap.model.geography import EARTH_RADIUS_KM
+from survmap.model.problem.elements import Fiber, Node, Srlg
 
 log = logging.getLogger("survmap")
 

@@ -5,8 +5,8 @@ from itertools import count
 
 from survmap.maps.disasters import disasters
 from survmap.maps.trenches import trenches
-from survmap.model.elements import Fiber, Node, Srlg
 from survmap.model.errors import counted, listed
+from survmap.model.problem.elements import Fiber, Node, Srlg
 
 
 def with_trenches(

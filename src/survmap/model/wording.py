@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from survmap.model.down import Down
-from survmap.model.elements import Domain, Fiber, Link
 from survmap.model.errors import BadUsage, counted, listed, plural
 from survmap.model.failure import Failure, Violation
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.down import Down
+from survmap.model.problem.elements import Domain, Fiber, Link
+from survmap.model.problem.mapping_problem import MappingProblem
 
 MODELS = {
     "link": "fiber cut",

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from survmap.model.problem import MappingProblem
-from survmap.model.rates import Rates
-from survmap.model.result import Result
-from survmap.model.verdict import Verdict
+from survmap.model.answers.result import Result
+from survmap.model.answers.verdict import Verdict
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.rates import Rates
 from survmap.objectives.route_costs import RouteCosts
 
 if TYPE_CHECKING:

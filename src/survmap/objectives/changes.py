@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from survmap.model.errors import MissingData
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.objectives.base import Objective, Solved
 from survmap.objectives.route_costs import RouteCosts
 

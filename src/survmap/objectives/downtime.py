@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from survmap.core.deadline import TimeUp
 from survmap.model import wording
+from survmap.model.answers.result import Result
 from survmap.model.errors import counted
-from survmap.model.problem import MappingProblem
-from survmap.model.rates import MINUTES_A_YEAR, Rates, parts_at_risk
-from survmap.model.result import Result
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.rates import MINUTES_A_YEAR, Rates, parts_at_risk
 from survmap.objectives.base import CostRange, Objective, Solved
 from survmap.objectives.km import shortness
 from survmap.objectives.route_costs import RouteCosts

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from survmap.model.problem import MappingProblem
-from survmap.model.validation import require_lengths
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.validation import require_lengths
 from survmap.objectives.base import Objective
 from survmap.objectives.hops import Hops
 from survmap.objectives.route_costs import RouteCosts

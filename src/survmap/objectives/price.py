@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from survmap.model.errors import MissingData, counted, listed
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.objectives.base import Objective
 from survmap.objectives.route_costs import RouteCosts
 

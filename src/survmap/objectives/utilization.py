@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING
 
 from survmap.model import wording
-from survmap.model.problem import MappingProblem
-from survmap.model.result import Result
-from survmap.model.traffic import require_traffic
+from survmap.model.answers.result import Result
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.traffic import require_traffic
 from survmap.objectives.base import Objective, Solved
 from survmap.objectives.km import shortness
 from survmap.objectives.route_costs import RouteCosts

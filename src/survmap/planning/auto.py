@@ -10,7 +10,7 @@ from survmap.core.verifier import violation_of
 from survmap.heuristics.search.best_effort import least_damage
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.initial_solution import initial_solution
-from survmap.model.certificate import Certificate
+from survmap.model.answers.certificate import Certificate
 from survmap.planning.optimising import optimise
 from survmap.planning.proofs import bottlenecks, explaining, structure, witnesses
 from survmap.run import Outcome, Run

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from survmap.core.risks import Risks
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_downtime import lower_downtime
-from survmap.model.rates import Rates
+from survmap.model.problem.rates import Rates
 from survmap.objectives.changes import Changes
 from survmap.objectives.downtime import Downtime
 from survmap.planning.fewest_moves import fewest_moves

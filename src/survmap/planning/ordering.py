@@ -16,8 +16,8 @@ from survmap.core.loads import ideal_loads_so_far, loads_of
 from survmap.core.network import Network, Route
 from survmap.core.sweep import sweep
 from survmap.core.verifier import Routes, as_mapping, failures_of, forwarding_of, whole_routes
-from survmap.model.problem import MappingProblem
-from survmap.model.traffic import has_traffic
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.traffic import has_traffic
 
 _WORK = 400_000  # Failures looked at, over all states: a few seconds.
 _MOST_STATES = 6000

@@ -18,7 +18,7 @@ from survmap.exact.pyomo_program import PyomoProgram
 from survmap.exact.reduced_cost_fixing import corridor_within
 from survmap.exact.written_out import cuts_named, written_out
 from survmap.heuristics.search.cut_search import CutSearch
-from survmap.model.certificate import Certificate
+from survmap.model.answers.certificate import Certificate
 from survmap.model.reasons import Reason
 from survmap.planning.auto import conclude, decide
 from survmap.planning.least_cost import closed, priced_bound, shortest_near, survivable_near

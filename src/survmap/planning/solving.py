@@ -9,13 +9,13 @@ from typing import Any
 
 from survmap.core import clock
 from survmap.core.deadline import Deadline, EndedEarly, check_time_limit
+from survmap.model.answers.result import Result
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, shown
-from survmap.model.load_limit import LoadLimit
-from survmap.model.problem import MappingProblem, check_problem
-from survmap.model.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
-from survmap.model.result import Result
-from survmap.model.validation import failure_models
+from survmap.model.problem.load_limit import LoadLimit
+from survmap.model.problem.mapping_problem import MappingProblem, check_problem
+from survmap.model.problem.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
+from survmap.model.problem.validation import failure_models
 from survmap.objectives import objective_named
 from survmap.planning.answering import answer, stopped
 from survmap.planning.methods import method_named

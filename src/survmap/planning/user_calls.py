@@ -11,11 +11,11 @@ from survmap.core.deadline import Deadline, SolverFault, TimeUp
 from survmap.core.interrupting import interrupted_at
 from survmap.core.native import isolated
 from survmap.core.verifier import checked_routes, judge
+from survmap.model.answers.improvement import Improvement
+from survmap.model.answers.mapping import Mapping
+from survmap.model.answers.result import Result
 from survmap.model.errors import SurvmapError
-from survmap.model.improvement import Improvement
-from survmap.model.mapping import Mapping
 from survmap.model.reasons import Reason
-from survmap.model.result import Result
 from survmap.planning.user_solvers import (
     AnySolver,
     Crash,

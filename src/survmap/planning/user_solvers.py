@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from survmap.model.errors import BadUsage, shown
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.mapping_problem import MappingProblem
 
 AnySolver = Callable[..., Any]
 """A Solver, or one that takes fewer of its arguments."""

@@ -10,8 +10,8 @@ from survmap.core.network import Route
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_load import fits, keep_lowering, lower_load
-from survmap.model.certificate import Certificate
-from survmap.model.load_limit import LoadLimit, exceeds
+from survmap.model.answers.certificate import Certificate
+from survmap.model.problem.load_limit import LoadLimit, exceeds
 from survmap.model.reasons import Reason
 from survmap.objectives.utilization import Utilization
 from survmap.planning.ideal_loads import lower_ideal_load, worst_ideal_load

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 from survmap.model import wording
 from survmap.model.errors import counted, listed
-from survmap.model.problem import MappingProblem
-from survmap.model.rates import MINUTES_A_YEAR
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.rates import MINUTES_A_YEAR
 from survmap.model.wording import minutes
 from survmap.report.summary import caveat_lines, unfinished_lines
 

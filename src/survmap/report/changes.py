@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from survmap.core.deadline import Deadline
 from survmap.model import wording
-from survmap.model.elements import Fiber, Link
+from survmap.model.answers.mapping import on_routes
+from survmap.model.answers.result import Result
 from survmap.model.errors import counted, listed
-from survmap.model.mapping import on_routes
-from survmap.model.problem import MappingProblem
-from survmap.model.result import Result
-from survmap.model.validation import walk
+from survmap.model.problem.elements import Fiber, Link
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.validation import walk
 from survmap.report.dangers import Danger, cured
 
 if TYPE_CHECKING:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from survmap.model import wording
+from survmap.model.answers.result import Result
 from survmap.model.errors import counted
 from survmap.model.failure import Failure, worst_first
-from survmap.model.load_limit import exceeds
-from survmap.model.problem import MappingProblem
-from survmap.model.result import Result
+from survmap.model.problem.load_limit import exceeds
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.report.exposure import beyond
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from typing import Any
 
 from survmap.core.failures import failure_counts
 from survmap.model import wording
+from survmap.model.answers.mapping import unrouted
 from survmap.model.errors import counted, listed
-from survmap.model.mapping import unrouted
 from survmap.model.reasons import Reason
 from survmap.planning.ordering import Move
 from survmap.report import summary

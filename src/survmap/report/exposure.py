@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from survmap.model import wording
-from survmap.model.down import Now
+from survmap.model.answers.result import Result
+from survmap.model.answers.verdict import Verdict
 from survmap.model.errors import counted, listed
 from survmap.model.failure import Violation, worst_first
-from survmap.model.problem import MappingProblem
-from survmap.model.result import Result
-from survmap.model.verdict import Verdict
+from survmap.model.problem.down import Now
+from survmap.model.problem.mapping_problem import MappingProblem
 
 
 @dataclass(frozen=True)

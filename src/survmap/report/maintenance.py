@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from survmap.model import wording
 from survmap.model.errors import counted, listed
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.report.markup import Tables, element, paragraphs, section, wrapped
 from survmap.report.now import state_words
 from survmap.report.summary import Headline, caveat_lines

@@ -4,10 +4,10 @@ import html
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from survmap.model.down import Down
 from survmap.model.errors import printable
 from survmap.model.failure import Failure, Violation
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.down import Down
+from survmap.model.problem.mapping_problem import MappingProblem
 
 MOST_ROWS = 5000
 

@@ -1,11 +1,11 @@
 """The state that the parts which are down leave a network in, in words."""
 
 from survmap.model import wording
-from survmap.model.down import Now
+from survmap.model.answers.mapping import unrouted
+from survmap.model.answers.result import Result
 from survmap.model.errors import counted
-from survmap.model.mapping import unrouted
-from survmap.model.problem import MappingProblem
-from survmap.model.result import Result
+from survmap.model.problem.down import Now
+from survmap.model.problem.mapping_problem import MappingProblem
 
 
 def now_lines(problem: MappingProblem, now: Now | None, when: str = "Now") -> list[str]:

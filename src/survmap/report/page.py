@@ -11,10 +11,10 @@ from survmap.core.deadline import Deadline, check_time_limit
 from survmap.formats.exports.figures import figure_file, is_image
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import write_text
+from survmap.model.answers.result import Result
 from survmap.model.errors import BadUsage, shown
-from survmap.model.load_limit import NO_LIMIT
-from survmap.model.problem import MappingProblem
-from survmap.model.result import Result
+from survmap.model.problem.load_limit import NO_LIMIT
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.report import decision, details, maintenance
 from survmap.report.markup import Tables, element, wrapped
 from survmap.report.plan import Plan

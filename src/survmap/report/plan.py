@@ -9,14 +9,15 @@ from typing import TypeVar
 from survmap.analysis.availability import Availability, availability
 from survmap.analysis.traffic import Traffic, TrafficStudy
 from survmap.core.deadline import Deadline
+from survmap.model.answers.mapping import node_paths, unrouted
+from survmap.model.answers.result import Result
 from survmap.model.errors import SurvmapError
-from survmap.model.load_limit import LoadLimit, exceeds
-from survmap.model.mapping import node_paths, unrouted
-from survmap.model.problem import MappingProblem
-from survmap.model.rates import Rates
+from survmap.model.problem.load_limit import LoadLimit, exceeds
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.rates import Rates
 from survmap.model.reasons import Reason
-from survmap.model.result import Result
-from survmap.objectives import Objective, stored_objective
+from survmap.objectives import stored_objective
+from survmap.objectives.base import Objective
 from survmap.planning.repair.repairing import Repair
 from survmap.planning.solving import solve
 from survmap.report.changes import Changes, as_built, changes

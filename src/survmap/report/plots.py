@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from survmap.core.network import Network
+from survmap.model.answers.result import Result
 from survmap.model.errors import import_extra, printable
-from survmap.model.problem import MappingProblem
-from survmap.model.result import Result
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.report.layout import Layout
 from survmap.report.summary import describe_problem, headline
 

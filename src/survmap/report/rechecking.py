@@ -4,10 +4,10 @@ import dataclasses
 
 from survmap.core.deadline import Deadline
 from survmap.core.verifier import verify
-from survmap.model.mapping import Mapping, todays_mapping, unrouted
-from survmap.model.problem import MappingProblem
+from survmap.model.answers.mapping import Mapping, todays_mapping, unrouted
+from survmap.model.answers.result import Result
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.reasons import Reason
-from survmap.model.result import Result
 from survmap.planning.proofs.checking import check_certificate
 from survmap.report.summary import TODAY
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from survmap.model.errors import counted
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.report.changes import Changes, as_built, changes
 from survmap.report.dangers import Danger, danger_lines
 from survmap.report.summary import caveat_lines, change_lines, damage_lines, verdict_of

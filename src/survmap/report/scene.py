@@ -8,14 +8,14 @@ import numpy as np
 
 from survmap.core.forwarding import next_hops
 from survmap.core.network import Network
-from survmap.model.down import Down
-from survmap.model.elements import Link, Srlg
 from survmap.model.errors import printable
 from survmap.model.failure import Failure, Violation
-from survmap.model.load_limit import exceeds
-from survmap.model.problem import MappingProblem
-from survmap.model.traffic import has_traffic
-from survmap.model.validation import metrics_by_router
+from survmap.model.problem.down import Down
+from survmap.model.problem.elements import Link, Srlg
+from survmap.model.problem.load_limit import exceeds
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.traffic import has_traffic
+from survmap.model.problem.validation import metrics_by_router
 from survmap.report.exposure import beyond
 from survmap.report.layout import Layout
 from survmap.report.markup import MOST_ROWS, Tables

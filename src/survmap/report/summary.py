@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from survmap.model import wording
-from survmap.model.certificate import Certificate
-from survmap.model.down import Now
+from survmap.model.answers.certificate import Certificate
+from survmap.model.answers.mapping import unrouted
+from survmap.model.answers.result import Result
+from survmap.model.answers.verdict import Verdict
 from survmap.model.errors import counted, listed
 from survmap.model.failure import Violation, worst_first
-from survmap.model.mapping import unrouted
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.down import Now
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.reasons import Reason
-from survmap.model.result import Result
-from survmap.model.verdict import Verdict
 from survmap.objectives import stored_objective
 from survmap.report.changes import Changes, as_built, build_line, changes, dig_line, move_line
 from survmap.report.dangers import Danger, danger_lines

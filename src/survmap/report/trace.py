@@ -10,10 +10,10 @@ import numpy as np
 from survmap.core.network import Network
 from survmap.formats.exports.figures import figure_file
 from survmap.formats.files import PathLike
+from survmap.model.answers.iteration import Iteration
+from survmap.model.answers.result import Result
 from survmap.model.errors import BadUsage, Mismatch, counted, listed, printable
-from survmap.model.iteration import Iteration
-from survmap.model.problem import MappingProblem
-from survmap.model.result import Result
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.report.layout import Layout
 
 _MOST_PANELS = 12

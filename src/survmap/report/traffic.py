@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from survmap.model import wording
 from survmap.model.errors import counted
-from survmap.model.load_limit import exceeds
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.load_limit import exceeds
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.report.summary import Headline, caveat_lines, section, unfinished_lines
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ import math
 
 from survmap.formats.applying.topology import Edge
 from survmap.formats.roles import AMOUNTS
-from survmap.model.rates import Rates
+from survmap.model.problem.rates import Rates
 
 
 def absorb(edge: Edge, other: Edge) -> None:

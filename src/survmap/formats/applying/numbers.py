@@ -21,7 +21,7 @@ from survmap.formats.values.units import (
     hours_in,
 )
 from survmap.model.errors import Ambiguous, BadValue, SurvmapError, shown
-from survmap.model.values import LARGEST_NUMBER
+from survmap.model.problem.values import LARGEST_NUMBER
 
 _CURRENCY = re.compile(r"[€$£¥]|\b(?:EUR|USD|GBP|CHF)\b")
 _NUMERIC_ROLES = ("length", "channels", "reach", "lon", "lat", "capacity", "port_capacity", "traffic")

@@ -4,7 +4,7 @@ from survmap.formats.applying.topology import FIBER_FIELDS, Edge, Site, Topology
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands, Record, Table
 from survmap.formats.roles import LINKS
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.mapping_problem import MappingProblem
 
 
 def as_topology(problem: MappingProblem, reading: Reading) -> Topology:

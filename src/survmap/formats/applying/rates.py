@@ -3,7 +3,7 @@
 from survmap.formats.applying import numbers
 from survmap.formats.applying.columns import Column, Columns
 from survmap.formats.values.units import SHARE, TIME
-from survmap.model.rates import REPAIR_HOURS
+from survmap.model.problem.rates import REPAIR_HOURS
 
 ROLES = ("unavailability", "availability", "mtbf")
 

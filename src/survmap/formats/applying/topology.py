@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 
 from survmap.formats.records import Line, Table
-from survmap.model.elements import Additions, Bundle, Domain, Fiber, Srlg
+from survmap.model.problem.elements import Additions, Bundle, Domain, Fiber, Srlg
 
 FIBER_FIELDS = [each.name for each in fields(Fiber) if each.name not in ("id", "source", "target")]
 """What an edge holds under the same name."""

@@ -10,9 +10,9 @@ from survmap.core.deadline import Deadline
 from survmap.formats.exports.gnpy_requests import path_requests
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import write_text
-from survmap.model.mapping import node_paths, on_routes
-from survmap.model.problem import MappingProblem
-from survmap.model.result import Result
+from survmap.model.answers.mapping import node_paths, on_routes
+from survmap.model.answers.result import Result
+from survmap.model.problem.mapping_problem import MappingProblem
 
 CSV_START = ["id", "source", "target", "route", "via", "hops", "length_km", "channel"]
 

@@ -9,11 +9,11 @@ from typing import Any
 from survmap.formats.exports.export import domains_by_link
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import write_text
+from survmap.model.answers.mapping import node_paths, todays_mapping
+from survmap.model.answers.result import Result
 from survmap.model.errors import MissingData, counted, listed, shown
-from survmap.model.mapping import node_paths, todays_mapping
-from survmap.model.problem import MappingProblem
-from survmap.model.records import records_of
-from survmap.model.result import Result
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.problem_file import records_of
 
 _Geometry = Sequence[Sequence[float]]
 

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from survmap.model.answers.mapping import Mapping, node_paths
 from survmap.model.errors import listed
-from survmap.model.mapping import Mapping, node_paths
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.mapping_problem import MappingProblem
 
 log = logging.getLogger("survmap")
 

@@ -12,8 +12,8 @@ from survmap.formats.joining.ip_layer import IpLayer
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands
 from survmap.formats.values.cells import as_text, plain
-from survmap.model.elements import Demand
 from survmap.model.errors import MissingData, UnknownName, counted, listed, shown
+from survmap.model.problem.elements import Demand
 
 _YES = {"1", "true", "yes", "y", "x", "both", "bothways", "bidirectional", "bidir", "symmetric", "duplex"}
 _NO = {"0", "false", "no", "n", "oneway", "unidirectional", "simplex", "forward"}

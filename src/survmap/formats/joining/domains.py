@@ -12,8 +12,8 @@ from survmap.formats.joining.link_builder import LinkBuilder
 from survmap.formats.joining.names import Names, edge_ids
 from survmap.formats.reading import Reading
 from survmap.formats.values.cells import folded, plain
-from survmap.model.elements import Domain, Link
 from survmap.model.errors import listed, located, shown
+from survmap.model.problem.elements import Domain, Link
 
 _BACKBONE, _LEVEL_1 = "backbone", "level 1"
 

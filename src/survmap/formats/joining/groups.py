@@ -8,8 +8,8 @@ from typing import Any
 from survmap.formats.applying.risks import Literal, Splitter, group_key
 from survmap.formats.reading import Reading
 from survmap.formats.values.cells import folded
-from survmap.model.elements import Fiber, Link, Srlg
 from survmap.model.errors import counted, listed, shown
+from survmap.model.problem.elements import Fiber, Link, Srlg
 
 
 @dataclass(slots=True)

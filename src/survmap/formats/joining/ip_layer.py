@@ -13,9 +13,9 @@ from survmap.formats.joining.plant import Plant
 from survmap.formats.reading import Reading
 from survmap.formats.values.cells import folded
 from survmap.model import wording
-from survmap.model.down import Down
-from survmap.model.elements import Bundle, Domain, Link, Router
 from survmap.model.errors import listed
+from survmap.model.problem.down import Down
+from survmap.model.problem.elements import Bundle, Domain, Link, Router
 
 
 class IpLayer:

@@ -10,9 +10,9 @@ from survmap.formats.joining.names import edge_ids
 from survmap.formats.joining.plant import Plant
 from survmap.formats.joining.routes import route_in
 from survmap.formats.reading import Reading
-from survmap.model.elements import Bundle, Link
 from survmap.model.errors import BadValue, SurvmapError, UnknownName, counted, listed, located, shown
-from survmap.model.validation import checked_link, metrics_by_router
+from survmap.model.problem.elements import Bundle, Link
+from survmap.model.problem.validation import checked_link, metrics_by_router
 
 ISIS_MAX_METRIC = 2**24 - 1
 """Shortest paths must not use a link that has it (RFC 5305, section 3)."""

@@ -12,11 +12,11 @@ from survmap.formats.joining.groups import Groups
 from survmap.formats.joining.names import Names, edge_ids, site_ids
 from survmap.formats.reading import Reading
 from survmap.formats.values.cells import folded
-from survmap.model.down import Down
-from survmap.model.elements import Fiber, Node, Srlg
 from survmap.model.errors import UnknownName, counted, listed, shown
 from survmap.model.geography import great_circle_km
-from survmap.model.later_fields import LATER_FIELDS
+from survmap.model.problem.down import Down
+from survmap.model.problem.elements import Fiber, Node, Srlg
+from survmap.model.problem.optional_fields import LATER_FIELDS
 
 _fiber_values = attrgetter(*FIBER_FIELDS)
 _DETAILS = [name for name in LATER_FIELDS[Srlg] if name not in ("links", "routers")]

@@ -12,8 +12,8 @@ from survmap.formats.joining.plant import Plant
 from survmap.formats.reading import Reading
 from survmap.formats.records import Table
 from survmap.formats.values.cells import as_text, error_in, is_placeholder, split_list
-from survmap.model.elements import Srlg
 from survmap.model.errors import BadValue, MissingData, counted, listed, located
+from survmap.model.problem.elements import Srlg
 
 _MEMBERS = ("fiber", "link", "cable", "node", "router")
 

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 
 from survmap.formats.joining.plant import Plant
 from survmap.model.errors import Ambiguous, BadValue, SurvmapError, listed, located, shown
-from survmap.model.validation import walk
+from survmap.model.problem.validation import walk
 
 _OF_FIBERS, _OF_SITES = (";",), ("->|→|>", " [-–] ", "[-–]")
 _ANY = r"\s*(?:<?[-=]+>|[;,|+&/:>→↔»\\]|\s(?:[-–]|and|then|to)\s)\s*"

@@ -10,9 +10,9 @@ from survmap.formats import files
 from survmap.formats.description import Entry, Meaning, Meanings, Project
 from survmap.formats.project.flags import check_choice, with_flags
 from survmap.formats.roles import DEMANDS, FIBERS, KINDS, LINKS, RISKS, ROLES, ROUTERS, SITES, role_named
-from survmap.model.elements import Domain
 from survmap.model.errors import BadUsage, BadValue, MalformedFile, MissingData, located, shown, suggestion
-from survmap.model.validation import failure_models
+from survmap.model.problem.elements import Domain
+from survmap.model.problem.validation import failure_models
 
 _NUMBER = int | float
 _SETTINGS: dict[str, Any] = {

@@ -16,8 +16,8 @@ from survmap.formats.reading import ImportContext, Reading
 from survmap.formats.records import Table
 from survmap.formats.roles import KINDS, ROLES
 from survmap.formats.values.cells import as_text
-from survmap.model.elements import Domain
 from survmap.model.errors import printable
+from survmap.model.problem.elements import Domain
 
 _INTRODUCTION = """What each column of these files means. Check the roles, which survmap has guessed. \
 Each "unknown" is a caveat on every verdict until you give it a role, or "ignore"."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from survmap.formats.reading import Reading
 from survmap.model.errors import BadUsage, BadValue, MalformedFile, MissingData, listed, located, shown
-from survmap.model.work import Work
+from survmap.model.problem.work import Work
 
 SIGN = re.compile(r"(?i)\s*BEGIN:VCALENDAR")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from survmap.formats.values.cells import folded
-from survmap.model.rates import HOURS_A_YEAR
+from survmap.model.problem.rates import HOURS_A_YEAR
 
 _BYTES = re.compile(r"[kKMGT]B(?=/[sS]|ps)|(?i:byte|octet)")
 _RATE_IN_TEXT = (

@@ -16,7 +16,7 @@ from survmap.core.sweep import Damage
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.load_watch import LoadWatch
 from survmap.model.errors import counted
-from survmap.model.load_limit import LoadLimit
+from survmap.model.problem.load_limit import LoadLimit
 from survmap.run import Run
 
 log = logging.getLogger("survmap")

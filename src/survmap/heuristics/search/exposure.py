@@ -9,7 +9,7 @@ from survmap.core.deadline import Deadline
 from survmap.core.graphs import flattened
 from survmap.core.network import Route
 from survmap.core.risks import Risks
-from survmap.model.elements import Node
+from survmap.model.problem.elements import Node
 
 _MOST_SINGLES = 1500
 _MOST_FLOODS = 8000  # For the triples in one question. Past it, their first two risks are a fixed sample.

@@ -11,7 +11,7 @@ from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost
-from survmap.model.load_limit import LoadLimit, exceeds
+from survmap.model.problem.load_limit import LoadLimit, exceeds
 
 log = logging.getLogger("survmap")
 

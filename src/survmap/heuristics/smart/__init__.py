@@ -16,8 +16,8 @@ from survmap.heuristics.smart.disjoint_map import DisjointMap
 from survmap.heuristics.smart.larger_pieces import ANY_PIECES, route_with_sharing
 from survmap.heuristics.smart.pieces import RINGS, STRUCTURES, Pieces, untried_pieces
 from survmap.model import wording
+from survmap.model.answers.iteration import Iteration
 from survmap.model.errors import counted
-from survmap.model.iteration import Iteration
 from survmap.model.reasons import Reason
 from survmap.run import Outcome, Run
 

@@ -4,7 +4,7 @@ import igraph
 
 from survmap.core.domains import DomainGraph
 from survmap.core.network import Network
-from survmap.model.iteration import Iteration
+from survmap.model.answers.iteration import Iteration
 
 Piece = tuple[int, ...]
 """The links of a subgraph of the contracted topology."""

@@ -13,8 +13,8 @@ from survmap.core.network import Route
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.smart.contraction import Contraction, Piece
 from survmap.heuristics.smart.pieces import Pieces, Tier, three_connected_structures
-from survmap.model.load_limit import NO_LIMIT
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.load_limit import NO_LIMIT
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.objectives.hops import Hops
 from survmap.run import Run
 

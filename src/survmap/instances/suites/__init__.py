@@ -6,9 +6,9 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
+from survmap.model.answers.result import Result
 from survmap.model.errors import UnknownName, shown
-from survmap.model.problem import MappingProblem
-from survmap.model.result import Result
+from survmap.model.problem.mapping_problem import MappingProblem
 
 SUITES = ("paper", "plants", "hard", "domains")
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from survmap.core.routing import RouteFinder
 from survmap.model import wording
-from survmap.model.certificate import Certificate
+from survmap.model.answers.certificate import Certificate
 from survmap.model.errors import counted
 from survmap.model.reasons import Reason
 from survmap.objectives.hops import Hops

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from survmap.core.cuts import claimed_cuts
 from survmap.core.deadline import Deadline, SolverFault, TimeUp
 from survmap.exact.cut_generation import satisfy
-from survmap.model.certificate import Certificate
-from survmap.model.load_limit import LoadLimit
-from survmap.model.problem import MappingProblem
-from survmap.model.validation import failure_models
+from survmap.model.answers.certificate import Certificate
+from survmap.model.problem.load_limit import LoadLimit
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.validation import failure_models
 from survmap.objectives.hops import Hops
 from survmap.planning.proofs import bottlenecks, load_proofs, structure
 from survmap.request import Request

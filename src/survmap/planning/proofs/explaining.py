@@ -15,12 +15,12 @@ from survmap.core.limits import CHANNELS, LIMITS, MIN_LINKS, PINS, REACH
 from survmap.core.verifier import failure_of
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model import wording
-from survmap.model.certificate import Certificate
-from survmap.model.elements import Link, Srlg
+from survmap.model.answers.certificate import Certificate
 from survmap.model.errors import listed
 from survmap.model.failure import Failure
-from survmap.model.import_log import Account
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.elements import Link, Srlg
+from survmap.model.problem.import_log import Account
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.reasons import Reason
 from survmap.objectives.hops import Hops
 from survmap.planning.proofs import structure, witnesses

@@ -13,9 +13,9 @@ from survmap.core.network import Route
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model import wording
-from survmap.model.certificate import Certificate, LinkSet
+from survmap.model.answers.certificate import Certificate, LinkSet
 from survmap.model.errors import listed
-from survmap.model.load_limit import LoadLimit, exceeds
+from survmap.model.problem.load_limit import LoadLimit, exceeds
 from survmap.model.reasons import Reason
 from survmap.planning.proofs import witnesses
 from survmap.request import Request

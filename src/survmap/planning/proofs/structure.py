@@ -16,7 +16,7 @@ from survmap.core.network import Network
 from survmap.core.verifier import failure_of
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.model import wording
-from survmap.model.certificate import Certificate
+from survmap.model.answers.certificate import Certificate
 from survmap.model.errors import counted, listed
 from survmap.model.failure import Violation, worst_first
 from survmap.model.reasons import Reason

@@ -13,7 +13,7 @@ from survmap.core.network import Route
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost
 from survmap.heuristics.search.local_search_load import fits, lower_load
-from survmap.model.load_limit import LoadLimit
+from survmap.model.problem.load_limit import LoadLimit
 from survmap.run import Run
 
 log = logging.getLogger("survmap")

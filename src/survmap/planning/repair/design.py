@@ -9,9 +9,9 @@ from survmap.core.deadline import Deadline, TimeUp
 from survmap.core.network import Network, Route
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.initial_solution import initial_solution
-from survmap.model.elements import Link
-from survmap.model.load_limit import NO_LIMIT
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.elements import Link
+from survmap.model.problem.load_limit import NO_LIMIT
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.objectives.hops import Hops
 from survmap.planning.auto import Decision, decide
 from survmap.planning.repair.new_links import Distances, Pair, Side

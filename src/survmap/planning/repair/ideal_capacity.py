@@ -13,7 +13,7 @@ from survmap.core.loads import all_fit
 from survmap.core.network import Route
 from survmap.core.overloads import over_under_ecmp
 from survmap.heuristics.search.cut_search import CutSearch
-from survmap.model.load_limit import LoadLimit, highest_within
+from survmap.model.problem.load_limit import LoadLimit, highest_within
 from survmap.objectives.hops import Hops
 from survmap.planning.optimising import optimise
 from survmap.planning.repair.capacity import least_capacity

@@ -11,8 +11,8 @@ import numpy as np
 from survmap.core.deadline import EndedEarly
 from survmap.core.loads import loads_of
 from survmap.core.network import Route
-from survmap.model.elements import Bundle
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.elements import Bundle
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.reasons import Reason
 from survmap.request import Request
 

@@ -10,7 +10,7 @@ from survmap.core.deadline import TimeUp
 from survmap.core.sweep import Break
 from survmap.core.verifier import violation_of
 from survmap.model import wording
-from survmap.model.certificate import Certificate
+from survmap.model.answers.certificate import Certificate
 from survmap.model.errors import listed
 from survmap.model.reasons import Reason
 from survmap.planning.proofs.witnesses import witness

@@ -14,10 +14,10 @@ from survmap.core.forwarding import next_hops
 from survmap.core.graphs import without_edges
 from survmap.core.network import Network
 from survmap.maps.groups import with_disasters
-from survmap.model.elements import Fiber
 from survmap.model.errors import MissingData, listed, shown
 from survmap.model.geography import great_circle_km
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.elements import Fiber
+from survmap.model.problem.mapping_problem import MappingProblem
 
 log = logging.getLogger("survmap")
 

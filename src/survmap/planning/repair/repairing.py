@@ -8,14 +8,14 @@ from typing import Any
 from survmap.core import clock
 from survmap.core.deadline import Deadline, EndedEarly, TimeUp
 from survmap.model import wording
-from survmap.model.display import card
-from survmap.model.elements import Link
+from survmap.model.answers.display import card
+from survmap.model.answers.result import Result
 from survmap.model.errors import BadUsage, shown
-from survmap.model.load_limit import LoadLimit
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.elements import Link
+from survmap.model.problem.load_limit import LoadLimit
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.problem_file import records_of
 from survmap.model.reasons import Reason
-from survmap.model.records import records_of
-from survmap.model.result import Result
 from survmap.planning.answering import answer
 from survmap.planning.repair.choosing import choose_links
 from survmap.planning.repair.design import Design

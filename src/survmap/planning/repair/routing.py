@@ -9,7 +9,7 @@ from survmap.core.deadline import TimeUp
 from survmap.core.network import Network, Route
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost
-from survmap.objectives import Objective
+from survmap.objectives.base import Objective
 from survmap.objectives.changes import Changes
 from survmap.objectives.km import Km
 from survmap.planning.auto import Decision, conclude

@@ -14,11 +14,11 @@ from survmap.core.deadline import Deadline
 from survmap.core.loads import loads_of
 from survmap.core.network import Network, Route
 from survmap.core.verifier import judge
-from survmap.model.elements import Link
-from survmap.model.load_limit import LoadLimit
-from survmap.model.mapping import todays_mapping, unrouted
-from survmap.model.problem import MappingProblem
-from survmap.model.result import Result
+from survmap.model.answers.mapping import todays_mapping, unrouted
+from survmap.model.answers.result import Result
+from survmap.model.problem.elements import Link
+from survmap.model.problem.load_limit import LoadLimit
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.objectives.utilization import Utilization
 from survmap.planning.answering import answer
 from survmap.planning.repair.capacity import least_capacity, steps_needed

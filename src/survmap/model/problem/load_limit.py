@@ -6,8 +6,8 @@ from numbers import Real
 from typing import TYPE_CHECKING
 
 from survmap.model.errors import BadUsage, shown
-from survmap.model.problem import MappingProblem
-from survmap.model.traffic import require_traffic
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.traffic import require_traffic
 
 if TYPE_CHECKING:
     import numpy as np

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from survmap.model.display import judgement_card
-from survmap.model.down import Now
+from survmap.model.answers.display import judgement_card
+from survmap.model.answers.judgement import judgement_content
 from survmap.model.failure import Violation
-from survmap.model.judgement import judgement_content
+from survmap.model.problem.down import Now
 
 
 @dataclass(frozen=True)

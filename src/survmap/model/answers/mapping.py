@@ -7,8 +7,8 @@ from types import MappingProxyType
 from typing import Any
 
 from survmap.model.errors import BadValue, Mismatch, shown
-from survmap.model.problem import MappingProblem
-from survmap.model.validation import walk
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.validation import walk
 
 
 class Mapping(abc.Mapping[str, tuple[str, ...]]):

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from survmap.model.down import Down, all_of
 from survmap.model.errors import BadUsage, UnknownName, shown, suggestion
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.down import Down, all_of
+from survmap.model.problem.mapping_problem import MappingProblem
 
 _OTHER_PREFIXES = {"fibre": "fiber", "site": "node", "span": "srlg", "duct": "srlg", "lag": "bundle"}
 

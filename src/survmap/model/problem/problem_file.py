@@ -7,13 +7,13 @@ from operator import attrgetter
 from typing import Any
 
 from survmap.model import documents
-from survmap.model.down import Down, all_of, checked_down
-from survmap.model.elements import Additions, Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
 from survmap.model.errors import BadValue, MalformedFile, MissingData, SurvmapError, shown, suggestion
-from survmap.model.import_log import Account
-from survmap.model.later_fields import LATER_FIELDS, STRUCTURE, is_set
-from survmap.model.validation import checked_caveats, checked_demand, checked_domains
-from survmap.model.values import as_references
+from survmap.model.problem.down import Down, all_of, checked_down
+from survmap.model.problem.elements import Additions, Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
+from survmap.model.problem.import_log import Account
+from survmap.model.problem.optional_fields import LATER_FIELDS, STRUCTURE, is_set
+from survmap.model.problem.validation import checked_caveats, checked_demand, checked_domains
+from survmap.model.problem.values import as_references
 
 log = logging.getLogger("survmap")
 

@@ -5,7 +5,6 @@ from dataclasses import fields
 from operator import attrgetter
 from typing import TypeVar
 
-from survmap.model.elements import Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
 from survmap.model.errors import (
     BadUsage,
     BadValue,
@@ -16,9 +15,10 @@ from survmap.model.errors import (
     shown,
     suggestion,
 )
-from survmap.model.import_log import Account
-from survmap.model.later_fields import checked_later
-from survmap.model.values import (
+from survmap.model.problem.elements import Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
+from survmap.model.problem.import_log import Account
+from survmap.model.problem.optional_fields import checked_later
+from survmap.model.problem.values import (
     LARGEST_NUMBER,
     as_flag,
     as_name,

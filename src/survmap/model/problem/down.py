@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from survmap.model.errors import BadValue, located, shown, suggestion
-from survmap.model.values import as_references
+from survmap.model.problem.values import as_references
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,18 +4,18 @@ from collections import abc
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from survmap.model.certificate import Certificate
-from survmap.model.display import judgement_card
-from survmap.model.down import Now
+from survmap.model.answers.certificate import Certificate
+from survmap.model.answers.display import judgement_card
+from survmap.model.answers.improvement import Improvement
+from survmap.model.answers.iteration import Iteration
+from survmap.model.answers.judgement import judgement_content
+from survmap.model.answers.mapping import Mapping
+from survmap.model.answers.result_file import FORMAT, VERSION, result_fields
 from survmap.model.errors import listed
 from survmap.model.failure import Violation
-from survmap.model.improvement import Improvement
-from survmap.model.iteration import Iteration
-from survmap.model.judgement import judgement_content
-from survmap.model.mapping import Mapping
-from survmap.model.rates import Rates
+from survmap.model.problem.down import Now
+from survmap.model.problem.rates import Rates
 from survmap.model.reasons import Reason
-from survmap.model.result_file import FORMAT, VERSION, result_fields
 
 
 @dataclass(frozen=True, repr=False)

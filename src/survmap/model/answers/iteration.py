@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from survmap.model.records import plain
+from survmap.model.problem.problem_file import plain
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from survmap.model import documents, records, validation
-from survmap.model.down import Down, checked_down
-from survmap.model.elements import Additions, Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
+from survmap.model import documents
 from survmap.model.errors import BadUsage, BadValue, shown
-from survmap.model.import_log import Account
+from survmap.model.problem import problem_file, validation
+from survmap.model.problem.down import Down, checked_down
+from survmap.model.problem.elements import Additions, Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
+from survmap.model.problem.import_log import Account
 
 FORMAT = "survmap-problem"
 VERSION = 4
@@ -209,7 +210,7 @@ class MappingProblem:
     def from_dict(cls, content: Mapping[str, Any]) -> "MappingProblem":
         """Build from the content of a problem file."""
         documents.check_header(content, FORMAT, VERSION)
-        return cls(**records.problem_fields(content))
+        return cls(**problem_file.problem_fields(content))
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a problem file, in the oldest version that holds it."""
@@ -220,7 +221,7 @@ class MappingProblem:
             "links": self.links,
             "srlgs": self.srlgs,
         }
-        version = max(2 if self.demands else 1, *map(records.version_of, parts.values()))
+        version = max(2 if self.demands else 1, *map(problem_file.version_of, parts.values()))
         if self.listed_routers or self.bundles or self.caveats:
             version = 3
         if self.domains or self.down:
@@ -236,11 +237,11 @@ class MappingProblem:
         }
         for key, held in (parts | optional).items():
             if held or key in parts:
-                content[key] = records.records_of(held)
+                content[key] = problem_file.records_of(held)
         if self.down:
             content["down"] = self.down.to_dict()
         if self.added:
-            content["added"] = dataclasses.asdict(self.added, dict_factory=records.plain)
+            content["added"] = dataclasses.asdict(self.added, dict_factory=problem_file.plain)
         return content
 
 

@@ -5,16 +5,16 @@ from dataclasses import asdict
 from typing import Any
 
 from survmap.model import documents
-from survmap.model.certificate import PLACES, Certificate, LinkSet
+from survmap.model.answers.certificate import PLACES, Certificate, LinkSet
+from survmap.model.answers.iteration import Iteration
+from survmap.model.answers.mapping import Mapping
 from survmap.model.documents import field, names
-from survmap.model.down import KINDS, Down, Now
 from survmap.model.errors import BadValue, MalformedFile, SurvmapError, located, shown
 from survmap.model.failure import Violation
-from survmap.model.iteration import Iteration
-from survmap.model.mapping import Mapping
-from survmap.model.rates import Rates
+from survmap.model.problem.down import KINDS, Down, Now
+from survmap.model.problem.rates import Rates
+from survmap.model.problem.validation import failure_models
 from survmap.model.reasons import stored_reason
-from survmap.model.validation import failure_models
 
 FORMAT = "survmap-result"
 VERSION = 1

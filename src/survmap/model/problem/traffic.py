@@ -1,7 +1,7 @@
 """What a problem must have before its traffic can be worked out."""
 
 from survmap.model.errors import MissingData, SurvmapError, counted, listed, shown
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.mapping_problem import MappingProblem
 
 
 def require_traffic(problem: MappingProblem) -> None:

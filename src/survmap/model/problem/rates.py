@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 
-from survmap.model.elements import Fiber, Link, Node, Router, Srlg
 from survmap.model.errors import BadUsage, MissingData, counted, listed, shown
-from survmap.model.problem import MappingProblem
+from survmap.model.problem.elements import Fiber, Link, Node, Router, Srlg
+from survmap.model.problem.mapping_problem import MappingProblem
 
 HOURS_A_YEAR = 8766
 MINUTES_A_YEAR = 60 * HOURS_A_YEAR

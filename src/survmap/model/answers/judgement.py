@@ -2,9 +2,9 @@
 
 from typing import Any, Protocol
 
-from survmap.model.down import Now
 from survmap.model.failure import Violation
-from survmap.model.load_limit import exceeds
+from survmap.model.problem.down import Now
+from survmap.model.problem.load_limit import exceeds
 
 
 class Judgement(Protocol):

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from survmap.model.elements import Fiber, Link, Node, Srlg
-from survmap.model.values import (
+from survmap.model.problem.elements import Fiber, Link, Node, Srlg
+from survmap.model.problem.values import (
     as_flag,
     as_geometry,
     as_latitude,

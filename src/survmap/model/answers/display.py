@@ -4,9 +4,9 @@ import html
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from survmap.model.answers.judgement import Judgement
 from survmap.model.errors import listed, printable
 from survmap.model.failure import worst_first
-from survmap.model.judgement import Judgement
 
 _MOST_ROWS = 10
 _LEFT = ' style="text-align: left"'

@@ -1,0 +1,1 @@
+"""The answers: routes, verdicts, results and proofs, and the result file."""

@@ -1,0 +1,1 @@
+"""The problem: its parts, their rules, and its file."""
