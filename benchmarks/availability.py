@@ -10,9 +10,9 @@ from common import hardware, heading, on_shortest_routes, real_plants, seconds, 
 import survmap
 from survmap import MappingProblem, availability, generate
 from survmap.analysis.estimate import Estimate
-from survmap.core.deadline import Deadline
+from survmap.core.failures.risks import Risks
 from survmap.core.network import Network
-from survmap.core.risks import Risks
+from survmap.core.runtime.deadline import Deadline
 from survmap.model.problem.rates import Rates
 
 _TRIAL_SAMPLES = 400_000

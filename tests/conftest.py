@@ -44,7 +44,7 @@ class Alarm:
 
 @pytest.fixture
 def alarm(tmp_path, monkeypatch):
-    monkeypatch.setattr("survmap.core.deadline.monotonic", (clock := Alarm(tmp_path / "bell")).now)
+    monkeypatch.setattr("survmap.core.runtime.deadline.monotonic", (clock := Alarm(tmp_path / "bell")).now)
     return clock
 
 
@@ -52,7 +52,7 @@ def alarm(tmp_path, monkeypatch):
 def ticking(monkeypatch):
     """A clock that moves a millisecond at each look, so that a time limit is the same on any machine."""
     ticks = itertools.count()
-    monkeypatch.setattr("survmap.core.deadline.monotonic", lambda: next(ticks) / 1000)
+    monkeypatch.setattr("survmap.core.runtime.deadline.monotonic", lambda: next(ticks) / 1000)
 
 
 @pytest.fixture

@@ -23,7 +23,7 @@ def optimum(_=None):
 # The solver is handed a model that takes it hours, and then says that it has begun.
 ENDLESS = """
 import random
-from survmap.core.deadline import Deadline
+from survmap.core.runtime.deadline import Deadline
 from survmap.exact.solvers import clauses
 from survmap.exact import pyomo_program
 def endless(engine):

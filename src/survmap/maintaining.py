@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from survmap.analysis.periods import Period, Window, periods_of
-from survmap.core.failures import FailureTable
+from survmap.core.failures.table import FailureTable
 from survmap.core.network import Network
 from survmap.core.verifier import Routes, failures_of, whole_routes
 from survmap.formats.reading import ImportContext

@@ -8,8 +8,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from survmap.core import clock
-from survmap.core.deadline import Deadline, EndedEarly, TimeUp, check_time_limit
+from survmap.core.runtime import clock
+from survmap.core.runtime.deadline import Deadline, EndedEarly, TimeUp, check_time_limit
 from survmap.exact.cut_generation import CutGeneration
 from survmap.exact.model import Relaxed
 from survmap.exact.model_files import model_text

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from survmap.core.deadline import Deadline
-from survmap.core.failures import FailureTable
+from survmap.core.failures.table import FailureTable
 from survmap.core.network import Network, Route
 from survmap.core.routing import RouteFinder
+from survmap.core.runtime.deadline import Deadline
 from survmap.model.problem.load_limit import NO_LIMIT, LoadLimit
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.objectives.base import Objective

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survmap.core import clock
-from survmap.core.cuts import Overload
-from survmap.core.deadline import Deadline
+from survmap.core.failures.cuts import Overload
+from survmap.core.failures.loads import loads_of
+from survmap.core.failures.overloads import ecmp_overloads_of, overloads_of
+from survmap.core.failures.sweep import Damage, sweep_flat
 from survmap.core.flat_routes import FlatRoutes
-from survmap.core.loads import loads_of
 from survmap.core.network import Route
-from survmap.core.overloads import ecmp_overloads_of, overloads_of
-from survmap.core.sweep import Damage, sweep_flat
+from survmap.core.runtime import clock
+from survmap.core.runtime.deadline import Deadline
 from survmap.model.answers.certificate import Certificate
 from survmap.model.answers.improvement import Improvement
 from survmap.model.answers.iteration import Iteration

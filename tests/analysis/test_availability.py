@@ -10,9 +10,9 @@ import truth
 import survmap
 from survmap import MappingProblem, SurvmapError, availability, load_layers, solve
 from survmap.analysis import estimate
-from survmap.core.deadline import Deadline
+from survmap.core.failures.risks import Risks
 from survmap.core.network import Network
-from survmap.core.risks import Risks
+from survmap.core.runtime.deadline import Deadline
 from survmap.heuristics.search.exposure import Exposure
 from survmap.model.problem.rates import MINUTES_A_YEAR, Rates
 from survmap.objectives.downtime import Downtime

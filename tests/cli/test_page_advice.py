@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import survmap
-from survmap.core.deadline import Deadline
+from survmap.core.runtime.deadline import Deadline
 from survmap.report.plan import Plan
 
 EXAMPLES = Path(__file__).parent.parent.parent / "examples"

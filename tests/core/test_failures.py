@@ -4,7 +4,7 @@ import random
 import pytest
 
 import survmap
-from survmap.core.failures import FailureTable
+from survmap.core.failures.table import FailureTable
 from survmap.core.network import Network
 
 

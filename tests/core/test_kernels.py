@@ -17,10 +17,13 @@ import numpy as np
 import pytest
 
 import survmap
-from survmap.core import clock, cores, forwarding, kernels, sweep
-from survmap.core.deadline import Deadline
+from survmap.core import kernels
+from survmap.core.failures import sweep
 from survmap.core.kernels.cache_notes import CacheNote
 from survmap.core.kernels.compiling import Kernel
+from survmap.core.runtime import clock, cores
+from survmap.core.runtime.deadline import Deadline
+from survmap.core.traffic import forwarding
 
 GERMANY = (
     "--physical examples/germany50.gml --logical examples/nobel-germany.csv "
@@ -165,5 +168,5 @@ def test_a_small_solve_loads_no_compiler_reader_or_prover(tmp_path):
     survmap.save(survmap.generate("nsfnet"), tmp_path / "net.json")
     command = [sys.executable, "-X", "importtime", "-m", "survmap", "solve", tmp_path / "net.json"]
     imported = subprocess.run(command, capture_output=True, check=True, text=True).stderr
-    assert "survmap.core.sweep" in imported
+    assert "survmap.core.failures.sweep" in imported
     assert [name for name in ("numba", "pyomo", "pysat", "formats.readers") if name in imported] == []

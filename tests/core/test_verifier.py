@@ -107,6 +107,6 @@ def test_checks_wavelengths(channels, fault):
 def test_counts_the_failures_that_it_does_not_list(monkeypatch, spur):
     routes = survmap.solve(spur, "shortest-path").mapping
     whole = verify(spur, routes, failures=["double"])
-    monkeypatch.setattr("survmap.core.sweep._LISTED_ROUTERS", 1)
+    monkeypatch.setattr("survmap.core.failures.sweep._LISTED_ROUTERS", 1)
     capped = verify(spur, routes, failures=["double"])
     assert capped.breaking_count == whole.breaking_count > len(capped.violations) > 0

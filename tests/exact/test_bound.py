@@ -11,7 +11,7 @@ import truth
 
 import survmap
 from survmap import MappingProblem, solve
-from survmap.core.cuts import single_router_cuts
+from survmap.core.failures.cuts import single_router_cuts
 from survmap.exact.bound import Bound
 from survmap.exact.pricing import Pricer
 from survmap.exact.reduced_cost_fixing import corridor_within

@@ -108,7 +108,7 @@ class TestEveryMethod:
         assert solve(problem).survivable
         for looks in (10, 14, 20, 30, 50, 100, 300):
             ticks = iter(range(10**9))
-            monkeypatch.setattr("survmap.core.deadline.monotonic", lambda ticks=ticks: next(ticks))
+            monkeypatch.setattr("survmap.core.runtime.deadline.monotonic", lambda ticks=ticks: next(ticks))
             result = solve(problem, method, failures=["link"], time_limit=looks, wavelengths=True)
             assert result.status != "infeasible"
 

@@ -155,7 +155,7 @@ def test_a_forged_set_of_links_proves_nothing():
 
 
 def test_past_the_practical_size_the_weaker_bound_is_stated(monkeypatch):
-    monkeypatch.setattr("survmap.core.ideal.MOST_TE_SIZE", 10)
+    monkeypatch.setattr("survmap.core.traffic.ideal.MOST_TE_SIZE", 10)
     problem = survmap.generate("nsfnet", demands="gravity")
     result = survmap.solve(problem, objective="utilization")
     assert "too large" in result.note

@@ -9,11 +9,11 @@ import pytest
 import survmap
 from survmap import MappingProblem
 from survmap import run as runs
-from survmap.core.cuts import Cut
-from survmap.core.deadline import Deadline, TimeUp
-from survmap.core.failures import FailureTable
-from survmap.core.ideal import IdealRouting
+from survmap.core.failures.cuts import Cut
+from survmap.core.failures.table import FailureTable
 from survmap.core.network import Network
+from survmap.core.runtime.deadline import Deadline, TimeUp
+from survmap.core.traffic.ideal import IdealRouting
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def test_a_deadline_at_any_step_keeps_the_incumbent(method, objective, monkeypat
         clean.clear()
         return survmap.solve(problem, method, objective=objective, time_limit=1000)
 
-    monkeypatch.setattr("survmap.core.deadline.monotonic", now)
+    monkeypatch.setattr("survmap.core.runtime.deadline.monotonic", now)
     monkeypatch.setattr(runs, "sweep_flat", watched)
     solved(10**9)
     looks, kept = clock["looks"], 0
@@ -73,7 +73,7 @@ def after_looks(monkeypatch):
     def answers(work):
         for looks in itertools.count():
             ticks = itertools.count()
-            monkeypatch.setattr("survmap.core.deadline.monotonic", lambda ticks=ticks: next(ticks))
+            monkeypatch.setattr("survmap.core.runtime.deadline.monotonic", lambda ticks=ticks: next(ticks))
             yield (found := work(time_limit=looks + looks**2 // 4))
             if not found.unfinished:
                 return

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.core import kernels
-from survmap.core.deadline import Deadline
 from survmap.core.domains import DomainGraph
-from survmap.core.failures import FailureTable, Hits
+from survmap.core.failures.sweep import sweep
+from survmap.core.failures.table import FailureTable, Hits
 from survmap.core.graphs import flattened, rows_of
 from survmap.core.network import Network, Route
-from survmap.core.sweep import sweep
+from survmap.core.runtime.deadline import Deadline
 from survmap.core.verifier import Routes, as_mapping, failures_of, violation_of, whole_routes
 from survmap.model.answers.mapping import Mapping
 from survmap.model.answers.result import Result

@@ -6,12 +6,12 @@ from itertools import combinations
 import numpy as np
 
 from survmap.core import kernels
-from survmap.core.cores import side_by_side
-from survmap.core.deadline import Deadline
 from survmap.core.domains import DomainGraph
+from survmap.core.failures.risks import Effect, flat_effects
+from survmap.core.failures.sweep import pair_blocks
 from survmap.core.network import Network
-from survmap.core.risks import Effect, flat_effects
-from survmap.core.sweep import pair_blocks
+from survmap.core.runtime.cores import side_by_side
+from survmap.core.runtime.deadline import Deadline
 
 Split = Callable[[np.ndarray], np.ndarray]
 """Whether each row of risks splits the routers."""

@@ -9,7 +9,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from survmap.core.losses import Loss
+from survmap.core.failures.losses import Loss
 from survmap.core.network import Network
 from survmap.model.answers.certificate import Certificate
 from survmap.model.answers.judgement import only_overloaded

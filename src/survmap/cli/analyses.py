@@ -8,7 +8,7 @@ import click
 import survmap
 from survmap.cli import inputs, options, pages
 from survmap.cli.console import promptly_interruptible, say, say_beside, say_json, warn_of_gaps
-from survmap.core.deadline import Deadline
+from survmap.core.runtime.deadline import Deadline
 from survmap.formats.exports.figures import is_image
 from survmap.formats.outputs import check_output
 from survmap.model import wording

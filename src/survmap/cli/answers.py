@@ -17,7 +17,7 @@ from survmap.cli.console import (
     say_json,
     warn_of_gaps,
 )
-from survmap.core.deadline import Deadline
+from survmap.core.runtime.deadline import Deadline
 from survmap.formats.exports.figures import image_format
 from survmap.formats.files import is_problem_file
 from survmap.formats.outputs import check_distinct, check_output

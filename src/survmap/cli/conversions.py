@@ -11,7 +11,7 @@ import click
 import survmap
 from survmap.cli import inputs, options, pages
 from survmap.cli.console import promptly_interruptible, say_beside, say_json
-from survmap.core.deadline import Deadline
+from survmap.core.runtime.deadline import Deadline
 from survmap.formats.outputs import check_output
 from survmap.formats.project.from_toml import is_project_file
 from survmap.loading import write_project

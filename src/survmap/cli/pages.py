@@ -6,8 +6,8 @@ from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
 from survmap.cli.console import promptly_interruptible, say_beside
-from survmap.core import clock
-from survmap.core.deadline import Deadline
+from survmap.core.runtime import clock
+from survmap.core.runtime.deadline import Deadline
 from survmap.formats.exports.figures import image_format, is_image
 from survmap.formats.outputs import check_output
 from survmap.report.summary import Step, unfinished_lines

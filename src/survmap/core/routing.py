@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 
 from survmap.core import kernels
-from survmap.core.cores import side_by_side
-from survmap.core.deadline import Deadline
 from survmap.core.network import Network, Route
+from survmap.core.runtime.cores import side_by_side
+from survmap.core.runtime.deadline import Deadline
 
 _LANDMARKS = 32
 _LINKS_A_CALL = 500

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 
-from survmap.core.cuts import Cut
+from survmap.core.failures.cuts import Cut
 from survmap.core.network import Route
 from survmap.exact.master_lp import Constraint, MasterLp, Prices
 from survmap.request import Request

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from survmap.core.deadline import Deadline, SolverFault, TimeUp, check_time_limit
 from survmap.core.domains import DomainGraph
 from survmap.core.network import Network, Route
+from survmap.core.runtime.deadline import Deadline, SolverFault, TimeUp, check_time_limit
 from survmap.core.verifier import Routes, whole_routes
 from survmap.exact.program import Program, Variable
 from survmap.exact.pyomo_program import PyomoProgram

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 
-from survmap.core.cuts import Cut
-from survmap.core.deadline import SolverFault, TimeUp
-from survmap.core.failures import LazyHits
+from survmap.core.failures.cuts import Cut
+from survmap.core.failures.table import LazyHits
 from survmap.core.network import Route
+from survmap.core.runtime.deadline import SolverFault, TimeUp
 from survmap.exact.corridors import Corridor, all_held_but
 from survmap.exact.implied_rows import ImpliedRows
 from survmap.exact.model import FlowModel, Relaxed

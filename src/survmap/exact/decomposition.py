@@ -6,7 +6,7 @@ The optima of the parts add up to a lower bound. Most parts are closed by the bo
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from survmap.core.cuts import Cut
+from survmap.core.failures.cuts import Cut
 from survmap.core.network import Route
 from survmap.exact.bound import Bound
 from survmap.exact.cut_generation import cheapest_within

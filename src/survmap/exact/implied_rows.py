@@ -6,7 +6,7 @@ from itertools import combinations
 import igraph
 import numpy as np
 
-from survmap.core.cuts import Cut
+from survmap.core.failures.cuts import Cut
 from survmap.exact import crossing
 from survmap.exact.model import FlowModel
 from survmap.exact.program import Variable

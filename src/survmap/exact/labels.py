@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from survmap.core.cuts import Cut
-from survmap.core.failures import FailureTable
+from survmap.core.failures.cuts import Cut
+from survmap.core.failures.table import FailureTable
 from survmap.exact.program import Family
 
 FAMILIES = {

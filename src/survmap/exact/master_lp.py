@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survmap.core.failures import Hits
+from survmap.core.failures.table import Hits
 from survmap.core.graphs import flattened
-from survmap.core.linear import LinearProgram
 from survmap.core.network import Route
+from survmap.core.runtime.linear import LinearProgram
 from survmap.exact.pricing import Pricer
 from survmap.run import Run
 

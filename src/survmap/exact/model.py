@@ -13,9 +13,9 @@ from itertools import product
 import igraph
 import numpy as np
 
-from survmap.core.cuts import Cut
 from survmap.core.domains import Lag
-from survmap.core.failures import Hits
+from survmap.core.failures.cuts import Cut
+from survmap.core.failures.table import Hits
 from survmap.core.network import Route
 from survmap.exact.corridors import Corridor, by_reach, lit_or_staying
 from survmap.exact.labels import FAMILIES, Labels

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
-from survmap.core.deadline import Deadline
+from survmap.core.runtime.deadline import Deadline
 
 Variable = Any
 Label = tuple[Any, ...]

@@ -10,7 +10,7 @@ from pyomo.core import Any as AnyIndex
 from pyomo.core import Binary, ConcreteModel, Constraint, Objective, Set, UnitInterval, Var
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from survmap.core.deadline import Deadline
+from survmap.core.runtime.deadline import Deadline
 from survmap.exact.program import Family, Label, Solution, Variable
 from survmap.exact.solvers.engine import Engine, Found, add_in_batches
 from survmap.exact.solvers.highs import Highs

@@ -7,8 +7,8 @@ from itertools import chain, combinations
 import igraph
 import numpy as np
 
-from survmap.core.cuts import Cut
 from survmap.core.domains import DomainGraph
+from survmap.core.failures.cuts import Cut
 from survmap.exact.model import FlowModel
 from survmap.exact.pyomo_program import PyomoProgram
 from survmap.exact.solvers.highs import RelaxedHighs

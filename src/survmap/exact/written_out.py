@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from survmap.core.cuts import Cut, single_router_cuts
-from survmap.core.deadline import Deadline
 from survmap.core.domains import DomainGraph
+from survmap.core.failures.cuts import Cut, single_router_cuts
+from survmap.core.runtime.deadline import Deadline
 from survmap.exact.model import FlowModel
 from survmap.exact.pyomo_program import PyomoProgram
 from survmap.model.errors import TooLarge

@@ -19,7 +19,7 @@ from typing import Any
 
 import cloudpickle
 
-from survmap.core.native import children_of, end_with_descendants
+from survmap.core.runtime.native import children_of, end_with_descendants
 from survmap.experiments.runs import Contender, Job, Row
 from survmap.experiments.worker import pump
 from survmap.model.errors import BadUsage, Unavailable, import_extra

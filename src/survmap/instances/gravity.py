@@ -4,10 +4,10 @@ import dataclasses
 import math
 import random
 
-from survmap.core.deadline import Deadline
-from survmap.core.demand_matrix import DemandMatrix
-from survmap.core.forwarding import Forwarding, Outage
 from survmap.core.network import Network
+from survmap.core.runtime.deadline import Deadline
+from survmap.core.traffic.demand_matrix import DemandMatrix
+from survmap.core.traffic.forwarding import Forwarding, Outage
 from survmap.model.limits import MOST_GENERATED_DEMANDS, check_limit
 from survmap.model.problem.elements import Demand
 from survmap.model.problem.mapping_problem import MappingProblem

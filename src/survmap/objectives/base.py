@@ -10,9 +10,9 @@ from survmap.model.problem.rates import Rates
 from survmap.objectives.route_costs import RouteCosts
 
 if TYPE_CHECKING:
-    from survmap.core.deadline import Deadline
-    from survmap.core.failures import FailureTable
+    from survmap.core.failures.table import FailureTable
     from survmap.core.network import Network, Route
+    from survmap.core.runtime.deadline import Deadline
 
 
 CostRange = tuple[float, float]

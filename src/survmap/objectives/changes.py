@@ -9,7 +9,7 @@ from survmap.objectives.base import Objective, Solved
 from survmap.objectives.route_costs import RouteCosts
 
 if TYPE_CHECKING:
-    from survmap.core.failures import FailureTable
+    from survmap.core.failures.table import FailureTable
     from survmap.core.network import Network, Route
 
 _MOVE_IN_HOPS = 20  # What a move costs the search.

@@ -4,7 +4,7 @@ from collections import Counter
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from survmap.core.deadline import TimeUp
+from survmap.core.runtime.deadline import TimeUp
 from survmap.model import wording
 from survmap.model.answers.result import Result
 from survmap.model.errors import counted
@@ -15,7 +15,7 @@ from survmap.objectives.km import shortness
 from survmap.objectives.route_costs import RouteCosts
 
 if TYPE_CHECKING:
-    from survmap.core.failures import FailureTable
+    from survmap.core.failures.table import FailureTable
     from survmap.core.network import Network
 
 _GRACE_SECONDS = 0.5  # Past the time limit, for the estimate.
@@ -43,7 +43,7 @@ class Downtime(Objective):
     def estimate(self, solved: Solved) -> tuple[float | None, CostRange | None]:
         """A fresh estimate, which shares no sample with the search. The time limit may leave it rougher."""
         from survmap.analysis.estimate import Estimate
-        from survmap.core.risks import Risks
+        from survmap.core.failures.risks import Risks
 
         network = solved.table.network
         routes, deadline = network.with_returns(solved.routes, today=False), solved.deadline

@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from survmap.core import clock
-from survmap.core.deadline import EndedEarly, TimeUp
-from survmap.core.ideal import is_practical
-from survmap.core.loads import outage_now
+from survmap.core.failures.loads import outage_now
 from survmap.core.network import Route
+from survmap.core.runtime import clock
+from survmap.core.runtime.deadline import EndedEarly, TimeUp
+from survmap.core.traffic.ideal import is_practical
 from survmap.core.verifier import judge
 from survmap.model import wording
 from survmap.model.answers.improvement import Improvement

@@ -6,11 +6,11 @@ Each cut or overloading set that one failure takes down today needs one of its l
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 
-from survmap.core import overloads
-from survmap.core.cuts import Overload
-from survmap.core.deadline import Deadline, TimeUp
-from survmap.core.failures import LazyHits
-from survmap.core.ideal import is_practical
+from survmap.core.failures import overloads
+from survmap.core.failures.cuts import Overload
+from survmap.core.failures.table import LazyHits
+from survmap.core.runtime.deadline import Deadline, TimeUp
+from survmap.core.traffic.ideal import is_practical
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost, with_restarts
 from survmap.planning.move_sets import MoveSets, TooMany, meeting

@@ -4,9 +4,9 @@ import logging
 from collections.abc import Sequence
 from contextlib import suppress
 
-from survmap.core.deadline import TimeUp
-from survmap.core.loads import ideal_loads_so_far
+from survmap.core.failures.loads import ideal_loads_so_far
 from survmap.core.network import Route
+from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.planning.proofs.load_proofs import Refutation, decide_load, search_for
 from survmap.run import Run

@@ -7,9 +7,9 @@ links it takes. The rest go to the model, with all other links held.
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import combinations
 
-from survmap.core.forwarding import Outage
+from survmap.core.failures.overloads import over_under_ecmp
 from survmap.core.network import Route
-from survmap.core.overloads import over_under_ecmp
+from survmap.core.traffic.forwarding import Outage
 from survmap.run import Run
 
 _MOST_MOVING = 6  # Each failure may take any subset of them.

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from survmap.core.risks import Risks
+from survmap.core.failures.risks import Risks
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_downtime import lower_downtime
 from survmap.model.problem.rates import Rates

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survmap.core.deadline import Deadline, EndedEarly, TimeUp, check_time_limit
-from survmap.core.failures import FailureTable
-from survmap.core.ideal import is_practical
-from survmap.core.loads import ideal_loads_so_far, loads_of
+from survmap.core.failures.loads import ideal_loads_so_far, loads_of
+from survmap.core.failures.sweep import sweep
+from survmap.core.failures.table import FailureTable
 from survmap.core.network import Network, Route
-from survmap.core.sweep import sweep
+from survmap.core.runtime.deadline import Deadline, EndedEarly, TimeUp, check_time_limit
+from survmap.core.traffic.ideal import is_practical
 from survmap.core.verifier import Routes, as_mapping, failures_of, forwarding_of, whole_routes
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.traffic import has_traffic

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from survmap.core.cuts import Cut, as_claims
-from survmap.core.deadline import TimeUp
+from survmap.core.failures.cuts import Cut, as_claims
 from survmap.core.network import Route
+from survmap.core.runtime.deadline import TimeUp
 from survmap.exact.bound import rounded_up
 from survmap.exact.corridors import Corridor
 from survmap.exact.cut_generation import tighten

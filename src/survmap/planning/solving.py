@@ -7,8 +7,8 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
-from survmap.core import clock
-from survmap.core.deadline import Deadline, EndedEarly, check_time_limit
+from survmap.core.runtime import clock
+from survmap.core.runtime.deadline import Deadline, EndedEarly, check_time_limit
 from survmap.model.answers.result import Result
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, shown

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from survmap.core import clock
-from survmap.core.deadline import Deadline, SolverFault, TimeUp
-from survmap.core.interrupting import interrupted_at
-from survmap.core.native import isolated
+from survmap.core.runtime import clock
+from survmap.core.runtime.deadline import Deadline, SolverFault, TimeUp
+from survmap.core.runtime.interrupting import interrupted_at
+from survmap.core.runtime.native import isolated
 from survmap.core.verifier import checked_routes, judge
 from survmap.model.answers.improvement import Improvement
 from survmap.model.answers.mapping import Mapping

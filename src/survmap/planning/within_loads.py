@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from survmap.core.deadline import Deadline, TimeUp
-from survmap.core.ideal import is_practical
 from survmap.core.network import Route
+from survmap.core.runtime.deadline import Deadline, TimeUp
+from survmap.core.traffic.ideal import is_practical
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_load import fits, keep_lowering, lower_load

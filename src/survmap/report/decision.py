@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
 
-from survmap.core.failures import failure_counts
+from survmap.core.failures.table import failure_counts
 from survmap.model import wording
 from survmap.model.answers.mapping import unrouted
 from survmap.model.errors import counted, listed

@@ -7,7 +7,7 @@ from importlib import resources
 from string import Template
 from typing import TYPE_CHECKING
 
-from survmap.core.deadline import Deadline, check_time_limit
+from survmap.core.runtime.deadline import Deadline, check_time_limit
 from survmap.formats.exports.figures import figure_file, is_image
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import write_text

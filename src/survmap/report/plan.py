@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from survmap.analysis.availability import Availability, availability
 from survmap.analysis.traffic import Traffic, TrafficStudy
-from survmap.core.deadline import Deadline
+from survmap.core.runtime.deadline import Deadline
 from survmap.model.answers.mapping import node_paths, unrouted
 from survmap.model.answers.result import Result
 from survmap.model.errors import SurvmapError

@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from survmap.core.deadline import Deadline
+from survmap.core.runtime.deadline import Deadline
 from survmap.core.verifier import verify
 from survmap.model.answers.mapping import Mapping, todays_mapping, unrouted
 from survmap.model.answers.result import Result

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from survmap.core.forwarding import next_hops
 from survmap.core.network import Network
+from survmap.core.traffic.forwarding import next_hops
 from survmap.model.errors import printable
 from survmap.model.failure import Failure, Violation
 from survmap.model.problem.down import Down

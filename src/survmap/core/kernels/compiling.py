@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any, TypeVar
 
-from survmap.core import clock
 from survmap.core.kernels.cache_notes import CacheNote
+from survmap.core.runtime import clock
 
 log = logging.getLogger("survmap")
 

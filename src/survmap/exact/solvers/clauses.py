@@ -13,8 +13,8 @@ from typing import Any
 from pysat.card import CardEnc, EncType
 from pysat.solvers import Cadical195
 
-from survmap.core.deadline import Deadline
-from survmap.core.native import off_thread
+from survmap.core.runtime.deadline import Deadline
+from survmap.core.runtime.native import off_thread
 from survmap.exact.program import Family, Label, Solution
 
 _CONFLICTS_A_SLICE = 1000  # Between looks at the clock.

@@ -7,7 +7,7 @@ import numpy as np
 from pyomo.core import maximize
 from pyomo.repn import generate_standard_repn
 
-from survmap.core.deadline import Deadline
+from survmap.core.runtime.deadline import Deadline
 from survmap.exact.program import Variable
 from survmap.model.scaling import normalised
 

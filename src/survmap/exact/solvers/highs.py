@@ -15,8 +15,8 @@ from pyomo.core.base.component import ActiveComponent
 from pyomo.core.expr import LinearExpression
 from pyomo.repn import generate_standard_repn
 
-from survmap.core.deadline import Deadline, SolverFault
-from survmap.core.native import isolated, off_thread
+from survmap.core.runtime.deadline import Deadline, SolverFault
+from survmap.core.runtime.native import isolated, off_thread
 from survmap.exact.program import Variable
 from survmap.exact.solvers.engine import Found, ScaledObjective, is_closed
 from survmap.model.errors import BadUsage, shown

@@ -12,8 +12,8 @@ import pyomo.environ as pyo
 from pyomo.common.tempfiles import TempfileManager
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from survmap.core.deadline import Deadline, SolverFault
-from survmap.core.native import isolated, off_thread
+from survmap.core.runtime.deadline import Deadline, SolverFault
+from survmap.core.runtime.native import isolated, off_thread
 from survmap.exact.program import Variable
 from survmap.exact.solvers.engine import Found, ScaledObjective, add_in_batches, is_closed
 from survmap.exact.solvers.highs import Highs, refuse_unsupported

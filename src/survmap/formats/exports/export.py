@@ -6,7 +6,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from survmap.core.deadline import Deadline
+from survmap.core.runtime.deadline import Deadline
 from survmap.formats.exports.gnpy_requests import path_requests
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import write_text

@@ -4,8 +4,8 @@ from collections import Counter
 from contextlib import suppress
 from typing import NamedTuple
 
-from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
+from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 
 _MOST_ROUNDS = 18

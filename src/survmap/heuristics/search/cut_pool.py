@@ -5,11 +5,11 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from survmap.core.cuts import Cut
-from survmap.core.deadline import Deadline
-from survmap.core.failures import FailureTable, LazyHits
+from survmap.core.failures.cuts import Cut
+from survmap.core.failures.sweep import Damage
+from survmap.core.failures.table import FailureTable, LazyHits
 from survmap.core.network import Route
-from survmap.core.sweep import Damage
+from survmap.core.runtime.deadline import Deadline
 from survmap.heuristics.search.load_watch import LoadWatch
 
 _MOST_FOR_A_LONE_LINK = 400

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survmap.core import clock
-from survmap.core.cuts import cluster_cuts, single_router_cuts
-from survmap.core.deadline import Deadline
+from survmap.core.failures.cuts import cluster_cuts, single_router_cuts
+from survmap.core.failures.sweep import Damage
 from survmap.core.network import Route
-from survmap.core.sweep import Damage
+from survmap.core.runtime import clock
+from survmap.core.runtime.deadline import Deadline
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.load_watch import LoadWatch
 from survmap.model.errors import counted

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from survmap.core import kernels
-from survmap.core.deadline import Deadline
+from survmap.core.failures.risks import Risks
 from survmap.core.graphs import flattened
 from survmap.core.network import Route
-from survmap.core.risks import Risks
+from survmap.core.runtime.deadline import Deadline
 from survmap.model.problem.elements import Node
 
 _MOST_SINGLES = 1500

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from survmap.core import kernels
-from survmap.core.failures import FailureTable, Hits
-from survmap.core.forwarding import Outage
+from survmap.core.failures.loads import Loads
+from survmap.core.failures.table import FailureTable, Hits
 from survmap.core.graphs import flattened
-from survmap.core.loads import Loads
 from survmap.core.network import Route
+from survmap.core.traffic.forwarding import Outage
 
 _MEMORY_BYTES = 2**26
 _PAIRS_LEARNT = 30  # From one sweep.

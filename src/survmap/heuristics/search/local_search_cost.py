@@ -2,8 +2,8 @@
 
 from contextlib import suppress
 
-from survmap.core.deadline import TimeUp
 from survmap.core.network import Route
+from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 
 _NEAR_ENOUGH = 0.003  # A gap to the lower bound that is not worth the time.

@@ -6,9 +6,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from survmap.core.deadline import TimeUp
+from survmap.core.failures.risks import Risks
 from survmap.core.network import Route
-from survmap.core.risks import Risks
+from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.exposure import Exposure
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 
 import igraph
 
-from survmap.core.failures import FailureTable
+from survmap.core.failures.table import FailureTable
 from survmap.core.network import Route
 from survmap.heuristics.smart.contraction import Contraction, Piece
 from survmap.run import Run

@@ -3,8 +3,8 @@
 import logging
 from collections.abc import Sequence
 
-from survmap.core.cuts import claimed_cuts
-from survmap.core.deadline import Deadline, SolverFault, TimeUp
+from survmap.core.failures.cuts import claimed_cuts
+from survmap.core.runtime.deadline import Deadline, SolverFault, TimeUp
 from survmap.exact.cut_generation import satisfy
 from survmap.model.answers.certificate import Certificate
 from survmap.model.problem.load_limit import LoadLimit

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from survmap.core.cuts import Cut, as_claims
-from survmap.core.deadline import SolverFault, TimeUp
 from survmap.core.domains import DomainGraph
+from survmap.core.failures.cuts import Cut, as_claims
 from survmap.core.limits import CHANNELS, LIMITS, MIN_LINKS, PINS, REACH
+from survmap.core.runtime.deadline import SolverFault, TimeUp
 from survmap.core.verifier import failure_of
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model import wording

@@ -5,11 +5,11 @@ from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
-from survmap.core import overloads
-from survmap.core.cuts import Cut, EcmpOverload, Overload, as_claims
-from survmap.core.deadline import TimeUp
-from survmap.core.ideal import is_practical
+from survmap.core.failures import overloads
+from survmap.core.failures.cuts import Cut, EcmpOverload, Overload, as_claims
 from survmap.core.network import Route
+from survmap.core.runtime.deadline import TimeUp
+from survmap.core.traffic.ideal import is_practical
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model import wording

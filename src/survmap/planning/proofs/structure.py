@@ -7,12 +7,12 @@ from itertools import combinations, islice, product
 import igraph
 import numpy as np
 
-from survmap.core.cuts import Cut, as_claims
-from survmap.core.deadline import Deadline
-from survmap.core.failures import NOTHING_FAILED
-from survmap.core.loads import outages_of
-from survmap.core.losses import Loss
+from survmap.core.failures.cuts import Cut, as_claims
+from survmap.core.failures.loads import outages_of
+from survmap.core.failures.losses import Loss
+from survmap.core.failures.table import NOTHING_FAILED
 from survmap.core.network import Network
+from survmap.core.runtime.deadline import Deadline
 from survmap.core.verifier import failure_of
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.model import wording

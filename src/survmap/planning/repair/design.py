@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import count
 
-from survmap.core.cuts import claimed_cuts
-from survmap.core.deadline import Deadline, TimeUp
+from survmap.core.failures.cuts import claimed_cuts
 from survmap.core.network import Network, Route
+from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.initial_solution import initial_solution
 from survmap.model.problem.elements import Link

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from survmap.core.deadline import Deadline, TimeUp
-from survmap.core.failures import FailureTable
-from survmap.core.ideal import IdealRouting
-from survmap.core.loads import all_fit
+from survmap.core.failures.loads import all_fit
+from survmap.core.failures.overloads import over_under_ecmp
+from survmap.core.failures.table import FailureTable
 from survmap.core.network import Route
-from survmap.core.overloads import over_under_ecmp
+from survmap.core.runtime.deadline import Deadline, TimeUp
+from survmap.core.traffic.ideal import IdealRouting
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model.problem.load_limit import LoadLimit, highest_within
 from survmap.objectives.hops import Hops

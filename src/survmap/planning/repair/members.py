@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from survmap.core.deadline import EndedEarly
-from survmap.core.loads import loads_of
+from survmap.core.failures.loads import loads_of
 from survmap.core.network import Route
+from survmap.core.runtime.deadline import EndedEarly
 from survmap.model.problem.elements import Bundle
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.reasons import Reason

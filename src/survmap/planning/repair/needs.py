@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from survmap.core.cuts import Cut
-from survmap.core.deadline import TimeUp
-from survmap.core.sweep import Break
+from survmap.core.failures.cuts import Cut
+from survmap.core.failures.sweep import Break
+from survmap.core.runtime.deadline import TimeUp
 from survmap.core.verifier import violation_of
 from survmap.model import wording
 from survmap.model.answers.certificate import Certificate

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import igraph
 import numpy as np
 
-from survmap.core.deadline import Deadline, TimeUp
-from survmap.core.forwarding import next_hops
 from survmap.core.graphs import without_edges
 from survmap.core.network import Network
+from survmap.core.runtime.deadline import Deadline, TimeUp
+from survmap.core.traffic.forwarding import next_hops
 from survmap.maps.groups import with_disasters
 from survmap.model.errors import MissingData, listed, shown
 from survmap.model.geography import great_circle_km

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survmap.core.deadline import Deadline
+from survmap.core.failures.sweep import Break
 from survmap.core.network import Network
-from survmap.core.sweep import Break
+from survmap.core.runtime.deadline import Deadline
 from survmap.request import Request
 
 Pair = tuple[int, int]

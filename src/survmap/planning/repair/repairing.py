@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from survmap.core import clock
-from survmap.core.deadline import Deadline, EndedEarly, TimeUp
+from survmap.core.runtime import clock
+from survmap.core.runtime.deadline import Deadline, EndedEarly, TimeUp
 from survmap.model import wording
 from survmap.model.answers.display import card
 from survmap.model.answers.result import Result

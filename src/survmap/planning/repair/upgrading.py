@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survmap.core import clock
-from survmap.core.deadline import Deadline
-from survmap.core.loads import loads_of
+from survmap.core.failures.loads import loads_of
 from survmap.core.network import Network, Route
+from survmap.core.runtime import clock
+from survmap.core.runtime.deadline import Deadline
 from survmap.core.verifier import judge
 from survmap.model.answers.mapping import todays_mapping, unrouted
 from survmap.model.answers.result import Result

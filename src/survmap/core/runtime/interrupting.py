@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from survmap.core.deadline import Deadline
-from survmap.core.native import children_of, end_with_descendants, on_a_thread
+from survmap.core.runtime.deadline import Deadline
+from survmap.core.runtime.native import children_of, end_with_descendants, on_a_thread
 
 Value = TypeVar("Value")
 

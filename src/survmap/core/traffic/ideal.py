@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.core import kernels
-from survmap.core.deadline import Deadline
-from survmap.core.forwarding import Forwarding, Outage
+from survmap.core.runtime.deadline import Deadline
+from survmap.core.traffic.forwarding import Forwarding, Outage
 from survmap.model.errors import TooLarge
 from survmap.model.limits import MOST_TE_SIZE
 
@@ -131,7 +131,7 @@ class IdealRouting:
         deadline: Deadline,
     ) -> None:  # fmt: skip
         """Column generation on HiGHS: each destination takes a mix of the routings found so far."""
-        from survmap.core.linear import LinearProgram  # Most questions are settled without HiGHS.
+        from survmap.core.runtime.linear import LinearProgram  # Most questions are settled without HiGHS.
 
         given = self._forwarding.graph, instance.capacity, instance.demand, self._forwarding.matrix.distances
         rows, ways = flows.shape

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from survmap.core.deadline import Deadline
-from survmap.core.demand_matrix import DemandMatrix
-from survmap.core.forwarding import Forwarding, Outage
+from survmap.core.failures.losses import Loss
+from survmap.core.failures.plant_cuts import PlantCuts
 from survmap.core.graphs import flattened, without_edges
-from survmap.core.ideal import IdealRouting
-from survmap.core.losses import Loss
 from survmap.core.network import Network, Route
-from survmap.core.plant_cuts import PlantCuts
+from survmap.core.runtime.deadline import Deadline
+from survmap.core.traffic.demand_matrix import DemandMatrix
+from survmap.core.traffic.forwarding import Forwarding, Outage
+from survmap.core.traffic.ideal import IdealRouting
 from survmap.model.problem.down import Down
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.traffic import stranger_ends

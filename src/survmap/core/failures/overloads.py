@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import igraph
 
-from survmap.core.cuts import EcmpOverload, Overload
-from survmap.core.deadline import Deadline, TimeUp
-from survmap.core.failures import NOTHING_FAILED, FailureTable
-from survmap.core.forwarding import Outage
-from survmap.core.ideal import is_practical
-from survmap.core.loads import Loads, outages_of
+from survmap.core.failures.cuts import EcmpOverload, Overload
+from survmap.core.failures.loads import Loads, outages_of
+from survmap.core.failures.table import NOTHING_FAILED, FailureTable
 from survmap.core.network import Route
+from survmap.core.runtime.deadline import Deadline, TimeUp
+from survmap.core.traffic.forwarding import Outage
+from survmap.core.traffic.ideal import is_practical
 from survmap.model.problem.load_limit import highest_within
 
 _MOST_NEAR_MISSES = 4  # From one sweep, of those that take a linear program each.

@@ -8,7 +8,7 @@ from itertools import islice
 from numbers import Real
 from typing import TypeVar
 
-from survmap.core.clock import monotonic, start_limit
+from survmap.core.runtime.clock import monotonic, start_limit
 from survmap.model.errors import BadUsage, SurvmapError, shown
 from survmap.model.reasons import Reason
 

@@ -12,15 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.core import kernels
-from survmap.core.cores import side_by_side
-from survmap.core.cuts import Cut, Overload
-from survmap.core.deadline import Deadline
 from survmap.core.domains import DomainGraph
-from survmap.core.failures import FailureTable
+from survmap.core.failures.cuts import Cut, Overload
+from survmap.core.failures.loads import Loads
+from survmap.core.failures.table import FailureTable
 from survmap.core.graphs import flattened, rows_of
 from survmap.core.kernels.failure_sweep import WORD
-from survmap.core.loads import Loads
 from survmap.core.network import Network, Route
+from survmap.core.runtime.cores import side_by_side
+from survmap.core.runtime.deadline import Deadline
 
 log = logging.getLogger("survmap")
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.core import kernels
-from survmap.core.cores import side_by_side
-from survmap.core.deadline import Deadline
-from survmap.core.demand_matrix import DemandMatrix
 from survmap.core.graphs import flattened
 from survmap.core.network import Network
+from survmap.core.runtime.cores import side_by_side
+from survmap.core.runtime.deadline import Deadline
+from survmap.core.traffic.demand_matrix import DemandMatrix
 from survmap.model.problem.validation import metrics_by_router
 
 _WORK_A_CALL = 2_000_000  # Routers times destinations, between looks at the clock.

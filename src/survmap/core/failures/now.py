@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from survmap.core.failures import FailureTable
-from survmap.core.loads import outage_now
+from survmap.core.failures.loads import outage_now
+from survmap.core.failures.table import FailureTable
 from survmap.core.network import Route
 from survmap.model.problem.down import Now
 from survmap.model.problem.traffic import has_traffic

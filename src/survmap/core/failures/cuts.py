@@ -7,9 +7,9 @@ from itertools import combinations, zip_longest
 from typing import Any
 
 from survmap.core.domains import DomainGraph
-from survmap.core.failures import NO_DOMAIN, FailureTable, Hits
-from survmap.core.forwarding import Outage
+from survmap.core.failures.table import NO_DOMAIN, FailureTable, Hits
 from survmap.core.network import Network
+from survmap.core.traffic.forwarding import Outage
 from survmap.model.answers.certificate import Certificate
 
 

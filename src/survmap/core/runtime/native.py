@@ -18,8 +18,8 @@ from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
-from survmap.core import clock
-from survmap.core.deadline import Deadline, SolverFault, TimeUp
+from survmap.core.runtime import clock
+from survmap.core.runtime.deadline import Deadline, SolverFault, TimeUp
 
 Value = TypeVar("Value")
 Work = Callable[[Callable[[Value], None]], Value]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survmap.core.failures import FailureTable
+from survmap.core.failures.table import FailureTable
 from survmap.core.graphs import flattened
 from survmap.core.network import Network, Route
 from survmap.model.problem.elements import Link, Router, Srlg

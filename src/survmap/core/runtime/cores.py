@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import TypeVar
 
-from survmap.core import clock
-from survmap.core.deadline import Deadline
+from survmap.core.runtime import clock
+from survmap.core.runtime.deadline import Deadline
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from survmap.core.deadline import Deadline, SolverFault
 from survmap.core.graphs import flattened
-from survmap.core.native import off_thread
+from survmap.core.runtime.deadline import Deadline, SolverFault
+from survmap.core.runtime.native import off_thread
 
 _OPTIONS: dict[str, int | str] = {"output_flag": False, "threads": 1, "presolve": "off", "solver": "simplex"}
 

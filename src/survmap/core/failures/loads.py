@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survmap.core.deadline import Deadline, TimeUp
-from survmap.core.failures import NOTHING_FAILED, FailureTable
-from survmap.core.forwarding import Outage
-from survmap.core.ideal import Estimate, IdealRouting
+from survmap.core.failures.table import NOTHING_FAILED, FailureTable
 from survmap.core.network import Network, Route
+from survmap.core.runtime.deadline import Deadline, TimeUp
+from survmap.core.traffic.forwarding import Outage
+from survmap.core.traffic.ideal import Estimate, IdealRouting
 
 log = logging.getLogger("survmap")
 

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from survmap.core.connectivity import cut_labels
-from survmap.core.deadline import Deadline
 from survmap.core.graphs import without_edges
 from survmap.core.network import Network
+from survmap.core.runtime.deadline import Deadline
 
 
 class PlantCuts:

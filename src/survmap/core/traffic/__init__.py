@@ -1,0 +1,1 @@
+"""From an outage to the loads that it leaves, under either forwarding."""
