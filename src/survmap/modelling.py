@@ -10,11 +10,11 @@ import pyomo.environ as pyo
 
 from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import Deadline, EndedEarly, TimeUp, check_time_limit
+from survmap.exact.bounds.separation import relaxation_bound
 from survmap.exact.cut_generation import CutGeneration
 from survmap.exact.model import Relaxed
 from survmap.exact.model_files import model_text
 from survmap.exact.pyomo_program import PyomoProgram
-from survmap.exact.separation import relaxation_bound
 from survmap.exact.solvers.engine import Found
 from survmap.exact.solvers.highs import refuse_unsupported
 from survmap.exact.user_changes import Original

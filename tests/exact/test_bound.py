@@ -12,9 +12,9 @@ import truth
 import survmap
 from survmap import MappingProblem, solve
 from survmap.core.failures.cuts import single_router_cuts
-from survmap.exact.bound import Bound
-from survmap.exact.pricing import Pricer
-from survmap.exact.reduced_cost_fixing import corridor_within
+from survmap.exact.bounds.lagrangian import Bound
+from survmap.exact.bounds.pricing import Pricer
+from survmap.exact.bounds.reduced_cost_fixing import corridor_within
 from survmap.objectives import OBJECTIVES
 from survmap.planning import programs
 from survmap.planning.proofs import bottlenecks

@@ -255,7 +255,9 @@ def test_another_solvers_infeasible_is_proved_again(fake):
     small = survmap.generate(routers=5, degree=3)
     assert build_model(small).solve("cbc").cost == survmap.solve(small, "exact").cost
     with pytest.MonkeyPatch.context() as patch:  # With no local search, only the program finds the optimum.
-        patch.setattr("survmap.planning.least_cost.lower_cost", lambda search, *_: list(search.pool.routes))
+        patch.setattr(
+            "survmap.planning.optimise.least_cost.lower_cost", lambda search, *_: list(search.pool.routes)
+        )
         result = survmap.solve(problem, "exact", options={"solver": "cbc"})
     assert result.lower_bound == best == result.cost
 

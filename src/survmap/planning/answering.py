@@ -21,8 +21,8 @@ from survmap.model.errors import listed
 from survmap.model.reasons import Reason
 from survmap.model.scaling import in_stated_units
 from survmap.objectives.base import CostRange
-from survmap.planning.ideal_loads import CLOSED
-from survmap.planning.least_cost import closed
+from survmap.planning.optimise.least_cost import closed
+from survmap.planning.optimise.least_ideal_load import CLOSED
 from survmap.planning.proofs import structure
 from survmap.planning.wavelengths import assign_wavelengths
 from survmap.run import Outcome, Run

@@ -11,7 +11,7 @@ from survmap.heuristics.search.best_effort import least_damage
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.initial_solution import initial_solution
 from survmap.model.answers.certificate import Certificate
-from survmap.planning.optimising import optimise
+from survmap.planning.optimise.phases import optimise
 from survmap.planning.proofs import bottlenecks, explaining, structure, witnesses
 from survmap.run import Outcome, Run
 

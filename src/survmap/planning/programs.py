@@ -9,21 +9,21 @@ from dataclasses import replace
 from survmap.core.failures.cuts import Cut, as_claims
 from survmap.core.network import Route
 from survmap.core.runtime.deadline import TimeUp
-from survmap.exact.bound import rounded_up
+from survmap.exact.bounds.decomposition import Decomposition
+from survmap.exact.bounds.lagrangian import rounded_up
+from survmap.exact.bounds.master_lp import Prices
+from survmap.exact.bounds.reduced_cost_fixing import corridor_within
 from survmap.exact.corridors import Corridor
 from survmap.exact.cut_generation import tighten
-from survmap.exact.decomposition import Decomposition
-from survmap.exact.master_lp import Prices
 from survmap.exact.pyomo_program import PyomoProgram
-from survmap.exact.reduced_cost_fixing import corridor_within
 from survmap.exact.written_out import cuts_named, written_out
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model.answers.certificate import Certificate
 from survmap.model.reasons import Reason
 from survmap.planning.auto import conclude, decide
-from survmap.planning.least_cost import closed, priced_bound, shortest_near, survivable_near
-from survmap.planning.optimising import local_search
-from survmap.planning.within_loads import within_load_goal
+from survmap.planning.optimise.least_cost import closed, priced_bound, shortest_near, survivable_near
+from survmap.planning.optimise.load_goal import within_load_goal
+from survmap.planning.optimise.phases import local_search
 from survmap.request import Request
 from survmap.run import Outcome, Run
 

@@ -28,7 +28,7 @@ def from_tolls(run: Run, tolls: np.ndarray) -> Certificate | None:
 
 def from_flows(run: Run) -> Certificate | None:
     """The duals of the fractional routing that overflows least, in the smallest whole numbers that do."""
-    from survmap.exact.master_lp import MasterLp  # Only tight channels wait for HiGHS to load.
+    from survmap.exact.bounds.master_lp import MasterLp  # Only tight channels wait for HiGHS to load.
 
     request = replace(run.request, objective=Hops(), deadline=run.deadline)
     master = MasterLp(Run.of(request), request.cheapest, overflow_cost=1e3 * request.least_cost)

@@ -11,7 +11,7 @@ from survmap.heuristics.search.local_search_cost import lower_cost
 from survmap.run import Outcome
 
 if TYPE_CHECKING:
-    from survmap.exact.bound import Bound
+    from survmap.exact.bounds.lagrangian import Bound
 
 _BOUND_WORK = 25_000  # Rows of the relaxation, summed over its rounds.
 _SMALL_GAP = 0.003  # Worth only a sixth of that.
@@ -38,7 +38,7 @@ def least_cost(search: CutSearch, effort: int) -> Outcome:
 
 
 def priced_bound(search: CutSearch, most_work: float) -> "Bound":
-    from survmap.exact.bound import Bound  # Only a gap waits for HiGHS to load.
+    from survmap.exact.bounds.lagrangian import Bound  # Only a gap waits for HiGHS to load.
 
     bound = Bound(search.run, list(search.pool.routes), search.pool.cuts)
     with suppress(TimeUp):

@@ -12,7 +12,7 @@ from survmap.core.failures.table import Hits
 from survmap.core.graphs import flattened
 from survmap.core.network import Route
 from survmap.core.runtime.linear import LinearProgram
-from survmap.exact.pricing import Pricer
+from survmap.exact.bounds.pricing import Pricer
 from survmap.run import Run
 
 _DUST = 1e-7

@@ -13,7 +13,7 @@ from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.traffic.ideal import is_practical
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost, with_restarts
-from survmap.planning.move_sets import MoveSets, TooMany, meeting
+from survmap.planning.optimise.move_sets import MoveSets, TooMany, meeting
 from survmap.request import Request
 from survmap.run import Outcome
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 
 from survmap.core.failures.cuts import Cut
 from survmap.core.network import Route
-from survmap.exact.bound import Bound
+from survmap.exact.bounds.lagrangian import Bound
+from survmap.exact.bounds.master_lp import Prices
+from survmap.exact.bounds.reduced_cost_fixing import corridor_within, least_price
 from survmap.exact.cut_generation import cheapest_within
-from survmap.exact.master_lp import Prices
-from survmap.exact.reduced_cost_fixing import corridor_within, least_price
 from survmap.run import Run
 
 

@@ -8,9 +8,9 @@ from survmap.heuristics.search.local_search_downtime import lower_downtime
 from survmap.model.problem.rates import Rates
 from survmap.objectives.changes import Changes
 from survmap.objectives.downtime import Downtime
-from survmap.planning.fewest_moves import fewest_moves
-from survmap.planning.least_cost import least_cost
-from survmap.planning.within_loads import within_load_goal
+from survmap.planning.optimise.fewest_moves import fewest_moves
+from survmap.planning.optimise.least_cost import least_cost
+from survmap.planning.optimise.load_goal import within_load_goal
 from survmap.run import Outcome
 
 _ESTIMATING_SHARE = 0.08  # Of a time limit, kept for a fresh estimate of the downtime.

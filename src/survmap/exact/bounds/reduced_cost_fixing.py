@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from survmap.exact.bounds.master_lp import Prices
+from survmap.exact.bounds.pricing import Pricer
 from survmap.exact.corridors import Corridor, by_reach, cheapest_through
-from survmap.exact.master_lp import Prices
-from survmap.exact.pricing import Pricer
 from survmap.request import Request
 
 

@@ -14,7 +14,7 @@ from survmap.model.answers.certificate import Certificate
 from survmap.model.problem.load_limit import LoadLimit, exceeds
 from survmap.model.reasons import Reason
 from survmap.objectives.utilization import Utilization
-from survmap.planning.ideal_loads import lower_ideal_load, worst_ideal_load
+from survmap.planning.optimise.least_ideal_load import lower_ideal_load, worst_ideal_load
 from survmap.planning.proofs import load_proofs, structure
 from survmap.run import Findings, Outcome, Run
 

@@ -12,7 +12,7 @@ from itertools import islice
 
 from survmap.core.failures.cuts import Cut
 from survmap.core.network import Route
-from survmap.exact.master_lp import Constraint, MasterLp, Prices
+from survmap.exact.bounds.master_lp import Constraint, MasterLp, Prices
 from survmap.request import Request
 from survmap.run import Run
 

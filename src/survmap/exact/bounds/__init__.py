@@ -1,0 +1,1 @@
+"""Lower bounds: the linear relaxation, the Lagrangian bound, and what its prices rule out."""

@@ -1,0 +1,1 @@
+"""From survivable routes to the best that can be found, by objective."""
