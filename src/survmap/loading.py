@@ -49,21 +49,21 @@ def load_problem(path: PathLike) -> MappingProblem:
         if files.starts_as_problem(path):
             with located(reading.path):
                 return reading.of_problem_file(MappingProblem.from_dict(_json_in(path, reading)))
-        from survmap.instances.assembly import both_layers  # The readers take longer to load than a solve.
+        from survmap.formats.assembly import both_layers  # The readers take longer to load than a solve.
 
         return both_layers(reading)
 
 
 def load_project(project: Project) -> MappingProblem:
-    from survmap.instances.assembly import assembled
+    from survmap.formats.assembly import assembled
 
     return assembled(ImportContext(project))
 
 
 def write_project(project: Project, path: PathLike) -> ImportContext:
     """Read the project's files, and write down what was guessed."""
+    from survmap.formats.assembly import assembled
     from survmap.formats.project.to_toml import project_text
-    from survmap.instances.assembly import assembled
 
     assembled(context := ImportContext(replace(project, strict=False)))
     context.project = project

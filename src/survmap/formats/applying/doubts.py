@@ -6,8 +6,8 @@ import shlex
 from collections import Counter
 from collections.abc import Sequence
 
+from survmap.formats.applying.by_role.statuses import says_out_of_service
 from survmap.formats.applying.columns import Column, Columns
-from survmap.formats.applying.statuses import says_out_of_service
 from survmap.formats.applying.topology import Edge
 from survmap.formats.roles import FIBERS
 from survmap.formats.values.cells import split_list

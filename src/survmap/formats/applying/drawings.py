@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Container, Sequence
 from dataclasses import replace
 
-from survmap.formats.applying import sites
+from survmap.formats.applying.by_role import sites
+from survmap.formats.applying.by_role.statuses import note_left_out
 from survmap.formats.applying.columns import Columns
-from survmap.formats.applying.statuses import note_left_out
 from survmap.formats.applying.topology import Edge, Site, Topology
 from survmap.formats.reading import Reading
 from survmap.formats.records import Line, Records, Table

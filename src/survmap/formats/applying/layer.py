@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from survmap.formats.applying import directions, drawings, edges, lines, repeats, routers, sites, spelling
+from survmap.formats.applying import directions, drawings, lines, repeats, spelling
+from survmap.formats.applying.by_role import edges, routers, sites
+from survmap.formats.applying.by_role.statuses import note_left_out
 from survmap.formats.applying.columns import Column, Columns, Ends
 from survmap.formats.applying.doubts import note_doubts
 from survmap.formats.applying.remarks import record_rows
-from survmap.formats.applying.statuses import note_left_out
 from survmap.formats.applying.topology import Edge, Site, Topology
 from survmap.formats.reading import Reading
 from survmap.formats.records import Records, Table

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from survmap.formats.applying import numbers
+from survmap.formats.applying.by_role import numbers
+from survmap.formats.applying.by_role.links import continued
 from survmap.formats.applying.columns import Columns
 from survmap.formats.applying.combining import absorb, extend
-from survmap.formats.applying.links import continued
 from survmap.formats.applying.topology import Edge, Site
 from survmap.formats.values.units import Quantity
 from survmap.model.errors import BadValue, shown

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from survmap.formats.applying import links
+from survmap.formats.applying.by_role import links
 from survmap.formats.guessing.ends import give_ends
 from survmap.formats.guessing.evidence import only_describes
 from survmap.formats.guessing.guess import Candidate, Guess

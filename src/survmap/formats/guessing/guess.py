@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from survmap.formats.applying.numbers import refuse_volumes
+from survmap.formats.applying.by_role.numbers import refuse_volumes
 from survmap.formats.description import Description, Meaning
 from survmap.formats.guessing.headings import CHOSEN, Usual, completed, meaning_in
 from survmap.formats.reading import Reading

@@ -2,7 +2,7 @@
 
 import re
 
-from survmap.formats.applying import statuses
+from survmap.formats.applying.by_role import statuses
 from survmap.formats.guessing.evidence import is_description, is_vague, only_describes
 from survmap.formats.guessing.guess import Candidate, Guess
 from survmap.formats.roles import FIBERS, LINKS

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from survmap.formats.applying import rates
+from survmap.formats.applying.by_role import rates
 from survmap.formats.guessing.edges import give_lengths
 from survmap.formats.guessing.ends import give_ends, has_ends
 from survmap.formats.guessing.guess import Candidate, Guess

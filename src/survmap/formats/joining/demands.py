@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from survmap.formats.applying import numbers, statuses
+from survmap.formats.applying.by_role import numbers, statuses
+from survmap.formats.applying.by_role.routers import end_names
+from survmap.formats.applying.by_role.traffic_columns import peak_rows, traffic_each_way
 from survmap.formats.applying.columns import Columns
 from survmap.formats.applying.layer import typed_rows
-from survmap.formats.applying.routers import end_names
-from survmap.formats.applying.traffic_columns import peak_rows, traffic_each_way
 from survmap.formats.joining.ip_layer import IpLayer
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands

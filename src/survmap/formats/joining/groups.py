@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from survmap.formats.applying.risks import Literal, Splitter, group_key
+from survmap.formats.applying.by_role.risks import Literal, Splitter, group_key
 from survmap.formats.reading import Reading
 from survmap.formats.values.cells import folded
 from survmap.model.errors import counted, listed, shown

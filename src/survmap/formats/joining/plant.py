@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from operator import attrgetter
 
-from survmap.formats.applying.risks import Literal
+from survmap.formats.applying.by_role.risks import Literal
 from survmap.formats.applying.topology import FIBER_FIELDS, Position, Site, Topology
 from survmap.formats.joining.groups import Groups
 from survmap.formats.joining.names import Names, edge_ids, site_ids

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
-from survmap.formats.applying import edges, rates, risks
+from survmap.formats.applying.by_role import edges, rates, risks
 from survmap.formats.applying.columns import Column, Columns
 from survmap.formats.joining.ip_layer import IpLayer
 from survmap.formats.joining.names import Names

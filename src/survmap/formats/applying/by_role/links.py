@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from survmap.formats.applying import numbers
+from survmap.formats.applying.by_role import numbers
 from survmap.formats.applying.columns import Columns
 from survmap.formats.applying.topology import Edge, Written
 from survmap.formats.values import line_rates

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from survmap.formats.applying import links, numbers
+from survmap.formats.applying.by_role import links, numbers
 from survmap.formats.applying.columns import Columns
 from survmap.model.errors import MissingData, counted, listed
 

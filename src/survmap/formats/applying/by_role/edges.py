@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from survmap.formats.applying import links, numbers, rates, risks, statuses
+from survmap.formats.applying.by_role import links, numbers, rates, risks, statuses
 from survmap.formats.applying.columns import Columns
 from survmap.formats.applying.topology import Edge
 from survmap.formats.roles import AMOUNTS, FIBERS

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 
-from survmap.formats.applying import numbers, routers, statuses
+from survmap.formats.applying.by_role import numbers, routers, statuses
 from survmap.formats.applying.columns import Column, Columns
 from survmap.formats.applying.spelling import spelling_key
 from survmap.formats.applying.topology import Position, Site

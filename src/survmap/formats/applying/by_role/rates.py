@@ -1,6 +1,6 @@
 """How much of the time a part is down: from an unavailability, an availability, or MTBF and MTTR."""
 
-from survmap.formats.applying import numbers
+from survmap.formats.applying.by_role import numbers
 from survmap.formats.applying.columns import Column, Columns
 from survmap.formats.values.units import SHARE, TIME
 from survmap.model.problem.rates import REPAIR_HOURS

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from survmap.formats.applying.sites import looks_geographic
+from survmap.formats.applying.by_role.sites import looks_geographic
 from survmap.formats.readers.node_link import read_node_link
 from survmap.formats.records import Records, Table
 from survmap.model.errors import UnknownName, shown

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from survmap.formats.applying import rates, risks, statuses
+from survmap.formats.applying.by_role import rates, risks, statuses
 from survmap.formats.applying.columns import Columns, Ends
 from survmap.formats.applying.topology import Site
 from survmap.formats.reading import Reading

@@ -7,11 +7,11 @@ from dataclasses import replace
 from functools import partial
 
 from survmap.formats.applying import layer
+from survmap.formats.applying.by_role.routers import routers_in
+from survmap.formats.applying.by_role.sites import add_site_tables
 from survmap.formats.applying.columns import Columns
 from survmap.formats.applying.merging import merged
 from survmap.formats.applying.problems import as_topology, demands_of
-from survmap.formats.applying.routers import routers_in
-from survmap.formats.applying.sites import add_site_tables
 from survmap.formats.applying.topology import Site, Topology
 from survmap.formats.description import Entry
 from survmap.formats.detect import Source, name_of
@@ -23,11 +23,11 @@ from survmap.formats.joining.demands import demands_in
 from survmap.formats.joining.ip_layer import IpLayer
 from survmap.formats.joining.placing import Matching
 from survmap.formats.joining.plant import Plant
+from survmap.formats.named_plants import named_plant
 from survmap.formats.project.describing import described, described_layer
 from survmap.formats.reading import ImportContext, Reading
 from survmap.formats.records import Demands, Records, Table
 from survmap.formats.roles import DEMANDS, FIBERS, LINKS, RISKS, ROUTERS, SITES
-from survmap.instances.named import named_plant
 from survmap.maps.disasters import check_radius
 from survmap.maps.groups import with_disasters, with_trenches
 from survmap.model import wording

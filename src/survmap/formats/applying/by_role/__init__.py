@@ -1,0 +1,1 @@
+"""The values of each role: what the cells of its columns say."""
