@@ -27,6 +27,10 @@ if TYPE_CHECKING:
     from survmap.analysis.candidates import candidate_routes
     from survmap.analysis.evaluator import Evaluator
     from survmap.analysis.traffic import Traffic, traffic
+    from survmap.api.generating import generate
+    from survmap.api.loading import load_layers, load_problem, load_result, save
+    from survmap.api.maintaining import Maintenance, maintenance
+    from survmap.api.modelling import Model, build_model
     from survmap.core.verifier import verify
     from survmap.exact.cross_layer_cut import min_cross_layer_cut
     from survmap.experiments.campaign import compare
@@ -34,11 +38,7 @@ if TYPE_CHECKING:
     from survmap.experiments.results import Campaign
     from survmap.formats.exports.export import export_csv, export_gnpy
     from survmap.formats.exports.geojson_export import export_geojson
-    from survmap.generating import generate
     from survmap.instances.suites import best_known, suite
-    from survmap.loading import load_layers, load_problem, load_result, save
-    from survmap.maintaining import Maintenance, maintenance
-    from survmap.modelling import Model, build_model
     from survmap.planning.ordering import Move, order_moves
     from survmap.planning.proofs.checking import check_certificate
     from survmap.planning.repair.repairing import Repair, repair
@@ -53,31 +53,31 @@ _LAZY = {
     "Campaign": "experiments.results",
     "Evaluator": "analysis.evaluator",
     "Family": "experiments.family",
-    "Maintenance": "maintaining",
-    "Model": "modelling",
+    "Maintenance": "api.maintaining",
+    "Model": "api.modelling",
     "Move": "planning.ordering",
     "Repair": "planning.repair.repairing",
     "Traffic": "analysis.traffic",
     "availability": "analysis.availability",
     "best_known": "instances.suites",
-    "build_model": "modelling",
+    "build_model": "api.modelling",
     "candidate_routes": "analysis.candidates",
     "check_certificate": "planning.proofs.checking",
     "compare": "experiments.campaign",
     "export_csv": "formats.exports.export",
     "export_geojson": "formats.exports.geojson_export",
     "export_gnpy": "formats.exports.export",
-    "generate": "generating",
-    "load_layers": "loading",
-    "load_problem": "loading",
-    "load_result": "loading",
-    "maintenance": "maintaining",
+    "generate": "api.generating",
+    "load_layers": "api.loading",
+    "load_problem": "api.loading",
+    "load_result": "api.loading",
+    "maintenance": "api.maintaining",
     "min_cross_layer_cut": "exact.cross_layer_cut",
     "order_moves": "planning.ordering",
     "plot": "report.plots",
     "plot_trace": "report.trace",
     "repair": "planning.repair.repairing",
-    "save": "loading",
+    "save": "api.loading",
     "solve": "planning.solving",
     "suite": "instances.suites",
     "traffic": "analysis.traffic",

@@ -24,5 +24,5 @@ def through_a_project_file(monkeypatch, tmp_path_factory):
                 logging.disable(logging.NOTSET)
         return guessed
 
-    monkeypatch.setattr("survmap.loading.load_project", both_ways)
+    monkeypatch.setattr("survmap.api.loading.load_project", both_ways)
     monkeypatch.setattr("survmap.cli.inputs.load_project", both_ways)

@@ -9,12 +9,12 @@ from typing import Any
 import click
 
 import survmap
+from survmap.api.loading import write_project
 from survmap.cli import inputs, options, pages
 from survmap.cli.console import promptly_interruptible, say_beside, say_json
 from survmap.core.runtime.deadline import Deadline
 from survmap.formats.outputs import check_output
 from survmap.formats.project.from_toml import is_project_file
-from survmap.loading import write_project
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage
 from survmap.model.problem.load_limit import LoadLimit
@@ -97,7 +97,7 @@ def model(
     **layers: Any,
 ) -> None:  # fmt: skip
     """Write the integer program, for any solver to read."""
-    from survmap.modelling import model_format
+    from survmap.api.modelling import model_format
 
     check_output(output, inputs.input_files(path, layers))
     model_format(output)

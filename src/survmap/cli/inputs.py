@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 import survmap
+from survmap.api.loading import load_project
 from survmap.cli.options import given
 from survmap.formats.description import Project
 from survmap.formats.project.flags import FILE_FLAGS, with_flags
 from survmap.formats.project.from_toml import is_project_file, read_project
-from survmap.loading import load_project
 from survmap.model import wording
 from survmap.model.errors import BadUsage, MissingData, located
 from survmap.model.problem.part_names import PartNames

@@ -4,8 +4,8 @@ import inspect
 import os
 from typing import Any
 
+from survmap.api.generating import generate
 from survmap.formats.files import PathLike
-from survmap.generating import generate
 from survmap.model.errors import BadUsage, shown
 from survmap.model.problem.mapping_problem import MappingProblem
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from survmap.api.loading import load_problem
 from survmap.experiments.family import Family
 from survmap.formats.files import PathLike
 from survmap.instances.suites import entry_named
-from survmap.loading import load_problem
 from survmap.model import wording
 from survmap.model.errors import BadUsage, shown
 from survmap.model.problem.mapping_problem import MappingProblem

@@ -12,7 +12,7 @@ from survmap.report.summary import Headline, caveat_lines
 
 if TYPE_CHECKING:
     from survmap.analysis.periods import Period
-    from survmap.maintaining import Maintenance
+    from survmap.api.maintaining import Maintenance
 
 _MOST_PERIODS = 12
 _MOST_BARS = 300

@@ -24,7 +24,7 @@ from survmap.report.scene import scene
 from survmap.report.summary import Step
 
 if TYPE_CHECKING:
-    from survmap.maintaining import Maintenance
+    from survmap.api.maintaining import Maintenance
     from survmap.planning.repair.repairing import Repair
 
 _STYLES = ("page.css", "map.css", "print.css")

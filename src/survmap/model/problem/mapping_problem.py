@@ -185,7 +185,7 @@ class MappingProblem:
         Attributes are read as the columns of a table are. If they name risk groups, `failures` is
         "span" unless it is given.
         """
-        from survmap.loading import load_layers
+        from survmap.api.loading import load_layers
 
         for graph in (physical, logical):
             if not hasattr(graph, "is_directed"):

@@ -7,6 +7,7 @@ import random
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 
+from survmap.api.loading import load_layers
 from survmap.core.network import Network
 from survmap.formats.description import SNAP_METRES, TRENCH_METRES
 from survmap.formats.files import PathLike
@@ -15,7 +16,6 @@ from survmap.instances.backbones import BACKBONES, Backbone, homing_links, two_p
 from survmap.instances.gravity import gravity_demands, sized
 from survmap.instances.lattice import f_lattice
 from survmap.instances.logical import nearest_graph, random_graph
-from survmap.loading import load_layers
 from survmap.model import limits
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, Mismatch, shown
