@@ -14,7 +14,7 @@ test: .venv/.dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 soak: .venv/.dev
-	$(BIN)/python tests/soak.py $(ARGS)
+	PYTHONPATH=tests $(BIN)/python -m oracle.soak $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -5,7 +5,7 @@ import time
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
-from truth import pairs
+from oracle import pairs
 
 from survmap import MappingProblem
 from survmap.cli import main

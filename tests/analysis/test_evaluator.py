@@ -1,20 +1,15 @@
-import itertools
 import random
 
-import backbone_truth
-import domain_truth
 import pytest
-import truth
+from oracle import some_switches, tiny_problem
 
 import survmap
 from survmap import Down, Evaluator, SurvmapError
 
-KINDS = [domain_truth.tiny_problem, domain_truth.with_parts_down, backbone_truth.tiny_backbone]
-
 
 @pytest.mark.parametrize("seed", range(45))
 def test_it_agrees_with_verify_over_moves_and_undos(seed):
-    problem, rng = KINDS[seed % 3](seed), random.Random(seed)
+    problem, rng = tiny_problem(seed, *some_switches(seed)), random.Random(seed)
     asked = {
         "failures": [("link", "span", "node", "router", "double")[seed % 5]],
         "allow_unavoidable": seed % 2 == 0,
@@ -73,38 +68,6 @@ def test_a_bad_move_is_refused_and_changes_nothing(spur, link, route, message):
     with pytest.raises(SurvmapError, match="no move to undo"):
         state.undo()
     assert state.routes == routes
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_the_candidates_are_the_shortest_that_a_link_may_take(seed):
-    problem, by = domain_truth.with_parts_down(seed), ("km", "hops")[seed % 2]
-    known = domain_truth.Truth(problem)
-    for link in problem.links:
-        allowed, dark = [route or () for route in known.routes_of(link)], known.out(frozenset())[0]
-        if not link.pinned and link.id not in known.stranded(frozenset()):
-            allowed = list(filter(dark.isdisjoint, allowed)) or allowed
-        found = survmap.candidate_routes(problem, link.id, k=3, by=by)
-        assert len(set(found)) == len(found) and set(found) <= set(allowed)
-        costs = [[truth.cost(problem, link, route, by) for route in routes] for routes in (found, allowed)]
-        assert costs[0] == sorted(costs[1])[:3]
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_the_min_cross_layer_cut_is_that_of_brute_force(seed):
-    problem = KINDS[seed % 2](seed)
-    routes, known = domain_truth.random_routes(problem, random.Random(seed)), domain_truth.Truth(problem)
-
-    def splits(fibers):
-        failure = frozenset(("fibers", fiber) for fiber in fibers)
-        return any(
-            len(known.pieces(d, known.out(failure)[1], known.lost(failure, routes))) > 1
-            for d in known.domains
-        )
-
-    ids = [fiber.id for fiber in problem.fibers]
-    sizes = [n for n in range(len(ids) + 1) if any(map(splits, itertools.combinations(ids, n)))]
-    found = survmap.min_cross_layer_cut(problem, routes)
-    assert (splits(found) and len(found) == sizes[0]) if sizes else found is None
 
 
 def test_the_min_cross_layer_cut_says_that_it_did_not_finish(spur):

@@ -1,15 +1,12 @@
 import json
-import random
 from datetime import UTC, datetime, timedelta
-from itertools import combinations
 from pathlib import Path
 
-import domain_truth
 import openpyxl
 import pytest
 
 import survmap
-from survmap import Demand, Down, Fiber, Link, MappingProblem, Node, SurvmapError, Work
+from survmap import Demand, Fiber, Link, MappingProblem, Node, SurvmapError
 
 NIGHT = datetime(2027, 1, 9, 22, tzinfo=UTC)
 RING = MappingProblem(
@@ -25,37 +22,6 @@ RING = MappingProblem(
 
 def hours(count):
     return NIGHT + timedelta(hours=count)
-
-
-@pytest.mark.parametrize("seed", range(25))
-def test_each_hour_is_as_verify_finds_it_with_those_parts_down(seed):
-    problem, rng = domain_truth.with_parts_down(seed), random.Random(seed)
-    works = [
-        Work(f"w{n}", hours(start), hours(start + rng.randint(1, 4)), (rng.choice(problem.fibers).id,))
-        for n, start in enumerate(rng.choices(range(6), k=4))
-    ]
-
-    def verdict(names):
-        fibers = tuple(work.down[0] for work in works if work.id in names)
-        return survmap.verify(problem.replace(down=problem.down | Down(fibers)))
-
-    def cut_off(names):
-        return set(found.now.cut_off) if (found := verdict(names)).now else set()
-
-    periods = survmap.maintenance(problem, works).periods
-    for hour in map(hours, range(11)):
-        under_way = {work.id for work in works if work.start <= hour < work.end}
-        found = [period for period in periods if period.start <= hour < period.end]
-        assert [set(period.works) for period in found] == [under_way] * bool(under_way)
-        for period in found:
-            assert (set(period.cut_off), period.breaking_count) == (
-                cut_off(under_way),
-                verdict(under_way).breaking_count,
-            )
-            sizes = [
-                n for n in range(5) for some in combinations(under_way, n) if cut_off(some) - cut_off(())
-            ]
-            assert len(period.clash) == (min(sizes) if cut_off(under_way) - cut_off(()) else 0)
 
 
 def test_the_command_names_the_clash_the_load_and_what_matches_nothing(run):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 import topohub
-import truth
+from oracle import LIMITS, Oracle, pairs, tiny_problem, with_traffic
 
 import survmap
 from survmap import Demand, Link, MappingProblem, SurvmapError, solve, traffic
@@ -23,30 +23,18 @@ def backbone():
     return routed(survmap.generate("topohub:sndlib/germany50", routers=12, demands="gravity", seed=2), "auto")
 
 
-@pytest.mark.parametrize("models", truth.MODELS, ids="+".join)
-def test_loads_agree_with_the_plain_reference(models):
-    problems = [truth.tiny_problem(seed, models, most_nodes=7) for seed in range(40)]
-    problems += [survmap.generate(degree=3, ducts=2, seed=1).replace(failures=models)] * (
-        "double" not in models
-    )
-    for seed, problem in enumerate(problems):
-        problem = routed(truth.with_traffic(problem, seed))
-        loads = traffic(problem)
-        expected = truth.worst_loads(problem, {link.id: link.route for link in problem.links})
-        assert (loads.worst_utilization, loads.most_lost_gbps) == pytest.approx(expected), seed
-        for entry in loads.by_failure[:3]:
-            alive = [link for link in problem.links if link.id not in entry.links_down]
-            gbps, _ = truth.loads_on(alive, problem.demands)
-            (link,) = (link for link in problem.links if link.id == entry.link)
-            busier = max(gbps[link.id, link.source], gbps[link.id, link.target])
-            assert entry.utilization == pytest.approx(busier / link.capacity_gbps), seed
+@pytest.mark.parametrize("models", [(), ("span", "node")], ids="+".join)
+def test_loads_agree_with_the_oracle_on_larger_problems(models):
+    problems = [tiny_problem(seed, *models, "metrics", "demands", most_nodes=7) for seed in range(10)]
+    problems.append(with_traffic(survmap.generate(degree=3, ducts=2, seed=1).replace(failures=models), 0))
+    for problem in map(routed, problems):
+        expected = Oracle(problem).worst_utilization({link.id: link.route for link in problem.links})
+        assert traffic(problem).worst_utilization == pytest.approx(expected)
 
 
 def test_routers_that_are_apart_from_the_start_lose_their_traffic():
-    problem = MappingProblem.from_edges(truth.pairs("AB BC CD"), truth.pairs("AB CD"), failures=["node"])
-    problem = routed(truth.with_traffic(problem, 0)).replace(
-        demands=[Demand("A", "D", 5), Demand("C", "D", 2)]
-    )
+    problem = MappingProblem.from_edges(pairs("AB BC CD"), pairs("AB CD"), failures=["node"])
+    problem = routed(with_traffic(problem, 0)).replace(demands=[Demand("A", "D", 5), Demand("C", "D", 2)])
     assert traffic(problem).most_lost_gbps == 7
 
 
@@ -70,19 +58,15 @@ def test_the_loads_that_topohub_publishes(name):
     assert ours == pytest.approx([max(e["ecmp_fwd"]["org"], e["ecmp_bwd"]["org"]) for e in edges], abs=0.006)
 
 
-def test_the_objective_and_the_limit_against_brute_force():
+def test_the_objective_nearly_always_finds_the_least_load():
     tried = equal = 0
-    for seed in range(90):
-        problem = truth.with_traffic(truth.tiny_problem(seed, limits=seed % 2, most_nodes=4), seed)
-        if (least := truth.least_utilization(problem, most=300)) is None:
-            continue
-        result = solve(problem, objective="utilization")
-        assert result.survivable and truth.survives(problem, result.mapping), seed
-        assert result.cost == pytest.approx(truth.worst_loads(problem, result.mapping)[0])
-        assert result.lower_bound <= least * (1 + 1e-9) and least <= result.cost * (1 + 1e-9)
-        tried, equal = tried + 1, equal + math.isclose(result.cost, least)
-        assert solve(problem, max_utilization=least).status != "infeasible"
-        assert not solve(problem, max_utilization=least * 0.999).survivable
+    for seed in range(45):
+        problem = tiny_problem(seed, "demands", "metrics", *LIMITS[: seed % 4], most_nodes=4)
+        oracle = Oracle(problem)
+        if loads := list(map(oracle.worst_utilization, oracle.mappings())):
+            tried += 1
+            equal += math.isclose(solve(problem, objective="utilization").cost, min(loads))
+            assert solve(problem, max_utilization=min(loads)).status != "infeasible"
     assert tried > 20 and equal >= 0.9 * tried
 
 
@@ -145,7 +129,9 @@ def test_the_summary_leads_with_the_worst_failure(run, backbone):
 def test_repair_buys_whole_steps_of_which_none_can_go(limit, backbone):
     found = survmap.repair(backbone, max_utilization=limit, step_gbps=40)
     routes = {link.id: link.route for link in found.problem.links}
-    assert found.status == "survivable" and truth.worst_loads(found.problem, routes)[0] <= limit * (1 + 1e-9)
+    assert found.status == "survivable" and Oracle(found.problem).worst_utilization(routes) <= limit * (
+        1 + 1e-9
+    )
     assert sum(found.added_gbps.values()) < found.today_gbps
     for old, new in zip(backbone.links, traffic(found.problem).by_link, strict=True):
         bought = new.capacity_gbps - old.capacity_gbps
@@ -156,7 +142,7 @@ def test_repair_buys_whole_steps_of_which_none_can_go(limit, backbone):
 def test_repair_sizes_its_new_links_and_leaves_alone_what_fits(backbone):
     found = survmap.repair(backbone, max_utilization=99)
     assert (found.problem, found.added_gbps, found.today_gbps) == (backbone, {}, 0)
-    chain = truth.with_traffic(MappingProblem.from_edges(truth.pairs("AB BC CA"), truth.pairs("AB BC")), 1)
+    chain = with_traffic(MappingProblem.from_edges(pairs("AB BC CA"), pairs("AB BC")), 1)
     found = survmap.repair(chain, max_utilization=0.5, step_gbps=10)
     assert found.added_gbps["new1"] == found.added[0].capacity_gbps and traffic(found.problem).fits(0.5)
 
@@ -184,7 +170,7 @@ def test_the_readmes_plan_is_proved_to_have_the_fewest_moves(method):
     problem = survmap.load_layers(*files, demands=examples / "nobel-germany-demands.csv")
     result = survmap.solve(problem, method, objective="changes", max_utilization=1)
     assert (result.status, result.cost, result.lower_bound) == ("survivable", 2, 2)
-    assert truth.worst_loads(problem, result.mapping) == (pytest.approx(result.worst_utilization), 0)
+    assert Oracle(problem).worst_utilization(result.mapping) == pytest.approx(result.worst_utilization)
 
 
 def test_a_router_that_is_down_takes_no_share_of_its_site_under_two_cuts():

@@ -7,7 +7,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-import truth
+from oracle import some_switches, tiny_problem
 
 import survmap
 
@@ -63,7 +63,7 @@ def test_the_next_commands_lead_to_a_survivable_network(run, command, words):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_every_suggestion_is_a_command_that_runs(run, seed):
-    survmap.save(truth.tiny_problem(seed, limits=seed % 2 == 1), "net.json")
+    survmap.save(tiny_problem(seed, *some_switches(seed)), "net.json")
     solved = run("solve", "net.json", "-o", "result.json", "--report", "plan.html")
     for ran in (
         solved,

@@ -12,9 +12,9 @@ from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
-import backbone_truth
 import numpy as np
 import pytest
+from oracle import some_switches, tiny_problem
 
 import survmap
 from survmap.core import kernels
@@ -42,7 +42,7 @@ def work_for_every_kernel():
                     survmap.generate(seed=seed, **family), method, seed=seed, allow_unavoidable=True
                 )
     for seed in range(12):
-        problem = backbone_truth.with_rates(backbone_truth.tiny_backbone(seed), seed)
+        problem = tiny_problem(seed, *some_switches(seed, on=["demands", "stated_rates"]))
         for objective, how in (("utilization", "ecmp"), ("utilization", "te"), ("downtime", "ecmp")):
             if problem.demands:
                 survmap.solve(problem, objective=objective, forwarding=how, allow_unavoidable=True)

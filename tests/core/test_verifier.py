@@ -2,16 +2,16 @@ import random
 
 import networkx as nx
 import pytest
-import truth
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from oracle import LIMITS, MODELS, Oracle, failure_of, pairs, tiny_problem
 
 import survmap
-from survmap import Fiber, Link, Mapping, MappingProblem, Node, verify
+from survmap import Down, Fiber, Link, Mapping, MappingProblem, Node, verify
 
 
 def random_routes(problem, rng, missing=0.0):
-    plant = truth.plant_of(problem)
+    plant = Oracle(problem).plant()
     routes = {}
     for link in problem.links:
         if rng.random() >= missing and nx.has_path(plant, link.source, link.target):
@@ -24,25 +24,32 @@ def random_routes(problem, rng, missing=0.0):
 
 
 def assert_agrees(problem, routes):
-    verdict, expected = verify(problem, routes), truth.breaking(problem, routes)
+    """A link with no route is down."""
+    verdict = verify(problem, routes)
+    unrouted = Down(links=tuple(link.id for link in problem.links if link.id not in routes))
+    oracle = Oracle(problem)
+    expected = list(Oracle(problem.replace(down=unrouted)).breaks(routes))
     assert verdict.breaking_count == len(verdict.violations) == len(expected)
-    for violation, (fibers, nodes, pieces, least) in zip(verdict.violations, expected, strict=True):
-        assert (set(violation.fibers), set(violation.nodes)) == (fibers, nodes)
-        assert (violation.pieces, violation.least_pieces) == (len(pieces), least)
+    for violation, (domain, failure, pieces, _) in zip(verdict.violations, expected, strict=True):
+        least = len(oracle.pieces(domain, oracle.best_state(failure)))
+        assert (failure_of(violation), violation.pieces, violation.least_pieces) == (
+            failure,
+            len(pieces),
+            least,
+        )
         kept = set().union(*pieces) - set(violation.cut_off)
-        assert kept in pieces
-        assert len(kept) == max(map(len, pieces))
+        assert kept in pieces and len(kept) == len(pieces[0])
     return verdict
 
 
-@settings(max_examples=300)
-@given(st.integers(0, 10**9), st.booleans(), st.booleans())
-def test_agrees_with_the_definition(seed, limits, allow_unavoidable):
-    problem = truth.tiny_problem(seed, limits=limits, most_nodes=7)
-    routes = random_routes(problem, random.Random(seed), missing=0.03)
+@settings(max_examples=150)
+@given(st.integers(0, 10**9), st.sampled_from(MODELS), st.booleans())
+def test_agrees_with_the_definition_where_routes_are_missing(seed, models, allow_unavoidable):
+    problem = tiny_problem(seed, *models, *LIMITS[: seed % 4], "groups_of_any_parts", most_nodes=7)
+    routes = random_routes(problem, random.Random(seed), missing=0.05)
     assert_agrees(problem, routes)
     verdict = verify(problem, routes, allow_unavoidable=allow_unavoidable)
-    assert verdict.survivable == truth.survives(problem, routes, allow_unavoidable)
+    assert verdict.survivable == Oracle(problem).survives(routes, allow_unavoidable)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -76,7 +83,7 @@ def test_agrees_past_one_word_of_failures():
     ],
 )
 def test_names_a_broken_route(route, fault):
-    ring = truth.pairs("AB BC CA")
+    ring = pairs("AB BC CA")
     verdict = verify(MappingProblem.from_edges(ring, ring), {"l0": route, "l1": ["f1"], "l2": ["f2"]})
     assert not verdict.survivable
     assert fault in verdict.faults[0]

@@ -7,7 +7,7 @@ import random
 
 import numpy as np
 import pytest
-import truth
+from oracle import LIMITS, MODELS, Oracle, pairs, tiny_problem
 
 import survmap
 from survmap import MappingProblem, solve
@@ -31,18 +31,18 @@ def numbered(request, mapping):
 
 
 @pytest.mark.parametrize("limits", [False, True])
-@pytest.mark.parametrize("failures", truth.MODELS, ids=",".join)
+@pytest.mark.parametrize("failures", MODELS, ids=",".join)
 def test_every_round_gives_a_true_bound_and_keeps_the_optimum_in_its_corridor(failures, limits):
     raised = 0
     for seed in range(60):
         if raised and seed >= 25:
             break
-        problem = truth.tiny_problem(seed, failures, limits)
+        problem = tiny_problem(seed, *failures, *(LIMITS if limits else ()))
         objective, allow = ("hops", "km")[seed % 2], seed % 3 > 0
         result = solve(problem, objective=objective, allow_unavoidable=allow)
         if not result.survivable:
             continue
-        best, request = truth.optimum(problem, objective, allow), request_for(problem, objective, allow)
+        best, request = Oracle(problem).optimum(objective, allow), request_for(problem, objective, allow)
         assert result.lower_bound <= best + 1e-9
         routes = numbered(request, result.mapping)
         bound = Bound(Run.of(request), routes, single_router_cuts(request.network))
@@ -58,11 +58,14 @@ def test_every_round_gives_a_true_bound_and_keeps_the_optimum_in_its_corridor(fa
 
 def test_a_group_is_paid_for_once_however_it_is_crossed():
     for seed in range(60):
-        problem, rng = truth.tiny_problem(seed, ("span", "node", "double"), most_nodes=7), random.Random(seed)
+        problem, rng = (
+            tiny_problem(seed, "span", "node", "double", "groups_of_any_parts", most_nodes=7),
+            random.Random(seed),
+        )
         request = request_for(problem, "km")
         table = request.table
         charges = {f: rng.uniform(0, 9) for f in [*rng.sample(range(table.listed), 6), table.pair(0, 1)]}
-        routes = map(request.network.numbered, truth.routes_of(problem, problem.links[0]))
+        routes = map(request.network.numbered, Oracle(problem).choices(problem.links[0]))
         prices = {
             route: request.costs.of_route(0, route)
             + sum(due for f, due in charges.items() if set(route) & set(table.dark_fibers(f)))
@@ -94,7 +97,7 @@ def test_exact_proves_a_lattice_on_which_prices_leave_a_gap():
 def test_flows_refute_only_what_cannot_be_routed_within_the_channels():
     refuted = 0
     for seed in range(150):
-        problem = truth.tiny_problem(seed, ["link"])
+        problem = tiny_problem(seed)
         channels = {fiber.id: 1 + (seed + n) % 2 for n, fiber in enumerate(problem.fibers)}
         problem = problem.replace(
             fibers=[dataclasses.replace(f, channels=channels[f.id]) for f in problem.fibers]
@@ -102,7 +105,7 @@ def test_flows_refute_only_what_cannot_be_routed_within_the_channels():
         if certificate := bottlenecks.from_flows(Run.of(request_for(problem))):
             refuted += 1
             assert survmap.check_certificate(problem, certificate)
-            for routes in itertools.product(*(truth.routes_of(problem, link) for link in problem.links)):
+            for routes in itertools.product(*(Oracle(problem).choices(link) for link in problem.links)):
                 used = [fiber for route in routes for fiber in route]
                 assert any(used.count(fiber) > most for fiber, most in channels.items())
     assert refuted > 10
@@ -110,7 +113,7 @@ def test_flows_refute_only_what_cannot_be_routed_within_the_channels():
 
 def test_channels_can_be_too_few_though_no_cut_of_the_plant_shows_it():
     """K(2,3), with a link between each two nodes of one side: four links of two hops on six fibers."""
-    plant = MappingProblem.from_edges(truth.pairs("AX AY AZ BX BY BZ"), truth.pairs("AB XY YZ ZX"))
+    plant = MappingProblem.from_edges(pairs("AX AY AZ BX BY BZ"), pairs("AB XY YZ ZX"))
     problem = plant.replace(fibers=[dataclasses.replace(fiber, channels=1) for fiber in plant.fibers])
     certificate = bottlenecks.from_flows(Run.of(request_for(problem)))
     assert "need 8 channels" in certificate.reason and "only 6" in certificate.reason

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import shapely
-import truth
+from oracle import Oracle
 
 import survmap
 from survmap.core.network import Network
@@ -100,6 +100,6 @@ def test_exact_finds_the_optimum_however_the_plant_is_drawn(monkeypatch, how):
         problem = redrawn(problem, how, random.Random(seed))
         exact = survmap.solve(problem, "exact")
         if exact.survivable:
-            assert not truth.breaking(problem, exact.mapping)
+            assert Oracle(problem).survives(exact.mapping)
             assert exact.cost == exact.lower_bound == survmap.solve(problem, "ilp").cost
     assert any(points is not None for points in drawings)

@@ -8,11 +8,10 @@ import sys
 import time
 from urllib.parse import unquote
 
-import backbone_truth
 import highspy
 import pyomo.environ as pyo
 import pytest
-import truth
+from oracle import Oracle, pairs, some_switches, tiny_problem
 from pyomo.common import Executable
 
 import survmap
@@ -27,21 +26,11 @@ ODD = ["Zürich HB", "a[1]", "a(1)", "-3e: x" * 20]
 
 def tiny(seed):
     """(problem, settings, optimum)"""
-    lenient = seed % 3 > 0
-    if seed % 2:
-        problem = backbone_truth.tiny_backbone(seed // 2, limits=seed % 4 == 1)
-        return (
-            problem,
-            {"objective": "km", "allow_unavoidable": lenient},
-            backbone_truth.optimum(problem, lenient),
-        )
-    problem = truth.tiny_problem(seed, truth.MODELS[seed // 2 % 6], limits=True)
-    objective = "changes" if seed % 8 == 0 else "hops"
-    return (
-        problem,
-        {"objective": objective, "allow_unavoidable": lenient},
-        truth.optimum(problem, objective, lenient),
-    )
+    objective = ("changes", "km", "hops", "km")[seed % 4]
+    switches = some_switches(seed, on=[objective]) - {"return_route"}
+    problem, lenient = tiny_problem(seed, *switches), seed % 3 > 0
+    settings = {"objective": objective, "allow_unavoidable": lenient}
+    return problem, settings, Oracle(problem).optimum(objective, lenient)
 
 
 def by_highs(path):
@@ -103,10 +92,10 @@ def test_broken_cuts_are_added_until_the_optimum_or_a_proof(solver):
             assert result.status == ("infeasible" if best is None else "survivable")
             assert best is None or result.cost == result.lower_bound == best
     # Two pairs of routers, whose two links to each other would both take the fiber B-C.
-    fibers = truth.pairs("AB AB BC CD CD AE EF FG GD")
-    problem = MappingProblem.from_edges(fibers, truth.pairs("AB AB CD CD AC BD"))
+    fibers = pairs("AB AB BC CD CD AE EF FG GD")
+    problem = MappingProblem.from_edges(fibers, pairs("AB AB CD CD AC BD"))
     model = build_model(problem)
-    assert model.solve(solver).cost == truth.optimum(problem) and model.cuts[5] in [("A", "B"), ("C", "D")]
+    assert model.solve(solver).cost == Oracle(problem).optimum() and model.cuts[5] in [("A", "B"), ("C", "D")]
 
 
 @needs_cbc
@@ -204,7 +193,7 @@ def test_the_objective_can_be_replaced(solver):
     ],
 )
 def test_no_change_leaves_a_bound_or_a_proof(change, crossed, spur):
-    ring = truth.pairs("AB BC CA")
+    ring = pairs("AB BC CA")
     for problem in (crossed, spur, MappingProblem.from_edges(ring, ring)):
         model = build_model(problem)
         change(model.pyomo)

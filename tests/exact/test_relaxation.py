@@ -2,9 +2,9 @@
 
 import math
 
-import domain_truth
 import pyomo.environ as pyo
 import pytest
+from oracle import Oracle, some_switches, tiny_problem
 
 import survmap
 
@@ -30,8 +30,11 @@ def test_the_lp_bound_is_the_relaxation_over_all_cuts(seed):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_the_lp_bound_holds_with_domains_and_parts_down(seed):
-    problem, allow = domain_truth.with_parts_down(seed), seed % 2 == 0
-    best = domain_truth.Truth(problem).optimum("km", allow)
+    problem, allow = (
+        tiny_problem(seed, *some_switches(seed, on=["down_fiber"]) - {"return_route"}),
+        seed % 2 == 0,
+    )
+    best = Oracle(problem).optimum("km", allow)
     model = survmap.build_model(problem, objective="km", allow_unavoidable=allow)
     bound, result = model.lp_bound(), model.solve()
     assert bound <= (math.inf if best is None else best + 1e-6)

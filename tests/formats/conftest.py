@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from survmap import loading
+from survmap.api import loading
 
 
 @pytest.fixture(autouse=True)

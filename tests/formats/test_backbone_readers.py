@@ -3,10 +3,10 @@
 import json
 from pathlib import Path
 
-import backbone_truth
 import networkx as nx
 import openpyxl
 import pytest
+from oracle import any_routes, tiny_backbone
 
 import survmap
 from survmap import Bundle, Router, SurvmapError, load_layers
@@ -215,7 +215,7 @@ def test_what_is_not_modelled_reaches_the_verdict(links, words, read):
 
 def test_a_backbone_passes_through_the_readers_and_the_exports_whole(tmp_path):
     path = tmp_path / "net.json"
-    for problem in map(backbone_truth.tiny_backbone, range(25)):
+    for problem in map(tiny_backbone, range(25)):
         survmap.save(problem, path)
         again = load_layers(path, path, failures=problem.failures)
         assert (again.routers, again.bundles, again.srlgs) == (
@@ -223,7 +223,7 @@ def test_a_backbone_passes_through_the_readers_and_the_exports_whole(tmp_path):
             problem.bundles,
             problem.srlgs,
         )
-        routes = backbone_truth.any_routes(problem, 0)
+        routes = any_routes(problem, 0)
         assert survmap.verify(again, routes) == survmap.verify(problem, routes)
         loads = [
             [k.worst_gbps for k in survmap.traffic(p, routes).by_link]

@@ -1,7 +1,7 @@
 import pytest
-import truth
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from oracle import LIMITS, MODELS, Oracle, pairs, tiny_problem
 
 import survmap
 from survmap import MappingProblem, generate, solve
@@ -24,12 +24,12 @@ VARIANTS = [
 @settings(max_examples=120)
 @given(st.integers(0, 10**9))
 def test_smart_converges_only_on_survivable_routes(method, failures, seed):
-    problem = truth.tiny_problem(seed, failures, most_nodes=7)
+    problem = tiny_problem(seed, *failures, most_nodes=7)
     result = solve(problem, method, seed=seed)
     assert sorted(router for group in result.groups for router in group) == sorted(problem.routers)
     if len(result.groups) == 1:
         assert result.survivable
-        assert truth.survives(problem, dict(result.mapping))
+        assert Oracle(problem).survives(dict(result.mapping))
 
 
 @pytest.mark.parametrize(("method", "failures"), VARIANTS)
@@ -44,7 +44,7 @@ def test_smart_converges_on_real_plants(method, failures):
 
 
 def test_smart_reports_the_groups_that_it_joined():
-    problem = MappingProblem.from_edges(truth.pairs("AB BC CA CD DA"), truth.pairs("AB BC CA CD"))
+    problem = MappingProblem.from_edges(pairs("AB BC CA CD DA"), pairs("AB BC CA CD"))
     result = solve(problem, "smart")
     assert (result.status, result.groups) == ("unknown", (("A", "B", "C"), ("D",)))
 
@@ -90,10 +90,10 @@ def test_tabu_predicts_each_move_exactly(monkeypatch):
 class TestEveryMethod:
     def test_makes_no_false_claim_under_limits(self, method):
         for seed in range(25):
-            problem = truth.tiny_problem(seed, limits=True)
+            problem = tiny_problem(seed, *MODELS[seed % 6], *LIMITS)
             result = solve(problem, method, failures=problem.failures)
-            assert result.survivable == truth.survives(problem, dict(result.mapping))
-            assert result.status != "infeasible" or truth.optimum(problem) is None
+            assert result.survivable == Oracle(problem).survives(dict(result.mapping))
+            assert result.status != "infeasible" or Oracle(problem).optimum() is None
 
     def test_repeats_itself(self, method):
         problem = generate(routers=7, degree=3, seed=2)
@@ -113,8 +113,8 @@ class TestEveryMethod:
             assert result.status != "infeasible"
 
     def test_takes_no_links_and_no_route(self, method):
-        assert solve(MappingProblem.from_edges(truth.pairs("AB"), []), method).survivable
-        apart = MappingProblem.from_edges(truth.pairs("AB CD"), truth.pairs("AC"))
+        assert solve(MappingProblem.from_edges(pairs("AB"), []), method).survivable
+        apart = MappingProblem.from_edges(pairs("AB CD"), pairs("AC"))
         assert "No fibers join" in solve(apart, method).certificate.reason
 
 

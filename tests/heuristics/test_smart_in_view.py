@@ -6,7 +6,7 @@ from pathlib import Path
 import igraph
 import networkx as nx
 import pytest
-import truth
+from oracle import Oracle, pairs, tiny_problem
 
 import survmap
 from survmap import MappingProblem, Reason
@@ -39,7 +39,7 @@ def test_the_command_lists_and_draws_the_trace(run):
 
 
 def test_a_stall_says_why_and_what_to_try(run, crossed):
-    chain = MappingProblem.from_edges(truth.pairs("AB BC CA"), truth.pairs("AB BC"))
+    chain = MappingProblem.from_edges(pairs("AB BC CA"), pairs("AB BC"))
     assert "no ring of IP links is left" in survmap.solve(chain, "smart").note
     assert "none of the pieces that are left" in survmap.solve(crossed, "smart").note
     assert "1 piece in a row" in survmap.solve(crossed, "smart", options={"attempts": 1}).note
@@ -55,13 +55,13 @@ def test_larger_pieces_map_what_the_papers_structures_cannot():
         problem = survmap.generate("nsfnet3ec", degree=5, failures=["double"], seed=seed)
         stalled += survmap.solve(problem, "smart-df").reason is Reason.STALLED
         result = survmap.solve(problem, "smart-df", options={"pieces": "any"})
-        assert result.survivable and len(result.groups) == 1 and not truth.breaking(problem, result.mapping)
+        assert result.survivable and len(result.groups) == 1 and Oracle(problem).survives(result.mapping)
     assert stalled
 
 
 def test_larger_pieces_keep_smarts_guarantee():
     for seed in range(30):
-        problem = truth.tiny_problem(seed, ("span", "node", "double")[seed % 3 :])
+        problem = tiny_problem(seed, *("span", "node", "double")[seed % 3 :])
         result = survmap.solve(problem, "smart-df", options={"pieces": "any"})
         assert result.survivable or len(result.groups) > 1 or result.unavoidable_count
 

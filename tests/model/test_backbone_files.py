@@ -3,8 +3,8 @@
 import copy
 import json
 
-import backbone_truth
 import pytest
+from oracle import tiny_backbone
 
 import survmap
 from survmap import MappingProblem, SurvmapError
@@ -38,7 +38,7 @@ def test_it_is_stored_whole():
     problem = MappingProblem.from_dict(BACKBONE)
     assert problem.to_dict() == BACKBONE and problem.routers == ("a1", "a2", "B")
     assert problem.replace(failures=["span"]) == problem != problem.replace(bundles=[])
-    for problem in map(backbone_truth.tiny_backbone, range(30)):
+    for problem in map(tiny_backbone, range(30)):
         assert MappingProblem.from_dict(json.loads(json.dumps(problem.to_dict()))) == problem
 
 

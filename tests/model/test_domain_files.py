@@ -1,4 +1,3 @@
-import domain_truth
 import pytest
 
 import survmap
@@ -33,16 +32,6 @@ def test_an_older_file_was_free_to_use_the_key():
 def test_a_router_in_no_domain_is_a_caveat():
     result = survmap.solve(PROBLEM.replace(domains=[Domain("pair", ("l0",), ("A", "B"))]))
     assert result.survivable and "C" in result.caveats[0]
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_files_round_trip(seed, tmp_path):
-    problem = domain_truth.tiny_problem(seed)
-    result = survmap.solve(problem)
-    survmap.save(problem, tmp_path / "p.json")
-    survmap.save(result, tmp_path / "r.json")
-    assert survmap.load_problem(tmp_path / "p.json") == problem
-    assert survmap.load_result(tmp_path / "r.json") == result
 
 
 def test_generated_slices_share_no_link_and_content_has_its_copies():

@@ -5,7 +5,7 @@ from pathlib import Path
 import igraph
 import networkx as nx
 import pytest
-import truth
+from oracle import some_switches, tiny_problem
 
 import survmap
 from survmap import Fiber, Link, MappingProblem, Node, Srlg, SurvmapError, generate
@@ -61,7 +61,7 @@ def test_a_misspelt_limit_is_reported(spur, caplog):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_files_round_trip(seed, tmp_path):
-    problem = truth.tiny_problem(seed, limits=True)
+    problem = tiny_problem(seed, *some_switches(seed))
     result = survmap.solve(problem, wavelengths=True, allow_unavoidable=seed % 2 == 0)
     survmap.save(problem, tmp_path / "p.json")
     survmap.save(result, tmp_path / "r.json")

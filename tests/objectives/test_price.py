@@ -2,7 +2,7 @@ import dataclasses
 import random
 
 import pytest
-import truth
+from oracle import LIMITS, MODELS, Oracle, tiny_problem
 
 import survmap
 from survmap import Reason, SurvmapError
@@ -12,7 +12,7 @@ RING = "from,to,Price (EUR)\nA,B,{}\nB,C,20\nC,A,0\n"
 
 
 def priced(seed):
-    problem, rng = truth.tiny_problem(seed, limits=seed % 2 == 1), random.Random(seed)
+    problem, rng = tiny_problem(seed, *MODELS[seed % 6], *LIMITS[: seed % 4]), random.Random(seed)
     fibers = [dataclasses.replace(f, price=rng.choice([0, 0.25, 3, 40, 1e6])) for f in problem.fibers]
     return problem.replace(fibers=fibers)
 
@@ -21,13 +21,13 @@ def priced(seed):
 def test_costs_and_bounds_agree_with_brute_force(method):
     mapped = 0
     for problem in map(priced, range(24)):
-        best = truth.optimum(problem, "price", allow_unavoidable=True)
+        best = Oracle(problem).optimum("price", allow_unavoidable=True)
         result = survmap.solve(
             problem, method, objective="price", allow_unavoidable=True, failures=problem.failures
         )
         if result.survivable:
             mapped += 1
-            paid = sum(truth.cost(problem, k, result.mapping[k.id], "price") for k in problem.links)
+            paid = Oracle(problem).cost(result.mapping, "price")
             assert result.lower_bound <= best <= result.cost == paid
         if method in ("exact", "ilp"):
             assert (result.cost if result.survivable else None) == best

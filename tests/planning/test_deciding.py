@@ -5,9 +5,9 @@ import os
 import time
 
 import pytest
-import truth
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from oracle import LIMITS, MODELS, Oracle, pairs, tiny_problem
 
 import survmap
 from survmap import Certificate, MappingProblem, check_certificate, solve
@@ -17,18 +17,16 @@ seeds = st.integers(0, 10**9)
 
 
 def check_against_brute_force(method, seed, limits, objective, allow_unavoidable):
-    problem = truth.tiny_problem(seed, limits=limits or objective == "changes")
-    best = truth.optimum(problem, objective, allow_unavoidable)
+    problem = tiny_problem(seed, *MODELS[seed % 6], *(LIMITS if limits or objective == "changes" else ()))
+    best = Oracle(problem).optimum(objective, allow_unavoidable)
     result = solve(problem, method, objective=objective, allow_unavoidable=allow_unavoidable)
     if best is None:
         assert result.status == "infeasible" or (method, result.status) == ("ilp-relax", "unknown")
     elif method != "ilp-relax":
         assert result.status == "survivable"
     if result.status == "survivable":
-        assert truth.survives(problem, dict(result.mapping), allow_unavoidable)
-        assert result.cost == sum(
-            truth.cost(problem, k, result.mapping[k.id], objective) for k in problem.links
-        )
+        assert Oracle(problem).survives(dict(result.mapping), allow_unavoidable)
+        assert result.cost == Oracle(problem).cost(result.mapping, objective)
         assert result.cost >= best if method == "auto" else result.cost == result.lower_bound == best
     if best is not None:
         assert result.lower_bound <= best
@@ -55,13 +53,16 @@ def test_agrees_with_brute_force(method, seed, limits, objective, allow_unavoida
 def test_all_cuts_together_are_a_certificate_just_where_there_is_no_mapping(engine, seed, monkeypatch):
     if engine == "highs":
         monkeypatch.setattr("survmap.exact.solvers.clauses._MOST_SLICES", 0)
-    problem, allow_unavoidable = truth.tiny_problem(seed, limits=seed % 3 == 0), seed % 2 == 0
+    problem, allow_unavoidable = (
+        tiny_problem(seed, *MODELS[seed // 2 % 6], *LIMITS[: seed % 5]),
+        seed % 2 == 0,
+    )
     others = problem.routers[1:]
     cuts = tuple(
         tuple(r for n, r in enumerate(others) if mask >> n & 1) for mask in range(1, 2 ** len(others))
     )
     holds = check_certificate(problem, Certificate("", cuts), allow_unavoidable=allow_unavoidable)
-    assert holds == (truth.optimum(problem, "hops", allow_unavoidable) is None)
+    assert holds == (Oracle(problem).optimum("hops", allow_unavoidable) is None)
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -83,7 +84,7 @@ def test_the_model_alone_is_complete(seed, monkeypatch):
     ],
 )
 def test_a_wrong_certificate_is_rejected(certificate):
-    ring = truth.pairs("AB BC CA")
+    ring = pairs("AB BC CA")
     assert check_certificate(MappingProblem.from_edges(ring, ring), certificate) is False
 
 
@@ -105,7 +106,7 @@ def test_a_spur_is_set_apart(spur):
 
 def test_best_effort_shares_the_fibers_that_break_anyway():
     # Three routers hang on single links. Led along A-B-C-D they expose three fibers; on shortest paths, four.
-    problem = MappingProblem.from_edges(truth.pairs("AB BC CD AE ED"), truth.pairs("AB AC AD"))
+    problem = MappingProblem.from_edges(pairs("AB BC CD AE ED"), pairs("AB AC AD"))
     assert solve(problem, "shortest-path").breaking_count == 4
     assert solve(problem).breaking_count == 3
 

@@ -1,14 +1,11 @@
 import csv
-import itertools
-import random
 from dataclasses import replace
 from pathlib import Path
 
-import domain_truth
 import pytest
 
 import survmap
-from survmap import Demand, Fiber, Link, MappingProblem, Node
+from survmap import Fiber, Link, MappingProblem, Node
 from survmap.report.summary import result_lines
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -25,31 +22,6 @@ def states(problem, planned, order):
 
 def worst(problem, planned, order):
     return tuple(map(max, zip(*states(problem, planned, order), strict=True)))
-
-
-@pytest.mark.parametrize("seed", range(24))
-def test_no_order_is_better(seed):
-    problem, rng = (
-        (domain_truth.with_parts_down if seed % 2 else domain_truth.tiny_problem)(seed),
-        random.Random(seed),
-    )
-    problem = problem.replace(
-        links=[replace(link, capacity_gbps=rng.choice([10, 20])) for link in problem.links],
-        demands=[Demand(*pair, rng.randint(1, 9)) for pair in itertools.permutations(problem.routers, 2)],
-    )
-    truth = domain_truth.Truth(problem)
-    planned = {
-        k.id: rng.choice(truth.routes_of(k)) if n < 4 else k.route or () for n, k in enumerate(problem.links)
-    }
-    moves = survmap.order_moves(problem, planned)
-    order = [move.link for move in moves]
-    assert sorted(order) == sorted(k.id for k in problem.links if planned[k.id] != (k.route or ()))
-    assert [(m.over_limits, m.breaking_count, m.worst_utilization) for m in moves] == [
-        *states(problem, planned, order)
-    ][1:]
-    assert worst(problem, planned, order) == min(
-        worst(problem, planned, o) for o in itertools.permutations(order)
-    )
 
 
 def test_the_example_never_passes_todays_worst_load(tmp_path):

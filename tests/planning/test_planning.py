@@ -5,7 +5,7 @@ import itertools
 from pathlib import Path
 
 import pytest
-import truth
+from oracle import LIMITS, MODELS, Oracle, pairs, tiny_problem
 
 import survmap
 from survmap import Fiber, Link, MappingProblem, Node, generate, repair, solve
@@ -26,18 +26,18 @@ def assert_continuous(problem, mapping):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_wavelengths_are_continuous_and_never_a_proof(seed):
-    problem = truth.tiny_problem(seed, limits=True)
+    problem = tiny_problem(seed, *MODELS[seed % 6], *LIMITS)
     result = solve(problem, wavelengths=True, allow_unavoidable=True)
-    assert (result.status == "infeasible") == (truth.optimum(problem, allow_unavoidable=True) is None)
+    assert (result.status == "infeasible") == (Oracle(problem).optimum(allow_unavoidable=True) is None)
     if result.survivable:
-        assert truth.survives(problem, dict(result.mapping), True)
+        assert Oracle(problem).survives(dict(result.mapping), True)
         assert_continuous(problem, result.mapping)
 
 
 def star(*extra):
     """Three links through one hub share fibers pairwise: a load of two that needs three channels."""
     fibers = [Fiber(leaf, "H", leaf, channels=2) for leaf in "ABC"]
-    links = [Link(a + b, a, b) for a, b in truth.pairs("AB BC CA")]
+    links = [Link(a + b, a, b) for a, b in pairs("AB BC CA")]
     return MappingProblem([Node(name) for name in "HABCXY"], [*fibers, *extra], links)
 
 
@@ -77,35 +77,32 @@ def test_changes_lists_the_moves_and_matches_exact():
 
 @pytest.mark.parametrize("seed", range(60))
 def test_repair_against_brute_force(seed):
-    problem = truth.tiny_problem(seed, truth.MODELS[seed % 3], limits=seed % 4 == 0)
+    problem = tiny_problem(seed, *MODELS[seed % 3], *(LIMITS if seed % 4 == 0 else ()))
     allow_unavoidable = seed % 2 == 1
     found = repair(problem, allow_unavoidable=allow_unavoidable)
 
     def maps(links):
-        return (
-            truth.optimum(problem.replace(links=[*problem.links, *links]), "hops", allow_unavoidable)
-            is not None
-        )
+        return Oracle(problem.replace(links=[*problem.links, *links])).has_mapping(allow_unavoidable)
 
     one_link_will_do = any(maps([Link("x", *ends)]) for ends in itertools.combinations(problem.routers, 2))
     if found.status != "survivable":
         assert not maps([])
         assert not one_link_will_do
         return
-    assert truth.survives(found.problem, dict(found.result.mapping), allow_unavoidable)
+    assert Oracle(found.problem).survives(dict(found.result.mapping), allow_unavoidable)
     assert found.problem.links == (*problem.links, *found.added)
     assert found.lower_bound <= len(found.added) <= (1 if one_link_will_do else 10)
     assert not any(maps(set(found.added) - {link}) for link in found.added)
 
 
 def test_repair_doubles_a_lone_link():
-    problem = MappingProblem.from_edges(truth.pairs("AB BC CA"), truth.pairs("AB"))
+    problem = MappingProblem.from_edges(pairs("AB BC CA"), pairs("AB"))
     assert [{link.source, link.target} for link in repair(problem).added] == [{"A", "B"}]
 
 
 def test_repair_prefers_a_short_link():
     fibers = [("A", "B", 10), ("B", "C", 10), ("C", "A", 10), ("C", "D", 10), ("D", "A", 50), ("D", "B", 5)]
-    problem = MappingProblem.from_edges(fibers, truth.pairs("AB BC CA CD"))
+    problem = MappingProblem.from_edges(fibers, pairs("AB BC CA CD"))
     assert [{link.source, link.target} for link in repair(problem).added] == [{"B", "D"}]
 
 
@@ -117,7 +114,7 @@ def test_repair_names_the_fiber_that_no_link_can_help(spur):
 
 
 def test_repair_mends_a_cut_router():
-    bow_tie = MappingProblem.from_edges(truth.pairs("AB BC CD DE EA AC CE"), truth.pairs("AB BC CA CD DE EC"))
+    bow_tie = MappingProblem.from_edges(pairs("AB BC CD DE EA AC CE"), pairs("AB BC CA CD DE EC"))
     found = repair(bow_tie, failures=["node"])
     assert len(found.added) == 1
     assert survmap.verify(found.problem, found.result.mapping, failures=["node"]).survivable
@@ -126,7 +123,7 @@ def test_repair_mends_a_cut_router():
 @pytest.mark.parametrize("seed", range(90))
 def test_repair_in_bulk_against_brute_force(seed, monkeypatch):
     monkeypatch.setattr(choosing, "_FEW_LEAVES", -1)
-    problem = truth.tiny_problem(seed, truth.MODELS[seed % 3], limits=seed % 5 == 0)
+    problem = tiny_problem(seed, *MODELS[seed % 3], *(LIMITS if seed % 5 == 0 else ()))
     problem = problem.replace(links=problem.links[: 2 + seed % 4])  # Thin, and at times in two parts.
     found = repair(problem, allow_unavoidable=(lenient := seed % 2 == 1))
     pairs = list(itertools.combinations(problem.routers, 2))
@@ -134,12 +131,12 @@ def test_repair_in_bulk_against_brute_force(seed, monkeypatch):
     def some_will_do(count):
         for chosen in itertools.combinations_with_replacement(pairs, count):
             links = [*problem.links, *(Link(f"x{n}", *ends) for n, ends in enumerate(chosen))]
-            if truth.optimum(problem.replace(links=links), "hops", lenient) is not None:
+            if Oracle(problem.replace(links=links)).has_mapping(lenient):
                 return True
         return False
 
     if found.status == "survivable":
-        assert truth.survives(found.problem, dict(found.result.mapping), lenient)
+        assert Oracle(found.problem).survives(dict(found.result.mapping), lenient)
         assert found.lower_bound <= len(found.added)
         assert not any(map(some_will_do, range(min(found.lower_bound, 3))))
     else:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-import truth
+from oracle import MODELS, NOTHING, Oracle, some_switches, tiny_problem
 
 import survmap
 from survmap import Fiber, Link, MappingProblem, Node, Reason, Srlg
@@ -33,6 +33,14 @@ def dark(problem, fibers, nodes):
     return set(fibers) | {f.id for f in problem.fibers if {f.source, f.target} & set(nodes)}
 
 
+def fibers_and_nodes(problem):
+    """Of each of its failures."""
+    return [
+        tuple({name for own, name in failure if own == kind} for kind in ("fibers", "nodes"))
+        for failure in Oracle(problem).failures()
+    ]
+
+
 def failures_in(problem, text):
     """(fibers, nodes) of each failure that the words name."""
     models = [
@@ -42,7 +50,7 @@ def failures_in(problem, text):
     ]
     named = [(set(s.fibers), set(s.nodes)) for s in problem.srlgs if f"SRLG {s.id} (" in text]
     named += [(set(), {node}) for node in re.findall(r"node (n\d)", text)]
-    return truth.failures_of(problem.replace(failures=models)) + named
+    return fibers_and_nodes(problem.replace(failures=models)) + named
 
 
 def can_be_kept(problem, sets, failures, lenient):
@@ -50,7 +58,7 @@ def can_be_kept(problem, sets, failures, lenient):
     duties = []
     for (fibers, nodes), routers in itertools.product(failures, sets):
         lost, links = dark(problem, fibers, nodes), leaving(problem, routers)
-        plant = truth.plant_of(problem, lost)
+        plant = Oracle(problem).plant(lost)
         savable = any(nx.has_path(plant, k.source, k.target) for k in problem.links if k.id in links)
         if savable if lenient else set(routers) - nodes and set(problem.routers) - set(routers) - nodes:
             duties.append((links, lost))
@@ -62,7 +70,7 @@ def can_be_kept(problem, sets, failures, lenient):
         if any(all(k in routes and not lost.isdisjoint(routes[k]) for k in links) for links, lost in duties):
             return False
         link = next((k for k in problem.links if k.id not in routes), None)
-        return link is None or any(extend({**routes, link.id: r}) for r in truth.routes_of(problem, link))
+        return link is None or any(extend({**routes, link.id: r}) for r in Oracle(problem).choices(link))
 
     return extend({})
 
@@ -85,20 +93,20 @@ def with_only(problem, limits):
 
 def no_way(problem, lenient, link):
     (link,) = [k for k in problem.links if k.id in ids("l", link)]
-    assert not nx.has_path(truth.plant_of(problem), link.source, link.target)
+    assert not nx.has_path(Oracle(problem).plant(), link.source, link.target)
 
 
 def out_of_reach(problem, lenient, link, reach, which, km):
     (link,) = [k for k in problem.links if k.id in ids("l", link)]
-    routes = truth.routes_of(problem, dataclasses.replace(link, max_km=None))
+    routes = Oracle(problem).choices(dataclasses.replace(link, max_km=None))
     assert (which == "pinned") == link.pinned
-    assert link.max_km == float(reach) < float(km) == min(truth.cost(problem, link, r, "km") for r in routes)
+    assert link.max_km == float(reach) < float(km) == min(map(Oracle(problem).km, routes))
 
 
 def always_full(problem, lenient, link, share, limit):
     (link,) = [k for k in problem.links if k.id in ids("l", link)]
-    loads, _ = truth.loads_on(problem.links, problem.demands)
-    worst = 100 * max(loads[link.id, end] for end in (link.source, link.target)) / link.capacity_gbps
+    oracle = Oracle(problem)
+    worst = 100 * oracle.ecmp(oracle.state(NOTHING, {}))[0][link.id] / link.capacity_gbps
     assert worst == pytest.approx(float(share), abs=0.051) and worst > float(limit)
 
 
@@ -109,7 +117,7 @@ def unlinked(problem, lenient, routers):
 def unavoidable(problem, lenient, failure, routers, way, others):
     routers = set(ids("n", routers))
     fibers, nodes = failures_in(problem, failure)[-1] if failure[0] != "f" else (ids("f", failure), set())
-    plant = truth.plant_of(problem, dark(problem, fibers, nodes))
+    plant = Oracle(problem).plant(dark(problem, fibers, nodes))
     rest = set(problem.routers) - routers - nodes
     assert rest and routers.isdisjoint(nodes)
     assert not any(
@@ -117,7 +125,8 @@ def unavoidable(problem, lenient, failure, routers, way, others):
     )
     reachable = {any(nx.has_path(plant, a, b) for b in rest) for a in routers}
     assert reachable == ({way.startswith("still")} if way else {True, False})
-    assert int(others or 0) + 1 == sum(least > 1 for *_, least in truth.breaking(problem, {}))
+    oracle = Oracle(problem)
+    assert int(others or 0) + 1 == sum(oracle.is_split(oracle.best_state(f)) for f in oracle.failures())
 
 
 def too_few_links(problem, lenient, routers, count, links):
@@ -144,7 +153,7 @@ def sets_of_routers(problem, lenient, sets, links, within, failure, needless, le
     assert set(ids("l", links)) == set().union(*(leaving(problem, routers) for routers in sets))
     assert bool(needless) == lenient and bool(within) == bool(limits)
     failures = failures_in(problem, failure)
-    assert all(one in truth.failures_of(problem) for one in failures)
+    assert all(one in fibers_and_nodes(problem) for one in failures)
     assert not can_be_kept(with_only(problem, limits), sets, failures, lenient)
     if lead == "obstacle is":
         assert can_be_kept(with_only(problem, None), sets, failures, lenient)
@@ -168,7 +177,7 @@ def bottleneck(problem, lenient, needed, fibers, available, heavier):
     for names, times in re.findall(r"(.*?) (\d+) times", heavier or ""):
         weights |= dict.fromkeys(ids("f", names), int(times))
     least = [
-        min(sum(weights.get(f, 0) for f in route) for route in truth.routes_of(problem, k))
+        min(sum(weights.get(f, 0) for f in route) for route in Oracle(problem).choices(k))
         for k in problem.links
     ]
     assert sum(least) >= int(needed) > int(available)
@@ -242,17 +251,20 @@ def ring_over_ring(seed):
     fibers = [Fiber(f"f{n}", *ends) for n, ends in enumerate(ring(rng.randint(0, 2)))]
     links = [Link(f"l{n}", *ends) for n, ends in enumerate(ring(rng.randint(0, 1)))]
     srlgs = [Srlg(f"s{n}", tuple(f.id for f in rng.sample(fibers, 2))) for n in range(2)]
-    return MappingProblem(list(map(Node, names)), fibers, links, srlgs, rng.choice(truth.MODELS[:5]))
+    return MappingProblem(list(map(Node, names)), fibers, links, srlgs, rng.choice(MODELS[:5]))
 
 
 def test_every_sentence_is_true_and_every_kind_is_met():
-    met = set()
+    met, limits = set(), ("channels", "reach", "pinned")
     for seed in range(160):
-        met.add(checked_kind(truth.tiny_problem(seed, limits=seed % 3 > 0), seed % 2 == 1))
+        switches = some_switches(
+            seed, ["span", "node", "double", "spur", "logical_chain", *limits], limits[: seed % 4]
+        )
+        met.add(checked_kind(tiny_problem(seed, *switches), seed % 2 == 1))
     for seed in range(60):
         met.add(checked_kind(ring_over_ring(seed), seed % 2 == 1))
     for seed in range(12):
-        met.add(checked_kind(truth.with_traffic(truth.tiny_problem(seed), seed), max_utilization=0.3))
+        met.add(checked_kind(tiny_problem(seed, "demands"), max_utilization=0.3))
     halves = [("n0", "n1"), ("n2", "n3")] * 2
     met.add(checked_kind(MappingProblem.from_edges(halves, [("n0", "n2")])))
     met.add(checked_kind(MappingProblem.from_edges([*halves, ("n1", "n2"), ("n3", "n0")], halves)))

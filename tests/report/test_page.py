@@ -7,9 +7,9 @@ import re
 from pathlib import Path
 from types import SimpleNamespace
 
-import backbone_truth
 import pytest
 from click.testing import CliRunner
+from oracle import tiny_backbone
 
 import survmap
 from survmap import Demand, Fiber, Link, MappingProblem, Node, Srlg
@@ -260,7 +260,7 @@ def test_the_most_crowded_decision_prints_on_two_pages(opened, tmp_path, ticking
 
 @pytest.mark.parametrize("seed", [6, 13, 20])
 def test_the_map_fails_routers_and_leases_as_the_verifier_does(seed, opened, tmp_path):
-    problem = backbone_truth.tiny_backbone(seed).replace(caveats=["Tunnels are left out."])
+    problem = tiny_backbone(seed).replace(caveats=["Tunnels are left out."])
     result = survmap.solve(problem, "shortest-path")
     survmap.write_report(problem, result, tmp_path / "plan.html")
     page = opened(tmp_path / "plan.html")

@@ -3,8 +3,8 @@ import html
 from xml.etree import ElementTree
 
 import pytest
-import truth
 from matplotlib.figure import Figure
+from oracle import pairs, with_rates, with_traffic
 
 import survmap
 from survmap import MappingProblem, Node, Srlg
@@ -41,7 +41,7 @@ def test_a_page_from_a_stored_repair_still_says_what_to_build(crossed, tmp_path)
 
 
 def test_moves_that_safety_does_not_need_are_called_optional(tmp_path):
-    problem = MappingProblem.from_edges(truth.pairs("AB AB AC CB"), truth.pairs("AB AB"))
+    problem = MappingProblem.from_edges(pairs("AB AB AC CB"), pairs("AB AB"))
     routes = [("f0",), ("f2", "f3")]
     problem = problem.replace(
         links=[dataclasses.replace(k, route=r) for k, r in zip(problem.links, routes, strict=True)]
@@ -52,7 +52,7 @@ def test_moves_that_safety_does_not_need_are_called_optional(tmp_path):
 
 
 def test_answers_show_in_a_notebook_with_names_as_text(problem):
-    problem = truth.with_rates(truth.with_traffic(problem, 0), 0)
+    problem = with_rates(with_traffic(problem, 0), 0)
     result = survmap.solve(problem, allow_unavoidable=True)
     answers = {
         result.status: result,

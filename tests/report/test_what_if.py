@@ -5,8 +5,8 @@ import random
 from dataclasses import replace
 from pathlib import Path
 
-import backbone_truth
 import pytest
+from oracle import tiny_backbone
 
 import survmap
 from survmap import Demand, Down, Srlg
@@ -74,7 +74,7 @@ def test_a_second_failure_keeps_the_load_line(plan, germany):
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 5, 6, 13])
 def test_its_loads_are_the_librarys(seed, page_of):
-    problem, rng = backbone_truth.tiny_backbone(seed), random.Random(seed)
+    problem, rng = tiny_backbone(seed), random.Random(seed)
     routes = survmap.solve(problem, "shortest-path").mapping
     ends = sorted({*problem.routers, *map(problem.node_of, problem.routers)})
     problem = problem.replace(

@@ -53,7 +53,7 @@ class Availability:
         samples: How many states were drawn at random.
         assumed: The two rates, and how many parts have a stated rate, one from their length, or none.
         by_router: The minutes a year that each has failed, or is outside the largest piece.
-        by_link: The minutes a year that each is down.
+        by_link: The minutes a year that each is down, apart from what its bundle's min_links adds.
         by_risk: The minutes a year of splits that its repair alone would end.
         by_pair: The pairs of risks that split the routers together, and not alone.
         caveats: Sentences on what the model leaves out.

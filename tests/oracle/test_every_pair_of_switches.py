@@ -1,0 +1,32 @@
+"""Every two features and settings meet in each kind of answer. `make soak` goes on to triples."""
+
+import pytest
+
+from oracle import checks
+
+KINDS = {
+    checks.verdicts: {"survivable", "not survivable"},
+    checks.loads: {"ecmp", "te"},
+    checks.optima: {
+        f"{status} by {method}"
+        for status in ("survivable", "infeasible")
+        for method in ("auto", "exact", "ilp", "model")
+    }
+    | {"survivable by heuristic"},
+    checks.downtime: {"counted", "sampled"},
+    checks.orders: {"in order"},
+    checks.periods: {"not safe"},
+    checks.repairs: {"infeasible", "survivable with 0 new", "survivable with 1 new", "survivable with 2 new"},
+    checks.building_blocks: {"whole", "split already"},
+}
+"""What each check must have met, so that it cannot pass on easy cases alone."""
+
+
+@pytest.mark.parametrize("check", checks.CHECKS)
+def test_it_agrees_with_the_oracle(check):
+    assert set(checks.covering(check, size=2, seed=0)) >= KINDS[check]
+
+
+def test_a_check_that_skips_its_cases_fails():
+    with pytest.raises(AssertionError, match="too many cases are skipped"):
+        checks.covering(checks.verdicts, size=2, seed=0, judge=lambda *_: checks.SKIPPED)
