@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from survmap.core.choices import Route
 from survmap.core.failures.table import FailureTable
-from survmap.core.network import Network, Route
+from survmap.core.network import Network
 from survmap.core.routing import RouteFinder
 from survmap.core.runtime.deadline import Deadline
 from survmap.model.problem.load_limit import NO_LIMIT, LoadLimit

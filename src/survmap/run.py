@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from survmap.core.choices import Route
 from survmap.core.failures.cuts import Overload
 from survmap.core.failures.loads import loads_of
 from survmap.core.failures.overloads import ecmp_overloads_of, overloads_of
 from survmap.core.failures.sweep import Damage, sweep_flat
 from survmap.core.flat_routes import FlatRoutes
-from survmap.core.network import Route
 from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import Deadline
 from survmap.model.answers.certificate import Certificate
@@ -159,7 +159,7 @@ class Run:
     def _within_limits(self, routes: Sequence[Route]) -> bool:
         network = self.request.network
         in_reach = all(network.within_reach(link, routes[link]) for link in network.limited)
-        return in_reach and network.all_routed(routes) and not network.overloaded(routes)
+        return in_reach and network.all_routed(routes) and not network.crowded_fibers(routes)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
+from oracle import pairs
 
 import survmap
 import survmap.cli
@@ -127,3 +128,11 @@ def test_a_cut_fiber_may_stand_beside_its_replacement(run):
     problem = survmap.load_layers("fibers.csv", "links.csv")
     assert (problem.links[0].route, problem.down.fibers) == (("F1",), ("f0",))
     assert "taken to use F1, though it may use a fiber beside it" in problem.caveats[0]
+
+
+def test_a_link_that_is_down_is_not_moved_on_to_a_cut_fiber():
+    problem = survmap.MappingProblem.from_edges(pairs("AB BC CA AB"), pairs("AB BC CA AB"))
+    problem = problem.replace(down=survmap.Down(fibers=("f3", "f0"), links=("l3",)))
+    assert survmap.candidate_routes(problem, "l3") == [("f2", "f1")]
+    for method in ("auto", "exact", "smart"):
+        assert survmap.solve(problem, method, allow_unavoidable=True).mapping["l3"] == ("f2", "f1")

@@ -26,9 +26,8 @@ ODD = ["Zürich HB", "a[1]", "a(1)", "-3e: x" * 20]
 
 def tiny(seed):
     """(problem, settings, optimum)"""
-    objective = ("changes", "km", "hops", "km")[seed % 4]
-    switches = some_switches(seed, on=[objective]) - {"return_route"}
-    problem, lenient = tiny_problem(seed, *switches), seed % 3 > 0
+    problem, lenient = tiny_problem(seed, *some_switches(seed) - {"return_route"}), seed % 3 > 0
+    objective = "changes" if any(link.route for link in problem.links) else ("km", "hops")[seed % 2]
     settings = {"objective": objective, "allow_unavoidable": lenient}
     return problem, settings, Oracle(problem).optimum(objective, lenient)
 

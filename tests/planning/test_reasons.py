@@ -264,7 +264,7 @@ def test_every_sentence_is_true_and_every_kind_is_met():
     for seed in range(60):
         met.add(checked_kind(ring_over_ring(seed), seed % 2 == 1))
     for seed in range(12):
-        met.add(checked_kind(tiny_problem(seed, "demands"), max_utilization=0.3))
+        met.add(checked_kind(tiny_problem(seed, "demands"), max_utilization=0.02))
     halves = [("n0", "n1"), ("n2", "n3")] * 2
     met.add(checked_kind(MappingProblem.from_edges(halves, [("n0", "n2")])))
     met.add(checked_kind(MappingProblem.from_edges([*halves, ("n1", "n2"), ("n3", "n0")], halves)))

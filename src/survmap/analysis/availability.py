@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from survmap.analysis.estimate import Estimate
+from survmap.core.choices import Route
 from survmap.core.failures.risks import Risks
-from survmap.core.network import Network, Route
+from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline, TimeUp, check_time_limit
 from survmap.core.verifier import Routes, whole_routes
 from survmap.model import wording

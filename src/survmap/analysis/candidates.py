@@ -56,7 +56,7 @@ def candidate_routes(
 def _shortest(network: Network, link: int, k: int, by_km: bool) -> list[tuple[int, ...]]:
     if network.pinned[link]:
         return [network.today[link]] if network.within_reach(link, network.today[link]) else []
-    plant = network.plant if link in network.baseline.wayless else network.baseline.plant
+    plant = network.choices(link).plant.graph
     tried = k
     while True:
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # That no path exists.

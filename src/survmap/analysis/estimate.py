@@ -15,9 +15,9 @@ import numpy as np
 from survmap.analysis.small_cuts import SmallCuts
 from survmap.analysis.stratified_sampling import StratifiedSampler
 from survmap.core import kernels
+from survmap.core.choices import Route
 from survmap.core.failures.loads import outage_now
 from survmap.core.failures.risks import Effect, Risks, flat_effects
-from survmap.core.network import Route
 from survmap.core.runtime.deadline import Deadline
 from survmap.model.problem.rates import refuse_unrated
 

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.core import kernels
+from survmap.core.choices import Route
 from survmap.core.domains import DomainGraph
 from survmap.core.failures.sweep import sweep
 from survmap.core.failures.table import FailureTable, Hits
 from survmap.core.graphs import flattened, rows_of
-from survmap.core.network import Network, Route
+from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline
 from survmap.core.verifier import Routes, as_mapping, failures_of, violation_of, whole_routes
 from survmap.model.answers.mapping import Mapping
@@ -89,7 +90,7 @@ class Evaluator:
         for link, choice in enumerate(self._choices):
             for failure in choice.hits:
                 self._links_down[failure].add(link)
-        self._loads = network.loads(needed).tolist()
+        self._loads = network.lightpath_counts(needed).tolist()
         self._checked: dict[tuple[str, tuple[str, ...]], _Choice] = {}
         self._undo: list[_Before] = []
         self._unavoidable: int | None = None
@@ -292,8 +293,5 @@ def _faults(network: Network, link: int, route: Route) -> Iterator[str]:
         yield f"its route is not a loop-free path from {stated.source} to {stated.target}"
     if not network.within_reach(link, route):
         yield f"{network.length(route):.10g} km exceed its max_km of {stated.max_km:.10g}"
-    baseline = network.baseline
-    if not (
-        baseline.fibers.isdisjoint(route) or link in baseline.wayless or route == baseline.staying.get(link)
-    ):
+    if not network.choices(link).allows(route):
         yield "its new route takes a fiber that is down"

@@ -9,10 +9,10 @@ from functools import cache
 from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
+from survmap.core.choices import Route
 from survmap.core.failures.now import state_now
 from survmap.core.failures.sweep import sweep
 from survmap.core.failures.table import FailureTable
-from survmap.core.network import Route
 from survmap.core.verifier import violation_of
 from survmap.model.failure import Violation, worst_first
 from survmap.model.problem.down import Down, Now, all_of

@@ -5,11 +5,12 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from survmap.core.choices import Route
 from survmap.core.failures.loads import OutageLoad, all_fit, ideal_loads_so_far, loads_so_far, outage_now
 from survmap.core.failures.now import state_now
 from survmap.core.failures.overloads import over_under_ecmp
 from survmap.core.failures.table import NOTHING_FAILED, FailureTable
-from survmap.core.network import Network, Route
+from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline, TimeUp, check_time_limit
 from survmap.core.traffic.ideal import is_practical
 from survmap.core.verifier import Routes, failure_of, failures_of, forwarding_of, whole_routes

@@ -9,8 +9,8 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from survmap.core.failures.losses import Loss
-from survmap.core.network import Network
+from survmap.core.failures.plant_cuts import parts_plant
+from survmap.core.network import Loss, Network
 from survmap.model.answers.certificate import Certificate
 from survmap.model.answers.judgement import only_overloaded
 from survmap.model.answers.result import Result
@@ -101,7 +101,7 @@ class Advice:
 
     def _unstated_cause(self, certificate: Certificate, judged: Result | Verdict) -> Reason | None:
         """For a proof with no cuts from an earlier release, which stored no cause."""
-        if Loss().parts_plant(Network(self._problem)):
+        if parts_plant(Network(self._problem), Loss()):
             return Reason.NO_FIBER_PATH
         if certificate.links and only_overloaded(judged) and len(judged.faults) == 1:
             return Reason.ALWAYS_OVERLOADED
@@ -190,9 +190,7 @@ class Advice:
         if not unavoidable:
             return []
         network = Network(self._problem)
-        parting = [
-            v for v in unavoidable[:_MOST_FAILURES_TRIED] if Loss.named(network, v).parts_plant(network)
-        ]
+        parting = [v for v in unavoidable[:_MOST_FAILURES_TRIED] if parts_plant(network, network.loss_of(v))]
         if not parting:
             return [Step("to add the IP links that end this", self.command("repair", allow_unavoidable=None))]
         steps = []
@@ -213,7 +211,7 @@ class Advice:
     def _has_weak_fiber(self) -> bool:
         """Whether the plant has routers that are apart, or that one cut parts."""
         network = Network(self._problem)
-        return Loss(tuple(network.plant.bridges()), links=tuple(network.leased)).parts_plant(network)
+        return parts_plant(network, Loss(tuple(network.plant.bridges()), links=tuple(network.leased)))
 
 
 def _free_name(stem: str = "repaired", suffix: str = "json") -> str:

@@ -6,8 +6,8 @@ from operator import is_not
 
 import numpy as np
 
+from survmap.core.choices import Route
 from survmap.core.graphs import flattened
-from survmap.core.network import Route
 
 _HOPS_A_SPLICE = 300  # What splicing in one route costs.
 

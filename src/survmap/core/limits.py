@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from survmap.core.network import Network, Route
+from survmap.core.choices import Route
+from survmap.core.network import Network
 from survmap.model import wording
 from survmap.model.errors import listed, plural
 from survmap.model.problem.elements import Link
@@ -49,7 +50,7 @@ class Channels:
     def faults(self, network: Network, routes: Sequence[Route], today: bool) -> Iterator[str]:
         if not network.has_channels:
             return
-        loads = network.loads(network.with_returns(routes, today))
+        loads = network.lightpath_counts(network.with_returns(routes, today))
         for number in np.flatnonzero(loads > network.channels).tolist():
             fiber = network.problem.fibers[number]
             yield f"fiber {fiber.id}: {loads[number]} lightpaths exceed its {fiber.channels} channels"

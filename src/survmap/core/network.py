@@ -4,32 +4,53 @@ import copy
 import math
 import random
 import threading
-import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import compress
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import igraph
 import numpy as np
 
+from survmap.core.choices import Choices, Route, UsablePlant
 from survmap.core.domains import DomainGraph, Lag
-from survmap.core.graphs import arcs_of, flattened, pair_array
+from survmap.core.graphs import flattened, pair_array, without_edges
 from survmap.model.answers.mapping import Mapping
 from survmap.model.errors import UnknownName, shown, suggestion
+from survmap.model.failure import Failure, Violation
 from survmap.model.problem.down import Down
-from survmap.model.problem.elements import Domain
+from survmap.model.problem.elements import Domain, Srlg
 from survmap.model.problem.mapping_problem import MappingProblem
-
-Route = tuple[int, ...]
-"""Fiber numbers from source to target. Empty for a link that has no route, or needs none."""
 
 UNLIMITED = 2**40
 REACH_TOLERANCE_KM = 1e-6
 
 _IGRAPH_GENERATOR = threading.Lock()
+
+
+class Loss(NamedTuple):
+    """The parts that fail on their own account."""
+
+    fibers: tuple[int, ...] = ()
+    nodes: tuple[int, ...] = ()
+    routers: tuple[int, ...] = ()
+    links: tuple[int, ...] = ()
+
+
+class Impact(NamedTuple):
+    """What a loss takes on any routes: the dark fibers, and the routers and the links that are down."""
+
+    fibers: frozenset[int]
+    routers: frozenset[int]
+    links: frozenset[int]
+
+    def __bool__(self) -> bool:
+        return bool(self.fibers or self.links)
+
+    def takes(self, link: int, route: Route) -> bool:
+        return link in self.links or (bool(self.fibers) and not self.fibers.isdisjoint(route))
 
 
 class Network:
@@ -86,26 +107,103 @@ class Network:
         self.returns = {
             k: self.numbered(link.return_route) for k, link in enumerate(problem.links) if link.return_route
         }
-        """Today's way back, where it differs. A solver gives such a link one route, so it moves anyway."""
-        self.rejoined = {link for link in self.returns if not self.pinned[link]}
-        for link in self.rejoined:
+        """Today's way back, where it differs."""
+        self.two_way_today = {link for link in self.returns if not self.pinned[link]}
+        """A solver gives each link one route for both ways, so these move whatever it does."""
+        for link in self.two_way_today:
             self.today[link] = ()
+        self.whole_plant = UsablePlant(self.node_count, self.fiber_ends, self.fiber_array, frozenset())
 
-    @cached_property
+    @property
     def plant(self) -> igraph.Graph:
-        return igraph.Graph(self.node_count, self.fiber_ends)
-
-    @cached_property
-    def baseline(self) -> "Baseline":
-        return Baseline(self)
+        return self.whole_plant.graph
 
     def with_down(self, down: Down) -> "Network":
         """With these parts down, in place of the problem's. It shares all that does not depend on them."""
         other = copy.copy(self)
         other.down = down
-        for cached in ("baseline", "inside_sites"):
+        for cached in ("down_now", "baseline", "stranded", "lit_plant", "special_choices", "inside_sites"):
             vars(other).pop(cached, None)
         return other
+
+    def loss_of(self, parts: Down | Srlg | Failure | Violation) -> Loss:
+        routers = self.router_number  # A listed router with no link is none of them.
+        return Loss(
+            self.numbered(parts.fibers),
+            _picked(self.node_number, parts.nodes),
+            tuple(routers[router] for router in parts.routers if router in routers),
+            _picked(self.link_number, parts.links),
+        )
+
+    @cached_property
+    def down_now(self) -> Loss:
+        return self.loss_of(self.down)
+
+    def impact_of(self, loss: Loss) -> Impact:
+        """On top of what is down now. This is the one place that says what needs which part."""
+        now = self.down_now
+        fibers, routers = {*now.fibers, *loss.fibers}, {*now.routers, *loss.routers}
+        for node in now.nodes + loss.nodes:
+            fibers.update(self.fibers_at[node])
+            routers.update(self.routers_at[node])
+        links = frozenset(now.links).union(loss.links, *(self.links_at[router] for router in routers))
+        return Impact(frozenset(fibers), frozenset(routers), links)
+
+    @cached_property
+    def baseline(self) -> Impact:
+        """What is down before any failure."""
+        return self.impact_of(Loss())
+
+    def sides_after(self, loss: Loss) -> np.ndarray:
+        """For each node, the number of its component in what is left of the plant."""
+        return np.array(
+            without_edges(self.plant, self.impact_of(loss).fibers).connected_components().membership
+        )
+
+    def stranded_by(self, loss: Loss) -> frozenset[int]:
+        """The links that are then down whatever their routes."""
+        sources, targets = self.sides_after(loss)[self.link_node_array.T]
+        apart = np.flatnonzero((sources != targets) & self.needs_route_array).tolist()
+        return self.with_bundles(self.impact_of(loss).links.union(apart))
+
+    @cached_property
+    def stranded(self) -> frozenset[int]:
+        """Likewise before any failure."""
+        return self.stranded_by(Loss()) if self.baseline else frozenset()
+
+    @cached_property
+    def lit_plant(self) -> UsablePlant:
+        dark = self.baseline.fibers
+        return (
+            UsablePlant(self.node_count, self.fiber_ends, self.fiber_array, dark)
+            if dark
+            else self.whole_plant
+        )
+
+    def choices(self, link: int) -> Choices:
+        return self.special_choices.get(link) or Choices(self.lit_plant)
+
+    @cached_property
+    def special_choices(self) -> dict[int, Choices]:
+        """Those of the links that may take a route over dark fiber. The others choose from the lit plant."""
+        if not (lit := self.lit_plant).barred:
+            return {}
+        special, side = {}, self.sides_after(Loss())
+        for link, (source, target) in compress(enumerate(self.link_nodes), self.needs_route):
+            today, reach = self.numbered(self.problem.links[link].route or ()), self.reach[link]
+            is_too_far = reach < math.inf and lit.graph.distances(source, target, self._km)[0][0] > reach
+            if side[source] != side[target] or is_too_far:
+                special[link] = Choices(self.whole_plant, is_dark_anyway=True)
+            elif (
+                not lit.barred.isdisjoint(today) and not self.pinned[link] and self.within_reach(link, today)
+            ):
+                special[link] = Choices(lit, kept=today)
+        return special
+
+    @property
+    def routes_decide_what_is_up(self) -> bool:
+        """Whether some link may be up or down with nothing failed, as its route is chosen."""
+        return any(choices.kept for choices in self.special_choices.values())
 
     @cached_property
     def logical(self) -> igraph.Graph:
@@ -118,10 +216,6 @@ class Network:
     @cached_property
     def links_at(self) -> list[list[int]]:
         return self.logical.get_inclist()
-
-    @cached_property
-    def plant_arcs(self) -> tuple[np.ndarray, np.ndarray]:
-        return arcs_of(self.fiber_array, self.node_count)
 
     @cached_property
     def domains(self) -> list[DomainGraph]:
@@ -150,7 +244,7 @@ class Network:
     def is_inside_site(self, link: int) -> bool:
         """Then no cut, of a fiber or of a lease, can take it down."""
         is_own = not self.needs_route[link] and not self.problem.links[link].leased
-        return is_own and link not in self.baseline.stranded
+        return is_own and link not in self.stranded
 
     @cached_property
     def inside_sites(self) -> list[int]:
@@ -220,92 +314,15 @@ class Network:
     def within_reach(self, link: int, route: Route) -> bool:
         return self.reach[link] == math.inf or self.length(route) <= self.reach[link]
 
-    def loads(self, routes: Sequence[Route]) -> np.ndarray:
+    def lightpath_counts(self, routes: Sequence[Route]) -> np.ndarray:
         return np.bincount(flattened(routes)[1], minlength=self.fiber_count)
 
-    def overloaded(self, routes: Sequence[Route]) -> list[int]:
-        return np.flatnonzero(self.loads(routes) > self.channels).tolist() if self.has_channels else []
-
-
-class Baseline:
-    """What is down before any failure. With nothing down, every set here is empty.
-
-    `fibers` are dark, `routers` are down, and `links` are down on their own account or a router's.
-    """
-
-    def __init__(self, network: Network) -> None:
-        self._network: Network = weakref.proxy(network)  # A cycle would keep both until a collection.
-        down = network.down
-        self.nodes = [network.node_number[node] for node in down.nodes]
-        self.fibers = frozenset(network.numbered(down.fibers)).union(
-            *(network.fibers_at[n] for n in self.nodes)
+    def crowded_fibers(self, routes: Sequence[Route]) -> list[int]:
+        return (
+            np.flatnonzero(self.lightpath_counts(routes) > self.channels).tolist()
+            if self.has_channels
+            else []
         )
-        named = (network.router_number[name] for name in down.routers if name in network.router_number)
-        self.routers = frozenset(named).union(*(network.routers_at[node] for node in self.nodes))
-        self.links = frozenset(map(network.link_number.__getitem__, down.links)).union(
-            *(network.links_at[router] for router in self.routers)
-        )
-
-    def __bool__(self) -> bool:
-        return bool(self.fibers or self.links)
-
-    def kills(self, link: int, route: Route) -> bool:
-        return link in self.links or (bool(self.fibers) and not self.fibers.isdisjoint(route))
-
-    @cached_property
-    def plant(self) -> igraph.Graph:
-        """The fibers that carry light. A dark one is a loop, so that the others keep their numbers."""
-        if not self.fibers:
-            return self._network.plant
-        ends = [
-            (a, a if fiber in self.fibers else b) for fiber, (a, b) in enumerate(self._network.fiber_ends)
-        ]
-        return igraph.Graph(self._network.node_count, ends)
-
-    @cached_property
-    def plant_arcs(self) -> tuple[np.ndarray, np.ndarray]:
-        network = self._network
-        if not self.fibers:
-            return network.plant_arcs
-        lit = np.setdiff1d(np.arange(network.fiber_count), list(self.fibers))
-        start, arcs = arcs_of(network.fiber_array[lit], network.node_count)
-        arcs[:, 1] = lit[arcs[:, 1]]
-        return start, arcs
-
-    @cached_property
-    def stranded(self) -> frozenset[int]:
-        """The links that are down whatever their routes."""
-        if not self:
-            return frozenset()
-        network = self._network
-        sources, targets = np.array(self.plant.connected_components().membership)[network.link_node_array.T]
-        apart = np.flatnonzero((sources != targets) & network.needs_route_array).tolist()
-        return network.with_bundles(self.links.union(apart))
-
-    @cached_property
-    def wayless(self) -> frozenset[int]:
-        """The links that no route within reach keeps up. Only these may take a new route over dark fiber."""
-        if not self.fibers:
-            return frozenset()
-        network, km = self._network, self._network.km.tolist()
-        return self.stranded.union(
-            link
-            for link in network.limited
-            if network.needs_route[link]
-            and self.plant.distances(*network.link_nodes[link], weights=km)[0][0] > network.reach[link]
-        )
-
-    @cached_property
-    def staying(self) -> dict[int, Route]:
-        """Today's routes over dark fiber, for the links that may stay on them or move to lit fiber."""
-        network = self._network
-        links = enumerate(network.problem.links) if self.fibers else ()
-        today = {k: network.numbered(link.route) for k, link in links if link.route and not network.pinned[k]}
-        return {
-            link: route
-            for link, route in today.items()
-            if self.kills(link, route) and link not in self.wayless and network.within_reach(link, route)
-        }
 
 
 @contextmanager

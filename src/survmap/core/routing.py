@@ -8,7 +8,8 @@ from functools import partial
 import numpy as np
 
 from survmap.core import kernels
-from survmap.core.network import Network, Route
+from survmap.core.choices import Route, UsablePlant
+from survmap.core.network import Network
 from survmap.core.runtime.cores import side_by_side
 from survmap.core.runtime.deadline import Deadline
 
@@ -17,7 +18,7 @@ _LINKS_A_CALL = 500
 
 
 class RouteFinder:
-    """Finds cheap routes under `fiber_costs` plus penalties. It honours pins, reach and what is down."""
+    """Finds cheap routes under `fiber_costs` plus penalties, within each link's pin, reach and choices."""
 
     def __init__(self, network: Network, fiber_costs: np.ndarray) -> None:
         self._network = network
@@ -25,9 +26,10 @@ class RouteFinder:
         self.unit = float(fiber_costs.mean()) if fiber_costs.any() else 1.0
         """The cost of a typical fiber: the scale for penalties."""
         landmarks = self._landmark_distances()
-        self.plant = (*network.baseline.plant_arcs, fiber_costs, landmarks)
-        """The fibers that carry light, as the kernels take them."""
-        self._with_dark = (*network.plant_arcs, fiber_costs, landmarks)
+        plants = network.lit_plant, network.whole_plant
+        self._arrays = {plant: (*plant.arcs, fiber_costs, landmarks) for plant in plants}
+        self.plant = self._arrays[network.lit_plant]
+        """The fibers that most links choose from, as the kernels take them."""
         self._no_penalty = np.zeros(network.fiber_count)
         self._scratch = kernels.route_search.new_scratch(network.node_count)
         self._route = np.zeros(network.node_count, np.int64)
@@ -41,10 +43,11 @@ class RouteFinder:
         )
         found = side_by_side(partial(kernels.cheapest_routes, self.plant), ends, deadline)
         routes = [route for batch in found for route in network.routes_in(*batch)]
-        for link in network.baseline.wayless:
-            routes[link] = self.between(*network.link_nodes[link], self._no_penalty, over_dark=True)
-        for link, today in network.baseline.staying.items():
-            routes[link] = min(routes[link], today, key=lambda route: self._costs.take(route).sum())
+        for link, (plant, kept, _) in network.special_choices.items():
+            if kept:
+                routes[link] = min(routes[link], kept, key=lambda route: self._costs.take(route).sum())
+            else:
+                routes[link] = self.between(*network.link_nodes[link], self._no_penalty, plant=plant)
         for link in np.flatnonzero(network.pinned).tolist():
             routes[link] = network.today[link]
         return routes
@@ -55,19 +58,18 @@ class RouteFinder:
         if network.pinned[link]:
             return network.today[link]
         penalty = self._no_penalty if penalty is None else penalty
-        ends, over_dark = network.link_nodes[link], link in network.baseline.wayless
-        route = self.between(*ends, penalty, rng, over_dark=over_dark)
+        ends, plant = network.link_nodes[link], network.choices(link).plant
+        route = self.between(*ends, penalty, rng, plant=plant)
         if network.within_reach(link, route):
             return route
         # Charge more and more for each kilometre, until the route is short enough.
         price = self.unit / network.km.mean() * (rng.uniform(0.1, 0.3) if rng else 0.2)
         for _ in range(12):
-            route = self.between(*ends, penalty + price * network.km, rng, over_dark=over_dark)
+            route = self.between(*ends, penalty + price * network.km, rng, plant=plant)
             if network.within_reach(link, route):
                 return route
             price *= 3
-        plant = network.plant if over_dark else network.baseline.plant
-        return tuple(plant.get_shortest_path(*ends, weights=network.km.tolist(), output="epath"))
+        return tuple(plant.graph.get_shortest_path(*ends, weights=network.km.tolist(), output="epath"))
 
     def penalties(self, by_fiber: Mapping[int, float]) -> np.ndarray:
         penalty = np.zeros(len(self._costs))
@@ -76,13 +78,13 @@ class RouteFinder:
 
     def between(
         self, source: int, target: int, penalty: np.ndarray, rng: random.Random | None = None,
-        limit: float = math.inf, over_dark: bool = False,
+        limit: float = math.inf, plant: UsablePlant | None = None,
     ) -> Route:  # fmt: skip
         """Empty where no route costs less than `limit`, penalties included."""
         noise, salt = (3e-12 * self.unit, rng.getrandbits(31)) if rng else (0.0, 0)
-        plant = self._with_dark if over_dark else self.plant
+        arrays = self._arrays[plant] if plant else self.plant
         hops = kernels.route_into(
-            self._route, plant, penalty, self._scratch, source, target, limit, noise, salt
+            self._route, arrays, penalty, self._scratch, source, target, limit, noise, salt
         )
         return tuple(self._route[:hops].tolist())
 

@@ -8,13 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from survmap.core import kernels
+from survmap.core.choices import Route
 from survmap.core.failures.loads import Loads, OutageLoad, ideal_loads_so_far, loads_so_far
 from survmap.core.failures.now import state_now
 from survmap.core.failures.sweep import Break, Damage, sweep_flat
 from survmap.core.failures.table import NOTHING_FAILED, FailureTable
 from survmap.core.graphs import flattened
 from survmap.core.limits import CHANNELS, PINS, REACH
-from survmap.core.network import Network, Route
+from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline, TimeUp, check_time_limit
 from survmap.model import wording
 from survmap.model.answers.mapping import Mapping, todays_mapping, unrouted
@@ -175,7 +176,7 @@ def _shared_by_protection(table: FailureTable, routes: Sequence[Route]) -> Itera
     network, shared = table.network, []
     for bundle in (bundle for bundle in network.problem.bundles if bundle.protection and bundle.links[1:]):
         links = [network.link_number[link] for link in bundle.links]
-        if any(network.baseline.kills(link, routes[link]) for link in links):
+        if any(network.baseline.takes(link, routes[link]) for link in links):
             continue
         common = frozenset.intersection(*(table.hits(link, routes[link]) for link in links))
         ends = set(network.link_routers[links[0]])
@@ -258,7 +259,11 @@ def _laid_over_dark_fiber(network: Network, routes: Sequence[Route]) -> Iterator
     baseline, problem = network.baseline, network.problem
     for number, link in enumerate(problem.links) if baseline.fibers else ():
         dark = baseline.fibers.intersection(routes[number])
-        if dark and number not in baseline.wayless and routes[number] != network.numbered(link.route or ()):
+        if (
+            dark
+            and not network.choices(number).allows(routes[number])
+            and routes[number] != network.numbered(link.route or ())
+        ):
             yield f"link {link.id}: its new route takes fiber {problem.fibers[min(dark)].id}, which is down"
 
 

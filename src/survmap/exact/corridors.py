@@ -5,7 +5,8 @@ from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
-from survmap.core.network import Network, Route
+from survmap.core.choices import Route
+from survmap.core.network import Network
 
 
 def cheapest_through(network: Network, link: int, weights: np.ndarray) -> np.ndarray:
@@ -42,14 +43,14 @@ def all_held_but(network: Network, moving: Collection[int], routes: Sequence[Rou
     return arcs
 
 
-def lit_or_staying(network: Network, link: int, arcs: np.ndarray) -> np.ndarray:
-    """These arcs less the dark ones; and those of today's route, if the link may stay on it."""
-    baseline = network.baseline
-    if not baseline.fibers or link in baseline.wayless:
+def among_choices(network: Network, link: int, arcs: np.ndarray) -> np.ndarray:
+    """These arcs less the barred ones; and those of the route that the link may keep."""
+    plant, kept, _ = network.choices(link)
+    if not plant.barred:
         return arcs
     arcs, here = arcs.copy(), network.link_nodes[link][0]
-    arcs[list(baseline.fibers)] = False
-    for fiber in baseline.staying.get(link, ()):
+    arcs[list(plant.barred)] = False
+    for fiber in kept:
         way = int(network.fiber_ends[fiber][0] != here)
         arcs[fiber, way], here = True, network.fiber_ends[fiber][1 - way]
     return arcs

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 
+from survmap.core.choices import Route
 from survmap.core.domains import DomainGraph
-from survmap.core.network import Network, Route
+from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline, SolverFault, TimeUp, check_time_limit
 from survmap.core.verifier import Routes, whole_routes
 from survmap.exact.program import Program, Variable
@@ -60,7 +61,7 @@ def _least_for(
     apart = {router: [program.binary(("apart", router))] for router in up if router not in held}
     if not apart or not to_beat:
         return None
-    alive = [link for link in domain.members.tolist() if not baseline.kills(link, routes[link])]
+    alive = [link for link in domain.members.tolist() if not baseline.takes(link, routes[link])]
     cut = {f: program.binary(("cut", f), 1) for f in sorted({f for link in alive for f in routes[link]})}
     causes = {link: [cut[fiber] for fiber in routes[link]] for link in alive}
     _add_lags(program, network, causes)

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 
+from survmap.core.choices import Route
 from survmap.core.failures.cuts import Cut
 from survmap.core.failures.table import LazyHits
-from survmap.core.network import Route
 from survmap.core.runtime.deadline import SolverFault, TimeUp
 from survmap.exact.corridors import Corridor, all_held_but
 from survmap.exact.implied_rows import ImpliedRows
@@ -80,7 +80,7 @@ class CutGeneration:
             if not network.within_reach(link, routes[link]):
                 self._model.limit_reach(link, routes[link])
                 grown = True
-        if overloaded := network.overloaded(routes) if self._with_channels else []:
+        if overloaded := network.crowded_fibers(routes) if self._with_channels else []:
             # With most links in the model, every limit together costs less than one more solve.
             is_nearly_whole = len(self._model.links) >= _MOST_LINKS * network.link_count
             if is_nearly_whole or network.link_count * network.fiber_count <= _SMALL_MODEL:
@@ -110,7 +110,7 @@ def satisfy(
             return None  # No link of the cut can be up after that failure.
     with suppress(Unsuited):
         routes = _satisfy(run, ClauseProgram(run.deadline, patient), cuts, start, False, only_moving)
-        if routes is None or not (with_channels and request.network.overloaded(routes)):
+        if routes is None or not (with_channels and request.network.crowded_fibers(routes)):
             return routes
     if not patient:
         return start

@@ -13,11 +13,11 @@ from itertools import product
 import igraph
 import numpy as np
 
+from survmap.core.choices import Choices, Route
 from survmap.core.domains import Lag
 from survmap.core.failures.cuts import Cut
 from survmap.core.failures.table import Hits
-from survmap.core.network import Route
-from survmap.exact.corridors import Corridor, by_reach, lit_or_staying
+from survmap.exact.corridors import Corridor, among_choices, by_reach
 from survmap.exact.labels import FAMILIES, Labels
 from survmap.exact.program import Label, Program, Variable
 from survmap.request import Request
@@ -81,7 +81,7 @@ class FlowModel:
         costs = self._request.costs
         per_arc, labels, name = costs.per_arc, self.labels, self.labels.links[link]
         flows = self._flows[link] = {}
-        for fiber, way in np.argwhere(lit_or_staying(network, link, self._corridor(link))).tolist():
+        for fiber, way in np.argwhere(among_choices(network, link, self._corridor(link))).tolist():
             tail, head = network.fiber_ends[fiber][way], network.fiber_ends[fiber][1 - way]
             if head != source and tail != target:
                 label = "flow", name, labels.fibers[fiber], labels.nodes[tail]
@@ -99,20 +99,19 @@ class FlowModel:
             weights = [float(network.km[fiber]) for fiber, ways in flows.items() for _ in ways]
             arcs = [arc for ways in flows.values() for arc in ways.values()]
             program.require(("reach", name), arcs, weights=weights, most=network.reach[link])
-        if link in network.baseline.staying:
-            self._keep_whole(link, network.baseline.staying[link])
+        self._keep_whole(link, network.choices(link))
         if costs.move_cost and network.today[link]:
             moved = program.binary(("moved", name), costs.move_cost)
             today = network.today[link]
             for fiber, arc in zip(today, self._arcs_along(link, today), strict=True):
                 program.require(("stays", name, labels.fibers[fiber]), [moved, *arc], least=1)
 
-    def _keep_whole(self, link: int, today: Route) -> None:
-        """A flow that takes any dark fiber of today's route takes all of that route."""
-        dark = self._network.baseline.fibers.intersection(today)
-        for fiber, arc in product(sorted(dark), self._arcs_along(link, today)):
-            if (over_dark := self.arcs_of([link], fiber))[0] is not arc[0]:
-                self.program.require(self.labels.numbered("whole_route"), over_dark, arc, most=0)
+    def _keep_whole(self, link: int, choices: Choices) -> None:
+        """A flow that takes any barred fiber of the route that it may keep takes all of that route."""
+        barred = choices.plant.barred.intersection(choices.kept)
+        for fiber, arc in product(sorted(barred), self._arcs_along(link, choices.kept)):
+            if (over_barred := self.arcs_of([link], fiber))[0] is not arc[0]:
+                self.program.require(self.labels.numbered("whole_route"), over_barred, arc, most=0)
 
     def fibers_of(self, link: int) -> Collection[int]:
         """Those that the link has variables for."""
@@ -152,11 +151,8 @@ class FlowModel:
     def _hit(self, link: int, failure: int) -> Sequence[Variable]:
         """Variables whose sum is at least 1 where the failure takes the link down, and can be 0 or 1."""
         if (link, failure) not in self._hits:
-            fibers, nodes, _, _ = self._table.loss(failure)
+            fibers, nodes = self._table.obstacles(failure)
             causes: list[Sequence[Variable]] = [self.arcs_of([link], fiber) for fiber in fibers]
-            causes += [
-                self.arcs_of([link], f) for f in sorted(self._network.baseline.fibers.difference(fibers))
-            ]
             causes += [self.arcs_at(link, node, leaving=False) for node in nodes]
             causes = [cause for cause in causes if cause]
             if len(causes) <= 1:
@@ -270,7 +266,7 @@ class FlowModel:
         """Limit the lightpaths that pinned links and the links now in the model put on these fibers."""
         network = self._network
         pinned = [today for today, pinned in zip(network.today, network.pinned, strict=True) if pinned]
-        spare = (network.channels - network.loads(pinned)).tolist()
+        spare = (network.channels - network.lightpath_counts(pinned)).tolist()
         for fiber in fibers:
             if spare[fiber] < len(self._flows):
                 label: Label = "channels", self.labels.fibers[fiber]
@@ -332,8 +328,8 @@ class FlowModel:
         """A path within the link's flow, which may hold stray cycles too."""
         network, flows = self._network, self._flows[link]
         used = [fiber for fiber, ways in flows.items() if not chosen.isdisjoint(map(id, ways.values()))]
-        if link in network.baseline.staying and not network.baseline.fibers.isdisjoint(used):
-            return network.baseline.staying[link]
+        if not (choices := network.choices(link)).plant.barred.isdisjoint(used):
+            return choices.kept
         today = network.today[link]
         stays = self._request.costs.move_cost and today and set(today).issubset(used)
         if stays and network.within_reach(link, today):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from survmap.core.network import Route
+from survmap.core.choices import Route
 from survmap.run import Outcome, Run
 
 Stars = list[list[int]]

@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 
+from survmap.core.choices import Route
 from survmap.core.domains import DomainGraph
 from survmap.core.failures.sweep import sweep
 from survmap.core.failures.table import FailureTable
 from survmap.core.graphs import without_edges
-from survmap.core.network import Route
 from survmap.core.runtime.deadline import TimeUp
 from survmap.run import Outcome, Run
 

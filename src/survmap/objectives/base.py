@@ -10,8 +10,9 @@ from survmap.model.problem.rates import Rates
 from survmap.objectives.route_costs import RouteCosts
 
 if TYPE_CHECKING:
+    from survmap.core.choices import Route
     from survmap.core.failures.table import FailureTable
-    from survmap.core.network import Network, Route
+    from survmap.core.network import Network
     from survmap.core.runtime.deadline import Deadline
 
 

@@ -9,8 +9,9 @@ from survmap.objectives.base import Objective, Solved
 from survmap.objectives.route_costs import RouteCosts
 
 if TYPE_CHECKING:
+    from survmap.core.choices import Route
     from survmap.core.failures.table import FailureTable
-    from survmap.core.network import Network, Route
+    from survmap.core.network import Network
 
 _MOVE_IN_HOPS = 20  # What a move costs the search.
 
@@ -31,10 +32,10 @@ class Changes(Objective):
         return _Moves(network, [1.0] * network.fiber_count)
 
     def cost(self, solved: Solved) -> float:
-        return solved.costs.total(solved.routes) + len(solved.table.network.rejoined)
+        return solved.costs.total(solved.routes) + len(solved.table.network.two_way_today)
 
     def lower_bound(self, table: "FailureTable", proved: float) -> float:
-        return proved + len(table.network.rejoined)
+        return proved + len(table.network.two_way_today)
 
 
 class _Moves(RouteCosts):

@@ -7,7 +7,8 @@ from survmap.objectives.base import Objective
 from survmap.objectives.route_costs import RouteCosts
 
 if TYPE_CHECKING:
-    from survmap.core.network import Network, Route
+    from survmap.core.choices import Route
+    from survmap.core.network import Network
 
 
 class Hops(Objective):

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 from survmap.model.scaling import normalised
 
 if TYPE_CHECKING:
-    from survmap.core.network import Network, Route
+    from survmap.core.choices import Route
+    from survmap.core.network import Network
 
 
 class RouteCosts:

@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from survmap.core.choices import Route
 from survmap.core.failures.loads import outage_now
-from survmap.core.network import Route
 from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import EndedEarly, TimeUp
 from survmap.core.traffic.ideal import is_practical
@@ -212,7 +212,7 @@ def _cost_and_bound(run: Run, judged: _Judged) -> tuple[float | None, CostRange 
 def _least_load(run: Run) -> float:
     """Under ECMP also the load with nothing failed, unless a route can change which links are up."""
     request, network = run.request, run.request.network
-    if request.limit.is_ideal or network.baseline.staying:
+    if request.limit.is_ideal or network.routes_decide_what_is_up:
         return run.found.load_bound
     forwarding, now = (
         request.table.forwarding,
@@ -234,5 +234,5 @@ def _moves(run: Run, routes: Sequence[Route]) -> tuple[str, ...]:
     return tuple(
         network.problem.links[link].id
         for link, route in enumerate(routes)
-        if link in network.rejoined or network.today[link] not in ((), route)
+        if link in network.two_way_today or network.today[link] not in ((), route)
     )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from survmap.core.network import Route
+from survmap.core.choices import Route
 from survmap.core.runtime.deadline import TimeUp
 from survmap.core.verifier import violation_of
 from survmap.heuristics.search.best_effort import least_damage

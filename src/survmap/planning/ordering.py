@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from survmap.core.choices import Route
 from survmap.core.failures.loads import ideal_loads_so_far, loads_of
 from survmap.core.failures.sweep import sweep
 from survmap.core.failures.table import FailureTable
-from survmap.core.network import Network, Route
+from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline, EndedEarly, TimeUp, check_time_limit
 from survmap.core.traffic.ideal import is_practical
 from survmap.core.verifier import Routes, as_mapping, failures_of, forwarding_of, whole_routes
@@ -126,7 +127,7 @@ class _States:
         self.moving = [
             number
             for number, link in enumerate(problem.links)
-            if link.route and (tuple(named[link.id]) != link.route or number in network.rejoined)
+            if link.route and (tuple(named[link.id]) != link.route or number in network.two_way_today)
         ]
         one_way = [network.numbered(link.route or ()) for link in problem.links]
         self.today = [
@@ -150,7 +151,7 @@ class _States:
         spare[list(self.planned[link])] -= 1
 
     def over_limits(self, moved: Moved) -> int:
-        crowded = self.network.overloaded(self.routes(moved)) if self.network.has_channels else ()
+        crowded = self.network.crowded_fibers(self.routes(moved)) if self.network.has_channels else ()
         return len(crowded) + len(self.too_long - moved)
 
     def after(self, moved: Moved) -> _State:
@@ -179,7 +180,7 @@ class _States:
 def _by_channels(states: _States) -> list[int]:
     """Each move as soon as its new fibers have a free channel. It judges no state, and so needs no time."""
     network, waiting, order = states.network, dict.fromkeys(states.moving), []
-    spare = network.channels - network.loads(states.today)
+    spare = network.channels - network.lightpath_counts(states.today)
 
     def lacking(link: int) -> int:
         return int(np.count_nonzero(spare[list({*states.planned[link]} - {*states.today[link]})] <= 0))
@@ -239,7 +240,7 @@ def _by_search(states: _States, quick: list[int]) -> list[int]:
 
 def _over_limits(states: _States, order: Sequence[int]) -> Iterator[int]:
     """Today, and after each move."""
-    spare = states.network.channels - states.network.loads(states.today)
+    spare = states.network.channels - states.network.lightpath_counts(states.today)
     too_long = set(states.too_long)
     yield int(np.count_nonzero(spare < 0)) + len(too_long)
     for link in order:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from survmap.core.choices import Route
 from survmap.core.failures.cuts import Cut, as_claims
-from survmap.core.network import Route
 from survmap.core.runtime.deadline import TimeUp
 from survmap.exact.bounds.decomposition import Decomposition
 from survmap.exact.bounds.lagrangian import rounded_up

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from survmap.core.network import Route
+from survmap.core.choices import Route
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.run import Run
 
@@ -45,7 +45,7 @@ class _Colouring:
         self._run, self._request = run, run.request
         self._search = search
         self.routes = list(routes)
-        self._load = int(request.network.loads(routes).max(initial=0))
+        self._load = int(request.network.lightpath_counts(routes).max(initial=0))
         self._channel = [_FREE] * len(routes)
         self._holder = np.full((request.network.fiber_count, self._load + 1), _FREE, np.int32)
         self._width = self._load + 1

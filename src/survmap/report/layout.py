@@ -53,7 +53,7 @@ class Layout:
 def _filled_in(network: Network, points: np.ndarray, known: np.ndarray) -> np.ndarray:
     nodes = network.problem.nodes
     points[~known] = points[known].mean(axis=0)
-    start, arcs = network.plant_arcs
+    start, arcs = network.whole_plant.arcs
     degree = np.diff(start)
     free, tails = ~known & (degree > 0), np.repeat(np.arange(len(nodes)), degree)
     for _ in range(_SMOOTHING_ROUNDS if free.any() else 0):

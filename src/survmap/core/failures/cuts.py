@@ -29,7 +29,7 @@ class Cut:
         crossing: set[int] = set()
         for router in inside:
             crossing.symmetric_difference_update(domain.links_at[router])
-        crossing -= network.baseline.stranded
+        crossing -= network.stranded
         siblings: set[int] = set()
         for link in network.lag_of.keys() & crossing:
             siblings.update(network.lag_of[link].links)

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from survmap.core.choices import Route
 from survmap.core.failures.table import NOTHING_FAILED, FailureTable
-from survmap.core.network import Network, Route
+from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.traffic.forwarding import Outage
 from survmap.core.traffic.ideal import Estimate, IdealRouting
@@ -179,7 +180,7 @@ def _gathered(table: FailureTable, estimates: Iterable[tuple[OutageLoad, Estimat
 def outage_now(network: Network, routes: Sequence[Route]) -> Outage:
     """What is down on these routes with nothing failed."""
     baseline = network.baseline
-    links = [link for link, route in enumerate(routes) if baseline.kills(link, route)] if baseline else []
+    links = [link for link, route in enumerate(routes) if baseline.takes(link, route)] if baseline else []
     return Outage((NOTHING_FAILED,), tuple(links), tuple(sorted(baseline.routers)))
 
 

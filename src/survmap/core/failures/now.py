@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from survmap.core.choices import Route
 from survmap.core.failures.loads import outage_now
 from survmap.core.failures.table import FailureTable
-from survmap.core.network import Route
 from survmap.model.problem.down import Now
 from survmap.model.problem.traffic import has_traffic
 

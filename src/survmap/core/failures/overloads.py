@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import igraph
 
+from survmap.core.choices import Route
 from survmap.core.failures.cuts import EcmpOverload, Overload
 from survmap.core.failures.loads import Loads, outages_of
 from survmap.core.failures.table import NOTHING_FAILED, FailureTable
-from survmap.core.network import Route
 from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.traffic.forwarding import Outage
 from survmap.core.traffic.ideal import is_practical

@@ -1,13 +1,16 @@
-"""Which one or two fibers, and which nodes, split the plant that carries light."""
+"""Which failures split the plant that carries light."""
 
 import random
+from collections.abc import Iterable
 from functools import cached_property
 
+import igraph
 import numpy as np
 
 from survmap.core.connectivity import cut_labels
+from survmap.core.domains import DomainGraph
 from survmap.core.graphs import without_edges
-from survmap.core.network import Network
+from survmap.core.network import Loss, Network
 from survmap.core.runtime.deadline import Deadline
 
 
@@ -28,7 +31,7 @@ class PlantCuts:
         """A number for each fiber. Two that differ, of which neither is 0, leave the plant whole."""
         network, dark = self._network, sorted(self._network.baseline.fibers)
         classes, plant = np.zeros(network.fiber_count, np.int64), without_edges(network.plant, dark)
-        plant.delete_vertices([*network.plant.vs.select(_degree=0).indices, *network.baseline.nodes])
+        plant.delete_vertices([*network.plant.vs.select(_degree=0).indices, *network.down_now.nodes])
         if plant.is_connected():
             lit = np.setdiff1d(np.arange(network.fiber_count), dark)
             classes[lit] = [label >> 1 for label in cut_labels(plant, random.Random(0))]
@@ -37,7 +40,7 @@ class PlantCuts:
     def bridges_without(self, first: int | None) -> frozenset[int]:
         """The fibers that split the plant once this one is cut, or with None as it is."""
         if first not in self._bridges_without:
-            plant = self._network.baseline.plant
+            plant = self._network.lit_plant.graph
             if first is None:
                 bridges = plant.bridges()
             else:
@@ -49,4 +52,25 @@ class PlantCuts:
 
     @cached_property
     def _cut_nodes(self) -> frozenset[int]:
-        return frozenset(self._network.baseline.plant.articulation_points())
+        return frozenset(self._network.lit_plant.graph.articulation_points())
+
+
+def parts_plant(network: Network, loss: Loss, domains: Iterable[DomainGraph] | None = None) -> bool:
+    """Whether neither fibers nor leased links could hold some domain together.
+
+    Then no new IP link can help.
+    """
+    side, stranded = network.sides_after(loss), network.stranded_by(loss) if network.leased else ()
+    down = network.impact_of(loss).routers
+    for domain in network.domains if domains is None else domains:
+        leased = [link for link in network.leased if link not in stranded and link in domain.edge_of]
+        leases = [side[list(network.link_nodes[link])] for link in leased]
+        joined = igraph.Graph(network.node_count, leases).connected_components().membership
+        part_of = {r: joined[side[network.router_nodes[r]]] for r in domain.routers if r not in down}
+        parts = set(part_of.values())
+        if domain.exits:
+            if parts - {part_of.get(router) for router in domain.exits}:
+                return True
+        elif len(parts) > 1:
+            return True
+    return False

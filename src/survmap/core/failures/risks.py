@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from survmap.core.choices import Route
 from survmap.core.failures.table import FailureTable
 from survmap.core.graphs import flattened
-from survmap.core.network import Network, Route
+from survmap.core.network import Network
 from survmap.model.problem.elements import Link, Router, Srlg
 from survmap.model.problem.rates import Part, Rates, parts_at_risk
 
@@ -63,7 +64,7 @@ class Risks:
     def link_down(self, link: int, route: Route) -> float:
         return (
             1
-            if self.network.baseline.kills(link, route)
+            if self.network.baseline.takes(link, route)
             else self.any_down(sorted(self.table.hits(link, route)))
         )
 

@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.core import kernels
+from survmap.core.choices import Route
 from survmap.core.domains import DomainGraph
 from survmap.core.failures.cuts import Cut, Overload
 from survmap.core.failures.loads import Loads
 from survmap.core.failures.table import FailureTable
 from survmap.core.graphs import flattened, rows_of
 from survmap.core.kernels.failure_sweep import WORD
-from survmap.core.network import Network, Route
+from survmap.core.network import Network
 from survmap.core.runtime.cores import side_by_side
 from survmap.core.runtime.deadline import Deadline
 
@@ -133,7 +134,7 @@ class _DomainSweep:
         carried = carried_start, kernels.links_by_fiber(start, fibers, carried_start.copy())
         room, totals = [_LISTED_ROUTERS] * 2, np.zeros(3, np.int64)
         routed = np.where((np.diff(start) > 0) | ~self._needs_route, -1, 0)
-        plant, logical, lags, root = network.plant_arcs, domain.arcs, domain.lag_arrays, self._root
+        plant, logical, lags, root = network.whole_plant.arcs, domain.arcs, domain.lag_arrays, self._root
         plant_root = network.router_nodes[domain.routers[min(root, len(domain.routers) - 1)]]
         cut_classes = table.cut_classes if table.has("double", domain.number) else np.zeros(0, np.int64)
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from survmap.core.failures.losses import Loss
+from survmap.core.choices import Route
 from survmap.core.failures.plant_cuts import PlantCuts
 from survmap.core.graphs import flattened, without_edges
-from survmap.core.network import Network, Route
+from survmap.core.network import Loss, Network
 from survmap.core.runtime.deadline import Deadline
 from survmap.core.traffic.demand_matrix import DemandMatrix
 from survmap.core.traffic.forwarding import Forwarding, Outage
@@ -65,9 +65,10 @@ class FailureTable:
         self._numbers = {"link": range(self.singles)}
         self.common = self._list(models)
         self.listed = self._list(every_model.difference(models))
-        self._dark = [loss.dark_fibers(network) for loss in self._losses]
-        self._down = [loss.routers_down(network) for loss in self._losses]
-        self._taken = [loss.links_taken(network) for loss in self._losses]
+        impacts = list(map(network.impact_of, self._losses))
+        self._dark = [tuple(sorted(impact.fibers)) for impact in impacts]
+        self._down = [tuple(sorted(impact.routers)) for impact in impacts]
+        self._taken = [impact.links for impact in impacts]
         self._stranded: dict[int, frozenset[int]] = {}
         self._severed: dict[frozenset[int], tuple[int, ...]] = {frozenset(): ()}
         self.last_sweeps: dict[int, Any] = {}
@@ -78,7 +79,7 @@ class FailureTable:
         """Returns how many are listed then."""
         network = self.network
         losses = {
-            "span": (Loss.named(network, srlg) for srlg in network.problem.srlgs),
+            "span": map(network.loss_of, network.problem.srlgs),
             "node": (Loss(nodes=(node,)) for node in range(network.node_count)),
             "router": (Loss(routers=(router,)) for router in range(network.router_count)),
         }
@@ -126,7 +127,7 @@ class FailureTable:
     @cached_property
     def least_outage(self) -> Outage:
         """What is down on any routes, with nothing failed."""
-        return Outage((NOTHING_FAILED,), tuple(sorted(self._baseline.stranded)), self._down_now)
+        return Outage((NOTHING_FAILED,), tuple(sorted(self.network.stranded)), self._down_now)
 
     @cached_property
     def ideal(self) -> IdealRouting:
@@ -159,11 +160,16 @@ class FailureTable:
         ]
         return Loss(tuple(cause for cause in causes if 0 <= cause < self.fiber_count), links=tuple(leases))
 
+    def obstacles(self, failure: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """The fibers and the nodes that a route must avoid, to outlive it."""
+        fibers, nodes, _, _ = self.loss(failure)
+        return (*fibers, *(fiber for fiber in self._dark_now if fiber not in fibers)), nodes
+
     def dark_fibers(self, failure: int) -> tuple[int, ...]:
         if self.fiber_count <= failure < self.listed:
             return self._dark[failure - self.fiber_count]
         if self._dark_now or failure == NOTHING_FAILED:
-            return self.loss(failure).dark_fibers(self.network)
+            return tuple(sorted(self.network.impact_of(self.loss(failure)).fibers))
         if failure < self.fiber_count:
             return (failure,)
         a, b = divmod(failure - self.listed, self.singles)
@@ -232,7 +238,7 @@ class FailureTable:
         return failures
 
     def hits(self, link: int, route: Route) -> Hits:
-        if self._baseline.kills(link, route):
+        if self._baseline.takes(link, route):
             return self._every_failure
         if not self._losses:
             return frozenset(route)
@@ -271,7 +277,7 @@ class FailureTable:
     def stranded(self, failure: int) -> frozenset[int]:
         """The links that are down after this failure whatever their route."""
         if failure >= self.listed and self._is_harmless_pair(*self.causes(failure)):
-            return self._baseline.stranded
+            return self.network.stranded
         if failure not in self._stranded:
             self._stranded[failure] = self._find_stranded(failure)
         return self._stranded[failure]
@@ -295,9 +301,9 @@ class FailureTable:
     def _find_stranded(self, failure: int) -> frozenset[int]:
         loss = self.loss(failure)
         if not self._plant.may_split(loss.fibers, loss.nodes):
-            return self.network.with_bundles(self.links_taken(failure) | self._baseline.stranded)
+            return self.network.with_bundles(self.links_taken(failure) | self.network.stranded)
         self.deadline.check()
-        return loss.stranded(self.network)
+        return self.network.stranded_by(loss)
 
     @cached_property
     def cut_classes(self) -> np.ndarray:

@@ -6,8 +6,8 @@ The optima of the parts add up to a lower bound. Most parts are closed by the bo
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from survmap.core.choices import Route
 from survmap.core.failures.cuts import Cut
-from survmap.core.network import Route
 from survmap.exact.bounds.lagrangian import Bound
 from survmap.exact.bounds.master_lp import Prices
 from survmap.exact.bounds.reduced_cost_fixing import corridor_within, least_price

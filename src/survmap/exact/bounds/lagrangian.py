@@ -10,8 +10,8 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 
+from survmap.core.choices import Route
 from survmap.core.failures.cuts import Cut
-from survmap.core.network import Route
 from survmap.exact.bounds.master_lp import Constraint, MasterLp, Prices
 from survmap.request import Request
 from survmap.run import Run

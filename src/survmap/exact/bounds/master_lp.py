@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from survmap.core.choices import Route
 from survmap.core.failures.table import Hits
 from survmap.core.graphs import flattened
-from survmap.core.network import Route
 from survmap.core.runtime.linear import LinearProgram
 from survmap.exact.bounds.pricing import Pricer
 from survmap.run import Run
@@ -75,15 +75,16 @@ class MasterLp:
     def add(self, limits: Iterable[Constraint]) -> bool:
         """False where none is new."""
         run, new = self._run, [limit for limit in dict.fromkeys(limits) if limit not in self.limits]
-        request, staying = run.request, run.request.network.baseline.staying
+        request = run.request
         links = {link for limit in new for link in limit.links or ()}
         if full := {limit.failure for limit in new if limit.links is None}:
             links.update(link for link, route in enumerate(request.cheapest) if not full.isdisjoint(route))
         for link in (entering := sorted(links - self._columns.keys())):
             self._link_rows[link], self._columns[link] = self._program.add_row(1, 1, []), {}
         for link in run.deadline.watching(entering):
+            kept = request.network.choices(link).kept
             for route in dict.fromkeys(
-                [request.cheapest[link], self._known[link], staying.get(link, self._known[link])]
+                [request.cheapest[link], self._known[link], kept or self._known[link]]
             ):
                 self._add_route(link, route)
         for limit in run.deadline.watching(new):

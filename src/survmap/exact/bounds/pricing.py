@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from survmap.core.network import Route
+from survmap.core.choices import Route
 from survmap.exact.corridors import within_reach
 from survmap.request import Request
 
@@ -24,7 +24,7 @@ class Pricer:
     def split(self, link: int, charges: Charges, tolls: np.ndarray) -> tuple[np.ndarray, dict[int, float]]:
         """The charges that add up fiber by fiber, and the groups, paid once however they are crossed."""
         penalty, groups = tolls.copy(), dict[int, float]()
-        if link in self._request.network.baseline.wayless:  # Every route pays them all, so this is a bound.
+        if self._request.network.choices(link).is_dark_anyway:  # Every route pays them all: a bound.
             return penalty, groups
         for failure, charge in charges.items():
             if failure < len(penalty):
@@ -58,7 +58,7 @@ class Pricer:
                 *request.network.link_nodes[link],
                 penalty,
                 limit=known - paid,
-                over_dark=link in request.network.baseline.wayless,
+                plant=request.network.choices(link).plant,
             )
             if not route:
                 continue

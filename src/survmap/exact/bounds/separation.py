@@ -63,8 +63,8 @@ def _failures(request: Request, domain: DomainGraph) -> Iterator[int]:
 def _thin_cuts(request: Request, domain: DomainGraph, failure: int, uses: np.ndarray) -> Iterator[Cut]:
     """In each part that the failure need not split, the minimum cut, if too little of its links is left."""
     network, table = request.network, request.table
-    fibers, nodes, _, _ = table.loss(failure)
-    causes = [uses[:, fiber] for fiber in network.baseline.fibers.union(fibers)]
+    fibers, nodes = table.obstacles(failure)
+    causes = [uses[:, fiber] for fiber in fibers]
     causes += [uses[:, network.fibers_at[node]].sum(axis=1) / 2 for node in nodes]  # It is entered, and left.
     left = np.maximum(_LEAST_LEFT, 1 - np.max([np.zeros(len(uses)), *causes], axis=0))
     left[network.inside_sites] = 2

@@ -5,10 +5,10 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 
+from survmap.core.choices import Route
 from survmap.core.failures.cuts import Cut
 from survmap.core.failures.sweep import Damage
 from survmap.core.failures.table import FailureTable, LazyHits
-from survmap.core.network import Route
 from survmap.core.runtime.deadline import Deadline
 from survmap.heuristics.search.load_watch import LoadWatch
 
@@ -45,7 +45,7 @@ class CutPool:
         self.spare = network.channels.copy()
         self.carried: list[set[int]] = []
         if network.has_channels and with_channels:
-            self.spare -= network.loads(routes)
+            self.spare -= network.lightpath_counts(routes)
             self.carried = [set() for _ in range(network.fiber_count)]
             for link, route in enumerate(routes):
                 for fiber in route:

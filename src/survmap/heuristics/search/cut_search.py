@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from survmap.core.choices import Route
 from survmap.core.failures.cuts import cluster_cuts, single_router_cuts
 from survmap.core.failures.sweep import Damage
-from survmap.core.network import Route
 from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import Deadline
 from survmap.heuristics.search.cut_pool import CutPool
@@ -189,7 +189,7 @@ class CutSearch:
                 break
         options = [found]
         # The path search cannot always see which route is cheapest.
-        if not request.costs.additive or link in request.network.baseline.staying:
+        if not request.costs.additive or request.network.choices(link).kept:
             options.append(request.start[link])
 
         def charged(route: Route) -> float:

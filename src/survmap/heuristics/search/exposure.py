@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from survmap.core import kernels
+from survmap.core.choices import Route
 from survmap.core.failures.risks import Risks
 from survmap.core.graphs import flattened
-from survmap.core.network import Route
 from survmap.core.runtime.deadline import Deadline
 from survmap.model.problem.elements import Node
 

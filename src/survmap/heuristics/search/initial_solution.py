@@ -9,8 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from survmap.core import kernels
+from survmap.core.choices import Route
 from survmap.core.graphs import arcs_of
-from survmap.core.network import Network, Route
+from survmap.core.network import Network
 from survmap.run import Run
 
 _ROUTERS_A_CALL = 1024  # Short kernel calls let the time limit and Ctrl-C through.
@@ -26,7 +27,7 @@ def initial_solution(run: Run) -> tuple[Route, ...]:
     spans, top = np.column_stack([start[:-1], start[1:]]), len(store)
     least = np.add.reduceat(np.append(request.fiber_costs[store], 0), start[:-1])
     least[np.array(network.pinned)] = least[network.limited] = -1
-    least[[*network.baseline.wayless, *network.baseline.staying]] = -1
+    least[list(network.special_choices)] = -1
     ends, nodes, at_risk = _clusters(network)
     leaving = np.flatnonzero(ends[:, 0] != ends[:, 1])
     arc_start, arcs = arcs_of(ends[leaving], len(nodes))

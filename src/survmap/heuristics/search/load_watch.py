@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from survmap.core import kernels
+from survmap.core.choices import Route
 from survmap.core.failures.loads import Loads
 from survmap.core.failures.table import FailureTable, Hits
 from survmap.core.graphs import flattened
-from survmap.core.network import Route
 from survmap.core.traffic.forwarding import Outage
 
 _MEMORY_BYTES = 2**26

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from survmap.core.choices import Route
 from survmap.core.failures.risks import Risks
-from survmap.core.network import Route
 from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.exposure import Exposure

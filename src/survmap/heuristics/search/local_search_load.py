@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from survmap.core.network import Route
+from survmap.core.choices import Route
 from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost

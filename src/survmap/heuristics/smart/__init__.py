@@ -9,8 +9,8 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
+from survmap.core.choices import Route
 from survmap.core.failures.table import FailureTable
-from survmap.core.network import Route
 from survmap.heuristics.smart.contraction import Contraction
 from survmap.heuristics.smart.disjoint_map import DisjointMap
 from survmap.heuristics.smart.larger_pieces import ANY_PIECES, route_with_sharing
@@ -31,7 +31,7 @@ def _trim(run: Run, pieces: Pieces, models: Sequence[str], attempts: int, rounds
     held: dict[int, Route] = {}
     outcome, trace = Outcome(), list[Iteration]()
     for domain in sorted(network.domains, key=lambda domain: (-len(domain.models), len(domain.links))):
-        contracted = Contraction(network, domain)
+        contracted = Contraction(network, domain, run.request.table.least_outage)
         own = STRUCTURES if "double" in domain.models and pieces is RINGS else pieces
         stall = _trim_domain(
             run, table, contracted, own, attempts, routes, DisjointMap(run, table, contracted, rounds, held)

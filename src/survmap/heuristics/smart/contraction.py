@@ -4,6 +4,7 @@ import igraph
 
 from survmap.core.domains import DomainGraph
 from survmap.core.network import Network
+from survmap.core.traffic.forwarding import Outage
 from survmap.model.answers.iteration import Iteration
 
 Piece = tuple[int, ...]
@@ -11,7 +12,8 @@ Piece = tuple[int, ...]
 
 
 class Contraction:
-    def __init__(self, network: Network, domain: DomainGraph) -> None:
+    def __init__(self, network: Network, domain: DomainGraph, lost: Outage) -> None:
+        """The `lost` routers and links are left out."""
         self._network, self._ends, self.domain = network, network.link_routers, domain
         self.trace: list[Iteration] = []
         self.mapped: list[int] = []
@@ -20,18 +22,18 @@ class Contraction:
         self.group_of = {
             router: node + network.node_count * network.routers_at[node].index(router)
             for router in domain.routers
-            if router not in network.baseline.routers
+            if router not in lost.routers
             for node in [network.router_nodes[router]]
         }
         self.members = {group: [router] for router, group in self.group_of.items()}
         self._graph = igraph.Graph(len(domain.routers), domain.ends[: len(domain.links)].tolist())
         self._graph.es["link"] = domain.links
-        self._graph.delete_edges(domain.edges_of(network.baseline.stranded))
+        self._graph.delete_edges(domain.edges_of(lost.links))
         self._graph.delete_vertices(
             [v for router, v in domain.vertex_of.items() if router not in self.group_of]
         )
         self._vertex_routers = list(self.group_of)
-        if exits := domain.exits - network.baseline.routers:
+        if exits := domain.exits.difference(lost.routers):
             self._join({self.group_of[router] for router in exits})
 
     @property

@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping
 
 import igraph
 
+from survmap.core.choices import Route
 from survmap.core.failures.table import FailureTable
-from survmap.core.network import Route
 from survmap.heuristics.smart.contraction import Contraction, Piece
 from survmap.run import Run
 

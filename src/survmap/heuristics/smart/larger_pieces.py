@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import igraph
 
+from survmap.core.choices import Route
 from survmap.core.connectivity import is_edge_connected
-from survmap.core.network import Route
 from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.smart.contraction import Contraction, Piece

@@ -4,8 +4,8 @@ import logging
 from collections.abc import Sequence
 from contextlib import suppress
 
+from survmap.core.choices import Route
 from survmap.core.failures.loads import ideal_loads_so_far
-from survmap.core.network import Route
 from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.planning.proofs.load_proofs import Refutation, decide_load, search_for

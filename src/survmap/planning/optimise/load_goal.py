@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from survmap.core.network import Route
+from survmap.core.choices import Route
 from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.traffic.ideal import is_practical
 from survmap.heuristics.search.cut_pool import CutPool

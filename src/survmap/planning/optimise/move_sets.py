@@ -7,8 +7,8 @@ links it takes. The rest go to the model, with all other links held.
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import combinations
 
+from survmap.core.choices import Route
 from survmap.core.failures.overloads import over_under_ecmp
-from survmap.core.network import Route
 from survmap.core.traffic.forwarding import Outage
 from survmap.run import Run
 

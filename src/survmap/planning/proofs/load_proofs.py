@@ -5,9 +5,9 @@ from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
+from survmap.core.choices import Route
 from survmap.core.failures import overloads
 from survmap.core.failures.cuts import Cut, EcmpOverload, Overload, as_claims
-from survmap.core.network import Route
 from survmap.core.runtime.deadline import TimeUp
 from survmap.core.traffic.ideal import is_practical
 from survmap.heuristics.search.cut_pool import CutPool

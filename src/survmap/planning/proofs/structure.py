@@ -9,7 +9,6 @@ import numpy as np
 
 from survmap.core.failures.cuts import Cut, as_claims
 from survmap.core.failures.loads import outages_of
-from survmap.core.failures.losses import Loss
 from survmap.core.failures.table import NOTHING_FAILED
 from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline
@@ -78,7 +77,7 @@ def _same_on_any_routes(request: Request) -> set[int]:
     All loop-free paths between two nodes keep to the same biconnected blocks of the plant.
     """
     network, table = request.network, request.table
-    if network.baseline.staying:  # Whether such a link is up at all depends on its route.
+    if network.routes_decide_what_is_up:
         return set()
     block_of = np.zeros(network.fiber_count, np.int64)
     for block, nodes in enumerate(network.plant.biconnected_components()):
@@ -102,11 +101,11 @@ def unavoidable_failure(request: Request, violations: Iterable[Violation], count
         worst_first(violation for violation in violations if violation.unavoidable),
         key=lambda v: (v.srlg is None and len(v.fibers + v.links) > 1, len(v.fibers) != 1),
     )
-    loss = Loss.named(network, violation)
+    loss = network.loss_of(violation)
     domain = next(domain for domain in network.domains if domain.id == violation.domain)
-    pieces = domain.pieces(network.baseline.stranded, network.baseline.routers)
+    pieces = domain.pieces(network.stranded, network.baseline.routers)
     if len(pieces) < 2 or not network.baseline:
-        pieces = domain.pieces(loss.stranded(network), loss.routers_down(network))
+        pieces = domain.pieces(network.stranded_by(loss), network.impact_of(loss).routers)
     if not (cut := Cut.around(network, domain, pieces[0])).links:
         others = domain.rest if domain.id else "the other routers"
         apart = wording.routers(network.router_names(pieces[0]))
@@ -118,7 +117,7 @@ def unavoidable_failure(request: Request, violations: Iterable[Violation], count
         wording.routers(network.router_names(cut.routers)),
     )
     sentences = [f"Losing {failure} cuts off {cut_off}{wording.in_domain(domain.id)}, whatever the routes."]
-    side = loss.sides(network)[network.router_nodes]
+    side = network.sides_after(loss)[network.router_nodes]
     reachable = [np.isin(side[piece], side[pieces[-1]]).any() for piece in pieces[:-1]]
     if not pieces[-1]:
         sentences.append("It takes every exit.")
@@ -138,7 +137,7 @@ def unavoidable_failure(request: Request, violations: Iterable[Violation], count
 
 
 def _that_can_be_up(network: Network) -> str:
-    return " that can be up" if network.baseline.stranded else ""
+    return " that can be up" if network.stranded else ""
 
 
 def thin_cut(request: Request, pool: CutPool) -> Certificate | None:
@@ -146,7 +145,7 @@ def thin_cut(request: Request, pool: CutPool) -> Certificate | None:
 
     def is_thin(cut: Cut, failures: list[int]) -> bool:
         if len(cut.links) == 1:  # Each route has a fiber that another could avoid, if this one has.
-            if request.network.baseline.kills(cut.links[0], pool.routes[cut.links[0]]):
+            if request.network.baseline.takes(cut.links[0], pool.routes[cut.links[0]]):
                 return not request.allow_unavoidable
             return min(failures) < request.table.fiber_count
         if len(cut.links) > 2 or cut.has_link_inside_site(request.network):

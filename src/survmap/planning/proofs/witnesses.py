@@ -4,8 +4,8 @@ import logging
 from collections.abc import Sequence
 from contextlib import suppress
 
+from survmap.core.choices import Route
 from survmap.core.failures.cuts import Cut
-from survmap.core.network import Route
 from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.cut_search import CutSearch

@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from survmap.core.network import Route
+from survmap.core.choices import Route
 from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost

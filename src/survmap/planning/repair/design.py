@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import count
 
+from survmap.core.choices import Route
 from survmap.core.failures.cuts import claimed_cuts
-from survmap.core.network import Network, Route
+from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.initial_solution import initial_solution

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from survmap.core.choices import Route
 from survmap.core.failures.loads import all_fit
 from survmap.core.failures.overloads import over_under_ecmp
 from survmap.core.failures.table import FailureTable
-from survmap.core.network import Route
 from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.traffic.ideal import IdealRouting
 from survmap.heuristics.search.cut_search import CutSearch

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from survmap.core.choices import Route
 from survmap.core.failures.sweep import sweep
-from survmap.core.network import Route
 from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.request import Request

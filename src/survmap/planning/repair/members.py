@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from survmap.core.choices import Route
 from survmap.core.failures.loads import loads_of
-from survmap.core.network import Route
 from survmap.core.runtime.deadline import EndedEarly
 from survmap.model.problem.elements import Bundle
 from survmap.model.problem.mapping_problem import MappingProblem
@@ -76,17 +76,18 @@ def _routes_for_a_member(grown: Request, routes: Sequence[Route], members: Seque
     if not network.needs_route[new]:
         yield ()
         return
-    is_full = network.loads(network.with_returns(routes, today=False)) >= network.channels
+    is_full = network.lightpath_counts(network.with_returns(routes, today=False)) >= network.channels
     detour = grown.finder.unit * network.node_count
     apart = grown.finder.find(
-        new, detour * (network.loads([routes[k] for k in old]) + is_full * detour * len(old))
+        new, detour * (network.lightpath_counts([routes[k] for k in old]) + is_full * detour * len(old))
     )
     theirs = (routes[k][:: 1 if network.link_routers[k] == network.link_routers[new] else -1] for k in old)
     for route in (apart, *theirs):
         if (
             route
             and network.within_reach(new, route)
-            and not (network.baseline.kills(new, route) or is_full[list(route)].any())
+            and network.choices(new).allows(route)
+            and not is_full[list(route)].any()
         ):
             yield route
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from survmap.core.failures.cuts import Cut
+from survmap.core.failures.plant_cuts import parts_plant
 from survmap.core.failures.sweep import Break
 from survmap.core.runtime.deadline import TimeUp
 from survmap.core.verifier import violation_of
@@ -111,6 +112,5 @@ def split_plant(request: Request, breaks: Sequence[Break]) -> Obstacle | None:
 
 def _parts_plant(request: Request, found: Break) -> bool:
     request.deadline.check()
-    return request.table.loss(found.failure).parts_plant(
-        request.network, [request.network.domains[found.domain]]
-    )
+    network = request.network
+    return parts_plant(network, request.table.loss(found.failure), [network.domains[found.domain]])

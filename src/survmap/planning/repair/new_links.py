@@ -35,7 +35,7 @@ class Distances:
 
     def __init__(self, network: Network, deadline: Deadline) -> None:
         self._deadline = deadline
-        self._plant, self._down = network.baseline.plant, list(network.baseline.routers)
+        self._plant, self._down = network.lit_plant.graph, list(network.baseline.routers)
         self._weights = network.km.tolist() if network.has_lengths else None
         self._nodes = np.array(network.router_nodes, int)
         self._rows: dict[int, np.ndarray] = {}

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from survmap.core.choices import Route
 from survmap.core.failures.loads import loads_of
-from survmap.core.network import Network, Route
+from survmap.core.network import Network
 from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import Deadline
 from survmap.core.verifier import judge
