@@ -16,7 +16,7 @@ from survmap.analysis.small_cuts import SmallCuts
 from survmap.analysis.stratified_sampling import StratifiedSampler
 from survmap.core import kernels
 from survmap.core.choices import Route
-from survmap.core.failures.loads import outage_now
+from survmap.core.failures.outages import Outages
 from survmap.core.failures.risks import Effect, Risks, flat_effects
 from survmap.core.runtime.deadline import Deadline
 from survmap.model.problem.rates import refuse_unrated
@@ -78,7 +78,7 @@ class Estimate:
         chances = {effect: risks.any_down(members) for effect, members in alike.items()}
         effects = [effect for effect in alike if chances[effect] < 1]
         certain = [effect for effect in alike if chances[effect] == 1]
-        now = outage_now(risks.network, routes)
+        now = Outages(risks.table, routes).now
         certain.append(Effect(now.links, now.routers))
         always = Effect(*(tuple({part for effect in certain for part in effect[side]}) for side in (0, 1)))
         self._effects, self._always, flat = effects, always, flat_effects([*effects, always])

@@ -6,12 +6,14 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from survmap.core.choices import Route
-from survmap.core.failures.loads import OutageLoad, all_fit, ideal_loads_so_far, loads_so_far, outage_now
+from survmap.core.failures.loads import all_fit, ideal_loads_so_far, loads_so_far
 from survmap.core.failures.now import state_now
+from survmap.core.failures.outages import Outages
 from survmap.core.failures.overloads import over_under_ecmp
 from survmap.core.failures.table import NOTHING_FAILED, FailureTable
 from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline, TimeUp, check_time_limit
+from survmap.core.traffic.forwarding import OutageLoad
 from survmap.core.traffic.ideal import is_practical
 from survmap.core.verifier import Routes, failure_of, failures_of, forwarding_of, whole_routes
 from survmap.model import wording
@@ -192,7 +194,7 @@ def traffic(
 
 
 def _traffic(table: FailureTable, routes: Sequence[Route], how: LoadLimit, deadline: Deadline) -> Traffic:
-    problem, now = table.network.problem, outage_now(table.network, routes)
+    problem, now = table.network.problem, Outages(table, routes).now
     normal = table.forwarding.gbps_after(now)
     if how.is_ideal:
         loads = ideal_loads_so_far(table, routes, deadline, each=True, limit=how.highest)

@@ -9,7 +9,7 @@ import numpy as np
 
 from survmap.core import kernels
 from survmap.core.choices import Route
-from survmap.core.failures.loads import Loads, OutageLoad, ideal_loads_so_far, loads_so_far
+from survmap.core.failures.loads import Loads, ideal_loads_so_far, loads_so_far
 from survmap.core.failures.now import state_now
 from survmap.core.failures.sweep import Break, Damage, sweep_flat
 from survmap.core.failures.table import NOTHING_FAILED, FailureTable
@@ -17,6 +17,7 @@ from survmap.core.graphs import flattened
 from survmap.core.limits import CHANNELS, PINS, REACH
 from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline, TimeUp, check_time_limit
+from survmap.core.traffic.forwarding import OutageLoad
 from survmap.model import wording
 from survmap.model.answers.mapping import Mapping, todays_mapping, unrouted
 from survmap.model.answers.result import Result

@@ -32,7 +32,7 @@ def sized(problem: MappingProblem, utilization: float) -> MappingProblem:
     network = Network(problem)
     peaks = (
         Forwarding(network, DemandMatrix(network))
-        .peaks_with_one_link_down(Outage((), ()), Deadline())
+        .peaks_with_one_link_down(Outage((), (), ()), Deadline())
         .tolist()
     )
     return problem.replace(

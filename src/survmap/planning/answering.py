@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from survmap.core.choices import Route
-from survmap.core.failures.loads import outage_now
+from survmap.core.failures.outages import Outages
 from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import EndedEarly, TimeUp
 from survmap.core.traffic.ideal import is_practical
@@ -214,11 +214,8 @@ def _least_load(run: Run) -> float:
     request, network = run.request, run.request.network
     if request.limit.is_ideal or network.routes_decide_what_is_up:
         return run.found.load_bound
-    forwarding, now = (
-        request.table.forwarding,
-        outage_now(network, network.with_returns(request.start, today=False)),
-    )
-    return max(run.found.load_bound, float((forwarding.gbps_after(now) / forwarding.capacity).max()))
+    now = Outages(request.table, network.with_returns(request.start, today=False)).now
+    return max(run.found.load_bound, request.table.forwarding.load_after(now).utilization)
 
 
 def _weak_bound_note(run: Run) -> str | None:

@@ -2,34 +2,23 @@
 
 import logging
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, combinations, islice
-from typing import NamedTuple
+from itertools import chain, islice
 
 import numpy as np
 
 from survmap.core.choices import Route
+from survmap.core.failures.outages import Outages
 from survmap.core.failures.table import NOTHING_FAILED, FailureTable
-from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline, TimeUp
-from survmap.core.traffic.forwarding import Outage
+from survmap.core.traffic.forwarding import Outage, OutageLoad
 from survmap.core.traffic.ideal import Estimate, IdealRouting
 
 log = logging.getLogger("survmap")
 
 _PAIRS_KEPT = 1000
 _MOST_WORK_FOR_EACH = 2_000_000  # Outages times destinations times routers times links: a few seconds.
-
-
-class OutageLoad(NamedTuple):
-    outage: Outage
-    utilization: float
-    link: int
-    lost_gbps: float
-    exact: bool = True
-    """Otherwise some routing reaches `utilization`, and the ideal one may do better."""
 
 
 @dataclass(frozen=True)
@@ -77,9 +66,8 @@ def loads_so_far(table: FailureTable, routes: Sequence[Route], deadline: Deadlin
         for batch, gbps in _under_ecmp(table, routes, deadline):
             # Updating loads leaves dust in the last digits, which must not name a failure as the cause.
             higher = gbps.max(axis=0) > peaks * (1 + 1e-12)
-            causes[higher] = np.array([load.outage.failures[0] for load in batch])[gbps.argmax(axis=0)][
-                higher
-            ]
+            failures = np.array([load.outage.failures[0] for load in batch])
+            causes[higher] = failures[gbps.argmax(axis=0)[higher]]
             peaks = np.maximum(peaks, gbps.max(axis=0))
             by_outage += batch
             if len(by_outage) > table.listed + 10 * _PAIRS_KEPT:
@@ -94,16 +82,12 @@ def _under_ecmp(
     table: FailureTable, routes: Sequence[Route], deadline: Deadline
 ) -> Iterator[tuple[list[OutageLoad], np.ndarray]]:
     """Batches of outages, with each link's Gbit/s. That with nothing failed comes whatever the time."""
-    forwarding, outages, done = table.forwarding, outages_of(table, routes), 0
-    first = forwarding.after(islice(outages, 1), Deadline())
-    for batch, found in chain(first, forwarding.after(outages, deadline)):
-        gbps, lost = found[:, :-1], found[:, -1].tolist()
-        shares, done = gbps / forwarding.capacity, done + len(batch)
+    forwarding, outages, done = table.forwarding, Outages(table, routes).distinct(), 0
+    first = forwarding.loads_after(islice(outages, 1), Deadline())
+    for batch, gbps in chain(first, forwarding.loads_after(outages, deadline)):
+        done += len(batch)
         log.info("traffic: %d sets of failed links done", done)
-        yield (
-            list(map(OutageLoad, batch, shares.max(axis=1).tolist(), shares.argmax(axis=1).tolist(), lost)),
-            gbps,
-        )
+        yield batch, gbps
 
 
 def ideal_loads_so_far(
@@ -175,38 +159,6 @@ def _gathered(table: FailureTable, estimates: Iterable[tuple[OutageLoad, Estimat
         causes[gbps > peaks * (1 + 1e-12)] = load.outage.failures[0]
         peaks = np.maximum(peaks, gbps)
     return Loads(peaks, causes, _worst_first(table, by_outage))
-
-
-def outage_now(network: Network, routes: Sequence[Route]) -> Outage:
-    """What is down on these routes with nothing failed."""
-    baseline = network.baseline
-    links = [link for link, route in enumerate(routes) if baseline.takes(link, route)] if baseline else []
-    return Outage((NOTHING_FAILED,), tuple(links), tuple(sorted(baseline.routers)))
-
-
-def outages_of(table: FailureTable, routes: Sequence[Route]) -> Iterator[Outage]:
-    """Nothing failed, and then each distinct loss."""
-    network, now = table.network, outage_now(table.network, routes)
-    carried: list[list[int]] = [[] for _ in range(network.fiber_count)]
-    for link, route in enumerate(routes):
-        for fiber in route:
-            carried[fiber].append(link)
-    alike: dict[tuple[tuple[int, ...], tuple[int, ...]], list[int]] = defaultdict(list)
-    for failure in range(table.common):
-        links = {link for fiber in table.dark_fibers(failure) for link in carried[fiber]}
-        if failure >= table.fiber_count or now.links:
-            links |= table.links_taken(failure)
-        if (loss := (tuple(sorted(links)), table.routers_down(failure))) != (now.links, now.routers):
-            alike[loss].append(failure)
-    yield now
-    yield from (Outage(tuple(failures), *loss) for loss, failures in alike.items())
-    if table.double:
-        cuts = [
-            (failures[0], set(links)) for (links, _), failures in alike.items() if failures[0] < table.singles
-        ]
-        for (a, links), (b, others) in combinations(cuts, 2):
-            if not (links <= others or others <= links):
-                yield Outage((table.pair(a, b),), tuple(sorted(links | others)), now.routers)
 
 
 def _worst_first(table: FailureTable, by_outage: list[OutageLoad]) -> list[OutageLoad]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from survmap.core.choices import Route
-from survmap.core.failures.loads import outage_now
+from survmap.core.failures.outages import Outages
 from survmap.core.failures.table import FailureTable
 from survmap.model.problem.down import Now
 from survmap.model.problem.traffic import has_traffic
@@ -12,7 +12,7 @@ from survmap.model.problem.traffic import has_traffic
 
 def state_now(table: FailureTable, routes: Sequence[Route]) -> Now:
     """A link that lacks its route is down. The load is that of ECMP."""
-    network, outage = table.network, outage_now(table.network, routes)
+    network, outage = table.network, Outages(table, routes).now
     unrouted = (link for link, route in enumerate(routes) if network.needs_route[link] and not route)
     lost = sorted(network.with_bundles([*outage.links, *unrouted]))
     pieces = (piece for domain in network.domains for piece in domain.pieces(lost, outage.routers)[:-1])
@@ -20,7 +20,7 @@ def state_now(table: FailureTable, routes: Sequence[Route]) -> Now:
     now = Now(network.down, tuple(problem.links[link].id for link in lost), cut_off)
     if not has_traffic(problem):
         return now
-    row = table.forwarding.row_after(outage._replace(links=tuple(lost)))
-    shares = row[:-1] / table.forwarding.capacity
-    fullest = problem.links[int(shares.argmax())].id
-    return replace(now, utilization=float(shares.max()), fullest_link=fullest, lost_gbps=float(row[-1]))
+    load = table.forwarding.load_after(outage._replace(links=tuple(lost)))
+    return replace(
+        now, utilization=load.utilization, fullest_link=problem.links[load.link].id, lost_gbps=load.lost_gbps
+    )

@@ -12,7 +12,8 @@ import igraph
 
 from survmap.core.choices import Route
 from survmap.core.failures.cuts import EcmpOverload, Overload
-from survmap.core.failures.loads import Loads, outages_of
+from survmap.core.failures.loads import Loads
+from survmap.core.failures.outages import Outages
 from survmap.core.failures.table import NOTHING_FAILED, FailureTable
 from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.traffic.forwarding import Outage
@@ -32,7 +33,7 @@ class Floor(NamedTuple):
 def least_load(table: FailureTable, overload: Overload) -> float:
     """What is proved so far of the utilization once its links are down."""
     if isinstance(overload, EcmpOverload):
-        return float((table.forwarding.gbps_after(overload.outage) / table.forwarding.capacity).max())
+        return table.forwarding.load_after(overload.outage).utilization
     return table.ideal_bounds.estimate(overload.outage, table.deadline, high=-1).lower
 
 
@@ -89,10 +90,8 @@ def over_under_ecmp(
     table: FailureTable, routes: Sequence[Route], limit: float, deadline: Deadline
 ) -> Iterator[Outage]:
     """ECMP is one way to split the traffic, so no other outage can overload."""
-    forwarding = table.forwarding
-    for batch, found in forwarding.after(outages_of(table, routes), deadline):
-        shares = (found[:, :-1] / forwarding.capacity).max(axis=1)
-        yield from (outage for outage, share in zip(batch, shares, strict=True) if share > limit)
+    for batch, _ in table.forwarding.loads_after(Outages(table, routes).distinct(), deadline):
+        yield from (load.outage for load in batch if load.utilization > limit)
 
 
 def overload_of(table: FailureTable, outage: Outage) -> Overload:
@@ -143,10 +142,10 @@ def _inevitable(table: FailureTable) -> Iterator[Overload]:
     if not network.stays_whole:
         return
     for failure in range(table.common):
-        if (stranded := table.stranded(failure)) or network.baseline:
-            yield overload_of(table, Outage((failure,), tuple(stranded)))
+        if table.stranded(failure) or network.baseline:
+            yield overload_of(table, table.least_outage(failure))
     # After a cut that parts the routers anyway, traffic is lost, and the load may be lower for it.
-    now = table.least_outage
+    now = table.least_outage()
     parting = {f for f in range(table.fiber_count) if table.situation(f) != table.situation(NOTHING_FAILED)}
     ends = [network.fiber_ends[fiber] for fiber in parting]
     piece = igraph.Graph(network.node_count, ends).connected_components().membership

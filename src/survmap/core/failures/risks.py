@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.core.choices import Route
+from survmap.core.failures.outages import Outages
 from survmap.core.failures.table import FailureTable
 from survmap.core.graphs import flattened
 from survmap.core.network import Network
@@ -45,28 +46,23 @@ class Risks:
         in_rated_group = {fiber for risk in groups for fiber in self.table.dark_fibers(risk)}
         return [fiber for fiber in used if fiber not in in_rated_group]
 
-    def carried(self, routes: Sequence[Route]) -> list[list[int]]:
+    def carried(self, routes: Sequence[Route]) -> list[tuple[int, ...]]:
         """The links that each risk takes down."""
-        carried: list[list[int]] = [[] for _ in self.parts]
-        for link, route in enumerate(routes):
-            for risk in self.table.hits(link, route):
-                carried[risk].append(link)
-        return carried
+        outages = Outages(self.table, routes)
+        return [outages.after(risk).links for risk in range(len(self.parts))]
 
     def alike(self, routes: Sequence[Route]) -> dict[Effect, list[int]]:
         """The risks that can fail and take a link down, by what they do."""
         alike: dict[Effect, list[int]] = {}
         for risk, (links, chance) in enumerate(zip(self.carried(routes), self.chances.tolist(), strict=True)):
             if links and chance:
-                alike.setdefault(Effect(tuple(links), self.routers_of[risk]), []).append(risk)
+                alike.setdefault(Effect(links, self.routers_of[risk]), []).append(risk)
         return alike
 
     def link_down(self, link: int, route: Route) -> float:
-        return (
-            1
-            if self.network.baseline.takes(link, route)
-            else self.any_down(sorted(self.table.hits(link, route)))
-        )
+        if self.network.baseline.takes(link, route):
+            return 1
+        return self.any_down(sorted(self.table.hits(link, route)))
 
     def any_down(self, risks: Sequence[int]) -> float:
         with np.errstate(divide="ignore"):

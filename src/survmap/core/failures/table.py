@@ -125,11 +125,6 @@ class FailureTable:
         return Forwarding(self.network, self.demands or DemandMatrix(self.network))
 
     @cached_property
-    def least_outage(self) -> Outage:
-        """What is down on any routes, with nothing failed."""
-        return Outage((NOTHING_FAILED,), tuple(sorted(self.network.stranded)), self._down_now)
-
-    @cached_property
     def ideal(self) -> IdealRouting:
         return IdealRouting(self.forwarding)
 
@@ -281,6 +276,11 @@ class FailureTable:
         if failure not in self._stranded:
             self._stranded[failure] = self._find_stranded(failure)
         return self._stranded[failure]
+
+    def least_outage(self, failure: int = NOTHING_FAILED) -> Outage:
+        """What is down after this failure on any routes."""
+        stranded = self.network.stranded if failure == NOTHING_FAILED else self.stranded(failure)
+        return Outage((failure,), tuple(sorted(stranded)), self.routers_down(failure))
 
     def situation(self, failure: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
         """The routers that it takes, and the links at which it parts the routers whatever their routes."""

@@ -26,8 +26,17 @@ class Outage(NamedTuple):
 
     failures: tuple[int, ...]
     links: tuple[int, ...]
-    routers: tuple[int, ...] = ()
+    routers: tuple[int, ...]
     spared: tuple[int, ...] = ()
+
+
+class OutageLoad(NamedTuple):
+    outage: Outage
+    utilization: float
+    link: int
+    lost_gbps: float
+    exact: bool = True
+    """Otherwise some routing reaches `utilization`, and the ideal one may do better."""
 
 
 class NextHop(NamedTuple):
@@ -62,29 +71,32 @@ class Forwarding:
             kernels.route_all(self.graph, tuple(part[low : low + rows] for part in self.state), self.normal)
         self.structure = (*_hop_arrays(self.hops, network.link_count), *matrix.sites)
         self._known: dict[tuple[tuple[int, ...], tuple[int, ...]], np.ndarray] = {}
-        self.normal_gbps = self.gbps_after(Outage((), ()))
+        self.normal_gbps = self.gbps_after(Outage((), (), ()))
 
-    def after(
+    def loads_after(
         self, outages: Iterator[Outage], deadline: Deadline
-    ) -> Iterator[tuple[list[Outage], np.ndarray]]:
-        """Batches of outages, each with a row: every link's busier direction, and last the traffic lost."""
+    ) -> Iterator[tuple[list[OutageLoad], np.ndarray]]:
+        """In batches, each with a row for each outage: the Gbit/s in every link's busier direction."""
         size = max(1, min(2000, _WORK_A_CALL // (1 + self.state[0].size)))
+        return side_by_side(self._loads, iter(lambda: list(islice(outages, size)), []), deadline)
 
-        def loads_after(batch: list[Outage]) -> tuple[list[Outage], np.ndarray]:
-            return batch, self._rows(batch)
-
-        return side_by_side(loads_after, iter(lambda: list(islice(outages, size)), []), deadline)
+    def load_after(self, outage: Outage) -> OutageLoad:
+        return self._loads([outage])[0][0]
 
     def gbps_after(self, outage: Outage) -> np.ndarray:
         """Each link's busier direction."""
-        return self.row_after(outage)[:-1]
+        return self._rows([outage])[0, :-1]
 
-    def row_after(self, outage: Outage) -> np.ndarray:
-        """The same, and last the traffic lost."""
-        return self._rows([outage])[0]
+    def _loads(self, outages: list[Outage]) -> tuple[list[OutageLoad], np.ndarray]:
+        rows = self._rows(outages)
+        gbps, lost = rows[:, :-1], rows[:, -1].tolist()
+        shares = gbps / self.capacity
+        return list(
+            map(OutageLoad, outages, shares.max(axis=1).tolist(), shares.argmax(axis=1).tolist(), lost)
+        ), gbps
 
     def _rows(self, outages: list[Outage]) -> np.ndarray:
-        """A search meets the same sets of links again and again, so their loads are remembered."""
+        """Each link's Gbit/s, and last those lost. A search meets an outage often, so they are kept."""
         keys = [(outage.links, outage.routers) for outage in outages]
         rows = [self._known.get(key) for key in keys]
         new = [key for key, row in zip(keys, rows, strict=True) if row is None]
@@ -115,8 +127,8 @@ class Forwarding:
             now._replace(links=tuple(sorted({*now.links, link}))) for link in range(len(self.capacity))
         )
         peaks = self.gbps_after(now)
-        for _, found in self.after(outages, deadline):
-            peaks = np.maximum(peaks, found[:, :-1].max(axis=0))
+        for _, gbps in self.loads_after(outages, deadline):
+            peaks = np.maximum(peaks, gbps.max(axis=0))
         return peaks
 
 

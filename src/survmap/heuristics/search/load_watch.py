@@ -1,5 +1,6 @@
 """The failures that overload some link, kept up to date move by move, for the search to fix."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,7 +10,6 @@ from survmap.core.choices import Route
 from survmap.core.failures.loads import Loads
 from survmap.core.failures.table import FailureTable, Hits
 from survmap.core.graphs import flattened
-from survmap.core.traffic.forwarding import Outage
 
 _MEMORY_BYTES = 2**26
 _PAIRS_LEARNT = 30  # From one sweep.
@@ -34,8 +34,8 @@ class LoadWatch:
         self._failures: list[int] = []
         self._down = np.zeros((0, links), bool)
         self._keys, self._lost = np.zeros(0, np.int64), np.zeros(0)
-        self._on_fiber: list[list[int]] = [[] for _ in range(table.network.fiber_count)]
-        self._taking: list[list[int]] = [[] for _ in routes]
+        self._pairs_with: dict[int, list[int]] = defaultdict(list)
+        """The places of the watched pairs, by each of their two failures."""
         self._router_labels = np.random.default_rng(1).integers(0, 2**62, table.network.router_count)
         self.weights = np.zeros(0)
         self._watch(list(range(self._table.common)))
@@ -44,11 +44,8 @@ class LoadWatch:
         table, first = self._table, len(self._failures)
         self._failures += failures
         for place, failure in enumerate(failures, first):
-            for fiber in table.dark_fibers(failure):
-                self._on_fiber[fiber].append(place)
-            for link in table.links_taken(failure):
-                self._taking[link].append(place)
-        self._are_fibers = len(self._failures) == len(self._on_fiber) and not table.network.baseline
+            for cause in table.causes(failure) if failure >= table.listed else ():
+                self._pairs_with[cause].append(place)
         gone = [table.routers_down(failure) for failure in self._failures]
         self._gone = flattened(gone)
         self._dark_start, self._dark = flattened([table.dark_fibers(failure) for failure in self._failures])
@@ -56,10 +53,8 @@ class LoadWatch:
         self._keys = np.array([np.bitwise_xor.reduce(self._router_labels[list(g)]) for g in gone], np.int64)
         for link, route in enumerate(self._routes):
             self._toggle(link, list(self.hits(link, route)))
-        stranded = [Outage((), tuple(table.stranded(f)), table.routers_down(f)) for f in failures]
-        batches = self._forwarding.after(iter(dict.fromkeys(stranded)), table.deadline)
-        lost = {outage: row[-1] for batch, rows in batches for outage, row in zip(batch, rows, strict=True)}
-        self._lost = np.append(self._lost, [lost[outage] for outage in stranded])
+        least = self._forwarding.loads_after(map(table.least_outage, failures), table.deadline)
+        self._lost = np.append(self._lost, [load.lost_gbps for batch, _ in least for load in batch])
         self.weights = np.append(self.weights, np.ones(len(failures)))
         self.allow(self._allowed)
 
@@ -78,9 +73,16 @@ class LoadWatch:
         self._harm = self._harms(-1, self._every, compute=True)
 
     def hits(self, link: int, route: Route) -> Hits:
-        if self._are_fibers:
-            return frozenset(route)
-        return frozenset().union(*map(self._on_fiber.__getitem__, route), self._taking[link])
+        return self._places_of(self._table.hits(link, route))
+
+    def _places_of(self, listed: Hits) -> Hits:
+        """Those of the watched failures that are among these, or are a pair with one of them."""
+        table = self._table
+        if table.common < table.listed:
+            listed = frozenset(failure for failure in listed if failure < table.common)
+        if self._pairs_with:
+            return listed.union(*(self._pairs_with.get(failure, ()) for failure in listed))
+        return listed
 
     def move(self, link: int, route: Route) -> None:
         changed = np.fromiter(self.hits(link, route) ^ self.hits(link, self._routes[link]), np.int64)
@@ -101,7 +103,7 @@ class LoadWatch:
     def prices(self, link: int) -> np.ndarray:
         """The weighted harm that the link adds to each failure by going down in it. NaN is not yet known."""
         prices = self._priced(link, self._every, compute=False)
-        prices[self._taking[link]] = 0
+        prices[list(self._places_of(frozenset(self._table.taking(link))))] = 0
         return prices
 
     def complete(self, link: int, route: Route, prices: np.ndarray) -> bool:
@@ -115,9 +117,7 @@ class LoadWatch:
     def by_fiber(self, prices: np.ndarray) -> np.ndarray:
         """As penalties, in which what is not known or is a gain costs nothing."""
         costs = np.fmax(prices, 0)
-        if self._are_fibers:
-            return costs
-        return np.bincount(self._dark, costs.repeat(np.diff(self._dark_start)), len(self._on_fiber))
+        return np.bincount(self._dark, costs.repeat(np.diff(self._dark_start)), self._table.fiber_count)
 
     def _priced(self, link: int, places: np.ndarray, compute: bool) -> np.ndarray:
         change = (self._harms(link, places, compute) - self._harm[places]) * self.weights[places]

@@ -40,7 +40,7 @@ def lower_load(
         return float((loads.peaks / capacity).max()) if loads else 0, list(pool.routes)
 
     worst, best = reached()
-    now = search.request.table.least_outage
+    now = search.request.table.least_outage()
     enough = max(enough, float((forwarding.gbps_after(now) / capacity).max()))
     floor = float((forwarding.peaks_with_one_link_down(now, run.deadline) / capacity).max())
     step, failed = _BOLDEST, 0

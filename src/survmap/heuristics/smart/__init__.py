@@ -31,7 +31,7 @@ def _trim(run: Run, pieces: Pieces, models: Sequence[str], attempts: int, rounds
     held: dict[int, Route] = {}
     outcome, trace = Outcome(), list[Iteration]()
     for domain in sorted(network.domains, key=lambda domain: (-len(domain.models), len(domain.links))):
-        contracted = Contraction(network, domain, run.request.table.least_outage)
+        contracted = Contraction(network, domain, run.request.table.least_outage())
         own = STRUCTURES if "double" in domain.models and pieces is RINGS else pieces
         stall = _trim_domain(
             run, table, contracted, own, attempts, routes, DisjointMap(run, table, contracted, rounds, held)

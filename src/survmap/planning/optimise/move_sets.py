@@ -97,7 +97,7 @@ class MoveSets:
     def _may_fit(self, outage: Outage) -> bool:
         table, limit = self._request.table, self._request.limit
         self._spend()
-        if not limit.exceeded_by((table.forwarding.gbps_after(outage) / table.forwarding.capacity).max()):
+        if not limit.exceeded_by(table.forwarding.load_after(outage).utilization):
             return True
         if not limit.is_ideal:
             return False

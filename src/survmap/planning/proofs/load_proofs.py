@@ -107,7 +107,7 @@ def _refine(run: Run, cuts: Sequence[Cut]) -> None:
 def _bottleneck(run: Run, cut: Overload) -> tuple[int, ...]:
     table = run.request.table
     if isinstance(cut, EcmpOverload):
-        return (int((table.forwarding.gbps_after(cut.outage) / table.forwarding.capacity).argmax()),)
+        return (table.forwarding.load_after(cut.outage).link,)
     return table.ideal_bounds.estimate(cut.outage, run.deadline, high=-1).bottleneck
 
 

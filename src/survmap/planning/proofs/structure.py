@@ -8,7 +8,7 @@ import igraph
 import numpy as np
 
 from survmap.core.failures.cuts import Cut, as_claims
-from survmap.core.failures.loads import outages_of
+from survmap.core.failures.outages import Outages
 from survmap.core.failures.table import NOTHING_FAILED
 from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline
@@ -49,14 +49,16 @@ def overloaded_anyway(request: Request) -> Certificate | None:
     table, forwarding, fixed = request.table, request.table.forwarding, _same_on_any_routes(request)
     outages = (
         outage._replace(failures=(failure,))
-        for outage in outages_of(table, request.network.with_returns(request.start, today=False))
+        for outage in Outages(table, request.network.with_returns(request.start, today=False)).distinct()
         for failure in [f for f in outage.failures if fixed.issuperset(table.causes(f))][:1]
     )
     worst, cause, fullest = 0.0, NOTHING_FAILED, 0
-    for batch, found in forwarding.after(outages, request.deadline):
-        for outage, shares in zip(batch, found[:, :-1] / forwarding.capacity, strict=True):
-            if shares.max() > worst and not (cause == NOTHING_FAILED and request.limit.exceeded_by(worst)):
-                worst, cause, fullest = shares.max(), outage.failures[0], int(shares.argmax())
+    for batch, _ in forwarding.loads_after(outages, request.deadline):
+        for load in batch:
+            if load.utilization > worst and not (
+                cause == NOTHING_FAILED and request.limit.exceeded_by(worst)
+            ):
+                worst, cause, fullest = load.utilization, load.outage.failures[0], load.link
     if not request.limit.exceeded_by(worst):
         return None
     link, when = request.problem.links[fullest], f"with {wording.nothing_failed(request.problem)}"

@@ -56,7 +56,7 @@ class _Purchase:
         """First all links at once, towards what the loss of any one link asks for; then each in turn."""
         self._search = search = self._search.until(deadline)
         capacity = self._forwarding.capacity
-        peaks = self._forwarding.peaks_with_one_link_down(self._run.request.table.least_outage, deadline)
+        peaks = self._forwarding.peaks_with_one_link_down(self._run.request.table.least_outage(), deadline)
         floor = steps_needed(peaks, capacity, self._limit, self._step)
         if not self._attempt(np.minimum(floor, self.steps)):
             search.within(self._allowed(self.steps)).pool.adopt(self.routes)

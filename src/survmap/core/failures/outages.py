@@ -1,0 +1,44 @@
+"""What each failure takes down on given routes. Loads, downtime and the state now all start from here."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from survmap.core.choices import Route
+from survmap.core.failures.table import NOTHING_FAILED, FailureTable
+from survmap.core.traffic.forwarding import Outage
+
+
+class Outages:
+    """Each includes what is down already. `FailureTable.hits` is the same relation, link by link."""
+
+    def __init__(self, table: FailureTable, routes: Sequence[Route]) -> None:
+        self._table = table
+        self._carried: list[list[int]] = [[] for _ in range(table.fiber_count)]
+        for link, route in enumerate(routes):
+            for fiber in route:
+                self._carried[fiber].append(link)
+
+    def after(self, failure: int) -> Outage:
+        table = self._table
+        links = table.links_taken(failure).union(*map(self._carried.__getitem__, table.dark_fibers(failure)))
+        return Outage((failure,), tuple(sorted(links)), table.routers_down(failure))
+
+    @property
+    def now(self) -> Outage:
+        return self.after(NOTHING_FAILED)
+
+    def distinct(self) -> Iterator[Outage]:
+        """That with nothing failed, and then each that the problem's own failures cause."""
+        table, now = self._table, self.now
+        yield now
+        alike: dict[Outage, list[int]] = defaultdict(list)
+        for failure in range(table.common):
+            alike[self.after(failure)._replace(failures=now.failures)].append(failure)
+        alike.pop(now, None)
+        yield from (outage._replace(failures=tuple(failures)) for outage, failures in alike.items())
+        if table.double:
+            cuts = [(same[0], set(outage.links)) for outage, same in alike.items() if same[0] < table.singles]
+            for (a, links), (b, others) in combinations(cuts, 2):
+                if not (links <= others or others <= links):
+                    yield self.after(table.pair(a, b))
