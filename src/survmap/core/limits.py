@@ -14,14 +14,19 @@ from survmap.model.problem.mapping_problem import MappingProblem
 
 
 class Reach:
+    def exceeded(self, network: Network, routes: Sequence[Route], today: bool) -> dict[int, float]:
+        """The kilometres of the links that are past it, on the way there or on one back that they keep."""
+        found = {}
+        for link in network.limited:
+            back = network.returns.get(link, ()) if today or network.pinned[link] else ()
+            if (km := max(network.length(routes[link]), network.length(back))) > network.reach[link]:
+                found[link] = km
+        return found
+
     def faults(self, network: Network, routes: Sequence[Route], today: bool) -> Iterator[str]:
-        for number in network.limited:
-            link, longer = network.problem.links[number], routes[number]
-            if today or link.pinned:
-                longer = max(longer, network.returns.get(number, ()), key=network.length)
-            if not network.within_reach(number, longer):
-                km = network.length(longer)
-                yield f"link {link.id}: {km:.10g} km exceed its max_km of {link.max_km:.10g}"
+        for number, km in self.exceeded(network, routes, today).items():
+            link = network.problem.links[number]
+            yield f"link {link.id}: {km:.10g} km exceed its max_km of {link.max_km:.10g}"
 
     def words(self, problem: MappingProblem, links: Sequence[Link]) -> str | None:
         """None where it has no hold on these links."""

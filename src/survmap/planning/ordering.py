@@ -13,6 +13,7 @@ from survmap.core.choices import Route
 from survmap.core.failures.loads import ideal_loads_so_far, loads_of
 from survmap.core.failures.sweep import sweep
 from survmap.core.failures.table import FailureTable
+from survmap.core.limits import REACH
 from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline, EndedEarly, TimeUp, check_time_limit
 from survmap.core.traffic.ideal import is_practical
@@ -133,7 +134,11 @@ class _States:
         self.today = [
             old or new for old, new in zip(network.with_returns(one_way, True), self.planned, strict=True)
         ]
-        self.too_long = {k for k in self.moving if not network.within_reach(k, one_way[k])}
+        self.spare_today = network.channels - network.lightpath_counts(self.today)
+        new = [network.numbered(named.get(link.id, ())) for link in problem.links]
+        first = [old or route for old, route in zip(one_way, new, strict=True)]
+        self._too_long_today = REACH.exceeded(network, first, today=True)
+        self._too_long_planned = REACH.exceeded(network, new, today=False)
         self.has_loads = has_traffic(problem)
         self._is_ideal = is_ideal = is_ideal and self.has_loads and is_practical(table.forwarding)
         work = table.listed + table.total * network.link_count / 2000
@@ -145,14 +150,19 @@ class _States:
     def routes(self, moved: Moved) -> list[Route]:
         return [self.planned[link] if link in moved else route for link, route in enumerate(self.today)]
 
+    def over_limits(self, order: Sequence[int]) -> Iterator[int]:
+        """Today and after each move: the fibers that lack channels, and the links past their reach."""
+        spare, too_long = self.spare_today.copy(), len(self._too_long_today)
+        yield int(np.count_nonzero(spare < 0)) + too_long
+        for link in order:
+            self.shift(link, spare)
+            too_long += (link in self._too_long_planned) - (link in self._too_long_today)
+            yield int(np.count_nonzero(spare < 0)) + too_long
+
     def shift(self, link: int, spare: np.ndarray) -> None:
         """Count the link's move in the spare channels."""
         spare[list(self.today[link])] += 1
         spare[list(self.planned[link])] -= 1
-
-    def over_limits(self, moved: Moved) -> int:
-        crowded = self.network.crowded_fibers(self.routes(moved)) if self.network.has_channels else ()
-        return len(crowded) + len(self.too_long - moved)
 
     def after(self, moved: Moved) -> _State:
         if moved not in self.known:
@@ -161,9 +171,8 @@ class _States:
             if self.has_loads:
                 loads = (ideal_loads_so_far if self._is_ideal else loads_of)(table, routes, self.deadline)
                 load = round(loads.finished().worst_utilization, 9)
-            self.known[moved] = _State(
-                self.over_limits(moved), sweep(table, routes, self.deadline).breaking, load
-            )
+            *_, over_limits = self.over_limits(list(moved))
+            self.known[moved] = _State(over_limits, sweep(table, routes, self.deadline).breaking, load)
         return self.known[moved]
 
     def floor(self) -> _State:
@@ -179,8 +188,7 @@ class _States:
 
 def _by_channels(states: _States) -> list[int]:
     """Each move as soon as its new fibers have a free channel. It judges no state, and so needs no time."""
-    network, waiting, order = states.network, dict.fromkeys(states.moving), []
-    spare = network.channels - network.lightpath_counts(states.today)
+    waiting, order, spare = dict.fromkeys(states.moving), [], states.spare_today.copy()
 
     def lacking(link: int) -> int:
         return int(np.count_nonzero(spare[list({*states.planned[link]} - {*states.today[link]})] <= 0))
@@ -238,20 +246,9 @@ def _by_search(states: _States, quick: list[int]) -> list[int]:
     return quick
 
 
-def _over_limits(states: _States, order: Sequence[int]) -> Iterator[int]:
-    """Today, and after each move."""
-    spare = states.network.channels - states.network.lightpath_counts(states.today)
-    too_long = set(states.too_long)
-    yield int(np.count_nonzero(spare < 0)) + len(too_long)
-    for link in order:
-        states.shift(link, spare)
-        too_long.discard(link)
-        yield int(np.count_nonzero(spare < 0)) + len(too_long)
-
-
 def _moves(states: _States, order: Sequence[int]) -> Iterator[Move]:
     has_floor = all(frozenset(moved) in states.known for moved in ((), order))
-    over, window = list(_over_limits(states, order)), 1
+    over, window = list(states.over_limits(order)), 1
     for count, link in enumerate(order, 1):
         state = states.known.get(frozenset(order[:count])) if states.known else None
         load = state.load if state and states.has_loads else None
