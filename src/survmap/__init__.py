@@ -26,11 +26,13 @@ if TYPE_CHECKING:
     from survmap.analysis.availability import Availability, availability
     from survmap.analysis.candidates import candidate_routes
     from survmap.analysis.evaluator import Evaluator
+    from survmap.analysis.periods import Maintenance
     from survmap.analysis.traffic import Traffic, traffic
     from survmap.api.generating import generate
     from survmap.api.loading import load_layers, load_problem, load_result, save
-    from survmap.api.maintaining import Maintenance, maintenance
+    from survmap.api.maintaining import maintenance
     from survmap.api.modelling import Model, build_model
+    from survmap.api.reporting import write_report
     from survmap.core.verifier import verify
     from survmap.exact.cross_layer_cut import min_cross_layer_cut
     from survmap.experiments.campaign import compare
@@ -43,7 +45,6 @@ if TYPE_CHECKING:
     from survmap.planning.proofs.checking import check_certificate
     from survmap.planning.repair.repairing import Repair, repair
     from survmap.planning.solving import solve
-    from survmap.report.page import write_report
     from survmap.report.plots import plot
     from survmap.report.trace import plot_trace
 
@@ -53,7 +54,7 @@ _LAZY = {
     "Campaign": "experiments.results",
     "Evaluator": "analysis.evaluator",
     "Family": "experiments.family",
-    "Maintenance": "api.maintaining",
+    "Maintenance": "analysis.periods",
     "Model": "api.modelling",
     "Move": "planning.ordering",
     "Repair": "planning.repair.repairing",
@@ -82,7 +83,7 @@ _LAZY = {
     "suite": "instances.suites",
     "traffic": "analysis.traffic",
     "verify": "core.verifier",
-    "write_report": "report.page",
+    "write_report": "api.reporting",
 }
 
 __all__ = [

@@ -1,42 +1,26 @@
-"""What was asked. It never changes: a solver keeps what it finds in a Run."""
+"""A question with something to make least. It never changes: a solver keeps what it finds in a Run."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from survmap.core.choices import Route
-from survmap.core.failures.table import FailureTable
-from survmap.core.network import Network
+from survmap.core.question import Question
 from survmap.core.routing import RouteFinder
-from survmap.core.runtime.deadline import Deadline
-from survmap.model.problem.load_limit import NO_LIMIT, LoadLimit
-from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.objectives.base import Objective
 from survmap.objectives.hops import Hops
 from survmap.objectives.route_costs import RouteCosts
 
 
 @dataclass(frozen=True)
-class Request:
-    """The properties follow from the fields alone, and are worked out once."""
+class Request(Question):
+    objective: Objective = field(default_factory=Hops, kw_only=True)
 
-    problem: MappingProblem
-    failures: Sequence[str]
-    objective: Objective = field(default_factory=Hops)
-    allow_unavoidable: bool = False
-    limit: LoadLimit = NO_LIMIT
-    seed: int = 0
-    deadline: Deadline = field(default_factory=Deadline)
-
-    @cached_property
-    def network(self) -> Network:
-        return Network(self.problem)
-
-    @cached_property
-    def table(self) -> FailureTable:
-        return FailureTable(self.network, self.failures, self.deadline)
+    def with_objective(self, objective: Objective) -> "Request":
+        """Raises SurvmapError if the problem lacks the data that it needs."""
+        objective.require(self.problem)
+        return replace(self, objective=objective)
 
     @property
     def load_goal(self) -> float | None:

@@ -16,6 +16,7 @@ from survmap.core.failures.sweep import Damage, sweep_flat
 from survmap.core.flat_routes import FlatRoutes
 from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import Deadline
+from survmap.core.runtime.shares import Share
 from survmap.model.answers.certificate import Certificate
 from survmap.model.answers.improvement import Improvement
 from survmap.model.answers.iteration import Iteration
@@ -87,6 +88,9 @@ class Run:
     def until(self, deadline: Deadline) -> "Run":
         return replace(self, deadline=deadline)
 
+    def phase(self, share: Share) -> "Run":
+        return self.until(self.deadline.share(share))
+
     def within(self, limit: LoadLimit) -> "Run":
         return replace(self, limit=limit, names_overloads=False)
 
@@ -139,8 +143,7 @@ class Run:
 
     def solved(self, routes: Sequence[Route], verdict: Verdict | None = None) -> Solved:
         """The routes, as an objective takes them."""
-        request = self.request
-        return Solved(request.table, request.costs, routes, verdict, request.seed, self.deadline)
+        return Solved(self.request, self.request.costs, routes, verdict, self.deadline)
 
     def carries(self, damage: Damage) -> bool:
         """Whether the loads are within what is allowed."""

@@ -55,9 +55,9 @@ def test_it_agrees_past_one_word_of_failures(model):
         ("l0", ["f9"], "unknown fiber 'f9'"),
         ("l0", ["f1"], "not a loop-free path from A to B"),
         ("l0", ["f2", "f3", "f3", "f1"], "not a loop-free path"),
-        ("l0", [], "not a loop-free path"),
+        ("l0", [], "it has no route"),
         ("l0", 7, "a list of fiber ids"),
-        ("l0", ["f2", "f1"], "a fiber that is down"),
+        ("l0", ["f2", "f1"], "takes fiber f1, which is down"),
     ],
 )
 def test_a_bad_move_is_refused_and_changes_nothing(spur, link, route, message):

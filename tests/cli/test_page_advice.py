@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import survmap
-from survmap.core.runtime.deadline import Deadline
-from survmap.report.plan import Plan
+from survmap.request import Request
+from survmap.review.plan import Plan
 
 EXAMPLES = Path(__file__).parent.parent.parent / "examples"
 
@@ -35,7 +35,9 @@ def test_each_suggested_command_ends_the_overload(run, germany, connected):
 
 def test_the_pages_figures_keep_to_the_time_limit(germany):
     result = survmap.solve(germany)
-    late, early = (Plan(germany, germany, result, deadline=Deadline(seconds)) for seconds in (0, 600))
+    late, early = (
+        Plan.of_result(Request.of(germany, result, time_limit=seconds), result) for seconds in (0, 600)
+    )
     assert late.loads is None and "time limit" in late.missing["traffic"]
     assert late.unfinished and not early.unfinished
     assert early.loads == survmap.traffic(germany, result)

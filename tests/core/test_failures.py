@@ -19,6 +19,6 @@ def test_weights_of_failures_add_up_on_the_fibers_that_they_darken(count):
     weights = [rng.random() for _ in failures]
     expected = [0.0] * table.fiber_count
     for failure, weight in zip(failures, weights, strict=True):
-        for fiber in table.loss(failure).dark_fibers(table.network):
+        for fiber in table.network.impact_of(table.loss(failure)).fibers:
             expected[fiber] += weight
     assert table.by_fiber(failures, weights).tolist() == pytest.approx(expected)

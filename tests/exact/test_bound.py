@@ -23,7 +23,7 @@ from survmap.run import Run
 
 
 def request_for(problem, objective="hops", allow_unavoidable=False):
-    return Request(problem, problem.failures, OBJECTIVES[objective], allow_unavoidable)
+    return Request(problem, problem.failures, allow_unavoidable, objective=OBJECTIVES[objective])
 
 
 def numbered(request, mapping):

@@ -18,7 +18,7 @@ def through_a_project_file(monkeypatch, tmp_path_factory):
             path = tmp_path_factory.getbasetemp() / "survmap.toml"
             logging.disable()
             try:
-                loading.write_project(replace(project, strict=False), path)
+                loading.write_project(replace(project, strict=False), path, {})
                 assert load(loading.read_project(path)[0]) == guessed, path.read_text("utf-8")
             finally:
                 logging.disable(logging.NOTSET)

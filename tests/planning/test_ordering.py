@@ -7,6 +7,8 @@ import pytest
 import survmap
 from survmap import Fiber, Link, MappingProblem, Node
 from survmap.report.summary import result_lines
+from survmap.request import Request
+from survmap.review.plan import Plan
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 GERMANY = [EXAMPLES / name for name in ("germany50.gml", "nobel-germany.csv", "nobel-germany-demands.csv")]
@@ -52,7 +54,7 @@ def test_moves_that_wait_for_each_other_share_a_window(time_limit):
 def test_the_summary_names_the_window_and_the_fibers():
     problem, planned = swap()
     result = replace(survmap.solve(problem), mapping=survmap.Mapping(planned))
-    lines = result_lines(problem, result)
+    lines = result_lines(Plan.of_result(Request.of(problem, result), result), result)
     assert "  move one to A > B on west" in lines
     assert any(line.startswith("Make the moves of one, two in one window") for line in lines)
 

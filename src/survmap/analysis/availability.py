@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from itertools import product
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,18 +11,17 @@ import numpy as np
 from survmap.analysis.estimate import Estimate
 from survmap.core.choices import Route
 from survmap.core.failures.risks import Risks
-from survmap.core.network import Network
-from survmap.core.runtime.deadline import Deadline, TimeUp, check_time_limit
-from survmap.core.verifier import Routes, whole_routes
+from survmap.core.question import Question, Routes
+from survmap.core.runtime.deadline import Deadline, TimeUp
+from survmap.core.runtime.shares import SHARES
+from survmap.core.verifier import whole_routes
 from survmap.model import wording
-from survmap.model.answers.display import card
-from survmap.model.errors import BadUsage, shown
+from survmap.model.display import card
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.problem_file import plain
-from survmap.model.problem.rates import CUTS_PER_1000KM_YEAR, MINUTES_A_YEAR, REPAIR_HOURS, Rates
+from survmap.model.problem.rates import CUTS_PER_1000KM_YEAR, MINUTES_A_YEAR, REPAIR_HOURS
 
 _MOST_PAIRS = 100
-_CAUSES_SHARE = 0.25  # Of a time limit.
 
 
 @dataclass(frozen=True)
@@ -133,8 +131,9 @@ def availability(
     Args:
         problem: The problem.
         mapping: Fiber ids by link id, or a result that has them; by default, today's routes.
-        cuts_per_1000km_year: How often a part with a length and no rate is cut.
-        repair_hours: How long such a cut lasts.
+        cuts_per_1000km_year: How often a part with a length and no rate is cut; by default, the
+            result's rate if it has one.
+        repair_hours: How long such a cut lasts; likewise.
         seed: The same seed gives the same answer.
         time_limit: In seconds; by default there is none. Less time gives a wider range.
 
@@ -149,13 +148,17 @@ def availability(
         >>> survmap.availability(problem, survmap.solve(problem), repair_hours=8).nines > 2
         True
     """
-    if not isinstance(seed, Integral):
-        raise BadUsage(f"the seed must be a whole number, not {shown(seed)}")
-    check_time_limit(time_limit)
-    deadline, unfinished = Deadline(time_limit), []
-    risks = Risks(Network(problem), Rates(cuts_per_1000km_year, repair_hours))
+    question = Question.of(
+        problem, mapping, failures=(), seed=seed, time_limit=time_limit,
+        cuts_per_1000km_year=cuts_per_1000km_year, repair_hours=repair_hours,
+    )  # fmt: skip
+    return availability_of(question, mapping, question.deadline)
+
+
+def availability_of(question: Question, mapping: Routes, deadline: Deadline) -> Availability:
+    problem, risks, unfinished = question.problem, Risks(question.network, question.rates), []
     routes = whole_routes(risks.network, mapping)
-    estimate = Estimate(risks, routes, int(seed), deadline.keeping(_CAUSES_SHARE))
+    estimate = Estimate(risks, routes, question.seed, deadline.share(SHARES.downtime_before_causes))
     try:
         estimate.refine()
     except TimeUp:
@@ -166,38 +169,31 @@ def availability(
     except TimeUp:
         by_risk, by_pair = (), ()
         unfinished.append("The causes of the downtime were not worked out.")
-    baseline = risks.network.baseline
-    failed: list[list[int]] = [[] for _ in problem.routers]
-    for risk, routers in enumerate(risks.routers_of):
-        for router in routers:
-            failed[router].append(risk)
-    cut_off = sum(stratum.cut_off * stratum.scale for stratum in estimate.strata) + np.zeros(len(failed))
+    links = [("link", link.id, risks.link_down(k, routes[k])) for k, link in enumerate(problem.links)]
     return Availability(
         estimate.value,
         estimate.range,
         estimate.samples,
         _assumed(risks, routes),
-        _ranked(
-            [
-                (
-                    "router",
-                    name,
-                    1 if router in baseline.routers else cut_off[router] + risks.any_down(failed[router]),
-                )
-                for router, name in enumerate(problem.routers)
-            ]
-        ),
-        _ranked(
-            [
-                ("link", link.id, risks.link_down(number, routes[number]))
-                for number, link in enumerate(problem.links)
-            ]
-        ),
+        _by_router(risks, estimate),
+        _ranked(links),
         by_risk,
         by_pair,
         wording.caveats(problem, ()),
         tuple(unfinished),
     )
+
+
+def _by_router(risks: Risks, estimate: Estimate) -> tuple[Downtime, ...]:
+    names = risks.network.problem.routers
+    failing: list[list[int]] = [[] for _ in names]
+    for risk, routers in enumerate(risks.routers_of):
+        for router in routers:
+            failing[router].append(risk)
+    chances = sum(stratum.cut_off * stratum.scale for stratum in estimate.strata) + np.zeros(len(names))
+    chances += list(map(risks.any_down, failing))
+    chances[list(risks.network.baseline.routers)] = 1
+    return _ranked([("router", name, chance) for name, chance in zip(names, chances, strict=True)])
 
 
 def _ranked(chances: Sequence[tuple[str, str, float]]) -> tuple[Downtime, ...]:

@@ -10,17 +10,19 @@ from survmap.core import kernels
 from survmap.core.choices import Route
 from survmap.core.domains import DomainGraph
 from survmap.core.failures.sweep import sweep
-from survmap.core.failures.table import FailureTable, Hits
+from survmap.core.failures.table import Hits
 from survmap.core.graphs import flattened, rows_of
 from survmap.core.network import Network
+from survmap.core.question import Question, Routes, as_mapping
+from survmap.core.route_checks import link_faults, path_fault
 from survmap.core.runtime.deadline import Deadline
-from survmap.core.verifier import Routes, as_mapping, failures_of, violation_of, whole_routes
+from survmap.core.verifier import violation_of, whole_routes
+from survmap.model.answers.faults import Fault, FaultKind
 from survmap.model.answers.mapping import Mapping
-from survmap.model.answers.result import Result
 from survmap.model.errors import BadUsage, BadValue, UnknownName, shown
 from survmap.model.failure import Violation
 from survmap.model.limits import check_limit
-from survmap.model.problem.mapping_problem import MappingProblem, check_problem
+from survmap.model.problem.mapping_problem import MappingProblem
 
 _MOST_PAIRS = 200_000_000  # A byte each.
 _MOST_REMEMBERED = 50_000  # Routes that have been checked.
@@ -75,12 +77,9 @@ class Evaluator:
         self, problem: MappingProblem, routes: Routes = None, *, failures: Sequence[str] | None = None,
         allow_unavoidable: bool = False,
     ) -> None:  # fmt: skip
-        check_problem(problem)
-        self._allow_unavoidable = allow_unavoidable or (
-            isinstance(routes, Result) and routes.allow_unavoidable
-        )
-        self._network = network = Network(problem)
-        self._table = table = FailureTable(network, failures_of(problem, routes, failures))
+        question = Question.of(problem, routes, failures=failures, allow_unavoidable=allow_unavoidable)
+        self._allow_unavoidable = question.allow_unavoidable
+        self._network, self._table = network, table = question.network, question.table
         needed, named = whole_routes(network, routes), as_mapping(problem, routes)
         self._choices = [
             _Choice(tuple(named.get(link.id, ())), route, table.hits(number, route))
@@ -208,9 +207,10 @@ class Evaluator:
         try:
             route = network.numbered(ids)
         except KeyError as unknown:
-            raise UnknownName(f"link {name}: its route has the unknown fiber {unknown}") from None
-        for fault in _faults(network, link, route):
-            raise BadValue(f"link {name}: {fault}")
+            raise UnknownName(str(FaultKind.UNKNOWN_FIBER.of(link=name, fiber=unknown))) from None
+        is_as_pinned = network.pinned[link] and route == network.today[link]
+        for fault in () if is_as_pinned else _faults(network, link, route):
+            raise BadValue(str(fault))
         if network.pinned[link]:
             route = tuple(dict.fromkeys(route + network.returns.get(link, ())))
         return _Choice(ids, route, self._table.hits(link, route))
@@ -279,19 +279,14 @@ def _any_count(by_domain: np.ndarray) -> int:
     return int(np.count_nonzero(by_domain if len(by_domain) <= 1 else by_domain.any(axis=0)))
 
 
-def _faults(network: Network, link: int, route: Route) -> Iterator[str]:
-    stated, (here, target) = network.problem.links[link], network.link_nodes[link]
-    if network.pinned[link]:
-        if route != network.today[link]:
-            yield "it is pinned" if network.needs_route[link] else "it needs no route"
-        return
+def _faults(network: Network, link: int, route: Route) -> Iterator[Fault]:
+    """One route is sooner followed here than handed to the verifier's kernel."""
+    here, target = network.link_nodes[link]
     visited = {here}
     for a, b in map(network.fiber_ends.__getitem__, route):
         here = b if here == a else a if here == b else -1
         visited.add(here)
-    if here != target or len(visited) <= len(route):
-        yield f"its route is not a loop-free path from {stated.source} to {stated.target}"
-    if not network.within_reach(link, route):
-        yield f"{network.length(route):.10g} km exceed its max_km of {stated.max_km:.10g}"
-    if not network.choices(link).allows(route):
-        yield "its new route takes a fiber that is down"
+    is_right = (here == target and len(visited) > len(route)) if network.needs_route[link] else not route
+    if not is_right:
+        yield path_fault(network, link, route)
+    yield from link_faults(network, link, route, today=False)

@@ -132,3 +132,45 @@ def _clash(
         if harm(fewer := [other for other in names if other != name]):
             names = fewer
     return tuple(names)
+
+
+@dataclass(frozen=True)
+class Maintenance:
+    """What planned works do to a network.
+
+    Attributes:
+        periods: In order of time. Each has its `start` and `end`, the `works` under way, the routers
+            `cut_off`, the `utilization` of the fullest link, and the `breaking_count` of further failures.
+            If it is not `safe`, its `clash` has the fewest works that do the harm.
+        max_utilization: The highest load that counts as safe.
+        failures: The failure models that were checked.
+        unmatched: The ids that name no part of the problem.
+        caveats: Sentences on what the answer leaves out.
+
+    Examples:
+        >>> problem = survmap.load_layers("examples/germany50.gml", "examples/nobel-germany.csv")
+        >>> survmap.maintenance(problem, "examples/works.csv").periods[0].works
+        ('splice-12',)
+    """
+
+    periods: tuple[Period, ...]
+    max_utilization: float
+    failures: tuple[str, ...]
+    unmatched: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
+
+    @property
+    def safe(self) -> bool:
+        """Whether no period cuts off a router or passes the limit, as far as the ids were matched."""
+        return all(period.safe for period in self.periods)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `maintenance --json` prints."""
+        return {
+            "safe": self.safe,
+            "max_utilization": self.max_utilization,
+            "failures": list(self.failures),
+            "unmatched": list(self.unmatched),
+            "caveats": list(self.caveats),
+            "periods": [period.to_dict() for period in self.periods],
+        }

@@ -1,26 +1,25 @@
 """traffic: what each link carries with nothing failed, and after each failure."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from survmap.core.choices import Route
 from survmap.core.failures.loads import all_fit, ideal_loads_so_far, loads_so_far
 from survmap.core.failures.now import state_now
 from survmap.core.failures.outages import Outages
 from survmap.core.failures.overloads import over_under_ecmp
-from survmap.core.failures.table import NOTHING_FAILED, FailureTable
-from survmap.core.network import Network
-from survmap.core.runtime.deadline import Deadline, TimeUp, check_time_limit
+from survmap.core.failures.table import NOTHING_FAILED
+from survmap.core.question import Question, Routes
+from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.traffic.forwarding import OutageLoad
 from survmap.core.traffic.ideal import is_practical
-from survmap.core.verifier import Routes, failure_of, failures_of, forwarding_of, whole_routes
-from survmap.model import wording
-from survmap.model.answers.display import card
+from survmap.core.verifier import failure_of, whole_routes
+from survmap.model.display import card
 from survmap.model.failure import Failure
 from survmap.model.problem.down import Now
-from survmap.model.problem.load_limit import LoadLimit, exceeds, highest_within
+from survmap.model.problem.load_limit import exceeds, highest_within
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.problem_file import plain
 from survmap.model.problem.traffic import require_traffic
@@ -133,28 +132,16 @@ class Traffic:
         return content
 
 
-class TrafficStudy:
-    """The loads of one mapping. What is worked out for one question is kept for the next."""
-
-    def __init__(self, problem: MappingProblem, mapping: Routes, failures: Sequence[str] | None) -> None:
-        require_traffic(problem)
-        self._table = FailureTable(Network(problem), failures_of(problem, mapping, failures))
-        self._routes = whole_routes(self._table.network, mapping)
-
-    def loads(self, limit: LoadLimit, deadline: Deadline) -> Traffic:
-        """Whether they keep within the limit is settled first."""
-        return _traffic(self._table, self._routes, limit, deadline)
-
-    def te_would_fit(self, limit: float, deadline: Deadline) -> bool | None:
-        """Whether ideal traffic engineering would keep within the limit. None if that takes long."""
-        table, highest = self._table, highest_within(limit)
-        if not is_practical(table.forwarding):
-            return None
-        with suppress(TimeUp):
-            deadline = Deadline(min(deadline.remaining, _TE_SECONDS))
-            outages = list(over_under_ecmp(table, self._routes, highest, deadline))
-            return all_fit(table.ideal, outages, highest, deadline)
+def te_would_fit(question: Question, mapping: Routes, deadline: Deadline) -> bool | None:
+    """Whether ideal traffic engineering would keep within the limit. None if that takes long."""
+    table, highest = question.table, highest_within(question.limit.safe_utilization)
+    if not is_practical(table.forwarding):
         return None
+    with suppress(TimeUp):
+        deadline = Deadline(min(deadline.remaining, _TE_SECONDS))
+        outages = list(over_under_ecmp(table, whole_routes(table.network, mapping), highest, deadline))
+        return all_fit(table.ideal, outages, highest, deadline)
+    return None
 
 
 def traffic(
@@ -187,17 +174,19 @@ def traffic(
         >>> survmap.traffic(problem, survmap.solve(problem)).most_lost_gbps
         0.0
     """
-    check_time_limit(time_limit)
-    study = TrafficStudy(problem, mapping, failures)
-    how = LoadLimit.checked(problem, None, forwarding_of(mapping, forwarding))
-    return study.loads(how, Deadline(time_limit))
+    question = Question.of(problem, mapping, failures=failures, forwarding=forwarding, time_limit=time_limit)
+    return traffic_of(question, mapping, question.deadline, math.inf)
 
 
-def _traffic(table: FailureTable, routes: Sequence[Route], how: LoadLimit, deadline: Deadline) -> Traffic:
-    problem, now = table.network.problem, Outages(table, routes).now
+def traffic_of(question: Question, mapping: Routes, deadline: Deadline, limit: float) -> Traffic:
+    """Whether the loads keep within `limit` is settled first."""
+    require_traffic(question.problem)
+    problem, table, how = question.problem, question.table, question.limit
+    routes = whole_routes(table.network, mapping)
+    now = Outages(table, routes).now
     normal = table.forwarding.gbps_after(now)
     if how.is_ideal:
-        loads = ideal_loads_so_far(table, routes, deadline, each=True, limit=how.highest)
+        loads = ideal_loads_so_far(table, routes, deadline, each=True, limit=highest_within(limit))
         normal = table.ideal.estimate(now, deadline, high=-1).gbps
     else:
         loads = loads_so_far(table, routes, deadline)
@@ -205,26 +194,14 @@ def _traffic(table: FailureTable, routes: Sequence[Route], how: LoadLimit, deadl
 
     def failure_loads(load: OutageLoad) -> list[FailureLoad]:
         down = tuple(ids[link] for link in sorted(table.network.with_bundles(load.outage.links)))
+        figures = load.utilization, ids[load.link], load.lost_gbps, load.exact
         return [
-            FailureLoad(
-                failure_of(table, failure),
-                down,
-                load.utilization,
-                ids[load.link],
-                load.lost_gbps,
-                load.exact,
-            )
+            FailureLoad(failure_of(table, failure), down, *figures)
             for failure in load.outage.failures
             if failure != NOTHING_FAILED
         ]
 
-    columns = (
-        ids,
-        capacity,
-        normal.tolist(),
-        loads.peaks.tolist(),
-        loads.causes.tolist(),
-    )
+    columns = ids, capacity, normal.tolist(), loads.peaks.tolist(), loads.causes.tolist()
     by_link = tuple(
         LinkLoad(name, most, usual, usual / most, peak, peak / most,
                  None if peak <= usual * (1 + 1e-12) else failure_of(table, cause))
@@ -238,7 +215,7 @@ def _traffic(table: FailureTable, routes: Sequence[Route], how: LoadLimit, deadl
         table.models,
         by_link,
         tuple(entry for load in loads.by_outage for entry in failure_loads(load)),
-        wording.caveats(problem, table.models),
+        question.caveats,
         how.forwarding,
         loads.unfinished(),
         loads.range,

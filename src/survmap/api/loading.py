@@ -60,14 +60,14 @@ def load_project(project: Project) -> MappingProblem:
     return assembled(ImportContext(project))
 
 
-def write_project(project: Project, path: PathLike) -> ImportContext:
-    """Read the project's files, and write down what was guessed."""
+def write_project(project: Project, path: PathLike, defaults: abc.Mapping[str, Any]) -> ImportContext:
+    """Read the project's files, and write down what was guessed. `defaults` are those of commands' flags."""
     from survmap.formats.assembly import assembled
     from survmap.formats.project.to_toml import project_text
 
     assembled(context := ImportContext(replace(project, strict=False)))
     context.project = project
-    outputs.write_text(path, project_text(context, os.path.dirname(path) or "."))
+    outputs.write_text(path, project_text(context, os.path.dirname(path) or ".", defaults))
     return context
 
 

@@ -1,66 +1,20 @@
 """maintenance: whether planned works may go ahead."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from survmap.analysis.periods import Period, Window, periods_of
-from survmap.core.failures.table import FailureTable
-from survmap.core.network import Network
-from survmap.core.verifier import Routes, failures_of, whole_routes
+from survmap.analysis.periods import Maintenance, Window, periods_of
+from survmap.core.question import Question, Routes
+from survmap.core.verifier import whole_routes
 from survmap.formats.reading import ImportContext
 from survmap.formats.works import works_in
-from survmap.model import wording
 from survmap.model.errors import BadValue, listed, located, shown
 from survmap.model.problem.down import all_of
-from survmap.model.problem.load_limit import check_max_utilization
-from survmap.model.problem.mapping_problem import MappingProblem, check_problem
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.part_names import PartNames
 from survmap.model.problem.traffic import require_traffic
 from survmap.model.problem.work import Work
-
-
-@dataclass(frozen=True)
-class Maintenance:
-    """What planned works do to a network.
-
-    Attributes:
-        periods: In order of time. Each has its `start` and `end`, the `works` under way, the routers
-            `cut_off`, the `utilization` of the fullest link, and the `breaking_count` of further failures.
-            If it is not `safe`, its `clash` has the fewest works that do the harm.
-        max_utilization: The highest load that counts as safe.
-        failures: The failure models that were checked.
-        unmatched: The ids that name no part of the problem.
-        caveats: Sentences on what the answer leaves out.
-
-    Examples:
-        >>> problem = survmap.load_layers("examples/germany50.gml", "examples/nobel-germany.csv")
-        >>> survmap.maintenance(problem, "examples/works.csv").periods[0].works
-        ('splice-12',)
-    """
-
-    periods: tuple[Period, ...]
-    max_utilization: float
-    failures: tuple[str, ...]
-    unmatched: tuple[str, ...] = ()
-    caveats: tuple[str, ...] = ()
-
-    @property
-    def safe(self) -> bool:
-        """Whether no period cuts off a router or passes the limit, as far as the ids were matched."""
-        return all(period.safe for period in self.periods)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `maintenance --json` prints."""
-        return {
-            "safe": self.safe,
-            "max_utilization": self.max_utilization,
-            "failures": list(self.failures),
-            "unmatched": list(self.unmatched),
-            "caveats": list(self.caveats),
-            "periods": [period.to_dict() for period in self.periods],
-        }
 
 
 def maintenance(
@@ -78,7 +32,8 @@ def maintenance(
         works: A table with the columns id, start, end and down; a file of carriers' notices; a `Work`; or a
             list of any of these.
         routes: Fiber ids by link id, or a result that has them; by default, today's routes.
-        max_utilization: No period may load a link past this share of its capacity; by default 1.
+        max_utilization: No period may load a link past this share of its capacity; by default, the
+            result's limit or else 1.
         failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
 
     Returns:
@@ -92,22 +47,20 @@ def maintenance(
         >>> survmap.maintenance(problem, "examples/works.csv").safe
         False
     """
-    check_problem(problem)
-    check_max_utilization(max_utilization)
-    if problem.demands or max_utilization is not None:
+    question = Question.of(problem, routes, failures=failures, max_utilization=max_utilization)
+    if problem.demands:
         require_traffic(problem)
     given, context = works if isinstance(works, list | tuple) else [works], ImportContext()
     with context.told():
         read = works_in([file for file in given if not isinstance(file, Work)], context)
     windows, unmatched = _windows(problem, [*(work for work in given if isinstance(work, Work)), *read])
-    table = FailureTable(Network(problem), failures_of(problem, routes, failures))
-    caveats = [*wording.caveats(problem, table.models), *context.caveats]
+    caveats = [*question.caveats, *context.caveats]
     if unmatched:
         named = listed([f"{shown(name)} of {work}" for name, work in unmatched.items()], 200)
         caveats.insert(0, f"Nothing in this network has the id {named}, so that is not taken down.")
     if instants := [window.id for window in windows if window.start == window.end]:
         caveats.append(f"A work that ends as it starts is not checked: {listed(instants)}.")
-    limit = max_utilization or 1
+    table, limit = question.table, question.limit.safe_utilization
     periods = periods_of(table, whole_routes(table.network, routes), windows, limit)
     return Maintenance(tuple(periods), limit, table.models, tuple(unmatched), tuple(caveats))
 

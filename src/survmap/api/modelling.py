@@ -24,8 +24,7 @@ from survmap.formats.outputs import stream_of, write_bytes, writing
 from survmap.model.answers.result import Result
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, NotFinished, shown
-from survmap.model.problem.mapping_problem import MappingProblem, check_problem
-from survmap.model.problem.validation import failure_models
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.reasons import Reason
 from survmap.objectives import objective_named
 from survmap.planning.answering import answer
@@ -74,16 +73,14 @@ def build_model(
         >>> survmap.build_model(problem).solve()
         <Result: survivable by model, cost 48, lower bound 48>
     """
-    check_problem(problem)
+    request = Request.of(problem, failures=failures, allow_unavoidable=allow_unavoidable)
     goal = objective_named(objective)
     if not goal.is_sum:
         raise BadUsage(f"the program minimises a sum over the routes, which {objective} is not")
     if cuts not in CUTS:
         raise BadUsage(f"cuts must be {', '.join(CUTS)}, not {shown(cuts)}")
-    goal.require(problem)
-    models = failure_models(problem.failures if failures is None else failures)
     with collector_paused():
-        return Model(Request(problem, models, goal, allow_unavoidable), cuts)
+        return Model(request.with_objective(goal), cuts)
 
 
 class Model:

@@ -9,17 +9,20 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from survmap.cli.inputs import Inputs
 from survmap.core.failures.plant_cuts import parts_plant
 from survmap.core.network import Loss, Network
+from survmap.core.question import Question
 from survmap.model.answers.certificate import Certificate
-from survmap.model.answers.judgement import only_overloaded
 from survmap.model.answers.result import Result
-from survmap.model.answers.verdict import Verdict
+from survmap.model.answers.standing import Standing
+from survmap.model.answers.verdict import Judgement
 from survmap.model.failure import Violation
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.reasons import Reason
+from survmap.objectives import stored_objective
 from survmap.planning.methods import METHODS
-from survmap.report.summary import Step
+from survmap.report.lines import Step
 
 _NOT_CARRIED = ("output", "as_json", "result_path", "trace", "trace_figure")
 _FILES = ("physical", "logical", "srlgs", "demands", "aliases", "sites")  # They come first.
@@ -27,12 +30,13 @@ _MOST_FAILURES_TRIED = 300
 
 
 class Advice:
-    """`implied` are settings that hold though no flag gave them, as those of a result file do."""
+    """The commands that it suggests keep the settings of `result`, which is the one given or just found."""
 
-    def __init__(self, problem: MappingProblem, path: str | None, **implied: Any) -> None:
+    def __init__(self, inputs: Inputs, problem: MappingProblem, result: Result | None = None) -> None:
         self._context = context = click.get_current_context()
-        self._problem, self._path = problem, path
-        self._settings = implied | {
+        self._problem, self._path, self._result_path = problem, inputs.path, inputs.result_path
+        self._result = result
+        self._settings = (_flags_for(Question.of(problem, result)) if result else {}) | {
             name: value
             for name, value in context.params.items()
             if context.get_parameter_source(name) is ParameterSource.COMMANDLINE and name not in _NOT_CARRIED
@@ -59,14 +63,51 @@ class Advice:
                     words += [option.opts[0], f"{one:.10g}" if isinstance(one, float) else str(one)]
         return shlex.join(map(str, words))
 
-    def after_result(self, result: Result) -> list[Step]:
-        if result.survivable:
-            return self._against_unavoidable(result.violations, allowed=True)
-        if result.certificate:
-            return self.after_proof(result.certificate, result)
+    def after(self, judged: Judgement) -> list[Step]:
+        advise = {
+            "survivable": self._after_survivable_routes,
+            "not survivable": self._after_failing_routes,
+            "infeasible": self._after_proof,
+            "rejected": lambda _: [Step("to solve the problem afresh", self.command("solve"))],
+            "unknown": self._after_unknown,
+        }
+        return advise[judged.word](judged)
+
+    def _after_survivable_routes(self, judged: Judgement) -> list[Step]:
+        return self.after_loads(judged) + self._against_unavoidable(judged.verdict.violations, allowed=True)
+
+    def after_loads(self, judged: Judgement) -> list[Step]:
+        if not (judged.verdict.survivable and judged.is_overloaded):
+            return []
+        rerouted = self._result is not None and stored_objective(self._result.objective).lowers_load
+        return self.after_overload(judged.verdict.max_utilization or 1, rerouted)
+
+    def _after_failing_routes(self, judged: Judgement) -> list[Step]:
+        verdict, live = judged.verdict, any(link.route for link in self._problem.links)
+        limit = float(verdict.max_utilization or 1)
+        solve = self.command(
+            "solve",
+            objective="changes" if live else None,
+            allow_unavoidable=bool(verdict.allow_unavoidable or verdict.unavoidable_count),
+            **({"max_utilization": limit} if judged.is_overloaded else {}),
+        )
+        purpose = "to find the fewest moves that fix this" if live else "to find routes"
+        if verdict.unavoidable_count:
+            purpose += ", unavoidable failures aside"
+        return [
+            Step(purpose, solve),
+            *(self.after_overload(limit, rerouted=True) if judged.is_overloaded else []),
+        ]
+
+    def _after_unknown(self, judged: Judgement) -> list[Step]:
+        result = self._result
+        if judged.standing in (Standing.UNCHECKED, Standing.PROOF_UNCHECKED):
+            return [self.without_limit("verify")]
+        if result is None or self._result_path:
+            return self._after_failing_routes(judged)
         if result.method not in METHODS or not METHODS[result.method].complete:
             return self._after_heuristic(result)
-        if result.mapping and only_overloaded(result):
+        if result.mapping and judged.fails_on_load_alone:
             return self.after_overload(result.max_utilization or 1, rerouted=True)
         if result.reason is Reason.PINNED_RETURN_ROUTE:
             return [Step("once that link is unpinned", self.command("solve"))]
@@ -87,49 +128,32 @@ class Advice:
             return Step("to search for longer", self.command(name, time_limit=max(10.0, 4 * limit)))
         return Step("to try other random choices", self.command(name, seed=self._settings.get("seed", 0) + 1))
 
-    def after_proof(self, certificate: Certificate, judged: Result | Verdict) -> list[Step]:
+    def _after_proof(self, judged: Judgement) -> list[Step]:
+        certificate, verdict = judged.certificate, judged.verdict
+        assert certificate is not None
         if certificate.cuts and not certificate.overloads:
-            unavoidable = judged.unavoidable_count and not judged.allow_unavoidable
-            steps = self._against_unavoidable(judged.violations, allowed=False) if unavoidable else []
+            unavoidable = verdict.unavoidable_count and not verdict.allow_unavoidable
+            steps = self._against_unavoidable(verdict.violations, allowed=False) if unavoidable else []
             return steps or [Step("to add the IP links that are missing", self.command("repair"))]
         cause = certificate.cause or self._unstated_cause(certificate, judged)
         if cause is Reason.NO_FIBER_PATH and self._can_dig():
             return [Step("to see where to dig", self.command("repair", fibers=True))]
         if cause is Reason.ALWAYS_OVERLOADED:
-            return self.after_overload(judged.max_utilization or 1, rerouted=True)
+            return self.after_overload(verdict.max_utilization or 1, rerouted=True)
         return [Step("once you have changed what the proof names", self.command("solve"))]
 
-    def _unstated_cause(self, certificate: Certificate, judged: Result | Verdict) -> Reason | None:
+    def _unstated_cause(self, certificate: Certificate, judged: Judgement) -> Reason | None:
         """For a proof with no cuts from an earlier release, which stored no cause."""
         if parts_plant(Network(self._problem), Loss()):
             return Reason.NO_FIBER_PATH
-        if certificate.links and only_overloaded(judged) and len(judged.faults) == 1:
+        if certificate.links and judged.fails_on_load_alone and len(judged.verdict.faults) == 1:
             return Reason.ALWAYS_OVERLOADED
         return None
 
-    def after_unproved(self, result_path: str, rejected: bool) -> list[Step]:
-        if rejected:
-            return [Step("to solve the problem afresh", self.command("solve"))]
-        return [self.without_limit("verify", result_path)]
-
-    def without_limit(self, name: str, result_path: str | None) -> Step:
-        return Step("to check with no time limit", self.command(name, result_path or "", time_limit=None))
-
-    def after_verdict(self, judged: Result | Verdict, limit: float | None = None) -> list[Step]:
-        """Of routes that the verifier alone has judged. `limit` is one on the loads, which they also pass."""
-        if judged.survivable:
-            return self._against_unavoidable(judged.violations, allowed=True)
-        live = any(link.route for link in self._problem.links)
-        solve = self.command(
-            "solve",
-            objective="changes" if live else None,
-            allow_unavoidable=bool(judged.allow_unavoidable or judged.unavoidable_count),
-            **({} if limit is None else {"max_utilization": float(limit)}),
+    def without_limit(self, name: str) -> Step:
+        return Step(
+            "to check with no time limit", self.command(name, self._result_path or "", time_limit=None)
         )
-        purpose = "to find the fewest moves that fix this" if live else "to find routes"
-        if judged.unavoidable_count:
-            purpose += ", unavoidable failures aside"
-        return [Step(purpose, solve)]
 
     def after_overload(self, limit: float, rerouted: bool = False) -> list[Step]:
         buy = Step("to reroute and add capacity", self.command("repair", max_utilization=float(limit)))
@@ -212,6 +236,16 @@ class Advice:
         """Whether the plant has routers that are apart, or that one cut parts."""
         network = Network(self._problem)
         return parts_plant(network, Loss(tuple(network.plant.bridges()), links=tuple(network.leased)))
+
+
+def _flags_for(question: Question) -> dict[str, Any]:
+    has_other_failures = {"link", *question.failures} != {"link", *question.problem.failures}
+    return {
+        "failures": ",".join(question.failures) if has_other_failures else None,
+        "allow_unavoidable": question.allow_unavoidable,
+        "max_utilization": question.limit.utilization,
+        "forwarding": "te" if question.limit.is_ideal else None,
+    }
 
 
 def _free_name(stem: str = "repaired", suffix: str = "json") -> str:

@@ -2,22 +2,21 @@
 
 import os
 import sys
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 import survmap
-from survmap.cli import inputs, options, pages
+from survmap.cli import options, pages
 from survmap.cli.console import (
     EXIT_CODES,
     is_stdout,
     promptly_interruptible,
-    say,
     say_beside,
     say_json,
     warn_of_gaps,
 )
-from survmap.core.runtime.deadline import Deadline
+from survmap.cli.inputs import Inputs, input_files
 from survmap.formats.exports.figures import image_format
 from survmap.formats.files import is_problem_file
 from survmap.formats.outputs import check_distinct, check_output
@@ -26,12 +25,6 @@ from survmap.model.errors import BadUsage, MissingData
 from survmap.model.problem.rates import Rates
 from survmap.planning.methods import METHODS, method_named, parse_option
 from survmap.planning.user_solvers import is_location
-from survmap.report import summary
-from survmap.report.dangers import Danger
-from survmap.report.repairs import repair_lines
-
-if TYPE_CHECKING:
-    from survmap.report.plan import Plan
 
 
 @click.command(epilog=options.example(f"solve {options.GERMANY} --report plan.html"))
@@ -66,16 +59,19 @@ if TYPE_CHECKING:
 @options.as_json
 @options.layers
 def solve(
-    path: str | None, method: str, settings: tuple[str, ...], failures: str | None, objective: str,
-    allow_unavoidable: bool, wavelengths: bool, seed: int, time_limit: float | None, output: str | None,
-    max_utilization: float | None, cuts_per_1000km_year: float, repair_hours: float, as_json: bool,
-    report: str | None, trace: bool, trace_figure: str | None, forwarding: str | None, **layers: Any,
+    path: str | None, method: str, settings: tuple[str, ...], objective: str, wavelengths: bool, trace: bool,
+    trace_figure: str | None, output: str | None, report: str | None, as_json: bool, **flags: Any,
 ) -> None:  # fmt: skip
     """Find a survivable mapping, or prove that there is none."""
+    from survmap.cli.showing import show_result
+    from survmap.planning.user_calls import InFork
+    from survmap.report.trace import trace_lines
+
     traced = not is_location(method) and method_named(method).traced
     if (trace or trace_figure) and not traced:
         raise BadUsage(f"{method} leaves no trace: only the SMART methods do, such as --method smart")
-    sources = [*inputs.input_files(path, layers), method.rpartition(":")[0]]
+    inputs = Inputs([path], flags)
+    sources = [*inputs.files, method.rpartition(":")[0]]
     check_output(output, sources)
     check_output(trace_figure, sources)
     if trace_figure:
@@ -83,45 +79,28 @@ def solve(
     pages.check_page(report, sources)
     check_distinct({"-o": output, "--report": report, "--trace-figure": trace_figure})
     pages.warn_if_page(output)
-    rates = Rates(cuts_per_1000km_year, repair_hours) if report else Rates()
-    problem = inputs.read_problem(path, layers, failures)
-    from survmap.planning.user_calls import InFork
+    if report:
+        Rates(**inputs.rates)  # A bad rate must not wait for the solver.
 
-    clock = pages.Clock(time_limit, report)
+    problem = inputs.problem
+    clock = pages.Clock(inputs.settings.pop("time_limit", None), report)
     with promptly_interruptible():
         result = survmap.solve(
-            problem, InFork.of(method) if is_location(method) else method,
-            failures=failures, objective=objective, allow_unavoidable=allow_unavoidable,
-            wavelengths=wavelengths, seed=seed, time_limit=clock.for_solving,
-            forwarding=forwarding or "ecmp",
-            options=dict(map(parse_option, settings)), max_utilization=max_utilization,
-            cuts_per_1000km_year=cuts_per_1000km_year, repair_hours=repair_hours,
+            problem, InFork.of(method) if is_location(method) else method, objective=objective,
+            wavelengths=wavelengths, options=dict(map(parse_option, settings)), time_limit=clock.for_solving,
+            **inputs.settings, **inputs.rates,
         )  # fmt: skip
     warn_of_gaps(problem, result.failures)
     if output:
         survmap.save(result, output)
     streams = [output, report, trace_figure, "-" if as_json else None]
     if trace:
-        from survmap.report.trace import trace_lines
-
         say_beside(streams, *trace_lines(result))
     if trace_figure and result.groups is not None:
         survmap.plot_trace(problem, result, trace_figure)
-    plan, dangers = None, []
-    if report or (result.survivable and result.moves and not as_json):
-        from survmap.report.plan import Plan
-
-        plan = Plan(problem, problem, result, rates=rates, deadline=clock.for_figures())
-        dangers = _dangers(plan, with_loads=bool(report) or result.worst_utilization is not None)
-    if not as_json:
-        say_beside(streams, *summary.result_lines(problem, result, dangers, plan.changes if plan else None))
-    elif not is_stdout(output):
+    if as_json and not is_stdout(output):
         say_json(result.to_dict(), [report])
-    advice = options.advice_on(problem, path, result)
-    steps = advice.after_result(result)
-    if report and plan:
-        steps = pages.write_page(plan, report, advice, steps, path, layers, streams)
-    say_beside(streams, *summary.step_lines(steps))
+    show_result(inputs, result, clock.for_figures(), report, as_json, streams)
     sys.exit(EXIT_CODES[result.status])
 
 
@@ -134,70 +113,20 @@ def solve(
 @options.time_limit
 @options.as_json
 @options.layers
-def verify(
-    paths: tuple[str, ...], failures: str | None, allow_unavoidable: bool, time_limit: float | None,
-    max_utilization: float | None, forwarding: str | None, as_json: bool, **layers: Any,
-) -> None:  # fmt: skip
+def verify(paths: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """Check today's routes, or a result's routes or proof.
 
     Exits 0 for survivable routes, 3 for a certificate that holds, and otherwise 1.
     """
-    problem, result = inputs.read_problem_and_result(paths, layers, failures)
-    if result is None and unrouted(problem) and not any(link.route for link in problem.links):
+    from survmap.cli.showing import show_verdict
+
+    inputs = Inputs.with_result(paths, flags)
+    problem = inputs.problem
+    if inputs.result is None and unrouted(problem) and not any(link.route for link in problem.links):
         raise MissingData(
             " ".join(["no link has a route today: give a RESULT file to verify.", *problem.caveats])
         )
-    allow_unavoidable |= bool(result and result.allow_unavoidable)
-    models = failures or [*problem.failures, *(result.failures if result else ())]
-    path, result_path = inputs.problem_and_result_paths(paths, layers)
-    with promptly_interruptible():
-        deadline = Deadline(time_limit)
-        for_routes = deadline.keeping(1 / 2) if result and result.certificate else deadline
-        verdict = survmap.verify(
-            problem,
-            result,
-            failures=models,
-            allow_unavoidable=allow_unavoidable,
-            max_utilization=max_utilization,
-            forwarding=forwarding,
-            time_limit=for_routes.as_time_limit(),
-        )
-        status, lines = (
-            "survivable" if verdict.survivable else "unknown",
-            summary.verdict_lines(problem, verdict),
-        )
-        content = verdict.to_dict()
-        advice = options.advice_on(problem, path, result)
-        steps = (
-            advice.after_verdict(verdict)
-            if verdict.decided
-            else [advice.without_limit("verify", result_path)]
-        )
-        if result and (result.certificate or result.status == "infeasible"):
-            holds = result.certificate is not None and survmap.check_certificate(
-                problem,
-                result.certificate,
-                failures=models,
-                allow_unavoidable=allow_unavoidable,
-                time_limit=deadline.as_time_limit(),
-                max_utilization=verdict.max_utilization,
-                forwarding=verdict.forwarding,
-            )
-            status = "infeasible" if holds else "unknown"
-            content["certificate_holds"] = holds
-            lines = summary.certificate_lines(result.certificate, holds, verdict)
-            lines += summary.damage_lines(problem, verdict, searched=True) if result.mapping else []
-            if holds and result.certificate:
-                steps = advice.after_proof(result.certificate, verdict if result.mapping else result)
-            else:
-                steps = advice.after_unproved(paths[-1], rejected=holds is False)
-    warn_of_gaps(problem, verdict.failures)
-    if as_json:
-        say_json({"status": status, **content})
-    else:
-        say(*lines)
-    say(*summary.step_lines(steps), err=as_json)
-    sys.exit(EXIT_CODES[status])
+    sys.exit(EXIT_CODES[show_verdict(inputs, as_json).status])
 
 
 @click.command(
@@ -223,62 +152,35 @@ def verify(
 @options.as_json
 @options.layers
 def repair(
-    path: str | None, failures: str | None, allow_unavoidable: bool, seed: int, time_limit: float | None,
-    max_utilization: float | None, step_gbps: float, fibers: bool, output: str | None, as_json: bool,
-    result_path: str | None, report: str | None, forwarding: str | None, **layers: Any,
+    path: str | None, step_gbps: float, fibers: bool, output: str | None, result_path: str | None,
+    report: str | None, as_json: bool, **flags: Any,
 ) -> None:  # fmt: skip
     """Add the IP links, fiber or capacity that the network lacks."""
-    check_output(output, inputs.input_files(None, layers))
-    check_output(result_path, inputs.input_files(path, layers))
-    pages.check_page(report, inputs.input_files(path, layers))
+    from survmap.cli.showing import show_repair
+
+    inputs = Inputs([path], flags)
+    is_in_place = (
+        path and os.path.isfile(path) and is_problem_file(path)
+    )  # Only a problem file may be replaced.
+    check_output(output, input_files(None, inputs.layers) if is_in_place else inputs.files)
+    check_output(result_path, inputs.files)
+    pages.check_page(report, inputs.files)
     check_distinct({"-o": output, "--result": result_path, "--report": report})
     pages.warn_if_page(output)
-    problem = inputs.read_problem(path, layers, failures)
-    is_problem = path and os.path.isfile(path) and is_problem_file(path)
-    if not is_problem:  # Only a problem file is repaired in place.
-        check_output(output, inputs.input_files(path, layers))
-    clock = pages.Clock(time_limit, report)
+
+    problem = inputs.problem
+    clock = pages.Clock(inputs.settings.pop("time_limit", None), report)
     with promptly_interruptible():
         found = survmap.repair(
-            problem,
-            failures=failures,
-            allow_unavoidable=allow_unavoidable,
-            seed=seed,
-            time_limit=clock.for_solving,
-            forwarding=forwarding or "ecmp",
-            max_utilization=max_utilization,
-            step_gbps=step_gbps,
-            fibers=fibers,
+            problem, step_gbps=step_gbps, fibers=fibers, time_limit=clock.for_solving, **inputs.settings
         )
     warn_of_gaps(problem, found.problem.failures)
     if output and found.status == "survivable":
         survmap.save(found.problem, output)
     if result_path and found.result and found.status == "survivable":
         survmap.save(found.result, result_path)
-    streams = [output, result_path, report, "-" if as_json else None]
-    from survmap.report.plan import Plan
-
-    plan, dangers = None, []
-    if report or (found.result and not as_json):
-        with promptly_interruptible():
-            plan = Plan.of_repair(
-                problem, found, allow_unavoidable, max_utilization, forwarding or "ecmp", clock.for_figures()
-            )
-        dangers = _dangers(plan, with_loads=bool(report) or max_utilization is not None)
+    streams = [output, result_path, report]
     if as_json:
-        say_json(found.to_dict(), [output, result_path, report])
-    else:
-        say_beside(streams, *repair_lines(problem, found, dangers, plan.changes if plan else None))
-    advice = options.advice_on(found.problem, path)
-    steps = [] if found.status == "survivable" else advice.after_failed_repair(found.status, found.cause)
-    if report and plan:
-        steps = pages.write_page(plan, report, advice, steps, path, layers, streams)
-    if found.status == "survivable" and not steps and not any(map(is_stdout, streams)):
-        steps = advice.after_repair(output, result_path)
-    say_beside(streams, *summary.step_lines(steps))
+        say_json(found.to_dict(), streams)
+    show_repair(inputs, found, clock.for_figures(), report, as_json, [*streams, "-" if as_json else None])
     sys.exit(EXIT_CODES[found.status])
-
-
-def _dangers(plan: "Plan", with_loads: bool) -> list[Danger]:
-    with promptly_interruptible():
-        return plan.dangers if with_loads else plan.splitting_dangers

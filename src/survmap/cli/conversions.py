@@ -1,6 +1,5 @@
 """init, convert, generate, model, report and export: the commands that write a file from others."""
 
-import dataclasses
 import logging
 import os
 import shlex
@@ -10,18 +9,14 @@ import click
 
 import survmap
 from survmap.api.loading import write_project
-from survmap.cli import inputs, options, pages
+from survmap.cli import options, pages
 from survmap.cli.console import promptly_interruptible, say_beside, say_json
-from survmap.core.runtime.deadline import Deadline
+from survmap.cli.inputs import Inputs, in_scenario, input_files, project_of
 from survmap.formats.outputs import check_output
-from survmap.formats.project.from_toml import is_project_file
+from survmap.formats.project.from_toml import is_project_file, read_project
 from survmap.model.collector import collector_paused
-from survmap.model.errors import BadUsage
-from survmap.model.problem.load_limit import LoadLimit
-from survmap.model.problem.rates import Rates
-from survmap.model.problem.validation import failure_models
-from survmap.model.reasons import Reason
-from survmap.report.summary import caveat_lines, describe_problem, step_lines, verdict_of
+from survmap.model.errors import BadUsage, listed
+from survmap.report.lines import caveat_lines, describe_problem
 
 log = logging.getLogger("survmap")
 
@@ -32,13 +27,16 @@ log = logging.getLogger("survmap")
 @options.failures
 @options.output("The problem file.  [default: standard output]")
 @collector_paused()
-def convert(path: str | None, failures: str | None, output: str | None, **layers: Any) -> None:
+def convert(path: str | None, output: str | None, **flags: Any) -> None:
     """Make a problem file from planners' files.
 
     Give a file for each layer, or one Net2Plan design that holds both.
     """
-    check_output("-" if output is None else output, inputs.input_files(path, layers))
-    problem = inputs.read_problem(path, layers, failures, needs_links=False)
+    inputs = Inputs([path], flags, needs_links=False)
+    check_output("-" if output is None else output, inputs.files)
+    problem, failures = inputs.problem, inputs.settings.get("failures")
+    if path and is_project_file(path) and (settings := read_project(path)[1]):
+        log.warning("a problem file cannot hold the project's %s: give them as flags", listed(settings, 10))
     _write(problem.replace(failures=failures) if failures else problem, output)
 
 
@@ -59,13 +57,14 @@ def init(path: str | None, failures: str | None, output: str | None, **layers: A
     output = output or "survmap.toml"
     if output != "-" and not is_project_file(output):
         raise BadUsage(f"{output}: the name of a project file must end in .toml")
-    check_output(output, inputs.input_files(path, layers))
+    check_output(output, input_files(path, layers))
     settings = options.given(layers)
     if path and not is_project_file(path):
         if settings.keys() & {"physical", "logical"}:
             raise BadUsage("give a DESIGN file, or --physical and --logical, not both")
         path, settings = None, {"physical": path, "logical": path, **settings}
-    context = write_project(inputs.project_of(path, settings, failures, needs_links=False), output)
+    defaults = read_project(path)[1] if path else {}
+    context = write_project(project_of(path, settings, failures, needs_links=False), output, defaults)
     advice = 'Check its roles, and settle each "unknown".' if context.caveats else "Check its roles."
     say_beside([output], f"Wrote {output}. {advice} Then run: survmap verify {shlex.quote(output)}")
 
@@ -92,23 +91,19 @@ def generate(output: str | None, **settings: Any) -> None:
 @options.objective
 @options.allow_unavoidable
 @options.layers
-def model(
-    path: str | None, output: str, cuts: str, failures: str | None, objective: str, allow_unavoidable: bool,
-    **layers: Any,
-) -> None:  # fmt: skip
+def model(path: str | None, output: str, cuts: str, objective: str, **flags: Any) -> None:
     """Write the integer program, for any solver to read."""
     from survmap.api.modelling import model_format
 
-    check_output(output, inputs.input_files(path, layers))
+    inputs = Inputs([path], flags)
+    check_output(output, inputs.files)
     model_format(output)
-    problem = inputs.read_problem(path, layers, failures)
+    problem = inputs.problem
     with promptly_interruptible():
-        built = survmap.build_model(
-            problem, objective=objective, cuts=cuts, failures=failures, allow_unavoidable=allow_unavoidable
-        )
+        built = survmap.build_model(problem, objective=objective, cuts=cuts, **inputs.settings)
     built.write(output)
     size = f"{built.pyomo.nvariables():,} variables and {built.pyomo.nconstraints():,} constraints"
-    lines = [f"Wrote {output}: {size}.", *caveat_lines(problem.caveats)]
+    lines = [f"Wrote {output}: {size}.", *caveat_lines(inputs.request().caveats)]
     if cuts != "all":
         lines.append(
             f"It has only the {cuts} cuts, so its optimum is a lower bound, and may not be survivable."
@@ -136,41 +131,13 @@ def _write(problem: survmap.MappingProblem, output: str | None) -> None:
 @options.rates
 @options.time_limit
 @options.layers
-def report(
-    first: str | None, second: str | None, output: str, failures: str | None, allow_unavoidable: bool,
-    max_utilization: float | None, cuts_per_1000km_year: float, repair_hours: float, forwarding: str | None,
-    time_limit: float | None, **layers: Any,
-) -> None:  # fmt: skip
+def report(first: str | None, second: str | None, output: str, **flags: Any) -> None:
     """Write an HTML page about a result, or about today's routes."""
-    from survmap.report.plan import Plan
+    from survmap.cli.showing import show_given
 
-    paths = tuple(filter(None, (first, second)))
-    pages.check_page(output, [*paths, *inputs.input_files(first, layers)])
-    problem, result = inputs.read_problem_and_result(paths, layers, failures)
-    deadline = Deadline(time_limit)
-    with promptly_interruptible():
-        if result is None:
-            problem = problem.replace(failures=failures) if failures else problem
-            limit = LoadLimit(max_utilization, forwarding or "ecmp")
-            plan = Plan.of_today(problem, allow_unavoidable, limit, deadline)
-        else:
-            result = dataclasses.replace(
-                result,
-                failures=failure_models(failures or result.failures),
-                allow_unavoidable=allow_unavoidable or result.allow_unavoidable,
-                max_utilization=max_utilization or result.max_utilization,
-                forwarding=forwarding or result.forwarding,
-            )
-            plan = Plan.of_claim(problem, result, deadline)
-    if (rates := Rates(cuts_per_1000km_year, repair_hours)) != Rates():
-        plan.rates = rates
-    path = inputs.problem_and_result_paths(paths, layers)[0]
-    advice = options.advice_on(problem, path, result)
-    steps = advice.after_result(plan.result) if plan.result.certificate else advice.after_verdict(plan.result)
-    if plan.is_today and plan.result.reason is Reason.TIME_LIMIT:
-        steps = [advice.without_limit("verify", None)]
-    say_beside([output], *verdict_of(problem, plan.result))
-    say_beside([output], *step_lines(pages.write_page(plan, output, advice, steps, path, layers, [])))
+    inputs = Inputs.with_result(list(filter(None, (first, second))), flags)
+    pages.check_page(output, inputs.files)
+    show_given(inputs, output)
 
 
 @click.command(
@@ -202,11 +169,11 @@ def export(
     **scenario: Any,
 ) -> None:
     """Write the routes as CSV, GNPy path requests or GeoJSON."""
-    check_output(output, [*inputs.input_files(problem, {}), result])
+    check_output(output, [*input_files(problem, {}), result])
     form = form or {".json": "gnpy", ".geojson": "geojson"}.get(os.path.splitext(output)[1].lower(), "csv")
     if result is None and form != "geojson":
         raise BadUsage("give a RESULT: only GeoJSON can be written without one")
-    network = inputs.in_scenario(survmap.load_problem(problem), **scenario)
+    network = in_scenario(survmap.load_problem(problem), **scenario)
     routes = survmap.load_result(result) if result else None
     if routes and not routes.survivable:
         log.warning("the result is %s: these routes are not survivable", routes.status)

@@ -1,9 +1,14 @@
-"""The problem that a command's paths and flags name."""
+"""The problem, the result and the question that a command's paths and flags name."""
 
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from click.core import ParameterSource
 
 import survmap
 from survmap.api.loading import load_project
@@ -16,33 +21,92 @@ from survmap.model.errors import BadUsage, MissingData, located
 from survmap.model.problem.part_names import PartNames
 from survmap.model.problem.validation import failure_models
 
+if TYPE_CHECKING:
+    from survmap.request import Request
+
 log = logging.getLogger("survmap")
 
 _ADDITIONS = {"demands", "srlgs", "sites", "trenches", "disasters", "merge_routers"}
 """What may be added to a problem file."""
 
 
+_SETTINGS = ("failures", "allow_unavoidable", "max_utilization", "forwarding", "seed", "time_limit")
+_RATES = ("cuts_per_1000km_year", "repair_hours")
+
+
+class Inputs:
+    """`settings` and `rates` are those that a flag or the project file states. `layers` say how to read."""
+
+    def __init__(self, paths: Sequence[str | None], flags: dict[str, Any], needs_links: bool = True) -> None:
+        source = click.get_current_context().get_parameter_source
+        self.layers = given(
+            {name: v for name, v in flags.items() if source(name) is not ParameterSource.DEFAULT}
+        )
+        self.settings = {name: self.layers.pop(name) for name in _SETTINGS if name in self.layers}
+        self.rates = {name: self.layers.pop(name) for name in _RATES if name in self.layers}
+        self.path, *rest = paths or [None]
+        if len(rest) > 1:
+            raise BadUsage("give one problem and at most one result")
+        self.result_path, self._needs_links = next(iter(rest), None), needs_links
+
+    @classmethod
+    def with_result(cls, paths: Sequence[str], flags: dict[str, Any]) -> "Inputs":
+        """For [PROBLEM] [RESULT]. With --physical, the only path is the result."""
+        return cls((None, *paths) if flags["physical"] else paths, flags)
+
+    @property
+    def files(self) -> list[str | None]:
+        return [*input_files(self.path, self.layers), self.result_path]
+
+    @property
+    def name(self) -> str:
+        """What heads a page."""
+
+        def short(name: str) -> str:
+            file, _, sheet = name.partition("#")
+            return f"{Path(file).stem} {sheet}".strip()
+
+        if self.path is None:
+            return f"{short(self.layers['logical'][0])} over {short(self.layers['physical'][0])}"
+        return (
+            Path(self.path).absolute().parent.name
+            if Path(self.path).name == "survmap.toml"
+            else short(self.path)
+        )
+
+    @cached_property
+    def problem(self) -> survmap.MappingProblem:
+        path, layers, failures = self.path, dict(self.layers), self.settings.get("failures")
+        is_strict, down, growth = (layers.pop(name, None) for name in ("strict", "down", "growth"))
+        if path is None or is_project_file(path):
+            problem = load_project(project_of(path, layers, failures, self._needs_links))
+        else:
+            problem = _stored(path, layers, failures)
+        if self._needs_links and not problem.links:
+            raise MissingData(
+                f"{path or layers['logical'][0]}: it has no IP link, so there is no network to judge"
+            )
+        if is_strict:
+            wording.refuse_caveats(wording.caveats(problem, failure_models(failures or problem.failures)))
+        return in_scenario(problem, down, growth)
+
+    @cached_property
+    def result(self) -> survmap.Result | None:
+        problem, stored = self.problem, survmap.load_result(self.result_path) if self.result_path else None
+        if stored and stored.now and problem.down | stored.now.down != problem.down:
+            log.warning("the result assumed parts down that are up here: to assume the same, give --down")
+        return stored
+
+    def request(self) -> "Request":
+        """Its time limit starts now."""
+        from survmap.request import Request
+
+        return Request.of(self.problem, self.result, **self.settings, **self.rates)
+
+
 def input_files(path: str | None, layers: dict[str, Any]) -> list[str | None]:
     listed = [entry.file for entry in read_project(path)[0].entries] if path and is_project_file(path) else []
     return [path, *listed, *(file for flag in FILE_FLAGS for file in layers.get(flag, ()))]
-
-
-def read_problem(
-    path: str | None, layers: dict[str, Any], failures: str | None = None, needs_links: bool = True
-) -> survmap.MappingProblem:
-    settings = given(layers)
-    is_strict, down, growth = (settings.pop(name, None) for name in ("strict", "down", "growth"))
-    if path is None or is_project_file(path):
-        problem = load_project(project_of(path, settings, failures, needs_links))
-    else:
-        problem = _stored(path, settings, failures)
-    if needs_links and not problem.links:
-        raise MissingData(
-            f"{path or settings['logical'][0]}: it has no IP link, so there is no network to judge"
-        )
-    if is_strict:
-        wording.refuse_caveats(problem, failure_models(failures or problem.failures))
-    return in_scenario(problem, down, growth)
 
 
 def in_scenario(
@@ -93,20 +157,3 @@ def _stored(path: str, settings: dict[str, Any], failures: str | None) -> survma
     return survmap.load_layers(
         path, path if stored.links else None, failures=failures or stated, **{"trenches": 0, **settings}
     )
-
-
-def read_problem_and_result(
-    paths: tuple[str, ...], layers: dict[str, Any], failures: str | None
-) -> tuple[survmap.MappingProblem, survmap.Result | None]:
-    path, result = problem_and_result_paths(paths, layers)
-    problem, stored = read_problem(path, layers, failures), survmap.load_result(result) if result else None
-    if stored and stored.now and problem.down | stored.now.down != problem.down:
-        log.warning("the result assumed parts down that are up here: to assume the same, give --down")
-    return problem, stored
-
-
-def problem_and_result_paths(paths: tuple[str, ...], layers: dict[str, Any]) -> tuple[str | None, str | None]:
-    path, *rest = (None, *paths) if layers["physical"] or not paths else paths
-    if len(rest) > 1:
-        raise BadUsage("give one problem and at most one result")
-    return path, rest[0] if rest else None

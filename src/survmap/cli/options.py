@@ -3,18 +3,13 @@
 import logging
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-import survmap
 from survmap.model.problem.load_limit import FORWARDINGS, check_max_utilization
 from survmap.model.problem.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
-from survmap.model.problem.validation import failure_models
 from survmap.objectives import OBJECTIVES
-
-if TYPE_CHECKING:
-    from survmap.cli.advice import Advice
 
 Decorator = Callable[[Any], Any]
 
@@ -259,19 +254,3 @@ def given(settings: dict[str, Any]) -> dict[str, Any]:
         for key, value in settings.items()
         if value is not None and value is not False and value != ()
     }
-
-
-def advice_on(
-    problem: survmap.MappingProblem, path: str | None, result: survmap.Result | None = None
-) -> "Advice":
-    """The commands that it suggests keep the settings of `result`."""
-    from survmap.cli.advice import Advice  # It needs igraph, which --help does not wait for.
-
-    if result is None:
-        return Advice(problem, path)
-    models = failure_models([*problem.failures, *result.failures])
-    return Advice(
-        problem, path, allow_unavoidable=result.allow_unavoidable, max_utilization=result.max_utilization,
-        forwarding=None if result.forwarding == "ecmp" else result.forwarding,
-        failures=",".join(models) if {"link", *models} != {"link", *problem.failures} else None,
-    )  # fmt: skip

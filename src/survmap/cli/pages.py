@@ -1,24 +1,14 @@
-"""The page, for the commands that write one."""
+"""What the commands that write a page check first, and how they share their time with it."""
 
 import logging
 from collections.abc import Sequence
-from pathlib import Path, PurePath
-from typing import TYPE_CHECKING, Any
 
-from survmap.cli.console import promptly_interruptible, say_beside
 from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import Deadline
+from survmap.core.runtime.shares import SHARES
 from survmap.formats.exports.figures import image_format, is_image
 from survmap.formats.outputs import check_output
-from survmap.report.summary import Step, unfinished_lines
-from survmap.report.traffic import te_line, traffic_lines
 
-if TYPE_CHECKING:
-    from survmap.cli.advice import Advice
-    from survmap.report.plan import Plan
-
-
-_PAGE_SHARE = 0.2  # Of a time limit.
 _GRACE_SECONDS = 0.4
 
 
@@ -28,14 +18,18 @@ class Clock:
     def __init__(self, time_limit: float | None, page: str | None) -> None:
         self._limit = self.for_solving = time_limit
         self._started = clock.monotonic()
-        if time_limit is not None and page and not is_image(page):
-            self.for_solving = time_limit * (1 - _PAGE_SHARE)
+        if time_limit is not None and is_html(page):
+            self.for_solving = time_limit * SHARES.solver_before_page.part
 
     def for_figures(self) -> Deadline:
         """What the solver has left of the limit, and a little more."""
         if self._limit is None:
             return Deadline()
         return Deadline(max(0, self._limit - (clock.monotonic() - self._started)) + _GRACE_SECONDS)
+
+
+def is_html(page: str | None) -> bool:
+    return bool(page) and not is_image(page or "")
 
 
 def check_page(page: str | None, inputs: Sequence[str | None]) -> None:
@@ -47,39 +41,3 @@ def check_page(page: str | None, inputs: Sequence[str | None]) -> None:
 def warn_if_page(output: str | None, remedy: str = "--report {} writes the page") -> None:
     if output and (output.lower().endswith((".html", ".htm")) or is_image(output)):
         logging.getLogger("survmap").warning("-o writes JSON, whatever the name: %s", remedy.format(output))
-
-
-def write_page(
-    plan: "Plan", page: str, advice: "Advice", steps: list[Step], path: str | None, layers: dict[str, Any],
-    streams: Sequence[str | None],
-) -> list[Step]:  # fmt: skip
-    """Returns the next steps, which an overload that only the page has found may add to."""
-    from survmap.report.page import write_plan
-
-    lines = []
-    if not is_image(page):
-        with promptly_interruptible():
-            plan.work_out()
-        if plan.result.survivable and plan.loads and plan.overloaded:
-            lines.append(traffic_lines(plan.problem, plan.loads, plan.limit)[0])
-            steps = advice.after_overload(plan.limit, plan.objective.lowers_load) + steps
-        elif plan.is_today and plan.overloaded:
-            steps = advice.after_verdict(plan.result, plan.limit) + advice.after_overload(
-                plan.limit, rerouted=True
-            )
-        if lines and plan.result.forwarding == "ecmp":
-            lines.append(te_line(plan.te_fits))
-        lines += unfinished_lines(plan.unfinished)
-    write_plan(plan, page, network_name(path, layers), steps)
-    say_beside([page, *streams], *lines, f"Wrote {page}.")
-    return steps
-
-
-def network_name(path: str | None, layers: dict[str, Any]) -> str:
-    def short(name: str) -> str:
-        file, _, sheet = name.partition("#")
-        return f"{PurePath(file).stem} {sheet}".strip()
-
-    if path and PurePath(path).name == "survmap.toml":
-        return Path(path).absolute().parent.name
-    return short(path) if path else f"{short(layers['logical'][0])} over {short(layers['physical'][0])}"

@@ -314,6 +314,11 @@ class Network:
     def within_reach(self, link: int, route: Route) -> bool:
         return self.reach[link] == math.inf or self.length(route) <= self.reach[link]
 
+    def longer_way(self, link: int, route: Route, today: bool) -> float:
+        """In km: the route, or the link's way back if it is pinned or this is today's route."""
+        back = self.returns.get(link, ()) if today or self.pinned[link] else ()
+        return max(self.length(route), self.length(back))
+
     def lightpath_counts(self, routes: Sequence[Route]) -> np.ndarray:
         return np.bincount(flattened(routes)[1], minlength=self.fiber_count)
 

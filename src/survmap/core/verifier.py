@@ -1,36 +1,29 @@
 """The verifier: the only code that may call a mapping survivable."""
 
-from collections import abc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-
-from survmap.core import kernels
 from survmap.core.choices import Route
 from survmap.core.failures.loads import Loads, ideal_loads_so_far, loads_so_far
 from survmap.core.failures.now import state_now
 from survmap.core.failures.sweep import Break, Damage, sweep_flat
 from survmap.core.failures.table import NOTHING_FAILED, FailureTable
 from survmap.core.graphs import flattened
-from survmap.core.limits import CHANNELS, PINS, REACH
 from survmap.core.network import Network
-from survmap.core.runtime.deadline import Deadline, TimeUp, check_time_limit
+from survmap.core.question import Question, Routes, as_mapping
+from survmap.core.route_checks import checked_routes, limit_faults, wavelength_faults
+from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.traffic.forwarding import OutageLoad
 from survmap.model import wording
-from survmap.model.answers.mapping import Mapping, todays_mapping, unrouted
-from survmap.model.answers.result import Result
+from survmap.model.answers.faults import Fault, FaultKind
+from survmap.model.answers.mapping import unrouted
 from survmap.model.answers.verdict import Verdict
-from survmap.model.errors import Mismatch, MissingData, counted, listed, shown
+from survmap.model.errors import Mismatch, MissingData, counted, listed
 from survmap.model.failure import Failure, Violation
-from survmap.model.problem.down import Now
-from survmap.model.problem.load_limit import NO_LIMIT, LoadLimit
+from survmap.model.problem.load_limit import LoadLimit
 from survmap.model.problem.mapping_problem import MappingProblem
-from survmap.model.problem.validation import failure_models
-
-Routes = abc.Mapping[str, Sequence[str]] | Result | None
-"""Fiber ids by link id, a result that has them, or None for today's."""
+from survmap.model.problem.traffic import require_traffic
 
 _ALWAYS_NAMED = 256  # Violations, even past the deadline.
 
@@ -73,42 +66,11 @@ def verify(
         >>> survmap.verify(problem, routes).survivable
         False
     """
-    forwarding = forwarding_of(mapping, forwarding)
-    if isinstance(mapping, Result):
-        allow_unavoidable = allow_unavoidable or mapping.allow_unavoidable
-        max_utilization = mapping.max_utilization if max_utilization is None else max_utilization
-    limit = LoadLimit.checked(problem, max_utilization, forwarding)
-    check_time_limit(time_limit)
-    table = FailureTable(Network(problem), failures_of(problem, mapping, failures))
-    routes, today = as_mapping(problem, mapping), mapping is None
-    return judge(table, routes, allow_unavoidable, Deadline(time_limit), today=today, limit=limit)
-
-
-def state_today(problem: MappingProblem) -> Now:
-    network = Network(problem)
-    return state_now(FailureTable(network, ()), whole_routes(network, None))
-
-
-def failures_of(problem: MappingProblem, mapping: Routes, asked: Sequence[str] | None) -> tuple[str, ...]:
-    """The models that were asked for; or else the problem's, and a result's too."""
-    if asked is None:
-        asked = [*problem.failures, *(mapping.failures if isinstance(mapping, Result) else ())]
-    return failure_models(asked)
-
-
-def forwarding_of(mapping: Routes, asked: str | None) -> str:
-    """What was asked for; or else the result's; or else ECMP."""
-    if asked is None:
-        return mapping.forwarding if isinstance(mapping, Result) else "ecmp"
-    return asked
-
-
-def as_mapping(problem: MappingProblem, mapping: Routes) -> Mapping:
-    if mapping is None:
-        return todays_mapping(problem)
-    if isinstance(mapping, Result):
-        return mapping.mapping
-    return mapping if isinstance(mapping, Mapping) else Mapping(mapping)
+    question = Question.of(
+        problem, mapping, failures=failures, allow_unavoidable=allow_unavoidable,
+        max_utilization=max_utilization, forwarding=forwarding, time_limit=time_limit,
+    )  # fmt: skip
+    return verdict_on(question, mapping, question.deadline)
 
 
 def whole_routes(network: Network, mapping: Routes) -> Sequence[Route]:
@@ -124,38 +86,46 @@ def whole_routes(network: Network, mapping: Routes) -> Sequence[Route]:
     return network.with_returns(routes, today=mapping is None)
 
 
-def judge(
-    table: FailureTable,
-    mapping: Mapping,
-    allow_unavoidable: bool,
+def unchecked(question: Question) -> Verdict:
+    """What can be said before any routes are looked at."""
+    limit = question.limit
+    return Verdict(
+        False, tuple(question.failures), question.allow_unavoidable, (), (), 0, 0, limit.utilization,
+        caveats=question.caveats, forwarding=limit.forwarding,
+    )  # fmt: skip
+
+
+def verdict_on(
+    question: Question,
+    given: Routes,
     deadline: Deadline,
     *,
-    today: bool = False,
-    limit: LoadLimit = NO_LIMIT,
     with_loads: bool = False,
     swept: Callable[[Sequence[Route]], Damage | None] = lambda routes: None,
 ) -> Verdict:
     """`swept` may know the sweep of these very routes, which then need not be repeated against the clock."""
-    network = table.network
+    network, table, limit = question.network, question.table, question.limit
+    if limit.is_set:
+        require_traffic(question.problem)
+    mapping, today = as_mapping(question.problem, given), given is None
     routes, start, fibers, faults = checked_routes(network, mapping)
     needed = network.with_returns(routes, today)
     if network.returns:
         start, fibers = flattened(needed)
-    for on_routes in (REACH, PINS, CHANNELS):
-        faults += on_routes.faults(network, routes, today)
-    faults += _laid_over_dark_fiber(network, routes)
+    faults += limit_faults(network, routes, today)
     if mapping.wavelengths is not None:
-        faults += _wavelength_faults(network, needed, mapping.wavelengths)
-    verdict = Verdict(
-        False, table.models, allow_unavoidable, tuple(faults), (), 0, 0, limit.utilization,
-        caveats=(*wording.caveats(network.problem, table.models), *_shared_by_protection(table, needed)),
-        forwarding=limit.forwarding, now=state_now(table, needed) if network.problem.down else None,
-    )  # fmt: skip
+        faults += wavelength_faults(network, needed, mapping.wavelengths)
+    verdict = replace(
+        unchecked(question),
+        faults=tuple(faults),
+        caveats=(*question.caveats, *_shared_by_protection(table, needed)),
+        now=state_now(table, needed) if network.down else None,
+    )
     try:
         damage = swept(needed) or sweep_flat(table, start, fibers, deadline)
     except TimeUp:
         return replace(verdict, decided=bool(faults), unfinished=("The failures were not all checked.",))
-    splits = damage.improvable if allow_unavoidable else damage.breaking
+    splits = damage.improvable if question.allow_unavoidable else damage.breaking
     verdict = replace(
         verdict,
         survivable=not faults and not splits,
@@ -207,85 +177,20 @@ def _with_loads(table: FailureTable, verdict: Verdict, loads: Loads, limit: Load
         worst = loads.by_outage[0]
         fault = _load_fault(table, worst, limit)
         if loads.range and not worst.exact:
-            fault = f"some link gets at least {low:.1%} full, over the limit of {limit.utilization:.1%}"
+            fault = FaultKind.SOME_OVERLOAD.of(load=low, limit=limit.utilization)
         return replace(verdict, survivable=False, faults=(*verdict.faults, fault))
     if verdict.survivable and limit.is_set and (high is None or limit.exceeded_by(high)):
         return replace(verdict, survivable=False, decided=False)
     return verdict
 
 
-def checked_routes(
-    network: Network, mapping: Mapping
-) -> tuple[list[Route], np.ndarray, np.ndarray, list[str]]:
-    """The mapping in numbers, as rows and flattened, and its faults. A faulty route becomes empty."""
-    links = network.problem.links
-    faults: dict[int, str] = {}
-    routes: list[Route] = []
-    for number, link in enumerate(links):
-        try:
-            routes.append(network.numbered(mapping.get(link.id, ())))
-        except (KeyError, TypeError) as unknown:
-            routes.append(())
-            faults[number] = f"its route has the unknown fiber {unknown}"
-    start, fibers = flattened(routes)
-    valid = kernels.are_paths(network.fiber_array, network.link_node_array, network.node_count, start, fibers)
-    valid[network.leased] = [not routes[link] for link in network.leased]
-    for number in np.flatnonzero(~valid).tolist():
-        link = links[number]
-        broken = f"its route is not a loop-free path from {link.source} to {link.target}"
-        if not network.needs_route[number]:
-            broken = f"it is {'leased' if link.leased else 'inside one site'}, so it has no route"
-        faults.setdefault(number, broken if routes[number] else "it has no route")
-        routes[number] = ()
-    if faults:
-        start, fibers = flattened(routes)
-    messages = [f"link {links[number].id}: {fault}" for number, fault in sorted(faults.items())]
-    strangers = mapping.keys() - {link.id for link in links}
-    messages += sorted(f"the problem has no link {shown(name)}" for name in strangers)
-    return routes, start, fibers, messages
-
-
-def _load_fault(table: FailureTable, load: OutageLoad, limit: LoadLimit) -> str:
+def _load_fault(table: FailureTable, load: OutageLoad, limit: LoadLimit) -> Fault:
     problem, cause = table.network.problem, load.outage.failures[0]
     when = wording.nothing_failed(problem)
     if cause != NOTHING_FAILED:
         when = f"{wording.failure(problem, failure_of(table, cause))} lost"
-    link = problem.links[load.link]
-    return (
-        f"link {link.id}: {load.utilization:.1%} full with {when}, over the limit of {limit.utilization:.1%}"
-    )
-
-
-def _laid_over_dark_fiber(network: Network, routes: Sequence[Route]) -> Iterator[str]:
-    baseline, problem = network.baseline, network.problem
-    for number, link in enumerate(problem.links) if baseline.fibers else ():
-        dark = baseline.fibers.intersection(routes[number])
-        if (
-            dark
-            and not network.choices(number).allows(routes[number])
-            and routes[number] != network.numbered(link.route or ())
-        ):
-            yield f"link {link.id}: its new route takes fiber {problem.fibers[min(dark)].id}, which is down"
-
-
-def _wavelength_faults(
-    network: Network, routes: Sequence[Route], wavelengths: abc.Mapping[str, int]
-) -> Iterator[str]:
-    holders: dict[tuple[int, int], str] = {}
-    for link, route in zip(network.problem.links, routes, strict=True):
-        if not network.problem.needs_route(link):
-            continue
-        channel = wavelengths.get(link.id)
-        if not isinstance(channel, int) or channel < 1:
-            yield f"link {link.id}: it has no channel number (they count from 1)"
-            continue
-        for number in route:
-            fiber = network.problem.fibers[number]
-            if fiber.channels is not None and channel > fiber.channels:
-                yield f"link {link.id}: channel {channel} is past the {fiber.channels} of fiber {fiber.id}"
-            holder = holders.setdefault((number, channel), link.id)
-            if holder != link.id:
-                yield f"fiber {fiber.id}: links {holder} and {link.id} clash on channel {channel}"
+    link = problem.links[load.link].id
+    return FaultKind.OVERLOAD.of(link=link, load=load.utilization, when=when, limit=limit.utilization)
 
 
 def failure_of(table: FailureTable, failure: int) -> Failure:

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from survmap.core.choices import Route
 from survmap.core.domains import DomainGraph
 from survmap.core.network import Network
+from survmap.core.question import Routes
 from survmap.core.runtime.deadline import Deadline, SolverFault, TimeUp, check_time_limit
-from survmap.core.verifier import Routes, whole_routes
+from survmap.core.verifier import whole_routes
 from survmap.exact.program import Program, Variable
 from survmap.exact.pyomo_program import PyomoProgram
 from survmap.model.errors import NotFinished

@@ -8,6 +8,8 @@ from functools import partial
 from itertools import product
 from typing import Any
 
+from survmap.core.question import check_seed
+from survmap.core.runtime.deadline import check_time_limit
 from survmap.experiments.environment import cores, environment
 from survmap.experiments.executors import check_sendable, run_locally, run_on_dask
 from survmap.experiments.family import Family
@@ -23,7 +25,7 @@ from survmap.model.errors import BadUsage, SurvmapError, shown
 from survmap.model.problem.validation import failure_models
 from survmap.model.reasons import Reason
 from survmap.objectives import objective_named
-from survmap.planning.solving import check_settings
+from survmap.planning.solving import check_method
 from survmap.planning.user_solvers import (
     label_of,
 )
@@ -72,9 +74,11 @@ def compare(
         >>> [(row["problem"], row["links"]) for row in survmap.compare(["auto"], sweep).rows]
         [('nodes=16 seed-0', 32), ('nodes=25 seed-0', 50)]
     """
+    check_seed(seed)
+    check_time_limit(time_limit)
     contenders = contenders_of([methods] if isinstance(methods, str) else methods)
     for contender in contenders:
-        check_settings(contender.method, objective, seed, time_limit, contender.options)
+        check_method(contender.method, objective, contender.options)
         check_sendable(contender)
     _check_names("method", [contender.name for contender in contenders])
     if workers is not None and workers < 1:

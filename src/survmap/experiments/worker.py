@@ -73,7 +73,7 @@ def _warm_up(method: object, objective: str) -> None:
         _warm.add(name)
         ring = [(0, 1), (1, 2), (2, 0)]
         solve(MappingProblem.from_edges(ring, ring), name)
-        for module in ("exact.bound", "analysis.evaluator", "analysis.candidates"):
+        for module in ("exact.bounds.lagrangian", "analysis.evaluator", "analysis.candidates"):
             importlib.import_module(f"survmap.{module}")
 
 

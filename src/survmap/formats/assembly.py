@@ -62,7 +62,7 @@ def assembled(context: ImportContext) -> MappingProblem:
         problem = assembly.problem(assembly.contents(FIBERS), assembly.contents(LINKS))
         problem.account.require(*problem.failures)
     if project.strict:
-        wording.refuse_caveats(problem, problem.failures)
+        wording.refuse_caveats(wording.caveats(problem, problem.failures))
     return problem
 
 

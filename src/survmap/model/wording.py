@@ -170,8 +170,8 @@ def with_own_models(domains: Sequence[Domain], models: Sequence[str]) -> list[st
     return list(dict.fromkeys([*models, *(model for domain in domains for model in domain.failures or ())]))
 
 
-def refuse_caveats(problem: MappingProblem, models: Sequence[str]) -> None:
-    if found := caveats(problem, models):
+def refuse_caveats(found: Sequence[str]) -> None:
+    if found:
         raise BadUsage(f"--strict allows no caveat. {' '.join(found)}")
 
 

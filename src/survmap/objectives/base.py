@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 from survmap.model.answers.result import Result
 from survmap.model.answers.verdict import Verdict
 from survmap.model.problem.mapping_problem import MappingProblem
-from survmap.model.problem.rates import Rates
 from survmap.objectives.route_costs import RouteCosts
 
 if TYPE_CHECKING:
     from survmap.core.choices import Route
     from survmap.core.failures.table import FailureTable
     from survmap.core.network import Network
+    from survmap.core.question import Question
     from survmap.core.runtime.deadline import Deadline
 
 
@@ -22,11 +22,10 @@ CostRange = tuple[float, float]
 class Solved(NamedTuple):
     """A route for every link."""
 
-    table: "FailureTable"
+    question: "Question"
     costs: RouteCosts
     routes: Sequence["Route"]
     verdict: Verdict | None
-    seed: int
     deadline: "Deadline"
 
 
@@ -40,10 +39,7 @@ class Objective:
     """Whether `route_costs` are the cost itself. Otherwise they only break ties, and bound nothing."""
     keeps_todays_routes = False
     lowers_load = False
-    rates: Rates | None = None
-
-    def with_rates(self, cuts_per_1000km_year: float, repair_hours: float) -> "Objective":
-        return self
+    reads_rates = False
 
     def require(self, problem: MappingProblem) -> None:
         """Raise SurvmapError if the problem lacks the data that this objective needs."""

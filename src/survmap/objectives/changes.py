@@ -32,7 +32,7 @@ class Changes(Objective):
         return _Moves(network, [1.0] * network.fiber_count)
 
     def cost(self, solved: Solved) -> float:
-        return solved.costs.total(solved.routes) + len(solved.table.network.two_way_today)
+        return solved.costs.total(solved.routes) + len(solved.question.network.two_way_today)
 
     def lower_bound(self, table: "FailureTable", proved: float) -> float:
         return proved + len(table.network.two_way_today)

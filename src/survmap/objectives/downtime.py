@@ -26,16 +26,10 @@ class Downtime(Objective):
     help = "the minutes a year that the routers are split"
     purposes = ("availability",)
     is_sum = False
-    rates: Rates
-
-    def __init__(self, rates: Rates | None = None) -> None:
-        self.rates = rates or Rates()
-
-    def with_rates(self, cuts_per_1000km_year: float, repair_hours: float) -> Objective:
-        return Downtime(Rates(cuts_per_1000km_year, repair_hours))
+    reads_rates = True
 
     def require(self, problem: MappingProblem) -> None:
-        self.rates.require(problem)
+        Rates().require(problem)
 
     def route_costs(self, network: "Network") -> RouteCosts:
         return shortness(network)
@@ -45,9 +39,11 @@ class Downtime(Objective):
         from survmap.analysis.estimate import Estimate
         from survmap.core.failures.risks import Risks
 
-        network = solved.table.network
+        question, network = solved.question, solved.question.network
         routes, deadline = network.with_returns(solved.routes, today=False), solved.deadline
-        estimate = Estimate(Risks(network, self.rates), routes, solved.seed, deadline.shifted(_GRACE_SECONDS))
+        estimate = Estimate(
+            Risks(network, question.rates), routes, question.seed, deadline.shifted(_GRACE_SECONDS)
+        )
         with suppress(TimeUp):
             return estimate.refine().value, estimate.range
         low, high = estimate.range
@@ -57,7 +53,7 @@ class Downtime(Objective):
         return None
 
     def cost_line(self, result: Result) -> str:
-        rates, chance = result.rates or self.rates, result.cost or 0
+        rates, chance = result.rates or Rates(), result.cost or 0
         low, high = result.cost_range or (chance, chance)
         minutes = wording.downtime(
             *(share * MINUTES_A_YEAR for share in (chance or (low + high) / 2, low, high))
@@ -70,7 +66,7 @@ class Downtime(Objective):
         )
 
     def assumptions(self, problem: MappingProblem, result: Result) -> list[str]:
-        rates = result.rates or self.rates
+        rates = result.rates or Rates()
         parts = parts_at_risk(problem)
         never = Counter(type(part).__name__ for part in parts if rates.unavailability(part) is None)
         kinds = [counted(count, kind.lower().replace("srlg", "risk group")) for kind, count in never.items()]

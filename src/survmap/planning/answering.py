@@ -10,13 +10,11 @@ from survmap.core.failures.outages import Outages
 from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import EndedEarly, TimeUp
 from survmap.core.traffic.ideal import is_practical
-from survmap.core.verifier import judge
-from survmap.model import wording
+from survmap.core.verifier import unchecked, verdict_on
 from survmap.model.answers.improvement import Improvement
-from survmap.model.answers.judgement import only_overloaded
 from survmap.model.answers.mapping import Mapping
-from survmap.model.answers.result import Result
-from survmap.model.answers.verdict import Verdict
+from survmap.model.answers.result import Result, findings_of
+from survmap.model.answers.verdict import Judgement, Verdict
 from survmap.model.errors import listed
 from survmap.model.reasons import Reason
 from survmap.model.scaling import in_stated_units
@@ -67,12 +65,10 @@ def _judged(run: Run, outcome: Outcome, channels: Sequence[int] | None = None) -
         return _Judged(outcome, Mapping({}), None)
     mapping = request.network.named(outcome.routes, channels)
     try:
-        verdict = judge(
-            request.table,
+        verdict = verdict_on(
+            request,
             mapping,
-            request.allow_unavoidable,
             run.deadline.shifted(_VERIFY_GRACE_SECONDS),
-            limit=request.limit,
             with_loads=request.load_goal is not None,
             swept=run.found.damage_of,
         )
@@ -120,37 +116,25 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
     else:
         status, outcome = "unknown", _explained(run, judged)
         reason = outcome.reason
+    notes = [outcome.note, *(verdict.unfinished if verdict else ()), _weak_bound_note(run)]
     return Result(
         status=status,
         reason=reason,
         method=method,
         seed=request.seed,
-        failures=request.table.models,
         mapping=mapping,
         objective=request.objective.name,
-        rates=request.objective.rates,
-        max_utilization=request.limit.utilization,
-        forwarding=request.limit.forwarding,
-        worst_utilization=verdict.worst_utilization if verdict else None,
+        rates=request.rates if request.objective.reads_rates else None,
         cost=cost,
         cost_range=cost_range,
         lower_bound=bound,
-        allow_unavoidable=request.allow_unavoidable,
-        faults=verdict.faults if verdict else (),
-        violations=verdict.violations if verdict else (),
-        breaking_count=verdict.breaking_count if verdict else 0,
-        unavoidable_count=verdict.unavoidable_count if verdict else 0,
-        now=verdict.now if verdict else None,
         certificate=certificate,
         history=_history(run, verdict, cost, started),
         groups=None if outcome.groups is None else tuple(map(network.router_names, outcome.groups)),
         moves=_moves(run, outcome.routes or ()),
-        note=" ".join(
-            filter(None, [outcome.note, *(verdict.unfinished if verdict else ()), _weak_bound_note(run)])
-        )
-        or None,
+        note=" ".join(filter(None, notes)) or None,
         trace=tuple(outcome.trace),
-        caveats=verdict.caveats if verdict else wording.caveats(network.problem, request.table.models),
+        **findings_of(verdict or unchecked(request)),
         seconds=clock.monotonic() - started,
     )
 
@@ -188,7 +172,7 @@ def _explained(run: Run, judged: _Judged) -> Outcome:
     if held := [network.problem.links[link].id for link in network.returns if network.pinned[link]]:
         note = f"Methods plan one route a link, and {listed(held)} is pinned to another way back: unpin it."
         return replace(outcome, reason=Reason.PINNED_RETURN_ROUTE, note=note)
-    if verdict and only_overloaded(verdict):
+    if verdict and Judgement(verdict).fails_on_load_alone:
         return replace(outcome, reason=Reason.LOAD_LIMIT_MISSED)
     return replace(outcome, reason=Reason.NOT_FOUND)
 

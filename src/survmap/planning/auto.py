@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from survmap.core.choices import Route
 from survmap.core.runtime.deadline import TimeUp
+from survmap.core.runtime.shares import SHARES
 from survmap.core.verifier import violation_of
 from survmap.heuristics.search.best_effort import least_damage
 from survmap.heuristics.search.cut_search import CutSearch
@@ -17,8 +18,6 @@ from survmap.run import Outcome, Run
 
 _PATIENCE = 300
 _PATIENCE_A_PAIR = 10  # Of links. A handful of them has soon tried all its moves.
-_FALLBACK_SHARE = 0.15  # Of a time limit, kept for a best-effort mapping.
-_MOST_FALLBACK_SECONDS = 2
 
 
 @dataclass(frozen=True)
@@ -56,10 +55,8 @@ def decide(run: Run, start: Sequence[Route] | None = None, shrink: bool = True) 
             )
         if not damage.improvable and search.pool.holds:
             return Decision(search, mapped=True)
-        deadline = run.deadline.keeping(_FALLBACK_SHARE, _MOST_FALLBACK_SECONDS / _FALLBACK_SHARE)
-        certificate = structure.thin_cut(request, search.pool) or _search_or_refute(
-            search.until(deadline), shrink
-        )
+        searching = search.phase(SHARES.search_before_best_effort)
+        certificate = structure.thin_cut(request, search.pool) or _search_or_refute(searching, shrink)
         return Decision(search, mapped=certificate is None, certificate=certificate)
     return Decision(search)
 

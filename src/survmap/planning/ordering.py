@@ -13,11 +13,10 @@ from survmap.core.choices import Route
 from survmap.core.failures.loads import ideal_loads_so_far, loads_of
 from survmap.core.failures.sweep import sweep
 from survmap.core.failures.table import FailureTable
-from survmap.core.limits import REACH
-from survmap.core.network import Network
-from survmap.core.runtime.deadline import Deadline, EndedEarly, TimeUp, check_time_limit
+from survmap.core.question import Question, Routes, as_mapping
+from survmap.core.runtime.deadline import EndedEarly, TimeUp
 from survmap.core.traffic.ideal import is_practical
-from survmap.core.verifier import Routes, as_mapping, failures_of, forwarding_of, whole_routes
+from survmap.core.verifier import whole_routes
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.traffic import has_traffic
 
@@ -84,23 +83,27 @@ def order_moves(
         >>> moves[-1].breaking_count
         0
     """
-    check_time_limit(time_limit)
-    return ordered(problem, routes, failures, forwarding, Deadline(time_limit), in_passing=False)
+    question = Question.of(problem, routes, failures=failures, forwarding=forwarding, time_limit=time_limit)
+    return ordered(question, routes, in_passing=False)
 
 
-def ordered(
-    problem: MappingProblem, routes: Routes, failures: Sequence[str] | None, forwarding: str | None,
-    deadline: Deadline, in_passing: bool = True,
-) -> tuple[Move, ...]:  # fmt: skip
+def ordered(question: Question, routes: Routes, in_passing: bool = True) -> tuple[Move, ...]:
     """With `in_passing`, a plan too large to judge in a few seconds is ordered by its channels alone."""
-    table = FailureTable(Network(problem), failures_of(problem, routes, failures), deadline)
-    states = _States(table, routes, forwarding_of(routes, forwarding) == "te", deadline)
+    states = _States(question, routes)
     order = _by_channels(states)
     with suppress(EndedEarly):
         if order and (not in_passing or states.affordable > len(order)):
             order = _by_quick_rule(states, order)
             order = _by_search(states, order)
     return tuple(_moves(states, order))
+
+
+def affordable_states(table: FailureTable, with_loads: bool, is_ideal: bool) -> int:
+    """How many sets of routes can be judged in a few seconds."""
+    work = table.listed + table.total * table.network.link_count / 2000
+    if with_loads:
+        work += table.total * (_IDEAL_LOADS_WORK if is_ideal else 1) * (1 + table.network.router_count / 50)
+    return min(_MOST_STATES, int(_WORK / (1 + work)))
 
 
 class _State(NamedTuple):
@@ -120,9 +123,9 @@ class _State(NamedTuple):
 class _States:
     """The network after each set of moves, judged once."""
 
-    def __init__(self, table: FailureTable, mapping: Routes, is_ideal: bool, deadline: Deadline) -> None:
-        self.network = network = table.network
-        self._table, self.deadline = table, deadline
+    def __init__(self, question: Question, mapping: Routes) -> None:
+        self.network = network = question.network
+        self._table, self.deadline = question.table, question.deadline
         problem, self.planned = network.problem, whole_routes(network, mapping)
         named = as_mapping(problem, mapping)
         self.moving = [
@@ -137,14 +140,12 @@ class _States:
         self.spare_today = network.channels - network.lightpath_counts(self.today)
         new = [network.numbered(named.get(link.id, ())) for link in problem.links]
         first = [old or route for old, route in zip(one_way, new, strict=True)]
-        self._too_long_today = REACH.exceeded(network, first, today=True)
-        self._too_long_planned = REACH.exceeded(network, new, today=False)
+        limited = [(link, network.reach[link]) for link in network.limited]
+        self._too_long_today = {k for k, km in limited if network.longer_way(k, first[k], today=True) > km}
+        self._too_long_planned = {k for k, km in limited if network.longer_way(k, new[k], today=False) > km}
         self.has_loads = has_traffic(problem)
-        self._is_ideal = is_ideal = is_ideal and self.has_loads and is_practical(table.forwarding)
-        work = table.listed + table.total * network.link_count / 2000
-        if self.has_loads:
-            work += table.total * (_IDEAL_LOADS_WORK if is_ideal else 1) * (1 + network.router_count / 50)
-        self.affordable = min(_MOST_STATES, int(_WORK / (1 + work)))
+        self._is_ideal = question.limit.is_ideal and self.has_loads and is_practical(self._table.forwarding)
+        self.affordable = affordable_states(self._table, self.has_loads, self._is_ideal)
         self.known: dict[Moved, _State] = {}
 
     def routes(self, moved: Moved) -> list[Route]:

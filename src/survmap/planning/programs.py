@@ -9,6 +9,7 @@ from dataclasses import replace
 from survmap.core.choices import Route
 from survmap.core.failures.cuts import Cut, as_claims
 from survmap.core.runtime.deadline import TimeUp
+from survmap.core.runtime.shares import SHARES
 from survmap.exact.bounds.decomposition import Decomposition
 from survmap.exact.bounds.lagrangian import rounded_up
 from survmap.exact.bounds.master_lp import Prices
@@ -22,8 +23,8 @@ from survmap.model.answers.certificate import Certificate
 from survmap.model.reasons import Reason
 from survmap.planning.auto import conclude, decide
 from survmap.planning.optimise.least_cost import closed, priced_bound, shortest_near, survivable_near
-from survmap.planning.optimise.load_goal import within_load_goal
-from survmap.planning.optimise.phases import local_search
+from survmap.planning.optimise.load_goal import LoadGoal
+from survmap.planning.optimise.phases import lower_objective
 from survmap.request import Request
 from survmap.run import Outcome, Run
 
@@ -81,13 +82,13 @@ def exact(run: Run, *, solver: str = "highs") -> Outcome:
     if request.costs.additive and request.load_goal is None:
         return _from_prices(search, solver)
     likely = [search.pool.cuts[cut] for cut in search.stalls]
-    limited = within_load_goal(search, _LOCAL_SEARCH_EFFORT, complete=True)
-    if isinstance(limited, Outcome):
-        return limited
+    loads = LoadGoal(search, _LOCAL_SEARCH_EFFORT, complete=True)
+    if (limited := loads.meet()) is None:
+        return loads.outcome()
     if request.objective.lowers_load:
-        return local_search(limited, effort=1)
+        return lower_objective(limited, effort=1)
     is_tiny = request.network.link_count * request.network.fiber_count <= _TINY
-    incumbent = local_search(limited, 1 if is_tiny else _LOCAL_SEARCH_EFFORT)
+    incumbent = lower_objective(limited, 1 if is_tiny else _LOCAL_SEARCH_EFFORT)
     return _to_the_optimum(limited, incumbent, likely, solver)
 
 
@@ -123,8 +124,8 @@ def _from_prices(search: CutSearch, solver: str) -> Outcome:
     """Raise the Lagrangian bound as far as it goes, and give the integer program what that leaves open."""
     request, cost = search.request, search.request.costs.total
     if closed(cost(search.pool.routes), request.least_cost):
-        return local_search(search, effort=1)
-    bound = priced_bound(search.until(search.run.deadline.keeping(1 / 3)), _MOST_BOUND_WORK)
+        return lower_objective(search, effort=1)
+    bound = priced_bound(search.phase(SHARES.bound_in_exact), _MOST_BOUND_WORK)
     best, prices = shortest_near(search, bound, _LOCAL_SEARCH_EFFORT), bound.prices
     incumbent = Outcome(best, lower_bound=bound.value)
     if prices is None or closed(cost(best), bound.value):

@@ -4,34 +4,25 @@ from collections import abc
 from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
 from survmap.core.runtime import clock
-from survmap.core.runtime.deadline import Deadline, EndedEarly, check_time_limit
+from survmap.core.runtime.deadline import EndedEarly
+from survmap.core.runtime.shares import SHARES
 from survmap.model.answers.result import Result
 from survmap.model.collector import collector_paused
-from survmap.model.errors import BadUsage, shown
-from survmap.model.problem.load_limit import LoadLimit
+from survmap.model.errors import BadUsage
 from survmap.model.problem.mapping_problem import MappingProblem, check_problem
 from survmap.model.problem.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
-from survmap.model.problem.validation import failure_models
 from survmap.objectives import objective_named
 from survmap.planning.answering import answer, stopped
 from survmap.planning.methods import method_named
 from survmap.planning.ordering import ordered
 from survmap.planning.proofs import structure
 from survmap.planning.user_calls import UsersMethod
-from survmap.planning.user_solvers import (
-    AnySolver,
-    is_location,
-)
+from survmap.planning.user_solvers import AnySolver, is_location
 from survmap.request import Request
 from survmap.run import Outcome, Run
-
-_IDEAL_LOADS_SHARE = 0.06  # Of a time limit, kept for the verifier's linear programs.
-_ORDERING_SHARE = 0.05  # Of a time limit, kept for the order of the moves.
-_COLOURING_SHARE = 0.25  # Of a time limit, kept from the method for the wavelengths.
 
 
 def solve(
@@ -82,67 +73,70 @@ def solve(
         <Result: survivable by auto, cost 3, lower bound 3>
     """
     check_problem(problem)
-    chosen = (
-        UsersMethod.of(method)
-        if callable(method) or (isinstance(method, str) and is_location(method))
-        else method
-    )
-    check_settings(chosen, objective, seed, time_limit, options or {}, forwarding)
-    goal = objective_named(objective).with_rates(cuts_per_1000km_year, repair_hours)
-    goal.require(problem)
-    limit = LoadLimit.checked(problem, max_utilization, forwarding)
-    if failures is None:
-        own_model = method_named(chosen).own_model if isinstance(chosen, str) else None
-        failures = [*problem.failures, own_model] if own_model else problem.failures
-    models = failure_models(failures)
-    problem.account.require(*models)
-    started, deadline = clock.monotonic(), Deadline(time_limit)
-    run = Run.of(Request(problem, models, goal, allow_unavoidable, limit, int(seed), deadline))
-    if limit.is_ideal and run.request.load_goal is not None:
-        deadline = deadline.keeping(_IDEAL_LOADS_SHARE, of_at_most=60)
-    if wavelengths and time_limit is not None:
-        deadline = deadline.keeping(_COLOURING_SHARE, of_at_most=60)
-    if goal.keeps_todays_routes:
-        deadline = deadline.keeping(_ORDERING_SHARE, of_at_most=60)
-    with collector_paused() if isinstance(chosen, str) else nullcontext():
-        outcome = _outcome(run.until(deadline), chosen, options or {})
+    goal = objective_named(objective)
+    chosen: Any = method
+    if callable(chosen) or is_location(chosen):
+        chosen = UsersMethod.of(chosen)
+    check_method(chosen, objective, options or {}, forwarding)
+    if failures is None and isinstance(chosen, str) and (own_model := method_named(chosen).own_model):
+        failures = [*problem.failures, own_model]
+    rates: dict[str, Any] = {"cuts_per_1000km_year": cuts_per_1000km_year, "repair_hours": repair_hours}
+    request = Request.of(
+        problem, failures=failures, allow_unavoidable=allow_unavoidable, max_utilization=max_utilization,
+        forwarding=forwarding, seed=seed, time_limit=time_limit, **(rates if goal.reads_rates else {}),
+    )  # fmt: skip
+    return solve_request(request.with_objective(goal), chosen, options or {}, wavelengths)
+
+
+def solve_request(
+    request: Request, method: str | UsersMethod, options: abc.Mapping[str, Any], wavelengths: bool = False
+) -> Result:
+    """Run the method, have its routes verified, and put the moves in order."""
+    started, run, is_ours = clock.monotonic(), Run.of(request), isinstance(method, str)
+    searching = run
+    if request.limit.is_ideal and request.load_goal is not None:
+        searching = searching.phase(SHARES.method_before_ideal_loads)
+    if wavelengths:
+        searching = searching.phase(SHARES.method_before_wavelengths)
+    if request.objective.keeps_todays_routes:
+        searching = searching.phase(SHARES.method_before_ordering)
+    with collector_paused() if is_ours else nullcontext():
+        outcome = _outcome(searching, method, options)
         result = answer(
-            run, chosen if isinstance(chosen, str) else chosen.name, outcome, wavelengths, started
+            run, method if isinstance(method, str) else method.name, outcome, wavelengths, started
         )
-    if not (goal.keeps_todays_routes and result.survivable and result.moves[1:]):
+    if not (request.objective.keeps_todays_routes and result.survivable and len(result.moves) > 1):
         return result
-    moves = ordered(problem, result, models, forwarding, run.deadline)
+    moves = ordered(request, result)
     return replace(result, moves=tuple(move.link for move in moves), seconds=clock.monotonic() - started)
 
 
-def check_settings(
+def check_method(
     method: str | AnySolver | UsersMethod,
     objective: str,
-    seed: int,
-    time_limit: float | None,
     options: abc.Mapping[str, Any],
     forwarding: str = "ecmp",
 ) -> None:
+    """Raise SurvmapError unless it takes these options, and this objective."""
     asked = objective_named(objective)
-    if not isinstance(seed, Integral):
-        raise BadUsage(f"the seed must be a whole number, not {shown(seed)}")
-    check_time_limit(time_limit)
-    if not callable(method) and not isinstance(method, UsersMethod):
-        entry = method_named(method)
-        entry.check_options(method, options)
-        if asked.keeps_todays_routes and not entry.counts_changes:
-            raise BadUsage(
-                f"{method} cannot keep today's routes: use auto or exact for the objective {objective}"
-            )
-        if not asked.is_sum and entry.claims_optimum:
-            if method == "exact" and asked.lowers_load and forwarding == "te":
-                return
-            other = ""
-            if asked.lowers_load:
-                other = ", or exact" if forwarding == "te" else ", or exact with --forwarding te"
-            raise BadUsage(
-                f"{method} minimises a sum over the routes: use auto for the objective {objective}{other}"
-            )
+    if callable(method) or isinstance(method, UsersMethod):
+        return
+    entry = method_named(method)
+    entry.check_options(method, options)
+    if asked.keeps_todays_routes and not entry.counts_changes:
+        raise BadUsage(
+            f"{method} cannot keep today's routes: use auto or exact for the objective {objective}"
+        )
+    if (
+        asked.is_sum
+        or not entry.claims_optimum
+        or (method, asked.lowers_load, forwarding) == ("exact", True, "te")
+    ):
+        return
+    other = ""
+    if asked.lowers_load:
+        other = ", or exact" if forwarding == "te" else ", or exact with --forwarding te"
+    raise BadUsage(f"{method} minimises a sum over the routes: use auto for the objective {objective}{other}")
 
 
 def _outcome(run: Run, method: str | UsersMethod, options: abc.Mapping[str, Any]) -> Outcome:

@@ -6,11 +6,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from survmap.core.route_checks import checked_routes
 from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import Deadline, SolverFault, TimeUp
 from survmap.core.runtime.interrupting import interrupted_at
 from survmap.core.runtime.native import isolated
-from survmap.core.verifier import checked_routes, judge
+from survmap.core.verifier import verdict_on
 from survmap.model.answers.improvement import Improvement
 from survmap.model.answers.mapping import Mapping
 from survmap.model.answers.result import Result
@@ -125,7 +126,7 @@ def _best_of(mappings: abc.Iterator[Any], run: Run) -> _Returned:
     def offer(routes: Any) -> None:
         if (mapping := _as_mapping(routes)) is None:
             return
-        verdict = judge(request.table, mapping, request.allow_unavoidable, run.deadline, limit=request.limit)
+        verdict = verdict_on(request, mapping, run.deadline)
         if verdict.survivable or (verdict.decided and not verdict.faults):
             solved = run.solved(checked_routes(request.network, mapping)[0], verdict)
             step = Improvement(

@@ -1,27 +1,25 @@
 """Downtime in a few lines."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from survmap.analysis.availability import Availability, Downtime
 from survmap.model import wording
 from survmap.model.errors import counted, listed
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.rates import MINUTES_A_YEAR
 from survmap.model.wording import minutes
-from survmap.report.summary import caveat_lines, unfinished_lines
-
-if TYPE_CHECKING:
-    from survmap.analysis.availability import Availability, Downtime
+from survmap.report.lines import caveat_lines, unfinished_lines
 
 _MOST_LINES = 4
 _NOUNS = {"fiber": "fiber", "srlg": "risk group", "node": "node", "router": "router", "link": "link"}
 
 
-def availability_lines(problem: MappingProblem, found: "Availability") -> list[str]:
+def availability_lines(problem: MappingProblem, found: Availability) -> list[str]:
     edges = {("fiber", f.id): wording.edge(f) for f in problem.fibers} | {
         ("link", k.id): wording.edge(k) for k in problem.links
     }
 
-    def named(part: "Downtime") -> str:
+    def named(part: Downtime) -> str:
         return f"{_NOUNS.get(part.kind, part.kind)} {edges.get((part.kind, part.id), part.id)}"
 
     low, high = (minutes(end * MINUTES_A_YEAR) for end in found.range)

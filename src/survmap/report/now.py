@@ -1,11 +1,10 @@
 """The state that the parts which are down leave a network in, in words."""
 
 from survmap.model import wording
-from survmap.model.answers.mapping import unrouted
-from survmap.model.answers.result import Result
 from survmap.model.errors import counted
 from survmap.model.problem.down import Now
 from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.review.plan import Plan
 
 
 def now_lines(problem: MappingProblem, now: Now | None, when: str = "Now") -> list[str]:
@@ -35,14 +34,10 @@ def state_words(problem: MappingProblem, now: Now) -> str:
     return words + (f" {now.lost_gbps:,.6g} Gbit/s have no path." if now.lost_gbps else "")
 
 
-def result_now_lines(problem: MappingProblem, result: Result) -> list[str]:
-    """On today's routes, and then on the result's if that differs."""
-    if result.now is None:
-        return []
-    if unrouted(problem):
-        return now_lines(problem, result.now, "On the new routes")
-    from survmap.core.verifier import state_today  # It needs igraph, which --help does not wait for.
-
-    today = state_today(problem)
-    planned = [] if today == result.now else [f"On the new routes, {state_words(problem, result.now)}"]
-    return [*now_lines(problem, today), *planned]
+def plan_now_lines(plan: Plan) -> list[str]:
+    """On today's routes, and then on the plan's if that differs."""
+    problem, planned, today = plan.problem, plan.verdict.now, plan.now_today
+    if planned is None or today is None:
+        return now_lines(problem, planned, "On the new routes")
+    later = [] if today == planned else [f"On the new routes, {state_words(problem, planned)}"]
+    return [*now_lines(problem, today), *later]

@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 
 from survmap.core.network import Network
-from survmap.model.answers.result import Result
+from survmap.model.answers.mapping import Mapping
+from survmap.model.answers.result import Result, judgement_of
+from survmap.model.answers.verdict import Judgement
 from survmap.model.errors import import_extra, printable
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.report.layout import Layout
-from survmap.report.summary import describe_problem, headline
+from survmap.report.lines import describe_problem
+from survmap.report.summary import headline
 
 _MOST_LABELS = 100
 _STYLES = {
@@ -41,17 +44,16 @@ def plot(problem: MappingProblem, result: Result | None = None, ax: Any = None) 
         >>> ax = survmap.plot(problem, survmap.solve(problem), ax=Figure().add_subplot())
     """
     ax = ax or import_extra("matplotlib.pyplot", "plot").subplots(figsize=(10, 7))[1]
-    draw(problem, result, ax)
+    draw(problem, result.mapping if result else Mapping({}), judgement_of(result) if result else None, ax)
     return ax
 
 
-def draw(problem: MappingProblem, result: Result | None, ax: Any) -> None:
+def draw(problem: MappingProblem, mapping: Mapping, judged: Judgement | None, ax: Any) -> None:
     line_collection = import_extra("matplotlib.collections", "plot").LineCollection
     network = Network(problem)
     layout = Layout(network)
     points = layout.points
-    loads = result.mapping.loads() if result else Counter()
-    violations = result.violations if result else ()
+    loads, violations = mapping.loads(), judged.verdict.violations if judged else ()
     loaded, unused, breaking, unavoidable = _STYLES
     style = {fiber.id: loaded if loads[fiber.id] else unused for fiber in problem.fibers}
     for violation in sorted(violations, key=lambda violation: violation.unavoidable, reverse=True):
@@ -83,7 +85,7 @@ def draw(problem: MappingProblem, result: Result | None, ax: Any) -> None:
             printable(label), point, xytext=(5, 5), textcoords="offset points", fontsize=8, parse_math=False
         )
     ax.set_title(
-        printable(str(headline(problem, result))) if result else describe_problem(problem),
+        printable(str(headline(problem, judged))) if judged else describe_problem(problem),
         fontsize=11,
         wrap=True,
         parse_math=False,

@@ -1,42 +1,38 @@
 """What a repair asks a planner to build, move and buy, in a few lines."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
-
 from survmap.model.errors import counted
-from survmap.model.problem.mapping_problem import MappingProblem
-from survmap.report.changes import Changes, as_built, changes
-from survmap.report.dangers import Danger, danger_lines
-from survmap.report.summary import caveat_lines, change_lines, damage_lines, verdict_of
+from survmap.planning.repair.repairing import Repair, caveats_of
+from survmap.report.changes import change_lines, danger_lines
+from survmap.report.lines import caveat_lines
+from survmap.report.summary import damage_lines, opening_lines
+from survmap.review.changes import WorkList
+from survmap.review.dangers import Dangers
+from survmap.review.plan import Plan
 
-if TYPE_CHECKING:
-    from survmap.planning.repair.repairing import Repair
 
-
-def repair_lines(
-    before: MappingProblem, found: "Repair", dangers: Sequence[Danger] = (), work: Changes | None = None
-) -> list[str]:
-    work = work or changes(as_built(before), found.problem, found.result, found)
-    if not (found.result and found.result.survivable):
-        return [
-            f"{found.status}: the problem was not repaired.",
-            *change_lines(work),
-            found.reason or "",
-            *caveat_lines(found.problem.caveats),
-        ]
-    lines = change_lines(work, remark=f"; {bound_words(found)}" if found.added else "", dangers=dangers)
-    if not work.builds:
-        lines.append("No new link is needed.")
+def repair_lines(plan: Plan, found: Repair) -> list[str]:
+    remark = f"; {bound_words(found)}" if found.added else ""
     return [
-        *danger_lines(dangers),
-        *lines,
+        *danger_lines(plan.problem, plan.dangers),
+        *change_lines(plan.changes, plan.dangers, remark=remark),
+        *([] if plan.changes.builds else ["No new link is needed."]),
         *capacity_lines(found),
-        *verdict_of(found.problem, found.result),
-        *damage_lines(found.problem, found.result),
+        *opening_lines(plan),
+        *damage_lines(plan.problem, plan.checked),
     ]
 
 
-def bound_words(found: "Repair") -> str:
+def failed_repair_lines(found: Repair) -> list[str]:
+    digs = WorkList([(new.fiber, new.protects) for new in found.new_fibers])
+    return [
+        f"{found.status}: the problem was not repaired.",
+        *change_lines(digs, Dangers()),
+        found.reason or "",
+        *caveat_lines(caveats_of(found)),
+    ]
+
+
+def bound_words(found: Repair) -> str:
     bundled = {link for bundle in found.problem.bundles for link in bundle.links}
     if members := sum(link.id in bundled for link in found.added):
         return f"{counted(members, 'member')} of bundles, to carry the traffic"
@@ -45,7 +41,7 @@ def bound_words(found: "Repair") -> str:
     return f"any repair needs at least {found.lower_bound}"
 
 
-def capacity_lines(found: "Repair") -> list[str]:
+def capacity_lines(found: Repair) -> list[str]:
     if found.result is None or found.result.max_utilization is None:
         return []
     lines = (

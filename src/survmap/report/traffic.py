@@ -1,20 +1,17 @@
 """Loads in a few lines."""
 
-from typing import TYPE_CHECKING
-
+from survmap.analysis.traffic import Traffic
 from survmap.model import wording
 from survmap.model.errors import counted
 from survmap.model.problem.load_limit import exceeds
 from survmap.model.problem.mapping_problem import MappingProblem
-from survmap.report.summary import Headline, caveat_lines, section, unfinished_lines
-
-if TYPE_CHECKING:
-    from survmap.analysis.traffic import Traffic
+from survmap.report.lines import Headline, caveat_lines, listing, unfinished_lines
+from survmap.review.plan import Plan
 
 _MOST_LINES = 5
 
 
-def traffic_headline(problem: MappingProblem, loads: "Traffic", limit: float) -> Headline:
+def traffic_headline(problem: MappingProblem, loads: Traffic, limit: float) -> Headline:
     links = {link.id: link for link in problem.links}
     fullest = max(loads.by_link, key=lambda link: link.worst_utilization)
     load = (
@@ -52,7 +49,7 @@ def te_line(fits: bool | None) -> str:
     return "Ideal traffic engineering would not fit on these routes either: move lightpaths, or add capacity."
 
 
-def traffic_lines(problem: MappingProblem, loads: "Traffic", limit: float) -> list[str]:
+def traffic_lines(problem: MappingProblem, loads: Traffic, limit: float) -> list[str]:
     links = {link.id: link for link in problem.links}
     over = [link for link in loads.by_link if exceeds(link.worst_utilization, limit)]
     if loads.unfinished and loads.forwarding == "te":
@@ -70,11 +67,23 @@ def traffic_lines(problem: MappingProblem, loads: "Traffic", limit: float) -> li
     losses = [
         f"{wording.failure(problem, e.failure)} loses {e.lost_gbps:,.6g} Gbit/s" for e in lossy[:_MOST_LINES]
     ]
-    lines += section(f"Traffic is lost in {counted(len(lossy), 'failure')}:", losses, len(lossy), _MOST_LINES)
+    lines += listing(f"Traffic is lost in {counted(len(lossy), 'failure')}:", losses, len(lossy), _MOST_LINES)
     peaks = [
         f"{wording.edge(links[link.id])} {link.worst_utilization:.1%}, "
         + (f"without {wording.failure(problem, link.worst_failure)}" if link.worst_failure else "always")
         for link in sorted(over, key=lambda link: -link.worst_utilization)[:_MOST_LINES]
     ]
-    lines += section(f"{counted(len(over), 'link')} can pass {limit:.0%}:", peaks, len(over), _MOST_LINES)
+    lines += listing(f"{counted(len(over), 'link')} can pass {limit:.0%}:", peaks, len(over), _MOST_LINES)
     return lines
+
+
+def figure_lines(plan: Plan) -> list[str]:
+    """What working out a plan's loads has found, or left open, that its verdict does not say."""
+    lines = []
+    if plan.loads and plan.judgement.is_overloaded:
+        lines.append(str(traffic_headline(plan.problem, plan.loads, plan.limit)))
+        if plan.for_page and not plan.request.limit.is_ideal:
+            lines.append(te_line(plan.te_fits))
+    elif plan.for_page and plan.problem.demands and "traffic" in plan.missing and not plan.unfinished:
+        lines.append(f"Whether the traffic fits is not known: {plan.missing['traffic']}.")
+    return lines + unfinished_lines(plan.unfinished)

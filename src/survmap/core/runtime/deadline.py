@@ -9,6 +9,7 @@ from numbers import Real
 from typing import TypeVar
 
 from survmap.core.runtime.clock import monotonic, start_limit
+from survmap.core.runtime.shares import Share
 from survmap.model.errors import BadUsage, SurvmapError, shown
 from survmap.model.reasons import Reason
 
@@ -76,10 +77,6 @@ class Deadline:
         """Whether it has ended any work. The earlier deadlines of phases, which are made from it, count."""
         return self._record.cut_short
 
-    def as_time_limit(self) -> float | None:
-        """The seconds left, as the public functions take them."""
-        return max(0.0, self.remaining) if self.is_set else None
-
     def check(self) -> None:
         if self.expired:
             raise TimeUp
@@ -104,9 +101,9 @@ class Deadline:
         moved._end += seconds
         return moved
 
-    def keeping(self, share: float, of_at_most: float = 1e9) -> "Deadline":
-        """An earlier deadline, which keeps for later a share of the seconds left."""
-        return self.shifted(-share * min(self.remaining, of_at_most))
+    def share(self, share: Share) -> "Deadline":
+        """An earlier deadline, for one phase."""
+        return self.shifted(-min((1 - share.part) * self.remaining, share.leaves_at_most))
 
 
 def check_time_limit(time_limit: float | None) -> None:

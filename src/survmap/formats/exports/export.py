@@ -6,13 +6,14 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from survmap.core.runtime.deadline import Deadline
+from survmap.core.question import Question
 from survmap.formats.exports.gnpy_requests import path_requests
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import write_text
 from survmap.model.answers.mapping import node_paths, on_routes
 from survmap.model.answers.result import Result
 from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.planning.ordering import ordered
 
 CSV_START = ["id", "source", "target", "route", "via", "hops", "length_km", "channel"]
 
@@ -70,10 +71,8 @@ def _backbone_columns(problem: MappingProblem) -> dict[str, list[object]]:
 
 def _work_columns(problem: MappingProblem, result: Result) -> dict[str, list[object]]:
     """What there is to move and to buy."""
-    from survmap.planning.ordering import ordered  # It needs igraph, which --help does not wait for.
-
     columns: dict[str, list[object]] = {}
-    moves = ordered(problem, result, None, None, Deadline()) if result.mapping and not result.faults else ()
+    moves = ordered(Question.of(problem, result), result) if result.mapping and not result.faults else ()
     if order := {move.link: (number, move.window) for number, move in enumerate(moves, 1)}:
         places = [order.get(link.id, (None, None)) for link in problem.links]
         columns["order"] = [number for number, _ in places]

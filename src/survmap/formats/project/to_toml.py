@@ -2,6 +2,7 @@
 
 import os
 import textwrap
+from collections import abc
 from dataclasses import fields, replace
 from itertools import islice
 from typing import Any
@@ -24,11 +25,11 @@ Each "unknown" is a caveat on every verdict until you give it a role, or "ignore
 _SAMPLES, _LONGEST_SAMPLE = 3, 24
 
 
-def project_text(context: ImportContext, folder: str) -> str:
+def project_text(context: ImportContext, folder: str, defaults: abc.Mapping[str, Any]) -> str:
     """`folder` is where the file will stand."""
     document = tomlkit.document()
     _comment(document, _INTRODUCTION)
-    document.update(_stated(context.project, "entries", "chosen", "domains"))
+    document.update(_stated(context.project, "entries", "chosen", "domains") | dict(defaults))
     for kind in KINDS:
         sections = [_section(*read, folder) for read in context.described if read[0].kind == kind]
         if sections:

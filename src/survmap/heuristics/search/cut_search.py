@@ -13,6 +13,7 @@ from survmap.core.failures.cuts import cluster_cuts, single_router_cuts
 from survmap.core.failures.sweep import Damage
 from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import Deadline
+from survmap.core.runtime.shares import Share
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.load_watch import LoadWatch
 from survmap.model.errors import counted
@@ -54,6 +55,9 @@ class CutSearch:
     def until(self, deadline: Deadline) -> "CutSearch":
         """The same pool and weights, for a phase that must end earlier."""
         return self._for(self.run.until(deadline))
+
+    def phase(self, share: Share) -> "CutSearch":
+        return self._for(self.run.phase(share))
 
     def within(self, limit: LoadLimit) -> "CutSearch":
         """The same pool and weights, for a phase that keeps within this limit."""

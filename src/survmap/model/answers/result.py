@@ -5,12 +5,12 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from survmap.model.answers.certificate import Certificate
-from survmap.model.answers.display import judgement_card
 from survmap.model.answers.improvement import Improvement
 from survmap.model.answers.iteration import Iteration
-from survmap.model.answers.judgement import judgement_content
 from survmap.model.answers.mapping import Mapping
 from survmap.model.answers.result_file import FORMAT, VERSION, result_fields
+from survmap.model.answers.standing import Proof
+from survmap.model.answers.verdict import Judgement, Verdict, findings_content
 from survmap.model.errors import listed
 from survmap.model.failure import Violation
 from survmap.model.problem.down import Now
@@ -117,8 +117,8 @@ class Result:
             "lower bound": self.lower_bound,
             "moves": listed(self.moves),
         }
-        return judgement_card(
-            self, self.status, facts, [(link, " ".join(route)) for link, route in self.mapping.items()]
+        return judgement_of(self).card(
+            facts, [(link, " ".join(route)) for link, route in self.mapping.items()]
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -139,7 +139,7 @@ class Result:
             "seconds": self.seconds,
             "note": self.note,
             **({"rates": asdict(self.rates)} if self.rates else {}),
-            **judgement_content(self),
+            **findings_content(judgement_of(self).verdict),
             "certificate": self.certificate and self.certificate.to_dict(),
             "groups": None if self.groups is None else [list(group) for group in self.groups],
             **({"trace": [step.to_dict() for step in self.trace]} if self.trace else {}),
@@ -156,6 +156,20 @@ class Result:
     def from_dict(cls, content: abc.Mapping[str, Any]) -> "Result":
         """Read the content of a result file. Its claims are not checked: that is what verify is for."""
         return cls(**result_fields(content))
+
+
+def findings_of(found: Verdict | Result) -> dict[str, Any]:
+    """The fields that a verdict and a result share."""
+    shared = Verdict.__dataclass_fields__.keys() & Result.__dataclass_fields__.keys()
+    return {name: getattr(found, name) for name in shared}
+
+
+def judgement_of(result: Result) -> Judgement:
+    """It takes the result at its word."""
+    proof = Proof.HOLDS if result.status == "infeasible" else None
+    return Judgement(
+        Verdict(result.survivable, **findings_of(result)), result.method, proof, result.certificate
+    )
 
 
 def relative_gap(cost: float, lower_bound: float) -> float:

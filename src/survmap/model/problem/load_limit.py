@@ -6,8 +6,6 @@ from numbers import Real
 from typing import TYPE_CHECKING
 
 from survmap.model.errors import BadUsage, shown
-from survmap.model.problem.mapping_problem import MappingProblem
-from survmap.model.problem.traffic import require_traffic
 
 if TYPE_CHECKING:
     import numpy as np
@@ -37,14 +35,18 @@ class LoadLimit:
     forwarding: str = "ecmp"
     capacity: "np.ndarray | None" = None
 
-    @classmethod
-    def checked(cls, problem: MappingProblem, utilization: float | None, forwarding: str) -> "LoadLimit":
+    def with_stated(self, utilization: float | None, forwarding: str | None) -> "LoadLimit":
+        """With these in place of its own, unless they are None."""
+        utilization = self.utilization if utilization is None else utilization
         check_max_utilization(utilization)
-        if forwarding not in FORWARDINGS:
+        if forwarding is not None and forwarding not in FORWARDINGS:
             raise BadUsage(f"forwarding must be {' or '.join(FORWARDINGS)}, not {shown(forwarding)}")
-        if utilization is not None:
-            require_traffic(problem)
-        return cls(utilization, forwarding)
+        return LoadLimit(utilization, forwarding or self.forwarding)
+
+    @property
+    def safe_utilization(self) -> float:
+        """Where loads are shown though no limit was set, a link may be full."""
+        return self.utilization or 1
 
     @property
     def is_set(self) -> bool:

@@ -1,7 +1,7 @@
 """How much of the time each part is down."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 from survmap.model.errors import BadUsage, MissingData, counted, listed, shown
@@ -10,8 +10,14 @@ from survmap.model.problem.mapping_problem import MappingProblem
 
 HOURS_A_YEAR = 8766
 MINUTES_A_YEAR = 60 * HOURS_A_YEAR
-CUTS_PER_1000KM_YEAR = 2
-REPAIR_HOURS = 12
+
+
+class _Default(int):
+    """A rate that the caller has not stated, and that so gives way to a result's."""
+
+
+CUTS_PER_1000KM_YEAR: float = _Default(2)
+REPAIR_HOURS: float = _Default(12)
 
 Part = Fiber | Link | Srlg | Node | Router
 
@@ -20,13 +26,16 @@ Part = Fiber | Link | Srlg | Node | Router
 class Rates:
     """For the parts that state a length and no unavailability."""
 
-    cuts_per_1000km_year: float = CUTS_PER_1000KM_YEAR
-    repair_hours: float = REPAIR_HOURS
+    cuts_per_1000km_year: float = int(CUTS_PER_1000KM_YEAR)
+    repair_hours: float = int(REPAIR_HOURS)
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < 1e9:
                 raise BadUsage(f"{name} must be a number above 0, not {shown(value)}")
+
+    def with_stated(self, **rates: float) -> "Rates":
+        return replace(self, **{name: rate for name, rate in rates.items() if not isinstance(rate, _Default)})
 
     def unavailability(self, part: Part) -> float | None:
         """None for a part that is taken never to fail."""

@@ -10,6 +10,7 @@ from survmap.core.failures import overloads
 from survmap.core.failures.cuts import Overload
 from survmap.core.failures.table import LazyHits
 from survmap.core.runtime.deadline import Deadline, TimeUp
+from survmap.core.runtime.shares import SHARES
 from survmap.core.traffic.ideal import is_practical
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost, with_restarts
@@ -20,7 +21,6 @@ from survmap.run import Outcome
 _ROUNDS = 6
 _WORK_ON_SETS = 4000
 _FEW_MOVES = 4  # Up to so many, trying all choices is sooner done than loading Pyomo.
-_SHARE = 0.25  # Of the time that is left.
 
 
 def fewest_moves(search: CutSearch, effort: int) -> Outcome:
@@ -30,11 +30,11 @@ def fewest_moves(search: CutSearch, effort: int) -> Outcome:
     needed = _broken_today(search, free)
     moves = _disjoint(needed)
     if request.limit.is_set and is_practical(request.table.forwarding):
-        moves = max(moves, _with_overloads(request, needed, free, run.deadline.keeping(1 - _SHARE)))
+        moves = max(moves, _with_overloads(request, needed, free, run.deadline.share(SHARES.bound_on_moves)))
     bound = run.found.raise_cost_bound(request.least_cost + moves)
     best = lower_cost(search, bound, 2 * effort)
     with suppress(TimeUp, TooMany):
-        sets = MoveSets(run.until(run.deadline.keeping(1 / 2)), needed, free, _WORK_ON_SETS * effort**2)
+        sets = MoveSets(run.phase(SHARES.ruling_out_moves), needed, free, _WORK_ON_SETS * effort**2)
         while bound < total(best):
             if (routes := sets.routes_with(int(bound - request.least_cost))) is None:
                 bound = run.found.raise_cost_bound(bound + 1)

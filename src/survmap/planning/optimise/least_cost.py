@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from survmap.core.choices import Route
 from survmap.core.runtime.deadline import TimeUp
+from survmap.core.runtime.shares import SHARES
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost
 from survmap.run import Outcome
@@ -33,7 +34,7 @@ def least_cost(search: CutSearch, effort: int) -> Outcome:
         return Outcome(lower_cost(search, good_enough, effort), lower_bound=least)
     if not request.objective.is_sum:
         return Outcome(lower_cost(search, least, effort))
-    bound = priced_bound(search.until(search.run.deadline.keeping(1 / 2)), _BOUND_WORK * effort**2)
+    bound = priced_bound(search.phase(SHARES.bound_in_auto), _BOUND_WORK * effort**2)
     return Outcome(shortest_near(search, bound, effort), lower_bound=bound.value)
 
 

@@ -4,13 +4,9 @@ import logging
 from collections.abc import Sequence
 
 from survmap.core.failures.cuts import claimed_cuts
-from survmap.core.runtime.deadline import Deadline, SolverFault, TimeUp
-from survmap.exact.cut_generation import satisfy
+from survmap.core.runtime.deadline import SolverFault, TimeUp
 from survmap.model.answers.certificate import Certificate
-from survmap.model.problem.load_limit import LoadLimit
 from survmap.model.problem.mapping_problem import MappingProblem
-from survmap.model.problem.validation import failure_models
-from survmap.objectives.hops import Hops
 from survmap.planning.proofs import bottlenecks, load_proofs, structure
 from survmap.request import Request
 from survmap.run import Run
@@ -48,10 +44,16 @@ def check_certificate(
         >>> survmap.check_certificate(problem, survmap.solve(problem).certificate)
         True
     """
-    limit = LoadLimit.checked(problem, max_utilization, forwarding)
-    models = problem.failures if failures is None else failure_models(failures)
-    problem.account.require(*models)
-    request = Request(problem, models, Hops(), allow_unavoidable, limit, deadline=Deadline(time_limit))
+    request = Request.of(
+        problem, failures=failures, allow_unavoidable=allow_unavoidable, max_utilization=max_utilization,
+        forwarding=forwarding, time_limit=time_limit and max(time_limit, 0),
+    )  # fmt: skip
+    return certificate_holds(request, certificate)
+
+
+def certificate_holds(request: Request, certificate: Certificate) -> bool | None:
+    from survmap.exact.cut_generation import satisfy  # Only a proof waits for its solvers to load.
+
     run, network = Run.of(request), request.network
     if (cuts := claimed_cuts(network, certificate)) is None:
         return False

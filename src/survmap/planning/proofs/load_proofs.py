@@ -9,6 +9,7 @@ from survmap.core.choices import Route
 from survmap.core.failures import overloads
 from survmap.core.failures.cuts import Cut, EcmpOverload, Overload, as_claims
 from survmap.core.runtime.deadline import TimeUp
+from survmap.core.runtime.shares import SHARES
 from survmap.core.traffic.ideal import is_practical
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.cut_search import CutSearch
@@ -21,7 +22,6 @@ from survmap.planning.proofs import witnesses
 from survmap.request import Request
 from survmap.run import Run
 
-_FLOOR_SHARE = 0.3  # Of a time limit.
 _PATIENCE = 150
 _MOST_CUTS_IN_A_PROOF = 32
 
@@ -39,7 +39,7 @@ def refuted_at_once(run: Run) -> Certificate | None:
     if not is_practical(request.table.forwarding):
         return None
     above = 0 if request.objective.lowers_load else request.limit.utilization or 0
-    floor = overloads.floor_of(request.table, run.deadline.keeping(1 - _FLOOR_SHARE), above)
+    floor = overloads.floor_of(request.table, run.deadline.share(SHARES.floor_of_load), above)
     run.found.load_bound = max(run.found.load_bound, floor.bound)
     if floor.cause is None or not request.limit.exceeded_by(floor.bound):
         return None

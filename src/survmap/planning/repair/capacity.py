@@ -10,6 +10,7 @@ import numpy as np
 
 from survmap.core.choices import Route
 from survmap.core.runtime.deadline import Deadline, TimeUp
+from survmap.core.runtime.shares import SHARES
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost
 from survmap.heuristics.search.local_search_load import fits, lower_load
@@ -19,7 +20,6 @@ from survmap.run import Run
 log = logging.getLogger("survmap")
 
 _PASSES = 2
-_SHORTENING_SHARE = 0.1
 
 
 def steps_needed(peaks: np.ndarray, capacity: np.ndarray, limit: float, step: float) -> np.ndarray:
@@ -34,7 +34,7 @@ def least_capacity(
     purchase = _Purchase(run, start, limit, step)
     if purchase.steps.any():
         with suppress(TimeUp):
-            purchase.lower(run.deadline.keeping(_SHORTENING_SHARE, of_at_most=30))
+            purchase.lower(run.deadline.share(SHARES.capacity_before_shortening))
         with suppress(TimeUp):
             purchase.take(lower_cost(purchase.restarted(), run.request.least_cost, effort=1))
     return purchase.routes, purchase.steps
@@ -60,7 +60,7 @@ class _Purchase:
         floor = steps_needed(peaks, capacity, self._limit, self._step)
         if not self._attempt(np.minimum(floor, self.steps)):
             search.within(self._allowed(self.steps)).pool.adopt(self.routes)
-            first_half = search.until(deadline.keeping(1 / 2))
+            first_half = search.phase(SHARES.capacity_of_all_links_at_once)
             _, routes = lower_load(first_half, self._limit, 1, capacity + floor * self._step)
             if self._needed(routes).sum() < self.steps.sum():
                 self.take(routes)

@@ -44,7 +44,7 @@ def _in_bulk(design: Design, added: list[Pair]) -> Obstacle | None:
         log.info("repair: %d new links so far", len(added))
         search = design.search(added, attempt)
         damage = search.sweep()
-        if damage.unavoidable and not design.allow_unavoidable:
+        if damage.unavoidable and not design.request.allow_unavoidable:
             return split_plant(search.request, damage.breaks)
         if search.settle(_PATIENCE):
             design.take(added, Decision(search, mapped=True))
@@ -74,9 +74,9 @@ def _with_proofs(design: Design, needs: Needs) -> Obstacle | None:
             continue
         search = decision.search
         search.pool.adopt(least_damage(search))
-        breaks = [b for b in search.sweep().breaks if b.improvable or not design.allow_unavoidable]
+        breaks = [b for b in search.sweep().breaks if b.improvable or not design.request.allow_unavoidable]
         if not added:
-            if not design.allow_unavoidable and (obstacle := split_plant(search.request, breaks)):
+            if not design.request.allow_unavoidable and (obstacle := split_plant(search.request, breaks)):
                 return obstacle
             needs.find(search.run, breaks)
         cover = Cover(search.request, breaks, search.pool.spare, design.distances).links() if breaks else []

@@ -6,14 +6,10 @@ from itertools import count
 
 from survmap.core.choices import Route
 from survmap.core.failures.cuts import claimed_cuts
-from survmap.core.network import Network
-from survmap.core.runtime.deadline import Deadline, TimeUp
+from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.initial_solution import initial_solution
 from survmap.model.problem.elements import Link
-from survmap.model.problem.load_limit import NO_LIMIT
-from survmap.model.problem.mapping_problem import MappingProblem
-from survmap.objectives.hops import Hops
 from survmap.planning.auto import Decision, decide
 from survmap.planning.repair.new_links import Distances, Pair, Side
 from survmap.request import Request
@@ -23,14 +19,9 @@ from survmap.run import Run
 class Design:
     """`added` are the links taken so far, and `mapped` holds their survivable routes."""
 
-    def __init__(
-        self, problem: MappingProblem, allow_unavoidable: bool, seed: int, deadline: Deadline
-    ) -> None:
-        self.network = Network(problem)
-        self.distances = Distances(self.network, deadline)
-        self.allow_unavoidable = allow_unavoidable
-        self.deadline = deadline
-        self._seed = seed
+    def __init__(self, request: Request) -> None:
+        self.request, self.network, self.deadline = request, request.network, request.deadline
+        self.distances = Distances(self.network, self.deadline)
         self.added: list[Pair] = []
         self.mapped: Decision | None = None
         self.in_bulk = False
@@ -52,10 +43,7 @@ class Design:
             own = [k.id for k, ends in zip(links, added, strict=True) if graph.vertex_of.keys() >= set(ends)]
             domains.append(replace(domain, links=domain.links and (*domain.links, *own)))
         grown = problem.replace(links=[*problem.links, *links], added=record, domains=domains)
-        seed = self._seed + attempt
-        return Run.of(
-            Request(grown, problem.failures, Hops(), self.allow_unavoidable, NO_LIMIT, seed, self.deadline)
-        )
+        return Run.of(replace(self.request, problem=grown, seed=self.request.seed + attempt))
 
     def decide(self, added: list[Pair], shrink: bool = False, attempt: int = 0) -> Decision:
         """A mapping with these links, or a proof that there is none."""
@@ -81,7 +69,7 @@ class Design:
         search = self.search(added, reach=reach)
         if not search.request.network.all_routed(search.request.start) or not search.settle(patience=60):
             return False
-        if not self.allow_unavoidable and search.sweep().breaking:
+        if not self.request.allow_unavoidable and search.sweep().breaking:
             return False
         self.take(added, Decision(search, mapped=True))
         return True

@@ -11,6 +11,7 @@ from survmap.core.failures.loads import all_fit
 from survmap.core.failures.overloads import over_under_ecmp
 from survmap.core.failures.table import FailureTable
 from survmap.core.runtime.deadline import Deadline, TimeUp
+from survmap.core.runtime.shares import SHARES
 from survmap.core.traffic.ideal import IdealRouting
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model.problem.load_limit import LoadLimit, highest_within
@@ -27,12 +28,17 @@ def least_ideal_capacity(
     request = run.request
     with suppress(TimeUp):
         limited = Run.of(replace(request, objective=Hops(), limit=LoadLimit(limit, "te")))
-        outcome = optimise(CutSearch.from_routes(limited.until(run.deadline.keeping(2 / 3)), start), effort=1)
+        outcome = optimise(
+            CutSearch.from_routes(limited.until(run.deadline.share(SHARES.te_with_no_new_capacity)), start),
+            effort=1,
+        )
         if outcome.routes and not outcome.certificate and not outcome.reason:
             return outcome.routes, np.zeros(len(start))
-    routes, steps = least_capacity(run.until(run.deadline.keeping(1 / 2)), start, limit, step)
+    routes, steps = least_capacity(run.phase(SHARES.ecmp_capacity_before_te), start, limit, step)
     needed = request.network.with_returns(routes, today=False)
-    return routes, ideal_steps(request.table, needed, steps, limit, step, run.deadline.keeping(1 / 4))
+    return routes, ideal_steps(
+        request.table, needed, steps, limit, step, run.deadline.share(SHARES.trimming_capacity_for_te)
+    )
 
 
 def ideal_steps(

@@ -7,12 +7,13 @@ from typing import Any
 
 from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import Deadline, EndedEarly, TimeUp
+from survmap.core.runtime.shares import SHARES
 from survmap.model import wording
-from survmap.model.answers.display import card
 from survmap.model.answers.result import Result
+from survmap.model.display import card
 from survmap.model.errors import BadUsage, shown
 from survmap.model.problem.elements import Link
-from survmap.model.problem.load_limit import LoadLimit
+from survmap.model.problem.load_limit import NO_LIMIT
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.problem_file import records_of
 from survmap.model.reasons import Reason
@@ -25,7 +26,7 @@ from survmap.planning.repair.needs import Needs
 from survmap.planning.repair.new_fibers import NewFiber, with_new_fibers
 from survmap.planning.repair.routing import final_routes
 from survmap.planning.repair.upgrading import upgraded
-from survmap.planning.solving import check_settings
+from survmap.request import Request
 from survmap.run import Run
 
 
@@ -71,6 +72,8 @@ class Repair:
             *(("buy", link, f"{gbps:,.10g} Gbit/s") for link, gbps in self.added_gbps.items()),
         ]
         facts = {"why": self.reason, "least new links": self.lower_bound}
+        if self.result is None:
+            facts["caveats"] = " ".join(caveats_of(self))
         head = card(f"repair: {self.status}", facts, ["to do", "where", "how much"], rows)
         return head + (self.result._repr_html_() if self.result else "")
 
@@ -83,8 +86,8 @@ class Repair:
             "reason": self.reason,
             "cause": self.cause and self.cause.value,
         }
-        if self.problem.caveats:
-            content["caveats"] = list(self.problem.caveats)
+        if caveats := caveats_of(self):
+            content["caveats"] = list(caveats)
         if self.result:
             km = {fiber.id: fiber.length_km for fiber in self.problem.fibers}
             routes = {link.id: list(self.result.mapping.get(link.id, ())) for link in self.added}
@@ -102,6 +105,10 @@ class Repair:
             records = zip(records_of([new.fiber for new in self.new_fibers]), self.new_fibers, strict=True)
             content["new_fibers"] = [{**record, "protects": list(new.protects)} for record, new in records]
         return content
+
+
+def caveats_of(found: Repair) -> tuple[str, ...]:
+    return found.result.caveats if found.result else wording.caveats(found.problem, found.problem.failures)
 
 
 def repair(
@@ -144,29 +151,33 @@ def repair(
         >>> survmap.repair(problem).added[0].id
         'new1'
     """
-    limit = LoadLimit.checked(problem, max_utilization, forwarding)
+    request = Request.of(
+        problem, failures=failures, allow_unavoidable=allow_unavoidable, max_utilization=max_utilization,
+        forwarding=forwarding, seed=seed, time_limit=time_limit,
+    )  # fmt: skip
+    limit, deadline, started = request.limit, request.deadline, clock.monotonic()
     if limit.is_set and not (isinstance(step_gbps, int | float) and 1e-6 <= step_gbps <= 1e9):
         raise BadUsage(f"step_gbps must be above 0, not {shown(step_gbps)}")
-    check_settings("auto", "hops", seed, time_limit, {})
     problem = problem if failures is None else problem.replace(failures=failures)
-    problem.account.require(*problem.failures)
-    started, deadline = clock.monotonic(), Deadline(time_limit)
     try:
         dug, new_fibers = with_new_fibers(problem, deadline) if fibers else (problem, ())
-        for_links = deadline.keeping(1 / 2) if limit.is_set else deadline
-        found = _with_links(dug, allow_unavoidable, seed, for_links, started)
+        for_links = deadline.share(SHARES.links_before_capacity) if limit.is_set else deadline
+        found = _add_links(replace(request, problem=dug, limit=NO_LIMIT, deadline=for_links), started)
         found = replace(found, new_fibers=new_fibers)
-        if not limit.is_set or found.result is None or not found.result.survivable:
-            return found
-        bought = upgraded(found.problem, len(problem.links), found.result, limit, step_gbps, deadline)
+        if limit.is_set and found.result and found.result.survivable:
+            return _add_capacity(replace(request, problem=found.problem), found, step_gbps, started)
+        return found
     except EndedEarly as stop:
         return Repair("unknown", problem, reason=stop.note, cause=stop.reason)
-    result = replace(bought.result, seconds=clock.monotonic() - started)
-    added = tuple(bought.problem.links[len(problem.links) :])
-    found = replace(
-        found, problem=bought.problem, added=added, added_gbps=bought.gbps, today_gbps=bought.today_gbps
-    )
-    return _with_result(found, result)
+
+
+def _add_capacity(request: Request, found: Repair, step_gbps: float, started: float) -> Repair:
+    assert found.result is not None
+    old = len(found.problem.links) - len(found.added)
+    problem, result, today_gbps = upgraded(request, old, found.result.mapping, step_gbps)
+    added = tuple(problem.links[old:])
+    found = replace(found, problem=problem, added=added, added_gbps=result.added_gbps, today_gbps=today_gbps)
+    return _with_result(found, replace(result, seconds=clock.monotonic() - started))
 
 
 def _with_result(found: Repair, result: Result) -> Repair:
@@ -175,10 +186,8 @@ def _with_result(found: Repair, result: Result) -> Repair:
     return replace(found, status=result.status, result=result, reason=result.note, cause=result.reason)
 
 
-def _with_links(
-    problem: MappingProblem, allow_unavoidable: bool, seed: int, deadline: Deadline, started: float
-) -> Repair:
-    design, needs = Design(problem, allow_unavoidable, seed, deadline), Needs()
+def _add_links(request: Request, started: float) -> Repair:
+    problem, deadline, design, needs = request.problem, request.deadline, Design(request), Needs()
     with suppress(TimeUp):
         if obstacle := choose_links(design, needs):
             return Repair("infeasible", problem, reason=obstacle.words, cause=obstacle.cause)

@@ -8,6 +8,7 @@ from typing import Any
 from survmap.core.choices import Route
 from survmap.core.network import Network
 from survmap.core.runtime.deadline import TimeUp
+from survmap.core.runtime.shares import SHARES
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost
 from survmap.objectives.base import Objective
@@ -19,7 +20,6 @@ from survmap.request import Request
 from survmap.run import Outcome, Run
 
 _PATIENCE = 300
-_VERIFY_SHARE = 0.25  # Of the time left.
 
 
 def final_routes(mapped: Decision, old: int, hold_lengths: bool) -> Outcome:
@@ -42,8 +42,7 @@ def final_routes(mapped: Decision, old: int, hold_lengths: bool) -> Outcome:
             routes = _cheapest(_run(held, Km()), routes) or routes
         if network.has_lengths and old < network.link_count:
             routes = _with_new_ones_short(request, routes, old)
-    run = mapped.search.run
-    in_time = run.until(run.deadline.keeping(_VERIFY_SHARE, of_at_most=60))
+    in_time = mapped.search.run.phase(SHARES.routes_before_verifying)
     return Outcome(without_idle_moves(in_time, _handed_back(network, routes, old)))
 
 
@@ -86,7 +85,7 @@ def _with_new_ones_short(request: Request, routes: Sequence[Route], old: int) ->
 
 
 def _run(request: Request, objective: Objective) -> Run:
-    deadline = request.deadline.keeping(_VERIFY_SHARE, of_at_most=60)
+    deadline = request.deadline.share(SHARES.routes_before_verifying)
     return Run.of(replace(request, objective=objective, deadline=deadline))
 
 

@@ -11,14 +11,12 @@ import numpy as np
 
 from survmap.core.choices import Route
 from survmap.core.failures.loads import loads_of
-from survmap.core.network import Network
 from survmap.core.runtime import clock
-from survmap.core.runtime.deadline import Deadline
-from survmap.core.verifier import judge
-from survmap.model.answers.mapping import todays_mapping, unrouted
+from survmap.core.runtime.shares import SHARES
+from survmap.core.verifier import verdict_on
+from survmap.model.answers.mapping import Mapping, todays_mapping, unrouted
 from survmap.model.answers.result import Result
 from survmap.model.problem.elements import Link
-from survmap.model.problem.load_limit import LoadLimit
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.objectives.utilization import Utilization
 from survmap.planning.answering import answer
@@ -29,54 +27,42 @@ from survmap.planning.repair.members import NoRoom, with_members
 from survmap.request import Request
 from survmap.run import Outcome, Run
 
-_FINISHING_SHARE = 0.3  # Of the time that is left, to undo idle moves and to verify.
-
 
 class Upgrade(NamedTuple):
     problem: MappingProblem
     result: Result
-    gbps: dict[str, float]
     today_gbps: float | None
 
 
-def upgraded(
-    problem: MappingProblem, old: int, mapped: Result, load_limit: LoadLimit, step: float, deadline: Deadline
-) -> Upgrade:
+def upgraded(request: Request, old: int, mapped: Mapping, step: float) -> Upgrade:
     """`mapped` is survivable. The links past the first `old` are new, and all their capacity is bought."""
-    network = Network(problem)
-    start = [network.numbered(mapped.mapping[link.id]) for link in problem.links]
-    problem = _with_new_links_sized(problem, old, start, step)
-    request = Request(
-        problem,
-        problem.failures,
-        Utilization(),
-        mapped.allow_unavoidable,
-        LoadLimit(None, load_limit.forwarding),
-        mapped.seed,
-        deadline,
-    )
-    today_gbps, limit = None, load_limit.utilization or 1
+    load_limit, deadline = request.limit, request.deadline
+    start = [request.network.numbered(mapped[link.id]) for link in request.problem.links]
+    problem = _with_new_links_sized(request.problem, old, start, step)
+    unlimited = replace(load_limit, utilization=None)
+    request = replace(request, problem=problem, objective=Utilization(), limit=unlimited)
+    today_gbps, limit = None, load_limit.safe_utilization
 
     def needed(request: Request, routes: Sequence[Route], today: bool = False) -> np.ndarray:
         table, routes = request.table, request.network.with_returns(routes, today)
         steps = steps_needed(loads_of(table, routes, deadline).peaks, table.forwarding.capacity, limit, step)
         return (
-            ideal_steps(table, routes, steps, limit, step, deadline.keeping(3 / 4))
+            ideal_steps(table, routes, steps, limit, step, deadline.share(SHARES.sizing_members_for_te))
             if load_limit.is_ideal
             else steps
         )
 
     if not unrouted(problem):
         today, as_today = todays_mapping(problem), partial(needed, today=True)
-        today_routes = [network.numbered(route) for route in today.values()]
+        today_routes = [request.network.numbered(route) for route in today.values()]
         with suppress(NoRoom):
             grown, _, steps = with_members(request, today_routes, as_today(request, today_routes), as_today)
             members = grown.problem.links[len(problem.links) :]
             today_gbps = step * float(steps.sum()) + sum(link.capacity_gbps or 0 for link in members)
-        if judge(request.table, today, request.allow_unavoidable, deadline).survivable:
+        if verdict_on(request, today, deadline).survivable:
             start = today_routes
     purchase = least_ideal_capacity if load_limit.is_ideal else least_capacity
-    routes, steps = purchase(Run.of(request).until(deadline.keeping(_FINISHING_SHARE)), start, limit, step)
+    routes, steps = purchase(Run.of(request).phase(SHARES.capacity_before_verifying), start, limit, step)
     request, routes, steps = with_members(request, routes, steps, needed)
     problem, more = request.problem, [step * int(count) for count in steps]
     sized = [
@@ -84,14 +70,14 @@ def upgraded(
         for k, gbps in zip(problem.links, more, strict=True)
     ]
     run = Run.of(replace(request, problem=problem.replace(links=sized), limit=load_limit))
-    routes = without_idle_moves(run.within(load_limit).until(deadline.keeping(1 / 2)), routes)
+    routes = without_idle_moves(run.within(load_limit).phase(SHARES.taking_back_idle_moves), routes)
     result = answer(run, "auto", Outcome(routes), wavelengths=False, started=clock.monotonic())
     links = [k if k.pinned else replace(k, route=result.mapping[k.id], return_route=None) for k in sized]
     more[old:] = [link.capacity_gbps or 0 for link in sized[old:]]
     bought = {link.id: gbps for link, gbps in zip(links, more, strict=True) if gbps}
     old_routes = {link.id: link.route for link in sized if link.route and link.id in result.moves}
     result = replace(result, added_gbps=bought, old_routes=old_routes)
-    return Upgrade(problem.replace(links=links), result, bought, today_gbps)
+    return Upgrade(problem.replace(links=links), result, today_gbps)
 
 
 def _with_new_links_sized(

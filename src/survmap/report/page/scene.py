@@ -16,10 +16,9 @@ from survmap.model.problem.load_limit import exceeds
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.traffic import has_traffic
 from survmap.model.problem.validation import metrics_by_router
-from survmap.report.exposure import beyond
 from survmap.report.layout import Layout
-from survmap.report.markup import MOST_ROWS, Tables
-from survmap.report.plan import Plan
+from survmap.report.page.markup import MOST_ROWS, Tables
+from survmap.review.plan import Plan
 
 _GRID = 1_000_000
 _MOST_GEOMETRY_POINTS = 40_000
@@ -29,7 +28,7 @@ _KM_A_DEGREE = 111.2
 
 def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
     """`views` has what depends on the routes: the plan's, and then today's where they differ."""
-    problem, network, cause = plan.problem, Network(plan.problem), plan.result.certificate
+    problem, network, cause = plan.problem, plan.request.network, plan.checked.certificate
     grid, numbers = _Grid(Layout(network)), tables.numbers_of
     built = {new.link.id for new in plan.changes.builds}
     moved = {move.link.id: move.today.fibers for move in plan.changes.moves}
@@ -80,7 +79,7 @@ def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
         "views": [_view(each, problem, plan.limit, tables) for each in (plan, plan.today) if each],
         "traffic": _traffic(network),
         "limit": plan.limit,
-        "isIdeal": plan.result.forwarding == "te",
+        "isIdeal": plan.verdict.forwarding == "te",
         "cause": cause
         and {
             "reason": printable(cause.reason),
@@ -103,19 +102,19 @@ def _parts(groups: Iterable[Failure | Violation | Srlg | Down], tables: Tables) 
 
 def _view(plan: Plan, drawn: MappingProblem, limit: float, tables: Tables) -> dict[str, Any]:
     """One set of routes. `drawn` may have links that are not built yet, and their entries are None."""
-    result, links = plan.result, {link.id: link for link in plan.problem.links}
+    result, links = plan.verdict, {link.id: link for link in plan.problem.links}
     worst = {link.id: link.worst_utilization for link in plan.loads.by_link} if plan.loads else {}
     by_failure = plan.loads.by_failure[:MOST_ROWS] if plan.loads else ()
-    violations = beyond(result.now, result.violations)
+    violations = plan.checked.further_violations
     overloading = [entry.failure for entry in by_failure if exceeds(entry.utilization, limit)]
 
     def is_single(failure: Failure | Violation) -> bool:
         return failure.srlg is None and len(failure.fibers + failure.links) < 2
 
     def of_link(link: Link) -> dict[str, Any]:
-        back = link.return_route if plan.is_today or link.pinned else None
+        back = link.return_route if plan.result is None or link.pinned else None
         return {
-            "route": tables.numbers_of("fiber", result.mapping.get(link.id, ())),
+            "route": tables.numbers_of("fiber", plan.mapping.get(link.id, ())),
             "back": tables.numbers_of("fiber", back or ()),
             "load": worst.get(link.id),
             "capacity": link.capacity_gbps,

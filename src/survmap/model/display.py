@@ -2,11 +2,8 @@
 
 import html
 from collections.abc import Mapping, Sequence
-from typing import Any
 
-from survmap.model.answers.judgement import Judgement
-from survmap.model.errors import listed, printable
-from survmap.model.failure import worst_first
+from survmap.model.errors import printable
 
 _MOST_ROWS = 10
 _LEFT = ' style="text-align: left"'
@@ -38,29 +35,6 @@ def card(
         f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>{_text(title)}</strong></p>'
         f"<table>{known}</table>{table}{rest}</div>"
     )
-
-
-def judgement_card(
-    judged: Judgement, status: str, facts: dict[str, Any], routes: list[tuple[str, str]]
-) -> str:
-    """With the breaking failures, or where there are none with the routes."""
-    exposed = {router for violation in judged.violations for router in violation.cut_off}
-    facts = {
-        "failures": ", ".join(judged.failures),
-        "can be cut off": listed(sorted(exposed)),
-        **facts,
-        "worst load": judged.worst_utilization and f"{judged.worst_utilization:.1%}",
-        "faults": listed(judged.faults, 3),
-        "caveats": " ".join(judged.caveats),
-    }
-    if not judged.breaking_count:
-        return card(status, facts, ["link", "fibers"], routes)
-    rows = [
-        (v.failure.label(), listed(v.cut_off), "yes" if v.unavoidable else "no")
-        for v in worst_first(judged.violations)
-    ]
-    title = f"{status}, but still exposed" if judged.survivable else status
-    return card(title, facts, ["failure", "cuts off", "unavoidable"], rows, judged.breaking_count)
 
 
 def _text(value: object) -> str:

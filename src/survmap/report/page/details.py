@@ -2,27 +2,25 @@
 
 from collections import Counter
 from importlib import metadata
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from survmap.analysis.availability import Downtime
 from survmap.model import wording
 from survmap.model.errors import counted, listed
 from survmap.model.failure import worst_first
 from survmap.report import summary
 from survmap.report.availability import assumption_lines, availability_lines
-from survmap.report.changes import Ways
-from survmap.report.exposure import exposure
-from survmap.report.markup import MOST_ROWS, Tables, element, paragraphs, section, wrapped
-from survmap.report.plan import Plan
+from survmap.report.lines import describe_problem, unfinished_lines
+from survmap.report.page.markup import MOST_ROWS, Tables, element, paragraphs, section, wrapped
 from survmap.report.traffic import traffic_lines
-
-if TYPE_CHECKING:
-    from survmap.analysis.availability import Downtime
+from survmap.review.changes import Ways
+from survmap.review.plan import Plan
 
 _PRINTED = 3  # Rows of a table, on paper.
 
 
 def splits(plan: Plan, tables: Tables) -> str:
-    result, names = plan.result, wording.Names(plan.problem)
+    result, names = plan.verdict, wording.Names(plan.problem)
     if not result.breaking_count and not result.faults:
         return ""
     worst = worst_first(result.violations)[:MOST_ROWS]
@@ -39,7 +37,7 @@ def splits(plan: Plan, tables: Tables) -> str:
     ]
     lead = (
         f"On {plan.routes_name}, {counted(result.breaking_count, 'failure')} can cut off "
-        f"{exposure(plan.problem, result)}. "
+        f"{summary.exposed(plan.problem, plan.checked)}. "
     )
     if result.unavoidable_count:
         lead += f"No routes would survive {result.unavoidable_count:,} of these failures."
@@ -56,8 +54,8 @@ def splits(plan: Plan, tables: Tables) -> str:
 
 
 def domains(plan: Plan, tables: Tables) -> str:
-    problem, breaking = plan.problem, Counter(violation.domain for violation in plan.result.violations)
-    is_known = plan.result.mapping and exposure(problem, plan.result).whole
+    problem, breaking = plan.problem, Counter(violation.domain for violation in plan.verdict.violations)
+    is_known = plan.mapping and plan.checked.lists_every_failure
     rows = [
         [
             f"domain:{number}",
@@ -123,7 +121,7 @@ def downtime(plan: Plan, tables: Tables) -> str:
         return section("downtime", title, paragraphs([f"Not known: {plan.missing['downtime']}."]))
     names, fibers = wording.Names(plan.problem), {fiber.id: fiber for fiber in plan.problem.fibers}
 
-    def named(part: "Downtime") -> str:
+    def named(part: Downtime) -> str:
         if part.kind == "fiber":
             return f"fiber {wording.edge(fibers[part.id])}"
         return names.group(part.id) if part.kind == "srlg" else f"{part.kind} {part.id}"
@@ -143,7 +141,7 @@ def downtime(plan: Plan, tables: Tables) -> str:
         "downtime",
         title,
         paragraphs([f"On {plan.routes_name}:"], kind="routes-name"),
-        paragraphs([availability_lines(plan.problem, found)[0], *summary.unfinished_lines(found.unfinished)]),
+        paragraphs([availability_lines(plan.problem, found)[0], *unfinished_lines(found.unfinished)]),
         paragraphs([" ".join(assumption_lines(found.assumed))], kind="aside"),
         tables.add("causes", "", ["Risk whose repair would end the most", minutes], risks, _PRINTED),
         tables.add("pairs", "", ["Pair that splits the routers together", minutes], pairs),
@@ -153,9 +151,9 @@ def downtime(plan: Plan, tables: Tables) -> str:
 
 def shared_risks(plan: Plan, tables: Tables) -> str:
     problem, names = plan.problem, wording.Names(plan.problem)
-    checked = "span" in plan.result.failures and bool(plan.result.mapping)
-    cut_off = {v.srlg: len(v.cut_off) for v in sorted(plan.result.violations, key=lambda v: len(v.cut_off))}
-    unlisted = 0 if checked and exposure(problem, plan.result).whole else None
+    checked = "span" in plan.verdict.failures and bool(plan.mapping)
+    cut_off = {v.srlg: len(v.cut_off) for v in sorted(plan.verdict.violations, key=lambda v: len(v.cut_off))}
+    unlisted = 0 if checked and plan.checked.lists_every_failure else None
     rows: list[list[Any]] = [
         [
             tables.choice("srlg", s.id),
@@ -200,9 +198,9 @@ def shared_risks(plan: Plan, tables: Tables) -> str:
 
 def import_log(plan: Plan) -> str:
     result, read = plan.result, plan.read.account
-    made = f"{summary.describe_problem(plan.problem)}. Made by survmap {metadata.version('survmap')}"
-    made += "." if plan.is_today else f", method {result.method}, seed {result.seed}."
-    if result.cost is not None and result.survivable and not plan.repair:
+    made = f"{describe_problem(plan.problem)}. Made by survmap {metadata.version('survmap')}"
+    made += f", method {result.method}, seed {result.seed}." if result else "."
+    if result and result.cost is not None and result.survivable and not plan.repair:
         made += f" {plan.objective.cost_line(result)}"
     lines = [*(f"Note: {note}" for note in read.notes), *(f"Read: {line}" for line in read.read)]
     more = []
@@ -219,7 +217,7 @@ def import_log(plan: Plan) -> str:
 
 
 def inventory(plan: Plan, tables: Tables) -> str:
-    problem, mapping, ways = plan.problem, plan.result.mapping, Ways(plan.problem)
+    problem, mapping, ways = plan.problem, plan.mapping, Ways(plan.problem)
     channels, carried = mapping.wavelengths or {}, mapping.loads()
     change = {new.link.id: "new" for new in plan.changes.builds} | {
         m.link.id: "moved" for m in plan.changes.moves

@@ -7,86 +7,79 @@ from typing import Any
 from survmap.core.failures.table import failure_counts
 from survmap.model import wording
 from survmap.model.answers.mapping import unrouted
+from survmap.model.answers.standing import Standing
 from survmap.model.errors import counted, listed
-from survmap.model.reasons import Reason
 from survmap.planning.ordering import Move
 from survmap.report import summary
-from survmap.report.dangers import danger_lines
-from survmap.report.exposure import exposure
-from survmap.report.markup import Tables, element, paragraphs, section, wrapped
-from survmap.report.now import result_now_lines
-from survmap.report.plan import Plan
+from survmap.report.changes import cure_words, danger_lines, order_lines
+from survmap.report.lines import Step, caveat_lines
+from survmap.report.now import plan_now_lines
+from survmap.report.page.markup import Tables, element, paragraphs, section, wrapped
 from survmap.report.repairs import bound_words, capacity_lines
-from survmap.report.summary import Step
 from survmap.report.traffic import te_line, traffic_headline
+from survmap.review.plan import Plan
 
-_FULL = 0.98  # A link this full leaves no room for traffic to grow.
 _PRINTED_CHANGES = 16  # Rows on paper, shared by the kinds of change.
 
 
+_TITLES = {
+    Standing.SURVIVABLE: ("good", "{survivable}"),
+    Standing.NO_LINKS: ("warning", "Nothing to protect: no IP link was read"),
+    Standing.EXPOSED: ("warning", "Still exposed: {exposed} can be cut off{and_full}"),
+    Standing.CONNECTED_BUT_OVERLOADED: ("warning", "Connected, but overloaded: {full}"),
+    Standing.NO_HEADROOM: ("warning", "Survivable{once}, but with no room to spare: {full}"),
+    Standing.LOADS_UNCHECKED: (
+        "warning",
+        "Connected, but the time limit passed before the traffic was checked",
+    ),
+    Standing.CUT_OFF_NOW: ("bad", "Cut off now: {cut_off}"),
+    Standing.SPLIT: ("bad", "Not survivable today: {exposed}{names} can be cut off"),
+    Standing.OVERLOADED: ("bad", "Not survivable today: {full}"),
+    Standing.FAULTY: ("bad", "Not survivable today: the routes have faults"),
+    Standing.NO_ROUTES: ("warning", "Unknown: no link has a route today"),
+    Standing.UNCHECKED: ("warning", "Unknown: the time limit passed before today's routes were checked"),
+    Standing.NOT_FOUND: ("warning", "Unknown: no safe routing was found"),
+    Standing.INFEASIBLE: ("bad", "Infeasible: no routing makes this network safe"),
+}
+"""The tone and the words. Green is kept for a network with nothing left to fear from these failures."""
+
+
 def title(plan: Plan) -> tuple[str, str]:
-    """The tone and the words. Green is kept for a network with nothing left to fear from these failures."""
-    result, exposed = plan.result, exposure(plan.problem, plan.result)
-    full = f"a link reaches {plan.loads.worst_utilization:.1%}" if plan.loads else ""
-    if not plan.problem.links:
-        return "warning", "Nothing to protect: no IP link was read"
-    if result.status == "infeasible":
-        return "bad", "Infeasible: no routing makes this network safe"
-    if plan.is_today and not result.mapping:
-        return "warning", "Unknown: no link has a route today"
-    if plan.is_today and result.reason is Reason.TIME_LIMIT:
-        return "warning", "Unknown: the time limit passed before today's routes were checked"
-    if plan.is_today and not result.survivable:
-        cause = full if plan.overloaded else "the routes have faults"
-        if result.breaking_count:
-            cause = f"{exposed.named()} can be cut off"
-        if result.now and result.now.cut_off:
-            return "bad", f"Cut off now: {wording.routers(result.now.cut_off, 3)}"
-        return (
-            "bad",
-            f"Not survivable today: {cause}",
-        )
-    if not result.survivable:
-        return "warning", "Unknown: no safe routing was found"
-    if result.breaking_count:
-        words = f"Still exposed: {exposed} can be cut off"
-        if plan.overloaded:
-            words += f", and {full}"
-        return "warning", words
-    if plan.overloaded:
-        return "warning", f"Connected, but overloaded: {full}"
-    if plan.loads and plan.loads.worst_utilization >= _FULL:
-        once = ", once this plan is carried out" if plan.changes.phrases() else ""
-        return "warning", f"Survivable{once}, but with no room to spare: {full}"
-    if plan.problem.demands and plan.loads is None and plan.unfinished and result.worst_utilization is None:
-        return "warning", "Connected, but the time limit passed before the traffic was checked"
-    if plan.moves_are_optional:
-        return "good", "Survivable today, and on the routes of this plan"
-    if plan.changes.phrases():
-        return "good", "Survivable, once this plan is carried out"
-    live = not unrouted(plan.problem)
-    return "good", "Survivable as it runs today" if live else "Survivable on the routes below"
+    judged, now = plan.judgement, plan.verdict.now
+    tone, words = _TITLES[judged.standing]
+    full = "a link is overloaded" if judged.load is None else f"a link reaches {judged.load:.1%}"
+    once = ", once this plan is carried out" if plan.changes.phrases() else ""
+    survivable = "Survivable" + (
+        once or (" on the routes below" if unrouted(plan.problem) else " as it runs today")
+    )
+    return tone, words.format(
+        survivable="Survivable today, and on the routes of this plan"
+        if plan.moves_are_optional
+        else survivable,
+        exposed=summary.exposed(plan.problem, judged),
+        names=f" ({listed(judged.exposed_routers)})" if 0 < len(judged.exposed_routers) <= 3 else "",
+        full=full,
+        and_full=f", and {full}" if judged.is_overloaded else "",
+        once=once,
+        cut_off=wording.routers(now.cut_off if now else (), 3),
+    )
 
 
 def verdict(plan: Plan, tables: Tables) -> str:
-    problem, result = plan.problem, plan.result
-    tone, words = title(plan)
-    caveats = list(dict.fromkeys([*wording.caveats(problem, result.failures), *result.caveats]))
+    problem, judged, result = plan.problem, plan.judgement, plan.verdict
+    (tone, words), caveats = title(plan), result.caveats
     if caveats and tone == "good":
         tone, words = "warning", f"{words}, with {counted(len(caveats), 'caveat')}"
     work = list(plan.changes.phrases().values())
-    lines = [
-        wording.capital(summary.headline(problem, result).claim),
-        *summary.exposure_lines(problem, result),
-        result.note,
-    ]
-    if result.status == "infeasible":
-        lines = [lines[0], result.note]  # The proof comes first; the best effort is further down.
-    elif result.survivable and result.breaking_count:
-        lines[0] = (
+    claim = wording.capital(summary.headline(problem, judged, plan.routes_name).claim)
+    if judged.standing is Standing.EXPOSED:
+        claim = (
             f"No routing survives {counted(result.breaking_count, 'failure')}, and this plan accepts that."
         )
-    if plan.overloaded and plan.loads:
+    # A proof comes first, and the best effort further down.
+    lines: list[str | None] = [claim, *([] if judged.proof else summary.exposure_lines(problem, judged))]
+    lines.append(plan.result.note if plan.result else " ".join(result.unfinished))
+    if judged.is_overloaded and plan.loads:
         lines.append(wording.capital(traffic_headline(problem, plan.loads, plan.limit).claim))
         lines.append(te_line(plan.te_fits) if result.forwarding == "ecmp" else None)
     if result.faults:
@@ -95,26 +88,21 @@ def verdict(plan: Plan, tables: Tables) -> str:
     lead = "Optional" if plan.moves_are_optional else "To do"
     actions = element("p", f"{lead}: {'; '.join(work)}.", id="actions") if work else ""
     today = []
-    for line in danger_lines(plan.dangers):
-        show = element(
-            "button",
-            "Show",
-            kind="screen",
-            data_choice=tables.failure(plan.dangers[0].failure),
-            data_view="1",
-        )
+    for line in danger_lines(problem, plan.dangers):
+        worst = tables.failure(plan.dangers.named[0].failure)
+        show = element("button", "Show", kind="screen", data_choice=worst, data_view="1")
         today.append(wrapped("p", [element("span", line), " ", show], id="today"))
-    now = paragraphs(result_now_lines(problem, result), kind="now")
+    now = paragraphs(plan_now_lines(plan), kind="now")
     parts = [element("h1", words), now, *today, actions, paragraphs(lines)]
     parts += [
-        paragraphs(summary.caveat_lines(caveats), kind="caveat"),
+        paragraphs(caveat_lines(caveats), kind="caveat"),
         element("p", _scope(plan), id="scope"),
     ]
-    return wrapped("header", parts, id="verdict", kind=f"{tone} {result.status}") + _figures(plan)
+    return wrapped("header", parts, id="verdict", kind=f"{tone} {judged.status}") + _figures(plan)
 
 
 def _scope(plan: Plan) -> str:
-    problem, models = plan.problem, {"link", *plan.result.failures}
+    problem, models = plan.problem, {"link", *plan.verdict.failures}
     counts = failure_counts(problem, wording.MODELS)
     if not problem.listed_routers and "router" not in models:  # A site's failure is then its router's too.
         del counts["router"]
@@ -138,10 +126,10 @@ def _scope(plan: Plan) -> str:
 
 def _figures(plan: Plan) -> str:
     def exposed(plan: Plan) -> str | None:
-        if not plan.result.mapping:
+        if not plan.mapping:
             return None
-        found = exposure(plan.problem, plan.result)
-        return f"{len(found.routers):,}{'' if found.whole else '+'} of {found.of:,}"
+        more = "" if plan.checked.lists_every_failure else "+"
+        return f"{len(plan.checked.exposed_routers):,}{more} of {len(plan.problem.routers):,}"
 
     def load(plan: Plan) -> str | None:
         return f"{plan.loads.worst_utilization:.1%}" if plan.loads else None
@@ -153,7 +141,7 @@ def _figures(plan: Plan) -> str:
         value = figure(plan)
         today = value and plan.today and figure(plan.today)
         remark = f"{today} today" if today else ""
-        if value and not plan.result.survivable and not plan.is_today:
+        if value and plan.checked.method and not plan.verdict.survivable:
             remark = "on the best routes found"
         cells = [element("dd", value or "not known", id=f"figure-{name}", kind="" if value else "none")]
         return wrapped("div", [element("dt", label), *cells, element("dd", remark, kind="remark")])
@@ -167,7 +155,7 @@ def _figures(plan: Plan) -> str:
 
 
 def proof(plan: Plan, tables: Tables) -> str:
-    problem, certificate = plan.problem, plan.result.certificate
+    problem, certificate = plan.problem, plan.checked.certificate
     if certificate is None:
         return ""
     parts = [
@@ -227,14 +215,14 @@ def work(plan: Plan, tables: Tables) -> str:
         for (kind, columns, rows), share in zip(listings, printed, strict=True)
         if rows
     ]
-    notes = plan.changes.order_lines()
+    notes = order_lines(plan.changes)
     if plan.changes.digs:
         notes.append("New fibers are taken to run straight, in trenches of their own.")
-    if plan.changes.moves and not plan.repair and not plan.objective.keeps_todays_routes:
+    if plan.result and plan.changes.moves and not plan.repair and not plan.objective.keeps_todays_routes:
         notes.append(
             f"These moves serve the objective {plan.result.objective}; --objective changes seeks fewer."
         )
-    if plan.repair and plan.result.survivable:
+    if plan.repair and plan.verdict.survivable:
         if plan.repair.added:
             notes.append(f"New links: {bound_words(plan.repair)}.")
         notes += capacity_lines(plan.repair)
@@ -243,7 +231,7 @@ def work(plan: Plan, tables: Tables) -> str:
 
 def _listings(plan: Plan, tables: Tables) -> Iterator[tuple[str, list[str], list[list[Any]]]]:
     changes, dangers = plan.changes, plan.dangers
-    otherwise = "makes way for another move" if dangers and plan.objective.keeps_todays_routes else None
+    otherwise = "makes way for another move" if dangers.named and plan.objective.keeps_todays_routes else None
     yield "digs", ["Fiber", "km|km", "Protects"], [
         [tables.choice("dig", fiber.id), wording.edge(fiber), fiber.length_km, listed(protects)]
         for fiber, protects in changes.digs
@@ -253,19 +241,11 @@ def _listings(plan: Plan, tables: Tables) -> Iterator[tuple[str, list[str], list
         for new in changes.builds
     ]  # fmt: skip
     has_windows = any(move.step and move.step.window < n for n, move in enumerate(changes.moves, 1))
-    columns = [
-        "Link",
-        "Route today",
-        "km today|km",
-        "New route",
-        "km|km",
-        "Added delay|ms",
-        "Cures",
-        "Order|count",
-    ]
-    yield "moves", [*columns, "Window|count", "Splits after|count", "Load after|load"], [
+    columns = ["Link", "Route today", "km today|km", "New route", "km|km", "Added delay|ms", "Cures"]
+    yield "moves", [*columns, "Order|count", "Window|count", "Splits after|count", "Load after|load"], [
         [tables.choice("link", m.link.id), wording.edge(m.link), str(m.today), m.today.km, str(m.planned),
-         m.planned.km, m.added_ms, m.cures(dangers) or otherwise, *_step_cells(number, m.step, has_windows)]
+         m.planned.km, m.added_ms, cure_words(m, dangers) or otherwise,
+         *_step_cells(number, m.step, has_windows)]
         for number, m in enumerate(changes.moves, 1)
     ]  # fmt: skip
     yield "upgrades", ["Link", "Gbit/s today|count", "To add|count", "Gbit/s then|count"], [

@@ -1,0 +1,84 @@
+"""The top of the page on planned works."""
+
+from survmap.analysis.periods import Maintenance, Period
+from survmap.model import wording
+from survmap.model.errors import listed
+from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.report.lines import caveat_lines
+from survmap.report.maintenance import (
+    MOST_PERIODS,
+    clash_words,
+    fatal_words,
+    headline,
+    span_words,
+    time_words,
+)
+from survmap.report.page.markup import Tables, element, paragraphs, section, wrapped
+
+_MOST_BARS = 300
+
+
+def title(problem: MappingProblem, found: Maintenance) -> tuple[str, str]:
+    """The tone and the words."""
+    tone = "bad" if not found.safe else "warning" if found.caveats or not found.periods else "good"
+    return tone, wording.capital(str(headline(problem, found))).rstrip(".")
+
+
+def decision(problem: MappingProblem, found: Maintenance, tables: Tables) -> list[str]:
+    tone, words = title(problem, found)
+    clashes = list(dict.fromkeys(filter(None, map(clash_words, found.periods))))[:MOST_PERIODS]
+    parts = [
+        element("h1", words),
+        paragraphs(clashes),
+        paragraphs(caveat_lines(found.caveats), kind="caveat"),
+    ]
+    rows = [
+        [
+            tables.down(period.now.down), span_words(period), listed(period.works),
+            listed(period.cut_off) or None, period.utilization, period.breaking_count,
+            clash_words(period) or None, fatal_words(problem, period),
+        ]
+        for period in found.periods
+    ]  # fmt: skip
+    columns = [
+        "Period",
+        "Works",
+        "Cut off",
+        "Fullest link|load",
+        "Breaking failures|count",
+        "Clash",
+        "Next failure",
+    ]
+    lead = "Choose a period to see it on the map. Red does harm, and amber is one failure away from a split."
+    periods = [
+        paragraphs([lead], kind="aside screen"),
+        _timeline(found, tables),
+        tables.add("period-list", "", columns, rows, 30),
+    ]
+    return [
+        wrapped("header", parts, id="verdict", kind=tone),
+        section("periods", "Periods", *periods) if rows else "",
+    ]
+
+
+def _timeline(found: Maintenance, tables: Tables) -> str:
+    """A line for each stretch of periods with no pause between them, since most of a month is pauses."""
+    stretches: list[list[Period]] = []
+    for period in found.periods[:_MOST_BARS]:
+        if not stretches or stretches[-1][-1].end != period.start:
+            stretches.append([])
+        stretches[-1].append(period)
+    lines = []
+    for stretch in stretches:
+        bars = [
+            element(
+                "button", listed(period.works, 3), title=f"{span_words(period)}: {listed(period.works)}",
+                kind="bad" if not period.safe else "warning" if period.breaking_count else "good",
+                style=f"flex-grow:{(period.end - period.start).total_seconds() / 60:.2f}",
+                data_choice=tables.down(period.now.down),
+            )
+            for period in stretch
+        ]  # fmt: skip
+        ends = element("time", time_words(stretch[0].start)), element("time", time_words(stretch[-1].end))
+        lines.append(wrapped("div", [ends[0], wrapped("span", bars), ends[1]]))
+    return wrapped("div", lines, id="timeline", kind="screen")

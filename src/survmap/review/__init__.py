@@ -1,0 +1,1 @@
+"""What a planner is shown, worked out: claims checked afresh, dangers, changes and figures."""

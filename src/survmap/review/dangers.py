@@ -1,0 +1,64 @@
+"""What is wrong with today's routes, so that each move can say what it cures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from survmap.analysis.traffic import Traffic
+from survmap.core.question import Question
+from survmap.model import wording
+from survmap.model.answers.verdict import Judgement
+from survmap.model.failure import Failure
+from survmap.model.problem.load_limit import exceeds
+
+_MOST_NAMED = 500
+
+
+class Danger(NamedTuple):
+    """`words` say what fails and what follows. It darkens `fibers`, and takes `links` on any route."""
+
+    failure: Failure
+    words: str
+    fibers: frozenset[str]
+    links: frozenset[str]
+
+
+@dataclass(frozen=True)
+class Dangers:
+    """`named` has the failures that cut routers off, the worst first, and then those that overload a link."""
+
+    named: Sequence[Danger] = ()
+    splitting: int = 0
+    overloading: int | None = None
+    """How many others load a link past the `limit`; None where the loads were not worked out."""
+    limit: float = 1
+    are_all_counted: bool = True
+
+    def cured_by(self, link: str, today: Sequence[str], planned: Sequence[str]) -> list[Danger]:
+        """Those that take the link down today, and would not after its move."""
+        cutting = (d for d in self.named if link not in d.links and not d.fibers.isdisjoint(today))
+        return [danger for danger in cutting if danger.fibers.isdisjoint(planned)]
+
+
+def dangers_of(question: Question, today: Judgement, loads: Traffic | None) -> Dangers:
+    problem, network, limit = question.problem, question.network, question.limit.safe_utilization
+    names, links = wording.Names(problem), {link.id: link for link in problem.links}
+
+    def danger(failure: Failure, effect: str) -> Danger:
+        impact = network.impact_of(network.loss_of(failure))
+        fibers = frozenset(problem.fibers[fiber].id for fiber in impact.fibers)
+        taken = frozenset(problem.links[link].id for link in impact.links)
+        return Danger(failure, f"losing {names.failure(failure)} {effect}", fibers, taken)
+
+    avoidable = [v for v in today.further_violations if v.pieces > v.least_pieces]
+    splits = {violation.failure for violation in avoidable}
+    entries = loads.by_failure if loads else ()
+    overloads = [e for e in entries if exceeds(e.utilization, limit) and e.failure not in splits]
+    named = [danger(v.failure, f"cuts off {wording.cut_off(v)}") for v in avoidable[:_MOST_NAMED]]
+    for entry in overloads[:_MOST_NAMED]:
+        named.append(
+            danger(entry.failure, f"loads link {wording.edge(links[entry.link])} to {entry.utilization:.1%}")
+        )
+    # Of the pairs of cuts that overload, only some are listed.
+    is_whole = today.lists_every_failure and not (overloads and question.table.double)
+    return Dangers(named, len(splits), len(overloads) if loads else None, limit, is_whole)
