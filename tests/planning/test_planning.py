@@ -9,7 +9,8 @@ from oracle import LIMITS, MODELS, Oracle, pairs, tiny_problem
 
 import survmap
 from survmap import Fiber, Link, MappingProblem, Node, generate, repair, solve
-from survmap.planning.repair import choosing
+from survmap.core.network import Network
+from survmap.planning.repair import choosing, routing
 
 
 def with_todays_routes(problem):
@@ -160,3 +161,17 @@ def test_new_links_are_short_as_routed_and_few_lightpaths_move():
     assert len(found.result.moves) < len(problem.links) / 4
     assert all(link.max_km is None for link in found.problem.links)
     assert survmap.verify(found.problem, found.result).survivable
+
+
+def test_a_new_link_does_not_trade_routes_with_an_old_one_of_another_domain():
+    fibers = [(*ends, km) for ends, km in zip(pairs("AB AC CB"), (1, 5, 5), strict=True)]
+    problem = MappingProblem.from_edges(fibers, pairs("AB AB"))
+    links = [dataclasses.replace(link, route=("f1", "f2")) for link in problem.links]
+    links[1] = dataclasses.replace(links[1], route=("f0",))
+    problem = problem.replace(links=links, domains=[survmap.Domain("core", ("l0",))])
+    network = Network(problem.replace(
+        links=[*links, Link("new1", "A", "B")], domains=[survmap.Domain("core", ("l0", "new1"))]
+    ))  # fmt: skip
+    routes = [(1, 2), (1, 2), (0,)]
+    assert routing._handed_back(network, list(routes), old=2) == routes
+    assert repair(problem).status == "survivable"
