@@ -54,3 +54,34 @@ def test_the_export_has_what_to_buy_and_the_old_routes(run):
     rows = list(csv.DictReader(Path("order.csv").read_text().splitlines()))
     assert [float(row["buy_gbps"] or 0) for row in rows] == [0, 0, 400]
     assert [(row["order"], row["old_route"]) for row in rows if row["order"]] == [("1", "f0")]
+
+
+def lag_of(fibers, links, failures=()):
+    plant = [survmap.Fiber(f"f{n}", "A", "B", km, channels) for n, (km, channels) in enumerate(fibers)]
+    return survmap.MappingProblem(
+        [survmap.Node("A"), survmap.Node("B")], plant, links, failures=failures,
+        demands=[survmap.Demand("A", "B", 150)], bundles=[survmap.Bundle("ae1", tuple(k.id for k in links))],
+    )  # fmt: skip
+
+
+def member(name, fiber=None, gbps=100):
+    return survmap.Link(name, "A", "B", route=fiber and (fiber,), capacity_gbps=gbps, leased=not fiber)
+
+
+def test_members_spread_out_though_the_first_lowers_no_load():
+    links = [member(f"m{n}", f"f{n}") for n in range(3)]
+    found = survmap.repair(lag_of([(1, None), (2, None), (3, None)], links, ["double"]), max_utilization=1)
+    assert found.status == "survivable" and sorted(found.result.mapping.loads().values()) == [2, 2, 2]
+
+
+def test_a_member_is_leased_where_one_on_fiber_would_fail_with_the_rest():
+    found = survmap.repair(
+        lag_of([(1, None)], [member("m0", "f0"), member("m1", gbps=120)]), max_utilization=1
+    )
+    assert found.status == "survivable" and sorted(link.leased for link in found.added) == [False, True]
+
+
+def test_a_lag_does_not_grow_by_members_that_all_fail_together():
+    problem = lag_of([(1, None), (1, 1)], [member("m0", "f0"), member("m1", "f1")])
+    found = survmap.repair(problem, max_utilization=1)
+    assert found.status == "unknown" and "would fail together with those that it has" in found.reason

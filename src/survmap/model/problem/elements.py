@@ -1,7 +1,8 @@
 """The parts of a problem. MappingProblem validates them."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import count
 
 
 @dataclass(frozen=True, slots=True)
@@ -236,3 +237,9 @@ class Additions:
             tuple(link for link in self.links if link in links),
             tuple(fiber for fiber in self.fibers if fiber in fibers),
         )
+
+
+def free_ids(stem: str, parts: Iterable[Fiber | Link]) -> Iterator[str]:
+    """new1, new2 and so on, less those that the parts have."""
+    taken = {part.id for part in parts}
+    return (name for name in (f"{stem}{number}" for number in count(1)) if name not in taken)

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import count
 
 from survmap.core.choices import Route
 from survmap.core.failures.cuts import claimed_cuts
 from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.initial_solution import initial_solution
-from survmap.model.problem.elements import Link
+from survmap.model.problem.elements import Link, free_ids
 from survmap.planning.auto import Decision, decide
 from survmap.planning.repair.new_links import Distances, Pair, Side
 from survmap.request import Request
@@ -30,8 +29,7 @@ class Design:
 
     def run(self, added: list[Pair], attempt: int = 0, reach: Sequence[float] = ()) -> Run:
         problem = self.network.problem
-        taken = {link.id for link in problem.links}
-        ids = (name for name in (f"new{number}" for number in count(1)) if name not in taken)
+        ids = free_ids("new", problem.links)
         links = [
             Link(next(ids), problem.routers[a], problem.routers[b], reach[number] if reach else None)
             for number, (a, b) in enumerate(added)

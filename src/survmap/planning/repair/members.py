@@ -1,9 +1,9 @@
 """A LAG grows by whole members of its own speed, each with a route."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from survmap.core.choices import Route
 from survmap.core.failures.loads import loads_of
 from survmap.core.runtime.deadline import EndedEarly
-from survmap.model.problem.elements import Bundle
+from survmap.model.problem.elements import Bundle, Link, free_ids
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.reasons import Reason
 from survmap.request import Request
@@ -21,6 +21,7 @@ Steps = Callable[[Request, Sequence[Route]], np.ndarray]
 
 _MOST_MEMBERS = 256
 _MOST_ROUTES_TRIED = 4
+_MOST_IDLE_MEMBERS = 8  # In a row. Over routes that are all alike, it takes one on each to lower the load.
 
 
 class NoRoom(EndedEarly):
@@ -35,16 +36,18 @@ def with_members(
     request: Request, routes: Sequence[Route], steps: np.ndarray, needed: Steps
 ) -> tuple[Request, list[Route], np.ndarray]:
     """With new members until no LAG lacks a step. Returns the steps that the other links lack then."""
-    routes = list(routes)
+    routes, idle = list(routes), Counter[str]()
     while short := [
         lag.id
         for lag in request.problem.bundles
         if not lag.protection and steps[_members(request, lag)].any()
     ]:
         for name in short:
-            request, routes = _grown(
-                request, routes, next(b for b in request.problem.bundles if b.id == name)
-            )
+            lag = next(bundle for bundle in request.problem.bundles if bundle.id == name)
+            request, routes, helps = _grown(request, routes, lag)
+            idle[name] = 0 if helps else idle[name] + 1
+            if idle[name] > _MOST_IDLE_MEMBERS:
+                raise NoRoom(name, "any that it can get would fail together with those that it has")
         steps = needed(request, routes)
     return request, routes, steps
 
@@ -53,21 +56,42 @@ def _members(request: Request, lag: Bundle) -> list[int]:
     return [request.network.link_number[link] for link in lag.links]
 
 
-def _grown(request: Request, routes: list[Route], lag: Bundle) -> tuple[Request, list[Route]]:
-    """With one more member, on the route that leaves the LAG least full."""
+def _grown(request: Request, routes: list[Route], lag: Bundle) -> tuple[Request, list[Route], bool]:
+    """With one more member, and whether that leaves the LAG less full. If none does, the one most apart."""
     if len(lag.links) >= _MOST_MEMBERS:
         raise NoRoom(lag.id, f"it has {_MOST_MEMBERS} already")
-    grown = replace(request, problem=_with_a_member(request.problem, lag))
-    network, members = grown.network, [*_members(request, lag), len(routes)]
-
-    def fullest(route: Route) -> tuple[float, float]:
-        needed = network.with_returns([*routes, route], today=False)
-        shares = loads_of(grown.table, needed, request.deadline).peaks / grown.table.forwarding.capacity
-        return round(float(shares[members].max()), 9), network.length(route) or len(route)
-
-    if not (options := list(dict.fromkeys(_routes_for_a_member(grown, routes, members)))):
+    members = [*_members(request, lag), len(routes)]
+    before, most_apart = _fullest(request, routes, members[:-1]), None
+    for like in _kinds_of_member(request.problem, lag):
+        grown = replace(request, problem=_with_a_member(request.problem, like))
+        options = list(dict.fromkeys(_routes_for_a_member(grown, routes, members)))[:_MOST_ROUTES_TRIED]
+        ranked = [
+            (_fullest(grown, [*routes, route], members), grown.network.length(route) or len(route), number)
+            for number, route in enumerate(options)
+        ]
+        if ranked and min(ranked)[0] < before:
+            return grown, [*routes, options[min(ranked)[-1]]], True
+        if options and most_apart is None:
+            most_apart = grown, [*routes, options[0]], False
+    if most_apart is None:
         raise NoRoom(lag.id, "no route with a free channel was found for it")
-    return grown, [*routes, min(options[:_MOST_ROUTES_TRIED], key=fullest)]
+    return most_apart
+
+
+def _fullest(request: Request, routes: Sequence[Route], members: list[int]) -> float:
+    loads = loads_of(request.table, request.network.with_returns(routes, today=False), request.deadline)
+    return round(float((loads.peaks / request.table.forwarding.capacity)[members].max()), 9)
+
+
+def _kinds_of_member(problem: MappingProblem, lag: Bundle) -> list[Link]:
+    """The slowest that is up, and then the slowest of those that are leased otherwise, or in other groups."""
+    links = [link for link in problem.links if link.id in lag.links]
+    kinds: dict[tuple[bool, ...], Link] = {}
+    for link in sorted(
+        links, key=lambda link: (link.id in problem.down.links, link.capacity_gbps or math.inf)
+    ):
+        kinds.setdefault((link.leased, *(link.id in srlg.links for srlg in problem.srlgs)), link)
+    return list(kinds.values())
 
 
 def _routes_for_a_member(grown: Request, routes: Sequence[Route], members: Sequence[int]) -> Iterator[Route]:
@@ -92,12 +116,9 @@ def _routes_for_a_member(grown: Request, routes: Sequence[Route], members: Seque
             yield route
 
 
-def _with_a_member(problem: MappingProblem, lag: Bundle) -> MappingProblem:
-    """It is like the slowest that is up, in its risk groups and domains too."""
-    links = [link for link in problem.links if link.id in lag.links]
-    like = min(links, key=lambda link: (link.id in problem.down.links, link.capacity_gbps or math.inf))
-    taken = {link.id for link in problem.links}
-    name = next(name for name in (f"new{number}" for number in count(1)) if name not in taken)
+def _with_a_member(problem: MappingProblem, like: Link) -> MappingProblem:
+    """It is in the same bundle, risk groups and domains."""
+    name = next(free_ids("new", problem.links))
 
     def joined(groups: Sequence[Any]) -> list[Any]:
         return [replace(g, links=(*g.links, name)) if like.id in (g.links or ()) else g for g in groups]

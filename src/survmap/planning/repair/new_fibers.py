@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import compress, count
+from itertools import compress
 from typing import NamedTuple
 
 import igraph
@@ -16,7 +16,7 @@ from survmap.core.traffic.forwarding import next_hops
 from survmap.maps.groups import with_disasters
 from survmap.model.errors import MissingData, listed, shown
 from survmap.model.geography import great_circle_km
-from survmap.model.problem.elements import Fiber
+from survmap.model.problem.elements import Fiber, free_ids
 from survmap.model.problem.mapping_problem import MappingProblem
 
 log = logging.getLogger("survmap")
@@ -57,8 +57,7 @@ def with_new_fibers(
         return problem, ()
     blocks = _Blocks(network, plant, sites)
     chosen = _cheapest(blocks, deadline)
-    taken = {fiber.id for fiber in problem.fibers}
-    ids = (name for name in (f"dig{number}" for number in count(1)) if name not in taken)
+    ids = free_ids("dig", problem.fibers)
     built = _with_edges(plant, [ends for ends, _ in chosen])
     new = []
     for number, ((a, b), km) in enumerate(chosen, plant.ecount()):
