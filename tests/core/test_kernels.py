@@ -124,6 +124,8 @@ def test_a_kernel_that_another_process_compiles_is_left_to_it(tmp_path, monkeypa
     ours, theirs = (CacheNote(kernels.are_paths.plain) for _ in range(2))
     with theirs.locked(wait=False) as is_theirs, ours.locked(wait=False) as is_ours:
         assert is_theirs and not is_ours and not CacheNote(kernels.are_paths.plain).is_cached
+        with theirs.vouching_for(str(tmp_path)):
+            pass
     assert ours.is_cached
 
 

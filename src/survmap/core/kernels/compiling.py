@@ -79,10 +79,26 @@ class Kernel:
             payable = _SLOWEST_LOAD_SECONDS if self._note.is_cached else 0
             with clock.paused(payable), self._note.locked(wait) as is_ours:
                 if is_ours:
-                    self.compiled = _numba().njit(_signatures[self.plain], cache=_can_cache(), nogil=True)(
-                        self.plain
-                    )
+                    self.compiled = self._through_cache() or _numba().njit(
+                        _signatures[self.plain], nogil=True
+                    )(self.plain)
                     Kernel._numba_is_loaded = True
+
+    def _through_cache(self) -> Callable[..., Any] | None:
+        """None if the cache is of no use. Whatever is wrong with it must not stop an answer."""
+        dispatcher = None
+        try:
+            dispatcher = _numba().njit(cache=True, nogil=True)(self.plain)
+            with self._note.vouching_for(dispatcher.stats.cache_path):
+                dispatcher.compile(_signatures[self.plain])
+        except Exception:
+            _warn_of_cache()
+        if (
+            dispatcher is None or not dispatcher.signatures
+        ):  # A kernel that could not be saved is still there.
+            return None
+        dispatcher.disable_compile()
+        return dispatcher
 
 
 def compile_together(kernels: Iterable[Kernel]) -> None:
@@ -126,15 +142,9 @@ def _numba() -> Any:
 
 @cache
 def _announce_compiling() -> None:
-    if _can_cache():
-        log.warning("compiling what this work needs: that takes 5 to 30 s, once, and no time limit counts it")
+    log.warning("compiling what this work needs: that takes 5 to 30 s, once, and no time limit counts it")
 
 
 @cache
-def _can_cache() -> bool:
-    try:
-        _numba().njit(cache=True)(lambda: None)  # It looks for a folder at once, and compiles nothing.
-    except RuntimeError:
-        log.warning("no folder can hold the compiled kernels: set NUMBA_CACHE_DIR to compile them only once")
-        return False
-    return True
+def _warn_of_cache() -> None:
+    log.warning("no folder can hold the compiled kernels: set NUMBA_CACHE_DIR to compile them only once")
