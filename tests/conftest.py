@@ -9,6 +9,7 @@ from oracle import pairs
 
 from survmap import MappingProblem
 from survmap.cli import main
+from survmap.cli.console import CRASHED
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -22,7 +23,13 @@ def run(tmp_path, monkeypatch):
     """Runs the command in an empty folder. An exception fails the test."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("survmap.cli.console._HEARTBEAT_SECONDS", 1e6)  # A slow machine must print no more.
-    return lambda *arguments: CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+    def run(*arguments):
+        ran = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+        assert ran.exit_code != CRASHED, ran.stderr
+        return ran
+
+    return run
 
 
 class Alarm:

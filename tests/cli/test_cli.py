@@ -5,8 +5,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 import survmap
+from survmap.cli import main
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 
@@ -142,3 +144,15 @@ def test_a_missing_extra_is_named(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     Path("plant.xlsx").write_bytes(b"PK\x03\x04")
     assert 'pip install ".[xlsx]"' in run("convert", "--physical", "plant.xlsx").stderr
+
+
+@pytest.mark.parametrize("error", [EOFError(), OSError(28, "No space left on device"), KeyError("x")])
+def test_a_crash_exits_with_no_verdicts_code(error, tmp_path, monkeypatch):
+    def crash(*_, **__):
+        raise error
+
+    survmap.save(survmap.generate("nsfnet"), tmp_path / "net.json")
+    monkeypatch.setattr("survmap.planning.solving.solve_request", crash)
+    ran = CliRunner().invoke(main, ["solve", str(tmp_path / "net.json")])
+    assert ran.exit_code == 70 and "error: survmap crashed, so there is no verdict" in ran.stderr
+    assert type(error).__name__ in ran.stderr and "standard output" not in ran.stderr

@@ -5,13 +5,14 @@ import gc
 import importlib
 import os
 import sys
+import traceback
 from itertools import pairwise
 from typing import Any
 
 import click
 
 from survmap.cli import analyses, answers, campaigns, conversions, options
-from survmap.cli.console import BAD_INPUT, INTERRUPTED, messages_on_stderr, say, say_held
+from survmap.cli.console import BAD_INPUT, CRASHED, INTERRUPTED, messages_on_stderr, say, say_held
 from survmap.formats.outputs import discard_rest
 from survmap.formats.project.from_toml import is_project_file, read_project
 from survmap.model.errors import SurvmapError
@@ -26,9 +27,9 @@ class _Commands(click.Group):
         atexit.register(gc.freeze)  # Or Python spends half a second looking for garbage as it exits.
         try:
             return super().main(*arguments, **settings)
-        except OSError as error:  # As when click cannot print its help.
+        except OSError as error:  # Click could not print its help.
             discard_rest(sys.stdout)
-            say(f"error: {error.filename or 'standard output'}: {error.strerror or error}", err=True)
+            say(f"error: standard output: {error.strerror or error}", err=True)
             sys.exit(BAD_INPUT)
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
@@ -54,6 +55,17 @@ class _Commands(click.Group):
         except Crash as crash:
             say(*crash.args, "error: your solver crashed", err=True)
             ctx.exit(BAD_INPUT)
+        except (click.ClickException, click.exceptions.Exit):
+            raise
+        except Exception as error:
+            if isinstance(error, OSError) and traceback.extract_tb(error.__traceback__)[-1].name == "echo":
+                raise
+            say(
+                *traceback.format_exc().splitlines(),
+                "error: survmap crashed, so there is no verdict",
+                err=True,
+            )
+            ctx.exit(CRASHED)
         finally:
             say_held()
 
@@ -72,7 +84,7 @@ class _Commands(click.Group):
 def main() -> None:
     """Route IP links over a fiber plant so that the IP network survives failures.
 
-    Exit codes: 0 survivable, 1 unknown or not survivable, 2 bad input, 3 proved infeasible.
+    Exit codes: 0 survivable, 1 unknown or not survivable, 2 bad input, 3 proved infeasible, 70 a crash.
     """
     _load_igraph_without_plotting()
 

@@ -18,6 +18,7 @@ from survmap.model.problem.mapping_problem import MappingProblem
 
 EXIT_CODES = {"survivable": 0, "unknown": 1, "infeasible": 3}
 BAD_INPUT = 2
+CRASHED = 70  # EX_SOFTWARE of sysexits.h.
 INTERRUPTED = 130
 
 _HEARTBEAT_SECONDS = 3
