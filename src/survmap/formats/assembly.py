@@ -14,7 +14,7 @@ from survmap.formats.applying.merging import merged
 from survmap.formats.applying.problems import as_topology, demands_of
 from survmap.formats.applying.topology import Site, Topology
 from survmap.formats.description import Entry
-from survmap.formats.detect import Source, name_of
+from survmap.formats.detect import Content
 from survmap.formats.guessing.demands import describe_demands
 from survmap.formats.guessing.guess import Guess
 from survmap.formats.guessing.side_tables import describe_groups, describe_routers, describe_sites
@@ -28,6 +28,7 @@ from survmap.formats.project.describing import described, described_layer
 from survmap.formats.reading import ImportContext, Reading
 from survmap.formats.records import Demands, Records, Table
 from survmap.formats.roles import DEMANDS, FIBERS, LINKS, RISKS, ROUTERS, SITES
+from survmap.formats.source import Source, name_of
 from survmap.maps.disasters import check_radius
 from survmap.maps.groups import with_disasters, with_trenches
 from survmap.model import wording
@@ -35,8 +36,6 @@ from survmap.model.collector import collector_paused
 from survmap.model.errors import MissingData, SurvmapError, counted
 from survmap.model.problem.elements import Additions, Demand, Srlg
 from survmap.model.problem.mapping_problem import MappingProblem
-
-Content = Records | MappingProblem
 
 
 def both_layers(reading: Reading) -> MappingProblem:

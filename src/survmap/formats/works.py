@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 from typing import Any
 
 from survmap.formats.description import Entry
-from survmap.formats.detect import Source, name_of
 from survmap.formats.guessing.headers import table_in
 from survmap.formats.readers import notices
 from survmap.formats.reading import ImportContext, Reading
 from survmap.formats.records import Table
+from survmap.formats.source import Source, name_of
 from survmap.formats.values.cells import as_text, folded, split_list
 from survmap.model.errors import BadValue, MissingData, listed, located, shown
 from survmap.model.problem.work import Work
