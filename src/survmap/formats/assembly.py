@@ -10,13 +10,17 @@ from survmap.formats.applying import layer
 from survmap.formats.applying.by_role.routers import routers_in
 from survmap.formats.applying.by_role.sites import add_site_tables
 from survmap.formats.applying.columns import Columns
+from survmap.formats.applying.drawings import without_shapeless
 from survmap.formats.applying.merging import merged
 from survmap.formats.applying.problems import as_topology, demands_of
 from survmap.formats.applying.topology import Site, Topology
 from survmap.formats.description import Entry
 from survmap.formats.detect import Content
+from survmap.formats.guessing.decimal_marks import with_decimal_marks
 from survmap.formats.guessing.demands import describe_demands
+from survmap.formats.guessing.directions import directions_among
 from survmap.formats.guessing.guess import Guess
+from survmap.formats.guessing.remarks import without_remarks
 from survmap.formats.guessing.side_tables import describe_groups, describe_routers, describe_sites
 from survmap.formats.joining import groups, risk_tables
 from survmap.formats.joining.demands import demands_in
@@ -179,7 +183,7 @@ class _Assembly:
                     continue
                 records = described_layer(content.upper or content if plant else content, reading, plant)
                 self._context.described.append((reading, records.edges, records.nodes))
-                parts.append((part := layer.topology_in(records, reading), reading))
+                parts.append((part := _topology_in(records, reading), reading))
             if plant and reading.is_plant_too and records.edges.places == self._plant_rows.get(reading.path):
                 for edge in part.edges:  # The same rows gave the fibers, and it is they that have the risks.
                     edge.srlgs, edge.unavailability = (), None
@@ -236,7 +240,7 @@ class _Assembly:
                 stated = [srlg for srlg in topology.srlgs if srlg.links or srlg.routers]
                 risk_tables.add_links_and_routers(stated, reading, plant, upper)
                 for table in topology.groups:
-                    risk_tables.add_stated(table, reading, plant, upper)
+                    risk_tables.add_stated(with_decimal_marks(table), reading, plant, upper)
         for table, reading in self._tables(RISKS, Source.groups):
             advice = f". If the sheet holds no risks, give --column ignore={table.sheet}"
             with _deferring(reading, "span", after=advice):
@@ -254,7 +258,9 @@ class _Assembly:
             with _deferring(reading, "traffic", "its demands are not read: "):
                 if found := Source(reading).demands() if content is None else _own_demands(content):
                     table = described(found.table, reading, describe_demands)
-                    demands += demands_in(replace(found, table=table), reading, upper)
+                    demands += demands_in(
+                        replace(found, table=without_remarks(table, reading)), reading, upper
+                    )
                     if content is None or any(table.description.columns):
                         self._context.described.append((reading, table, None))
         if readings and not demands:
@@ -272,6 +278,15 @@ def _deferring(reading: Reading, purpose: str, before: str = "", after: str = ""
             if not reading.entry.lenient:
                 raise
             reading.defer(purpose, f"{before}{error}{after}")
+
+
+def _topology_in(records: Records, reading: Reading) -> Topology:
+    if records.edges.lines is not None and not records.keyed:
+        records = replace(records, edges=without_shapeless(records.edges, reading))
+    if not (records.keyed and records.nodes) and not layer.is_bare_drawing(records, reading):
+        records = replace(records, edges=without_remarks(records.edges, reading))
+    directions = partial(directions_among, reading=reading, are_marked=records.directed is not None)
+    return layer.topology_in(records, reading, directions)
 
 
 def _own_demands(content: Content) -> Demands | None:

@@ -40,6 +40,8 @@ class Description:
     """For each column of a table, in order."""
     traffic: str = "max"
     """Of several columns of traffic: "max", "sum", or "unknown" for the highest with a caveat."""
+    decimal_marks: Mapping[int, str | None] = field(default_factory=dict)
+    """By a column's place in `columns_of`: "point", "comma", or None where the table does not tell."""
 
 
 @dataclass(frozen=True)

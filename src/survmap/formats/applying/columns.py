@@ -21,6 +21,7 @@ class Column:
     meaning: Meaning
     written: Sequence[Any]
     places: Sequence[str]
+    decimal_mark: str | None = None
 
     @property
     def role(self) -> str:
@@ -56,6 +57,15 @@ class Column:
         )
 
 
+def columns_of(table: Table) -> list[Column]:
+    """One for each role of each column, and then those whose role the format fixes."""
+    described = zip(table.headings, table.description.columns, table.columns, strict=True)
+    found = [(heading, meaning, cells) for heading, meanings, cells in described for meaning in meanings]
+    found += [("", Meaning(role, table.units.get(role, "")), cells) for role, cells in table.fixed.items()]
+    marks = table.description.decimal_marks
+    return [Column(*column, table.places, marks.get(number)) for number, column in enumerate(found)]
+
+
 Ends = tuple[Column, Column]
 
 
@@ -65,14 +75,7 @@ class Columns:
     def __init__(self, table: Table, reading: Reading, of_nodes: bool = False) -> None:
         self.table, self.reading, self.places = table, reading, table.places
         self._where = f" of sheet {table.sheet}" if table.sheet else " of the nodes" if of_nodes else ""
-        described = zip(table.headings, table.description.columns, table.columns, strict=True)
-        self._columns = [
-            Column(heading, meaning, cells, table.places)
-            for heading, meanings, cells in described
-            for meaning in meanings
-        ]
-        for role, cells in table.fixed.items():
-            self._columns.append(Column("", Meaning(role, table.units.get(role, "")), cells, table.places))
+        self._columns = columns_of(table)
         self._used: set[Column] = set()
         self._account([column for column in self._columns if column.role == "unknown"])
 

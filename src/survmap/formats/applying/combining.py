@@ -1,9 +1,11 @@
-"""Two edges that are one: the same thing twice, or two stretches in series."""
+"""Two edges that are one: the same thing twice, its two directions, or two stretches in series."""
 
 import math
 
 from survmap.formats.applying.topology import Edge
+from survmap.formats.reading import Reading
 from survmap.formats.roles import AMOUNTS
+from survmap.model.errors import counted, listed
 from survmap.model.problem.rates import Rates
 
 
@@ -42,3 +44,27 @@ def _take_over(edge: Edge, other: Edge) -> None:
         min(edge.members, other.members),
         max(edge.wavelengths, other.wavelengths),
     )
+
+
+Pairs = list[tuple[Edge, Edge]]
+
+
+def merged_directions(edges: list[Edge], pairs: Pairs, reading: Reading) -> list[Edge]:
+    """Each direction keeps its metric and its route. In every other respect the worse of the two counts."""
+    if uneven := [edge.place for edge, twin in pairs if edge.capacity_gbps != twin.capacity_gbps]:
+        reading.warn(
+            f"the two directions of {counted(len(uneven), 'link')} differ, and the lower capacity counts for "
+            f"both: {listed(uneven, 3)}"
+        )
+    for edge, twin in pairs:
+        absorb(edge, twin)
+        if edge.gnpy and twin.gnpy:
+            edge.gnpy = edge.gnpy[0], twin.gnpy[0]
+        edge.metric, edge.return_metric = edge.metric or twin.metric, twin.metric or edge.return_metric
+        edge.backup_route, edge.backup_return_route = (
+            edge.backup_route or twin.backup_route,
+            twin.backup_route,
+        )
+        edge.route, edge.return_route = edge.route or twin.route, twin.route or edge.return_route
+    twins = {id(twin) for _, twin in pairs}
+    return [edge for edge in edges if id(edge) not in twins] if twins else edges

@@ -1,30 +1,39 @@
 """From described records to one layer: values, then repeated ids, then directions."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable
 
-from survmap.formats.applying import directions, drawings, lines, repeats, spelling
+from survmap.formats.applying import drawings, lines, repeats, spelling
 from survmap.formats.applying.by_role import edges, routers, sites
 from survmap.formats.applying.by_role.statuses import note_left_out
-from survmap.formats.applying.columns import Column, Columns, Ends
+from survmap.formats.applying.columns import Columns, Ends
+from survmap.formats.applying.combining import Pairs, merged_directions
 from survmap.formats.applying.doubts import note_doubts
-from survmap.formats.applying.remarks import record_rows
 from survmap.formats.applying.topology import Edge, Site, Topology
 from survmap.formats.reading import Reading
-from survmap.formats.records import Records, Table
+from survmap.formats.records import Records
 from survmap.formats.roles import FIBERS
 from survmap.formats.values.cells import as_text, is_placeholder
 from survmap.model.errors import MissingData, UnknownName, counted, listed, shown
 
 
-def topology_in(records: Records, reading: Reading) -> Topology:
-    """Edges that are out of service stay, marked, so that other files may still name them."""
-    is_drawing = records.edges.lines is not None and not records.keyed
-    if is_drawing:
-        records = replace(records, edges=drawings.without_shapeless(records.edges, reading))
+def is_bare_drawing(records: Records, reading: Reading) -> bool:
+    """Whether its lines name no ends."""
+    return (
+        records.edges.lines is not None
+        and not records.keyed
+        and drawings.is_bare(Columns(records.edges, reading))
+    )
+
+
+def topology_in(
+    records: Records, reading: Reading, directions_among: Callable[[list[Edge]], Pairs]
+) -> Topology:
+    """Edges that are out of service stay, marked, so that other files may still name them.
+
+    `directions_among` says which of the edges are two directions of one.
+    """
     columns = Columns(records.edges, reading)
-    if is_bare := is_drawing and drawings.is_bare(columns):
+    if is_bare_drawing(records, reading):
         listed = [Edge("", "", place) for place in columns.places]
         edges.read_values(listed, columns, keyed=False, drawn=True)
         all_sites, listed = drawings.joined_drawing(listed, records, reading)
@@ -33,8 +42,7 @@ def topology_in(records: Records, reading: Reading) -> Topology:
             all_sites = sites.keyed_sites(Columns(records.nodes, reading, of_nodes=True), records.geographic)
             listed = _keyed_edges(columns, all_sites)
         else:
-            columns, ends = typed_rows(records.edges, reading)
-            all_sites, listed = _named_edges(columns, ends, records)
+            all_sites, listed = _named_edges(columns, typed_ends(columns), records)
         edges.read_values(listed, columns, records.keyed)
         if columns.table.lines is not None and reading.kind == FIBERS:
             drawings.draw_edges(listed, columns.table.lines, all_sites, reading)
@@ -42,10 +50,7 @@ def topology_in(records: Records, reading: Reading) -> Topology:
             edge.directed = bool(records.directed if flag == "" else flag)
         all_sites, listed = repeats.settled(all_sites, listed, columns)
     given = len(listed)
-    if records.directed is None:
-        listed = directions.settled_directions(listed, reading)
-    elif not is_bare:
-        listed = directions.merged_directions(listed, [edge for edge in listed if edge.directed], reading)
+    listed = merged_directions(listed, directions_among(listed), reading)
     topology = Topology(all_sites, listed, [records.groups] if records.groups else [], records.edges.lenient)
     topology.route_heading = next((column.heading for column in columns.having("route")), "")
     topology.log_line = (
@@ -89,25 +94,10 @@ def site_names_in(records: Records, reading: Reading) -> set[str]:
     return {as_text(cell) for column in found for cell in set(column.written) if not is_placeholder(cell)}
 
 
-def typed_rows(table: Table, reading: Reading) -> tuple[Columns, Ends]:
-    """A table that people keep, less its totals and remarks, and its two columns of ends."""
-    columns = Columns(table, reading)
-    if ends := columns.ends():
-        sources, targets = (_either_name(columns, end) for end in ends)
-        columns = Columns(record_rows(table, sources, targets, reading), reading)
+def typed_ends(columns: Columns) -> Ends:
     if not (ends := columns.ends()) or not columns.places:
         raise MissingData("it holds no edge: that takes a source and a target, with a row for each below")
-    return columns, ends
-
-
-def _either_name(columns: Columns, end: Column) -> Sequence[Any]:
-    """A row may name only the site, or only the router."""
-    for sites_at in columns.having(f"{end.role}_site"):
-        return [
-            router if is_placeholder(site) else site
-            for router, site in zip(end.written, sites_at.written, strict=True)
-        ]
-    return end.written
+    return ends
 
 
 def _keyed_edges(columns: Columns, all_sites: list[Site]) -> list[Edge]:

@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection
 from itertools import permutations
 
-from survmap.formats.applying.remarks import record_rows
 from survmap.formats.guessing.guess import Candidate, Guess
 from survmap.formats.guessing.headings import meaning_of
+from survmap.formats.guessing.remarks import record_rows
 from survmap.formats.reading import Reading
 from survmap.formats.roles import DEMANDS, LINKS
 from survmap.model.errors import Ambiguous

@@ -7,7 +7,7 @@ from survmap.formats.applying.by_role import numbers, statuses
 from survmap.formats.applying.by_role.routers import end_names
 from survmap.formats.applying.by_role.traffic_columns import peak_rows, traffic_each_way
 from survmap.formats.applying.columns import Columns
-from survmap.formats.applying.layer import typed_rows
+from survmap.formats.applying.layer import typed_ends
 from survmap.formats.joining.ip_layer import IpLayer
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands
@@ -22,7 +22,7 @@ _NO = {"0", "false", "no", "n", "oneway", "unidirectional", "simplex", "forward"
 def demands_in(found: Demands, reading: Reading, upper: IpLayer) -> list[Demand]:
     if not found.table.places:
         raise MissingData("it holds no demand")
-    columns, ends = typed_rows(found.table, reading)
+    ends = typed_ends(columns := Columns(found.table, reading))
     rates, back = traffic_each_way(columns)
     out = statuses.out_of_service(columns)
     places = columns.places

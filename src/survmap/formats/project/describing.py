@@ -8,6 +8,7 @@ from dataclasses import replace
 from survmap.formats.applying.columns import Columns
 from survmap.formats.applying.drawings import is_bare, without_shapeless
 from survmap.formats.description import Meaning, Meanings
+from survmap.formats.guessing.decimal_marks import with_decimal_marks
 from survmap.formats.guessing.edges import describe_edges, levels_in
 from survmap.formats.guessing.guess import Candidate, Guess
 from survmap.formats.guessing.headings import chosen_meaning
@@ -25,7 +26,8 @@ def described(
     table: Table, reading: Reading, guesser: Callable[[Guess], Table], published: str = ""
 ) -> Table:
     guess = Guess(table, reading, published)
-    return guesser(guess) if reading.entry.columns is None else _declared(guess, reading.entry.columns)
+    declared = reading.entry.columns
+    return with_decimal_marks(guesser(guess) if declared is None else _declared(guess, declared))
 
 
 def described_layer(records: Records, reading: Reading, plant: Plant | None) -> Records:

@@ -24,7 +24,6 @@ from survmap.model.errors import Ambiguous, BadValue, SurvmapError, shown
 from survmap.model.problem.values import LARGEST_NUMBER
 
 _CURRENCY = re.compile(r"[€$£¥]|\b(?:EUR|USD|GBP|CHF)\b")
-_NUMERIC_ROLES = ("length", "channels", "reach", "lon", "lat", "capacity", "port_capacity", "traffic")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _UNLIKELY_GBPS = 1000  # For one link. It is also 1 Gbit/s in Mbit/s.
 _PLAIN = re.compile(r"[0-9]{1,15}(\.[0-9]*)?")
@@ -42,7 +41,7 @@ def amounts(
 
     With a `purpose`, a cell that cannot be read is missing, and stops only the work with that purpose.
     """
-    mark = columns.reading.entry.decimal or _decimal_mark(columns, column)
+    mark = columns.reading.entry.decimal or column.decimal_mark
     usual = quantity.worth(column.meaning.unit or "?")
     keys = column.cells if units is None else list(zip(column.cells, units.cells, strict=True))
     if quantity is PRICE:
@@ -69,7 +68,7 @@ def rates(columns: Columns, column: Column, purpose: str | None = None) -> list[
     """In Gbit/s, which is also what a number with no unit is taken for."""
     units = columns.one("unit")
     if columns.reading.kind == DEMANDS:
-        refuse_volumes(column.name, [*_texts(column.cells), *_texts(units.cells if units else ())])
+        refuse_volumes(column.name, [*texts_in(column.cells), *texts_in(units.cells if units else ())])
     found = amounts(columns, column, RATE, units, purpose)
     if lacks_unit(columns, column):
         if (
@@ -106,7 +105,10 @@ def refuse_volumes(column: str, texts: Iterable[str]) -> None:
 
 
 def _without_currency(columns: Columns, column: Column) -> list[Any]:
-    if len(signs := sorted({sign for text in _texts(column.cells) for sign in _CURRENCY.findall(text)})) > 1:
+    if (
+        len(signs := sorted({sign for text in texts_in(column.cells) for sign in _CURRENCY.findall(text)}))
+        > 1
+    ):
         columns.reading.defer("price", f"column {column.name} mixes {' and '.join(signs)}: use one currency")
     return [_CURRENCY.sub("", cell).strip() if isinstance(cell, str) else cell for cell in column.cells]
 
@@ -160,7 +162,7 @@ def _parsed(text: str, mark: str | None, quantity: Quantity, unit: Any) -> tuple
         raise Ambiguous(
             f"{shown(text)} may have a decimal or a thousands mark: give --decimal point or --decimal comma"
         )
-    mark = mark or next(iter(_marks([digits])), "point")
+    mark = mark or next(iter(marks_in([digits])), "point")
     decimal, thousands = (",", ".") if mark == "comma" else (".", ",")
     grouped = rf"\d{{1,3}}(?:[{thousands}\s'\u2019]\d{{3}})+"
     form = rf"[+-]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?"
@@ -172,24 +174,12 @@ def _parsed(text: str, mark: str | None, quantity: Quantity, unit: Any) -> tuple
     raise BadValue(f"{shown(text)} is not a number{hint}")
 
 
-def _decimal_mark(columns: Columns, column: Column) -> str | None:
-    """From the cells that can be read only one way: this column's, or else its neighbours'."""
-    joined = "\n".join(_texts(column.cells))
-    # A point is the decimal mark unless semicolons hint at a locale that writes commas.
-    doubtful = "," in joined or columns.table.delimiter == ";"
-    if not doubtful and not re.search(r"\.\d+\.", joined):
-        return "point"
-    marks = _marks(_texts(column.cells)) or _marks(
-        text for other in columns.having(*_NUMERIC_ROLES) for text in _texts(other.cells)
-    )
-    return marks.pop() if len(marks) == 1 else None
-
-
-def _texts(cells: Sequence[Any]) -> list[str]:
+def texts_in(cells: Sequence[Any]) -> list[str]:
     return [cell for cell in set(cells) if isinstance(cell, str)]
 
 
-def _marks(texts: Iterable[str]) -> set[str]:
+def marks_in(texts: Iterable[str]) -> set[str]:
+    """The decimal marks of those that can be read only one way."""
     marks = set()
     for text in texts:
         digits = re.sub(r"[^\d.,+-]", "", text)

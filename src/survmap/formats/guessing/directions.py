@@ -4,12 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
-from survmap.formats.applying.combining import absorb
+from survmap.formats.applying.combining import Pairs
 from survmap.formats.applying.topology import Edge
 from survmap.formats.reading import Reading
 from survmap.model.errors import Ambiguous, counted, listed
-
-Pairs = list[tuple[Edge, Edge]]
 
 _LIKENESSES: tuple[Callable[[Edge], Any], ...] = (
     lambda edge: edge.couple or edge.id or id(edge),
@@ -29,17 +27,20 @@ _LIKENESSES: tuple[Callable[[Edge], Any], ...] = (
 )
 
 
-def merged_directions(edges: list[Edge], directed: list[Edge], reading: Reading) -> list[Edge]:
-    """One edge for each pair of opposite ones among `directed`."""
-    if reading.entry.directions == "keep" or not directed:
-        return edges
+def directions_among(edges: list[Edge], reading: Reading, are_marked: bool) -> Pairs:
+    """The pairs that are two directions of one edge. With `are_marked`, the file says which are directed."""
+    if reading.entry.directions == "keep":
+        return []
+    if not are_marked:
+        return _opposite_pairs(edges) if reading.entry.directions else _guessed(edges, reading)
+    directed = [edge for edge in edges if edge.directed]
     pairs = _opposite_pairs(directed)
     if _note_one_way(directed, pairs, reading) and pairs:
         reading.warn(
             f"{pairs[0][0].place} and {pairs[0][1].place} are read as the two directions of one "
             f"{reading.noun}. If such pairs are parallel, give --directions keep"
         )
-    return _merged(edges, pairs, reading)
+    return pairs
 
 
 def _note_one_way(edges: list[Edge], pairs: Pairs, reading: Reading) -> bool:
@@ -53,17 +54,14 @@ def _note_one_way(edges: list[Edge], pairs: Pairs, reading: Reading) -> bool:
     return bool(alone)
 
 
-def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
+def _guessed(edges: list[Edge], reading: Reading) -> Pairs:
     """For a list that may hold each edge once, or both ways."""
-    choice = reading.entry.directions
-    pairs = [] if choice == "keep" else _opposite_pairs(edges)
-    if not pairs or choice:
-        return _merged(edges, pairs, reading)
+    pairs = _opposite_pairs(edges)
     # A retired A-B beside a live B-A is its replacement, unless the list is plainly one of directions.
     if 2 * len(pairs) < len(edges) or len(pairs) == 1:
         pairs = [(edge, twin) for edge, twin in pairs if bool(edge.status) == bool(twin.status)]
     if not pairs:
-        return edges
+        return []
     both_ways = f"{pairs[0][0].place} and {pairs[0][1].place} list the same ends both ways"
     if 4 * len(pairs) > len(edges):
         reading.warn(
@@ -71,7 +69,7 @@ def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
             "--directions keep"
         )
         _note_one_way(edges, pairs, reading)
-        return _merged(edges, pairs, reading)
+        return pairs
     if all(
         (edge.id, edge.length_km, edge.cables) != (twin.id, twin.length_km, twin.cables)
         for edge, twin in pairs
@@ -80,32 +78,11 @@ def settled_directions(edges: list[Edge], reading: Reading) -> list[Edge]:
             f"{both_ways}, and are read as parallel. If they are two directions of one, give --directions "
             "merge"
         )
-        return edges
+        return []
     raise Ambiguous(
         f"{both_ways}: give --directions merge if they are two directions of one, or --directions keep if "
         "they are parallel"
     )
-
-
-def _merged(edges: list[Edge], pairs: Pairs, reading: Reading) -> list[Edge]:
-    """Each direction keeps its metric and its route. In every other respect the worse of the two counts."""
-    if uneven := [edge.place for edge, twin in pairs if edge.capacity_gbps != twin.capacity_gbps]:
-        reading.warn(
-            f"the two directions of {counted(len(uneven), 'link')} differ, and the lower capacity counts for "
-            f"both: {listed(uneven, 3)}"
-        )
-    for edge, twin in pairs:
-        absorb(edge, twin)
-        if edge.gnpy and twin.gnpy:
-            edge.gnpy = edge.gnpy[0], twin.gnpy[0]
-        edge.metric, edge.return_metric = edge.metric or twin.metric, twin.metric or edge.return_metric
-        edge.backup_route, edge.backup_return_route = (
-            edge.backup_route or twin.backup_route,
-            twin.backup_route,
-        )
-        edge.route, edge.return_route = edge.route or twin.route, twin.route or edge.return_route
-    twins = {id(twin) for _, twin in pairs}
-    return [edge for edge in edges if id(edge) not in twins] if twins else edges
 
 
 def _opposite_pairs(edges: list[Edge]) -> Pairs:

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from survmap.formats.applying.columns import Column, Columns
+from survmap.formats.guessing.decimal_marks import with_decimal_marks
 from survmap.formats.reading import Reading
 from survmap.formats.records import Table
 from survmap.formats.values.cells import as_text, error_in, is_placeholder
@@ -60,3 +62,23 @@ def _is_remark(cells: Sequence[Any], missing: Sequence[bool], at_foot: bool) -> 
             _FOOTER.match(words[0])
         )
     return at_foot and bool(_FOOTER.match(words[0]))
+
+
+def without_remarks(table: Table, reading: Reading) -> Table:
+    """A described table that people keep, less its totals and remarks."""
+    columns = Columns(table, reading)
+    if not (ends := columns.ends()):
+        return table
+    sources, targets = (_either_name(columns, end) for end in ends)
+    rows = record_rows(table, sources, targets, reading)
+    return table if rows is table else with_decimal_marks(rows)
+
+
+def _either_name(columns: Columns, end: Column) -> Sequence[Any]:
+    """A row may name only the site, or only the router."""
+    for sites_at in columns.having(f"{end.role}_site"):
+        return [
+            router if is_placeholder(site) else site
+            for router, site in zip(end.written, sites_at.written, strict=True)
+        ]
+    return end.written
