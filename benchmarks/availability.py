@@ -9,7 +9,7 @@ from common import hardware, heading, on_shortest_routes, real_plants, seconds, 
 
 import survmap
 from survmap import MappingProblem, availability, generate
-from survmap.analysis.estimate import Estimate
+from survmap.analysis.estimate import DowntimeEstimate
 from survmap.core.failures.risks import Risks
 from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline
@@ -21,7 +21,7 @@ _TRIAL_SAMPLES = 400_000
 def plain_seconds(problem: MappingProblem, chance: float, width: float) -> float:
     """Plain Monte Carlo on the same kernel: a trial, scaled to the samples that a 99% range so wide needs."""
     network, rng = Network(problem), np.random.default_rng(0)
-    estimate = Estimate(Risks(network, Rates()), network.today, 0, Deadline())
+    estimate = DowntimeEstimate(Risks(network, Rates()), network.today, 0, Deadline())
 
     def trial() -> None:
         # Each risk draws the samples in which it is down, which is far quicker than a draw for each pair.

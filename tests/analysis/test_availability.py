@@ -12,7 +12,7 @@ from survmap.analysis import estimate
 from survmap.core.failures.risks import Risks
 from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline
-from survmap.heuristics.search.exposure import Exposure
+from survmap.heuristics.search.split_risk import SplitRisk
 from survmap.model.problem.rates import MINUTES_A_YEAR, Rates
 from survmap.objectives.downtime import Downtime
 
@@ -49,11 +49,13 @@ def test_a_sampled_range_holds_about_99_times_in_100(most, with_small_cuts, monk
         [network.numbered(route) for route in solve(problem).mapping.values()],
     )
     monkeypatch.setattr(estimate, "_ALWAYS_COUNTED_RISKS", 21)
-    exact = estimate.Estimate(risks, routes, 0, Deadline()).refine().value
+    exact = estimate.DowntimeEstimate(risks, routes, 0, Deadline()).refine().value
     monkeypatch.setattr(estimate, "_ALWAYS_COUNTED_RISKS", 0)
     monkeypatch.setattr(estimate, "_COUNTED_STATES", 1)
     monkeypatch.setattr(estimate, "_FIRST_SAMPLES", 256)
-    ranges = [estimate.Estimate(risks, routes, seed, Deadline()).refine(0.15).range for seed in range(600)]
+    ranges = [
+        estimate.DowntimeEstimate(risks, routes, seed, Deadline()).refine(0.15).range for seed in range(600)
+    ]
     misses = sum(not low <= exact <= high for low, high in ranges)
     assert misses or with_small_cuts  # A state that counts for less than 1 varies less than the range allows.
     assert misses <= 14 and all(high - low < 0.17 * exact for low, high in ranges)
@@ -63,7 +65,7 @@ def test_the_searchs_model_is_close_where_failures_are_rare():
     for seed in range(25):
         problem = with_rates(tiny_problem(seed, "span", "groups_of_any_parts", most_nodes=6), seed, most=1e-4)
         network, mapping = Network(problem), solve(problem, allow_unavoidable=True).mapping
-        exposure = Exposure(
+        exposure = SplitRisk(
             Risks(network, Rates()), [network.numbered(route) for route in mapping.values()], 0
         )
         exact = availability(problem, mapping).split_probability

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from survmap.analysis.estimate import Estimate
+from survmap.analysis.estimate import DowntimeEstimate
 from survmap.core.choices import Route
 from survmap.core.failures.risks import Risks
 from survmap.core.question import Question, Routes
@@ -158,7 +158,7 @@ def availability(
 def availability_of(question: Question, mapping: Routes, deadline: Deadline) -> Availability:
     problem, risks, unfinished = question.problem, Risks(question.network, question.rates), []
     routes = whole_routes(risks.network, mapping)
-    estimate = Estimate(risks, routes, question.seed, deadline.share(SHARES.downtime_before_causes))
+    estimate = DowntimeEstimate(risks, routes, question.seed, deadline.share(SHARES.downtime_before_causes))
     try:
         estimate.refine()
     except TimeUp:
@@ -184,7 +184,7 @@ def availability_of(question: Question, mapping: Routes, deadline: Deadline) -> 
     )
 
 
-def _by_router(risks: Risks, estimate: Estimate) -> tuple[Downtime, ...]:
+def _by_router(risks: Risks, estimate: DowntimeEstimate) -> tuple[Downtime, ...]:
     names = risks.network.problem.routers
     failing: list[list[int]] = [[] for _ in names]
     for risk, routers in enumerate(risks.routers_of):
@@ -205,7 +205,7 @@ def _named(risks: Risks, risk: int) -> tuple[str, str]:
     return type(risks.parts[risk]).__name__.lower(), risks.parts[risk].id
 
 
-def _causes(risks: Risks, estimate: Estimate) -> tuple[tuple[Downtime, ...], tuple[Pair, ...]]:
+def _causes(risks: Risks, estimate: DowntimeEstimate) -> tuple[tuple[Downtime, ...], tuple[Pair, ...]]:
     decisive, pairs = np.zeros(len(estimate.members)), np.empty((0, 2), np.int64)
     for stratum in estimate.strata[1:]:
         if not stratum.weight:

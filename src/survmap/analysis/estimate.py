@@ -66,7 +66,7 @@ class Stratum:
         return self.chance * max(0, share - middle + half), self.chance * max(0, middle + half - share)
 
 
-class Estimate:
+class DowntimeEstimate:
     """Risks that do the same are one here, and are numbered by their place in `members`."""
 
     def __init__(self, risks: Risks, routes: Sequence[Route], seed: int, deadline: Deadline) -> None:
@@ -92,7 +92,7 @@ class Estimate:
         """Every state with fewer risks down is counted."""
         self._cuts: SmallCuts | None = None
 
-    def refine(self, width: float = _WIDTH) -> "Estimate":
+    def refine(self, width: float = _WIDTH) -> "DowntimeEstimate":
         """Work until the range is this narrow, the work allowed is spent, or the deadline raises TimeUp."""
         small = self._states.count <= _ALWAYS_COUNTED_RISKS
         while self._beyond > (0 if small else width * 1e-3 * self.value):

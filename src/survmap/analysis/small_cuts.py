@@ -28,7 +28,7 @@ class SmallCuts:
         self.singles, rest = np.flatnonzero(is_cut), np.flatnonzero(~is_cut)
         flat = flat_effects([effects[risk] for risk in rest.tolist()])
         found = [_suspects(domain, flat, always, deadline) for domain in network.domains]
-        suspects = rest[np.unique(np.vstack(found), axis=0) if found[1:] else found[0]]
+        suspects = rest[np.unique(np.vstack(found), axis=0) if len(found) > 1 else found[0]]
         self.pairs = suspects[split(suspects)]
         self._keys = np.sort(self.pairs[:, 0] * self._count + self.pairs[:, 1])
         self._is_cut = np.append(is_cut, False)  # The last stands for -1, which is no risk.

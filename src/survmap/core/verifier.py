@@ -145,7 +145,9 @@ def verdict_on(
 def _shared_by_protection(table: FailureTable, routes: Sequence[Route]) -> Iterator[str]:
     """A caveat for the protected links whose routes share a failure, other than that of their own routers."""
     network, shared = table.network, []
-    for bundle in (bundle for bundle in network.problem.bundles if bundle.protection and bundle.links[1:]):
+    for bundle in (
+        bundle for bundle in network.problem.bundles if bundle.protection and len(bundle.links) > 1
+    ):
         links = [network.link_number[link] for link in bundle.links]
         if any(network.baseline.takes(link, routes[link]) for link in links):
             continue

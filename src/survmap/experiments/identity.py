@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 from survmap.model.problem.mapping_problem import MappingProblem
-from survmap.model.problem.optional_fields import LATER_FIELDS, STRUCTURE
+from survmap.model.problem.optional_fields import OPTIONAL_FIELDS, STRUCTURE
 
 Content = dict[str, Any]
 
@@ -57,9 +57,11 @@ def _drop_unread(content: Content, purposes: tuple[str, ...]) -> None:
     content.pop("caveats", None)
     if "traffic" not in purposes:
         content.pop("demands", None)
-    for kind, fields in LATER_FIELDS.items():
+    for kind, fields in OPTIONAL_FIELDS.items():
         unread = [
-            name for name, later in fields.items() if later.purpose not in (STRUCTURE, "span", *purposes)
+            name
+            for name, optional in fields.items()
+            if optional.purpose not in (STRUCTURE, "span", *purposes)
         ]
         for record, name in product(content[f"{kind.__name__.lower()}s"], unread):
             record.pop(name, None)

@@ -72,7 +72,11 @@ class Segments(NamedTuple):
         """Longer pieces are parted along their great circle. A lone point is a piece of no length."""
         sizes = np.array([max(len(geometry), 2) for geometry in geometries])
         points = in_space(
-            [point for geometry in geometries for point in (geometry if geometry[1:] else [*geometry] * 2)]
+            [
+                point
+                for geometry in geometries
+                for point in (geometry if len(geometry) > 1 else [*geometry] * 2)
+            ]
         )
         inner = np.delete(np.arange(len(points)), np.cumsum(sizes) - 1)
         a, b = points[inner], points[inner + 1]

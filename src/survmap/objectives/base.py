@@ -34,7 +34,7 @@ class Objective:
     help = ""
     unit = ""
     purposes: tuple[str, ...] = ()
-    """The optional data that it reads, by their purpose in LATER_FIELDS."""
+    """The optional data that it reads, by their purpose in OPTIONAL_FIELDS."""
     is_sum = True
     """Whether `route_costs` are the cost itself. Otherwise they only break ties, and bound nothing."""
     keeps_todays_routes = False

@@ -36,12 +36,12 @@ class Downtime(Objective):
 
     def estimate(self, solved: Solved) -> tuple[float | None, CostRange | None]:
         """A fresh estimate, which shares no sample with the search. The time limit may leave it rougher."""
-        from survmap.analysis.estimate import Estimate
+        from survmap.analysis.estimate import DowntimeEstimate
         from survmap.core.failures.risks import Risks
 
         question, network = solved.question, solved.question.network
         routes, deadline = network.with_returns(solved.routes, today=False), solved.deadline
-        estimate = Estimate(
+        estimate = DowntimeEstimate(
             Risks(network, question.rates), routes, question.seed, deadline.shifted(_GRACE_SECONDS)
         )
         with suppress(TimeUp):

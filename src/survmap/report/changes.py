@@ -47,7 +47,7 @@ def change_lines(
     digs = [_dig_line(fiber, protects) for fiber, protects in found.digs]
     builds = list(map(_build_line, found.builds[:_MOST_PURCHASES]))
     moves = [_move_line(move, dangers) for move in found.moves[:most_moves]]
-    in_order = ", in this order" if found.moves[1:] else ""
+    in_order = ", in this order" if len(found.moves) > 1 else ""
     upgrades = [
         f"{wording.edge(link)}: +{gbps:,.10g}, to {link.capacity_gbps:,.10g} Gbit/s"
         for link, gbps in found.upgrades
@@ -76,7 +76,7 @@ def order_lines(found: WorkList) -> list[str]:
         f"Make the moves of {listed(links, 8)} in one window. Between them the network is worse than "
         "today and at the end, and no order was found that avoids that."
         for links in windows
-        if links[1:]
+        if len(links) > 1
     ]
     if any(step.breaking_count is None for step in steps):
         return [*lines[:3], "There was no time to check every state between these moves."]

@@ -152,7 +152,7 @@ class Overload(Cut):
     """Links that may not all fall to one failure, since the rest could not carry the traffic.
 
     More links down never lower the ideal load while the same traffic has a path. So it binds only the
-    failures of one situation: those that take the same `routers`, and part the rest at the `severed` links.
+    failures of one partition: those that take the same `routers`, and part the rest at the `severed` links.
     Where the loss of one more link could lower the load after all, that link is `spared`.
     """
 
@@ -183,8 +183,8 @@ class Overload(Cut):
 
     def is_part_of(self, other: "Overload") -> bool:
         """Whether it binds the failure that takes just the other's links."""
-        same_situation = (self.routers, self.severed) == (other.routers, other.severed)
-        return same_situation and {*self.links} <= {*other.links} and {*self.spared}.isdisjoint(other.links)
+        same_partition = (self.routers, self.severed) == (other.routers, other.severed)
+        return same_partition and {*self.links} <= {*other.links} and {*self.spared}.isdisjoint(other.links)
 
     def killers(
         self, table: FailureTable, hits: Sequence[Hits] | Mapping[int, Hits], given_down: int | None = None
@@ -200,8 +200,8 @@ class Overload(Cut):
         return frozenset(failure for failure in found if taking_spared.isdisjoint(table.causes(failure)))
 
     def must_survive(self, table: FailureTable, failure: int, allow_unavoidable: bool) -> bool:
-        situation = tuple(sorted(self.routers)), self.severed
-        return table.binds(failure, self.domain) and table.situation(failure) == situation
+        partition = tuple(sorted(self.routers)), self.severed
+        return table.binds(failure, self.domain) and table.partition(failure) == partition
 
     def links_needed(self, table: FailureTable, failure: int, allow_unavoidable: bool) -> int:
         return int(self.must_survive(table, failure, allow_unavoidable))

@@ -13,7 +13,7 @@ from survmap.core.failures.outages import Outages
 from survmap.core.failures.table import NOTHING_FAILED, FailureTable
 from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.traffic.forwarding import Outage, OutageLoad
-from survmap.core.traffic.ideal import Estimate, IdealRouting
+from survmap.core.traffic.ideal import IdealRouting, PeakBounds
 
 log = logging.getLogger("survmap")
 
@@ -126,7 +126,7 @@ def all_fit(ideal: IdealRouting, outages: Sequence[Outage], limit: float, deadli
 
 def _refined(
     table: FailureTable, by_ecmp: Sequence[OutageLoad], deadline: Deadline, each: bool
-) -> Iterator[Estimate]:
+) -> Iterator[PeakBounds]:
     forwarding, ideal, worst = table.forwarding, table.ideal, 0.0
     work = len(by_ecmp) * forwarding.matrix.gbps.size * len(forwarding.hops)
     for number, (outage, share, *_) in enumerate(by_ecmp):
@@ -143,7 +143,7 @@ def _refined(
         yield found
 
 
-def _gathered(table: FailureTable, estimates: Iterable[tuple[OutageLoad, Estimate | None]]) -> Loads:
+def _gathered(table: FailureTable, estimates: Iterable[tuple[OutageLoad, PeakBounds | None]]) -> Loads:
     """Where there is no estimate, ECMP's load stands: it is one way to split the traffic."""
     capacity = table.forwarding.capacity
     peaks, causes = np.zeros(len(capacity)), np.full(len(capacity), NOTHING_FAILED)

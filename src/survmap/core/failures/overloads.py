@@ -95,7 +95,7 @@ def over_under_ecmp(
 
 
 def overload_of(table: FailureTable, outage: Outage) -> Overload:
-    down, severed = table.situation(outage.failures[0])
+    down, severed = table.partition(outage.failures[0])
     found = Overload(frozenset(down), tuple(sorted(set(outage.links).difference(severed))), severed)
     if table.network.stays_whole:
         return found
@@ -146,7 +146,7 @@ def _inevitable(table: FailureTable) -> Iterator[Overload]:
             yield overload_of(table, table.least_outage(failure))
     # After a cut that parts the routers anyway, traffic is lost, and the load may be lower for it.
     now = table.least_outage()
-    parting = {f for f in range(table.fiber_count) if table.situation(f) != table.situation(NOTHING_FAILED)}
+    parting = {f for f in range(table.fiber_count) if table.partition(f) != table.partition(NOTHING_FAILED)}
     ends = [network.fiber_ends[fiber] for fiber in parting]
     piece = igraph.Graph(network.node_count, ends).connected_components().membership
     for link, (source, target) in enumerate(network.link_nodes):

@@ -87,7 +87,7 @@ def sweep_flat(table: FailureTable, start: np.ndarray, fibers: np.ndarray, deadl
         found.append(table.last_sweeps[domain.number].of(start, fibers, deadline))
     breaks = sorted(chain.from_iterable(each.breaks for each in found))
     breaking, unavoidable, improvable = found[0].counts
-    if found[1:]:
+    if len(found) > 1:
         a, b, least, pieces = np.concatenate([each.every for each in found]).T
         failures = (a + 1) * table.listed + b
         kinds = pieces > 1, least > 1, pieces > least

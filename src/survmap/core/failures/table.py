@@ -282,7 +282,7 @@ class FailureTable:
         stranded = self.network.stranded if failure == NOTHING_FAILED else self.stranded(failure)
         return Outage((failure,), tuple(sorted(stranded)), self.routers_down(failure))
 
-    def situation(self, failure: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    def partition(self, failure: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
         """The routers that it takes, and the links at which it parts the routers whatever their routes."""
         stranded = self.stranded(failure)
         if stranded not in self._severed:

@@ -20,7 +20,7 @@ _MOST_REMEMBERED = 5_000_000  # Loads of links.
 
 
 @dataclass
-class Estimate:
+class PeakBounds:
     """The least peak is from `lower` to `upper`. `gbps` has each link's busier direction, at `upper`."""
 
     lower: float
@@ -71,21 +71,21 @@ class IdealRouting:
         self.capacity = forwarding.capacity if capacity is None else capacity
         self._hop_of = forwarding.structure[0]
         self._bundles = [hop for hop in forwarding.hops if hop.protection or hop.min_links > 1]
-        self._known: dict[tuple[tuple[int, ...], ...], Estimate] = {}
+        self._known: dict[tuple[tuple[int, ...], ...], PeakBounds] = {}
 
-    def known(self, outage: Outage) -> Estimate | None:
+    def known(self, outage: Outage) -> PeakBounds | None:
         return self._known.get((outage.links, outage.routers, outage.spared))
 
     def estimate(
         self, outage: Outage, deadline: Deadline, low: float = 0, high: float = math.inf, rough: bool = False
-    ) -> Estimate:
+    ) -> PeakBounds:
         """Exact, or until the peak is known to be at most `low` or above `high`. `rough` stops sooner."""
         key = outage.links, outage.routers, outage.spared
         if key not in self._known:
             if len(self._known) * len(self.capacity) > _MOST_REMEMBERED:
                 self._known.clear()
             gbps = self._forwarding.gbps_after(outage)
-            self._known[key] = Estimate(0.0, float((gbps / self.capacity).max()), gbps)
+            self._known[key] = PeakBounds(0.0, float((gbps / self.capacity).max()), gbps)
         found, rounds = self._known[key], _ROUGH_ROUNDS if rough else _ROUNDS
         if found.settles(low, high) or (rough and found.rounds):
             return found
@@ -119,7 +119,7 @@ class IdealRouting:
         capacity = np.bincount(self._hop_of, usable).repeat(2)
         return _Instance(usable, capacity, self._forwarding.matrix.without(outage.routers))
 
-    def _record(self, found: Estimate, instance: _Instance, lower: float, load: np.ndarray) -> None:
+    def _record(self, found: PeakBounds, instance: _Instance, lower: float, load: np.ndarray) -> None:
         shares = np.divide(load, instance.capacity, out=np.zeros(len(load)), where=instance.capacity > 0)
         if shares.max() < found.upper:
             found.upper = float(shares.max())
@@ -127,7 +127,7 @@ class IdealRouting:
         found.lower = max(found.lower, lower * (1 - 1e-13))
 
     def _by_columns(
-        self, found: Estimate, instance: _Instance, flows: np.ndarray, limits: tuple[float, float],
+        self, found: PeakBounds, instance: _Instance, flows: np.ndarray, limits: tuple[float, float],
         deadline: Deadline,
     ) -> None:  # fmt: skip
         """Column generation on HiGHS: each destination takes a mix of the routings found so far."""

@@ -77,7 +77,7 @@ def _thin_cuts(request: Request, domain: DomainGraph, failure: int, uses: np.nda
     gone = {domain.vertex_of[router] for router in down if router in domain.vertex_of}
     parts = [part for part in graph.connected_components() if part[0] not in gone]
     sides = [] if request.allow_unavoidable or len(parts) < 2 else parts
-    for part in (graph.induced_subgraph(part) for part in parts if part[1:]):
+    for part in (graph.induced_subgraph(part) for part in parts if len(part) > 1):
         if (least := part.mincut(capacity="left")).value < needed - _DUST:
             both = [part.vs[side]["vertex"] for side in least.partition]
             sides = [*sides, min(both, key=lambda side: (domain.outside in side, len(side)))]

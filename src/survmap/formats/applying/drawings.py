@@ -149,7 +149,7 @@ def joined_drawing(
         )
     lines: list[Edge] = []
     for edge, parts in zip(edges, records.edges.lines or (), strict=True):
-        total = sum(map(sphere.length_km, parts)) if parts[1:] else 0
+        total = sum(map(sphere.length_km, parts)) if len(parts) > 1 else 0
         for number, part in enumerate(parts if not edge.status else (), 1):
             lines.append(
                 _part_of(edge, number, part, sphere.length_km(part) / total)

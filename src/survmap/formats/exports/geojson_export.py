@@ -106,7 +106,7 @@ def export_geojson(problem: MappingProblem, result: Result | None, path: PathLik
         if len(points) < len(sites):
             add("route", None, record)
         else:  # A leased link is drawn straight, and one inside a site as a point.
-            add("route", _lines([points]) if points[1:] else _point(points[0]), record)
+            add("route", _lines([points]) if len(points) > 1 else _point(points[0]), record)
     for srlg, record in zip(problem.srlgs, records_of(problem.srlgs), strict=True):
         spots = (
             [(srlg.lon, srlg.lat)] if srlg.lon is not None else [place[n] for n in srlg.nodes if n in place]

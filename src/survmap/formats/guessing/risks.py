@@ -72,6 +72,6 @@ def give_statuses(guess: Guess) -> None:
     for column in guess.candidates("status", "up", "retired"):
         # A "State" is more often Texas, and OK then Oklahoma.
         words = [plain(as_text(cell)) for cell in set(column.cells) if not is_placeholder(cell)]
-        known = sum(statuses.is_known(word) or word in asked for word in words if word[2:])
+        known = sum(statuses.is_known(word) or word in asked for word in words if len(word) > 2)
         if column.usual.rank <= 0 or 2 * known >= len(words) or {"up", "down"}.intersection(words):
             guess.give(column)

@@ -16,10 +16,10 @@ from survmap.model.errors import UnknownName, counted, listed, shown
 from survmap.model.geography import great_circle_km
 from survmap.model.problem.down import Down
 from survmap.model.problem.elements import Fiber, Node, Srlg
-from survmap.model.problem.optional_fields import LATER_FIELDS
+from survmap.model.problem.optional_fields import OPTIONAL_FIELDS
 
 _fiber_values = attrgetter(*FIBER_FIELDS)
-_DETAILS = [name for name in LATER_FIELDS[Srlg] if name not in ("links", "routers")]
+_DETAILS = [name for name in OPTIONAL_FIELDS[Srlg] if name not in ("links", "routers")]
 
 
 class Plant:

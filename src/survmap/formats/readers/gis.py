@@ -44,7 +44,7 @@ def read_layers(paths: Sequence[str], reading: Reading) -> Records:
                 check_size(info["features"] * (1 + len(info["fields"])))
                 meta, _, shapes, columns = pyogrio.raw.read(path, layer=layer, force_2d=True)
                 coordinates = Coordinates(meta["crs"])
-                inside = os.path.dirname(path[len(os.path.commonpath(paths)) :]) if paths[1:] else ""
+                inside = os.path.dirname(path[len(os.path.commonpath(paths)) :]) if len(paths) > 1 else ""
                 for row, shape in enumerate(shapely.from_wkb(shapes)):
                     properties = {
                         name: column[row] for name, column in zip(meta["fields"], columns, strict=True)

@@ -51,7 +51,7 @@ def _rank(search: CutSearch, conceded: set[int]) -> _Rank:
 
 
 def _descend(search: CutSearch, conceded: set[int]) -> None:
-    """Move each link in turn so that it adds the fewest failures to those that break anyway."""
+    """Reroute each link in turn so that it adds the fewest failures to those that break anyway."""
     run, pool = search.run, search.pool
     request = run.request
     for _ in range(_DESCENT_PASSES):

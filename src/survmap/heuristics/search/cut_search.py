@@ -26,7 +26,7 @@ _LINKS_TRIED = 3  # For one move.
 _LOAD_STEPS = 1.0  # What the least overload costs at first.
 
 
-class Move(NamedTuple):
+class Reroute(NamedTuple):
     gain: float
     link: int
     route: Route
@@ -127,7 +127,7 @@ class CutSearch:
                 self.pool.move(move.link, move.route)
         return False
 
-    def next_move(self, frozen: Collection[int] = ()) -> Move | None:
+    def next_move(self, frozen: Collection[int] = ()) -> Reroute | None:
         """Pick a broken cut, a full fiber or an overload, weigh it more, and find the best move for it."""
         pool, rng = self.pool, self.run.rng
         overloaded, overloading = pool.overloaded(), pool.overloading()
@@ -179,7 +179,7 @@ class CutSearch:
         """A penalty that no detour outweighs."""
         return 1e3 * self.step * self.request.network.node_count
 
-    def best_move(self, link: int, penalty: np.ndarray, load_price: float | None = None) -> Move | None:
+    def best_move(self, link: int, penalty: np.ndarray, load_price: float | None = None) -> Reroute | None:
         """The link's best route under the penalty and the price of overloads, if it is new and no worse."""
         run, current, watch = self.run, self.pool.routes[link], self.pool.loads
         request = run.request
@@ -207,7 +207,7 @@ class CutSearch:
         if route == current:
             return None
         gain = charged(current) - charged(route)
-        return Move(gain, link, route) if gain >= 0 else None
+        return Reroute(gain, link, route) if gain >= 0 else None
 
     def heaviest_cuts(self) -> list[int]:
         """The pool's cuts, those that the search found hardest first."""

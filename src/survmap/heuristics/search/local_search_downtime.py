@@ -10,7 +10,7 @@ from survmap.core.choices import Route
 from survmap.core.failures.risks import Risks
 from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
-from survmap.heuristics.search.exposure import Exposure
+from survmap.heuristics.search.split_risk import SplitRisk
 
 log = logging.getLogger("survmap")
 
@@ -29,7 +29,7 @@ def lower_downtime(search: CutSearch, risks: Risks, effort: int) -> list[Route]:
         state = _State(search, risks)
         idle, kicking = 0, False
         while state.chance and idle < _IDLE_ROUNDS * effort:
-            state.exposure.resample()
+            state.split_risk.resample()
             before = state.measure()
             log.info("downtime: a split has a chance of about %.3g so far", before)
             for _ in range(_KICKS_A_ROUND if kicking else 0):
@@ -54,13 +54,13 @@ class _State:
     def __init__(self, search: CutSearch, risks: Risks) -> None:
         self._search, self._run, self._pool, self._risks = search, search.run, search.pool, risks
         self._request = search.request
-        self.exposure = Exposure(risks, search.pool.routes, search.run.rng.getrandbits(64))
+        self.split_risk = SplitRisk(risks, search.pool.routes, search.run.rng.getrandbits(64))
         self._stakes = np.ones(len(search.pool.routes))
         self.measure()
 
     def measure(self) -> float:
-        self.exposure.follow(self._pool.routes)
-        self.chance = self.exposure.total(self._run.deadline)
+        self.split_risk.follow(self._pool.routes)
+        self.chance = self.split_risk.total(self._run.deadline)
         return self.chance
 
     def descend(self, links: Iterable[int]) -> None:
@@ -71,7 +71,7 @@ class _State:
             if self._request.network.pinned[link]:
                 continue
             prices, before, faults = self._prices(link), pool.routes[link], self._faults()
-            penalty = search.penalty(link, lambda _: forbidding) + self.exposure.by_fiber(prices)
+            penalty = search.penalty(link, lambda _: forbidding) + self.split_risk.by_fiber(prices)
             if move := search.best_move(link, penalty, forbidding):
                 pool.move(link, move.route)
                 after = self._faults(), self._charge(link, move.route, prices)
@@ -105,10 +105,10 @@ class _State:
 
     def _prices(self, link: int) -> np.ndarray:
         """In the units of the routes' cost."""
-        self.exposure.follow(self._pool.routes)
+        self.split_risk.follow(self._pool.routes)
         scale = max(self._request.least_cost, self._request.finder.unit) / _LENGTH_SHARE / (self.chance or 1)
         return np.minimum(
-            self.exposure.prices(link, self._run.deadline) * scale, 1e3 * self._search.forbidding
+            self.split_risk.prices(link, self._run.deadline) * scale, 1e3 * self._search.forbidding
         )
 
     def _charge(self, link: int, route: Route, prices: np.ndarray) -> float:

@@ -1,4 +1,4 @@
-"""The fields that the first release ignored. One that cannot be read stops only the work that needs it."""
+"""The fields that only some work needs. One that cannot be read stops only that work."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -25,12 +25,12 @@ def is_set(value: object) -> bool:
     return value is not None and value is not False and value != ()
 
 
-def checked_later(part: Any, kind: type) -> dict[str, Any]:
-    values = ((name, later.check, getattr(part, name)) for name, later in LATER_FIELDS[kind].items())
+def checked_optional(part: Any, kind: type) -> dict[str, Any]:
+    values = ((name, optional.check, getattr(part, name)) for name, optional in OPTIONAL_FIELDS[kind].items())
     return {name: check(value, name) for name, check, value in values if is_set(value)}
 
 
-class LaterField(NamedTuple):
+class OptionalField(NamedTuple):
     """`purpose` names the work that needs the field, and `version` is that of a file which has it."""
 
     purpose: str
@@ -38,29 +38,29 @@ class LaterField(NamedTuple):
     version: int = 2
 
 
-LATER_FIELDS: dict[type, dict[str, LaterField]] = {
-    Node: {"unavailability": LaterField("availability", as_share)},
+OPTIONAL_FIELDS: dict[type, dict[str, OptionalField]] = {
+    Node: {"unavailability": OptionalField("availability", as_share)},
     Fiber: {
-        "gnpy": LaterField("export", as_two_names, version=1),
-        "unavailability": LaterField("availability", as_share),
-        "geometry": LaterField("map", as_geometry),
-        "price": LaterField("price", as_number, version=3),
+        "gnpy": OptionalField("export", as_two_names, version=1),
+        "unavailability": OptionalField("availability", as_share),
+        "geometry": OptionalField("map", as_geometry),
+        "price": OptionalField("price", as_number, version=3),
     },
     Link: {
-        "capacity_gbps": LaterField("traffic", as_positive),
-        "metric": LaterField("traffic", as_positive),
-        "return_metric": LaterField("traffic", as_positive, version=3),
-        "leased": LaterField(STRUCTURE, as_flag, version=3),
-        "unavailability": LaterField("availability", as_share, version=3),
+        "capacity_gbps": OptionalField("traffic", as_positive),
+        "metric": OptionalField("traffic", as_positive),
+        "return_metric": OptionalField("traffic", as_positive, version=3),
+        "leased": OptionalField(STRUCTURE, as_flag, version=3),
+        "unavailability": OptionalField("availability", as_share, version=3),
     },
     Srlg: {
-        "unavailability": LaterField("availability", as_share),
-        "length_km": LaterField("availability", as_number),
-        "kind": LaterField("map", as_name),
-        "lon": LaterField("map", as_longitude),
-        "lat": LaterField("map", as_latitude),
-        "radius_km": LaterField("map", as_positive),
-        "links": LaterField("span", as_names, version=3),
-        "routers": LaterField("span", as_names, version=3),
+        "unavailability": OptionalField("availability", as_share),
+        "length_km": OptionalField("availability", as_number),
+        "kind": OptionalField("map", as_name),
+        "lon": OptionalField("map", as_longitude),
+        "lat": OptionalField("map", as_latitude),
+        "radius_km": OptionalField("map", as_positive),
+        "links": OptionalField("span", as_names, version=3),
+        "routers": OptionalField("span", as_names, version=3),
     },
 }

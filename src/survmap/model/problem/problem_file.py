@@ -11,7 +11,7 @@ from survmap.model.errors import BadValue, MalformedFile, MissingData, SurvmapEr
 from survmap.model.problem.down import Down, all_of, checked_down
 from survmap.model.problem.elements import Additions, Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
 from survmap.model.problem.import_log import Account
-from survmap.model.problem.optional_fields import LATER_FIELDS, STRUCTURE, is_set
+from survmap.model.problem.optional_fields import OPTIONAL_FIELDS, STRUCTURE, is_set
 from survmap.model.problem.validation import checked_caveats, checked_demand, checked_domains
 from survmap.model.problem.values import as_references
 
@@ -131,8 +131,8 @@ def parts_from(kind: Any, content: Mapping[str, Any], key: str, unread: Unread) 
     warn_of_unknown_keys(used, ["name", *field_names(kind)], key)
     names = [name for name in field_names(kind) if name in used]
     values = [{name: record[name] for name in names if record.get(name) is not None} for record in records]
-    for name in sorted(used.intersection(LATER_FIELDS.get(kind, ()))):
-        purpose, check, _ = LATER_FIELDS[kind][name]
+    for name in sorted(used.intersection(OPTIONAL_FIELDS.get(kind, ()))):
+        purpose, check, _ = OPTIONAL_FIELDS[kind][name]
         faults = []
         for position, record in enumerate(values):
             if name not in record:
@@ -183,7 +183,7 @@ def records_of(parts: Sequence[Any]) -> list[dict[str, Any]]:
     records: list[dict[str, Any]] = [{} for _ in parts]
     for key in field_names(parts[0]) if parts else ():
         values = list(map(attrgetter(key), parts))
-        if key in LATER_FIELDS.get(type(parts[0]), ()):
+        if key in OPTIONAL_FIELDS.get(type(parts[0]), ()):
             values = [None if value == () else value for value in values]
         for record, value in zip(records, values, strict=True) if values.count(None) < len(values) else ():
             if value is not None and value is not False:
@@ -203,7 +203,7 @@ def plain(fields: Iterable[tuple[str, Any]]) -> dict[str, Any]:
 def version_of(parts: Sequence[Any]) -> int:
     """The oldest version of the problem file that holds these parts."""
     versions = [1]
-    for name, later in LATER_FIELDS[type(parts[0])].items() if parts else ():
+    for name, optional in OPTIONAL_FIELDS[type(parts[0])].items() if parts else ():
         if any(map(is_set, map(attrgetter(name), parts))):
-            versions.append(later.version)
+            versions.append(optional.version)
     return max(versions)

@@ -17,7 +17,7 @@ from survmap.model.errors import (
 )
 from survmap.model.problem.elements import Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
 from survmap.model.problem.import_log import Account
-from survmap.model.problem.optional_fields import checked_later
+from survmap.model.problem.optional_fields import checked_optional
 from survmap.model.problem.values import (
     LARGEST_NUMBER,
     as_flag,
@@ -83,7 +83,7 @@ def checked_node(node: Node) -> Node:
         as_number(node.y, "y", -LARGEST_NUMBER),
         None if node.roadm is None else as_name(node.roadm, "roadm"),
         None if node.transceiver is None else as_name(node.transceiver, "transceiver"),
-        **checked_later(node, Node),
+        **checked_optional(node, Node),
     )
 
 
@@ -98,7 +98,7 @@ def checked_fiber(fiber: Fiber, nodes: Collection[str]) -> Fiber:
         *_ends(fiber, nodes),
         as_number(fiber.length_km, "length_km"),
         None if channels is None else int(channels),
-        **checked_later(fiber, Fiber),
+        **checked_optional(fiber, Fiber),
     )
 
 
@@ -127,7 +127,7 @@ def checked_router(router: Router, nodes: Collection[str]) -> Router:
 def checked_link(link: Link, node_of: Mapping[str, str], fibers: Mapping[str, Fiber]) -> Link:
     """`node_of` has the node of every name that may end a link."""
     source, target = _ends(link, node_of)
-    later, ends = checked_later(link, Link), (node_of[source], node_of[target])
+    optional, ends = checked_optional(link, Link), (node_of[source], node_of[target])
     if link.leased and (link.route or link.return_route):
         raise BadValue("a leased link rides someone else's fiber, so it has no route")
     route = _route(link.route, "route", *ends, fibers)
@@ -137,7 +137,7 @@ def checked_link(link: Link, node_of: Mapping[str, str], fibers: Mapping[str, Fi
         raise MissingData(f"a {'pinned link' if pinned else 'link with a return_route'} needs a route")
     reach = as_number(link.max_km, "max_km")
     back = None if back == route else back
-    return Link(as_name(link.id, "id"), source, target, reach, route, pinned, back, **later)
+    return Link(as_name(link.id, "id"), source, target, reach, route, pinned, back, **optional)
 
 
 def checked_bundles(bundles: Iterable[Bundle], links: Mapping[str, Link]) -> tuple[Bundle, ...]:
@@ -218,14 +218,14 @@ def checked_srlg(
     links: Collection[str],
     routers: Collection[str],
 ) -> Srlg:
-    later = checked_later(srlg, Srlg)
-    as_references(later.get("links", ()), "links", "link", links)
-    as_references(later.get("routers", ()), "routers", "router", routers)
+    optional = checked_optional(srlg, Srlg)
+    as_references(optional.get("links", ()), "links", "link", links)
+    as_references(optional.get("routers", ()), "routers", "router", routers)
     return Srlg(
         as_name(srlg.id, "id"),
         tuple(dict.fromkeys(as_references(srlg.fibers, "fibers", "fiber", fibers))),
         tuple(dict.fromkeys(as_references(srlg.nodes, "nodes", "node", nodes))),
-        **later,
+        **optional,
     )
 
 

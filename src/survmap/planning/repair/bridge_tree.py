@@ -55,7 +55,10 @@ class BridgeTree:
         return leaves, np.array(branch)[block]
 
     def links(self) -> list[Pair]:
-        """Enough to leave no leaf, wherever fibers lead."""
+        """A 2-edge augmentation: links after which no bridge is left, wherever fibers lead.
+
+        Each joins two leaves where it can. No augmentation has fewer links than half the leaves.
+        """
         added: list[Pair] = []
         while True:
             leaves, branch = self.leaves(added)

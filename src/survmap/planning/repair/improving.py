@@ -6,7 +6,7 @@ from itertools import combinations, product
 
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.planning.auto import Decision
-from survmap.planning.repair.design import Design
+from survmap.planning.repair.augmentation import Augmentation
 from survmap.planning.repair.needs import Needs
 from survmap.planning.repair.new_links import Pair
 from survmap.planning.repair.routing import shortest_routes
@@ -20,71 +20,71 @@ _SLACK = 1.2  # For the other new links, which may have to give way.
 _TRIALS_A_LOCAL_SEARCH = 5
 
 
-def improve(design: Design, needs: Needs) -> None:
-    if design.in_bulk:
-        _drop_easily(design, needs)
+def improve(trial: Augmentation, needs: Needs) -> None:
+    if trial.in_bulk:
+        _drop_easily(trial, needs)
         return
-    _drop_needless(design, needs)
-    before = list(design.added)
-    _merge(design, needs)
-    _swap_ends(design)
-    _shorten(design, needs)
-    if design.added != before:
-        _drop_needless(design, needs)
-    if design.network.has_lengths:
-        before = list(design.added)
-        _shorten_detours(design, needs)
-        if design.added != before:
-            _drop_needless(design, needs)
+    _drop_needless(trial, needs)
+    before = list(trial.added)
+    _merge(trial, needs)
+    _swap_ends(trial)
+    _shorten(trial, needs)
+    if trial.added != before:
+        _drop_needless(trial, needs)
+    if trial.network.has_lengths:
+        before = list(trial.added)
+        _shorten_detours(trial, needs)
+        if trial.added != before:
+            _drop_needless(trial, needs)
 
 
-def _drop_easily(design: Design, needs: Needs) -> None:
+def _drop_easily(trial: Augmentation, needs: Needs) -> None:
     """The last ones were added where the search stalled, and are the likeliest to be needless."""
-    trials = _TRIAL_LINKS // design.network.link_count
-    for pair in design.added[::-1]:
-        if not trials or len(design.added) <= needs.lower_bound:
+    trials = _TRIAL_LINKS // trial.network.link_count
+    for pair in trial.added[::-1]:
+        if not trials or len(trial.added) <= needs.lower_bound:
             break
-        design.deadline.check()
-        if needs.met_by(rest := design.without([pair])):
+        trial.deadline.check()
+        if needs.met_by(rest := trial.without([pair])):
             trials -= 1
-            _try(design, rest)
+            _try(trial, rest)
 
 
-def _drop_needless(design: Design, needs: Needs) -> None:
-    for pair in sorted(design.added, key=design.distances.of, reverse=True):
-        rest = design.without([pair])
+def _drop_needless(trial: Augmentation, needs: Needs) -> None:
+    for pair in sorted(trial.added, key=trial.distances.of, reverse=True):
+        rest = trial.without([pair])
         if len(rest) >= needs.lower_bound and needs.met_by(rest):
-            log.info("repair: trying to drop one of %d new links", len(design.added))
-            if (decision := design.decide(rest)).mapped:
-                design.take(rest, decision)
+            log.info("repair: trying to drop one of %d new links", len(trial.added))
+            if (decision := trial.decide(rest)).mapped:
+                trial.take(rest, decision)
 
 
-def _merge(design: Design, needs: Needs) -> None:
+def _merge(trial: Augmentation, needs: Needs) -> None:
     """Put one link in the place of two."""
-    trials = _trials(design)
-    while len(design.added) > needs.lower_bound:
-        for two in combinations(design.added, 2):
-            design.deadline.check()
-            rest = design.without(two)
+    trials = _trials(trial)
+    while len(trial.added) > needs.lower_bound:
+        for two in combinations(trial.added, 2):
+            trial.deadline.check()
+            rest = trial.without(two)
             options = [(a, b) for a, b in product(*two) if a != b]
             if not rest:
-                options += _certified_options(design, needs, rest)
+                options += _certified_options(trial, needs, rest)
             options = needs.completing(rest, options)[:trials]
             trials -= len(options)
-            if any(_try(design, [*rest, pair]) for pair in options):
+            if any(_try(trial, [*rest, pair]) for pair in options):
                 break
         else:
             return
 
 
-def _swap_ends(design: Design) -> None:
+def _swap_ends(trial: Augmentation) -> None:
     """Any two links trade ends where that makes them shorter, the largest saving first."""
-    length = design.distances.of
+    length = trial.distances.of
     tried: set[tuple[object, object]] = set()
-    while len(tried) < _trials(design):
+    while len(tried) < _trials(trial):
         swaps = [
             (length(one) + length(other) - length(old[0]) - length(old[1]), old, (one, other))
-            for old in combinations(design.added, 2)
+            for old in combinations(trial.added, 2)
             for one, other in (zip(old[0], ends, strict=True) for ends in (old[1], old[1][::-1]))
             if one[0] != one[1] and other[0] != other[1] and (old, (one, other)) not in tried
         ]
@@ -92,75 +92,75 @@ def _swap_ends(design: Design) -> None:
         if change > -1e-6:
             return
         tried.add((old, new))
-        _try(design, [*design.without(old), *new])
+        _try(trial, [*trial.without(old), *new])
 
 
-def _shorten(design: Design, needs: Needs) -> None:
-    length = design.distances.of
-    for old in sorted(design.added, key=length, reverse=True):
-        rest = design.without([old])
-        shorter = [pair for pair in _certified_options(design, needs, rest) if length(pair) < length(old)]
-        for pair in shorter[: max(2, _trials(design) // len(design.added))]:
-            if _try(design, [*rest, pair]):
+def _shorten(trial: Augmentation, needs: Needs) -> None:
+    length = trial.distances.of
+    for old in sorted(trial.added, key=length, reverse=True):
+        rest = trial.without([old])
+        shorter = [pair for pair in _certified_options(trial, needs, rest) if length(pair) < length(old)]
+        for pair in shorter[: max(2, _trials(trial) // len(trial.added))]:
+            if _try(trial, [*rest, pair]):
                 break
 
 
-def _shorten_detours(design: Design, needs: Needs) -> None:
+def _shorten_detours(trial: Augmentation, needs: Needs) -> None:
     """Two near routers may need a long way round. Ask for less, of this link or of one in its place.
 
     A change is kept if all routes together get shorter, so the old links do not pay for it.
     """
-    trials, settled = _trials(design), set[Pair]()
-    total, km = _routed_km(design)
+    trials, settled = _trials(trial), set[Pair]()
+    total, km = _routed_km(trial)
     while (
-        design.mapped and trials > 0 and (left := [n for n, p in enumerate(design.added) if p not in settled])
+        trial.mapped and trials > 0 and (left := [n for n, p in enumerate(trial.added) if p not in settled])
     ):
-        number, before = max(left, key=km.__getitem__), (design.added, design.mapped)
-        old, most = design.added[number], _WORTH_A_TRIAL * km[number]
+        number, before = max(left, key=km.__getitem__), (trial.added, trial.mapped)
+        old, most = trial.added[number], _WORTH_A_TRIAL * km[number]
         rest, reach = (
-            design.without([old]),
+            trial.without([old]),
             [*[_SLACK * other for other in km[:number] + km[number + 1 :]], most],
         )
         options = [
             pair
-            for pair in dict.fromkeys([old, *_certified_options(design, needs, rest)])
-            if design.distances.of(pair) < most
+            for pair in dict.fromkeys([old, *_certified_options(trial, needs, rest)])
+            if trial.distances.of(pair) < most
         ]
         settled.add(old)
         for pair in options[: max(2, trials // (1 + len(left) // 2))]:
             trials -= 1
-            if _try(design, [*rest, pair], reach):
+            if _try(trial, [*rest, pair], reach):
                 trials -= _TRIALS_A_LOCAL_SEARCH
-                if (routed := _routed_km(design))[0] < total:
+                if (routed := _routed_km(trial))[0] < total:
                     total, km = routed
                     settled.discard(pair)
                     break
-                design.take(*before)
+                trial.take(*before)
             if trials <= 0:
                 break
 
 
-def _routed_km(design: Design) -> tuple[float, list[float]]:
+def _routed_km(trial: Augmentation) -> tuple[float, list[float]]:
     """The length of all routes, after a local search, and of each new link's."""
-    if design.mapped is None or not design.added:
+    if trial.mapped is None or not trial.added:
         return 0, []
-    search = design.mapped.search
+    search = trial.mapped.search
     routes = shortest_routes(search.request, search.pool.routes)
-    design.take(design.added, Decision(CutSearch.from_routes(search.run, routes), mapped=True))
-    lengths = list(map(design.network.length, routes))
-    return sum(lengths), lengths[design.network.link_count :]
+    trial.take(trial.added, Decision(CutSearch.from_routes(search.run, routes), mapped=True))
+    lengths = list(map(trial.network.length, routes))
+    return sum(lengths), lengths[trial.network.link_count :]
 
 
-def _certified_options(design: Design, needs: Needs, rest: list[Pair]) -> list[Pair]:
+def _certified_options(trial: Augmentation, needs: Needs, rest: list[Pair]) -> list[Pair]:
     """The links that might complete `rest`, shortest first: they cross a cut of its certificate."""
-    sides = design.sides(design.decide(rest))
-    return needs.completing(rest, design.distances.crossing(sides, each=_trials(design)))
+    sides = trial.sides(trial.decide(rest))
+    return needs.completing(rest, trial.distances.crossing(sides, each=_trials(trial)))
 
 
-def _try(design: Design, added: list[Pair], reach: Sequence[float] = ()) -> bool:
-    log.info("repair: looking for fewer and shorter links than these %d", len(design.added))
-    return design.take_if_easily_mapped(added, reach)
+def _try(trial: Augmentation, added: list[Pair], reach: Sequence[float] = ()) -> bool:
+    log.info("repair: looking for fewer and shorter links than these %d", len(trial.added))
+    return trial.take_if_easily_mapped(added, reach)
 
 
-def _trials(design: Design) -> int:
-    return max(20, min(_MOST_TRIALS, _TRIAL_LINKS // (1 + design.network.link_count)))
+def _trials(trial: Augmentation) -> int:
+    return max(20, min(_MOST_TRIALS, _TRIAL_LINKS // (1 + trial.network.link_count)))

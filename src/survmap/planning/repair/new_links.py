@@ -111,7 +111,7 @@ class Cover:
         chosen = []
         sets = [(piece, row) for row, found in enumerate(self._breaks) for piece in found.cut_off]
         for routers, row in sorted(sets, key=lambda entry: len(entry[0])):
-            while self._apart(routers[0], slice(row, row + 1)).any():
+            while self._still_separated(routers[0], slice(row, row + 1)).any():
                 self._request.deadline.check()
                 ends = sorted(routers, key=lambda router: -(self._piece[:, router] > 0).sum())[:_ENDS_TRIED]
                 options = [
@@ -126,13 +126,13 @@ class Cover:
                 chosen.append(pair)
         return chosen
 
-    def _apart(self, router: int, rows: slice = slice(None)) -> np.ndarray:
+    def _still_separated(self, router: int, rows: slice = slice(None)) -> np.ndarray:
         """For each break and other router, whether it is apart from this one and should not be."""
         piece, goal = self._piece[rows], self._goal[rows]
         return (piece != piece[:, [router]]) & (goal == goal[:, [router]]) & (goal >= 0)
 
     def _partners(self, router: int, row: int) -> list[int]:
-        apart, distance = self._apart(router), self._distances.from_router(router)
+        apart, distance = self._still_separated(router), self._distances.from_router(router)
         promise = np.round(self._weight @ apart, 6)
         partners = np.flatnonzero(apart[row] & (distance < math.inf))
         best = partners[np.lexsort((distance[partners], -promise[partners]))[:_PARTNERS_TRIED]]

@@ -18,8 +18,8 @@ from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.problem_file import records_of
 from survmap.model.reasons import Reason
 from survmap.planning.answering import answer
+from survmap.planning.repair.augmentation import Augmentation
 from survmap.planning.repair.choosing import choose_links
-from survmap.planning.repair.design import Design
 from survmap.planning.repair.idle_moves import without_idle_members
 from survmap.planning.repair.improving import improve
 from survmap.planning.repair.needs import Needs
@@ -187,26 +187,26 @@ def _with_result(found: Repair, result: Result) -> Repair:
 
 
 def _add_links(request: Request, started: float) -> Repair:
-    problem, deadline, design, needs = request.problem, request.deadline, Design(request), Needs()
+    problem, deadline, trial, needs = request.problem, request.deadline, Augmentation(request), Needs()
     with suppress(TimeUp):
-        if obstacle := choose_links(design, needs):
+        if obstacle := choose_links(trial, needs):
             return Repair("infeasible", problem, reason=obstacle.words, cause=obstacle.cause)
-        if design.mapped:
-            improve(design, needs)
-    if design.mapped is None:
+        if trial.mapped:
+            improve(trial, needs)
+    if trial.mapped is None:
         words, cause = "No new links were found that give the problem a mapping.", Reason.NOT_FOUND
         if deadline.cut_short:
             words, cause = TimeUp.note, TimeUp.reason
-        elif design.network.has_channels:
+        elif trial.network.has_channels:
             words = "No new links were found that fit the channels."
         return Repair("unknown", problem, lower_bound=needs.lower_bound, reason=words, cause=cause)
-    hold_lengths = design.network.has_lengths and not design.in_bulk
-    outcome = final_routes(design.mapped, len(problem.links), hold_lengths)
-    run = design.mapped.search.run
+    hold_lengths = trial.network.has_lengths and not trial.in_bulk
+    outcome = final_routes(trial.mapped, len(problem.links), hold_lengths)
+    run = trial.mapped.search.run
     if any(link.max_km is not None for link in run.request.problem.links[len(problem.links) :]):
         # Those reaches only served to find short routes. The time limit must not now lose the answer.
-        run = Run.of(replace(design.run(design.added).request, deadline=Deadline()))
-    if design.added and problem.domains[1:] and outcome.routes:
+        run = Run.of(replace(trial.run(trial.added).request, deadline=Deadline()))
+    if trial.added and len(problem.domains) > 1 and outcome.routes:
         run = Run.of(without_idle_members(run.request, outcome.routes, len(problem.links)))
     result = answer(run, "auto", outcome, wavelengths=False, started=started)
     repaired = run.request.problem

@@ -59,7 +59,7 @@ def amounts(
         message = f"{columns.places[keys.index(faults[0][0])]}: {faults[0][1]} (column {column.name})"
         if purpose is None:
             raise faults[0][1].reworded(message)
-        more = f", as are {len(faults) - 1:,} more like it" if faults[1:] else ""
+        more = f", as are {len(faults) - 1:,} more like it" if len(faults) > 1 else ""
         columns.reading.defer(purpose, f"{message}, so the {quantity.name} is missing{more}")
     return [values[key] for key in keys]
 

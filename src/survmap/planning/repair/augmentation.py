@@ -15,7 +15,7 @@ from survmap.request import Request
 from survmap.run import Run
 
 
-class Design:
+class Augmentation:
     """`added` are the links taken so far, and `mapped` holds their survivable routes."""
 
     def __init__(self, request: Request) -> None:

@@ -16,7 +16,7 @@ _MOST_FLOODS = 8000  # For the triples in one question. Past it, their first two
 _FLOODS_A_CALL = 20_000
 
 
-class Exposure:
+class SplitRisk:
     """Each question is asked of every risk at once, alone and with one or two others down."""
 
     def __init__(self, risks: Risks, routes: Sequence[Route], seed: int) -> None:
