@@ -12,8 +12,8 @@ import openpyxl
 import pyogrio.raw
 import pytest
 import shapely
-from test_evidence import KML_FIELDS, kml
-from test_unforeseen import ENDS, POINTS, book, demand, drawing, links, ring
+from test_roles_from_values import KML_FIELDS, kml
+from test_values_under_known_headings import ENDS, POINTS, book, demand, drawing, links, ring
 
 from survmap import SurvmapError, load_layers, load_result, solve, verify
 

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 import pytest
-from test_guest import eventually, is_gone
+from test_host_program import eventually, is_gone
 
 import survmap
 from survmap import SurvmapError

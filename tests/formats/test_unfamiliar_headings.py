@@ -205,6 +205,23 @@ CASES = {
 }
 
 
+READ_RIGHT = {"hops with their own ends"}
+REFUSED = {
+    "chains": "Chainage", "hops out of order": "repeated id 'L2'", "regenerator sites": "Regens",
+    "sites with their racks": "site", "both ends in one cell": "source", "Polish headings": "source",
+    "members under Covers": "Covers",
+}  # fmt: skip
+"""What the error must name. Any other file's caveat must name its odd column, or else what NAMED_BY says."""
+NAMED_BY = {
+    "a reserved fiber": "Reserved",
+    "a spare port": "Spare",
+    "an available port": "Available",
+    "a pasted row": "row",
+    "a row for each address family": "'AF'",
+    "lower layer down": "lowerLayerDown",
+}
+
+
 def written(case, write):
     files = fibers() | links("capacity", "100G") | case.files
     return {kind: write(f"{kind}.csv", text) for kind, text in files.items()}
@@ -214,7 +231,15 @@ def written(case, write):
 def test_a_guess_is_right_or_has_a_caveat(name, run, write):
     flags = [word for kind, path in written(CASES[name], write).items() for word in (FLAGS[kind], path)]
     outcome = run(CASES[name].command, *flags)
-    assert outcome.exit_code in (CASES[name].right, 2) or "Caveat" in outcome.stdout, outcome.stderr
+    if name in REFUSED:
+        assert outcome.exit_code == 2 and REFUSED[name] in outcome.stderr.partition("error: ")[2], (
+            outcome.stderr
+        )
+    elif name not in READ_RIGHT:
+        caveats = " ".join(line for line in outcome.stdout.splitlines() if line.startswith("Caveat"))
+        assert NAMED_BY.get(name, next(iter(CASES[name].columns), "")) in caveats and caveats, outcome.output
+    else:
+        assert outcome.exit_code == CASES[name].right, outcome.output
 
 
 @pytest.mark.parametrize("name", CASES)

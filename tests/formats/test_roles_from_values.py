@@ -8,7 +8,7 @@ import zipfile
 import openpyxl
 import pytest
 import xlwt
-from test_unforeseen import (
+from test_values_under_known_headings import (
     ENDS,
     POINTS,
     book,
