@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import chain
 from typing import NamedTuple
 
 import igraph
@@ -39,9 +38,12 @@ class DomainGraph:
         self._link_count, self._router_count = len(link_routers), int(link_routers.max(initial=-1)) + 1
         self._lags = list(dict.fromkeys(lag_of[link] for link in links if link in lag_of)) if lag_of else []
         siblings = sorted({link for lag in self._lags for link in lag.links}.difference(links))
-        self.members = np.fromiter(chain(links, siblings), np.int64, len(links) + len(siblings))
+        self.members = np.arange(len(links)) if self.is_whole else np.array([*links, *siblings], np.int64)
         """The link of each edge, but for those to the outside."""
-        routers, ends = np.unique(link_routers[self.members].ravel(), return_inverse=True)
+        if self.is_whole:
+            routers, ends = np.arange(self._router_count), link_routers.copy()
+        else:
+            routers, ends = np.unique(link_routers[self.members].ravel(), return_inverse=True)
         self.routers: list[int] = routers.tolist()
         self.outside = len(routers) if exits else -1
         self.size = len(routers) + bool(exits)

@@ -18,6 +18,8 @@ def without_edges(graph: igraph.Graph, edges: Iterable[int]) -> igraph.Graph:
 def flattened(rows: Sequence[Collection[int]]) -> tuple[np.ndarray, np.ndarray]:
     """Rows as `(start, values)`, where row i is `values[start[i]:start[i + 1]]`."""
     start = np.zeros(len(rows) + 1, np.int64)
+    if not any(rows):
+        return start, np.zeros(0, np.int64)
     np.cumsum(np.fromiter(map(len, rows), np.int64, len(rows)), out=start[1:])
     if start[-1] < 8 * len(rows):
         return start, np.fromiter(chain.from_iterable(rows), np.int64, start[-1])

@@ -27,6 +27,9 @@ from survmap.model.problem.mapping_problem import MappingProblem
 UNLIMITED = 2**40
 REACH_TOLERANCE_KM = 1e-6
 
+_CACHED_FOR_WHAT_IS_DOWN = (
+    "down_now", "baseline", "stranded", "lit_plant", "_usual_choices", "special_choices", "inside_sites",
+)  # fmt: skip
 _IGRAPH_GENERATOR = threading.Lock()
 
 
@@ -75,12 +78,11 @@ class Network:
         self.link_nodes = [(at[source], at[target]) for source, target in self.link_routers]
         self.fiber_array = pair_array(self.fiber_ends)
         self.link_router_array = pair_array(self.link_routers)
-        self.link_node_array = pair_array(self.link_nodes)
+        self.link_node_array = np.array(at, np.int64)[self.link_router_array]
         self.leased = [k for k, link in enumerate(problem.links) if link.leased]
-        self.needs_route = [
-            a != b and not link.leased for link, (a, b) in zip(problem.links, self.link_nodes, strict=True)
-        ]
-        self.needs_route_array = np.array(self.needs_route, bool)
+        self.needs_route_array = self.link_node_array[:, 0] != self.link_node_array[:, 1]
+        self.needs_route_array[self.leased] = False
+        self.needs_route: list[bool] = self.needs_route_array.tolist()
         self.lags = [
             Lag(_picked(self.link_number, bundle.links), bundle.min_links)
             for bundle in problem.bundles
@@ -122,7 +124,7 @@ class Network:
         """With these parts down, in place of the problem's. It shares all that does not depend on them."""
         other = copy.copy(self)
         other.down = down
-        for cached in ("down_now", "baseline", "stranded", "lit_plant", "special_choices", "inside_sites"):
+        for cached in _CACHED_FOR_WHAT_IS_DOWN:
             vars(other).pop(cached, None)
         return other
 
@@ -181,7 +183,11 @@ class Network:
         )
 
     def choices(self, link: int) -> Choices:
-        return self.special_choices.get(link) or Choices(self.lit_plant)
+        return self.special_choices.get(link, self._usual_choices)
+
+    @cached_property
+    def _usual_choices(self) -> Choices:
+        return Choices(self.lit_plant)
 
     @cached_property
     def special_choices(self) -> dict[int, Choices]:

@@ -79,7 +79,7 @@ class Question:
     def table(self) -> FailureTable:
         return FailureTable(self.network, self.failures, self.deadline)
 
-    @property
+    @cached_property
     def caveats(self) -> tuple[str, ...]:
         """Those that go with any answer to it."""
         return wording.caveats(self.problem, self.failures)

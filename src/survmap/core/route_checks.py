@@ -19,12 +19,12 @@ def checked_routes(
     network: Network, mapping: Mapping
 ) -> tuple[list[Route], np.ndarray, np.ndarray, list[Fault]]:
     """The mapping in numbers, as rows and flattened, and its faults. A faulty route becomes empty."""
-    links = network.problem.links
+    links, route_of = network.problem.links, mapping.get
     faults: dict[int, Fault] = {}
     routes: list[Route] = []
     for number, link in enumerate(links):
         try:
-            routes.append(network.numbered(mapping.get(link.id, ())))
+            routes.append(network.numbered(route_of(link.id, ())))
         except (KeyError, TypeError) as unknown:
             routes.append(())
             faults[number] = FaultKind.UNKNOWN_FIBER.of(link=link.id, fiber=str(unknown))
@@ -37,7 +37,7 @@ def checked_routes(
         routes[number] = ()
     if faults:
         start, fibers = flattened(routes)
-    strangers = sorted(map(shown, mapping.keys() - network.link_number.keys()))
+    strangers = sorted(map(shown, set(mapping).difference(network.link_number)))
     unknown_links = [FaultKind.UNKNOWN_LINK.of(link=name) for name in strangers]
     return routes, start, fibers, [faults[link] for link in sorted(faults)] + unknown_links
 

@@ -19,6 +19,7 @@ from survmap.model import wording
 from survmap.model.answers.faults import Fault, FaultKind
 from survmap.model.answers.mapping import unrouted
 from survmap.model.answers.verdict import Verdict
+from survmap.model.collector import collector_paused
 from survmap.model.errors import Mismatch, MissingData, counted, listed
 from survmap.model.failure import Failure, Violation
 from survmap.model.problem.load_limit import LoadLimit
@@ -28,6 +29,7 @@ from survmap.model.problem.traffic import require_traffic
 _ALWAYS_NAMED = 256  # Violations, even past the deadline.
 
 
+@collector_paused()
 def verify(
     problem: MappingProblem,
     mapping: Routes = None,

@@ -85,14 +85,16 @@ def solve(
         problem, failures=failures, allow_unavoidable=allow_unavoidable, max_utilization=max_utilization,
         forwarding=forwarding, seed=seed, time_limit=time_limit, **(rates if goal.reads_rates else {}),
     )  # fmt: skip
-    return solve_request(request.with_objective(goal), chosen, options or {}, wavelengths)
+    # The copy that is solved is freed before the collector resumes, which would otherwise scan it all.
+    with collector_paused() if isinstance(chosen, str) else nullcontext():
+        return solve_request(request.with_objective(goal), chosen, options or {}, wavelengths)
 
 
 def solve_request(
     request: Request, method: str | UsersMethod, options: abc.Mapping[str, Any], wavelengths: bool = False
 ) -> Result:
     """Run the method, have its routes verified, and put the moves in order."""
-    started, run, is_ours = clock.monotonic(), Run.of(request), isinstance(method, str)
+    started, run = clock.monotonic(), Run.of(request)
     searching = run
     if request.limit.is_ideal and request.load_goal is not None:
         searching = searching.phase(SHARES.method_before_ideal_loads)
@@ -100,11 +102,8 @@ def solve_request(
         searching = searching.phase(SHARES.method_before_wavelengths)
     if request.objective.keeps_todays_routes:
         searching = searching.phase(SHARES.method_before_ordering)
-    with collector_paused() if is_ours else nullcontext():
-        outcome = _outcome(searching, method, options)
-        result = answer(
-            run, method if isinstance(method, str) else method.name, outcome, wavelengths, started
-        )
+    outcome = _outcome(searching, method, options)
+    result = answer(run, method if isinstance(method, str) else method.name, outcome, wavelengths, started)
     if not (request.objective.keeps_todays_routes and result.survivable and len(result.moves) > 1):
         return result
     moves = ordered(request, result)

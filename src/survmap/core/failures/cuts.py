@@ -45,7 +45,7 @@ class Cut:
     @property
     def involved(self) -> tuple[int, ...]:
         """The links whose routes decide whether it holds."""
-        return *self.links, *self.siblings, *self.spared
+        return self.links + self.siblings + self.spared
 
     def against_pairs(self, table: FailureTable) -> bool:
         return table.has("double", self.domain)
@@ -70,7 +70,7 @@ class Cut:
         With `allow_unavoidable` it has to where some link could; otherwise, wherever both sides
         have a router up. The two agree on a problem that has no unavoidable failure.
         """
-        if not table.binds(failure, self.domain):
+        if failure >= table.common and not table.binds(failure, self.domain):
             return False
         if allow_unavoidable:
             return not table.stranded(failure).issuperset(self.links)
@@ -98,17 +98,21 @@ class Cut:
         return any(map(network.is_inside_site, self.links))
 
     def has_lag(self, network: Network) -> bool:
-        return bool(network.lags) and any(link in network.lag_of for link in self.links)
+        return not network.lag_of.keys().isdisjoint(self.links)
 
     def killers(
         self, table: FailureTable, hits: Sequence[Hits] | Mapping[int, Hits], given_down: int | None = None
     ) -> Hits:
         """The failures that take down all its links, less the pairs in which one would do."""
-        links = [link for link in (*self.links, *self.siblings) if link != given_down]
-        if self.has_lag(table.network):
+        links = list(self.links + self.siblings)
+        if given_down in links:
+            links.remove(given_down)
+        if table.network.lags and self.has_lag(table.network):
             found = self._killers_with_lags(table, hits, links)
         else:
-            found = table.killers([hits[link] for link in links], self.against_pairs(table))
+            found = table.killers(
+                [hits[link] for link in links], table.has_pairs and self.against_pairs(table)
+            )
         if table.listed == table.common:
             return found
         return frozenset(failure for failure in found if table.binds(failure, self.domain))
@@ -139,7 +143,8 @@ class Cut:
         self, table: FailureTable, hits: Sequence[Hits] | Mapping[int, Hits], allow_unavoidable: bool
     ) -> list[int]:
         """The failures that it must survive and does not, given each link's `hits`."""
-        killers = self.killers(table, hits)
+        if not (killers := self.killers(table, hits)):
+            return []
         return [
             failure
             for failure in table.deadline.watching(killers)

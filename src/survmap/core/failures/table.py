@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,7 @@ class FailureTable:
         alone: Sequence[int] | None = None,
     ) -> None:
         self.network, self._baseline = network, network.baseline
+        self._has_baseline = bool(network.baseline)
         self._dark_now = tuple(sorted(network.baseline.fibers))
         self._down_now = tuple(sorted(network.baseline.routers))
         self.deadline = deadline or Deadline()
@@ -66,9 +68,14 @@ class FailureTable:
         self.common = self._list(models)
         self.listed = self._list(every_model.difference(models))
         impacts = list(map(network.impact_of, self._losses))
-        self._dark = [tuple(sorted(impact.fibers)) for impact in impacts]
-        self._down = [tuple(sorted(impact.routers)) for impact in impacts]
-        self._taken = [impact.links for impact in impacts]
+        fibers: list[tuple[int, ...]] = list(zip(range(self.fiber_count)))
+        if self._dark_now:
+            fibers = [tuple(sorted({*fiber, *self._dark_now})) for fiber in fibers]
+        self._dark = fibers + [tuple(sorted(impact.fibers)) for impact in impacts]
+        self._down = [self._down_now] * self.fiber_count + [
+            tuple(sorted(impact.routers)) for impact in impacts
+        ]
+        self._taken = [self._baseline.links] * self.fiber_count + [impact.links for impact in impacts]
         self._stranded: dict[int, frozenset[int]] = {}
         self._severed: dict[frozenset[int], tuple[int, ...]] = {frozenset(): ()}
         self.last_sweeps: dict[int, Any] = {}
@@ -135,7 +142,7 @@ class FailureTable:
         uneven = any(hop.protection and np.ptp(capacity[list(hop.links)]) for hop in self.forwarding.hops)
         return IdealRouting(self.forwarding, monotone=True) if uneven else self.ideal
 
-    @property
+    @cached_property
     def total(self) -> int:
         return self.listed + (math.comb(self.singles, 2) if self.has_pairs else 0)
 
@@ -161,17 +168,17 @@ class FailureTable:
         return (*fibers, *(fiber for fiber in self._dark_now if fiber not in fibers)), nodes
 
     def dark_fibers(self, failure: int) -> tuple[int, ...]:
-        if self.fiber_count <= failure < self.listed:
-            return self._dark[failure - self.fiber_count]
-        if self._dark_now or failure == NOTHING_FAILED:
-            return tuple(sorted(self.network.impact_of(self.loss(failure)).fibers))
-        if failure < self.fiber_count:
-            return (failure,)
+        if failure < self.listed:
+            return self._dark[failure] if failure >= 0 else self._dark_now
         a, b = divmod(failure - self.listed, self.singles)
-        return (a, b) if b < self.fiber_count else self.dark_fibers(a)
+        if b < self.fiber_count and not self._dark_now:
+            return a, b
+        return tuple(sorted({*self._dark[a], *self._dark[b]}))
 
     def by_fiber(self, failures: Sequence[int], weights: Sequence[float]) -> np.ndarray:
         """For each fiber, the summed weights of those of the failures that darken it."""
+        if failures and not self._dark_now and max(failures) < self.fiber_count:  # Each is one fiber.
+            return np.bincount(np.array(failures), np.array(weights), self.fiber_count)
         total = np.zeros(self.singles)
         if self.has_pairs and len(failures) > _MANY:
             numbers, each = np.array(failures), np.array(weights, float)
@@ -180,24 +187,21 @@ class FailureTable:
                 total += np.bincount(cause, each[is_pair], self.singles)
             total[list(self._dark_now)] = each[is_pair].sum()
             failures, weights = numbers[~is_pair].tolist(), each[~is_pair].tolist()
-        sums: dict[int, float] = {}
-        for failure, weight in zip(failures, weights, strict=True):
-            for fiber in self.dark_fibers(failure):
-                sums[fiber] = sums.get(fiber, 0) + weight
-        total[np.fromiter(sums, np.int64, len(sums))] += list(sums.values())
+        rows = list(map(self.dark_fibers, failures))
+        if rows:
+            repeated = np.array(weights).repeat(np.fromiter(map(len, rows), np.int64, len(rows)))
+            total += np.bincount(np.fromiter(chain.from_iterable(rows), np.int64), repeated, self.singles)
         return total[: self.fiber_count]
 
     def routers_down(self, failure: int) -> tuple[int, ...]:
-        if self.fiber_count <= failure < self.listed:
-            return self._down[failure - self.fiber_count]
-        return self._down_now
+        return self._down[failure] if 0 <= failure < self.listed else self._down_now
 
     def links_taken(self, failure: int) -> frozenset[int]:
         """The links that it takes directly, and not by darkening their route."""
-        if failure >= self.listed and self.singles == self.fiber_count:
-            return self._baseline.links
-        others = [cause - self.fiber_count for cause in self.causes(failure) if cause >= self.fiber_count]
-        return self._baseline.links.union(*map(self._taken.__getitem__, others))
+        if failure < self.listed:
+            return self._taken[failure] if failure >= 0 else self._baseline.links
+        a, b = divmod(failure - self.listed, self.singles)
+        return self._taken[a] | self._taken[b]
 
     def of_node(self, node: int) -> int:
         """The failure of this node alone, under the model in which nodes fail."""
@@ -210,12 +214,7 @@ class FailureTable:
     @cached_property
     def flat(self) -> tuple[np.ndarray, ...]:
         """For the listed failures, flattened: the dark fibers, the links taken, and the routers down."""
-        count = self.fiber_count
-        return (
-            *flattened([(fiber, *self._dark_now) for fiber in range(count)] + self._dark),
-            *flattened([self._baseline.links] * count + self._taken),
-            *flattened([self._down_now] * count + self._down),
-        )
+        return *flattened(self._dark), *flattened(self._taken), *flattened(self._down)
 
     @cached_property
     def _others_on_fiber(self) -> list[list[int]]:
@@ -225,15 +224,15 @@ class FailureTable:
     def _taking_link(self) -> list[list[int]]:
         return self._inverted(self._taken, self.network.link_count)
 
-    def _inverted(self, rows: Iterable[Iterable[int]], size: int) -> list[list[int]]:
+    def _inverted(self, rows: Sequence[Iterable[int]], size: int) -> list[list[int]]:
         failures: list[list[int]] = [[] for _ in range(size)]
-        for failure, row in enumerate(rows, self.fiber_count):
+        for failure, row in enumerate(rows[self.fiber_count :], self.fiber_count):
             for member in row:
                 failures[member].append(failure)
         return failures
 
     def hits(self, link: int, route: Route) -> Hits:
-        if self._baseline.takes(link, route):
+        if self._has_baseline and self._baseline.takes(link, route):
             return self._every_failure
         if not self._losses:
             return frozenset(route)

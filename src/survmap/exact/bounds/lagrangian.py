@@ -27,9 +27,10 @@ class Bound:
         self._run, self._rng = run, random.Random(run.request.seed)
         self._request = run.request
         self._master = MasterLp(run, known)
-        self._cuts_of: list[list[Cut]] = [[] for _ in known]
+        self._cuts_of: list[dict[int, Cut]] = [{} for _ in known]
         self._cuts: dict[Hashable, Cut] = {}
-        self._unchecked: dict[Cut, None] = {}
+        self._unchecked: dict[int, Cut] = {}
+        """Like `_cuts_of`, by identity: a cut is slow to hash."""
         self._exposure: dict[int, dict[int, float]] = {}
         self.cut_of: dict[Constraint, Cut] = {}
         self.prices: Prices | None = None
@@ -48,9 +49,9 @@ class Bound:
         for cut in cuts:
             is_a_sum = cut.links and not cut.spared
             if is_a_sum and self._cuts.setdefault(cut.key, cut) is cut:
-                self._unchecked[cut] = None
+                self._unchecked[id(cut)] = cut
                 for link in cut.links:
-                    self._cuts_of[link].append(cut)
+                    self._cuts_of[link][id(cut)] = cut
 
     def routes(self, drawn: bool = False) -> list[Route]:
         """Whole routes from the master LP: each link's heaviest, or one drawn by its share."""
@@ -67,7 +68,7 @@ class Bound:
         while self._tightened(look_further=not new_routes) or new_routes:
             for link in master.solve():
                 self._exposure.pop(link, None)
-                self._unchecked.update(dict.fromkeys(self._cuts_of[link]))
+                self._unchecked.update(self._cuts_of[link])
             prices, new_routes = master.price()
             if self.prices is None or prices.bound >= self.prices.bound:
                 self.prices = prices
@@ -89,22 +90,22 @@ class Bound:
 
     def _broken_limits(self) -> Iterator[Constraint]:
         cuts, self._unchecked = self._unchecked, {}
-        for cut in self._run.deadline.watching(cuts):
+        for cut in self._run.deadline.watching(cuts.values()):
             for limit in self._broken_at(cut):
                 self.cut_of[limit] = cut
                 yield limit
 
     def _broken_at(self, cut: Cut) -> Iterator[Constraint]:
-        table = self._request.table
-        exposures = [self._exposure_of(link) for link in cut.links]
-        double = cut.against_pairs(table)
+        table, known = self._request.table, self._exposure
+        exposures = [known.get(link) or self._exposure_of(link) for link in cut.links]
+        double = table.has_pairs and cut.against_pairs(table)
         if double:
             counts = Counter(failure for exposure in exposures for failure in exposure)
             suspects = {failure for failure, count in counts.items() if count >= len(exposures) - 1}
         else:
             suspects = set(exposures[0]).intersection(*exposures[1:])
         for failure in sorted(suspects):
-            spared = sum(1 - exposure.get(failure, 0) for exposure in exposures)
+            spared = sum([1 - exposure.get(failure, 0) for exposure in exposures])
             if spared < 1 + double - 1e-6 and spared < (needed := self._needed(cut, failure)) - 1e-6:
                 yield self._limit(cut, failure, needed)
         if double:
@@ -130,8 +131,9 @@ class Bound:
     def _exposure_of(self, link: int) -> dict[int, float]:
         """The share of the link that each listed failure takes down."""
         if link not in self._exposure:
-            exposure = self._exposure[link] = {}
-            for route, share in self._master.shares[link].items():
+            (first, share), *others = self._master.shares[link].items()
+            exposure = self._exposure[link] = dict.fromkeys(self._request.table.hits(link, first), share)
+            for route, share in others:
                 for failure in self._request.table.hits(link, route):
                     exposure[failure] = exposure.get(failure, 0) + share
         return self._exposure[link]

@@ -160,12 +160,11 @@ class MasterLp:
     ) -> float:
         dues = [(self._request.table.causes(failure), due) for failure, due in charges.items()]
         columns = self._columns[link]
-        known = min(
-            column.cost
-            + sum(due for causes, due in dues if not column.hits.isdisjoint(causes))
-            + sum(toll for fiber, toll in tolled.items() if fiber in route)
-            for route, column in columns.items()
-        )
+        known = math.inf
+        for route, column in columns.items():
+            if column.cost < known:  # Dues and tolls only add to it.
+                price = column.cost + sum([due for causes, due in dues if not column.hits.isdisjoint(causes)])
+                known = min(known, price + sum([toll for fiber, toll in tolled.items() if fiber in route]))
         if self._request.network.pinned[link] or known <= columns[self._request.cheapest[link]].cost:
             return known
         least, route = self._pricer.cheapest(link, charges, tolls, known)

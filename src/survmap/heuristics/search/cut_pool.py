@@ -58,8 +58,8 @@ class CutPool:
                 self._recheck(number)
 
     def _add(self, cut: Cut) -> None:
-        if cut.asks_something and cut.key not in self._numbers:
-            self._numbers[cut.key] = number = len(self.cuts)
+        number = len(self.cuts)
+        if cut.asks_something and self._numbers.setdefault(cut.key, number) == number:
             for link in cut.involved:
                 self.cuts_of[link].append(number)
             self.cuts.append(cut)

@@ -53,6 +53,8 @@ def _clusters(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
     Each domain has clusters of its own, and a link counts in the smallest that has it.
     """
+    if not network.problem.domains and not network.inside_sites:  # Then each router is a cluster.
+        return network.link_router_array, np.array(network.router_nodes), np.arange(network.router_count)
     ends = np.zeros((network.link_count, 2), np.int64)
     nodes: list[int] = []
     at_risk: list[int] = []

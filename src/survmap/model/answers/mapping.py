@@ -46,6 +46,10 @@ class Mapping(abc.Mapping[str, tuple[str, ...]]):
     def __getitem__(self, link: str) -> tuple[str, ...]:
         return self._routes[link]
 
+    def get(self, key: str, default: Any = None) -> Any:
+        """A link's route, or `default`."""
+        return self._routes.get(key, default)
+
     def __iter__(self) -> abc.Iterator[str]:
         return iter(self._routes)
 

@@ -161,7 +161,7 @@ def _traffic(network: Network) -> dict[str, Any] | str | None:
         sources, amounts = towards[end[demand.target]]
         sources.append(end[demand.source])
         amounts.append(float(f"{demand.gbps:.9g}"))
-    bundles = [hop._asdict() for hop in next_hops(network) if hop.links[1:]]
+    bundles = [hop._asdict() for hop in next_hops(network) if len(hop.links) > 1]
     return {
         "ends": list(routers_of.values()),
         "demands": [[target, *lists] for target, lists in towards.items()],
