@@ -22,9 +22,14 @@ KINDS = {
 """What each check must have met, so that it cannot pass on easy cases alone."""
 
 
+ROUNDS = {checks.verdicts: 6, checks.loads: 6, checks.optima: 3}
+"""Two switches on together need not show a fault at once, so the quick checks go round several times."""
+
+
 @pytest.mark.parametrize("check", checks.CHECKS)
 def test_it_agrees_with_the_oracle(check):
-    assert set(checks.covering(check, size=2, seed=0)) >= KINDS[check]
+    rounds = [checks.covering(check, size=2, seed=1000 * number) for number in range(ROUNDS.get(check, 2))]
+    assert set().union(*rounds) >= KINDS[check]
 
 
 def test_a_check_that_skips_its_cases_fails():
