@@ -5,7 +5,6 @@ cuts are all found, and the states that hold one are a stratum of their own, dra
 by its chance, and the other risks at random. A state that holds n cuts then counts 1/n.
 """
 
-import logging
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -19,9 +18,8 @@ from survmap.core.choices import Route
 from survmap.core.failures.outages import Outages
 from survmap.core.failures.risks import Effect, Risks, flat_effects
 from survmap.core.runtime.deadline import Deadline
+from survmap.model.log import log
 from survmap.model.problem.rates import refuse_unrated
-
-log = logging.getLogger("survmap")
 
 _Z = 2.5758  # For 99%.
 _WIDTH = 0.008  # Of the range, as a share of the value.

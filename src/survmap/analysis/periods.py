@@ -1,6 +1,5 @@
 """The periods in which the same works are under way, and what each does to the network."""
 
-import logging
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -15,10 +14,9 @@ from survmap.core.failures.sweep import sweep
 from survmap.core.failures.table import FailureTable
 from survmap.core.verifier import violation_of
 from survmap.model.failure import Violation, worst_first
+from survmap.model.log import log
 from survmap.model.problem.down import Down, Now, all_of
 from survmap.model.problem.load_limit import exceeds
-
-log = logging.getLogger("survmap")
 
 _MOST_FATAL = 50
 _MOST_SETS = 2000  # Of works, tried for the smallest that clashes.

@@ -1,6 +1,5 @@
 """compare and methods."""
 
-import logging
 import re
 from functools import partial
 from itertools import product
@@ -17,9 +16,8 @@ from survmap.formats.exports.figures import figure_file, image_format
 from survmap.formats.outputs import check_distinct, check_output
 from survmap.instances.suites import SUITES
 from survmap.model.errors import BadUsage
+from survmap.model.log import log
 from survmap.planning.methods import METHODS
-
-log = logging.getLogger("survmap")
 
 
 @click.command(epilog=options.example("compare --physical nsfnet --count 10 --methods auto,smart,tabu97"))

@@ -14,6 +14,7 @@ from typing import Any
 from survmap.formats.outputs import stream_of, write_bytes, write_text
 from survmap.model import wording
 from survmap.model.errors import SurvmapError, printable
+from survmap.model.log import log
 from survmap.model.problem.mapping_problem import MappingProblem
 
 EXIT_CODES = {"survivable": 0, "unknown": 1, "infeasible": 3}
@@ -98,7 +99,7 @@ class _Messages(logging.Handler):
 
 @contextmanager
 def messages_on_stderr() -> Iterator[None]:
-    log, handler, finished = logging.getLogger("survmap"), _Messages(), threading.Event()
+    handler, finished = _Messages(), threading.Event()
     level, propagate = log.level, log.propagate
     log.addHandler(handler)
     log.setLevel(logging.INFO)
@@ -131,4 +132,4 @@ def promptly_interruptible() -> Iterator[None]:
 
 def warn_of_gaps(problem: MappingProblem, models: Sequence[str]) -> None:
     for gap in wording.gaps(problem, models):
-        logging.getLogger("survmap").warning("%s", gap)
+        log.warning("%s", gap)

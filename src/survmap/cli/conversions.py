@@ -1,6 +1,5 @@
 """init, convert, generate, model, report and export: the commands that write a file from others."""
 
-import logging
 import os
 import shlex
 from typing import Any
@@ -16,9 +15,8 @@ from survmap.formats.outputs import check_output
 from survmap.formats.project.from_toml import is_project_file, read_project
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, listed
+from survmap.model.log import log
 from survmap.report.lines import caveat_lines, describe_problem
-
-log = logging.getLogger("survmap")
 
 
 @click.command(epilog=options.example(f"convert {options.GERMANY} -o net.json"))

@@ -1,6 +1,5 @@
 """The problem, the result and the question that a command's paths and flags name."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -18,13 +17,13 @@ from survmap.formats.project.flags import FILE_FLAGS, with_flags
 from survmap.formats.project.from_toml import is_project_file, read_project
 from survmap.model import wording
 from survmap.model.errors import BadUsage, MissingData, located
+from survmap.model.log import log
 from survmap.model.problem.part_names import PartNames
 from survmap.model.problem.validation import failure_models
 
 if TYPE_CHECKING:
     from survmap.request import Request
 
-log = logging.getLogger("survmap")
 
 _ADDITIONS = {"demands", "srlgs", "sites", "trenches", "disasters", "merge_routers"}
 """What may be added to a problem file."""

@@ -1,12 +1,12 @@
 """The options that several commands share."""
 
-import logging
 import re
 from collections.abc import Callable
 from typing import Any
 
 import click
 
+from survmap.model.log import log
 from survmap.model.problem.load_limit import FORWARDINGS, check_max_utilization
 from survmap.model.problem.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
 from survmap.objectives import OBJECTIVES
@@ -31,9 +31,7 @@ def max_utilization(description: str) -> Decorator:
     def checked(context: click.Context, parameter: click.Parameter, value: float | None) -> float | None:
         check_max_utilization(value)
         if value and value >= 10:
-            logging.getLogger("survmap").warning(
-                "--max-utilization %g means %g%%; 0.8 is 80%%", value, 100 * value
-            )
+            log.warning("--max-utilization %g means %g%%; 0.8 is 80%%", value, 100 * value)
         return value
 
     return click.option("--max-utilization", type=float, callback=checked, metavar="SHARE", help=description)

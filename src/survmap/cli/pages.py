@@ -1,6 +1,5 @@
 """What the commands that write a page check first, and how they share their time with it."""
 
-import logging
 from collections.abc import Sequence
 
 from survmap.core.runtime import clock
@@ -8,6 +7,7 @@ from survmap.core.runtime.deadline import Deadline
 from survmap.core.runtime.shares import SHARES
 from survmap.formats.exports.figures import image_format, is_image
 from survmap.formats.outputs import check_output
+from survmap.model.log import log
 
 _GRACE_SECONDS = 0.4
 
@@ -40,4 +40,4 @@ def check_page(page: str | None, inputs: Sequence[str | None]) -> None:
 
 def warn_if_page(output: str | None, remedy: str = "--report {} writes the page") -> None:
     if output and (output.lower().endswith((".html", ".htm")) or is_image(output)):
-        logging.getLogger("survmap").warning("-o writes JSON, whatever the name: %s", remedy.format(output))
+        log.warning("-o writes JSON, whatever the name: %s", remedy.format(output))

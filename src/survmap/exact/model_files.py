@@ -1,6 +1,5 @@
 """A Pyomo model as an LP or an MPS file, under legal names that lead back to the ids."""
 
-import logging
 import re
 import tempfile
 import zlib
@@ -8,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
+
+from survmap.model.log import log
 
 _LONGEST_NAME = 95  # CBC takes 100 characters, and Pyomo adds five to the name of a row.
 _LONGEST_ID = 60
@@ -20,7 +21,7 @@ def model_text(model: pyo.ConcreteModel, form: str) -> bytes:
     if form == "mps" and all(objective.sense == pyo.minimize for objective in objectives):
         options["skip_objective_sense"] = True  # GLPK does not know that section.
     elif form == "mps":
-        logging.getLogger("survmap").warning(
+        log.warning(
             "CBC minimises an MPS file's objective even if it is to be maximised: for CBC, write an LP file"
         )
     with tempfile.TemporaryDirectory() as folder:

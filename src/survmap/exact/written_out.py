@@ -1,6 +1,5 @@
 """The model with its cuts written out before the solve: the ILP, its two relaxations, and the open model."""
 
-import logging
 import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations
@@ -12,10 +11,9 @@ from survmap.exact.model import FlowModel
 from survmap.exact.pyomo_program import PyomoProgram
 from survmap.model.errors import TooLarge
 from survmap.model.limits import MOST_PROGRAM_SIZE
+from survmap.model.log import log
 from survmap.request import Request
 from survmap.run import Run
-
-log = logging.getLogger("survmap")
 
 # Past this many routers, small cuts are sought only around sets of up to _LARGEST_SET routers.
 _ALL_SETS_ROUTERS = 20

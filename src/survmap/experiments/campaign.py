@@ -1,6 +1,5 @@
 """compare: every method on every problem."""
 
-import logging
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing, suppress
@@ -22,6 +21,7 @@ from survmap.formats.files import PathLike
 from survmap.model import limits
 from survmap.model.answers.improvement import read_history
 from survmap.model.errors import BadUsage, SurvmapError, shown
+from survmap.model.log import log
 from survmap.model.problem.validation import failure_models
 from survmap.model.reasons import Reason
 from survmap.objectives import objective_named
@@ -29,8 +29,6 @@ from survmap.planning.solving import check_method
 from survmap.planning.user_solvers import (
     label_of,
 )
-
-log = logging.getLogger("survmap")
 
 
 def compare(

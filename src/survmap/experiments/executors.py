@@ -1,7 +1,6 @@
 """Where runs happen: in local worker processes, or in the same processes under Dask workers."""
 
 import io
-import logging
 import marshal
 import os
 import pickle
@@ -23,8 +22,7 @@ from survmap.core.runtime.native import children_of, end_with_descendants
 from survmap.experiments.runs import Contender, Job, Row
 from survmap.experiments.worker import pump
 from survmap.model.errors import BadUsage, Unavailable, import_extra
-
-log = logging.getLogger("survmap")
+from survmap.model.log import log
 
 _START_SECONDS = 600  # To load or compile the kernels and make the problem.
 _HANG_GRACE_SECONDS = 5

@@ -1,6 +1,5 @@
 """The problems of a campaign: files, problems, families and suites, each under its name."""
 
-import logging
 import os
 from collections import abc
 from collections.abc import Callable, Iterable, Sequence
@@ -14,10 +13,9 @@ from survmap.formats.files import PathLike
 from survmap.instances.suites import entry_named
 from survmap.model import wording
 from survmap.model.errors import BadUsage, shown
+from survmap.model.log import log
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.validation import failure_models
-
-log = logging.getLogger("survmap")
 
 Problems = Family | abc.Mapping[str, MappingProblem] | Iterable[MappingProblem | Family | PathLike]
 

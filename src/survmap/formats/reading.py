@@ -1,6 +1,5 @@
 """One reading of a problem's files: the project going in, and the import log coming out."""
 
-import logging
 import os
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -24,10 +23,9 @@ from survmap.model.errors import (
     shown,
     suggestion,
 )
+from survmap.model.log import log
 from survmap.model.problem.import_log import Account
 from survmap.model.problem.mapping_problem import MappingProblem
-
-log = logging.getLogger("survmap")
 
 
 class ImportContext:

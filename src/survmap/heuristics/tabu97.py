@@ -1,6 +1,5 @@
 """Tabu97 (Armitage, Crochat and Le Boudec), a reconstruction."""
 
-import logging
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -11,9 +10,8 @@ from survmap.core.failures.sweep import sweep
 from survmap.core.failures.table import FailureTable
 from survmap.core.graphs import without_edges
 from survmap.core.runtime.deadline import TimeUp
+from survmap.model.log import log
 from survmap.run import Outcome, Run
-
-log = logging.getLogger("survmap")
 
 
 def tabu97(run: Run, *, tenure: int = 7, patience: int = 100) -> Outcome:

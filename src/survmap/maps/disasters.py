@@ -1,6 +1,5 @@
 """What one disk can take, anywhere: the globe is cut into ever smaller cells until each has one answer."""
 
-import logging
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -11,9 +10,8 @@ import numpy as np
 from survmap.maps.sphere import Segments, in_space
 from survmap.model.errors import BadUsage, MissingData, counted, listed, shown
 from survmap.model.geography import EARTH_RADIUS_KM
+from survmap.model.log import log
 from survmap.model.problem.elements import Fiber, Node, Srlg
-
-log = logging.getLogger("survmap")
 
 SMALLEST_KM, LARGEST_KM = 0.05, 3000
 _MARGIN = 0.02  # A group is what a disk takes that is at most this share wider.

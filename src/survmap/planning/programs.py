@@ -1,6 +1,5 @@
 """The three methods built on the integer program. The search lends them incumbents and short proofs."""
 
-import logging
 import math
 from collections.abc import Sequence
 from contextlib import suppress
@@ -20,6 +19,7 @@ from survmap.exact.pyomo_program import PyomoProgram
 from survmap.exact.written_out import cuts_named, written_out
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model.answers.certificate import Certificate
+from survmap.model.log import log
 from survmap.model.reasons import Reason
 from survmap.planning.auto import conclude, decide
 from survmap.planning.optimise.least_cost import closed, priced_bound, shortest_near, survivable_near
@@ -27,8 +27,6 @@ from survmap.planning.optimise.load_goal import LoadGoal
 from survmap.planning.optimise.phases import lower_objective
 from survmap.request import Request
 from survmap.run import Outcome, Run
-
-log = logging.getLogger("survmap")
 
 _MOST_BOUND_WORK = 60_000_000
 _LOCAL_SEARCH_EFFORT = 3  # A good incumbent saves whole solves.

@@ -1,6 +1,5 @@
 """Everything that is shown about one network, each part worked out once."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -18,6 +17,7 @@ from survmap.model.answers.result import Result, judgement_of
 from survmap.model.answers.standing import Standing
 from survmap.model.answers.verdict import Judgement, Verdict
 from survmap.model.errors import SurvmapError
+from survmap.model.log import log
 from survmap.model.problem.down import Now
 from survmap.model.problem.load_limit import LoadLimit
 from survmap.model.problem.mapping_problem import MappingProblem
@@ -31,8 +31,6 @@ from survmap.request import Request
 from survmap.review.changes import WorkList, as_built, changes
 from survmap.review.claims import judge_given, rechecked
 from survmap.review.dangers import Dangers, dangers_of
-
-log = logging.getLogger("survmap")
 
 Figures = TypeVar("Figures")
 

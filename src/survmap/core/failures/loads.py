@@ -1,6 +1,5 @@
 """The traffic on each link after each failure. The work is done once for each set of links down."""
 
-import logging
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -14,8 +13,7 @@ from survmap.core.failures.table import NOTHING_FAILED, FailureTable
 from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.traffic.forwarding import Outage, OutageLoad
 from survmap.core.traffic.ideal import IdealRouting, PeakBounds
-
-log = logging.getLogger("survmap")
+from survmap.model.log import log
 
 _PAIRS_KEPT = 1000
 _MOST_WORK_FOR_EACH = 2_000_000  # Outages times destinations times routers times links: a few seconds.

@@ -1,6 +1,5 @@
 """Runs the failure sweep over a set of routes."""
 
-import logging
 import math
 import weakref
 from collections import defaultdict
@@ -22,8 +21,7 @@ from survmap.core.kernels.failure_sweep import WORD
 from survmap.core.network import Network
 from survmap.core.runtime.cores import side_by_side
 from survmap.core.runtime.deadline import Deadline
-
-log = logging.getLogger("survmap")
+from survmap.model.log import log
 
 # Bounds memory where a bridge makes millions of pairs break. Failures past it are counted, not listed.
 _LISTED_ROUTERS = 100_000

@@ -1,6 +1,5 @@
 """The linear relaxation over every cut. The rows that a solution breaks are found by minimum cuts."""
 
-import logging
 from collections.abc import Iterator
 from itertools import chain, combinations
 
@@ -12,9 +11,8 @@ from survmap.core.failures.cuts import Cut
 from survmap.exact.model import FlowModel
 from survmap.exact.pyomo_program import PyomoProgram
 from survmap.exact.solvers.highs import RelaxedHighs
+from survmap.model.log import log
 from survmap.request import Request
-
-log = logging.getLogger("survmap")
 
 _DUST = 1e-7
 _LEAST_LEFT = 1e-11  # igraph's minimum cut crashes on capacities of 0.

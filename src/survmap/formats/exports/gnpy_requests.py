@@ -1,15 +1,13 @@
 """Routes as GNPy path requests that leave GNPy no choice of fiber."""
 
-import logging
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from survmap.model.answers.mapping import Mapping, node_paths
 from survmap.model.errors import listed
+from survmap.model.log import log
 from survmap.model.problem.mapping_problem import MappingProblem
-
-log = logging.getLogger("survmap")
 
 # With GNPy's example equipment, its design cuts a fiber of this length or more into spans near the second.
 _LONGEST_SPAN_KM, _USUAL_SPAN_KM = 150, 90

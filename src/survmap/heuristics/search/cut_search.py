@@ -1,7 +1,6 @@
 """The weighted-cut search: raise the weight of what stays broken until some link moves to fix it."""
 
 import copy
-import logging
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
@@ -17,10 +16,9 @@ from survmap.core.runtime.shares import Share
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.load_watch import LoadWatch
 from survmap.model.errors import counted
+from survmap.model.log import log
 from survmap.model.problem.load_limit import LoadLimit
 from survmap.run import Run
-
-log = logging.getLogger("survmap")
 
 _LINKS_TRIED = 3  # For one move.
 _LOAD_STEPS = 1.0  # What the least overload costs at first.

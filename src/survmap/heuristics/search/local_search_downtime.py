@@ -1,6 +1,5 @@
 """Local search on downtime: lower the chance of a split one link at a time, within the limits."""
 
-import logging
 from collections.abc import Iterable
 from contextlib import suppress
 
@@ -11,8 +10,7 @@ from survmap.core.failures.risks import Risks
 from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.split_risk import SplitRisk
-
-log = logging.getLogger("survmap")
+from survmap.model.log import log
 
 _LENGTH_SHARE = 1e-3  # All the routes' length counts as this share of the chance, which breaks ties.
 _WORTHWHILE = 0.998

@@ -1,6 +1,5 @@
 """Local search on load: ask the weighted-cut search for a slightly lower worst load, again and again."""
 
-import logging
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import count
@@ -11,9 +10,8 @@ from survmap.core.choices import Route
 from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost
+from survmap.model.log import log
 from survmap.model.problem.load_limit import LoadLimit, exceeds
-
-log = logging.getLogger("survmap")
 
 _BOLDEST, _GENTLEST = 0.3, 0.002  # The share by which one step lowers the load.
 _PATIENCE_A_LINK = 2

@@ -18,10 +18,9 @@ from survmap.heuristics.smart.pieces import RINGS, STRUCTURES, Pieces, untried_p
 from survmap.model import wording
 from survmap.model.answers.iteration import Iteration
 from survmap.model.errors import counted
+from survmap.model.log import log
 from survmap.model.reasons import Reason
 from survmap.run import Outcome, Run
-
-log = logging.getLogger("survmap")
 
 
 def _trim(run: Run, pieces: Pieces, models: Sequence[str], attempts: int, rounds: int) -> Outcome:

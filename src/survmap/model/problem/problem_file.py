@@ -1,6 +1,5 @@
 """A problem's parts as the records of its file, and back."""
 
-import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from operator import attrgetter
@@ -8,14 +7,13 @@ from typing import Any
 
 from survmap.model import documents
 from survmap.model.errors import BadValue, MalformedFile, MissingData, SurvmapError, shown, suggestion
+from survmap.model.log import log
 from survmap.model.problem.down import Down, all_of, checked_down
 from survmap.model.problem.elements import Additions, Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
 from survmap.model.problem.import_log import Account
 from survmap.model.problem.optional_fields import OPTIONAL_FIELDS, STRUCTURE, is_set
 from survmap.model.problem.validation import checked_caveats, checked_demand, checked_domains
 from survmap.model.problem.values import as_references
-
-log = logging.getLogger("survmap")
 
 Unread = list[tuple[str, str]]
 

@@ -1,6 +1,5 @@
 """The least worst load under ideal traffic engineering: aim at a load, and reach it or refute it."""
 
-import logging
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -8,10 +7,9 @@ from survmap.core.choices import Route
 from survmap.core.failures.loads import ideal_loads_so_far
 from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
+from survmap.model.log import log
 from survmap.planning.proofs.load_proofs import Refutation, decide_load, search_for
 from survmap.run import Run
-
-log = logging.getLogger("survmap")
 
 CLOSED = 1 + 1e-7  # A load this near its bound is the least.
 _NEAR = 1 + 8e-4  # Aiming just above the bound spares the linear programs that a tie would need.

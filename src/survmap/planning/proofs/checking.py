@@ -1,11 +1,11 @@
 """Check a certificate afresh, trusting nothing but its sets of routers."""
 
-import logging
 from collections.abc import Sequence
 
 from survmap.core.failures.cuts import claimed_cuts
 from survmap.core.runtime.deadline import SolverFault, TimeUp
 from survmap.model.answers.certificate import Certificate
+from survmap.model.log import log
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.planning.proofs import bottlenecks, load_proofs, structure
 from survmap.request import Request
@@ -71,5 +71,5 @@ def certificate_holds(request: Request, certificate: Certificate) -> bool | None
     except TimeUp:
         return None
     except SolverFault as fault:
-        logging.getLogger("survmap").warning("the solver failed: %s", fault)
+        log.warning("the solver failed: %s", fault)
         return None

@@ -1,6 +1,5 @@
 """Say why some cuts are a proof. A sentence is a claim, so each cause is tried before it is named."""
 
-import logging
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -18,6 +17,7 @@ from survmap.model import wording
 from survmap.model.answers.certificate import Certificate
 from survmap.model.errors import listed
 from survmap.model.failure import Failure
+from survmap.model.log import log
 from survmap.model.problem.elements import Link, Srlg
 from survmap.model.problem.import_log import Account
 from survmap.model.problem.mapping_problem import MappingProblem
@@ -41,7 +41,7 @@ def certify(search: CutSearch, refuted: list[int], with_channels: bool, shrink: 
                 return certificate
             cause.simplify()
     except SolverFault as fault:
-        logging.getLogger("survmap").warning("the proof was left long, as the solver failed: %s", fault)
+        log.warning("the proof was left long, as the solver failed: %s", fault)
     return cause.certificate()
 
 

@@ -1,6 +1,5 @@
 """Prove from the heaviest cuts that there is no mapping."""
 
-import logging
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -9,9 +8,8 @@ from survmap.core.failures.cuts import Cut
 from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.cut_search import CutSearch
+from survmap.model.log import log
 from survmap.run import Run
-
-log = logging.getLogger("survmap")
 
 _WITNESS_PATIENCE = 40
 _MOST_TRIED_ALONE = 8

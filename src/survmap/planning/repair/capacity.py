@@ -1,6 +1,5 @@
 """The least capacity to add, in whole steps, once rerouting has done what it can."""
 
-import logging
 import math
 from collections.abc import Sequence
 from contextlib import suppress
@@ -14,10 +13,9 @@ from survmap.core.runtime.shares import SHARES
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost
 from survmap.heuristics.search.local_search_load import fits, lower_load
+from survmap.model.log import log
 from survmap.model.problem.load_limit import LoadLimit
 from survmap.run import Run
-
-log = logging.getLogger("survmap")
 
 _PASSES = 2
 

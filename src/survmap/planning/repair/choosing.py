@@ -1,16 +1,13 @@
 """Add links until there is a mapping."""
 
-import logging
-
 from survmap.heuristics.search.best_effort import least_damage
+from survmap.model.log import log
 from survmap.planning.auto import Decision
 from survmap.planning.proofs.structure import unroutable_link
 from survmap.planning.repair.augmentation import Augmentation
 from survmap.planning.repair.bridge_tree import BridgeTree
 from survmap.planning.repair.needs import Needs, Obstacle, split_plant
 from survmap.planning.repair.new_links import Cover, Pair
-
-log = logging.getLogger("survmap")
 
 _ROUNDS = 12
 _PATIENCE = 300

@@ -1,17 +1,15 @@
 """Make a set of new links that works smaller and shorter."""
 
-import logging
 from collections.abc import Sequence
 from itertools import combinations, product
 
 from survmap.heuristics.search.cut_search import CutSearch
+from survmap.model.log import log
 from survmap.planning.auto import Decision
 from survmap.planning.repair.augmentation import Augmentation
 from survmap.planning.repair.needs import Needs
 from survmap.planning.repair.new_links import Pair
 from survmap.planning.repair.routing import shortest_routes
-
-log = logging.getLogger("survmap")
 
 _TRIAL_LINKS = 60_000  # The trials of shorter or fewer links route about this many links in all.
 _MOST_TRIALS = 300

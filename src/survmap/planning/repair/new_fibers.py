@@ -1,6 +1,5 @@
 """The fewest kilometres of new fiber after which no single cut separates two routers in the plant."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import compress
@@ -16,10 +15,9 @@ from survmap.core.traffic.forwarding import next_hops
 from survmap.maps.groups import with_disasters
 from survmap.model.errors import MissingData, listed, shown
 from survmap.model.geography import great_circle_km
+from survmap.model.log import log
 from survmap.model.problem.elements import Fiber, free_ids
 from survmap.model.problem.mapping_problem import MappingProblem
-
-log = logging.getLogger("survmap")
 
 Pair = tuple[int, int]
 
