@@ -9,10 +9,9 @@ import math
 
 import numpy as np
 
-from survmap.core.kernels.compiling import kernel
-from survmap.core.kernels.ecmp import GRAPH, Arrays
+from survmap.core.kernels.compiling import REAL_ROWS, REALS, Arrays, kernel
+from survmap.core.kernels.ecmp import GRAPH
 
-_REALS, _TABLE = "float64[::1]", "float64[:, ::1]"
 _LEAST_WEIGHT = 1e-9  # Keeps traffic on short paths where no link is near the peak.
 
 
@@ -47,7 +46,7 @@ def _route(
     return total
 
 
-@kernel(f"float64({GRAPH}, {_REALS}, {_TABLE}, {_TABLE}, {_REALS}, {_TABLE})")
+@kernel(f"float64({GRAPH}, {REALS}, {REAL_ROWS}, {REAL_ROWS}, {REALS}, {REAL_ROWS})")
 def bound_from(
     graph: Arrays, capacity: np.ndarray, demand: np.ndarray, targets: np.ndarray, weights: np.ndarray,
     flows: np.ndarray,
@@ -91,7 +90,7 @@ def _step(
 
 
 @kernel(
-    f"UniTuple(float64, 2)({GRAPH}, {_REALS}, {_TABLE}, {_TABLE}, {_TABLE}, float64, float64, int64, int64)"
+    f"UniTuple(float64, 2)({GRAPH}, {REALS}, {REAL_ROWS}, {REAL_ROWS}, {REAL_ROWS}, float64, float64, int64, int64)"
 )
 def balance(
     graph: Arrays, capacity: np.ndarray, demand: np.ndarray, targets: np.ndarray, flows: np.ndarray,

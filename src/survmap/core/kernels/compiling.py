@@ -11,12 +11,18 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
+
 from survmap.core.kernels.cache_notes import CacheNote
 from survmap.core.runtime import clock
 
 log = logging.getLogger("survmap")
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+Arrays = tuple[np.ndarray, ...]
+# The arrays of the signatures, in Numba's notation.
+INTS, INT_ROWS, REALS, REAL_ROWS = "int64[::1]", "int64[:, ::1]", "float64[::1]", "float64[:, ::1]"
 
 _COMPILING_SECONDS = 4.0  # One kernel.
 _LONGEST_CALL_SECONDS = 1.0  # Work is split into short calls, so such a one has many after it.

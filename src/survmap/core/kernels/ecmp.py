@@ -15,17 +15,15 @@ import heapq
 
 import numpy as np
 
-from survmap.core.kernels.compiling import kernel
+from survmap.core.kernels.compiling import INTS, REAL_ROWS, REALS, Arrays, kernel
 
-_INTS, _REALS, _TABLE, _COUNTS = "int64[::1]", "float64[::1]", "float64[:, ::1]", "int32[:, ::1]"
-GRAPH = f"Tuple((uint32[::1], uint32[:, ::1], {_REALS}, int64[:, ::1]))"
-STRUCTURE = f"UniTuple({_INTS}, 8)"
-STATE = f"Tuple(({_TABLE}, {_TABLE}, {_TABLE}, {_TABLE}, {_COUNTS}, {_COUNTS}))"
-
-Arrays = tuple[np.ndarray, ...]
+_COUNTS = "int32[:, ::1]"
+GRAPH = f"Tuple((uint32[::1], uint32[:, ::1], {REALS}, int64[:, ::1]))"
+STRUCTURE = f"UniTuple({INTS}, 8)"
+STATE = f"Tuple(({REAL_ROWS}, {REAL_ROWS}, {REAL_ROWS}, {REAL_ROWS}, {_COUNTS}, {_COUNTS}))"
 
 
-@kernel(f"({GRAPH}, {STATE}, {_REALS})")
+@kernel(f"({GRAPH}, {STATE}, {REALS})")
 def route_all(graph: Arrays, state: Arrays, load: np.ndarray) -> None:
     """Fill the state from its demands and its distances of 0, and add each way's load."""
     start, arcs, metrics, _ = graph
@@ -226,7 +224,7 @@ def loads_after(
                 gbps = 0.0
 
 
-@kernel(f"({GRAPH}, {STATE}, {STRUCTURE}, {_REALS}, {_INTS}, {_INTS}, {_INTS}, {_INTS}, {_TABLE})")
+@kernel(f"({GRAPH}, {STATE}, {STRUCTURE}, {REALS}, {INTS}, {INTS}, {INTS}, {INTS}, {REAL_ROWS})")
 def loads_after_each(
     graph: Arrays,
     state: Arrays,

@@ -9,17 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from survmap.core.kernels.compiling import kernel
+from survmap.core.kernels.compiling import INT_ROWS, INTS, Arrays, kernel
 
 WORD = 64
 _MOST_PASSES = 30  # Over the nodes at risk. A long chain of them needs more, and is sooner flooded.
 ALL = -1
 ONE: Any = np.int64(1)  # Python's own 1 would not wrap round in the last bit.
-INTS, _PAIRS = "int64[::1]", "int64[:, ::1]"
-GRAPH = f"Tuple(({INTS}, {_PAIRS}))"
+GRAPH = f"Tuple(({INTS}, {INT_ROWS}))"
 LAGS = f"UniTuple({INTS}, 4)"
-
-Arrays = tuple[np.ndarray, ...]
 
 
 @kernel()
@@ -231,7 +228,7 @@ def _fail(
 
 
 @kernel(
-    f"({GRAPH}, {GRAPH}, {_PAIRS}, {INTS}, UniTuple({INTS}, 2), UniTuple({INTS}, 6), {LAGS}, {INTS}, "
+    f"({GRAPH}, {GRAPH}, {INT_ROWS}, {INTS}, UniTuple({INTS}, 2), UniTuple({INTS}, 6), {LAGS}, {INTS}, "
     f"{INTS}, boolean, int64, int64, {INTS}, {INTS}, {INTS}, int64, int64)"
 )
 def sweep(

@@ -6,14 +6,11 @@ The layer is `(start, arcs, spans, nodes)`: the logical graph, those spans, and 
 
 import numpy as np
 
-from survmap.core.kernels.compiling import kernel
+from survmap.core.kernels.compiling import INT_ROWS, INTS, Arrays, kernel
 from survmap.core.kernels.route_search import PLANT, Plant, new_scratch, route_into, with_room
 
-_INTS, _PAIRS = "int64[::1]", "int64[:, ::1]"
-_GIVEN = f"{PLANT}, Tuple(({_INTS}, {_PAIRS}, {_PAIRS}, {_INTS})), {_PAIRS}, float64[::1], {_INTS}, int64"
+_GIVEN = f"{PLANT}, Tuple(({INTS}, {INT_ROWS}, {INT_ROWS}, {INTS})), {INT_ROWS}, float64[::1], {INTS}, int64"
 _TINY = 1e-9
-
-Arrays = tuple[np.ndarray, ...]
 
 
 @kernel()
@@ -95,7 +92,7 @@ def _fix(
     return chosen, chosen_hops
 
 
-@kernel(f"({_GIVEN}, {_INTS}, float64)")
+@kernel(f"({_GIVEN}, {INTS}, float64)")
 def separate_links(
     plant: Plant, layer: Arrays, ends: np.ndarray, least: np.ndarray, store: np.ndarray, top: int,
     routers: np.ndarray, most: float,
@@ -113,7 +110,7 @@ def separate_links(
     return store, top
 
 
-@kernel(f"({_GIVEN}, {_INTS})")
+@kernel(f"({_GIVEN}, {INTS})")
 def shorten(
     plant: Plant, layer: Arrays, ends: np.ndarray, least: np.ndarray, store: np.ndarray, top: int,
     links: np.ndarray,

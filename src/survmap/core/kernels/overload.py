@@ -2,20 +2,18 @@
 
 import numpy as np
 
-from survmap.core.kernels.compiling import kernel
-from survmap.core.kernels.ecmp import GRAPH, STATE, STRUCTURE, Arrays, loads_after
+from survmap.core.kernels.compiling import REALS, Arrays, kernel
+from survmap.core.kernels.ecmp import GRAPH, STATE, STRUCTURE, loads_after
 
 _SPLIT = 10.0  # The harm of losing traffic that could be carried.
 _EXCESS = 4.0  # Of carrying twice what is allowed, beside 1 for any overload at all.
 
-_REALS = "float64[::1]"
 _MEMORY = "Tuple((int64[::1], int64[::1], float64[:, ::1]))"
 _FAILURES = "Tuple((boolean[:, ::1], int64[::1], float64[::1], int64[::1], int64[::1]))"
 
 
 @kernel(
-    f"{_REALS}({GRAPH}, {STATE}, {STRUCTURE}, {_REALS}, {_MEMORY}, {_FAILURES}, {_REALS}, "
-    "int64, int64[::1], b1)"
+    f"{REALS}({GRAPH}, {STATE}, {STRUCTURE}, {REALS}, {_MEMORY}, {_FAILURES}, {REALS}, int64, int64[::1], b1)"
 )
 def harms(
     graph: Arrays,

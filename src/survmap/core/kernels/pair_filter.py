@@ -6,14 +6,12 @@ each of them, and is contracted into the root. The range is halved, and only the
 
 import numpy as np
 
-from survmap.core.kernels.compiling import kernel
+from survmap.core.kernels.compiling import INTS, Arrays, kernel
 from survmap.core.kernels.failure_sweep import (
     ALL,
     GRAPH,
-    INTS,
     LAGS,
     ONE,
-    Arrays,
     apply_min_links,
     darken,
     flood_among,

@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from survmap.core.kernels.compiling import kernel
-
-INTS, _PAIRS = "int64[::1]", "int64[:, ::1]"
+from survmap.core.kernels.compiling import INT_ROWS, INTS, kernel
 
 
-@kernel(f"boolean[::1]({_PAIRS}, {_PAIRS}, int64, {INTS}, {INTS})")
+@kernel(f"boolean[::1]({INT_ROWS}, {INT_ROWS}, int64, {INTS}, {INTS})")
 def are_paths(
     fiber_ends: np.ndarray, link_ends: np.ndarray, node_count: int, start: np.ndarray, fibers: np.ndarray
 ) -> np.ndarray:

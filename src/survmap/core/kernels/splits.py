@@ -6,14 +6,21 @@ routers)`: what each takes down. In a row of risks, -1 stands for none.
 
 import numpy as np
 
-from survmap.core.kernels.compiling import kernel
-from survmap.core.kernels.failure_sweep import LAGS, ONE, WORD, apply_min_links, darken, flood, label, unlabel
+from survmap.core.kernels.compiling import INT_ROWS, INTS, Arrays, kernel
+from survmap.core.kernels.failure_sweep import (
+    ALL,
+    GRAPH,
+    LAGS,
+    ONE,
+    WORD,
+    apply_min_links,
+    darken,
+    flood,
+    label,
+    unlabel,
+)
 
-_ALL = -1
-_INTS, _ROWS = "int64[::1]", "int64[:, ::1]"
-_GRAPH, _RISKS = f"Tuple(({_INTS}, {_ROWS}))", f"UniTuple({_INTS}, 4)"
-
-Arrays = tuple[np.ndarray, ...]
+_RISKS = f"UniTuple({INTS}, 4)"
 
 
 @kernel()
@@ -35,7 +42,7 @@ def _pieces(
     return pieces
 
 
-@kernel(f"boolean[::1]({_GRAPH}, {LAGS}, {_RISKS}, {_ROWS}, int64, boolean, {_ROWS})")
+@kernel(f"boolean[::1]({GRAPH}, {LAGS}, {_RISKS}, {INT_ROWS}, int64, boolean, {INT_ROWS})")
 def splitting(
     graph: Arrays,
     lags: Arrays,
@@ -55,7 +62,7 @@ def splitting(
     work, sizes = np.zeros((5, count), np.int64), np.zeros(count + 1, np.int64)
     piece = work[4]
     for low in range(0, len(rows), WORD):
-        alive, gone = np.full(len(arcs) // 2, _ALL), np.zeros(count, np.int64)
+        alive, gone = np.full(len(arcs) // 2, ALL), np.zeros(count, np.int64)
         for row in range(low, min(low + WORD, len(rows))):
             for column in range(rows.shape[1]):
                 _fail(rows[row, column], ONE << (row - low), risks, alive, gone)
@@ -90,8 +97,8 @@ def _parted(graph: Arrays, alive: np.ndarray, source: int, target: int, work: np
     reach, queued, queue, size = work[0], work[1], work[2], work.shape[1]
     for router in range(size):
         reach[router] = queued[router] = 0
-    reach[source], queue[0], head, waiting = _ALL, source, 0, 1
-    while waiting and reach[target] != _ALL:
+    reach[source], queue[0], head, waiting = ALL, source, 0, 1
+    while waiting and reach[target] != ALL:
         router = queue[head]
         head, waiting, queued[router] = head + 1 if head + 1 < size else 0, waiting - 1, 0
         for arc in range(start[router], start[router + 1]):
@@ -104,7 +111,7 @@ def _parted(graph: Arrays, alive: np.ndarray, source: int, target: int, work: np
     return ~reach[target]
 
 
-@kernel(f"{_ROWS}({_GRAPH}, {_RISKS}, {_INTS}, {_ROWS}, int64, int64, int64)")
+@kernel(f"{INT_ROWS}({GRAPH}, {_RISKS}, {INTS}, {INT_ROWS}, int64, int64, int64)")
 def deciding(
     graph: Arrays, risks: Arrays, lanes: np.ndarray, rows: np.ndarray, link: int, source: int, target: int
 ) -> np.ndarray:
@@ -120,7 +127,7 @@ def deciding(
         np.zeros((5, count), np.int64),
     )
     for word in range(found.shape[1]):
-        lane_alive, lane_gone = np.full(len(arcs) // 2, _ALL), np.zeros(count, np.int64)
+        lane_alive, lane_gone = np.full(len(arcs) // 2, ALL), np.zeros(count, np.int64)
         for lane in range(word * WORD, min(word * WORD + WORD, len(lanes))):
             _fail(lanes[lane], ONE << (lane - word * WORD), risks, lane_alive, lane_gone)
         alive, gone = lane_alive.copy(), lane_gone.copy()
@@ -130,8 +137,8 @@ def deciding(
             for router in range(count):
                 gone[router] = lane_gone[router]
             for column in range(rows.shape[1]):
-                _fail(rows[row, column], _ALL, risks, alive, gone)
-            bits = _ALL
+                _fail(rows[row, column], ALL, risks, alive, gone)
+            bits = ALL
             if link >= 0:
                 alive[link] = 0
                 bits = _parted(graph, alive, source, target, work) & ~gone[source] & ~gone[target]
