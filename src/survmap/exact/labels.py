@@ -6,6 +6,7 @@ from typing import Any
 from survmap.core.failures.cuts import Cut
 from survmap.core.failures.table import FailureTable
 from survmap.exact.program import Family
+from survmap.model.problem.elements import unused_name
 
 FAMILIES = {
     "flow": Family(
@@ -54,11 +55,8 @@ class Labels:
         if failure < len(self.fibers):
             return self.fibers[failure]
         if failure not in self._failures:
-            name = self._described(failure)
-            while name in self._taken:
-                name += "'"
-            self._taken.add(name)
-            self._failures[failure] = name
+            self._failures[failure] = unused_name(self._described(failure), self._taken)
+            self._taken.add(self._failures[failure])
         return self._failures[failure]
 
     def _described(self, failure: int) -> str:

@@ -1,12 +1,11 @@
 """The risk groups that a map shows, added to those that were stated."""
 
-from collections.abc import Callable, Iterator, Sequence
-from itertools import count
+from collections.abc import Callable, Sequence
 
 from survmap.maps.disasters import disasters
 from survmap.maps.trenches import trenches
 from survmap.model.errors import counted, listed
-from survmap.model.problem.elements import Fiber, Node, Srlg
+from survmap.model.problem.elements import Fiber, Node, Srlg, free_ids
 
 
 def with_trenches(
@@ -21,7 +20,7 @@ def with_trenches(
     if not metres or len(drawn) < 2:
         return list(srlgs)
     stated = [srlg for srlg in srlgs if srlg.kind != "trench"]
-    ids, geometries = _free_ids("trench", stated), [fiber.geometry or () for fiber in drawn]
+    ids, geometries = free_ids("trench", stated), [fiber.geometry or () for fiber in drawn]
     found = [
         Srlg(next(ids), tuple(drawn[n].id for n in trench.fibers), length_km=trench.km, kind="trench")
         for trench in trenches(geometries, metres / 1000, [lines.get(fiber.id, fiber.id) for fiber in drawn])
@@ -43,9 +42,4 @@ def with_disasters(
 ) -> list[Srlg]:
     """Disasters of this radius that were found earlier give way to these."""
     others = [srlg for srlg in srlgs if not (srlg.kind == "disaster" and srlg.radius_km == radius_km)]
-    return [*others, *disasters(nodes, fibers, radius_km, _free_ids("disaster", others))]
-
-
-def _free_ids(stem: str, srlgs: Sequence[Srlg]) -> Iterator[str]:
-    taken = {srlg.id for srlg in srlgs}
-    return (name for name in (f"{stem}{number}" for number in count(1)) if name not in taken)
+    return [*others, *disasters(nodes, fibers, radius_km, free_ids("disaster", others))]

@@ -10,6 +10,7 @@ from survmap.formats.applying.topology import Site, Topology
 from survmap.formats.reading import Reading
 from survmap.formats.values.cells import folded
 from survmap.model.errors import listed
+from survmap.model.problem.elements import unused_name
 
 
 def merged(parts: Sequence[tuple[Topology, Reading]]) -> tuple[Topology, Reading]:
@@ -67,9 +68,7 @@ def _add_sites(whole: Topology, sites: Sequence[Site]) -> dict[str, str]:
                     old + new if field.name in ("srlgs", "other_names", "exit_of") else old or new,
                 )
             continue
-        key = site.key
-        while key in keys:
-            key += "'"
+        key = unused_name(site.key, keys)
         keys.add(key_of.setdefault(site.key, key))
         whole.sites.append(replace(site, key=key, name=name))
     return key_of

@@ -11,7 +11,7 @@ from survmap.formats.joining.plant import Plant
 from survmap.formats.joining.routes import route_in
 from survmap.formats.reading import Reading
 from survmap.model.errors import BadValue, SurvmapError, UnknownName, counted, listed, located, shown
-from survmap.model.problem.elements import Bundle, Link
+from survmap.model.problem.elements import Bundle, Link, unused_name
 from survmap.model.problem.validation import checked_link, metrics_by_router
 
 ISIS_MAX_METRIC = 2**24 - 1
@@ -221,13 +221,10 @@ class LinkBuilder:
         taken = {bundle.id for bundle in self.bundles}
         if name in taken and link:
             name = f"{name} ({link.source}–{link.target})"
-        while name in taken:
-            name += "'"
-        return name
+        return unused_name(name, taken)
 
     def _free(self, name: str) -> str:
-        while name in self._taken:
-            name += "'"
+        name = unused_name(name, self._taken)
         self._taken.add(name)
         return name
 

@@ -8,6 +8,7 @@ from survmap.formats.applying.spelling import spelling_key
 from survmap.formats.applying.topology import Edge, Site
 from survmap.formats.values.cells import folded
 from survmap.model.errors import Ambiguous, BadValue, UnknownName, listed, shown, suggestion
+from survmap.model.problem.elements import unused_name
 
 
 def _loose(name: str) -> str:
@@ -63,13 +64,7 @@ def edge_ids(edges: Sequence[Edge], prefix: str) -> list[str]:
                 f"{edge.place}: repeated id {shown(edge.id)}, as in {holders[edge.id].place}. "
                 "If the rows are hops, the same thing or parallel, say so with repeated_ids in a project file"
             )
-    ids = []
-    for number, edge in enumerate(edges):
-        if edge.id and holders[edge.id] is edge:
-            ids.append(edge.id)
-            continue
-        made = f"{prefix}{number}"
-        while made in holders:
-            made += "'"
-        ids.append(made)
-    return ids
+    return [
+        edge.id if edge.id and holders[edge.id] is edge else unused_name(f"{prefix}{number}", holders)
+        for number, edge in enumerate(edges)
+    ]

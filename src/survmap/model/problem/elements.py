@@ -239,7 +239,14 @@ class Additions:
         )
 
 
-def free_ids(stem: str, parts: Iterable[Fiber | Link]) -> Iterator[str]:
+def free_ids(stem: str, parts: Iterable[Fiber | Link | Srlg]) -> Iterator[str]:
     """new1, new2 and so on, less those that the parts have."""
     taken = {part.id for part in parts}
     return (name for name in (f"{stem}{number}" for number in count(1)) if name not in taken)
+
+
+def unused_name(name: str, taken: Container[str]) -> str:
+    """With as many primes as set it apart."""
+    while name in taken:
+        name += "'"
+    return name
