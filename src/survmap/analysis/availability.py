@@ -11,6 +11,7 @@ import numpy as np
 from survmap.analysis.estimate import DowntimeEstimate
 from survmap.core.choices import Route
 from survmap.core.failures.risks import Risks
+from survmap.core.graphs import inverted
 from survmap.core.question import Question, Routes
 from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.runtime.shares import SHARES
@@ -186,10 +187,7 @@ def availability_of(question: Question, mapping: Routes, deadline: Deadline) -> 
 
 def _by_router(risks: Risks, estimate: DowntimeEstimate) -> tuple[Downtime, ...]:
     names = risks.network.problem.routers
-    failing: list[list[int]] = [[] for _ in names]
-    for risk, routers in enumerate(risks.routers_of):
-        for router in routers:
-            failing[router].append(risk)
+    failing = inverted(risks.routers_of, len(names))
     chances = sum(stratum.cut_off * stratum.scale for stratum in estimate.strata) + np.zeros(len(names))
     chances += list(map(risks.any_down, failing))
     chances[list(risks.network.baseline.routers)] = 1

@@ -11,7 +11,7 @@ from survmap.core.choices import Route
 from survmap.core.domains import DomainGraph
 from survmap.core.failures.sweep import sweep
 from survmap.core.failures.table import Hits
-from survmap.core.graphs import flattened, rows_of
+from survmap.core.graphs import flattened, inverted, rows_of
 from survmap.core.network import Network
 from survmap.core.question import Question, Routes, as_mapping
 from survmap.core.route_checks import link_faults, path_fault
@@ -85,10 +85,7 @@ class Evaluator:
             _Choice(tuple(named.get(link.id, ())), route, table.hits(number, route))
             for number, (link, route) in enumerate(zip(problem.links, needed, strict=True))
         ]
-        self._links_down: list[set[int]] = [set() for _ in range(table.listed)]
-        for link, choice in enumerate(self._choices):
-            for failure in choice.hits:
-                self._links_down[failure].add(link)
+        self._links_down = list(map(set, inverted((choice.hits for choice in self._choices), table.listed)))
         self._loads = network.lightpath_counts(needed).tolist()
         self._checked: dict[tuple[str, tuple[str, ...]], _Choice] = {}
         self._undo: list[_Before] = []

@@ -45,3 +45,12 @@ def rows_of(start: np.ndarray, values: np.ndarray, rows: np.ndarray) -> tuple[np
     lengths = start[rows + 1] - start[rows]
     own = np.concatenate([[0], np.cumsum(lengths)])
     return own, values[np.repeat(start[rows] - own[:-1], lengths) + np.arange(own[-1])]
+
+
+def inverted(rows: Iterable[Iterable[int]], size: int, first: int = 0) -> list[list[int]]:
+    """For each value below `size`, the numbers of the rows that hold it. Rows count from `first`."""
+    holders: list[list[int]] = [[] for _ in range(size)]
+    for number, row in enumerate(rows, first):
+        for value in row:
+            holders[value].append(number)
+    return holders

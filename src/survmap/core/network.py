@@ -16,7 +16,7 @@ import numpy as np
 
 from survmap.core.choices import Choices, Route, UsablePlant
 from survmap.core.domains import DomainGraph, Lag
-from survmap.core.graphs import flattened, pair_array, without_edges
+from survmap.core.graphs import flattened, inverted, pair_array, without_edges
 from survmap.model.answers.mapping import Mapping
 from survmap.model.errors import UnknownName, shown, suggestion
 from survmap.model.failure import Failure, Violation
@@ -242,10 +242,7 @@ class Network:
 
     @cached_property
     def routers_at(self) -> list[list[int]]:
-        routers: list[list[int]] = [[] for _ in range(self.node_count)]
-        for router, node in enumerate(self.router_nodes):
-            routers[node].append(router)
-        return routers
+        return inverted(([node] for node in self.router_nodes), self.node_count)
 
     def is_inside_site(self, link: int) -> bool:
         """Then no cut, of a fiber or of a lease, can take it down."""

@@ -8,7 +8,7 @@ from survmap.core.choices import Route
 from survmap.core.domains import DomainGraph
 from survmap.core.failures.sweep import sweep
 from survmap.core.failures.table import FailureTable
-from survmap.core.graphs import without_edges
+from survmap.core.graphs import inverted, without_edges
 from survmap.core.runtime.deadline import TimeUp
 from survmap.model.log import log
 from survmap.run import Outcome, Run
@@ -62,10 +62,9 @@ class _State:
         self._run, self._request = run, run.request
         self._table = FailureTable(request.network, ["link"], request.deadline)
         self.routes = list(request.start)
-        self._carried: list[set[int]] = [set() for _ in range(request.network.fiber_count)]
-        for link, route in run.deadline.watching(list(enumerate(self.routes))):
-            for fiber in route:
-                self._carried[fiber].add(link)
+        self._carried = list(
+            map(set, inverted(run.deadline.watching(self.routes), request.network.fiber_count))
+        )
         self._losses: dict[int, dict[int, int | None]] = {}
 
     def move(self, link: int, route: Route) -> None:

@@ -6,6 +6,7 @@ from itertools import combinations
 
 from survmap.core.choices import Route
 from survmap.core.failures.table import NOTHING_FAILED, FailureTable
+from survmap.core.graphs import inverted
 from survmap.core.traffic.forwarding import Outage
 
 
@@ -14,10 +15,7 @@ class Outages:
 
     def __init__(self, table: FailureTable, routes: Sequence[Route]) -> None:
         self._table = table
-        self._carried: list[list[int]] = [[] for _ in range(table.fiber_count)]
-        for link, route in enumerate(routes):
-            for fiber in route:
-                self._carried[fiber].append(link)
+        self._carried = inverted(routes, table.fiber_count)
 
     def after(self, failure: int) -> Outage:
         table = self._table

@@ -10,7 +10,7 @@ import numpy as np
 
 from survmap.core.choices import Route
 from survmap.core.failures.plant_cuts import PlantCuts
-from survmap.core.graphs import flattened, without_edges
+from survmap.core.graphs import flattened, inverted, without_edges
 from survmap.core.network import Loss, Network
 from survmap.core.runtime.deadline import Deadline
 from survmap.core.traffic.demand_matrix import DemandMatrix
@@ -218,18 +218,11 @@ class FailureTable:
 
     @cached_property
     def _others_on_fiber(self) -> list[list[int]]:
-        return self._inverted(self._dark, self.fiber_count)
+        return inverted(self._dark[self.fiber_count :], self.fiber_count, first=self.fiber_count)
 
     @cached_property
     def _taking_link(self) -> list[list[int]]:
-        return self._inverted(self._taken, self.network.link_count)
-
-    def _inverted(self, rows: Sequence[Iterable[int]], size: int) -> list[list[int]]:
-        failures: list[list[int]] = [[] for _ in range(size)]
-        for failure, row in enumerate(rows[self.fiber_count :], self.fiber_count):
-            for member in row:
-                failures[member].append(failure)
-        return failures
+        return inverted(self._taken[self.fiber_count :], self.network.link_count, first=self.fiber_count)
 
     def hits(self, link: int, route: Route) -> Hits:
         if self._has_baseline and self._baseline.takes(link, route):

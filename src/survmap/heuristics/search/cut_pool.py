@@ -9,6 +9,7 @@ from survmap.core.choices import Route
 from survmap.core.failures.cuts import Cut
 from survmap.core.failures.sweep import Damage
 from survmap.core.failures.table import FailureTable, LazyHits
+from survmap.core.graphs import inverted
 from survmap.core.runtime.deadline import Deadline
 from survmap.heuristics.search.load_watch import LoadWatch
 
@@ -46,10 +47,7 @@ class CutPool:
         self.carried: list[set[int]] = []
         if network.has_channels and with_channels:
             self.spare -= network.lightpath_counts(routes)
-            self.carried = [set() for _ in range(network.fiber_count)]
-            for link, route in enumerate(routes):
-                for fiber in route:
-                    self.carried[fiber].add(link)
+            self.carried = list(map(set, inverted(routes, network.fiber_count)))
         for cut in cuts:
             self._add(cut)
         if checked:
