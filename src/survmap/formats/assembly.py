@@ -25,7 +25,6 @@ from survmap.formats.guessing.side_tables import describe_groups, describe_route
 from survmap.formats.joining import groups, risk_tables
 from survmap.formats.joining.demands import demands_in
 from survmap.formats.joining.ip_layer import IpLayer
-from survmap.formats.joining.placing import Matching
 from survmap.formats.joining.plant import Plant
 from survmap.formats.named_plants import named_plant
 from survmap.formats.project.describing import described, described_layer
@@ -220,9 +219,7 @@ class _Assembly:
                 routers += (found := routers_in(self._described(table, reading, describe_routers), reading))
             if not reading.entry.lenient:
                 aliases |= {router.key: router.at or "" for router in found}
-        upper = IpLayer(
-            plant, Matching(aliases, project.nearest_km, project.skip_unmatched, project.merge_routers)
-        )
+        upper = IpLayer(plant, replace(project, aliases=aliases))
         if not above:
             return upper, []
         topology, reading = self._layer(above, plant)

@@ -48,8 +48,8 @@ def demands_in(found: Demands, reading: Reading, upper: IpLayer) -> list[Demand]
     if strangers := [row for row in wanted if None in map(sites.get, pairs[row])]:
         names = listed([shown(as_text(cell)) for cell, site in sites.items() if site is None], 12)
         message = f"{counted(len(strangers), 'demand')} from or to what is no router: {names}"
-        if not upper.skip_unmatched:
-            aliases = "Add to the aliases" if upper.has_aliases else "Give --aliases FILE"
+        if not upper.project.skip_unmatched:
+            aliases = "Add to the aliases" if upper.project.aliases else "Give --aliases FILE"
             raise UnknownName(
                 f"{places[strangers[0]]}: {message}. {aliases} to name their routers, or give "
                 "--skip-unmatched to leave them out"

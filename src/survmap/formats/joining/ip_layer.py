@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from survmap.formats.applying.topology import Site, Topology
+from survmap.formats.description import Project
 from survmap.formats.joining.domains import domains_of
 from survmap.formats.joining.link_builder import LinkBuilder
 from survmap.formats.joining.names import Names, site_ids
-from survmap.formats.joining.placing import Matching, place_routers
+from survmap.formats.joining.placing import place_routers
 from survmap.formats.joining.plant import Plant
 from survmap.formats.reading import Reading
 from survmap.formats.values.cells import folded
@@ -21,8 +22,8 @@ from survmap.model.problem.elements import Bundle, Domain, Link, Router
 class IpLayer:
     """It is empty until `join`. Where each site has one router, the routers take their sites' names."""
 
-    def __init__(self, plant: Plant, matching: Matching) -> None:
-        self._plant, self._matching = plant, matching
+    def __init__(self, plant: Plant, project: Project) -> None:
+        self._plant, self.project = plant, project
         self._topology: Topology | None = None
         self._id_of: dict[str, str] = {}
         self._node_of: dict[str, str] = {}
@@ -34,19 +35,11 @@ class IpLayer:
         self.domains: list[Domain] = []
         self.down = Down()
 
-    @property
-    def has_aliases(self) -> bool:
-        return bool(self._matching.aliases)
-
-    @property
-    def skip_unmatched(self) -> bool:
-        return self._matching.skip_unmatched
-
     def join(self, topology: Topology, described: Sequence[Site], reading: Reading) -> None:
         """`described` are the rows of the tables of routers."""
         self._topology = topology
         _add_details(topology.sites, described)
-        self._name_routers(topology, place_routers(self._plant, topology, self._matching, reading), reading)
+        self._name_routers(topology, place_routers(self._plant, topology, self.project, reading), reading)
         builder = LinkBuilder(self._plant, self._id_of, self._node_of, reading)
         builder.add(topology)
         self.links, self.bundles, self.link_names = builder.links, builder.bundles, Names(builder.names)
@@ -86,7 +79,7 @@ class IpLayer:
         for site in placed:
             sharing[site_of[site.key]].append(called[site.key])
         shared = [f"{' and '.join(names)} at {node}" for node, names in sharing.items() if len(names) > 1]
-        apart = not self._matching.merge_routers and bool(shared or any(site.listed for site in placed))
+        apart = not self.project.merge_routers and bool(shared or any(site.listed for site in placed))
         if shared and apart:
             reading.warn(
                 f"kept apart as routers of one site: {listed(shared, 4)}. --merge-routers makes them one"
@@ -133,12 +126,12 @@ class IpLayer:
 
     @cached_property
     def _aliases(self) -> dict[str, str]:
-        return {folded(router): site for router, site in self._matching.aliases.items()}
+        return {folded(router): site for router, site in self.project.aliases.items()}
 
     def end_named(self, name: str) -> str | None:
         """The router or the site that a demand names. With no IP layer yet, any site will do."""
         routers, sites = self.router_names.find(name), self._plant.node_names.find(name)
-        if len(routers) == 1 and self._topology is not None and not self._is_site_of(routers[0], sites):
+        if len(routers) == 1 and self._topology is not None and sites != [self._node_of[routers[0]]]:
             found = routers
         elif alias := self._aliases.get(folded(name)):
             found = self._plant.node_names.find(alias)
@@ -154,9 +147,6 @@ class IpLayer:
     def end_keyed(self, key: str) -> str | None:
         """The router that has this key in the IP layer's file, whatever it is called."""
         return self._id_of[key] if self._id_of.get(key) in self._ends else self.end_named(key)
-
-    def _is_site_of(self, router: str, sites: Sequence[str]) -> bool:
-        return list(sites) == [self._node_of[router]]
 
     def are_one(self, a: str, b: str) -> bool:
         """Whether two ends of a demand stand for the same routers."""

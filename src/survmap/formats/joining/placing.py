@@ -1,11 +1,9 @@
 """Join the layers: find each router's site in the plant."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-
 import numpy as np
 
 from survmap.formats.applying.topology import Site, Topology
+from survmap.formats.description import Project
 from survmap.formats.joining.names import site_ids
 from survmap.formats.joining.plant import Plant
 from survmap.formats.reading import Reading
@@ -25,24 +23,16 @@ _MOST_NAMED = 40
 _MOST_HINTS = 8
 
 
-@dataclass(frozen=True)
-class Matching:
-    aliases: Mapping[str, str] = field(default_factory=dict)
-    nearest_km: float | None = None
-    skip_unmatched: bool = False
-    merge_routers: bool = False
-
-
-def place_routers(plant: Plant, logical: Topology, matching: Matching, reading: Reading) -> dict[str, str]:
+def place_routers(plant: Plant, logical: Topology, project: Project, reading: Reading) -> dict[str, str]:
     """The site of each router, by its key. A site that only leased links reach is added to the plant."""
     ends = {end for edge in logical.edges if not edge.status for end in (edge.source, edge.target)}
     routers = [site for site in logical.sites if site.key in ends]
     called = site_ids(logical.sites)
-    aliases = {folded(router): site for router, site in matching.aliases.items()}
+    aliases = {folded(router): site for router, site in project.aliases.items()}
     same_sites = {(s.key, s.name) for s in routers} <= {(s.key, s.name) for s in plant.topology.sites}
     # File-internal numbers say nothing where both files have names.
     by_key = not _has_names(logical) or not _has_names(plant.topology)
-    nearest = _Nearest(plant, logical, matching.nearest_km)
+    nearest = _Nearest(plant, logical, project.nearest_km)
     off_net = _off_net(logical)
     site_of: dict[str, str] = {}
     for router in routers:
@@ -81,12 +71,12 @@ def place_routers(plant: Plant, logical: Topology, matching: Matching, reading: 
             for number, router in enumerate(left_over)
         ]
         message = f"no site for {counted(len(left_over), 'router')}: {listed(described, _MOST_NAMED)}"
-        if not matching.skip_unmatched:
+        if not project.skip_unmatched:
             remedies = [
-                "add them to the aliases" if matching.aliases else "give --aliases FILE",
+                "add them to the aliases" if project.aliases else "give --aliases FILE",
                 "give --nearest KM"
-                if matching.nearest_km is None
-                else f"allow over {matching.nearest_km:g} km",
+                if project.nearest_km is None
+                else f"allow over {project.nearest_km:g} km",
             ]
             if any(router.external for router in left_over):
                 remedies.append("give --no-external to leave out external peers")
