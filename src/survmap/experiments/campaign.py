@@ -8,16 +8,18 @@ from itertools import product
 from typing import Any
 
 from survmap.core.question import check_seed
+from survmap.core.runtime.cores import cores
 from survmap.core.runtime.deadline import check_time_limit
-from survmap.experiments.environment import cores, environment
+from survmap.experiments.environment import environment
 from survmap.experiments.executors import check_sendable, run_locally, run_on_dask
 from survmap.experiments.family import Family
 from survmap.experiments.identity import Identity
-from survmap.experiments.journal import journal_at
+from survmap.experiments.journal import Journal, RowStream
 from survmap.experiments.problem_sets import Problems, ProblemSet, entries_of
 from survmap.experiments.results import Campaign
 from survmap.experiments.runs import COLUMNS, Contender, Job, Methods, Row, contenders_of, key_of
 from survmap.formats.files import PathLike
+from survmap.formats.outputs import stream_of
 from survmap.model import limits
 from survmap.model.answers.improvement import read_history
 from survmap.model.errors import BadUsage, SurvmapError, shown
@@ -116,12 +118,13 @@ def compare(
         return {column: row.get(column) for column in (*columns, "history")}
 
     with ExitStack() as stack:
-        journal = None
-        if output is not None:
+        journal: Journal | RowStream | None = None
+        if output is not None and stream_of(output) is not None:
+            journal = RowStream(output, columns)
+        elif output is not None:
             identity = Identity(chosen.identifying, objective_named(objective).purposes)
-            journal = stack.enter_context(
-                journal_at(output, columns, stored, identity, _former_names(contenders))
-            )
+            journal = Journal(output, columns, stored, identity, _former_names(contenders))
+            stack.callback(journal.close)
         kept = {key_of(row): row for row in (journal.rows if journal else ())}
         done = {key: whole(row) for key, row in kept.items() if key in runs}
         waiting = [run for key, run in runs.items() if key not in done]

@@ -1,11 +1,12 @@
 """What a campaign ran on."""
 
-import os
 import platform
 import re
 from importlib import metadata
 from pathlib import Path
 from typing import Any
+
+from survmap.core.runtime.cores import cores
 
 _PACKAGES = ("survmap", "highspy", "pyomo", "python-sat", "igraph", "numba", "numpy")
 
@@ -18,10 +19,6 @@ def environment() -> dict[str, Any]:
         "processor": _processor(),
         "cores": cores(),
     }
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _version(package: str) -> str:

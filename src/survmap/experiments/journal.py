@@ -2,38 +2,23 @@
 
 import json
 import os
-import sys
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import suppress
 from pathlib import Path
-from types import TracebackType
-from typing import IO, Any
+from typing import Any
 
+from survmap.core.runtime.locks import lock
 from survmap.experiments.environment import environment
 from survmap.experiments.identity import Identity
 from survmap.experiments.runs import COLUMNS, SIZES, Row
 from survmap.formats.exports.export import csv_text
 from survmap.formats.files import PathLike, parse_json
-from survmap.formats.outputs import stream_of, write_text, writing
+from survmap.formats.outputs import write_text, writing
 from survmap.model import documents
 from survmap.model.errors import BadUsage, CannotWrite, Mismatch, SurvmapError, located, shown
 
 FORMAT = "survmap-campaign"
 VERSION = 1
-
-
-def journal_at(
-    output: PathLike,
-    columns: Sequence[str],
-    settings: dict[str, Any],
-    identity: Identity,
-    renamed: Mapping[str, str],
-) -> "AbstractContextManager[Journal | RowStream]":
-    return (
-        Journal(output, columns, settings, identity, renamed)
-        if stream_of(output) is None
-        else nullcontext(RowStream(output, columns))
-    )
 
 
 class RowStream:
@@ -79,20 +64,15 @@ class Journal:
             self._file = open(self._path, "a+b")  # noqa: SIM115
         try:
             with writing(self._path), located(self._path):
-                _lock(self._file)
+                if not lock(self._file, wait=False):
+                    raise CannotWrite("another process is running this campaign")
                 self.rows = self._read(json.loads(json.dumps(settings)), identity)
             self.rewrite(self.rows)
         except SurvmapError:
-            self._close()
+            self.close()
             raise
 
-    def __enter__(self) -> "Journal":
-        return self
-
-    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        self._close()
-
-    def _close(self) -> None:
+    def close(self) -> None:
         with suppress(OSError):  # It would try again what has already failed, and been reported.
             self._file.close()
 
@@ -164,13 +144,3 @@ def _check_same(stored: dict[str, Any], given: dict[str, Any], identity: Identit
             f"this campaign was started with {'; '.join(changes)}. Resume with its settings, or choose "
             "another output"
         )
-
-
-def _lock(file: IO[bytes]) -> None:
-    if sys.platform != "win32":
-        import fcntl
-
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise CannotWrite("another process is running this campaign") from None

@@ -50,7 +50,7 @@ class ProblemSet:
         if not cells:
             self._warn_of_gaps(name, problem)
         self.identifying[name] = problem
-        self.members.append(Member(name, partial(_given, problem), cells))
+        self.members.append(Member(name, lambda: problem, cells))
 
     def _add_family(self, family: Family) -> None:
         """Its problems are named by their seeds, after the settings in which the families differ."""
@@ -110,10 +110,6 @@ def entries_of(problems: Problems) -> list[tuple[str, Any]]:
         else:
             raise BadUsage(f"a comparison takes problems, paths and families, not {shown(entry)}")
     return entries
-
-
-def _given(problem: MappingProblem) -> MappingProblem:
-    return problem
 
 
 def _short(value: object) -> str:

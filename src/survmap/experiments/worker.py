@@ -6,6 +6,7 @@ import pickle
 import queue
 import sys
 import threading
+from functools import cache
 from typing import IO, Any
 
 from survmap.model.errors import SurvmapError, printable
@@ -44,7 +45,8 @@ def _serve() -> None:
         try:
             run = pickle.loads(pickled_run)
             problem = run.make_problem()
-            _warm_up(run.contender.method, run.settings["objective"])
+            method = run.contender.method
+            _warm_up(method if isinstance(method, str) else None, run.settings["objective"])
             reply("started")
             reply(run.execute(problem))
         except SurvmapError as error:
@@ -56,25 +58,20 @@ def _serve() -> None:
             reply({"status": "crashed", "note": described(error)})
 
 
-_warm: set[str] = set()
-
-
-def _warm_up(method: object, objective: str) -> None:
-    """Keep imports and first-call costs out of the first run's time. All runs get compiled kernels."""
+@cache
+def _warm_up(method: str | None, objective: str) -> None:
+    """Keep imports and first-call costs out of the first run's time. A user's own method is None."""
     from survmap.core.kernels import compile_for
     from survmap.model.problem.mapping_problem import MappingProblem
     from survmap.objectives import objective_named
     from survmap.planning.solving import solve
 
-    of_evaluator = () if isinstance(method, str) else ("availability",)
+    of_evaluator = () if method else ("availability",)
     compile_for(*objective_named(objective).purposes, *of_evaluator)
-    name = method if isinstance(method, str) else "shortest-path"
-    if name not in _warm:
-        _warm.add(name)
-        ring = [(0, 1), (1, 2), (2, 0)]
-        solve(MappingProblem.from_edges(ring, ring), name)
-        for module in ("exact.bounds.lagrangian", "analysis.evaluator", "analysis.candidates"):
-            importlib.import_module(f"survmap.{module}")
+    ring = [(0, 1), (1, 2), (2, 0)]
+    solve(MappingProblem.from_edges(ring, ring), method or "shortest-path")
+    for module in ("exact.bounds.lagrangian", "analysis.evaluator", "analysis.candidates"):
+        importlib.import_module(f"survmap.{module}")
 
 
 if __name__ == "__main__":

@@ -13,6 +13,8 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import IO, Any
 
+from survmap.core.runtime.locks import lock
+
 
 class CacheNote:
     def __init__(self, function: Callable[..., Any]) -> None:
@@ -36,7 +38,7 @@ class CacheNote:
         """Whether the kernel is this process's to compile."""
         with ExitStack() as closing:
             self._file = self._opened(closing)
-            yield self._file is None or _lock(self._file, wait)
+            yield self._file is None or lock(self._file, wait)
 
     @contextmanager
     def vouching_for(self, cache: str) -> Iterator[None]:
@@ -81,16 +83,3 @@ def _stamp_of_sources() -> str:
 
 def _checksum(contents: Iterable[bytes]) -> str:
     return f"{zlib.crc32(b''.join(contents)):08x}"
-
-
-def _lock(file: IO[bytes], wait: bool) -> bool:
-    """False if another process has it. Where files cannot be locked, each process compiles for itself."""
-    try:
-        import fcntl
-
-        fcntl.flock(file, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    except (ImportError, OSError):
-        pass
-    return True

@@ -17,9 +17,12 @@ _MOST_CALLS = 32
 _WAVE_SECONDS = 0.1
 
 
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def thread_count() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_THREADS)
+    return min(cores(), _MOST_THREADS)
 
 
 def side_by_side(work: Callable[[Item], Value], items: Iterable[Item], deadline: Deadline) -> Iterator[Value]:

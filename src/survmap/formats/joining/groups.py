@@ -22,15 +22,11 @@ class _Group:
     details: dict[str, Any] = field(default_factory=dict)
 
 
-_Members = tuple[Sequence[str], Sequence[str], Sequence[str], Sequence[str]]
-"""Fibers, nodes, links and routers."""
-
-
 class Groups:
     """Claims are kept as written until all are in, since one entry may show that another is a list."""
 
     def __init__(self) -> None:
-        self._claims: list[tuple[Sequence[str], _Members]] = []
+        self._claims: list[tuple[Sequence[str], tuple[Sequence[str], ...]]] = []
         self._routes: dict[str, set[str]] = {}
         self._cables: list[tuple[Sequence[str], str]] = []
         self._in_cables: dict[str, tuple[Fiber, int | None]] = {}
