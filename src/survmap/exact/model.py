@@ -79,13 +79,15 @@ class FlowModel:
         network, program = self._network, self.program
         source, target = network.link_nodes[link]
         costs = self._request.costs
-        per_arc, labels, name = costs.per_arc, self.labels, self.labels.links[link]
+        labels, name = self.labels, self.labels.links[link]
         flows = self._flows[link] = {}
         for fiber, way in np.argwhere(among_choices(network, link, self._corridor(link))).tolist():
             tail, head = network.fiber_ends[fiber][way], network.fiber_ends[fiber][1 - way]
             if head != source and tail != target:
                 label = "flow", name, labels.fibers[fiber], labels.nodes[tail]
-                flows.setdefault(fiber, {})[way] = program.binary(label, per_arc[fiber])
+                flows.setdefault(fiber, {})[way] = program.binary(
+                    label, 0 if costs.move_cost else costs.stated[fiber]
+                )
         for node in sorted({source, target}.union(*(network.fiber_ends[fiber] for fiber in flows))):
             supply = (node == source) - (node == target)
             leaving, entering = (

@@ -41,15 +41,8 @@ class Changes(Objective):
 class _Moves(RouteCosts):
     additive = False
     move_cost = 1
+    step = 1
     first_weight = _MOVE_IN_HOPS / 2
-
-    @property
-    def per_arc(self) -> Sequence[float]:
-        return [0.0] * self.network.fiber_count
-
-    @property
-    def step(self) -> int:
-        return 1
 
     def of_route(self, link: int, route: "Route") -> float:
         today = self.network.today[link]

@@ -17,15 +17,12 @@ class Hops(Objective):
     unit = "wavelength-links"
 
     def route_costs(self, network: "Network") -> RouteCosts:
-        return _HopCounts(network, [1.0] * network.fiber_count)
+        costs = _HopCounts(network, [1.0] * network.fiber_count)
+        costs.step = 2 if network.plant.is_bipartite() else 1  # With no odd ring, every detour is even.
+        return costs
 
 
 class _HopCounts(RouteCosts):
-    @property
-    def step(self) -> int:
-        # Where the plant has no odd ring, every detour is even.
-        return 2 if self.network.plant.is_bipartite() else 1
-
     def of_route(self, link: int, route: "Route") -> float:
         return len(route)
 

@@ -19,7 +19,9 @@ class RouteCosts:
     additive = True
     """Whether a route costs the sum of `per_fiber`, so that a shortest-path search finds the cheapest."""
     move_cost = 0
-    """What the integer program charges a link for leaving today's route."""
+    """What the integer program charges a link for leaving today's route. Its fibers are then free."""
+    step = 0
+    """All mappings' costs differ by multiples of this, so that bounds can be rounded up; or 0."""
     first_weight = 2.0
     """What the search first charges for breaking a cut, in typical fibers."""
 
@@ -27,16 +29,6 @@ class RouteCosts:
         self.network = network
         self.stated = per_fiber
         self.per_fiber, self.unit = normalised(per_fiber)
-
-    @property
-    def per_arc(self) -> Sequence[float]:
-        """What the integer program charges for each fiber. Its objective is in the user's units."""
-        return self.stated
-
-    @property
-    def step(self) -> int:
-        """All mappings' costs differ by multiples of this, so that bounds can be rounded up; or 0."""
-        return 0
 
     def of_route(self, link: int, route: "Route") -> float:
         return float(sum(map(self.per_fiber.__getitem__, route)))

@@ -3,9 +3,9 @@
 import copy
 import math
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
 from itertools import islice
 from numbers import Real
+from types import SimpleNamespace
 from typing import TypeVar
 
 from survmap.core.runtime.clock import monotonic, start_limit
@@ -22,10 +22,7 @@ class EndedEarly(Exception):
     """It reaches the result as its `reason`, and in words as its `note`."""
 
     reason: Reason
-
-    @property
-    def note(self) -> str:
-        raise NotImplementedError
+    note: str
 
 
 class TimeUp(EndedEarly):
@@ -40,20 +37,15 @@ class SolverFault(EndedEarly, SurvmapError):
 
     reason = Reason.SOLVER_FAILED
 
-    @property
-    def note(self) -> str:
-        return f"The solver failed: {self}."
-
-
-@dataclass
-class _Record:
-    cut_short: bool = False
+    def __init__(self, cause: str) -> None:
+        super().__init__(cause)
+        self.note = f"The solver failed: {cause}."
 
 
 class Deadline:
     def __init__(self, seconds: float | None = None) -> None:
         self._end = math.inf if seconds is None else monotonic() + seconds
-        self._record = _Record()
+        self._record = SimpleNamespace(cut_short=False)  # Its copies share this.
         if seconds is not None:
             start_limit(seconds)
 

@@ -53,12 +53,15 @@ class LinearProgram:
         self._flush_rows()
         self._flush_columns()
         owners, rows = np.nonzero(weights)
-        start = np.searchsorted(owners, np.arange(len(costs))).astype(np.int32)
-        limits = np.zeros(len(costs)), np.full(len(costs), np.inf)
-        self._highs.addCols(
-            len(costs), costs, *limits, len(rows), start, rows.astype(np.int32), weights[owners, rows]
-        )
+        self._send_columns(costs, np.searchsorted(owners, np.arange(len(costs))), rows, weights[owners, rows])
         self.columns += len(costs)
+
+    def _send_columns(
+        self, costs: np.ndarray, start: np.ndarray, rows: np.ndarray, weights: np.ndarray
+    ) -> None:
+        limits = np.zeros(len(costs)), np.full(len(costs), np.inf)
+        indices = start.astype(np.int32), rows.astype(np.int32)
+        self._highs.addCols(len(costs), costs, *limits, len(rows), *indices, weights)
 
     def _flush_rows(self) -> None:
         if self._new_rows:
@@ -73,17 +76,8 @@ class LinearProgram:
     def _flush_columns(self) -> None:
         if self._new_columns:
             costs, rows = zip(*self._new_columns, strict=True)
-            start, index = (part.astype(np.int32) for part in flattened(rows))
-            limits = np.zeros(len(costs)), np.full(len(costs), np.inf)
-            self._highs.addCols(
-                len(costs),
-                np.array(costs, float),
-                *limits,
-                len(index),
-                start[:-1],
-                index,
-                np.ones(len(index)),
-            )
+            start, index = flattened(rows)
+            self._send_columns(np.array(costs, float), start[:-1], index, np.ones(len(index)))
             self._new_columns = []
 
     def solve(self, deadline: Deadline) -> Optimum:

@@ -27,9 +27,8 @@ _MOST_IDLE_MEMBERS = 8  # In a row. Over routes that are all alike, it takes one
 class NoRoom(EndedEarly):
     reason = Reason.LOAD_LIMIT_MISSED
 
-    @property
-    def note(self) -> str:
-        return "Bundle {} needs another member, and {}.".format(*self.args)
+    def __init__(self, bundle: str, why: str) -> None:
+        self.note = f"Bundle {bundle} needs another member, and {why}."
 
 
 def with_members(
