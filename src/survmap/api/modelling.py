@@ -262,7 +262,7 @@ class Model:
                     return _NO_SOLUTION if changed else explain_infeasible(run, list(self._flows.labels.cuts))
                 if relaxed.routes is not None:
                     self._program.load_solution()
-                    solved_at = self._flows.row_count
+                    solved_at = self._program.row_count
                 if relaxed.routes is not None and not self._flows.holds_whole_flows():
                     self._take_status(is_solution=True)
                     return _FRACTIONAL
@@ -273,7 +273,7 @@ class Model:
             self.status = "time_limit" if isinstance(stop, TimeUp) else "failed"
             outcome = replace(outcome, reason=stop.reason, note=stop.note)
         finally:
-            if solved_at != self._flows.row_count:  # The values break the rows that were added since.
+            if solved_at != self._program.row_count:  # The values break the rows that were added since.
                 self._program.clear_solution()
                 self.objective_value = None
         return outcome

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from survmap.core.choices import Route
 from survmap.core.domains import DomainGraph
 from survmap.core.network import Network
-from survmap.core.question import Routes
-from survmap.core.runtime.deadline import Deadline, SolverFault, TimeUp, check_time_limit
+from survmap.core.question import Question, Routes
+from survmap.core.runtime.deadline import Deadline, SolverFault, TimeUp
 from survmap.core.verifier import whole_routes
 from survmap.exact.program import Program, Variable
 from survmap.exact.pyomo_program import PyomoProgram
 from survmap.model.errors import NotFinished
-from survmap.model.problem.mapping_problem import MappingProblem, check_problem
+from survmap.model.problem.mapping_problem import MappingProblem
 
 
 def min_cross_layer_cut(
@@ -37,9 +37,8 @@ def min_cross_layer_cut(
         >>> len(survmap.min_cross_layer_cut(problem, survmap.solve(problem)))
         2
     """
-    check_problem(problem)
-    check_time_limit(time_limit)
-    network, deadline = Network(problem), Deadline(time_limit)
+    question = Question.of(problem, failures=(), time_limit=time_limit)
+    network, deadline = question.network, question.deadline
     needed, best = whole_routes(network, routes), None
     try:
         for domain in network.domains if problem.links else ():

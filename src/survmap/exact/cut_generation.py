@@ -46,13 +46,17 @@ class CutGeneration:
             if self._implied:
                 self._implied.keep_cliques_apart()
             best = self._run.found.best if self._from_best else None
-            relaxed, rows = self._model.solve(best.routes if best else None), self._model.row_count
+            relaxed, rows = self._model.solve(best.routes if best else None), self._model.program.row_count
             yield relaxed
             if relaxed.routes is None or relaxed.stopped:
                 return
-            if self._model.row_count == rows and self.grow(relaxed.routes) and self._model.row_count == rows:
+            if (
+                self._model.program.row_count == rows
+                and self.grow(relaxed.routes)
+                and self._model.program.row_count == rows
+            ):
                 self._model.forbid_cycles()  # The rows are there, and only a cycle beside a route meets them.
-            if self._model.row_count == rows:
+            if self._model.program.row_count == rows:
                 return
 
     def protect(self, cut: Cut, failures: Iterable[int] = ()) -> None:

@@ -66,10 +66,6 @@ class FlowModel:
     def links(self) -> list[int]:
         return list(self._flows)
 
-    @property
-    def row_count(self) -> int:
-        return self.program.row_count
-
     def add_links(self, links: Iterable[int]) -> None:
         for link in links:
             if link not in self._flows and not self._network.pinned[link]:

@@ -46,7 +46,8 @@ class PyomoProgram:
         self._sent = 0, 0
         self._terms = self._new_terms = 0
         self._engine = self._engine_for(solver) if solver else None
-        self._found: Found | None = None
+        self.last: Found | None = None
+        """How the last solve ended, with a bound in the objective's own terms."""
 
     @property
     def row_count(self) -> int:
@@ -62,7 +63,7 @@ class PyomoProgram:
     def use(self, solver: str | Engine, options: Mapping[str, Any] | None = None) -> None:
         """Hand a solver the model as it now stands, whoever has changed it."""
         self._engine = engine = self._engine_for(solver, options) if isinstance(solver, str) else solver
-        self._found = None
+        self.last = None
         self._sent = len(self.variables), len(self.rows)
         engine.add(self.model.component_data_objects(Var), [])
         add_in_batches(
@@ -171,8 +172,8 @@ class PyomoProgram:
             return Solution(optimal=True, bound=0, chosen=frozenset())
         self.write_objective()
         self._flush()
-        self._found = self._engine.solve(self.objective(), start, self._time_left())
-        end, bound, values = self._found
+        self.last = self._engine.solve(self.objective(), start, self._time_left())
+        end, bound, values = self.last
         if end == "infeasible":
             return Solution(infeasible=True)
         if end == "stopped":
@@ -185,20 +186,15 @@ class PyomoProgram:
             chosen=None if ones is None else frozenset(map(id, ones)),
         )
 
-    @property
-    def last(self) -> Found | None:
-        """How the last solve ended, with a bound in the objective's own terms."""
-        return self._found
-
     def last_values(self) -> dict[int, float]:
         """By the `id` of each variable."""
-        assert self._engine and self._found and self._found.values is not None
-        return dict(zip(map(id, self._engine.variables), self._found.values.tolist(), strict=True))
+        assert self._engine and self.last and self.last.values is not None
+        return dict(zip(map(id, self._engine.variables), self.last.values.tolist(), strict=True))
 
     def load_solution(self) -> None:
         """Give the model's variables the values of the last solution."""
-        if self._engine and self._found and self._found.values is not None:
-            for variable, value in zip(self._engine.variables, self._found.values.tolist(), strict=True):
+        if self._engine and self.last and self.last.values is not None:
+            for variable, value in zip(self._engine.variables, self.last.values.tolist(), strict=True):
                 variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
 
     def clear_solution(self) -> None:

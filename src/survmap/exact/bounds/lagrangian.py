@@ -73,7 +73,7 @@ class Bound:
             if self.prices is None or prices.bound >= self.prices.bound:
                 self.prices = prices
             new_routes = new_routes and rounded_up(self._request, master.value) > self.value * (1 + 1e-8)
-            self.work += master.size
+            self.work += master.program.rows
             yield
 
     def _tightened(self, look_further: bool) -> bool:

@@ -56,8 +56,8 @@ class MasterLp:
     def __init__(self, run: Run, known: Sequence[Route], overflow_cost: float | None = None) -> None:
         request = run.request
         self._run, self._request, self._known, self._pricer = run, request, known, Pricer(request)
-        self._program = LinearProgram()
-        self._overflow = [] if overflow_cost is None else [self._program.add_column(overflow_cost, [])]
+        self.program = LinearProgram()
+        self._overflow = [] if overflow_cost is None else [self.program.add_column(overflow_cost, [])]
         self._columns: dict[int, dict[Route, _Column]] = {}
         self._link_rows: dict[int, int] = {}
         self.limits: dict[Constraint, int] = {}
@@ -68,10 +68,6 @@ class MasterLp:
         self.value, self.overflow = request.least_cost, 0.0
         self.shares: list[dict[Route, float]] = [{route: 1.0} for route in request.cheapest]
 
-    @property
-    def size(self) -> int:
-        return self._program.rows
-
     def add(self, limits: Iterable[Constraint]) -> bool:
         """False where none is new."""
         run, new = self._run, [limit for limit in dict.fromkeys(limits) if limit not in self.limits]
@@ -80,7 +76,7 @@ class MasterLp:
         if full := {limit.failure for limit in new if limit.links is None}:
             links.update(link for link, route in enumerate(request.cheapest) if not full.isdisjoint(route))
         for link in (entering := sorted(links - self._columns.keys())):
-            self._link_rows[link], self._columns[link] = self._program.add_row(1, 1, []), {}
+            self._link_rows[link], self._columns[link] = self.program.add_row(1, 1, []), {}
         for link in run.deadline.watching(entering):
             kept = request.network.choices(link).kept
             for route in dict.fromkeys(
@@ -101,7 +97,7 @@ class MasterLp:
         ]
         slack = self._overflow if limit.links is None else []
         weights = [1.0] * len(columns) + [-1.0] * len(slack)
-        self.limits[limit] = row = self._program.add_row(-math.inf, limit.room, columns + slack, weights)
+        self.limits[limit] = row = self.program.add_row(-math.inf, limit.room, columns + slack, weights)
         if limit.links is None:
             self._channel_rows[limit.failure] = row
         for link in limit.links or ():
@@ -113,11 +109,11 @@ class MasterLp:
         for failure, numbers in self._limits_of[link].items():
             if not hits.isdisjoint(self._request.table.causes(failure)):
                 rows += numbers
-        self._columns[link][route] = _Column(self._program.add_column(cost, rows), cost, hits)
+        self._columns[link][route] = _Column(self.program.add_column(cost, rows), cost, hits)
 
     def solve(self) -> list[int]:
         """Returns the links whose shares changed."""
-        value, shares, self._duals = self._program.solve(self._run.deadline)
+        value, shares, self._duals = self.program.solve(self._run.deadline)
         self.value, self.overflow = value + self._outside_cost(), sum(shares[k] for k in self._overflow)
         changed = []
         for link, columns in self._columns.items():
@@ -145,7 +141,7 @@ class MasterLp:
             for link in limit.links or ():
                 charges[link][limit.failure] = charges[link].get(limit.failure, 0) + price
         tolled = {limit.failure: price for limit, price in limits.items() if limit.links is None}
-        before = self._program.columns
+        before = self.program.columns
         for link, own in run.deadline.watching(charges.items()):
             if self._priced.get(link, (None,))[0] != (own, tolled):
                 self._priced[link] = (own, tolled), self._least_price(link, own, tolled, tolls)
@@ -153,7 +149,7 @@ class MasterLp:
         bound = (
             self._outside_cost() + sum(least.values()) - sum(k.room * price for k, price in limits.items())
         )
-        return Prices(bound, limits, charges, tolls, least), self._program.columns > before
+        return Prices(bound, limits, charges, tolls, least), self.program.columns > before
 
     def _least_price(
         self, link: int, charges: dict[int, float], tolled: dict[int, float], tolls: np.ndarray

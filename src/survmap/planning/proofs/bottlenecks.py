@@ -36,7 +36,7 @@ def from_flows(run: Run) -> Certificate | None:
     while work < _MOST_WORK and (master.add(master.crowded()) or new_routes):
         master.solve()
         prices, new_routes = master.price()
-        tolls, work = prices.tolls, work + master.size
+        tolls, work = prices.tolls, work + master.program.rows
         new_routes = new_routes and master.overflow > 1e-7
     return _first_that_holds(run, _roundings(tolls)) if master.overflow > 1e-7 and tolls.any() else None
 
