@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TextIO
 
 from survmap.formats.files import PathLike, without_sheet
-from survmap.model.errors import CannotWrite, SurvmapError
+from survmap.model.errors import CannotWrite
 
 _STREAM_NAMES = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
 
@@ -35,7 +35,7 @@ def check_output(path: PathLike | None, inputs: Iterable[PathLike | None] = ()) 
     """Refuse before the work what would fail after it, or would replace one of `inputs`."""
     if path is None:
         return
-    try:
+    with writing(path):
         if (stream := stream_of(path)) is not None:
             _check_open(stream)
         elif not os.fspath(path) or os.path.isdir(path) or os.fspath(path).endswith(os.sep):
@@ -49,8 +49,6 @@ def check_output(path: PathLike | None, inputs: Iterable[PathLike | None] = ()) 
                 target.lstat()  # Fails for a name that is too long.
             (probe := _temporary_for(target)).touch()
             probe.unlink()
-    except (OSError, ValueError) as error:
-        raise _unwritable(path, error) from None
     for other in inputs:
         if other and is_same_file(without_sheet(os.fspath(other))[0], path):
             raise CannotWrite(f"{path}: the output would replace an input: choose another name")
@@ -79,17 +77,13 @@ def write_text(path: PathLike, text: str) -> None:
 
 def write_bytes(path: PathLike, data: bytes) -> None:
     """A reader that has closed its pipe wants no more, which is no fault."""
-    try:
+    with writing(path), suppress(BrokenPipeError):
         if (stream := stream_of(path)) is not None:
             _to_stream(stream, data)
         elif _is_device(path):
             Path(path).write_bytes(data)
         else:
             _replace(Path(os.path.realpath(path)), data)
-    except BrokenPipeError:
-        pass
-    except (OSError, ValueError) as error:
-        raise _unwritable(path, error) from None
 
 
 @contextmanager
@@ -97,8 +91,9 @@ def writing(path: PathLike) -> Iterator[None]:
     """A write that fails inside is an error that names this file."""
     try:
         yield
-    except OSError as error:
-        raise _unwritable(path, error) from None
+    except (OSError, ValueError) as error:
+        name = "standard output" if path == "-" else path
+        raise CannotWrite(f"{name}: cannot write it: {getattr(error, 'strerror', None) or error}") from None
 
 
 def discard_rest(stream: TextIO) -> None:
@@ -154,8 +149,3 @@ def _temporary_for(target: Path) -> Path:
 def _is_device(path: PathLike) -> bool:
     """A pipe or a device cannot be replaced."""
     return os.path.exists(path) and not os.path.isfile(path)
-
-
-def _unwritable(path: PathLike, error: Exception) -> SurvmapError:
-    name = "standard output" if path == "-" else path
-    return CannotWrite(f"{name}: cannot write it: {getattr(error, 'strerror', None) or error}")

@@ -6,7 +6,15 @@ from datetime import UTC, date, datetime, time
 from typing import Any, NamedTuple
 
 from survmap.formats.reading import Reading
-from survmap.model.errors import BadUsage, BadValue, MalformedFile, MissingData, listed, located, shown
+from survmap.model.errors import (
+    BadValue,
+    MalformedFile,
+    MissingData,
+    import_extra,
+    listed,
+    located,
+    shown,
+)
 from survmap.model.problem.work import Work
 
 SIGN = re.compile(r"(?i)\s*BEGIN:VCALENDAR")
@@ -26,10 +34,7 @@ class Notice(NamedTuple):
 
 
 def notices_in(text: str, reading: Reading) -> Iterator[Notice]:
-    try:
-        import icalendar
-    except ImportError:
-        raise BadUsage("reading notices needs icalendar: pip install 'survmap[notices]'") from None
+    icalendar = import_extra("icalendar", "notices")
     try:
         calendars = icalendar.Calendar.from_ical(text.strip().encode(), multiple=True)
     except (ValueError, KeyError, IndexError) as error:
