@@ -102,13 +102,8 @@ class Names:
             return routers(violation.routers)
         fibers = [self._fibers[name] for name in violation.fibers if name in self._fibers]
         leased = [self._links[name] for name in violation.links if name in self._links]
-        if not leased:
-            return edges("fiber", fibers)
-        return (
-            f"{edges('fiber', fibers)} and {edges('leased link', leased)}"
-            if fibers
-            else edges("leased link", leased)
-        )
+        kinds: dict[str, Sequence[Fiber | Link]] = {"fiber": fibers, "leased link": leased}
+        return " and ".join(edges(noun, parts) for noun, parts in kinds.items() if parts)
 
     def group(self, name: str) -> str:
         """An id alone says little, and one found on a map is no name that a planner knows."""

@@ -23,19 +23,10 @@ from survmap.report.lines import (
 from survmap.report.now import now_lines, plan_now_lines
 from survmap.review.plan import Plan
 
-_SURVIVES = "{holds} through any {demand}{own_failures}."
-_FAILS = "{routes} do not get through every {demand}."
 _CLAIMS = {
-    Standing.SURVIVABLE: _SURVIVES,
-    Standing.NO_LINKS: _SURVIVES,
+    "survivable": "{holds} through any {demand}{own_failures}.",
+    "not survivable": "{routes} do not get through every {demand}.",
     Standing.EXPOSED: "only as far as routes can help. {exposed} can still be cut off, by {unavoidable}.",
-    Standing.CONNECTED_BUT_OVERLOADED: _SURVIVES,
-    Standing.NO_HEADROOM: _SURVIVES,
-    Standing.LOADS_UNCHECKED: _SURVIVES,
-    Standing.CUT_OFF_NOW: _FAILS,
-    Standing.SPLIT: _FAILS,
-    Standing.OVERLOADED: _FAILS,
-    Standing.FAULTY: _FAILS,
     Standing.NO_ROUTES: "no link has a route today.",
     Standing.UNCHECKED: "the time limit passed before {routes} were checked for every {demand}.",
     Standing.NOT_FOUND: "{method} found no mapping that survives every {demand}; one may exist.",
@@ -43,12 +34,13 @@ _CLAIMS = {
     Standing.PROOF_REJECTED: "the certificate {fails_to_prove} that {no_mapping}.",
     Standing.PROOF_UNCHECKED: "the check of the certificate did not finish.",
 }
+"""By the standing, or else by its word."""
 
 
 def headline(problem: MappingProblem, judged: Judgement, routes: str = "these routes") -> Headline:
     verdict = judged.verdict
     scope = "avoidable " if verdict.allow_unavoidable else ""
-    claim = _CLAIMS[judged.standing].format(
+    claim = (_CLAIMS.get(judged.standing) or _CLAIMS[judged.word]).format(
         routes=routes,
         method=judged.method,
         holds=_holds(problem),

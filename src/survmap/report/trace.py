@@ -1,7 +1,6 @@
 """SMART's iterations, as lines and as a figure."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import igraph
@@ -59,9 +58,12 @@ def plot_trace(problem: MappingProblem, result: Result, path: PathLike) -> None:
     points = _router_points(network)
     with figure_file(path, size=(max(7, 3.4 * columns), 2.9 * rows + 0.6)) as figure:
         axes = iter(figure.subplots(rows, columns, squeeze=False).ravel())
-        for number, (step, contracted) in enumerate(_steps(network, result)):
+        contracted: list[int] = []
+        for number, step in enumerate(result.trace):
             if number in shown:
                 _draw(next(axes), network, points, contracted, step, number + 1)
+            if step.mapped:
+                contracted += map(network.link_number.__getitem__, step.links)
         if not result.trace:
             _draw(next(axes), network, points, [], None, 0)
         for unused in axes:
@@ -70,15 +72,6 @@ def plot_trace(problem: MappingProblem, result: Result, path: PathLike) -> None:
             "Green: the piece is mapped. Red: it could not be. Routers of one colour are one group.",
             fontsize=9,
         )
-
-
-def _steps(network: Network, result: Result) -> Iterator[tuple[Iteration, list[int]]]:
-    """Each iteration, with the links contracted before it."""
-    contracted: list[int] = []
-    for step in result.trace:
-        yield step, contracted
-        if step.mapped:
-            contracted += map(network.link_number.__getitem__, step.links)
 
 
 def _router_points(network: Network) -> np.ndarray:

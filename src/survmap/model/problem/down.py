@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from survmap.model.errors import BadValue, located, shown, suggestion
@@ -60,10 +62,7 @@ def checked_down(down: object, known: Mapping[str, Collection[str]]) -> Down:
 
 
 def all_of(parts: Iterable[Down]) -> Down:
-    together = Down()
-    for each in parts:
-        together |= each
-    return together
+    return reduce(or_, parts, Down())
 
 
 @dataclass(frozen=True, slots=True)

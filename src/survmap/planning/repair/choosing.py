@@ -1,6 +1,7 @@
 """Add links until there is a mapping."""
 
 from survmap.heuristics.search.best_effort import least_damage
+from survmap.model.answers.certificate import Certificate
 from survmap.model.log import log
 from survmap.planning.auto import Decision
 from survmap.planning.proofs.structure import unroutable_link
@@ -15,11 +16,11 @@ _FEW_LEAVES = 12
 _LARGE = 5_000_000  # Links times fibers.
 
 
-def choose_links(trial: Augmentation, needs: Needs) -> Obstacle | None:
+def choose_links(trial: Augmentation, needs: Needs) -> Obstacle | Certificate | None:
     """Returns the obstacle where no link can help."""
     request = trial.run([]).request
     if certificate := unroutable_link(request):
-        return Obstacle.of(certificate)
+        return certificate
     # The bridge tree is that of the whole network, with all of it up.
     if not request.network.stays_whole or request.network.baseline:
         return _with_proofs(trial, needs)
@@ -55,7 +56,7 @@ def _in_bulk(trial: Augmentation, added: list[Pair]) -> Obstacle | None:
     return None
 
 
-def _with_proofs(trial: Augmentation, needs: Needs) -> Obstacle | None:
+def _with_proofs(trial: Augmentation, needs: Needs) -> Obstacle | Certificate | None:
     added: list[Pair] = []
     for attempt in range(_ROUNDS):
         log.info("repair: %d new links so far", len(added))
@@ -66,7 +67,7 @@ def _with_proofs(trial: Augmentation, needs: Needs) -> Obstacle | None:
         sides = trial.sides(decision)
         if not sides:
             if not added and decision.certificate:
-                return Obstacle.of(decision.certificate)
+                return decision.certificate
             added = []  # They overran the channels: start again, on other random choices.
             continue
         search = decision.search

@@ -11,7 +11,6 @@ from survmap.core.failures.sweep import Break
 from survmap.core.runtime.deadline import TimeUp
 from survmap.core.verifier import violation_of
 from survmap.model import wording
-from survmap.model.answers.certificate import Certificate
 from survmap.model.errors import listed
 from survmap.model.reasons import Reason
 from survmap.planning.proofs.witnesses import witness
@@ -26,11 +25,7 @@ class Obstacle(NamedTuple):
     """Why no new link can help."""
 
     cause: Reason | None
-    words: str
-
-    @classmethod
-    def of(cls, certificate: Certificate) -> "Obstacle":
-        return cls(certificate.cause, certificate.reason)
+    reason: str
 
 
 class Needs:
@@ -73,7 +68,7 @@ class Needs:
     def completing(self, rest: Sequence[Pair], options: Iterable[Pair]) -> list[Pair]:
         """The options that meet every need that `rest` leaves."""
         lacking = self._lacking(rest)
-        return [pair for pair in options if all(_crossed(side, [pair]) for side in lacking)]
+        return [pair for pair in options if all(len(side.intersection(pair)) == 1 for side in lacking)]
 
 
 def _hopeless(run: Run, cut: Cut) -> bool:
@@ -82,10 +77,6 @@ def _hopeless(run: Run, cut: Cut) -> bool:
     if thin and not request.allow_unavoidable and not cut.has_link_inside_site(request.network):
         return True
     return witness(run, [cut], request.start, False) is None
-
-
-def _crossed(side: frozenset[int], pairs: Iterable[Pair]) -> bool:
-    return any((a in side) != (b in side) for a, b in pairs)
 
 
 def split_plant(request: Request, breaks: Sequence[Break]) -> Obstacle | None:

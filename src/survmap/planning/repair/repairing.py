@@ -190,7 +190,7 @@ def _add_links(request: Request, started: float) -> Repair:
     problem, deadline, trial, needs = request.problem, request.deadline, Augmentation(request), Needs()
     with suppress(TimeUp):
         if obstacle := choose_links(trial, needs):
-            return Repair("infeasible", problem, reason=obstacle.words, cause=obstacle.cause)
+            return Repair("infeasible", problem, reason=obstacle.reason, cause=obstacle.cause)
         if trial.mapped:
             improve(trial, needs)
     if trial.mapped is None:
