@@ -35,7 +35,7 @@ class Advice:
     def __init__(self, inputs: Inputs, problem: MappingProblem, result: Result | None = None) -> None:
         self._context = context = click.get_current_context()
         self._problem, self._path, self._result_path = problem, inputs.path, inputs.result_path
-        self._result = result
+        self._result, self._is_live = result, any(link.route for link in problem.links)
         self._settings = (_flags_for(Question.of(problem, result)) if result else {}) | {
             name: value
             for name, value in context.params.items()
@@ -83,15 +83,15 @@ class Advice:
         return self.after_overload(judged.verdict.max_utilization or 1, rerouted)
 
     def _after_failing_routes(self, judged: Judgement) -> list[Step]:
-        verdict, live = judged.verdict, any(link.route for link in self._problem.links)
+        verdict = judged.verdict
         limit = float(verdict.max_utilization or 1)
         solve = self.command(
             "solve",
-            objective="changes" if live else None,
+            objective="changes" if self._is_live else None,
             allow_unavoidable=bool(verdict.allow_unavoidable or verdict.unavoidable_count),
             **({"max_utilization": limit} if judged.is_overloaded else {}),
         )
-        purpose = "to find the fewest moves that fix this" if live else "to find routes"
+        purpose = "to find the fewest moves that fix this" if self._is_live else "to find routes"
         if verdict.unavoidable_count:
             purpose += ", unavoidable failures aside"
         return [
@@ -163,7 +163,7 @@ class Advice:
             "solve", objective="utilization", max_utilization=None, method=None, settings=None
         )
         steps = [Step("to lower the load by rerouting alone", lowest), buy]
-        if any(link.route for link in self._problem.links):
+        if self._is_live:
             fewest = self.command(
                 "solve", objective="changes", max_utilization=float(limit), method=None, settings=None
             )
@@ -184,14 +184,13 @@ class Advice:
         kept = {
             key: self._settings.get(key) for key in ("allow_unavoidable", "max_utilization", "forwarding")
         }
-        live = any(link.route for link in self._problem.links)
         solve = self._written(
             "solve",
             [written],
-            kept | {"objective": "changes" if live else None, "output": _free_name("result")},
+            kept | {"objective": "changes" if self._is_live else None, "output": _free_name("result")},
         )
         purpose = "to route the repaired network afresh"
-        if live:
+        if self._is_live:
             purpose += ", with the fewest moves"
         if written == self._path:  # Once repaired in place, the problem would give another answer.
             return [Step(purpose, solve)]

@@ -184,55 +184,36 @@ class Several(click.ParamType):
 def family(lists: bool) -> Decorator:
     """The options of `generate`. With `lists`, the numbers that shape a problem take several values."""
 
-    def number(kind: click.ParamType) -> click.ParamType:
-        return Several(kind) if lists else kind
+    def number(flag: str, kind: click.ParamType, description: str) -> Decorator:
+        return click.option(flag, type=Several(kind) if lists else kind, help=description)
 
     return _together(
         click.option(
             "--physical", metavar="PLANT", help="lattice, nsfnet, nsfnet3ec, arpa2, topohub:KEY or a file."
         ),
-        click.option(
-            "--nodes",
-            type=number(click.INT),
-            help="A lattice's size, which is a square number.  [default: 49]",
-        ),
-        click.option(
-            "--f",
-            "f",
-            type=number(click.FLOAT),
-            help="The share of a lattice's fibers removed.  [default: 0.2]",
-        ),
+        number("--nodes", click.INT, "A lattice's size, which is a square number.  [default: 49]"),
+        number("--f", click.FLOAT, "The share of a lattice's fibers removed.  [default: 0.2]"),
         click.option(
             "--logical",
             type=click.Choice(["random", "regular", "nearest"]),
             help="The kind of IP topology.  [default: random]",
         ),
-        click.option(
-            "--degree",
-            type=number(click.FLOAT),
-            help="The mean number of IP links at a router.  [default: 4]",
-        ),
+        number("--degree", click.FLOAT, "The mean number of IP links at a router.  [default: 4]"),
         click.option(
             "--connectivity",
             type=click.IntRange(2, 3),
             help="The edge connectivity of both layers.  [default: 2, or 3 under double failures]",
         ),
-        click.option(
-            "--routers", type=number(click.INT), help="How many nodes have a router.  [default: all]"
-        ),
+        number("--routers", click.INT, "How many nodes have a router.  [default: all]"),
         click.option(
             "--backbone",
             type=click.Choice(["single", "two-plane", "dual-homed"]),
             help="One router a site; two planes of routers; or two planes at core sites.  [default: single]",
         ),
-        click.option("--slices", type=number(click.INT), help="How many IP topologies, each a domain."),
-        click.option("--copies", type=number(click.INT), help="How many routers hold the content."),
-        click.option(
-            "--ducts", type=number(click.INT), help="How many random SRLGs of two adjacent fibers to add."
-        ),
-        click.option(
-            "--channels", type=number(click.IntRange(min=0)), help="The most lightpaths on each fiber."
-        ),
+        number("--slices", click.INT, "How many IP topologies, each a domain."),
+        number("--copies", click.INT, "How many routers hold the content."),
+        number("--ducts", click.INT, "How many random SRLGs of two adjacent fibers to add."),
+        number("--channels", click.IntRange(min=0), "The most lightpaths on each fiber."),
         click.option("--demands", metavar="gravity|FILE", help="Add traffic, and size the links for it."),
         click.option(
             "--total-gbps", type=float, help="The sum of the gravity demands.  [default: 200 a router]"
