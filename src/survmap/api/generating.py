@@ -204,10 +204,8 @@ def _domains(
         return []
     domains, left = [], iter(links)
     for number, layer in enumerate(layers, 1):
-        own, routers = (
-            tuple(link.id for link in islice(left, len(layer.links))),
-            sorted(set(chain(*layer.links))),
-        )
+        own = tuple(link.id for link in islice(left, len(layer.links)))
+        routers = sorted(set(chain(*layer.links)))
         if copies is not None and not 1 <= copies <= len(routers):
             raise BadUsage(f"copies must be from 1 to {len(routers)}, not {copies}")
         exits = tuple(rng.sample(routers, copies)) if copies else None

@@ -86,10 +86,8 @@ def _add_lags(program: Program, network: Network, causes: dict[int, list[Variabl
     """A LAG that is left with too few links is one more cause for each of them."""
     for number, (links, least) in enumerate(network.lags):
         if members := [link for link in links if link in causes]:
-            short, down = (
-                program.binary(("short", number)),
-                [program.binary(("down", link)) for link in members],
-            )
+            short = program.binary(("short", number))
+            down = [program.binary(("down", link)) for link in members]
             for link, variable in zip(members, down, strict=True):
                 program.require(("is_cut", link), [variable], causes[link], most=0)
                 causes[link] = [*causes[link], short]

@@ -86,10 +86,8 @@ class FlowModel:
                 )
         for node in sorted({source, target}.union(*(network.fiber_ends[fiber] for fiber in flows))):
             supply = (node == source) - (node == target)
-            leaving, entering = (
-                self.arcs_at(link, node, leaving=True),
-                self.arcs_at(link, node, leaving=False),
-            )
+            leaving = self.arcs_at(link, node, leaving=True)
+            entering = self.arcs_at(link, node, leaving=False)
             program.require(
                 ("conservation", name, labels.nodes[node]), leaving, entering, least=supply, most=supply
             )

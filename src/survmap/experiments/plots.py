@@ -108,10 +108,8 @@ def draw_mapped(lines: Sequence[dict[str, Any]], ax: Any, factor: str, of_solvab
 def draw_history(rows: Sequence[Row], ax: Any) -> None:
     """A run with no mapping yet counts as the worst, so a line starts once most runs have one."""
     best = BestKnown(rows).cost
-    methods, end = (
-        by_method(rows),
-        max((_seconds(row) for row in rows if row["seconds"] is not None), default=1),
-    )
+    methods = by_method(rows)
+    end = max((_seconds(row) for row in rows if row["seconds"] is not None), default=1)
     for number, own in enumerate(methods.values()):
         runs = [row for row in own if best.get(row["problem"])]
         steps = sorted(

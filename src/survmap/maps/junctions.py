@@ -105,11 +105,9 @@ def _stops(
     spots = Segments.along([[anchors[maker]] for maker in makers], _PIECE_KM)
     spot, piece = pieces.near(spots, within_km)
     far, share = pieces.nearest(spots.start[spot], piece)
-    anchor, line, km = (
-        np.array(makers)[spot],
-        pieces.owner[piece],
-        pieces.offset[piece] + share * pieces.km[piece],
-    )
+    anchor = np.array(makers)[spot]
+    line = pieces.owner[piece]
+    km = pieces.offset[piece] + share * pieces.km[piece]
     # An end may meet its own line, but only well away from itself.
     own_end = np.where(anchor % 2, lengths[line], 0)
     close = (far <= within_km + 1e-9) & ((anchor // 2 != line) | (abs(km - own_end) > 10 * within_km + 1e-6))
@@ -154,10 +152,8 @@ def _parted(
     cuts = [whole[0], *in_degrees(pieces.start[at] + pieces.step[at] * shares[:, None]), whole[-1]]
     chords = np.linalg.norm(np.diff(in_space(whole), axis=0), axis=1)
     drawn = np.cumsum(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2 / EARTH_RADIUS_KM, 1)))[:-1]
-    after, before = (
-        np.searchsorted(drawn, np.add(kms, 1e-4)) + 1,
-        np.searchsorted(drawn, np.subtract(kms, 1e-4)) + 1,
-    )
+    after = np.searchsorted(drawn, np.add(kms, 1e-4)) + 1
+    before = np.searchsorted(drawn, np.subtract(kms, 1e-4)) + 1
     return [(cuts[n], *whole[after[n] : before[n + 1]], cuts[n + 1]) for n in range(len(kms) - 1)]
 
 

@@ -22,10 +22,8 @@ def judge_given(
     """Today's routes, or a result's routes and proof."""
     if result is None or not (result.certificate or result.status == "infeasible"):
         return Judgement(verdict_on(request, result, deadline), has_links=bool(request.problem.links))
-    verdict, proof = (
-        verdict_on(request, result, deadline.share(SHARES.routes_before_certificate)),
-        Proof.REJECTED,
-    )
+    verdict = verdict_on(request, result, deadline.share(SHARES.routes_before_certificate))
+    proof = Proof.REJECTED
     if result.certificate:
         seconds = max(0, min(most_proof_seconds, deadline.remaining))
         holds = certificate_holds(replace(request, deadline=Deadline(seconds)), result.certificate)

@@ -89,10 +89,8 @@ class Plan:
     @classmethod
     def of_repair(cls, request: Request, found: Repair, for_page: bool = True) -> "Plan":
         """`request` is that of the repair. If it failed, the best routes that can be found stand in."""
-        repaired, result = (
-            replace(request, problem=found.problem, failures=found.problem.failures),
-            found.result,
-        )
+        repaired = replace(request, problem=found.problem, failures=found.problem.failures)
+        result = found.result
         if result is None:
             seconds = min(_BEST_EFFORT_SECONDS, request.deadline.share(SHARES.best_effort_for_page).remaining)
             result = solve_request(replace(repaired, deadline=Deadline(max(0, seconds))), "auto", {})

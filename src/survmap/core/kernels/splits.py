@@ -122,10 +122,8 @@ def deciding(
     """
     start, arcs = graph
     count = len(start) - 1
-    found, work = (
-        np.zeros((len(rows), (len(lanes) + WORD - 1) // WORD), np.int64),
-        np.zeros((5, count), np.int64),
-    )
+    found = np.zeros((len(rows), (len(lanes) + WORD - 1) // WORD), np.int64)
+    work = np.zeros((5, count), np.int64)
     for word in range(found.shape[1]):
         lane_alive, lane_gone = np.full(len(arcs) // 2, ALL), np.zeros(count, np.int64)
         for lane in range(word * WORD, min(word * WORD + WORD, len(lanes))):

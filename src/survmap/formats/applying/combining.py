@@ -61,10 +61,8 @@ def merged_directions(edges: list[Edge], pairs: Pairs, reading: Reading) -> list
         if edge.gnpy and twin.gnpy:
             edge.gnpy = edge.gnpy[0], twin.gnpy[0]
         edge.metric, edge.return_metric = edge.metric or twin.metric, twin.metric or edge.return_metric
-        edge.backup_route, edge.backup_return_route = (
-            edge.backup_route or twin.backup_route,
-            twin.backup_route,
-        )
+        edge.backup_route = edge.backup_route or twin.backup_route
+        edge.backup_return_route = twin.backup_route
         edge.route, edge.return_route = edge.route or twin.route, twin.route or edge.return_route
     twins = {id(twin) for _, twin in pairs}
     return [edge for edge in edges if id(edge) not in twins] if twins else edges

@@ -164,10 +164,8 @@ def joined_drawing(
     for _, ends in between_points:
         parting[ends[0]] = parting[ends[1]] = True
     metres = reading.context.project.snap
-    geometries, positions = (
-        [line.geometry or () for line in lines],
-        [point.degrees or (0, 0) for point in points],
-    )
+    geometries = [line.geometry or () for line in lines]
+    positions = [point.degrees or (0, 0) for point in points]
     drawing = junctions.joined(geometries, positions, parting, metres / 1000)
     for number, point in enumerate(points):
         if point.degrees is None:
@@ -178,11 +176,9 @@ def joined_drawing(
         seen[span.line] += 1
         line = lines[span.line]
         fiber = _part_of(line, seen[span.line], span.geometry, span.share) if counts[span.line] > 1 else line
-        fiber.source, fiber.target, fiber.line = (
-            all_sites[span.source].key,
-            all_sites[span.target].key,
-            span.line,
-        )
+        fiber.source = all_sites[span.source].key
+        fiber.target = all_sites[span.target].key
+        fiber.line = span.line
         fibers.append(fiber)
     site_of = {number: all_sites[found[0]] for number, found in enumerate(drawing.junction_of) if found}
     for edge, ends in between_points:

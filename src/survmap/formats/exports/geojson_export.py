@@ -80,10 +80,8 @@ def export_geojson(problem: MappingProblem, result: Result | None, path: PathLik
                 {**record, "router": bool(routers_at[name]), "srlg": groups_of["node", name]},
             )
     for record in records_of(problem.fibers):
-        name, stated = (
-            record["id"],
-            {key: value for key, value in record.items() if key not in ("geometry", "gnpy")},
-        )
+        name = record["id"]
+        stated = {key: value for key, value in record.items() if key not in ("geometry", "gnpy")}
         add(
             "fiber",
             _lines([line_of[name]]),

@@ -100,8 +100,6 @@ class Features:
         reading.left_out(self._others, "feature", "with neither a line nor a point")
         if not self._edges and not self._nodes:
             raise MissingData("the map has no line and no point")
-        edges, nodes = (
-            Table.of(self._edges, lines=self._lines, **settings),
-            Table.of(self._nodes, **settings) if self._nodes else None,
-        )
+        edges = Table.of(self._edges, lines=self._lines, **settings)
+        nodes = Table.of(self._nodes, **settings) if self._nodes else None
         return Records(self.format, edges, nodes, keyed=False, published=self.published)

@@ -95,10 +95,8 @@ class SplitRisk:
             return (weights[rows, None] * bits).sum(axis=0)
 
         singles = used[np.argsort(-chances[used], kind="stable")[:_MOST_SINGLES]]
-        alone, with_one = (
-            ask(np.full((1, 1), -1)),
-            np.zeros((len(chances), (len(lanes) + 63) // 64), np.int64),
-        )
+        alone = ask(np.full((1, 1), -1))
+        with_one = np.zeros((len(chances), (len(lanes) + 63) // 64), np.int64)
         with_one[singles] = ask(singles[:, None])
         if self._sampled is None:
             pairs = used[np.column_stack(np.triu_indices(len(used), 1))]

@@ -114,10 +114,8 @@ def unavoidable_failure(request: Request, violations: Iterable[Violation], count
         words = f"No IP link{_that_can_be_up(network)} joins {apart} to {others}."
         return Certificate(words, **as_claims(network, [cut]), cause=Reason.NOT_CONNECTED)
     cut = Cut.around(network, domain, (router for piece in pieces[:-1] for router in piece))
-    failure, cut_off = (
-        wording.failure(network.problem, violation),
-        wording.routers(network.router_names(cut.routers)),
-    )
+    failure = wording.failure(network.problem, violation)
+    cut_off = wording.routers(network.router_names(cut.routers))
     sentences = [f"Losing {failure} cuts off {cut_off}{wording.in_domain(domain.id)}, whatever the routes."]
     side = network.sides_after(loss)[network.router_nodes]
     reachable = [np.isin(side[piece], side[pieces[-1]]).any() for piece in pieces[:-1]]

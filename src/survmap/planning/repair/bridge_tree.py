@@ -69,10 +69,8 @@ class BridgeTree:
     def _matched(self, leaves: list[Leaf]) -> list[Pair]:
         """The nearest two leaves first, and then any two links swap ends where that shortens them."""
         apart = self._distances.among([leaf.end for leaf in leaves])
-        branch, component = (
-            np.array([leaf.branch for leaf in leaves]),
-            np.array([leaf.component for leaf in leaves]),
-        )
+        branch = np.array([leaf.branch for leaf in leaves])
+        component = np.array([leaf.component for leaf in leaves])
         apart[(branch[:, None] == branch) | (component[:, None] != component)] = np.inf
         free = np.arange(len(leaves))
         pairs: list[Pair] = []

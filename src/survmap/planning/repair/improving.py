@@ -115,10 +115,8 @@ def _shorten_detours(trial: Augmentation, needs: Needs) -> None:
     ):
         number, before = max(left, key=km.__getitem__), (trial.added, trial.mapped)
         old, most = trial.added[number], _WORTH_A_TRIAL * km[number]
-        rest, reach = (
-            trial.without([old]),
-            [*[_SLACK * other for other in km[:number] + km[number + 1 :]], most],
-        )
+        rest = trial.without([old])
+        reach = [*[_SLACK * other for other in km[:number] + km[number + 1 :]], most]
         options = [
             pair
             for pair in dict.fromkeys([old, *_certified_options(trial, needs, rest)])
