@@ -12,6 +12,7 @@ import numpy as np
 from survmap.core.kernels.compiling import REAL_ROWS, REALS, Arrays, kernel
 from survmap.core.kernels.ecmp import GRAPH
 
+_GIVEN = f"{GRAPH}, {REALS}, {REAL_ROWS}, {REAL_ROWS}"
 _LEAST_WEIGHT = 1e-9  # Keeps traffic on short paths where no link is near the peak.
 
 
@@ -46,7 +47,7 @@ def _route(
     return total
 
 
-@kernel(f"float64({GRAPH}, {REALS}, {REAL_ROWS}, {REAL_ROWS}, {REALS}, {REAL_ROWS})")
+@kernel(f"float64({_GIVEN}, {REALS}, {REAL_ROWS})")
 def bound_from(
     graph: Arrays, capacity: np.ndarray, demand: np.ndarray, targets: np.ndarray, weights: np.ndarray,
     flows: np.ndarray,
@@ -89,9 +90,7 @@ def _step(
     return 0.0
 
 
-@kernel(
-    f"UniTuple(float64, 2)({GRAPH}, {REALS}, {REAL_ROWS}, {REAL_ROWS}, {REAL_ROWS}, float64, float64, int64, int64)"
-)
+@kernel(f"UniTuple(float64, 2)({_GIVEN}, {REAL_ROWS}, float64, float64, int64, int64)")
 def balance(
     graph: Arrays, capacity: np.ndarray, demand: np.ndarray, targets: np.ndarray, flows: np.ndarray,
     low: float, high: float, first: int, last: int,

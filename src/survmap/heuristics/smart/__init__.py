@@ -5,7 +5,6 @@ variant routes against. SMART honours pins and reach; channels and min_links are
 to the verifier.
 """
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
