@@ -13,7 +13,7 @@ import pytest
 
 import survmap
 from survmap import Family, SurvmapError, compare
-from survmap.experiments.summary import wilson_interval
+from survmap.analysis.stratified_sampling import wilson_interval
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 SLOW_SOLVER = """

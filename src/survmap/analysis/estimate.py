@@ -12,12 +12,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from survmap.analysis.small_cuts import SmallCuts
-from survmap.analysis.stratified_sampling import StratifiedSampler
+from survmap.analysis.stratified_sampling import StratifiedSampler, wilson_interval
 from survmap.core import kernels
 from survmap.core.choices import Route
 from survmap.core.failures.outages import Outages
-from survmap.core.failures.risks import Effect, Risks, flat_effects
+from survmap.core.failures.risks import Risks
 from survmap.core.runtime.deadline import Deadline
+from survmap.core.traffic.forwarding import Outage, flat_outages
 from survmap.model.log import log
 from survmap.model.problem.rates import refuse_unrated
 
@@ -58,10 +59,8 @@ class Stratum:
         """How far Wilson's interval reaches below and above."""
         if not self.samples:
             return 0, 0
-        share, spread = self.weight / self.samples, _Z**2 / self.samples
-        middle = (share + spread / 2) / (1 + spread)
-        half = math.sqrt(spread * share * (1 - share) + spread**2 / 4) / (1 + spread)
-        return self.chance * max(0, share - middle + half), self.chance * max(0, middle + half - share)
+        share, (low, high) = self.weight / self.samples, wilson_interval(self.weight, self.samples, _Z)
+        return self.chance * max(0, share - low), self.chance * max(0, high - share)
 
 
 class DowntimeEstimate:
@@ -76,10 +75,10 @@ class DowntimeEstimate:
         chances = {effect: risks.any_down(members) for effect, members in alike.items()}
         effects = [effect for effect in alike if chances[effect] < 1]
         certain = [effect for effect in alike if chances[effect] == 1]
-        now = Outages(risks.table, routes).now
-        certain.append(Effect(now.links, now.routers))
-        always = Effect(*(tuple({part for effect in certain for part in effect[side]}) for side in (0, 1)))
-        self._effects, self._always, flat = effects, always, flat_effects([*effects, always])
+        certain.append(Outages(risks.table, routes).now)
+        links = {link for outage in certain for link in outage.links}
+        always = Outage((), tuple(links), tuple({router for outage in certain for router in outage.routers}))
+        self._effects, self._always, flat = effects, always, flat_outages([*effects, always])
         self._risks = [(domain, domain.localised(*flat)) for domain in risks.network.domains]
         self.members = [alike[effect] for effect in effects]
         self.chances = np.array([chances[effect] for effect in effects])
@@ -90,13 +89,13 @@ class DowntimeEstimate:
         """Every state with fewer risks down is counted."""
         self._cuts: SmallCuts | None = None
 
-    def refine(self, width: float = _WIDTH) -> "DowntimeEstimate":
-        """Work until the range is this narrow, the work allowed is spent, or the deadline raises TimeUp."""
+    def refine(self) -> "DowntimeEstimate":
+        """Work until the range is narrow, the work allowed is spent, or the deadline raises TimeUp."""
         small = self._states.count <= _ALWAYS_COUNTED_RISKS
-        while self._beyond > (0 if small else width * 1e-3 * self.value):
+        while self._beyond > (0 if small else _WIDTH * 1e-3 * self.value):
             self._add_stratum(small)
         sampled = [stratum for stratum in self.strata if stratum.samples]
-        while sampled and self.range[1] - self.range[0] > width * self.value:
+        while sampled and self.range[1] - self.range[0] > _WIDTH * self.value:
             if sum(stratum.samples for stratum in sampled) * (self._links + 200) > _MOST_WORK:
                 break
             log.info("availability: between %.3g and %.3g so far", *self.range)

@@ -7,11 +7,11 @@ import numpy as np
 
 from survmap.core import kernels
 from survmap.core.domains import DomainGraph
-from survmap.core.failures.risks import Effect, flat_effects
 from survmap.core.failures.sweep import pair_blocks
 from survmap.core.network import Network
 from survmap.core.runtime.cores import side_by_side
 from survmap.core.runtime.deadline import Deadline
+from survmap.core.traffic.forwarding import Outage, flat_outages
 
 Split = Callable[[np.ndarray], np.ndarray]
 """Whether each row of risks splits the routers."""
@@ -21,12 +21,12 @@ class SmallCuts:
     """In a pair, neither risk is a cut alone. Risks are numbered by their place in `effects`."""
 
     def __init__(
-        self, network: Network, effects: Sequence[Effect], always: Effect, split: Split, deadline: Deadline
+        self, network: Network, effects: Sequence[Outage], always: Outage, split: Split, deadline: Deadline
     ) -> None:
         self._count = len(effects)
         is_cut = split(np.arange(self._count)[:, None])
         self.singles, rest = np.flatnonzero(is_cut), np.flatnonzero(~is_cut)
-        flat = flat_effects([effects[risk] for risk in rest.tolist()])
+        flat = flat_outages([effects[risk] for risk in rest.tolist()])
         found = [_suspects(domain, flat, always, deadline) for domain in network.domains]
         suspects = rest[np.unique(np.vstack(found), axis=0) if len(found) > 1 else found[0]]
         self.pairs = suspects[split(suspects)]
@@ -53,13 +53,13 @@ class SmallCuts:
 
 
 def _suspects(
-    domain: DomainGraph, effects: tuple[np.ndarray, ...], always: Effect, deadline: Deadline
+    domain: DomainGraph, effects: tuple[np.ndarray, ...], always: Outage, deadline: Deadline
 ) -> np.ndarray:
     """The pairs, each in rising order, that the pair filter cannot rule out."""
     none = np.zeros(len(effects[0]), np.int64), np.zeros(0, np.int64)
     failures, lags, root = (*none, *domain.localised(*effects)), domain.lag_arrays, domain.root
     up = np.full(len(domain.ends), -1)
-    up[domain.localised(*flat_effects([always]))[1]] = 0
+    up[domain.localised(*flat_outages([always]))[1]] = 0
 
     def filtered(block: tuple[int, int, int, int]) -> np.ndarray:
         firsts, words, _ = kernels.suspects(domain.arcs, up, none, failures, lags, root, block)

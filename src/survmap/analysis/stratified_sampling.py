@@ -71,3 +71,10 @@ class StratifiedSampler:
         for size in np.unique(sizes).tolist():
             states[sizes == size, :size] = self.sample(size, int((sizes == size).sum()), rng)
         return states
+
+
+def wilson_interval(successes: float, trials: int, z: float = 1.959964) -> tuple[float, float]:
+    """By default, for 95%."""
+    share, pull = successes / trials, z**2 / trials
+    spread = math.sqrt(pull * (share * (1 - share) + pull / 4))
+    return max(0, (share + pull / 2 - spread) / (1 + pull)), min(1, (share + pull / 2 + spread) / (1 + pull))

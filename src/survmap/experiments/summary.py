@@ -6,12 +6,12 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from survmap.analysis.stratified_sampling import wilson_interval
 from survmap.experiments.runs import Row
 from survmap.model.answers.result import relative_gap
 from survmap.model.errors import BadUsage, shown
 from survmap.model.reasons import Reason
 
-_Z_95 = 1.959964
 _OUTCOMES = ("method", "status", "cost", "lower_bound", "breaking_count", "seconds", "note", "reason")
 
 
@@ -161,9 +161,3 @@ def remarks(rows: Sequence[Row], time_limit: float | None) -> list[str]:
                 example = f"On {failed[0]['problem']}: {failed[0]['note']}"
                 sentences.append(f"{method} {status} in {len(failed)} of {len(own)} runs. {example}")
     return sentences
-
-
-def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
-    share, pull = successes / trials, _Z_95**2 / trials
-    spread = math.sqrt(pull * (share * (1 - share) + pull / 4))
-    return max(0, (share + pull / 2 - spread) / (1 + pull)), min(1, (share + pull / 2 + spread) / (1 + pull))

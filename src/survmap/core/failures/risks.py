@@ -1,22 +1,17 @@
 """The parts that fail independently, and what each takes down under some routes."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from survmap.core.choices import Route
 from survmap.core.failures.outages import Outages
 from survmap.core.failures.table import FailureTable
-from survmap.core.graphs import flattened
 from survmap.core.network import Network
+from survmap.core.traffic.forwarding import Outage
 from survmap.model.problem.elements import Link, Router, Srlg
 from survmap.model.problem.rates import Part, Rates, parts_at_risk
-
-
-class Effect(NamedTuple):
-    links: tuple[int, ...]
-    routers: tuple[int, ...]
 
 
 class Risks:
@@ -46,17 +41,12 @@ class Risks:
         in_rated_group = {fiber for risk in groups for fiber in self.table.dark_fibers(risk)}
         return [fiber for fiber in used if fiber not in in_rated_group]
 
-    def carried(self, routes: Sequence[Route]) -> list[tuple[int, ...]]:
-        """The links that each risk takes down."""
-        outages = Outages(self.table, routes)
-        return [outages.after(risk).links for risk in range(len(self.parts))]
-
-    def alike(self, routes: Sequence[Route]) -> dict[Effect, list[int]]:
+    def alike(self, routes: Sequence[Route]) -> dict[Outage, list[int]]:
         """The risks that can fail and take a link down, by what they do."""
-        alike: dict[Effect, list[int]] = {}
-        for risk, (links, chance) in enumerate(zip(self.carried(routes), self.chances.tolist(), strict=True)):
-            if links and chance:
-                alike.setdefault(Effect(links, self.routers_of[risk]), []).append(risk)
+        alike, outages = defaultdict(list), Outages(self.table, routes)
+        for risk in np.flatnonzero(self.chances).tolist():
+            if (outage := outages.after(risk)).links:
+                alike[outage._replace(failures=())].append(risk)
         return alike
 
     def link_down(self, link: int, route: Route) -> float:
@@ -67,9 +57,3 @@ class Risks:
     def any_down(self, risks: Sequence[int]) -> float:
         with np.errstate(divide="ignore"):
             return float(-np.expm1(np.log1p(-self.chances[list(risks)]).sum())) + 0.0
-
-
-def flat_effects(effects: Sequence[Effect]) -> tuple[np.ndarray, ...]:
-    return *flattened([effect.links for effect in effects]), *flattened(
-        [effect.routers for effect in effects]
-    )

@@ -1,6 +1,6 @@
 """How the routers forward the demands (ECMP), with nothing failed and with any set of links down."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -45,6 +45,11 @@ class NextHop(NamedTuple):
     links: tuple[int, ...]
     min_links: int = 1
     protection: bool = False
+
+
+def flat_outages(outages: Sequence[Outage]) -> tuple[np.ndarray, ...]:
+    """Their links and their routers, as the kernels take them."""
+    return *flattened([each.links for each in outages]), *flattened([each.routers for each in outages])
 
 
 class Forwarding:
@@ -99,16 +104,15 @@ class Forwarding:
         """Each link's Gbit/s, and last those lost. A search meets an outage often, so they are kept."""
         keys = [(outage.links, outage.routers) for outage in outages]
         rows = [self._known.get(key) for key in keys]
-        new = [key for key, row in zip(keys, rows, strict=True) if row is None]
+        new = [outage for outage, row in zip(outages, rows, strict=True) if row is None]
         found = np.empty((len(new), len(self.capacity) + 1))
         if new:
-            links, gone = (flattened(parts) for parts in zip(*new, strict=True))
             kernels.loads_after_each(
-                self.graph, self.state, self.structure, self.normal, *links, *gone, found
+                self.graph, self.state, self.structure, self.normal, *flat_outages(new), found
             )
         if len(self._known) * found.shape[1] > _MOST_REMEMBERED:
             self._known = {}
-        self._known.update(zip(new, found, strict=True))
+        self._known.update(zip(((outage.links, outage.routers) for outage in new), found, strict=True))
         fresh = iter(found)
         return np.array([next(fresh) if row is None else row for row in rows])
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from survmap.core import kernels
 from survmap.core.choices import Route
+from survmap.core.failures.outages import Outages
 from survmap.core.failures.risks import Risks
 from survmap.core.graphs import flattened
 from survmap.core.runtime.deadline import Deadline
@@ -22,7 +23,9 @@ class SplitRisk:
     def __init__(self, risks: Risks, routes: Sequence[Route], seed: int) -> None:
         self._risks, self._rng = risks, np.random.default_rng(seed)
         self._routes = list(routes)
-        self._carried = [set(links) for links in risks.carried(routes)]
+        self._carried = [
+            set(each.links) for each in map(Outages(risks.table, routes).after, range(len(risks.parts)))
+        ]
         self._routers = flattened(risks.routers_of)
         self._dark = flattened([risks.table.dark_fibers(risk) for risk in range(len(risks.parts))])
         # A route passes a node on two fibers.
