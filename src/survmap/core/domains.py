@@ -12,11 +12,12 @@ from survmap.model import wording
 from survmap.model.problem.elements import Domain
 
 
-class Lag(NamedTuple):
-    """A bundle that is down whole with fewer than `min_links` of its links up, if that is over one."""
+class NextHop(NamedTuple):
+    """A bundle, or a link that is in none. With fewer than `min_links` up, it is down whole."""
 
     links: tuple[int, ...]
-    min_links: int
+    min_links: int = 1
+    protection: bool = False
 
 
 class DomainGraph:
@@ -29,7 +30,7 @@ class DomainGraph:
 
     def __init__(
         self, number: int, domain: Domain | None, links: Sequence[int], exits: Collection[int],
-        link_routers: np.ndarray, lag_of: Mapping[int, Lag],
+        link_routers: np.ndarray, lag_of: Mapping[int, NextHop],
     ) -> None:  # fmt: skip
         self.number, self.links, self.exits = number, links, frozenset(exits)
         self.id = domain.id if domain else None

@@ -15,7 +15,7 @@ import igraph
 import numpy as np
 
 from survmap.core.choices import Choices, Route, UsablePlant
-from survmap.core.domains import DomainGraph, Lag
+from survmap.core.domains import DomainGraph, NextHop
 from survmap.core.graphs import flattened, inverted, pair_array, without_edges
 from survmap.model.answers.mapping import Mapping
 from survmap.model.errors import UnknownName, shown, suggestion
@@ -83,11 +83,11 @@ class Network:
         self.needs_route_array = self.link_node_array[:, 0] != self.link_node_array[:, 1]
         self.needs_route_array[self.leased] = False
         self.needs_route: list[bool] = self.needs_route_array.tolist()
-        self.lags = [
-            Lag(_picked(self.link_number, bundle.links), bundle.min_links)
+        self._bundles = [
+            NextHop(_picked(self.link_number, bundle.links), bundle.min_links or 1, bundle.protection)
             for bundle in problem.bundles
-            if bundle.min_links and bundle.min_links > 1
         ]
+        self.lags = [bundle for bundle in self._bundles if bundle.min_links > 1]
         self.lag_of = {link: lag for lag in self.lags for link in lag.links}
         self.km = np.array([fiber.length_km or 0 for fiber in problem.fibers], float)
         self._km = self.km.tolist()
@@ -214,6 +214,12 @@ class Network:
     @cached_property
     def logical(self) -> igraph.Graph:
         return igraph.Graph(self.router_count, self.link_routers)
+
+    @cached_property
+    def next_hops(self) -> list[NextHop]:
+        """In the order of their first links."""
+        bundled = {link: bundle for bundle in self._bundles for link in bundle.links}
+        return list(dict.fromkeys(bundled.get(link) or NextHop((link,)) for link in range(self.link_count)))
 
     @cached_property
     def fibers_at(self) -> list[list[int]]:

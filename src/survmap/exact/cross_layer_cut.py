@@ -84,7 +84,7 @@ def _least_for(
 
 def _add_lags(program: Program, network: Network, causes: dict[int, list[Variable]]) -> None:
     """A LAG that is left with too few links is one more cause for each of them."""
-    for number, (links, least) in enumerate(network.lags):
+    for number, (links, least, _) in enumerate(network.lags):
         if members := [link for link in links if link in causes]:
             short = program.binary(("short", number))
             down = [program.binary(("down", link)) for link in members]

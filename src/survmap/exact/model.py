@@ -14,7 +14,7 @@ import igraph
 import numpy as np
 
 from survmap.core.choices import Choices, Route
-from survmap.core.domains import Lag
+from survmap.core.domains import NextHop
 from survmap.core.failures.cuts import Cut
 from survmap.core.failures.table import Hits
 from survmap.exact.corridors import Corridor, among_choices, by_reach
@@ -224,10 +224,10 @@ class FlowModel:
         viable = [k for k in (*cut.links, *cut.siblings) if k not in stranded]
         viable = [k for k in viable if not network.pinned[k] or dark.isdisjoint(network.today[k])]
         lags = dict.fromkeys(
-            network.lag_of.get(link) or Lag((link,), 1) for link in viable if link in cut.links
+            network.lag_of.get(link) or NextHop((link,)) for link in viable if link in cut.links
         )
         downs, index = [], (self.labels.cut(cut), self.labels.failure(failure))
-        for links, least in lags:
+        for links, least, _ in lags:
             members = [link for link in links if link in viable]
             hits = [hit for link in members if not network.pinned[link] for hit in self._hit(link, failure)]
             first = self.labels.links[links[0]]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import igraph
 
 from survmap.core.choices import Route
-from survmap.core.failures.cuts import EcmpOverload, Overload
+from survmap.core.failures.cuts import Cut, EcmpOverload, Overload
 from survmap.core.failures.loads import Loads
 from survmap.core.failures.outages import Outages
 from survmap.core.failures.table import NOTHING_FAILED, FailureTable
@@ -23,11 +23,11 @@ from survmap.model.problem.load_limit import highest_within
 _MOST_NEAR_MISSES = 4  # From one sweep, of those that take a linear program each.
 
 
-class Floor(NamedTuple):
-    """No mapping has a worst utilization below `bound`, since the links of `cause` must fail."""
+class Refutation(NamedTuple):
+    """No mapping keeps all these cuts, so none has a worst utilization below `bound`."""
 
     bound: float
-    cause: Overload | None = None
+    cuts: Sequence[Cut]
 
 
 def least_load(table: FailureTable, overload: Overload) -> float:
@@ -120,9 +120,9 @@ def shrunk(
     return overload
 
 
-def floor_of(table: FailureTable, deadline: Deadline, above: float = 0) -> Floor:
+def floor_of(table: FailureTable, deadline: Deadline, above: float = 0) -> Refutation:
     """From what must be down at some time, whatever the routes. Bounds up to `above` are not sought."""
-    floor, ideal = Floor(0.0), table.ideal_bounds
+    floor, ideal = Refutation(0.0, ()), table.ideal_bounds
     with suppress(TimeUp):
         causes = list(dict.fromkeys(deadline.watching(list(_inevitable(table)))))
         for rough in (True, False):
@@ -130,7 +130,7 @@ def floor_of(table: FailureTable, deadline: Deadline, above: float = 0) -> Floor
             for cause in causes:
                 low = highest_within(max(above, floor.bound))
                 if (lower := ideal.estimate(cause.outage, deadline, low, rough=rough).lower) > floor.bound:
-                    floor = Floor(lower, cause)
+                    floor = Refutation(lower, [cause])
     return floor
 
 

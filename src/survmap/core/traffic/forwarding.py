@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from survmap.core import kernels
+from survmap.core.domains import NextHop
 from survmap.core.graphs import flattened
 from survmap.core.network import Network
 from survmap.core.runtime.cores import side_by_side
@@ -39,14 +40,6 @@ class OutageLoad(NamedTuple):
     """Otherwise some routing reaches `utilization`, and the ideal one may do better."""
 
 
-class NextHop(NamedTuple):
-    """A bundle, or a link that is in none."""
-
-    links: tuple[int, ...]
-    min_links: int = 1
-    protection: bool = False
-
-
 def flat_outages(outages: Sequence[Outage]) -> tuple[np.ndarray, ...]:
     """Their links and their routers, as the kernels take them."""
     return *flattened([each.links for each in outages]), *flattened([each.routers for each in outages])
@@ -58,7 +51,7 @@ class Forwarding:
     def __init__(self, network: Network, matrix: DemandMatrix) -> None:
         problem, count = network.problem, network.router_count
         self.capacity = np.array([link.capacity_gbps or np.inf for link in problem.links], float)
-        self.hops = next_hops(network)
+        self.hops = network.next_hops
         firsts = [hop.links[0] for hop in self.hops]
         ends = network.link_router_array[firsts]
         ways = np.argsort(ends.ravel(), kind="stable")
@@ -134,15 +127,6 @@ class Forwarding:
         for _, gbps in self.loads_after(outages, deadline):
             peaks = np.maximum(peaks, gbps.max(axis=0))
         return peaks
-
-
-def next_hops(network: Network) -> list[NextHop]:
-    """In the order of their first links."""
-    bundled: dict[int, NextHop] = {}
-    for bundle in network.problem.bundles:
-        links = tuple(network.link_number[name] for name in bundle.links)
-        bundled |= dict.fromkeys(links, NextHop(links, bundle.min_links or 1, bundle.protection))
-    return list(dict.fromkeys(bundled.get(link) or NextHop((link,)) for link in range(network.link_count)))
 
 
 def _hop_arrays(hops: list[NextHop], link_count: int) -> tuple[np.ndarray, ...]:

@@ -5,10 +5,11 @@ from contextlib import suppress
 
 from survmap.core.choices import Route
 from survmap.core.failures.loads import ideal_loads_so_far
+from survmap.core.failures.overloads import Refutation
 from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model.log import log
-from survmap.planning.proofs.load_proofs import Refutation, decide_load, search_for
+from survmap.planning.proofs.load_proofs import decide_load, search_for
 from survmap.run import Run
 
 CLOSED = 1 + 1e-7  # A load this near its bound is the least.

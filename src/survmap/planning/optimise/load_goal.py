@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from survmap.core.choices import Route
+from survmap.core.failures.overloads import Refutation
 from survmap.core.runtime.deadline import TimeUp
 from survmap.core.runtime.shares import SHARES
 from survmap.core.traffic.ideal import is_practical
@@ -134,7 +135,7 @@ class LoadGoal:
         with suppress(TimeUp):
             proving = _for_loads_alone(lowering.phase(SHARES.quick_load_proof), self.routes)
             aimed = load_proofs.search_for(proving, self._limit.safe_utilization, self.routes)
-            if isinstance(answer := load_proofs.decide_load(aimed, effort=1), load_proofs.Refutation):
+            if isinstance(answer := load_proofs.decide_load(aimed, effort=1), Refutation):
                 self.certificate = load_proofs.certificate_of(proving.run, answer.cuts)
 
     def _decide_limit(self, lowering: CutSearch) -> None:
@@ -145,7 +146,7 @@ class LoadGoal:
 
     def _decide(self, aimed: CutSearch, complete: bool) -> None:
         answer = load_proofs.decide_load(aimed, self._effort, complete)
-        if isinstance(answer, load_proofs.Refutation):
+        if isinstance(answer, Refutation):
             self.certificate = load_proofs.certificate_of(self._search.run, answer.cuts)
         elif answer:
             self.worst, self.routes = self._limit.safe_utilization, list(aimed.pool.routes)

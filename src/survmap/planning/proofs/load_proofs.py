@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import count
-from typing import NamedTuple
 
 from survmap.core.choices import Route
 from survmap.core.failures import overloads
 from survmap.core.failures.cuts import Cut, EcmpOverload, Overload, as_claims
+from survmap.core.failures.overloads import Refutation
 from survmap.core.runtime.deadline import TimeUp
 from survmap.core.runtime.shares import SHARES
 from survmap.core.traffic.ideal import is_practical
@@ -26,13 +26,6 @@ _PATIENCE = 150
 _MOST_CUTS_IN_A_PROOF = 32
 
 
-class Refutation(NamedTuple):
-    """No mapping keeps all these cuts, so none has a worst utilization below `bound`."""
-
-    bound: float
-    cuts: Sequence[Cut]
-
-
 def refuted_at_once(run: Run) -> Certificate | None:
     """Raises the run's bound on the load to the floor, which may already be past the limit."""
     request = run.request
@@ -41,9 +34,7 @@ def refuted_at_once(run: Run) -> Certificate | None:
     above = 0 if request.objective.lowers_load else request.limit.utilization or 0
     floor = overloads.floor_of(request.table, run.deadline.share(SHARES.floor_of_load), above)
     run.found.load_bound = max(run.found.load_bound, floor.bound)
-    if floor.cause is None or not request.limit.exceeded_by(floor.bound):
-        return None
-    return certificate_of(run, [floor.cause])
+    return certificate_of(run, floor.cuts) if request.limit.exceeded_by(floor.bound) else None
 
 
 def search_for(search: CutSearch, aim: float, routes: Sequence[Route]) -> CutSearch:

@@ -11,7 +11,6 @@ import numpy as np
 from survmap.core.graphs import without_edges
 from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline, TimeUp
-from survmap.core.traffic.forwarding import next_hops
 from survmap.maps.groups import with_disasters
 from survmap.model.errors import MissingData, listed, shown
 from survmap.model.geography import great_circle_km
@@ -76,7 +75,7 @@ def with_new_fibers(
 def _with_leases(network: Network) -> igraph.Graph:
     """The plant, and after its fibers its leases. A leased LAG is one edge, and one for each spare link."""
     plant, leased = network.plant.copy(), set(network.leased)
-    for hop in next_hops(network):
+    for hop in network.next_hops:
         source, target = network.link_nodes[hop.links[0]]
         spare = len(leased.intersection(hop.links)) - hop.min_links
         if source != target and spare >= 0:

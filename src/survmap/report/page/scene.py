@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from survmap.core.network import Network
-from survmap.core.traffic.forwarding import next_hops
 from survmap.model.errors import printable
 from survmap.model.failure import Failure, Violation
 from survmap.model.problem.down import Down
@@ -161,7 +160,7 @@ def _traffic(network: Network) -> dict[str, Any] | str | None:
         sources, amounts = towards[end[demand.target]]
         sources.append(end[demand.source])
         amounts.append(float(f"{demand.gbps:.9g}"))
-    bundles = [hop._asdict() for hop in next_hops(network) if len(hop.links) > 1]
+    bundles = [hop._asdict() for hop in network.next_hops if len(hop.links) > 1]
     return {
         "ends": list(routers_of.values()),
         "demands": [[target, *lists] for target, lists in towards.items()],
