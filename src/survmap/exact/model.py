@@ -19,19 +19,16 @@ from survmap.core.failures.cuts import Cut
 from survmap.core.failures.table import Hits
 from survmap.exact.corridors import Corridor, among_choices, by_reach
 from survmap.exact.labels import FAMILIES, Labels
-from survmap.exact.program import Label, Program, Variable
+from survmap.exact.program import Label, Program, Solution, Variable
 from survmap.request import Request
 
 _LARGEST_TOTAL = 1e4
 
 
 @dataclass(frozen=True)
-class Relaxed:
-    """What a solve of the model showed. `routes` is None if it is `infeasible`, and may be if `stopped`."""
+class Relaxed(Solution):
+    """With what it says of the problem. `routes` is None if it is `infeasible`, and may be if `stopped`."""
 
-    infeasible: bool = False
-    optimal: bool = False
-    stopped: bool = False
     routes: list[Route] | None = None
     lower_bound: float | None = None
 
@@ -303,8 +300,6 @@ class FlowModel:
         """The bound holds where the outside routes can be no cheaper. `start` is a known mapping."""
         solution = self.program.solve(self.values(start) if start else ())
         self._chosen = solution.chosen or frozenset()
-        if solution.infeasible:
-            return Relaxed(infeasible=True)
         request, routes, bound = self._request, None, None
         if solution.chosen is not None:
             routes = list(self._outside)
@@ -318,7 +313,7 @@ class FlowModel:
             )
             bound = outside + solution.bound / request.costs.unit
             bound = math.ceil(bound - 1e-4) if request.costs.step else bound * (1 - 1e-9)
-        return Relaxed(optimal=solution.optimal, stopped=solution.stopped, routes=routes, lower_bound=bound)
+        return Relaxed(**vars(solution), routes=routes, lower_bound=bound)
 
     def _route(self, link: int, chosen: frozenset[int]) -> Route:
         """A path within the link's flow, which may hold stray cycles too."""

@@ -52,13 +52,6 @@ def answer(run: Run, method: str, outcome: Outcome, wavelengths: bool, started: 
     return _result(run, method, judged, complete, started)
 
 
-def stopped(run: Run, stop: EndedEarly, routes: Sequence[Route] | None = None) -> Outcome:
-    """What a run has to show when it is ended early: the best routes that it has swept, or else `routes`."""
-    found = run.found
-    routes = found.best.routes if found.best else routes
-    return Outcome(routes, found.cost_bound or None, reason=stop.reason, note=stop.note)
-
-
 def _judged(run: Run, outcome: Outcome, channels: Sequence[int] | None = None) -> _Judged:
     request = run.request
     if outcome.routes is None:

@@ -15,7 +15,7 @@ from survmap.model.errors import BadUsage
 from survmap.model.problem.mapping_problem import MappingProblem, check_problem
 from survmap.model.problem.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS
 from survmap.objectives import objective_named
-from survmap.planning.answering import answer, stopped
+from survmap.planning.answering import answer
 from survmap.planning.methods import method_named
 from survmap.planning.ordering import ordered
 from survmap.planning.proofs import structure
@@ -148,6 +148,7 @@ def _outcome(run: Run, method: str | UsersMethod, options: abc.Mapping[str, Any]
             return method_named(method).load()(run, **options)
         return method.outcome(run, options)
     except EndedEarly as stop:
-        return stopped(
-            run, stop, start if isinstance(method, str) and method_named(method).complete else None
-        )
+        routes = start if isinstance(method, str) and method_named(method).complete else None
+        if run.found.best:
+            routes = run.found.best.routes
+        return Outcome(routes, run.found.cost_bound or None, reason=stop.reason, note=stop.note)

@@ -47,6 +47,7 @@ class UsersMethod:
 
     function: AnySolver
     name: str
+    is_interrupted: ClassVar[bool] = True
 
     @classmethod
     def of(cls, method: str | AnySolver) -> "UsersMethod":
@@ -63,7 +64,9 @@ class UsersMethod:
         deadline = run.deadline.shifted(_GRACE_SECONDS)
 
         def returned() -> _Returned:
-            found = self.limited(lambda: call_users_solver(call), deadline)
+            found = interrupted_at(
+                deadline if self.is_interrupted else Deadline(), lambda: call_users_solver(call)
+            )
             return _best_of(found, run) if isinstance(found, abc.Iterator) else _Returned(_as_mapping(found))
 
         mapping, history, was_stopped = self.placed(returned, deadline)
@@ -81,9 +84,6 @@ class UsersMethod:
             )
         return Outcome(routes)
 
-    def limited(self, call: Call, deadline: Deadline) -> Any:
-        return interrupted_at(deadline, call)
-
     def placed(self, call: Call, deadline: Deadline) -> _Returned:
         return call()
 
@@ -91,8 +91,7 @@ class UsersMethod:
 class InWorker(UsersMethod):
     """A campaign ends the whole worker if it hangs."""
 
-    def limited(self, call: Call, deadline: Deadline) -> Any:
-        return call()
+    is_interrupted = False
 
 
 class InFork(InWorker):

@@ -22,7 +22,7 @@ def lower_cost(search: CutSearch, lower_bound: float, effort: int) -> list[Route
         for _ in range(effort):
             if costs.total_in_search(best) <= lower_bound * (1 + _NEAR_ENOUGH / effort):
                 break
-            detours = _detours(search)
+            detours = [link for link in range(len(best)) if _is_detour(search, link)]
             run.rng.shuffle(detours)
             kicks = (detours * 4 * effort)[: _KICKS_A_ROUND * effort]
             for link in detours:
@@ -69,10 +69,6 @@ def _is_detour(search: CutSearch, link: int) -> bool:
     route, start = search.pool.routes[link], search.request.start[link]
     cost = search.request.costs.in_search
     return route is not start and cost(link, route) > cost(link, start) * _SAME_COST
-
-
-def _detours(search: CutSearch) -> list[int]:
-    return [link for link in range(len(search.pool.routes)) if _is_detour(search, link)]
 
 
 def _shorten(search: CutSearch, link: int) -> None:

@@ -1,6 +1,6 @@
 """Proofs that the channels are too few: weights on fibers, under which the links need more than there is."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -38,11 +38,8 @@ def from_flows(run: Run) -> Certificate | None:
         prices, new_routes = master.price()
         tolls, work = prices.tolls, work + master.program.rows
         new_routes = new_routes and master.overflow > 1e-7
-    return _first_that_holds(run, _roundings(tolls)) if master.overflow > 1e-7 and tolls.any() else None
-
-
-def _roundings(tolls: np.ndarray) -> Iterator[np.ndarray]:
-    return (np.round(tolls / tolls.max() * scale) for scale in _SCALES)
+    roundings = (np.round(tolls / tolls.max() * scale) for scale in _SCALES)
+    return _first_that_holds(run, roundings) if master.overflow > 1e-7 and tolls.any() else None
 
 
 def _first_that_holds(run: Run, candidates: Iterable[np.ndarray]) -> Certificate | None:
