@@ -78,11 +78,11 @@ def _read_violation(content: object) -> Violation:
     fibers, nodes, cut_off, routers, links = (names(field(content, key, list, []), key) for key in keys)
     least = field(content, "least_pieces", int, 2 if field(content, "unavoidable", bool, False) else 1)
     pieces = field(content, "pieces", int, 2)
-    srlg, lost = field(content, "srlg", str, None), field(content, "lost_gbps", object, None)
+    srlg = field(content, "srlg", str, None)
+    # Earlier releases passed over these two keys, whatever they held.
+    lost = gbps if isinstance(gbps := field(content, "lost_gbps", object, None), int | float) else None
     domain = name if isinstance(name := field(content, "domain", object, None), str) else None
-    return Violation(
-        fibers, nodes, cut_off, pieces, least, srlg, routers, links, _number_or_none(lost), domain
-    )
+    return Violation(fibers, nodes, cut_off, pieces, least, srlg, routers, links, lost, domain)
 
 
 def _read_purchase(content: object) -> dict[str, Any]:
@@ -113,16 +113,10 @@ def _read_now(content: object) -> Now | None:
         return None
 
 
-def _number_or_none(value: object) -> float | None:
-    """For a key that the first release passed over, whatever it held."""
-    return value if isinstance(value, int | float) else None
-
-
-def _read_range(content: object) -> tuple[float, float] | None:
-    low, high = (
-        map(_number_or_none, content) if isinstance(content, list) and len(content) == 2 else (None, None)
-    )
-    return None if low is None or high is None else (low, high)
+def _read_range(content: Any) -> tuple[float, float] | None:
+    """The first release passed over this key, whatever it held."""
+    is_range = isinstance(content, list) and [isinstance(end, int | float) for end in content] == [True, True]
+    return tuple(content) if is_range else None
 
 
 def _read_iteration(content: object) -> Iteration:

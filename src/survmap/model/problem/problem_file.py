@@ -1,14 +1,23 @@
 """A problem's parts as the records of its file, and back."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from operator import attrgetter
 from typing import Any
 
 from survmap.model import documents
-from survmap.model.errors import BadValue, MalformedFile, MissingData, SurvmapError, shown, suggestion
+from survmap.model.errors import (
+    BadValue,
+    MalformedFile,
+    MissingData,
+    SurvmapError,
+    located,
+    shown,
+    suggestion,
+)
 from survmap.model.log import log
-from survmap.model.problem.down import Down, all_of, checked_down
+from survmap.model.problem.down import checked_down
 from survmap.model.problem.elements import Additions, Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
 from survmap.model.problem.import_log import Account
 from survmap.model.problem.optional_fields import OPTIONAL_FIELDS, STRUCTURE, is_set
@@ -51,64 +60,64 @@ def problem_fields(content: Mapping[str, Any]) -> dict[str, Any]:
             raise MissingData(f'"{key}" is missing')
     unread: Unread = []
     fields: dict[str, Any] = {key: parts_from(kind, content, key, unread) for key, kind in _PARTS.items()}
-    routers = _structure(lambda: parts_from(Router, content, "routers", unread), unread)
-    bundles = _structure(lambda: parts_from(Bundle, content, "bundles", unread), unread)
-    caveats = _structure(lambda: checked_caveats(content.get("caveats") or ()), unread)
+    fields |= {"routers": (), "bundles": (), "caveats": ()}
+    for key, kind in (("routers", Router), ("bundles", Bundle)):
+        with _or_unread(unread):
+            fields[key] = parts_from(kind, content, key, unread)
+    with _or_unread(unread):
+        fields["caveats"] = checked_caveats(content.get("caveats") or ())
     doubts = [message for purpose, message in unread if purpose == STRUCTURE]
-    ends = {str(part.id) for part in (*fields["nodes"], *routers)}
+    ends = {str(part.id) for part in (*fields["nodes"], *fields["routers"])}
     if content.get("version", 1) < 3:
         links = {str(link.id) for link in fields["links"]}
         fields["srlgs"] = [_with_known_members(srlg, links, ends, unread) for srlg in fields["srlgs"]]
     elif doubts:
         raise BadValue(doubts[0])
     since = len(unread)
-    fields["domains"] = _structure(lambda: _domains_from(content, fields["links"]), unread)
-    fields["down"] = all_of(_structure(lambda: [_down_from(content, fields, ends)], unread))
+    with _or_unread(unread):
+        if domains := parts_from(Domain, content, "domains", []):
+            bare = {str(k.id): Link(k.id, str(k.source), str(k.target)) for k in fields["links"]}
+            fields["domains"] = checked_domains(domains, bare)
+    with _or_unread(unread):
+        if content.get("down") is not None:
+            known = {key: {str(part.id) for part in fields[key]} for key in ("fibers", "links", "nodes")}
+            fields["down"] = checked_down(content["down"], known | {"routers": ends})
     doubts += [message for _, message in unread[since:]]
     if unread[since:] and content.get("version", 1) >= 4:
         raise BadValue(unread[since][1])
-    fields["demands"] = demands_from(content, ends, unread)
-    fields["added"] = additions_from(content, unread)
+    with _or_unread(unread, "traffic"):
+        fields["demands"] = _demands_from(content, ends)
+    with _or_unread(unread, "repair record"), located("added"):
+        added = documents.field(content, "added", dict, {})
+        ids = (documents.names(documents.field(added, key, list, []), key) for key in field_names(Additions))
+        fields["added"] = Additions(*ids)
     for _, message in unread:
         log.warning("ignoring what cannot be read: %s", message)
     return fields | {
         "failures": documents.field(content, "failures", list | str, ["link"]),
-        "routers": routers,
-        "bundles": bundles,
-        "caveats": [*caveats, *(f"This was not read, and is left out: {doubt}." for doubt in doubts)],
+        "caveats": [
+            *fields["caveats"],
+            *(f"This was not read, and is left out: {doubt}." for doubt in doubts),
+        ],
         "account": Account(notes=tuple(message for _, message in unread), unread=tuple(unread)),
     }
 
 
-def _domains_from(content: Mapping[str, Any], links: Sequence[Link]) -> Sequence[Domain]:
-    if not (domains := parts_from(Domain, content, "domains", [])):
-        return ()
-    return checked_domains(domains, {str(k.id): Link(k.id, str(k.source), str(k.target)) for k in links})
-
-
-def _down_from(content: Mapping[str, Any], parts: Mapping[str, Any], routers: set[str]) -> Down:
-    if content.get("down") is None:
-        return Down()
-    known = {key: {str(part.id) for part in parts[key]} for key in ("fibers", "links", "nodes")}
-    return checked_down(content["down"], known | {"routers": routers})
-
-
-def _structure(read: Callable[[], Sequence[Any]], unread: Unread) -> Sequence[Any]:
+@contextmanager
+def _or_unread(unread: Unread, purpose: str = STRUCTURE) -> Iterator[None]:
+    """A fault inside stops only the work that has this purpose."""
     try:
-        return read()
+        yield
     except SurvmapError as error:
-        unread.append((STRUCTURE, str(error)))
-        return ()
+        unread.append((purpose, str(error)))
 
 
 def _with_known_members(srlg: Srlg, links: set[str], routers: set[str], unread: Unread) -> Srlg:
-    try:
+    with _or_unread(unread, "span"), located(f"srlgs ({shown(srlg.id)})"):
         as_references(srlg.links, "links", "link", links)
         as_references(srlg.routers, "routers", "router", routers)
-    except SurvmapError as error:
-        unread.append(("span", f"srlgs ({shown(srlg.id)}): {error}"))
-        return replace(srlg, links=(), routers=())
-    return srlg
+        return srlg
+    return replace(srlg, links=(), routers=())
 
 
 def field_names(kind: Any) -> Iterable[str]:
@@ -145,7 +154,7 @@ def parts_from(kind: Any, content: Mapping[str, Any], key: str, unread: Unread) 
     return [kind(**record) for record in values]
 
 
-def demands_from(content: Mapping[str, Any], nodes: set[str], unread: Unread) -> list[Demand]:
+def _demands_from(content: Mapping[str, Any], nodes: set[str]) -> list[Demand]:
     demands, place = [], "demands"
     try:
         for position, record in enumerate(documents.field(content, "demands", list, [])):
@@ -153,21 +162,10 @@ def demands_from(content: Mapping[str, Any], nodes: set[str], unread: Unread) ->
             demand = Demand(*(documents.field(record, name, object) for name in field_names(Demand)))
             demands.append(checked_demand(demand, nodes))
     except SurvmapError as error:
-        unread.append(("traffic", f"{place}: {error}"))
-        return []
+        raise error.reworded(f"{place}: {error}") from None
     used = {name for record in content.get("demands") or () for name in record}
     warn_of_unknown_keys(used, ["id", "name", *field_names(Demand)], "demands")
     return demands
-
-
-def additions_from(content: Mapping[str, Any], unread: Unread) -> Additions:
-    try:
-        added = documents.field(content, "added", dict, {})
-        links, fibers = (documents.field(added, key, list, []) for key in field_names(Additions))
-        return Additions(documents.names(links, "links"), documents.names(fibers, "fibers"))
-    except SurvmapError as error:
-        unread.append(("repair record", f"added: {error}"))
-        return Additions()
 
 
 def warn_of_unknown_keys(keys: Iterable[str], known: list[str], place: str) -> None:
