@@ -8,9 +8,8 @@ from survmap.model.errors import counted, listed
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.rates import MINUTES_A_YEAR
 from survmap.model.wording import minutes
-from survmap.report.lines import caveat_lines, unfinished_lines
+from survmap.report.lines import MOST_LINES, caveat_lines, unfinished_lines
 
-_MOST_LINES = 4
 _NOUNS = {"fiber": "fiber", "srlg": "risk group", "node": "node", "router": "router", "link": "link"}
 
 
@@ -46,7 +45,7 @@ def availability_lines(problem: MappingProblem, found: Availability) -> list[str
         ("Routers down or cut off the most", [(p.id, p.minutes_a_year) for p in found.by_router]),
         ("Links down the most", [(named(p), p.minutes_a_year) for p in found.by_link]),
     ):
-        if shown := [f"  {minutes(amount):>9}  {name}" for name, amount in entries[:_MOST_LINES] if amount]:
+        if shown := [f"  {minutes(amount):>9}  {name}" for name, amount in entries[:MOST_LINES] if amount]:
             lines += [f"{title}, in minutes a year:", *shown]
     return [*lines, *assumption_lines(found.assumed)]
 

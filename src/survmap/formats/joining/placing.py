@@ -1,8 +1,10 @@
 """Join the layers: find each router's site in the plant."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from survmap.formats.applying.topology import Site, Topology
+from survmap.formats.applying.topology import Topology
 from survmap.formats.description import Project
 from survmap.formats.joining.names import site_ids
 from survmap.formats.joining.plant import Plant
@@ -32,7 +34,7 @@ def place_routers(plant: Plant, logical: Topology, project: Project, reading: Re
     same_sites = {(s.key, s.name) for s in routers} <= {(s.key, s.name) for s in plant.topology.sites}
     # File-internal numbers say nothing where both files have names.
     by_key = not _has_names(logical) or not _has_names(plant.topology)
-    nearest = _Nearest(plant, logical, project.nearest_km)
+    nearest = {} if project.nearest_km is None else dict(_nearest_sites(plant, logical, project.nearest_km))
     off_net = _off_net(logical)
     site_of: dict[str, str] = {}
     for router in routers:
@@ -51,7 +53,7 @@ def place_routers(plant: Plant, logical: Topology, project: Project, reading: Re
             site_of[router.key] = found[0]
         elif (same_sites or by_key) and router.key in plant.id_of:
             site_of[router.key] = plant.id_of[router.key]
-        elif site := nearest.site(router):
+        elif site := nearest.get(router.key):
             site_of[router.key] = site
 
     added: dict[str, str] = {}
@@ -100,18 +102,14 @@ def _has_names(topology: Topology) -> bool:
     return any(site.name and not site.name.isdecimal() for site in topology.sites)
 
 
-class _Nearest:
-    def __init__(self, plant: Plant, logical: Topology, within_km: float | None) -> None:
-        self._within_km = within_km
-        lit = {end for fiber in plant.fibers for end in (fiber.source, fiber.target)}
-        self._nodes = [node for node in plant.nodes if node.lon is not None and node.id in lit]
-        self._positions = np.array([(node.lon, node.lat) for node in self._nodes])
-        placed = any(site.degrees for site in logical.sites)
-        if within_km is not None and not (placed and self._nodes):
-            raise MissingData("joining by distance needs longitude and latitude in both files")
-
-    def site(self, router: Site) -> str | None:
-        if self._within_km is None or not router.degrees:
-            return None
-        distances = great_circle_km(*router.degrees, *self._positions.T)
-        return self._nodes[distances.argmin()].id if distances.min() <= self._within_km else None
+def _nearest_sites(plant: Plant, logical: Topology, within_km: float) -> Iterator[tuple[str, str]]:
+    """Each router's key, with the nearest site that a fiber reaches."""
+    lit = {end for fiber in plant.fibers for end in (fiber.source, fiber.target)}
+    nodes = [node for node in plant.nodes if node.lon is not None and node.id in lit]
+    placed = {site.key: site.degrees for site in logical.sites if site.degrees}
+    if not (placed and nodes):
+        raise MissingData("joining by distance needs longitude and latitude in both files")
+    positions = np.array([(node.lon, node.lat) for node in nodes]).T
+    for key, degrees in placed.items():
+        if (distances := great_circle_km(*degrees, *positions)).min() <= within_km:
+            yield key, nodes[distances.argmin()].id

@@ -55,13 +55,11 @@ class Tables:
 
         A "router", a "link" or a "dig" is only shown. The other kinds fail.
         """
-        numbers = self.numbers[
-            {"failedRouter": "router", "failedLink": "link", "dig": "fiber"}.get(kind, kind)
-        ]
-        return " ".join(f"{kind}:{numbers[name]}" for name in names if name in numbers)
+        of = {"failedRouter": "router", "failedLink": "link", "dig": "fiber"}.get(kind, kind)
+        return " ".join(f"{kind}:{number}" for number in self.numbers_of(of, names))
 
-    def failure(self, failure: Failure | Violation) -> str:
-        if failure.srlg is not None:
+    def failure(self, failure: Failure | Violation | Down) -> str:
+        if not isinstance(failure, Down) and failure.srlg is not None:
             return self.choice("srlg", failure.srlg)
         kinds = {
             "fiber": failure.fibers,
@@ -70,9 +68,6 @@ class Tables:
             "failedLink": failure.links,
         }
         return " ".join(self.choice(kind, *names) for kind, names in kinds.items() if names)
-
-    def down(self, parts: Down) -> str:
-        return self.failure(Failure(parts.fibers, parts.nodes, None, parts.routers, parts.links))
 
     def risk(self, kind: str, name: str) -> str:
         return self.choice({"router": "failedRouter", "link": "failedLink"}.get(kind, kind), name)

@@ -34,7 +34,7 @@ def decision(problem: MappingProblem, found: Maintenance, tables: Tables) -> lis
     ]
     rows = [
         [
-            tables.down(period.now.down), span_words(period), listed(period.works),
+            tables.failure(period.now.down), span_words(period), listed(period.works),
             listed(period.cut_off) or None, period.utilization, period.breaking_count,
             clash_words(period) or None, fatal_words(problem, period),
         ]
@@ -75,7 +75,7 @@ def _timeline(found: Maintenance, tables: Tables) -> str:
                 "button", listed(period.works, 3), title=f"{span_words(period)}: {listed(period.works)}",
                 kind="bad" if not period.safe else "warning" if period.breaking_count else "good",
                 style=f"flex-grow:{(period.end - period.start).total_seconds() / 60:.2f}",
-                data_choice=tables.down(period.now.down),
+                data_choice=tables.failure(period.now.down),
             )
             for period in stretch
         ]  # fmt: skip
