@@ -4,7 +4,7 @@ import sys
 from collections import abc
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from survmap.core.route_checks import checked_routes
 from survmap.core.runtime import clock

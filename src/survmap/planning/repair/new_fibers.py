@@ -18,6 +18,7 @@ from survmap.model.log import log
 from survmap.model.problem.elements import Fiber, free_ids
 from survmap.model.problem.mapping_problem import MappingProblem
 
+Pair = tuple[int, int]
 _ALL_PAIRS_BLOCKS = 160  # Past so many blocks, a new fiber leads to one of the nearest.
 _NEAREST_BLOCKS = 30
 _STEPPING_BLOCKS = (
