@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from survmap.model.answers.result import Result
 from survmap.model.answers.verdict import Verdict
 from survmap.model.problem.mapping_problem import MappingProblem
-from survmap.objectives.route_costs import RouteCosts
+from survmap.objectives.route_costs import HopCounts, RouteCosts
 
 if TYPE_CHECKING:
     from survmap.core.choices import Route
@@ -45,7 +45,8 @@ class Objective:
         """Raise SurvmapError if the problem lacks the data that this objective needs."""
 
     def route_costs(self, network: "Network") -> RouteCosts:
-        raise NotImplementedError
+        """By default kilometres, or hops where some fiber has no length."""
+        return RouteCosts(network, network.km.tolist()) if network.has_lengths else HopCounts(network)
 
     def cost(self, solved: Solved) -> float | None:
         return solved.costs.stated_total(solved.routes)

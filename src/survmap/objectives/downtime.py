@@ -11,12 +11,9 @@ from survmap.model.errors import counted
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.rates import MINUTES_A_YEAR, Rates, parts_at_risk
 from survmap.objectives.base import CostRange, Objective, Solved
-from survmap.objectives.km import shortness
-from survmap.objectives.route_costs import RouteCosts
 
 if TYPE_CHECKING:
     from survmap.core.failures.table import FailureTable
-    from survmap.core.network import Network
 
 _GRACE_SECONDS = 0.5  # Past the time limit, for the estimate.
 
@@ -30,9 +27,6 @@ class Downtime(Objective):
 
     def require(self, problem: MappingProblem) -> None:
         Rates().require(problem)
-
-    def route_costs(self, network: "Network") -> RouteCosts:
-        return shortness(network)
 
     def estimate(self, solved: Solved) -> tuple[float | None, CostRange | None]:
         """A fresh estimate, which shares no sample with the search. The time limit may leave it rougher."""

@@ -49,3 +49,17 @@ class RouteCosts:
     def cheapest(self, shortest: Sequence["Route"]) -> Sequence["Route"]:
         """Each link's cheapest route, given its shortest path under `per_fiber`."""
         return shortest
+
+
+class HopCounts(RouteCosts):
+    def __init__(self, network: "Network") -> None:
+        super().__init__(network, [1.0] * network.fiber_count)
+        self.step = 2 if network.plant.is_bipartite() else 1  # With no odd ring, every detour is even.
+
+    def of_route(self, link: int, route: "Route") -> float:
+        return len(route)
+
+    def total(self, routes: Sequence["Route"]) -> float:
+        return sum(map(len, routes))
+
+    total_in_search = stated_total = total

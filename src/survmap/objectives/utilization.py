@@ -1,17 +1,10 @@
 """The lowest worst load of any link, after any failure."""
 
-from typing import TYPE_CHECKING
-
 from survmap.model import wording
 from survmap.model.answers.result import Result
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.traffic import require_traffic
 from survmap.objectives.base import Objective, Solved
-from survmap.objectives.km import shortness
-from survmap.objectives.route_costs import RouteCosts
-
-if TYPE_CHECKING:
-    from survmap.core.network import Network
 
 
 class Utilization(Objective):
@@ -23,9 +16,6 @@ class Utilization(Objective):
 
     def require(self, problem: MappingProblem) -> None:
         require_traffic(problem)
-
-    def route_costs(self, network: "Network") -> RouteCosts:
-        return shortness(network)
 
     def cost(self, solved: Solved) -> float | None:
         return solved.verdict.worst_utilization if solved.verdict else None
