@@ -106,9 +106,7 @@ def compare(
         check_output(path, inputs)
     for path in filter(None, plots.values()):
         image_format(path)
-    check_distinct(
-        {"the rows": output, "the plot": plot, "--plot-mapped": plot_mapped, "--plot-history": plot_history}
-    )
+    check_distinct({"the rows": output, **plots})
     campaign = survmap.compare(
         labels if any(label for label, _ in labelled) else methods, problems, repeats=repeats,
         failures=None if family else failures, objective=objective,

@@ -27,9 +27,7 @@ from survmap.model.problem.mapping_problem import MappingProblem
 UNLIMITED = 2**40
 REACH_TOLERANCE_KM = 1e-6
 
-_CACHED_FOR_WHAT_IS_DOWN = (
-    "down_now", "baseline", "stranded", "lit_plant", "_usual_choices", "special_choices", "inside_sites",
-)  # fmt: skip
+_CACHED_WHILE_DOWN = ("down_now", "baseline", "stranded", "lit_plant", "special_choices", "inside_sites")
 _IGRAPH_GENERATOR = threading.Lock()
 
 
@@ -124,7 +122,7 @@ class Network:
         """With these parts down, in place of the problem's. It shares all that does not depend on them."""
         other = copy.copy(self)
         other.down = down
-        for cached in _CACHED_FOR_WHAT_IS_DOWN:
+        for cached in _CACHED_WHILE_DOWN:
             vars(other).pop(cached, None)
         return other
 
@@ -183,11 +181,7 @@ class Network:
         )
 
     def choices(self, link: int) -> Choices:
-        return self.special_choices.get(link, self._usual_choices)
-
-    @cached_property
-    def _usual_choices(self) -> Choices:
-        return Choices(self.lit_plant)
+        return self.special_choices.get(link) or Choices(self.lit_plant)
 
     @cached_property
     def special_choices(self) -> dict[int, Choices]:

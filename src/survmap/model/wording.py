@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from survmap.model.errors import BadUsage, counted, listed, plural
 from survmap.model.failure import Failure, Violation
 from survmap.model.problem.down import Down
-from survmap.model.problem.elements import Domain, Fiber, Link
+from survmap.model.problem.elements import Fiber, Link
 from survmap.model.problem.mapping_problem import MappingProblem
 
 MODELS = {
@@ -144,7 +144,8 @@ def contents(problem: MappingProblem) -> str:
 def caveats(problem: MappingProblem, models: Sequence[str]) -> tuple[str, ...]:
     """What goes with a verdict under these failure models."""
     found = list(problem.caveats)
-    if "span" in with_own_models(problem.domains, models) and not problem.srlgs:
+    own_models = [model for domain in problem.domains for model in domain.failures or ()]
+    if "span" in (*models, *own_models) and not problem.srlgs:
         found.append("The problem has no SRLGs, so no shared risk was checked.")
     linked = set(problem.routers)
     if problem.links and (idle := [r.id for r in problem.listed_routers if r.id not in linked]):
@@ -159,10 +160,6 @@ def caveats(problem: MappingProblem, models: Sequence[str]) -> tuple[str, ...]:
         if loose := [router for router in problem.routers if router not in held]:
             found.append(f"Nothing is asked of {routers(loose)}, which no domain has.")
     return tuple(found)
-
-
-def with_own_models(domains: Sequence[Domain], models: Sequence[str]) -> list[str]:
-    return list(dict.fromkeys([*models, *(model for domain in domains for model in domain.failures or ())]))
 
 
 def refuse_caveats(found: Sequence[str]) -> None:

@@ -45,7 +45,7 @@ def change_lines(
     """`remark` goes with the new links."""
     titles = {kind: wording.capital(phrase) for kind, phrase in found.phrases().items()}
     digs = [_dig_line(fiber, protects) for fiber, protects in found.digs]
-    builds = list(map(_build_line, found.builds[:_MOST_PURCHASES]))
+    builds = [f"{new.name} would run {new.planned}{in_km([new.planned.km])}" for new in found.builds]
     moves = [_move_line(move, dangers) for move in found.moves[:most_moves]]
     in_order = ", in this order" if len(found.moves) > 1 else ""
     upgrades = [
@@ -88,10 +88,6 @@ def _dig_line(fiber: Fiber, protects: Sequence[str]) -> str:
     if protects:
         line += f" protects {wording.routers(protects, 4)}"
     return line
-
-
-def _build_line(new: Lightpath) -> str:
-    return f"{new.name} would run {new.planned}{in_km([new.planned.km])}"
 
 
 def _move_line(move: Lightpath, dangers: Dangers) -> str:

@@ -39,7 +39,7 @@ class Decomposition:
             part = self._join(bound.cut_of[limit])
             part.priced -= limit.room * price
             part.bound -= limit.room * price
-        for cut in bound.cuts:
+        for cut in bound.cuts.values():
             if len(cut.links) == 2:  # These are few, and the usual cause of what prices cannot prove.
                 self._join(cut)
 

@@ -28,7 +28,7 @@ class Bound:
         self._request = run.request
         self._master = MasterLp(run, known)
         self._cuts_of: list[dict[int, Cut]] = [{} for _ in known]
-        self._cuts: dict[Hashable, Cut] = {}
+        self.cuts: dict[Hashable, Cut] = {}
         self._unchecked: dict[int, Cut] = {}
         """Like `_cuts_of`, by identity: a cut is slow to hash."""
         self._exposure: dict[int, dict[int, float]] = {}
@@ -41,14 +41,10 @@ class Bound:
     def value(self) -> float:
         return rounded_up(self._request, self.prices.bound) if self.prices else self._request.least_cost
 
-    @property
-    def cuts(self) -> Iterable[Cut]:
-        return self._cuts.values()
-
     def learn(self, cuts: Iterable[Cut]) -> None:
         for cut in cuts:
             is_a_sum = cut.links and not cut.spared
-            if is_a_sum and self._cuts.setdefault(cut.key, cut) is cut:
+            if is_a_sum and self.cuts.setdefault(cut.key, cut) is cut:
                 self._unchecked[id(cut)] = cut
                 for link in cut.links:
                     self._cuts_of[link][id(cut)] = cut

@@ -45,11 +45,6 @@ _DIALECTS = {
 }
 
 
-def _dialect_of(name: str) -> _Dialect | None:
-    """Pyomo has several interfaces to one solver, such as gurobi_direct and appsi_gurobi."""
-    return next((_DIALECTS[part] for part in name.split("_") if part in _DIALECTS), None)
-
-
 def require_solver(name: str) -> None:
     with _quiet():
         try:
@@ -79,7 +74,8 @@ class OtherSolver:
 
     def __init__(self, name: str, model: pyo.ConcreteModel, options: Mapping[str, Any] | None = None) -> None:
         self._name, self._model, self._users_options = name, model, dict(options or {})
-        self._dialect = _dialect_of(name)
+        # Pyomo has several interfaces to one solver, such as gurobi_direct and appsi_gurobi.
+        self._dialect = next((_DIALECTS[part] for part in name.split("_") if part in _DIALECTS), None)
         self.variables: list[Variable] = []
 
     def add(self, variables: Iterable[Variable], rows: Sequence[Any]) -> None:

@@ -166,9 +166,8 @@ def described(srlgs: Sequence[Srlg]) -> str:
     if not srlgs:
         return "no risk groups"
     largest = sorted(srlgs, key=lambda srlg: -len(srlg.fibers + srlg.nodes + srlg.links + srlg.routers))
-    sizes = [f"{srlg.id} ({_members_of(srlg)})" for srlg in largest[:4]]
-    more = f" and {len(srlgs) - 4:,} more" if len(srlgs) > 4 else ""
-    return f"{counted(len(srlgs), 'risk group')}: {', '.join(sizes)}{more}"
+    sizes = [f"{srlg.id} ({_members_of(srlg)})" for srlg in largest]
+    return f"{counted(len(srlgs), 'risk group')}: {listed(sizes, 4)}"
 
 
 def _members_of(srlg: Srlg) -> str:

@@ -116,6 +116,10 @@ class CutPool:
     def holds(self) -> bool:
         return not self.broken and not self.overload and not self.overloading()
 
+    @property
+    def fault_count(self) -> int:
+        return len(self.broken) + self.overload + len(self.overloading())
+
     def links_at_fault(self) -> set[int]:
         """Those of the broken cuts, of the fibers that lack channels, and of the failures that overload."""
         links = {link for cut in self.broken for link in self.cuts[cut].involved}

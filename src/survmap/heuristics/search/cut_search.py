@@ -113,8 +113,7 @@ class CutSearch:
         fewest, stale = None, 0
         while stale <= patience:
             self.run.deadline.check()
-            faults = len(self.pool.broken) + self.pool.overload + len(self.pool.overloading())
-            if not faults:
+            if not (faults := self.pool.fault_count):
                 return True
             if fewest is None or faults < fewest:
                 fewest, stale = faults, 0

@@ -68,11 +68,11 @@ class _State:
         for link in links:
             if self._request.network.pinned[link]:
                 continue
-            prices, before, faults = self._prices(link), pool.routes[link], self._faults()
+            prices, before, faults = self._prices(link), pool.routes[link], pool.fault_count
             penalty = search.penalty(link, lambda _: forbidding) + self.split_risk.by_fiber(prices)
             if move := search.best_move(link, penalty, forbidding):
                 pool.move(link, move.route)
-                after = self._faults(), self._charge(link, move.route, prices)
+                after = pool.fault_count, self._charge(link, move.route, prices)
                 if after > (faults, self._charge(link, before, prices)):
                     pool.move(link, before)
             self._stakes[link] = 1e-9 + self._charge(link, pool.routes[link], prices)
@@ -97,9 +97,6 @@ class _State:
         if not sharing or not pool.holds or pool.routes == routes or self.measure() >= chance:
             pool.adopt(routes)
             self.chance = chance
-
-    def _faults(self) -> int:
-        return len(self._pool.broken) + self._pool.overload + len(self._pool.overloading())
 
     def _prices(self, link: int) -> np.ndarray:
         """In the units of the routes' cost."""

@@ -9,7 +9,7 @@ from survmap.core.failures.cuts import Cut
 from survmap.core.failures.plant_cuts import parts_plant
 from survmap.core.failures.sweep import Break
 from survmap.core.runtime.deadline import TimeUp
-from survmap.core.verifier import violation_of
+from survmap.core.verifier import failure_of
 from survmap.model import wording
 from survmap.model.errors import listed
 from survmap.model.reasons import Reason
@@ -84,13 +84,8 @@ def split_plant(request: Request, breaks: Sequence[Break]) -> Obstacle | None:
     splitting = [found for found in breaks if found.least_pieces > 1 and _parts_plant(request, found)]
     if not splitting:
         return None
-    problem, more = request.problem, len(splitting) - _MOST_NAMED
-    names = [
-        wording.failure(problem, violation_of(request.table, found)) for found in splitting[:_MOST_NAMED]
-    ]
-    failures = listed(names, _MOST_NAMED)
-    if more > 0:
-        failures += f" and {more:,} more"
+    names = wording.Names(request.problem)
+    failures = listed([names.failure(failure_of(request.table, b.failure)) for b in splitting], _MOST_NAMED)
     if any(request.network.domains[found.domain].exits for found in splitting):
         words = f"No IP link can help: losing any of {failures} leaves a router no way to an exit."
         return Obstacle(Reason.PLANT_SPLIT, f"{words} That takes new fiber, or another exit.")
