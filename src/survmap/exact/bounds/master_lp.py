@@ -124,10 +124,8 @@ class MasterLp:
         return changed
 
     def _outside_cost(self) -> float:
-        cheapest = self._request.cheapest
-        return self._request.least_cost - sum(
-            columns[cheapest[k]].cost for k, columns in self._columns.items()
-        )
+        inside = sum(columns[self._request.cheapest[k]].cost for k, columns in self._columns.items())
+        return self._request.least_cost - inside
 
     def price(self) -> tuple[Prices, bool]:
         """The last solution's prices, and whether they brought a new route in."""

@@ -21,6 +21,8 @@ from survmap.model.problem.optional_fields import checked_optional
 from survmap.model.problem.values import (
     LARGEST_NUMBER,
     as_flag,
+    as_latitude,
+    as_longitude,
     as_name,
     as_names,
     as_number,
@@ -77,8 +79,8 @@ def checked_node(node: Node) -> Node:
         raise MissingData("a position needs both of its coordinates")
     return Node(
         as_name(node.id, "id"),
-        as_number(node.lon, "lon", -360, 360),
-        as_number(node.lat, "lat", -90, 90),
+        as_longitude(node.lon, "lon"),
+        as_latitude(node.lat, "lat"),
         as_number(node.x, "x", -LARGEST_NUMBER),
         as_number(node.y, "y", -LARGEST_NUMBER),
         None if node.roadm is None else as_name(node.roadm, "roadm"),
