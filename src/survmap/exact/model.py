@@ -152,7 +152,7 @@ class FlowModel:
                 self._hits[link, failure] = causes[0] if causes else []
             else:
                 index = self.labels.links[link], self.labels.failure(failure)
-                self._hits[link, failure] = hit = [self.program.indicator(("hit", *index))]
+                self._hits[link, failure] = hit = [self.program.binary(("hit", *index), whole=False)]
                 for number, cause in enumerate(causes, 1):
                     self.program.require(("hit_by", *index, number), cause, hit, most=0)
         return self._hits[link, failure]

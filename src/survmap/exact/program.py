@@ -42,10 +42,8 @@ class Program(Protocol):
     def declare(self, sets: Mapping[str, Iterable[Any]], families: Mapping[str, Family]) -> None:
         """The index sets, and what they index. A label may bring a new member into a set."""
 
-    def binary(self, label: Label, cost: float = 0) -> Variable: ...
-
-    def indicator(self, label: Label) -> Variable:
-        """A variable that rows push up to 1, and that need not itself be declared whole."""
+    def binary(self, label: Label, cost: float = 0, whole: bool = True) -> Variable:
+        """One that rows push up to 1 need not itself be declared `whole`."""
 
     def require(
         self,

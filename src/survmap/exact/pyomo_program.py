@@ -96,16 +96,13 @@ class PyomoProgram:
                 members.add(label[position])
         return self._components[label[0]], label[1:] if len(label) > 2 else label[1]
 
-    def binary(self, label: Label, cost: float = 0) -> Variable:
+    def binary(self, label: Label, cost: float = 0, whole: bool = True) -> Variable:
         component, index = self._place(label, is_variable=True)
         self.variables.append(variable := component[index])
+        if not whole:
+            variable.domain = UnitInterval
         if cost and self._minimise:
             self._costs.append(MonomialTermExpression((cost, variable)))
-        return variable
-
-    def indicator(self, label: Label) -> Variable:
-        variable = self.binary(label)
-        variable.domain = UnitInterval
         return variable
 
     def zero(self) -> Variable:

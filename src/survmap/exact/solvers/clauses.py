@@ -43,13 +43,10 @@ class ClauseProgram:
     def declare(self, sets: Mapping[str, Iterable[Any]], families: Mapping[str, Family]) -> None:
         """Clauses have no names."""
 
-    def binary(self, label: Label = (), cost: float = 0) -> int:
+    def binary(self, label: Label = (), cost: float = 0, whole: bool = True) -> int:
         self._top += 1
         self._variables.append(self._top)
         return self._variables[-1]
-
-    def indicator(self, label: Label) -> int:
-        return self.binary()
 
     def require(
         self,
