@@ -22,7 +22,7 @@ from survmap.model.answers.certificate import Certificate
 from survmap.model.log import log
 from survmap.model.reasons import Reason
 from survmap.planning.auto import conclude, decide
-from survmap.planning.optimise.least_cost import closed, priced_bound, shortest_near, survivable_near
+from survmap.planning.optimise.least_cost import closed, improved_near, priced_bound, shortest_near
 from survmap.planning.optimise.load_goal import LoadGoal
 from survmap.planning.optimise.phases import lower_objective
 from survmap.request import Request
@@ -110,8 +110,7 @@ def _to_the_optimum(
             bound = found.raise_cost_bound(min(inside, outside, cost(best)))
             if relaxed.routes is not None and not closed(cost(best), bound):
                 # Fixing a relaxed solution gives a mapping close to it, or the optimum itself.
-                near = survivable_near(search, relaxed.routes, bound, _LOCAL_SEARCH_EFFORT)
-                best = min(best, near or best, key=cost)
+                best = improved_near(search, best, relaxed.routes, bound, _LOCAL_SEARCH_EFFORT)
             _log_progress(request, cost(best), bound)
             if closed(cost(best), bound) or bound >= outside:
                 break
@@ -162,9 +161,7 @@ def _part_by_part(search: CutSearch, best: Sequence[Route], parts: Decomposition
             before, relaxed = cost(best), parts.relax(best)
             bound = search.run.found.raise_cost_bound(rounded_up(request, parts.lower_bound))
             if not closed(cost(best), bound):
-                best = min(
-                    best, survivable_near(search, relaxed, bound, _LOCAL_SEARCH_EFFORT) or best, key=cost
-                )
+                best = improved_near(search, best, relaxed, bound, _LOCAL_SEARCH_EFFORT)
             _log_progress(request, cost(best), bound)
             if closed(cost(best), bound) or not (parts.tighten(relaxed, best) or cost(best) < before):
                 break

@@ -59,21 +59,21 @@ def shortest_near(search: CutSearch, bound: "Bound", effort: int) -> Sequence[Ro
         search.pool.adopt(best)
         best = lower_cost(search, bound.value, effort)
         if request.costs.total(best) > bound.value * (1 + 1e-4 / effort) and bound.prices:
-            near = survivable_near(search, bound.routes(), bound.value, effort)
-            best = min(best, near or best, key=request.costs.total)
+            best = improved_near(search, best, bound.routes(), bound.value, effort)
     return best
 
 
-def survivable_near(
-    search: CutSearch, relaxed: Sequence[Route], bound: float, effort: int
-) -> Sequence[Route] | None:
-    """Survivable routes close to those of a relaxation, if the search finds some."""
+def improved_near(
+    search: CutSearch, best: Sequence[Route], relaxed: Sequence[Route], bound: float, effort: int
+) -> Sequence[Route]:
+    """`best`, unless the search finds cheaper survivable routes close to those of a relaxation."""
     request = search.request
     search.pool.adopt(
         [r if request.network.within_reach(k, r) else request.start[k] for k, r in enumerate(relaxed)]
     )
     search.forget()
-    return lower_cost(search, bound, effort) if search.settle(patience=50) else None
+    near = lower_cost(search, bound, effort) if search.settle(patience=50) else best
+    return min(best, near, key=request.costs.total)
 
 
 def closed(cost: float, bound: float) -> bool:
