@@ -30,12 +30,8 @@ class UsablePlant:
 
     @cached_property
     def arcs(self) -> tuple[np.ndarray, np.ndarray]:
-        if not self.barred:
-            return arcs_of(self._array, self._node_count)
-        usable = np.delete(np.arange(len(self._ends)), list(self.barred))
-        start, arcs = arcs_of(self._array[usable], self._node_count)
-        arcs[:, 1] = usable[arcs[:, 1]]
-        return start, arcs
+        usable = np.delete(np.arange(len(self._ends)), list(self.barred)) if self.barred else None
+        return arcs_of(self._array, self._node_count, among=usable)
 
 
 class Choices(NamedTuple):

@@ -27,13 +27,15 @@ def flattened(rows: Sequence[Collection[int]]) -> tuple[np.ndarray, np.ndarray]:
     return start, np.frombuffer(packed, np.int64)
 
 
-def arcs_of(ends: np.ndarray, node_count: int) -> tuple[np.ndarray, np.ndarray]:
+def arcs_of(
+    ends: np.ndarray, node_count: int, among: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """`(start, arcs)`, where `arcs[start[n]:start[n + 1]]` holds (neighbour, edge) for node n."""
+    ends = ends if among is None else ends[among]
     tails, heads = ends.ravel(), ends[:, ::-1].ravel()
     order = np.argsort(tails, kind="stable")
-    return np.searchsorted(tails[order], np.arange(node_count + 1)), np.column_stack(
-        [heads[order], order // 2]
-    )
+    edges = order // 2 if among is None else among[order // 2]
+    return np.searchsorted(tails[order], np.arange(node_count + 1)), np.column_stack([heads[order], edges])
 
 
 def pair_array(ends: Sequence[tuple[int, int]]) -> np.ndarray:

@@ -29,9 +29,7 @@ def initial_solution(run: Run) -> tuple[Route, ...]:
     least[np.array(network.pinned)] = least[network.limited] = -1
     least[list(network.special_choices)] = -1
     ends, nodes, at_risk = _clusters(network)
-    leaving = np.flatnonzero(ends[:, 0] != ends[:, 1])
-    arc_start, arcs = arcs_of(ends[leaving], len(nodes))
-    arcs[:, 1] = leaving[arcs[:, 1]]
+    arc_start, arcs = arcs_of(ends, len(nodes), among=np.flatnonzero(ends[:, 0] != ends[:, 1]))
     given = request.finder.plant, (arc_start, arcs, spans, nodes), ends, least
     store = np.concatenate([store, np.empty(top // 2, np.int64)])
     for routers in _batches(run, at_risk):
