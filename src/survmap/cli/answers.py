@@ -19,7 +19,7 @@ from survmap.cli.console import (
 from survmap.cli.inputs import Inputs, input_files
 from survmap.formats.exports.figures import image_format
 from survmap.formats.files import is_problem_file
-from survmap.formats.outputs import check_distinct, check_output
+from survmap.formats.outputs import check_outputs
 from survmap.model.answers.mapping import unrouted
 from survmap.model.errors import BadUsage, MissingData
 from survmap.model.problem.rates import Rates
@@ -72,12 +72,10 @@ def solve(
         raise BadUsage(f"{method} leaves no trace: only the SMART methods do, such as --method smart")
     inputs = Inputs([path], flags)
     sources = [*inputs.files, method.rpartition(":")[0]]
-    check_output(output, sources)
-    check_output(trace_figure, sources)
+    check_outputs({"-o": output, "--report": report, "--trace-figure": trace_figure}, sources)
     if trace_figure:
         image_format(trace_figure)
-    pages.check_page(report, sources)
-    check_distinct({"-o": output, "--report": report, "--trace-figure": trace_figure})
+    pages.check_page(report)
     pages.warn_if_page(output)
     if report:
         Rates(**inputs.rates)  # A bad rate must not wait for the solver.
@@ -159,13 +157,12 @@ def repair(
     from survmap.cli.showing import show_repair
 
     inputs = Inputs([path], flags)
-    is_in_place = (
-        path and os.path.isfile(path) and is_problem_file(path)
-    )  # Only a problem file may be replaced.
-    check_output(output, input_files(None, inputs.layers) if is_in_place else inputs.files)
-    check_output(result_path, inputs.files)
-    pages.check_page(report, inputs.files)
-    check_distinct({"-o": output, "--result": result_path, "--report": report})
+    # Only a problem file may be replaced, and only by its repair.
+    is_in_place = path and os.path.isfile(path) and is_problem_file(path)
+    sources = input_files(None, inputs.layers) if is_in_place else inputs.files
+    check_outputs({"-o": output, "--result": result_path, "--report": report}, sources)
+    check_outputs({"--result": result_path, "--report": report}, inputs.files)
+    pages.check_page(report)
     pages.warn_if_page(output)
 
     problem = inputs.problem

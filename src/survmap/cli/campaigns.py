@@ -13,7 +13,7 @@ from survmap.cli.console import say, say_beside, say_json
 from survmap.cli.inputs import in_scenario
 from survmap.experiments.table import FORMATS, checked_columns
 from survmap.formats.exports.figures import figure_file, image_format
-from survmap.formats.outputs import check_distinct, check_output
+from survmap.formats.outputs import check_outputs
 from survmap.instances.suites import SUITES
 from survmap.model.errors import BadUsage
 from survmap.model.log import log
@@ -96,17 +96,11 @@ def compare(
         raise BadUsage("--plot-mapped needs a factor: give --by, as in --by degree")
     plots = {"--plot": plot, "--plot-mapped": plot_mapped, "--plot-history": plot_history}
     streams = [output, *plots.values()]
-    inputs = [
-        *paths,
-        family.get("physical"),
-        family.get("demands"),
-        *(name.rpartition(":")[0] for name in labels.values()),
-    ]
-    for path in streams:
-        check_output(path, inputs)
+    solvers = [name.rpartition(":")[0] for name in labels.values()]
+    inputs = [*paths, family.get("physical"), family.get("demands"), *solvers]
+    check_outputs({"the rows": output, **plots}, inputs)
     for path in filter(None, plots.values()):
         image_format(path)
-    check_distinct({"the rows": output, **plots})
     campaign = survmap.compare(
         labels if any(label for label, _ in labelled) else methods, problems, repeats=repeats,
         failures=None if family else failures, objective=objective,

@@ -133,7 +133,8 @@ def report(paths: tuple[str, ...], output: str, **flags: Any) -> None:
     from survmap.cli.showing import show_given
 
     inputs = Inputs.with_result(paths, flags)
-    pages.check_page(output, inputs.files)
+    check_output(output, inputs.files)
+    pages.check_page(output)
     show_given(inputs, output)
 
 

@@ -1,12 +1,9 @@
 """What the commands that write a page check first, and how they share their time with it."""
 
-from collections.abc import Sequence
-
 from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import Deadline
 from survmap.core.runtime.shares import SHARES
 from survmap.formats.exports.figures import image_format, is_image
-from survmap.formats.outputs import check_output
 from survmap.model.log import log
 
 _GRACE_SECONDS = 0.4
@@ -32,8 +29,7 @@ def is_html(page: str | None) -> bool:
     return bool(page) and not is_image(page or "")
 
 
-def check_page(page: str | None, inputs: Sequence[str | None]) -> None:
-    check_output(page, inputs)
+def check_page(page: str | None) -> None:
     if page and is_image(page):
         image_format(page)
 

@@ -5,7 +5,7 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
@@ -54,14 +54,12 @@ def check_output(path: PathLike | None, inputs: Iterable[PathLike | None] = ()) 
             raise CannotWrite(f"{path}: the output would replace an input: choose another name")
 
 
-def check_distinct(outputs: Mapping[str, PathLike | None]) -> None:
-    """Refuse two outputs, given by their names, that would go to one place."""
+def check_outputs(outputs: Mapping[str, PathLike | None], inputs: Sequence[PathLike | None] = ()) -> None:
+    """Check each, and refuse two that would go to one place. They are given by their names."""
     taken: dict[int | str, str] = {}
     for name, path in outputs.items():
-        if (
-            path is not None
-            and (first := taken.setdefault(stream_of(path) or os.path.realpath(path), name)) != name
-        ):
+        check_output(path, inputs)
+        if path and (first := taken.setdefault(stream_of(path) or os.path.realpath(path), name)) != name:
             raise CannotWrite(f"{path}: {first} and {name} need an output each")
 
 
