@@ -102,25 +102,14 @@ def summarise(rows: Sequence[Row], by: Sequence[str] = ()) -> list[dict[str, Any
     for values, group in grouped(rows, by).items():
         can_be_mapped, common = solvable(group), mapped_by_all(group)
         for method, own in by_method(group).items():
-            fair = _on_equal_terms(own, best, can_be_mapped, common)
-            lines.append(dict(zip(by, values, strict=True)) | _line(method, own, best) | fair)
+            lines.append(dict(zip(by, values, strict=True)) | _line(method, own, best, can_be_mapped, common))
     return lines
 
 
-def _on_equal_terms(
-    rows: Sequence[Row], best: BestKnown, can_be_mapped: set[str], common: set[str]
+def _line(
+    method: str, rows: Sequence[Row], best: BestKnown, can_be_mapped: set[str], common: set[str]
 ) -> dict[str, Any]:
     shared = [row for row in rows if row["problem"] in common and is_mapped(row)]
-    return {
-        "solvable_runs": sum(row["problem"] in can_be_mapped for row in rows),
-        "mapped_of_solvable": _mean([is_mapped(row) for row in rows if row["problem"] in can_be_mapped]),
-        "common_problems": len({row["problem"] for row in shared}),
-        "common_cost": _mean([row["cost"] for row in shared]),
-        "common_over_best": _mean([best.excess(row) for row in shared]),
-    }
-
-
-def _line(method: str, rows: Sequence[Row], best: BestKnown) -> dict[str, Any]:
     statuses = Counter(row["status"] for row in rows)
     times = [row["seconds"] for row in rows if row["seconds"] is not None]
     return {
@@ -139,6 +128,11 @@ def _line(method: str, rows: Sequence[Row], best: BestKnown) -> dict[str, Any]:
         "mean_over_best": _mean([best.excess(row) for row in rows]),
         "median_seconds": statistics.median(times) if times else None,
         "mean_seconds": _mean(times),
+        "solvable_runs": sum(row["problem"] in can_be_mapped for row in rows),
+        "mapped_of_solvable": _mean([is_mapped(row) for row in rows if row["problem"] in can_be_mapped]),
+        "common_problems": len({row["problem"] for row in shared}),
+        "common_cost": _mean([row["cost"] for row in shared]),
+        "common_over_best": _mean([best.excess(row) for row in shared]),
     }
 
 

@@ -15,7 +15,7 @@ _DESCRIPTION = re.compile(
     r"|aerial|overhead|(direct )?buried|underground|ducted|subsea|submarine|adss|opgw"
     r"|hdpe|pvc|steel|armou?red|own(ed)?|leased|rented|[\s,/()-])+"
 )
-_VAGUE = re.compile(r"(?i)various|multiple|several|mixed|misc(ellaneous)?|others?|see (notes?|remarks?|map)")
+VAGUE = re.compile(r"(?i)various|multiple|several|mixed|misc(ellaneous)?|others?|see (notes?|remarks?|map)")
 _FIBER_COUNTS = {"12", "24", "36", "48", "72", "96", "144", "192", "216", "288", "432", "576", "864"}
 _MOMENT = re.compile(r"\d{4}-\d\d(-\d\d)?([ T]\d.*)?|\d\d?[./]\d\d?[./]\d{2,4}( \d.*)?|\d\d?:\d\d(:\d\d)?")
 
@@ -23,10 +23,6 @@ _MOMENT = re.compile(r"\d{4}-\d\d(-\d\d)?([ T]\d.*)?|\d\d?[./]\d\d?[./]\d{2,4}( 
 def is_description(text: str) -> bool:
     """Whether it says what kind of thing something is, as Yes, 96F or Aerial do, and not which one."""
     return len(text) < 40 and _DESCRIPTION.fullmatch(text) is not None
-
-
-def is_vague(text: str) -> bool:
-    return _VAGUE.fullmatch(text) is not None
 
 
 def only_describes(cells: Sequence[Any], counts_too: bool = False) -> bool:

@@ -3,7 +3,7 @@
 import re
 
 from survmap.formats.applying.by_role import statuses
-from survmap.formats.guessing.evidence import is_description, is_vague, only_describes
+from survmap.formats.guessing.evidence import VAGUE, is_description, only_describes
 from survmap.formats.guessing.guess import Candidate, Guess
 from survmap.formats.roles import FIBERS, LINKS
 from survmap.formats.values.cells import as_text, is_placeholder, plain, says_yes, split_list
@@ -34,7 +34,7 @@ def give_groups(guess: Guess, column: Candidate, role: str) -> None:
     described = tuple(word for word in words if is_description(word) and not is_placeholder(word))
     for word in described:
         guess.reading.warn(f"{word!r} under {column.name} describes a row, and names no risk group")
-    vague = tuple(filter(is_vague, words))
+    vague = tuple(filter(VAGUE.fullmatch, words))
     # A default may stand for no group: a 0 on several rows, or one name on all of them.
     zeros = column.cells.count("0") + column.cells.count(0) if "0" in distinct or 0 in distinct else 0
     is_on_all = len(distinct) == 1 and len(column.cells) > 3 and guess.reading.kind in (FIBERS, LINKS)
