@@ -99,8 +99,8 @@ def compare(
     solvers = [name.rpartition(":")[0] for name in labels.values()]
     inputs = [*paths, family.get("physical"), family.get("demands"), *solvers]
     check_outputs({"the rows": output, **plots}, inputs)
-    for path in filter(None, plots.values()):
-        image_format(path)
+    for image in filter(None, plots.values()):
+        image_format(image)
     campaign = survmap.compare(
         labels if any(label for label, _ in labelled) else methods, problems, repeats=repeats,
         failures=None if family else failures, objective=objective,
