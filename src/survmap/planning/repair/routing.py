@@ -49,21 +49,15 @@ def final_routes(mapped: Decision, old: int, hold_lengths: bool) -> Outcome:
 def _handed_back(network: Network, routes: list[Route], old: int) -> list[Route]:
     """A new link that has taken the route of an old one beside it trades with that link, to save a move."""
     problem = network.problem
-    groups: list[Any] = [*problem.bundles, *problem.srlgs, *problem.domains]
-
-    def stand_alike(one: int, other: int) -> bool:
-        """A bundle, a risk group, a domain or being down can tell two links with the same ends apart."""
-        ids = problem.links[one].id, problem.links[other].id
-        return all(len({name in (g.links or ()) for name in ids}) == 1 for g in [*groups, problem.down])
-
-    moved = [k for k in range(old) if network.today[k] not in ((), routes[k])]
+    # A bundle, a risk group, a domain or being down tells a link apart from one beside it.
+    groups: list[Any] = [*problem.bundles, *problem.srlgs, *problem.domains, problem.down]
+    marked = {network.link_number[link] for group in groups for link in group.links or ()}
+    moved = [k for k in range(old) if network.today[k] not in ((), routes[k]) and k not in marked]
     owners = {network.today[k]: k for k in moved if network.within_reach(k, network.today[k])}
-    for new in range(old, len(routes)):
+    for new in sorted(set(range(old, len(routes))) - marked):
         for step in (1, -1):
             link = owners.get(routes[new][::step])
-            if link is None or network.link_routers[link] != network.link_routers[new][::step]:
-                continue
-            if stand_alike(link, new) and network.within_reach(new, routes[link]):
+            if link is not None and network.link_routers[link] == network.link_routers[new][::step]:
                 del owners[network.today[link]]
                 routes[link], routes[new] = network.today[link], routes[link][::step]
     return routes
