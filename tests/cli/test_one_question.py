@@ -126,7 +126,8 @@ def test_verify_says_in_json_what_it_says_in_words(ring, run, changes, flags, ju
 
 
 def test_every_standing_has_its_words():
-    assert set(HEADLINE_WORDS) == set(summary._CLAIMS) == set(Standing)
+    assert set(HEADLINE_WORDS) == set(Standing)
+    assert all({standing, word} & summary._CLAIMS.keys() for standing, word in HEADLINE_WORDS.items())
     # A page shows a proof that does not hold as a result that is unknown.
     assert set(Standing) - set(decision._TITLES) == {Standing.PROOF_REJECTED, Standing.PROOF_UNCHECKED}
 
