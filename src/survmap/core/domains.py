@@ -48,12 +48,12 @@ class DomainGraph:
         self.routers: list[int] = routers.tolist()
         self.outside = len(routers) if exits else -1
         self.size = len(routers) + bool(exits)
-        ends = ends.reshape(-1, 2)
-        ends[len(links) :, 1] = ends[len(links) :, 0]
-        self._exit_vertices = np.searchsorted(routers, sorted(exits))
-        self.ends = np.vstack(
-            [ends, np.column_stack([self._exit_vertices, np.full(len(exits), self.outside)])]
-        )
+        self.ends = ends.reshape(-1, 2)
+        self.ends[len(links) :, 1] = self.ends[len(links) :, 0]
+        if exits:
+            self.ends = np.vstack(
+                [self.ends, [(self.vertex_of[router], self.outside) for router in sorted(exits)]]
+            )
 
     @cached_property
     def vertex_of(self) -> dict[int, int]:
@@ -74,6 +74,8 @@ class DomainGraph:
 
     @cached_property
     def links_at(self) -> dict[int, list[int]]:
+        if self.is_whole:
+            return dict(enumerate(self.graph.get_inclist()))
         links, own = self.members.tolist(), len(self.links)
         incident = zip(self.routers, self.graph.get_inclist(), strict=False)
         return {router: [links[edge] for edge in edges if edge < own] for router, edges in incident}
@@ -128,6 +130,8 @@ class DomainGraph:
         return _numbering(self.members, np.arange(len(self.members)), self._link_count)
 
     def by_edge(self, by_link: np.ndarray, of_an_exit: int) -> np.ndarray:
+        if self.is_whole:
+            return by_link
         rest = np.full((len(self.exits), *by_link.shape[1:]), of_an_exit)
         return np.concatenate([by_link[self.members], rest])
 

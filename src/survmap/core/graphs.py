@@ -20,7 +20,7 @@ def flattened(rows: Sequence[Collection[int]]) -> tuple[np.ndarray, np.ndarray]:
     start = np.zeros(len(rows) + 1, np.int64)
     if not any(rows):
         return start, np.zeros(0, np.int64)
-    np.cumsum(np.fromiter(map(len, rows), np.int64, len(rows)), out=start[1:])
+    np.fromiter(map(len, rows), np.int64, len(rows)).cumsum(out=start[1:])
     if start[-1] < 8 * len(rows):
         return start, np.fromiter(chain.from_iterable(rows), np.int64, start[-1])
     packed = bytearray().join([struct.pack(f"{len(row)}q", *row) for row in rows])  # Thrice as fast.
@@ -33,9 +33,9 @@ def arcs_of(
     """`(start, arcs)`, where `arcs[start[n]:start[n + 1]]` holds (neighbour, edge) for node n."""
     ends = ends if among is None else ends[among]
     tails, heads = ends.ravel(), ends[:, ::-1].ravel()
-    order = np.argsort(tails, kind="stable")
+    order = tails.argsort(kind="stable")
     edges = order // 2 if among is None else among[order // 2]
-    return np.searchsorted(tails[order], np.arange(node_count + 1)), np.column_stack([heads[order], edges])
+    return tails[order].searchsorted(np.arange(node_count + 1)), np.column_stack([heads[order], edges])
 
 
 def pair_array(ends: Sequence[tuple[int, int]]) -> np.ndarray:

@@ -27,7 +27,9 @@ from survmap.model.problem.mapping_problem import MappingProblem
 UNLIMITED = 2**40
 REACH_TOLERANCE_KM = 1e-6
 
-_CACHED_WHILE_DOWN = ("down_now", "baseline", "stranded", "lit_plant", "special_choices", "inside_sites")
+_CACHED_FOR_WHAT_IS_DOWN = (
+    "down_now", "baseline", "stranded", "lit_plant", "_usual_choices", "special_choices", "inside_sites",
+)  # fmt: skip
 _IGRAPH_GENERATOR = threading.Lock()
 
 
@@ -122,7 +124,7 @@ class Network:
         """With these parts down, in place of the problem's. It shares all that does not depend on them."""
         other = copy.copy(self)
         other.down = down
-        for cached in _CACHED_WHILE_DOWN:
+        for cached in _CACHED_FOR_WHAT_IS_DOWN:
             vars(other).pop(cached, None)
         return other
 
@@ -181,7 +183,11 @@ class Network:
         )
 
     def choices(self, link: int) -> Choices:
-        return self.special_choices.get(link) or Choices(self.lit_plant)
+        return self.special_choices.get(link, self._usual_choices)
+
+    @cached_property
+    def _usual_choices(self) -> Choices:
+        return Choices(self.lit_plant)
 
     @cached_property
     def special_choices(self) -> dict[int, Choices]:

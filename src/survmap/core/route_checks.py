@@ -2,7 +2,6 @@
 
 from collections import abc
 from collections.abc import Iterator, Sequence
-from itertools import compress
 
 import numpy as np
 
@@ -53,7 +52,7 @@ def path_fault(network: Network, number: int, route: Route) -> Fault:
 
 
 def limit_faults(network: Network, routes: Sequence[Route], today: bool) -> Iterator[Fault]:
-    limited = {*network.limited, *compress(range(network.link_count), network.pinned)}
+    limited = {*network.limited, *(k for k, link in enumerate(network.problem.links) if link.pinned)}
     for link in range(network.link_count) if network.lit_plant.barred else sorted(limited):
         yield from link_faults(network, link, routes[link], today)
     if network.has_channels:

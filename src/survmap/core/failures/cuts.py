@@ -104,15 +104,13 @@ class Cut:
         self, table: FailureTable, hits: Sequence[Hits] | Mapping[int, Hits], given_down: int | None = None
     ) -> Hits:
         """The failures that take down all its links, less the pairs in which one would do."""
-        links = list(self.links + self.siblings)
-        if given_down in links:
-            links.remove(given_down)
         if table.network.lags and self.has_lag(table.network):
-            found = self._killers_with_lags(table, hits, links)
-        else:
-            found = table.killers(
-                [hits[link] for link in links], table.has_pairs and self.against_pairs(table)
+            found = self._killers_with_lags(
+                table, hits, [k for k in self.links + self.siblings if k != given_down]
             )
+        else:
+            routes = [hits[link] for link in self.links if link != given_down]
+            found = table.killers(routes, table.has_pairs and self.against_pairs(table))
         if table.listed == table.common:
             return found
         return frozenset(failure for failure in found if table.binds(failure, self.domain))

@@ -131,7 +131,7 @@ class _DomainSweep:
         carried_start = np.concatenate([[0], np.cumsum(np.bincount(fibers, minlength=network.fiber_count))])
         carried = carried_start, kernels.links_by_fiber(start, fibers, carried_start.copy())
         room, totals = [_LISTED_ROUTERS] * 2, np.zeros(3, np.int64)
-        routed = np.where((np.diff(start) > 0) | ~self._needs_route, -1, 0)
+        routed = np.where((start[1:] > start[:-1]) | ~self._needs_route, -1, 0)
         plant, logical, lags, root = network.whole_plant.arcs, domain.arcs, domain.lag_arrays, self._root
         plant_root = network.router_nodes[domain.routers[min(root, len(domain.routers) - 1)]]
         cut_classes = table.cut_classes if table.has("double", domain.number) else np.zeros(0, np.int64)

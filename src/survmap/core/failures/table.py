@@ -3,14 +3,13 @@
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from survmap.core.choices import Route
 from survmap.core.failures.plant_cuts import PlantCuts
-from survmap.core.graphs import flattened, inverted, without_edges
+from survmap.core.graphs import flattened, inverted, rows_of, without_edges
 from survmap.core.network import Loss, Network
 from survmap.core.runtime.deadline import Deadline
 from survmap.core.traffic.demand_matrix import DemandMatrix
@@ -177,21 +176,23 @@ class FailureTable:
 
     def by_fiber(self, failures: Sequence[int], weights: Sequence[float]) -> np.ndarray:
         """For each fiber, the summed weights of those of the failures that darken it."""
-        if failures and not self._dark_now and max(failures) < self.fiber_count:  # Each is one fiber.
-            return np.bincount(np.array(failures), np.array(weights), self.fiber_count)
-        total = np.zeros(self.singles)
+        numbers, each = np.array(failures, np.int64), np.array(weights, float)
+        highest, total = max(failures, default=NOTHING_FAILED), np.zeros(self.singles)
+        if 0 <= highest < self.fiber_count and not self._dark_now:  # Each is one fiber.
+            return np.bincount(numbers, each, self.fiber_count)
         if self.has_pairs and len(failures) > _MANY:
-            numbers, each = np.array(failures), np.array(weights, float)
             is_pair = numbers >= self.listed
             for cause in np.divmod(numbers[is_pair] - self.listed, self.singles):
                 total += np.bincount(cause, each[is_pair], self.singles)
             total[list(self._dark_now)] = each[is_pair].sum()
-            failures, weights = numbers[~is_pair].tolist(), each[~is_pair].tolist()
-        rows = list(map(self.dark_fibers, failures))
-        if rows:
-            repeated = np.array(weights).repeat(np.fromiter(map(len, rows), np.int64, len(rows)))
-            total += np.bincount(np.fromiter(chain.from_iterable(rows), np.int64), repeated, self.singles)
-        return total[: self.fiber_count]
+            numbers, each = numbers[~is_pair], each[~is_pair]
+        if len(failures) > _MANY:
+            start, fibers = rows_of(self.flat[0], self.flat[1], numbers)
+        else:
+            start, fibers = flattened(list(map(self.dark_fibers, failures)))
+        return (total + np.bincount(fibers, each.repeat(start[1:] - start[:-1]), self.singles))[
+            : self.fiber_count
+        ]
 
     def routers_down(self, failure: int) -> tuple[int, ...]:
         return self._down[failure] if 0 <= failure < self.listed else self._down_now
@@ -229,7 +230,8 @@ class FailureTable:
             return self._every_failure
         if not self._losses:
             return frozenset(route)
-        return frozenset(route).union(*map(self._others_on_fiber.__getitem__, route), self.taking(link))
+        others = filter(None, map(self._others_on_fiber.__getitem__, route))
+        return frozenset(route).union(*others, self._taking_link[link])
 
     @cached_property
     def _every_failure(self) -> Hits:
@@ -245,7 +247,7 @@ class FailureTable:
         """The failures that take down all of `routes`, less the pairs in which one would do."""
         if not routes:
             return self._every_failure
-        common = routes[0].intersection(*routes[1:])
+        common = frozenset.intersection(*routes)
         return common.union(*self._killing_pairs(routes, common)) if double else common
 
     def _killing_pairs(self, routes: Sequence[Hits], common: Hits) -> Iterator[list[int]]:
@@ -263,6 +265,8 @@ class FailureTable:
 
     def stranded(self, failure: int) -> frozenset[int]:
         """The links that are down after this failure whatever their route."""
+        if failure < self.fiber_count and failure not in self._plant.bridges_without(None):
+            return self.network.stranded
         if failure >= self.listed and self._is_harmless_pair(*self.causes(failure)):
             return self.network.stranded
         if failure not in self._stranded:

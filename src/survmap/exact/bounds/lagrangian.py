@@ -52,11 +52,14 @@ class Bound:
     def routes(self, drawn: bool = False) -> list[Route]:
         """Whole routes from the master LP: each link's heaviest, or one drawn by its share."""
         return [
-            self._rng.choices([*mixed], [*mixed.values()])[0]
-            if drawn and len(mixed) > 1
-            else max(mixed, key=mixed.__getitem__)
+            next(iter(mixed)) if len(mixed) == 1 else self._one_of(mixed, drawn)
             for mixed in self._master.shares
         ]
+
+    def _one_of(self, mixed: dict[Route, float], drawn: bool) -> Route:
+        return (
+            self._rng.choices([*mixed], [*mixed.values()])[0] if drawn else max(mixed, key=mixed.__getitem__)
+        )
 
     def rounds(self) -> Iterator[None]:
         """Each raises the bound or tightens the relaxation. They end when nothing can."""

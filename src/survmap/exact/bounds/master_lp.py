@@ -65,6 +65,7 @@ class MasterLp:
         self._channel_rows: dict[int, int] = {}
         self._priced: dict[int, tuple[object, float]] = {}
         self._duals: list[float] = []
+        self._least_inside = 0.0
         self.value, self.overflow = request.least_cost, 0.0
         self.shares: list[dict[Route, float]] = [{route: 1.0} for route in request.cheapest]
 
@@ -83,6 +84,7 @@ class MasterLp:
                 [request.cheapest[link], self._known[link], kept or self._known[link]]
             ):
                 self._add_route(link, route)
+            self._least_inside += self._columns[link][request.cheapest[link]].cost
         for limit in run.deadline.watching(new):
             self._add_limit(limit)
         return bool(new)
@@ -124,8 +126,7 @@ class MasterLp:
         return changed
 
     def _outside_cost(self) -> float:
-        inside = sum(columns[self._request.cheapest[k]].cost for k, columns in self._columns.items())
-        return self._request.least_cost - inside
+        return self._request.least_cost - self._least_inside
 
     def price(self) -> tuple[Prices, bool]:
         """The last solution's prices, and whether they brought a new route in."""

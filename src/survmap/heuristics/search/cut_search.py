@@ -158,14 +158,15 @@ class CutSearch:
         """
         failures: list[int] = []
         weights: list[float] = []
+        step = self.step
         for cut, threats in self.pool.threats(link):
             failures += threats
             if weigh:
                 weights += map(weigh, self.run.deadline.watching(threats))
             elif raised := self.raised.get(cut):
-                weights += [self.step + raised.get(failure, 0) for failure in threats]
+                weights += [step + raised[failure] if failure in raised else step for failure in threats]
             else:
-                weights += [self.step] * len(threats)
+                weights += [step] * len(threats)
         penalty = self.request.table.by_fiber(failures, weights)
         if self.pool.carried and with_channels:
             penalty += self.pool.full_for(link) * (self.forbidding if weigh else self.tolls)
