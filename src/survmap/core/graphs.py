@@ -45,8 +45,8 @@ def pair_array(ends: Sequence[tuple[int, int]]) -> np.ndarray:
 def rows_of(start: np.ndarray, values: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Some of the flattened rows, flattened."""
     lengths = start[rows + 1] - start[rows]
-    own = np.concatenate([[0], np.cumsum(lengths)])
-    return own, values[np.repeat(start[rows] - own[:-1], lengths) + np.arange(own[-1])]
+    own = np.concatenate([[0], lengths.cumsum()])
+    return own, values[(start[rows] - own[:-1]).repeat(lengths) + np.arange(own[-1])]
 
 
 def inverted(rows: Iterable[Iterable[int]], size: int, first: int = 0) -> list[list[int]]:

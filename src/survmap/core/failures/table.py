@@ -176,23 +176,23 @@ class FailureTable:
 
     def by_fiber(self, failures: Sequence[int], weights: Sequence[float]) -> np.ndarray:
         """For each fiber, the summed weights of those of the failures that darken it."""
-        numbers, each = np.array(failures, np.int64), np.array(weights, float)
-        highest, total = max(failures, default=NOTHING_FAILED), np.zeros(self.singles)
-        if 0 <= highest < self.fiber_count and not self._dark_now:  # Each is one fiber.
-            return np.bincount(numbers, each, self.fiber_count)
-        if self.has_pairs and len(failures) > _MANY:
+        if failures and not self._dark_now and max(failures) < self.fiber_count:  # Each is one fiber.
+            return np.bincount(np.array(failures), np.array(weights), self.fiber_count)
+        total = np.zeros(self.singles)
+        if len(failures) <= _MANY:
+            for failure, weight in zip(failures, weights, strict=True):
+                for fiber in self.dark_fibers(failure):
+                    total[fiber] += weight
+            return total[: self.fiber_count]
+        numbers, each = np.array(failures), np.array(weights, float)
+        if self.has_pairs:
             is_pair = numbers >= self.listed
             for cause in np.divmod(numbers[is_pair] - self.listed, self.singles):
                 total += np.bincount(cause, each[is_pair], self.singles)
             total[list(self._dark_now)] = each[is_pair].sum()
             numbers, each = numbers[~is_pair], each[~is_pair]
-        if len(failures) > _MANY:
-            start, fibers = rows_of(self.flat[0], self.flat[1], numbers)
-        else:
-            start, fibers = flattened(list(map(self.dark_fibers, failures)))
-        return (total + np.bincount(fibers, each.repeat(start[1:] - start[:-1]), self.singles))[
-            : self.fiber_count
-        ]
+        start, fibers = rows_of(self.flat[0], self.flat[1], numbers)
+        return (total + np.bincount(fibers, each.repeat(np.diff(start)), self.singles))[: self.fiber_count]
 
     def routers_down(self, failure: int) -> tuple[int, ...]:
         return self._down[failure] if 0 <= failure < self.listed else self._down_now
