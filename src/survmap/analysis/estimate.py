@@ -89,13 +89,13 @@ class DowntimeEstimate:
         """Every state with fewer risks down is counted."""
         self._cuts: SmallCuts | None = None
 
-    def refine(self) -> "DowntimeEstimate":
-        """Work until the range is narrow, the work allowed is spent, or the deadline raises TimeUp."""
+    def refine(self, width: float = _WIDTH) -> "DowntimeEstimate":
+        """Work until the range is this narrow, the work allowed is spent, or the deadline raises TimeUp."""
         small = self._states.count <= _ALWAYS_COUNTED_RISKS
-        while self._beyond > (0 if small else _WIDTH * 1e-3 * self.value):
+        while self._beyond > (0 if small else width * 1e-3 * self.value):
             self._add_stratum(small)
         sampled = [stratum for stratum in self.strata if stratum.samples]
-        while sampled and self.range[1] - self.range[0] > _WIDTH * self.value:
+        while sampled and self.range[1] - self.range[0] > width * self.value:
             if sum(stratum.samples for stratum in sampled) * (self._links + 200) > _MOST_WORK:
                 break
             log.info("availability: between %.3g and %.3g so far", *self.range)

@@ -119,7 +119,8 @@ def _write(problem: survmap.MappingProblem, output: str | None) -> None:
 
 
 @click.command(epilog=options.example(f"report {options.GERMANY} -o today.html"))
-@click.argument("paths", metavar="[PROBLEM] [RESULT]", nargs=-1)
+@click.argument("first", metavar="[PROBLEM]", required=False)
+@click.argument("second", metavar="[RESULT]", required=False)
 @options.output("An .html report, or a .png, .svg or .pdf map.", required=True)
 @options.failures
 @options.allow_unavoidable
@@ -128,11 +129,11 @@ def _write(problem: survmap.MappingProblem, output: str | None) -> None:
 @options.rates
 @options.time_limit
 @options.layers
-def report(paths: tuple[str, ...], output: str, **flags: Any) -> None:
+def report(first: str | None, second: str | None, output: str, **flags: Any) -> None:
     """Write an HTML page about a result, or about today's routes."""
     from survmap.cli.showing import show_given
 
-    inputs = Inputs.with_result(paths, flags)
+    inputs = Inputs.with_result(list(filter(None, (first, second))), flags)
     check_output(output, inputs.files)
     pages.check_page(output)
     show_given(inputs, output)
