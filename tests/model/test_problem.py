@@ -84,6 +84,11 @@ def test_frozen_samples_open_whole(name, load):
     assert load(SAMPLES / name).to_dict() == json.loads((SAMPLES / name).read_text("utf-8"))
 
 
+def test_the_frozen_project_gives_the_problem_that_its_release_gave():
+    folder = SAMPLES / "project-4da25c6"
+    assert survmap.load_problem(folder / "survmap.toml") == survmap.load_problem(folder / "problem.json")
+
+
 def layers(problem):
     return [
         nx.Graph((edge.source, edge.target) for edge in edges) for edges in (problem.fibers, problem.links)
