@@ -33,11 +33,9 @@ class Family(NamedTuple):
 
 class Program(Protocol):
     deadline: Deadline
+    row_count: int
     takes_sums: bool
     """Otherwise it passes over the rows that have weights."""
-
-    @property
-    def row_count(self) -> int: ...
 
     def declare(self, sets: Mapping[str, Iterable[Any]], families: Mapping[str, Family]) -> None:
         """The index sets, and what they index. A label may bring a new member into a set."""

@@ -44,14 +44,10 @@ class PyomoProgram:
         self._costs: list[Any] = []
         self._costs_set = -1
         self._sent = 0, 0
-        self._terms = self._new_terms = 0
+        self._terms = self._new_terms = self.row_count = 0
         self._engine = self._engine_for(solver) if solver else None
         self.last: Found | None = None
         """How the last solve ended, with a bound in the objective's own terms."""
-
-    @property
-    def row_count(self) -> int:
-        return len(self.rows)
 
     def _engine_for(self, solver: str, options: Mapping[str, Any] | None = None) -> Engine:
         if solver == "highs":
@@ -131,6 +127,7 @@ class PyomoProgram:
         body = LinearExpression(terms or [self.zero()])
         component, index = self._place(label, is_variable=False)
         self.rows.append(component.add(index, (body, most) if least == most else (least, body, most)))
+        self.row_count += 1
         self._new_terms += len(terms)
         if self._new_terms > _BATCH_TERMS:
             self._flush()

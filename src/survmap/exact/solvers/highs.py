@@ -134,11 +134,10 @@ class Highs:
         return terms.constant, self._columns_of(terms.linear_vars), terms.linear_coefs
 
     def _columns_of(self, variables: Sequence[Variable]) -> list[int]:
-        try:
-            return [self._column[id(variable)] for variable in variables]
-        except KeyError:  # A variable that belongs to no active part of the model.
-            self._add_columns([variable for variable in variables if id(variable) not in self._column])
-            return self._columns_of(variables)
+        # A variable may belong to no active part of the model.
+        if unknown := [variable for variable in variables if id(variable) not in self._column]:
+            self._add_columns(unknown)
+        return [self._column[id(variable)] for variable in variables]
 
     def _set_objective(self, objective: Any) -> None:
         if (scaled := ScaledObjective.of(objective)) is None:
