@@ -36,17 +36,17 @@ _TINY = 200  # Links times fibers. Up to here the program is sooner solved than 
 def ilp(run: Run, *, solver: str = "highs") -> Outcome:
     """The optimum, from the program with a row for every failure and every cut that is needed."""
     # HiGHS's presolve spends more on so many like rows than it saves.
-    run.found.raise_cost_bound(run.request.least_cost)
-    return _solve_once(run, cuts_named("all", run), solver, presolve=False)
+    return _solve_once(run, "all", solver, presolve=False)
 
 
 def ilp_relax(run: Run, *, cuts: str = "small", solver: str = "highs") -> Outcome:
     """A lower bound, from the `single`-router cuts alone or from all `small` cuts."""
+    return _solve_once(run, cuts, solver)
+
+
+def _solve_once(run: Run, which: str, solver: str, presolve: bool = True) -> Outcome:
     run.found.raise_cost_bound(run.request.least_cost)  # It stands if time runs out before a better one.
-    return _solve_once(run, cuts_named(cuts, run), solver)
-
-
-def _solve_once(run: Run, cuts: Sequence[Cut], solver: str, presolve: bool = True) -> Outcome:
+    cuts = cuts_named(which, run)
     model = written_out(run.request, cuts, PyomoProgram(run.deadline, solver, presolve=presolve))
     log.info("solving the program")
     relaxed = model.solve()

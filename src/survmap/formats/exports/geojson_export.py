@@ -9,13 +9,12 @@ from typing import Any
 from survmap.formats.exports.export import domains_by_link
 from survmap.formats.files import PathLike
 from survmap.formats.outputs import write_text
+from survmap.maps.sphere import Geometry
 from survmap.model.answers.mapping import node_paths, todays_mapping
 from survmap.model.answers.result import Result
 from survmap.model.errors import MissingData, counted, listed, shown
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.problem_file import records_of
-
-_Geometry = Sequence[Sequence[float]]
 
 
 def export_geojson(problem: MappingProblem, result: Result | None, path: PathLike) -> None:
@@ -124,7 +123,7 @@ def _wrapped(position: Sequence[float]) -> tuple[float, float]:
     return lon if abs(lon) <= 180 else (lon + 180) % 360 - 180, lat
 
 
-def _lines(geometries: Sequence[_Geometry]) -> dict[str, Any]:
+def _lines(geometries: Sequence[Geometry]) -> dict[str, Any]:
     """Cut at the antimeridian, as RFC 7946 asks, so that no line is drawn the long way round."""
     lines = []
     for geometry in geometries:

@@ -18,14 +18,10 @@ def element(tag: str, text: str, **attributes: str) -> str:
 
 def wrapped(tag: str, parts: Iterable[str], **attributes: str) -> str:
     """`parts` are markup already. In an attribute's name, `kind` is class and _ is -."""
-    named = (
-        ("class" if key == "kind" else key.replace("_", "-"), value) for key, value in attributes.items()
-    )
-    return f"<{tag}{''.join(f' {key}={_quoted(value)}' for key, value in named)}>{''.join(parts)}</{tag}>"
-
-
-def _quoted(value: str) -> str:
-    return f'"{html.escape(printable(value))}"'
+    names = ("class" if key == "kind" else key.replace("_", "-") for key in attributes)
+    values = (html.escape(printable(value)) for value in attributes.values())
+    written = "".join(f' {name}="{value}"' for name, value in zip(names, values, strict=True))
+    return f"<{tag}{written}>{''.join(parts)}</{tag}>"
 
 
 def paragraphs(lines: Iterable[str | None], **attributes: str) -> str:
