@@ -35,13 +35,9 @@ def tabu97(run: Run, *, tenure: int = 7, patience: int = 100) -> Outcome:
             if not pairs:
                 break
             log.info("tabu97: iteration %d, %d offending pairs", iteration, pairs)
+            cost = request.costs.of_route
             moves = [
-                (
-                    change,
-                    request.costs.of_route(link, route) - request.costs.of_route(link, state.routes[link]),
-                    link,
-                    route,
-                )
+                (change, cost(link, route) - cost(link, state.routes[link]), link, route)
                 for link, route, change in state.neighbours(offences)
                 if tabu_until.get(link, 0) <= iteration or pairs + change < record
             ]
@@ -58,8 +54,7 @@ class _State:
     """The routes, and what moving a link off or on to a fiber does to the number of pairs."""
 
     def __init__(self, run: Run) -> None:
-        request = run.request
-        self._run, self._request = run, run.request
+        self._run, request = run, run.request
         self._table = FailureTable(request.network, ["link"], request.deadline)
         self.routes = list(request.start)
         self._carried = list(
@@ -75,7 +70,7 @@ class _State:
 
     def offences(self) -> dict[int, dict[int, int]]:
         """For each link, its offending fibers, each with the pairs that leaving it would end."""
-        ends = self._request.network.link_routers
+        ends = self._table.network.link_routers
         offences: dict[int, dict[int, int]] = defaultdict(dict)
         run = self._run
         same_failures = run.request.table.total == self._table.total
@@ -84,7 +79,7 @@ class _State:
             if fiber >= self._table.fiber_count:  # It is no fiber that has failed.
                 break
             piece = {router: number for number, routers in enumerate(cut_off) for router in routers}
-            own = self._request.network.domains[domain].edge_of
+            own = self._table.network.domains[domain].edge_of
             spans = {k: frozenset(map(piece.get, ends[k])) for k in self._carried[fiber] if k in own}
             alike = Counter(spans.values())
             for link, span in spans.items():
@@ -118,13 +113,13 @@ class _State:
             carried = self._carried[fiber]
             loss = losses[link] = sum(
                 _disconnected(domain, carried | {link}) - _disconnected(domain, carried)
-                for domain in self._request.network.domains
+                for domain in self._table.network.domains
                 if link in domain.edge_of
             )
         return loss
 
     def _bridges_after(self, fiber: int) -> Iterator[int]:
-        for domain in self._request.network.domains:
+        for domain in self._table.network.domains:
             down = sorted(domain.edges_of(self._carried[fiber]))
             for edge in without_edges(domain.graph, down).bridges():
                 for deleted in down:  # Deleting edges renumbered those after them.

@@ -41,13 +41,11 @@ class _Colouring:
     """A partial colouring with no clash. A link that finds no free channel evicts the lightest holders."""
 
     def __init__(self, run: Run, routes: Sequence[Route], search: CutSearch | None = None) -> None:
-        request = run.request
-        self._run, self._request = run, run.request
-        self._search = search
+        self._run, self._network, self._search = run, run.request.network, search
         self.routes = list(routes)
-        self._load = int(request.network.lightpath_counts(routes).max(initial=0))
+        self._load = int(self._network.lightpath_counts(routes).max(initial=0))
         self._channel = [_FREE] * len(routes)
-        self._holder = np.full((request.network.fiber_count, self._load + 1), _FREE, np.int32)
+        self._holder = np.full((self._network.fiber_count, self._load + 1), _FREE, np.int32)
         self._width = self._load + 1
         # One more entry, of zero, stands for _FREE.
         self._weight = np.append(np.ones(len(routes)), 0)
@@ -92,7 +90,7 @@ class _Colouring:
                 self.routes[link] = route
 
     def _usable(self, route: Route) -> int:
-        return min(self._width, int(self._request.network.channels[list(route)].min()))
+        return min(self._width, int(self._network.channels[list(route)].min()))
 
     def _take_free_channel(self, link: int) -> bool:
         route = self.routes[link]
@@ -100,7 +98,7 @@ class _Colouring:
         if len(free):
             self._take(link, int(free[0]))
             return True
-        if self._request.network.channels[list(route)].min() > self._width:
+        if self._network.channels[list(route)].min() > self._width:
             self._holder = np.pad(self._holder, [(0, 0), (0, self._width)], constant_values=_FREE)
             self._width *= 2
             return self._take_free_channel(link)
@@ -122,17 +120,16 @@ class _Colouring:
     def _reroute(self, search: CutSearch, link: int, channel: int, cost: float) -> int:
         """Move the link if a route that breaks no cut evicts less than `cost`. Returns its channel."""
         run, pool = self._run, search.pool
-        request = run.request
         forbidding = search.forbidding
         protection = search.penalty(link, lambda _: forbidding, with_channels=False)
         route = self.routes[link]
-        channels = range(min(self._width, int(request.network.channels.max())))
+        channels = range(min(self._width, int(self._network.channels.max())))
         for other in run.rng.sample(channels, min(_CHANNELS_TRIED, len(channels))):
-            missing = request.network.channels <= other
+            missing = self._network.channels <= other
             penalty = (
                 protection + missing * forbidding + self._weight[self._holder[:, other]] * 4 * search.step
             )
-            found = request.finder.find(link, penalty, run.rng)
+            found = run.request.finder.find(link, penalty, run.rng)
             evicts = self._weight[list(set(self._holder[list(found), other].tolist()))].sum()
             if evicts < cost and not missing[list(found)].any():
                 pool.move(link, found)

@@ -181,9 +181,8 @@ def _add_capacity(request: Request, found: Repair, step_gbps: float, started: fl
 
 
 def _with_result(found: Repair, result: Result) -> Repair:
-    if result.survivable:
-        return replace(found, status=result.status, result=result)
-    return replace(found, status=result.status, result=result, reason=result.note, cause=result.reason)
+    found = replace(found, status=result.status, result=result)
+    return found if result.survivable else replace(found, reason=result.note, cause=result.reason)
 
 
 def _add_links(request: Request, started: float) -> Repair:
