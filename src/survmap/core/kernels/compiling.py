@@ -99,9 +99,8 @@ class Kernel:
                 dispatcher.compile(_signatures[self.plain])
         except Exception:
             _warn_of_cache()
-        if (
-            dispatcher is None or not dispatcher.signatures
-        ):  # A kernel that could not be saved is still there.
+        # A kernel that could not be saved is still there.
+        if dispatcher is None or not dispatcher.signatures:
             return None
         dispatcher.disable_compile()
         return dispatcher

@@ -44,9 +44,8 @@ def isolated(work: Work[Value], deadline: Deadline, *, quiet: bool = True) -> Va
     with receiving, sending:
         try:
             with warnings.catch_warnings(), suppress(AttributeError, OSError):
-                warnings.simplefilter(
-                    "ignore", DeprecationWarning
-                )  # About threads: the child uses none of them.
+                # The warning is about threads, of which the child uses none.
+                warnings.simplefilter("ignore", DeprecationWarning)
                 child = os.fork()
             if child == 0:
                 _serve(work, sending, parent, quiet)

@@ -21,9 +21,8 @@ from survmap.model.problem.mapping_problem import MappingProblem
 Pair = tuple[int, int]
 _ALL_PAIRS_BLOCKS = 160  # Past so many blocks, a new fiber leads to one of the nearest.
 _NEAREST_BLOCKS = 30
-_STEPPING_BLOCKS = (
-    14  # Up to so many, a component of the plant that has no router may serve as a way between two.
-)
+# Up to so many, a component of the plant that has no router may serve as a way between two.
+_STEPPING_BLOCKS = 14
 
 
 @dataclass(frozen=True)
