@@ -397,7 +397,7 @@ def building_blocks(case):
         if len(past) > 1 and rng.random() < 0.3:
             state.undo()
             past.pop()
-        elif route in oracle.choices(link):
+        elif route in oracle.choices(link) or (link.pinned and route == link.route):  # That moves nothing.
             state.reroute(link.id, route)
             past.append(past[-1] | oracle.needed({link.id: route}))
         else:
