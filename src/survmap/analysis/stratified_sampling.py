@@ -51,7 +51,7 @@ class StratifiedSampler:
                 ranks = ranks - below[column][states[:, column]]
             yield states
 
-    def sample(self, size: int, count: int, rng: np.random.Generator) -> np.ndarray:
+    def sample(self, size: int, count: int, rng: "np.random.Generator") -> np.ndarray:
         """States drawn by their chance, given that so many are down."""
         states, first = np.empty((count, size), np.int64), np.zeros(count, np.int64)
         for column in range(size):
@@ -61,7 +61,7 @@ class StratifiedSampler:
             first = states[:, column] + 1
         return states
 
-    def sample_any(self, count: int, rng: np.random.Generator) -> np.ndarray:
+    def sample_any(self, count: int, rng: "np.random.Generator") -> np.ndarray:
         """States drawn by their chance, of any size. Each row is filled up with -1 to one width."""
         chances = [self.chance(0)]
         while self.chance_of_more(len(chances) - 1) > 1e-15:

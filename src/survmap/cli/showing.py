@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import survmap
 from survmap.analysis.traffic import te_would_fit, traffic_of
 from survmap.cli import pages
 from survmap.cli.advice import Advice
@@ -11,12 +12,9 @@ from survmap.cli.inputs import Inputs
 from survmap.core.runtime.deadline import Deadline
 from survmap.model.answers.result import Result
 from survmap.model.answers.verdict import Judgement
-from survmap.planning.repair.repairing import Repair
 from survmap.report import summary
 from survmap.report.lines import Step, step_lines
 from survmap.report.now import now_lines
-from survmap.report.page.document import write_plan
-from survmap.report.repairs import failed_repair_lines, repair_lines
 from survmap.report.traffic import figure_lines, te_line, traffic_lines
 from survmap.request import Request
 from survmap.review.claims import judge_given
@@ -40,9 +38,16 @@ def show_result(
 
 
 def show_repair(
-    inputs: Inputs, found: Repair, deadline: Deadline, page: str | None, as_json: bool, streams: Streams
+    inputs: Inputs,
+    found: "survmap.Repair",
+    deadline: Deadline,
+    page: str | None,
+    as_json: bool,
+    streams: Streams,
 ) -> None:
     """The first two of the streams are the repaired problem and its result."""
+    from survmap.report.repairs import failed_repair_lines, repair_lines
+
     advice, is_repaired, plan = Advice(inputs, found.problem), found.status == "survivable", None
     steps = [] if is_repaired else advice.after_failed_repair(found.status, found.cause)
     with promptly_interruptible():
@@ -76,6 +81,8 @@ def _conclude(
                 plan.work_out()
             lines = figure_lines(plan)
     if plan and page:
+        from survmap.report.page.document import write_plan  # Only a page waits for it to load.
+
         write_plan(plan, page, inputs.name, steps)
         lines.append(f"Wrote {page}.")
     say_beside(streams, *lines, *step_lines(steps))

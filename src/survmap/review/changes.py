@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from survmap.core.question import Question
 from survmap.core.runtime.shares import SHARES
@@ -15,7 +15,9 @@ from survmap.model.problem.elements import Fiber, Link
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.validation import walk
 from survmap.planning.ordering import Move, ordered
-from survmap.planning.repair.repairing import Repair
+
+if TYPE_CHECKING:
+    from survmap.planning.repair.repairing import Repair
 
 _KM_A_MILLISECOND = 204  # Light in glass of index 1.47.
 
@@ -134,7 +136,7 @@ def as_built(problem: MappingProblem) -> MappingProblem:
     )
 
 
-def changes(before: MappingProblem, question: Question, result: Result, repair: Repair | None) -> WorkList:
+def changes(before: MappingProblem, question: Question, result: Result, repair: "Repair | None") -> WorkList:
     """From the network `before` to this problem under the result's routes, if they are survivable."""
     problem = question.problem
     protects = {new.fiber.id: new.protects for new in repair.new_fibers} if repair else {}

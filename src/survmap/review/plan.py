@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from survmap.analysis.availability import Availability, availability_of
 from survmap.analysis.traffic import Traffic, te_would_fit, traffic_of
@@ -25,12 +25,13 @@ from survmap.model.problem.traffic import has_traffic
 from survmap.objectives import stored_objective
 from survmap.objectives.base import Objective
 from survmap.planning.ordering import affordable_states
-from survmap.planning.repair.repairing import Repair
-from survmap.planning.solving import solve_request
 from survmap.request import Request
 from survmap.review.changes import WorkList, as_built, changes
 from survmap.review.claims import judge_given, rechecked
 from survmap.review.dangers import Dangers, dangers_of
+
+if TYPE_CHECKING:
+    from survmap.planning.repair.repairing import Repair
 
 Figures = TypeVar("Figures")
 
@@ -49,7 +50,7 @@ class Plan:
     checked: Judgement
     read: MappingProblem
     result: Result | None = None
-    repair: Repair | None = None
+    repair: "Repair | None" = None
     for_page: bool = True
     """Otherwise loads are worked out only beside moves, and only if they were asked about or are quick."""
     runs_a_result: bool = False
@@ -87,11 +88,13 @@ class Plan:
         return replace(plan, runs_a_result=result is not None)
 
     @classmethod
-    def of_repair(cls, request: Request, found: Repair, for_page: bool = True) -> "Plan":
+    def of_repair(cls, request: Request, found: "Repair", for_page: bool = True) -> "Plan":
         """`request` is that of the repair. If it failed, the best routes that can be found stand in."""
         repaired = replace(request, problem=found.problem, failures=found.problem.failures)
         result = found.result
         if result is None:
+            from survmap.planning.solving import solve_request  # verify does not wait for the solvers.
+
             seconds = min(_BEST_EFFORT_SECONDS, request.deadline.share(SHARES.best_effort_for_page).remaining)
             result = solve_request(replace(repaired, deadline=Deadline(max(0, seconds))), "auto", {})
             result = replace(result, note=f"The repair failed. {found.reason}")
