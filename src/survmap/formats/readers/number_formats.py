@@ -1,6 +1,7 @@
 """What a workbook's number format says of a cell: that it is a percentage, a duration, or in some unit."""
 
 import re
+from datetime import date, datetime, time
 from functools import lru_cache
 from typing import Any
 
@@ -14,6 +15,12 @@ def as_shown(value: Any, number_format: str) -> Any:
         return value
     scale, unit = meaning_of_format(number_format)
     return Formatted(value * scale, unit) if unit else value
+
+
+def time_as_shown(moment: datetime, number_format: str) -> date:
+    """A workbook stores a day as its midnight, and only the format tells the two apart."""
+    shows_hours = "h" in _LITERAL.sub("", number_format).lower()
+    return moment if shows_hours or moment.time() != time() else moment.date()
 
 
 @lru_cache(maxsize=1024)

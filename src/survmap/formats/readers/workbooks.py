@@ -9,11 +9,13 @@ import warnings
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from survmap.formats.readers.grids import Grid, trimmed, unmarked
-from survmap.formats.readers.number_formats import as_shown, meaning_of_format
+from survmap.formats.readers.number_formats import as_shown, meaning_of_format, time_as_shown
 from survmap.formats.reading import Reading
 from survmap.formats.records import check_size
 from survmap.formats.values.cells import NO_STORED_VALUE
@@ -114,6 +116,8 @@ def _xlsx_sheets(data: bytes) -> Iterator[_Sheet]:
                         sheet.struck.add(row)
                     if cell["style_id"] in with_unit:
                         value = as_shown(value, with_unit[cell["style_id"]])
+                    if isinstance(value, datetime):
+                        value = time_as_shown(value, formats[cell["style_id"]])
                     sheet.put(row, cell["column"], unescape(value) if type(value) is str else value)
         sheet.has_comments = parser.legacy_drawing is not None
         for area in parser.merged_cells.mergeCell if parser.merged_cells else ():
@@ -150,8 +154,11 @@ def _xls_sheets(data: bytes) -> Iterator[_Sheet]:
                 style = book.xf_list[cell.xf_index]
                 if value != "" and book.font_list[style.font_index].struck_out:
                     sheet.struck.add(row + 1)
-                if number_format := book.format_map.get(style.format_key):
-                    value = as_shown(value, number_format.format_str or "")
+                number_format = getattr(book.format_map.get(style.format_key), "format_str", None) or ""
+                value = as_shown(value, number_format)
+                if cell.ctype == xlrd.XL_CELL_DATE and not isinstance(value, Formatted):
+                    with suppress(OverflowError):
+                        value = time_as_shown(xlrd.xldate_as_datetime(value, book.datemode), number_format)
                 sheet.put(row + 1, column + 1, value)
         sheet.has_comments = bool(worksheet.cell_note_map)
         sheet.merged = [(range(a + 1, b + 1), range(c + 1, d + 1)) for a, b, c, d in worksheet.merged_cells]
