@@ -35,8 +35,9 @@ Content = Records | MappingProblem
 
 # A table's title may open with a bracket too, so JSON is known by what follows it.
 JSON = re.compile(r'\s*((//|/\*|#|```).*\n\s*)?(\{|\[\s*([\[{"\]\d]|$))')
-_XML = re.compile(r"\s*<[?!A-Za-z]")
+XML = re.compile(r"\s*<[?!A-Za-z]")
 _GML = re.compile(r"(?m)^[ \t]*graph\s*\[")
+_OUTLOOK_STREAM = "__substg1.0_".encode("utf-16-le")
 _SIGN_WITHIN = 100_000  # Characters.
 
 
@@ -149,6 +150,11 @@ BINARY_READERS = [
     Reader(
         lambda file: file.data.startswith(b"\x1f\x8b"), _refusal("this is a gzip archive: unpack it first")
     ),
+    Reader(
+        lambda file: file.data.startswith(workbooks.XLS) and _OUTLOOK_STREAM in file.data,
+        _refusal("this is an Outlook mail: save its attachment, and give that"),
+    ),
+    Reader(lambda file: file.data.startswith(b"%PDF-"), _refusal("this is a PDF, which survmap cannot read")),
     Reader(lambda file: file.archive and any(n.lower().endswith(".kml") for n in file.members), _read_kmz),
     Reader(lambda file: any(map(gis.is_shapefile, file.members)), _read_shapefiles),
     Reader(lambda file: file.members and "[Content_Types].xml" not in file.members, _refuse_archive),
@@ -162,7 +168,7 @@ BINARY_READERS = [
 
 TEXT_READERS = [
     Reader(JSON.match, _read_json, _json_demands),
-    Reader(_XML.match, _read_xml, _xml_demands),
+    Reader(XML.match, _read_xml, _xml_demands),
     Reader(lambda text: sndlib.SIGN.search(text[:_SIGN_WITHIN]), sndlib.read_native, sndlib.native_demands),
     Reader(lambda text: _GML.search(text[:_SIGN_WITHIN]), gml.read_gml),
     Reader(repetita.SIGN.match, lambda text, _: repetita.read_repetita(text), repetita.read_demands),
