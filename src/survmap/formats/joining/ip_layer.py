@@ -31,7 +31,7 @@ class IpLayer:
         self.links: list[Link] = []
         self.bundles: list[Bundle] = []
         self.link_names = Names(())
-        self._link_names: list[tuple[str, str]] = []
+        self._link_names: list[tuple[str, str, str]] = []
         self.domains: list[Domain] = []
         self.down = Down()
 
@@ -43,7 +43,10 @@ class IpLayer:
         builder = LinkBuilder(self._plant, self._id_of, self._node_of, reading)
         builder.add(topology)
         self.links, self.bundles, self.link_names = builder.links, builder.bundles, Names(builder.names)
-        self._link_names = builder.names
+        self._link_names = [("link", name, link) for name, link in builder.names if name != link]
+        self._link_names += [
+            ("bundle", row.bundle, k.id) for row, own in builder.rows if row.bundle for k in own
+        ]
         down = (self._id_of.get(site.key) for site in topology.sites if site.is_down)
         self.down = Down(links=tuple(builder.down), routers=tuple(filter(None, down)))
         self._doubt_routers(topology, described, reading)
@@ -110,7 +113,7 @@ class IpLayer:
         )
 
     def other_names(self) -> Iterator[tuple[str, str, str]]:
-        yield from (("link", name, link) for name, link in self._link_names if name != link)
+        yield from self._link_names
         for site in self._topology.sites if self._topology else ():
             if (name := site.name or site.key) != (router := self._id_of.get(site.key, name)):
                 yield "router", name, router
