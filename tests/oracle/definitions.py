@@ -232,6 +232,10 @@ class Oracle:
             if sources and targets:
                 yield sources, targets, demand.gbps / len(sources)
 
+    def gone_gbps(self, state):
+        sent = sum(gbps * len(sources) for sources, _, gbps in self._flows(state))
+        return round(sum(demand.gbps for demand in self.problem.demands) - sent, 6)
+
     def ecmp(self, state):
         """(each link's busier direction, the Gbit/s lost), by following each demand hop by hop."""
         graph, loads, lost = nx.MultiDiGraph(), Counter(), 0

@@ -1,8 +1,8 @@
 """The state that the parts which are down leave a network in, in words."""
 
 from survmap.model import wording
-from survmap.model.errors import counted
-from survmap.model.problem.down import Now
+from survmap.model.errors import counted, listed
+from survmap.model.problem.down import Down, Now
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.review.plan import Plan
 
@@ -31,7 +31,22 @@ def state_words(problem: MappingProblem, now: Now) -> str:
     if now.utilization is not None:
         fullest = next(link for link in problem.links if link.id == now.fullest_link)
         words += f" The fullest link is {wording.edge(fullest)}, at {now.utilization:.1%}."
-    return words + (f" {now.lost_gbps:,.6g} Gbit/s have no path." if now.lost_gbps else "")
+    if now.lost_gbps:
+        words += f" {now.lost_gbps:,.6g} Gbit/s have no path."
+    if dark := dark_sites(problem, now.down):
+        words += f" No router is up at {listed(dark)}."
+    if now.gone_gbps:
+        words += f" {now.gone_gbps:,.6g} Gbit/s to and from the routers that are down are gone."
+    return words
+
+
+def dark_sites(problem: MappingProblem, down: Down) -> list[str]:
+    """Those that have routers, and none of them up."""
+    if not (down.nodes or down.routers):
+        return []
+    lit = {problem.node_of(router) for router in problem.routers if router not in down.routers}
+    sites = dict.fromkeys(map(problem.node_of, problem.routers))
+    return [site for site in sites if site in down.nodes or site not in lit]
 
 
 def plan_now_lines(plan: Plan) -> list[str]:

@@ -1,12 +1,13 @@
 """What each failure takes down on given routes. Loads, downtime and the state now all start from here."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
 from survmap.core.choices import Route
 from survmap.core.failures.table import NOTHING_FAILED, FailureTable
 from survmap.core.graphs import inverted
+from survmap.core.network import Loss
 from survmap.core.traffic.forwarding import Outage
 
 
@@ -19,8 +20,16 @@ class Outages:
 
     def after(self, failure: int) -> Outage:
         table = self._table
-        links = table.links_taken(failure).union(*map(self._carried.__getitem__, table.dark_fibers(failure)))
-        return Outage((failure,), tuple(sorted(links)), table.routers_down(failure))
+        links = self._links_down(table.links_taken(failure), table.dark_fibers(failure))
+        return Outage((failure,), links, table.routers_down(failure))
+
+    def of_parts(self, loss: Loss) -> Outage:
+        """For a loss that is none of the table's failures."""
+        fibers, routers, links = self._table.network.impact_of(loss)
+        return Outage((NOTHING_FAILED,), self._links_down(links, fibers), tuple(sorted(routers)))
+
+    def _links_down(self, taken: frozenset[int], dark_fibers: Iterable[int]) -> tuple[int, ...]:
+        return tuple(sorted(taken.union(*map(self._carried.__getitem__, dark_fibers))))
 
     @property
     def now(self) -> Outage:

@@ -52,6 +52,14 @@ class DemandMatrix:
                 gbps[:, up] += self.from_sites[:, [column]] * (1 / len(up) - 1 / len(routers))
         return gbps
 
+    def gone_gbps(self, down: Collection[int]) -> float:
+        """The traffic to and from these routers that no other router of their sites takes over."""
+        if not down:
+            return 0
+        has_end_up = self._end_counts > self._is_end[:, list(down)].sum(axis=1)
+        left = np.delete(self.without(down)[has_end_up], list(down), axis=1).sum()
+        return round(float(self.gbps.sum() - left), 6)
+
     def lost_gbps(self, cut_off: Sequence[list[int]], down: tuple[int, ...]) -> float:
         """The traffic between routers that are up, which has no path once these pieces are cut off."""
         if (key := (down, *map(tuple, cut_off))) not in self._lost:  # Many failures cut off the same routers.

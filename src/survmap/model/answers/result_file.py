@@ -108,6 +108,7 @@ def _read_now(content: object) -> Now | None:
             field(content, "utilization", int | float, None),
             field(content, "fullest_link", str, None),
             field(content, "lost_gbps", int | float, None),
+            field(content, "gone_gbps", int | float, None),
         )
     except SurvmapError:
         return None

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
-from functools import reduce
-from operator import or_
+from itertools import chain
+from operator import attrgetter
 from typing import Any
 
 from survmap.model.errors import BadValue, located, shown, suggestion
@@ -35,7 +35,7 @@ class Down:
         return bool(self.fibers or self.links or self.nodes or self.routers)
 
     def __or__(self, other: "Down") -> "Down":
-        return Down(*(tuple(dict.fromkeys(getattr(self, key) + getattr(other, key))) for key in KINDS))
+        return all_of([self, other])
 
     def sorted(self) -> "Down":
         """The same for any two that name the same parts."""
@@ -62,7 +62,8 @@ def checked_down(down: object, known: Mapping[str, Collection[str]]) -> Down:
 
 
 def all_of(parts: Iterable[Down]) -> Down:
-    return reduce(or_, parts, Down())
+    by_kind = zip(*map(attrgetter(*KINDS), parts), strict=True)
+    return Down(*(tuple(dict.fromkeys(chain.from_iterable(lists))) for lists in by_kind))
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +77,9 @@ class Now:
     utilization: float | None = None
     fullest_link: str | None = None
     lost_gbps: float | None = None
+    """Between routers that are up."""
+    gone_gbps: float | None = None
+    """To and from the routers that are down, if there is any."""
 
     def to_dict(self) -> dict[str, Any]:
         lists = {"links_down": list(self.links_down), "cut_off": list(self.cut_off)}
