@@ -1,12 +1,13 @@
 import json
+import re
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 import survmap
-from survmap import Demand, Fiber, Link, MappingProblem, Node, SurvmapError
+from survmap import Demand, Fiber, Link, MappingProblem, Node, SurvmapError, Work
 
 NIGHT = datetime(2027, 1, 9, 22, tzinfo=UTC)
 RING = MappingProblem(
@@ -49,94 +50,79 @@ def test_the_command_names_the_clash_the_load_and_what_matches_nothing(run):
     assert codes == [0, 1, 1, 1]
 
 
-def test_a_workbook_has_real_dates(tmp_path):
-    book = openpyxl.Workbook()
-    book.active.append(["id", "start", "end", "down"])
-    book.active.append([17, datetime(2027, 1, 9, 22), datetime(2027, 1, 9, 23), "007"])
-    book.save(tmp_path / "works.xlsx")
-    (period,) = survmap.maintenance(RING, tmp_path / "works.xlsx").periods
-    assert (period.start, period.works, period.now.links_down) == (NIGHT, ("17",), ("007",))
+def work(name, *down, start=0, end=4):
+    return Work(name, hours(start), hours(end), down)
 
 
-def notice(*lines, times=("DTSTART:20270109T220000Z", "DTEND:20270110T020000Z")):
-    event = [
-        "BEGIN:VEVENT",
-        "UID:one",
-        *times,
-        *(line.replace("*", "X-MAINTNOTE-") for line in lines),
-        "END:VEVENT",
+def test_a_period_says_what_traffic_goes_with_a_router(run):
+    survmap.save(RING, "net.json")
+    Path("works.csv").write_text("id,start,end,down\nswap,2027-01-09,2027-01-10,router:A\n")
+    ran = run("maintenance", "net.json", "works.csv")
+    assert ran.exit_code == 0 and "no router is up at A, and up to 6 Gbit/s are gone" in ran.stdout
+    assert survmap.maintenance(RING, work("swap", "B")).periods[0].now.gone_gbps == 9
+
+
+def test_the_work_is_not_blamed_for_what_was_so_before(run):
+    survmap.save(RING, "net.json")
+    Path("works.csv").write_text("id,start,end,down\nw,2027-01-09,2027-01-10,007\n")
+    said = run("maintenance", "net.json", "works.csv", "--down", "ab", "--max-utilization", 0.8).stdout
+    assert said.startswith("not safe: a link is too full without the works too")
+    assert "Down already: fiber ab (A–B)." in said and "w alone" not in said
+
+
+def test_a_new_overload_is_not_hidden_by_a_worse_old_one():
+    links = [
+        *RING.links[:2],
+        replace(RING.links[2], capacity_gbps=5),
+        Link("l3", "C", "D", leased=True, capacity_gbps=1),
     ]
-    return "\r\n".join(["BEGIN:VCALENDAR", "VERSION:2.0", *event, "END:VCALENDAR", ""])
+    problem = RING.replace(
+        nodes=[*RING.nodes, Node("D")], links=links, demands=[*RING.demands, Demand("D", "C", 4)]
+    )
+    (period,) = survmap.maintenance(problem, work("w", "ab")).periods
+    assert (period.harm, period.clash, period.now.fullest_link) == ("overload", ("w",), "l3")
 
 
-def checked(folder, *texts):
-    for number, text in enumerate(texts):
-        (folder / f"{number}.txt").write_text(text, newline="")
-    return survmap.maintenance(RING, [folder / f"{number}.txt" for number in range(len(texts))])
+def test_of_many_works_the_clash_has_none_to_spare():
+    count = 12
+    pairs = [("A", "B")] * count + [("B", "C"), ("B", "C")]
+    problem = MappingProblem.from_edges(pairs, pairs)
+    problem = problem.replace(links=[replace(k, route=(f"f{n}",)) for n, k in enumerate(problem.links)])
+    idle = [work(f"idle{n}", f"l{count}") for n in range(60)]
+    (period,) = survmap.maintenance(problem, [*idle, *(work(f"w{n}", f"f{n}") for n in range(count))]).periods
+    assert period.clash == tuple(f"w{n}" for n in range(count))
 
 
-@pytest.mark.parametrize(
-    ("texts", "down"),
-    [
-        ([notice("*OBJECT-ID:007")], [("007",)]),
-        ([notice("*IMPACT:WHO-KNOWS", "*STATUS:TENTATIVE", "*OBJECT-ID:l1")], [("l1",)]),
-        ([notice("*IMPACT:NO-IMPACT", "*OBJECT-ID:l1", "*OBJECT-ID;*OBJECT-IMPACT=OUTAGE:l2")], [("l2",)]),
-        ([notice("*STATUS:COMPLETED", "*OBJECT-ID:l1")], []),
-        ([notice("SEQUENCE:10", "*STATUS:CANCELLED"), notice("SEQUENCE:9", "*OBJECT-ID:l1")], []),
-        ([notice("SEQUENCE:1", "*STATUS:CANCELLED"), notice("SEQUENCE:2", "*OBJECT-ID:l1")], [("l1",)]),
-        (
-            [
-                notice("SEQUENCE:1", "*PROVIDER:a", "*STATUS:CANCELLED")
-                + notice("*PROVIDER:b", "*OBJECT-ID:l2")
-            ],
-            [("l2",)],
-        ),
-        (
-            [notice("*OBJECT-ID:l1", times=["DTSTART;TZID=Europe/Paris:20270109T230000", "DURATION:PT4H"])],
-            [("l1",)],
-        ),
-    ],
-)
-def test_notices(texts, down, tmp_path):
-    found = checked(tmp_path, *texts)
-    assert [period.now.links_down for period in found.periods] == down and not found.caveats
-    assert all((period.start, period.end) == (NIGHT, hours(4)) for period in found.periods)
+def test_a_time_limit_spares_the_verdicts_longest(ticking):
+    works = [work("w1", "ab"), work("w2", "bc", start=2, end=6)]
+    stages = []
+    for ticks in range(40):
+        found = survmap.maintenance(RING, works, time_limit=ticks / 1000)
+        assert found.safe is not True
+        stages.append((found.safe, *(sentence.split()[2] for sentence in found.unfinished)))
+    assert stages[0] == (None, "from") and stages[-1] == (False,)
+    assert stages.index((False, "failures", "that")) < stages.index((False, "that"))
 
 
-@pytest.mark.parametrize(
-    ("lines", "caveat"),
-    [
-        (["*OBJECT-ID:7"], "the id '7' of one"),
-        (["*IMPACT:OUTAGE"], "names no circuit"),
-        (["*IMPACT:DEGRADED", "*OBJECT-ID:l1"], "l1 (degraded)"),
-        (["*OBJECT-ID:l1", "RRULE:FREQ=DAILY"], "repeats"),
-    ],
-)
-def test_what_a_notice_leaves_open_is_a_caveat(lines, caveat, tmp_path):
-    assert caveat in checked(tmp_path, notice(*lines)).caveats[0]
+def test_a_strict_project_refuses_a_caveat_on_the_works(run):
+    Path("net.csv").write_text("id,from,to,route\nab,A,B,A > B\nbc,B,C,B > C\nca,C,A,C > A\n")
+    Path("f.csv").write_text("from,to\nA,B\nB,C\nC,A\n")
+    Path("p.toml").write_text('strict = true\n[[fibers]]\nfile = "f.csv"\n[[links]]\nfile = "net.csv"\n')
+    Path("works.csv").write_text("id,start,end,down\nw,2027-01-09,2027-01-10,ab;typo\n")
+    ran = run("maintenance", "p.toml", "works.csv")
+    assert ran.exit_code == 2 and "'typo'" in ran.stderr
+    assert run("maintenance", "p.toml", "works.csv", "--ignore", "typo").exit_code == 0
 
 
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        (notice("SUMMARY:Lunch"), "event 1: it has no X-MAINTNOTE"),
-        (notice("*OBJECT-ID:l1")[:-30], "cut short|no valid"),
-        (notice("*OBJECT-ID:l1") + notice("*OBJECT-ID:l2")[:-30], "cut short"),
-        (
-            notice("*OBJECT-ID:l1", times=["DTSTART;TZID=Mars/Base:20270109T230000", "DURATION:PT4H"]),
-            "Mars/Base",
-        ),
-        (notice("*OBJECT-ID:l1", times=["DTSTART:tonight", "DURATION:PT4H"]), "DTSTART"),
-        (
-            notice("*OBJECT-ID:l1", times=["DTSTART:20270109T220000Z", "DTEND:20270109T020000Z"]),
-            "before its start",
-        ),
-        ("id,start,end,down\nw,2027-01-10,2027-01-09,ab\n", "line 2: w ends at 2027-01-09, before its start"),
-        ("id,start,end,down\nw,03/04/2027,2027-05-09,ab\n", "line 2: expected a time such as"),
-        ("id,from,to\nw,A,B\n", "the columns id, start, end, down"),
-    ],
-    ids=range(9),
-)
-def test_a_fault_names_the_file(text, message, tmp_path):
-    with pytest.raises(SurvmapError, match=rf"0\.txt: .*({message})"):
-        checked(tmp_path, text)
+@pytest.mark.parametrize("second_lag", ["l3,C,B,ae1\nl4,B,C,ae1\n", "l3,B,C,ae1\n"])
+def test_a_name_that_fits_two_lags_is_an_error_that_lists_both(second_lag, run):
+    Path("f.csv").write_text("from,to\nA,B\nB,C\nC,A\n")
+    Path("l.csv").write_text(f"id,from,to,LAG\nl1,A,B,ae1\nl2,A,B,ae1\n{second_lag}")
+    layers = "--physical", "f.csv", "--logical", "l.csv", "--directions", "keep"
+    for name in ("ae1", "lag:ae1"):
+        said = run("convert", *layers, "--down", name).stderr
+        assert re.search(r"ambiguous: write bundle:ae1 \(A–B\) or bundle:ae1 \((B–C|C–B)\)", said)
+    for name, first in (("bundle:ae1 (A–B)", "l1"), ("ae1 (B-A)", "l1"), ("ae1 (B-C)", "l3")):
+        assert json.loads(run("convert", *layers, "--down", name).stdout)["down"]["links"][0] == first
+    with pytest.raises(SurvmapError, match="work 'w': 'ae1' is ambiguous"):
+        survmap.maintenance(survmap.load_layers("f.csv", "l.csv", directions="keep"), work("w", "ae1"))

@@ -108,6 +108,7 @@ def _check_now(oracle, state, now):
     assert surely <= set(now.cut_off) <= maybe and bool(now.cut_off) == bool(maybe)
     if oracle.problem.demands:
         assert (now.utilization, now.lost_gbps) == near((oracle.utilization(state), oracle.ecmp(state)[1]))
+        assert (now.gone_gbps or 0) == near(oracle.gone_gbps(state))
 
 
 def loads(case):
@@ -293,6 +294,9 @@ def periods(case):
                 sets = (some for size in range(5) for some in itertools.combinations(under_way, size))
                 fewest = next(some for some in sets if oracle.is_split(during(some)))
                 assert len(period.clash) == len(fewest) and oracle.is_split(during(period.clash))
+            if period.harm == "overload":
+                assert oracle.utilization(during(period.clash)) > (limit or 1)
+            assert bool(period.clash) == bool(period.harm) and not (period.safe and period.harm)
     return "safe" if found.safe else "not safe"
 
 

@@ -1,25 +1,28 @@
 """The periods in which the same works are under way, and what each does to the network."""
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import Any, NamedTuple
 
+from survmap.analysis.clashes import Clashes, Harm, Named
 from survmap.core.choices import Route
-from survmap.core.failures.now import state_now
+from survmap.core.failures.now import States
 from survmap.core.failures.sweep import sweep
 from survmap.core.failures.table import FailureTable
+from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.verifier import violation_of
+from survmap.model.errors import counted
 from survmap.model.failure import Violation, worst_first
 from survmap.model.log import log
 from survmap.model.problem.down import Down, Now, all_of
 from survmap.model.problem.load_limit import exceeds
 
 _MOST_FATAL = 50
-_MOST_SETS = 2000  # Of works, tried for the smallest that clashes.
 
 
 class Window(NamedTuple):
@@ -33,16 +36,21 @@ class Window(NamedTuple):
 
 @dataclass(frozen=True)
 class Period:
-    """`fatal` has the worst failures that would cut off more, and `clash` the fewest works that do harm."""
+    """`fatal` has the worst failures that would cut off more, and `clash` works that do the `harm`.
+
+    Where time ran out, `breaking_count` is None or `clash` is empty.
+    """
 
     start: datetime
     end: datetime
     works: tuple[str, ...]
     now: Now
-    breaking_count: int
+    breaking_count: int | None
     fatal: tuple[Violation, ...]
     safe: bool
     clash: tuple[str, ...] = ()
+    harm: Harm | None = None
+    """None where it is safe, or no worse than without the works."""
 
     @property
     def cut_off(self) -> tuple[str, ...]:
@@ -55,45 +63,77 @@ class Period:
     def to_dict(self) -> dict[str, Any]:
         start, end = (moment.isoformat() for moment in (self.start, self.end))
         lists = {"clash": list(self.clash), "fatal": [violation.to_dict() for violation in self.fatal]}
-        head = {"start": start, "end": end, "works": list(self.works), "safe": self.safe}
+        head = {"start": start, "end": end, "works": list(self.works), "safe": self.safe, "harm": self.harm}
         return head | self.now.to_dict() | {"breaking_count": self.breaking_count} | lists
 
 
-def periods_of(
-    table: FailureTable, routes: Sequence[Route], windows: Sequence[Window], limit: float
-) -> list[Period]:
-    """Each distinct state is worked out once. `limit` is the most utilization that is safe."""
+class Periods:
+    """Worked out as far as time allows: every verdict, then the further failures, and last the clashes."""
 
-    @cache
-    def state(down: Down) -> Now:
-        return state_now(table.with_down(down), routes)
+    def __init__(
+        self, table: FailureTable, routes: Sequence[Route], windows: Sequence[Window], limit: float
+    ) -> None:
+        """`limit` is the most utilization that is safe."""
+        self._table, self._routes, self._states = table, routes, States(table, routes)
+        self._clashes = Clashes(self._states, limit, table.deadline)
+        self._under_way: list[list[Named]] = []
+        self.before = self._states.now(Down())
+        self.found: list[Period] = []
+        self.unchecked_from: datetime | None = None
+        with suppress(TimeUp):
+            self._judge(windows, limit, table.deadline)
+            self._add_further_failures()
+            self._add_clashes()
 
-    @cache
-    def breaks(down: Down) -> tuple[int, tuple[Violation, ...]]:
-        own = table.with_down(down)
-        damage = sweep(own, routes, table.deadline)
-        known = set(map(own.network.router_number.__getitem__, state(down).cut_off))
+    def _judge(self, windows: Sequence[Window], limit: float, deadline: Deadline) -> None:
+        spans = list(_spans(windows))
+        states = self._states.each([all_of(down for _, down in works) for _, _, works in spans], deadline)
+        for start, end, works in spans:
+            self.unchecked_from = start
+            log.info("maintenance: the verdicts of %s", start.date())
+            now, names = next(states), tuple(name for name, _ in works)
+            last = self.found[-1] if self.found else None
+            if last and (last.end, last.works, last.now) == (start, names, now):
+                self.found[-1] = replace(last, end=end)
+                continue
+            is_safe = not now.cut_off and not exceeds(now.utilization or 0, limit)
+            harm = None if is_safe else self._clashes.harm_of(works)
+            self.found.append(Period(start, end, names, now, None, (), is_safe, harm=harm))
+            self._under_way.append(works)
+        self.unchecked_from = None
+
+    def _add_further_failures(self) -> None:
+        breaks = cache(self._breaks)
+        for number, period in enumerate(self.found):
+            log.info("maintenance: the further failures of %s", period.start.date())
+            count, fatal = breaks(period.now)
+            self.found[number] = replace(period, breaking_count=count, fatal=fatal)
+
+    def _breaks(self, now: Now) -> tuple[int, tuple[Violation, ...]]:
+        self._table.deadline.check()
+        table = self._table.with_down(now.down)
+        damage = sweep(table, self._routes, table.deadline)
+        known = set(map(table.network.router_number.__getitem__, now.cut_off))
         more = [found for found in damage.breaks if not all(map(known.issuperset, found.cut_off))]
         more.sort(key=lambda found: -sum(map(len, found.cut_off)))
-        return damage.breaking, tuple(worst_first(violation_of(own, found) for found in more[:_MOST_FATAL]))
+        return damage.breaking, tuple(worst_first(violation_of(table, found) for found in more[:_MOST_FATAL]))
 
-    def state_during(works: Sequence[Window]) -> Now:
-        return state(all_of([table.network.down, *(work.down for work in works)]).sorted())
+    def _add_clashes(self) -> None:
+        for number, (period, works) in enumerate(zip(self.found, self._under_way, strict=True)):
+            if period.harm:
+                log.info("maintenance: the clashes of %s", period.start.date())
+                self.found[number] = replace(period, clash=self._clashes.among(works, period.harm))
 
-    periods: list[Period] = []
-    for start, end, works in _spans(windows):
-        now, names = state_during(works), tuple(dict.fromkeys(work.id for work in works))
-        if periods and (periods[-1].end, periods[-1].works, periods[-1].now) == (start, names, now):
-            periods[-1] = replace(periods[-1], end=end)
-            continue
-        log.info("maintenance: %s", start.date())
-        is_safe = not now.cut_off and not exceeds(now.utilization or 0, limit)
-        clash = () if is_safe else _clash(works, state_during, limit)
-        periods.append(Period(start, end, names, now, *breaks(now.down), is_safe, clash))
-    return periods
+    def unfinished(self) -> Iterator[str]:
+        if self.unchecked_from:
+            yield f"The works from {self.unchecked_from:%Y-%m-%d %H:%M} UTC on were not checked."
+        if count := sum(period.breaking_count is None for period in self.found):
+            yield f"The further failures of {counted(count, 'period')} were not checked."
+        if count := sum(bool(period.harm) and not period.clash for period in self.found):
+            yield f"The works that clash in {counted(count, 'period')} were not sought."
 
 
-def _spans(windows: Sequence[Window]) -> Iterator[tuple[datetime, datetime, list[Window]]]:
+def _spans(windows: Sequence[Window]) -> Iterator[tuple[datetime, datetime, list[Named]]]:
     waiting = sorted(windows, key=lambda window: window.start)[::-1]
     under_way: list[Window] = []
     for start, end in pairwise(
@@ -102,34 +142,10 @@ def _spans(windows: Sequence[Window]) -> Iterator[tuple[datetime, datetime, list
         while waiting and waiting[-1].start <= start:
             under_way.append(waiting.pop())
         if under_way := [window for window in under_way if window.end > start]:
-            yield start, end, list(under_way)
-
-
-def _clash(
-    works: Sequence[Window], state_during: Callable[[Sequence[Window]], Now], limit: float
-) -> tuple[str, ...]:
-    """The fewest works that do some new harm. Of very many, a set with none to spare."""
-    before = state_during(())
-    cuts_off = not set(before.cut_off).issuperset(state_during(works).cut_off)
-
-    def harm(names: Sequence[str]) -> bool:
-        now = state_during([work for work in works if work.id in names])
-        if cuts_off:
-            return not set(before.cut_off).issuperset(now.cut_off)
-        return exceeds(now.utilization or 0, max(limit, before.utilization or 0))
-
-    names = list(dict.fromkeys(work.id for work in works))
-    if not harm(names):
-        return ()
-    for size in range(1, len(names)):
-        if math.comb(len(names), size) > _MOST_SETS:
-            break
-        if found := next(filter(harm, combinations(names, size)), None):
-            return found
-    for name in list(names):
-        if harm(fewer := [other for other in names if other != name]):
-            names = fewer
-    return tuple(names)
+            taken = defaultdict(list)
+            for window in under_way:
+                taken[window.id].append(window.down)
+            yield start, end, [(name, all_of(parts)) for name, parts in taken.items()]
 
 
 @dataclass(frozen=True)
@@ -139,11 +155,14 @@ class Maintenance:
     Attributes:
         periods: In order of time. Each has its `start` and `end`, the `works` under way, the routers
             `cut_off`, the `utilization` of the fullest link, and the `breaking_count` of further failures.
-            If it is not `safe`, its `clash` has the fewest works that do the harm.
+            If the works do `harm`, its `clash` has some that do it together, with none to spare.
         max_utilization: The highest load that counts as safe.
         failures: The failure models that were checked.
         unmatched: The ids that name no part of the problem.
         caveats: Sentences on what the answer leaves out.
+        unfinished: Sentences on what the time limit left undone.
+        complete: Whether every work was understood and checked.
+        before: The state without the works, as a verdict's `now` has it.
 
     Examples:
         >>> problem = survmap.load_layers("examples/germany50.gml", "examples/nobel-germany.csv")
@@ -156,11 +175,16 @@ class Maintenance:
     failures: tuple[str, ...]
     unmatched: tuple[str, ...] = ()
     caveats: tuple[str, ...] = ()
+    unfinished: tuple[str, ...] = ()
+    complete: bool = True
+    before: Now | None = None
 
     @property
-    def safe(self) -> bool:
-        """Whether no period cuts off a router or passes the limit, as far as the ids were matched."""
-        return all(period.safe for period in self.periods)
+    def safe(self) -> bool | None:
+        """False if a period cuts off a router or passes the limit; or else None, unless `complete`."""
+        if not all(period.safe for period in self.periods):
+            return False
+        return True if self.complete else None
 
     def to_dict(self) -> dict[str, Any]:
         """What `maintenance --json` prints."""
@@ -170,5 +194,7 @@ class Maintenance:
             "failures": list(self.failures),
             "unmatched": list(self.unmatched),
             "caveats": list(self.caveats),
+            "unfinished": list(self.unfinished),
+            "before": self.before.to_dict() if self.before else None,
             "periods": [period.to_dict() for period in self.periods],
         }

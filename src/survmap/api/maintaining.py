@@ -1,14 +1,18 @@
 """maintenance: whether planned works may go ahead."""
 
 from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime
+from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
-from survmap.analysis.periods import Maintenance, Window, periods_of
+from survmap.analysis.periods import Maintenance, Periods, Window
 from survmap.core.question import Question, Routes
 from survmap.core.verifier import whole_routes
-from survmap.formats.reading import ImportContext
 from survmap.formats.works import works_in
+from survmap.formats.works.context import WorksContext
+from survmap.formats.works.times import instants, widest
+from survmap.model import wording
+from survmap.model.collector import collector_paused
 from survmap.model.errors import BadValue, listed, located, shown
 from survmap.model.problem.down import all_of
 from survmap.model.problem.mapping_problem import MappingProblem
@@ -17,6 +21,7 @@ from survmap.model.problem.traffic import require_traffic
 from survmap.model.problem.work import Work
 
 
+@collector_paused()
 def maintenance(
     problem: MappingProblem,
     works: Any,
@@ -24,6 +29,9 @@ def maintenance(
     *,
     max_utilization: float | None = None,
     failures: Sequence[str] | None = None,
+    timezone: str | None = None,
+    ignore: Iterable[str] = (),
+    time_limit: float | None = None,
 ) -> Maintenance:
     """Check planned works, period by period, on top of what is down already.
 
@@ -35,9 +43,13 @@ def maintenance(
         max_utilization: No period may load a link past this share of its capacity; by default, the
             result's limit or else 1.
         failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
+        timezone: The zone of the times that have none, such as "Europe/Berlin"; by default UTC.
+        ignore: Names that a caveat has asked about, and that do not matter: columns, sheets, properties,
+            impacts, and ids that match nothing in this network.
+        time_limit: In seconds; by default there is none.
 
     Returns:
-        The periods, and whether all are safe.
+        The periods, and whether all are `safe`, which is None where that is not known.
 
     Raises:
         SurvmapError: A file cannot be read, a work ends before it starts, or a link has no route.
@@ -47,43 +59,66 @@ def maintenance(
         >>> survmap.maintenance(problem, "examples/works.csv").safe
         False
     """
-    question = Question.of(problem, routes, failures=failures, max_utilization=max_utilization)
+    question = Question.of(
+        problem, routes, failures=failures, max_utilization=max_utilization, time_limit=time_limit
+    )
     if problem.demands:
         require_traffic(problem)
-    given, context = works if isinstance(works, list | tuple) else [works], ImportContext()
-    with context.told():
+    given, context = works if isinstance(works, list | tuple) else [works], WorksContext(timezone, ignore)
+    with context.imports.told():
         read = works_in([file for file in given if not isinstance(file, Work)], context)
-    windows, unmatched = _windows(problem, [*(work for work in given if isinstance(work, Work)), *read])
-    caveats = [*question.caveats, *context.caveats]
+        own = [_in_utc(work, context) for work in given if isinstance(work, Work)]
+    windows, unmatched = _windows(problem, [*own, *read], context)
+    caveats = [
+        *question.caveats,
+        *(wording.load_caveats(problem) if problem.demands else ()),
+        *context.caveats,
+    ]
     if unmatched:
         named = listed([f"{shown(name)} of {work}" for name, work in unmatched.items()], 200)
-        caveats.insert(0, f"Nothing in this network has the id {named}, so that is not taken down.")
-    if instants := [window.id for window in windows if window.start == window.end]:
-        caveats.append(f"A work that ends as it starts is not checked: {listed(instants)}.")
+        caveats.insert(
+            0,
+            f"Nothing in this network has the id {named}, so that is not taken down. Mend the id, or if it "
+            "is no part of this network give --ignore ID.",
+        )
+    if instant := [window.id for window in windows if window.start == window.end]:
+        caveats.append(
+            f"A work that ends as it starts is not checked: {listed(instant)}. Give it a later end."
+        )
     table, limit = question.table, question.limit.safe_utilization
-    periods = periods_of(table, whole_routes(table.network, routes), windows, limit)
-    return Maintenance(tuple(periods), limit, table.models, tuple(unmatched), tuple(caveats))
+    periods = Periods(table, whole_routes(table.network, routes), windows, limit)
+    return Maintenance(
+        tuple(periods.found),
+        limit,
+        table.models,
+        tuple(unmatched),
+        tuple(caveats),
+        tuple(periods.unfinished()),
+        complete=not (context.is_incomplete or instant or unmatched or periods.unchecked_from),
+        before=periods.before,
+    )
 
 
-def _windows(problem: MappingProblem, works: Iterable[Work]) -> tuple[list[Window], dict[str, str]]:
+def _windows(
+    problem: MappingProblem, works: Iterable[Work], context: WorksContext
+) -> tuple[list[Window], dict[str, str]]:
     """Also returns the ids that match nothing, each with a work that names it."""
     names, windows, unmatched = PartNames(problem), [], dict[str, str]()
     for work in works:
         with located(f"work {shown(work.id)}"):
-            start, end = _in_utc(work.start), _in_utc(work.end)
-            if end < start:
-                raise BadValue(f"it ends at {end.isoformat()}, before its start at {start.isoformat()}")
             ids = [work.down] if isinstance(work.down, str) else work.down
             found = {name: names.find(name, "link" if work.of_circuits else "") for name in map(str, ids)}
-        unmatched |= {name: work.id for name, parts in found.items() if parts is None}
-        windows.append(Window(work.id, start, end, all_of(filter(None, found.values()))))
+        for name in (name for name, parts in found.items() if parts is None and not context.ignores(name)):
+            unmatched[name] = work.id
+        windows.append(Window(work.id, work.start, work.end, all_of(filter(None, found.values()))))
     return windows, unmatched
 
 
-def _in_utc(moment: object) -> datetime:
-    if not isinstance(moment, datetime):
-        raise BadValue(f"expected a datetime, not {shown(moment)}")
-    try:
-        return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
-    except OverflowError:
-        raise BadValue(f"the time {moment.isoformat()} is out of range") from None
+def _in_utc(work: Work, context: WorksContext) -> Work:
+    with located(f"work {shown(work.id)}"):
+        for moment in (work.start, work.end):
+            if not isinstance(moment, datetime):
+                raise BadValue(f"expected a datetime, not {shown(moment)}")
+        starts, ends = (instants(context.zoned(moment, "the works")) for moment in (work.start, work.end))
+        start, end = widest(starts, ends)
+    return replace(work, start=start, end=end)

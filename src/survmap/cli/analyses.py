@@ -68,20 +68,27 @@ def availability(paths: tuple[str, ...], as_json: bool, **flags: Any) -> None:
 @click.option("--routes", "result_path", metavar="RESULT", help="Take a result's routes, not today's.")
 @options.failures
 @options.max_utilization("The share of its capacity that a link may carry.  [default: the result's, or 1]")
+@click.option(
+    "--timezone", metavar="ZONE", help="For times with no zone, as in Europe/Berlin.  [default: UTC]"
+)
+@click.option(
+    "--ignore", metavar="NAME", multiple=True,
+    help="A column, sheet, property, impact or id that a caveat on the works names, and that is harmless.",
+)  # fmt: skip
+@options.time_limit
 @click.option("--report", metavar="FILE", help="Write the periods as one HTML page, with a map.")
 @options.as_json
 @options.layers
 def maintenance(
-    paths: tuple[str, ...], result_path: str | None, report: str | None, as_json: bool, **flags: Any
-) -> None:
+    paths: tuple[str, ...], result_path: str | None, timezone: str | None, ignore: tuple[str, ...],
+    report: str | None, as_json: bool, **flags: Any,
+) -> None:  # fmt: skip
     """Check planned works, period by period.
 
     WORKS are tables with the columns id, start, end and down, or carriers' notices in iCalendar. Exits 1 if
-    some period cuts off a router or passes --max-utilization.
+    some period cuts off a router or passes --max-utilization, or if that is not known.
     """
     from survmap.report.maintenance import maintenance_lines
-    from survmap.report.page.document import write_maintenance
-    from survmap.review.plan import Plan
 
     path, *works = (None, *paths) if flags["physical"] or not paths else paths
     if not works:
@@ -92,8 +99,10 @@ def maintenance(
     check_output(report, [*inputs.files, *works])
     problem, result = inputs.problem, inputs.result
     with promptly_interruptible():
-        found = survmap.maintenance(problem, works, result, **inputs.settings)
-    if flags["strict"]:
+        found = survmap.maintenance(
+            problem, works, result, timezone=timezone, ignore=ignore, **inputs.settings
+        )
+    if inputs.is_strict:
         wording.refuse_caveats(found.caveats)
     warn_of_gaps(problem, found.failures)
     if as_json:
@@ -101,6 +110,9 @@ def maintenance(
     else:
         say_beside([report], *maintenance_lines(problem, found))
     if report:
+        from survmap.report.page.document import write_maintenance
+        from survmap.review.plan import Plan
+
         with promptly_interruptible():
             write_maintenance(Plan.before_works(inputs.request(), result), found, report, inputs.name)
         say_beside([report, "-" if as_json else None], f"Wrote {report}.")

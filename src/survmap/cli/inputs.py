@@ -57,6 +57,12 @@ class Inputs:
     def files(self) -> list[str | None]:
         return [*input_files(self.path, self.layers), self.result_path]
 
+    @cached_property
+    def is_strict(self) -> bool:
+        """By the flag, or by the project file."""
+        has_project = self.path is not None and is_project_file(self.path)
+        return "strict" in self.layers or (has_project and read_project(str(self.path))[0].strict)
+
     @property
     def name(self) -> str:
         """What heads a page."""
@@ -76,7 +82,7 @@ class Inputs:
     @cached_property
     def problem(self) -> survmap.MappingProblem:
         path, layers, failures = self.path, dict(self.layers), self.settings.get("failures")
-        is_strict, down, growth = (layers.pop(name, None) for name in ("strict", "down", "growth"))
+        _, down, growth = (layers.pop(name, None) for name in ("strict", "down", "growth"))
         if path is None or is_project_file(path):
             problem = load_project(project_of(path, layers, failures, self._needs_links))
         else:
@@ -85,7 +91,7 @@ class Inputs:
             raise MissingData(
                 f"{path or layers['logical'][0]}: it has no IP link, so there is no network to judge"
             )
-        if is_strict:
+        if self.is_strict:
             wording.refuse_caveats(wording.caveats(problem, failure_models(failures or problem.failures)))
         return in_scenario(problem, down, growth)
 

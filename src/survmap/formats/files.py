@@ -26,6 +26,8 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+# iCalendar folds its lines as bytes, so a fold may stand within a character of UTF-8.
+_FOLD_IN_A_CHARACTER = re.compile(rb"(\r?\n[ \t])([\x80-\xbf]+)")
 _QUOTED = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?', re.DOTALL)
 
 
@@ -85,6 +87,8 @@ def unpacked(archive: zipfile.ZipFile, name: str) -> bytes:
 
 def decode(data: bytes, encoding: str | None, warn: Callable[[str], None]) -> str:
     """The text, by the file's byte-order mark, else `encoding`, else its own declaration, else UTF-8."""
+    if b"BEGIN:VCALENDAR" in data[:100].upper():
+        data = _FOLD_IN_A_CHARACTER.sub(rb"\2\1", data)
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     stated = marked or encoding or _unmarked_encoding(data)
     try:

@@ -139,8 +139,9 @@ class Reading:
         if places:
             self.warn(f"left out {counted(len(places), noun)} {why}: {listed(places, most)}")
 
-    def caveat(self, message: str) -> None:
-        """What could change the answer, and is not modelled. It travels with every verdict."""
+    def caveat(self, message: str, cure: str = "") -> None:
+        """What could change the answer. It travels with every verdict, until the user follows the `cure`."""
+        message = f"{message}. {cure}" if cure else message
         self.warn(message)
         self.context.caveats[f"In {os.path.basename(self.path)}, {message}."] = None
 

@@ -162,6 +162,10 @@ def caveats(problem: MappingProblem, models: Sequence[str]) -> tuple[str, ...]:
     return tuple(found)
 
 
+def load_caveats(problem: MappingProblem) -> tuple[str, ...]:
+    return ()
+
+
 def refuse_caveats(found: Sequence[str]) -> None:
     if found:
         raise BadUsage(f"--strict allows no caveat. {' '.join(found)}")

@@ -76,18 +76,21 @@ def whole_number(text: str) -> str | None:
 
 
 def split_list(value: object) -> list[str]:
-    """The entries of a list, or of text that parts them as no name would be."""
+    """The entries of a list, without its placeholders."""
+    return [entry for entry in entries_in(value) if not is_placeholder(entry)]
+
+
+def entries_in(value: object) -> list[str]:
+    """Those of a list, or of text that parts them as no name would be."""
     if isinstance(value, tuple):
-        return [entry for part in value for entry in split_list(part)]
+        return [entry for part in value for entry in entries_in(part)]
     if not isinstance(value, str):
         return [as_text(value)]
     text = value.strip()
     if len(text) > 1 and text[0] + text[-1] in ("[]", "{}", "()") and text[0] not in text[1:]:
         text = text[1:-1]
-    if is_placeholder(text):
-        return []
     parts = (as_text(_unquoted(part.strip())) for part in re.split(r"[;|,\n\r\t\u3001\uff0c\uff1b]", text))
-    return [part for part in parts if not is_placeholder(part)]
+    return [part for part in parts if part]
 
 
 def _unquoted(text: str) -> str:

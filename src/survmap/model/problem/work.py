@@ -10,7 +10,7 @@ class Work:
 
     Attributes:
         id: Its name. Several windows of one work may share it.
-        start: When it begins. A time with no zone is taken as UTC.
+        start: When it begins. A time with no zone is in the `timezone` of the check, or else in UTC.
         end: When it is over.
         down: The ids of fibers, links, nodes, routers or risk groups, as `--down` takes them.
         of_circuits: Whether an id is first sought among the links, as for a carrier's notice.

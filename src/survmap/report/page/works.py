@@ -4,12 +4,14 @@ from survmap.analysis.periods import Maintenance, Period
 from survmap.model import wording
 from survmap.model.errors import listed
 from survmap.model.problem.mapping_problem import MappingProblem
-from survmap.report.lines import caveat_lines
+from survmap.report.lines import caveat_lines, unfinished_lines
 from survmap.report.maintenance import (
     MOST_PERIODS,
+    before_lines,
     clash_words,
     fatal_words,
     headline,
+    sites_going_dark,
     span_words,
     time_words,
 )
@@ -20,7 +22,11 @@ _MOST_BARS = 300
 
 def title(problem: MappingProblem, found: Maintenance) -> tuple[str, str]:
     """The tone and the words."""
-    tone = "bad" if not found.safe else "warning" if found.caveats or not found.periods else "good"
+    tone = "good"
+    if found.safe is False:
+        tone = "bad"
+    elif not found.safe or found.caveats or not found.periods or sites_going_dark(problem, found):
+        tone = "warning"
     return tone, wording.capital(str(headline(problem, found))).rstrip(".")
 
 
@@ -29,14 +35,14 @@ def decision(problem: MappingProblem, found: Maintenance, tables: Tables) -> lis
     clashes = list(dict.fromkeys(filter(None, map(clash_words, found.periods))))[:MOST_PERIODS]
     parts = [
         element("h1", words),
-        paragraphs(clashes),
-        paragraphs(caveat_lines(found.caveats), kind="caveat"),
+        paragraphs([*clashes, *before_lines(problem, found)]),
+        paragraphs([*caveat_lines(found.caveats), *unfinished_lines(found.unfinished)], kind="caveat"),
     ]
     rows = [
         [
             tables.failure(period.now.down), span_words(period), listed(period.works),
-            listed(period.cut_off) or None, period.utilization, period.breaking_count,
-            clash_words(period) or None, fatal_words(problem, period),
+            listed(period.cut_off) or None, period.utilization, period.now.gone_gbps, period.breaking_count,
+            clash_words(period) or None, fatal_words(problem, period) or None,
         ]
         for period in found.periods
     ]  # fmt: skip
@@ -45,6 +51,7 @@ def decision(problem: MappingProblem, found: Maintenance, tables: Tables) -> lis
         "Works",
         "Cut off",
         "Fullest link|load",
+        "Gbit/s gone with the routers|count",
         "Breaking failures|count",
         "Clash",
         "Next failure",
@@ -73,7 +80,7 @@ def _timeline(found: Maintenance, tables: Tables) -> str:
         bars = [
             element(
                 "button", listed(period.works, 3), title=f"{span_words(period)}: {listed(period.works)}",
-                kind="bad" if not period.safe else "warning" if period.breaking_count else "good",
+                kind="bad" if not period.safe else "good" if period.breaking_count == 0 else "warning",
                 style=f"flex-grow:{(period.end - period.start).total_seconds() / 60:.2f}",
                 data_choice=tables.failure(period.now.down),
             )
