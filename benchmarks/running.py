@@ -4,9 +4,12 @@ A problem needs today's routes and demands. By default it is a generated backbon
 """
 
 import random
+import subprocess
 import sys
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory
 
 from common import backbone, hardware, heading, seconds, table, timed, warm_up
 
@@ -19,16 +22,45 @@ def a_month_of_works(problem: survmap.MappingProblem) -> list[object]:
         start = datetime(2027, 1, 1, 22, tzinfo=UTC) + timedelta(
             days=rng.randrange(30), hours=rng.randrange(5)
         )
-        kind, parts = rng.choice(
-            [("fiber", problem.fibers), ("fiber", problem.fibers), ("link", problem.links)]
-        )
-        end = start + timedelta(hours=rng.randint(1, 4))
-        works.append(survmap.Work(f"w{number}", start, end, (f"{kind}:{rng.choice(parts).id}",)))
+        part = _some_part(problem, rng)
+        works.append(survmap.Work(f"w{number}", start, start + timedelta(hours=rng.randint(1, 4)), (part,)))
     found, took = timed(survmap.maintenance, problem, works)
     states = list(dict.fromkeys(period.now.down for period in found.periods))
     plain = sum(timed(survmap.verify, problem.replace(down=down))[1] for down in states)
     unsafe = sum(not period.safe for period in found.periods)
     return [len(found.periods), unsafe, len(states), seconds(took), seconds(plain), f"{took / plain:.2f}"]
+
+
+def a_night_of_works(problem: survmap.MappingProblem) -> list[object]:
+    """As commands. The works start and end at any minute, which makes the most periods."""
+    rng, rows = random.Random(0), ["id,start,end,down"]
+    for number in range(200):
+        start = datetime(2027, 1, 9, 22, tzinfo=UTC) + timedelta(minutes=rng.randrange(300))
+        end = start + timedelta(minutes=rng.randint(30, 240))
+        rows.append(f"w{number},{start},{end},{_some_part(problem, rng)}")
+    with TemporaryDirectory() as folder:
+        net, works = Path(folder, "net.json"), Path(folder, "works.csv")
+        survmap.save(problem, net)
+        works.write_text("\n".join(rows))
+        periods = survmap.maintenance(problem, works).periods
+        took, plain = _command("maintenance", net, works), _command("verify", net, "--max-utilization", "1")
+    return [
+        len(periods),
+        sum(not p.safe for p in periods),
+        seconds(took),
+        seconds(plain),
+        f"{took / plain:.1f}",
+    ]
+
+
+def _some_part(problem: survmap.MappingProblem, rng: random.Random) -> str:
+    kind, parts = rng.choice([("fiber", problem.fibers), ("fiber", problem.fibers), ("link", problem.links)])
+    return f"{kind}:{rng.choice(parts).id}"
+
+
+def _command(*words: str | Path) -> float:
+    command = [sys.executable, "-m", "survmap", *words]
+    return median(timed(subprocess.run, command, capture_output=True)[1] for _ in range(3))
 
 
 def moves(problem: survmap.MappingProblem) -> list[object]:
@@ -45,5 +77,14 @@ if __name__ == "__main__":
     heading("A month of 200 works")
     columns = ["periods", "not safe", "distinct states", "`maintenance`", "a `verify` for each", "ratio"]
     table(columns, [a_month_of_works(given)])
+    heading("A night of 200 works")
+    columns = [
+        "periods",
+        "not safe",
+        "`survmap maintenance`",
+        "`survmap verify --max-utilization 1`",
+        "ratio",
+    ]
+    table(columns, [a_night_of_works(given)])
     heading("The order of moves to SMART's routes")
     table(["moves", "`order_moves`", "`verify`s with loads, for each move"], [moves(given)])
