@@ -192,7 +192,7 @@ def test_a_backup_route_makes_a_protected_pair(read, write):
         ("from,to,metric\nAyr,Bath,16777215\nAyr,Bath,1\n", "maximum metric"),
         ("from,to,capacity\nAyr,Bath,4 x 100G\n", "several wavelengths"),
         ("from,to,route,protected\nAyr,Bath,f1,yes\n", "protection of l0"),
-        ("from,to,TE tunnel\nAyr,Bath,t1\n", "depends on the column 'TE tunnel'"),
+        ("from,to,TE tunnel\nAyr,Bath,t1\n", "the column 'TE tunnel' ('t1') is not read"),
         ("from,to,LAG,metric\nAyr,Bath,ae1,1\nAyr,Bath,ae1,2\n", "differ in metric"),
         (
             'graph [ node [ id 0 label "Ayr" overload 1 ] node [ id 1 label "Bath" ] '
@@ -209,8 +209,9 @@ def test_a_backup_route_makes_a_protected_pair(read, write):
 )
 def test_what_is_not_modelled_reaches_the_verdict(links, words, read):
     problem = read(links, plant="id,from,to,channels\nf1,Ayr,Bath,8\nf2,Ayr,Cork,8\n")
-    caveat, *_ = survmap.solve(problem).caveats
+    caveat, *_ = problem.caveats
     assert words in caveat and json.dumps(caveat) in json.dumps(problem.to_dict())
+    assert (caveat in survmap.solve(problem).caveats) != caveat.startswith("For loads")
 
 
 def test_a_backbone_passes_through_the_readers_and_the_exports_whole(tmp_path):

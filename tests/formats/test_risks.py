@@ -100,7 +100,8 @@ def test_cable_numbers_are_not_duct_numbers_and_a_cable_of_one_fiber_is_no_group
 def test_a_column_among_many_is_a_caveat_and_can_be_chosen(write):
     many = ",".join(f"note {number}" for number in range(20))
     path = write("p.csv", sheet(f"{many},Corridor", *(f"{many},{name}" for name in "AAB")))
-    assert "'note 19', 'Corridor'" in load_layers(path).caveats[0]
+    first, *others = load_layers(path).caveats
+    assert "'Corridor' ('A', 'B')" in first and len(others) == 20  # Its values repeat, so it comes first.
     assert shared(load_layers(path, column=["srlg=corridor"])) == ["F1 F2"]
     with pytest.raises(SurvmapError, match=r"no file has the heading 'Coridor' \(did you mean 'Corridor'"):
         load_layers(path, column=["srlg=Coridor"])
@@ -137,7 +138,7 @@ def test_merged_cells_and_risk_sheets(workbook):
         Prices="item,price\na,1",
     )
     assert shared(problem := load_layers(path)) == ["F1 F2 Hut", "F2 F3"]
-    assert "'flood zone' of sheet Sites, or on the sheet 'Prices'" in problem.caveats[0]
+    assert "the sheet 'Prices'" in problem.caveats[0] and "'flood zone' of sheet Sites" in problem.caveats[1]
 
 
 def test_an_old_workbook_has_merged_and_error_cells_too(tmp_path):

@@ -85,7 +85,8 @@ def test_every_verdict_repeats_the_caveats(run, write):
     write("net.json", json.dumps(content))
     on_routes = [
         *BACKBONE["caveats"],
-        "A protected link loses both its routes at once: ae1 to fiber f1 (A–B).",
+        "A protected link loses both its routes at once: ae1 to fiber f1 (A–B). "
+        "Route them apart, or if that holds give --accept shared-protection.",
     ]
     for command in ("solve", "verify", "repair", "traffic", "availability"):
         assert "Caveat: Two tunnels are not modelled." in run(command, "net.json").stdout, command

@@ -86,7 +86,10 @@ def test_frozen_samples_open_whole(name, load):
 
 def test_the_frozen_project_gives_the_problem_that_its_release_gave():
     folder = SAMPLES / "project-4da25c6"
-    assert survmap.load_problem(folder / "survmap.toml") == survmap.load_problem(folder / "problem.json")
+    read, stored = (survmap.load_problem(folder / name) for name in ("survmap.toml", "problem.json"))
+    assert read.replace(caveats=stored.caveats) == stored
+    for doubted in ("'Various' under 'Duct'", "'Owner'"):  # The words of a caveat may change.
+        assert doubted in " ".join(read.caveats) and doubted in " ".join(stored.caveats)
 
 
 def layers(problem):

@@ -17,6 +17,7 @@ from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.runtime.shares import SHARES
 from survmap.core.verifier import whole_routes
 from survmap.model import wording
+from survmap.model.caveats import caveats_on
 from survmap.model.display import card
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.problem_file import plain
@@ -180,7 +181,7 @@ def availability_of(question: Question, mapping: Routes, deadline: Deadline) -> 
         _ranked(links),
         by_risk,
         by_pair,
-        wording.caveats(problem, ()),
+        caveats_on(problem, ()),
         tuple(unfinished),
     )
 

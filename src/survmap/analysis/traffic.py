@@ -16,6 +16,7 @@ from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.traffic.forwarding import OutageLoad
 from survmap.core.traffic.ideal import is_practical
 from survmap.core.verifier import failure_of, whole_routes
+from survmap.model.caveats import beside_loads
 from survmap.model.display import card
 from survmap.model.failure import Failure
 from survmap.model.problem.down import Now
@@ -215,7 +216,7 @@ def traffic_of(question: Question, mapping: Routes, deadline: Deadline, limit: f
         table.models,
         by_link,
         tuple(entry for load in loads.by_outage for entry in failure_loads(load)),
-        question.caveats,
+        beside_loads(question.problem, question.caveats),
         how.forwarding,
         loads.unfinished(),
         loads.range,

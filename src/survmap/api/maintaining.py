@@ -11,7 +11,7 @@ from survmap.core.verifier import whole_routes
 from survmap.formats.works import works_in
 from survmap.formats.works.context import WorksContext
 from survmap.formats.works.times import instants, widest
-from survmap.model import wording
+from survmap.model.caveats import beside_loads
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadValue, listed, located, shown
 from survmap.model.problem.down import all_of
@@ -69,11 +69,7 @@ def maintenance(
         read = works_in([file for file in given if not isinstance(file, Work)], context)
         own = [_in_utc(work, context) for work in given if isinstance(work, Work)]
     windows, unmatched = _windows(problem, [*own, *read], context)
-    caveats = [
-        *question.caveats,
-        *(wording.load_caveats(problem) if problem.demands else ()),
-        *context.caveats,
-    ]
+    caveats = [*beside_loads(problem, question.caveats), *context.caveats]
     if unmatched:
         named = listed([f"{shown(name)} of {work}" for name, work in unmatched.items()], 200)
         caveats.insert(

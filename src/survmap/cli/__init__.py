@@ -44,7 +44,8 @@ class _Commands(click.Group):
             with messages_on_stderr():
                 return super().invoke(ctx)
         except SurvmapError as error:
-            say(f"error: {error}", err=True)
+            first, *rest = error.args or [""]
+            say(f"error: {first}", *(f"  {line}" for line in rest), err=True)
             ctx.exit(BAD_INPUT)
         except MemoryError:
             say("error: there is not enough memory for this problem", err=True)

@@ -12,6 +12,7 @@ from survmap.cli.inputs import Inputs
 from survmap.formats.exports.figures import is_image
 from survmap.formats.outputs import check_output
 from survmap.model import wording
+from survmap.model.caveats import refuse_caveats
 from survmap.model.errors import BadUsage
 
 
@@ -50,7 +51,7 @@ def availability(paths: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """
     from survmap.report.availability import availability_lines
 
-    inputs = Inputs.with_result(paths, flags)
+    inputs = Inputs.with_result(paths, flags, shows_loads=False)
     problem, result = inputs.problem, inputs.result
     with promptly_interruptible():
         found = survmap.availability(problem, result, **inputs.settings, **inputs.rates)
@@ -103,7 +104,7 @@ def maintenance(
             problem, works, result, timezone=timezone, ignore=ignore, **inputs.settings
         )
     if inputs.is_strict:
-        wording.refuse_caveats(found.caveats)
+        refuse_caveats(found.caveats)
     warn_of_gaps(problem, found.failures)
     if as_json:
         say_json(found.to_dict(), [report])

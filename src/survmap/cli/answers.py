@@ -21,6 +21,7 @@ from survmap.formats.exports.figures import image_format
 from survmap.formats.files import is_problem_file
 from survmap.formats.outputs import check_outputs
 from survmap.model.answers.mapping import unrouted
+from survmap.model.caveats import refuse_caveats
 from survmap.model.errors import BadUsage, MissingData
 from survmap.model.problem.rates import Rates
 from survmap.planning.methods import METHODS, method_named, parse_option
@@ -118,12 +119,12 @@ def verify(paths: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """
     from survmap.cli.showing import show_verdict
 
-    inputs = Inputs.with_result(paths, flags)
+    inputs = Inputs.with_result(paths, flags, shows_loads=False)
     problem = inputs.problem
+    if inputs.is_strict:  # Only the whole question tells whether loads are shown.
+        refuse_caveats(inputs.request().caveats)
     if inputs.result is None and unrouted(problem) and not any(link.route for link in problem.links):
-        raise MissingData(
-            " ".join(["no link has a route today: give a RESULT file to verify.", *problem.caveats])
-        )
+        raise MissingData("no link has a route today: give a RESULT file to verify.", *problem.caveats)
     sys.exit(EXIT_CODES[show_verdict(inputs, as_json).status])
 
 

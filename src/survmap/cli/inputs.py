@@ -13,9 +13,9 @@ import survmap
 from survmap.api.loading import load_project
 from survmap.cli.options import given
 from survmap.formats.description import Project
-from survmap.formats.project.flags import FILE_FLAGS, with_flags
+from survmap.formats.project.flags import FILE_FLAGS, names_in, with_flags
 from survmap.formats.project.from_toml import is_project_file, read_project
-from survmap.model import wording
+from survmap.model.caveats import caveats_on, refuse_caveats
 from survmap.model.errors import BadUsage, MissingData, located
 from survmap.model.log import log
 from survmap.model.problem.part_names import PartNames
@@ -36,7 +36,14 @@ _RATES = ("cuts_per_1000km_year", "repair_hours")
 class Inputs:
     """`settings` and `rates` are those that a flag or the project file states. `layers` say how to read."""
 
-    def __init__(self, paths: Sequence[str | None], flags: dict[str, Any], needs_links: bool = True) -> None:
+    def __init__(
+        self,
+        paths: Sequence[str | None],
+        flags: dict[str, Any],
+        needs_links: bool = True,
+        shows_loads: bool = True,
+    ) -> None:
+        self._shows_loads = shows_loads
         source = click.get_current_context().get_parameter_source
         self.layers = given(
             {name: v for name, v in flags.items() if source(name) is not ParameterSource.DEFAULT}
@@ -49,9 +56,9 @@ class Inputs:
         self.result_path, self._needs_links = next(iter(rest), None), needs_links
 
     @classmethod
-    def with_result(cls, paths: Sequence[str], flags: dict[str, Any]) -> "Inputs":
+    def with_result(cls, paths: Sequence[str], flags: dict[str, Any], shows_loads: bool = True) -> "Inputs":
         """For [PROBLEM] [RESULT]. With --physical, the only path is the result."""
-        return cls((None, *paths) if flags["physical"] else paths, flags)
+        return cls((None, *paths) if flags["physical"] else paths, flags, shows_loads=shows_loads)
 
     @property
     def files(self) -> list[str | None]:
@@ -84,7 +91,9 @@ class Inputs:
         path, layers, failures = self.path, dict(self.layers), self.settings.get("failures")
         _, down, growth = (layers.pop(name, None) for name in ("strict", "down", "growth"))
         if path is None or is_project_file(path):
-            problem = load_project(project_of(path, layers, failures, self._needs_links))
+            problem = load_project(
+                replace(project_of(path, layers, failures, self._needs_links), strict=False)
+            )
         else:
             problem = _stored(path, layers, failures)
         if self._needs_links and not problem.links:
@@ -92,7 +101,8 @@ class Inputs:
                 f"{path or layers['logical'][0]}: it has no IP link, so there is no network to judge"
             )
         if self.is_strict:
-            wording.refuse_caveats(wording.caveats(problem, failure_models(failures or problem.failures)))
+            with_loads = self._shows_loads and bool(problem.demands)
+            refuse_caveats(caveats_on(problem, failure_models(failures or problem.failures), with_loads))
         return in_scenario(problem, down, growth)
 
     @cached_property
@@ -149,16 +159,21 @@ def project_of(
 
 
 def _stored(path: str, settings: dict[str, Any], failures: str | None) -> survmap.MappingProblem:
+    accepted = names_in(settings.pop("accept", ()))
     if settings and (
         not settings.keys() & _ADDITIONS or settings.keys() & {"physical", "logical", "no_external"}
     ):
         raise BadUsage("give a PROBLEM file, or --physical and --logical with their options, not both")
     stored = survmap.load_problem(path)
     if not settings:
-        return stored
+        return stored.replace(account=replace(stored.account, accepted=accepted)) if accepted else stored
     stated = list(stored.failures)
     if settings.keys() & {"srlgs", "trenches", "disasters"}:
         stated.append("span")
     return survmap.load_layers(
-        path, path if stored.links else None, failures=failures or stated, **{"trenches": 0, **settings}
+        path,
+        path if stored.links else None,
+        failures=failures or stated,
+        accept=accepted,
+        **{"trenches": 0, **settings},
     )

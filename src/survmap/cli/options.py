@@ -162,6 +162,7 @@ files = _together(
     click.option("--encoding", metavar="NAME", help="The files' code page, such as cp1250."),
     click.option("--decimal", type=click.Choice(["point", "comma"]), help="The tables' decimal mark."),
     reading,
+    click.option("--accept", metavar="NAME", multiple=True, help="Accept an assumption that a caveat names."),
     click.option("--strict", is_flag=True, help="Make any caveat an error, for unattended runs."),
 )
 

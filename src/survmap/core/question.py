@@ -10,9 +10,9 @@ from typing import Self
 from survmap.core.failures.table import FailureTable
 from survmap.core.network import Network
 from survmap.core.runtime.deadline import Deadline, check_time_limit
-from survmap.model import wording
 from survmap.model.answers.mapping import Mapping, todays_mapping
 from survmap.model.answers.result import Result
+from survmap.model.caveats import caveats_on
 from survmap.model.errors import BadUsage, shown
 from survmap.model.problem.load_limit import NO_LIMIT, LoadLimit
 from survmap.model.problem.mapping_problem import MappingProblem, check_problem
@@ -81,8 +81,9 @@ class Question:
 
     @cached_property
     def caveats(self) -> tuple[str, ...]:
-        """Those that go with any answer to it."""
-        return wording.caveats(self.problem, self.failures)
+        """Those that go with any answer to it. One that says what is down says how full the links are."""
+        with_loads = bool(self.problem.demands) and (self.limit.is_set or bool(self.problem.down))
+        return caveats_on(self.problem, self.failures, with_loads)
 
 
 def as_mapping(problem: MappingProblem, mapping: Routes) -> Mapping:

@@ -19,6 +19,7 @@ from survmap.model import wording
 from survmap.model.answers.faults import Fault, FaultKind
 from survmap.model.answers.mapping import unrouted
 from survmap.model.answers.verdict import Verdict
+from survmap.model.caveats import beside_loads, is_accepted, or_accept
 from survmap.model.collector import collector_paused
 from survmap.model.errors import Mismatch, MissingData, counted, listed
 from survmap.model.failure import Failure, Violation
@@ -159,8 +160,10 @@ def _shared_by_protection(table: FailureTable, routes: Sequence[Route]) -> Itera
             shared.append(
                 f"{bundle.id} to {wording.failure(network.problem, failure_of(table, min(failures)))}"
             )
-    if shared:
-        yield f"A protected link loses both its routes at once: {listed(shared, 20)}."
+    cure = or_accept("shared-protection", "Route them apart")
+    caveat = f"A protected link loses both its routes at once: {listed(shared, 20)}. {cure}."
+    if shared and not is_accepted(caveat, network.problem.account.accepted):
+        yield caveat
 
 
 def _violations(table: FailureTable, breaks: Sequence[Break], deadline: Deadline) -> tuple[Violation, ...]:
@@ -176,7 +179,8 @@ def _violations(table: FailureTable, breaks: Sequence[Break], deadline: Deadline
 
 def _with_loads(table: FailureTable, verdict: Verdict, loads: Loads, limit: LoadLimit) -> Verdict:
     low, high = loads.range or (loads.worst_utilization, loads.worst_utilization)
-    verdict = replace(verdict, worst_utilization=high, unfinished=loads.unfinished())
+    caveats = beside_loads(table.network.problem, verdict.caveats)
+    verdict = replace(verdict, worst_utilization=high, unfinished=loads.unfinished(), caveats=caveats)
     if limit.exceeded_by(low):
         worst = loads.by_outage[0]
         fault = _load_fault(table, worst, limit)

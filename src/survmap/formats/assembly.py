@@ -10,6 +10,7 @@ from survmap.formats.applying import layer
 from survmap.formats.applying.by_role.routers import routers_in
 from survmap.formats.applying.by_role.sites import add_site_tables
 from survmap.formats.applying.columns import Columns
+from survmap.formats.applying.doubts import note_one_way
 from survmap.formats.applying.drawings import without_shapeless
 from survmap.formats.applying.merging import merged
 from survmap.formats.applying.problems import as_topology, demands_of
@@ -34,7 +35,7 @@ from survmap.formats.roles import DEMANDS, FIBERS, LINKS, RISKS, ROUTERS, SITES
 from survmap.formats.source import Source, name_of
 from survmap.maps.disasters import check_radius
 from survmap.maps.groups import with_disasters, with_trenches
-from survmap.model import wording
+from survmap.model.caveats import caveats_on, refuse_caveats
 from survmap.model.collector import collector_paused
 from survmap.model.errors import MissingData, SurvmapError, counted
 from survmap.model.problem.elements import Additions, Demand, Srlg
@@ -64,7 +65,7 @@ def assembled(context: ImportContext) -> MappingProblem:
         problem = assembly.problem(assembly.contents(FIBERS), assembly.contents(LINKS))
         problem.account.require(*problem.failures)
     if project.strict:
-        wording.refuse_caveats(wording.caveats(problem, problem.failures))
+        refuse_caveats(caveats_on(problem, problem.failures, with_loads=bool(problem.demands)))
     return problem
 
 
@@ -188,6 +189,10 @@ class _Assembly:
                     edge.srlgs, edge.unavailability = (), None
             self._plant_rows.setdefault(reading.path, records.edges.places)
         topology, together = merged(parts)
+        if any(reading.entry.repeated_ids == "same" for _, reading in parts):
+            alone = [edge for edge in topology.edges if not edge.is_listed_both_ways]
+            if both_ways := len(topology.edges) - len(alone):
+                note_one_way(alone, both_ways, together)
         self._add_sites(topology.sites, [reading for _, reading in contents])
         layer.finish(topology, together)
         return topology, together
@@ -282,7 +287,9 @@ def _topology_in(records: Records, reading: Reading) -> Topology:
         records = replace(records, edges=without_shapeless(records.edges, reading))
     if not (records.keyed and records.nodes) and not layer.is_bare_drawing(records, reading):
         records = replace(records, edges=without_remarks(records.edges, reading))
-    directions = partial(directions_among, reading=reading, are_marked=records.directed is not None)
+    directions = partial(
+        directions_among, table=records.edges, reading=reading, are_marked=records.directed is not None
+    )
     return layer.topology_in(records, reading, directions)
 
 

@@ -86,6 +86,8 @@ class Project:
     trenches: float = TRENCH_METRES
     disasters: float | None = None
     strict: bool = False
+    accept: tuple[str, ...] = ()
+    """The names of the assumptions that are no caveats."""
     domains: tuple[Domain, ...] = ()
     chosen: tuple[tuple[str, str], ...] = ()
     """Roles and headings that the user has settled, for tables whose other columns are guessed."""

@@ -13,6 +13,7 @@ from survmap.formats.roles import DEMANDS, FIBERS, LINKS
 from survmap.formats.unplaced import Unplaced
 from survmap.formats.values.cells import is_placeholder, plain
 from survmap.model import wording
+from survmap.model.caveats import FOR_LOADS, is_accepted
 from survmap.model.errors import (
     BadUsage,
     MissingData,
@@ -48,7 +49,7 @@ class ImportContext:
         self.unread: list[tuple[str, str]] = []
 
     def import_log(self) -> Account:
-        return Account(tuple(self.read), tuple(self.notes), tuple(self.unread))
+        return Account(tuple(self.read), tuple(self.notes), tuple(self.unread), accepted=self.project.accept)
 
     def finish(self) -> None:
         """Once every file is read: refuse a choice that met no heading, and name what nothing has used."""
@@ -57,9 +58,16 @@ class ImportContext:
                 known = self.headings_seen.values()
                 hint = suggestion(heading, known) or f"; they have {listed(list(known), 12) or 'none'}"
                 raise BadUsage(f"--column: no file has the heading {shown(heading)}{hint}")
+        ranked: list[tuple[int, str]] = []
         for path, unplaced in self.unplaced.items():
-            if caveat := unplaced.caveat():
-                Reading(path, context=self).caveat(caveat)
+            reading = Reading(path, context=self)
+            ranked += [(rank, reading.sentence(doubt, cure)) for rank, doubt, cure in unplaced.caveats()]
+            if parts := unplaced.in_words():
+                reading.warn(
+                    f"survmap does not know whether the answer depends on {', or on '.join(parts)}. "
+                    "To settle it, give --column ROLE=HEADING or --column ignore=NAME, or use a project file"
+                )
+        self.caveats |= dict.fromkeys(caveat for _, caveat in sorted(ranked, key=lambda entry: entry[0]))
 
     @contextmanager
     def told(self) -> Iterator[None]:
@@ -125,7 +133,7 @@ class Reading:
         """Sheets, sections or keys beside the table. Each is a caveat, unless it is read later or ignored."""
         for name in names:
             self.context.headings_seen.setdefault(plain(name), name)
-            self.unplaced.seen[noun, name, ""] = None
+            self.unplaced.seen[noun, name, ""] = ()
             if self.ignores(name):
                 self.unplaced.placed.add((noun, name, ""))
 
@@ -139,11 +147,17 @@ class Reading:
         if places:
             self.warn(f"left out {counted(len(places), noun)} {why}: {listed(places, most)}")
 
-    def caveat(self, message: str, cure: str = "") -> None:
+    def caveat(self, message: str, cure: str, of_loads: bool = False) -> None:
         """What could change the answer. It travels with every verdict, until the user follows the `cure`."""
-        message = f"{message}. {cure}" if cure else message
-        self.warn(message)
-        self.context.caveats[f"In {os.path.basename(self.path)}, {message}."] = None
+        sentence = (FOR_LOADS if of_loads else "") + self.sentence(message, cure)
+        if is_accepted(sentence, self.context.project.accept):
+            self.warn(f"accepted: {message}")
+        else:
+            self.warn(f"{message}. {cure}")
+            self.context.caveats[sentence] = None
+
+    def sentence(self, message: str, cure: str) -> str:
+        return f"In {os.path.basename(self.path)}, {message}. {cure}."
 
     def defer(self, purpose: str, message: str) -> None:
         """A fault that stops only the work which has this purpose."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 from survmap.formats.description import Description
 from survmap.model.limits import MOST_CELLS, check_limit
@@ -76,6 +76,14 @@ class Demands:
     """Whether the ends are the routers' keys in their own file, whatever their names."""
 
 
+class Unmodelled(NamedTuple):
+    """What a file says that could change the answer, and that a problem cannot hold."""
+
+    name: str
+    message: str
+    of_loads: bool = True
+
+
 @dataclass
 class Records:
     """One layer of a file."""
@@ -96,8 +104,7 @@ class Records:
     demands: Demands | None = None
     published: str = ""
     """A pattern for the keys that the format defines and survmap has no use for."""
-    caveats: list[str] = field(default_factory=list)
-    """What the file says of this layer that could change the answer, and that a problem cannot hold."""
+    caveats: list[Unmodelled] = field(default_factory=list)
 
 
 def check_size(cells: int) -> None:

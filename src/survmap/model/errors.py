@@ -29,6 +29,10 @@ class SurvmapError(Exception):
 
     reason = Reason.BAD_VALUE
 
+    def __str__(self) -> str:
+        """Each argument is a line."""
+        return "\n  ".join(map(str, self.args))
+
     def reworded(self, message: str) -> "SurvmapError":
         """An error of the same kind."""
         return type(self)(message)

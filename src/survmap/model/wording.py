@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from survmap.model.errors import BadUsage, counted, listed, plural
+from survmap.model.errors import counted, listed, plural
 from survmap.model.failure import Failure, Violation
 from survmap.model.problem.down import Down
 from survmap.model.problem.elements import Fiber, Link
@@ -139,36 +139,6 @@ def contents(problem: MappingProblem) -> str:
     }
     parts |= {noun: held for noun, held in optional.items() if held}
     return ", ".join(counted(len(held), noun) for noun, held in parts.items())
-
-
-def caveats(problem: MappingProblem, models: Sequence[str]) -> tuple[str, ...]:
-    """What goes with a verdict under these failure models."""
-    found = list(problem.caveats)
-    own_models = [model for domain in problem.domains for model in domain.failures or ()]
-    if "span" in (*models, *own_models) and not problem.srlgs:
-        found.append("The problem has no SRLGs, so no shared risk was checked.")
-    linked = set(problem.routers)
-    if problem.links and (idle := [r.id for r in problem.listed_routers if r.id not in linked]):
-        found.append(f"No link ends at {routers(idle)}, which the answer leaves out.")
-    if problem.domains:
-        held = {
-            end
-            for domain in problem.domains
-            for k in problem.links_of(domain)
-            for end in (k.source, k.target)
-        }
-        if loose := [router for router in problem.routers if router not in held]:
-            found.append(f"Nothing is asked of {routers(loose)}, which no domain has.")
-    return tuple(found)
-
-
-def load_caveats(problem: MappingProblem) -> tuple[str, ...]:
-    return ()
-
-
-def refuse_caveats(found: Sequence[str]) -> None:
-    if found:
-        raise BadUsage(f"--strict allows no caveat. {' '.join(found)}")
 
 
 def gaps(problem: MappingProblem, models: Sequence[str]) -> Iterator[str]:

@@ -83,7 +83,7 @@ def opening_lines(plan: Plan) -> list[str]:
     """The state now if parts are down, the headline, what is left exposed, and the caveats."""
     problem, judged = plan.problem, plan.checked
     claims = [str(headline(problem, judged, plan.routes_name)), *exposure_lines(problem, judged)]
-    return [*plan_now_lines(plan), *claims, *caveat_lines(judged.verdict.caveats)]
+    return [*plan_now_lines(plan), *claims, *caveat_lines(plan.caveats)]
 
 
 def result_lines(plan: Plan, result: Result) -> list[str]:

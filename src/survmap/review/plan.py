@@ -16,6 +16,7 @@ from survmap.model.answers.mapping import Mapping, node_paths, on_routes, unrout
 from survmap.model.answers.result import Result, judgement_of
 from survmap.model.answers.standing import Standing
 from survmap.model.answers.verdict import Judgement, Verdict
+from survmap.model.caveats import beside_loads
 from survmap.model.errors import SurvmapError
 from survmap.model.log import log
 from survmap.model.problem.down import Now
@@ -107,6 +108,13 @@ class Plan:
     @property
     def verdict(self) -> Verdict:
         return self.checked.verdict
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """A page shows loads, and so may the reasons for a change."""
+        if self.problem.demands and (self.for_page or self.changes.phrases()):
+            return beside_loads(self.problem, self.verdict.caveats)
+        return self.verdict.caveats
 
     @cached_property
     def mapping(self) -> Mapping:

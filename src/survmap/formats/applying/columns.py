@@ -115,12 +115,15 @@ class Columns:
     def doubt(self, column: Column, is_understood: Callable[[Any], object], taken_for: str) -> None:
         """A caveat for the values that are none of those which the column's role knows."""
         odd = {as_text(c) for c in set(column.cells) if not is_placeholder(c) and not is_understood(c)}
-        self._name_values(column, odd, f", and takes such a row to be {taken_for}")
+        cure = "Write yes or no, or say what it is under values in a project file"
+        self._name_values(column, odd, f", and takes such a row to be {taken_for}", cure)
 
-    def _name_values(self, column: Column, values: set[str], outcome: str) -> None:
+    def _name_values(self, column: Column, values: set[str], outcome: str, cure: str) -> None:
         if values:
             names = listed(sorted(map(shown, values)))
-            self.reading.caveat(f"survmap is not sure what {names} under {column.name} stands for{outcome}")
+            self.reading.caveat(
+                f"survmap is not sure what {names} under {column.name} stands for{outcome}", cure
+            )
 
     def played(self) -> str:
         """'; columns ...', for the import log."""
@@ -138,11 +141,12 @@ class Columns:
             if column.heading not in doubted:
                 self.reading.unplaced.placed.add(("column", column.heading, self._where))
             if unsure := column.meaning.unknown:
-                self._name_values(column, set(map(as_text, column.written)).intersection(unsure), "")
+                cure = "Mend the cells, or take the value off the column's list unknown in a project file"
+                self._name_values(column, set(map(as_text, column.written)).intersection(unsure), "", cure)
         if remarks := dict.fromkeys(column.name for column in self.having("remark")):
             self.reading.warn(f"passed over as remarks: {listed(remarks, 200)}{self._where}")
 
     def _account(self, unused: Sequence[Column]) -> None:
         for column in unused:
             if column.heading and not column.is_blank:
-                self.reading.unplaced.seen["column", column.heading, self._where] = None
+                self.reading.unplaced.seen["column", column.heading, self._where] = column.written

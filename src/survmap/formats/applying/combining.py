@@ -11,6 +11,7 @@ from survmap.model.problem.rates import Rates
 
 def absorb(edge: Edge, other: Edge) -> None:
     """The worse of the two counts. Routes and metrics are left to the caller, since they have a direction."""
+    edge.is_listed_both_ways |= edge.source != other.source
     for role in AMOUNTS:
         if role.worse:
             setattr(edge, role.field, role.worse(getattr(edge, role.field), getattr(other, role.field)))
@@ -39,6 +40,7 @@ def _take_over(edge: Edge, other: Edge) -> None:
     edge.leased, edge.protected = edge.leased or other.leased, edge.protected or other.protected
     edge.pinned, edge.status = edge.pinned or other.pinned, edge.status or other.status
     edge.is_down |= other.is_down
+    edge.is_listed_both_ways |= other.is_listed_both_ways
     edge.bundle = edge.bundle or other.bundle
     edge.members, edge.wavelengths = (
         min(edge.members, other.members),

@@ -14,6 +14,7 @@ from survmap.formats.records import Line, Records, Table
 from survmap.formats.roles import AMOUNTS, FIBERS
 from survmap.formats.values.cells import as_text, folded
 from survmap.maps import junctions, sphere
+from survmap.model.caveats import or_accept
 from survmap.model.errors import counted, listed, shown
 from survmap.model.geography import great_circle_km
 
@@ -47,7 +48,8 @@ def is_bare(columns: Columns) -> bool:
     lacking = any(columns.reading.names_no_site(cell, count) for cell, count in uses.items())
     if lacking and (named := [end.name for end in ends if end.heading and not end.is_blank]):
         columns.reading.caveat(
-            f"some lines name no ends, so all are joined as drawn, whatever {' and '.join(named)} say"
+            f"some lines name no ends, so all are joined as drawn, whatever {' and '.join(named)} say",
+            or_accept("as-drawn", "Name the ends of every line"),
         )
     return lacking
 
@@ -145,7 +147,8 @@ def joined_drawing(
     undrawn, between_points = _undrawn(edges, records)
     if undrawn:
         reading.caveat(
-            f"what has no line is left out, since the other lines name no ends: {listed(undrawn, 3)}"
+            f"what has no line is left out, since the other lines name no ends: {listed(undrawn, 3)}",
+            "Draw it, or delete it",
         )
     lines: list[Edge] = []
     for edge, parts in zip(edges, records.edges.lines or (), strict=True):

@@ -61,8 +61,8 @@ def topology_in(
     topology.is_drawn, topology.is_typed = records.edges.lines is not None, not records.keyed
     note_doubts(columns, listed, records.keyed)
     columns.account_for_all()
-    for message in records.caveats:
-        reading.caveat(message)
+    for name, message, of_loads in records.caveats:
+        reading.caveat(message, f"If that does not matter, give --accept {name}", of_loads)
     return topology
 
 

@@ -9,6 +9,7 @@ from survmap.formats.applying.spelling import spelling_key
 from survmap.formats.applying.topology import Site, Topology
 from survmap.formats.reading import Reading
 from survmap.formats.values.cells import folded
+from survmap.model.caveats import or_accept
 from survmap.model.errors import listed
 from survmap.model.problem.elements import unused_name
 
@@ -38,12 +39,16 @@ def merged(parts: Sequence[tuple[Topology, Reading]]) -> tuple[Topology, Reading
         whole.srlgs, whole.bundles = (*whole.srlgs, *part.srlgs), (*whole.bundles, *part.bundles)
         whole.is_drawn, whole.is_typed = whole.is_drawn or part.is_drawn, whole.is_typed or part.is_typed
     if any(site.is_junction for site in whole.sites):
-        together.caveat("the lines of different files are joined only at sites that both name")
+        together.caveat(
+            "the lines of different files are joined only at sites that both name",
+            or_accept("separate-maps", "Put the lines in one file"),
+        )
     whole.added = parts[0][0].added
     if parallel:
         together.caveat(
             f"a {together.noun} with no id joins the same ends as one of an earlier table, and is read as "
-            f"parallel to it: {listed(parallel, 3)}"
+            f"parallel to it: {listed(parallel, 3)}",
+            "Give each an id, or say what they are with repeated_ids in a project file",
         )
     rule = next(filter(None, (reading.entry.repeated_ids for _, reading in reversed(parts))), None)
     whole.edges = repeats.by_rule(whole.edges, rule)

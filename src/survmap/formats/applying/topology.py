@@ -65,6 +65,7 @@ class Edge:
     leased: bool = False
     domains: tuple[str, ...] = ()
     areas: tuple[str, ...] = ()
+    """Each cell that names its areas or levels. Each end may have its own."""
     bundle: str = ""
     min_links: int | None = None
     members: int = 1
@@ -84,6 +85,7 @@ class Edge:
     line: int | None = None
     """The drawn line that it is a part of."""
     directed: bool = False
+    is_listed_both_ways: bool = False
     couple: str = ""
     """What the file says that this edge and its other direction have in common."""
 

@@ -1,41 +1,36 @@
 """Whether A-B and B-A are two directions of one edge, or two parallel edges."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import product
 from typing import Any
 
+from survmap.formats.applying.by_role.risks import group_key
 from survmap.formats.applying.combining import Pairs
+from survmap.formats.applying.doubts import note_one_way
 from survmap.formats.applying.topology import Edge
 from survmap.formats.reading import Reading
-from survmap.model.errors import Ambiguous, counted, listed
+from survmap.formats.records import Table
+from survmap.model.errors import Ambiguous
 
-_LIKENESSES: tuple[Callable[[Edge], Any], ...] = (
-    lambda edge: edge.couple or edge.id or id(edge),
-    lambda edge: (
-        edge.length_km,
-        edge.capacity_gbps,
-        edge.metric,
-        edge.srlgs,
-        edge.cables,
-        frozenset(edge.route or ()),
-        edge.status,
-        edge.is_down,
-    ),
-    lambda edge: (edge.length_km, frozenset(edge.route or ())),
-    lambda edge: edge.length_km,
-    lambda edge: None,
-)
+_MOST_COMPARED = 100  # Parallel rows each way.
+_SAME_LENGTH = 0.05
+
+Row = Callable[[Edge], Sequence[Any]]
+"""An edge's cells, as they are written."""
 
 
-def directions_among(edges: list[Edge], reading: Reading, are_marked: bool) -> Pairs:
+def directions_among(edges: list[Edge], table: Table, reading: Reading, are_marked: bool) -> Pairs:
     """The pairs that are two directions of one edge. With `are_marked`, the file says which are directed."""
     if reading.entry.directions == "keep":
         return []
     if not are_marked:
-        return _opposite_pairs(edges) if reading.entry.directions else _guessed(edges, reading)
+        pairs = _opposite_pairs(edges, table)
+        return pairs if reading.entry.directions else _guessed(edges, pairs, reading)
     directed = [edge for edge in edges if edge.directed]
-    pairs = _opposite_pairs(directed)
-    if _note_one_way(directed, pairs, reading) and pairs:
+    pairs = _opposite_pairs(directed, table)
+    if _note_unpaired(directed, pairs, reading) and pairs:
         reading.warn(
             f"{pairs[0][0].place} and {pairs[0][1].place} are read as the two directions of one "
             f"{reading.noun}. If such pairs are parallel, give --directions keep"
@@ -43,20 +38,13 @@ def directions_among(edges: list[Edge], reading: Reading, are_marked: bool) -> P
     return pairs
 
 
-def _note_one_way(edges: list[Edge], pairs: Pairs, reading: Reading) -> bool:
-    """Where the others are listed from both ends, an edge that is listed from one may be down."""
+def _note_unpaired(edges: list[Edge], pairs: Pairs, reading: Reading) -> bool:
     paired = {id(edge) for pair in pairs for edge in pair}
-    alone = [e for e in edges if id(e) not in paired and e.source != e.target and not e.status]
-    if alone:
-        places = listed([f"{edge.place} ({edge.source} to {edge.target})" for edge in alone], 3)
-        tell = reading.caveat if 2 * len(pairs) > len(alone) else reading.warn
-        tell(f"{counted(len(alone), reading.noun)} given one way only, and taken to work both ways: {places}")
-    return bool(alone)
+    return note_one_way([edge for edge in edges if id(edge) not in paired], len(pairs), reading)
 
 
-def _guessed(edges: list[Edge], reading: Reading) -> Pairs:
+def _guessed(edges: list[Edge], pairs: Pairs, reading: Reading) -> Pairs:
     """For a list that may hold each edge once, or both ways."""
-    pairs = _opposite_pairs(edges)
     # A retired A-B beside a live B-A is its replacement, unless the list is plainly one of directions.
     if 2 * len(pairs) < len(edges) or len(pairs) == 1:
         pairs = [(edge, twin) for edge, twin in pairs if bool(edge.status) == bool(twin.status)]
@@ -68,7 +56,7 @@ def _guessed(edges: list[Edge], reading: Reading) -> Pairs:
             f"{both_ways}, as most do: each such pair is read as one. If they are parallel, give "
             "--directions keep"
         )
-        _note_one_way(edges, pairs, reading)
+        _note_unpaired(edges, pairs, reading)
         return pairs
     if all(
         (edge.id, edge.length_km, edge.cables) != (twin.id, twin.length_km, twin.cables)
@@ -85,19 +73,61 @@ def _guessed(edges: list[Edge], reading: Reading) -> Pairs:
     )
 
 
-def _opposite_pairs(edges: list[Edge]) -> Pairs:
-    """Among parallel edges, those that are most alike are paired first."""
-    ends = {(edge.source, edge.target) for edge in edges if edge.source != edge.target}
-    edges = [edge for edge in edges if (edge.target, edge.source) in ends]
-    pairs = []
-    for likeness in _LIKENESSES:
-        waiting: dict[object, list[Edge]] = defaultdict(list)
+def _opposite_pairs(edges: list[Edge], table: Table) -> Pairs:
+    """Each has the earlier row first."""
+    ways: dict[tuple[str, str], list[Edge]] = defaultdict(list)
+    for edge in edges:
+        ways[edge.source, edge.target].append(edge)
+    row_numbers = cache(lambda: {place: number for number, place in enumerate(table.places)})
+
+    def row(edge: Edge) -> Sequence[Any]:
+        number = row_numbers().get(edge.place)
+        return () if number is None else [cells[number] for cells in table.columns]
+
+    found = [
+        pair
+        for (a, b), there in ways.items()
+        if a < b and (back := ways.get((b, a)))
+        for pair in _matched(there, back, row)
+    ]
+    position = {id(edge): number for number, edge in enumerate(edges if found else ())}
+    pairs = [(a, b) if position[id(a)] < position[id(b)] else (b, a) for a, b in found]
+    return sorted(pairs, key=lambda pair: position[id(pair[1])])
+
+
+def _matched(there: list[Edge], back: list[Edge], row: Row) -> Iterator[tuple[Edge, Edge]]:
+    """Among parallel rows, those that share most pair first. Only then does their order count."""
+    if len(there) == len(back) == 1:
+        yield there[0], back[0]
+        return
+    while there and back:
+        cells = {id(edge): row(edge) for edge in (*there[:_MOST_COMPARED], *back[:_MOST_COMPARED])}
+        options = list(product(there[:_MOST_COMPARED], back[:_MOST_COMPARED]))
+        options.sort(key=lambda pair: _likeness(*pair, cells), reverse=True)
         paired: set[int] = set()
-        for edge in edges:
-            if twins := waiting.get((edge.target, edge.source, likeness(edge))):
-                pairs.append((twins.pop(0), edge))
-                paired.update(map(id, pairs[-1]))
-            else:
-                waiting[edge.source, edge.target, likeness(edge)].append(edge)
-        edges = [edge for edge in edges if id(edge) not in paired]
-    return pairs
+        for pair in options:
+            if paired.isdisjoint(map(id, pair)):
+                paired.update(map(id, pair))
+                yield pair
+        there, back = ([edge for edge in way if id(edge) not in paired] for way in (there, back))
+
+
+def _likeness(edge: Edge, twin: Edge, cells: Mapping[int, Sequence[Any]]) -> tuple[float, ...]:
+    """The surest sign comes first. A row's near port is its twin's far port, so their cells are swapped."""
+    names = [each.couple or each.id for each in (edge, twin)]
+    beside = [pair for pair in zip(cells[id(edge)], cells[id(twin)], strict=False) if "" not in pair]
+    differing = {(a, b) for a, b in beside if a != b}
+    risks, twin_risks = (set(map(group_key, each.srlgs + each.cables)) for each in (edge, twin))
+    km, twin_km = edge.length_km or 0, twin.length_km or 0
+    gap = abs(km - twin_km) / (max(km, twin_km) or 1)
+    return (
+        bool(names[0]) and names[0] == names[1],
+        sum((b, a) in differing for a, b in differing),
+        edge.status == twin.status,
+        len(risks & twin_risks) / len(risks | twin_risks) if risks or twin_risks else 1,
+        frozenset(edge.route or ()) == frozenset(twin.route or ()),
+        gap <= _SAME_LENGTH,
+        len(beside) - len(differing),
+        (edge.capacity_gbps, edge.metric, edge.is_down) == (twin.capacity_gbps, twin.metric, twin.is_down),
+        -gap,
+    )

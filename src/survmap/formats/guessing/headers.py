@@ -62,7 +62,8 @@ def _another_table(grid: Grid, headings: list[str], start: int, reading: Reading
         if len(known) > 1 and not any(re.fullmatch(r"[\d.,]+", as_text(cell)) for cell in cells):
             reading.caveat(
                 f"the second table, from {grid.places([rows[gap]])[0]} with "
-                f"{listed(list(map(shown, cells)), 8)}, is not read: give it a sheet or a file of its own"
+                f"{listed(list(map(shown, cells)), 8)}, is not read",
+                "Give it a sheet or a file of its own",
             )
             return gap
     return None

@@ -1,21 +1,17 @@
 """An IP layer's domains: those that its columns name, its areas, its 1+1 circuits, and those declared."""
 
-import ipaddress
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from survmap.formats.applying.topology import Topology
+from survmap.formats.joining.areas import areas_of, doubt_summaries
 from survmap.formats.joining.link_builder import LinkBuilder
 from survmap.formats.joining.names import Names, edge_ids
 from survmap.formats.reading import Reading
-from survmap.formats.values.cells import folded, plain
-from survmap.model.errors import listed, located, shown
-from survmap.model.problem.elements import Domain, Link
-
-_BACKBONE, _LEVEL_1 = "backbone", "level 1"
+from survmap.formats.values.cells import folded
+from survmap.model.errors import located, shown
+from survmap.model.problem.elements import Domain
 
 
 def domains_of(
@@ -23,7 +19,9 @@ def domains_of(
 ) -> list[Domain]:
     """`exits` pairs a domain's name with a router. A table never drops the check of the whole network."""
     declared = [*topology.domains, *reading.context.project.domains]
-    of_tables = [*_named(built, exits), *_areas(built, reading)]
+    named = list(_named(built, exits))
+    areas = areas_of(built.rows, {domain.id for domain in named}, reading)
+    of_tables = [*named, *areas]
     stored = {bundle.id for bundle in topology.bundles}  # A problem file says for itself what it asks.
     circuits = list(_circuits(built, stored))
     domains = {domain.id: domain for domain in of_tables}
@@ -38,6 +36,7 @@ def domains_of(
             domain = replace(domain, links=domain.links or known.links, exits=domain.exits or known.exits)
         stated.append(domain)
     found = [*domains.values(), *stated]
+    doubt_summaries(areas, found, [link.id for link in built.links], reading)
     taken = {domain.id for domain in found}
     return found + [circuit for circuit in circuits if circuit.id not in taken]
 
@@ -63,61 +62,6 @@ def _named(built: LinkBuilder, exits: Sequence[tuple[str, str]]) -> Iterator[Dom
         routers[spelt.setdefault(folded(name), name)].append(router)
     for name in spelt.values():
         yield Domain(name, tuple(links[name]) or None, tuple(routers[name]) or None)
-
-
-def _areas(built: LinkBuilder, reading: Reading) -> Iterator[Domain]:
-    areas: dict[str, list[Link]] = defaultdict(list)
-    for edge, own in built.rows:
-        for name in dict.fromkeys(name for text in edge.areas for name in _area_names(text)):
-            areas[name] += own
-    if not areas:
-        return
-    reading.caveat(
-        "an area only has to reach the backbone. One whose addresses are summarised must itself "
-        "stay connected: name it in a column with the role domain too"
-    )
-    if lacking := [edge.place for edge, _ in built.rows if not edge.areas]:
-        reading.caveat(f"a link with no area serves only the network as a whole: {listed(lacking, 3)}")
-    backbone = areas.pop(_BACKBONE, [])
-    if backbone:
-        yield Domain(_BACKBONE, tuple(link.id for link in backbone))
-    border, adrift = set(_ends(backbone)), []
-    for name, links in (areas | _level_1_areas(areas.get(_LEVEL_1, []))).items():
-        if name == _LEVEL_1:
-            continue
-        if exits := tuple(filter(border.__contains__, _ends(links))):
-            yield Domain(name, tuple(link.id for link in links), exits)
-        else:
-            adrift.append(name)
-    if adrift:
-        reading.caveat(f"{listed(adrift)} has no backbone router, and so is not checked as an area")
-
-
-def _area_names(text: str) -> list[str]:
-    """An IS-IS link may be of both levels. OSPF's area 0.0.0.1 is area 1."""
-    if levels := re.fullmatch(r"l(?:evel)?([12])(?:(?:l(?:evel)?)?([12]))?(?:only)?", plain(text)):
-        return [{"1": _LEVEL_1, "2": _BACKBONE}[level] for level in levels.groups() if level]
-    name = re.sub(r"(?i)^area[ _-]*", "", text)
-    with suppress(ValueError):
-        name = str(int(name) if name.isdecimal() else int(ipaddress.IPv4Address(name)))
-    return [_BACKBONE if folded(name) in ("0", _BACKBONE) else f"area {name}"]
-
-
-def _level_1_areas(links: Sequence[Link]) -> dict[str, list[Link]]:
-    """Level 1 links that touch are of one area, which is named after its first router."""
-    import igraph
-
-    graph = igraph.Graph.TupleList((link.source, link.target) for link in links)
-    names = [graph.vs[component]["name"] for component in graph.connected_components()]
-    first_of = {router: routers[0] for routers in names for router in routers}
-    areas = defaultdict(list)
-    for link in links:
-        areas[f"{_LEVEL_1} at {first_of[link.source]}"].append(link)
-    return areas
-
-
-def _ends(links: Sequence[Link]) -> list[str]:
-    return list(dict.fromkeys(end for link in links for end in (link.source, link.target)))
 
 
 def _circuits(built: LinkBuilder, stored: set[str]) -> Iterator[Domain]:

@@ -14,6 +14,7 @@ from survmap.formats.joining.plant import Plant
 from survmap.formats.reading import Reading
 from survmap.formats.values.cells import folded
 from survmap.model import wording
+from survmap.model.caveats import or_accept
 from survmap.model.errors import listed
 from survmap.model.problem.down import Down
 from survmap.model.problem.elements import Bundle, Domain, Link, Router
@@ -69,11 +70,17 @@ class IpLayer:
             if name
         }
         if idle := [row.key for row in described if not row.status and folded(row.key) not in linked]:
-            reading.caveat(f"no link ends at {wording.routers(idle)}, which the answer leaves out")
+            reading.caveat(
+                f"no link ends at {wording.routers(idle)}, which the answer leaves out",
+                or_accept("idle-routers"),
+            )
         if out := [
             f"{row.key} ({row.status})" for row in described if row.status and folded(row.key) in linked
         ]:
-            reading.caveat(f"a router with links in service is taken to be in service: {listed(out)}")
+            reading.caveat(
+                f"a router with links in service is taken to be in service: {listed(out)}",
+                "Mend its status, or theirs",
+            )
 
     def _name_routers(self, topology: Topology, site_of: dict[str, str], reading: Reading) -> None:
         called, nodes = site_ids(topology.sites), {node.id for node in self._plant.nodes}
@@ -90,7 +97,8 @@ class IpLayer:
         elif shared:
             reading.caveat(
                 f"the routers at one site count as one ({listed(shared, 4)}), which holds only while links "
-                "inside the site join them"
+                "inside the site join them",
+                "If they do, give --accept merged-routers",
             )
         routers: dict[str, Router] = {}
         for site in placed:

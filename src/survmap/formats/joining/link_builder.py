@@ -10,6 +10,7 @@ from survmap.formats.joining.names import edge_ids
 from survmap.formats.joining.plant import Plant
 from survmap.formats.joining.routes import route_in
 from survmap.formats.reading import Reading
+from survmap.model.caveats import or_accept
 from survmap.model.errors import BadValue, SurvmapError, UnknownName, counted, listed, located, shown
 from survmap.model.problem.elements import Bundle, Link, unused_name
 from survmap.model.problem.validation import checked_link, metrics_by_router
@@ -17,16 +18,29 @@ from survmap.model.problem.validation import checked_link, metrics_by_router
 ISIS_MAX_METRIC = 2**24 - 1
 """Shortest paths must not use a link that has it (RFC 5305, section 3)."""
 
-_AT_MAX_METRIC = "the links at IS-IS's maximum metric, 16,777,215, carry nothing and are left out: {}"
-_SEVERAL_WAVELENGTHS = (
-    "a link of several wavelengths takes only one channel here ({}); a column named members "
-    "gives each its own"
+# Each is a caveat and its cure.
+_AT_MAX_METRIC = (
+    "the links at IS-IS's maximum metric, 16,777,215, carry nothing and are left out: {}",
+    or_accept("max-metric", "Give them their usual metric"),
 )
-_UNPROTECTED = "the protection of {} is not modelled, which takes a backup route on this plant and no LAG"
-_TOO_FEW_MEMBERS = "the bundle {} has fewer links in service than its min_links, so it is down and left out"
-_CUT_OFF = "no link carries traffic to {}, which is cut off today"
-_CHANNEL_UNKNOWN = "no channel is held for {}, which carries nothing and has no known route"
-_UNEVEN_BUNDLE = "the links of the bundle {} differ in metric, and are read as separate links"
+_SEVERAL_WAVELENGTHS = (
+    "a link of several wavelengths takes only one channel here ({})",
+    or_accept("one-channel", "Count them in a column named members"),
+)
+_UNPROTECTED = (
+    "the protection of {} is not modelled, which takes a backup route on this plant and no LAG",
+    "To count it as unprotected, give --accept unprotected",
+)
+_TOO_FEW_MEMBERS = (
+    "the bundle {} has fewer links in service than its min_links, so it is down and left out",
+    or_accept("min-links", "Mend its min_links"),
+)
+_CUT_OFF = "no link carries traffic to {}, which is cut off today", or_accept("cut-off", "Mend its links")
+_CHANNEL_UNKNOWN = "no channel is held for {}, which carries nothing and has no known route", "Give its route"
+_UNEVEN_BUNDLE = (
+    "the links of the bundle {} differ in metric, and are read as separate links",
+    "Give them one metric",
+)
 
 
 class LinkBuilder:
@@ -41,7 +55,7 @@ class LinkBuilder:
         self._advice = ""
         self._lags: dict[tuple[str, frozenset[str]], list[tuple[Edge, Link]]] = defaultdict(list)
         self._left_out: dict[tuple[str, str], list[str]] = defaultdict(list)
-        self._caveats: dict[str, list[str]] = defaultdict(list)
+        self._caveats: dict[tuple[str, str], list[str]] = defaultdict(list)
         self.links: list[Link] = []
         self.down: list[str] = []
         self.bundles: list[Bundle] = []
@@ -233,9 +247,10 @@ class LinkBuilder:
         for (noun, why), places in self._left_out.items():
             reading.left_out(places, noun, why)
         limited = any(fiber.channels is not None for fiber in self._plant.fibers)
-        for sentence, names in self._caveats.items():
-            tell = reading.caveat if limited or sentence is not _SEVERAL_WAVELENGTHS else reading.warn
-            tell(sentence.format(listed(names, 4)))
+        if not limited and (wide := self._caveats.pop(_SEVERAL_WAVELENGTHS, None)):
+            reading.warn(_SEVERAL_WAVELENGTHS[0].format(listed(wide, 4)))
+        for (sentence, cure), names in self._caveats.items():
+            reading.caveat(sentence.format(listed(names, 4)), cure)
         if rated := [link.id for link in self.links if link.unavailability and not link.leased]:
             reading.warn(f"the downtime of {listed(rated, 3)} is taken to come on top of their fibers' cuts")
         if two_way := [link.id for link in self.links if link.return_route]:

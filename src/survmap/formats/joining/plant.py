@@ -140,7 +140,8 @@ class Plant:
             return fibers
         self._reading.caveat(
             f"a route from {a} to {b} is taken to use {up[0]}, though it may use a fiber beside it that is "
-            "down: write the route as fiber ids"
+            "down",
+            "Write the route as fiber ids",
         )
         return up
 

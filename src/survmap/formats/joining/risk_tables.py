@@ -94,7 +94,10 @@ def add_links_and_routers(srlgs: Sequence[Srlg], reading: Reading, plant: Plant,
         if not all([*links, *routers]):
             lacking.append(srlg.id)
     if lacking and upper.links:
-        reading.caveat(f"risk group {listed(lacking, 4)} holds links or routers that the IP layer lacks")
+        reading.caveat(
+            f"risk group {listed(lacking, 4)} holds links or routers that the IP layer lacks",
+            "If those are gone, give --accept missing-members",
+        )
     elif lacking:
         reading.warn(f"with no IP layer, the links and routers of {listed(lacking, 4)} are left out")
 

@@ -52,7 +52,10 @@ def with_flags(project: Project, **flags: Any) -> Project:
                 (role_named(role), text) for role, text in _role_pairs(flags.pop("column"))
             )
     if "status" in flags:
-        flags["status"] = _statuses(flags["status"])
+        flags["status"] = names_in(flags["status"])
+        if not flags["status"]:
+            raise BadUsage("status must list the statuses that count as in service, or be all")
+    flags["accept"] = tuple(dict.fromkeys([*project.accept, *names_in(flags.get("accept", ()))]))
     project = replace(project, entries=tuple(replace(entry, **of_tables) for entry in entries), **flags)
     for name, value in (("snap", project.snap), ("trenches", project.trenches)):
         if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= _MOST_METRES:
@@ -84,8 +87,7 @@ def _role_pairs(column: ColumnChoices) -> Iterator[tuple[str, str]]:
         yield role, heading.strip()
 
 
-def _statuses(status: Iterable[str] | str) -> tuple[str, ...]:
-    texts = [status] if isinstance(status, str) else status
-    if names := tuple(name.strip() for text in texts for name in str(text).split(",") if name.strip()):
-        return names
-    raise BadUsage("status must list the statuses that count as in service, or be all")
+def names_in(given: Iterable[str] | str) -> tuple[str, ...]:
+    """Each text may list several, with commas between them."""
+    texts = [given] if isinstance(given, str) else given
+    return tuple(name.strip() for text in texts for name in str(text).split(",") if name.strip())

@@ -20,6 +20,7 @@ _SETTINGS: dict[str, Any] = {
     "status": list,
     "aliases": dict,
     "strict": bool,
+    "accept": list,
     "nearest_km": _NUMBER,
     "skip_unmatched": bool,
     "merge_routers": bool,

@@ -16,13 +16,14 @@ from survmap.formats.project.describing import column_keys, completed
 from survmap.formats.reading import ImportContext, Reading
 from survmap.formats.records import Table
 from survmap.formats.roles import KINDS, ROLES
+from survmap.formats.unplaced import shortened
 from survmap.formats.values.cells import as_text
 from survmap.model.errors import printable
 from survmap.model.problem.elements import Domain
 
 _INTRODUCTION = """What each column of these files means. Check the roles, which survmap has guessed. \
 Each "unknown" is a caveat on every verdict until you give it a role, or "ignore"."""
-_SAMPLES, _LONGEST_SAMPLE = 3, 24
+_SAMPLES = 3
 
 
 def project_text(context: ImportContext, folder: str, defaults: abc.Mapping[str, Any]) -> str:
@@ -106,9 +107,5 @@ def _columns(table: Table, reading: Reading) -> Section:
             array.extend(written)
             section[key] = written[0] if len(written) == 1 else array
             samples = islice(filter(None, map(as_text, dict.fromkeys(column.cells))), _SAMPLES)
-            section[key].comment(printable(", ".join(_shortened(sample) for sample in samples)))
+            section[key].comment(printable(", ".join(shortened(sample) for sample in samples)))
     return section
-
-
-def _shortened(sample: str) -> str:
-    return sample if len(sample) <= _LONGEST_SAMPLE else f"{sample[: _LONGEST_SAMPLE - 3]}..."

@@ -10,7 +10,7 @@ from survmap.formats.readers import published_keys
 from survmap.formats.readers.net2plan_design import Design, attributes_of
 from survmap.formats.readers.net2plan_risks import risk_groups
 from survmap.formats.reading import Reading
-from survmap.formats.records import Demands, Record, Records, Table
+from survmap.formats.records import Demands, Record, Records, Table, Unmodelled
 from survmap.formats.roles import FIBERS
 from survmap.formats.values.cells import says_no
 from survmap.model.errors import counted, shown
@@ -56,12 +56,15 @@ def _ip_layer(design: Design, layer: Element, nodes: Table) -> Records:
     found = Demands("Net2Plan", demands) if demands.places else None
     caveats = []
     if multicast := layer.findall("multicastDemand"):
-        caveats.append(f"the traffic of {counted(len(multicast), 'multicast demand')} is left out")
+        message = f"the traffic of {counted(len(multicast), 'multicast demand')} is left out"
+        caveats.append(Unmodelled("multicast", message))
     if layer is design.upper and design.unmodelled_routes:
         others = counted(design.unmodelled_routes, "other route")
-        caveats.append(f"each lightpath has its first route and its first backup: {others} are left out")
+        message = f"each lightpath has its first route and its first backup: {others} are left out"
+        caveats.append(Unmodelled("other-routes", message, of_loads=False))
     if any(route.get("demandId") not in design.bundle_demands for route in layer.iter("route")):
-        caveats.append("the IP layer's own routes are not modelled: loads are those of shortest paths")
+        message = "the IP layer's own routes are not modelled: loads are those of shortest paths"
+        caveats.append(Unmodelled("tunnels", message))
     return Records(
         "Net2Plan",
         links,

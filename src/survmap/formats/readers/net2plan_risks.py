@@ -36,7 +36,10 @@ def risk_groups(design: Design, reading: Reading) -> Table:
         groups.append((name, fixed, {}))
     if unknown:
         groups_left = counted(len(unknown), "dynamic risk group")
-        reading.caveat(f"{groups_left} whose members Net2Plan computes are left out: {listed(unknown, 3)}")
+        reading.caveat(
+            f"{groups_left} whose members Net2Plan computes are left out: {listed(unknown, 3)}",
+            "If they do not matter, give --accept dynamic-groups",
+        )
     if implied:
         reading.warn(
             f"the IP links in {listed(implied, 4)} that ride on its fibers are taken to fail only with those"

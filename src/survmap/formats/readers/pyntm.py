@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from survmap.formats.readers import published_keys
 from survmap.formats.reading import Reading
-from survmap.formats.records import Demands, Record, Records, Table
-from survmap.model.errors import MalformedFile, counted
+from survmap.formats.records import Demands, Record, Records, Table, Unmodelled
+from survmap.model.errors import MalformedFile
 
 SIGN = re.compile(r"\s*INTERFACES_TABLE\b")
 
@@ -33,10 +33,8 @@ def read_pyntm(text: str, reading: Reading) -> Records:
     )
     records.demands = Demands("pyNTM", demands) if demands.places else None
     if tunnels := sum(1 for _ in _section(text, "RSVP_LSP_TABLE", {})):
-        lsps = counted(tunnels, "LSP")
-        records.caveats.append(
-            f"the RSVP tunnels ({lsps}) are not modelled: loads are those of shortest paths"
-        )
+        message = f"the RSVP tunnels ({tunnels:,}) are not modelled: loads are those of shortest paths"
+        records.caveats.append(Unmodelled("tunnels", message))
     return records
 
 

@@ -59,7 +59,8 @@ def grids_of(data: bytes, reading: Reading) -> list[Grid]:
             reading.warn(f"sheet {sheet.name} has {counted(len(hidden), 'hidden row')}, read like any other")
         if struck := [str(row) for row in sorted(sheet.struck)]:
             reading.caveat(
-                f"what is struck through in sheet {sheet.name}, row {listed(struck, 4)}, still counts"
+                f"what is struck through in sheet {sheet.name}, row {listed(struck, 4)}, still counts",
+                "Delete those rows, or clear their format",
             )
         if sheet.has_comments:
             reading.warn(f"the comments on the cells of sheet {sheet.name} are not read")

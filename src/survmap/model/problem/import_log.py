@@ -15,6 +15,7 @@ class Account:
         unread: (purpose, message) for each value that could not be read. A capacity has the purpose
             "traffic", and stops only work on traffic.
         other_names: What else the files call a part, as (kind, name, id).
+        accepted: The names of the assumptions that the user has accepted, and that are no caveats.
 
     Examples:
         >>> survmap.load_layers("nsfnet").account.read[0]
@@ -25,6 +26,7 @@ class Account:
     notes: tuple[str, ...] = ()
     unread: tuple[tuple[str, str], ...] = ()
     other_names: tuple[tuple[str, str, str], ...] = field(default=(), repr=False)
+    accepted: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         return "\n".join([*(f"read: {line}" for line in self.read), *(f"note: {n}" for n in self.notes)])

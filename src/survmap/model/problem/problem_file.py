@@ -97,7 +97,7 @@ def problem_fields(content: Mapping[str, Any]) -> dict[str, Any]:
         "failures": documents.field(content, "failures", list | str, ["link"]),
         "caveats": [
             *fields["caveats"],
-            *(f"This was not read, and is left out: {doubt}." for doubt in doubts),
+            *(f"This was not read, and is left out: {doubt}. Mend it, or delete it." for doubt in doubts),
         ],
         "account": Account(notes=tuple(message for _, message in unread), unread=tuple(unread)),
     }

@@ -10,6 +10,7 @@ from survmap.core.runtime.deadline import Deadline, EndedEarly, TimeUp
 from survmap.core.runtime.shares import SHARES
 from survmap.model import wording
 from survmap.model.answers.result import Result
+from survmap.model.caveats import caveats_on
 from survmap.model.display import card
 from survmap.model.errors import BadUsage, shown
 from survmap.model.problem.elements import Link
@@ -108,7 +109,7 @@ class Repair:
 
 
 def caveats_of(found: Repair) -> tuple[str, ...]:
-    return found.result.caveats if found.result else wording.caveats(found.problem, found.problem.failures)
+    return found.result.caveats if found.result else caveats_on(found.problem, found.problem.failures)
 
 
 def repair(

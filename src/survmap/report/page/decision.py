@@ -67,7 +67,7 @@ def title(plan: Plan) -> tuple[str, str]:
 
 def verdict(plan: Plan, tables: Tables) -> str:
     problem, judged, result = plan.problem, plan.judgement, plan.verdict
-    (tone, words), caveats = title(plan), result.caveats
+    (tone, words), caveats = title(plan), plan.caveats
     if caveats and tone == "good":
         tone, words = "warning", f"{words}, with {counted(len(caveats), 'caveat')}"
     work = list(plan.changes.phrases().values())

@@ -37,12 +37,14 @@ def read_links(edges: Sequence[Edge], columns: Columns) -> None:
     for column in columns.having("owned", "ownership"):
         columns.doubt(column, _says_whose, "on the plant's fibers")
     _read_bundles(edges, columns)
-    for role, field in (("domain", "domains"), ("area", "areas")):
-        for column in columns.every(role):
-            for edge, cell in zip(edges, column.cells, strict=True):
-                if error := error_in(cell):
-                    raise BadValue(f"{edge.place}: column {column.name}: {error}")
-                setattr(edge, field, (*getattr(edge, field), *split_list(cell)))
+    for column in columns.every("domain", "area"):
+        for edge, cell in zip(edges, column.cells, strict=True):
+            if error := error_in(cell):
+                raise BadValue(f"{edge.place}: column {column.name}: {error}")
+            if column.role == "domain":
+                edge.domains += tuple(split_list(cell))
+            elif names := split_list(cell):
+                edge.areas += (";".join(names),)
     _read_capacities(edges, columns)
     _read_metrics(edges, columns)
 

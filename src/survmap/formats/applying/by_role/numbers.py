@@ -91,8 +91,8 @@ def lacks_unit(columns: Columns, column: Column) -> bool:
 
 def doubt_unit(columns: Columns, column: Column, unit: str, why: str) -> None:
     columns.reading.caveat(
-        f"{column.name} has no unit and is read as {unit}, though {why}: put the unit in its heading, "
-        "or in a project file"
+        f"{column.name} has no unit and is read as {unit}, though {why}",
+        "Put the unit in its heading, or in a project file",
     )
 
 

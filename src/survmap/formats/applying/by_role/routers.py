@@ -78,7 +78,8 @@ def describe(routers: Sequence[Site], columns: Columns, own_risks: bool) -> None
     if overloaded := [router.name or router.key for router, bit in flagged if is_stated(bit)]:
         columns.reading.caveat(
             f"the overload bit of {listed(overloaded, 4)} is not modelled: such a router carries no transit "
-            "traffic, and here it does"
+            "traffic, and here it does",
+            "If the bit is not set for long, give --accept overload",
         )
     for column in columns.every("exit") if columns.reading.kind in (LINKS, ROUTERS) else ():
         for router, cell in zip(routers, column.cells, strict=True):

@@ -98,8 +98,8 @@ def _out(reading: Reading, statuses: set[str], in_service: Iterable[str] | None)
         known -= {status for status in known if plain(status) in _MAY_BE_IDLE}
     if unknown := sorted(map(shown, statuses - out - known)):
         reading.caveat(
-            f"the status {listed(unknown)} is taken to be in service: "
-            "--status, or in_service in a project file, settles it"
+            f"the status {listed(unknown)} is taken to be in service",
+            "List those that are with --status, or with in_service in a project file",
         )
     return out
 

@@ -21,11 +21,12 @@ def traffic_each_way(columns: Columns) -> tuple[Rates, Rates | None]:
 def _traffic(columns: Columns, role: str) -> Rates:
     found, rule = columns.stated(role), columns.table.description.traffic
     if len(found) > 1 and rule != "sum":
-        tell = columns.reading.caveat if rule == "unknown" else columns.reading.warn
-        tell(
-            f"of {listed([column.name for column in found])} the highest counts; --column traffic=HEADING "
-            'picks one, and traffic = "sum" in a project file adds them up'
-        )
+        message = f"of {listed([column.name for column in found])} the highest counts"
+        cure = 'Pick one with --column traffic=HEADING, or set traffic to "max" or "sum" in a project file'
+        if rule == "unknown":
+            columns.reading.caveat(message, cure, of_loads=True)
+        else:
+            columns.reading.warn(message)
     combine = sum if rule == "sum" else max
     rates: Rates = []
     for row in zip(*(numbers.rates(columns, column) for column in found), strict=True):
