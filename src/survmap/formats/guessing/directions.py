@@ -103,7 +103,7 @@ def _matched(there: list[Edge], back: list[Edge], row: Row) -> Iterator[tuple[Ed
     while there and back:
         cells = {id(edge): row(edge) for edge in (*there[:_MOST_COMPARED], *back[:_MOST_COMPARED])}
         options = list(product(there[:_MOST_COMPARED], back[:_MOST_COMPARED]))
-        options.sort(key=lambda pair: _likeness(*pair, cells), reverse=True)
+        options.sort(key=lambda pair: _likeness(pair[0], pair[1], cells), reverse=True)
         paired: set[int] = set()
         for pair in options:
             if paired.isdisjoint(map(id, pair)):

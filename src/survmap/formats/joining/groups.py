@@ -1,11 +1,11 @@
 """A plant's risk groups, gathered from every column and table that names one."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from survmap.formats.applying.by_role.risks import Literal, Splitter, group_key
+from survmap.formats.applying.by_role.risks import Literal, Prefixed, Splitter, group_key
 from survmap.formats.reading import Reading
 from survmap.formats.values.cells import folded
 from survmap.model.errors import counted, listed, shown
@@ -31,16 +31,24 @@ class Groups:
         self._cables: list[tuple[Sequence[str], str]] = []
         self._in_cables: dict[str, tuple[Fiber, int | None]] = {}
         self._details: list[tuple[Sequence[str], dict[str, Any]]] = []
+        self._read_in: dict[str, Reading] = {}
+        """By entry, the first file that has it."""
+        self._links_read_in: Reading | None = None
+        self.other_names: list[tuple[str, str, str]] = []
+        """Once settled: how the files write a group, where its id differs."""
 
     def add(
-        self, entries: Sequence[str], fibers: Sequence[str] = (), nodes: Sequence[str] = (),
+        self, reading: Reading, entries: Sequence[str], fibers: Sequence[str] = (), nodes: Sequence[str] = (),
         links: Sequence[str] = (), routers: Sequence[str] = (),
     ) -> None:  # fmt: skip
         self._claims.append((entries, (fibers, nodes, links, routers)))
+        for entry in entries:
+            self._read_in.setdefault(entry, reading)
 
-    def add_link(self, entries: Sequence[str], link: Link) -> None:
+    def add_link(self, reading: Reading, entries: Sequence[str], link: Link) -> None:
         """If its route today crosses a fiber of the group, that explains it, and a move can end it."""
-        self.add(entries, links=[link.id])
+        self.add(reading, entries, links=[link.id])
+        self._links_read_in = reading
         self._routes[link.id] = {*(link.route or ()), *(link.return_route or ())}
 
     def describe(self, entries: Sequence[str], details: dict[str, Any]) -> None:
@@ -65,6 +73,10 @@ class Groups:
                         if isinstance(entry, Literal) and key in groups:  # Another name, however alike.
                             key = (name, "as written")
                         by_name[name] = groups.setdefault(key, _Group(name))
+                        self._read_in.setdefault(name, self._read_in[entry])
+                        written = entry.written if isinstance(entry, Prefixed) else name
+                        if written != by_name[name].name:
+                            self.other_names.append(("srlg", written, by_name[name].name))
                     claimed = by_name[name]
                     claimed.fibers += fibers
                     claimed.nodes += nodes
@@ -77,8 +89,8 @@ class Groups:
                     group.details |= {
                         key: max(value, group.details.get(key, value)) for key, value in details.items()
                     }
-        _note_doubts(reading, splitter, by_name)
-        self._drop_links_that_ride_on_them(groups.values(), reading)
+        self._note_doubts(splitter, by_name)
+        self._drop_links_that_ride_on_them(groups.values())
         lit = set(in_service)
         return [
             Srlg(
@@ -97,15 +109,38 @@ class Groups:
             or not lit.isdisjoint(group.fibers)
         ]
 
-    def _drop_links_that_ride_on_them(self, groups: Iterable[_Group], reading: Reading) -> None:
+    def _note_doubts(self, splitter: Splitter, by_name: dict[str, _Group]) -> None:
+        lists = {e: f"{shown(e)} as {' + '.join(names)}" for e, names in splitter.doubtful.items()}
+        self._note(
+            lists, "read as lists of risk groups: {}. If each cell is one name, give --column duct=HEADING"
+        )
+        names = {name: shown(name) for name in splitter.overlapping()}
+        self._note(names, "read as one risk group each: {}. If such a cell is a list, part it with ;")
+        spellings = {
+            name: f"{shown(group.name)} and {shown(name)}"
+            for name, group in by_name.items()
+            if folded(name) != folded(group.name)
+        }
+        self._note(spellings, "spellings of one risk group: {}")
+
+    def _note(self, phrases: Mapping[str, str], message: str) -> None:
+        """`phrases` are by entry or name. Each goes with the file that has it."""
+        by_file = defaultdict(list)
+        for entry, phrase in phrases.items():
+            if reading := self._read_in.get(entry):
+                by_file[reading.path].append((reading, phrase))
+        for own in by_file.values():
+            own[0][0].warn(message.format(listed([phrase for _, phrase in own], 3)))
+
+    def _drop_links_that_ride_on_them(self, groups: Iterable[_Group]) -> None:
         riding = []
         for group in (group for group in groups if group.links and group.fibers):
             own = [link for link in group.links if self._routes.get(link, set()).isdisjoint(group.fibers)]
             if len(own) < len(group.links):
                 riding.append(group.name)
             group.links = own
-        if riding:
-            reading.warn(
+        if riding and self._links_read_in:
+            self._links_read_in.warn(
                 f"the IP links of risk group {listed(riding, 4)} ride on its fibers, and are taken to leave "
                 "it when they are moved off them"
             )
@@ -128,8 +163,10 @@ class Groups:
                     f"cable {shown(cable.name)} is drawn as one line or ring, so a cut takes one section"
                 )
             elif len(set(cable.fibers)) > 1:
+                written = cable.name
                 while cable.name in by_name or cable.name.isdigit():
                     cable.name = f"cable {cable.name}"
+                self.other_names += [("srlg", written, cable.name)] if written != cable.name else []
                 groups["cable", key] = by_name[cable.name] = cable
 
     def _are_sections(self, names: Iterable[str]) -> bool:
@@ -143,23 +180,6 @@ class Groups:
 def _parted_plainly(entry: str) -> bool:
     """Cable ids such as ASH/ELM/01 hold slashes of their own."""
     return type(entry) is not str or all(any(map(str.isdigit, part)) for part in entry.split("/"))
-
-
-def _note_doubts(reading: Reading, splitter: Splitter, by_name: dict[str, _Group]) -> None:
-    if splitter.doubtful:
-        lists = [f"{shown(entry)} as {' + '.join(names)}" for entry, names in splitter.doubtful.items()]
-        reading.warn(
-            f"read as lists of risk groups: {listed(lists, 3)}. If each cell is one name, give "
-            "--column duct=HEADING"
-        )
-    if names := splitter.overlapping():
-        reading.warn(f"read as one risk group each: {names}. If such a cell is a list, part it with ;")
-    spellings = defaultdict(list)
-    for name, group in by_name.items():
-        if name != group.name and folded(name) != folded(group.name):
-            spellings[group.name].append(shown(name))
-    if merged := [f"{shown(name)} and {listed(others, 2)}" for name, others in spellings.items()]:
-        reading.warn(f"spellings of one risk group: {listed(merged, 3)}")
 
 
 def described(srlgs: Sequence[Srlg]) -> str:

@@ -57,7 +57,7 @@ class IpLayer:
         self.domains = domains_of(topology, builder, exits, self.router_names, reading)
         for site in topology.sites:
             if site.srlgs and site.key in self._id_of:
-                self._plant.groups.add(site.srlgs, routers=[self._id_of[site.key]])
+                self._plant.groups.add(reading, site.srlgs, routers=[self._id_of[site.key]])
 
     def _doubt_routers(self, topology: Topology, described: Sequence[Site], reading: Reading) -> None:
         """Name the rows of a table of routers that the links contradict."""

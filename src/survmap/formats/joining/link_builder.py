@@ -153,7 +153,7 @@ class LinkBuilder:
         for link in links:
             self.names += [(known, link.id) for known in dict.fromkeys([link.id, name, *edge.other_ids])]
             if edge.srlgs:
-                self._plant.groups.add_link(edge.srlgs, link)
+                self._plant.groups.add_link(self._reading, edge.srlgs, link)
         self.links += links
         self.down += [link.id for link in links if edge.is_down]
         self.rows.append((edge, links))

@@ -44,16 +44,16 @@ class Plant:
         self.drawn_as: dict[str, object] = {name: e.line for name, e in self._edges if e.line is not None}
         self.groups = Groups()
         for srlg in topology.srlgs:
-            self.groups.add([Literal(srlg.id)], srlg.fibers, srlg.nodes)
+            self.groups.add(reading, [Literal(srlg.id)], srlg.fibers, srlg.nodes)
             self.groups.describe([Literal(srlg.id)], {name: getattr(srlg, name) for name in _DETAILS})
         for name, edge in self._edges:
             if edge.srlgs:
-                self.groups.add(edge.srlgs, (name,))
+                self.groups.add(reading, edge.srlgs, (name,))
             if edge.cables and not edge.status:
                 self.groups.add_cables(edge.cables, self.every_fiber[name], edge.line)
         for site in topology.sites:
             if site.srlgs:
-                self.groups.add(site.srlgs, nodes=(ids[site.key],))
+                self.groups.add(reading, site.srlgs, nodes=(ids[site.key],))
 
     def _node(self, site: Site) -> Node:
         lon, lat = site.degrees or (None, None)
@@ -115,6 +115,7 @@ class Plant:
         )
 
     def other_names(self) -> Iterator[tuple[str, str, str]]:
+        yield from self.groups.other_names
         for name, edge in self._edges:
             yield from (("fiber", known, name) for known in (*edge.other_ids, *edge.cables) if known != name)
 

@@ -38,20 +38,23 @@ def add_groups(table: Table, reading: Reading, plant: Plant, upper: IpLayer) -> 
     entries = zip(*(risks.entries(columns, column) for column in groups), strict=True)
     # A blank group cell continues the group above it, as merged cells do, if groups lead the rows.
     leads = not table.columns or any(table.columns[0] is column.written for column in groups)
+    is_long = _has_a_member_a_row(members, leads)
     details = list(zip(rates.unavailabilities(columns), edges.lengths(columns, "availability"), strict=True))
     above: list[str] = []
     continued: list[str] = []
     ungrouped: list[str] = []
     empty: list[str] = []
     for row, (place, cells, held) in enumerate(zip(table.places, entries, members, strict=True)):
-        names = [name for cell in cells for name in cell]
+        names = [
+            risks.Single(name) if is_long and type(name) is str else name for cell in cells for name in cell
+        ]
         if not names and above and leads and all(column.written[row] == "" for column in groups):
             names = above
             continued.append(place)
         above = names
         plant.groups.describe(names, dict(zip(("unavailability", "length_km"), details[row], strict=True)))
         if names and any(held):
-            plant.groups.add(names, *held)
+            plant.groups.add(reading, names, *held)
         elif (names and details[row] == (None, None)) or any(held):
             (empty if names else ungrouped).append(place)
     if len(empty) + len(ungrouped) == len(table.places) and empty:
@@ -65,6 +68,12 @@ def add_groups(table: Table, reading: Reading, plant: Plant, upper: IpLayer) -> 
     columns.account_for_all()
 
 
+def _has_a_member_a_row(members: Sequence[_Members], groups_lead: bool) -> bool:
+    """Where members lead and none comes again, each row may list all the groups of its member."""
+    rows = [tuple(chain(*held)) for held in members if any(held)]
+    return all(len(row) == 1 for row in rows) and (groups_lead or len(set(rows)) < len(rows))
+
+
 def add_stated(table: Table, reading: Reading, plant: Plant, upper: IpLayer) -> None:
     """Groups that a format lists by exact ids. A member may have been left out as a self-loop or a peer."""
     if not table.places:
@@ -75,6 +84,7 @@ def add_stated(table: Table, reading: Reading, plant: Plant, upper: IpLayer) -> 
     ):
         plant.groups.describe([risks.Literal(name)], {"unavailability": share})
         plant.groups.add(
+            reading,
             [risks.Literal(name)],
             [fiber for known in fibers for fiber in plant.fiber_names.find(known)],
             [plant.id_of[key] for key in nodes if key in plant.id_of],
@@ -90,7 +100,9 @@ def add_links_and_routers(srlgs: Sequence[Srlg], reading: Reading, plant: Plant,
             [names.find(name) for name in held]
             for names, held in ((upper.link_names, srlg.links), (upper.router_names, srlg.routers))
         )
-        plant.groups.add([risks.Literal(srlg.id)], links=list(chain(*links)), routers=list(chain(*routers)))
+        plant.groups.add(
+            reading, [risks.Literal(srlg.id)], links=list(chain(*links)), routers=list(chain(*routers))
+        )
         if not all([*links, *routers]):
             lacking.append(srlg.id)
     if lacking and upper.links:

@@ -16,7 +16,6 @@ from survmap.formats.values.cells import (
     split_list,
     whole_number,
 )
-from survmap.model.errors import listed, shown
 
 ROLES = ("srlg", "duct", "in_group")
 
@@ -91,7 +90,7 @@ def with_references(
 
 def _entries(cell: Any, column: Column) -> tuple[str, ...]:
     if column.role == "duct":
-        return () if is_placeholder(cell) else (Literal(f"{column.heading} {as_text(cell)}"),)
+        return () if is_placeholder(cell) else (Prefixed(column.heading, as_text(cell)),)
     if isinstance(cell, str) and "#" in cell:
         cell = re.sub(r"\s#\s*[^\d\s][^\n]*", "", cell)
     names = [name for name in split_list(cell) if not _NOT_SHARED.fullmatch(name.lower().replace(" ", ""))]
@@ -104,6 +103,21 @@ class Literal(str):
     """A name that is not split."""
 
 
+class Prefixed(Literal):
+    """A name that has gained its column's heading, which keeps it apart from other columns' names."""
+
+    written: str
+
+    def __new__(cls, heading: str, written: str) -> "Prefixed":
+        name = super().__new__(cls, f"{heading} {written}")
+        name.written = written
+        return name
+
+
+class Single(str):
+    """From a table with one member a row. It is one name, unless each of its parts is a group too."""
+
+
 class IfKnown(str):
     """A second reading of a cell, which counts only if it names a group elsewhere: 101,300 as 101300."""
 
@@ -112,7 +126,14 @@ class Splitter:
     """Tells lists from names, given every entry of a problem. In doubt an entry is read as a list."""
 
     def __init__(self, all_entries: Iterable[str]) -> None:
-        self._parts = {e: _parts(e) for e in dict.fromkeys(e for e in all_entries if type(e) is str)}
+        entries = [entry for entry in all_entries if type(entry) in (str, Single)]
+        self._singles = {entry for entry in entries if isinstance(entry, Single)}
+        self._parts = {entry: _parts(entry) for entry in dict.fromkeys(entries)}
+        for entry in self._singles:
+            if not entry.replace(" ", "").isdecimal() and not self._whole.issuperset(
+                map(group_key, self._parts[entry])
+            ):
+                self._parts[entry] = [entry]
         self._groups: dict[str, list[str]] = {}
         self.doubtful: dict[str, list[str]] = {}
         """The entries that were read as lists where they might be names."""
@@ -135,10 +156,13 @@ class Splitter:
         return sorted(int(key[0]) for key in self._holders if len(key) == 1 and whole_number(key[0]))
 
     def groups(self, entry: str) -> list[str]:
-        if type(entry) is not str:
+        if type(entry) not in (str, Single):
             return [str(entry)] if isinstance(entry, Literal) or group_key(entry) in self._holders else []
+        entry = str(entry)
         if entry.isalnum():
             return [entry]
+        if entry in self._singles and self._parts[entry] == [entry] and " " in entry:
+            self._groups[entry] = [entry]
         if entry not in self._groups:
             parts = self._parts.get(entry, [entry])
             if not any(len(self._holders.get(group_key(part), ())) > 1 for part in parts):
@@ -165,16 +189,16 @@ class Splitter:
         all_known = len(pieces) > 1 and all(piece and group_key(piece) in self._holders for piece in pieces)
         return known or (pieces if all_known and not whole_number(name) else [])
 
-    def overlapping(self) -> str:
+    def overlapping(self) -> Sequence[str]:
         """Examples of names that share a word, which they would if they were lists parted by spaces."""
-        names = dict.fromkeys(name for found in self._groups.values() for name in found if " " in name)
+        found = (name for names in self._groups.values() for name in names)
+        names = dict.fromkeys(name for name in found if " " in name or name in self._singles)
         holders = defaultdict(list)
         for name in {group_key(name): name for name in names}.values():
-            for word in dict.fromkeys(name.casefold().split()):
+            for word in dict.fromkeys(re.findall(r"[^\s/\\+&]+", name.casefold())):
                 if not re.fullmatch(_KINDS, word) and group_key(word) not in self._holders:
-                    holders[word].append(shown(name))
-        shared: Sequence[str] = next((found for found in holders.values() if len(found) > 1), [])
-        return listed(shared, 3)
+                    holders[word].append(name)
+        return next((found for found in holders.values() if len(found) > 1), [])
 
 
 def _is_code(entry: str) -> bool:
