@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import survmap
 from survmap import load_layers
 
 FIBERS = "id,from,to,km\nF1,A,B,9\nF2,B,C,9\nF3,C,D,9\nF4,D,A,9\nF5,A,C,9\n"
@@ -61,3 +62,64 @@ def test_opposite_rows_pair_by_what_they_share(heading, cells, write):
         write("f.csv", "\n".join([f"id,from,to,{heading.replace(',far', ' port,far port')}", *rows]))
     )
     assert {(name, fiber) for _, name, fiber in problem.account.other_names} == {("3", "0"), ("2", "1")}
+
+
+def feature(kind, coordinates, **properties):
+    return {
+        "type": "Feature",
+        "properties": properties,
+        "geometry": {"type": kind, "coordinates": coordinates},
+    }
+
+
+def collection(*features):
+    return json.dumps({"type": "FeatureCollection", "features": features})
+
+
+PLACES = {"A": [8, 50], "B": [9, 50], "C": [9, 51]}
+POINTS = [feature("Point", position, name=name) for name, position in PLACES.items()]
+
+
+def line(sites, **properties):
+    return feature("LineString", [PLACES[site] for site in sites], name=sites, **properties)
+
+
+def ends(problem):
+    return sorted("".join(sorted((fiber.source, fiber.target))) for fiber in problem.fibers)
+
+
+def test_points_in_one_file_join_lines_in_another(write):
+    lines = write("lines.geojson", collection(line("ABC"), line("CA")))
+    points = write("points.geojson", collection(*POINTS, feature("Point", [8.5, 50], name="Manhole 3")))
+    table = write("sites.csv", "site,lon,lat\nA,8,50\nB,9,50\nC,9,51\n")
+    for plant, sites in (([lines, points], None), ([points, lines], None), (lines, points), (lines, table)):
+        problem = load_layers(plant, sites=sites)
+        assert ends(problem) == ["AB", "AC", "BC"] and len(problem.nodes) == 3 and not problem.caveats
+
+
+def test_a_map_of_sites_places_the_ends_of_a_table(write):
+    problem = load_layers(
+        write("f.csv", "from,to\nA,B\nB,C\n"), sites=write("p.geojson", collection(*POINTS))
+    )
+    assert [[node.lon, node.lat] for node in problem.nodes] == list(PLACES.values()) and not problem.caveats
+
+
+def test_two_points_of_one_name_do_not_join_two_files(write):
+    twins = [feature("Point", PLACES[site], name="Untitled") for site in "BC"]
+    files = [
+        write("1.geojson", collection(line("AB"), *twins[:1])),
+        write("2.geojson", collection(line("BC"), *twins)),
+    ]
+    assert all(fiber.source != fiber.target for fiber in load_layers(files).fibers)
+    assert len(load_layers(files).fibers) == 2
+
+
+def test_a_description_is_read_in_geojson_as_in_kml(write):
+    shared = {"description": "<b>SRLG:</b> duct-7<br>Owner: Acme"}
+    path = write("map.geojson", collection(*POINTS, line("AB", **shared), line("BC", **shared), line("CA")))
+    problem = load_layers(path)
+    assert groups(problem) == {"duct-7": "AB BC"} and "'Owner'" in problem.caveats[0]
+    # A project file that lists the description alone still opens, and what it leaves out is a caveat.
+    project = '[[fibers]]\nfile = "map.geojson"\ncolumns = { name = "name", description = "remark" }\n'
+    assert "'SRLG' ('duct-7')" in " ".join(survmap.load_problem(write("p.toml", project)).caveats)
+    assert not survmap.load_problem(write("p.toml", project.replace("remark", "ignore"))).caveats

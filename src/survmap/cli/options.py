@@ -145,7 +145,7 @@ files = _together(
         "--demands", metavar="FILE", multiple=True, help="Traffic: a table, a matrix, or another tool's file."
     ),
     click.option("--aliases", metavar="FILE", multiple=True, help="A table of routers and their sites."),
-    click.option("--sites", metavar="FILE", multiple=True, help="A table of sites and their positions."),
+    click.option("--sites", metavar="FILE", multiple=True, help="A table or a map of the sites."),
     click.option(
         "--nearest",
         "nearest_km",

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from survmap.formats.applying import layer
+from survmap.formats.applying.bare_drawings import drawn_sites
 from survmap.formats.applying.by_role.routers import routers_in
 from survmap.formats.applying.by_role.sites import add_site_tables
 from survmap.formats.applying.columns import Columns
@@ -174,20 +175,21 @@ class _Assembly:
     def _layer(
         self, contents: list[tuple[Content, Reading]], plant: Plant | None
     ) -> tuple[Topology, Reading]:
+        contents = [
+            (self._described_layer(content, reading, plant), reading) for content, reading in contents
+        ]
+        drawn = [] if plant else self._drawn_sites(contents)
         parts = []
         for content, reading in contents:
             with reading.located():
                 if isinstance(content, MappingProblem):
-                    self._context.described.append((reading, None, None))
                     parts.append((as_topology(content, reading), reading))
                     continue
-                records = described_layer(content.upper or content if plant else content, reading, plant)
-                self._context.described.append((reading, records.edges, records.nodes))
-                parts.append((part := _topology_in(records, reading), reading))
-            if plant and reading.is_plant_too and records.edges.places == self._plant_rows.get(reading.path):
+                parts.append((part := _topology_in(content, reading, drawn), reading))
+            if plant and reading.is_plant_too and content.edges.places == self._plant_rows.get(reading.path):
                 for edge in part.edges:  # The same rows gave the fibers, and it is they that have the risks.
                     edge.srlgs, edge.unavailability = (), None
-            self._plant_rows.setdefault(reading.path, records.edges.places)
+            self._plant_rows.setdefault(reading.path, content.edges.places)
         topology, together = merged(parts)
         if any(reading.entry.repeated_ids == "same" for _, reading in parts):
             alone = [edge for edge in topology.edges if not edge.is_listed_both_ways]
@@ -196,6 +198,39 @@ class _Assembly:
         self._add_sites(topology.sites, [reading for _, reading in contents])
         layer.finish(topology, together)
         return topology, together
+
+    def _described_layer(self, content: Content, reading: Reading, plant: Plant | None) -> Content:
+        if isinstance(content, MappingProblem):
+            self._context.described.append((reading, None, None))
+            return content
+        with reading.located():
+            records = described_layer(content.upper or content if plant else content, reading, plant)
+        self._context.described.append((reading, records.edges, records.nodes))
+        return records
+
+    def _drawn_sites(self, contents: list[tuple[Content, Reading]]) -> list[Site]:
+        """The points of all the plant's maps and tables of sites, if the lines of some map name no ends."""
+        maps = [
+            (c, reading) for c, reading in contents if isinstance(c, Records) and c.edges.lines is not None
+        ]
+        bare = [
+            (c, r)
+            for c, r in maps
+            if layer.is_bare_drawing(replace(c, edges=without_shapeless(c.edges, r)), r)
+        ]
+        if not bare or len(contents) + len(self._site_tables) == 1:
+            return []
+        tables = [(records.nodes, reading) for records, reading in bare]
+        guesser = partial(describe_sites, names=self._context.site_names, with_risks=True)
+        found = []
+        for table, reading in tables + [
+            entry for entry in self._site_tables if entry[1].entry.layer == FIBERS
+        ]:
+            with reading.located():
+                if table and reading.kind == SITES:
+                    table = described(table, reading, guesser)
+                found += drawn_sites(table, reading)
+        return found
 
     def _add_sites(self, sites: list[Site], readings: list[Reading]) -> None:
         """A table of the plant's sites speaks of the links' ends too, if it stands in the links' file."""
@@ -282,7 +317,7 @@ def _deferring(reading: Reading, purpose: str, before: str = "", after: str = ""
             reading.defer(purpose, f"{before}{error}{after}")
 
 
-def _topology_in(records: Records, reading: Reading) -> Topology:
+def _topology_in(records: Records, reading: Reading, other_sites: list[Site]) -> Topology:
     if records.edges.lines is not None and not records.keyed:
         records = replace(records, edges=without_shapeless(records.edges, reading))
     if not (records.keyed and records.nodes) and not layer.is_bare_drawing(records, reading):
@@ -290,7 +325,7 @@ def _topology_in(records: Records, reading: Reading) -> Topology:
     directions = partial(
         directions_among, table=records.edges, reading=reading, are_marked=records.directed is not None
     )
-    return layer.topology_in(records, reading, directions)
+    return layer.topology_in(records, reading, directions, other_sites)
 
 
 def _own_demands(content: Content) -> Demands | None:

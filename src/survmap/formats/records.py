@@ -37,8 +37,12 @@ class Table:
     """Each column's number in its sheet, where blank ones lie between."""
     other_headings: Mapping[str, str] = field(default_factory=dict)
     """By heading, a second name that the file has for the column."""
+    derived_from: Mapping[str, str] = field(default_factory=dict)
+    """By heading, the column within whose text a reader has found it. A project file need not list it."""
     longest_heading: int | None = None
     """Where the format cuts headings short."""
+    published: str = ""
+    """A pattern for the keys that the format defines and survmap has no use for."""
     description: Description = field(default_factory=Description)
     """A reader leaves it empty."""
 
@@ -103,7 +107,7 @@ class Records:
     """The IP layer, where one file holds both."""
     demands: Demands | None = None
     published: str = ""
-    """A pattern for the keys that the format defines and survmap has no use for."""
+    """That of its tables."""
     caveats: list[Unmodelled] = field(default_factory=list)
 
 

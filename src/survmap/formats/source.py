@@ -1,6 +1,7 @@
 """The content of one entry's file, read as whichever kind of table is asked for."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 from survmap.formats import files
@@ -104,6 +105,13 @@ class Source:
         return table
 
     def sites(self) -> Table:
+        """A table of them, or the points of a map."""
+        if self._map or reader_for(self.text, TEXT_READERS):
+            records = self.layer()
+            if not isinstance(records, Records) or records.nodes is None or records.edges.lines is None:
+                raise MissingData("it is no table of sites, and no map with points")
+            self.reading.left_out(records.edges.places, "line", "since only its points are read as sites")
+            return replace(records.nodes, published=records.published)
         if table := table_in(self._grid(names_sites), names_sites, self.reading):
             return table
         raise MissingData("it is no table of sites: name its columns site, lon and lat")

@@ -1,8 +1,9 @@
 """From described records to one layer: values, then repeated ids, then directions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from survmap.formats.applying import drawings, lines, repeats, spelling
+from survmap.formats.applying.bare_drawings import joined_drawing
 from survmap.formats.applying.by_role import edges, routers, sites
 from survmap.formats.applying.by_role.statuses import note_left_out
 from survmap.formats.applying.columns import Columns, Ends
@@ -26,17 +27,21 @@ def is_bare_drawing(records: Records, reading: Reading) -> bool:
 
 
 def topology_in(
-    records: Records, reading: Reading, directions_among: Callable[[list[Edge]], Pairs]
+    records: Records,
+    reading: Reading,
+    directions_among: Callable[[list[Edge]], Pairs],
+    other_sites: Sequence[Site],
 ) -> Topology:
     """Edges that are out of service stay, marked, so that other files may still name them.
 
-    `directions_among` says which of the edges are two directions of one.
+    `directions_among` says which of the edges are two directions of one. The lines of a bare drawing join
+    the `other_sites` too, which other files have.
     """
     columns = Columns(records.edges, reading)
     if is_bare_drawing(records, reading):
         listed = [Edge("", "", place) for place in columns.places]
         edges.read_values(listed, columns, keyed=False, drawn=True)
-        all_sites, listed = drawings.joined_drawing(listed, records, reading)
+        all_sites, listed = joined_drawing(listed, records, reading, other_sites)
     else:
         if records.keyed and records.nodes:
             all_sites = sites.keyed_sites(Columns(records.nodes, reading, of_nodes=True), records.geographic)

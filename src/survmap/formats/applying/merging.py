@@ -1,6 +1,7 @@
 """Several files or sheets as one layer. A site is the same in all that use its name."""
 
 import os
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import fields, replace
 
@@ -38,7 +39,7 @@ def merged(parts: Sequence[tuple[Topology, Reading]]) -> tuple[Topology, Reading
         whole.groups += part.groups
         whole.srlgs, whole.bundles = (*whole.srlgs, *part.srlgs), (*whole.bundles, *part.bundles)
         whole.is_drawn, whole.is_typed = whole.is_drawn or part.is_drawn, whole.is_typed or part.is_typed
-    if any(site.is_junction for site in whole.sites):
+    if any(site.is_junction for site in whole.sites) and sum(bool(part.edges) for part, _ in parts) > 1:
         together.caveat(
             "the lines of different files are joined only at sites that both name",
             or_accept("separate-maps", "Put the lines in one file"),
@@ -57,12 +58,12 @@ def merged(parts: Sequence[tuple[Topology, Reading]]) -> tuple[Topology, Reading
 
 def _add_sites(whole: Topology, sites: Sequence[Site]) -> dict[str, str]:
     """Returns each site's key in the whole. A junction that a drawing has numbered is no other file's."""
-    named = [site for site in whole.sites if not site.is_junction]
+    named, joinable = _named_once(whole.sites), set(map(id, _named_once(sites)))
     known = {form(site.name or site.key): site for form in (spelling_key, folded) for site in named}
     keys, key_of = {site.key for site in whole.sites}, {}
     for site in sites:
         name = site.name or site.key
-        same = None if site.is_junction else known.get(folded(name)) or known.get(spelling_key(name))
+        same = known.get(folded(name)) or known.get(spelling_key(name)) if id(site) in joinable else None
         if same:
             key_of[site.key] = same.key
             for field in fields(site):
@@ -77,3 +78,9 @@ def _add_sites(whole: Topology, sites: Sequence[Site]) -> dict[str, str]:
         keys.add(key_of.setdefault(site.key, key))
         whole.sites.append(replace(site, key=key, name=name))
     return key_of
+
+
+def _named_once(sites: Sequence[Site]) -> list[Site]:
+    """Two points called Untitled are not one site."""
+    uses = Counter(site.name or site.key for site in sites)
+    return [site for site in sites if not site.is_junction and uses[site.name or site.key] == 1]

@@ -41,8 +41,8 @@ class Candidate:
 
 
 class Guess:
-    def __init__(self, table: Table, reading: Reading, published: str = "") -> None:
-        self.table, self.reading, self._published = table, reading, published
+    def __init__(self, table: Table, reading: Reading) -> None:
+        self.table, self.reading = table, reading
         self.headed = [
             Candidate(heading, self._usual(heading), cells)
             for heading, cells in zip(table.headings, table.columns, strict=True)
@@ -119,5 +119,5 @@ class Guess:
             return (Meaning("ignore"),)
         if column.is_blank:
             return ()
-        is_published = self._published and re.fullmatch(self._published, plain(column.heading))
+        is_published = self.table.published and re.fullmatch(self.table.published, plain(column.heading))
         return (Meaning("remark" if is_published else "unknown"),)

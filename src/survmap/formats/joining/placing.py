@@ -23,6 +23,7 @@ from survmap.model.wording import capital
 
 _MOST_NAMED = 40
 _MOST_HINTS = 8
+_ASTRAY_KM = 1
 
 
 def place_routers(plant: Plant, logical: Topology, project: Project, reading: Reading) -> dict[str, str]:
@@ -37,6 +38,7 @@ def place_routers(plant: Plant, logical: Topology, project: Project, reading: Re
     nearest = {} if project.nearest_km is None else dict(_nearest_sites(plant, logical, project.nearest_km))
     off_net = _off_net(logical)
     site_of: dict[str, str] = {}
+    astray = []
     for router in routers:
         names = [name for name in (router.name, *router.other_names) if name]
         alias = next(filter(None, (aliases.get(folded(name)) for name in (called[router.key], *names))), None)
@@ -53,8 +55,15 @@ def place_routers(plant: Plant, logical: Topology, project: Project, reading: Re
             site_of[router.key] = found[0]
         elif (same_sites or by_key) and router.key in plant.id_of:
             site_of[router.key] = plant.id_of[router.key]
-        elif site := nearest.get(router.key):
-            site_of[router.key] = site
+        elif router.key in nearest:
+            site_of[router.key], km = nearest[router.key]
+            if km >= _ASTRAY_KM:
+                astray.append(f"{called[router.key]} ({km:,.1f} km from {site_of[router.key]})")
+    if astray:
+        reading.caveat(
+            f"a router is put at the nearest site, and the fiber to it is not checked: {listed(astray)}",
+            "Add that fiber to the plant, or if there is none give --accept nearest",
+        )
 
     added: dict[str, str] = {}
     for router in routers:
@@ -102,8 +111,10 @@ def _has_names(topology: Topology) -> bool:
     return any(site.name and not site.name.isdecimal() for site in topology.sites)
 
 
-def _nearest_sites(plant: Plant, logical: Topology, within_km: float) -> Iterator[tuple[str, str]]:
-    """Each router's key, with the nearest site that a fiber reaches."""
+def _nearest_sites(
+    plant: Plant, logical: Topology, within_km: float
+) -> Iterator[tuple[str, tuple[str, float]]]:
+    """Each router's key, with the nearest site that a fiber reaches and its distance."""
     lit = {end for fiber in plant.fibers for end in (fiber.source, fiber.target)}
     nodes = [node for node in plant.nodes if node.lon is not None and node.id in lit]
     placed = {site.key: site.degrees for site in logical.sites if site.degrees}
@@ -112,4 +123,4 @@ def _nearest_sites(plant: Plant, logical: Topology, within_km: float) -> Iterato
     positions = np.array([(node.lon, node.lat) for node in nodes]).T
     for key, degrees in placed.items():
         if (distances := great_circle_km(*degrees, *positions)).min() <= within_km:
-            yield key, nodes[distances.argmin()].id
+            yield key, (nodes[distances.argmin()].id, float(distances.min()))

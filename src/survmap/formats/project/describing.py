@@ -22,18 +22,15 @@ from survmap.formats.values.cells import as_text, folded
 from survmap.model.errors import Mismatch, listed, plural, shown, suggestion
 
 
-def described(
-    table: Table, reading: Reading, guesser: Callable[[Guess], Table], published: str = ""
-) -> Table:
-    guess = Guess(table, reading, published)
+def described(table: Table, reading: Reading, guesser: Callable[[Guess], Table]) -> Table:
+    guess = Guess(table, reading)
     declared = reading.entry.columns
     return with_decimal_marks(guesser(guess) if declared is None else _declared(guess, declared))
 
 
 def described_layer(records: Records, reading: Reading, plant: Plant | None) -> Records:
-    edges = described(
-        records.edges, reading, lambda g: describe_edges(g, records.keyed, plant), records.published
-    )
+    edges = replace(records.edges, published=records.published)
+    edges = described(edges, reading, lambda guess: describe_edges(guess, records.keyed, plant))
     if records.nodes is None:
         return replace(records, edges=edges)
 
@@ -45,9 +42,8 @@ def described_layer(records: Records, reading: Reading, plant: Plant | None) -> 
         return describe_sites(guess, names, with_risks=reading.kind == FIBERS)
 
     of_nodes = replace(reading, entry=replace(reading.entry, columns=reading.entry.node_columns))
-    return replace(
-        records, edges=edges, nodes=described(records.nodes, of_nodes, guess_nodes, records.published)
-    )
+    nodes = described(replace(records.nodes, published=records.published), of_nodes, guess_nodes)
+    return replace(records, edges=edges, nodes=nodes)
 
 
 def column_keys(table: Table) -> list[str]:
@@ -72,11 +68,14 @@ def _declared(guess: Guess, declared: Mapping[str, Meanings]) -> Table:
     new = [
         name
         for name, key, column in zip(column_keys(table), keys, guess.headed, strict=True)
-        if key is None and not column.is_blank
+        if key is None and not column.is_blank and column.heading not in table.derived_from
     ]
     _refuse_changes(table, new, list(left.values()))
     for column, key in zip(guess.headed, keys, strict=True):
         column.meanings = list(declared.get(key or "", ()))
+    remarks = {c.heading for c in guess.headed if Meaning("remark") in c.meanings}
+    for column in (c for c in guess.headed if c.heading in table.derived_from and not c.meanings):
+        column.meanings = [Meaning("unknown" if table.derived_from[column.heading] in remarks else "ignore")]
     ids = next((c for c in guess.headed if any(m.role in ("id", "name") for m in c.meanings)), None)
     for column in guess.headed:
         column.meanings = [completed(guess, column, meaning, ids) for meaning in column.meanings]

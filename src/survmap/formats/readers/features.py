@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from survmap.formats.readers.descriptions import listed_in
 from survmap.formats.reading import Reading
 from survmap.formats.records import Line, Record, Records, Table, flat_attributes
 from survmap.maps.sphere import straight_in_degrees, to_degrees
@@ -78,6 +79,18 @@ class Features:
     _lines: list[list[Line]] = field(default_factory=list)
     _nodes: list[Record] = field(default_factory=list)
     _others: list[str] = field(default_factory=list)
+    _from_descriptions: dict[str, str] = field(default_factory=dict)
+
+    def with_description(self, properties: Mapping[str, Any]) -> dict[str, Any]:
+        """The properties, and what their description lists beside them."""
+        found = dict(properties)
+        for key, text in properties.items():
+            if str(key).lower() == "description" and isinstance(text, str):
+                for label, value in listed_in(text)[0].items():
+                    if found.get(label) not in (None, "", value):
+                        label = f"{label} in the description"
+                    found[label], self._from_descriptions[label] = value, key
+        return found
 
     def add(
         self, place: str, geometry: Any, properties: Mapping[str, Any], coordinates: Coordinates, **fixed: Any
@@ -100,6 +113,7 @@ class Features:
         reading.left_out(self._others, "feature", "with neither a line nor a point")
         if not self._edges and not self._nodes:
             raise MissingData("the map has no line and no point")
+        settings["derived_from"] = self._from_descriptions
         edges = Table.of(self._edges, lines=self._lines, **settings)
         nodes = Table.of(self._nodes, **settings) if self._nodes else None
         return Records(self.format, edges, nodes, keyed=False, published=self.published)

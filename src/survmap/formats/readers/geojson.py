@@ -37,5 +37,5 @@ def read_geojson(content: dict[str, Any], reading: Reading) -> Records:
     reading.left_out(overlays, "feature", "drawn as routes or risk groups")
     for place, geometry, properties in found:
         if properties.pop("survmap", None) not in ("route", "srlg"):
-            features.add(place, geometry, properties, coordinates)
+            features.add(place, geometry, features.with_description(properties), coordinates)
     return features.records(reading)

@@ -51,7 +51,13 @@ def read_layers(paths: Sequence[str], reading: Reading) -> Records:
                     }
                     geometry = None if shape is None else shape.__geo_interface__
                     place = f"layer {layer}, feature {row + 1}"
-                    features.add(place, geometry, properties, coordinates, folder=f"{inside}/{layer}")
+                    features.add(
+                        place,
+                        geometry,
+                        features.with_description(properties),
+                        coordinates,
+                        folder=f"{inside}/{layer}",
+                    )
     except (RuntimeError, shapely.errors.ShapelyError) as error:
         raise MalformedFile(f"not a readable Shapefile or GeoPackage: {shown(str(error))}") from None
     return features.records(reading, longest_heading=_LONGEST_FIELD)

@@ -1,6 +1,5 @@
 """KML, and KMZ, which is KML in a zip archive."""
 
-import html
 import posixpath
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -9,15 +8,13 @@ from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 from survmap.formats.readers import published_keys
+from survmap.formats.readers.descriptions import listed_in, without_tags
 from survmap.formats.readers.features import Coordinates, Features
 from survmap.formats.readers.graphs import add_value
 from survmap.formats.reading import Reading
 from survmap.formats.records import Records
 from survmap.model.errors import shown
 
-_TABLE_ROW = re.compile(r"(?i)<t[dh][^<>]*>([^<]*)</t[dh]>\s*<td[^<>]*>([^<]*)</td>")
-_LABELLED_LINE = re.compile(r"(?m)^[ \t]*(\w[\w .()/]{0,30})[:=] *(\S.*)$")
-_STYLING = re.compile(r"(?i)</?(b|i|u|em|strong|span|font|a|small|big|code)\b[^<>]*>")
 _PICTURE = re.compile(r"(?i)(\.(png|jpe?g|gif|bmp|ico|xsl)|/)$")
 
 
@@ -104,7 +101,7 @@ class _Walk:
         for data in element.iterfind("ExtendedData//*"):
             if data.tag in ("Data", "SimpleData"):
                 name = data.get("name", "")
-                label = _plain(data.findtext("displayName") or self._labels.get(name, ""))
+                label = without_tags(data.findtext("displayName") or self._labels.get(name, ""))
                 value = data.findtext("value") if data.tag == "Data" else data.text
                 self._names[label or name] = name
                 add_value(attributes, label or name, (value or "").strip())
@@ -115,10 +112,6 @@ class _Walk:
 
 def _name(element: Element) -> str:
     return " ".join(element.findtext("name", "").split())
-
-
-def _plain(markup: str) -> str:
-    return html.unescape(re.sub(r"<[^<>]*>", "", markup)).strip()
 
 
 def _geometries(element: Element) -> Iterator[dict[str, Any]]:
@@ -138,17 +131,10 @@ def _geometries(element: Element) -> Iterator[dict[str, Any]]:
 
 
 def _described(placemark: Element) -> dict[str, Any]:
-    """What the description lists, as a table or as `label: value` lines."""
-    element = placemark.find("description")
-    if element is None:
+    if (element := placemark.find("description")) is None:
         return {}
-    markup = _STYLING.sub("", _markup_in(element))
-    stated = _TABLE_ROW.findall(markup)
-    text = _plain(re.sub(r"(?i)<br */?>|</(p|div|li|tr)>", "\n", _TABLE_ROW.sub("", markup)))
-    described: dict[str, Any] = {}
-    for key, value in (*stated, *_LABELLED_LINE.findall(text)):
-        add_value(described, _plain(key).rstrip(":"), _plain(value))
-    return {"description": _LABELLED_LINE.sub("", text).strip()} | described
+    attributes, rest = listed_in(_markup_in(element))
+    return {"description": rest} | attributes
 
 
 def _markup_in(element: Element) -> str:
