@@ -123,3 +123,45 @@ def test_a_description_is_read_in_geojson_as_in_kml(write):
     project = '[[fibers]]\nfile = "map.geojson"\ncolumns = { name = "name", description = "remark" }\n'
     assert "'SRLG' ('duct-7')" in " ".join(survmap.load_problem(write("p.toml", project)).caveats)
     assert not survmap.load_problem(write("p.toml", project.replace("remark", "ignore"))).caveats
+
+
+CIRCUITS = "Circuit,A,Z,route\nC1,A,B,\nC2,B,C,\nC3,C,D,F3\n"
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Circuit,Seq,Section\nC2,2,F5\nC1,1,F1\nC2,1,F1\nC3,1,F3\n",
+        "Section,Circuit\nF5,c2\nF1,C1\nF1,c2\nF3,C3\n",
+        "id,route\nC1,F1\nC2,C > A > B\nC3,F3\n",
+        "Circuit,Hop,From,To\nC1,1,A,B\nC2,2,A,C\nC2,1,B,A\nC3,1,C,D\n",
+    ],
+)
+def test_routes_come_from_another_system_by_id(table, write):
+    problem = load_layers(write("f.csv", FIBERS), write("l.csv", CIRCUITS), link_routes=write("r.csv", table))
+    assert [link.route for link in problem.links] == [("F1",), ("F1", "F5"), ("F3",)] and not problem.caveats
+
+
+def test_what_the_two_systems_disagree_on_is_a_caveat(write):
+    table = write("r.csv", "id,route\nC1,F1\nC9,F2\nC3,F5;F4\n")
+    problem = load_layers(write("f.csv", FIBERS), write("l.csv", CIRCUITS), link_routes=table)
+    stranger, other, missing = problem.caveats
+    assert "left out: C9" in stranger and "of C3 differs" in other and "no route for C2" in missing
+    assert problem.links[2].route == ("F5", "F4")
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("C1,F1\nC1,F3", "line 2: 'C1': its fibers F1, F3 are no one path"),
+        ("C1,F9", "line 2.*'F9'"),
+        (",F1", "line 2.*id is missing"),
+    ],
+)
+def test_a_fault_in_a_route_names_its_own_file(rows, message, write):
+    with pytest.raises(survmap.SurvmapError, match=rf"^[^:]*r\.csv: {message}"):
+        load_layers(
+            write("f.csv", FIBERS),
+            write("l.csv", CIRCUITS),
+            link_routes=write("r.csv", f"id,route\n{rows}\nC3,F3"),
+        )

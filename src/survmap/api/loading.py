@@ -136,6 +136,7 @@ def load_layers(
     snap: float = SNAP_METRES,
     merge_routers: bool = False,
     sites: Given | None = None,
+    link_routes: Given | None = None,
     accept: Iterable[str] | str = (),
 ) -> MappingProblem:
     """Build a problem from planners' files. A DataFrame or a graph may stand for a file.
@@ -163,6 +164,7 @@ def load_layers(
         snap: Drawn lines that end within this many metres join.
         merge_routers: Count the routers of one site as one.
         sites: A table or a map of the sites, with their positions.
+        link_routes: A table of the links' routes, by id, with a row for each hop or for each link.
         accept: The assumptions that hold, by the names that their caveats give after `--accept`.
 
     Returns:
@@ -182,6 +184,6 @@ def load_layers(
         sites=sites, failures=failures, nearest_km=nearest_km, skip_unmatched=skip_unmatched,
         external=external, directions=directions, encoding=encoding, decimal=decimal, column=column,
         status=status, trenches=trenches, disasters=disasters, snap=snap, merge_routers=merge_routers,
-        accept=accept,
+        link_routes=link_routes, accept=accept,
     )  # fmt: skip
     return load_project(project)

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from survmap.request import Request
 
 
-_ADDITIONS = {"demands", "srlgs", "sites", "trenches", "disasters", "merge_routers"}
+_ADDITIONS = {"demands", "link_routes", "srlgs", "sites", "trenches", "disasters", "merge_routers"}
 """What may be added to a problem file."""
 
 

@@ -137,9 +137,10 @@ files = _together(
         metavar="FILE",
         multiple=True,
         help="The fiber plant: a file, nsfnet, nsfnet3ec, arpa2 or topohub:KEY. "
-        "Like the next five, it may be repeated.",
+        "Like the next six, it may be repeated.",
     ),
     click.option("--logical", metavar="FILE", multiple=True, help="The IP topology."),
+    click.option("--link-routes", metavar="FILE", multiple=True, help="A table of the links' routes, by id."),
     click.option("--srlgs", metavar="FILE", multiple=True, help="A table of shared-risk groups."),
     click.option(
         "--demands", metavar="FILE", multiple=True, help="Traffic: a table, a matrix, or another tool's file."

@@ -23,22 +23,28 @@ from survmap.formats.guessing.demands import describe_demands
 from survmap.formats.guessing.directions import directions_among
 from survmap.formats.guessing.guess import Guess
 from survmap.formats.guessing.remarks import without_remarks
-from survmap.formats.guessing.side_tables import describe_groups, describe_routers, describe_sites
+from survmap.formats.guessing.side_tables import (
+    describe_groups,
+    describe_routers,
+    describe_routes,
+    describe_sites,
+)
 from survmap.formats.joining import groups, risk_tables
 from survmap.formats.joining.demands import demands_in
 from survmap.formats.joining.ip_layer import IpLayer
+from survmap.formats.joining.link_routes import LinkRoutes
 from survmap.formats.joining.plant import Plant
 from survmap.formats.named_plants import named_plant
 from survmap.formats.project.describing import described, described_layer
 from survmap.formats.reading import ImportContext, Reading
 from survmap.formats.records import Demands, Records, Table
-from survmap.formats.roles import DEMANDS, FIBERS, LINKS, RISKS, ROUTERS, SITES
+from survmap.formats.roles import DEMANDS, FIBERS, LINKS, RISKS, ROUTERS, ROUTES, SITES
 from survmap.formats.source import Source, name_of
 from survmap.maps.disasters import check_radius
 from survmap.maps.groups import with_disasters, with_trenches
 from survmap.model.caveats import caveats_on, refuse_caveats
 from survmap.model.collector import collector_paused
-from survmap.model.errors import MissingData, SurvmapError, counted
+from survmap.model.errors import BadUsage, MissingData, SurvmapError, counted
 from survmap.model.problem.elements import Additions, Demand, Srlg
 from survmap.model.problem.mapping_problem import MappingProblem
 
@@ -261,15 +267,30 @@ class _Assembly:
                 aliases |= {router.key: router.at or "" for router in found}
         upper = IpLayer(plant, replace(project, aliases=aliases))
         if not above:
+            if project.of_kind(ROUTES):
+                raise BadUsage("a table of routes needs the links that it is about: give --logical too")
             return upper, []
         topology, reading = self._layer(above, plant)
         with reading.located():
-            upper.join(topology, routers, reading)
+            site_of = upper.place(topology, routers, reading)
+        self._add_routes(LinkRoutes(topology.edges, site_of, plant))
+        with reading.located():
+            upper.join(topology, reading)
             if topology.edges and not upper.links:
                 raise MissingData(
                     "no IP link is left of those that it lists, so there is no network to judge"
                 )
         return upper, [(topology, reading)]
+
+    def _add_routes(self, routes: LinkRoutes) -> None:
+        tables = self._tables(ROUTES, Source.routes)
+        for table, reading in tables:
+            with reading.located():
+                routes.add(
+                    self._described(table, reading, partial(describe_routes, links=routes.names)), reading
+                )
+        if tables:
+            routes.doubt_the_rest(tables[-1][1])
 
     def _add_groups(self, layers: list[tuple[Topology, Reading]], plant: Plant, upper: IpLayer) -> None:
         for topology, reading in layers:

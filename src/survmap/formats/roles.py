@@ -9,8 +9,9 @@ from survmap.formats.values import units
 from survmap.formats.values.units import Quantity
 from survmap.model.errors import BadUsage, shown, suggestion
 
-KINDS = FIBERS, LINKS, SITES, ROUTERS, RISKS, DEMANDS = "fibers links sites routers risks demands".split()  # noqa: SIM905
+KINDS = ("fibers", "links", "routes", "sites", "routers", "risks", "demands")
 """What the rows of a table are."""
+FIBERS, LINKS, ROUTES, SITES, ROUTERS, RISKS, DEMANDS = KINDS
 
 _EDGES = (FIBERS, LINKS)
 _WITH_ENDS = (*_EDGES, RISKS, DEMANDS)
@@ -62,10 +63,10 @@ def _taken_off(channels: int | None, used: int | None) -> int | None:
 
 
 _TABLE = [
-    Role("source", _WITH_ENDS),
-    Role("target", _WITH_ENDS),
-    Role("id", tuple(KINDS)),
-    Role("name", tuple(KINDS)),
+    Role("source", (*_WITH_ENDS, ROUTES)),
+    Role("target", (*_WITH_ENDS, ROUTES)),
+    Role("id", KINDS),
+    Role("name", KINDS),
     Role("unit", _WITH_ENDS),
     # Fibers.
     Role("length", (FIBERS, RISKS), units.LENGTH, "length_km", None, higher, _both(add), _share_of_km),
@@ -81,12 +82,13 @@ _TABLE = [
     Role("port_capacity", (LINKS,), units.RATE),
     Role("metric", (LINKS,), units.METRIC),
     Role("return_metric", (LINKS,), units.METRIC),
-    *(Role(name, (LINKS,)) for name in ("route", "via", "return_route", "backup_route", "pinned")),
+    *(Role(name, (LINKS, ROUTES)) for name in ("route", "return_route", "backup_route")),
+    *(Role(name, (LINKS,)) for name in ("via", "pinned")),
     *(Role(name, (LINKS,)) for name in ("leased", "owned", "ownership", "bundle", "protection")),
     Role("min_links", (LINKS,), None, "min_links", None, higher, higher),
     Role("members", (LINKS, DEMANDS)),
     Role("wavelengths", (LINKS,)),
-    Role("hop", _EDGES),
+    Role("hop", (*_EDGES, ROUTES)),
     Role("domain", (LINKS,)),
     Role("area", (LINKS,)),
     # Demands.
@@ -117,7 +119,7 @@ _TABLE = [
         for axis in ("lon", "lat")
     ),
     # What is not read.
-    *(Role(name, tuple(KINDS)) for name in ("remark", "ignore", "unknown")),
+    *(Role(name, KINDS) for name in ("remark", "ignore", "unknown")),
 ]
 ROLES = {role.name: role for role in _TABLE}
 AMOUNTS = [role for role in _TABLE if role.field]

@@ -9,7 +9,7 @@ from survmap.formats.detect import BINARY_READERS, JSON, TEXT_READERS, Binary, r
 from survmap.formats.guessing import sheets
 from survmap.formats.guessing.ends import has_ends
 from survmap.formats.guessing.headers import Fits, header_in, listed_header, table_in
-from survmap.formats.guessing.side_tables import names_groups, names_routers, names_sites
+from survmap.formats.guessing.side_tables import names_groups, names_routers, names_routes, names_sites
 from survmap.formats.readers import (
     delimited,
     gis,
@@ -21,7 +21,7 @@ from survmap.formats.readers.graphs import without
 from survmap.formats.readers.grids import Grid
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands, Records, Table
-from survmap.formats.roles import FIBERS, LINKS, RISKS, ROUTERS
+from survmap.formats.roles import FIBERS, LINKS, RISKS, ROUTERS, ROUTES
 from survmap.model.documents import field
 from survmap.model.errors import BadUsage, MalformedFile, MissingData, located, shown
 from survmap.model.problem.mapping_problem import MappingProblem
@@ -33,7 +33,13 @@ def name_of(given: Any, kind: str) -> str:
     """What messages call a file, a graph or a DataFrame."""
     if isinstance(given, str | os.PathLike):
         return os.fspath(given)
-    argument = {FIBERS: "physical", LINKS: "logical", RISKS: "srlgs", ROUTERS: "aliases"}.get(kind, kind)
+    argument = {
+        FIBERS: "physical",
+        LINKS: "logical",
+        RISKS: "srlgs",
+        ROUTERS: "aliases",
+        ROUTES: "link_routes",
+    }.get(kind, kind)
     if objects.is_graph(given) or objects.is_frame(given):
         return f"the {argument} {'DataFrame' if objects.is_frame(given) else 'graph'}"
     raise BadUsage(f"{argument}: expected a path, a DataFrame or a graph, not {shown(given)}")
@@ -115,6 +121,11 @@ class Source:
         if table := table_in(self._grid(names_sites), names_sites, self.reading):
             return table
         raise MissingData("it is no table of sites: name its columns site, lon and lat")
+
+    def routes(self) -> Table:
+        if table := table_in(self._grid(names_routes), names_routes, self.reading):
+            return table
+        raise MissingData("it is no table of routes: name its columns id and route")
 
     def side_sheets(self) -> list[tuple[Table, Reading]]:
         is_wanted = self._grids and self.reading.entry.with_side_sheets and not ofds.is_flattened(self._grids)

@@ -19,15 +19,20 @@ def settled(sites: list[Site], edges: list[Edge], columns: Columns) -> tuple[lis
     rule = columns.reading.entry.repeated_ids
     if rule != "hops":
         return sites, by_rule(edges, rule)
-    column = columns.one("hop")
-    order = numbers.amounts(columns, column, _HOP) if column else range(len(edges))
     ends_before = _ends(edges)
-    rank = {id(edge): number or 0 for edge, number in zip(edges, order, strict=True)}
+    rank = {id(edge): number for edge, number in zip(edges, hop_numbers(columns), strict=True)}
     for rows in _sharing_an_id(edges):
         _join_hops(sorted(rows, key=lambda edge: rank[id(edge)]), rows[0])
     edges = [edge for edge in edges if edge.place]
     stops = ends_before - _ends(edges)
     return [site for site in sites if site.key not in stops], edges
+
+
+def hop_numbers(columns: Columns) -> list[float]:
+    """By row. Without a column of them, the rows are in order."""
+    column = columns.one("hop")
+    order = numbers.amounts(columns, column, _HOP) if column else range(len(columns.places))
+    return [number or 0 for number in order]
 
 
 def by_rule(edges: list[Edge], rule: str | None) -> list[Edge]:

@@ -21,7 +21,7 @@ from survmap.formats.readers import matrices, published_keys
 from survmap.formats.readers.grids import Grid
 from survmap.formats.reading import Reading
 from survmap.formats.records import Demands, Records, Table
-from survmap.formats.roles import DEMANDS, FIBERS, LINKS, RISKS, ROUTERS, SITES
+from survmap.formats.roles import DEMANDS, FIBERS, LINKS, RISKS, ROUTERS, ROUTES, SITES
 from survmap.formats.values.cells import as_text, folded, is_placeholder, split_list
 from survmap.model.errors import Ambiguous, MalformedFile, MissingData, listed, shown, suggestion
 
@@ -34,6 +34,7 @@ _SHEET_NAMES = {
     LINKS: (r"\bip\b|ip_|logical", "^service", f"^(?!.*({_RISKS}|demand|traffic|eqpt))", "link|edge"),
     DEMANDS: ("demand|traffic|matrix",),
     RISKS: (_RISKS,),
+    ROUTES: ("route|hop|path",),
     SITES: (_SITES,),
     ROUTERS: ("alias", _ROUTERS),
 }

@@ -1,5 +1,6 @@
-"""The tables beside the edges, of sites, routers and risk groups: how each is known, and its description."""
+"""The tables beside the edges, of sites, routers, routes and risks: how each is known, and its roles."""
 
+import re
 from collections.abc import Collection
 
 from survmap.formats.applying.by_role import rates
@@ -8,11 +9,14 @@ from survmap.formats.guessing.ends import give_ends, has_ends
 from survmap.formats.guessing.guess import Candidate, Guess
 from survmap.formats.guessing.risks import give_groups, give_risks, give_statuses
 from survmap.formats.records import Table
-from survmap.formats.roles import LINKS, RISKS, ROUTERS, SITES
+from survmap.formats.roles import LINKS, RISKS, ROUTERS, ROUTES, SITES
 from survmap.formats.values.cells import as_text, folded, plain
 
 _GROUP = ("srlg", "duct", "group", "id", "name", "cable")
 _MEMBER = ("fiber", "link", "cable", "node", "router")
+_CIRCUIT = ("id", "link", "name")
+_SECTION = ("route", "fiber", "link", "cable")
+_HOP = re.compile("(hop|seq(uence)?|order|step|pos(ition)?|index)(no|nr|num|number)?")
 
 Found = Collection[str | None]
 """The roles that a row's cells suggest, as headings."""
@@ -24,6 +28,11 @@ def names_sites(roles: Found) -> bool:
 
 def names_routers(roles: Found) -> bool:
     return ("node" in roles and any(role in roles for role in ("router", "name", "id"))) or has_ends(roles)
+
+
+def names_routes(roles: Found) -> bool:
+    named = sum(role in (*_CIRCUIT, *_SECTION) for role in roles)
+    return any(role in roles for role in _CIRCUIT) and (named > 1 or has_ends(roles))
 
 
 def names_groups(roles: Found) -> bool:
@@ -90,6 +99,27 @@ def describe_routers(guess: Guess) -> Table:
     give_statuses(guess)
     give_risks(guess)
     return guess.described(ROUTERS)
+
+
+def describe_routes(guess: Guess, links: Collection[str]) -> Table:
+    """The circuit's id is in the column that names the most of the `links`."""
+    known = set(map(folded, links))
+
+    def likelihood(column: Candidate) -> tuple[bool, int]:
+        return column.chosen, len(known.intersection(folded(as_text(cell)) for cell in column.cells))
+
+    if ids := max(guess.candidates(*_CIRCUIT), key=likelihood, default=None):
+        guess.give(ids, "id")
+    sections = [column for column in guess.candidates(*_SECTION) if column is not ids]
+    for column in [column for column in sections if column.chosen] or sections[:1]:
+        guess.give(column, "route")
+    if not sections:
+        give_ends(guess)
+    guess.give_first("return_route", "backup_route", "hop")
+    if not guess.candidates("hop"):
+        for column in [column for column in guess.left() if _HOP.fullmatch(plain(column.heading))][:1]:
+            guess.give(column, "hop")
+    return guess.described(ROUTES)
 
 
 def describe_groups(guess: Guess) -> Table:

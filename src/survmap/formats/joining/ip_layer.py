@@ -21,7 +21,7 @@ from survmap.model.problem.elements import Bundle, Domain, Link, Router
 
 
 class IpLayer:
-    """It is empty until `join`. Where each site has one router, the routers take their sites' names."""
+    """It is empty until `place` and `join`. Where each site has one router, the routers take their sites' names."""
 
     def __init__(self, plant: Plant, project: Project) -> None:
         self._plant, self.project = plant, project
@@ -36,11 +36,17 @@ class IpLayer:
         self.domains: list[Domain] = []
         self.down = Down()
 
-    def join(self, topology: Topology, described: Sequence[Site], reading: Reading) -> None:
-        """`described` are the rows of the tables of routers."""
+    def place(self, topology: Topology, described: Sequence[Site], reading: Reading) -> dict[str, str]:
+        """Each router's site, by its key. `described` are the rows of the tables of routers."""
         self._topology = topology
         _add_details(topology.sites, described)
-        self._name_routers(topology, place_routers(self._plant, topology, self.project, reading), reading)
+        site_of = place_routers(self._plant, topology, self.project, reading)
+        self._name_routers(topology, site_of, reading)
+        self._doubt_routers(topology, described, reading)
+        return site_of
+
+    def join(self, topology: Topology, reading: Reading) -> None:
+        """Once the routers are placed."""
         builder = LinkBuilder(self._plant, self._id_of, self._node_of, reading)
         builder.add(topology)
         self.links, self.bundles, self.link_names = builder.links, builder.bundles, Names(builder.names)
@@ -50,7 +56,6 @@ class IpLayer:
         ]
         down = (self._id_of.get(site.key) for site in topology.sites if site.is_down)
         self.down = Down(links=tuple(builder.down), routers=tuple(filter(None, down)))
-        self._doubt_routers(topology, described, reading)
         exits = [
             (name, self._id_of[s.key]) for s in topology.sites if s.key in self._id_of for name in s.exit_of
         ]

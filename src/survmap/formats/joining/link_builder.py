@@ -8,7 +8,7 @@ from dataclasses import replace
 from survmap.formats.applying.topology import Edge, Topology, Written
 from survmap.formats.joining.names import edge_ids
 from survmap.formats.joining.plant import Plant
-from survmap.formats.joining.routes import route_in
+from survmap.formats.joining.routes import route_in, through_sites
 from survmap.formats.reading import Reading
 from survmap.model.caveats import or_accept
 from survmap.model.errors import BadValue, SurvmapError, UnknownName, counted, listed, located, shown
@@ -76,7 +76,8 @@ class LinkBuilder:
                 self._left_out["link", "within one site"].append(edge.place)
             else:
                 rows[name] = edge
-                edge.route = edge.route or self._through_sites(edge)
+                source, target = (self._node_of[self._id_of[end]] for end in (edge.source, edge.target))
+                edge.route = edge.route or through_sites(edge.via, (source, target))
         idle = self._idle(rows, topology.edges)
         linked = {end for name, edge in rows.items() if name not in idle for end in self._ends(edge)}
         for name, edge in rows.items():
@@ -94,15 +95,6 @@ class LinkBuilder:
         kept = {link.id for link in self.links}
         self.bundles += [bundle for bundle in topology.bundles if kept.issuperset(bundle.links)]
         self._report()
-
-    def _through_sites(self, edge: Edge) -> Written:
-        if not edge.via:
-            return None
-        start, end = (self._node_of[self._id_of[end]] for end in (edge.source, edge.target))
-        between = (
-            () if edge.via in ("direct", "Direct") else [edge.via] if isinstance(edge.via, str) else edge.via
-        )
-        return " > ".join([start, *between, end])
 
     def _ends(self, edge: Edge) -> frozenset[str]:
         return frozenset(self._id_of.get(end, end) for end in (edge.source, edge.target))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import groupby, pairwise
 
+from survmap.formats.applying.topology import Written
 from survmap.formats.joining.plant import Plant
 from survmap.model.errors import Ambiguous, BadValue, SurvmapError, listed, located, shown
 from survmap.model.problem.validation import walk
@@ -43,6 +44,24 @@ def route_in(plant: Plant, written: tuple[str, ...] | str, ends: tuple[str, str]
             else:
                 plant.fiber_names.one(part, "fiber")
         raise BadValue("its sites must run from one end of the link to the other")
+
+
+def through_sites(via: Written, ends: tuple[str, str]) -> str | None:
+    """The route that a cell of the sites between the ends stands for."""
+    if not via:
+        return None
+    between = () if via in ("direct", "Direct") else [via] if isinstance(via, str) else via
+    return " > ".join([ends[0], *between, ends[1]])
+
+
+def in_walking_order(plant: Plant, fibers: Sequence[str], ends: tuple[str, str]) -> tuple[str, ...] | None:
+    """From the first end to the second, or None if they are not all on one path."""
+    left, here, route = {name: plant.every_fiber[name] for name in fibers}, ends[0], []
+    while len(onward := [f for f in left.values() if here in (f.source, f.target)]) == 1:
+        fiber = left.pop(onward[0].id)
+        here = fiber.target if here == fiber.source else fiber.source
+        route.append(fiber.id)
+    return tuple(route) if here == ends[1] and not left else None
 
 
 def is_label(plant: Plant, written: tuple[str, ...] | str) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 
 from survmap.formats.description import Entry, Project
 from survmap.formats.files import without_sheet
-from survmap.formats.roles import DEMANDS, FIBERS, LINKS, RISKS, ROUTERS, SITES, role_named
+from survmap.formats.roles import DEMANDS, FIBERS, LINKS, RISKS, ROUTERS, ROUTES, SITES, role_named
 from survmap.formats.values.cells import as_text
 from survmap.model.errors import BadUsage, located, shown, suggestion
 
@@ -17,6 +17,7 @@ ColumnChoices = Mapping[str, str | Iterable[str]] | Iterable[str] | str
 FILE_FLAGS = {
     "physical": FIBERS,
     "logical": LINKS,
+    "link_routes": ROUTES,
     "sites": SITES,
     "aliases": ROUTERS,
     "srlgs": RISKS,

@@ -9,7 +9,18 @@ from typing import Any
 from survmap.formats import files
 from survmap.formats.description import Entry, Meaning, Meanings, Project
 from survmap.formats.project.flags import check_choice, with_flags
-from survmap.formats.roles import DEMANDS, FIBERS, KINDS, LINKS, RISKS, ROLES, ROUTERS, SITES, role_named
+from survmap.formats.roles import (
+    DEMANDS,
+    FIBERS,
+    KINDS,
+    LINKS,
+    RISKS,
+    ROLES,
+    ROUTERS,
+    ROUTES,
+    SITES,
+    role_named,
+)
 from survmap.model.errors import BadUsage, BadValue, MalformedFile, MissingData, located, shown, suggestion
 from survmap.model.problem.elements import Domain
 from survmap.model.problem.validation import failure_models
@@ -45,6 +56,7 @@ _OF_A_LAYER = {"directions": str, "repeated_ids": str, "node_columns": dict}
 _OF_ENTRY: dict[str, dict[str, Any]] = {
     FIBERS: _OF_A_LAYER,
     LINKS: _OF_A_LAYER,
+    ROUTES: {},
     SITES: {"layer": str},
     ROUTERS: {"lenient": bool},
     RISKS: {"lenient": bool},

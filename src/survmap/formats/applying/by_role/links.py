@@ -53,11 +53,11 @@ def _read_routes(edges: Sequence[Edge], columns: Columns) -> None:
     for role in ("route", "return_route", "via"):
         for column in columns.stated(role):
             for edge, cell in zip(edges, column.cells, strict=True):
-                setattr(edge, role, continued(getattr(edge, role), _route(cell, edge)))
+                setattr(edge, role, continued(getattr(edge, role), route_written(cell, edge.place)))
     for column in columns.stated("backup_route"):
         for edge, cell in zip(edges, column.cells, strict=True):
             if cell == "0" or not says_no(cell):
-                edge.backup_route = continued(edge.backup_route, _route(cell, edge))
+                edge.backup_route = continued(edge.backup_route, route_written(cell, edge.place))
     for column in columns.every("protection"):
         columns.doubt(column, _says_if_protected, "unprotected")
         for edge, cell in zip(edges, column.cells, strict=True):
@@ -75,9 +75,9 @@ def _says_if_protected(cell: Any) -> bool:
     return is_bare or says_yes(cell) or says_no(cell) or bool(_PROTECTED.search(as_text(cell)))
 
 
-def _route(cell: Any, edge: Edge) -> Written:
+def route_written(cell: Any, place: str) -> Written:
     if error := error_in(cell):
-        raise BadValue(f"{edge.place}: the route is missing: {error}")
+        raise BadValue(f"{place}: the route is missing: {error}")
     if isinstance(cell, tuple):
         return tuple(map(as_text, cell))
     return None if is_placeholder(cell) else as_text(cell)
