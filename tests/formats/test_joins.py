@@ -165,3 +165,13 @@ def test_a_fault_in_a_route_names_its_own_file(rows, message, write):
             write("l.csv", CIRCUITS),
             link_routes=write("r.csv", f"id,route\n{rows}\nC3,F3"),
         )
+
+
+def test_a_link_with_no_route_today_is_work_to_do(run):
+    Path("f.csv").write_text(FIBERS)
+    Path("l.csv").write_text("id,from,to,route\nL1,A,B,F1\nL2,B,C,F2\nL3,C,A,\n")
+    ran = run(
+        "solve", "--physical", "f.csv", "--logical", "l.csv", "--objective", "changes", "--report", "p.html"
+    )
+    assert "Route 1 link with no route today:\n  L3 (C–A) on C > A (9.0 km)" in ran.stdout
+    assert "To do: route 1 link with no route today." in Path("p.html").read_text("utf-8")

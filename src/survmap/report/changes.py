@@ -46,6 +46,7 @@ def change_lines(
     titles = {kind: wording.capital(phrase) for kind, phrase in found.phrases().items()}
     digs = [_dig_line(fiber, protects) for fiber, protects in found.digs]
     builds = [f"{new.name} would run {new.planned}{in_km([new.planned.km])}" for new in found.builds]
+    first = [f"{new.name} on {new.planned}{in_km([new.planned.km])}" for new in found.first_routes]
     moves = [_move_line(move, dangers) for move in found.moves[:most_moves]]
     in_order = ", in this order" if len(found.moves) > 1 else ""
     upgrades = [
@@ -55,6 +56,7 @@ def change_lines(
     return [
         *listing(f"{titles.get('digs')}, straight and in trenches of their own:", digs, len(digs), len(digs)),
         *listing(f"{titles.get('builds')}{remark}:", builds, len(found.builds), _MOST_PURCHASES),
+        *listing(f"{titles.get('first_routes')}:", first, len(first), _MOST_PURCHASES),
         *listing(
             f"{counted(len(found.moves), 'lightpath')} to move{in_order}:",
             moves,

@@ -68,6 +68,8 @@ class WorkList:
     builds: Sequence[Lightpath] = ()
     moves: Sequence[Lightpath] = ()
     upgrades: Sequence[tuple[Link, float]] = ()
+    first_routes: Sequence[Lightpath] = ()
+    """Of the links that have no route today, where others have one."""
 
     def phrases(self) -> dict[str, str]:
         """One for each kind of change that there is."""
@@ -77,6 +79,7 @@ class WorkList:
         phrases = {
             "digs": f"dig {counted(len(self.digs), 'new fiber')}{dug}",
             "builds": f"build {counted(len(self.builds), 'IP link')}{built}",
+            "first_routes": f"route {counted(len(self.first_routes), 'link')} with no route today",
             "moves": f"move {counted(len(self.moves), 'lightpath')}",
             "upgrades": f"buy {gbps:,.10g} Gbit/s on {counted(len(self.upgrades), 'link')}",
         }
@@ -144,13 +147,16 @@ def changes(before: MappingProblem, question: Question, result: Result, repair: 
     digs = [(fiber, protects.get(fiber.id, ())) for fiber in problem.fibers if fiber.id not in old_fibers]
     if not result.survivable:
         return WorkList(digs)
-    ways, builds, moves = Ways(problem), [], []
+    ways, builds, moves, first_routes = Ways(problem), [], [], []
+    is_running = any(link.route for link in before.links)
     bundle_of = {link: bundle.id for bundle in problem.bundles for link in bundle.links}
     dark = {problem.fibers[fiber].id for fiber in question.network.baseline.fibers} if problem.down else set()
     for link in problem.links:
         old, route = old_links.get(link.id), result.mapping.get(link.id)
         if old is None:
             builds.append(Lightpath(link, ways.of(link, None), ways.of(link, route), bundle_of.get(link.id)))
+        elif route and not old.route and is_running:
+            first_routes.append(Lightpath(link, ways.of(link, None), ways.of(link, route)))
         elif old.route and (old.route != route or (old.return_route and not old.pinned)):
             is_dark = not dark.isdisjoint(old.route) and dark.isdisjoint(route or ())
             moves.append(Lightpath(link, ways.of(link, old.route), ways.of(link, route), None, is_dark))
@@ -164,4 +170,4 @@ def changes(before: MappingProblem, question: Question, result: Result, repair: 
         moves = [replace(by_link.pop(step.link), step=step) for step in steps] + list(by_link.values())
     bought = repair.added_gbps if repair else {}
     upgrades = [(link, bought[link.id]) for link in problem.links if link.id in bought]
-    return WorkList(digs, builds, moves, sorted(upgrades, key=lambda entry: -entry[1]))
+    return WorkList(digs, builds, moves, sorted(upgrades, key=lambda entry: -entry[1]), first_routes)

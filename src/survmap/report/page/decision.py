@@ -236,10 +236,11 @@ def _listings(plan: Plan, tables: Tables) -> Iterator[tuple[str, list[str], list
         [tables.choice("dig", fiber.id), wording.edge(fiber), fiber.length_km, listed(protects)]
         for fiber, protects in changes.digs
     ]  # fmt: skip
-    yield "builds", ["Link", "Route", "km|km"], [
-        [tables.choice("link", new.link.id), new.name.rstrip(","), str(new.planned), new.planned.km]
-        for new in changes.builds
-    ]  # fmt: skip
+    for kind, lightpaths in (("builds", changes.builds), ("first_routes", changes.first_routes)):
+        yield kind, ["Link", "Route", "km|km"], [
+            [tables.choice("link", new.link.id), new.name.rstrip(","), str(new.planned), new.planned.km]
+            for new in lightpaths
+        ]  # fmt: skip
     has_windows = any(move.step and move.step.window < n for n, move in enumerate(changes.moves, 1))
     columns = ["Link", "Route today", "km today|km", "New route", "km|km", "Added delay|ms", "Cures"]
     yield "moves", [*columns, "Order|count", "Window|count", "Splits after|count", "Load after|load"], [

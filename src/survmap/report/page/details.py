@@ -219,9 +219,8 @@ def import_log(plan: Plan) -> str:
 def inventory(plan: Plan, tables: Tables) -> str:
     problem, mapping, ways = plan.problem, plan.mapping, Ways(plan.problem)
     channels, carried = mapping.wavelengths or {}, mapping.loads()
-    change = {new.link.id: "new" for new in plan.changes.builds} | {
-        m.link.id: "moved" for m in plan.changes.moves
-    }
+    work = {"new": plan.changes.builds, "first route": plan.changes.first_routes, "moved": plan.changes.moves}
+    change = {lightpath.link.id: kind for kind, lightpaths in work.items() for lightpath in lightpaths}
     bundle_of = {link: bundle.id for bundle in problem.bundles for link in bundle.links}
     routes = [
         [
