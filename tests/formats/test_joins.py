@@ -146,7 +146,11 @@ def test_what_the_two_systems_disagree_on_is_a_caveat(write):
     table = write("r.csv", "id,route\nC1,F1\nC9,F2\nC3,F5;F4\n")
     problem = load_layers(write("f.csv", FIBERS), write("l.csv", CIRCUITS), link_routes=table)
     stranger, other, missing = problem.caveats
-    assert "left out: C9" in stranger and "of C3 differs" in other and "no route for C2" in missing
+    assert (
+        "left out: C9" in stranger
+        and "of C3 replaces one that differs" in other
+        and "no route for C2" in missing
+    )
     assert problem.links[2].route == ("F5", "F4")
 
 

@@ -222,3 +222,10 @@ def test_the_channels_that_others_use_are_taken_off(write):
     )
     problem = load_layers(plant, column="channels_used=Lit")
     assert [fiber.channels for fiber in problem.fibers] == [28, 40, 0, None]
+
+
+def test_a_pattern_that_backtracks_is_stopped(project, monkeypatch):
+    monkeypatch.setattr("survmap.formats.applying.columns._PATTERN_SECONDS", 0.05)
+    text = PLANT.replace('id = "id"', 'id = { role = "id", pattern = "^(a|aa|a?a)+$" }')
+    with pytest.raises(SurvmapError, match=r"line 2: 'a+\.\.\. under 'id' takes too long"):
+        load_problem(project(text, fibers=f"id,from,to,km\n{'a' * 200}!,Ash,Bay,1\n"))

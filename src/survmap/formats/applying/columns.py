@@ -1,6 +1,6 @@
 """A described table's columns, by role. It accounts for every one of them."""
 
-import re
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +11,8 @@ from survmap.formats.reading import Reading
 from survmap.formats.records import Table
 from survmap.formats.values.cells import as_text, is_placeholder, plain
 from survmap.model.errors import BadValue, listed, shown
+
+_PATTERN_SECONDS, _PATTERN_SECONDS_A_CELL = 2.0, 0.001  # For one column.
 
 
 @dataclass(eq=False)
@@ -40,21 +42,29 @@ class Column:
         instead = {**self.meaning.values, **dict.fromkeys(self.meaning.ignore, "")}
         if not instead and not self.meaning.pattern:
             return self.written
+        distinct = dict.fromkeys(self.written)
+        until = time.process_time() + _PATTERN_SECONDS + _PATTERN_SECONDS_A_CELL * len(distinct)
         kept = {
-            cell: instead[as_text(cell)] if as_text(cell) in instead else self._matched(cell)
-            for cell in dict.fromkeys(self.written)
+            cell: instead[as_text(cell)] if as_text(cell) in instead else self._matched(cell, until)
+            for cell in distinct
         }
         return [kept[cell] for cell in self.written]
 
-    def _matched(self, cell: Any) -> Any:
-        if not self.meaning.pattern or is_placeholder(cell):
+    def _matched(self, cell: Any, until: float) -> Any:
+        if not (pattern := self.meaning.pattern) or is_placeholder(cell):
             return cell
-        if found := re.search(self.meaning.pattern, as_text(cell)):
-            return (found[1 if found.re.groups else 0] or "").strip()
-        raise BadValue(
-            f"{self.places[self.written.index(cell)]}: {shown(cell)} under {self.name} does not match the "
-            f"pattern {shown(self.meaning.pattern)}"
-        )
+        import regex  # re has no timeout.
+
+        try:
+            if found := regex.search(pattern, as_text(cell), timeout=max(until - time.process_time(), 1e-6)):
+                return (found[1 if found.re.groups else 0] or "").strip()
+            fault = "does not match"
+        except (TimeoutError, MemoryError):
+            fault = "takes too long to match, so avoid a repeat within a repeat in"
+        except regex.error as error:
+            fault = f"cannot be matched ({error}) by"
+        place = self.places[self.written.index(cell)]
+        raise BadValue(f"{place}: {shown(cell)} under {self.name} {fault} the pattern {shown(pattern)}")
 
 
 def columns_of(table: Table) -> list[Column]:

@@ -21,7 +21,7 @@ from survmap.model.problem.elements import Bundle, Domain, Link, Router
 
 
 class IpLayer:
-    """It is empty until `place` and `join`. Where each site has one router, the routers take their sites' names."""
+    """It is empty until `join`. Where each site has one router, the routers take their sites' names."""
 
     def __init__(self, plant: Plant, project: Project) -> None:
         self._plant, self.project = plant, project

@@ -55,7 +55,7 @@ class LinkRoutes:
             )
         if differing:
             reading.caveat(
-                f"the route of {listed(dict.fromkeys(differing))} differs from the one read before, and replaces it",
+                f"the route of {listed(dict.fromkeys(differing))} replaces one that differs",
                 or_accept("second-routes", "Mend one of them"),
             )
 
