@@ -41,6 +41,8 @@ def with_setting(section, setting):
         (PLANT.replace("[[fibers]]", "[[fibres]]").replace("fibers.col", "fibres.col"), "mean 'fibers'"),
         ('strict = "yes"\n' + PLANT, "strict must be true or false"),
         ('failures = ["srgl"]\n' + PLANT, "failures: .*srgl"),
+        pytest.param(f"seed = {'7' * 5000}\n" + PLANT, "too many digits", id="digits"),
+        pytest.param(f"status = [0x{'f' * 5000}]\n" + PLANT, "status: .*too many digits", id="hex digits"),
         ("snap = true\n" + PLANT, "snap must be a number"),
         (PLANT.replace('"length"', '"lenght"'), "number 1: columns.'km': unknown role .*mean 'length'"),
         (PLANT.replace('"length"', '"metric"'), "a table of fibers has no role 'metric'"),
@@ -229,3 +231,84 @@ def test_a_pattern_that_backtracks_is_stopped(project, monkeypatch):
     text = PLANT.replace('id = "id"', 'id = { role = "id", pattern = "^(a|aa|a?a)+$" }')
     with pytest.raises(SurvmapError, match=r"line 2: 'a+\.\.\. under 'id' takes too long"):
         load_problem(project(text, fibers=f"id,from,to,km\n{'a' * 200}!,Ash,Bay,1\n"))
+
+
+PORTS = "id,from,to,route\nL1,Ash:1,Bay:1,F1\nL2,Bay:2,Cove:1,F2\nL3,Cove:2,Ash:2,F3\n"
+INIT = "init", "--physical", "fibers.csv", "--logical", "links.csv", "--demands", "demands.csv"
+
+
+@pytest.mark.parametrize(
+    ("files", "place", "edits"),
+    [
+        (
+            {"links": PORTS},
+            'from = "source"',
+            {
+                f'"{end}" # {site}:': f'{{ role = "{end}", pattern = "^[^:]+" }} #'
+                for end, site in (("source", "Ash"), ("target", "Bay"))
+            },
+        ),
+        (
+            {"fibers": FIBERS.replace("from,to", "Von,Nach")},
+            'id = "id"',
+            {'Von = "unknown"': 'Von = "source"', 'Nach = "unknown"': 'Nach = "target"'},
+        ),
+        ({"fibers": FIBERS.replace("20", "far")}, 'km = "length"', {'km = "length"': 'km = "ignore"'}),
+        ({"demands": None}, None, {"demands.csv": "traffic.csv"}),
+    ],
+)
+def test_init_writes_a_draft_with_the_error_at_the_place_to_edit(files, place, edits, run, write):
+    demands = "from,to,gbps\nAsh,Bay,1\n"
+    for name, text in {
+        "fibers": FIBERS,
+        "links": LINKS,
+        "demands": demands,
+        "traffic": demands,
+        **files,
+    }.items():
+        if text:
+            write(f"{name}.csv", text)
+    for _ in range(2):  # A draft that has not been edited is not in the way.
+        ran = run(*INIT)
+        assert ran.exit_code == 2 and "Wrote a draft" in ran.stderr
+    draft = Path("survmap.toml").read_text("utf-8")
+    below = [line for line in draft.split("\n# ERROR: ")[1].splitlines()[1:] if not line.startswith("#")]
+    assert below[0].startswith(place) if place else not any(below)
+    for old, new in edits.items():
+        draft = draft.replace(old, new)
+    Path("survmap.toml").write_text(draft, "utf-8")
+    assert run("verify", "survmap.toml").exit_code == 0 and load_problem("survmap.toml").demands
+    assert "may hold your edits" in run(*INIT).stderr
+
+
+def test_a_draft_replaces_no_project_and_keeps_its_roles(run, project):
+    text = project(links=LINKS.replace("route", "way")).read_text()
+    Path("old.toml").write_text("# Mine.")
+    assert "verify old.draft.toml" in run("init", "survmap.toml", "-o", "old.toml").stderr
+    assert Path("old.toml").read_text() == "# Mine."
+    assert tomllib.loads(Path("old.draft.toml").read_text("utf-8")) == tomllib.loads(text)
+
+
+def test_init_names_a_sheet_that_is_not_read(run):
+    book = openpyxl.Workbook()
+    for row in FIBERS.splitlines():
+        book.active.append(row.split(","))
+    book.create_sheet("Prices").append([1, 2, 3, 4])
+    book.save("plant.xlsx")
+    run("init", "--physical", "plant.xlsx")
+    assert 'ignore = ["Prices"]' in Path("survmap.toml").read_text("utf-8")
+
+
+def test_init_writes_through_a_symbolic_link(run, project):
+    project()
+    Path("far/away").mkdir(parents=True)
+    Path("folder").symlink_to("far/away")
+    Path("file.toml").symlink_to("far/real.toml")
+    for written, real in (("folder/net.toml", "far/away/net.toml"), ("file.toml", "far/real.toml")):
+        assert run(*INIT[:5], "-o", written).exit_code == 0
+        assert load_problem(written) == load_problem(real) == load_layers("fibers.csv", "links.csv")
+
+
+@pytest.mark.parametrize("flag", ["--nodes", "--slices"])
+def test_a_flag_of_hundreds_of_digits_is_an_error(flag, run):
+    assert "too many" in run("generate", "--physical", "lattice", flag, "7" * 400).stderr

@@ -127,6 +127,7 @@ def generate(
     sites = [node for node, fibers in enumerate(network.fibers_at) if fibers]
     if slices is not None and slices < 1:
         raise BadUsage(f"slices must be at least 1, not {slices}")
+    limits.check_limit(slices or 1, limits.MOST_GENERATED_LINKS, "slices")
     each = min(routers or len(sites), len(sites))
     limits.check_limit((slices or 1) * each * min(degree, each) / 2, limits.MOST_GENERATED_LINKS, "links")
     layers = [

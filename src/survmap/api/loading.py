@@ -1,6 +1,7 @@
 """Problems and results from files, and back."""
 
 import os
+import shlex
 from collections import abc
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -14,7 +15,7 @@ from survmap.formats.project.from_toml import is_project_file, read_project
 from survmap.formats.reading import ImportContext, Reading
 from survmap.model.answers.result import Result
 from survmap.model.collector import collector_paused
-from survmap.model.errors import BadUsage, located, shown
+from survmap.model.errors import BadUsage, SurvmapError, located, shown
 from survmap.model.problem.mapping_problem import MappingProblem
 
 Given = PathLike | Any
@@ -61,13 +62,27 @@ def load_project(project: Project) -> MappingProblem:
 
 
 def write_project(project: Project, path: PathLike, defaults: abc.Mapping[str, Any]) -> ImportContext:
-    """Read the project's files, and write down what was guessed. `defaults` are those of commands' flags."""
-    from survmap.formats.assembly import assembled
-    from survmap.formats.project.to_toml import project_text
+    """Read the project's files, and write down what was guessed. `defaults` are those of commands' flags.
 
-    assembled(context := ImportContext(replace(project, strict=False)))
+    If they cannot be read, a draft is written and the error says where. It never replaces a user's file.
+    """
+    from survmap.formats.assembly import assembled
+    from survmap.formats.drafts import describe_the_rest
+    from survmap.formats.project.to_toml import is_unedited_draft, project_text
+
+    context, path = ImportContext(replace(project, strict=False)), os.fspath(path)
+    try:
+        assembled(context)
+    except SurvmapError as error:
+        context.project = project
+        describe_the_rest(context)
+        while outputs.stream_of(path) is None and os.path.isfile(path) and not is_unedited_draft(path):
+            path = f"{path[: -len('.toml')]}.draft.toml"
+        outputs.write_text(path, project_text(context, path, defaults, str(error)))
+        advice = f"Wrote a draft. Mend it at the comment ERROR, then run: survmap verify {shlex.quote(path)}"
+        raise type(error)(*error.args, advice) from None
     context.project = project
-    outputs.write_text(path, project_text(context, os.path.dirname(path) or ".", defaults))
+    outputs.write_text(path, project_text(context, path, defaults))
     return context
 
 

@@ -46,9 +46,12 @@ def convert(path: str | None, output: str | None, **flags: Any) -> None:
 def init(path: str | None, failures: str | None, output: str | None, **layers: Any) -> None:
     """Write a project file that says what each column means.
 
-    It holds survmap's guesses, for you to check. Every command then takes it as its PROBLEM.
+    It holds survmap's guesses, for you to check. Every command then takes it as its PROBLEM. If the files
+    cannot be read yet, it is written as a draft, with the error at the place to edit.
     """
-    if output is None and os.path.exists("survmap.toml"):
+    from survmap.formats.project.to_toml import is_unedited_draft
+
+    if output is None and os.path.exists("survmap.toml") and not is_unedited_draft("survmap.toml"):
         raise BadUsage(
             "survmap.toml exists, and may hold your edits: give -o FILE, or -o survmap.toml to replace it"
         )

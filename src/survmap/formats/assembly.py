@@ -79,7 +79,6 @@ def assembled(context: ImportContext) -> MappingProblem:
 class _Assembly:
     def __init__(self, context: ImportContext) -> None:
         self._context, self._project = context, context.project
-        self._side_sheets: list[tuple[Table, Reading]] = []
         self._plant_rows: dict[str, object] = {}
         self._site_tables: list[tuple[Table, Reading]] = []
 
@@ -100,11 +99,11 @@ class _Assembly:
             found.append((content, reading))
         for source in sources:
             with source.reading.located():
-                self._side_sheets += source.side_sheets()
+                self._context.side_sheets += source.side_sheets()
         return found
 
     def _tables(self, kind: str, read: Callable[[Source], Table]) -> list[tuple[Table, Reading]]:
-        tables = [found for found in self._side_sheets if found[1].kind == kind]
+        tables = [found for found in self._context.side_sheets if found[1].kind == kind]
         for reading in self._readings(kind):
             with reading.located():
                 table = read(Source(reading))
@@ -172,7 +171,7 @@ class _Assembly:
                     names |= layer.site_names_in(
                         described_layer(content.upper or content, reading, None), reading
                     )
-        for table, reading in self._side_sheets:
+        for table, reading in self._context.side_sheets:
             if reading.kind == ROUTERS:
                 names.update(
                     site.at or "" for site in routers_in(described(table, reading, describe_routers), reading)

@@ -43,6 +43,8 @@ class ImportContext:
         """By file."""
         self.described: list[tuple[Reading, Table | None, Table | None]] = []
         """Each table as it was read, with its table of nodes if it has one."""
+        self.side_sheets: list[tuple[Table, Reading]] = []
+        """The sheets of sites, routers and risks that stand in a layer's workbook."""
         self.read: list[str] = []
         self.notes: dict[str, None] = {}
         self.caveats: dict[str, None] = {}

@@ -70,6 +70,10 @@ class Source:
         else:
             self._grids = reading.context.workbooks[path] = content
 
+    @property
+    def is_table(self) -> bool:
+        return self._grids is not None or (bool(self.text) and not reader_for(self.text, TEXT_READERS))
+
     def layer(self) -> Records | MappingProblem:
         text, reading = self.text, self.reading
         if self._map:

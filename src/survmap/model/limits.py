@@ -19,4 +19,5 @@ MOST_WORKERS = 1024
 
 def check_limit(number: float, most: int, what: str) -> None:
     if number > most:
-        raise TooLarge(f"{number:,.0f} {what} are too many: the limit is {most:,}")
+        count = f"{number:,.0f}" if number < 1e18 else "so many"
+        raise TooLarge(f"{count} {what} are too many: the limit is {most:,}")

@@ -1,5 +1,6 @@
 """Join the layers: find each router's site in the plant."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -91,6 +92,8 @@ def place_routers(plant: Plant, logical: Topology, project: Project, reading: Re
             ]
             if any(router.external for router in left_over):
                 remedies.append("give --no-external to leave out external peers")
+            if any(re.search(r"[:/]", called[router.key]) for router in left_over):
+                remedies.append("cut the ports off the names with a pattern in a project file")
             advice = f"{', '.join(remedies)}, or give --skip-unmatched to leave these out"
             raise UnknownName(f"{message}. {capital(advice)}")
         reading.warn(f"{message}. They and their links are left out")

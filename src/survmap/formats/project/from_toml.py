@@ -25,6 +25,7 @@ from survmap.model.errors import BadUsage, BadValue, MalformedFile, MissingData,
 from survmap.model.problem.elements import Domain
 from survmap.model.problem.validation import failure_models
 
+_PLANT = re.compile(r"\w+|topohub:.*")
 _NUMBER = int | float
 _SETTINGS: dict[str, Any] = {
     "failures": list,
@@ -79,6 +80,10 @@ def is_project_file(path: object) -> bool:
     return isinstance(path, str | os.PathLike) and os.fspath(path).lower().endswith(".toml")
 
 
+def names_a_plant(file: str) -> bool:
+    return not os.path.exists(file) and _PLANT.fullmatch(file) is not None
+
+
 def read_project(path: files.PathLike) -> tuple[Project, dict[str, Any]]:
     """The project, and its defaults for a command's flags."""
     with located(os.fspath(path)):
@@ -87,6 +92,9 @@ def read_project(path: files.PathLike) -> tuple[Project, dict[str, Any]]:
             content = tomllib.loads(text)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise MalformedFile(f"not valid TOML: {error}") from None
+        except ValueError:
+            raise MalformedFile("not valid TOML: a number has too many digits") from None
+        _refuse_long_numbers(content)
         entries = []
         for kind in KINDS:
             tables = content.pop(kind, [])
@@ -102,6 +110,16 @@ def read_project(path: files.PathLike) -> tuple[Project, dict[str, Any]]:
                 settings["failures"] = failure_models(",".join(settings["failures"]))
         defaults = {name: settings.pop(name) for name in COMMAND_SETTINGS if name in settings}
         return with_flags(Project(tuple(entries), domains=domains), **settings), defaults
+
+
+def _refuse_long_numbers(content: Any, key: str = "") -> None:
+    """TOML's whole numbers have 64 bits. tomllib takes any, and a longer one may not even be printed."""
+    if isinstance(content, int) and content.bit_length() > 64:
+        raise BadValue(f"{key}: the number has too many digits")
+    for own_key, value in content.items() if isinstance(content, dict) else ():
+        _refuse_long_numbers(value, own_key)
+    for value in content if isinstance(content, list) else ():
+        _refuse_long_numbers(value, key)
 
 
 def _checked(table: Any, kinds: Mapping[str, Any], also_valid: Any = ()) -> dict[str, Any]:
@@ -144,7 +162,7 @@ def _entry(kind: str, table: Any, folder: str) -> Entry:
     if not (file := settings.pop("file", None)):
         raise MissingData("file is missing")
     path, sheet = files.without_sheet(os.path.join(folder, file))
-    is_name = not os.path.exists(path) and re.fullmatch(r"\w+|topohub:.*", file)
+    is_name = not os.path.exists(path) and _PLANT.fullmatch(file)
     for key, of in (("columns", kind), ("node_columns", SITES)):
         if key in settings:
             settings[key] = {
