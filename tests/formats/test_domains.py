@@ -88,3 +88,26 @@ def test_the_exports_name_each_links_domains(load, tmp_path):
     survmap.export_geojson(placed, result, tmp_path / "map.geojson")
     features = json.loads((tmp_path / "map.geojson").read_text())["features"]
     assert [f["properties"]["domains"] for f in features if f["properties"]["id"] == "l2"] == ["core; metro"]
+
+
+@pytest.mark.parametrize("both", ["3", '"1,2"', "both", "L1/L2", "level-1-2"])
+def test_a_link_may_have_both_levels(load, both):
+    problem = load("IS-IS level", ["2", "2", both, "1", "1"])
+    assert problem.domains[1:] == (
+        Domain("backbone", ("l0", "l1", "l2")),
+        Domain("level 1 at C", ("l2", "l3", "l4"), ("C", "A")),
+    )
+
+
+def test_a_link_has_only_the_levels_of_both_its_ends(write):
+    rows = "from,to,IS-IS level\nA,B,2\nB,A,3\nB,C,3\nC,B,1\n"
+    problem = survmap.load_layers(write("f.csv", FIBERS), write("l.csv", rows))
+    assert problem.domains[1:] == (Domain("backbone", ("l0",)), Domain("level 1 at B", ("l1",), ("B",)))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("IS-IS level", "L2"), ("IS-IS level", "1"), ("IS-IS level", "3"), ("OSPF area", "5")],
+)
+def test_a_flat_network_has_no_caveat(load, heading, cell):
+    assert not survmap.solve(load(heading, [cell] * 5)).caveats

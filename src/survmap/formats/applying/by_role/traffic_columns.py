@@ -22,7 +22,7 @@ def _traffic(columns: Columns, role: str) -> Rates:
     found, rule = columns.stated(role), columns.table.description.traffic
     if len(found) > 1 and rule != "sum":
         message = f"of {listed([column.name for column in found])} the highest counts"
-        cure = 'Pick one with --column traffic=HEADING, or set traffic to "max" or "sum" in a project file'
+        cure = "Give --column traffic=HEADING for each that counts, or set traffic in a project file"
         if rule == "unknown":
             columns.reading.caveat(message, cure, of_loads=True)
         else:
