@@ -255,4 +255,4 @@ def test_an_error_about_what_is_missing_names_the_columns_that_were_not_read(fil
     flags = [
         w for key, text in {"physical": ring(""), **files}.items() for w in (f"--{key}", write(key, text))
     ]
-    assert re.search(r"error: .*\n?.*Regens", run("verify", *flags).stderr)
+    assert re.search("error: .*Regens", run("verify", *flags).stderr)

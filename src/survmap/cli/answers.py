@@ -124,7 +124,8 @@ def verify(paths: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     if inputs.is_strict:  # Only the whole question tells whether loads are shown.
         refuse_caveats(inputs.request().caveats)
     if inputs.result is None and unrouted(problem) and not any(link.route for link in problem.links):
-        raise MissingData("no link has a route today: give a RESULT file to verify.", *problem.caveats)
+        hints = problem.caveats  # The routes may stand in a column that is not read.
+        raise MissingData(" ".join(["no link has a route today: give a RESULT file to verify.", *hints]))
     sys.exit(EXIT_CODES[show_verdict(inputs, as_json).status])
 
 
