@@ -15,7 +15,7 @@ from survmap.formats.project.flags import ColumnChoices
 from survmap.instances.backbones import BACKBONES, Backbone, homing_links, two_planes
 from survmap.instances.gravity import gravity_demands, sized
 from survmap.instances.lattice import f_lattice
-from survmap.instances.logical import nearest_graph, random_graph
+from survmap.instances.logical import nearest_graph, random_graph, ring
 from survmap.model import limits
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, Mismatch, shown
@@ -51,14 +51,18 @@ def generate(
     backbone: str = "single",
     slices: int | None = None,
     copies: int | None = None,
+    plant_degree: int = 4,
+    groups: int = 0,
+    group_size: int = 3,
 ) -> MappingProblem:
     """Make a problem that depends only on the arguments: a plant, and a random IP topology over it.
 
     Args:
-        physical: "lattice", "nsfnet", "nsfnet3ec", "arpa2", "topohub:KEY" or a file.
-        nodes: The size of a lattice, which is a square number.
+        physical: "lattice", "ring", "regular" for a random regular plant, "nsfnet", "nsfnet3ec", "arpa2",
+            "topohub:KEY" or a file.
+        nodes: The size of a ring, a regular plant or a lattice. A lattice's is a square number.
         f: The share of a lattice's fibers that are removed.
-        logical: "random", "regular", or "nearest" to link each router to its nearest.
+        logical: "random", "regular", "ring", or "nearest" to link each router to its nearest.
         degree: The mean number of links at a router.
         connectivity: The edge connectivity of both layers: 2, or by default 3 under double failures.
         routers: How many nodes have a router; by default, all.
@@ -80,6 +84,9 @@ def generate(
             to the nearest two of those.
         slices: Make so many IP topologies, each on `routers` nodes of its own choice, and each a domain.
         copies: Put content at so many routers of each topology. Each router need only reach one copy.
+        plant_degree: The number of fibers at each node of a regular plant.
+        groups: How many risk groups of any fibers to add. They may overlap.
+        group_size: The number of fibers in each of those.
 
     Returns:
         The problem.
@@ -102,16 +109,21 @@ def generate(
     if total_gbps is not None and not (demands == "gravity" and 0 < total_gbps <= LARGEST_NUMBER):
         raise BadUsage("total_gbps must be above 0, and goes with the demands gravity")
     stated = None if demands == "gravity" else demands
-    if os.fspath(physical) == "lattice":
+    kind = os.fspath(physical)
+    if kind == "lattice" or (kind in ("ring", "regular") and not os.path.exists(kind)):
         if stated is not None or disasters is not None:
             raise BadUsage(
-                "a lattice has no names and no degrees, so it takes no file of demands and no disasters"
+                f"a {kind if kind != 'regular' else 'regular plant'} has no names and no degrees, so it takes "
+                "no file of demands and no disasters"
             )
         limits.check_limit(nodes, limits.MOST_GENERATED_NODES, "nodes")
         limits.check_limit(
             min(routers or nodes, nodes) * min(degree, nodes) / 2, limits.MOST_GENERATED_LINKS, "links"
         )
-        plant = _lattice(nodes, f, connectivity, rng)
+        if kind == "lattice":
+            plant = _lattice(nodes, f, connectivity, rng)
+        else:
+            plant = _regular_plant(nodes, 2 if kind == "ring" else plant_degree, connectivity, rng)
     else:
         plant = load_layers(
             physical,
@@ -151,8 +163,8 @@ def generate(
         if channels is not None
         else plant.fibers,
         links,
-        [*plant.srlgs, *_ducts(network, ducts, rng)],
-        [*failures, "span"] if ducts or any(srlg.kind for srlg in plant.srlgs) else failures,
+        [*plant.srlgs, *_ducts(network, ducts, rng), *_groups(plant, groups, group_size, rng)],
+        [*failures, "span"] if ducts or groups or any(srlg.kind for srlg in plant.srlgs) else failures,
         plant.demands,
         routers=list(dict.fromkeys(router for layer in layers for router in layer.routers)),
         domains=_domains(layers, links, bool(slices), copies, rng),
@@ -220,8 +232,10 @@ def _topology(
     """Edges between places in `sites`."""
     if logical in ("random", "regular"):
         return random_graph(len(sites), degree, connectivity, logical == "regular", rng)
+    if logical == "ring":
+        return ring(rng.sample(range(len(sites)), len(sites)))
     if logical != "nearest":
-        raise BadUsage(f"logical must be random, regular or nearest, not {shown(logical)}")
+        raise BadUsage(f"logical must be random, regular, ring or nearest, not {shown(logical)}")
     if not (1 <= degree < len(sites) <= limits.MOST_NEAREST_ROUTERS):
         most = limits.MOST_NEAREST_ROUTERS
         raise BadUsage(f"nearest takes up to {most:,} routers, and a degree from 1 to below their number")
@@ -239,6 +253,29 @@ def _lattice(nodes: int, f: float, connectivity: int, rng: random.Random) -> Map
         [Fiber(f"f{i}", f"n{a}", f"n{b}") for i, (a, b) in enumerate(f_lattice(side, f, connectivity, rng))],
         (),
     )
+
+
+def _regular_plant(nodes: int, degree: int, connectivity: int, rng: random.Random) -> MappingProblem:
+    """A ring is the one of degree 2."""
+    if nodes < 3 or not connectivity <= degree < nodes or degree % 1 or nodes * degree % 2:
+        raise BadUsage(
+            f"no {connectivity}-edge-connected plant of {nodes} nodes has {shown(degree)} fibers at each"
+        )
+    limits.check_limit(nodes * degree / 2, limits.MOST_GENERATED_LINKS, "fibers")
+    edges = ring(range(nodes)) if degree == 2 else random_graph(nodes, degree, connectivity, True, rng)
+    return MappingProblem(
+        [Node(f"n{number}") for number in range(nodes)],
+        [Fiber(f"f{number}", f"n{a}", f"n{b}") for number, (a, b) in enumerate(edges)],
+        (),
+    )
+
+
+def _groups(plant: MappingProblem, count: int, size: int, rng: random.Random) -> list[Srlg]:
+    if count < 0 or (count and not 1 <= size <= len(plant.fibers)):
+        raise BadUsage(f"groups must be 0 or more, and group_size from 1 to {len(plant.fibers)}")
+    limits.check_limit(count * size, limits.MOST_GENERATED_LINKS, "fibers in risk groups")
+    drawn = (sorted(rng.sample(range(len(plant.fibers)), size)) for _ in range(count))
+    return [Srlg(f"group{n}", tuple(plant.fibers[f].id for f in fibers)) for n, fibers in enumerate(drawn, 1)]
 
 
 def _ducts(network: Network, count: int, rng: random.Random) -> list[Srlg]:

@@ -191,13 +191,14 @@ def family(lists: bool) -> Decorator:
 
     return _together(
         click.option(
-            "--physical", metavar="PLANT", help="lattice, nsfnet, nsfnet3ec, arpa2, topohub:KEY or a file."
+            "--physical", metavar="PLANT", help="lattice, ring, regular, nsfnet, nsfnet3ec, arpa2, topohub:KEY or a file."
         ),
-        number("--nodes", click.INT, "A lattice's size, which is a square number.  [default: 49]"),
+        number("--nodes", click.INT, "The size of a ring, a regular plant or a square lattice.  [default: 49]"),
+        number("--plant-degree", click.INT, "The fibers at each node of a regular plant.  [default: 4]"),
         number("--f", click.FLOAT, "The share of a lattice's fibers removed.  [default: 0.2]"),
         click.option(
             "--logical",
-            type=click.Choice(["random", "regular", "nearest"]),
+            type=click.Choice(["random", "regular", "ring", "nearest"]),
             help="The kind of IP topology.  [default: random]",
         ),
         number("--degree", click.FLOAT, "The mean number of IP links at a router.  [default: 4]"),
@@ -215,6 +216,8 @@ def family(lists: bool) -> Decorator:
         number("--slices", click.INT, "How many IP topologies, each a domain."),
         number("--copies", click.INT, "How many routers hold the content."),
         number("--ducts", click.INT, "How many random SRLGs of two adjacent fibers to add."),
+        number("--groups", click.INT, "How many random SRLGs of any fibers to add."),
+        number("--group-size", click.INT, "The number of fibers in each of those.  [default: 3]"),
         number("--channels", click.IntRange(min=0), "The most lightpaths on each fiber."),
         click.option("--demands", metavar="gravity|FILE", help="Add traffic, and size the links for it."),
         click.option(

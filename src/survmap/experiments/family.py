@@ -13,7 +13,7 @@ _FIRST_SETTINGS = (
     "physical", "nodes", "f", "logical", "degree", "connectivity", "routers", "failures", "ducts", "channels",
     "seed",
 )  # fmt: skip
-_NUMBERS = ("nodes", "f", "degree", "routers", "ducts", "channels")
+_NUMBERS = ("nodes", "f", "degree", "routers", "ducts", "channels", "plant_degree", "groups", "group_size")
 
 
 class Family:

@@ -4,6 +4,7 @@ import math
 import random
 import warnings
 from collections.abc import Sequence
+from itertools import pairwise
 
 import igraph
 import numpy as np
@@ -40,6 +41,10 @@ def random_graph(
                 if is_edge_connected(graph, connectivity, rng):
                     return sorted(graph.get_edgelist())
     raise BadUsage(f"no {connectivity}-edge-connected graph of degree {degree:g} was found: raise the degree")
+
+
+def ring(order: Sequence[int]) -> list[tuple[int, int]]:
+    return list(pairwise([*order, order[0]]))
 
 
 def _degrees(count: int, total: int, least: int, draws: np.random.Generator) -> list[int]:
