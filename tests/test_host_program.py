@@ -35,7 +35,7 @@ def endless(engine):
             half = sum(weights) // 2
             program.require(("split", n), chosen, weights=weights, least=half, most=half)
     else:  # Pigeons.
-        program, clauses._MOST_SLICES = clauses.ClauseProgram(Deadline()), 10**9
+        program = clauses.ClauseProgram(Deadline(), clauses.Work())
         seats = [[program.binary() for _ in range(19)] for _ in range(20)]
         for pigeon in seats:
             program.require((), pigeon, least=1)

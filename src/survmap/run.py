@@ -4,7 +4,7 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from survmap.core.flat_routes import FlatRoutes
 from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import Deadline
 from survmap.core.runtime.shares import Share
+from survmap.core.runtime.work import Work
 from survmap.model.answers.certificate import Certificate
 from survmap.model.answers.improvement import Improvement
 from survmap.model.answers.iteration import Iteration
@@ -47,6 +48,11 @@ class Findings:
     """No mapping has a lower worst utilization."""
     overloads: dict[Overload, None] = field(default_factory=dict)
     """Every set of links that has been found to pass some limit."""
+    channel_bound: int = 0
+    """No mapping needs fewer channels."""
+    work: Work = field(default_factory=Work)
+    answered_at: float | None = None
+    """When it was proved that there is no mapping. A shorter proof and the best effort come afterwards."""
     history: list[Improvement] = field(default_factory=list)
     """Its seconds are readings of the clock."""
 
@@ -80,6 +86,8 @@ class Run:
     """The loads that this phase keeps within. The request's own limit is only the last that must be met."""
     names_overloads: bool = False
     """Whether a sweep names the sets of links that overload under ECMP too, as a proof needs it to."""
+    with_wavelengths: bool = False
+    """Whether this phase's models have them. The first phases only count channels."""
 
     @classmethod
     def of(cls, request: Request) -> "Run":
@@ -87,6 +95,11 @@ class Run:
 
     def until(self, deadline: Deadline) -> "Run":
         return replace(self, deadline=deadline)
+
+    def asking(self, **changes: Any) -> "Run":
+        """A run on a variant of the request. It has findings of its own, and counts as the same work."""
+        request = replace(self.request, deadline=self.deadline, **changes)
+        return Run(request, self.deadline, random.Random(request.seed), Findings(work=self.found.work))
 
     def phase(self, share: Share) -> "Run":
         return self.until(self.deadline.share(share))
@@ -141,9 +154,14 @@ class Run:
             cost = damage.loads.worst_utilization
         self.found.record(Improvement(clock.monotonic(), damage.breaking, cost, survives))
 
-    def solved(self, routes: Sequence[Route], verdict: Verdict | None = None) -> Solved:
+    def solved(
+        self,
+        routes: Sequence[Route],
+        verdict: Verdict | None = None,
+        wavelengths: Sequence[int] | None = None,
+    ) -> Solved:
         """The routes, as an objective takes them."""
-        return Solved(self.request, self.request.costs, routes, verdict, self.deadline)
+        return Solved(self.request, self.request.costs, routes, verdict, self.deadline, wavelengths)
 
     def carries(self, damage: Damage) -> bool:
         """Whether the loads are within what is allowed."""
@@ -179,3 +197,5 @@ class Outcome:
     trace: Sequence[Iteration] = ()
     reason: Reason | None = None
     note: str | None = None
+    wavelengths: Sequence[int] | None = None
+    """Each link's first channel, or 0 if it has no route."""

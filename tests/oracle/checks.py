@@ -20,6 +20,13 @@ from survmap.model.geography import great_circle_km
 
 SKIPPED = "skipped"
 _HEURISTICS = ("smart-auto", "smart", "smart-df", "tabu97", "simple-layout", "shortest-path", "ilp-relax")
+_SHORTCUTS = {
+    "planning.wavelengths.coloured": lambda *_: None,
+    "planning.wavelengths.coloured_by_rerouting": lambda *_, **__: None,
+    "heuristics.search.cut_search.CutSearch.best_move": lambda *_: None,
+    "exact.bounds.lagrangian.Bound.rounds": lambda _: iter(()),
+}
+"""They settle nearly every tiny problem. Without them, the models have to."""
 _MINUTES_A_YEAR = 525_960
 
 
@@ -143,20 +150,32 @@ def optima(case):
         return oracle.worst_utilization(oracle.needed(routes), forwarding)
 
     def cost(routes):
+        if objective == "fewest_channels":
+            return oracle.fewest_channels(oracle.needed(routes), "wavelengths" in case.on)
         if objective == "downtime":
             return oracle.split_probability(oracle.needed(routes), **case.rates)
         return load(routes) if objective == "utilization" else oracle.cost(routes, objective)
 
     survivors = list(oracle.mappings(case.lenient))
+    if "wavelengths" in case.on:
+        survivors = [routes for routes in survivors if oracle.can_be_numbered(oracle.needed(routes))]
     limit = case.limit_among(map(load, survivors))
     good = [routes for routes in survivors if limit is None or load(routes) <= limit]
     asked = {"allow_unavoidable": case.lenient, "max_utilization": limit, "forwarding": forwarding}
-    result = _solved(case, method, objective, asked)
+    with pytest.MonkeyPatch.context() as patch:
+        for name, stand_in in _SHORTCUTS.items() if "no_shortcuts" in case.on else ():
+            patch.setattr(f"survmap.{name}", stand_in)
+        result = _solved(case, method, objective.removeprefix("fewest_"), asked)
 
     if result.survivable:
         assert dict(result.mapping) in good
-        assert result.cost == pytest.approx(cost(result.mapping), rel=1e-6, abs=1e-30)
-        assert "wavelengths" not in case.on or _has_own_channels(oracle, result.mapping)
+        firsts, own_cost = result.mapping.wavelengths, cost(result.mapping)
+        if "wavelengths" in case.on:
+            assert firsts.keys() == {link for link, route in result.mapping.items() if route}
+            assert oracle.is_numbered_rightly(oracle.needed(result.mapping), firsts)
+        if objective == "fewest_channels" and firsts:
+            own_cost = max(first + oracle.slots(link) - 1 for link, first in firsts.items())
+        assert result.cost == pytest.approx(own_cost, rel=1e-6, abs=1e-30)
     if result.status == "infeasible":
         stored = survmap.Result.from_dict(json.loads(json.dumps(result.to_dict()))).certificate
         assert not good and survmap.check_certificate(problem, stored, **asked)
@@ -166,8 +185,11 @@ def optima(case):
     if good and result.lower_bound is not None:
         assert result.lower_bound <= min(map(cost, good)) * (1 + 1e-6) + 1e-30
     if _must_decide(case, method, limit):
-        assert result.status != "unknown" or result.reason is Reason.NO_WAVELENGTHS, result.note
-        is_proved = method != "auto" and "wavelengths" not in case.on
+        colours_afterwards = method == "ilp" and "wavelengths" in case.on
+        assert result.status != "unknown" or colours_afterwards, result.note
+        is_proved = method != "auto" and not colours_afterwards
+        if objective == "utilization" and "wavelengths" in case.on:
+            is_proved = False
         assert not (is_proved and result.survivable) or result.gap == 0
     return f"{result.status} by {method}"
 
@@ -175,12 +197,16 @@ def optima(case):
 def _solved(case, method, objective, asked):
     problem = case.problem
     if method == "model":
-        model = survmap.build_model(problem, objective=objective, allow_unavoidable=case.lenient)
+        model = survmap.build_model(
+            problem, objective=objective, allow_unavoidable=case.lenient, wavelengths="wavelengths" in case.on
+        )
         bound, result = model.lp_bound(), model.solve()
         assert not result.survivable or bound <= result.cost * (1 + 1e-6) + 1e-30
         return result
     if method == "heuristic":
-        method = case.rng.choice(_HEURISTICS[: -1 if objective in ("utilization", "downtime") else None])
+        method = case.rng.choice(
+            _HEURISTICS[: -1 if objective in ("utilization", "downtime", "channels") else None]
+        )
     return survmap.solve(
         problem, method, failures=problem.failures, objective=objective, wavelengths="wavelengths" in case.on,
         seed=case.seed, **asked, **case.rates,
@@ -192,12 +218,6 @@ def _must_decide(case, method, limit):
     if any(link.pinned and link.return_route for link in case.problem.links):
         return False
     return method == "exact" or (method != "heuristic" and limit is None)
-
-
-def _has_own_channels(oracle, mapping):
-    taken = [(f, mapping.wavelengths[k]) for k, route in oracle.needed(mapping).items() for f in route]
-    are_there = all(1 <= channel <= (oracle.fibers[f].channels or channel) for f, channel in taken)
-    return are_there and len(set(taken)) == len(taken)
 
 
 def downtime(case):
@@ -418,7 +438,7 @@ _LIMIT = ("allow_unavoidable", "max_utilization", "te")
 CHECKS = {
     verdicts: ((), _LIMIT),
     loads: (("demands",), ("te",)),
-    optima: ((), (*_LIMIT, "wavelengths", "other_rates", *OBJECTIVES, *METHODS)),
+    optima: ((), (*_LIMIT, "wavelengths", "no_shortcuts", "other_rates", *OBJECTIVES, *METHODS)),
     downtime: ((), ("other_rates", "sampled_downtime")),
     orders: (("routes_today",), ("te",)),
     periods: ((), ("max_utilization",)),

@@ -142,9 +142,45 @@ class Oracle:
     def needed_today(self, link):
         return tuple(dict.fromkeys(itertools.chain(*self.ways_today(self.links[link]))))
 
+    def slots(self, link):
+        return self.links[link].slots or 1
+
+    def channels_taken(self, needed):
+        return Counter(fiber for link, route in needed.items() for fiber in route * self.slots(link))
+
     def crowded(self, needed):
-        used = Counter(itertools.chain(*needed.values()))
+        used = self.channels_taken(needed)
         return [f.id for f in self.problem.fibers if f.channels is not None and used[f.id] > f.channels]
+
+    def is_numbered_rightly(self, needed, firsts):
+        """Of the links that have a first channel."""
+        taken = [(f, firsts[k] + slot) for k in firsts for f in needed[k] for slot in range(self.slots(k))]
+        limits = {f.id: math.inf if f.channels is None else f.channels for f in self.problem.fibers}
+        return len(set(taken)) == len(taken) and all(1 <= channel <= limits[f] for f, channel in taken)
+
+    def can_be_numbered(self, needed, highest=None):
+        """In a numbering that cannot be lowered, each link starts at 1 or just after an earlier one."""
+
+        def extended(firsts, waiting, last):
+            starts = {1, *(first + self.slots(link) for link, first in firsts.items())}
+            options = []
+            for link in waiting:
+                free = (c for c in sorted(starts) if self.is_numbered_rightly(needed, firsts | {link: c}))
+                first = next(free, None)
+                if first is None or (highest and first + self.slots(link) - 1 > highest):
+                    return False
+                options.append((first, link))
+            later = (option for option in sorted(options) if option > last)
+            return not waiting or any(extended(firsts | {k: c}, waiting - {k}, (c, k)) for c, k in later)
+
+        return extended({}, {link for link, route in needed.items() if route}, (0, ""))
+
+    def fewest_channels(self, needed, with_wavelengths):
+        """The routes must have a numbering."""
+        count = max(self.channels_taken(needed).values(), default=0)
+        while with_wavelengths and not self.can_be_numbered(needed, count):
+            count += 1
+        return count
 
     def cost(self, routes, objective):
         if objective == "changes":

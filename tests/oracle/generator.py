@@ -165,8 +165,13 @@ def _with_todays_routes(problem, rng, on):
 
 def _with_limits(problem, rng, on):
     fibers, links, oracle = list(problem.fibers), list(problem.links), Oracle(problem)
+    counts = [1, 2, 3, len(links)]
+    if "slots" in on:
+        unit = rng.choice([1, 1, 2])
+        links = [replace(link, slots=unit * rng.choice([1, 1, 2, 3])) for link in links]
+        counts = [unit * count + rng.randrange(unit) for count in (3, 4, 5, 2 * len(links))]
     if "channels" in on:
-        fibers = [replace(fiber, channels=rng.choice([None, 1, 2, 3, len(links)])) for fiber in fibers]
+        fibers = [replace(fiber, channels=rng.choice([None, *counts])) for fiber in fibers]
     if "reach" in on:
         for number in rng.choices(range(len(links)), k=2):
             km = oracle.km(rng.choice(oracle.paths(links[number])))

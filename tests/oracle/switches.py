@@ -12,17 +12,17 @@ FEATURES = {
     "span": 0.3, "node": 0.2, "router": 0.2, "double": 0.15, "groups_of_any_parts": 0.3,
     "spur": 0.15, "plant_is_a_tree": 0.03, "logical_chain": 0.04, "logical_pieces": 0.04,
     "two_routers_a_site": 0.3, "leased": 0.25, "lag": 0.2, "min_links": 0.15, "protection": 0.2,
-    "channels": 0.25, "reach": 0.2, "routes_today": 0.5, "pinned": 0.2, "return_route": 0.15,
+    "channels": 0.25, "slots": 0.25, "reach": 0.2, "routes_today": 0.5, "pinned": 0.2, "return_route": 0.15,
     "domains": 0.2, "exits": 0.15, "failures_of_a_domain": 0.1,
     "down_fiber": 0.25, "down_link": 0.15, "down_node": 0.08, "down_router": 0.2,
     "demands": 0.3, "demands_of_sites": 0.25, "metrics": 0.3,
     "stated_rates": 0.2, "scaled_prices": 0.3,
 }  # fmt: skip
 SETTINGS = {
-    "allow_unavoidable": 0.7, "max_utilization": 0.25, "te": 0.25, "wavelengths": 0.15,
-    "other_rates": 0.3, "sampled_downtime": 0.3, "new_fibers": 0.2,
+    "allow_unavoidable": 0.7, "max_utilization": 0.25, "te": 0.25, "wavelengths": 0.3,
+    "other_rates": 0.3, "sampled_downtime": 0.3, "new_fibers": 0.2, "no_shortcuts": 0.3,
 }  # fmt: skip
-OBJECTIVES = ("hops", "km", "price", "changes", "utilization", "downtime")
+OBJECTIVES = ("hops", "km", "price", "changes", "utilization", "downtime", "fewest_channels")
 METHODS = ("auto", "exact", "ilp", "model", "heuristic")
 
 _IMPLIES = {
@@ -40,8 +40,8 @@ _IMPLIES = {
 _REFUSED = [
     *itertools.combinations(OBJECTIVES, 2),
     *itertools.combinations(METHODS, 2),
-    *itertools.product(("ilp", "model"), ("utilization", "downtime")),
-    *itertools.product(("model",), ("max_utilization", "te", "wavelengths")),
+    *itertools.product(("ilp", "model"), ("utilization", "downtime", "fewest_channels")),
+    *itertools.product(("model",), ("max_utilization", "te")),
     ("heuristic", "changes"),
     ("exact", "downtime"),
 ]

@@ -52,7 +52,7 @@ def test_agrees_with_brute_force(method, seed, limits, objective, allow_unavoida
 @pytest.mark.parametrize("seed", range(120))
 def test_all_cuts_together_are_a_certificate_just_where_there_is_no_mapping(engine, seed, monkeypatch):
     if engine == "highs":
-        monkeypatch.setattr("survmap.exact.solvers.clauses._MOST_SLICES", 0)
+        monkeypatch.setattr("survmap.exact.cut_generation.patience_of", lambda _: 0)
     problem, allow_unavoidable = (
         tiny_problem(seed, *MODELS[seed // 2 % 6], *LIMITS[: seed % 5]),
         seed % 2 == 0,

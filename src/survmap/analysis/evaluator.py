@@ -86,7 +86,7 @@ class Evaluator:
             for number, (link, route) in enumerate(zip(problem.links, needed, strict=True))
         ]
         self._links_down = list(map(set, inverted((choice.hits for choice in self._choices), table.listed)))
-        self._loads = network.lightpath_counts(needed).tolist()
+        self._loads = network.channels_taken(needed).tolist()
         self._checked: dict[tuple[str, tuple[str, ...]], _Choice] = {}
         self._undo: list[_Before] = []
         self._unavoidable: int | None = None
@@ -133,7 +133,7 @@ class Evaluator:
 
     @property
     def over_channels(self) -> int:
-        """The lightpaths past the channel limits, summed over the fibers."""
+        """The slots past the channel limits, one a lightpath on a fixed grid, summed over the fibers."""
         network = self._network
         return int(np.maximum(0, self._loads - network.channels).sum()) if network.has_channels else 0
 
@@ -223,7 +223,7 @@ class Evaluator:
         if self._network.has_channels:
             for fibers, change in ((old.fibers, -1), (choice.fibers, 1)):
                 for fiber in fibers:
-                    self._loads[fiber] += change
+                    self._loads[fiber] += change * self._network.slots[link]
         return left, entered
 
     def _recheck(self, domains: Sequence[DomainGraph], changed: list[int]) -> list[_Rows]:

@@ -113,8 +113,8 @@ def generate(
     if kind == "lattice" or (kind in ("ring", "regular") and not os.path.exists(kind)):
         if stated is not None or disasters is not None:
             raise BadUsage(
-                f"a {kind if kind != 'regular' else 'regular plant'} has no names and no degrees, so it takes "
-                "no file of demands and no disasters"
+                f"the plant {kind} has no names and no degrees, so it takes no file of demands "
+                "and no disasters"
             )
         limits.check_limit(nodes, limits.MOST_GENERATED_NODES, "nodes")
         limits.check_limit(

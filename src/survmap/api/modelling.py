@@ -51,6 +51,7 @@ def build_model(
     cuts: str = "single",
     failures: Sequence[str] | None = None,
     allow_unavoidable: bool = False,
+    wavelengths: bool = False,
 ) -> "Model":
     """Write Modiano and Narula-Tam's integer program for a problem, as a Pyomo model that you may change.
 
@@ -60,6 +61,7 @@ def build_model(
         cuts: The cuts to write out at first: "single", "small" or "all".
         failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
         allow_unavoidable: Set aside the failures that no routing survives.
+        wavelengths: Add the variables `first_channel`, which keep each link on its channels all the way.
 
     Returns:
         The model.
@@ -73,7 +75,9 @@ def build_model(
         >>> survmap.build_model(problem).solve()
         <Result: survivable by model, cost 48, lower bound 48>
     """
-    request = Request.of(problem, failures=failures, allow_unavoidable=allow_unavoidable)
+    request = Request.of(
+        problem, failures=failures, allow_unavoidable=allow_unavoidable, wavelengths=wavelengths
+    )
     goal = objective_named(objective)
     if not goal.is_sum:
         raise BadUsage(f"the program minimises a sum over the routes, which {objective} is not")
@@ -108,10 +112,10 @@ class Model:
         self.objective_value: float | None = None
         self.objective_bound: float | None = None
         self._program = PyomoProgram(Deadline(), solver=None)
-        check_size(request, request.network.router_count)  # Listing the other cuts can itself take long.
+        check_size(request, request.network.router_count, request.wavelengths)  # Listing cuts can take long.
         listed = cuts_named(cuts, Run.of(request))
-        check_size(request, len(listed))
-        self._flows = written_out(request, listed, self._program)
+        check_size(request, len(listed), request.wavelengths)
+        self._flows = written_out(request, listed, self._program, request.wavelengths)
         self.pyomo.uses = pyo.Expression(
             self.pyomo.links, self.pyomo.fibers, rule=self._uses, doc="The link's route has the fiber."
         )
@@ -188,7 +192,7 @@ class Model:
             outcome = self._outcome(run, solver, options or {}, changed)
         finally:
             self._original.extend()
-        result = answer(run, "model", outcome, wavelengths=False, started=started)
+        result = answer(run, "model", outcome, started=started)
         if self.status != "optimal" and not result.survivable:  # That solution may yet break a cut.
             self.objective_value = None
         if not changed:
@@ -268,7 +272,8 @@ class Model:
                     return _FRACTIONAL
                 routes = relaxed.routes if self._drop_cycles(relaxed) else None
                 self._take_status(is_solution=routes is not None)
-                outcome = Outcome(routes, run.found.raise_cost_bound(relaxed.lower_bound or 0))
+                bound = run.found.raise_cost_bound(relaxed.lower_bound or 0)
+                outcome = Outcome(routes, bound, wavelengths=relaxed.wavelengths)
         except EndedEarly as stop:
             self.status = "time_limit" if isinstance(stop, TimeUp) else "failed"
             outcome = replace(outcome, reason=stop.reason, note=stop.note)

@@ -50,7 +50,7 @@ from survmap.planning.user_solvers import is_location
 @options.forwarding
 @options.rates
 @options.allow_unavoidable
-@click.option("--wavelengths", is_flag=True, help="Give each lightpath one channel number.")
+@options.wavelengths
 @click.option("--trace", is_flag=True, help="List SMART's iterations.")
 @click.option("--trace-figure", metavar="FILE", help="Draw SMART's iterations, as .png, .svg or .pdf.")
 @options.seed

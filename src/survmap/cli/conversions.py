@@ -90,9 +90,10 @@ def generate(output: str | None, **settings: Any) -> None:
 )  # fmt: skip
 @options.failures
 @options.objective
+@options.wavelengths
 @options.allow_unavoidable
 @options.layers
-def model(path: str | None, output: str, cuts: str, objective: str, **flags: Any) -> None:
+def model(path: str | None, output: str, cuts: str, objective: str, wavelengths: bool, **flags: Any) -> None:
     """Write the integer program, for any solver to read."""
     from survmap.api.modelling import model_format
 
@@ -101,7 +102,9 @@ def model(path: str | None, output: str, cuts: str, objective: str, **flags: Any
     model_format(output)
     problem = inputs.problem
     with promptly_interruptible():
-        built = survmap.build_model(problem, objective=objective, cuts=cuts, **inputs.settings)
+        built = survmap.build_model(
+            problem, objective=objective, cuts=cuts, wavelengths=wavelengths, **inputs.settings
+        )
     built.write(output)
     size = f"{built.pyomo.nvariables():,} variables and {built.pyomo.nconstraints():,} constraints"
     lines = [f"Wrote {output}: {size}.", *caveat_lines(inputs.request().caveats)]

@@ -70,6 +70,9 @@ forwarding = click.option(
     help="How routers split traffic: ecmp, or te for the best that any traffic engineering could do.  "
     "[default: the result's, or ecmp]",
 )
+wavelengths = click.option(
+    "--wavelengths", is_flag=True, help="Give each lightpath the same channels along its whole route."
+)
 report = click.option("--report", metavar="FILE", help="Write the plan as one HTML page.")
 allow_unavoidable = click.option(
     "--allow-unavoidable", is_flag=True, help="Set aside failures that no routing survives."
@@ -191,9 +194,13 @@ def family(lists: bool) -> Decorator:
 
     return _together(
         click.option(
-            "--physical", metavar="PLANT", help="lattice, ring, regular, nsfnet, nsfnet3ec, arpa2, topohub:KEY or a file."
+            "--physical",
+            metavar="PLANT",
+            help="lattice, ring, regular, nsfnet, nsfnet3ec, arpa2, topohub:KEY or a file.",
         ),
-        number("--nodes", click.INT, "The size of a ring, a regular plant or a square lattice.  [default: 49]"),
+        number(
+            "--nodes", click.INT, "The size of a ring, a regular plant or a square lattice.  [default: 49]"
+        ),
         number("--plant-degree", click.INT, "The fibers at each node of a regular plant.  [default: 4]"),
         number("--f", click.FLOAT, "The share of a lattice's fibers removed.  [default: 0.2]"),
         click.option(

@@ -26,6 +26,7 @@ from survmap.model.problem.mapping_problem import MappingProblem
 
 UNLIMITED = 2**40
 REACH_TOLERANCE_KM = 1e-6
+_SMALL = 8000  # Links times fibers.
 
 _CACHED_FOR_WHAT_IS_DOWN = (
     "down_now", "baseline", "stranded", "lit_plant", "_usual_choices", "special_choices", "inside_sites",
@@ -96,6 +97,7 @@ class Network:
             [UNLIMITED if fiber.channels is None else fiber.channels for fiber in problem.fibers], np.int64
         )
         self.has_channels = bool((self.channels < UNLIMITED).any())
+        self.slots = [link.slots or 1 for link in problem.links]
         self.reach = [
             math.inf if link.max_km is None else link.max_km + REACH_TOLERANCE_KM for link in problem.links
         ]
@@ -119,6 +121,11 @@ class Network:
     @property
     def plant(self) -> igraph.Graph:
         return self.whole_plant.graph
+
+    @property
+    def is_small(self) -> bool:
+        """Whether a model of all its links is written in a moment."""
+        return self.link_count * self.fiber_count <= _SMALL
 
     def with_down(self, down: Down) -> "Network":
         """With these parts down, in place of the problem's. It shares all that does not depend on them."""
@@ -328,15 +335,15 @@ class Network:
         back = self.returns.get(link, ()) if today or self.pinned[link] else ()
         return max(self.length(route), self.length(back))
 
-    def lightpath_counts(self, routes: Sequence[Route]) -> np.ndarray:
-        return np.bincount(flattened(routes)[1], minlength=self.fiber_count)
+    def channels_taken(self, routes: Sequence[Route]) -> np.ndarray:
+        """On each fiber, given a route for each link."""
+        start, fibers = flattened(routes)
+        return np.bincount(fibers, np.repeat(self.slots, np.diff(start)), self.fiber_count).astype(np.int64)
 
     def crowded_fibers(self, routes: Sequence[Route]) -> list[int]:
-        return (
-            np.flatnonzero(self.lightpath_counts(routes) > self.channels).tolist()
-            if self.has_channels
-            else []
-        )
+        if not self.has_channels:
+            return []
+        return np.flatnonzero(self.channels_taken(routes) > self.channels).tolist()
 
 
 @contextmanager

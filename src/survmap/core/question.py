@@ -35,6 +35,8 @@ class Question:
     rates: Rates = field(default_factory=Rates)
     seed: int = 0
     deadline: Deadline = field(default_factory=Deadline)
+    wavelengths: bool = False
+    """Whether each lightpath needs the same channels along its whole route."""
 
     @classmethod
     def of(
@@ -50,6 +52,7 @@ class Question:
         time_limit: float | None = None,
         cuts_per_1000km_year: float = CUTS_PER_1000KM_YEAR,
         repair_hours: float = REPAIR_HOURS,
+        wavelengths: bool = False,
     ) -> Self:
         """A setting that is not given is the result's, if the routes are one; or else the default.
 
@@ -68,8 +71,19 @@ class Question:
             require_traffic(problem)
         models = failure_models(usual_failures if failures is None else failures)
         problem.account.require(*models)
+        if problem.account.unread and (wavelengths or problem.has_channels):
+            problem.account.require("slots")
         rates = usual_rates.with_stated(cuts_per_1000km_year=cuts_per_1000km_year, repair_hours=repair_hours)
-        return cls(problem, models, allow_unavoidable, limit, rates, int(seed), Deadline(time_limit))
+        return cls(
+            problem,
+            models,
+            allow_unavoidable,
+            limit,
+            rates,
+            int(seed),
+            Deadline(time_limit),
+            bool(wavelengths),
+        )
 
     @cached_property
     def network(self) -> Network:

@@ -56,11 +56,13 @@ def limit_faults(network: Network, routes: Sequence[Route], today: bool) -> Iter
     for link in range(network.link_count) if network.lit_plant.barred else sorted(limited):
         yield from link_faults(network, link, routes[link], today)
     if network.has_channels:
-        counts = network.lightpath_counts(network.with_returns(routes, today))
-        for number in np.flatnonzero(counts > network.channels).tolist():
-            fiber = network.problem.fibers[number]
+        needed = network.with_returns(routes, today)
+        taken = network.channels_taken(needed)
+        for number in np.flatnonzero(taken > network.channels).tolist():
+            fiber, count = network.problem.fibers[number], sum(number in route for route in needed)
+            width = f", {taken[number]} slots wide," if taken[number] > count else ""
             yield FaultKind.TOO_FEW_CHANNELS.of(
-                fiber=fiber.id, lightpaths=counts[number], channels=fiber.channels
+                fiber=fiber.id, lightpaths=count, width=width, channels=fiber.channels
             )
 
 
@@ -86,11 +88,12 @@ def wavelength_faults(
         if not isinstance(channel, int) or channel < 1:
             yield FaultKind.NO_WAVELENGTH.of(link=link.id)
             continue
+        own = range(channel, channel + (link.slots or 1))
         for number in route:
             fiber = network.problem.fibers[number]
-            facts = {"link": link.id, "fiber": fiber.id, "channel": channel}
-            if fiber.channels is not None and channel > fiber.channels:
-                yield FaultKind.WAVELENGTH_TOO_HIGH.of(**facts, channels=fiber.channels)
-            holder = holders.setdefault((number, channel), link.id)
-            if holder != link.id:
-                yield FaultKind.WAVELENGTH_CLASH.of(**facts, other=holder)
+            facts = {"link": link.id, "fiber": fiber.id}
+            if fiber.channels is not None and own[-1] > fiber.channels:
+                yield FaultKind.WAVELENGTH_TOO_HIGH.of(**facts, channel=own[-1], channels=fiber.channels)
+            others = {holders.setdefault((number, each), link.id): each for each in reversed(own)}
+            for other in sorted(others.keys() - {link.id}):
+                yield FaultKind.WAVELENGTH_CLASH.of(**facts, channel=others[other], other=other)

@@ -7,17 +7,21 @@ from survmap.core.choices import Route
 from survmap.core.failures.cuts import Cut
 from survmap.core.failures.table import LazyHits
 from survmap.core.runtime.deadline import SolverFault, TimeUp
+from survmap.core.runtime.rival import Rival
+from survmap.core.runtime.work import A_ROW_OF_A_PROGRAM
 from survmap.exact.corridors import Corridor, all_held_but
 from survmap.exact.implied_rows import ImpliedRows
 from survmap.exact.model import FlowModel, Relaxed
-from survmap.exact.program import Program
-from survmap.exact.solvers.clauses import ClauseProgram, Unsuited
+from survmap.exact.program import Program, Unsuited
+from survmap.exact.solvers.clauses import ClauseProgram
+from survmap.request import Request
 from survmap.run import Run
 
 # Up to this many (link, fiber) pairs, one overloaded fiber brings every link into the model.
 _SMALL_MODEL = 30_000
 _MOST_LINKS = 0.8
-_FEW_CUTS = 64  # Writing them all at once is cheaper than a solve for each.
+_FEW_CONFLICTS = 10_000
+_FEW_CUTS = 128  # Writing them all at once is cheaper than a solve for each.
 
 
 class CutGeneration:
@@ -93,7 +97,7 @@ class CutGeneration:
             else:
                 self._model.add_links(k for k in range(len(routes)) if not hits[k].isdisjoint(overloaded))
                 self._model.limit_channels(overloaded)
-        return grown or bool(overloaded)
+        return self._model.part_clashes(routes) or grown or bool(overloaded)
 
 
 def satisfy(
@@ -112,13 +116,38 @@ def satisfy(
         broken_by = cut.broken_by(request.table, hits, request.allow_unavoidable)
         if not all(cut.must_survive(request.table, failure, allow_unavoidable=True) for failure in broken_by):
             return None  # No link of the cut can be up after that failure.
-    with suppress(Unsuited):
-        routes = _satisfy(run, ClauseProgram(run.deadline, patient), cuts, start, False, only_moving)
-        if routes is None or not (with_channels and request.network.crowded_fibers(routes)):
-            return routes
-    if not patient:
-        return start
-    return _satisfy(run, _pyomo(run, "highs", minimise=False), cuts, start, with_channels, only_moving)
+    if run.with_wavelengths:
+        return _satisfy(run, ClauseProgram(run.deadline, run.found.work), cuts, start, True, only_moving)
+
+    def by_program() -> Sequence[Route] | None:
+        program = _pyomo(run, "highs", minimise=False)
+        routes = _satisfy(run, program, cuts, start, with_channels, only_moving)
+        if routes is not None:
+            run.found.work.add(program.row_count * A_ROW_OF_A_PROGRAM)
+        return routes
+
+    def stop_at_its_proof() -> None:
+        if None in rival.so_far():
+            raise Unsuited
+
+    with Rival(by_program, run.deadline) as rival:
+        with suppress(Unsuited):
+            conflicts, watch = (
+                (patience_of(request), stop_at_its_proof) if patient else (_FEW_CONFLICTS, None)
+            )
+            program = ClauseProgram(run.deadline, run.found.work, conflicts, watch)
+            routes = _satisfy(run, program, cuts, start, False, only_moving)
+            if routes is None or not (with_channels and request.network.crowded_fibers(routes)):
+                return routes
+        return rival.answer() if patient else start
+
+
+def patience_of(request: Request) -> int:
+    """The conflicts that clauses get before the program's routes count. Risk groups weaken its relaxation."""
+    has_groups = any(
+        len(request.table.loss(f).fibers) > 1 for f in range(request.table.singles, request.table.listed)
+    )
+    return 3_000_000 if has_groups else 200_000
 
 
 def _pyomo(run: Run, solver: str, minimise: bool) -> Program:
@@ -137,6 +166,8 @@ def _satisfy(
 ) -> Sequence[Route] | None:
     corridor = None if only_moving is None else all_held_but(run.request.network, only_moving, start)
     model = FlowModel(run.request, start, program, corridor)
+    if run.with_wavelengths:
+        model.add_wavelengths()
     generation = CutGeneration(
         run, model, cuts, every_cut=only_moving is not None, with_channels=with_channels
     )
@@ -178,7 +209,9 @@ def tighten(run: Run, likely: Sequence[Cut], corridor: Corridor | None, solver: 
     """
     request, cheapest = run.request, run.request.cheapest
     model = FlowModel(request, cheapest, _pyomo(run, solver, minimise=True), corridor)
-    generation = CutGeneration(run, model, likely, every_cut=True, from_best=True)
+    if run.with_wavelengths:
+        model.add_wavelengths()
+    generation = CutGeneration(run, model, likely, every_cut=True, from_best=not run.with_wavelengths)
     if not generation.grow(cheapest):
         yield Relaxed(routes=list(cheapest), lower_bound=request.costs.total(cheapest))
         return

@@ -48,8 +48,9 @@ class ImpliedRows:
         movable = [link for link in links if not self._network.pinned[link]]
         self._model.add_links(movable)
         for fiber in range(self._network.fiber_count):
-            if len(arcs := self._model.arcs_of(movable, fiber)) > 1 and not self._table.stranded(fiber):
-                self._program.require(self._labels.numbered("apart"), arcs, most=1)
+            uses = [variable for link in movable for variable in self._model.uses(link, fiber)]
+            if len(uses) > 1 and not self._table.stranded(fiber):
+                self._program.require(self._labels.numbered("apart"), uses, most=1)
         self._limit_transit(movable)
 
     def _limit_transit(self, links: Sequence[int]) -> None:

@@ -21,7 +21,7 @@ FAMILIES = {
     ),
     "conservation": Family(("links", "nodes"), "One unit of flow runs from the link's source to its target."),
     "survival": Family(("cuts", "failures"), "The failure leaves a link of the cut up."),
-    "channels": Family(("fibers",), "The fiber carries no more lightpaths than it has channels."),
+    "channels": Family(("fibers",), "The lightpaths on the fiber take no more channels than it has."),
     "reach": Family(("links",), "The route is no longer than max_km."),
     "hit_by": Family(("links", "failures", "causes"), "A route through any part of the failure is hit."),
     "stays": Family(("links", "fibers"), "A link that has not moved uses each fiber of today's route."),
@@ -29,6 +29,18 @@ FAMILIES = {
     "bundle_survival": Family(("cuts", "failures"), "The failure leaves a bundle or a link of the cut up."),
 }
 """The rows that only tighten the program, or rule out one solution, are numbered and not listed."""
+WAVELENGTH_FAMILIES = {
+    "first_channel": Family(
+        ("links", "numbers"), "The link's lowest channel has this number.", is_variable=True
+    ),
+    "shares": Family(("links", "links"), "The two routes have a fiber in common.", is_variable=True),
+    "one_channel": Family(("links",), "The link has one first channel."),
+    "channel_exists": Family(("links", "fibers"), "A fiber of the route has all the link's channels."),
+    "shared_fiber": Family(("links", "links", "fibers"), "Two routes through the fiber share."),
+    "no_overlap": Family(
+        ("links", "links", "numbers"), "Of two links that share, at most one has the channel."
+    ),
+}
 
 
 class Labels:

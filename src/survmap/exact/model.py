@@ -17,8 +17,9 @@ from survmap.core.choices import Choices, Route
 from survmap.core.domains import NextHop
 from survmap.core.failures.cuts import Cut
 from survmap.core.failures.table import Hits
+from survmap.exact.continuity import FEW_LINKS, Continuity
 from survmap.exact.corridors import Corridor, among_choices, by_reach
-from survmap.exact.labels import FAMILIES, Labels
+from survmap.exact.labels import FAMILIES, WAVELENGTH_FAMILIES, Labels
 from survmap.exact.program import Label, Program, Solution, Variable
 from survmap.request import Request
 
@@ -31,6 +32,7 @@ class Relaxed(Solution):
 
     routes: list[Route] | None = None
     lower_bound: float | None = None
+    wavelengths: list[int] | None = None
 
 
 class FlowModel:
@@ -44,7 +46,7 @@ class FlowModel:
     ) -> None:
         self._request = request
         self.labels = Labels(request.table)
-        program.declare(self.labels.sets(), FAMILIES)
+        program.declare(self.labels.sets(), FAMILIES | (WAVELENGTH_FAMILIES if request.wavelengths else {}))
         self._network = request.network
         self._table = request.table
         self._outside = outside
@@ -52,11 +54,13 @@ class FlowModel:
         self._corridor = corridor or by_reach(request.network)
         # By link, fiber and way: 0 from the fiber's source to its target, and 1 back.
         self._flows: dict[int, dict[int, dict[int, Variable]]] = {}
-        self.protected: set[Cut] = set()
+        self.protected: dict[Cut, None] = {}
+        self._continuity: Continuity | None = None
         self._chosen: frozenset[int] = frozenset()
         self._written: set[tuple[Cut, int]] = set()
         self._exposed: dict[int, Hits] = {}
         self._limited: set[int] = set()
+        self._uses: dict[tuple[int, int], Sequence[Variable]] = {}
         self._hits: dict[tuple[int, int], Sequence[Variable]] = {}
 
     @property
@@ -85,9 +89,7 @@ class FlowModel:
             supply = (node == source) - (node == target)
             leaving = self.arcs_at(link, node, leaving=True)
             entering = self.arcs_at(link, node, leaving=False)
-            program.require(
-                ("conservation", name, labels.nodes[node]), leaving, entering, least=supply, most=supply
-            )
+            program.conserve(("conservation", name, labels.nodes[node]), leaving, entering, supply)
         if network.reach[link] < math.inf:
             weights = [float(network.km[fiber]) for fiber, ways in flows.items() for _ in ways]
             arcs = [arc for ways in flows.values() for arc in ways.values()]
@@ -96,13 +98,13 @@ class FlowModel:
         if costs.move_cost and network.today[link]:
             moved = program.binary(("moved", name), costs.move_cost)
             today = network.today[link]
-            for fiber, arc in zip(today, self._arcs_along(link, today), strict=True):
+            for fiber, arc in zip(today, self.arcs_along(link, today), strict=True):
                 program.require(("stays", name, labels.fibers[fiber]), [moved, *arc], least=1)
 
     def _keep_whole(self, link: int, choices: Choices) -> None:
         """A flow that takes any barred fiber of the route that it may keep takes all of that route."""
         barred = choices.plant.barred.intersection(choices.kept)
-        for fiber, arc in product(sorted(barred), self._arcs_along(link, choices.kept)):
+        for fiber, arc in product(sorted(barred), self.arcs_along(link, choices.kept)):
             if (over_barred := self.arcs_of([link], fiber))[0] is not arc[0]:
                 self.program.require(self.labels.numbered("whole_route"), over_barred, arc, most=0)
 
@@ -117,6 +119,12 @@ class FlowModel:
     def arcs_of(self, links: Iterable[int], fiber: int) -> list[Variable]:
         return [arc for link in links for arc in self._flows[link].get(fiber, {}).values()]
 
+    def uses(self, link: int, fiber: int) -> Sequence[Variable]:
+        """Variables whose sum is at least 1 where the link uses the fiber, and can be 0 or 1."""
+        if (link, fiber) not in self._uses:
+            self._uses[link, fiber] = self.program.one_of(self.arcs_on(link, fiber))
+        return self._uses[link, fiber]
+
     def _arc(self, link: int, fiber: int, way: int) -> list[Variable]:
         """Its variable, or none."""
         ways = self._flows[link].get(fiber, {})
@@ -126,7 +134,7 @@ class FlowModel:
         ends, fibers = self._network.fiber_ends, self._network.fibers_at[node]
         return [arc for f in fibers for arc in self._arc(link, f, (ends[f][0] == node) != leaving)]
 
-    def _arcs_along(self, link: int, route: Route) -> Iterator[list[Variable]]:
+    def arcs_along(self, link: int, route: Route) -> Iterator[list[Variable]]:
         here = self._network.link_nodes[link][0]
         for fiber in route:
             ends = self._network.fiber_ends[fiber]
@@ -145,8 +153,8 @@ class FlowModel:
         """Variables whose sum is at least 1 where the failure takes the link down, and can be 0 or 1."""
         if (link, failure) not in self._hits:
             fibers, nodes = self._table.obstacles(failure)
-            causes: list[Sequence[Variable]] = [self.arcs_of([link], fiber) for fiber in fibers]
-            causes += [self.arcs_at(link, node, leaving=False) for node in nodes]
+            causes = [self.uses(link, fiber) for fiber in fibers]
+            causes += [self.program.one_of(self.arcs_at(link, node, leaving=False)) for node in nodes]
             causes = [cause for cause in causes if cause]
             if len(causes) <= 1:
                 self._hits[link, failure] = causes[0] if causes else []
@@ -160,7 +168,7 @@ class FlowModel:
     def protect(self, cut: Cut, pairs: Iterable[int] = ()) -> None:
         """Require that each listed failure, and each of these pairs, leaves one of the cut's links up."""
         if cut not in self.protected:
-            self.protected.add(cut)
+            self.protected[cut] = None
             self._protect(cut, range(self._table.listed))
         if pairs:
             self._protect(cut, pairs)
@@ -240,9 +248,12 @@ class FlowModel:
 
     def directed_arcs(self, link: int) -> Iterator[tuple[tuple[int, ...], Variable]]:
         """Each of the link's variables, with its (tail, head)."""
+        return ((ends, arc) for _, ends, arc in self.arcs_with_fibers(link))
+
+    def arcs_with_fibers(self, link: int) -> Iterator[tuple[int, tuple[int, ...], Variable]]:
         for fiber, ways in self._flows[link].items():
             for way, arc in ways.items():
-                yield self._network.fiber_ends[fiber][:: -1 if way else 1], arc
+                yield fiber, self._network.fiber_ends[fiber][:: -1 if way else 1], arc
 
     def limit_cost(self, links: Sequence[int], most: float) -> None:
         """Require that the routes of these links cost at most this much together, or barely more."""
@@ -258,20 +269,43 @@ class FlowModel:
     def limit_channels(self, fibers: Iterable[int]) -> None:
         """Limit the lightpaths that pinned links and the links now in the model put on these fibers."""
         network = self._network
-        pinned = [today for today, pinned in zip(network.today, network.pinned, strict=True) if pinned]
-        spare = (network.channels - network.lightpath_counts(pinned)).tolist()
+        spare = (network.channels - network.channels_taken(self._pinned_routes())).tolist()
         for fiber in fibers:
-            if spare[fiber] < len(self._flows):
+            if spare[fiber] < sum(network.slots[link] for link in self._flows):
+                users = [(variable, link) for link in self._flows for variable in self.uses(link, fiber)]
+                variables, widths = [variable for variable, _ in users], [network.slots[k] for _, k in users]
                 label: Label = "channels", self.labels.fibers[fiber]
                 if fiber in self._limited:  # More links may have entered since.
                     label = self.labels.numbered("more_channels")
                 self._limited.add(fiber)
-                self.program.require(label, self.arcs_of(self._flows, fiber), most=spare[fiber])
+                self.program.require(label, variables, weights=widths, most=spare[fiber])
+
+    def add_wavelengths(self, written_out: bool = False) -> None:
+        """With every link and every fiber's count. A model that is `written_out` has every numbering."""
+        network = self._network
+        self.add_links(range(network.link_count))
+        self.limit_channels(range(network.fiber_count))
+        self._continuity = Continuity(network, self.program, self.labels, self.uses, not written_out)
+        if written_out or network.link_count <= FEW_LINKS:
+            self._continuity.keep_all_apart()
+
+    def part_clashes(self, routes: Sequence[Route]) -> bool:
+        """Keep apart the links whose wavelengths clash in the last solution. False if there are none."""
+        if self._continuity is None:
+            return False
+        clashes = self._continuity.clashes(routes, self._continuity.numbers(self._chosen))
+        for pair in clashes if self._chosen else ():
+            self._continuity.keep_apart(*pair)
+        return bool(clashes) or (not self._chosen and bool(self._continuity.links))
+
+    def _pinned_routes(self) -> list[Route]:
+        network = self._network
+        return [today if pinned else () for today, pinned in zip(network.today, network.pinned, strict=True)]
 
     def limit_reach(self, link: int, too_long: Route) -> None:
         """Bring the link in. Also rule out this route, which the solver's tolerance might let pass."""
         self.add_links([link])
-        steps = [] if self._network.pinned[link] else list(self._arcs_along(link, too_long))
+        steps = [] if self._network.pinned[link] else list(self.arcs_along(link, too_long))
         arcs = [arc for step in steps for arc in step]
         self.program.require(self.labels.numbered("too_long"), arcs, most=len(steps) - 1)
 
@@ -293,7 +327,7 @@ class FlowModel:
 
     def values(self, routes: Sequence[Route]) -> Iterator[tuple[Variable, int]]:
         for link, flows in self._flows.items():
-            taken = {id(arc) for step in self._arcs_along(link, routes[link]) for arc in step}
+            taken = {id(arc) for step in self.arcs_along(link, routes[link]) for arc in step}
             yield from ((arc, id(arc) in taken) for ways in flows.values() for arc in ways.values())
 
     def solve(self, start: Sequence[Route] | None = None) -> Relaxed:
@@ -313,7 +347,8 @@ class FlowModel:
             )
             bound = outside + solution.bound / request.costs.unit
             bound = math.ceil(bound - 1e-4) if request.costs.step else bound * (1 - 1e-9)
-        return Relaxed(**vars(solution), routes=routes, lower_bound=bound)
+        numbers = self._continuity.numbers(self._chosen) if self._continuity and routes is not None else None
+        return Relaxed(**vars(solution), routes=routes, lower_bound=bound, wavelengths=numbers)
 
     def _route(self, link: int, chosen: frozenset[int]) -> Route:
         """A path within the link's flow, which may hold stray cycles too."""

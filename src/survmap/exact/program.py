@@ -23,6 +23,10 @@ class Solution:
     chosen: frozenset[int] | None = None
 
 
+class Unsuited(Exception):
+    """An engine cannot express the model, or has spent its budget on it."""
+
+
 class Family(NamedTuple):
     """Variables or rows of one name: the sets that index them, and what they mean."""
 
@@ -54,6 +58,14 @@ class Program(Protocol):
         most: float | None = None,
     ) -> None:
         """least <= sum(weights * plus) - sum(minus) <= most."""
+
+    def conserve(
+        self, label: Label, leaving: Sequence[Variable], entering: Sequence[Variable], supply: int
+    ) -> None:
+        """A route's arcs at one node. The `supply` is 1 at its source, -1 at its target, and otherwise 0."""
+
+    def one_of(self, variables: Sequence[Variable]) -> Sequence[Variable]:
+        """For variables of which a route has at most one: these, or one that stands for them all."""
 
     def solve(self, start: Iterable[tuple[Variable, int]] = ()) -> Solution:
         """`start` gives some binaries the values of a known solution."""

@@ -132,6 +132,14 @@ class PyomoProgram:
         if self._new_terms > _BATCH_TERMS:
             self._flush()
 
+    def conserve(
+        self, label: Label, leaving: Sequence[Variable], entering: Sequence[Variable], supply: int
+    ) -> None:
+        self.require(label, leaving, entering, least=supply, most=supply)
+
+    def one_of(self, variables: Sequence[Variable]) -> Sequence[Variable]:
+        return variables
+
     def _flush(self) -> None:
         self._terms, self._new_terms = self._terms + self._new_terms, 0
         self._time_left().check()

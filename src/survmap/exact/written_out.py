@@ -24,7 +24,9 @@ _MOST_ROWS = 400_000
 CUTS = ("all", "small", "single")
 
 
-def written_out(request: Request, cuts: Sequence[Cut], program: PyomoProgram) -> FlowModel:
+def written_out(
+    request: Request, cuts: Sequence[Cut], program: PyomoProgram, with_wavelengths: bool = False
+) -> FlowModel:
     """With every link and limit, and a row for each of these cuts and each failure that could break it."""
     network, table = request.network, request.table
     model = FlowModel(request, request.cheapest, program)
@@ -32,7 +34,10 @@ def written_out(request: Request, cuts: Sequence[Cut], program: PyomoProgram) ->
     for link in network.limited:
         if network.pinned[link] and not network.within_reach(link, network.today[link]):
             model.limit_reach(link, network.today[link])
-    model.limit_channels(range(network.fiber_count))
+    if with_wavelengths:
+        model.add_wavelengths(written_out=True)
+    else:
+        model.limit_channels(range(network.fiber_count))
     for number, cut in enumerate(cuts):
         log.info("writing out cut %d of %d", number + 1, len(cuts))
         model.protect(cut)
@@ -45,7 +50,7 @@ def written_out(request: Request, cuts: Sequence[Cut], program: PyomoProgram) ->
     return model
 
 
-def check_size(request: Request, cuts: int) -> None:
+def check_size(request: Request, cuts: int, with_wavelengths: bool = False) -> None:
     """Refuse, from an estimate, a program that would not fit in memory."""
     network, table = request.network, request.table
     parts = [
@@ -53,6 +58,9 @@ def check_size(request: Request, cuts: int) -> None:
     ]
     for_hits = sum(1 + count for count in parts if count > 1) + 3 * (table.total - table.listed)
     size = network.pinned.count(False) * (2 * network.fiber_count + network.node_count + for_hits)
+    if with_wavelengths:
+        channels = min(int(network.channels.max(initial=0)), sum(network.slots))
+        size += math.comb(network.link_count, 2) * (channels + network.fiber_count)
     if (size := size + cuts * table.total) > MOST_PROGRAM_SIZE:
         raise TooLarge(
             f"the program would have about {size:,} variables and constraints, and the limit is "

@@ -78,6 +78,7 @@ _TABLE = [
     Role("source_site", (LINKS, DEMANDS)),
     Role("target_site", (LINKS, DEMANDS)),
     Role("reach", (LINKS,), units.REACH, "max_km", lower, lower, lower),
+    Role("slots", (LINKS,), units.SLOTS, "slots", higher, higher, higher),
     Role("capacity", (LINKS,), units.RATE, "capacity_gbps", None, lower, lower),
     Role("port_capacity", (LINKS,), units.RATE),
     Role("metric", (LINKS,), units.METRIC),

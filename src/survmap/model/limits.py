@@ -7,6 +7,7 @@ MOST_BYTES = 512 * 2**20
 MOST_NESTING = 64
 MOST_CELLS = 20_000_000
 """In a table or a workbook, counting the rows and columns that have content."""
+MOST_SLOTS = 1000
 MOST_GENERATED_NODES = 250_000
 MOST_GENERATED_LINKS = 2_000_000
 MOST_GENERATED_DEMANDS = 5_000_000

@@ -48,3 +48,7 @@ def in_stated_units(cost: float, unit: float) -> float:
 def _rounded(value: float) -> float:
     mantissa, exponent = math.frexp(value)
     return math.ldexp(round(mantissa * _KEPT) / _KEPT, exponent)
+
+
+def closed(cost: float, bound: float) -> bool:
+    return bound >= cost * (1 - 1e-10)  # Sums of kilometres differ in their last digits.

@@ -6,6 +6,7 @@ The command's help is made from this table, so these files import igraph only in
 from survmap.model.errors import BadUsage, shown
 from survmap.objectives.base import Objective
 from survmap.objectives.changes import Changes
+from survmap.objectives.channels import Channels
 from survmap.objectives.downtime import Downtime
 from survmap.objectives.hops import Hops
 from survmap.objectives.km import Km
@@ -13,7 +14,8 @@ from survmap.objectives.price import Price
 from survmap.objectives.utilization import Utilization
 
 OBJECTIVES = {
-    objective.name: objective for objective in (Hops(), Km(), Price(), Changes(), Utilization(), Downtime())
+    objective.name: objective
+    for objective in (Hops(), Km(), Price(), Changes(), Utilization(), Downtime(), Channels())
 }
 
 

@@ -27,6 +27,7 @@ class Solved(NamedTuple):
     routes: Sequence["Route"]
     verdict: Verdict | None
     deadline: "Deadline"
+    wavelengths: Sequence[int] | None = None
 
 
 class Objective:
@@ -39,6 +40,7 @@ class Objective:
     """Whether `route_costs` are the cost itself. Otherwise they only break ties, and bound nothing."""
     keeps_todays_routes = False
     lowers_load = False
+    counts_channels = False
     reads_rates = False
 
     def require(self, problem: MappingProblem) -> None:

@@ -17,15 +17,15 @@ from survmap.model.answers.result import Result, findings_of
 from survmap.model.answers.verdict import Judgement, Verdict
 from survmap.model.errors import listed
 from survmap.model.reasons import Reason
-from survmap.model.scaling import in_stated_units
+from survmap.model.scaling import closed, in_stated_units
 from survmap.objectives.base import CostRange
-from survmap.planning.optimise.least_cost import closed
 from survmap.planning.optimise.least_ideal_load import CLOSED
 from survmap.planning.proofs import structure
-from survmap.planning.wavelengths import assign_wavelengths
+from survmap.planning.wavelengths import Aim, with_wavelengths
 from survmap.run import Outcome, Run
 
 _VERIFY_GRACE_SECONDS = 0.5
+_AIMS = {"auto": Aim.ANSWER, "model": Aim.ANSWER, "exact": Aim.OPTIMUM}
 
 
 class _Judged(NamedTuple):
@@ -40,23 +40,36 @@ class _Judged(NamedTuple):
         return self.verdict is not None and self.verdict.survivable
 
 
-def answer(run: Run, method: str, outcome: Outcome, wavelengths: bool, started: float) -> Result:
+def answer(run: Run, method: str, outcome: Outcome, started: float) -> Result:
+    wavelengths = run.request.wavelengths
     judged = _judged(run, outcome)
-    if run.found.best and not judged.survivable:
-        held = _judged(run, replace(outcome, routes=run.found.best.routes, certificate=None, groups=None))
+    if (
+        run.found.best
+        and not judged.survivable
+        and not (outcome.certificate and outcome.certificate.wavelengths)
+    ):
+        held = _judged(
+            run,
+            replace(outcome, routes=run.found.best.routes, certificate=None, groups=None, wavelengths=None),
+        )
         if held.survivable:
             judged = held
-    if wavelengths and judged.survivable:
-        judged = _coloured(run, judged)
+    if (
+        wavelengths
+        and judged.survivable
+        and judged.outcome.wavelengths is None
+        and not judged.outcome.certificate
+    ):
+        judged = _coloured(run, judged, _AIMS.get(method))
     complete = judged.survivable and (judged.mapping.wavelengths is not None or not wavelengths)
     return _result(run, method, judged, complete, started)
 
 
-def _judged(run: Run, outcome: Outcome, channels: Sequence[int] | None = None) -> _Judged:
+def _judged(run: Run, outcome: Outcome) -> _Judged:
     request = run.request
     if outcome.routes is None:
         return _Judged(outcome, Mapping({}), None)
-    mapping = request.network.named(outcome.routes, channels)
+    mapping = request.network.named(outcome.routes, outcome.wavelengths)
     try:
         verdict = verdict_on(
             request,
@@ -74,15 +87,17 @@ def _judged(run: Run, outcome: Outcome, channels: Sequence[int] | None = None) -
     return _Judged(outcome, mapping, verdict)
 
 
-def _coloured(run: Run, judged: _Judged) -> _Judged:
+def _coloured(run: Run, judged: _Judged, aim: Aim | None) -> _Judged:
     request, (outcome, _, verdict) = run.request, judged
     if verdict and verdict.worst_utilization is not None:
-        run = run.within(replace(request.limit, utilization=request.load_goal or verdict.worst_utilization))
+        run = run.proving(replace(request.limit, utilization=request.load_goal or verdict.worst_utilization))
     note = "These routes survive, but no wavelengths were found for them. That proves nothing."
     try:
-        if coloured := assign_wavelengths(run, outcome.routes or ()):
-            routes, channels = coloured
-            return _judged(run, replace(outcome, routes=routes), channels)
+        found = with_wavelengths(run, outcome, aim)
+        if found.certificate and request.objective.lowers_load:  # That holds only for loads as low.
+            found = with_wavelengths(run.proving(request.limit), outcome, aim)
+        if found.wavelengths is not None or found.certificate:
+            return _judged(run, found)
     except EndedEarly as stop:
         note = f"{stop.note} {note}"
     return judged._replace(outcome=replace(outcome, reason=Reason.NO_WAVELENGTHS, note=note))
@@ -128,7 +143,7 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
         note=" ".join(filter(None, notes)) or None,
         trace=tuple(outcome.trace),
         **findings_of(verdict or unchecked(request)),
-        seconds=clock.monotonic() - started,
+        seconds=((certificate and run.found.answered_at) or clock.monotonic()) - started,
     )
 
 
@@ -175,12 +190,16 @@ def _cost_and_bound(run: Run, judged: _Judged) -> tuple[float | None, CostRange 
     cost = cost_range = bound = None
     with suppress(TimeUp):
         if routes is not None and request.network.all_routed(routes):
-            cost, cost_range = request.objective.estimate(run.solved(routes, judged.verdict))
+            cost, cost_range = request.objective.estimate(
+                run.solved(routes, judged.verdict, judged.outcome.wavelengths)
+            )
             proved = max(request.least_cost, proved or 0) if request.objective.is_sum else 0
         if proved is not None:
             proved = in_stated_units(proved, request.costs.unit)
         if proved is not None and request.objective.lowers_load:
             proved = _least_load(run)
+        if proved is not None and request.objective.counts_channels:
+            proved = run.found.channel_bound
         if proved is not None:
             bound = request.objective.lower_bound(request.table, proved)
     return cost, cost_range, bound

@@ -5,17 +5,21 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from survmap.core.choices import Route
+from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import TimeUp
 from survmap.core.runtime.shares import SHARES
 from survmap.core.verifier import violation_of
+from survmap.exact.program import Unsuited
 from survmap.heuristics.search.best_effort import least_damage
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.initial_solution import initial_solution
 from survmap.model.answers.certificate import Certificate
 from survmap.planning.optimise.phases import optimise
-from survmap.planning.proofs import bottlenecks, explaining, structure, witnesses
+from survmap.planning.proofs import bottlenecks, explaining, rings, structure, witnesses
 from survmap.run import Outcome, Run
 
+_FIRST_PATIENCE = 60
+_FEW_CUTS = 4
 _PATIENCE = 300
 _PATIENCE_A_PAIR = 10  # Of links. A handful of them has soon tried all its moves.
 
@@ -37,6 +41,9 @@ def auto(run: Run, *, effort: int = 1) -> Outcome:
 def conclude(decision: Decision, effort: int = 1) -> Outcome:
     if decision.mapped:
         return optimise(decision.search, effort)
+    found = decision.search.run.found
+    if decision.certificate and found.answered_at is None:
+        found.answered_at = clock.monotonic()
     return Outcome(least_damage(decision.search), certificate=decision.certificate)
 
 
@@ -62,21 +69,51 @@ def decide(run: Run, start: Sequence[Route] | None = None, shrink: bool = True) 
 
 
 def _search_or_refute(search: CutSearch, shrink: bool) -> Certificate | None:
-    run, pool = search.run, search.pool
-    request = run.request
-    most = _PATIENCE_A_PAIR * request.network.link_count**2
-    patience = min(most, _PATIENCE * (10 if request.network.has_channels else 1))
-    size = 1
-    if request.network.has_channels:
+    run, pool, network = search.run, search.pool, search.request.network
+    most = _PATIENCE_A_PAIR * network.link_count**2
+    if search.settle(min(most, _FIRST_PATIENCE)):
+        return None
+    if certificate := structure.thin_cut(run.request, pool) or rings.too_few_fibers(
+        run, pool.links_at_fault()
+    ):
+        return certificate
+    if network.has_channels:
         if search.settle(min(most, _PATIENCE)):
             return None
-        if certificate := structure.thin_cut(request, pool) or bottlenecks.from_flows(run):
+        if certificate := bottlenecks.too_few_channels(run, bottlenecks.from_flows(run)):
             return certificate
+    elif network.is_small:
+        with suppress(Unsuited):
+            return _by_clauses(search, shrink)
+    return _by_ever_more_cuts(search, min(most, _PATIENCE * (10 if network.has_channels else 1)), shrink)
+
+
+def _by_clauses(search: CutSearch, shrink: bool) -> Certificate | None:
+    """One model for all cuts keeps what it has learnt. The heaviest go first, for the shortest proof."""
+    from survmap.exact.by_clauses import WholeModel  # Only a stalled search waits for CaDiCaL to load.
+    from survmap.exact.cut_generation import patience_of
+
+    run, pool, heaviest = search.run, search.pool, search.heaviest_cuts()[:_FEW_CUTS]
+    if witnesses.witness(run, [pool.cuts[n] for n in heaviest], pool.routes, False, patient=False) is None:
+        return explaining.certify(search, heaviest, False, shrink)
+    model = WholeModel(run, pool.cuts, patience_of(run.request) // 4)
+    if (found := model.any_mapping()) is None:
+        refuted = sorted(set(pool.numbers_of(model.cuts)), key=lambda cut: (-search.stalls.get(cut, 0), cut))
+        return explaining.certify(search, refuted, False, shrink)
+    pool.adopt(found.routes or ())
+    search.sweep()
+    return None
+
+
+def _by_ever_more_cuts(search: CutSearch, patience: int, shrink: bool) -> Certificate | None:
+    run, pool, request, size = search.run, search.pool, search.request, 1
     while not search.settle(patience):
         if certificate := structure.thin_cut(request, pool):
             return certificate
         crowded = request.network.has_channels and search.tolls.max() > search.step
-        if crowded and (certificate := bottlenecks.from_tolls(run, search.tolls)):
+        if crowded and (
+            certificate := bottlenecks.too_few_channels(run, bottlenecks.from_tolls(search.tolls))
+        ):
             return certificate
         heaviest = search.heaviest_cuts()
         for _ in range(4):

@@ -137,7 +137,7 @@ class _States:
         self.today = [
             old or new for old, new in zip(network.with_returns(one_way, True), self.planned, strict=True)
         ]
-        self.spare_today = network.channels - network.lightpath_counts(self.today)
+        self.spare_today = network.channels - network.channels_taken(self.today)
         new = [network.numbered(named.get(link.id, ())) for link in problem.links]
         first = [old or route for old, route in zip(one_way, new, strict=True)]
         limited = [(link, network.reach[link]) for link in network.limited]
@@ -162,8 +162,8 @@ class _States:
 
     def shift(self, link: int, spare: np.ndarray) -> None:
         """Count the link's move in the spare channels."""
-        spare[list(self.today[link])] += 1
-        spare[list(self.planned[link])] -= 1
+        spare[list(self.today[link])] += self.network.slots[link]
+        spare[list(self.planned[link])] -= self.network.slots[link]
 
     def after(self, moved: Moved) -> _State:
         if moved not in self.known:
@@ -192,7 +192,8 @@ def _by_channels(states: _States) -> list[int]:
     waiting, order, spare = dict.fromkeys(states.moving), [], states.spare_today.copy()
 
     def lacking(link: int) -> int:
-        return int(np.count_nonzero(spare[list({*states.planned[link]} - {*states.today[link]})] <= 0))
+        new_fibers = list({*states.planned[link]} - {*states.today[link]})
+        return int(np.count_nonzero(spare[new_fibers] < states.network.slots[link]))
 
     while waiting:
         link = next((link for link in waiting if not lacking(link)), None)

@@ -1,6 +1,7 @@
 """The three methods built on the integer program. The search lends them incumbents and short proofs."""
 
 import math
+import random
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -10,23 +11,31 @@ from survmap.core.failures.cuts import Cut, as_claims
 from survmap.core.runtime.deadline import TimeUp
 from survmap.core.runtime.shares import SHARES
 from survmap.exact.bounds.decomposition import Decomposition
-from survmap.exact.bounds.lagrangian import rounded_up
+from survmap.exact.bounds.lagrangian import Bound, rounded_up
 from survmap.exact.bounds.master_lp import Prices
 from survmap.exact.bounds.reduced_cost_fixing import corridor_within
 from survmap.exact.corridors import Corridor
-from survmap.exact.cut_generation import tighten
+from survmap.exact.cut_generation import patience_of, tighten
 from survmap.exact.pyomo_program import PyomoProgram
 from survmap.exact.written_out import cuts_named, written_out
+from survmap.heuristics.search.cut_pool import CutPool
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model.answers.certificate import Certificate
 from survmap.model.log import log
 from survmap.model.reasons import Reason
+from survmap.model.scaling import closed
 from survmap.planning.auto import conclude, decide
-from survmap.planning.optimise.least_cost import closed, improved_near, priced_bound, shortest_near
+from survmap.planning.optimise.least_cost import (
+    descent_from,
+    improved_near,
+    priced_bound,
+    shortest_near,
+    suits_clauses,
+)
 from survmap.planning.optimise.load_goal import LoadGoal
 from survmap.planning.optimise.phases import lower_objective
 from survmap.request import Request
-from survmap.run import Outcome, Run
+from survmap.run import Findings, Outcome, Run
 
 _MOST_BOUND_WORK = 60_000_000
 _LOCAL_SEARCH_EFFORT = 3  # A good incumbent saves whole solves.
@@ -123,15 +132,34 @@ def _from_prices(search: CutSearch, solver: str) -> Outcome:
     if closed(cost(search.pool.routes), request.least_cost):
         return lower_objective(search, effort=1)
     bound = priced_bound(search.phase(SHARES.bound_in_exact), _MOST_BOUND_WORK)
-    best, prices = shortest_near(search, bound, _LOCAL_SEARCH_EFFORT), bound.prices
+    by_clauses = solver == "highs" and suits_clauses(request)
+    best = shortest_near(search, bound, 1 if by_clauses else _LOCAL_SEARCH_EFFORT)
     incumbent = Outcome(best, lower_bound=bound.value)
-    if prices is None or closed(cost(best), bound.value):
+    if closed(cost(best), bound.value):
+        return incumbent
+    if not by_clauses:
+        return _by_program(search, incumbent, bound, solver)
+    run, cuts = search.run, list(search.pool.cuts)
+
+    def by_program() -> Outcome:
+        fresh = replace(run, rng=random.Random(request.seed), found=Findings())
+        return _by_program(CutSearch(fresh, CutPool(request.table, best, cuts)), incumbent, bound, solver)
+
+    # Clauses count hops well. Lengths, prices and channels are the program's, unless groups weaken it.
+    counts_well = request.costs.step and not (bound.prices and bound.prices.tolls.any())
+    conflicts = patience_of(request) if counts_well else patience_of(request) // 30
+    return descent_from(search, incumbent, bound).beside(by_program, conflicts)
+
+
+def _by_program(search: CutSearch, incumbent: Outcome, bound: Bound, solver: str) -> Outcome:
+    request, prices, best = search.request, bound.prices, incumbent.routes or ()
+    if prices is None:
         return _to_the_optimum(search, incumbent, [], solver)
     if not request.network.has_channels:
         return _part_by_part(search, best, Decomposition(search.run, bound, prices, solver))
     likely = [bound.cut_of[limit] for limit in prices.limits if limit.links]
     if not request.costs.step:
-        corridor = corridor_within(request, prices, cost(best) - prices.bound)
+        corridor = corridor_within(request, prices, request.costs.total(best) - prices.bound)
         return _to_the_optimum(search, incumbent, likely, solver, corridor)
     return _cost_by_cost(search, incumbent, likely, prices, solver)
 

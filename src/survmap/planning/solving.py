@@ -47,9 +47,9 @@ def solve(
         problem: The problem.
         method: A name such as "auto", "exact" or "smart-df", or a `Solver` of your own.
         failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
-        objective: "hops", "km", "price", "changes", "utilization" or "downtime".
+        objective: "hops", "km", "price", "changes", "utilization", "downtime" or "channels".
         allow_unavoidable: Set aside the failures that no routing survives.
-        wavelengths: Also give each lightpath one channel number.
+        wavelengths: Also give each lightpath the same channels along its whole route.
         seed: The same seed gives the same result, unless the time limit cuts the run short.
         time_limit: In seconds; by default there is none.
         options: The method's own settings, such as `{"tenure": 5}`.
@@ -83,27 +83,26 @@ def solve(
     rates: dict[str, Any] = {"cuts_per_1000km_year": cuts_per_1000km_year, "repair_hours": repair_hours}
     request = Request.of(
         problem, failures=failures, allow_unavoidable=allow_unavoidable, max_utilization=max_utilization,
-        forwarding=forwarding, seed=seed, time_limit=time_limit, **(rates if goal.reads_rates else {}),
+        forwarding=forwarding, seed=seed, time_limit=time_limit, wavelengths=wavelengths,
+        **(rates if goal.reads_rates else {}),
     )  # fmt: skip
     # The copy that is solved is freed before the collector resumes, which would otherwise scan it all.
     with collector_paused() if isinstance(chosen, str) else nullcontext():
-        return solve_request(request.with_objective(goal), chosen, options or {}, wavelengths)
+        return solve_request(request.with_objective(goal), chosen, options or {})
 
 
-def solve_request(
-    request: Request, method: str | UsersMethod, options: abc.Mapping[str, Any], wavelengths: bool = False
-) -> Result:
+def solve_request(request: Request, method: str | UsersMethod, options: abc.Mapping[str, Any]) -> Result:
     """Run the method, have its routes verified, and put the moves in order."""
     started, run = clock.monotonic(), Run.of(request)
     searching = run
     if request.limit.is_ideal and request.load_goal is not None:
         searching = searching.phase(SHARES.method_before_ideal_loads)
-    if wavelengths:
+    if request.wavelengths and not request.objective.counts_channels:
         searching = searching.phase(SHARES.method_before_wavelengths)
     if request.objective.keeps_todays_routes:
         searching = searching.phase(SHARES.method_before_ordering)
     outcome = _outcome(searching, method, options)
-    result = answer(run, method if isinstance(method, str) else method.name, outcome, wavelengths, started)
+    result = answer(run, method if isinstance(method, str) else method.name, outcome, started)
     if not (request.objective.keeps_todays_routes and result.survivable and len(result.moves) > 1):
         return result
     moves = ordered(request, result)
@@ -129,10 +128,11 @@ def check_method(
     if (
         asked.is_sum
         or not entry.claims_optimum
+        or (method == "exact" and asked.counts_channels)
         or (method, asked.lowers_load, forwarding) == ("exact", True, "te")
     ):
         return
-    other = ""
+    other = ", or exact" if asked.counts_channels else ""
     if asked.lowers_load:
         other = ", or exact" if forwarding == "te" else ", or exact with --forwarding te"
     raise BadUsage(f"{method} minimises a sum over the routes: use auto for the objective {objective}{other}")
@@ -144,6 +144,14 @@ def _outcome(run: Run, method: str | UsersMethod, options: abc.Mapping[str, Any]
         start = run.request.start
         if certificate := structure.unroutable_link(run.request):
             return Outcome(start, certificate=certificate)
+        if (
+            isinstance(method, str)
+            and method_named(method).complete
+            and run.request.objective.counts_channels
+        ):
+            from survmap.planning.fewest_channels import FewestChannels
+
+            return FewestChannels(run, method == "exact", options.get("effort", 1)).outcome()
         if isinstance(method, str):
             return method_named(method).load()(run, **options)
         return method.outcome(run, options)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from survmap.model import wording
-from survmap.model.answers.mapping import unrouted
+from survmap.model.answers.mapping import channels_in_use, slots_taken, unrouted
 from survmap.model.answers.result import Result
 from survmap.model.answers.standing import Proof, Standing
 from survmap.model.answers.verdict import Judgement, Verdict
@@ -40,6 +40,7 @@ _CLAIMS = {
 def headline(problem: MappingProblem, judged: Judgement, routes: str = "these routes") -> Headline:
     verdict = judged.verdict
     scope = "avoidable " if verdict.allow_unavoidable else ""
+    continuity = " with wavelengths" if judged.certificate and judged.certificate.wavelengths else ""
     claim = (_CLAIMS.get(judged.standing) or _CLAIMS[judged.word]).format(
         routes=routes,
         method=judged.method,
@@ -48,7 +49,7 @@ def headline(problem: MappingProblem, judged: Judgement, routes: str = "these ro
         own_failures=_own_failures(problem, verdict),
         exposed=wording.capital(exposed(problem, judged)),
         unavoidable=counted(verdict.unavoidable_count, "unavoidable failure"),
-        no_mapping=f"no mapping survives every {scope}{_demand(verdict)}",
+        no_mapping=f"no mapping{continuity} survives every {scope}{_demand(verdict)}",
         checked="" if judged.method else "the certificate holds: ",
         fails_to_prove="does not prove" if judged.certificate else "is missing, so nothing proves",
     )
@@ -104,11 +105,11 @@ def result_lines(plan: Plan, result: Result) -> list[str]:
     lines += objective.assumptions(problem, result)
     if not objective.lowers_load:
         lines += _worst_load(plan.verdict)
-    if loads := result.mapping.loads():
-        fiber, load = loads.most_common(1)[0]
-        channels = result.mapping.wavelengths
-        used = f"; {counted(len(set(channels.values())), 'channel')} used" if channels else ""
-        lines.append(f"Heaviest load: {counted(load, 'lightpath')}, on fiber {fiber}{used}.")
+    for fiber, slots in slots_taken(problem, result.mapping).most_common(1):
+        count, channels = result.mapping.loads()[fiber], channels_in_use(problem, result.mapping)
+        width = f" in {slots:,} slots" if slots > count else ""
+        used = f"; {counted(len(channels), 'channel')} used" if channels else ""
+        lines.append(f"Heaviest load: {counted(count, 'lightpath')}{width}, on fiber {fiber}{used}.")
     most_moves = MOST_MOVES if objective.keeps_todays_routes else MOST_LINES
     return lines + change_lines(plan.changes, plan.dangers, most_moves) + damage_lines(problem, plan.checked)
 

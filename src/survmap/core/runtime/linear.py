@@ -32,7 +32,7 @@ class LinearProgram:
             self._highs.setOptionValue(name, value)
         self.rows = self.columns = 0
         self._new_rows: list[tuple[float, float, Sequence[int], Sequence[float]]] = []
-        self._new_columns: list[tuple[float, Sequence[int]]] = []
+        self._new_columns: list[tuple[float, Sequence[int], Sequence[float]]] = []
 
     def add_row(
         self, least: float, most: float, columns: Sequence[int], weights: Sequence[float] | None = None
@@ -42,9 +42,9 @@ class LinearProgram:
         self.rows += 1
         return self.rows - 1
 
-    def add_column(self, cost: float, rows: Sequence[int]) -> int:
+    def add_column(self, cost: float, rows: Sequence[int], weights: Sequence[float] | None = None) -> int:
         self._flush_rows()
-        self._new_columns.append((cost, rows))
+        self._new_columns.append((cost, rows, weights or [1.0] * len(rows)))
         self.columns += 1
         return self.columns - 1
 
@@ -75,9 +75,10 @@ class LinearProgram:
 
     def _flush_columns(self) -> None:
         if self._new_columns:
-            costs, rows = zip(*self._new_columns, strict=True)
+            costs, rows, weights = zip(*self._new_columns, strict=True)
             start, index = flattened(rows)
-            self._send_columns(np.array(costs, float), start[:-1], index, np.ones(len(index)))
+            values = np.array([weight for column in weights for weight in column], float)
+            self._send_columns(np.array(costs, float), start[:-1], index, values)
             self._new_columns = []
 
     def solve(self, deadline: Deadline) -> Optimum:

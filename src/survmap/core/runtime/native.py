@@ -11,9 +11,9 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
@@ -39,6 +39,13 @@ def isolated(work: Work[Value], deadline: Deadline, *, quiet: bool = True) -> Va
     At the deadline the answer is the last one reported. With none, TimeUp is raised.
     What it prints is dropped if `quiet`, and otherwise goes to standard error.
     """
+    with forked(work, quiet) as pipe:
+        return on_a_thread(work, deadline) if pipe is None else awaited(pipe, deadline)
+
+
+@contextmanager
+def forked(work: Work[Any], quiet: bool = True) -> Iterator[Connection | None]:
+    """Start `work` in a fork, and end that on leaving. Gives its messages, or None where there is no fork."""
     receiving, sending = Pipe(duplex=False)
     parent, child = os.getpid(), None
     with receiving, sending:
@@ -50,7 +57,7 @@ def isolated(work: Work[Value], deadline: Deadline, *, quiet: bool = True) -> Va
             if child == 0:
                 _serve(work, sending, parent, quiet)
             sending.close()
-            return on_a_thread(work, deadline) if child is None else _awaited(receiving, deadline)
+            yield None if child is None else receiving
         finally:
             if os.getpid() != parent:  # Interrupted before it began to serve.
                 os._exit(1)
@@ -117,16 +124,20 @@ def _serve(work: Work[Any], pipe: Connection, parent: int, quiet: bool) -> NoRet
         os._exit(0)
 
 
-def _awaited(pipe: Connection, deadline: Deadline) -> Any:
+def received(pipe: Connection) -> tuple[str, Any]:
+    try:
+        return pipe.recv()
+    except (EOFError, OSError):
+        return "failed", "its process ended with no answer, perhaps for want of memory"
+
+
+def awaited(pipe: Connection, deadline: Deadline) -> Any:
     best, has_paused = None, False
     try:
         while not deadline.expired:
             if not pipe.poll(_LOOK_SECONDS):
                 continue
-            try:
-                kind, value = pipe.recv()
-            except (EOFError, OSError):
-                kind, value = "failed", "its process ended with no answer, perhaps for want of memory"
+            kind, value = received(pipe)
             if kind == "failed":
                 raise SolverFault(value)
             if kind == "done":

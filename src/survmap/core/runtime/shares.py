@@ -19,6 +19,7 @@ class Shares(NamedTuple):
     # Making the routes cheap
     bound_in_auto: Share = Share(1 / 2)
     bound_in_exact: Share = Share(2 / 3)
+    channels_before_shortening: Share = Share(0.9, 3)
     bound_on_moves: Share = Share(1 / 4)
     ruling_out_moves: Share = Share(1 / 2)
     search_before_downtime_estimate: Share = Share(0.92, 2.4)

@@ -90,16 +90,27 @@ class MasterLp:
         return bool(new)
 
     def _add_limit(self, limit: Constraint) -> None:
-        causes = self._request.table.causes(limit.failure)
-        columns = [
-            column.number
-            for link in (self._columns if limit.links is None else limit.links)
-            for route, column in self._columns[link].items()
-            if (limit.failure in route if limit.links is None else not column.hits.isdisjoint(causes))
-        ]
-        slack = self._overflow if limit.links is None else []
-        weights = [1.0] * len(columns) + [-1.0] * len(slack)
-        self.limits[limit] = row = self.program.add_row(-math.inf, limit.room, columns + slack, weights)
+        if limit.links is None:
+            slots = self._request.network.slots
+            weights = {
+                column.number: float(slots[link])
+                for link, columns in self._columns.items()
+                for route, column in columns.items()
+                if limit.failure in route
+            }
+            weights |= dict.fromkeys(self._overflow, -1.0)
+        else:
+            causes = self._request.table.causes(limit.failure)
+            hit = (
+                c
+                for link in limit.links
+                for c in self._columns[link].values()
+                if not c.hits.isdisjoint(causes)
+            )
+            weights = {column.number: 1.0 for column in hit}
+        self.limits[limit] = row = self.program.add_row(
+            -math.inf, limit.room, [*weights], [*weights.values()]
+        )
         if limit.links is None:
             self._channel_rows[limit.failure] = row
         for link in limit.links or ():
@@ -107,11 +118,15 @@ class MasterLp:
 
     def _add_route(self, link: int, route: Route) -> None:
         hits, cost = self._request.table.hits(link, route), self._request.costs.of_route(link, route)
-        rows = [self._link_rows[link], *(self._channel_rows[f] for f in route if f in self._channel_rows)]
+        channel_rows = [self._channel_rows[fiber] for fiber in route if fiber in self._channel_rows]
+        rows = [self._link_rows[link]]
         for failure, numbers in self._limits_of[link].items():
             if not hits.isdisjoint(self._request.table.causes(failure)):
                 rows += numbers
-        self._columns[link][route] = _Column(self.program.add_column(cost, rows), cost, hits)
+        weights = [1.0] * len(rows) + [float(self._request.network.slots[link])] * len(channel_rows)
+        self._columns[link][route] = _Column(
+            self.program.add_column(cost, rows + channel_rows, weights), cost, hits
+        )
 
     def solve(self) -> list[int]:
         """Returns the links whose shares changed."""
@@ -154,12 +169,14 @@ class MasterLp:
         self, link: int, charges: dict[int, float], tolled: dict[int, float], tolls: np.ndarray
     ) -> float:
         dues = [(self._request.table.causes(failure), due) for failure, due in charges.items()]
-        columns = self._columns[link]
+        columns, slots = self._columns[link], self._request.network.slots[link]
         known = math.inf
         for route, column in columns.items():
             if column.cost < known:  # Dues and tolls only add to it.
                 price = column.cost + sum([due for causes, due in dues if not column.hits.isdisjoint(causes)])
-                known = min(known, price + sum([toll for fiber, toll in tolled.items() if fiber in route]))
+                known = min(
+                    known, price + slots * sum([toll for fiber, toll in tolled.items() if fiber in route])
+                )
         if self._request.network.pinned[link] or known <= columns[self._request.cheapest[link]].cost:
             return known
         least, route = self._pricer.cheapest(link, charges, tolls, known)
@@ -172,8 +189,12 @@ class MasterLp:
         network = self._request.network
         if not network.has_channels:
             return []
-        routes, shares = zip(*(entry for mixed in self.shares for entry in mixed.items()), strict=True)
-        start, fibers = flattened(routes)
+        start, fibers = flattened([route for mixed in self.shares for route in mixed])
+        shares = [
+            slots * share
+            for slots, mixed in zip(network.slots, self.shares, strict=True)
+            for share in mixed.values()
+        ]
         loads = np.bincount(fibers, np.repeat(shares, np.diff(start)), network.fiber_count)
         over = np.flatnonzero(loads > network.channels + self.overflow + 1e-6).tolist()
         return [Constraint(fiber, None, int(network.channels[fiber])) for fiber in over]

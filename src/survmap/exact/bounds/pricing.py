@@ -23,7 +23,7 @@ class Pricer:
 
     def split(self, link: int, charges: Charges, tolls: np.ndarray) -> tuple[np.ndarray, dict[int, float]]:
         """The charges that add up fiber by fiber, and the groups, paid once however they are crossed."""
-        penalty, groups = tolls.copy(), dict[int, float]()
+        penalty, groups = tolls * self._request.network.slots[link], dict[int, float]()
         if self._request.network.choices(link).is_dark_anyway:  # Every route pays them all: a bound.
             return penalty, groups
         for failure, charge in charges.items():

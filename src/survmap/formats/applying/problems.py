@@ -27,7 +27,7 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
             Edge(k.source, k.target, f"link {k.id}", k.id, max_km=k.max_km, route=k.route,
                  return_route=k.return_route, pinned=k.pinned, capacity_gbps=k.capacity_gbps, metric=k.metric,
                  return_metric=k.return_metric, leased=k.leased, unavailability=k.unavailability,
-                 is_down=k.id in problem.down.links)
+                 slots=k.slots, is_down=k.id in problem.down.links)
             for k in problem.links
         ]  # fmt: skip
     else:

@@ -54,6 +54,7 @@ class Edge:
     channels: int | None = None
     price: float | None = None
     max_km: float | None = None
+    slots: int | None = None
     route: Written = None
     return_route: Written = None
     via: Written = None

@@ -59,6 +59,8 @@ def _backbone_columns(problem: MappingProblem) -> dict[str, list[object]]:
         columns["target site"] = [problem.node_of(link.target) for link in problem.links]
     if any(link.leased for link in problem.links):
         columns["leased"] = ["yes" if link.leased else "no" for link in problem.links]
+    if any(link.slots for link in problem.links):
+        columns["slots"] = [link.slots or 1 for link in problem.links]
     if bundle_of := {link: bundle for bundle in problem.bundles for link in bundle.links}:
         bundles = [bundle_of.get(link.id) for link in problem.links]
         columns["bundle"] = [bundle and bundle.id for bundle in bundles]

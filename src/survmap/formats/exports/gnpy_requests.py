@@ -29,6 +29,8 @@ def path_requests(
 ) -> dict[str, Any]:
     nodes, fibers = {node.id: node for node in problem.nodes}, {fiber.id: fiber for fiber in problem.fibers}
     requests, unnamed = [], {}
+    slots = {link.id: link.slots or 1 for link in problem.links if problem.needs_route(link)}
+    slot_hz = _slot_hz(min(slots.values(), default=1))
     for link, path in node_paths(problem, mapping).items():
         hops = []
         for node, name in zip(path, (*mapping[link], None), strict=True):
@@ -41,7 +43,7 @@ def path_requests(
             else:
                 unnamed[link] = mapping[link]
         source, target = (nodes[end].transceiver or f"trx {end}" for end in (path[0], path[-1]))
-        requests.append(_request(link, source, target, hops, transceiver, mode))
+        requests.append(_request(link, source, target, hops, transceiver, mode, slots[link] * slot_hz))
     rivalled = set(_rivalled(problem, {fiber for route in unnamed.values() for fiber in route}))
     if unsure := [link for link, route in unnamed.items() if not rivalled.isdisjoint(route)]:
         log.warning(
@@ -50,6 +52,11 @@ def path_requests(
             listed(unsure, 20),
         )
     return {"path-request": requests}
+
+
+def _slot_hz(narrowest: int) -> float:
+    """A problem does not say how wide a slot is. Its narrowest link is taken to need at least 37.5 GHz."""
+    return {1: 50e9, 2: 25e9}.get(narrowest, 12.5e9)
 
 
 def _rivalled(problem: MappingProblem, names: set[str]) -> Iterator[str]:
@@ -69,7 +76,13 @@ def _rivalled(problem: MappingProblem, names: set[str]) -> Iterator[str]:
 
 
 def _request(
-    link: str, source: str, target: str, hops: Sequence[str], transceiver: str, mode: str | None
+    link: str,
+    source: str,
+    target: str,
+    hops: Sequence[str],
+    transceiver: str,
+    mode: str | None,
+    spacing_hz: float,
 ) -> dict[str, Any]:
     route = [
         {
@@ -89,7 +102,7 @@ def _request(
         "trx_type": transceiver,
         "trx_mode": mode,
         "effective-freq-slot": [{"N": None, "M": None}],
-        "spacing": 50e9,
+        "spacing": spacing_hz,
         "path_bandwidth": 100e9,
     }
     return {

@@ -91,7 +91,7 @@ def give_count(guess: Guess, role: str, columns: list[Candidate]) -> None:
 
 def _give_link_roles(guess: Guess, plant: Plant | None) -> None:
     guess.give_first("reach", "return_route", "backup_route", "pinned", "protection", "bundle")
-    guess.give_first("metric", "return_metric")
+    guess.give_first("metric", "return_metric", "slots")
     _give_leases(guess)
     _give_domains(guess)
     members = [column for column in guess.candidates("fiber") if plain(column.heading) == "members"]

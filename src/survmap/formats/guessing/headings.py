@@ -75,6 +75,7 @@ _PATTERNS = [
         1,
         "(?:noof|total|maximum)?(?:channel|wavelength|lambda)s?(?:count|capacity|limit)|noofchannels",
     ),
+    ("slots", 1, "(?:num|no|noof|numberof|spectrum|frequency|grid)?slots|slotcount"),
     (
         "reach",
         0,

@@ -125,7 +125,7 @@ class LinkBuilder:
             ways.append((edge.backup_route, edge.backup_return_route))
         for there, back in ways:
             link = self._routed(name, free, there, back, lenient=True)
-            self._plant.hold_channel({*(link.route or ()), *(link.return_route or ())})
+            self._plant.hold_channel({*(link.route or ()), *(link.return_route or ())}, edge.slots or 1)
         needs_route = not edge.leased and len({self._node_of[end] for end in self._ends(edge)}) > 1
         if needs_route and not link.route and any(fiber.channels is not None for fiber in self._plant.fibers):
             self._caveats[_CHANNEL_UNKNOWN].append(name)
@@ -170,7 +170,7 @@ class LinkBuilder:
         link = Link(
             name, source, target, edge.max_km, capacity_gbps=edge.capacity_gbps, metric=edge.metric,
             return_metric=None if edge.return_metric == edge.metric else edge.return_metric,
-            unavailability=edge.unavailability,
+            unavailability=edge.unavailability, slots=edge.slots,
         )  # fmt: skip
         ends = self._node_of[source], self._node_of[target]
         if ends[0] == ends[1]:

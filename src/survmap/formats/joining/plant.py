@@ -60,11 +60,11 @@ class Plant:
         x, y = site.drawn or (None, None)
         return Node(self.id_of[site.key], lon, lat, x, y, site.roadm, site.transceiver, site.unavailability)
 
-    def hold_channel(self, fibers: Collection[str]) -> None:
+    def hold_channel(self, fibers: Collection[str], slots: int) -> None:
         """For a lightpath that is none of the problem's links."""
         for name in fibers:
             if channels := (fiber := self.every_fiber[name]).channels:
-                self.every_fiber[name] = replace(fiber, channels=channels - 1)
+                self.every_fiber[name] = replace(fiber, channels=max(0, channels - slots))
                 self.fibers[self.fibers.index(fiber)] = self.every_fiber[name]
 
     def add_node(self, name: str, degrees: Position | None) -> None:

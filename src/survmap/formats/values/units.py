@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from survmap.formats.values.cells import folded
+from survmap.model.limits import MOST_SLOTS
 from survmap.model.problem.rates import HOURS_A_YEAR
 
 _BYTES = re.compile(r"[kKMGT]B(?=/[sS]|ps)|(?i:byte|octet)")
@@ -32,6 +33,7 @@ class Quantity:
     whole: bool = False
     in_text: str = "(?!)"
     respelt: Callable[[str], str] = str
+    within: tuple[int, int] | None = None
 
     def worth(self, unit: str) -> float | None:
         name = folded(self.respelt(unit)).rstrip(".")
@@ -73,6 +75,7 @@ _LENGTH_IN_TEXT = "(?i:kms?|(kilo)?met(er|re)s|(nautical )?miles|feet|yards)"
 LENGTH = Quantity("length", _KM_IN, in_text=_LENGTH_IN_TEXT)
 REACH = Quantity("reach", _KM_IN, in_text=_LENGTH_IN_TEXT)
 CHANNELS = Quantity("number of channels", {"ch|channels?": 1}, whole=True)
+SLOTS = Quantity("number of slots", {"slots?": 1}, whole=True, within=(1, MOST_SLOTS))
 _A_SECOND = "((/|per|p)?s(ec(ond)?)?)"
 _PREFIXES = {"": 1e-9, "k": 1e-6, "m": 1e-3, "g": 1.0, "t": 1e3}
 RATE = Quantity(

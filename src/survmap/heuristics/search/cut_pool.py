@@ -46,7 +46,7 @@ class CutPool:
         self.spare = network.channels.copy()
         self.carried: list[set[int]] = []
         if network.has_channels and with_channels:
-            self.spare -= network.lightpath_counts(routes)
+            self.spare -= network.channels_taken(routes)
             self.carried = list(map(set, inverted(routes, network.fiber_count)))
         for cut in cuts:
             self._add(cut)
@@ -61,6 +61,15 @@ class CutPool:
             for link in cut.involved:
                 self.cuts_of[link].append(number)
             self.cuts.append(cut)
+
+    def numbers_of(self, cuts: Iterable[Cut]) -> list[int]:
+        """A cut that is new is added."""
+        numbers = []
+        for cut in cuts:
+            self._add(cut)
+            numbers.append(self._numbers[cut.key])
+            self._recheck(numbers[-1])
+        return numbers
 
     def learn(self, damage: Damage, deadline: Deadline) -> None:
         """Add the cuts that a sweep found broken."""
@@ -78,10 +87,10 @@ class CutPool:
         if self.carried:
             for fiber in self.routes[link]:
                 self.carried[fiber].remove(link)
-                self.spare[fiber] += 1
+                self.spare[fiber] += self.network.slots[link]
             for fiber in route:
                 self.carried[fiber].add(link)
-                self.spare[fiber] -= 1
+                self.spare[fiber] -= self.network.slots[link]
         self.routes[link] = route
         self.hits[link] = self.table.hits(link, route)
         for cut in self.table.deadline.watching(self.cuts_of[link]):
@@ -98,12 +107,12 @@ class CutPool:
 
     @property
     def overload(self) -> int:
-        """The lightpaths past the channel limits, summed over the fibers."""
+        """The slots past the channel limits, summed over the fibers."""
         return -int(self.spare[self.spare < 0].sum()) if self.carried else 0
 
     def full_for(self, link: int) -> np.ndarray:
-        """For each fiber, whether it has no channel for this link."""
-        full = self.spare <= 0
+        """For each fiber, whether it has too few channels for this link."""
+        full = self.spare < self.network.slots[link]
         own = list(self.routes[link])
         full[own] = self.spare[own] < 0
         return full

@@ -10,7 +10,7 @@ import numpy as np
 from survmap.core.choices import Route
 from survmap.core.failures.cuts import cluster_cuts, single_router_cuts
 from survmap.core.failures.sweep import Damage
-from survmap.core.runtime import clock
+from survmap.core.runtime import clock, work
 from survmap.core.runtime.deadline import Deadline
 from survmap.core.runtime.shares import Share
 from survmap.heuristics.search.cut_pool import CutPool
@@ -120,6 +120,7 @@ class CutSearch:
                 if not self.pool.loads:
                     log.info("search: %s left to fix", counted(faults, "weak spot"))
             stale += 1
+            self.run.found.work.add(work.A_MOVE)
             if move := self.next_move():
                 self.pool.move(move.link, move.route)
         return False

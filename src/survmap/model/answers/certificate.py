@@ -39,6 +39,9 @@ class Certificate:
         cause: The kind of proof, as a `Reason`.
         overloads: Sets of links whose loss takes the load past the limit.
         domains: For each of `cuts` the id of its domain, if the problem has domains.
+        apart: Links of which no two may share a fiber. Where given, the `bottleneck` counts only these, and
+            one channel a fiber.
+        wavelengths: Whether the claim is only about mappings with wavelengths.
 
     Examples:
         >>> problem = survmap.MappingProblem.from_edges([("A", "B"), ("A", "B")], links=[("A", "B")])
@@ -55,6 +58,8 @@ class Certificate:
     cause: Reason | None = dataclasses.field(default=None, compare=False, kw_only=True)
     overloads: tuple[LinkSet, ...] = dataclasses.field(default=(), kw_only=True)
     domains: tuple[str, ...] = dataclasses.field(default=(), kw_only=True)
+    apart: tuple[str, ...] = dataclasses.field(default=(), kw_only=True)
+    wavelengths: bool = dataclasses.field(default=False, kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         """As a result file holds it."""
@@ -68,6 +73,10 @@ class Certificate:
                 {k: list(v) for k, v in each._asdict().items() if v or k != "spared"}
                 for each in self.overloads
             ]
+        if self.wavelengths:
+            content["wavelengths"] = True
+        if self.apart:
+            content["apart"] = list(self.apart)
         if self.bottleneck:
             content["bottleneck"] = dict(self.bottleneck)
         return content | {key: list(getattr(self, key)) for key in PLACES if getattr(self, key)}

@@ -15,7 +15,7 @@ class FaultKind(Enum):
     OUT_OF_REACH = "link {link}: {km:.10g} km exceed its max_km of {max_km:.10g}"
     PIN_MOVED = "link {link}: it is pinned, and its route has changed"
     DARK_FIBER = "link {link}: its new route takes fiber {fiber}, which is down"
-    TOO_FEW_CHANNELS = "fiber {fiber}: {lightpaths} lightpaths exceed its {channels} channels"
+    TOO_FEW_CHANNELS = "fiber {fiber}: {lightpaths} lightpaths{width} exceed its {channels} channels"
     NO_WAVELENGTH = "link {link}: it has no channel number (they count from 1)"
     WAVELENGTH_TOO_HIGH = "link {link}: channel {channel} is past the {channels} of fiber {fiber}"
     WAVELENGTH_CLASH = "fiber {fiber}: links {other} and {link} clash on channel {channel}"

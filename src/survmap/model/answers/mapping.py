@@ -69,6 +69,19 @@ def todays_mapping(problem: MappingProblem) -> Mapping:
     return Mapping({link.id: link.route or () for link in known})
 
 
+def slots_taken(problem: MappingProblem, mapping: Mapping) -> Counter[str]:
+    """On each fiber."""
+    taken = Counter[str]()
+    for link in problem.links:
+        taken.update(dict.fromkeys(mapping.get(link.id, ()), link.slots or 1))
+    return taken
+
+
+def channels_in_use(problem: MappingProblem, mapping: Mapping) -> set[int]:
+    firsts = mapping.wavelengths or {}
+    return {firsts[k.id] + slot for k in problem.links if k.id in firsts for slot in range(k.slots or 1)}
+
+
 def unrouted(problem: MappingProblem) -> list[str]:
     """The links that need a route, and have none today."""
     return [link.id for link in problem.links if not link.route and problem.needs_route(link)]

@@ -31,7 +31,7 @@ class Result:
         objective: What was made least.
         cost: Its value for these routes.
         lower_bound: No mapping costs less; or None.
-        seconds: The time taken.
+        seconds: The time to the answer. Shortening a proof, and the best effort beside it, come afterwards.
         allow_unavoidable: Whether unavoidable failures were set aside.
         faults: Broken routes and limits, as sentences.
         violations: The failures that split the routers, up to a cap.

@@ -136,6 +136,8 @@ def _read_certificate(content: object) -> Certificate | None:
         *(names(field(content, key, list, []), key) for key in PLACES),
         cause=stored_reason(field(content, "cause", object, None)),
         domains=names(field(content, "domains", list, []), "domains"),
+        apart=names(field(content, "apart", list, []), "apart"),
+        wavelengths=field(content, "wavelengths", object, None) is True,
         overloads=tuple(
             LinkSet(*(names(field(each, key, list, []), key) for key in LinkSet._fields))
             for each in field(content, "overloads", list, [])

@@ -102,6 +102,7 @@ class Link:
         leased: Whether it rides someone else's fiber. It then has no route, and fails alone as a fiber
             does.
         unavailability: The share of the time that it is down on its own account.
+        slots: How many adjacent channels it takes on each fiber; 1 by default.
 
     Examples:
         >>> survmap.Link("l1", "A", "B", route=("f1",), pinned=True).route
@@ -120,6 +121,7 @@ class Link:
     return_metric: float | None = None
     leased: bool = False
     unavailability: float | None = None
+    slots: int | None = None
 
 
 @dataclass(frozen=True, slots=True)

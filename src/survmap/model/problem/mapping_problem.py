@@ -14,7 +14,7 @@ from survmap.model.problem.elements import Additions, Bundle, Demand, Domain, Fi
 from survmap.model.problem.import_log import Account
 
 FORMAT = "survmap-problem"
-VERSION = 4
+VERSION = 5
 
 _UNSTATED = tuple(["link"])  # noqa: C409  Not the same object as a caller's ("link",).
 
@@ -206,6 +206,11 @@ class MappingProblem:
         ]
         return problem.replace(srlgs=(*stated, *found)) if stated else problem
 
+    @property
+    def has_channels(self) -> bool:
+        """Whether some fiber has a limit on its channels."""
+        return any(fiber.channels is not None for fiber in self.fibers)
+
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> "MappingProblem":
         """Build from the content of a problem file."""
@@ -215,6 +220,8 @@ class MappingProblem:
     def to_dict(self) -> dict[str, Any]:
         """The content of a problem file, in the oldest version that holds it."""
         self.account.require(*self.failures)
+        if self.has_channels:
+            self.account.require("slots")
         parts: dict[str, Sequence[Any]] = {
             "nodes": self.nodes,
             "fibers": self.fibers,
@@ -223,9 +230,9 @@ class MappingProblem:
         }
         version = max(2 if self.demands else 1, *map(problem_file.version_of, parts.values()))
         if self.listed_routers or self.bundles or self.caveats:
-            version = 3
+            version = max(version, 3)
         if self.domains or self.down:
-            version = 4
+            version = max(version, 4)
         content: dict[str, Any] = {"format": FORMAT, "version": version, "failures": list(self.failures)}
         if self.caveats:
             content["caveats"] = list(self.caveats)

@@ -14,6 +14,7 @@ from survmap.model.problem.values import (
     as_number,
     as_positive,
     as_share,
+    as_slots,
     as_two_names,
 )
 
@@ -52,6 +53,7 @@ OPTIONAL_FIELDS: dict[type, dict[str, OptionalField]] = {
         "return_metric": OptionalField("traffic", as_positive, version=3),
         "leased": OptionalField(STRUCTURE, as_flag, version=3),
         "unavailability": OptionalField("availability", as_share, version=3),
+        "slots": OptionalField("slots", as_slots, version=5),
     },
     Srlg: {
         "unavailability": OptionalField("availability", as_share),

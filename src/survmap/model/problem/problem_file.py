@@ -67,6 +67,8 @@ def problem_fields(content: Mapping[str, Any]) -> dict[str, Any]:
     with _or_unread(unread):
         fields["caveats"] = checked_caveats(content.get("caveats") or ())
     doubts = [message for purpose, message in unread if purpose == STRUCTURE]
+    if content.get("version", 1) >= 5:
+        Account(unread=tuple(unread)).require("slots")
     ends = {str(part.id) for part in (*fields["nodes"], *fields["routers"])}
     if content.get("version", 1) < 3:
         links = {str(link.id) for link in fields["links"]}

@@ -5,6 +5,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from survmap.model.errors import BadValue, UnknownName, shown, suggestion
+from survmap.model.limits import MOST_SLOTS
 
 LARGEST_NUMBER = 1e9
 
@@ -90,3 +91,10 @@ def as_references(values: object, field: str, noun: str, known: Collection[str])
     if all(type(value) is str and value in known for value in values):
         return tuple(values)
     return tuple(as_reference(value, field, noun, known) for value in values)
+
+
+def as_slots(value: Any, name: str) -> int:
+    slots = as_positive(value, name)
+    if slots is None or slots != int(slots) or slots > MOST_SLOTS:
+        raise BadValue(f"{name} must be a whole number from 1 to {MOST_SLOTS:,}, not {shown(value)}")
+    return int(slots)

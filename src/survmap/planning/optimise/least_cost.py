@@ -9,11 +9,16 @@ from survmap.core.runtime.deadline import TimeUp
 from survmap.core.runtime.shares import SHARES
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.local_search_cost import lower_cost
+from survmap.model.scaling import closed
+from survmap.request import Request
 from survmap.run import Outcome
 
 if TYPE_CHECKING:
     from survmap.exact.bounds.lagrangian import Bound
+    from survmap.planning.optimise.descent import Descent
 
+_WEAK_BOUND = 0.05
+_CONFLICTS = 10_000
 _BOUND_WORK = 25_000  # Rows of the relaxation, summed over its rounds.
 _SMALL_GAP = 0.003  # Worth only a sixth of that.
 _LARGE_HOPS = 20_000
@@ -35,7 +40,26 @@ def least_cost(search: CutSearch, effort: int) -> Outcome:
     if not request.objective.is_sum:
         return Outcome(lower_cost(search, least, effort))
     bound = priced_bound(search.phase(SHARES.bound_in_auto), _BOUND_WORK * effort**2)
-    return Outcome(shortest_near(search, bound, effort), lower_bound=bound.value)
+    found = Outcome(shortest_near(search, bound, effort), lower_bound=bound.value)
+    is_weak = bound.value < request.costs.total(found.routes or ()) * (1 - _WEAK_BOUND / effort)
+    if is_weak and suits_clauses(request):
+        return descent_from(search, found, bound).alone(_CONFLICTS * effort**2)
+    return found
+
+
+def suits_clauses(request: Request) -> bool:
+    return request.costs.additive and request.load_goal is None and request.network.is_small
+
+
+def descent_from(search: CutSearch, incumbent: Outcome, bound: "Bound") -> "Descent":
+    from survmap.exact.bounds.reduced_cost_fixing import corridor_within
+    from survmap.planning.optimise.descent import Descent  # Only a gap waits for CaDiCaL to load.
+
+    request, prices, corridor = search.request, bound.prices, None
+    if prices:
+        slack = request.costs.total(incumbent.routes or ()) - request.costs.step - prices.bound
+        corridor = corridor_within(request, prices, slack)
+    return Descent(search.run, incumbent, search.pool.cuts, corridor)
 
 
 def priced_bound(search: CutSearch, most_work: float) -> "Bound":
@@ -74,10 +98,6 @@ def improved_near(
     search.forget()
     near = lower_cost(search, bound, effort) if search.settle(patience=50) else best
     return min(best, near, key=request.costs.total)
-
-
-def closed(cost: float, bound: float) -> bool:
-    return bound >= cost * (1 - 1e-10)  # Sums of kilometres differ in their last digits.
 
 
 def _best(search: CutSearch) -> Sequence[Route]:

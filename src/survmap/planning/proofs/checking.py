@@ -1,13 +1,14 @@
 """Check a certificate afresh, trusting nothing but its sets of routers."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from survmap.core.failures.cuts import claimed_cuts
 from survmap.core.runtime.deadline import SolverFault, TimeUp
 from survmap.model.answers.certificate import Certificate
 from survmap.model.log import log
 from survmap.model.problem.mapping_problem import MappingProblem
-from survmap.planning.proofs import bottlenecks, load_proofs, structure
+from survmap.planning.proofs import bottlenecks, load_proofs, rings, structure
 from survmap.request import Request
 from survmap.run import Run
 
@@ -34,7 +35,8 @@ def check_certificate(
         forwarding: "ecmp", or "te" for ideal traffic engineering.
 
     Returns:
-        Whether it proves that the problem has no mapping; None if time ran out first, or a solver failed.
+        Whether it proves that the problem has no mapping, or none with wavelengths if it says so.
+        None if time ran out first, or a solver failed.
 
     Raises:
         SurvmapError: A setting is wrong, or the problem lacks the data that it needs.
@@ -54,13 +56,15 @@ def check_certificate(
 def certificate_holds(request: Request, certificate: Certificate) -> bool | None:
     from survmap.exact.cut_generation import satisfy  # Only a proof waits for its solvers to load.
 
-    run, network = Run.of(request), request.network
+    run, network = replace(Run.of(request), with_wavelengths=certificate.wavelengths), request.network
     if (cuts := claimed_cuts(network, certificate)) is None:
         return False
     try:
         if structure.unroutable_link(request) or structure.overloaded_anyway(request):
             return True
         if certificate.bottleneck and bottlenecks.bottleneck_holds(run, certificate):
+            return True
+        if certificate.apart and rings.ring_holds(run, certificate):
             return True
         overloads = load_proofs.checked_overloads(run, certificate.overloads)
         if overloads is None:

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from survmap.core.domains import DomainGraph
 from survmap.core.failures.cuts import Cut, as_claims
 from survmap.core.limits import CHANNELS, LIMITS, MIN_LINKS, PINS, REACH
+from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import SolverFault, TimeUp
 from survmap.core.verifier import failure_of
 from survmap.heuristics.search.cut_search import CutSearch
@@ -24,21 +24,23 @@ from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.reasons import Reason
 from survmap.objectives.hops import Hops
 from survmap.planning.proofs import structure, witnesses
-from survmap.run import Run
 
 _MOST_SUSPECTS = 6
+_LEAST_WORK = 400
 
 
 def certify(search: CutSearch, refuted: list[int], with_channels: bool, shrink: bool) -> Certificate:
-    """The certificate for these cuts of the pool, given heaviest first. `shrink` seeks the simplest."""
-    cause = _Cause(search, refuted, with_channels)
+    """The certificate for these cuts of the pool, given heaviest first.
+
+    `shrink` seeks the simplest, with about as much work as the run has done so far.
+    """
+    found, cause = search.run.found, _Cause(search, refuted, with_channels)
+    found.answered_at = clock.monotonic()
     if not shrink:
         return cause.certificate()
     try:
-        cause = _Cause(search, *witnesses.shrunk(search, refuted, with_channels))
-        with suppress(TimeUp):
-            if certificate := structure.too_few_fibers(search.request, cause.cuts, search.run.deadline):
-                return certificate
+        with found.work.at_most(max(found.work.done, _LEAST_WORK)), suppress(TimeUp):
+            cause = _Cause(search, *witnesses.shrunk(search, refuted, with_channels))
             cause.simplify()
     except SolverFault as fault:
         log.warning("the proof was left long, as the solver failed: %s", fault)
@@ -89,14 +91,8 @@ class _Cause:
     def _relax(self, problem: MappingProblem) -> bool:
         """Take this easier problem, if the cuts are a proof even so."""
         search = self._search
-        easier = replace(
-            self._request,
-            problem=problem,
-            failures=problem.failures,
-            objective=Hops(),
-            deadline=search.run.deadline,
-        )
-        routes = witnesses.witness(Run.of(easier), self.cuts, search.pool.routes, easier.network.has_channels)
+        easier = search.run.asking(problem=problem, failures=problem.failures, objective=Hops())
+        routes = witnesses.witness(easier, self.cuts, search.pool.routes, easier.request.network.has_channels)
         if routes is not None:
             return False
         self._problem = problem

@@ -1,31 +1,27 @@
 """Proofs of infeasibility that need no model."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import combinations, islice, product
+from collections.abc import Iterable
 
-import igraph
 import numpy as np
 
 from survmap.core.failures.cuts import Cut, as_claims
 from survmap.core.failures.outages import Outages
 from survmap.core.failures.table import NOTHING_FAILED
+from survmap.core.graphs import without_edges
 from survmap.core.network import Network
-from survmap.core.runtime.deadline import Deadline
 from survmap.core.verifier import failure_of
 from survmap.heuristics.search.cut_pool import CutPool
 from survmap.model import wording
 from survmap.model.answers.certificate import Certificate
-from survmap.model.errors import counted, listed
+from survmap.model.errors import counted
 from survmap.model.failure import Violation, worst_first
 from survmap.model.reasons import Reason
 from survmap.request import Request
 
-_MOST_FLOWS = 100
-
 
 def unroutable_link(request: Request) -> Certificate | None:
-    """A link that has no route at all, or none within its reach."""
+    """A link that has no route at all, none within its reach, or none that is wide enough."""
     network = request.network
     for number, (link, route) in enumerate(zip(network.problem.links, request.start, strict=True)):
         if not route and network.needs_route[number]:
@@ -39,6 +35,33 @@ def unroutable_link(request: Request) -> Certificate | None:
                 links=(link.id,),
                 cause=Reason.OUT_OF_REACH,
             )
+    return _too_wide_link(network) if network.has_channels else None
+
+
+def _too_wide_link(network: Network) -> Certificate | None:
+    for slots in sorted(set(network.slots)):
+        if not len(narrow := np.flatnonzero(network.channels < slots)):
+            continue
+        side = np.array(without_edges(network.plant, narrow.tolist()).connected_components().membership)
+        for number, (source, target) in enumerate(network.link_nodes):
+            if (
+                network.slots[number] == slots
+                and network.needs_route[number]
+                and side[source] != side[target]
+            ):
+                link, leaving = (
+                    network.problem.links[number],
+                    (side[network.fiber_array] == side[source]).sum(1) == 1,
+                )
+                fibers = [network.problem.fibers[fiber] for fiber in np.flatnonzero(leaving).tolist()]
+                return Certificate(
+                    f"Link {wording.edge(link)} takes {counted(slots, 'channel')}, and each of its routes "
+                    f"has a fiber with fewer: {wording.edges('fiber', fibers)}.",
+                    (),
+                    fibers=tuple(fiber.id for fiber in fibers),
+                    links=(link.id,),
+                    cause=Reason.TOO_FEW_CHANNELS,
+                )
     return None
 
 
@@ -176,49 +199,3 @@ def too_few_links(request: Request, cut: Cut) -> Certificate:
         links=tuple(link.id for link in links),
         cause=Reason.TOO_FEW_LINKS,
     )
-
-
-def too_few_fibers(request: Request, cuts: Sequence[Cut], deadline: Deadline) -> Certificate | None:
-    """Links of which no two may share a fiber, and a place where they have fewer fibers than that."""
-    network, problem = request.network, request.problem
-    pairs = [c.links for c in cuts if len(c.links) == 2 and all(network.needs_route[k] for k in c.links)]
-    in_series = igraph.Graph(network.link_count, pairs)
-    chains = [chain for chain in in_series.connected_components() if len(chain) > 2]
-    trials = (
-        (links, turned)
-        for size in range(3, max(map(len, chains), default=0) + 1)
-        for chain in chains
-        for links in combinations(chain, size)
-        for turned in product((False, True), repeat=size - 1)
-    )
-    for links, turned in islice(trials, _MOST_FLOWS):
-        deadline.check()
-        ends = [
-            network.link_nodes[k][:: -1 if turn else 1]
-            for k, turn in zip(links, (False, *turned), strict=True)
-        ]
-        fibers, sites = _least_cut(network, *zip(*ends, strict=True))
-        if 0 < len(fibers) < len(links) and all(request.table.stranded(f).isdisjoint(links) for f in fibers):
-            crossing, few = [problem.links[k] for k in links], [problem.fibers[f] for f in fibers]
-            return Certificate(
-                f"{wording.capital(wording.edges('link', crossing))} all have to leave the part of the plant "
-                f"with {listed(network.node_names(sites), 4)}, and only {wording.edges('fiber', few)} lead "
-                "out of it. So two of these links share a fiber, and losing any two of them splits "
-                f"{'a domain' if problem.domains else 'the routers'}.",
-                **as_claims(network, cuts),
-                fibers=tuple(fiber.id for fiber in few),
-                links=tuple(link.id for link in crossing),
-                cause=Reason.TOO_FEW_FIBERS,
-            )
-    return None
-
-
-def _least_cut(network: Network, near: Sequence[int], far: Sequence[int]) -> tuple[list[int], list[int]]:
-    """The fewest fibers that part these nodes from those, and the smaller side."""
-    if not set(near).isdisjoint(far):
-        return [], []
-    source, sink = network.node_count, network.node_count + 1
-    ties = [*((source, node) for node in near), *((sink, node) for node in far)]
-    graph = igraph.Graph(sink + 1, [*network.fiber_ends, *ties])
-    cut = graph.st_mincut(source, sink, [1] * network.fiber_count + [network.fiber_count + 1] * len(ties))
-    return sorted(cut.cut), [node for node in min(cut.partition, key=len) if node < source]

@@ -33,6 +33,8 @@ def witness(
 
 def shrunk(search: CutSearch, refuted: list[int], with_channels: bool) -> tuple[list[int], bool]:
     """Cuts of which none can be dropped, time allowing, and whether their proof needs the channel limits."""
+    from survmap.exact.by_clauses import ever_fewer_cuts
+
     run, pool = search.run, search.pool
     request = run.request
     limited = request.network.has_channels
@@ -48,11 +50,15 @@ def shrunk(search: CutSearch, refuted: list[int], with_channels: bool) -> tuple[
             for number in sorted(thin, key=lambda n: len(pool.cuts[n].routers))[:_MOST_TRIED_ALONE]:
                 if still_refuted([number], False):
                     return [number], False
+        if not with_channels:
+            for cuts in ever_fewer_cuts(run, [pool.cuts[n] for n in refuted], pool.routes):
+                refuted = pool.numbers_of(cuts)
+            return refuted, False
         # The lightest go a quarter at a time while that works, and then one at a time.
-        while len(refuted) >= 8 and still_refuted(fewer := refuted[: -(len(refuted) // 4)], limited):
-            refuted, with_channels = fewer, limited
+        while len(refuted) >= 8 and still_refuted(fewer := refuted[: -(len(refuted) // 4)], True):
+            refuted = fewer
         for cut in reversed(refuted):
-            if still_refuted(fewer := [other for other in refuted if other != cut], limited):
-                refuted, with_channels = fewer, limited
-        with_channels = with_channels and not still_refuted(refuted, False)
+            if still_refuted(fewer := [other for other in refuted if other != cut], True):
+                refuted = fewer
+        with_channels = not still_refuted(refuted, False)
     return refuted, with_channels

@@ -99,11 +99,11 @@ def _routes_for_a_member(grown: Request, routes: Sequence[Route], members: Seque
     if not network.needs_route[new]:
         yield ()
         return
-    is_full = network.lightpath_counts(network.with_returns(routes, today=False)) >= network.channels
+    taken = network.channels_taken(network.with_returns([*routes, ()], today=False))
+    is_full = taken + network.slots[new] > network.channels
     detour = grown.finder.unit * network.node_count
-    apart = grown.finder.find(
-        new, detour * (network.lightpath_counts([routes[k] for k in old]) + is_full * detour * len(old))
-    )
+    shared = np.bincount([fiber for k in old for fiber in routes[k]], minlength=network.fiber_count)
+    apart = grown.finder.find(new, detour * (shared + is_full * detour * len(old)))
     theirs = (routes[k][:: 1 if network.link_routers[k] == network.link_routers[new] else -1] for k in old)
     for route in (apart, *theirs):
         if (

@@ -208,7 +208,7 @@ def _add_links(request: Request, started: float) -> Repair:
         run = Run.of(replace(trial.run(trial.added).request, deadline=Deadline()))
     if trial.added and len(problem.domains) > 1 and outcome.routes:
         run = Run.of(without_idle_members(run.request, outcome.routes, len(problem.links)))
-    result = answer(run, "auto", outcome, wavelengths=False, started=started)
+    result = answer(run, "auto", outcome, started=started)
     repaired = run.request.problem
     added = tuple(repaired.links[len(problem.links) :])
     return _with_result(Repair(result.status, repaired, added, needs.lower_bound), result)

@@ -71,7 +71,7 @@ def upgraded(request: Request, old: int, mapped: Mapping, step: float) -> Upgrad
     ]
     run = Run.of(replace(request, problem=problem.replace(links=sized), limit=load_limit))
     routes = without_idle_moves(run.within(load_limit).phase(SHARES.taking_back_idle_moves), routes)
-    result = answer(run, "auto", Outcome(routes), wavelengths=False, started=clock.monotonic())
+    result = answer(run, "auto", Outcome(routes), started=clock.monotonic())
     links = [k if k.pinned else replace(k, route=result.mapping[k.id], return_route=None) for k in sized]
     more[old:] = [link.capacity_gbps or 0 for link in sized[old:]]
     bought = {link.id: gbps for link, gbps in zip(links, more, strict=True) if gbps}

@@ -6,6 +6,7 @@ from typing import Any
 
 from survmap.analysis.availability import Downtime
 from survmap.model import wording
+from survmap.model.answers.mapping import slots_taken
 from survmap.model.errors import counted, listed
 from survmap.model.failure import worst_first
 from survmap.report import summary
@@ -219,6 +220,7 @@ def import_log(plan: Plan) -> str:
 def inventory(plan: Plan, tables: Tables) -> str:
     problem, mapping, ways = plan.problem, plan.mapping, Ways(plan.problem)
     channels, carried = mapping.wavelengths or {}, mapping.loads()
+    taken = slots_taken(problem, mapping)
     work = {"new": plan.changes.builds, "first route": plan.changes.first_routes, "moved": plan.changes.moves}
     change = {lightpath.link.id: kind for kind, lightpaths in work.items() for lightpath in lightpaths}
     bundle_of = {link: bundle.id for bundle in problem.bundles for link in bundle.links}
@@ -230,15 +232,24 @@ def inventory(plan: Plan, tables: Tables) -> str:
             max(len(way.sites) - 1, 0),
             way.km,
             channels.get(k.id),
+            k.slots,
             bundle_of.get(k.id),
             change.get(k.id),
         ]
         for k in problem.links
         for way in [ways.of(k, mapping.get(k.id))]
     ]
+    is_flexible = taken != carried
     fibers = [
-        [tables.choice("fiber", f.id), wording.edge(f), carried[f.id], f.channels, f.length_km]
-        for f in sorted(problem.fibers, key=lambda fiber: -carried[fiber.id])
+        [
+            tables.choice("fiber", f.id),
+            wording.edge(f),
+            carried[f.id],
+            taken[f.id] if is_flexible else None,
+            f.channels,
+            f.length_km,
+        ]
+        for f in sorted(problem.fibers, key=lambda fiber: -taken[fiber.id])
     ]
     return section(
         "inventory",
@@ -246,9 +257,14 @@ def inventory(plan: Plan, tables: Tables) -> str:
         tables.add(
             "routes",
             wording.capital(plan.routes_name),
-            ["Link", "Route", "Hops|count", "km|km", "Channel|count", "Bundle", "Change"],
+            ["Link", "Route", "Hops|count", "km|km", "Channel|count", "Slots|count", "Bundle", "Change"],
             routes,
         ),
-        tables.add("loads", "Fibers", ["Fiber", "Lightpaths|count", "Channels|count", "km|km"], fibers),
+        tables.add(
+            "loads",
+            "Fibers",
+            ["Fiber", "Lightpaths|count", "Slots taken|count", "Channels|count", "km|km"],
+            fibers,
+        ),
         kind="screen",
     )

@@ -140,6 +140,10 @@ def _amount(cell: Any, unit: Any, worth: float, mark: str | None, quantity: Quan
         raise BadValue(f"the {quantity.name} is negative: {number:g}")
     if quantity.whole and number % 1:
         raise BadValue(f"the {quantity.name} must be a whole number, not {number:g}")
+    if quantity.within and not quantity.within[0] <= number <= quantity.within[1]:
+        raise BadValue(
+            "the {} must be from {:,} to {:,}, not {:g}".format(quantity.name, *quantity.within, number)
+        )
     if quantity.whole:
         return int(number)
     return float(number) if worth == 1 else float(f"{number * worth:.13g}")
