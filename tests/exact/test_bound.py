@@ -102,7 +102,7 @@ def test_flows_refute_only_what_cannot_be_routed_within_the_channels():
         problem = problem.replace(
             fibers=[dataclasses.replace(f, channels=channels[f.id]) for f in problem.fibers]
         )
-        if certificate := bottlenecks.from_flows(Run.of(request_for(problem))):
+        if certificate := refuted_by_flows(problem):
             refuted += 1
             assert survmap.check_certificate(problem, certificate)
             for routes in itertools.product(*(Oracle(problem).choices(link) for link in problem.links)):
@@ -115,5 +115,10 @@ def test_channels_can_be_too_few_though_no_cut_of_the_plant_shows_it():
     """K(2,3), with a link between each two nodes of one side: four links of two hops on six fibers."""
     plant = MappingProblem.from_edges(pairs("AX AY AZ BX BY BZ"), pairs("AB XY YZ ZX"))
     problem = plant.replace(fibers=[dataclasses.replace(fiber, channels=1) for fiber in plant.fibers])
-    certificate = bottlenecks.from_flows(Run.of(request_for(problem)))
+    certificate = refuted_by_flows(problem)
     assert "need 8 channels" in certificate.reason and "only 6" in certificate.reason
+
+
+def refuted_by_flows(problem):
+    run = Run.of(request_for(problem))
+    return bottlenecks.too_few_channels(run, bottlenecks.from_flows(run))

@@ -18,6 +18,7 @@ LINKS = r"((?:l\d \(n\d–n\d\)(?:, | and )?)+)"
 FIBERS = r"((?:f\d \(n\d–n\d\)(?:, )?)+)"
 SITES = r"((?:n\d(?:, )?)+)"
 NEEDLESS = r"(, where other routes would keep one up)?"
+HEAVIER = r"(?: Both counts take (.*)\.)?"
 LIMITS = r"(?: The (obstacle is|limits are) (.*)\.)?"
 
 
@@ -137,15 +138,21 @@ def too_few_links(problem, lenient, routers, count, links):
     assert not can_be_kept(with_only(problem, None), [routers], cuts, lenient)
 
 
-def narrow(problem, lenient, links, sites, fibers):
+def ring(problem, lenient, links, *counts):
     links = [k for k in problem.links if k.id in ids("l", links)]
-    sites, fibers = ids("n", sites), ids("f", fibers)
-    assert set(fibers) == {f.id for f in problem.fibers if (f.source in sites) != (f.target in sites)}
-    assert len(fibers) < len(links) and {k.id for k in links} <= leaving(problem, sites)
     for two in itertools.combinations(links, 2):
         rest = nx.MultiGraph((k.source, k.target) for k in problem.links if k not in two)
         rest.add_nodes_from(problem.routers)
         assert not nx.has_path(rest, two[0].source, two[0].target)
+    fibers = [dataclasses.replace(fiber, channels=1) for fiber in problem.fibers]
+    bottleneck(problem.replace(links=links, fibers=fibers), lenient, *counts)
+
+
+def too_wide(problem, lenient, link, slots, fibers):
+    (link,) = [k for k in problem.links if k.id in ids("l", link)]
+    narrow = {f.id for f in problem.fibers if f.id in ids("f", fibers) and f.channels < link.slots}
+    assert link.slots == int(slots) and narrow == set(ids("f", fibers))
+    assert all(narrow.intersection(route) for route in Oracle(problem).choices(link))
 
 
 def sets_of_routers(problem, lenient, sets, links, within, failure, needless, lead, limits):
@@ -195,8 +202,10 @@ KINDS = {
     r"by (\d+) other unavoidable failures?\.)?",
     too_few_links: rf"Routers? {SITES} ha(?:s|ve) only (one|two) IP links? to the rest: {LINKS}\. One cut on "
     r"(?:it|each) is enough, whatever the routes, so another IP link is needed\.",
-    narrow: rf"Links {LINKS} all have to leave the part of the plant with {SITES}, and only fibers {FIBERS} "
-    r"lead out of it\. So two of these links share a fiber, and losing any two of them splits the routers\.",
+    ring: rf"Losing any two of links {LINKS} splits the routers, so no two may share a fiber\. Whatever "
+    rf"their routes, they need (\d+) places on fibers? {FIBERS}, where there are only (\d+)\.{HEAVIER}",
+    too_wide: rf"Link {LINKS} takes (\d+) channels, and each of its routes has a fiber with fewer: fibers? "
+    rf"{FIBERS}\.",
     one_set: rf"Nothing but links? {LINKS} joins routers? {SITES} to the rest\. However they are routed"
     rf"( within the limits)?, (.*) takes them all down{NEEDLESS}\.{LIMITS}",
     sharing: rf"Nothing but links {LINKS} joins routers? {SITES} to the rest\. However they are routed"
@@ -206,7 +215,7 @@ KINDS = {
     rf"{NEEDLESS}\.{LIMITS}",
     unroutable: rf"The links cannot all be routed within the limits, even unprotected\.{LIMITS}",
     bottleneck: rf"Whatever their routes, the links need (\d+) channels? on fibers? {FIBERS}, where there "
-    r"(?:are|is) only (\d+)\.(?: Both counts take (.*)\.)?",
+    rf"(?:are|is) only (\d+)\.{HEAVIER}",
 }
 
 
@@ -217,7 +226,8 @@ CAUSES = {
     unlinked: Reason.NOT_CONNECTED,
     unavoidable: Reason.UNAVOIDABLE_FAILURE,
     too_few_links: Reason.TOO_FEW_LINKS,
-    narrow: Reason.TOO_FEW_FIBERS,
+    ring: Reason.TOO_FEW_FIBERS,
+    too_wide: Reason.TOO_FEW_CHANNELS,
     unroutable: Reason.TOO_FEW_CHANNELS,
     bottleneck: Reason.TOO_FEW_CHANNELS,
 }
@@ -271,9 +281,9 @@ def test_every_sentence_is_true_and_every_kind_is_met():
     square = MappingProblem.from_edges(
         [("n0", "n1"), ("n1", "n2"), ("n2", "n3"), ("n3", "n0")], [("n0", "n2"), ("n1", "n3")]
     )
-    met.add(
-        checked_kind(square.replace(fibers=[dataclasses.replace(f, channels=1) for f in square.fibers]), True)
-    )
+    square = square.replace(fibers=[dataclasses.replace(fiber, channels=1) for fiber in square.fibers])
+    met.add(checked_kind(square, True))
+    met.add(checked_kind(square.replace(links=[dataclasses.replace(square.links[0], slots=2)]), True))
     assert met - {None} == set(KINDS)
 
 

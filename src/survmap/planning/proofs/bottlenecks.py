@@ -67,9 +67,7 @@ def shortage_words(run: Run, weights: np.ndarray, who: str, noun: str) -> str:
     def named(chosen: np.ndarray) -> str:
         return wording.edges("fiber", [fibers[fiber] for fiber in np.flatnonzero(chosen).tolist()], 8)
 
-    place = f"{'on' if noun == 'channel' else 'among'} {named(weights > 0)}"
-    if weights.all() and len(fibers) > 8:
-        place = "in the whole plant"
+    place = "in the whole plant" if weights.all() and len(fibers) > 8 else f"on {named(weights > 0)}"
     need = f"{who} need {counted(needed, noun)} {place}"
     sentence = f"Whatever their routes, {need}, where there are only {available:,}."
     heavier = [weight for weight in np.unique(weights)[::-1] if weight > 1]

@@ -4,14 +4,17 @@ import random
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import igraph
 import numpy as np
 
 from survmap.core.connectivity import cut_labels
 from survmap.core.domains import DomainGraph
+from survmap.core.failures.cuts import Cut, as_claims
 from survmap.core.graphs import without_edges
 from survmap.core.network import Network
+from survmap.core.routing import RouteFinder
 from survmap.model import wording
 from survmap.model.answers.certificate import Certificate
 from survmap.model.problem.elements import Link
@@ -28,28 +31,37 @@ _MOST_RINGS = 8
 def too_few_fibers(run: Run, suspects: set[int]) -> Certificate | None:
     """Of the rings that have one of these links, one that needs more fibers than there are."""
     network = run.request.network
-    rings = [ring for domain in network.domains for ring in _rings(network, domain) if suspects & set(ring)]
-    for ring in sorted(rings, key=len, reverse=True)[:_MOST_RINGS]:
+    rings = [(ring, d) for d in network.domains for ring in _rings(network, d) if suspects.intersection(ring)]
+    for ring, domain in sorted(rings, key=lambda entry: -len(entry[0]))[:_MOST_RINGS]:
         apart = _one_link_a_fiber(run, ring)
         everywhere = (apart.request.network.channels == 1).astype(float)
-        weights = bottlenecks.too_few(apart, [everywhere])
-        if (
-            weights is not None
-            or (weights := bottlenecks.too_few(apart, bottlenecks.from_flows(apart))) is not None
-        ):
-            return _certificate(apart, weights, "a domain" if network.problem.domains else "the routers")
+        weights = bottlenecks.too_few(apart, chain([everywhere], bottlenecks.from_flows(apart)))
+        if weights is not None:
+            return _certificate(run, domain, _those_that_count(apart, ring, weights), weights)
     return None
 
 
-def _certificate(apart: Run, weights: np.ndarray, whole: str) -> Certificate:
-    links = apart.request.problem.links
+def _those_that_count(apart: Run, ring: Sequence[int], weights: np.ndarray) -> list[int]:
+    cheapest = RouteFinder(apart.request.network, weights).cheapest(apart.deadline)
+    return [link for link, route in zip(ring, cheapest, strict=True) if weights[list(route)].any()]
+
+
+def _certificate(run: Run, domain: DomainGraph, ring: Sequence[int], weights: np.ndarray) -> Certificate:
+    """Its cuts are the stretches between the links. Only a new link from one to another can help."""
+    network, apart = run.request.network, _one_link_a_fiber(run, ring)
+    links, pieces = (
+        apart.request.problem.links,
+        domain.pieces([*network.stranded, *ring], network.baseline.routers),
+    )
+    cuts = [Cut.around(network, domain, piece) for piece in pieces if domain.exits.isdisjoint(piece)]
     words = (
-        f"Losing any two of {wording.edges('link', links)} splits {whole}, so no two may share a fiber. "
-        f"{bottlenecks.shortage_words(apart, weights, 'they', 'fiber')}"
+        f"Losing any two of {wording.edges('link', links)} splits the routers{wording.in_domain(domain.id)}, "
+        f"so no two may share a fiber. {bottlenecks.shortage_words(apart, weights, 'they', 'place')}"
     )
     ids = tuple(link.id for link in links)
     return replace(
         bottlenecks.certificate_of(apart, weights),
+        **as_claims(network, [cut for cut in cuts if cut.links]),
         reason=words,
         apart=ids,
         links=ids,
