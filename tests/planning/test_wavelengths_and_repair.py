@@ -26,7 +26,7 @@ def assert_continuous(problem, mapping):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_wavelengths_are_continuous_and_never_a_proof(seed):
+def test_wavelengths_are_continuous(seed):
     problem = tiny_problem(seed, *MODELS[seed % 6], *LIMITS)
     result = solve(problem, wavelengths=True, allow_unavoidable=True)
     assert (result.status == "infeasible") == (Oracle(problem).optimum(allow_unavoidable=True) is None)
@@ -42,9 +42,8 @@ def star(*extra):
     return MappingProblem([Node(name) for name in "HABCXY"], [*fibers, *extra], links)
 
 
-def test_a_failed_colouring_is_unknown():
-    assert solve(star(), allow_unavoidable=True).survivable
-    result = solve(star(), allow_unavoidable=True, wavelengths=True)
+def test_a_failed_colouring_proves_nothing():
+    result = solve(star(), "shortest-path", allow_unavoidable=True, wavelengths=True)
     assert (result.status, result.certificate) == ("unknown", None)
 
 

@@ -55,9 +55,17 @@ class FewestChannels:
         has_numbers = outcome.wavelengths is not None or not self._run.request.wavelengths
         return has_numbers and not (outcome.certificate or outcome.reason or outcome.routes is None)
 
-    def _count(self) -> int:
-        solved = self._run.solved(self.best.routes or (), wavelengths=self.best.wavelengths)
+    def _count(self, outcome: Outcome | None = None) -> int:
+        """By default, of the best."""
+        outcome = outcome or self.best
+        solved = self._run.solved(outcome.routes or (), wavelengths=outcome.wavelengths)
         return int(self._run.request.objective.cost(solved) or 0)
+
+    def _takes(self, found: Outcome, channels: int) -> bool:
+        """As the best, if it is a mapping within these channels. A pinned link's way back may need more."""
+        if is_within := self._is_mapping(found) and self._count(found) <= channels:
+            self.best = found
+        return is_within
 
     def _raise_bound(self, channels: float) -> None:
         found = self._run.found
@@ -82,11 +90,8 @@ class FewestChannels:
         """The survivable routes of its pool, within the limit on loads and with wavelengths."""
         loads = LoadGoal(search, self._effort, complete=is_complete and self._is_exact)
         if (within := loads.meet()) is None:
-            return (
-                loads.outcome()
-                if loads.certificate
-                else replace(loads.outcome(), reason=loads.outcome().reason or TimeUp.reason)
-            )
+            missed = loads.outcome()
+            return missed if missed.certificate or missed.reason else replace(missed, reason=TimeUp.reason)
         found = lower_objective(within, self._effort) if shorten else Outcome(list(within.pool.routes))
         if not search.request.wavelengths:
             return found
@@ -102,9 +107,7 @@ class FewestChannels:
             log.info("channels: %d found, at least %d needed", self._count(), run.found.channel_bound)
             search = CutSearch.from_routes(self._with_at_most(run, channels), self.best.routes or ())
             found = self._finished(search, False) if search.settle(_PATIENCE * self._effort) else Outcome()
-            if self._is_mapping(found):
-                self.best = found
-            else:
+            if not self._takes(found, channels):
                 least = channels + self._unit
 
     def _decided(self, run: Run) -> bool:
@@ -118,15 +121,14 @@ class FewestChannels:
         )
         if found.certificate:
             self._raise_bound(channels + 1)
-        elif self._is_mapping(found):
-            self.best = found
-        return bool(found.certificate) or self.best is found
+        return bool(found.certificate) or self._takes(found, channels)
 
     def _shorten(self) -> None:
         run, routes = self._with_at_most(self._run, self._count()), self.best.routes or ()
         search, cost = CutSearch.from_routes(run, routes), run.request.costs.total
-        if search.passes_sweep() and self._is_mapping(found := self._finished(search, False, shorten=True)):
-            self.best = found if cost(found.routes or ()) < cost(routes) else self.best
+        found = self._finished(search, False, shorten=True) if search.passes_sweep() else self.best
+        if cost(found.routes or ()) < cost(routes):
+            self._takes(found, self._count())
 
 
 class _Short(Objective):
