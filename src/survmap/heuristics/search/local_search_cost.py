@@ -43,6 +43,37 @@ def lower_cost(search: CutSearch, lower_bound: float, effort: int) -> list[Route
     return best
 
 
+def with_shortcuts(search: CutSearch, routes: list[Route]) -> list[Route]:
+    """Under ECMP a link may have to share a fiber with another. No shortest path shows that."""
+    pool, best = search.pool, list(routes)
+    with suppress(TimeUp):
+        pool.adopt(best)
+        for link in [link for link in range(len(best)) if _is_detour(search, link)]:
+            for route in _shortcuts(search, link):
+                _check_time(search)
+                pool.move(link, route)
+                if pool.holds and search.passes_sweep():
+                    best[link] = route
+                    break
+                pool.move(link, best[link])
+    return best
+
+
+def _shortcuts(search: CutSearch, link: int) -> list[Route]:
+    """The link's route with a stretch replaced by one fiber, the shortest first."""
+    network, route = search.request.network, search.pool.routes[link]
+    nodes = [network.link_nodes[link][0]]
+    for fiber in route:
+        nodes.append(sum(network.fiber_ends[fiber]) - nodes[-1])
+    place, found = {node: number for number, node in enumerate(nodes)}, []
+    for fiber, ends in enumerate(network.fiber_ends):
+        first, last = sorted(place.get(end, -1) for end in ends)
+        if 0 <= first < last - 1:
+            found.append((*route[:first], fiber, *route[last:]))
+    allows = network.choices(link).allows
+    return sorted((new for new in found if allows(new) and network.within_reach(link, new)), key=len)
+
+
 def with_restarts(search: CutSearch, best: list[Route], lower_bound: float, effort: int) -> list[Route]:
     """Start afresh a few times: which links move first decides much of how many must."""
     request = search.request

@@ -13,7 +13,7 @@ from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.runtime.shares import SHARES
 from survmap.core.traffic.ideal import is_practical
 from survmap.heuristics.search.cut_search import CutSearch
-from survmap.heuristics.search.local_search_cost import lower_cost, with_restarts
+from survmap.heuristics.search.local_search_cost import lower_cost, with_restarts, with_shortcuts
 from survmap.planning.optimise.move_sets import MoveSets, TooMany, meeting
 from survmap.request import Request
 from survmap.run import Outcome
@@ -41,7 +41,7 @@ def fewest_moves(search: CutSearch, effort: int) -> Outcome:
                 continue
             search.pool.adopt(routes)
             if search.passes_sweep():
-                best = lower_cost(search, 0, effort)
+                best = with_shortcuts(search, lower_cost(search, 0, effort))
             break
     return Outcome(with_restarts(search, best, bound, effort), lower_bound=bound)
 
