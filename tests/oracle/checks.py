@@ -359,7 +359,9 @@ def _one_link_will_do(problem, lenient):
             else domain
             for domain in problem.domains
         ]
-        return problem.replace(links=[Link("extra", *ends), *problem.links], domains=domains)
+        slots = min((k.slots or 1 for k in problem.links if problem.needs_route(k)), default=1)
+        extra = Link("extra", *ends, slots=slots if slots > 1 else None)
+        return problem.replace(links=[extra, *problem.links], domains=domains)
 
     options = [problem, *map(with_link, itertools.combinations(problem.routers, 2))]
     return any(Oracle(option).has_mapping(lenient) for option in options)

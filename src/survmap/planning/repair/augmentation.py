@@ -30,8 +30,10 @@ class Augmentation:
     def run(self, added: list[Pair], attempt: int = 0, reach: Sequence[float] = ()) -> Run:
         problem = self.network.problem
         ids = free_ids("new", problem.links)
+        narrowest = min((link.slots or 1 for link in problem.links if problem.needs_route(link)), default=1)
+        routers, slots = problem.routers, narrowest if narrowest > 1 else None
         links = [
-            Link(next(ids), problem.routers[a], problem.routers[b], reach[number] if reach else None)
+            Link(next(ids), routers[a], routers[b], reach[number] if reach else None, slots=slots)
             for number, (a, b) in enumerate(added)
         ]
         record = problem.added.plus(links=[link.id for link in links])
