@@ -131,7 +131,7 @@ class Advice:
     def _after_proof(self, judged: Judgement) -> list[Step]:
         certificate, verdict = judged.certificate, judged.verdict
         assert certificate is not None
-        if certificate.cuts and not certificate.overloads:
+        if certificate.cuts and not (certificate.overloads or certificate.wavelengths):
             unavoidable = verdict.unavoidable_count and not verdict.allow_unavoidable
             steps = self._against_unavoidable(verdict.violations, allowed=False) if unavoidable else []
             return steps or [Step("to add the IP links that are missing", self.command("repair"))]
