@@ -67,7 +67,7 @@ def test_verify_takes_the_flag_and_the_failures_from_the_result(run, spur):
         ('"srlgs": []', '"srlgs": [{"id": "s", "fibers": ["f9"]}]', "unknown fiber 'f9'"),
         ('"id": "f1"', '"id": "f0"', "repeated id"),
         ('"id": "f1"', '"id": "f1", "length_km": -3', "negative"),
-        ('"version": 1', '"version": 5', "newer"),
+        ('"version": 1', '"version": 6', "newer"),
         ('"srlgs": []', '"srlgs": ' + "[" * 10**5 + "]" * 10**5, "nested too deeply"),
     ],
     ids=range(7),

@@ -76,6 +76,7 @@ def test_files_round_trip(seed, tmp_path):
         ("problem-v2.json", survmap.load_problem),
         ("problem-v3.json", survmap.load_problem),
         ("problem-v4.json", survmap.load_problem),
+        ("problem-v5.json", survmap.load_problem),
         ("result-v1.json", survmap.load_result),
         ("result-infeasible-v1.json", survmap.load_result),
     ],
