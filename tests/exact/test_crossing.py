@@ -93,6 +93,7 @@ def test_exact_finds_the_optimum_however_the_plant_is_drawn(monkeypatch, how):
     drawings = []
     draw = crossing.drawing
     monkeypatch.setattr(crossing, "drawing", lambda *given: drawings.append(draw(*given)) or drawings[-1])
+    monkeypatch.setattr("survmap.planning.programs.suits_clauses", lambda _: False)
     for seed in range(12):
         problem = survmap.generate(
             "lattice", nodes=25, f=0.05, routers=5, degree=2, failures=["node"], seed=seed
