@@ -10,6 +10,7 @@ import json
 import lzma
 import tempfile
 from collections.abc import Iterator
+from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
@@ -82,6 +83,24 @@ def domains() -> Iterator[Recipe]:
         yield f"lattice{nodes}-content-double", recipe("lattice", 4, **settings)
 
 
+def dense() -> Iterator[Recipe]:
+    """Small problems on plants that are not planar, where the linear relaxation says little."""
+    for nodes, size in [(12, 4), (14, 4), (14, 5), (16, 4), (16, 5), (20, 4), (20, 5), (24, 5), (30, 4)]:
+        settings = {"nodes": nodes, "logical": "regular", "groups": 2 * nodes, "group_size": size}
+        for number, seed in enumerate(islice(_seeds_with_no_unavoidable_failure(settings), 2), 1):
+            yield f"groups{nodes}x{size}-{number}", recipe("regular", 3, seed, **settings)
+    for nodes, routers in [(12, 12), (20, 20), (32, 32), (40, 40), (30, 14), (40, 18)]:
+        yield f"ring{routers}-on{nodes}", recipe("regular", 2, nodes=nodes, routers=routers, logical="ring")
+    for nodes in (20, 24, 28, 32, 36, 40):
+        yield f"sparse{nodes}", recipe("regular", 2.6, nodes=nodes, plant_degree=3)
+
+
+def _seeds_with_no_unavoidable_failure(settings: dict[str, Any]) -> Iterator[int]:
+    for seed in count(1):
+        if not solve(generate(**recipe("regular", 3, seed, **settings)), "shortest-path").unavoidable_count:
+            yield seed
+
+
 def recipe(physical: str, degree: float, seed: int = 1, **settings: Any) -> dict[str, Any]:
     return {"physical": physical, "logical": "random", "degree": degree, "seed": seed, **settings}
 
@@ -128,14 +147,18 @@ def best_answer(problem: MappingProblem, objective: str, stored: Any, seconds: f
         bound = max(known.lower_bound, found.lower_bound or 0)
         found = found if found.survivable and found.cost < known.cost else known
         found = dataclasses.replace(found, lower_bound=bound)
+    assert not found.certificate or survmap.check_certificate(problem, found.certificate)
     print(f"  {objective}: {found} in {found.seconds:.1f} s", flush=True)
     return dataclasses.replace(found, violations=(), seconds=0.0).to_dict()
+
+
+RECIPES = {"paper": paper, "plants": plants, "hard": hard, "domains": domains, "dense": dense}
 
 
 def update(suite: str, seconds: float) -> None:
     path = FOLDER / f"{suite}.json.xz"
     entries = json.loads(lzma.decompress(path.read_bytes())) if path.exists() else {}
-    for name, settings in {"paper": paper, "plants": plants, "hard": hard, "domains": domains}[suite]():
+    for name, settings in RECIPES[suite]():
         print(key := f"{suite}-{name}")
         if key not in entries:
             shown = {k: v for k, v in settings.items() if k not in ("nodes", "routers", "failures")}
@@ -152,7 +175,7 @@ def update(suite: str, seconds: float) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", nargs="+", choices=["paper", "plants", "hard", "domains"])
+    parser.add_argument("suites", nargs="+", choices=RECIPES)
     parser.add_argument("--seconds", type=float, default=20, help="for each run of exact")
     arguments = parser.parse_args()
     for suite in arguments.suites:

@@ -10,15 +10,15 @@ from survmap.model.answers.result import Result
 from survmap.model.errors import UnknownName, shown
 from survmap.model.problem.mapping_problem import MappingProblem
 
-SUITES = ("paper", "plants", "hard", "domains")
+SUITES = ("paper", "plants", "hard", "domains", "dense")
 
 
 def suite(name: str) -> dict[str, MappingProblem]:
     """The problems of a benchmark suite. They are stored, so no later release changes them.
 
     Args:
-        name: "paper" for the plants of the SMART paper, "plants" for real plants, "hard", or "domains"
-            for slices and content.
+        name: "paper" for the plants of the SMART paper, "plants" for real plants, "hard", "domains"
+            for slices and content, or "dense" for overlapping risk groups, rings and sparse IP layers.
 
     Returns:
         The problems by name. `compare` knows the best cost of each by that name.
