@@ -197,5 +197,7 @@ class Outcome:
     trace: Sequence[Iteration] = ()
     reason: Reason | None = None
     note: str | None = None
+    remark: str | None = None
+    """What the user is told whatever the verdict."""
     wavelengths: Sequence[int] | None = None
     """Each link's first channel, or 0 if it has no route."""

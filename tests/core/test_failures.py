@@ -12,10 +12,10 @@ from survmap.core.network import Network
 def test_weights_of_failures_add_up_on_the_fibers_that_they_darken(count):
     problem = survmap.generate("lattice", nodes=25, f=0, routers=6, degree=3, seed=1)
     leased = [dataclasses.replace(link, leased=True) for link in problem.links[:3]]
-    table = FailureTable(Network(problem.replace(links=[*leased, *problem.links[3:]])), ["double", "node"])
+    table = FailureTable(Network(problem.replace(links=[*leased, *problem.links[3:]])), ["triple", "node"])
     rng = random.Random(count)
-    pairs = [table.pair(*rng.sample(range(table.singles), 2)) for _ in range(count)]
-    failures = pairs + rng.choices(range(table.listed), k=count)
+    sets = [table.sets.number(rng.sample(range(table.singles), rng.randint(2, 3))) for _ in range(count)]
+    failures = sets + rng.choices(range(table.listed), k=count)
     weights = [rng.random() for _ in failures]
     expected = [0.0] * table.fiber_count
     for failure, weight in zip(failures, weights, strict=True):

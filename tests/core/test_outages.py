@@ -15,7 +15,7 @@ def test_every_form_of_an_outage_is_the_oracles(seed):
     network, named = Network(problem), any_routes(problem, seed)
     table, routes = FailureTable(network, problem.failures), list(map(network.numbered, named.values()))
     outages, oracle = Outages(table, routes), Oracle(problem)
-    pairs = [table.pair(a, b) for a in range(table.singles) for b in range(a)]
+    pairs = list(table.sets.every(3))
     for failure in [NOTHING_FAILED, *range(table.listed), *pairs]:
         outage = outages.after(failure)
         state = oracle.state(failure_of(verifier.failure_of(table, failure)), named)

@@ -64,7 +64,9 @@ def test_a_group_is_paid_for_once_however_it_is_crossed():
         )
         request = request_for(problem, "km")
         table = request.table
-        charges = {f: rng.uniform(0, 9) for f in [*rng.sample(range(table.listed), 6), table.pair(0, 1)]}
+        charges = {
+            f: rng.uniform(0, 9) for f in [*rng.sample(range(table.listed), 6), table.sets.number((0, 1))]
+        }
         routes = map(request.network.numbered, Oracle(problem).choices(problem.links[0]))
         prices = {
             route: request.costs.of_route(0, route)

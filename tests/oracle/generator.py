@@ -9,7 +9,7 @@ from oracle.definitions import Oracle
 from oracle.switches import some_switches, with_implied
 from survmap import Bundle, Demand, Domain, Down, Fiber, Link, MappingProblem, Node, Router, Srlg
 
-_FAILURE_MODELS = ("span", "node", "router", "double")
+_FAILURE_MODELS = ("span", "node", "router", "double", "triple")
 _MOST_MAPPINGS = 2500
 
 
@@ -79,7 +79,10 @@ def _ring(rng, names, chords, closed=True):
 
 def _two_layers(rng, on, most_nodes):
     sites = [f"n{number}" for number in range(rng.randint(3, most_nodes))]
-    core, chords = sites[: len(sites) - ("spur" in on)], rng.randint(0, 3) + ("double" in on)
+    core, chords = (
+        sites[: len(sites) - ("spur" in on)],
+        rng.randint(0, 3) + ("double" in on) + 2 * ("triple" in on),
+    )
     ends = _ring(rng, core, chords, closed="plant_is_a_tree" not in on)
     ends += [(rng.choice(core), site) for site in sites[len(core) :]]
     unit = 10 ** rng.choice([-9, 9, rng.uniform(-9, 9)]) if "scaled_prices" in on else 1

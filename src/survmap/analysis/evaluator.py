@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survmap.core import kernels
+from survmap.analysis.set_counts import SetsOfOneLink, splitting
 from survmap.core.choices import Route
 from survmap.core.domains import DomainGraph
-from survmap.core.failures.sweep import sweep
+from survmap.core.failures.sweep import Damage, sweep
 from survmap.core.failures.table import Hits
 from survmap.core.graphs import flattened, inverted, rows_of
-from survmap.core.network import Network
+from survmap.core.network import Loss, Network
 from survmap.core.question import Question, Routes, as_mapping
 from survmap.core.route_checks import link_faults, path_fault
 from survmap.core.runtime.deadline import Deadline
@@ -21,16 +21,9 @@ from survmap.model.answers.faults import Fault, FaultKind
 from survmap.model.answers.mapping import Mapping
 from survmap.model.errors import BadUsage, BadValue, UnknownName, shown
 from survmap.model.failure import Violation
-from survmap.model.limits import check_limit
 from survmap.model.problem.mapping_problem import MappingProblem
 
-_MOST_PAIRS = 200_000_000  # A byte each.
 _MOST_REMEMBERED = 50_000  # Routes that have been checked.
-_ROWS_A_CALL = 64  # Of the matrix of pairs.
-_NO_CUT_OFF = np.zeros((0, 0), np.int64)
-
-_Rows = tuple[np.ndarray, np.ndarray, np.ndarray]
-"""A matrix of splits, some places in it, and the values there."""
 
 
 class _Choice(NamedTuple):
@@ -46,7 +39,9 @@ class _Before(NamedTuple):
 
     link: int
     choice: _Choice
-    rows: list[_Rows]
+    changed: np.ndarray
+    split: np.ndarray
+    breaking_sets: int
 
 
 class Evaluator:
@@ -57,9 +52,10 @@ class Evaluator:
         routes: Fiber ids by link id, or a result that has them; by default, today's routes.
         failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
         allow_unavoidable: Set aside the failures that no routing survives, in `is_broken`.
+        partial: Let links lack a route, as while a mapping is built. No cut fiber takes such a link down.
 
     Raises:
-        SurvmapError: A link has no route, or a setting is wrong.
+        SurvmapError: A link has no route and the mapping is not partial, or a setting is wrong.
 
     Examples:
         >>> ring = [("A", "B"), ("B", "C"), ("C", "A")]
@@ -75,12 +71,12 @@ class Evaluator:
 
     def __init__(
         self, problem: MappingProblem, routes: Routes = None, *, failures: Sequence[str] | None = None,
-        allow_unavoidable: bool = False,
+        allow_unavoidable: bool = False, partial: bool = False,
     ) -> None:  # fmt: skip
         question = Question.of(problem, routes, failures=failures, allow_unavoidable=allow_unavoidable)
-        self._allow_unavoidable = question.allow_unavoidable
+        self._allow_unavoidable, self._partial = question.allow_unavoidable, bool(partial)
         self._network, self._table = network, table = question.network, question.table
-        needed, named = whole_routes(network, routes), as_mapping(problem, routes)
+        needed, named = whole_routes(network, routes, self._partial), as_mapping(problem, routes)
         self._choices = [
             _Choice(tuple(named.get(link.id, ())), route, table.hits(number, route))
             for number, (link, route) in enumerate(zip(problem.links, needed, strict=True))
@@ -93,27 +89,22 @@ class Evaluator:
         self._watch_domains()
 
     def _watch_domains(self) -> None:
-        """Whether each failure splits each domain; and likewise each pair, in a symmetric matrix."""
+        """Whether each listed failure splits each domain. Of the sets of cuts only a count is kept."""
         table, domains = self._table, self._network.domains if self._network.link_count else []
-        doubled = [domain.number for domain in domains if table.has("double", domain.number)]
-        check_limit(len(doubled) * table.singles**2, _MOST_PAIRS, "pairs of failures")
         self._split = np.zeros((len(domains), table.listed), bool)
         self._binds = np.zeros_like(self._split)
-        self._pair_split = np.zeros(
-            (len(doubled), table.singles, table.singles) if doubled else (0, 0, 0), bool
-        )
-        self._pairs_of = dict(zip(doubled, self._pair_split, strict=True))
         self._domains_of: list[list[DomainGraph]] = [[] for _ in self._choices]
         for domain in domains:
             self._binds[domain.number, list(chain(*table.listed_for(domain.number)))] = True
             for link in domain.members.tolist():
                 self._domains_of[link].append(domain)
-        self._recheck(domains, list(range(table.listed)))
+        self._recheck(domains, np.arange(table.listed))
+        self._breaking_sets = self._sweep().breaking - _any_count(self._split) if table.most_cuts > 1 else 0
 
     @property
     def breaking_count(self) -> int:
         """How many failures split the routers, as `verify` counts them."""
-        return _any_count(self._split) + _any_count(self._pair_split) // 2
+        return _any_count(self._split) + self._breaking_sets
 
     @property
     def unavoidable_count(self) -> int:
@@ -129,7 +120,7 @@ class Evaluator:
             return bool(self.breaking_count)
         if self.breaking_count > self.unavoidable_count:
             return True
-        return bool(sweep(self._table, self._needed(), Deadline()).improvable)
+        return bool(self._sweep().improvable)
 
     @property
     def over_channels(self) -> int:
@@ -139,9 +130,9 @@ class Evaluator:
 
     @property
     def routes(self) -> Mapping:
-        """A copy of the routes as they are now."""
-        links = self._network.problem.links
-        return Mapping({link.id: choice.ids for link, choice in zip(links, self._choices, strict=True)})
+        """A copy of the routes as they are now, without the links that lack theirs."""
+        each = zip(self._network.problem.links, self._choices, self._network.needs_route, strict=True)
+        return Mapping({link.id: choice.ids for link, choice, needs in each if choice.ids or not needs})
 
     def route_of(self, link: str) -> tuple[str, ...]:
         """One link's route as it is now, without a copy of all."""
@@ -149,15 +140,43 @@ class Evaluator:
 
     def violations(self) -> tuple[Violation, ...]:
         """The breaking failures with the routers that they cut off. This takes a whole sweep."""
-        damage = sweep(self._table, self._needed(), Deadline())
-        return tuple(violation_of(self._table, found) for found in damage.breaks)
+        return tuple(violation_of(self._table, found) for found in self._sweep().breaks)
+
+    def risky_fibers(self, link: str) -> frozenset[str]:
+        """The fibers whose cut would break the network if this link used them.
+
+        Under other failure models they are the fibers of each failure that would. That leaves out a failure
+        that takes the link on any route, such as that of one of its ends.
+
+        Args:
+            link: The link's id.
+
+        Raises:
+            SurvmapError: There is no such link.
+        """
+        network, table = self._network, self._table
+        number = network.link_named(link)
+        effects = *flattened([down | {number} for down in self._links_down]), *table.flat[4:]
+        rows, split = np.arange(table.listed).reshape(-1, 1), np.zeros(table.listed, bool)
+        for domain in network.domains:
+            split |= splitting(domain, domain.localised(*effects), rows) & self._binds[domain.number]
+        own = [failure for failure in table.taking(number) if _is_own(network, number, table.loss(failure))]
+        split[own] = False
+        if table.most_cuts > 1:
+            sets = SetsOfOneLink(table, self._links_down, number)
+            for found in sets.splitting_without_link(range(table.fiber_count), own):
+                split[found] = True
+        risky = set[int]()
+        for fibers, nodes, _, _ in map(table.loss, np.flatnonzero(split).tolist()):
+            risky.update(fibers, *(network.fibers_at[node] for node in nodes))
+        return frozenset(network.fiber_names(tuple(risky)))
 
     def reroute(self, link: str, route: Sequence[str]) -> None:
         """Give a link another route.
 
         Args:
             link: The link's id.
-            route: Fiber ids, from its source to its target.
+            route: Fiber ids, from its source to its target. In a partial mapping, none takes its route away.
 
         Raises:
             SurvmapError: The link may not take that route. Nothing has changed then.
@@ -175,8 +194,13 @@ class Evaluator:
         old = self._choices[number]
         left, entered = self._take(number, choice)
         # A failure that takes one link fewer can only mend, and there may be nothing to mend.
-        changed = [*entered, *left] if self._pairs_of or np.count_nonzero(self._split) else list(entered)
-        self._undo.append(_Before(number, old, self._recheck(self._domains_of[number], changed)))
+        changed = np.array([*entered, *left] if self.breaking_count else list(entered), np.int64)
+        self._undo.append(_Before(number, old, changed, self._split[:, changed], self._breaking_sets))
+        self._recheck(self._domains_of[number], changed)
+        if self._table.most_cuts > 1 and len(changed):
+            sets = SetsOfOneLink(self._table, self._links_down, number)
+            mended = sets.count_decided(left, sparing=choice.hits) if self._breaking_sets else 0
+            self._breaking_sets += sets.count_decided(entered, sparing=old.hits) - mended
 
     def undo(self) -> None:
         """Take back the last move that is not yet taken back.
@@ -186,10 +210,9 @@ class Evaluator:
         """
         if not self._undo:
             raise BadUsage("there is no move to undo")
-        link, choice, rows = self._undo.pop()
+        link, choice, changed, split, self._breaking_sets = self._undo.pop()
         self._take(link, choice)
-        for matrix, places, values in reversed(rows):
-            _store(matrix, places, values)
+        self._split[:, changed] = split
 
     def keep(self) -> None:
         """Forget how to undo the moves so far, which frees their memory."""
@@ -198,6 +221,9 @@ class Evaluator:
     def _needed(self) -> list[Route]:
         return [choice.fibers for choice in self._choices]
 
+    def _sweep(self) -> Damage:
+        return sweep(self._table, self._needed(), Deadline(), self._partial)
+
     def _choice(self, link: int, ids: tuple[str, ...]) -> _Choice:
         network = self._network
         name = network.problem.links[link].id
@@ -205,6 +231,8 @@ class Evaluator:
             route = network.numbered(ids)
         except KeyError as unknown:
             raise UnknownName(str(FaultKind.UNKNOWN_FIBER.of(link=name, fiber=unknown))) from None
+        if self._partial and not route:
+            return _Choice((), (), self._table.hits(link, ()))
         is_as_pinned = network.pinned[link] and route == network.today[link]
         for fault in () if is_as_pinned else _faults(network, link, route):
             raise BadValue(str(fault))
@@ -226,50 +254,30 @@ class Evaluator:
                     self._loads[fiber] += change * self._network.slots[link]
         return left, entered
 
-    def _recheck(self, domains: Sequence[DomainGraph], changed: list[int]) -> list[_Rows]:
-        """Returns what it has overwritten."""
-        if not changed:
-            return []
-        before = []
-        places, effects = np.array(changed), self._effects(changed)
-        rows = np.arange(len(changed)).reshape(-1, 1)
+    def _recheck(self, domains: Sequence[DomainGraph], changed: np.ndarray) -> None:
+        if not len(changed):
+            return
+        effects, rows = self._effects(changed), np.arange(len(changed)).reshape(-1, 1)
         for domain in domains:
-            split = self._split[domain.number]
-            before.append((split, places, split[places]))
-            split[places] = (
-                _splitting(domain, domain.localised(*effects), rows) & self._binds[domain.number, places]
-            )
-        singles = self._table.singles
-        for domain in (domain for domain in domains if domain.number in self._pairs_of):
-            matrix, risks = self._pairs_of[domain.number], domain.localised(*self._effects(range(singles)))
-            firsts = places[places < singles]
-            before.append((matrix, firsts, matrix[firsts]))
-            for some in np.array_split(firsts, 1 + len(firsts) // _ROWS_A_CALL):
-                pairs = np.column_stack([some.repeat(singles), np.tile(np.arange(singles), len(some))])
-                found = _splitting(domain, risks, pairs) & (pairs[:, 0] != pairs[:, 1])
-                _store(matrix, some, found.reshape(len(some), singles))
-        return before
+            split = splitting(domain, domain.localised(*effects), rows)
+            self._split[domain.number, changed] = split & self._binds[domain.number, changed]
 
-    def _effects(self, failures: Sequence[int]) -> tuple[np.ndarray, ...]:
+    def _effects(self, failures: np.ndarray) -> tuple[np.ndarray, ...]:
         """Flattened: the links and the routers that each takes down."""
         start, routers = self._table.flat[4:]
         if len(routers):
-            start, routers = rows_of(start, routers, np.array(failures))
+            start, routers = rows_of(start, routers, failures)
         return (
-            *flattened([self._links_down[failure] for failure in failures]),
+            *flattened([self._links_down[failure] for failure in failures.tolist()]),
             start[: len(failures) + 1],
             routers,
         )
 
 
-def _splitting(domain: DomainGraph, risks: tuple[np.ndarray, ...], rows: np.ndarray) -> np.ndarray:
-    return kernels.splitting(domain.arcs, domain.lag_arrays, risks, rows, domain.root, False, _NO_CUT_OFF)
-
-
-def _store(matrix: np.ndarray, places: np.ndarray, values: np.ndarray) -> None:
-    matrix[places] = values
-    if matrix.ndim == 2:
-        matrix[:, places] = values.T
+def _is_own(network: Network, link: int, loss: Loss) -> bool:
+    """Whether it holds the link or one of its ends, whatever is down already."""
+    ends = (network.link_nodes[link], loss.nodes), (network.link_routers[link], loss.routers)
+    return link in loss.links or any(end in lost for own, lost in ends for end in own)
 
 
 def _any_count(by_domain: np.ndarray) -> int:

@@ -62,7 +62,7 @@ def _suspects(
     up[domain.localised(*flat_outages([always]))[1]] = 0
 
     def filtered(block: tuple[int, int, int, int]) -> np.ndarray:
-        firsts, words, _ = kernels.suspects(domain.arcs, up, none, failures, lags, root, block)
+        firsts, words, _ = kernels.suspects(domain.arcs, up, none, failures, lags, root, none[1], block)
         bits = np.unpackbits(words.view(np.uint8).reshape(-1, 8), axis=1, bitorder="little")
         rows, columns = np.nonzero(bits)
         pairs = np.column_stack([firsts[rows], block[2] + columns])

@@ -64,7 +64,7 @@ class Traffic:
         total_gbps: All the demands together.
         failures: The failure models that were tried.
         by_link: Each link's load with nothing failed, and at worst.
-        by_failure: Each failure's fullest link, the worst first. Of pairs of fibers, only those that load
+        by_failure: Each failure's fullest link, the worst first. Of sets of fibers, only those that load
             or lose most are listed.
         caveats: Sentences on what the model leaves out.
         forwarding: "ecmp", or "te" for ideal traffic engineering.

@@ -6,8 +6,9 @@ import os
 import random
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice
+from numbers import Real
 
-from survmap.api.loading import load_layers
+from survmap.api.loading import Given, load_layers
 from survmap.core.network import Network
 from survmap.formats.description import SNAP_METRES, TRENCH_METRES
 from survmap.formats.files import PathLike
@@ -20,15 +21,15 @@ from survmap.model import limits
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, Mismatch, shown
 from survmap.model.problem.elements import Domain, Fiber, Link, Node, Srlg
+from survmap.model.problem.failure_models import cuts_at_once, failure_models
 from survmap.model.problem.load_limit import check_max_utilization
 from survmap.model.problem.mapping_problem import MappingProblem
-from survmap.model.problem.validation import failure_models
 from survmap.model.problem.values import LARGEST_NUMBER
 
 
 @collector_paused()
 def generate(
-    physical: PathLike = "nsfnet",
+    physical: Given = "nsfnet",
     *,
     nodes: int = 49,
     f: float = 0.2,
@@ -59,12 +60,12 @@ def generate(
 
     Args:
         physical: "lattice", "ring", "regular" for a random regular plant, "nsfnet", "nsfnet3ec", "arpa2",
-            "topohub:KEY" or a file.
+            "topohub:KEY", a file, or an igraph or NetworkX graph.
         nodes: The size of a ring, a regular plant or a lattice. A lattice's is a square number.
         f: The share of a lattice's fibers that are removed.
         logical: "random", "regular", "ring", or "nearest" to link each router to its nearest.
         degree: The mean number of links at a router.
-        connectivity: The edge connectivity of both layers: 2, or by default 3 under double failures.
+        connectivity: The edge connectivity of both layers: by default 2, or one more than the cuts at once.
         routers: How many nodes have a router; by default, all.
         failures: The problem's failure models.
         ducts: How many risk groups of two adjacent fibers to add.
@@ -99,9 +100,9 @@ def generate(
         <MappingProblem: 14 nodes, 21 fibers, 21 links, 0 SRLGs; failures link>
     """
     failures = failure_models(failures)
-    connectivity = connectivity or (3 if "double" in failures else 2)
-    if connectivity not in (2, 3):
-        raise BadUsage(f"connectivity must be 2 or 3, not {shown(connectivity)}")
+    connectivity = connectivity or cuts_at_once(failures) + 1
+    if not isinstance(connectivity, Real) or connectivity < 2 or connectivity % 1:
+        raise BadUsage(f"connectivity must be a whole number from 2, not {shown(connectivity)}")
     if backbone not in BACKBONES:
         raise BadUsage(f"backbone must be {', '.join(BACKBONES)}, not {shown(backbone)}")
     rng = random.Random(seed)
@@ -109,7 +110,7 @@ def generate(
     if total_gbps is not None and not (demands == "gravity" and 0 < total_gbps <= LARGEST_NUMBER):
         raise BadUsage("total_gbps must be above 0, and goes with the demands gravity")
     stated = None if demands == "gravity" else demands
-    kind = os.fspath(physical)
+    kind = os.fspath(physical) if isinstance(physical, str | os.PathLike) else ""
     if kind == "lattice" or (kind in ("ring", "regular") and not os.path.exists(kind)):
         if stated is not None or disasters is not None:
             raise BadUsage(
@@ -246,6 +247,10 @@ def _lattice(nodes: int, f: float, connectivity: int, rng: random.Random) -> Map
     side = math.isqrt(max(nodes, 0))
     if side * side != nodes or nodes < 9:
         raise BadUsage(f"a lattice has a square number of nodes from 9, not {nodes}")
+    if connectivity > 3:
+        raise BadUsage(
+            f"no lattice is {connectivity}-edge-connected: take a regular plant, or a lower connectivity"
+        )
     if not 0 <= f < 0.5:
         raise BadUsage(f"f must be from 0 to below 0.5, not {f}")
     return MappingProblem(

@@ -18,8 +18,8 @@ from survmap.formats.project.from_toml import is_project_file, read_project
 from survmap.model.caveats import caveats_on, refuse_caveats
 from survmap.model.errors import BadUsage, MissingData, located
 from survmap.model.log import log
+from survmap.model.problem.failure_models import failure_models
 from survmap.model.problem.part_names import PartNames
-from survmap.model.problem.validation import failure_models
 
 if TYPE_CHECKING:
     from survmap.request import Request

@@ -54,7 +54,8 @@ failures = click.option(
     srlg, or span   a shared-risk group fails, such as a duct
     node            any one site fails, with all its routers
     router          any one router fails; light still passes its site
-    double          any two fibers are cut at once""",
+    double          any two fibers are cut at once
+    triple          any three are; likewise 4-cuts, 5-cuts and so on""",
 )
 objective = click.option(
     "--objective",
@@ -211,8 +212,8 @@ def family(lists: bool) -> Decorator:
         number("--degree", click.FLOAT, "The mean number of IP links at a router.  [default: 4]"),
         click.option(
             "--connectivity",
-            type=click.IntRange(2, 3),
-            help="The edge connectivity of both layers.  [default: 2, or 3 under double failures]",
+            type=click.IntRange(min=2),
+            help="The edge connectivity of both layers.  [default: one more than the cuts at once]",
         ),
         number("--routers", click.INT, "How many nodes have a router.  [default: all]"),
         click.option(

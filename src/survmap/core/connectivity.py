@@ -29,5 +29,7 @@ def cut_labels(graph: igraph.Graph, rng: random.Random) -> list[int]:
 
 def is_edge_connected(graph: igraph.Graph, connectivity: int, rng: random.Random) -> bool:
     """For a connected graph. It never says yes wrongly."""
+    if connectivity > 3:
+        return graph.mincut_value() >= connectivity
     labels = cut_labels(graph, rng)
     return all(labels) and (connectivity == 2 or len(set(labels)) == len(labels))

@@ -318,6 +318,9 @@ class Network:
             for link, route in enumerate(routes)
         ]
 
+    def fiber_names(self, route: Route) -> tuple[str, ...]:
+        return tuple(self.problem.fibers[fiber].id for fiber in route)
+
     def node_names(self, nodes: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.problem.nodes[node].id for node in sorted(nodes))
 

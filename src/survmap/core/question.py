@@ -14,11 +14,11 @@ from survmap.model.answers.mapping import Mapping, todays_mapping
 from survmap.model.answers.result import Result
 from survmap.model.caveats import caveats_on
 from survmap.model.errors import BadUsage, shown
+from survmap.model.problem.failure_models import failure_models
 from survmap.model.problem.load_limit import NO_LIMIT, LoadLimit
 from survmap.model.problem.mapping_problem import MappingProblem, check_problem
 from survmap.model.problem.rates import CUTS_PER_1000KM_YEAR, REPAIR_HOURS, Rates
 from survmap.model.problem.traffic import require_traffic
-from survmap.model.problem.validation import failure_models
 
 Routes = abc.Mapping[str, Sequence[str]] | Result | None
 """Fiber ids by link id, a result that has them, or None for today's."""

@@ -21,7 +21,7 @@ class RouteFinder:
     """Finds cheap routes under `fiber_costs` plus penalties, within each link's pin, reach and choices."""
 
     def __init__(self, network: Network, fiber_costs: np.ndarray) -> None:
-        self._network = network
+        self.network = network
         self._costs = fiber_costs
         self.unit = float(fiber_costs.mean()) if fiber_costs.any() else 1.0
         """The cost of a typical fiber: the scale for penalties."""
@@ -36,7 +36,7 @@ class RouteFinder:
 
     def cheapest(self, deadline: Deadline) -> list[Route]:
         """The least costly route that each link could have if its reach were unlimited."""
-        network = self._network
+        network = self.network
         ends = (
             network.link_node_array[k : k + _LINKS_A_CALL]
             for k in range(0, network.link_count, _LINKS_A_CALL)
@@ -54,7 +54,7 @@ class RouteFinder:
 
     def find(self, link: int, penalty: np.ndarray | None = None, rng: random.Random | None = None) -> Route:
         """A cheap new route, within reach if any is. `rng` breaks ties."""
-        network = self._network
+        network = self.network
         if network.pinned[link]:
             return network.today[link]
         penalty = self._no_penalty if penalty is None else penalty
@@ -90,7 +90,7 @@ class RouteFinder:
 
     def _landmark_distances(self) -> np.ndarray:
         """Distances from a few nodes, each as far as can be from those before it."""
-        network = self._network
+        network = self.network
         count = min(_LANDMARKS, math.isqrt(network.node_count) // 5 * 2)
         table = np.zeros((network.node_count, count))
         nearest = np.full(network.node_count, math.inf)

@@ -76,9 +76,11 @@ def verify(
     return verdict_on(question, mapping, question.deadline)
 
 
-def whole_routes(network: Network, mapping: Routes) -> Sequence[Route]:
-    """The fibers that each link needs, for work that cannot do without a route for every link."""
+def whole_routes(network: Network, mapping: Routes, partial: bool = False) -> Sequence[Route]:
+    """The fibers that each link needs, for work that needs sound routes. With `partial` some may lack."""
     routes, _, _, faults = checked_routes(network, as_mapping(network.problem, mapping))
+    if partial:
+        faults = [fault for fault in faults if fault.kind is not FaultKind.NO_ROUTE]
     if faults and mapping is None:
         lacking = unrouted(network.problem)
         raise MissingData(
@@ -204,7 +206,7 @@ def _load_fault(table: FailureTable, load: OutageLoad, limit: LoadLimit) -> Faul
 def failure_of(table: FailureTable, failure: int) -> Failure:
     network, loss = table.network, table.loss(failure)
     return Failure(
-        tuple(network.problem.fibers[fiber].id for fiber in loss.fibers),
+        network.fiber_names(loss.fibers),
         network.node_names(loss.nodes),
         table.srlg_id(failure),
         network.router_names(loss.routers),

@@ -64,7 +64,7 @@ class CutGeneration:
                 return
 
     def protect(self, cut: Cut, failures: Iterable[int] = ()) -> None:
-        """Protect the cut from every listed failure, and from the pairs among `failures`."""
+        """Protect the cut from every listed failure, and from the sets among `failures`."""
         if cut not in self._model.protected:
             self._model.protect(cut)
             if self._implied:

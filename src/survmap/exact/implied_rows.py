@@ -24,12 +24,12 @@ class ImpliedRows:
         request = self._request
         if not cut.holds_for_every_fiber or any(request.network.pinned[link] for link in cut.links):
             return
-        every_pair = cut.against_pairs(request.table) and not request.allow_unavoidable
-        if len(cut.links) == (3 if every_pair else 2):
+        cuts = 1 if request.allow_unavoidable else cut.cuts_at_once(request.table)
+        if len(cut.links) == cuts + 1:
             self._limit_transit(cut.links)
         if len(cut.links) == 2:
             self._forbid_crossing(cut)
-        if every_pair and 4 <= len(cut.links) <= 5:
+        if cuts > 1 and 4 <= len(cut.links) <= 5:
             # Of four links, a pair and the other pair make the same row.
             for half in combinations(cut.links[1:] if len(cut.links) == 4 else cut.links, 2):
                 self._forbid_halves(cut, half)

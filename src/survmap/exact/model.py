@@ -165,13 +165,13 @@ class FlowModel:
                     self.program.require(("hit_by", *index, number), cause, hit, most=0)
         return self._hits[link, failure]
 
-    def protect(self, cut: Cut, pairs: Iterable[int] = ()) -> None:
-        """Require that each listed failure, and each of these pairs, leaves one of the cut's links up."""
+    def protect(self, cut: Cut, sets: Iterable[int] = ()) -> None:
+        """Require that each listed failure, and each of these sets, leaves one of the cut's links up."""
         if cut not in self.protected:
             self.protected[cut] = None
             self._protect(cut, range(self._table.listed))
-        if pairs:
-            self._protect(cut, pairs)
+        if sets:
+            self._protect(cut, sets)
 
     def _protect(self, cut: Cut, failures: Iterable[int]) -> None:
         network, table = self._network, self._table
@@ -186,7 +186,7 @@ class FlowModel:
                 self._written.add((cut, failure))
             if has_lag and (failure >= table.listed or at_risk[failure] or failure in of_siblings):
                 self._protect_with_lags(cut, failure)
-            if failure < table.listed and len(cut.links) - at_risk[failure] > cut.against_pairs(table):
+            if failure < table.listed and len(cut.links) - at_risk[failure] >= cut.cuts_at_once(table):
                 continue
             self.program.deadline.check()
             if not (needed := cut.links_needed(table, failure, self._request.allow_unavoidable)):

@@ -40,9 +40,7 @@ def written_out(
         model.limit_channels(range(network.fiber_count))
     for number, cut in enumerate(cuts):
         log.info("writing out cut %d of %d", number + 1, len(cuts))
-        model.protect(cut)
-        if cut.against_pairs(table):
-            model.protect(cut, (table.pair(a, b) for a, b in combinations(range(table.singles), 2)))
+        model.protect(cut, table.sets.every(cut.cuts_at_once(table)))
     pinned = [route if network.pinned[link] else () for link, route in enumerate(request.cheapest)]
     fixed_cost = request.costs.stated_total(pinned) if request.costs.additive else 0
     program.fixed_cost = request.objective.lower_bound(table, fixed_cost) or 0
@@ -56,7 +54,9 @@ def check_size(request: Request, cuts: int, with_wavelengths: bool = False) -> N
     parts = [
         len(loss.fibers) + len(loss.nodes) for loss in map(table.loss, range(table.singles, table.listed))
     ]
-    for_hits = sum(1 + count for count in parts if count > 1) + 3 * (table.total - table.listed)
+    for_hits = sum(1 + count for count in parts if count > 1) + (1 + table.most_cuts) * (
+        table.total - table.listed
+    )
     size = network.pinned.count(False) * (2 * network.fiber_count + network.node_count + for_hits)
     if with_wavelengths:
         channels = min(int(network.channels.max(initial=0)), sum(network.slots))

@@ -14,8 +14,8 @@ from survmap.instances.suites import entry_named
 from survmap.model import wording
 from survmap.model.errors import BadUsage, shown
 from survmap.model.log import log
+from survmap.model.problem.failure_models import failure_models
 from survmap.model.problem.mapping_problem import MappingProblem
-from survmap.model.problem.validation import failure_models
 
 Problems = Family | abc.Mapping[str, MappingProblem] | Iterable[MappingProblem | Family | PathLike]
 
@@ -72,7 +72,8 @@ class ProblemSet:
             return {}
         best = entry["best"].get(asked["objective"])
         same_failures = {"link", *(asked["failures"] or problem.failures)} == {"link", *problem.failures}
-        if best is None or best["status"] != "survivable" or not same_failures:
+        is_stricter = "max_utilization" in asked or "wavelengths" in asked
+        if best is None or best["status"] != "survivable" or not same_failures or is_stricter:
             return entry["parameters"]
         return {"best_cost": best["cost"], "best_bound": best["lower_bound"], **entry["parameters"]}
 

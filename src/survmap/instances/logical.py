@@ -19,7 +19,7 @@ _TRIES = 2000
 def random_graph(
     count: int, degree: float, connectivity: int, regular: bool, rng: random.Random
 ) -> list[tuple[int, int]]:
-    """A simple graph of this mean degree that is 2- or 3-edge-connected.
+    """A simple graph of this mean degree and this edge connectivity.
 
     Unless `regular`, the degrees are those of a uniform random graph given that none is below `connectivity`.
     """

@@ -8,6 +8,10 @@ MOST_NESTING = 64
 MOST_CELLS = 20_000_000
 """In a table or a workbook, counting the rows and columns that have content."""
 MOST_SLOTS = 1000
+MOST_CUTS = 10
+MOST_CUT_SETS = 10_000_000_000  # Of three or more cuts. One sweep of them takes about ten minutes.
+MOST_SHARED_CUT_SETS = 20_000_000  # Where several domains must survive them, and each is counted once.
+MOST_BALANCED_CUT_SETS = 2_000_000  # Under ideal traffic engineering.
 MOST_GENERATED_NODES = 250_000
 MOST_GENERATED_LINKS = 2_000_000
 MOST_GENERATED_DEMANDS = 5_000_000

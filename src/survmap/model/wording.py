@@ -6,14 +6,16 @@ from survmap.model.errors import counted, listed, plural
 from survmap.model.failure import Failure, Violation
 from survmap.model.problem.down import Down
 from survmap.model.problem.elements import Fiber, Link
+from survmap.model.problem.failure_models import cuts_at_once
 from survmap.model.problem.mapping_problem import MappingProblem
 
-MODELS = {
+_MODELS = {
     "link": "fiber cut",
     "span": "SRLG failure",
     "node": "node failure",
     "router": "router failure",
     "double": "double fiber cut",
+    "triple": "triple fiber cut",
 }
 
 
@@ -61,8 +63,13 @@ def nothing_failed(problem: MappingProblem) -> str:
     return "nothing else failed" if problem.down else "nothing failed"
 
 
+def model(name: str) -> str:
+    """One of its failures."""
+    return _MODELS.get(name) or f"{cuts_at_once([name])}-fiber cut"
+
+
 def models(names: Sequence[str]) -> str:
-    return " or ".join(MODELS[model] for model in dict.fromkeys(["link", *names]))
+    return " or ".join(map(model, dict.fromkeys(["link", *names])))
 
 
 def forwarding(name: str) -> str:

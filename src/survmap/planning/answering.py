@@ -124,7 +124,7 @@ def _result(run: Run, method: str, judged: _Judged, complete: bool, started: flo
     else:
         status, outcome = "unknown", _explained(run, judged)
         reason = outcome.reason
-    notes = [outcome.note, *(verdict.unfinished if verdict else ()), _weak_bound_note(run)]
+    notes = [outcome.remark, outcome.note, *(verdict.unfinished if verdict else ()), _weak_bound_note(run)]
     return Result(
         status=status,
         reason=reason,

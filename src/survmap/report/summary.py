@@ -10,6 +10,7 @@ from survmap.model.answers.standing import Proof, Standing
 from survmap.model.answers.verdict import Judgement, Verdict
 from survmap.model.errors import counted, listed
 from survmap.model.failure import Violation, worst_first
+from survmap.model.problem.failure_models import models_beyond
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.report.changes import MOST_MOVES, change_lines, danger_lines
 from survmap.report.lines import (
@@ -180,9 +181,9 @@ def _worst_load(verdict: Verdict) -> list[str]:
 
 def _own_failures(problem: MappingProblem, judged: Verdict) -> str:
     stricter = [
-        f"{domain.id} through any {' or '.join(wording.MODELS[model] for model in own)}"
+        f"{domain.id} through any {' or '.join(map(wording.model, own))}"
         for domain in problem.domains
-        if (own := [model for model in domain.failures or () if model not in ("link", *judged.failures)])
+        if (own := models_beyond(domain.failures or (), judged.failures))
     ]
     return f", and {listed(stricter, 3)}" if stricter else ""
 

@@ -59,6 +59,6 @@ def dangers_of(question: Question, today: Judgement, loads: Traffic | None) -> D
         named.append(
             danger(entry.failure, f"loads link {wording.edge(links[entry.link])} to {entry.utilization:.1%}")
         )
-    # Of the pairs of cuts that overload, only some are listed.
-    is_whole = today.lists_every_failure and not (overloads and question.table.double)
+    # Of the sets of cuts that overload, only some are listed.
+    is_whole = today.lists_every_failure and not (overloads and question.table.cuts > 1)
     return Dangers(named, len(splits), len(overloads) if loads else None, limit, is_whole)

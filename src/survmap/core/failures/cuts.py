@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import combinations, zip_longest
+from itertools import chain, combinations, product, zip_longest
 from typing import Any
 
 from survmap.core.domains import DomainGraph
@@ -47,8 +47,8 @@ class Cut:
         """The links whose routes decide whether it holds."""
         return self.links + self.siblings + self.spared
 
-    def against_pairs(self, table: FailureTable) -> bool:
-        return table.has("double", self.domain)
+    def cuts_at_once(self, table: FailureTable) -> int:
+        return table.cuts_of(self.domain)
 
     @property
     def spared(self) -> tuple[int, ...]:
@@ -78,24 +78,33 @@ class Cut:
         return 0 < len(self.routers.difference(down)) < table.network.domains[self.domain].count_up(down)
 
     def links_needed(self, table: FailureTable, failure: int, allow_unavoidable: bool) -> int:
-        """How many of the links the failure must spare: two, where a second cut fiber could take the last."""
+        """How many of the links the failure must spare: one more for each further cut that may follow."""
         if not self.must_survive(table, failure, allow_unavoidable):
             return 0
-        if (
-            not self.against_pairs(table)
-            or failure >= table.singles
-            or self.has_link_inside_site(table.network)
-        ):
+        cuts = self.cuts_at_once(table)
+        if cuts == 1 or not 0 < (made := table.cuts_in(failure)) < cuts:
+            return 1
+        if self.has_link_inside_site(table.network):
             return 1
         if not allow_unavoidable:
-            return 2
+            return 1 + cuts - made
+        if made == 1 and not self._can_outlive_any_second(table, failure):
+            return 1
+        avoidable = max(map(table.cuts_to_strand, self.links)) - 1 if cuts > 2 else 0
+        return max(2 if made == 1 else 1, 1 + min(cuts, avoidable) - made)
+
+    def _can_outlive_any_second(self, table: FailureTable, first: int) -> bool:
         leases = {lease for link in self.links for lease in table.taking(link) if lease < table.singles}
-        seconds = table.bridges_without(failure).union(leases) - {failure}
-        return 2 if all(self.must_survive(table, table.pair(failure, s), True) for s in seconds) else 1
+        seconds = table.bridges_without(first).union(leases) - {first}
+        return all(self.must_survive(table, table.sets.number((first, second)), True) for second in seconds)
 
     def has_link_inside_site(self, network: Network) -> bool:
         """Then no number of cut fibers breaks it."""
         return any(map(network.is_inside_site, self.links))
+
+    def is_too_thin(self, table: FailureTable) -> bool:
+        """Whether one cut on each of its links is among its failures."""
+        return len(self.links) <= self.cuts_at_once(table) and not self.has_link_inside_site(table.network)
 
     def has_lag(self, network: Network) -> bool:
         return not network.lag_of.keys().isdisjoint(self.links)
@@ -103,14 +112,14 @@ class Cut:
     def killers(
         self, table: FailureTable, hits: Sequence[Hits] | Mapping[int, Hits], given_down: int | None = None
     ) -> Hits:
-        """The failures that take down all its links, less the pairs in which one would do."""
+        """The failures that take down all its links. A set is left out where a part of it would do."""
         if table.network.lags and self.has_lag(table.network):
             found = self._killers_with_lags(
                 table, hits, [k for k in self.links + self.siblings if k != given_down]
             )
         else:
             routes = [hits[link] for link in self.links if link != given_down]
-            found = table.killers(routes, table.has_pairs and self.against_pairs(table))
+            found = table.killers(routes, table.cuts_of(self.domain))
         if table.listed == table.common:
             return found
         return frozenset(failure for failure in found if table.binds(failure, self.domain))
@@ -125,17 +134,24 @@ class Cut:
 
         lost = {*self.links, *self.siblings}.difference(links)
         if kills(()):
-            return table.killers([], double=False)
+            return table.killers([], cuts=1)
         taken: dict[int, list[int]] = defaultdict(list)
         for link in links:
             for failure in hits[link]:
                 taken[failure].append(link)
         alone = frozenset(failure for failure, down in taken.items() if kills(down))
-        singles = (
-            [f for f in taken if f < table.singles and f not in alone] if self.against_pairs(table) else []
-        )
-        pairs = table.deadline.watching(list(combinations(singles, 2)))
-        return alone.union(table.pair(a, b) for a, b in pairs if kills(taken[a] + taken[b]))
+        alike: dict[tuple[int, ...], list[int]] = defaultdict(list)
+        for single in (f for f in taken if f < table.singles and f not in alone):
+            alike[tuple(taken[single])].append(single)
+        killing: list[tuple[tuple[int, ...], ...]] = []
+        for size in range(2, min(self.cuts_at_once(table), len(alike)) + 1):
+            smaller = list(map(set, killing))
+            for downs in combinations(alike, size):
+                table.deadline.check()
+                if kills(chain(*downs)) and not any(part.issubset(downs) for part in smaller):
+                    killing.append(downs)
+        sets = (singles for downs in killing for singles in product(*map(alike.__getitem__, downs)))
+        return alone.union(map(table.sets.number, sets))
 
     def broken_by(
         self, table: FailureTable, hits: Sequence[Hits] | Mapping[int, Hits], allow_unavoidable: bool
@@ -193,10 +209,10 @@ class Overload(Cut):
         self, table: FailureTable, hits: Sequence[Hits] | Mapping[int, Hits], given_down: int | None = None
     ) -> Hits:
         found = Cut.killers(self, table, hits, given_down)
-        # It may take a second cut to part the routers.
-        if table.double and self.severed and self.routers == table.network.baseline.routers:
-            firsts = table.deadline.watching([failure for failure in found if failure < table.singles])
-            found = found.union(table.pair(a, b) for a in firsts for b in range(table.singles) if a != b)
+        # It may take further cuts to part the routers.
+        if table.cuts > 1 and self.severed and self.routers == table.network.baseline.routers:
+            parts = table.deadline.watching([table.causes(f) for f in found if table.cuts_in(f)])
+            found = found.union(larger for part in parts for larger in table.sets.every(table.cuts, part))
         if not self.spared:
             return found
         taking_spared = frozenset[int]().union(*(hits[link] for link in self.spared))

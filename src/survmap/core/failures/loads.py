@@ -13,9 +13,10 @@ from survmap.core.failures.table import NOTHING_FAILED, FailureTable
 from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.traffic.forwarding import Outage, OutageLoad
 from survmap.core.traffic.ideal import IdealRouting, PeakBounds
+from survmap.model.limits import MOST_BALANCED_CUT_SETS
 from survmap.model.log import log
 
-_PAIRS_KEPT = 1000
+_SETS_KEPT = 1000
 _MOST_WORK_FOR_EACH = 2_000_000  # Outages times destinations times routers times links: a few seconds.
 
 
@@ -68,7 +69,7 @@ def loads_so_far(table: FailureTable, routes: Sequence[Route], deadline: Deadlin
             causes[higher] = failures[gbps.argmax(axis=0)[higher]]
             peaks = np.maximum(peaks, gbps.max(axis=0))
             by_outage += batch
-            if len(by_outage) > table.listed + 10 * _PAIRS_KEPT:
+            if len(by_outage) > table.listed + 10 * _SETS_KEPT:
                 by_outage = _worst_first(table, by_outage)
     except TimeUp:
         by_outage = _worst_first(table, by_outage)
@@ -100,6 +101,7 @@ def ideal_loads_so_far(
     With `each` they are all balanced, and on a small problem all exact. Whether they keep within `limit` is
     settled first.
     """
+    table.sets.check_size(table.cuts, MOST_BALANCED_CUT_SETS)
     by_ecmp: list[OutageLoad] = []
     ideal, has_all = table.ideal, False
     try:
@@ -160,9 +162,9 @@ def _gathered(table: FailureTable, estimates: Iterable[tuple[OutageLoad, PeakBou
 
 
 def _worst_first(table: FailureTable, by_outage: list[OutageLoad]) -> list[OutageLoad]:
-    """With every listed failure, and of the pairs of fibers those that load or lose most."""
+    """With every listed failure, and of the sets of fibers those that load or lose most."""
     by_outage = sorted(by_outage, key=lambda load: -round(load.utilization, 12))
-    pairs = [load for load in by_outage if load.outage.failures[0] >= table.listed]
-    lossy = sorted((load for load in pairs if load.lost_gbps), key=lambda load: -load.lost_gbps)
-    kept = {load.outage.failures for load in (*pairs[:_PAIRS_KEPT], *lossy[:_PAIRS_KEPT])}
+    sets = [load for load in by_outage if load.outage.failures[0] >= table.listed]
+    lossy = sorted((load for load in sets if load.lost_gbps), key=lambda load: -load.lost_gbps)
+    kept = {load.outage.failures for load in (*sets[:_SETS_KEPT], *lossy[:_SETS_KEPT])}
     return [s for s in by_outage if s.outage.failures[0] < table.listed or s.outage.failures in kept]

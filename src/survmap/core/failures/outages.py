@@ -44,8 +44,14 @@ class Outages:
             alike[self.after(failure)._replace(failures=now.failures)].append(failure)
         alike.pop(now, None)
         yield from (outage._replace(failures=tuple(failures)) for outage, failures in alike.items())
-        if table.double:
-            cuts = [(same[0], set(outage.links)) for outage, same in alike.items() if same[0] < table.singles]
-            for (a, links), (b, others) in combinations(cuts, 2):
-                if not (links <= others or others <= links):
-                    yield self.after(table.pair(a, b))
+        singles = {
+            same[0]: frozenset(outage.links) for outage, same in alike.items() if same[0] < table.singles
+        }
+        for size in range(2, min(table.cuts, len(singles)) + 1):
+            for members in combinations(singles, size):
+                if _each_adds_a_link([singles[single] for single in members]):
+                    yield self.after(table.sets.number(members))
+
+
+def _each_adds_a_link(downs: list[frozenset[int]]) -> bool:
+    return all(links.difference(*downs[:n], *downs[n + 1 :]) for n, links in enumerate(downs))

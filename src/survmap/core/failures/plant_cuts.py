@@ -18,6 +18,7 @@ class PlantCuts:
     def __init__(self, network: Network, deadline: Deadline) -> None:
         self._network, self._deadline = network, deadline
         self._bridges_without: dict[int | None, frozenset[int]] = {}
+        self._connectivity: dict[tuple[int, int], int] = {}
 
     def may_split(self, fibers: tuple[int, ...], nodes: tuple[int, ...]) -> bool:
         """False is certain."""
@@ -28,7 +29,7 @@ class PlantCuts:
         return len(fibers) == 2 and fibers[1] in self.bridges_without(fibers[0])
 
     def classes(self) -> np.ndarray:
-        """A number for each fiber. Two that differ, of which neither is 0, leave the plant whole."""
+        """A number for each fiber. Those of a set that splits the plant, or of some of it, XOR to 0."""
         network, dark = self._network, sorted(self._network.baseline.fibers)
         classes, plant = np.zeros(network.fiber_count, np.int64), without_edges(network.plant, dark)
         plant.delete_vertices([*network.plant.vs.select(_degree=0).indices, *network.down_now.nodes])
@@ -49,6 +50,14 @@ class PlantCuts:
                 bridges = [fiber + (fiber >= first) for fiber in without_edges(plant, [first]).bridges()]
             self._bridges_without[first] = frozenset(bridges)
         return self._bridges_without[first]
+
+    def connectivity(self, source: int, target: int) -> int:
+        """The fewest fibers whose cuts part two nodes."""
+        if (source, target) not in self._connectivity:
+            self._deadline.check()
+            plant = without_edges(self._network.plant, self._network.baseline.fibers)
+            self._connectivity[source, target] = plant.edge_connectivity(source, target)
+        return self._connectivity[source, target]
 
     @cached_property
     def _cut_nodes(self) -> frozenset[int]:

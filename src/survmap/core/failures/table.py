@@ -1,13 +1,14 @@
 """Failure models as data: every solver reads this table and has no branch for a model."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from survmap.core.choices import Route
+from survmap.core.failures.cut_sets import CutSets
 from survmap.core.failures.plant_cuts import PlantCuts
 from survmap.core.graphs import flattened, inverted, rows_of, without_edges
 from survmap.core.network import Loss, Network
@@ -15,7 +16,9 @@ from survmap.core.runtime.deadline import Deadline
 from survmap.core.traffic.demand_matrix import DemandMatrix
 from survmap.core.traffic.forwarding import Forwarding, Outage
 from survmap.core.traffic.ideal import IdealRouting
+from survmap.model.limits import MOST_CUT_SETS, MOST_SHARED_CUT_SETS
 from survmap.model.problem.down import Down
+from survmap.model.problem.failure_models import cuts_at_once
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.traffic import stranger_ends
 
@@ -32,11 +35,11 @@ class FailureTable:
     """Every failure has a number.
 
     The first `listed` are stored: the fibers under their own numbers, the links that fail `alone` (by default
-    the leased ones), the SRLGs, the nodes and the routers. Fibers and those links are the `singles`, any two
-    of which make a double failure. Such pairs follow, and are computed from their number, never stored.
+    the leased ones), the SRLGs, the nodes and the routers. Fibers and those links are the `singles`, and the
+    `sets` of them that fail at once follow.
 
-    The first `common` are those of the problem's `models`, and `double` is the problem's too: traffic meets
-    only these. The others are there for some domain, which is named by its number, or NO_DOMAIN.
+    The first `common` are those of the problem's `models`, and its sets have up to `cuts` singles: traffic
+    meets only these. The others are there for some domain, which is named by its number, or NO_DOMAIN.
 
     What is down already is part of every failure, and is all of NOTHING_FAILED. Only `loss` leaves it out.
     """
@@ -53,19 +56,26 @@ class FailureTable:
         self._dark_now = tuple(sorted(network.baseline.fibers))
         self._down_now = tuple(sorted(network.baseline.routers))
         self.deadline = deadline or Deadline()
-        """That of the whole solve. One question may take long where pairs of fibers fail."""
+        """That of the whole solve. One question may take long where several fibers fail at once."""
         self.models = tuple(models)
         self._models_of = [{*models, *(domain.models if alone is None else ())} for domain in network.domains]
         every_model = set().union(*self._models_of)
         self._models_of.append(set(models))  # The last is that of NO_DOMAIN.
         network.problem.account.require(*every_model)
-        self.double, self.has_pairs = "double" in models, "double" in every_model
+        self._cuts_of = list(map(cuts_at_once, self._models_of))
+        self.cuts, self.most_cuts = self._cuts_of[NO_DOMAIN], max(self._cuts_of)
+        self.shared_cuts = sorted([0, 0, *self._cuts_of[:-1]])[-2]
+        """The most cuts that two domains must both survive; 0 if there is one domain."""
         self.fiber_count = network.fiber_count
         self._losses = [Loss(links=(link,)) for link in (network.leased if alone is None else alone)]
         self.singles = self.fiber_count + len(self._losses)
         self._numbers = {"link": range(self.singles)}
         self.common = self._list(models)
         self.listed = self._list(every_model.difference(models))
+        self.sets = CutSets(self.singles, self.listed, self.deadline)
+        self.sets.check_size(self.most_cuts, MOST_CUT_SETS)
+        self.sets.check_size(self.shared_cuts, MOST_SHARED_CUT_SETS)
+        self.causes = self.sets.members
         impacts = list(map(network.impact_of, self._losses))
         fibers: list[tuple[int, ...]] = list(zip(range(self.fiber_count)))
         if self._dark_now:
@@ -77,7 +87,7 @@ class FailureTable:
         self._taken = [self._baseline.links] * self.fiber_count + [impact.links for impact in impacts]
         self._stranded: dict[int, frozenset[int]] = {}
         self._severed: dict[frozenset[int], tuple[int, ...]] = {frozenset(): ()}
-        self.last_sweeps: dict[int, Any] = {}
+        self.last_sweeps: dict[tuple[int, bool], Any] = {}
         """By domain. Most moves leave most domains as they were."""
         self._plant = PlantCuts(network, self.deadline)
 
@@ -106,12 +116,21 @@ class FailureTable:
     def has(self, model: str, domain: int) -> bool:
         return model in self._models_of[domain]
 
+    def cuts_of(self, domain: int) -> int:
+        """How many singles at once the domain has to survive."""
+        return self._cuts_of[domain]
+
+    def cuts_in(self, failure: int) -> int:
+        """How many singles it is made of: none, for an SRLG, a node or a router."""
+        return len(self.causes(failure)) if failure >= self.listed else int(0 <= failure < self.singles)
+
     def binds(self, failure: int, domain: int) -> bool:
         """Whether the domain has to survive it."""
         if failure < self.common:
             return True
         if failure >= self.listed:
-            return self.has("double", domain)
+            cuts = self._cuts_of[domain]
+            return cuts == self.most_cuts or cuts >= self.cuts_in(failure)
         return any(failure in numbers for numbers in self.listed_for(domain))
 
     def listed_for(self, domain: int) -> list[range]:
@@ -143,14 +162,7 @@ class FailureTable:
 
     @cached_property
     def total(self) -> int:
-        return self.listed + (math.comb(self.singles, 2) if self.has_pairs else 0)
-
-    def pair(self, a: int, b: int) -> int:
-        return self.listed + (a * self.singles + b if a < b else b * self.singles + a)
-
-    def causes(self, failure: int) -> tuple[int, ...]:
-        """The listed failures that it is made of: itself, or the two of a pair."""
-        return (failure,) if failure < self.listed else divmod(failure - self.listed, self.singles)
+        return self.listed + self.sets.count(self.most_cuts)
 
     def loss(self, failure: int) -> Loss:
         if self.fiber_count <= failure < self.listed:
@@ -169,10 +181,10 @@ class FailureTable:
     def dark_fibers(self, failure: int) -> tuple[int, ...]:
         if failure < self.listed:
             return self._dark[failure] if failure >= 0 else self._dark_now
-        a, b = divmod(failure - self.listed, self.singles)
-        if b < self.fiber_count and not self._dark_now:
-            return a, b
-        return tuple(sorted({*self._dark[a], *self._dark[b]}))
+        causes = self.causes(failure)
+        if causes[-1] < self.fiber_count and not self._dark_now:
+            return causes
+        return tuple(sorted({fiber for cause in causes for fiber in self._dark[cause]}))
 
     def by_fiber(self, failures: Sequence[int], weights: Sequence[float]) -> np.ndarray:
         """For each fiber, the summed weights of those of the failures that darken it."""
@@ -185,12 +197,11 @@ class FailureTable:
                     total[fiber] += weight
             return total[: self.fiber_count]
         numbers, each = np.array(failures), np.array(weights, float)
-        if self.has_pairs:
-            is_pair = numbers >= self.listed
-            for cause in np.divmod(numbers[is_pair] - self.listed, self.singles):
-                total += np.bincount(cause, each[is_pair], self.singles)
-            total[list(self._dark_now)] = each[is_pair].sum()
-            numbers, each = numbers[~is_pair], each[~is_pair]
+        if self.most_cuts > 1:
+            is_set = numbers >= self.listed
+            total += self.sets.by_single(numbers[is_set], each[is_set])
+            total[list(self._dark_now)] = each[is_set].sum()
+            numbers, each = numbers[~is_set], each[~is_set]
         start, fibers = rows_of(self.flat[0], self.flat[1], numbers)
         return (total + np.bincount(fibers, each.repeat(np.diff(start)), self.singles))[: self.fiber_count]
 
@@ -201,8 +212,7 @@ class FailureTable:
         """The links that it takes directly, and not by darkening their route."""
         if failure < self.listed:
             return self._taken[failure] if failure >= 0 else self._baseline.links
-        a, b = divmod(failure - self.listed, self.singles)
-        return self._taken[a] | self._taken[b]
+        return self._baseline.links.union(*map(self._taken.__getitem__, self.causes(failure)))
 
     def of_node(self, node: int) -> int:
         """The failure of this node alone, under the model in which nodes fail."""
@@ -243,31 +253,18 @@ class FailureTable:
             return list(range(self.listed))
         return self._taking_link[link] if self._losses else []
 
-    def killers(self, routes: Sequence[Hits], double: bool) -> Hits:
-        """The failures that take down all of `routes`, less the pairs in which one would do."""
+    def killers(self, routes: Sequence[Hits], cuts: int) -> Hits:
+        """The failures that take down all of `routes`. A set is left out where a part of it would do."""
         if not routes:
             return self._every_failure
         common = frozenset.intersection(*routes)
-        return common.union(*self._killing_pairs(routes, common)) if double else common
-
-    def _killing_pairs(self, routes: Sequence[Hits], common: Hits) -> Iterator[list[int]]:
-        singles = self.singles
-        for a in min(routes, key=len) - common:
-            if a < singles:
-                partners = frozenset.intersection(*[hits for hits in routes if a not in hits])
-                if len(partners) > _MANY:
-                    self.deadline.check()
-                if partners:  # This is `pair`, written out: millions of calls would be most of a search.
-                    first, second = self.listed + a * singles, self.listed + a
-                    yield [
-                        first + b if a < b else second + b * singles for b in partners - common if b < singles
-                    ]
+        return common.union(*self.sets.hitting(routes, common, cuts)) if cuts > 1 else common
 
     def stranded(self, failure: int) -> frozenset[int]:
         """The links that are down after this failure whatever their route."""
         if failure < self.fiber_count and failure not in self._plant.bridges_without(None):
             return self.network.stranded
-        if failure >= self.listed and self._is_harmless_pair(*self.causes(failure)):
+        if failure >= self.listed and self._leave_plant_whole(self.causes(failure)):
             return self.network.stranded
         if failure not in self._stranded:
             self._stranded[failure] = self._find_stranded(failure)
@@ -289,10 +286,14 @@ class FailureTable:
             )
         return tuple(sorted(self.routers_down(failure))), self._severed[stranded]
 
-    def _is_harmless_pair(self, a: int, b: int) -> bool:
-        """Whether they are two fibers that leave the plant whole, as nearly all pairs do."""
-        first, second = self.cut_classes.item(a), self.cut_classes.item(b)
-        return first != second and first != 0 and second != 0
+    def _leave_plant_whole(self, singles: Sequence[int]) -> bool:
+        """As nearly all sets do. True is certain."""
+        sums = [0]
+        for label in map(self.cut_classes.item, singles):
+            if label in sums:
+                return False
+            sums += [label ^ other for other in sums]
+        return True
 
     def _find_stranded(self, failure: int) -> frozenset[int]:
         loss = self.loss(failure)
@@ -303,8 +304,15 @@ class FailureTable:
 
     @cached_property
     def cut_classes(self) -> np.ndarray:
-        """A number for each single. Two that differ, of which neither is 0, leave the plant whole."""
+        """A number for each single. Those of a set that splits the plant, or of some of it, XOR to 0."""
         return np.append(self._plant.classes(), np.zeros(self.singles - self.fiber_count, np.int64))
+
+    def cuts_to_strand(self, link: int) -> int:
+        """Fewer singles than this always leave the link a route."""
+        network = self.network
+        if link in network.lag_of or not network.needs_route[link]:
+            return 1
+        return self._plant.connectivity(*network.link_nodes[link])
 
     def bridges_without(self, first: int) -> frozenset[int]:
         """The fibers that split the plant once this single has failed."""
@@ -323,13 +331,9 @@ class LazyHits(dict[int, Hits]):
 
 
 def failure_counts(problem: MappingProblem, models: Iterable[str]) -> dict[str, int]:
-    """How many failures each of the models has. Single fibers always count, and leased links with them."""
+    """How many failures each model adds to those of fewer cuts. Fibers and leased links always count."""
     singles = len(problem.fibers) + sum(link.leased for link in problem.links)
-    counts = {
-        "link": singles,
-        "span": len(problem.srlgs),
-        "node": len(problem.nodes),
-        "router": len(problem.routers),
-        "double": math.comb(singles, 2),
+    listed = {"span": len(problem.srlgs), "node": len(problem.nodes), "router": len(problem.routers)}
+    return {
+        model: listed.get(model, math.comb(singles, cuts_at_once([model]))) for model in ("link", *models)
     }
-    return {model: count for model, count in counts.items() if model in ("link", *models)}

@@ -229,7 +229,7 @@ def _fail(
 
 @kernel(
     f"({GRAPH}, {GRAPH}, {INT_ROWS}, {INTS}, UniTuple({INTS}, 2), UniTuple({INTS}, 6), {LAGS}, {INTS}, "
-    f"{INTS}, boolean, int64, int64, {INTS}, {INTS}, {INTS}, int64, int64)"
+    f"{INTS}, boolean, int64, int64, {INTS}, {INTS}, {INTS}, {INTS}, int64, int64)"
 )
 def sweep(
     plant: Arrays,
@@ -245,6 +245,7 @@ def sweep(
     root: int,
     plant_root: int,
     cut_classes: np.ndarray,
+    held: np.ndarray,
     firsts: np.ndarray,
     at_risk: np.ndarray,
     b_low: int,
@@ -252,6 +253,7 @@ def sweep(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Sweep the failures [b_low, b_high), each paired with the lower ones of `firsts`, or with -1.
 
+    The failures `held` come on top of each.
     `link_nodes` is -1 for a link that needs no route, and `routed` is all ones for one that lacks none.
     `carried` has each fiber's links, and `failures` each one's dark fibers, links taken and routers down.
     `cut_classes` tells the pairs that leave the plant whole, and `at_risk` is as for `flood_among`.
@@ -275,6 +277,8 @@ def sweep(
         word_lit = np.full(len(carried[0]) - 1, ALL)
         for b in range(low, high):
             _fail(b, ONE << (b - low), failures, carried, word_lit, word_spared, word_alive)
+        for failure in held:
+            _fail(failure, ALL, failures, carried, word_lit, word_spared, word_alive)
         alive, spared, lit = word_alive.copy(), word_spared.copy(), word_lit.copy()
         for a in firsts:
             if a >= 0:
@@ -292,7 +296,12 @@ def sweep(
                 routers_down = down[down_start[b] : down_start[b + 1]]
                 pieces = 1 + parted - len(routers_down)
                 if pieces > 1:
-                    if a < 0 or cut_classes[a] == cut_classes[b] or min(cut_classes[a], cut_classes[b]) == 0:
+                    is_pair = a >= 0 and not len(held)
+                    if (
+                        not is_pair
+                        or cut_classes[a] == cut_classes[b]
+                        or not (cut_classes[a] and cut_classes[b])
+                    ):
                         if plant_missed < 0:
                             plant_missed = flood(plant_start, plant_arcs, lit, plant_root, plant_work)
                         label(plant_start, plant_arcs, lit, bit, plant_missed, plant_work)

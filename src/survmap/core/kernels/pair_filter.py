@@ -28,7 +28,9 @@ def _take_down(failure: int, bits: int, failures: Arrays, carried: Arrays, alive
     darken(failure, bits, taken_start, taken, alive)
 
 
-@kernel(f"({GRAPH}, {INTS}, UniTuple({INTS}, 2), UniTuple({INTS}, 6), {LAGS}, int64, UniTuple(int64, 4))")
+@kernel(
+    f"({GRAPH}, {INTS}, UniTuple({INTS}, 2), UniTuple({INTS}, 6), {LAGS}, int64, {INTS}, UniTuple(int64, 4))"
+)
 def suspects(
     logical: Arrays,
     routed: np.ndarray,
@@ -36,10 +38,12 @@ def suspects(
     failures: Arrays,
     lags: Arrays,
     root: int,
+    held: np.ndarray,
     block: tuple[int, int, int, int],
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The failures of [a_low, a_high) that may split the routers with one of the 64 in [b_low, b_high).
 
+    The failures `held` are there all the while, which makes this a filter for larger sets.
     Also returns for each a word with a bit for those of the 64, and the routers at risk from them all.
     """
     a_low, a_high, b_low, b_high = block
@@ -48,6 +52,8 @@ def suspects(
     for b in range(b_low, b_high):
         _take_down(b, ONE << (b - b_low), failures, carried, word_alive)
         darken(b, ONE << (b - b_low), down_start, down, word_up)
+    for failure in held:
+        _take_down(failure, ALL, failures, carried, word_alive)
     work = np.zeros((4, len(logical[0]) - 1), np.int64)
     at_risk = np.zeros(len(logical[0]) - 1, np.int64)
     found, words = [a_low for _ in range(0)], [ONE for _ in range(0)]

@@ -8,7 +8,6 @@ import math
 import random
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from itertools import islice
 
 from survmap.core.choices import Route
 from survmap.core.failures.cuts import Cut
@@ -16,7 +15,7 @@ from survmap.exact.bounds.master_lp import Constraint, MasterLp, Prices
 from survmap.request import Request
 from survmap.run import Run
 
-_PAIRS_A_CUT = 12  # In one round.
+_SETS_A_CUT = 12  # In one round.
 _DRAWS = 2  # Of whole routes from the master LP, that must show no new cut before the bound is final.
 
 
@@ -97,27 +96,29 @@ class Bound:
     def _broken_at(self, cut: Cut) -> Iterator[Constraint]:
         table, known = self._request.table, self._exposure
         exposures = [known.get(link) or self._exposure_of(link) for link in cut.links]
-        double = table.has_pairs and cut.against_pairs(table)
-        if double:
+        cuts = cut.cuts_at_once(table)
+        if cuts > 1:
             counts = Counter(failure for exposure in exposures for failure in exposure)
-            suspects = {failure for failure, count in counts.items() if count >= len(exposures) - 1}
+            suspects = {failure for failure, count in counts.items() if count > len(exposures) - cuts}
         else:
             suspects = set(exposures[0]).intersection(*exposures[1:])
         for failure in sorted(suspects):
             spared = sum([1 - exposure.get(failure, 0) for exposure in exposures])
-            if spared < 1 + double - 1e-6 and spared < (needed := self._needed(cut, failure)) - 1e-6:
+            if spared < cuts - 1e-6 and spared < (needed := self._needed(cut, failure)) - 1e-6:
                 yield self._limit(cut, failure, needed)
-        if double:
-            shares = {link: self._master.shares[link] for link in cut.links}
-            heaviest = [table.hits(link, max(mixed, key=mixed.__getitem__)) for link, mixed in shares.items()]
-            for pair in islice(
-                sorted(f for f in table.killers(heaviest, double) if f >= table.listed), _PAIRS_A_CUT
-            ):
-                dark, taken = set(table.dark_fibers(pair)), table.links_taken(pair)
-                left = [mixed for link, mixed in shares.items() if link not in taken]
-                spared = sum(share for m in left for route, share in m.items() if dark.isdisjoint(route))
-                if spared < self._needed(cut, pair) - 1e-6:
-                    yield self._limit(cut, pair, 1)
+        if cuts > 1:
+            yield from self._broken_by_sets(cut, cuts)
+
+    def _broken_by_sets(self, cut: Cut, cuts: int) -> Iterator[Constraint]:
+        """Among those that take down the heaviest route of each link."""
+        table, shares = self._request.table, {link: self._master.shares[link] for link in cut.links}
+        heaviest = [table.hits(link, max(mixed, key=mixed.__getitem__)) for link, mixed in shares.items()]
+        for failure in sorted(f for f in table.killers(heaviest, cuts) if f >= table.listed)[:_SETS_A_CUT]:
+            dark, taken = set(table.dark_fibers(failure)), table.links_taken(failure)
+            left = [mixed for link, mixed in shares.items() if link not in taken]
+            spared = sum(share for m in left for route, share in m.items() if dark.isdisjoint(route))
+            if spared < (needed := self._needed(cut, failure)) - 1e-6:
+                yield self._limit(cut, failure, needed)
 
     def _needed(self, cut: Cut, failure: int) -> int:
         return cut.links_needed(self._request.table, failure, self._request.allow_unavoidable)

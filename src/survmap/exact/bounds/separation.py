@@ -1,7 +1,7 @@
 """The linear relaxation over every cut. The rows that a solution breaks are found by minimum cuts."""
 
 from collections.abc import Iterator
-from itertools import chain, combinations
+from itertools import chain
 
 import igraph
 import numpy as np
@@ -54,8 +54,7 @@ def _uses(request: Request, model: FlowModel, values: dict[int, float]) -> np.nd
 def _failures(request: Request, domain: DomainGraph) -> Iterator[int]:
     table = request.table
     yield from chain(*table.listed_for(domain.number))
-    if table.has("double", domain.number):
-        yield from (table.pair(a, b) for a, b in combinations(range(table.singles), 2))
+    yield from table.sets.every(table.cuts_of(domain.number))
 
 
 def _thin_cuts(request: Request, domain: DomainGraph, failure: int, uses: np.ndarray) -> Iterator[Cut]:
@@ -65,8 +64,9 @@ def _thin_cuts(request: Request, domain: DomainGraph, failure: int, uses: np.nda
     causes = [uses[:, fiber] for fiber in fibers]
     causes += [uses[:, network.fibers_at[node]].sum(axis=1) / 2 for node in nodes]  # It is entered, and left.
     left = np.maximum(_LEAST_LEFT, 1 - np.max([np.zeros(len(uses)), *causes], axis=0))
-    left[network.inside_sites] = 2
-    needed = 2 if failure < table.singles and table.has("double", domain.number) else 1
+    made, cuts = table.cuts_in(failure), table.cuts_of(domain.number)
+    left[network.inside_sites] = cuts + 1
+    needed = 1 + cuts - made if made else 1
     stranded, down = table.stranded(failure), table.routers_down(failure)
     links = [link for link in domain.links if link not in stranded]
     exits = [(domain.vertex_of[router], domain.outside) for router in domain.exits.difference(down)]

@@ -23,7 +23,7 @@ from survmap.formats.roles import (
 )
 from survmap.model.errors import BadUsage, BadValue, MalformedFile, MissingData, located, shown, suggestion
 from survmap.model.problem.elements import Domain
-from survmap.model.problem.validation import failure_models
+from survmap.model.problem.failure_models import failure_models
 
 _PLANT = re.compile(r"\w+|topohub:.*")
 _NUMBER = int | float

@@ -73,8 +73,9 @@ def _move_to_least_damage(search: CutSearch, link: int, conceded: set[int]) -> N
     def weigh(failure: int) -> float:
         if failure in conceded or pool.breakers.get(failure, 0) > own.get(failure, 0):
             return search.step / 8
-        # A fiber that breaks a cut alone also breaks it in every pair.
-        return heavy * (8 if table.has_pairs and failure < table.singles else 1)
+        # A set that breaks a cut also breaks it in every larger set.
+        is_part_of_others = 0 < table.cuts_in(failure) < table.most_cuts
+        return heavy * (8 if is_part_of_others else 1)
 
     if move := search.best_move(link, search.penalty(link, weigh)):
         pool.move(link, move.route)

@@ -12,14 +12,14 @@ from survmap.core.failures.table import FailureTable, Hits
 from survmap.core.graphs import flattened
 
 _MEMORY_BYTES = 2**26
-_PAIRS_LEARNT = 30  # From one sweep.
+_SETS_LEARNT = 30  # From one sweep.
 _ASKED_A_CALL = 64
 _STUBBORN = 30  # A failure's weight, which is how often the search has tried to cure it.
 _PUSH = 0.3
 
 
 class LoadWatch:
-    """Watches the listed failures, and the pairs of fibers that a sweep has shown to overload.
+    """Watches the listed failures, and the sets of fibers that a sweep has shown to overload.
 
     They are numbered by their place in `_failures`, which for a listed one is its own number.
     """
@@ -34,8 +34,8 @@ class LoadWatch:
         self._failures: list[int] = []
         self._down = np.zeros((0, links), bool)
         self._keys, self._lost = np.zeros(0, np.int64), np.zeros(0)
-        self._pairs_with: dict[int, list[int]] = defaultdict(list)
-        """The places of the watched pairs, by each of their two failures."""
+        self._sets_with: dict[int, list[int]] = defaultdict(list)
+        """The places of the watched sets, by each of their singles."""
         self._router_labels = np.random.default_rng(1).integers(0, 2**62, table.network.router_count)
         self.weights = np.zeros(0)
         self._watch(list(range(self._table.common)))
@@ -45,7 +45,7 @@ class LoadWatch:
         self._failures += failures
         for place, failure in enumerate(failures, first):
             for cause in table.causes(failure) if failure >= table.listed else ():
-                self._pairs_with[cause].append(place)
+                self._sets_with[cause].append(place)
         gone = [table.routers_down(failure) for failure in self._failures]
         self._gone = flattened(gone)
         self._dark_start, self._dark = flattened([table.dark_fibers(failure) for failure in self._failures])
@@ -59,13 +59,13 @@ class LoadWatch:
         self.allow(self._allowed)
 
     def learn(self, loads: Loads) -> None:
-        """Watch the worst pairs of fibers from a sweep."""
+        """Watch the worst sets of fibers from a sweep."""
         over = set(loads.causes[loads.peaks > self._allowed].tolist())
-        worst = [load.outage.failures[0] for load in loads.by_outage[:_PAIRS_LEARNT]] if over else []
-        if pairs := sorted(
+        worst = [load.outage.failures[0] for load in loads.by_outage[:_SETS_LEARNT]] if over else []
+        if sets := sorted(
             failure for failure in over.union(worst).difference(self._failures) if failure >= 0
         ):
-            self._watch(pairs)
+            self._watch(sets)
 
     def allow(self, gbps: np.ndarray) -> None:
         self._allowed = gbps
@@ -76,12 +76,12 @@ class LoadWatch:
         return self._places_of(self._table.hits(link, route))
 
     def _places_of(self, listed: Hits) -> Hits:
-        """Those of the watched failures that are among these, or are a pair with one of them."""
+        """Those of the watched failures that are among these, or are a set that holds one of them."""
         table = self._table
         if table.common < table.listed:
             listed = frozenset(failure for failure in listed if failure < table.common)
-        if self._pairs_with:
-            return listed.union(*(self._pairs_with.get(failure, ()) for failure in listed))
+        if self._sets_with:
+            return listed.union(*(self._sets_with.get(failure, ()) for failure in listed))
         return listed
 
     def move(self, link: int, route: Route) -> None:

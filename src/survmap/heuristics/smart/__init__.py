@@ -7,17 +7,19 @@ to the verifier.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from survmap.core.choices import Route
 from survmap.core.failures.table import FailureTable
 from survmap.heuristics.smart.contraction import Contraction
-from survmap.heuristics.smart.disjoint_map import DisjointMap
+from survmap.heuristics.smart.disjoint_map import DisjointMap, splits_piece
 from survmap.heuristics.smart.larger_pieces import ANY_PIECES, route_with_sharing
 from survmap.heuristics.smart.pieces import RINGS, STRUCTURES, Pieces, untried_pieces
 from survmap.model import wording
 from survmap.model.answers.iteration import Iteration
 from survmap.model.errors import counted
 from survmap.model.log import log
+from survmap.model.problem.failure_models import cuts_at_once
 from survmap.model.reasons import Reason
 from survmap.run import Outcome, Run
 
@@ -30,10 +32,9 @@ def _trim(run: Run, pieces: Pieces, models: Sequence[str], attempts: int, rounds
     outcome, trace = Outcome(), list[Iteration]()
     for domain in sorted(network.domains, key=lambda domain: (-len(domain.models), len(domain.links))):
         contracted = Contraction(network, domain, run.request.table.least_outage())
-        own = STRUCTURES if "double" in domain.models and pieces is RINGS else pieces
-        stall = _trim_domain(
-            run, table, contracted, own, attempts, routes, DisjointMap(run, table, contracted, rounds, held)
-        )
+        own = STRUCTURES if cuts_at_once(domain.models) > 1 and pieces is RINGS else pieces
+        disjoint_map = DisjointMap(run, table, partial(splits_piece, table, contracted), rounds, held)
+        stall = _trim_domain(run, table, contracted, own, attempts, routes, disjoint_map)
         held |= {link: routes[link] for link in contracted.mapped}
         trace += contracted.trace
         if not outcome.reason:
@@ -102,9 +103,16 @@ def smart(run: Run, *, attempts: int = 10, rounds: int = 20) -> Outcome:
 
 
 def smart_auto(run: Run, *, attempts: int = 10, rounds: int = 20) -> Outcome:
-    """The paper's variant for the failure models at hand."""
+    """The paper's variant for the failure models at hand, or the nearest that it has."""
     table = run.request.table
-    return _trim(run, STRUCTURES if table.double else RINGS, table.models, attempts, rounds)
+    outcome = _trim(run, STRUCTURES if table.cuts > 1 else RINGS, table.models, attempts, rounds)
+    if table.most_cuts <= 2:
+        return outcome
+    return replace(
+        outcome,
+        remark=f"The paper has no variant of SMART for {table.most_cuts} cuts at once. These are the "
+        "routes of SMART-DF, which plans for two.",
+    )
 
 
 def smart_span(run: Run, *, attempts: int = 10, rounds: int = 20) -> Outcome:

@@ -1,7 +1,7 @@
 """Step 2, DisjointMap: route the links of one piece so that no one failure splits it."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 import igraph
 
@@ -10,15 +10,18 @@ from survmap.core.failures.table import FailureTable
 from survmap.heuristics.smart.contraction import Contraction, Piece
 from survmap.run import Run
 
+Harms = Callable[[Mapping[int, Collection[int]], int], bool]
+"""Given each link's hits: whether a shared failure, other than a fiber's, must be avoided."""
+
 
 class DisjointMap:
     def __init__(
-        self, run: Run, table: FailureTable, contracted: Contraction, rounds: int, held: Mapping[int, Route]
+        self, run: Run, table: FailureTable, harms: Harms, rounds: int, held: Mapping[int, Route]
     ) -> None:
         self._held = held
         self._run, self._request = run, run.request
         self._table = table
-        self._contracted = contracted
+        self._harms = harms
         self._rounds = rounds
 
     def is_hopeless(self, piece: Piece) -> bool:
@@ -74,18 +77,19 @@ class DisjointMap:
         return {
             f
             for f in self._run.deadline.watching(shared)
-            if f < self._table.fiber_count
-            or (self._table.binds(f, self._contracted.domain.number) and self._splits(hits, f))
+            if f < self._table.fiber_count or self._harms(hits, f)
         }
 
-    def _splits(self, hits: Mapping[int, Collection[int]], failure: int) -> bool:
-        # Two links may meet at a failed node only if it takes their whole group with it.
-        contracted = self._contracted
-        down = set(self._table.routers_down(failure))
-        up = [g for g in contracted.spanned(tuple(hits)) if not down.issuperset(contracted.members[g])]
-        alive = [contracted.ends(link) for link, failures in hits.items() if failure not in failures]
-        if len(alive) < len(up) - 1:
-            return True
-        return (
-            len(up) > 1 and not igraph.Graph(len(up), [tuple(map(up.index, e)) for e in alive]).is_connected()
-        )
+
+def splits_piece(
+    table: FailureTable, contracted: Contraction, hits: Mapping[int, Collection[int]], failure: int
+) -> bool:
+    """Two links may meet at a failed node only if it takes their whole group with it."""
+    if not table.binds(failure, contracted.domain.number):
+        return False
+    down = set(table.routers_down(failure))
+    up = [g for g in contracted.spanned(tuple(hits)) if not down.issuperset(contracted.members[g])]
+    alive = [contracted.ends(link) for link, failures in hits.items() if failure not in failures]
+    if len(alive) < len(up) - 1:
+        return True
+    return len(up) > 1 and not igraph.Graph(len(up), [tuple(map(up.index, e)) for e in alive]).is_connected()

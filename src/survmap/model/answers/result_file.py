@@ -12,8 +12,8 @@ from survmap.model.documents import field, names
 from survmap.model.errors import BadValue, MalformedFile, SurvmapError, located, shown
 from survmap.model.failure import Violation
 from survmap.model.problem.down import KINDS, Down, Now
+from survmap.model.problem.failure_models import failure_models
 from survmap.model.problem.rates import Rates
-from survmap.model.problem.validation import failure_models
 from survmap.model.reasons import stored_reason
 
 FORMAT = "survmap-result"

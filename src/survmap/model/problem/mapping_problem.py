@@ -11,6 +11,7 @@ from survmap.model.errors import BadUsage, BadValue, shown
 from survmap.model.problem import problem_file, validation
 from survmap.model.problem.down import Down, checked_down
 from survmap.model.problem.elements import Additions, Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
+from survmap.model.problem.failure_models import cuts_at_once, failure_models
 from survmap.model.problem.import_log import Account
 
 FORMAT = "survmap-problem"
@@ -28,8 +29,8 @@ class MappingProblem:
         fibers: Its `Fiber`s.
         links: The IP `Link`s.
         srlgs: The shared-risk groups, as `Srlg`s.
-        failures: Any of "fiber", "srlg", "node", "router" and "double". The first two are stored as
-            "link" and "span".
+        failures: Any of "fiber", "srlg", "node" and "router"; and "double", "triple", "4-cuts" and so on
+            for several cuts at once. The first two are stored as "link" and "span".
         demands: The traffic, as `Demand`s.
         routers: The `Router`s, where a node has several.
         bundles: The `Bundle`s.
@@ -101,7 +102,7 @@ class MappingProblem:
             links=tuple(logical.values()),
             srlgs=tuple(groups.values()),
             demands=validation.checked_demands(demands, node_of),
-            failures=validation.failure_models(failures),
+            failures=failure_models(failures),
             listed_routers=tuple(listed.values()),
             bundles=validation.checked_bundles(bundles, logical),
             domains=validation.checked_domains(domains, logical),
@@ -233,6 +234,8 @@ class MappingProblem:
             version = max(version, 3)
         if self.domains or self.down:
             version = max(version, 4)
+        if cuts_at_once([*self.failures, *(m for domain in self.domains for m in domain.failures or ())]) > 2:
+            version = max(version, 5)
         content: dict[str, Any] = {"format": FORMAT, "version": version, "failures": list(self.failures)}
         if self.caveats:
             content["caveats"] = list(self.caveats)

@@ -6,7 +6,6 @@ from operator import attrgetter
 from typing import TypeVar
 
 from survmap.model.errors import (
-    BadUsage,
     BadValue,
     MissingData,
     SurvmapError,
@@ -16,6 +15,7 @@ from survmap.model.errors import (
     suggestion,
 )
 from survmap.model.problem.elements import Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
+from survmap.model.problem.failure_models import failure_models
 from survmap.model.problem.import_log import Account
 from survmap.model.problem.optional_fields import checked_optional
 from survmap.model.problem.values import (
@@ -31,28 +31,10 @@ from survmap.model.problem.values import (
     as_share,
 )
 
-FAILURE_MODELS = ("link", "span", "node", "router", "double")
-
 _NODE_FIELDS = [field.name for field in fields(Node)][1:]
 _NODE_DETAILS = attrgetter(*_NODE_FIELDS)
 
 Part = TypeVar("Part", Node, Fiber, Router, Link, Bundle, Srlg, Domain)
-
-_OTHER_NAMES = {"fiber": "link", "fibre": "link", "srlg": "span"}
-
-
-def failure_models(models: str | Iterable[str]) -> tuple[str, ...]:
-    """Names of failure models in their standard order; 'span,node' is accepted too."""
-    names = models.split(",") if isinstance(models, str) else list(models)
-    names = [name.strip().lower() if isinstance(name, str) else name for name in names]
-    names = [_OTHER_NAMES.get(name, name) if isinstance(name, str) else name for name in names]
-    for name in names:
-        if name not in FAILURE_MODELS:
-            raise BadUsage(
-                f"unknown failure model {shown(name)}: use link (or fiber), span (or srlg), node, "
-                "router, double"
-            )
-    return tuple(model for model in FAILURE_MODELS if model in names) or ("link",)
 
 
 def checked_parts(parts: Iterable[Part], kind: type[Part], check: Callable[[Part], Part]) -> dict[str, Part]:

@@ -17,8 +17,10 @@ from survmap.model import wording
 from survmap.model.answers.certificate import Certificate
 from survmap.model.errors import listed
 from survmap.model.failure import Failure
+from survmap.model.limits import MOST_CUTS
 from survmap.model.log import log
 from survmap.model.problem.elements import Link, Srlg
+from survmap.model.problem.failure_models import LISTED_MODELS, cuts_at_once, model_of_cuts
 from survmap.model.problem.import_log import Account
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.reasons import Reason
@@ -74,6 +76,11 @@ class _Cause:
             if model != "link":
                 others = [other for other in self._problem.failures if other != model]
                 self._relax(self._problem.replace(failures=others))
+        for fewer in range(min(cuts_at_once(self._problem.failures), MOST_CUTS) - 1, 1, -1):
+            if not self._relax(
+                self._problem.replace(failures=[*self._problem.failures[:-1], model_of_cuts(fewer)])
+            ):
+                break
         own_models = {model for domain in self._domains() for model in domain.models}
         if {"span", "node", "router"}.intersection(self._problem.failures) and own_models <= {"link"}:
             self._find_groups()
@@ -149,10 +156,11 @@ class _Cause:
 
     def certificate(self) -> Certificate:
         limits, links = self._limits(), self._crossing()
+        only_cuts = set(self._models()).isdisjoint({"span", "node", "router"})
         if (
             len(self.cuts) == 1
-            and len(links) == 2
-            and set(self._models()) - {"link"} == {"double"}
+            and only_cuts
+            and 2 <= len(links) <= cuts_at_once(self._models())
             and not limits
         ):
             return structure.too_few_links(self._request, self.cuts[0])
@@ -182,7 +190,7 @@ class _Cause:
         failure = f"some {wording.models(self._models())}"
         if self._groups:
             groups = " or ".join(map(wording.Names(self._request.problem).failure, self._groups))
-            cuts = wording.models([model for model in self._problem.failures if model == "double"])
+            cuts = wording.models([model for model in self._problem.failures if model not in LISTED_MODELS])
             failure = f"some {cuts}, or the loss of {groups},"
         needless = ", where other routes would keep one up" if self._request.allow_unavoidable else ""
         named = wording.edges("link", links, 8)

@@ -124,7 +124,7 @@ def unavoidable_failure(request: Request, violations: Iterable[Violation], count
     network = request.network
     violation = min(
         worst_first(violation for violation in violations if violation.unavoidable),
-        key=lambda v: (v.srlg is None and len(v.fibers + v.links) > 1, len(v.fibers) != 1),
+        key=lambda v: (1 if v.srlg is not None else max(1, len(v.fibers + v.links)), len(v.fibers) != 1),
     )
     loss = network.loss_of(violation)
     domain = next(domain for domain in network.domains if domain.id == violation.domain)
@@ -171,9 +171,7 @@ def thin_cut(request: Request, pool: CutPool) -> Certificate | None:
             if request.network.baseline.takes(cut.links[0], pool.routes[cut.links[0]]):
                 return not request.allow_unavoidable
             return min(failures) < request.table.fiber_count
-        if len(cut.links) > 2 or cut.has_link_inside_site(request.network):
-            return False
-        return cut.against_pairs(request.table) and not request.allow_unavoidable
+        return not request.allow_unavoidable and cut.is_too_thin(request.table)
 
     thin = [
         pool.cuts[number] for number, failures in pool.broken.items() if is_thin(pool.cuts[number], failures)
@@ -186,14 +184,18 @@ def thin_cut(request: Request, pool: CutPool) -> Certificate | None:
 
 
 def too_few_links(request: Request, cut: Cut) -> Certificate:
-    """For a cut of one link, or of two under double failures, that is known to be a proof."""
+    """For a cut with no more links than there are cuts at once, that is known to be a proof."""
     names = request.network.router_names(cut.routers)
     links = [request.problem.links[link] for link in cut.links]
-    count, cuts = ("one IP link", "One cut on it") if len(links) == 1 else ("two IP links", "One cut on each")
+    count = {1: "one IP link", 2: "two IP links"}.get(len(links), f"{len(links)} IP links")
+    *others, last = map(wording.edge, links)
+    named, cuts = (
+        (f"{', '.join(others)} and {last}", "One cut on each") if others else (last, "One cut on it")
+    )
     return Certificate(
         f"{wording.capital(wording.routers(names))} {'has' if len(names) == 1 else 'have'} only {count}"
         f"{_that_can_be_up(request.network)} to {request.network.domains[cut.domain].rest}: "
-        f"{' and '.join(map(wording.edge, links))}. {cuts} is enough, whatever the routes, so "
+        f"{named}. {cuts} is enough, whatever the routes, so "
         "another IP link is needed.",
         **as_claims(request.network, [cut]),
         links=tuple(link.id for link in links),

@@ -45,11 +45,12 @@ def shrunk(search: CutSearch, refuted: list[int], with_channels: bool) -> tuple[
     with suppress(TimeUp):
         if limited and still_refuted([], True):
             return [], True
-        if request.table.has_pairs:  # A router with two links is the plainest cause, if it is one.
-            thin = [n for n in dict.fromkeys([*refuted, *pool.broken]) if len(pool.cuts[n].links) == 2]
-            for number in sorted(thin, key=lambda n: len(pool.cuts[n].routers))[:_MOST_TRIED_ALONE]:
-                if still_refuted([number], False):
-                    return [number], False
+        # A router with no more links than there are cuts is the plainest cause, if it is one.
+        suspects = dict.fromkeys([*refuted, *pool.broken])
+        thin = [n for n in suspects if 2 <= len(pool.cuts[n].links) <= request.table.most_cuts]
+        for number in sorted(thin, key=lambda n: len(pool.cuts[n].routers))[:_MOST_TRIED_ALONE]:
+            if still_refuted([number], False):
+                return [number], False
         if not with_channels:
             for cuts in ever_fewer_cuts(run, [pool.cuts[n] for n in refuted], pool.routes):
                 refuted = pool.numbers_of(cuts)

@@ -73,8 +73,7 @@ class Needs:
 
 def _hopeless(run: Run, cut: Cut) -> bool:
     request = run.request
-    thin = len(cut.links) <= (2 if cut.against_pairs(request.table) else 1)
-    if thin and not request.allow_unavoidable and not cut.has_link_inside_site(request.network):
+    if cut.is_too_thin(request.table) and not request.allow_unavoidable:
         return True
     return witness(run, [cut], request.start, False) is None
 

@@ -9,6 +9,8 @@ from survmap.model import wording
 from survmap.model.answers.mapping import unrouted
 from survmap.model.answers.standing import Standing
 from survmap.model.errors import counted, listed
+from survmap.model.limits import MOST_CUTS
+from survmap.model.problem.failure_models import LISTED_MODELS, cuts_at_once, model_of_cuts, models_beyond
 from survmap.planning.ordering import Move
 from survmap.report import summary
 from survmap.report.changes import cure_words, danger_lines, order_lines
@@ -103,21 +105,27 @@ def verdict(plan: Plan, tables: Tables) -> str:
 
 def _scope(plan: Plan) -> str:
     problem, models = plan.problem, {"link", *plan.verdict.failures}
-    counts = failure_counts(problem, wording.MODELS)
+    cuts = cuts_at_once(models)
+    counts = failure_counts(
+        problem, [*LISTED_MODELS, *map(model_of_cuts, range(2, min(cuts, MOST_CUTS) + 1))]
+    )
+    models.update(counts.keys() - LISTED_MODELS)
+    if cuts == 1:
+        counts |= failure_counts(problem, ["double"])
     if not problem.listed_routers and "router" not in models:  # A site's failure is then its router's too.
         del counts["router"]
     leased = sum(link.leased for link in problem.links)
     counts["link"] -= leased
     checked = [
-        counted(count, wording.MODELS[model]) for model, count in counts.items() if model in models and count
+        counted(count, wording.model(model)) for model, count in counts.items() if model in models and count
     ]
     if leased:
         checked.insert(1, counted(leased, "leased link failure"))
-    others = [f"{wording.MODELS[model]}s" for model, count in counts.items() if model not in models and count]
+    others = [f"{wording.model(model)}s" for model, count in counts.items() if model not in models and count]
     if not problem.srlgs:
         others.insert(0, "shared ducts (none were given)")
     scope = f"Checked against {', '.join(checked) or 'no failure'}."
-    if own := [domain.id for domain in problem.domains if not models.issuperset(domain.failures or ())]:
+    if own := [domain.id for domain in problem.domains if models_beyond(domain.failures or (), models)]:
         scope += f" Checked against failures of their own too: the domains {listed(own, 4)}."
     if others:
         scope += f" Not checked: {', '.join(others)}."

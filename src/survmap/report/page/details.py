@@ -63,7 +63,7 @@ def domains(plan: Plan, tables: Tables) -> str:
             domain.id,
             len(problem.links_of(domain)),
             listed(domain.exits or (), 4) or None,
-            ", ".join(wording.MODELS[model] for model in domain.failures or ()) or None,
+            ", ".join(map(wording.model, domain.failures or ())) or None,
             breaking[domain.id] if is_known else None,
         ]
         for number, domain in enumerate(problem.domains)
