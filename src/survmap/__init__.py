@@ -24,8 +24,8 @@ from survmap.model.reasons import Reason
 
 if TYPE_CHECKING:
     from survmap.analysis.availability import Availability, availability
-    from survmap.analysis.candidates import candidate_routes
     from survmap.analysis.evaluator import Evaluator
+    from survmap.analysis.link_routes import candidate_routes, shortest_route
     from survmap.analysis.periods import Maintenance
     from survmap.analysis.traffic import Traffic, traffic
     from survmap.api.generating import generate
@@ -35,12 +35,14 @@ if TYPE_CHECKING:
     from survmap.api.reporting import write_report
     from survmap.core.verifier import verify
     from survmap.exact.cross_layer_cut import min_cross_layer_cut
-    from survmap.experiments.campaign import compare
+    from survmap.experiments.campaign import compare, load_campaign
     from survmap.experiments.family import Family
+    from survmap.experiments.inference import PairedTest
     from survmap.experiments.results import Campaign
     from survmap.formats.exports.export import export_csv, export_gnpy
     from survmap.formats.exports.geojson_export import export_geojson
     from survmap.instances.suites import best_known, suite
+    from survmap.planning.disjoint_routes import disjoint_routes
     from survmap.planning.ordering import Move, order_moves
     from survmap.planning.proofs.checking import check_certificate
     from survmap.planning.repair.repairing import Repair, repair
@@ -57,18 +59,21 @@ _LAZY = {
     "Maintenance": "analysis.periods",
     "Model": "api.modelling",
     "Move": "planning.ordering",
+    "PairedTest": "experiments.inference",
     "Repair": "planning.repair.repairing",
     "Traffic": "analysis.traffic",
     "availability": "analysis.availability",
     "best_known": "instances.suites",
     "build_model": "api.modelling",
-    "candidate_routes": "analysis.candidates",
+    "candidate_routes": "analysis.link_routes",
     "check_certificate": "planning.proofs.checking",
     "compare": "experiments.campaign",
+    "disjoint_routes": "planning.disjoint_routes",
     "export_csv": "formats.exports.export",
     "export_geojson": "formats.exports.geojson_export",
     "export_gnpy": "formats.exports.export",
     "generate": "api.generating",
+    "load_campaign": "experiments.campaign",
     "load_layers": "api.loading",
     "load_problem": "api.loading",
     "load_result": "api.loading",
@@ -79,6 +84,7 @@ _LAZY = {
     "plot_trace": "report.trace",
     "repair": "planning.repair.repairing",
     "save": "api.loading",
+    "shortest_route": "analysis.link_routes",
     "solve": "planning.solving",
     "suite": "instances.suites",
     "traffic": "analysis.traffic",
@@ -89,12 +95,12 @@ _LAZY = {
 __all__ = [
     "Account", "Availability", "Bundle", "Campaign", "Certificate", "Demand", "Domain", "Down", "Evaluator",
     "Family", "Fiber", "Improvement", "Iteration", "Link", "Maintenance", "Mapping", "MappingProblem",
-    "Model", "Move", "Node", "Reason", "Repair", "Result", "Router", "Solver", "Srlg", "SurvmapError",
-    "Traffic", "Verdict", "Violation", "Work", "availability", "best_known", "build_model",
-    "candidate_routes", "check_certificate", "compare", "export_csv", "export_geojson", "export_gnpy",
-    "generate", "load_layers", "load_problem", "load_result", "maintenance", "min_cross_layer_cut",
-    "order_moves", "plot", "plot_trace", "repair", "save", "solve", "suite", "traffic", "verify",
-    "write_report",
+    "Model", "Move", "Node", "PairedTest", "Reason", "Repair", "Result", "Router", "Solver", "Srlg",
+    "SurvmapError", "Traffic", "Verdict", "Violation", "Work", "availability", "best_known", "build_model",
+    "candidate_routes", "check_certificate", "compare", "disjoint_routes", "export_csv", "export_geojson",
+    "export_gnpy", "generate", "load_campaign", "load_layers", "load_problem", "load_result", "maintenance",
+    "min_cross_layer_cut", "order_moves", "plot", "plot_trace", "repair", "save", "shortest_route", "solve",
+    "suite", "traffic", "verify", "write_report",
 ]  # fmt: skip
 
 

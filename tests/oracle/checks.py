@@ -407,6 +407,16 @@ def building_blocks(case):
         assert len(set(offered)) == len(offered) and set(offered) <= set(allowed)
         costs = [[oracle.cost({link.id: route}, by) for route in some] for some in (offered, allowed)]
         assert costs[0] == sorted(costs[1])[:3]
+        weights = {fiber: rng.randint(0, 5) for fiber in oracle.fibers}
+        lightest = survmap.shortest_route(problem, link.id, weights)
+        if allowed:
+            assert lightest in allowed
+            assert sum(map(weights.get, lightest)) == min(sum(map(weights.get, route)) for route in allowed)
+    if apart := survmap.disjoint_routes(problem, [link.id for link in problem.links[:2]]):
+        assert set(apart["l0"]).isdisjoint(apart.get("l1", ()))
+        assert all(
+            oracle.links[k].pinned or route in oracle.choices(oracle.links[k]) for k, route in apart.items()
+        )
 
     def splits(fibers):
         return oracle.is_split(oracle.state(frozenset(("fibers", fiber) for fiber in fibers), needed))
@@ -417,7 +427,11 @@ def building_blocks(case):
     least, cut = next(filter(splits, sets), None), survmap.min_cross_layer_cut(problem, routes)
     assert cut is None if least is None else splits(cut) and len(cut) == len(least)
 
-    state, past = survmap.Evaluator(problem, routes, allow_unavoidable=case.lenient), [needed]
+    partial = "partial" in case.on
+    state = survmap.Evaluator(
+        problem, {} if partial else routes, allow_unavoidable=case.lenient, partial=partial
+    )
+    past = [{} if partial else needed]
     for link in rng.choices(problem.links, k=10):
         route = rng.choice(oracle.paths(link))
         if len(past) > 1 and rng.random() < 0.3:
@@ -433,6 +447,8 @@ def building_blocks(case):
         assert state.breaking_count == len({found.failure for found in breaks})
         assert state.is_broken == any(not case.lenient or len(b.pieces) > b.least_pieces for b in breaks)
         assert bool(state.over_channels) == bool(oracle.crowded(past[-1]))
+    link = rng.choice(problem.links).id
+    assert state.risky_fibers(link) == oracle.risky_fibers(link, past[-1])
     return "split already" if least == () else "whole"
 
 
@@ -445,7 +461,7 @@ CHECKS = {
     orders: (("routes_today",), ("te",)),
     periods: ((), ("max_utilization",)),
     repairs: ((), (*_LIMIT, "new_fibers")),
-    building_blocks: ((), ("allow_unavoidable",)),
+    building_blocks: ((), ("allow_unavoidable", "partial")),
 }
 """For each check: the switches that it needs on, and the settings that it takes beside every feature."""
 

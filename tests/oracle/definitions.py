@@ -17,6 +17,7 @@ from survmap import Domain
 NOTHING = frozenset()
 OUTSIDE = "the outside"
 """What the exits of a domain are joined to."""
+_CUTS = {"double": 2, "triple": 3, "4-cuts": 4}
 _KINDS = ("fibers", "nodes", "routers", "links")
 
 
@@ -62,8 +63,8 @@ class Oracle:
             found += [[("nodes", node.id)] for node in problem.nodes]
         if "router" in models:
             found += [[("routers", router)] for router in problem.routers]
-        if "double" in models:
-            found += itertools.combinations(singles, 2)
+        for size in range(2, max(_CUTS.get(model, 1) for model in models) + 1):
+            found += itertools.combinations(singles, size)
         return list(map(frozenset, found))
 
     def taken(self, failure):
@@ -217,6 +218,28 @@ class Oracle:
             for failure in self.failures(domain.failures):
                 if len(pieces := self.pieces(domain, self.state(failure, needed))) > 1:
                     yield Break(domain, failure, pieces, len(self.pieces(domain, self.best_state(failure))))
+
+    def risky_fibers(self, link, needed):
+        """Those of each failure that splits a domain with the link down, and that does not take it itself."""
+        risky, ends = set(), {("nodes", node) for node in self.ends(self.links[link])}
+        own = {
+            ("links", link),
+            ("routers", self.links[link].source),
+            ("routers", self.links[link].target),
+            *ends,
+        }
+        for domain in self.domains:
+            for failure in self.failures(domain.failures):
+                if (
+                    own.isdisjoint(failure)
+                    and len(self.pieces(domain, self.state(failure | {("links", link)}, needed))) > 1
+                ):
+                    risky.update(
+                        f.id
+                        for f in self.problem.fibers
+                        if failure & {("fibers", f.id), ("nodes", f.source), ("nodes", f.target)}
+                    )
+        return risky
 
     def holds(self, needed, allow_unavoidable):
         """Against the failures and the channels."""

@@ -9,7 +9,8 @@ LIMITS = ("channels", "reach", "pinned")
 # Each switch has its chance of being on in a case that is about others. Those that leave few problems
 # with a mapping are rare.
 FEATURES = {
-    "span": 0.3, "node": 0.2, "router": 0.2, "double": 0.15, "groups_of_any_parts": 0.3,
+    "span": 0.3, "node": 0.2, "router": 0.2, "double": 0.15, "triple": 0.08,
+    "groups_of_any_parts": 0.3,
     "spur": 0.15, "plant_is_a_tree": 0.03, "logical_chain": 0.04, "logical_pieces": 0.04,
     "two_routers_a_site": 0.3, "leased": 0.25, "lag": 0.2, "min_links": 0.15, "protection": 0.2,
     "channels": 0.25, "slots": 0.25, "reach": 0.2, "routes_today": 0.5, "pinned": 0.2, "return_route": 0.15,
@@ -20,7 +21,7 @@ FEATURES = {
 }  # fmt: skip
 SETTINGS = {
     "allow_unavoidable": 0.7, "max_utilization": 0.25, "te": 0.25, "wavelengths": 0.3,
-    "other_rates": 0.3, "sampled_downtime": 0.3, "new_fibers": 0.2, "no_shortcuts": 0.3,
+    "other_rates": 0.3, "sampled_downtime": 0.3, "new_fibers": 0.2, "no_shortcuts": 0.3, "partial": 0.4,
 }  # fmt: skip
 OBJECTIVES = ("hops", "km", "price", "changes", "utilization", "downtime", "fewest_channels")
 METHODS = ("auto", "exact", "ilp", "model", "heuristic")

@@ -5,7 +5,7 @@ import os
 from typing import Any
 
 from survmap.api.generating import generate
-from survmap.formats.files import PathLike
+from survmap.api.loading import Given, load_layers
 from survmap.model.errors import BadUsage, shown
 from survmap.model.problem.mapping_problem import MappingProblem
 
@@ -33,11 +33,12 @@ class Family:
         <MappingProblem: 25 nodes, 32 fibers, 50 links, 0 SRLGs; failures link>
     """
 
-    def __init__(self, physical: PathLike, count: int = 10, *, seed: int = 0, **settings: Any) -> None:
+    def __init__(self, physical: Given, count: int = 10, *, seed: int = 0, **settings: Any) -> None:
         if not isinstance(count, int) or count < 1:
             raise BadUsage(f"a family needs a count of 1 or more, not {shown(count)}")
+        self._plant = physical
         try:
-            arguments = inspect.signature(generate).bind(os.fspath(physical), seed=seed, **settings)
+            arguments = inspect.signature(generate).bind(_name_of(physical), seed=seed, **settings)
         except TypeError as error:
             raise BadUsage(f"a family takes the settings of generate: it {error}") from None
         for key in _NUMBERS:
@@ -65,4 +66,12 @@ class Family:
 
     def problem(self, index: int) -> MappingProblem:
         """The family's problem of this number, from 0."""
-        return generate(**{**self.settings, "seed": self.settings["seed"] + index})
+        return generate(**{**self.settings, "physical": self._plant, "seed": self.settings["seed"] + index})
+
+
+def _name_of(plant: Given) -> str:
+    """As the rows and the campaign file have it."""
+    if isinstance(plant, str | os.PathLike):
+        return os.fspath(plant)
+    problem = load_layers(plant)
+    return f"graph-{len(problem.nodes)}x{len(problem.fibers)}"
