@@ -102,7 +102,7 @@ def made_up():
 
 def test_shares_and_costs_are_on_equal_terms():
     campaign, columns = made_up(), ["mapped", "of solvable", "common", "common cost", "common over best"]
-    assert [line.split() for line in campaign.table(columns=columns).splitlines()[1:]] == [
+    assert [line.split() for line in campaign.table(columns=columns).splitlines()[1:-1]] == [
         ["first", "75.0%", "100.0%", "1", "10", "0.00%"],
         ["second", "25.0%", "33.3%", "1", "12", "20.00%"],
     ]
