@@ -1,21 +1,25 @@
 """compare and methods."""
 
+import inspect
 import re
+from dataclasses import asdict
 from functools import partial
 from itertools import product
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 import survmap
 from survmap.cli import options
 from survmap.cli.console import say, say_beside, say_json
 from survmap.cli.inputs import in_scenario
-from survmap.experiments.table import FORMATS, checked_columns
+from survmap.experiments.inference import scipy_stats
+from survmap.experiments.table import FORMATS, below_table, checked_columns
 from survmap.formats.exports.figures import figure_file, image_format
 from survmap.formats.outputs import check_outputs
 from survmap.instances.suites import SUITES
-from survmap.model.errors import BadUsage
+from survmap.model.errors import BadUsage, shown
 from survmap.model.log import log
 from survmap.planning.methods import METHODS
 
@@ -35,6 +39,10 @@ from survmap.planning.methods import METHODS
 @options.failures
 @options.objective
 @options.allow_unavoidable
+@options.wavelengths
+@options.max_utilization("No failure may load a link past this share of its capacity.")
+@options.forwarding
+@options.rates
 @options.seed
 @click.option(
     "--time-limit",
@@ -47,6 +55,22 @@ from survmap.planning.methods import METHODS
 @click.option("--workers", type=click.IntRange(min=1), help="Local processes.  [default: one a core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 @options.output("Save the rows (.csv or .jsonl) as they finish. The same command resumes.")
+@click.option("--load", metavar="FILE", help="Run nothing, and report on the campaign that -o FILE saved.")
+@click.option(
+    "--metric", "metrics", multiple=True, metavar="NAME=FILE.py:FUNCTION",
+    help="A column of your own, from a function of (problem, result). It may be repeated.",
+)  # fmt: skip
+@click.option(
+    "--test", "tests", multiple=True, metavar="A,B",
+    help="Test whether two methods differ, paired by problem. It may be repeated.",
+)  # fmt: skip
+@click.option(
+    "--on", default="cost", show_default=True, metavar="NAME",
+    help="What --test compares: cost, mapped, seconds or a metric.",
+)  # fmt: skip
+@click.option(
+    "--without", multiple=True, metavar="LIST", help="Leave these methods out of the table and plots."
+)
 @click.option("--plot", metavar="FILE", help="Save plots as .png, .svg or .pdf.")
 @click.option("--plot-mapped", metavar="FILE", help="Plot the share mapped against the last factor of --by.")
 @click.option("--plot-history", metavar="FILE", help="Plot the cost against time.")
@@ -65,54 +89,56 @@ from survmap.planning.methods import METHODS
 @options.as_json
 @options.scenario
 def compare(
-    paths: tuple[str, ...], names: tuple[str, ...], failures: str | None, objective: str,
-    allow_unavoidable: bool, seed: int, time_limit: float, workers: int | None, scheduler: str | None,
-    output: str | None, plot: str | None, as_json: bool, suite: str | None, form: str,
-    repeats: int, plot_mapped: str | None, plot_history: str | None, by: str, columns: str | None,
-    down: tuple[str, ...], growth: str | None, **family: Any,
+    load: str | None, tests: tuple[str, ...], on: str, without: tuple[str, ...], plot: str | None,
+    plot_mapped: str | None, plot_history: str | None, by: str, columns: str | None, form: str, as_json: bool,
+    **running: Any,
 ) -> None:  # fmt: skip
     """Compare methods on a suite, files or random problems.
 
     Lists make a sweep: --nodes 49,100 --degree 3,4,5 is six families of problems.
     """
-    family = options.given(family)
-    if [bool(paths), bool(family), bool(suite)].count(True) != 1 or (family and "physical" not in family):
-        raise BadUsage("give PROBLEM files, or --suite, or a family with --physical and its options")
-    problems = survmap.suite(suite) if suite else paths or _sweep(family, seed, failures or "link")
-    if down or growth:
-        if not paths:
-            raise BadUsage("--down and --growth go with PROBLEM files")
-        problems = {path: in_scenario(survmap.load_problem(path), down, growth) for path in paths}
-    from survmap.experiments.summary import remarks  # It needs igraph, which --help does not wait for.
+    from survmap.experiments.results import (
+        check_test_subject,
+    )  # It needs igraph, which --help does not wait for.
+    from survmap.experiments.summary import remarks
 
-    # A comma inside brackets parts a method's options, not two methods.
-    methods = [name.strip() for text in names for name in re.split(r",(?![^\[]*\])", text) if name.strip()]
-    labelled = list(map(_labelled, methods))
-    labels = {label or method: method for label, method in labelled}
-    if len(labels) < len(methods) and any(label for label, _ in labelled):
-        raise BadUsage("two methods have the same label")
-    factors, headings = _listed(by), None if columns is None else checked_columns(_listed(columns))
+    stored = None if load is None else _loaded(load, running)
+    metrics = (
+        stored.settings.get("metrics", ()) if stored else [_labelled(text)[0] for text in running["metrics"]]
+    )
+    labels = [row["method"] for row in stored.rows] if stored else list(_methods(running["names"]))
+    pairs, left_out = [_named(text, labels) for text in tests], _named(",".join(without), labels)
+    if any(len(pair) != 2 for pair in pairs):
+        raise BadUsage("--test takes two methods, as in --test auto,tabu97")
+    if pairs:
+        check_test_subject(on, metrics)
+        scipy_stats()
+    factors, headings = _listed(by), None if columns is None else checked_columns(_listed(columns), metrics)
     if plot_mapped and not factors:
         raise BadUsage("--plot-mapped needs a factor: give --by, as in --by degree")
     plots = {"--plot": plot, "--plot-mapped": plot_mapped, "--plot-history": plot_history}
-    streams = [output, *plots.values()]
-    solvers = [name.rpartition(":")[0] for name in labels.values()]
-    inputs = [*paths, family.get("physical"), family.get("demands"), *solvers]
-    check_outputs({"the rows": output, **plots}, inputs)
+    streams = [running["output"], *plots.values()]
+    functions = [*_methods(running["names"]).values(), *(_labelled(text)[1] for text in running["metrics"])]
+    inputs = [load, *running["paths"], running["physical"], running["demands"]]
+    check_outputs(
+        {"the rows": running["output"], **plots}, [*inputs, *(f.rpartition(":")[0] for f in functions)]
+    )
     for image in filter(None, plots.values()):
         image_format(image)
-    campaign = survmap.compare(
-        labels if any(label for label, _ in labelled) else methods, problems, repeats=repeats,
-        failures=None if family else failures, objective=objective,
-        allow_unavoidable=allow_unavoidable, seed=seed, time_limit=time_limit, workers=workers,
-        scheduler=scheduler, output=output,
-    )  # fmt: skip
+
+    campaign = stored or _run(**running)
+    found = [campaign.test(first, second, on) for first, second in pairs]
+    if left_out:
+        campaign = campaign.without(*left_out)
     if as_json:
-        for remark in remarks(campaign.rows, time_limit):
+        for remark in remarks(campaign.rows, campaign.settings.get("time_limit")):
             log.warning("%s", remark)
-        say_json(campaign.summary(factors), streams)
+        summary = campaign.summary(factors)
+        tested = [{key: value for key, value in asdict(test).items() if key != "pairs"} for test in found]
+        say_json({"summary": summary, "tests": tested} if tests else summary, streams)
     else:
-        say_beside(streams, *campaign.table(form, by=factors, columns=headings).split("\n"))
+        table = campaign.table(form, by=factors, columns=headings)
+        say_beside(streams, *table.split("\n"), *below_table(form, list(map(str, found))))
     if plot:
         campaign.plot(plot)
     for path, draw in (
@@ -122,6 +148,66 @@ def compare(
         if path:
             with figure_file(path, size=(7, 4.5)) as figure:
                 draw(ax=figure.add_subplot())
+
+
+def _loaded(path: str, running: dict[str, Any]) -> "survmap.Campaign":
+    context = click.get_current_context()
+    for parameter in context.command.params:
+        name = parameter.name or ""
+        if name in running and context.get_parameter_source(name) is ParameterSource.COMMANDLINE:
+            raise BadUsage(f"--load runs nothing, so it takes no {parameter.get_error_hint(context)}")
+    return survmap.load_campaign(path)
+
+
+def _run(
+    paths: tuple[str, ...], names: tuple[str, ...], metrics: tuple[str, ...], suite: str | None,
+    failures: str | None, seed: int, forwarding: str | None, down: tuple[str, ...], growth: str | None,
+    **others: Any,
+) -> "survmap.Campaign":  # fmt: skip
+    from survmap.planning.user_solvers import load_solver
+
+    settings = {
+        key: others.pop(key) for key in inspect.signature(survmap.compare).parameters if key in others
+    }
+    family = options.given(others)
+    if [bool(paths), bool(family), bool(suite)].count(True) != 1 or (family and "physical" not in family):
+        raise BadUsage("give PROBLEM files, or --suite, or a family with --physical and its options")
+    problems = survmap.suite(suite) if suite else paths or _sweep(family, seed, failures or "link")
+    if down or growth:
+        if not paths:
+            raise BadUsage("--down and --growth go with PROBLEM files")
+        problems = {path: in_scenario(survmap.load_problem(path), down, growth) for path in paths}
+    if not all(name and ":" in function for name, function in map(_labelled, metrics)):
+        raise BadUsage("--metric is written NAME=FILE.py:FUNCTION")
+    labelled = _methods(names)
+    return survmap.compare(
+        labelled if list(labelled) != list(labelled.values()) else _split(",".join(names)), problems,
+        failures=None if family else failures, seed=seed, forwarding=forwarding or "ecmp",
+        metrics={name: load_solver(function) for name, function in map(_labelled, metrics)}, **settings,
+    )  # fmt: skip
+
+
+def _split(text: str) -> list[str]:
+    """A comma inside brackets parts a method's options, not two methods."""
+    return [name.strip() for name in re.split(r",(?![^\[]*\])", text) if name.strip()]
+
+
+def _methods(lists: tuple[str, ...]) -> dict[str, str]:
+    """By label."""
+    labelled = list(map(_labelled, _split(",".join(lists))))
+    methods = {label or method: method for label, method in labelled}
+    if len(methods) < len(labelled) and any(label for label, _ in labelled):
+        raise BadUsage("two methods have the same label")
+    return methods
+
+
+def _named(text: str, labels: list[str]) -> list[str]:
+    for name in (names := _split(text)):
+        if name not in labels:
+            raise BadUsage(
+                f"the campaign has no method {shown(name)}: it has {', '.join(dict.fromkeys(labels))}"
+            )
+    return names
 
 
 def _listed(text: str) -> list[str]:

@@ -19,13 +19,14 @@ from typing import Any
 import cloudpickle
 
 from survmap.core.runtime.native import children_of, end_with_descendants
-from survmap.experiments.runs import Contender, Job, Row
+from survmap.experiments.runs import METRIC_FAILED, Job, Row, with_note
 from survmap.experiments.worker import pump
 from survmap.model.errors import BadUsage, Unavailable, import_extra
 from survmap.model.log import log
 
 _START_SECONDS = 600  # To load or compile the kernels and make the problem.
 _HANG_GRACE_SECONDS = 5
+_METRICS_SECONDS = 600
 _CONNECT_SECONDS = 10
 
 
@@ -45,7 +46,7 @@ class _Worker:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def run(self, request: bytes, time_limit: float | None) -> Row:
+    def run(self, request: bytes, time_limit: float | None, has_metrics: bool) -> Row:
         assert self._process.stdin
         with suppress(OSError):  # A worker that has died is noticed below.
             self._process.stdin.write(request)
@@ -61,7 +62,16 @@ class _Worker:
             self.stop()
             note = "It ran well past the time limit, and was ended."
             return {"status": "hung", "note": note, "seconds": time.monotonic() - started}
-        return reply or {"status": "crashed", "note": f"Its process ended with code {self.stop()}."}
+        if not reply:
+            return {"status": "crashed", "note": f"Its process ended with code {self.stop()}."}
+        return self._measured(reply) if has_metrics and "problem" in reply else reply
+
+    def _measured(self, row: Row) -> Row:
+        with suppress(queue.Empty):
+            if measured := self._replies.get(timeout=_METRICS_SECONDS):
+                return measured
+        self.stop()
+        return with_note(row, f"{METRIC_FAILED}s: they ended the process, or took over {_METRICS_SECONDS} s.")
 
     def stop(self) -> int:
         if self.alive:
@@ -80,12 +90,12 @@ class _Pool:
         self._idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
         self._all: list[_Worker] = []
 
-    def run(self, request: bytes, time_limit: float | None) -> Row:
+    def run(self, request: bytes, time_limit: float | None, has_metrics: bool) -> Row:
         try:
             worker = self._idle.get_nowait()
         except queue.Empty:
             self._all.append(worker := _Worker())
-        outcome = worker.run(request, time_limit)
+        outcome = worker.run(request, time_limit, has_metrics)
         if worker.alive:
             self._idle.put(worker)
         return outcome
@@ -98,8 +108,8 @@ class _Pool:
 _DASK_POOL = _Pool()
 
 
-def _run_under_dask(request: bytes, time_limit: float | None) -> Row:
-    return _DASK_POOL.run(request, time_limit)
+def _run_under_dask(request: bytes, time_limit: float | None, has_metrics: bool) -> Row:
+    return _DASK_POOL.run(request, time_limit, has_metrics)
 
 
 def run_locally(runs: Iterable[Job], workers: int) -> Generator[Row, None, None]:
@@ -153,17 +163,17 @@ class _Pickler(cloudpickle.Pickler):
         return super().reducer_override(value)
 
 
-def check_sendable(contender: Contender) -> None:
+def check_sendable(function: object, name: str) -> None:
     try:
-        _Pickler(io.BytesIO()).dump(contender)
+        _Pickler(io.BytesIO()).dump(function)
     except Exception as error:  # Each kind of lock refuses in its own way.
         raise BadUsage(
-            f"the solver {contender.name} cannot be sent to a worker: {error}. Let it make what it "
+            f"{name} cannot be sent to a worker: {error}. Let it make what it "
             "holds, such as a lock, when it is called"
         ) from None
 
 
-def _request(run: Job) -> tuple[bytes, float | None]:
+def _request(run: Job) -> tuple[bytes, float | None, bool]:
     _Pickler(pickled := io.BytesIO()).dump(run)
     paths = [os.path.abspath(path) for path in sys.path]
-    return pickle.dumps((paths, pickled.getvalue())), run.settings["time_limit"]
+    return pickle.dumps((paths, pickled.getvalue())), run.settings["time_limit"], bool(run.metrics)

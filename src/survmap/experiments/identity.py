@@ -61,7 +61,7 @@ def _drop_unread(content: Content, purposes: tuple[str, ...]) -> None:
         unread = [
             name
             for name, optional in fields.items()
-            if optional.purpose not in (STRUCTURE, "span", *purposes)
+            if optional.purpose not in (STRUCTURE, "span", "slots", *purposes)
         ]
         for record, name in product(content[f"{kind.__name__.lower()}s"], unread):
             record.pop(name, None)

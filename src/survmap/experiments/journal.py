@@ -12,10 +12,19 @@ from survmap.experiments.environment import environment
 from survmap.experiments.identity import Identity
 from survmap.experiments.runs import COLUMNS, SIZES, Row
 from survmap.formats.exports.export import csv_text
-from survmap.formats.files import PathLike, parse_json
+from survmap.formats.files import PathLike, parse_json, read_bytes
 from survmap.formats.outputs import write_text, writing
 from survmap.model import documents
-from survmap.model.errors import BadUsage, CannotWrite, Mismatch, SurvmapError, located, shown
+from survmap.model.errors import (
+    BadUsage,
+    CannotRead,
+    CannotWrite,
+    Mismatch,
+    MissingData,
+    SurvmapError,
+    located,
+    shown,
+)
 
 FORMAT = "survmap-campaign"
 VERSION = 1
@@ -98,20 +107,12 @@ class Journal:
     def _read(self, settings: dict[str, Any], identity: Identity) -> list[Row]:
         self._file.seek(0)
         *lines, unfinished = self._file.read().split(b"\n")
-        entries = []
-        for number, line in enumerate(lines, 1):
-            with located(f"line {number}"):
-                entries.append(parse_json(line.decode("utf-8", "replace")))
-                if number > 1:
-                    _check_row(entries[-1])
-        if entries:
-            documents.check_header(entries[0], FORMAT, VERSION)
-            stored = documents.field(entries[0], "settings", dict)
+        if entries := _entries(lines):
+            stored = entries[0]["settings"]
             methods = documents.names(documents.field(stored, "methods", list), "methods")
             stored["methods"] = sorted(self._renamed.get(method, method) for method in methods)
             _check_same(stored, settings, identity)
-            unrecorded = dict.fromkeys(self.environment, "not recorded")
-            self.environment = documents.field(entries[0], "environment", dict, unrecorded)
+            self.environment = entries[0]["environment"]
             for row in entries[1:]:
                 row["method"] = self._renamed.get(row["method"], row["method"])
         # A kill may have cut the last row short.
@@ -124,11 +125,44 @@ class Journal:
         return [{column: row.get(column) for column in (*self._columns, "history")} for row in entries[1:]]
 
 
+def read_journal(output: PathLike) -> tuple[dict[str, Any], list[Row]]:
+    """The first line and the rows, from the name of the rows file or of the campaign file."""
+    path = Path(f"{output}.campaign")
+    if not path.exists():
+        path = Path(output)
+        with located(path):
+            if FORMAT.encode() not in read_bytes(path).partition(b"\n")[0]:
+                raise CannotRead(f"the runs are kept in {path.name}.campaign, which is not beside it")
+    with located(path):
+        entries = _entries(read_bytes(path).split(b"\n")[:-1])
+        if len(entries) < 2:
+            raise MissingData("no run has finished yet")
+    return entries[0], entries[1:]
+
+
+def _entries(lines: Sequence[bytes]) -> list[dict[str, Any]]:
+    entries = []
+    for number, line in enumerate(lines, 1):
+        with located(f"line {number}"):
+            entries.append(parse_json(line.decode("utf-8", "replace")))
+            if number > 1:
+                _check_row(entries[-1])
+    for header in entries[:1]:
+        documents.check_header(header, FORMAT, VERSION)
+        settings = documents.field(header, "settings", dict)
+        documents.names(documents.field(settings, "metrics", list, []), "metrics")
+        documents.field(settings, "time_limit", int | float, None)
+        unrecorded = dict.fromkeys(environment(), "not recorded")
+        header["environment"] = documents.field(header, "environment", dict, unrecorded)
+    return entries
+
+
 def _check_row(row: object) -> None:
     for column in COLUMNS[:3]:
         documents.field(row, column, str)
-    for column in ("cost", "lower_bound", "seconds", "repeat", *SIZES):
+    for column in ("cost", "lower_bound", "seconds", "repeat", "position", "best_cost", "best_bound", *SIZES):
         documents.field(row, column, int | float, None)
+    documents.field(row, "note", str, None)
 
 
 def _check_same(stored: dict[str, Any], given: dict[str, Any], identity: Identity) -> None:

@@ -37,6 +37,8 @@ def _serve() -> None:
         pickle.dump(message, replies)
         replies.flush()
 
+    from survmap.experiments.runs import purposes_of
+
     crashes: set[str] = set()
     threading.Thread(target=listen, daemon=True).start()
     while request := inbox.get():
@@ -46,9 +48,12 @@ def _serve() -> None:
             run = pickle.loads(pickled_run)
             problem = run.make_problem()
             method = run.contender.method
-            _warm_up(method if isinstance(method, str) else None, run.settings["objective"])
+            _warm_up(method if isinstance(method, str) else None, purposes_of(run.settings))
             reply("started")
-            reply(run.execute(problem))
+            result = run.solve(problem)
+            reply(row := run.row_of(problem, result))
+            if run.metrics:  # The time limit is not theirs.
+                reply(run.measured(row, problem, result))
         except SurvmapError as error:
             reply({"status": "refused", "note": str(error), "reason": error.reason.value})
         except (Exception, SystemExit) as error:
@@ -59,18 +64,17 @@ def _serve() -> None:
 
 
 @cache
-def _warm_up(method: str | None, objective: str) -> None:
+def _warm_up(method: str | None, purposes: tuple[str, ...]) -> None:
     """Keep imports and first-call costs out of the first run's time. A user's own method is None."""
     from survmap.core.kernels import compile_for
     from survmap.model.problem.mapping_problem import MappingProblem
-    from survmap.objectives import objective_named
     from survmap.planning.solving import solve
 
     of_evaluator = () if method else ("availability",)
-    compile_for(*objective_named(objective).purposes, *of_evaluator)
+    compile_for(*purposes, *of_evaluator)
     ring = [(0, 1), (1, 2), (2, 0)]
     solve(MappingProblem.from_edges(ring, ring), method or "shortest-path")
-    for module in ("exact.bounds.lagrangian", "analysis.evaluator", "analysis.candidates"):
+    for module in ("exact.bounds.lagrangian", "analysis.evaluator", "analysis.link_routes"):
         importlib.import_module(f"survmap.{module}")
 
 

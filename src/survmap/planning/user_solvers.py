@@ -63,11 +63,11 @@ def _printing_to_stderr() -> Iterator[None]:
 def label_of(solver: AnySolver) -> str:
     if not isinstance(solver, partial):
         return getattr(solver, "__name__", type(solver).__name__)
-    given = [*map(_brief, solver.args), *(f"{key}={_brief(value)}" for key, value in solver.keywords.items())]
+    given = [*map(brief, solver.args), *(f"{key}={brief(value)}" for key, value in solver.keywords.items())]
     return f"{label_of(solver.func)}[{','.join(given)}]"
 
 
-def _brief(value: object) -> str:
+def brief(value: object) -> str:
     """Never an address, which would differ when a campaign resumes."""
     if callable(value):
         return label_of(value)
