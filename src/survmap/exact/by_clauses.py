@@ -1,10 +1,12 @@
 """What clauses do by keeping one model: find any mapping, then cheaper ones, and shorten a proof."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import math
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 from survmap.core.choices import Route
 from survmap.core.failures.cuts import Cut
 from survmap.exact.corridors import Corridor
+from survmap.exact.covering import Covering, Need
 from survmap.exact.cut_generation import CutGeneration
 from survmap.exact.excess import ExcessLimit
 from survmap.exact.model import FlowModel, Relaxed
@@ -12,6 +14,8 @@ from survmap.exact.program import Unsuited
 from survmap.exact.solvers.clauses import ClauseProgram
 from survmap.request import Request
 from survmap.run import Run
+
+_PRICE_UNITS = 40
 
 
 def just_below(request: Request, cost: float) -> float:
@@ -62,6 +66,55 @@ class WholeModel:
                 yield relaxed
                 limit.at_most(most := just_below(self._request, cost))
         raise Unsuited
+
+
+class OptionalLinksModel:
+    """The covering's links may be built or not. Its rows and their cuts are those to start with."""
+
+    def __init__(self, run: Run, covering: Covering, conflicts: float) -> None:
+        self._covering = covering
+        self._program = program = ClauseProgram(run.deadline, run.found.work, conflicts)
+        self._model = model = FlowModel(run.request, run.request.cheapest, program, optional=covering.prices)
+        self._generation = CutGeneration(run, model, every_cut=True, tighten=False)
+        for need, cuts in covering.needs.items():
+            need.write(program, model.built)
+            for cut in cuts:
+                self._generation.protect(cut)
+
+    def cheaper_than(self, price: float) -> Relaxed | None:
+        """Links and routes that break nothing, or None: a proof that there are none. Raises Unsuited."""
+        most = price * (1 - 1e-9)
+        self._limit_price(most)
+        for relaxed in self._generation.solutions():
+            if relaxed.routes is None:
+                return None
+            chosen = self._model.built.keys() - relaxed.unbuilt
+            if self._covering.price(chosen) >= most:
+                self._rule_out(chosen, most)
+            elif not self._generation.grow(relaxed.routes):
+                return relaxed
+        raise Unsuited
+
+    def _limit_price(self, below: float) -> None:
+        """Clauses can only count, so prices are rounded down to a few units. Some dearer sets then pass."""
+        prices, built = self._covering.prices, self._model.built
+        unit = below / _PRICE_UNITS
+        if all(price % 1 == 0 for price in prices.values()):
+            step = math.gcd(*map(int, prices.values())) or 1
+            unit = step if below / step <= _PRICE_UNITS else unit
+        most = math.floor(below / unit)
+        counts = [min(most + 1, math.floor(prices[link] / unit)) for link in built]
+        self._program.require(
+            self._model.labels.numbered("price"), [*built.values()], weights=counts, most=most
+        )
+
+    def _rule_out(self, chosen: Collection[int], most: float) -> None:
+        """The fewest of these links that are too dear together."""
+        dearest: list[int] = []
+        for link in sorted(chosen, key=lambda link: (-self._covering.prices[link], link)):
+            if self._covering.price(dearest) < most:
+                dearest.append(link)
+        Need((), unless=tuple(dearest)).write(self._program, self._model.built)
 
 
 def ever_fewer_cuts(run: Run, cuts: Sequence[Cut], start: Sequence[Route]) -> Iterator[list[Cut]]:

@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from survmap.core.choices import Route
 from survmap.core.failures.cuts import Cut
-from survmap.core.failures.table import LazyHits
+from survmap.core.failures.sweep import sweep
+from survmap.core.failures.table import FailureTable, LazyHits
 from survmap.core.runtime.deadline import SolverFault, TimeUp
 from survmap.core.runtime.rival import Rival
 from survmap.core.runtime.work import A_ROW_OF_A_PROGRAM
@@ -14,6 +15,7 @@ from survmap.exact.implied_rows import ImpliedRows
 from survmap.exact.model import FlowModel, Relaxed
 from survmap.exact.program import Program, Unsuited
 from survmap.exact.solvers.clauses import ClauseProgram
+from survmap.model.problem.down import Down
 from survmap.request import Request
 from survmap.run import Run
 
@@ -71,17 +73,26 @@ class CutGeneration:
                 self._implied.add_for(cut)
         self._model.protect(cut, [failure for failure in failures if failure >= self._request.table.listed])
 
+    def _table_as_built(self) -> FailureTable:
+        """A link that the last solution has not built is as good as down."""
+        problem, table = self._request.problem, self._request.table
+        unbuilt = tuple(problem.links[link].id for link in sorted(self._model.unbuilt))
+        return table.with_down(problem.down | Down(links=unbuilt)) if unbuilt else table
+
     def grow(self, routes: Sequence[Route]) -> bool:
         """Add what these routes break of the cuts and the limits. False where they break nothing."""
         run, network = self._run, self._request.network
-        request = run.request
-        hits = LazyHits(request.table, routes)
+        request, table = run.request, self._table_as_built()
+        hits = LazyHits(table, routes)
         grown = False
-        if self._every_cut:
+        if self._every_cut and self._model.built:  # Other links may avoid what other routes cannot.
+            damage = sweep(table, routes, run.deadline)
+            self._cuts |= dict.fromkeys(damage.cuts(network, unavoidable_too=not request.allow_unavoidable))
+        elif self._every_cut:
             self._cuts |= dict.fromkeys(run.sweep(routes).cuts(network))
         for cut in self._cuts:
             run.deadline.check()
-            if failures := cut.broken_by(request.table, hits, request.allow_unavoidable):
+            if failures := cut.broken_by(table, hits, request.allow_unavoidable):
                 self.protect(cut, failures)
                 grown = True
         for link in network.limited if self._with_reach else ():

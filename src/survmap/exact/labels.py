@@ -29,6 +29,11 @@ FAMILIES = {
     "bundle_survival": Family(("cuts", "failures"), "The failure leaves a bundle or a link of the cut up."),
 }
 """The rows that only tighten the program, or rule out one solution, are numbered and not listed."""
+OPTIONAL_FAMILIES = {
+    "built": Family(("links",), "The link is built.", is_variable=True),
+    "unbuilt": Family(("links",), "It is not, and its flow passes by the plant.", is_variable=True),
+    "built_or_not": Family(("links",), "One of the two holds."),
+}
 WAVELENGTH_FAMILIES = {
     "first_channel": Family(
         ("links", "numbers"), "The link's lowest channel has this number.", is_variable=True

@@ -19,7 +19,7 @@ from survmap.core.failures.cuts import Cut
 from survmap.core.failures.table import Hits
 from survmap.exact.continuity import FEW_LINKS, Continuity
 from survmap.exact.corridors import Corridor, among_choices, by_reach
-from survmap.exact.labels import FAMILIES, WAVELENGTH_FAMILIES, Labels
+from survmap.exact.labels import FAMILIES, OPTIONAL_FAMILIES, WAVELENGTH_FAMILIES, Labels
 from survmap.exact.program import Label, Program, Solution, Variable
 from survmap.request import Request
 
@@ -33,20 +33,24 @@ class Relaxed(Solution):
     routes: list[Route] | None = None
     lower_bound: float | None = None
     wavelengths: list[int] | None = None
+    unbuilt: frozenset[int] = frozenset()
 
 
 class FlowModel:
     """Links outside the model keep their `outside` route. A pinned link is never inside.
 
-    A link has variables only for the arcs of its `corridor`: by default, those within its reach.
+    A link has variables only for the arcs of its `corridor`: by default, those within its reach. An
+    `optional` link need not be built: its flow then takes a bypass, which every failure takes down.
     """
 
     def __init__(
-        self, request: Request, outside: Sequence[Route], program: Program, corridor: Corridor | None = None
-    ) -> None:
+        self, request: Request, outside: Sequence[Route], program: Program, corridor: Corridor | None = None,
+        optional: Iterable[int] = (),
+    ) -> None:  # fmt: skip
         self._request = request
         self.labels = Labels(request.table)
-        program.declare(self.labels.sets(), FAMILIES | (WAVELENGTH_FAMILIES if request.wavelengths else {}))
+        families = FAMILIES | (WAVELENGTH_FAMILIES if request.wavelengths else {})
+        program.declare(self.labels.sets(), families | (OPTIONAL_FAMILIES if optional else {}))
         self._network = request.network
         self._table = request.table
         self._outside = outside
@@ -62,6 +66,20 @@ class FlowModel:
         self._limited: set[int] = set()
         self._uses: dict[tuple[int, int], Sequence[Variable]] = {}
         self._hits: dict[tuple[int, int], Sequence[Variable]] = {}
+        self.built: dict[int, Variable] = {}
+        self._bypass: dict[int, list[Variable]] = {}
+        for link in optional:
+            name = self.labels.links[link]
+            self.built[link], self._bypass[link] = (
+                program.binary(("built", name)),
+                [program.binary(("unbuilt", name))],
+            )
+            program.require(("built_or_not", name), [self.built[link], *self._bypass[link]], least=1, most=1)
+
+    @property
+    def unbuilt(self) -> frozenset[int]:
+        """In the last solution."""
+        return frozenset(link for link, built in self.built.items() if id(built) not in self._chosen)
 
     @property
     def links(self) -> list[int]:
@@ -89,6 +107,8 @@ class FlowModel:
             supply = (node == source) - (node == target)
             leaving = self.arcs_at(link, node, leaving=True)
             entering = self.arcs_at(link, node, leaving=False)
+            if supply:
+                (leaving if supply > 0 else entering).extend(self._bypass.get(link, ()))
             program.conserve(("conservation", name, labels.nodes[node]), leaving, entering, supply)
         if network.reach[link] < math.inf:
             weights = [float(network.km[fiber]) for fiber, ways in flows.items() for _ in ways]
@@ -143,6 +163,8 @@ class FlowModel:
 
     def _exposure(self, link: int) -> Hits:
         """The listed failures that could take the link down."""
+        if link in self.built:
+            return self._table.every_failure
         if link not in self._exposed:
             self._exposed[link] = self._table.hits(
                 link, tuple(self._flows.get(link, self._network.today[link]))
@@ -151,11 +173,13 @@ class FlowModel:
 
     def _hit(self, link: int, failure: int) -> Sequence[Variable]:
         """Variables whose sum is at least 1 where the failure takes the link down, and can be 0 or 1."""
+        if self._network.pinned[link]:  # The caller has seen that the failure spares its route.
+            return self._bypass.get(link, [])
         if (link, failure) not in self._hits:
             fibers, nodes = self._table.obstacles(failure)
             causes = [self.uses(link, fiber) for fiber in fibers]
             causes += [self.program.one_of(self.arcs_at(link, node, leaving=False)) for node in nodes]
-            causes = [cause for cause in causes if cause]
+            causes = [cause for cause in (*causes, self._bypass.get(link)) if cause]
             if len(causes) <= 1:
                 self._hits[link, failure] = causes[0] if causes else []
             else:
@@ -191,16 +215,46 @@ class FlowModel:
             self.program.deadline.check()
             if not (needed := cut.links_needed(table, failure, self._request.allow_unavoidable)):
                 continue
-            stranded, dark = table.stranded(failure), table.dark_fibers(failure)
-            viable = [link for link in cut.links if link not in stranded]
-            movable = [link for link in viable if not network.pinned[link]]
-            needed -= sum(network.pinned[k] and set(dark).isdisjoint(network.today[k]) for k in viable)
-            if needed > 0 and not self._always_takes(failure, cut.spared):
-                hits = [variable for link in movable for variable in self._hit(link, failure)]
-                label = "survival", self.labels.cut(cut), self.labels.failure(failure)
-                self.program.require(
-                    label, hits, self._takes_any(failure, cut.spared), most=len(movable) - needed
-                )
+            if conditions := self._conditions(cut, failure):
+                self._require_survivors(cut, failure, needed, conditions)
+
+    def _conditions(self, cut: Cut, failure: int) -> list[Sequence[Variable]]:
+        """For each row to write, the variables that lift it.
+
+        With `allow_unavoidable`, a failure that only new links could survive binds once one is built.
+        """
+        if self._always_takes(failure, cut.spared):
+            return []
+        if self.built and self._request.allow_unavoidable:
+            viable = [link for link in cut.links if link not in self._table.stranded(failure)]
+            if all(link in self.built for link in viable):
+                return [self._bypass[link] for link in viable]
+        return [()]
+
+    def _can_outlive(self, failure: int, links: Iterable[int]) -> list[int]:
+        network, stranded = self._network, self._table.stranded(failure)
+        dark = set(self._table.dark_fibers(failure))
+        viable = (link for link in links if link not in stranded)
+        return [link for link in viable if not network.pinned[link] or dark.isdisjoint(network.today[link])]
+
+    def _require_survivors(
+        self, cut: Cut, failure: int, needed: int, conditions: list[Sequence[Variable]]
+    ) -> None:
+        if self._request.allow_unavoidable and not self.built.keys().isdisjoint(cut.links):
+            needed = 1  # Which further cuts are avoidable depends on what is built.
+        links = self._can_outlive(failure, cut.links)
+        if sum(self._network.pinned[link] and link not in self.built for link in links) >= needed:
+            return
+        hits = [variable for link in links for variable in self._hit(link, failure)]
+        for lifting in conditions:
+            label: Label = "survival", self.labels.cut(cut), self.labels.failure(failure)
+            excuses = [*self._takes_any(failure, cut.spared), *lifting]
+            self.program.require(
+                self.labels.numbered("if_built") if lifting else label,
+                hits,
+                excuses,
+                most=len(links) - needed,
+            )
 
     def _always_takes(self, failure: int, links: Sequence[int]) -> bool:
         """Whether it takes one of the links directly, or on a pinned route."""
@@ -225,16 +279,14 @@ class FlowModel:
         self.program.deadline.check()
         if not cut.must_survive(table, failure, self._request.allow_unavoidable):
             return
-        stranded, dark = table.stranded(failure), set(table.dark_fibers(failure))
-        viable = [k for k in (*cut.links, *cut.siblings) if k not in stranded]
-        viable = [k for k in viable if not network.pinned[k] or dark.isdisjoint(network.today[k])]
+        viable = self._can_outlive(failure, (*cut.links, *cut.siblings))
         lags = dict.fromkeys(
             network.lag_of.get(link) or NextHop((link,)) for link in viable if link in cut.links
         )
         downs, index = [], (self.labels.cut(cut), self.labels.failure(failure))
         for links, least, _ in lags:
             members = [link for link in links if link in viable]
-            hits = [hit for link in members if not network.pinned[link] for hit in self._hit(link, failure)]
+            hits = [hit for link in members for hit in self._hit(link, failure)]
             first = self.labels.links[links[0]]
             downs.append(self.program.binary(("down", *index, first)))
             # At least `least` of the members are up, unless the bundle counts as down.
@@ -242,9 +294,11 @@ class FlowModel:
                 ("min_links", *index, first), hits, [downs[-1]] * least, most=len(members) - least
             )
             if len(own := [link for link in members if link in cut.links]) < len(members):
-                hits = [hit for link in own if not network.pinned[link] for hit in self._hit(link, failure)]
+                hits = [hit for link in own for hit in self._hit(link, failure)]
                 self.program.require(self.labels.numbered("own_member"), hits, downs[-1:], most=len(own) - 1)
-        self.program.require(("bundle_survival", *index), downs, most=len(downs) - 1)
+        for lifting in self._conditions(cut, failure):
+            label = self.labels.numbered("if_built") if lifting else ("bundle_survival", *index)
+            self.program.require(label, downs, lifting, most=len(downs) - 1)
 
     def directed_arcs(self, link: int) -> Iterator[tuple[tuple[int, ...], Variable]]:
         """Each of the link's variables, with its (tail, head)."""
@@ -271,8 +325,10 @@ class FlowModel:
         network = self._network
         spare = (network.channels - network.channels_taken(self._pinned_routes())).tolist()
         for fiber in fibers:
-            if spare[fiber] < sum(network.slots[link] for link in self._flows):
+            fixed = [link for link in self.built if network.pinned[link] and fiber in network.today[link]]
+            if spare[fiber] < sum(network.slots[link] for link in (*self._flows, *fixed)):
                 users = [(variable, link) for link in self._flows for variable in self.uses(link, fiber)]
+                users += [(self.built[link], link) for link in fixed]
                 variables, widths = [variable for variable, _ in users], [network.slots[k] for _, k in users]
                 label: Label = "channels", self.labels.fibers[fiber]
                 if fiber in self._limited:  # More links may have entered since.
@@ -299,8 +355,8 @@ class FlowModel:
         return bool(clashes) or (not self._chosen and bool(self._continuity.links))
 
     def _pinned_routes(self) -> list[Route]:
-        network = self._network
-        return [today if pinned else () for today, pinned in zip(network.today, network.pinned, strict=True)]
+        today, pinned = self._network.today, self._network.pinned
+        return [route if pinned[link] and link not in self.built else () for link, route in enumerate(today)]
 
     def limit_reach(self, link: int, too_long: Route) -> None:
         """Bring the link in. Also rule out this route, which the solver's tolerance might let pass."""
@@ -339,6 +395,8 @@ class FlowModel:
             routes = list(self._outside)
             for link in self._flows:
                 routes[link] = self._route(link, solution.chosen)
+            for link in self.unbuilt:
+                routes[link] = ()
         if solution.optimal and routes is not None:
             bound = request.costs.total(routes)
         elif solution.bound is not None:
@@ -348,7 +406,9 @@ class FlowModel:
             bound = outside + solution.bound / request.costs.unit
             bound = math.ceil(bound - 1e-4) if request.costs.step else bound * (1 - 1e-9)
         numbers = self._continuity.numbers(self._chosen) if self._continuity and routes is not None else None
-        return Relaxed(**vars(solution), routes=routes, lower_bound=bound, wavelengths=numbers)
+        return Relaxed(
+            **vars(solution), routes=routes, lower_bound=bound, wavelengths=numbers, unbuilt=self.unbuilt
+        )
 
     def _route(self, link: int, chosen: frozenset[int]) -> Route:
         """A path within the link's flow, which may hold stray cycles too."""

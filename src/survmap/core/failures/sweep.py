@@ -29,6 +29,7 @@ _LISTED_ROUTERS = 100_000
 _FAILURES_A_CALL = 2048
 _PAIRS_A_CALL = 128
 _WORTH_TWO_CORES = 1_500_000  # Failures times links.
+_WORTH_A_MESSAGE = 1_000_000  # Sets.
 _NONE = np.zeros(0, np.int64)
 
 
@@ -59,9 +60,9 @@ class Damage:
     overloads: Sequence[Overload] = ()
     """The sets of links that keep them from the limit that was last asked about."""
 
-    def cuts(self, network: Network) -> Iterator[Cut]:
+    def cuts(self, network: Network, unavoidable_too: bool = False) -> Iterator[Cut]:
         """Those that the routes break, and that better routes could keep."""
-        improvable = (found for found in self.breaks if found.improvable)
+        improvable = (found for found in self.breaks if found.improvable or unavoidable_too)
         pieces = dict.fromkeys(
             (found.domain, tuple(piece)) for found in improvable for piece in found.cut_off
         )
@@ -227,7 +228,8 @@ def _blocks(table: FailureTable, domain: DomainGraph) -> Iterator[_Block]:
         done, total = 0, math.comb(singles, cuts)
         for held in combinations(range(singles - 2), cuts - 2):
             for ranges in pair_blocks(singles, first=held[-1] + 1 if held else 0):
-                log.info("checking sets of %d failures: %d%%", cuts, min(99, 100 * done // total))
+                if total > _WORTH_A_MESSAGE:
+                    log.info("checking sets of %d failures: %d%%", cuts, min(99, 100 * done // total))
                 done += (ranges[1] - ranges[0]) * (ranges[3] - ranges[2])
                 yield _Block(held, ranges)
 

@@ -237,14 +237,14 @@ class FailureTable:
 
     def hits(self, link: int, route: Route) -> Hits:
         if self._has_baseline and self._baseline.takes(link, route):
-            return self._every_failure
+            return self.every_failure
         if not self._losses:
             return frozenset(route)
         others = filter(None, map(self._others_on_fiber.__getitem__, route))
         return frozenset(route).union(*others, self._taking_link[link])
 
     @cached_property
-    def _every_failure(self) -> Hits:
+    def every_failure(self) -> Hits:
         return frozenset(range(self.listed))
 
     def taking(self, link: int) -> list[int]:
@@ -256,7 +256,7 @@ class FailureTable:
     def killers(self, routes: Sequence[Hits], cuts: int) -> Hits:
         """The failures that take down all of `routes`. A set is left out where a part of it would do."""
         if not routes:
-            return self._every_failure
+            return self.every_failure
         common = frozenset.intersection(*routes)
         return common.union(*self.sets.hitting(routes, common, cuts)) if cuts > 1 else common
 

@@ -33,6 +33,7 @@ class Shares(NamedTuple):
     complete_load_proof: Share = Share(1 / 2)
     # repair
     links_before_capacity: Share = Share(1 / 2)
+    choice_before_routes: Share = Share(0.8, 6)
     routes_before_verifying: Share = Share(0.75, 15)
     capacity_before_verifying: Share = Share(0.7)
     capacity_before_shortening: Share = Share(0.9, 3)
