@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 import random
 from collections import Counter
 from dataclasses import replace
@@ -13,10 +14,16 @@ import pytest
 
 import survmap
 from oracle.definitions import NOTHING, OUTSIDE, Oracle, failure_of
-from oracle.generator import any_routes, tiny_problem
+from oracle.generator import any_routes, some_quotes, tiny_problem, with_quotes
 from oracle.switches import FEATURES, METHODS, OBJECTIVES, Coverage
 from survmap import Link, Reason, Work
+from survmap.exact.by_clauses import OptionalLinksModel
+from survmap.exact.covering import Covering
 from survmap.model.geography import great_circle_km
+from survmap.model.problem.candidates import checked_candidates
+from survmap.planning.repair.offer import Offer
+from survmap.request import Request
+from survmap.run import Run
 
 SKIPPED = "skipped"
 _HEURISTICS = ("smart-auto", "smart", "smart-df", "tabu97", "simple-layout", "shortest-path", "ilp-relax")
@@ -322,9 +329,16 @@ def periods(case):
 
 def repairs(case):
     problem, lenient, digs = case.problem, case.lenient, "new_fibers" in case.on
-    limit = case.rng.choice([0.5, 1]) if "max_utilization" in case.on else None
+    limit = (
+        case.rng.choice([1, 2] if "whole_waves" in case.on else [0.5, 1])
+        if "max_utilization" in case.on
+        else None
+    )
     asked = {"allow_unavoidable": lenient, "max_utilization": limit, "forwarding": case.forwarding}
-    found = survmap.repair(problem, fibers=digs, step_gbps=10, seed=case.seed, **asked)
+    method, waves = "exact" if "exact_repair" in case.on else "auto", "whole_waves" in case.on
+    found = survmap.repair(
+        problem, fibers=digs, step_gbps=10, seed=case.seed, method=method, whole_waves=waves, **asked
+    )
     if digs and not problem.domains and found.status != "unknown":
         _check_new_fibers(problem, [new.fiber for new in found.new_fibers])
     plant = problem.replace(fibers=found.problem.fibers)
@@ -338,9 +352,12 @@ def repairs(case):
     assert limit is None or oracle.worst_utilization(oracle.needed(routes), case.forwarding) <= limit + 1e-6
     members = {link for bundle in found.problem.bundles for link in bundle.links}
     new = [link for link in found.added if link.id not in members]
-    assert found.lower_bound <= len(new) and len(found.added) - len(new) < 32
+    assert found.lower_bound == found.price_bound <= len(new) or waves
+    assert method == "auto" or found.price_bound == found.price
+    assert not waves or found.added_gbps.keys() <= {link.id for link in found.added}
+    assert found.lower_bound <= found.price and len(found.added) - len(new) < 32
     if not digs:
-        assert bool(new) == (not case.oracle.has_mapping(lenient))
+        assert bool(found.price) == (not case.oracle.has_mapping(lenient))
         assert found.lower_bound < 2 or not _one_link_will_do(plant, lenient)
     for link in problem.links:
         if link.id in found.result.moves and not link.return_route:
@@ -349,6 +366,50 @@ def repairs(case):
             )
             assert not survmap.verify(with_old_routes, routes | {link.id: link.route}, **asked).survivable
     return f"survivable with {min(len(new), 2)} new"
+
+
+def purchases(case):
+    """Against every subset of a few quotes."""
+    problem, lenient, quotes = case.problem, case.lenient, some_quotes(case.problem, case.seed)
+    subsets = (set(some) for size in range(len(quotes) + 1) for some in itertools.combinations(quotes, size))
+    subsets = sorted(subsets, key=lambda some: sum(map(quotes.get, some)))
+    works = (some for some in subsets if Oracle(with_quotes(problem, quotes, some)).has_mapping(lenient))
+    least = next((sum(map(quotes.get, some)) for some in works), None)
+    method, limit = (
+        "exact" if "exact_repair" in case.on else "auto",
+        2 if "max_utilization" in case.on else None,
+    )
+    asked = {"allow_unavoidable": lenient, "max_utilization": limit, "seed": case.seed}
+    found = survmap.repair(problem, candidates=quotes, method=method, step_gbps=10, **asked)
+    if found.status == "unknown" and (
+        not _must_decide(case, "auto", None) or found.cause is Reason.LOAD_LIMIT_MISSED
+    ):
+        return "unknown"
+    assert found.status == ("infeasible" if least is None else "survivable")
+    if least is None:
+        return "infeasible"
+    assert found.price_bound == near(least) == found.price
+    chosen = [link for link in quotes if link.id in found.result.prices]
+    assert found.price == near(sum(map(quotes.get, chosen)))
+    assert Oracle(found.problem).survives(dict(found.result.mapping), lenient)
+    if limit is None:
+        assert Oracle(with_quotes(problem, quotes, chosen)).survives(dict(found.result.mapping), lenient)
+        assert list(found.added) == chosen
+    if _must_decide(case, "auto", None):
+        _check_optional_links(problem, quotes, lenient, least)
+    return f"survivable with {min(len(chosen), 2)} new"
+
+
+def _check_optional_links(problem, quotes, lenient, least):
+    """The rows settle nearly every tiny purchase, so the model is asked by itself."""
+    offer = Offer(Request.of(problem, allow_unavoidable=lenient), checked_candidates(problem, quotes))
+    model = OptionalLinksModel(Run.of(offer.whole), Covering(offer.prices, offer.whole.deadline), math.inf)
+    found = model.cheaper_than(least + 0.01)
+    chosen = offer.links(offer.prices.keys() - found.unbuilt)
+    routes = offer.whole.network.named(found.routes)
+    built = with_quotes(problem, quotes, chosen)
+    assert Oracle(built).survives({link.id: routes.get(link.id, ()) for link in built.links}, lenient)
+    assert not least or model.cheaper_than(least) is None
 
 
 def _one_link_will_do(problem, lenient):
@@ -460,7 +521,8 @@ CHECKS = {
     downtime: ((), ("other_rates", "sampled_downtime")),
     orders: (("routes_today",), ("te",)),
     periods: ((), ("max_utilization",)),
-    repairs: ((), (*_LIMIT, "new_fibers")),
+    repairs: ((), (*_LIMIT, "new_fibers", "exact_repair", "whole_waves")),
+    purchases: ((), ("allow_unavoidable", "max_utilization", "exact_repair")),
     building_blocks: ((), ("allow_unavoidable", "partial")),
 }
 """For each check: the switches that it needs on, and the settings that it takes beside every feature."""

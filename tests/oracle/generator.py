@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from oracle.definitions import Oracle
 from oracle.switches import some_switches, with_implied
-from survmap import Bundle, Demand, Domain, Down, Fiber, Link, MappingProblem, Node, Router, Srlg
+from survmap import Bundle, Candidates, Demand, Domain, Down, Fiber, Link, MappingProblem, Node, Router, Srlg
 
 _FAILURE_MODELS = ("span", "node", "router", "double", "triple")
 _MOST_MAPPINGS = 2500
@@ -43,6 +43,51 @@ def any_routes(problem, seed):
     """Paths, with no regard to any limit."""
     rng, paths = random.Random(seed), Oracle(problem).paths
     return {link.id: rng.choice(paths(link)) for link in problem.links}
+
+
+def some_quotes(problem, seed):
+    """Each is plain, leased, pinned or short of reach. Some share a risk, of their own or the problem's."""
+    rng, oracle, prices = random.Random(seed), Oracle(problem), {}
+    mappings = math.prod(len(oracle.paths(link)) for link in problem.links)
+    for number in range(4):
+        link = Link(f"q{number}", *rng.sample(problem.routers, 2))
+        route, kind = (
+            rng.choice(oracle.paths(link)),
+            rng.choice(["plain", "plain", "leased", "pinned", "reach"]),
+        )
+        if kind in ("plain", "reach"):
+            mappings *= len(oracle.paths(link))
+            kind = kind if mappings <= _MOST_MAPPINGS else "pinned"
+        if kind == "leased":
+            link = replace(link, leased=True)
+        elif route and kind != "plain":
+            link = (
+                replace(link, route=route, pinned=True)
+                if kind == "pinned"
+                else replace(link, max_km=oracle.km(route))
+            )
+        prices[link] = rng.choice([0, 1, 2, 3, 5, 1000 * rng.random()])
+    name = rng.choice([*(srlg.id for srlg in problem.srlgs), "carrier"])
+    return Candidates(prices, [Srlg(name, links=("q0", "q1"))] if problem.srlgs else [])
+
+
+def with_quotes(problem, quotes, chosen):
+    """A new link joins each domain that has both its ends."""
+    links = [link for link in quotes if link in chosen]
+    srlgs = {srlg.id: srlg for srlg in problem.srlgs}
+    for group in quotes.srlgs:
+        if own := tuple(link.id for link in links if link.id in group.links):
+            old = srlgs.get(group.id, Srlg(group.id))
+            srlgs[group.id] = replace(old, links=old.links + own)
+
+    def joined(domain):
+        routers = {end for link in problem.links_of(domain) for end in (link.source, link.target)}
+        return replace(
+            domain, links=(*domain.links, *(k.id for k in links if {k.source, k.target} <= routers))
+        )
+
+    domains = [joined(domain) if domain.links else domain for domain in problem.domains]
+    return problem.replace(links=[*problem.links, *links], srlgs=srlgs.values(), domains=domains)
 
 
 def with_traffic(problem, seed, of_sites=False):
@@ -81,7 +126,7 @@ def _two_layers(rng, on, most_nodes):
     sites = [f"n{number}" for number in range(rng.randint(3, most_nodes))]
     core, chords = (
         sites[: len(sites) - ("spur" in on)],
-        rng.randint(0, 3) + ("double" in on) + 2 * ("triple" in on),
+        rng.randint(0, 3) + ("double" in on) + (rng.randint(0, 3) if "triple" in on else 0),
     )
     ends = _ring(rng, core, chords, closed="plant_is_a_tree" not in on)
     ends += [(rng.choice(core), site) for site in sites[len(core) :]]

@@ -22,6 +22,7 @@ FEATURES = {
 SETTINGS = {
     "allow_unavoidable": 0.7, "max_utilization": 0.25, "te": 0.25, "wavelengths": 0.3,
     "other_rates": 0.3, "sampled_downtime": 0.3, "new_fibers": 0.2, "no_shortcuts": 0.3, "partial": 0.4,
+    "exact_repair": 0.4, "whole_waves": 0.3,
 }  # fmt: skip
 OBJECTIVES = ("hops", "km", "price", "changes", "utilization", "downtime", "fewest_channels")
 METHODS = ("auto", "exact", "ilp", "model", "heuristic")
@@ -35,6 +36,7 @@ _IMPLIES = {
     "demands_of_sites": {"demands", "two_routers_a_site"},
     "max_utilization": {"demands"},
     "te": {"demands"},
+    "whole_waves": {"demands", "max_utilization"},
     "changes": {"routes_today"},
     "utilization": {"demands"},
 }

@@ -17,6 +17,7 @@ KINDS = {
     checks.orders: {"in order"},
     checks.periods: {"not safe"},
     checks.repairs: {"infeasible", "survivable with 0 new", "survivable with 1 new", "survivable with 2 new"},
+    checks.purchases: {"infeasible", *(f"survivable with {count} new" for count in range(3))},
     checks.building_blocks: {"whole", "split already"},
 }
 """What each check must have met, so that it cannot pass on easy cases alone."""

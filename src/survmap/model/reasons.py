@@ -37,6 +37,7 @@ class Reason(StrEnum):
     TOO_FEW_CHANNELS = auto()
     CONFLICTING_CUTS = auto()
     PLANT_SPLIT = auto()
+    TOO_FEW_CANDIDATES = auto()
 
     # An input was refused.
     CANNOT_READ = auto()

@@ -52,6 +52,7 @@ class Result:
         now: If parts are down, the state that they leave these routes in, as in a `Verdict`.
         history: Each `Improvement` that the method made. The last is the answer. No file holds it.
         added_gbps: From `repair`, the capacity to buy, by link.
+        prices: From `repair`, the price of each candidate that it chose.
         old_routes: From `repair`, the routes that the moved links had, if the repaired problem has the new.
 
     Examples:
@@ -92,6 +93,7 @@ class Result:
     added_gbps: abc.Mapping[str, float] = field(default_factory=dict, hash=False)
     old_routes: abc.Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
     history: tuple[Improvement, ...] = field(default=(), compare=False)
+    prices: abc.Mapping[str, float] = field(default_factory=dict, hash=False)
 
     @property
     def survivable(self) -> bool:
@@ -145,6 +147,7 @@ class Result:
             **({"trace": [step.to_dict() for step in self.trace]} if self.trace else {}),
             "moves": list(self.moves),
             **({"added_gbps": dict(self.added_gbps)} if self.added_gbps else {}),
+            **({"prices": dict(self.prices)} if self.prices else {}),
             **({"old_routes": {k: list(r) for k, r in self.old_routes.items()}} if self.old_routes else {}),
             "heaviest_load": max(self.mapping.loads().values(), default=0),
             "channels_used": None if wavelengths is None else len(set(wavelengths.values())),

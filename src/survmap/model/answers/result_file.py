@@ -68,6 +68,7 @@ def result_fields(content: abc.Mapping[str, Any]) -> dict[str, Any]:
         "rates": rates and Rates(*(field(rates, key, int | float) for key in asdict(Rates()))),
         "max_utilization": field(content, "max_utilization", int | float, None),
         **_read_purchase(content),
+        "prices": _read_prices(content),
         "now": _read_now(content.get("now")),
         "worst_utilization": field(content, "worst_utilization", int | float, None),
     }
@@ -93,6 +94,15 @@ def _read_purchase(content: object) -> dict[str, Any]:
             "added_gbps": {link: field(gbps, link, int | float) for link in gbps},
             "old_routes": {link: names(route, "a route") for link, route in routes.items()},
         }
+    except SurvmapError:
+        return {}
+
+
+def _read_prices(content: object) -> dict[str, float]:
+    """An earlier release passed over this key, whatever it held."""
+    try:
+        prices = field(content, "prices", dict, {})
+        return {link: field(prices, link, int | float) for link in prices}
     except SurvmapError:
         return {}
 

@@ -8,6 +8,7 @@ from survmap.core.failures.cuts import claimed_cuts
 from survmap.core.runtime.deadline import TimeUp
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.initial_solution import initial_solution
+from survmap.model.problem.candidates import with_links
 from survmap.model.problem.elements import Link, free_ids
 from survmap.planning.auto import Decision, decide
 from survmap.planning.repair.new_links import Distances, Pair, Side
@@ -27,22 +28,18 @@ class Augmentation:
         """With very many new links, or on a very large plant, there is no time to prove each one needed."""
         self._last: tuple[list[Pair], Sequence[Route]] | None = None
 
-    def run(self, added: list[Pair], attempt: int = 0, reach: Sequence[float] = ()) -> Run:
+    def links(self, added: Sequence[Pair], reach: Sequence[float] = ()) -> list[Link]:
         problem = self.network.problem
         ids = free_ids("new", problem.links)
         narrowest = min((link.slots or 1 for link in problem.links if problem.needs_route(link)), default=1)
         routers, slots = problem.routers, narrowest if narrowest > 1 else None
-        links = [
+        return [
             Link(next(ids), routers[a], routers[b], reach[number] if reach else None, slots=slots)
             for number, (a, b) in enumerate(added)
         ]
-        record = problem.added.plus(links=[link.id for link in links])
-        domains = []
-        for domain, graph in zip(problem.domains, self.network.domains, strict=False):
-            # A new link serves every domain that has both its ends.
-            own = [k.id for k, ends in zip(links, added, strict=True) if graph.vertex_of.keys() >= set(ends)]
-            domains.append(replace(domain, links=domain.links and (*domain.links, *own)))
-        grown = problem.replace(links=[*problem.links, *links], added=record, domains=domains)
+
+    def run(self, added: list[Pair], attempt: int = 0, reach: Sequence[float] = ()) -> Run:
+        grown = with_links(self.network.problem, self.links(added, reach))
         return Run.of(replace(self.request, problem=grown, seed=self.request.seed + attempt))
 
     def decide(self, added: list[Pair], shrink: bool = False, attempt: int = 0) -> Decision:
@@ -56,6 +53,10 @@ class Augmentation:
     def take(self, added: list[Pair], decision: Decision) -> None:
         self.added, self.mapped = added, decision
         self._last = added, decision.search.pool.routes
+
+    def take_routes(self, added: list[Pair], routes: Sequence[Route]) -> None:
+        """They are known to survive."""
+        self.take(added, Decision(CutSearch.from_routes(self.run(added), routes), mapped=True))
 
     def search(self, added: list[Pair], attempt: int = 0, reach: Sequence[float] = ()) -> CutSearch:
         run = self.run(added, attempt, reach)

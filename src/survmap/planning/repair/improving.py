@@ -7,6 +7,7 @@ from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model.log import log
 from survmap.planning.auto import Decision
 from survmap.planning.repair.augmentation import Augmentation
+from survmap.planning.repair.fewest_links import take_fewest
 from survmap.planning.repair.needs import Needs
 from survmap.planning.repair.new_links import Pair
 from survmap.planning.repair.routing import shortest_routes
@@ -18,13 +19,16 @@ _SLACK = 1.2  # For the other new links, which may have to give way.
 _TRIALS_A_LOCAL_SEARCH = 5
 
 
-def improve(trial: Augmentation, needs: Needs) -> None:
+def improve(trial: Augmentation, needs: Needs, to_the_proof: bool) -> None:
     if trial.in_bulk:
         _drop_easily(trial, needs)
+        if to_the_proof:
+            take_fewest(trial, needs, to_the_proof)
         return
     _drop_needless(trial, needs)
     before = list(trial.added)
     _merge(trial, needs)
+    take_fewest(trial, needs, to_the_proof)
     _swap_ends(trial)
     _shorten(trial, needs)
     if trial.added != before:

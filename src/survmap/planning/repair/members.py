@@ -11,7 +11,7 @@ import numpy as np
 from survmap.core.choices import Route
 from survmap.core.failures.loads import loads_of
 from survmap.core.runtime.deadline import EndedEarly
-from survmap.model.problem.elements import Bundle, Link, free_ids
+from survmap.model.problem.elements import Bundle, Link, free_ids, unused_name
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.reasons import Reason
 from survmap.request import Request
@@ -32,23 +32,52 @@ class NoRoom(EndedEarly):
 
 
 def with_members(
-    request: Request, routes: Sequence[Route], steps: np.ndarray, needed: Steps
+    request: Request, routes: Sequence[Route], steps: np.ndarray, needed: Steps, whole_waves: bool
 ) -> tuple[Request, list[Route], np.ndarray]:
-    """With new members until no LAG lacks a step. Returns the steps that the other links lack then."""
+    """With new members until no LAG lacks a step. Returns the steps that the other links lack then.
+
+    With `whole_waves` they lack none: a link that is short becomes a LAG, and a 1+1 pair gets a twin.
+    """
     routes, idle = list(routes), Counter[str]()
-    while short := [
-        lag.id
-        for lag in request.problem.bundles
-        if not lag.protection and steps[_members(request, lag)].any()
-    ]:
-        for name in short:
+    while True:
+        if whole_waves:
+            request = _with_lags_of_one(request, np.flatnonzero(steps).tolist())
+        growing = [lag for lag in request.problem.bundles if whole_waves or not lag.protection]
+        # A twin relieves every pair between its routers, so one is added at a time.
+        short = [lag for lag in growing if steps[_members(request, lag)].any()]
+        short = [lag for lag in short if not lag.protection] or short[:1]
+        if not short:
+            return request, routes, steps
+        for name in (lag.id for lag in short):
             lag = next(bundle for bundle in request.problem.bundles if bundle.id == name)
-            request, routes, helps = _grown(request, routes, lag)
+            request, routes, helps = (_with_twin if lag.protection else _grown)(request, routes, lag)
             idle[name] = 0 if helps else idle[name] + 1
             if idle[name] > _MOST_IDLE_MEMBERS:
                 raise NoRoom(name, "any that it can get would fail together with those that it has")
         steps = needed(request, routes)
-    return request, routes, steps
+
+
+def _with_lags_of_one(request: Request, links: Sequence[int]) -> Request:
+    problem = request.problem
+    bundled, taken = {k for lag in problem.bundles for k in lag.links}, {lag.id for lag in problem.bundles}
+    alone = [name for name in (problem.links[link].id for link in links) if name not in bundled]
+    lags = [Bundle(unused_name(name, taken), (name,)) for name in alone]
+    return replace(request, problem=problem.replace(bundles=[*problem.bundles, *lags])) if lags else request
+
+
+def _with_twin(request: Request, routes: list[Route], pair: Bundle) -> tuple[Request, list[Route], bool]:
+    """With a second 1+1 pair on the same routes, which ECMP shares the traffic with."""
+    problem, members = request.problem, _members(request, pair)
+    for link in members:
+        problem = _with_a_member(problem, problem.links[link], in_its_bundle=False)
+    name = unused_name(pair.id, {bundle.id for bundle in problem.bundles})
+    twin = replace(pair, id=name, links=tuple(link.id for link in problem.links[len(routes) :]))
+    grown = replace(request, problem=problem.replace(bundles=[*problem.bundles, twin]))
+    more = [*routes, *(routes[link] for link in members)]
+    network = grown.network
+    if network.crowded_fibers(network.with_returns(more, today=False)):
+        raise NoRoom(pair.id, "its routes have no free channel")
+    return grown, more, _fullest(grown, more, members) < _fullest(request, routes, members)
 
 
 def _members(request: Request, lag: Bundle) -> list[int]:
@@ -115,8 +144,8 @@ def _routes_for_a_member(grown: Request, routes: Sequence[Route], members: Seque
             yield route
 
 
-def _with_a_member(problem: MappingProblem, like: Link) -> MappingProblem:
-    """It is in the same bundle, risk groups and domains."""
+def _with_a_member(problem: MappingProblem, like: Link, in_its_bundle: bool = True) -> MappingProblem:
+    """It is in the same risk groups and domains."""
     name = next(free_ids("new", problem.links))
 
     def joined(groups: Sequence[Any]) -> list[Any]:
@@ -124,7 +153,7 @@ def _with_a_member(problem: MappingProblem, like: Link) -> MappingProblem:
 
     return problem.replace(
         links=[*problem.links, replace(like, id=name, route=None, return_route=None, pinned=False)],
-        bundles=joined(problem.bundles),
+        bundles=joined(problem.bundles) if in_its_bundle else problem.bundles,
         srlgs=joined(problem.srlgs),
         domains=joined(problem.domains),
         added=problem.added.plus(links=[name]),

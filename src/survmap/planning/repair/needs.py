@@ -62,6 +62,10 @@ class Needs:
         }
         return [side for side in self._sides if side not in crossed]
 
+    def least_beside(self, pair: Pair) -> int:
+        """How many other links a repair needs, however many it has between these two routers."""
+        return math.ceil(len(self._lacking([pair])) / 2)
+
     def met_by(self, pairs: Sequence[Pair]) -> bool:
         return not self._lacking(pairs)
 
@@ -91,7 +95,7 @@ def split_plant(request: Request, breaks: Sequence[Break]) -> Obstacle | None:
     return Obstacle(
         Reason.PLANT_SPLIT,
         f"No IP link can help: the plant itself is split between routers by losing any of {failures}. "
-        "That takes new fiber.",
+        "That takes new fiber, or a leased link from --candidates.",
     )
 
 

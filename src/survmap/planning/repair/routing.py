@@ -32,7 +32,9 @@ def final_routes(mapped: Decision, old: int, hold_lengths: bool) -> Outcome:
         links = list(request.problem.links)
         if hold_lengths:
             lengths = map(network.length, routes[old:])
-            links[old:] = [replace(link, max_km=km) for link, km in zip(links[old:], lengths, strict=True)]
+            links[old:] = [
+                k if k.pinned else replace(k, max_km=km) for k, km in zip(links[old:], lengths, strict=True)
+            ]
         held = replace(request, problem=request.problem.replace(links=links))
         if any(network.today):
             run = _run(held, Changes())
@@ -52,12 +54,17 @@ def _handed_back(network: Network, routes: list[Route], old: int) -> list[Route]
     # A bundle, a risk group, a domain or being down tells a link apart from one beside it.
     groups: list[Any] = [*problem.bundles, *problem.srlgs, *problem.domains, problem.down]
     marked = {network.link_number[link] for group in groups for link in group.links or ()}
+    marked.update(
+        k for k, link in enumerate(problem.links[old:], old) if link.pinned or link.max_km is not None
+    )
     moved = [k for k in range(old) if network.today[k] not in ((), routes[k]) and k not in marked]
     owners = {network.today[k]: k for k in moved if network.within_reach(k, network.today[k])}
     for new in sorted(set(range(old, len(routes))) - marked):
         for step in (1, -1):
             link = owners.get(routes[new][::step])
-            if link is not None and network.link_routers[link] == network.link_routers[new][::step]:
+            if link is None or network.slots[link] != network.slots[new]:
+                continue
+            if network.link_routers[link] == network.link_routers[new][::step]:
                 del owners[network.today[link]]
                 routes[link], routes[new] = network.today[link], routes[link][::step]
     return routes

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 from statistics import median
 from typing import NamedTuple
 
@@ -34,8 +35,15 @@ class Upgrade(NamedTuple):
     today_gbps: float | None
 
 
-def upgraded(request: Request, old: int, mapped: Mapping, step: float) -> Upgrade:
-    """`mapped` is survivable. The links past the first `old` are new, and all their capacity is bought."""
+class Sizing(NamedTuple):
+    step_gbps: float
+    whole_waves: bool
+
+
+def upgraded(request: Request, old: int, mapped: Mapping, sizing: Sizing) -> Upgrade:
+    """`mapped` is survivable. The links past the first `old` are new: what capacity they lack is bought."""
+    step, whole_waves = sizing
+    quoted = [link.capacity_gbps or 0 for link in request.problem.links[old:]]
     load_limit, deadline = request.limit, request.deadline
     start = [request.network.numbered(mapped[link.id]) for link in request.problem.links]
     problem = _with_new_links_sized(request.problem, old, start, step)
@@ -56,14 +64,16 @@ def upgraded(request: Request, old: int, mapped: Mapping, step: float) -> Upgrad
         today, as_today = todays_mapping(problem), partial(needed, today=True)
         today_routes = [request.network.numbered(route) for route in today.values()]
         with suppress(NoRoom):
-            grown, _, steps = with_members(request, today_routes, as_today(request, today_routes), as_today)
+            grown, _, steps = with_members(
+                request, today_routes, as_today(request, today_routes), as_today, whole_waves
+            )
             members = grown.problem.links[len(problem.links) :]
             today_gbps = step * float(steps.sum()) + sum(link.capacity_gbps or 0 for link in members)
         if verdict_on(request, today, deadline).survivable:
             start = today_routes
     purchase = least_ideal_capacity if load_limit.is_ideal else least_capacity
     routes, steps = purchase(Run.of(request).phase(SHARES.capacity_before_verifying), start, limit, step)
-    request, routes, steps = with_members(request, routes, steps, needed)
+    request, routes, steps = with_members(request, routes, steps, needed, whole_waves)
     problem, more = request.problem, [step * int(count) for count in steps]
     sized = [
         replace(k, capacity_gbps=(k.capacity_gbps or 0) + gbps)
@@ -73,7 +83,7 @@ def upgraded(request: Request, old: int, mapped: Mapping, step: float) -> Upgrad
     routes = without_idle_moves(run.within(load_limit).phase(SHARES.taking_back_idle_moves), routes)
     result = answer(run, "auto", Outcome(routes), started=clock.monotonic())
     links = [k if k.pinned else replace(k, route=result.mapping[k.id], return_route=None) for k in sized]
-    more[old:] = [link.capacity_gbps or 0 for link in sized[old:]]
+    more[old:] = [(k.capacity_gbps or 0) - (own or 0) for k, own in zip_longest(sized[old:], quoted)]
     bought = {link.id: gbps for link, gbps in zip(links, more, strict=True) if gbps}
     old_routes = {link.id: link.route for link in sized if link.route and link.id in result.moves}
     result = replace(result, added_gbps=bought, old_routes=old_routes)
@@ -83,7 +93,7 @@ def upgraded(request: Request, old: int, mapped: Mapping, step: float) -> Upgrad
 def _with_new_links_sized(
     problem: MappingProblem, old: int, routes: Sequence[Route], step: float
 ) -> MappingProblem:
-    """Each link past the first `old` gets one step, and a metric like the others' for its length."""
+    """Each link past the first `old` that has none gets one step, and a metric like the others'."""
     km = [fiber.length_km or 0 for fiber in problem.fibers]
     lengths = [sum(km[fiber] for fiber in route) or len(route) for route in routes]
     metrics = [link.metric or 1 for link in problem.links[:old]]
@@ -91,6 +101,6 @@ def _with_new_links_sized(
 
     def sized(link: Link, length: float) -> Link:
         metric = problem.links[0].metric if len(set(metrics)) == 1 else max(1, round(per_km * length))
-        return replace(link, capacity_gbps=step, metric=metric)
+        return replace(link, capacity_gbps=link.capacity_gbps or step, metric=link.metric or metric)
 
     return problem.replace(links=[*problem.links[:old], *map(sized, problem.links[old:], lengths[old:])])
