@@ -7,6 +7,7 @@ from survmap.model import wording
 from survmap.model.errors import counted, listed
 from survmap.model.problem.elements import Fiber
 from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.planning.repair.purchase_order import Purchased
 from survmap.report.lines import listing
 from survmap.review.changes import Lightpath, WorkList, in_km, kilometres
 from survmap.review.dangers import Dangers
@@ -45,7 +46,7 @@ def change_lines(
     """`remark` goes with the new links."""
     titles = {kind: wording.capital(phrase) for kind, phrase in found.phrases().items()}
     digs = [_dig_line(fiber, protects) for fiber, protects in found.digs]
-    builds = [f"{new.name} would run {new.planned}{in_km([new.planned.km])}" for new in found.builds]
+    builds = [_build_line(new, len(found.builds) > 1) for new in found.builds]
     first = [f"{new.name} on {new.planned}{in_km([new.planned.km])}" for new in found.first_routes]
     moves = [_move_line(move, dangers) for move in found.moves[:most_moves]]
     in_order = ", in this order" if len(found.moves) > 1 else ""
@@ -83,6 +84,22 @@ def order_lines(found: WorkList) -> list[str]:
     if any(step.breaking_count is None for step in steps):
         return [*lines[:3], "There was no time to check every state between these moves."]
     return lines[:3] or ["In this order, no state on the way is worse than today's or the last."]
+
+
+def _build_line(new: Lightpath, is_one_of_several: bool) -> str:
+    line, purchase = f"{new.name} would run {new.planned}{in_km([new.planned.km])}", new.purchase
+    if purchase and purchase.price is not None:
+        line += f", for {purchase.price:,.10g}"
+    if is_one_of_several and purchase and purchase.breaking_count is not None:
+        line += f"; then {exposed_words(purchase)}"
+    return line
+
+
+def exposed_words(purchase: Purchased) -> str:
+    if not purchase.breaking_count:
+        return "nothing is left to cure"
+    failures = counted(purchase.breaking_count, "failure")
+    return f"{failures} can still cut off {wording.routers(purchase.exposed, 3)}"
 
 
 def _dig_line(fiber: Fiber, protects: Sequence[str]) -> str:

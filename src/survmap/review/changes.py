@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from survmap.core.question import Question
 from survmap.core.runtime.shares import SHARES
@@ -11,10 +11,12 @@ from survmap.model import wording
 from survmap.model.answers.mapping import on_routes
 from survmap.model.answers.result import Result
 from survmap.model.errors import counted
+from survmap.model.problem.candidates import with_only
 from survmap.model.problem.elements import Fiber, Link
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.validation import walk
 from survmap.planning.ordering import Move, ordered
+from survmap.planning.repair.purchase_order import Purchased, purchase_order
 
 if TYPE_CHECKING:
     from survmap.planning.repair.repairing import Repair
@@ -47,6 +49,8 @@ class Lightpath:
     is_dark_today: bool = False
     step: Move | None = None
     """For a move: the state that it leaves, once the moves are in order."""
+    purchase: Purchased | None = None
+    """For a new link: its price, and what is still exposed after it."""
 
     @property
     def added_ms(self) -> float | None:
@@ -75,6 +79,10 @@ class WorkList:
         """One for each kind of change that there is."""
         dug = in_km([fiber.length_km for fiber, _ in self.digs])
         built = in_km([lightpath.planned.km for lightpath in self.builds])
+        if prices := [
+            new.purchase.price for new in self.builds if new.purchase and new.purchase.price is not None
+        ]:
+            built += f" for {sum(prices):,.10g}"
         gbps = sum(amount for _, amount in self.upgrades)
         phrases = {
             "digs": f"dig {counted(len(self.digs), 'new fiber')}{dug}",
@@ -124,19 +132,7 @@ def as_built(problem: MappingProblem) -> MappingProblem:
     fibers = [f for f in problem.fibers if f.id in taken or f.id not in added.fibers]
     if not links or (len(links), len(fibers)) == (len(problem.links), len(problem.fibers)):
         return problem
-    built = {"links": {link.id for link in links}, "fibers": {fiber.id for fiber in fibers}}
-    built["routers"] = {end for link in links for end in (link.source, link.target)}
-
-    def left_of(group: Any) -> Any:
-        members = {kind: getattr(group, kind) for kind in built if getattr(group, kind, None)}
-        return replace(group, **{k: tuple(filter(built[k].__contains__, ids)) for k, ids in members.items()})
-
-    srlgs = [s for s in map(left_of, problem.srlgs) if s.fibers or s.nodes or s.links or s.routers]
-    bundles = [b for b in map(left_of, problem.bundles) if len(b.links) >= (b.min_links or 1)]
-    domains = [domain for domain in map(left_of, problem.domains) if domain.links != ()]
-    return problem.replace(
-        links=links, fibers=fibers, srlgs=srlgs, bundles=bundles, domains=domains, down=left_of(problem.down)
-    )
+    return with_only(problem, {link.id for link in links}, {fiber.id for fiber in fibers})
 
 
 def changes(before: MappingProblem, question: Question, result: Result, repair: "Repair | None") -> WorkList:
@@ -168,6 +164,11 @@ def changes(before: MappingProblem, question: Question, result: Result, repair: 
         steps = ordered(replace(question, problem=on_routes(problem, routes), deadline=deadline), result)
         by_link = {move.link.id: move for move in moves}
         moves = [replace(by_link.pop(step.link), step=step) for step in steps] + list(by_link.values())
+    for_traffic = [new for new in builds if new.bundle]
+    by_link = {new.link.id: new for new in builds if not new.bundle}
+    in_time = replace(question, deadline=question.deadline.share(SHARES.order_before_figures))
+    order = purchase_order(in_time, result, list(by_link)) if by_link else []
+    builds = [replace(by_link[each.link], purchase=each) for each in order] + for_traffic
     bought = repair.added_gbps if repair else {}
     upgrades = [(link, bought[link.id]) for link in problem.links if link.id in bought]
     return WorkList(digs, builds, moves, sorted(upgrades, key=lambda entry: -entry[1]), first_routes)

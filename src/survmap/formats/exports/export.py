@@ -14,6 +14,7 @@ from survmap.model.answers.mapping import node_paths, on_routes
 from survmap.model.answers.result import Result
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.planning.ordering import ordered
+from survmap.planning.repair.purchase_order import purchase_order
 
 CSV_START = ["id", "source", "target", "route", "via", "hops", "length_km", "channel"]
 
@@ -80,6 +81,15 @@ def _work_columns(problem: MappingProblem, result: Result) -> dict[str, list[obj
         columns["order"] = [number for number, _ in places]
         columns["window"] = [window for _, window in places]
         columns["old_route"] = [";".join(k.route or ()) if k.id in order else None for k in problem.links]
+    bundled = {link for bundle in problem.bundles for link in bundle.links}
+    new = list(result.prices) or [link for link in problem.added.links if link not in bundled]
+    if result.survivable and (new := [link.id for link in problem.links if link.id in new]):
+        purchases = purchase_order(Question.of(problem, result), result, new)
+        cells = {
+            p.link: (n, p.price, p.breaking_count, ";".join(p.exposed)) for n, p in enumerate(purchases, 1)
+        }
+        for number, heading in enumerate(("buy_order", "buy_price", "breaking_after", "exposed_after")):
+            columns[heading] = [cells[k.id][number] if k.id in cells else None for k in problem.links]
     if result.added_gbps:
         columns["buy_gbps"] = [result.added_gbps.get(link.id) for link in problem.links]
     return columns

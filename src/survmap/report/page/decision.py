@@ -12,6 +12,7 @@ from survmap.model.errors import counted, listed
 from survmap.model.limits import MOST_CUTS
 from survmap.model.problem.failure_models import LISTED_MODELS, cuts_at_once, model_of_cuts, models_beyond
 from survmap.planning.ordering import Move
+from survmap.planning.repair.purchase_order import Purchased
 from survmap.report import summary
 from survmap.report.changes import cure_words, danger_lines, order_lines
 from survmap.report.lines import Step, caveat_lines
@@ -233,7 +234,7 @@ def work(plan: Plan, tables: Tables) -> str:
     if plan.repair and plan.verdict.survivable:
         if plan.repair.added:
             notes.append(f"New links: {bound_words(plan.repair)}.")
-        notes += capacity_lines(plan.repair)
+        notes += capacity_lines(plan, plan.repair)
     return section("changes", "What to do", *parts, paragraphs([" ".join(notes)], kind="aside"))
 
 
@@ -244,9 +245,11 @@ def _listings(plan: Plan, tables: Tables) -> Iterator[tuple[str, list[str], list
         [tables.choice("dig", fiber.id), wording.edge(fiber), fiber.length_km, listed(protects)]
         for fiber, protects in changes.digs
     ]  # fmt: skip
+    of_purchases = ["Price|count", "Breaking failures left|count", "Routers still exposed"]
     for kind, lightpaths in (("builds", changes.builds), ("first_routes", changes.first_routes)):
-        yield kind, ["Link", "Route", "km|km"], [
-            [tables.choice("link", new.link.id), new.name.rstrip(","), str(new.planned), new.planned.km]
+        yield kind, ["Link", "Route", "km|km", *of_purchases], [
+            [tables.choice("link", new.link.id), new.name.rstrip(","), str(new.planned), new.planned.km,
+             *_purchase_cells(new.purchase)]
             for new in lightpaths
         ]  # fmt: skip
     has_windows = any(move.step and move.step.window < n for n, move in enumerate(changes.moves, 1))
@@ -261,6 +264,12 @@ def _listings(plan: Plan, tables: Tables) -> Iterator[tuple[str, list[str], list
         [tables.choice("link", k.id), wording.edge(k), (k.capacity_gbps or 0) - gbps, gbps, k.capacity_gbps]
         for k, gbps in changes.upgrades
     ]  # fmt: skip
+
+
+def _purchase_cells(purchase: Purchased | None) -> list[object]:
+    if purchase is None:
+        return [None] * 3
+    return [purchase.price, purchase.breaking_count, listed(purchase.exposed) or None]
 
 
 def _step_cells(number: int, step: Move | None, has_windows: bool) -> list[float | None]:
