@@ -15,6 +15,7 @@ from survmap.model.answers.solver import Solver
 from survmap.model.answers.verdict import Verdict
 from survmap.model.errors import SurvmapError
 from survmap.model.failure import Violation
+from survmap.model.problem.candidates import Candidates
 from survmap.model.problem.down import Down
 from survmap.model.problem.elements import Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
 from survmap.model.problem.import_log import Account
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from survmap.analysis.periods import Maintenance
     from survmap.analysis.traffic import Traffic, traffic
     from survmap.api.generating import generate
-    from survmap.api.loading import load_layers, load_problem, load_result, save
+    from survmap.api.loading import load_candidates, load_layers, load_problem, load_result, save
     from survmap.api.maintaining import maintenance
     from survmap.api.modelling import Model, build_model
     from survmap.api.reporting import write_report
@@ -74,6 +75,7 @@ _LAZY = {
     "export_gnpy": "formats.exports.export",
     "generate": "api.generating",
     "load_campaign": "experiments.campaign",
+    "load_candidates": "api.loading",
     "load_layers": "api.loading",
     "load_problem": "api.loading",
     "load_result": "api.loading",
@@ -93,14 +95,14 @@ _LAZY = {
 }
 
 __all__ = [
-    "Account", "Availability", "Bundle", "Campaign", "Certificate", "Demand", "Domain", "Down", "Evaluator",
-    "Family", "Fiber", "Improvement", "Iteration", "Link", "Maintenance", "Mapping", "MappingProblem",
-    "Model", "Move", "Node", "PairedTest", "Reason", "Repair", "Result", "Router", "Solver", "Srlg",
-    "SurvmapError", "Traffic", "Verdict", "Violation", "Work", "availability", "best_known", "build_model",
-    "candidate_routes", "check_certificate", "compare", "disjoint_routes", "export_csv", "export_geojson",
-    "export_gnpy", "generate", "load_campaign", "load_layers", "load_problem", "load_result", "maintenance",
-    "min_cross_layer_cut", "order_moves", "plot", "plot_trace", "repair", "save", "shortest_route", "solve",
-    "suite", "traffic", "verify", "write_report",
+    "Account", "Availability", "Bundle", "Campaign", "Candidates", "Certificate", "Demand", "Domain", "Down",
+    "Evaluator", "Family", "Fiber", "Improvement", "Iteration", "Link", "Maintenance", "Mapping",
+    "MappingProblem", "Model", "Move", "Node", "PairedTest", "Reason", "Repair", "Result", "Router", "Solver",
+    "Srlg", "SurvmapError", "Traffic", "Verdict", "Violation", "Work", "availability", "best_known",
+    "build_model", "candidate_routes", "check_certificate", "compare", "disjoint_routes", "export_csv",
+    "export_geojson", "export_gnpy", "generate", "load_campaign", "load_candidates", "load_layers",
+    "load_problem", "load_result", "maintenance", "min_cross_layer_cut", "order_moves", "plot", "plot_trace",
+    "repair", "save", "shortest_route", "solve", "suite", "traffic", "verify", "write_report",
 ]  # fmt: skip
 
 

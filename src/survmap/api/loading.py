@@ -16,7 +16,8 @@ from survmap.formats.reading import ImportContext, Reading
 from survmap.model.answers.result import Result
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadUsage, SurvmapError, located, shown
-from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.candidates import Candidates
+from survmap.model.problem.mapping_problem import MappingProblem, check_problem
 
 Given = PathLike | Any
 """A path, a pandas DataFrame, or an igraph or NetworkX graph."""
@@ -59,6 +60,39 @@ def load_project(project: Project) -> MappingProblem:
     from survmap.formats.assembly import assembled
 
     return assembled(ImportContext(project))
+
+
+def load_candidates(
+    problem: MappingProblem, table: Given, *, column: ColumnChoices | None = None,
+    encoding: str | None = None, decimal: str | None = None,
+) -> Candidates:  # fmt: skip
+    """Read quotes for `repair`: a table of links with a `price`. A quote's route is pinned.
+
+    Args:
+        problem: The problem, whose routers and fibers the table names.
+        table: A file or a DataFrame, a list of them, or a project file with `[[candidates]]`.
+        column: Headings by role, such as `{"price": "Monthly rent"}`.
+        encoding: The file's code page, such as "cp1250".
+        decimal: Its decimal mark: "point" or "comma".
+
+    Returns:
+        The links with their prices, risk groups and caveats.
+
+    Raises:
+        SurvmapError: The table cannot be read. The message names the row.
+
+    Examples:
+        >>> problem = survmap.load_layers("examples/germany50.gml", "examples/nobel-germany.csv")
+        >>> len(survmap.load_candidates(problem, "examples/quotes.csv"))
+        12
+    """
+    from survmap.formats.candidates import candidates_for
+
+    check_problem(problem)
+    project, table = (read_project(table)[0], None) if is_project_file(table) else (Project(), table)
+    return candidates_for(
+        problem, with_flags(project, candidates=table, column=column, encoding=encoding, decimal=decimal)
+    )
 
 
 def write_project(project: Project, path: PathLike, defaults: abc.Mapping[str, Any]) -> ImportContext:

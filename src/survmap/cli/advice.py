@@ -44,7 +44,10 @@ class Advice:
 
     def command(self, name: str, *more_paths: str, **changes: Any) -> str:
         """A change to None leaves that flag out."""
-        settings = self._settings | changes
+        settings = dict(self._settings)
+        if "repair" in (name, self._context.info_name) and name != self._context.info_name:
+            settings.pop("method", None)  # Its methods are not those of solve.
+        settings |= changes
         if name == self._context.info_name != "report":
             settings.setdefault("output", self._context.params.get("output"))
         if name == "repair" and not settings.get("output"):
@@ -201,6 +204,8 @@ class Advice:
         if status == "unknown":
             return [self.once_more("repair")]
         steps = []
+        if cause is Reason.TOO_FEW_CANDIDATES:
+            return [Step("once you have more quotes", self.command("repair"))]
         if cause in (Reason.PLANT_SPLIT, Reason.NO_FIBER_PATH):
             if self._can_dig() and not self._settings.get("fibers") and self._has_weak_fiber():
                 steps.append(Step("to see where to dig", self.command("repair", fibers=True)))

@@ -136,6 +136,11 @@ def verify(paths: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     )
 )
 @click.argument("path", metavar="[PROBLEM]", required=False)
+@options.candidates
+@click.option(
+    "--method", type=click.Choice(["auto", "exact"]), default="auto", show_default=True,
+    help="auto finds a cheap repair and a bound; exact proves the cheapest.",
+)  # fmt: skip
 @options.failures
 @options.allow_unavoidable
 @options.max_utilization("Reroute, then add capacity, until no failure loads a link past this share.")
@@ -144,6 +149,7 @@ def verify(paths: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     "--fibers", is_flag=True, help="First add the least fiber that leaves no single cut unavoidable."
 )
 @click.option("--step-gbps", type=float, default=100, show_default=True, help="Capacity comes in such steps.")
+@click.option("--whole-waves", is_flag=True, help="Add capacity only as further waves of a link's own speed.")
 @options.seed
 @options.time_limit
 @options.output("Write the repaired problem, as JSON.")
@@ -153,7 +159,7 @@ def verify(paths: tuple[str, ...], as_json: bool, **flags: Any) -> None:
 @options.layers
 def repair(
     path: str | None, step_gbps: float, fibers: bool, output: str | None, result_path: str | None,
-    report: str | None, as_json: bool, **flags: Any,
+    method: str, whole_waves: bool, report: str | None, as_json: bool, **flags: Any,
 ) -> None:  # fmt: skip
     """Add the IP links, fiber or capacity that the network lacks."""
     from survmap.cli.showing import show_repair
@@ -163,16 +169,18 @@ def repair(
     is_in_place = path and os.path.isfile(path) and is_problem_file(path)
     sources = input_files(None, inputs.layers) if is_in_place else inputs.files
     check_outputs({"-o": output, "--result": result_path, "--report": report}, sources)
-    check_outputs({"--result": result_path, "--report": report}, inputs.files)
+    if is_in_place:
+        check_outputs({"--result": result_path, "--report": report}, [path])
     pages.check_page(report)
     pages.warn_if_page(output)
 
-    problem = inputs.problem
+    problem, candidates = inputs.problem, inputs.candidates
     clock = pages.Clock(inputs.settings.pop("time_limit", None), report)
     with promptly_interruptible():
         found = survmap.repair(
-            problem, step_gbps=step_gbps, fibers=fibers, time_limit=clock.for_solving, **inputs.settings
-        )
+            problem, step_gbps=step_gbps, fibers=fibers, method=method, candidates=candidates,
+            whole_waves=whole_waves, time_limit=clock.for_solving, **inputs.settings,
+        )  # fmt: skip
     warn_of_gaps(problem, found.problem.failures)
     if output and found.status == "survivable":
         survmap.save(found.problem, output)

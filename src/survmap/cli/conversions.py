@@ -41,6 +41,7 @@ def convert(path: str | None, output: str | None, **flags: Any) -> None:
 @click.command(epilog=options.example(f"init {options.GERMANY}", "solve survmap.toml"))
 @click.argument("path", metavar="[DESIGN]", required=False)
 @options.files
+@options.candidates
 @options.failures
 @options.output("The project file.  [default: survmap.toml, unless that exists]")
 def init(path: str | None, failures: str | None, output: str | None, **layers: Any) -> None:

@@ -15,6 +15,7 @@ from survmap.cli.options import given
 from survmap.formats.description import Project
 from survmap.formats.project.flags import FILE_FLAGS, names_in, with_flags
 from survmap.formats.project.from_toml import is_project_file, read_project
+from survmap.formats.roles import CANDIDATES
 from survmap.model.caveats import caveats_on, refuse_caveats
 from survmap.model.errors import BadUsage, MissingData, located
 from survmap.model.log import log
@@ -29,6 +30,7 @@ _ADDITIONS = {"demands", "link_routes", "srlgs", "sites", "trenches", "disasters
 """What may be added to a problem file."""
 
 
+_OF_TABLES = ("column", "encoding", "decimal")
 _SETTINGS = ("failures", "allow_unavoidable", "max_utilization", "forwarding", "seed", "time_limit")
 _RATES = ("cuts_per_1000km_year", "repair_hours")
 
@@ -106,6 +108,22 @@ class Inputs:
         return in_scenario(problem, down, growth)
 
     @cached_property
+    def candidates(self) -> "survmap.Candidates | None":
+        """Those of the flag and of the project file."""
+        from survmap.formats.candidates import candidates_for
+
+        has_project = self.path is not None and is_project_file(self.path)
+        flags = {name: self.layers.get(name) for name in ("candidates", *_OF_TABLES)}
+        project = with_flags(read_project(str(self.path))[0] if has_project else Project(), **flags)
+        if not project.of_kind(CANDIDATES):
+            return None
+        is_alone = not has_project and self.layers.keys().isdisjoint({"physical", *_ADDITIONS})
+        found = candidates_for(self.problem, project, checks_choices=is_alone)
+        if self.is_strict:
+            refuse_caveats(found.caveats)
+        return found
+
+    @cached_property
     def result(self) -> survmap.Result | None:
         problem, stored = self.problem, survmap.load_result(self.result_path) if self.result_path else None
         if stored and stored.now and problem.down | stored.now.down != problem.down:
@@ -160,6 +178,8 @@ def project_of(
 
 def _stored(path: str, settings: dict[str, Any], failures: str | None) -> survmap.MappingProblem:
     accepted = names_in(settings.pop("accept", ()))
+    if settings.keys() <= {"candidates", *_OF_TABLES} and "candidates" in settings:
+        settings = {}
     if settings and (
         not settings.keys() & _ADDITIONS or settings.keys() & {"physical", "logical", "no_external"}
     ):
@@ -170,10 +190,5 @@ def _stored(path: str, settings: dict[str, Any], failures: str | None) -> survma
     stated = list(stored.failures)
     if settings.keys() & {"srlgs", "trenches", "disasters"}:
         stated.append("span")
-    return survmap.load_layers(
-        path,
-        path if stored.links else None,
-        failures=failures or stated,
-        accept=accepted,
-        **{"trenches": 0, **settings},
-    )
+    flags = {"physical": path, "logical": path if stored.links else None, "trenches": 0, **settings}
+    return load_project(with_flags(Project(), failures=failures or stated, accept=accepted, **flags))

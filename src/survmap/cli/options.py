@@ -74,6 +74,12 @@ forwarding = click.option(
 wavelengths = click.option(
     "--wavelengths", is_flag=True, help="Give each lightpath the same channels along its whole route."
 )
+candidates = click.option(
+    "--candidates",
+    metavar="FILE",
+    multiple=True,
+    help="A table of the links that may be built, with a price.",
+)
 report = click.option("--report", metavar="FILE", help="Write the plan as one HTML page.")
 allow_unavoidable = click.option(
     "--allow-unavoidable", is_flag=True, help="Set aside failures that no routing survives."

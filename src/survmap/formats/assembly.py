@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 
@@ -16,6 +16,7 @@ from survmap.formats.applying.drawings import without_shapeless
 from survmap.formats.applying.merging import merged
 from survmap.formats.applying.problems import as_topology, demands_of
 from survmap.formats.applying.topology import Site, Topology
+from survmap.formats.candidates import readings_of, records_in
 from survmap.formats.description import Entry
 from survmap.formats.detect import Content
 from survmap.formats.guessing.decimal_marks import with_decimal_marks
@@ -136,6 +137,7 @@ class _Assembly:
         demands = self._demands(above, upper)
         with reading.located():
             srlgs = _risk_groups(plant, reading)
+        self._note_candidates(plant)
         context.finish()
         failures = project.failures
         if failures is None:
@@ -159,6 +161,16 @@ class _Assembly:
                 ),
                 added=added,
             )
+
+    def _note_candidates(self, plant: Plant) -> None:
+        """Only a repair reads them. Here they are only described, for --column and for init."""
+        aside = ImportContext(self._project)
+        for reading in readings_of(aside):
+            edges = None
+            with suppress(SurvmapError):
+                edges = described_layer(records_in(reading), reading, plant).edges
+            self._context.described.append((reading, edges, None))
+        self._context.headings_seen |= aside.headings_seen
 
     def _note_site_names(self, above: list[tuple[Content, Reading]]) -> None:
         """Which points of a drawing are sites depends on the names that the links use."""

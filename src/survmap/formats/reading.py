@@ -9,7 +9,7 @@ from typing import Any
 
 from survmap.formats.description import Entry, Project
 from survmap.formats.records import Table
-from survmap.formats.roles import DEMANDS, FIBERS, LINKS
+from survmap.formats.roles import CANDIDATES, DEMANDS, FIBERS, LINKS
 from survmap.formats.unplaced import Unplaced
 from survmap.formats.values.cells import is_placeholder, plain
 from survmap.model import wording
@@ -53,9 +53,9 @@ class ImportContext:
     def import_log(self) -> Account:
         return Account(tuple(self.read), tuple(self.notes), tuple(self.unread), accepted=self.project.accept)
 
-    def finish(self) -> None:
+    def finish(self, checks_choices: bool = True) -> None:
         """Once every file is read: refuse a choice that met no heading, and name what nothing has used."""
-        for _, heading in self.project.chosen:
+        for _, heading in self.project.chosen if checks_choices else ():
             if plain(heading) not in self.headings_seen:
                 known = self.headings_seen.values()
                 hint = suggestion(heading, known) or f"; they have {listed(list(known), 12) or 'none'}"
@@ -95,7 +95,8 @@ class Reading:
 
     @property
     def kind(self) -> str:
-        return self.entry.kind
+        """Candidates are read as links are."""
+        return LINKS if self.entry.kind == CANDIDATES else self.entry.kind
 
     @property
     def unplaced(self) -> Unplaced:

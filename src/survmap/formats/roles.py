@@ -9,9 +9,9 @@ from survmap.formats.values import units
 from survmap.formats.values.units import Quantity
 from survmap.model.errors import BadUsage, shown, suggestion
 
-KINDS = ("fibers", "links", "routes", "sites", "routers", "risks", "demands")
+KINDS = ("fibers", "links", "routes", "sites", "routers", "risks", "demands", "candidates")
 """What the rows of a table are."""
-FIBERS, LINKS, ROUTES, SITES, ROUTERS, RISKS, DEMANDS = KINDS
+FIBERS, LINKS, ROUTES, SITES, ROUTERS, RISKS, DEMANDS, CANDIDATES = KINDS
 
 _EDGES = (FIBERS, LINKS)
 _WITH_ENDS = (*_EDGES, RISKS, DEMANDS)
@@ -37,6 +37,10 @@ class Role:
     in_series: Combine | None = None
     when_split: Combine | None = None
     """The whole's value, and a part's share of its length."""
+
+    def suits(self, kind: str | None) -> bool:
+        """A candidate is a link."""
+        return kind in self.on or (kind == CANDIDATES and LINKS in self.on)
 
 
 def _either(choose: Combine) -> Combine:
@@ -72,7 +76,7 @@ _TABLE = [
     Role("length", (FIBERS, RISKS), units.LENGTH, "length_km", None, higher, _both(add), _share_of_km),
     Role("channels", (FIBERS,), units.CHANNELS, "channels", lower, lower, lower),
     Role("channels_used", (FIBERS,), units.CHANNELS, "channels", _taken_off),
-    Role("price", (FIBERS,), units.PRICE, "price", higher, higher, _both(add), mul),
+    Role("price", (FIBERS, CANDIDATES), units.PRICE, "price", higher, higher, _both(add), mul),
     Role("cable", (FIBERS, RISKS)),
     # Links.
     Role("source_site", (LINKS, DEMANDS)),
@@ -141,7 +145,7 @@ _SYNONYMS = {
 def role_named(word: str, kind: str | None = None) -> str:
     """With a `kind`, only a role that such a table can have."""
     name = _SYNONYMS.get(word.strip().lower(), word.strip().lower())
-    valid = [role.name for role in _TABLE if kind is None or kind in role.on]
+    valid = [role.name for role in _TABLE if kind is None or role.suits(kind)]
     if name in valid:
         return name
     fault = f"a table of {kind} has no role {shown(word)}" if name in ROLES else f"unknown role {shown(word)}"

@@ -11,9 +11,10 @@ from survmap.formats.guessing.risks import give_groups, give_risks, give_statuse
 from survmap.formats.joining.plant import Plant
 from survmap.formats.joining.routes import is_label
 from survmap.formats.records import Table
-from survmap.formats.roles import FIBERS
+from survmap.formats.roles import CANDIDATES, FIBERS
 from survmap.formats.values.cells import as_text, is_placeholder, is_stated, plain
 from survmap.formats.values.units import LENGTH, RATE
+from survmap.model.errors import Ambiguous
 
 
 def describe_edges(guess: Guess, keyed: bool, plant: Plant | None) -> Table:
@@ -21,7 +22,10 @@ def describe_edges(guess: Guess, keyed: bool, plant: Plant | None) -> Table:
     ids = _give_ids(guess, keyed)
     for column in guess.candidates("name", "id") if guess.table.lines is not None else ():
         guess.give(column, "label")  # On a map, a line's name is what says that it is planned.
-    give_statuses(guess)
+    if guess.reading.entry.kind == CANDIDATES:  # No quote is in service, whatever its status.
+        _give_price(guess)
+    else:
+        give_statuses(guess)
     give_risks(guess, ids)
     for end in () if keyed else ("source", "target"):
         if guess.candidates(f"{end}_lon") and guess.candidates(f"{end}_lat"):
@@ -30,7 +34,19 @@ def describe_edges(guess: Guess, keyed: bool, plant: Plant | None) -> Table:
         _give_fiber_roles(guess)
     else:
         _give_link_roles(guess, plant)
-    return guess.described(guess.reading.kind)
+    return guess.described(guess.reading.entry.kind)
+
+
+def _give_price(guess: Guess) -> None:
+    """With several, such as a fee and a rent, it is for the user to say which counts."""
+    chosen = [column for column in guess.candidates("price") if column.chosen]
+    named = [
+        c for c in guess.left() if c.usual.role in ("", "price") and re.search("price|cost", plain(c.heading))
+    ]
+    if len(named) > 1 and not chosen:
+        raise Ambiguous(f"the price may be {' or '.join(c.name for c in named)}: give --column price=HEADING")
+    for column in (chosen or named)[:1]:
+        guess.give(column, "price")
 
 
 def _give_ids(guess: Guess, keyed: bool) -> Candidate | None:

@@ -109,7 +109,7 @@ class Guess:
         given = {meaning.role for column in self.headed for meaning in column.meanings}
         for column in self.left():
             role = ROLES.get(column.usual.role)
-            if column.chosen and role and kind in role.on and role.name not in given:
+            if column.chosen and role and role.suits(kind) and role.name not in given:
                 self.give(column)
         columns = tuple(tuple(column.meanings) or self._unused(column) for column in self.headed)
         return replace(self.table, description=Description(columns, self.traffic))

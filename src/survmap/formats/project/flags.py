@@ -7,7 +7,17 @@ from typing import Any
 
 from survmap.formats.description import Entry, Project
 from survmap.formats.files import without_sheet
-from survmap.formats.roles import DEMANDS, FIBERS, LINKS, RISKS, ROUTERS, ROUTES, SITES, role_named
+from survmap.formats.roles import (
+    CANDIDATES,
+    DEMANDS,
+    FIBERS,
+    LINKS,
+    RISKS,
+    ROUTERS,
+    ROUTES,
+    SITES,
+    role_named,
+)
 from survmap.formats.values.cells import as_text
 from survmap.model.errors import BadUsage, located, shown, suggestion
 
@@ -22,6 +32,7 @@ FILE_FLAGS = {
     "aliases": ROUTERS,
     "srlgs": RISKS,
     "demands": DEMANDS,
+    "candidates": CANDIDATES,
 }
 CHOICES = {
     "directions": ("merge", "keep"),

@@ -10,6 +10,7 @@ from survmap.formats import files
 from survmap.formats.description import Entry, Meaning, Meanings, Project
 from survmap.formats.project.flags import check_choice, with_flags
 from survmap.formats.roles import (
+    CANDIDATES,
     DEMANDS,
     FIBERS,
     KINDS,
@@ -58,6 +59,7 @@ _OF_ENTRY: dict[str, dict[str, Any]] = {
     FIBERS: _OF_A_LAYER,
     LINKS: _OF_A_LAYER,
     ROUTES: {},
+    CANDIDATES: {},
     SITES: {"layer": str},
     ROUTERS: {"lenient": bool},
     RISKS: {"lenient": bool},

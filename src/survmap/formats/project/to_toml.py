@@ -47,12 +47,13 @@ def project_text(context: ImportContext, path: str, defaults: abc.Mapping[str, A
         sections = [
             _section(*read, path, fault if read is at_fault else "")
             for read in context.described
-            if read[0].kind == kind
+            if read[0].entry.kind == kind
         ]
         if sections:
             document.add(tomlkit.nl())
             _comment(
-                document, f"The roles of {kind}: {', '.join(r.name for r in ROLES.values() if kind in r.on)}."
+                document,
+                f"The roles of {kind}: {', '.join(r.name for r in ROLES.values() if r.suits(kind))}.",
             )
             document[kind] = AoT(sections)  # A plain list would lose their comments.
     if context.project.domains:

@@ -58,7 +58,7 @@ def _read_ids(edges: Sequence[Edge], columns: Columns, keyed: bool, drawn: bool)
 
 def _read_amounts(edges: Sequence[Edge], columns: Columns) -> None:
     for role in AMOUNTS:
-        if not (role.read and role.quantity and columns.reading.kind in role.on):
+        if not (role.read and role.quantity and role.suits(columns.reading.entry.kind)):
             continue
         for column in columns.stated(role.name):
             purpose = columns.purpose_of(column, role.name)
