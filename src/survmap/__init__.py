@@ -25,6 +25,7 @@ from survmap.model.reasons import Reason
 
 if TYPE_CHECKING:
     from survmap.analysis.availability import Availability, availability
+    from survmap.analysis.demands import Demands, demands
     from survmap.analysis.evaluator import Evaluator
     from survmap.analysis.link_routes import candidate_routes, shortest_route
     from survmap.analysis.periods import Maintenance
@@ -55,6 +56,7 @@ if TYPE_CHECKING:
 _LAZY = {
     "Availability": "analysis.availability",
     "Campaign": "experiments.results",
+    "Demands": "analysis.demands",
     "Evaluator": "analysis.evaluator",
     "Family": "experiments.family",
     "Maintenance": "analysis.periods",
@@ -69,6 +71,7 @@ _LAZY = {
     "candidate_routes": "analysis.link_routes",
     "check_certificate": "planning.proofs.checking",
     "compare": "experiments.campaign",
+    "demands": "analysis.demands",
     "disjoint_routes": "planning.disjoint_routes",
     "export_csv": "formats.exports.export",
     "export_geojson": "formats.exports.geojson_export",
@@ -95,14 +98,15 @@ _LAZY = {
 }
 
 __all__ = [
-    "Account", "Availability", "Bundle", "Campaign", "Candidates", "Certificate", "Demand", "Domain", "Down",
-    "Evaluator", "Family", "Fiber", "Improvement", "Iteration", "Link", "Maintenance", "Mapping",
-    "MappingProblem", "Model", "Move", "Node", "PairedTest", "Reason", "Repair", "Result", "Router", "Solver",
-    "Srlg", "SurvmapError", "Traffic", "Verdict", "Violation", "Work", "availability", "best_known",
-    "build_model", "candidate_routes", "check_certificate", "compare", "disjoint_routes", "export_csv",
-    "export_geojson", "export_gnpy", "generate", "load_campaign", "load_candidates", "load_layers",
-    "load_problem", "load_result", "maintenance", "min_cross_layer_cut", "order_moves", "plot", "plot_trace",
-    "repair", "save", "shortest_route", "solve", "suite", "traffic", "verify", "write_report",
+    "Account", "Availability", "Bundle", "Campaign", "Candidates", "Certificate", "Demand", "Demands",
+    "Domain", "Down", "Evaluator", "Family", "Fiber", "Improvement", "Iteration", "Link", "Maintenance",
+    "Mapping", "MappingProblem", "Model", "Move", "Node", "PairedTest", "Reason", "Repair", "Result",
+    "Router", "Solver", "Srlg", "SurvmapError", "Traffic", "Verdict", "Violation", "Work", "availability",
+    "best_known", "build_model", "candidate_routes", "check_certificate", "compare", "demands",
+    "disjoint_routes", "export_csv", "export_geojson", "export_gnpy", "generate", "load_campaign",
+    "load_candidates", "load_layers", "load_problem", "load_result", "maintenance", "min_cross_layer_cut",
+    "order_moves", "plot", "plot_trace", "repair", "save", "shortest_route", "solve", "suite", "traffic",
+    "verify", "write_report",
 ]  # fmt: skip
 
 

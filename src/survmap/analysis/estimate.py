@@ -11,10 +11,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from survmap.analysis.set_counts import splitting
 from survmap.analysis.small_cuts import SmallCuts
-from survmap.analysis.stratified_sampling import StratifiedSampler, wilson_interval
+from survmap.analysis.stratified_sampling import StratifiedSampler, wilson_intervals
 from survmap.core import kernels
 from survmap.core.choices import Route
+from survmap.core.domains import DiverseSet
 from survmap.core.failures.outages import Outages
 from survmap.core.failures.risks import Risks
 from survmap.core.runtime.deadline import Deadline
@@ -57,10 +59,15 @@ class Stratum:
 
     def errors(self) -> tuple[float, float]:
         """How far Wilson's interval reaches below and above."""
+        below, above = self.errors_of(np.array(self.weight))
+        return float(below), float(above)
+
+    def errors_of(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Likewise for other tallies of its states."""
         if not self.samples:
-            return 0, 0
-        share, (low, high) = self.weight / self.samples, wilson_interval(self.weight, self.samples, _Z)
-        return self.chance * max(0, share - low), self.chance * max(0, high - share)
+            return np.zeros_like(weights), np.zeros_like(weights)
+        share, (low, high) = weights / self.samples, wilson_intervals(weights, self.samples, _Z)
+        return self.chance * np.maximum(0, share - low), self.chance * np.maximum(0, high - share)
 
 
 class DowntimeEstimate:
@@ -79,12 +86,17 @@ class DowntimeEstimate:
         links = {link for outage in certain for link in outage.links}
         always = Outage((), tuple(links), tuple({router for outage in certain for router in outage.routers}))
         self._effects, self._always, flat = effects, always, flat_outages([*effects, always])
-        self._risks = [(domain, domain.localised(*flat)) for domain in risks.network.domains]
+        self.domain_risks = [(domain, domain.localised(*flat)) for domain in risks.network.domains]
+        self._ends_lost = {
+            domain: domain.ends_lost(*flat[2:])
+            for domain in risks.network.domains
+            if isinstance(domain, DiverseSet)
+        }
         self.members = [alike[effect] for effect in effects]
         self.chances = np.array([chances[effect] for effect in effects])
         self._states = StratifiedSampler(self.chances)
         self.strata: list[Stratum] = []
-        self._size, self._beyond = 0, 1.0
+        self._size, self.beyond = 0, 1.0
         self._counted: float = math.inf
         """Every state with fewer risks down is counted."""
         self._cuts: SmallCuts | None = None
@@ -92,7 +104,7 @@ class DowntimeEstimate:
     def refine(self, width: float = _WIDTH) -> "DowntimeEstimate":
         """Work until the range is this narrow, the work allowed is spent, or the deadline raises TimeUp."""
         small = self._states.count <= _ALWAYS_COUNTED_RISKS
-        while self._beyond > (0 if small else width * 1e-3 * self.value):
+        while self.beyond > (0 if small else width * 1e-3 * self.value):
             self._add_stratum(small)
         sampled = [stratum for stratum in self.strata if stratum.samples]
         while sampled and self.range[1] - self.range[0] > width * self.value:
@@ -112,24 +124,35 @@ class DowntimeEstimate:
     @property
     def range(self) -> tuple[float, float]:
         below, above = (math.hypot(*(stratum.errors()[side] for stratum in self.strata)) for side in (0, 1))
-        return max(0.0, self.value - below), min(1.0, self.value + above + self._beyond)
+        return max(0.0, self.value - below), min(1.0, self.value + above + self.beyond)
 
     @property
     def samples(self) -> int:
         return sum(stratum.samples for stratum in self.strata)
 
+    def with_what_is_down(self, states: np.ndarray) -> np.ndarray:
+        """As rows of risks for the kernels."""
+        return np.column_stack([states, np.full(len(states), len(self.members))])
+
+    def note_splits(self, stratum: Stratum, states: np.ndarray, weights: np.ndarray) -> None:
+        """For a subclass that tallies more of the splitting states."""
+
     def split(
         self, states: np.ndarray, weights: np.ndarray | None = None, into: np.ndarray | None = None
     ) -> np.ndarray:
         """Whether each state splits some domain. Its weight goes `into` each router that it cuts off."""
-        rows = np.column_stack([states, np.full(len(states), len(self.members))])
+        rows = self.with_what_is_down(states)
         found, step = np.zeros(len(rows), bool), max(64, int(_WORK_A_CALL / self._routers))
         for low in range(0, len(rows), step):
             batch = rows[low : low + step]
             words = 0 if weights is None else -(-len(batch) // 64)
             cut_off = np.zeros((words, self._routers), np.int64)
-            for domain, risks in self._risks:
+            for domain, risks in self.domain_risks:
                 self.deadline.check()
+                if domain in self._ends_lost:  # It may take several risks to take a router of each link.
+                    excused = splitting(domain, self._ends_lost[domain], batch)
+                    found[low : low + step] |= splitting(domain, risks, batch) & ~excused
+                    continue
                 own = np.zeros((words, domain.size), np.int64)
                 found[low : low + step] |= kernels.splitting(
                     domain.arcs, domain.lag_arrays, risks, batch, domain.root, bool(domain.exits), own
@@ -157,9 +180,9 @@ class DowntimeEstimate:
             else:
                 self._sample(stratum, _FIRST_SAMPLES)
         self.strata.append(stratum)
-        self._size, self._beyond = size + 1, self._states.chance_of_more(size)
-        if stratum.chance <= 1e-30 and self._beyond < 1e-30 and not small:  # Nothing splits these routers.
-            self._beyond = 0
+        self._size, self.beyond = size + 1, self._states.chance_of_more(size)
+        if stratum.chance <= 1e-30 and self.beyond < 1e-30 and not small:  # Nothing splits these routers.
+            self.beyond = 0
 
     def _add_small_cuts(self) -> None:
         if self.strata and self.strata[0].weight:  # The routers are split with nothing down.
@@ -200,6 +223,7 @@ class DowntimeEstimate:
     def _tally(self, stratum: Stratum, states: np.ndarray, weights: np.ndarray) -> None:
         cut_off = np.zeros(self._routers)
         split = self.split(states, weights, cut_off)
+        self.note_splits(stratum, states[split], weights[split])
         stratum.cut_off += cut_off
         stratum.weight += float(weights[split].sum())
         if not stratum.samples or sum(len(kept) for kept, _ in stratum.kept) < _KEPT_STATES:

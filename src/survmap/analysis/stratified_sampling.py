@@ -75,6 +75,12 @@ class StratifiedSampler:
 
 def wilson_interval(successes: float, trials: int, z: float = 1.959964) -> tuple[float, float]:
     """By default, for 95%."""
+    low, high = wilson_intervals(np.array(successes), trials, z)
+    return float(low), float(high)
+
+
+def wilson_intervals(successes: np.ndarray, trials: int, z: float) -> tuple[np.ndarray, np.ndarray]:
     share, pull = successes / trials, z**2 / trials
-    spread = math.sqrt(pull * (share * (1 - share) + pull / 4))
-    return max(0, (share + pull / 2 - spread) / (1 + pull)), min(1, (share + pull / 2 + spread) / (1 + pull))
+    spread = np.sqrt(pull * (share * (1 - share) + pull / 4))
+    middle = share + pull / 2
+    return np.maximum(0, (middle - spread) / (1 + pull)), np.minimum(1, (middle + spread) / (1 + pull))

@@ -63,7 +63,7 @@ def _drop_unread(content: Content, purposes: tuple[str, ...]) -> None:
             for name, optional in fields.items()
             if optional.purpose not in (STRUCTURE, "span", "slots", *purposes)
         ]
-        for record, name in product(content[f"{kind.__name__.lower()}s"], unread):
+        for record, name in product(content.get(f"{kind.__name__.lower()}s", ()), unread):
             record.pop(name, None)
 
 

@@ -6,6 +6,8 @@ import numpy as np
 
 EARTH_RADIUS_KM = 6371.0
 
+KM_A_MILLISECOND = 204  # Light in glass of index 1.47.
+
 
 def great_circle_km(lon: Any, lat: Any, other_lon: Any, other_lat: Any) -> Any:
     """Takes degrees, as numbers or as arrays."""

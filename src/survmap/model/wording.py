@@ -1,6 +1,7 @@
 """How fibers, links, routers and failures are named to a planner."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from survmap.model.errors import counted, listed, plural
 from survmap.model.failure import Failure, Violation
@@ -44,6 +45,12 @@ def edges(noun: str, parts: Sequence[Fiber | Link], most: int = 6) -> str:
     return f"{plural(len(parts), noun)} {listed([edge(part) for part in parts], most)}"
 
 
+def demand(each: Any) -> str:
+    """Of a demand, or of its figures."""
+    ends = f"{each.source} to {each.target}"
+    return f"{each.id} ({ends})" if each.id else ends
+
+
 def routers(names: Sequence[str], most: int = 6) -> str:
     return f"{plural(len(names), 'router')} {listed(names, most)}"
 
@@ -82,6 +89,13 @@ def in_domain(domain: str | None) -> str:
 
 def cut_off(violation: Violation, most: int = 3) -> str:
     return routers(violation.cut_off, most) + in_domain(violation.domain)
+
+
+def harm(violation: Violation, most: int = 3, verb: str = "cuts") -> str:
+    """What follows "losing this fiber". The verb is "cuts", or "cut" to follow "would"."""
+    if violation.cut_off:
+        return f"{verb} off {cut_off(violation, most)}"
+    return f"{'takes' if verb == 'cuts' else 'take'} down every link of the diverse set {violation.domain}"
 
 
 def lost(violation: Violation) -> str:

@@ -8,9 +8,11 @@ from typing import Any
 
 from survmap.core.kernels import (
     balancing,
+    delays,
     ecmp,
     failure_sweep,
     initial_solution,
+    lost_demands,
     overload,
     pair_filter,
     paths,
@@ -79,6 +81,13 @@ splitting = Kernel(
     splits.splitting, lambda graph, _, __, rows, *rest: 2 * rows.size + len(rows) * _flood(graph) / 20
 )
 deciding = Kernel(splits.deciding, _deciding)
+delays_after_each = Kernel(
+    delays.delays_after_each, lambda graph, state, *rest: len(rest[-2]) * len(state[0]) * 3 * len(graph[1])
+)
+parting = Kernel(
+    lost_demands.parting,
+    lambda graph, _, __, rows, *rest: len(rows) * (20 + 8 * len(rest[-1]) / len(graph[0])),
+)
 
 GROUPS = {
     "routing": (
@@ -93,6 +102,7 @@ GROUPS = {
     ),
     "traffic": (harms, loads_after_each, balance, route_all, bound_from),
     "availability": (splitting, deciding),
+    "demands": (delays_after_each, parting),
 }
 """By the purpose that they serve, the slowest to compile first."""
 

@@ -20,11 +20,11 @@ from survmap.core.kernels.failure_sweep import (
     unlabel,
 )
 
-_RISKS = f"UniTuple({INTS}, 4)"
+RISKS = f"UniTuple({INTS}, 4)"
 
 
 @kernel()
-def _fail(risk: int, bits: int, risks: Arrays, alive: np.ndarray, gone: np.ndarray) -> None:
+def fail(risk: int, bits: int, risks: Arrays, alive: np.ndarray, gone: np.ndarray) -> None:
     if risk >= 0:
         darken(risk, bits, risks[0], risks[1], alive)
         for position in range(risks[2][risk], risks[2][risk + 1]):
@@ -42,7 +42,7 @@ def _pieces(
     return pieces
 
 
-@kernel(f"boolean[::1]({GRAPH}, {LAGS}, {_RISKS}, {INT_ROWS}, int64, boolean, {INT_ROWS})")
+@kernel(f"boolean[::1]({GRAPH}, {LAGS}, {RISKS}, {INT_ROWS}, int64, boolean, {INT_ROWS})")
 def splitting(
     graph: Arrays,
     lags: Arrays,
@@ -65,7 +65,7 @@ def splitting(
         alive, gone = np.full(len(arcs) // 2, ALL), np.zeros(count, np.int64)
         for row in range(low, min(low + WORD, len(rows))):
             for column in range(rows.shape[1]):
-                _fail(rows[row, column], ONE << (row - low), risks, alive, gone)
+                fail(rows[row, column], ONE << (row - low), risks, alive, gone)
         apply_min_links(lags, alive)
         missed, suspects = flood(start, arcs, alive, root, work), 0
         for router in work[3, :missed]:
@@ -111,7 +111,7 @@ def _parted(graph: Arrays, alive: np.ndarray, source: int, target: int, work: np
     return ~reach[target]
 
 
-@kernel(f"{INT_ROWS}({GRAPH}, {_RISKS}, {INTS}, {INT_ROWS}, int64, int64, int64)")
+@kernel(f"{INT_ROWS}({GRAPH}, {RISKS}, {INTS}, {INT_ROWS}, int64, int64, int64)")
 def deciding(
     graph: Arrays, risks: Arrays, lanes: np.ndarray, rows: np.ndarray, link: int, source: int, target: int
 ) -> np.ndarray:
@@ -127,7 +127,7 @@ def deciding(
     for word in range(found.shape[1]):
         lane_alive, lane_gone = np.full(len(arcs) // 2, ALL), np.zeros(count, np.int64)
         for lane in range(word * WORD, min(word * WORD + WORD, len(lanes))):
-            _fail(lanes[lane], ONE << (lane - word * WORD), risks, lane_alive, lane_gone)
+            fail(lanes[lane], ONE << (lane - word * WORD), risks, lane_alive, lane_gone)
         alive, gone = lane_alive.copy(), lane_gone.copy()
         for row in range(len(rows)):
             for other in range(len(alive)):
@@ -135,7 +135,7 @@ def deciding(
             for router in range(count):
                 gone[router] = lane_gone[router]
             for column in range(rows.shape[1]):
-                _fail(rows[row, column], ALL, risks, alive, gone)
+                fail(rows[row, column], ALL, risks, alive, gone)
             bits = ALL
             if link >= 0:
                 alive[link] = 0

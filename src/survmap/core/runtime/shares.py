@@ -50,6 +50,7 @@ class Shares(NamedTuple):
     order_before_figures: Share = Share(1 / 3)
     best_effort_for_page: Share = Share(1 / 2)
     each_figure: Share = Share(1 / 2)
+    delays_before_downtime: Share = Share(2 / 3)
     downtime_before_causes: Share = Share(3 / 4)
 
 

@@ -15,6 +15,9 @@ class DemandMatrix:
     and infinite elsewhere. `from_sites` has a column for each site of several routers: the part of their
     traffic that is the site's own, and moves to the others when one fails. `sites` has each router's column
     there or -1, and each column's routers, flattened.
+
+    For each demand, `rows` has its row, and `sources` and `targets` its ends, whose routers `ends` has
+    flattened.
     """
 
     def __init__(self, network: Network) -> None:
@@ -28,6 +31,8 @@ class DemandMatrix:
         width = count + len(shared)
         sources = np.array([end[demand.source] for demand in demands], np.int64)
         targets, rows = np.unique(np.array([end[d.target] for d in demands], np.int64), return_inverse=True)
+        self.rows, self.sources, self.targets = rows, sources, targets[rows]
+        self.ends = flattened([*zip(range(count)), *members])
         sums = np.bincount(rows * width + sources, [d.gbps for d in demands], len(targets) * width)
         table: np.ndarray = sums.reshape(len(targets), width).astype(float)
         self.gbps, self.from_sites = table[:, :count].copy(), table[:, count:].copy()

@@ -7,6 +7,7 @@ from types import MappingProxyType
 from typing import Any
 
 from survmap.model.errors import BadValue, Mismatch, shown
+from survmap.model.problem.elements import Link
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.validation import walk
 
@@ -104,12 +105,16 @@ def node_paths(problem: MappingProblem, mapping: Mapping) -> dict[str, list[str]
     return paths
 
 
+def on_route(link: Link, route: Sequence[str] | None) -> Link:
+    """With this as today's route. A stated delay was that of the old one."""
+    route = tuple(route or ()) or None
+    return link if route == link.route else replace(link, route=route, delay_ms=None)
+
+
 def on_routes(problem: MappingProblem, routes: abc.Mapping[str, Sequence[str] | None]) -> MappingProblem:
     """With these as today's routes, for the links that they name."""
     links = [
-        replace(link, route=tuple(routes[link.id] or ()) or None)
-        if link.id in routes and not link.pinned
-        else link
+        on_route(link, routes[link.id]) if link.id in routes and not link.pinned else link
         for link in problem.links
     ]
     return problem.replace(links=links) if links != list(problem.links) else problem

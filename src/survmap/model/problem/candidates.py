@@ -7,7 +7,7 @@ from typing import Any
 
 from survmap.model.errors import BadUsage, BadValue, MissingData, UnknownName, located, shown, suggestion
 from survmap.model.problem import validation
-from survmap.model.problem.elements import Link, Srlg
+from survmap.model.problem.elements import Domain, Link, Srlg
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.values import as_number
 
@@ -83,7 +83,10 @@ def with_links(problem: MappingProblem, links: Sequence[Link], srlgs: Sequence[S
     for domain in problem.domains:
         routers = {end for link in problem.links_of(domain) for end in (link.source, link.target)}
         own = [link.id for link in links if {link.source, link.target} <= routers]
-        domains.append(replace(domain, links=domain.links and (*domain.links, *own)))
+        if domain.diverse:
+            domains.append(with_links_listed(domain, problem))
+        else:
+            domains.append(replace(domain, links=domain.links and (*domain.links, *own)))
     groups, known = {srlg.id: srlg for srlg in problem.srlgs}, {*new, *(link.id for link in problem.links)}
     for srlg in (srlg for srlg in srlgs if not set(srlg.links).isdisjoint(new)):
         old = groups.get(srlg.id, srlg)
@@ -99,6 +102,11 @@ def with_links(problem: MappingProblem, links: Sequence[Link], srlgs: Sequence[S
         domains=domains,
         srlgs=list(groups.values()),
     )
+
+
+def with_links_listed(domain: Domain, problem: MappingProblem) -> Domain:
+    """So that no new link joins it. A diverse set is about just its own."""
+    return replace(domain, links=tuple(link.id for link in problem.links_of(domain)))
 
 
 def with_only(problem: MappingProblem, links: Collection[str], fibers: Collection[str]) -> MappingProblem:
@@ -119,6 +127,10 @@ def with_only(problem: MappingProblem, links: Collection[str], fibers: Collectio
         fibers=[fiber for fiber in problem.fibers if fiber.id in fibers],
         srlgs=[s for s in map(left_of, problem.srlgs) if s.fibers or s.nodes or s.links or s.routers],
         bundles=[b for b in map(left_of, problem.bundles) if len(b.links) >= (b.min_links or 1)],
-        domains=[domain for domain in map(left_of, problem.domains) if domain.links != ()],
+        domains=[
+            domain
+            for domain in map(left_of, problem.domains)
+            if domain.links is None or len(domain.links) > domain.diverse
+        ],
         down=left_of(problem.down),
     )

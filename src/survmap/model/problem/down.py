@@ -80,8 +80,12 @@ class Now:
     """Between routers that are up."""
     gone_gbps: float | None = None
     """To and from the routers that are down, if there is any."""
+    sets_down: tuple[str, ...] = ()
+    """The diverse sets that have lost every link."""
 
     def to_dict(self) -> dict[str, Any]:
         lists = {"links_down": list(self.links_down), "cut_off": list(self.cut_off)}
-        content = asdict(self) | {"down": self.down.to_dict()} | lists
+        content = (
+            asdict(self) | {"down": self.down.to_dict()} | lists | {"sets_down": list(self.sets_down) or None}
+        )
         return {key: value for key, value in content.items() if value is not None}

@@ -103,6 +103,7 @@ class Link:
             does.
         unavailability: The share of the time that it is down on its own account.
         slots: How many adjacent channels it takes on each fiber; 1 by default.
+        delay_ms: Its delay one way, on today's route. By default that follows from the route's length.
 
     Examples:
         >>> survmap.Link("l1", "A", "B", route=("f1",), pinned=True).route
@@ -122,6 +123,7 @@ class Link:
     leased: bool = False
     unavailability: float | None = None
     slots: int | None = None
+    delay_ms: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -188,6 +190,9 @@ class Demand:
         source: A router, or a node. From a node, traffic starts evenly at its routers that are up.
         target: A router, or a node. To a node, traffic ends at the nearest of its routers.
         gbps: How much.
+        id: Its name, or its customer's. Several demands may have one.
+        max_ms: The longest delay, one way, that the customer was promised.
+        min_availability: The least share of the time for which it was promised to be up.
 
     Examples:
         >>> survmap.Demand("London", "Paris", 40).gbps
@@ -197,6 +202,9 @@ class Demand:
     source: str
     target: str
     gbps: float
+    id: str | None = None
+    max_ms: float | None = None
+    min_availability: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -208,6 +216,8 @@ class Domain:
         links: The ids of the only links that it may use; by default all. Its routers are their ends.
         exits: Routers of it that count as joined. Each router that is up must then reach an exit that is up.
         failures: The failure models that it must survive besides the problem's.
+        diverse: Ask only that no failure takes down all its `links`, whose ends may differ. A failure that
+            takes a router of each does not count, nor do the problem's models of several cuts.
 
     Examples:
         >>> survmap.Domain("metro", links=("l4", "l5"), exits=("lon-1", "ams-1")).exits
@@ -218,6 +228,7 @@ class Domain:
     links: tuple[str, ...] | None = None
     exits: tuple[str, ...] | None = None
     failures: tuple[str, ...] | None = None
+    diverse: bool = False
 
 
 @dataclass(frozen=True, slots=True)

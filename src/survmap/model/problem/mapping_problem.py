@@ -229,12 +229,15 @@ class MappingProblem:
             "links": self.links,
             "srlgs": self.srlgs,
         }
-        version = max(2 if self.demands else 1, *map(problem_file.version_of, parts.values()))
+        version = max(
+            2 if self.demands else 1, *map(problem_file.version_of, [*parts.values(), self.demands])
+        )
         if self.listed_routers or self.bundles or self.caveats:
             version = max(version, 3)
         if self.domains or self.down:
             version = max(version, 4)
-        if cuts_at_once([*self.failures, *(m for domain in self.domains for m in domain.failures or ())]) > 2:
+        models = [*self.failures, *(model for domain in self.domains for model in domain.failures or ())]
+        if cuts_at_once(models) > 2 or any(domain.diverse for domain in self.domains):
             version = max(version, 5)
         content: dict[str, Any] = {"format": FORMAT, "version": version, "failures": list(self.failures)}
         if self.caveats:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from survmap.model.problem.elements import Fiber, Link, Node, Srlg
+from survmap.model.problem.elements import Demand, Fiber, Link, Node, Srlg
 from survmap.model.problem.values import (
     as_flag,
     as_geometry,
@@ -20,6 +20,8 @@ from survmap.model.problem.values import (
 
 STRUCTURE = "structure"
 """The purpose of what every answer rests on."""
+FOR_DEMANDS = "demands"
+"""That of delays and promises."""
 
 
 def is_set(value: object) -> bool:
@@ -54,6 +56,12 @@ OPTIONAL_FIELDS: dict[type, dict[str, OptionalField]] = {
         "leased": OptionalField(STRUCTURE, as_flag, version=3),
         "unavailability": OptionalField("availability", as_share, version=3),
         "slots": OptionalField("slots", as_slots, version=5),
+        "delay_ms": OptionalField(FOR_DEMANDS, as_number, version=5),
+    },
+    Demand: {
+        "id": OptionalField(FOR_DEMANDS, as_name, version=5),
+        "max_ms": OptionalField(FOR_DEMANDS, as_number, version=5),
+        "min_availability": OptionalField(FOR_DEMANDS, as_share, version=5),
     },
     Srlg: {
         "unavailability": OptionalField("availability", as_share),

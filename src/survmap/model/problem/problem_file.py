@@ -20,9 +20,9 @@ from survmap.model.log import log
 from survmap.model.problem.down import checked_down
 from survmap.model.problem.elements import Additions, Bundle, Demand, Domain, Fiber, Link, Node, Router, Srlg
 from survmap.model.problem.import_log import Account
-from survmap.model.problem.optional_fields import OPTIONAL_FIELDS, STRUCTURE, is_set
+from survmap.model.problem.optional_fields import FOR_DEMANDS, OPTIONAL_FIELDS, STRUCTURE, is_set
 from survmap.model.problem.validation import checked_caveats, checked_demand, checked_domains
-from survmap.model.problem.values import as_references
+from survmap.model.problem.values import as_flag, as_references
 
 Unread = list[tuple[str, str]]
 
@@ -78,6 +78,8 @@ def problem_fields(content: Mapping[str, Any]) -> dict[str, Any]:
     since = len(unread)
     with _or_unread(unread):
         if domains := parts_from(Domain, content, "domains", []):
+            if content.get("version", 1) < 5:
+                domains = [_with_readable_flag(domain, doubts) for domain in domains]
             bare = {str(k.id): Link(k.id, str(k.source), str(k.target)) for k in fields["links"]}
             fields["domains"] = checked_domains(domains, bare)
     with _or_unread(unread):
@@ -88,7 +90,7 @@ def problem_fields(content: Mapping[str, Any]) -> dict[str, Any]:
     if unread[since:] and content.get("version", 1) >= 4:
         raise BadValue(unread[since][1])
     with _or_unread(unread, "traffic"):
-        fields["demands"] = _demands_from(content, ends)
+        fields["demands"] = _demands_from(content, ends, unread)
     with _or_unread(unread, "repair record"), located("added"):
         added = documents.field(content, "added", dict, {})
         ids = (documents.names(documents.field(added, key, list, []), key) for key in field_names(Additions))
@@ -156,18 +158,35 @@ def parts_from(kind: Any, content: Mapping[str, Any], key: str, unread: Unread) 
     return [kind(**record) for record in values]
 
 
-def _demands_from(content: Mapping[str, Any], nodes: set[str]) -> list[Demand]:
-    demands, place = [], "demands"
+def _demands_from(content: Mapping[str, Any], nodes: set[str], unread: Unread) -> list[Demand]:
+    demands, place, faults = [], "demands", Unread()
     try:
         for position, record in enumerate(documents.field(content, "demands", list, [])):
             place = f"demands[{position}]"
-            demand = Demand(*(documents.field(record, name, object) for name in field_names(Demand)))
+            demand = Demand(*(documents.field(record, name, object) for name in ("source", "target", "gbps")))
+            for name in OPTIONAL_FIELDS[Demand] if len(record) > 3 else ():
+                with _or_unread(faults, FOR_DEMANDS), located(place):
+                    if record.get(name) is not None:
+                        demand = replace(
+                            demand, **{name: OPTIONAL_FIELDS[Demand][name].check(record[name], name)}
+                        )
             demands.append(checked_demand(demand, nodes))
     except SurvmapError as error:
         raise error.reworded(f"{place}: {error}") from None
+    unread += faults[:1]
     used = {name for record in content.get("demands") or () for name in record}
-    warn_of_unknown_keys(used, ["id", "name", *field_names(Demand)], "demands")
+    warn_of_unknown_keys(used, ["name", *field_names(Demand)], "demands")
     return demands
+
+
+def _with_readable_flag(domain: Domain, doubts: list[str]) -> Domain:
+    """The releases before version 5 passed over the key."""
+    try:
+        as_flag(domain.diverse, "diverse")
+    except SurvmapError as error:
+        doubts.append(f"domain {shown(domain.id)}: {error}")
+        return replace(domain, diverse=False)
+    return domain
 
 
 def warn_of_unknown_keys(keys: Iterable[str], known: list[str], place: str) -> None:

@@ -1,15 +1,18 @@
 """What a problem must have before its traffic can be worked out."""
 
+from typing import Any
+
 from survmap.model.errors import MissingData, SurvmapError, counted, listed, shown
 from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.optional_fields import FOR_DEMANDS
 
 
-def require_traffic(problem: MappingProblem) -> None:
+def require_traffic(problem: MappingProblem, with_capacities: bool = True) -> None:
     problem.account.require("traffic")
     lacks = []
     if not problem.demands:
         lacks.append('the problem has no demands: give --demands FILE, or "demands" in the problem file')
-    if unsized := [link.id for link in problem.links if link.capacity_gbps is None]:
+    if with_capacities and (unsized := [link.id for link in problem.links if link.capacity_gbps is None]):
         lacks.append(
             f"no capacity for {counted(len(unsized), 'link')} ({listed(unsized)}): give the links a column "
             'named capacity, or "capacity_gbps" in the problem file'
@@ -21,6 +24,17 @@ def require_traffic(problem: MappingProblem) -> None:
         )
     if lacks:
         raise MissingData("; and ".join(lacks))
+
+
+def require_demands(problem: MappingProblem) -> None:
+    """For their delays and promises."""
+    require_traffic(problem, with_capacities=False)
+    problem.account.require(FOR_DEMANDS)
+
+
+def is_slower(delay_ms: Any, than_ms: Any) -> Any:
+    """For numbers, or arrays of them."""
+    return delay_ms > than_ms * (1 + 1e-9)  # Sums of lengths differ in their last digits.
 
 
 def stranger_ends(problem: MappingProblem) -> set[str]:

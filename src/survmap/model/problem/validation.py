@@ -165,7 +165,14 @@ def checked_domains(domains: Iterable[Domain], links: Mapping[str, Link]) -> tup
         if not isinstance(domain.failures, str | list | tuple | None):
             raise BadValue(f"failures must be a list of models, not {shown(domain.failures)}")
         models = failure_models(domain.failures) if domain.failures else None
-        return Domain(as_name(domain.id, "id"), own, exits, models)
+        if diverse := as_flag(domain.diverse, "diverse"):
+            if len(members) < 2:
+                raise BadValue(
+                    f"a diverse set needs two links or more, and has only {shown(next(iter(members)).id)}"
+                )
+            if exits:
+                raise BadValue("a diverse set has no exits")
+        return Domain(as_name(domain.id, "id"), own, exits, models, diverse)
 
     return tuple(checked_parts(domains, Domain, checked).values())
 
@@ -224,12 +231,16 @@ def checked_demand(demand: Demand, nodes: Collection[str]) -> Demand:
         raise BadValue(f"expected a survmap.Demand, not {shown(demand)}")
     source, target, gbps = demand.source, demand.target, demand.gbps
     named = type(source) is type(target) is str and source in nodes and target in nodes
-    if named and type(gbps) in (int, float) and 0 <= gbps <= LARGEST_NUMBER:
+    is_plain = demand.id is demand.max_ms is demand.min_availability is None
+    if named and is_plain and type(gbps) in (int, float) and 0 <= gbps <= LARGEST_NUMBER:
         return demand
     if (checked := as_number(gbps, "gbps")) is None:
         raise MissingData("gbps is missing")
     return Demand(
-        as_reference(source, "source", "node", nodes), as_reference(target, "target", "node", nodes), checked
+        as_reference(source, "source", "node", nodes),
+        as_reference(target, "target", "node", nodes),
+        checked,
+        **checked_optional(demand, Demand),
     )
 
 

@@ -15,7 +15,7 @@ from survmap.core.failures.loads import loads_of
 from survmap.core.runtime import clock
 from survmap.core.runtime.shares import SHARES
 from survmap.core.verifier import verdict_on
-from survmap.model.answers.mapping import Mapping, todays_mapping, unrouted
+from survmap.model.answers.mapping import Mapping, on_route, todays_mapping, unrouted
 from survmap.model.answers.result import Result
 from survmap.model.problem.elements import Link
 from survmap.model.problem.mapping_problem import MappingProblem
@@ -82,7 +82,7 @@ def upgraded(request: Request, old: int, mapped: Mapping, sizing: Sizing) -> Upg
     run = Run.of(replace(request, problem=problem.replace(links=sized), limit=load_limit))
     routes = without_idle_moves(run.within(load_limit).phase(SHARES.taking_back_idle_moves), routes)
     result = answer(run, "auto", Outcome(routes), started=clock.monotonic())
-    links = [k if k.pinned else replace(k, route=result.mapping[k.id], return_route=None) for k in sized]
+    links = [k if k.pinned else replace(on_route(k, result.mapping[k.id]), return_route=None) for k in sized]
     more[old:] = [(k.capacity_gbps or 0) - (own or 0) for k, own in zip_longest(sized[old:], quoted)]
     bought = {link.id: gbps for link, gbps in zip(links, more, strict=True) if gbps}
     old_routes = {link.id: link.route for link in sized if link.route and link.id in result.moves}
