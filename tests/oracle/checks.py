@@ -119,6 +119,9 @@ def _check_violations(oracle, needed, verdict):
 def _check_now(oracle, state, now):
     surely, maybe = oracle.cut_off(state)
     assert set(now.links_down) == state.links
+    assert set(now.sets_down) == {
+        d.id for d in oracle.domains if d.diverse and len(oracle.pieces(d, state)) > 1
+    }
     assert surely <= set(now.cut_off) <= maybe and bool(now.cut_off) == bool(maybe)
     if oracle.problem.demands:
         assert (now.utilization, now.lost_gbps) == near((oracle.utilization(state), oracle.ecmp(state)[1]))
@@ -290,6 +293,50 @@ def orders(case):
     return "in order" if len(order) > 1 else "one move or none"
 
 
+def customers(case):
+    oracle, (given, needed), rng = case.oracle, case.given, case.rng
+    promised = [
+        replace(
+            d,
+            id=f"d{n}",
+            max_ms=rng.choice([None, 0.03, 0.5]),
+            min_availability=rng.choice([None, 0.9, 0.999]),
+        )
+        for n, d in enumerate(case.problem.demands[-4:])
+    ]
+    problem = case.problem.replace(demands=promised)
+    routes = given or {link.id: link.route or () for link in problem.links}
+    found = {each.id: each for each in survmap.demands(problem, given, **case.rates).by_demand}
+    now, after = oracle.state(NOTHING, needed), {f: oracle.state(f, needed) for f in oracle.failures()}
+    chances = Counter()
+    for chance, _, state in oracle.random_states(needed, **case.rates) if "stated_rates" in case.on else ():
+        chances[state] += chance
+    for demand in promised:
+        own, delay = found[demand.id], oracle.delay(demand, now, routes)
+        delays = {failure: oracle.delay(demand, state, routes) for failure, state in after.items()}
+        kept = [ms for ms in (delay, *delays.values()) if ms is not None]
+        worst = None if delay is None else max(kept)
+        assert [own.delay_ms, own.worst_delay_ms] == [
+            None if ms in (None, math.inf) else near(ms) for ms in (delay, worst)
+        ]
+        assert own.lost_count == [*delays.values()].count(None) and bool(own.lost_by) == bool(own.lost_count)
+        assert all(delays[failure_of(failure)] is None for failure in own.lost_by)
+        assert own.worst_failure is None or delays[failure_of(own.worst_failure)] == near(worst)
+        if delay is not None:
+            assert set(own.links) == {
+                k.id for path in oracle.paths_of(demand, now) for hop in path for k in hop
+            }
+        if demand.max_ms is not None:
+            is_missed = any(demand.max_ms < ms < math.inf for ms in kept)
+            assert ("max_ms" in own.breaches) == is_missed
+            assert ("max_ms" in own.unchecked) == (not is_missed and worst in (None, math.inf))
+        if chances:
+            lost = sum(chance for state, chance in chances.items() if oracle.paths_of(demand, state) is None)
+            assert own.unavailability == near(lost)
+            assert ("min_availability" in own.breaches) == (lost > 1 - (demand.min_availability or -1))
+    return "some lost" if any(each.lost_count for each in found.values()) else "none lost"
+
+
 def periods(case):
     problem, oracle, (routes, needed), rng = case.problem, case.oracle, case.given, case.rng
     kinds = {"fiber": oracle.fibers, "link": oracle.links, "router": problem.routers}
@@ -317,7 +364,9 @@ def periods(case):
             assert period.safe == (not oracle.is_split(state) and not is_full)
             breaks = Oracle(problem.replace(down=period.now.down)).breaks(needed)
             assert period.breaking_count == len({found.failure for found in breaks})
-            if oracle.is_split(state) and not oracle.is_split(during(())):
+            if problem.demands:
+                assert len(period.hit.lost) == sum(oracle.paths_of(d, state) is None for d in problem.demands)
+            if oracle.is_split(state) and not oracle.is_split(during(())) and "diverse" not in case.on:
                 sets = (some for size in range(5) for some in itertools.combinations(under_way, size))
                 fewest = next(some for some in sets if oracle.is_split(during(some)))
                 assert len(period.clash) == len(fewest) and oracle.is_split(during(period.clash))
@@ -416,7 +465,9 @@ def _one_link_will_do(problem, lenient):
     def with_link(ends):
         domains = [
             replace(domain, links=(*domain.links, "extra"))
-            if set(ends) <= {end for k in problem.links_of(domain) for end in (k.source, k.target)}
+            if domain.links
+            and not domain.diverse
+            and set(ends) <= {end for k in problem.links_of(domain) for end in (k.source, k.target)}
             else domain
             for domain in problem.domains
         ]
@@ -518,6 +569,7 @@ CHECKS = {
     verdicts: ((), _LIMIT),
     loads: (("demands",), ("te",)),
     optima: ((), (*_LIMIT, "wavelengths", "no_shortcuts", "other_rates", *OBJECTIVES, *METHODS)),
+    customers: (("demands",), ("other_rates",)),
     downtime: ((), ("other_rates", "sampled_downtime")),
     orders: (("routes_today",), ("te",)),
     periods: ((), ("max_utilization",)),

@@ -47,13 +47,25 @@ class Oracle:
         self.problem, self.domains = problem, problem.domains or [Domain("all")]
         self.links = {link.id: link for link in problem.links}
         self.fibers = {fiber.id: fiber for fiber in problem.fibers}
-        for name in ("failures", "taken", "paths", "choices", "pieces", "best_state", "ecmp", "ideal_load"):
+        for name in (
+            "failures",
+            "taken",
+            "paths",
+            "choices",
+            "pieces",
+            "best_state",
+            "ecmp",
+            "ideal_load",
+            "paths_of",
+        ):
             setattr(self, name, cache(getattr(self, name)))
 
     # What fails
 
-    def failures(self, more_models=()):
-        problem, models = self.problem, {*self.problem.failures, *(more_models or ())}
+    def failures(self, domain=None):
+        problem, models = self.problem, {"link", *self.problem.failures}
+        if domain:
+            models = {*(models - _CUTS.keys() if domain.diverse else models), *(domain.failures or ())}
         singles = [("fibers", fiber) for fiber in self.fibers]
         singles += [("links", link.id) for link in problem.links if link.leased]
         found = [[part] for part in singles]
@@ -197,6 +209,9 @@ class Oracle:
     def pieces(self, domain, state):
         """The largest first, or that of the exits."""
         links = [k for k in self.problem.links if domain.links is None or k.id in domain.links]
+        if domain.diverse:  # Broken, it has a second piece with no router in it.
+            has_ends = any(state.routers.isdisjoint((k.source, k.target)) for k in links)
+            return [{OUTSIDE}, set()] if has_ends and state.links >= {k.id for k in links} else [{OUTSIDE}]
         graph = nx.Graph((k.source, k.target) for k in links if k.id not in state.links)
         graph.add_nodes_from({end for k in links for end in (k.source, k.target)} - state.routers)
         if domain.exits:
@@ -215,7 +230,7 @@ class Oracle:
 
     def breaks(self, needed):
         for domain in self.domains:
-            for failure in self.failures(domain.failures):
+            for failure in self.failures(domain):
                 if len(pieces := self.pieces(domain, self.state(failure, needed))) > 1:
                     yield Break(domain, failure, pieces, len(self.pieces(domain, self.best_state(failure))))
 
@@ -229,7 +244,7 @@ class Oracle:
             *ends,
         }
         for domain in self.domains:
-            for failure in self.failures(domain.failures):
+            for failure in self.failures(domain):
                 if (
                     own.isdisjoint(failure)
                     and len(self.pieces(domain, self.state(failure | {("links", link)}, needed))) > 1
@@ -320,6 +335,40 @@ class Oracle:
                 else:
                     lost += gbps
         return {k.id: max(loads[k.id, k.source], loads[k.id, k.target]) for k in self.problem.links}, lost
+
+    def paths_of(self, demand, state):
+        """Every shortest path of each of its routers, as the links of each next hop; None if it is lost."""
+        graph = nx.MultiDiGraph()
+        graph.add_nodes_from(set(self.problem.routers) - state.routers)
+        for members in self._next_hops(state):
+            k = members[0]
+            graph.add_edge(k.source, k.target, weight=k.metric or 1, members=members)
+            graph.add_edge(k.target, k.source, weight=k.return_metric or k.metric or 1, members=members)
+        ends = demand.source, demand.target
+        sources, targets = ([r for r in graph if end in (r, self.problem.node_of(r))] for end in ends)
+        paths = []
+        for source in sources:
+            ways = [
+                [graph.edges[e] for e in path]
+                for t in targets
+                for path in nx.all_simple_edge_paths(graph, source, t)
+            ]
+            if not ways:
+                return None
+            least = min(sum(edge["weight"] for edge in way) for way in ways)
+            paths += [[e["members"] for e in way] for way in ways if sum(e["weight"] for e in way) == least]
+        return paths or None
+
+    def delay(self, demand, state, routes):
+        """None if it is lost, and infinite if it is not known."""
+
+        def of(link):
+            if link.delay_ms is not None and routes[link.id] == (link.route or ()):
+                return link.delay_ms
+            return math.inf if link.leased else self.km(routes[link.id]) / 204
+
+        paths = self.paths_of(demand, state)
+        return paths and max(sum(max(map(of, members)) for members in path) for path in paths)
 
     def ideal_load(self, state):
         """By a plain linear program, with a flow for each demand."""

@@ -30,6 +30,10 @@ def tiny_problem(seed, *switches, most_nodes=5):
         problem = step(problem, rng, on)
     if "demands" in on:
         problem = with_traffic(problem, rng.random(), of_sites="demands_of_sites" in on)
+    if "delays" in on:
+        problem = problem.replace(
+            links=[replace(k, delay_ms=rng.choice([None, 0, rng.random()])) for k in problem.links]
+        )
     return with_rates(problem, rng.random()) if "stated_rates" in on else problem
 
 
@@ -86,7 +90,9 @@ def with_quotes(problem, quotes, chosen):
             domain, links=(*domain.links, *(k.id for k in links if {k.source, k.target} <= routers))
         )
 
-    domains = [joined(domain) if domain.links else domain for domain in problem.domains]
+    domains = [
+        joined(domain) if domain.links and not domain.diverse else domain for domain in problem.domains
+    ]
     return problem.replace(links=[*problem.links, *links], srlgs=srlgs.values(), domains=domains)
 
 
@@ -238,6 +244,13 @@ def _with_domains(problem, rng, on):
         if "failures_of_a_domain" in on and (number == 0 or rng.random() < 0.5):
             models = (rng.choice(_FAILURE_MODELS),)
         domains.append(Domain(f"d{number}", tuple(link.id for link in own), exits, models))
+    if "diverse" in on:
+        own = _some_ids(rng, links, rng.choice([2, 2, 3]))
+        models = (
+            (rng.choice(_FAILURE_MODELS),) if "failures_of_a_domain" in on and rng.random() < 0.5 else None
+        )
+        others = domains or [Domain("all")][: rng.randint(0, 1)]
+        domains = [*others, Domain("set", own, failures=models, diverse=True)] if len(own) > 1 else others
     return problem.replace(domains=domains)
 
 

@@ -14,9 +14,9 @@ FEATURES = {
     "spur": 0.15, "plant_is_a_tree": 0.03, "logical_chain": 0.04, "logical_pieces": 0.04,
     "two_routers_a_site": 0.3, "leased": 0.25, "lag": 0.2, "min_links": 0.15, "protection": 0.2,
     "channels": 0.25, "slots": 0.25, "reach": 0.2, "routes_today": 0.5, "pinned": 0.2, "return_route": 0.15,
-    "domains": 0.2, "exits": 0.15, "failures_of_a_domain": 0.1,
+    "domains": 0.2, "exits": 0.15, "failures_of_a_domain": 0.1, "diverse": 0.15,
     "down_fiber": 0.25, "down_link": 0.15, "down_node": 0.08, "down_router": 0.2,
-    "demands": 0.3, "demands_of_sites": 0.25, "metrics": 0.3,
+    "demands": 0.3, "demands_of_sites": 0.25, "metrics": 0.3, "delays": 0.3,
     "stated_rates": 0.2, "scaled_prices": 0.3,
 }  # fmt: skip
 SETTINGS = {

@@ -14,6 +14,7 @@ KINDS = {
     }
     | {"survivable by heuristic"},
     checks.downtime: {"counted", "sampled"},
+    checks.customers: {"some lost", "none lost"},
     checks.orders: {"in order"},
     checks.periods: {"not safe"},
     checks.repairs: {"infeasible", "survivable with 0 new", "survivable with 1 new", "survivable with 2 new"},

@@ -23,6 +23,7 @@ class Harm(StrEnum):
 
     CUT_OFF = "cut_off"
     OVERLOAD = "overload"
+    DIVERSE_SET = "diverse_set"
 
 
 class Clashes:
@@ -32,6 +33,7 @@ class Clashes:
         self._states, self._deadline = states, deadline
         before = states.outage(Down())
         self._cut_off_before = states.cut_off(before)
+        self._sets_down_before = states.sets_down(before)
         self._allowed = np.maximum(limit, states.utilizations(before))
         self._known: dict[tuple[Harm, frozenset[Named]], bool] = {}
         self._found: dict[Harm, list[frozenset[Named]]] = {harm: [] for harm in Harm}
@@ -46,6 +48,8 @@ class Clashes:
             outage = self._states.outage(all_of(down for _, down in key[1]))
             if harm is Harm.CUT_OFF:
                 self._known[key] = not self._states.cut_off(outage) <= self._cut_off_before
+            elif harm is Harm.DIVERSE_SET:
+                self._known[key] = not self._states.sets_down(outage) <= self._sets_down_before
             else:
                 self._known[key] = exceeds(
                     float((self._states.utilizations(outage) / self._allowed).max()), 1

@@ -10,6 +10,7 @@ import numpy as np
 from survmap.core.graphs import arcs_of, flattened, without_edges
 from survmap.model import wording
 from survmap.model.problem.elements import Domain
+from survmap.model.problem.failure_models import LISTED_MODELS
 
 
 class NextHop(NamedTuple):
@@ -27,6 +28,8 @@ class DomainGraph:
     exit's own failure takes. Its links are the first edges, and those are the last.
     Between them, as loops, are any other links of its links' LAGs.
     """
+
+    is_diverse = False
 
     def __init__(
         self, number: int, domain: Domain | None, links: Sequence[int], exits: Collection[int],
@@ -92,16 +95,20 @@ class DomainGraph:
 
     def pieces(self, lost: Iterable[int], down: Collection[int] = ()) -> list[list[int]]:
         """Of the routers that are up, smallest first. The last is that of the exits, even if empty."""
-        edges = self.edges_of(lost)
+        edges, down = self.edges_of(lost), self.down_among(down)
         edges += [len(self.members) + n for n, router in enumerate(sorted(self.exits)) if router in down]
         components = without_edges(self.graph, edges).connected_components()
         ordered = sorted(components, key=lambda vertices: (self.outside in vertices, len(vertices)))
         pieces = [[self.routers[v] for v in vertices if v != self.outside] for vertices in ordered]
         return [piece for piece in pieces if not piece or piece[0] not in down]
 
-    def count_up(self, down: Collection[int]) -> int:
-        """Of its vertices."""
-        return self.size - sum(router in self.vertex_of for router in down)
+    def down_among(self, routers: Collection[int]) -> Collection[int]:
+        """Of its `routers`, those that are down when these routers of the network are."""
+        return [router for router in routers if router in self.vertex_of]
+
+    def takes_from(self, models: Iterable[str]) -> Iterable[str]:
+        """Of the problem's failure models, those that bind it."""
+        return models
 
     @cached_property
     def arcs(self) -> tuple[np.ndarray, np.ndarray]:
@@ -115,7 +122,7 @@ class DomainGraph:
     def root_without(self, down: Collection[int]) -> int:
         degrees = np.diff(self.arcs[0])
         degrees[[self.vertex_of[router] for router in down if router in self.vertex_of]] = 0
-        return self.outside if self.exits else int(degrees.argmax())
+        return self.outside if self.outside >= 0 else int(degrees.argmax())
 
     @cached_property
     def lag_arrays(self) -> tuple[np.ndarray, ...]:
@@ -150,6 +157,53 @@ class DomainGraph:
             *_grouped(np.concatenate([link_rows, router_rows]), edges, count),
             *_grouped(router_rows, vertices[routers], count),
         )
+
+
+class DiverseSet(DomainGraph):
+    """Links that may not all fail at once, as parallel edges from one vertex to the outside.
+
+    The first link's source stands for that vertex in cuts. The vertex is down when each link has lost a
+    router.
+    """
+
+    is_diverse = True
+
+    def __init__(
+        self, number: int, domain: Domain, links: Sequence[int], link_routers: np.ndarray,
+        lag_of: Mapping[int, NextHop],
+    ) -> None:  # fmt: skip
+        super().__init__(number, domain, links, (), link_routers, lag_of)
+        self._link_routers = link_routers[self.members]
+        self.is_whole, self.routers, self.outside, self.size = False, [int(link_routers[links[0], 0])], 1, 2
+        self.ends = np.zeros((len(self.members), 2), np.int64)
+        self.ends[: len(links), 1] = self.outside
+
+    def down_among(self, routers: Collection[int]) -> Collection[int]:
+        ends = self._link_routers.tolist() if routers else ()
+        return self.routers if ends and all(a in routers or b in routers for a, b in ends) else ()
+
+    def takes_from(self, models: Iterable[str]) -> Iterable[str]:
+        return [model for model in models if model in LISTED_MODELS]
+
+    def clusters(self, inside_sites: Iterable[int]) -> igraph.VertexClustering:
+        return super().clusters(())
+
+    def localised(
+        self, link_start: np.ndarray, links: np.ndarray, router_start: np.ndarray, routers: np.ndarray
+    ) -> tuple[np.ndarray, ...]:
+        count = len(link_start) - 1
+        rows = np.repeat(np.arange(count), np.diff(link_start))
+        is_down = np.diff(self.ends_lost(router_start, routers)[0]) == len(self.members)
+        start = np.concatenate([[0], is_down.cumsum()])
+        return *_grouped(rows, self._edge_numbers[links], count), start, np.zeros(start[-1], np.int64)
+
+    def ends_lost(self, router_start: np.ndarray, routers: np.ndarray) -> tuple[np.ndarray, ...]:
+        """As `localised`, for rows that take only the edges which have lost one of these routers."""
+        count = len(router_start) - 1
+        places, edges = np.nonzero((routers[:, None, None] == self._link_routers).any(axis=2))
+        rows = np.repeat(np.arange(count), np.diff(router_start))[places]
+        rows, edges = np.divmod(np.unique(rows * len(self.members) + edges), len(self.members))
+        return *_grouped(rows, edges, count), np.zeros(count + 1, np.int64), np.zeros(0, np.int64)
 
 
 def _numbering(old: Sequence[int] | np.ndarray, new: np.ndarray, size: int) -> np.ndarray:

@@ -15,7 +15,7 @@ import igraph
 import numpy as np
 
 from survmap.core.choices import Choices, Route, UsablePlant
-from survmap.core.domains import DomainGraph, NextHop
+from survmap.core.domains import DiverseSet, DomainGraph, NextHop
 from survmap.core.graphs import flattened, inverted, pair_array, without_edges
 from survmap.model.answers.mapping import Mapping
 from survmap.model.errors import UnknownName, shown, suggestion
@@ -241,10 +241,17 @@ class Network:
         """What has to hold together. A problem without domains has one, of all its links."""
         return [self._domain(number, domain) for number, domain in enumerate(self.problem.domains or [None])]
 
+    @cached_property
+    def router_domains(self) -> list[DomainGraph]:
+        """Those that keep routers joined: all but the diverse sets."""
+        return [domain for domain in self.domains if not domain.is_diverse]
+
     def _domain(self, number: int, domain: Domain | None) -> DomainGraph:
         links: Sequence[int] = range(self.link_count)
         if domain and domain.links:
             links = sorted(_picked(self.link_number, domain.links))
+        if domain and domain.diverse:
+            return DiverseSet(number, domain, links, self.link_router_array, self.lag_of)
         exits = _picked(self.router_number, domain.exits or ()) if domain else ()
         return DomainGraph(number, domain, links, exits, self.link_router_array, self.lag_of)
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 
 from survmap.core.choices import Route
 from survmap.core.failures.loads import Loads, ideal_loads_so_far, loads_so_far
@@ -223,7 +224,7 @@ def violation_of(table: FailureTable, found: Break) -> Violation:
     return Violation(
         fibers=failure.fibers,
         nodes=failure.nodes,
-        cut_off=network.router_names(router for piece in found.cut_off for router in piece),
+        cut_off=() if domain.is_diverse else network.router_names(chain(*found.cut_off)),
         pieces=len(found.cut_off) + 1,
         least_pieces=found.least_pieces,
         srlg=failure.srlg,

@@ -56,9 +56,10 @@ def _least_for(
 ) -> list[int] | None:
     """Some routers are set apart, and each link between them and the others must be down."""
     baseline, program = network.baseline, PyomoProgram(deadline)
-    up = [router for router in domain.routers if router not in baseline.routers]
-    held = domain.exits or up[:1]
-    apart = {router: [program.binary(("apart", router))] for router in up if router not in held}
+    down = domain.down_among(baseline.routers)
+    up = [router for router in domain.routers if router not in down]
+    held = domain.exits if domain.outside >= 0 else up[:1]
+    apart = {domain.vertex_of[r]: [program.binary(("apart", r))] for r in up if r not in held}
     if not apart or not to_beat:
         return None
     alive = [link for link in domain.members.tolist() if not baseline.takes(link, routes[link])]
@@ -66,7 +67,7 @@ def _least_for(
     causes = {link: [cut[fiber] for fiber in routes[link]] for link in alive}
     _add_lags(program, network, causes)
     for link in (link for link in alive if link in domain.edge_of):
-        sides = [apart.get(router, []) for router in network.link_routers[link]]
+        sides = [apart.get(vertex, []) for vertex in domain.ends[domain.edge_of[link]].tolist()]
         for way in (0, 1):
             program.require(("crossing", link, way), sides[way], [*sides[1 - way], *causes[link]], most=0)
     program.require(("some", 0), [side for (side,) in apart.values()], least=1)

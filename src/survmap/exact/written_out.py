@@ -138,7 +138,10 @@ def _connected_sets(run: Run, domain: DomainGraph) -> Iterator[frozenset[int]]:
     routers = [router for router in domain.routers if router not in domain.exits]
     neighbours = {
         router: sorted(
-            end for link in domain.links_at[router] for end in ends[link] if end not in domain.exits
+            end
+            for link in domain.links_at[router]
+            for end in ends[link]
+            if end in domain.vertex_of and end not in domain.exits
         )
         for router in routers
     }

@@ -70,7 +70,6 @@ class _State:
 
     def offences(self) -> dict[int, dict[int, int]]:
         """For each link, its offending fibers, each with the pairs that leaving it would end."""
-        ends = self._table.network.link_routers
         offences: dict[int, dict[int, int]] = defaultdict(dict)
         run = self._run
         same_failures = run.request.table.total == self._table.total
@@ -78,9 +77,10 @@ class _State:
         for fiber, cut_off, _, domain in run.deadline.watching(damage.breaks):
             if fiber >= self._table.fiber_count:  # It is no fiber that has failed.
                 break
-            piece = {router: number for number, routers in enumerate(cut_off) for router in routers}
-            own = self._table.network.domains[domain].edge_of
-            spans = {k: frozenset(map(piece.get, ends[k])) for k in self._carried[fiber] if k in own}
+            graph = self._table.network.domains[domain]
+            piece = {graph.vertex_of[r]: number for number, routers in enumerate(cut_off) for r in routers}
+            own = (link for link in self._carried[fiber] if link in graph.edge_of)
+            spans = {k: frozenset(map(piece.get, graph.ends[graph.edge_of[k]].tolist())) for k in own}
             alike = Counter(spans.values())
             for link, span in spans.items():
                 if len(span) == 2:

@@ -28,7 +28,8 @@ class Violation:
     Attributes:
         fibers: The fibers that fail.
         nodes: The nodes that fail.
-        cut_off: The routers outside the largest piece, or those that reach no exit.
+        cut_off: The routers outside the largest piece, or those that reach no exit. There are none where
+            the failure takes every link of a diverse set.
         pieces: How many pieces the routers fall into.
         least_pieces: How many the best routing for this one failure would leave.
         srlg: The id of the risk group, if it is one.

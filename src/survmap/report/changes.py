@@ -19,7 +19,7 @@ _MOST_PURCHASES = 20
 def danger_lines(problem: MappingProblem, dangers: Dangers) -> list[str]:
     if not dangers.named:
         return []
-    splits = f"{counted(dangers.splitting, 'failure')} can cut off a router"
+    splits = f"{counted(dangers.splitting, 'failure')} can cut off a router{_or_a_set(problem)}"
     overloads = f"can load a link past {dangers.limit:.0%}"
     if not dangers.splitting:
         counts = f"{counted(dangers.overloading or 0, 'failure')} {overloads}"
@@ -30,6 +30,10 @@ def danger_lines(problem: MappingProblem, dangers: Dangers) -> list[str]:
         counts = f"{splits}, and {others} {overloads}"
     lead = "In all," if dangers.are_all_counted else "At least"
     return [f"Today's routes are not safe: {dangers.named[0].words}. {lead} {counts}."]
+
+
+def _or_a_set(problem: MappingProblem) -> str:
+    return " or take a diverse set" if any(domain.diverse for domain in problem.domains) else ""
 
 
 def cure_words(move: Lightpath, dangers: Dangers) -> str:
@@ -99,6 +103,8 @@ def exposed_words(purchase: Purchased) -> str:
     if not purchase.breaking_count:
         return "nothing is left to cure"
     failures = counted(purchase.breaking_count, "failure")
+    if not purchase.exposed:
+        return f"{failures} can still break the network"
     return f"{failures} can still cut off {wording.routers(purchase.exposed, 3)}"
 
 

@@ -1,7 +1,7 @@
 """The state that the parts which are down leave a network in, in words."""
 
 from survmap.model import wording
-from survmap.model.errors import counted, listed
+from survmap.model.errors import counted, listed, plural
 from survmap.model.problem.down import Down, Now
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.review.plan import Plan
@@ -28,6 +28,10 @@ def state_words(problem: MappingProblem, now: Now) -> str:
         else "no IP link is"
     )
     words = f"{apart} cut off, and {down} down."
+    if now.sets_down:
+        words += (
+            f" Every link of the {plural(len(now.sets_down), 'diverse set')} {listed(now.sets_down)} is down."
+        )
     if now.utilization is not None:
         fullest = next(link for link in problem.links if link.id == now.fullest_link)
         words += f" The fullest link is {wording.edge(fullest)}, at {now.utilization:.1%}."

@@ -4,6 +4,7 @@ from survmap.model.answers.result import relative_gap
 from survmap.model.errors import counted
 from survmap.planning.repair.repairing import Repair, caveats_of
 from survmap.report.changes import change_lines, danger_lines
+from survmap.report.demands import promise_lines
 from survmap.report.lines import MOST_LINES, caveat_lines
 from survmap.report.summary import damage_lines, opening_lines
 from survmap.review.changes import Ways, WorkList, kilometres
@@ -20,6 +21,7 @@ def repair_lines(plan: Plan, found: Repair) -> list[str]:
         *change_lines(plan.changes, plan.dangers, remark=remark),
         *([] if plan.changes.builds else ["No new link is needed."]),
         *capacity_lines(plan, found),
+        *promise_lines(plan),
         *opening_lines(plan),
         *damage_lines(plan.problem, plan.checked),
     ]

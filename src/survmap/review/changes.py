@@ -11,6 +11,7 @@ from survmap.model import wording
 from survmap.model.answers.mapping import on_routes
 from survmap.model.answers.result import Result
 from survmap.model.errors import counted
+from survmap.model.geography import KM_A_MILLISECOND
 from survmap.model.problem.candidates import with_only
 from survmap.model.problem.elements import Fiber, Link
 from survmap.model.problem.mapping_problem import MappingProblem
@@ -20,8 +21,6 @@ from survmap.planning.repair.purchase_order import Purchased, purchase_order
 
 if TYPE_CHECKING:
     from survmap.planning.repair.repairing import Repair
-
-_KM_A_MILLISECOND = 204  # Light in glass of index 1.47.
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ class Lightpath:
         """The delay one way, or None where a length is unknown."""
         if self.planned.km is None or self.today.km is None:
             return None
-        return (self.planned.km - self.today.km) / _KM_A_MILLISECOND
+        return (self.planned.km - self.today.km) / KM_A_MILLISECOND
 
     @property
     def name(self) -> str:

@@ -54,7 +54,7 @@ def dangers_of(question: Question, today: Judgement, loads: Traffic | None) -> D
     splits = {violation.failure for violation in avoidable}
     entries = loads.by_failure if loads else ()
     overloads = [e for e in entries if exceeds(e.utilization, limit) and e.failure not in splits]
-    named = [danger(v.failure, f"cuts off {wording.cut_off(v)}") for v in avoidable[:_MOST_NAMED]]
+    named = [danger(v.failure, wording.harm(v)) for v in avoidable[:_MOST_NAMED]]
     for entry in overloads[:_MOST_NAMED]:
         named.append(
             danger(entry.failure, f"loads link {wording.edge(links[entry.link])} to {entry.utilization:.1%}")

@@ -74,8 +74,9 @@ class Cut:
             return False
         if allow_unavoidable:
             return not table.stranded(failure).issuperset(self.links)
-        down = table.routers_down(failure)
-        return 0 < len(self.routers.difference(down)) < table.network.domains[self.domain].count_up(down)
+        domain = table.network.domains[self.domain]
+        down = domain.down_among(table.routers_down(failure))
+        return 0 < len(self.routers.difference(down)) < domain.size - len(down)
 
     def links_needed(self, table: FailureTable, failure: int, allow_unavoidable: bool) -> int:
         """How many of the links the failure must spare: one more for each further cut that may follow."""

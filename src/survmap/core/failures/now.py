@@ -31,10 +31,15 @@ class States:
         )
 
     def cut_off(self, outage: Outage) -> set[int]:
-        domains = self._network.domains
+        domains = self._network.router_domains
         return set().union(
             *(p for domain in domains for p in domain.pieces(outage.links, outage.routers)[:-1])
         )
+
+    def sets_down(self, outage: Outage) -> set[str]:
+        """The diverse sets that have lost every link, and not by a router of each."""
+        sets = (domain for domain in self._network.domains if domain.is_diverse)
+        return {str(each.id) for each in sets if len(each.pieces(outage.links, outage.routers)) > 1}
 
     def utilizations(self, outage: Outage) -> np.ndarray:
         """Of each link."""
@@ -60,6 +65,8 @@ class States:
         network, links = self._network, self._network.problem.links
         down = (network.down | more).sorted() if more else network.down
         now = Now(down, tuple(links[k].id for k in outage.links), network.router_names(self.cut_off(outage)))
+        if sets := self.sets_down(outage):
+            now = replace(now, sets_down=tuple(sorted(sets)))
         if demands := self._table.demands:
             now = replace(now, gone_gbps=demands.gone_gbps(outage.routers) or None)
         if load is None:

@@ -72,6 +72,10 @@ def parts_plant(network: Network, loss: Loss, domains: Iterable[DomainGraph] | N
     side, stranded = network.sides_after(loss), network.stranded_by(loss) if network.leased else ()
     down = network.impact_of(loss).routers
     for domain in network.domains if domains is None else domains:
+        if domain.is_diverse:
+            if not domain.down_among(down) and network.stranded_by(loss).issuperset(domain.links):
+                return True
+            continue
         leased = [link for link in network.leased if link not in stranded and link in domain.edge_of]
         leases = [side[list(network.link_nodes[link])] for link in leased]
         joined = igraph.Graph(network.node_count, leases).connected_components().membership

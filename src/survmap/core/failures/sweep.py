@@ -60,6 +60,11 @@ class Damage:
     overloads: Sequence[Overload] = ()
     """The sets of links that keep them from the limit that was last asked about."""
 
+    @property
+    def lists_all(self) -> bool:
+        listed = sum(len(piece) for found in self.breaks for piece in found.cut_off)
+        return listed < _LISTED_ROUTERS and len({found.failure for found in self.breaks}) == self.breaking
+
     def cuts(self, network: Network, unavoidable_too: bool = False) -> Iterator[Cut]:
         """Those that the routes break, and that better routes could keep."""
         improvable = (found for found in self.breaks if found.improvable or unavoidable_too)
@@ -200,7 +205,7 @@ class _DomainSweep:
         ]
         if len(cut_off) < len(pieces):
             listed = {domain.routers[v] for piece in pieces for v in piece if v != domain.outside}
-            listed.update(self._table.routers_down(failure))
+            listed.update(domain.down_among(self._table.routers_down(failure)))
             cut_off.append([router for router in domain.routers if router not in listed])
         return cut_off
 

@@ -58,9 +58,11 @@ class FailureTable:
         self.deadline = deadline or Deadline()
         """That of the whole solve. One question may take long where several fibers fail at once."""
         self.models = tuple(models)
-        self._models_of = [{*models, *(domain.models if alone is None else ())} for domain in network.domains]
-        every_model = set().union(*self._models_of)
+        self._models_of = [
+            {*d.takes_from(models), *(d.models if alone is None else ())} for d in network.domains
+        ]
         self._models_of.append(set(models))  # The last is that of NO_DOMAIN.
+        every_model = set().union(*self._models_of)
         network.problem.account.require(*every_model)
         self._cuts_of = list(map(cuts_at_once, self._models_of))
         self.cuts, self.most_cuts = self._cuts_of[NO_DOMAIN], max(self._cuts_of)

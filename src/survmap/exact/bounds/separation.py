@@ -72,7 +72,7 @@ def _thin_cuts(request: Request, domain: DomainGraph, failure: int, uses: np.nda
     exits = [(domain.vertex_of[router], domain.outside) for router in domain.exits.difference(down)]
     graph = igraph.Graph(domain.size, [*domain.ends[domain.edges_of(links)].tolist(), *exits])
     graph.es["left"], graph.vs["vertex"] = [*left[links].tolist(), *[needed] * len(exits)], range(domain.size)
-    gone = {domain.vertex_of[router] for router in down if router in domain.vertex_of}
+    gone = {domain.vertex_of[router] for router in domain.down_among(down)}
     parts = [part for part in graph.connected_components() if part[0] not in gone]
     sides = [] if request.allow_unavoidable or len(parts) < 2 else parts
     for part in (graph.induced_subgraph(part) for part in parts if len(part) > 1):

@@ -56,7 +56,7 @@ def _clusters(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     ends = np.zeros((network.link_count, 2), np.int64)
     nodes: list[int] = []
     at_risk: list[int] = []
-    for domain in sorted(network.domains, key=lambda domain: -len(domain.links)):
+    for domain in sorted(network.router_domains, key=lambda domain: -len(domain.links)):
         routers = np.array(domain.routers)
         own = np.array(domain.clusters(network.inside_sites).membership)
         numbers, firsts = np.unique(own + len(nodes), return_index=True)

@@ -30,7 +30,7 @@ def _trim(run: Run, pieces: Pieces, models: Sequence[str], attempts: int, rounds
     routes = list(run.request.start)  # Links that end up as self-loops keep their shortest path.
     held: dict[int, Route] = {}
     outcome, trace = Outcome(), list[Iteration]()
-    for domain in sorted(network.domains, key=lambda domain: (-len(domain.models), len(domain.links))):
+    for domain in sorted(network.router_domains, key=lambda domain: (-len(domain.models), len(domain.links))):
         contracted = Contraction(network, domain, run.request.table.least_outage())
         own = STRUCTURES if cuts_at_once(domain.models) > 1 and pieces is RINGS else pieces
         disjoint_map = DisjointMap(run, table, partial(splits_piece, table, contracted), rounds, held)

@@ -119,6 +119,7 @@ def _read_now(content: object) -> Now | None:
             field(content, "fullest_link", str, None),
             field(content, "lost_gbps", int | float, None),
             field(content, "gone_gbps", int | float, None),
+            names(field(content, "sets_down", list, []), "sets_down"),
         )
     except SurvmapError:
         return None

@@ -174,7 +174,12 @@ class Judgement:
     def further_violations(self) -> list[Violation]:
         """Those that cut off a router which is not cut off already, the worst first."""
         apart = set(self.verdict.now.cut_off if self.verdict.now else ())
-        return worst_first(v for v in self.verdict.violations if not apart.issuperset(v.cut_off))
+        sets = self.verdict.now.sets_down if self.verdict.now else ()
+        return worst_first(
+            v
+            for v in self.verdict.violations
+            if not apart.issuperset(v.cut_off) or (not v.cut_off and v.domain not in sets)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What `verify --json` prints."""

@@ -135,7 +135,9 @@ class _Cause:
         return [self._request.network.domains[cut.domain] for cut in self.cuts]
 
     def _models(self) -> list[str]:
-        return [*self._problem.failures, *(model for domain in self._domains() for model in domain.models)]
+        models = self._problem.failures
+        own = [model for d in self._domains() for model in (*d.takes_from(models), *d.models)]
+        return own if self.cuts else list(models)
 
     def _has_channels(self) -> bool:
         return any(fiber.channels is not None for fiber in self._problem.fibers)
@@ -200,13 +202,19 @@ class _Cause:
             loss = (
                 "they share a fiber, whose cut takes both down" if both else f"{failure} takes them all down"
             )
-            return (
-                f"Nothing but {named} joins {wording.routers(sets[0])} to {self._domains()[0].rest}. "
-                f"However they are routed{within}, {loss}{needless}."
-            )
+            domain = self._domains()[0]
+            lead = f"Nothing but {named} joins {wording.routers(sets[0])} to {domain.rest}."
+            if domain.is_diverse:
+                lead = f"The diverse set {domain.id} has {named}."
+            return f"{lead} However they are routed{within}, {loss}{needless}."
         placed = zip(sets, self._domains(), strict=True)
-        each = listed([f"{{{listed(names, 4)}}}{wording.in_domain(domain.id)}" for names, domain in placed])
+        each = [f"{{{listed(names, 4)}}}{wording.in_domain(d.id)}" for names, d in placed if not d.is_diverse]
+        aims = [f"each of {listed(each)} attached to the rest"] if each else []
+        lost = ["that leave one of these sets"] if each else []
+        if diverse := [str(domain.id) for domain in self._domains() if domain.is_diverse]:
+            aims.append(f"the links of {listed(diverse)} diverse")
+            lost.append("of a diverse set")
         return (
-            f"No one routing keeps each of {each} attached to the rest. However {named} are routed{within}, "
-            f"{failure} takes down all the links that leave one of these sets{needless}."
+            f"No one routing keeps {', and '.join(aims)}. However {named} are routed{within}, "
+            f"{failure} takes down all the links {', or '.join(lost)}{needless}."
         )

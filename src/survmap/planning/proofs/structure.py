@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from survmap.core.domains import DomainGraph
 from survmap.core.failures.cuts import Cut, as_claims
 from survmap.core.failures.outages import Outages
 from survmap.core.failures.table import NOTHING_FAILED
@@ -128,6 +129,8 @@ def unavoidable_failure(request: Request, violations: Iterable[Violation], count
     )
     loss = network.loss_of(violation)
     domain = next(domain for domain in network.domains if domain.id == violation.domain)
+    if domain.is_diverse:
+        return _never_diverse(network, domain, violation)
     pieces = domain.pieces(network.stranded, network.baseline.routers)
     if len(pieces) < 2 or not network.baseline:
         pieces = domain.pieces(network.stranded_by(loss), network.impact_of(loss).routers)
@@ -155,6 +158,19 @@ def unavoidable_failure(request: Request, violations: Iterable[Violation], count
         **as_claims(network, [cut]),
         fibers=violation.fibers,
         nodes=violation.nodes,
+        cause=Reason.UNAVOIDABLE_FAILURE,
+    )
+
+
+def _never_diverse(network: Network, domain: DomainGraph, violation: Violation) -> Certificate:
+    links = [network.problem.links[link] for link in domain.links]
+    return Certificate(
+        f"Losing {wording.failure(network.problem, violation)} {wording.harm(violation)}, whatever the "
+        f"routes: {wording.edges('link', links)}.",
+        **as_claims(network, [Cut.around(network, domain, domain.routers)]),
+        fibers=violation.fibers,
+        nodes=violation.nodes,
+        links=tuple(link.id for link in links),
         cause=Reason.UNAVOIDABLE_FAILURE,
     )
 
@@ -192,11 +208,19 @@ def too_few_links(request: Request, cut: Cut) -> Certificate:
     named, cuts = (
         (f"{', '.join(others)} and {last}", "One cut on each") if others else (last, "One cut on it")
     )
-    return Certificate(
+    domain = request.network.domains[cut.domain]
+    words = (
         f"{wording.capital(wording.routers(names))} {'has' if len(names) == 1 else 'have'} only {count}"
-        f"{_that_can_be_up(request.network)} to {request.network.domains[cut.domain].rest}: "
-        f"{named}. {cuts} is enough, whatever the routes, so "
-        "another IP link is needed.",
+        f"{_that_can_be_up(request.network)} to {domain.rest}: {named}. {cuts} is enough, whatever the "
+        f"routes, so another IP link is needed."
+    )
+    if domain.is_diverse:
+        words = (
+            f"The diverse set {domain.id} has only {count}{_that_can_be_up(request.network)}: {named}. "
+            f"{cuts} is enough, whatever the routes."
+        )
+    return Certificate(
+        words,
         **as_claims(request.network, [cut]),
         links=tuple(link.id for link in links),
         cause=Reason.TOO_FEW_LINKS,

@@ -11,6 +11,7 @@ import numpy as np
 from survmap.core.choices import Route
 from survmap.core.failures.loads import loads_of
 from survmap.core.runtime.deadline import EndedEarly
+from survmap.model.problem.candidates import with_links_listed
 from survmap.model.problem.elements import Bundle, Link, free_ids, unused_name
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.reasons import Reason
@@ -152,9 +153,22 @@ def _with_a_member(problem: MappingProblem, like: Link, in_its_bundle: bool = Tr
         return [replace(g, links=(*g.links, name)) if like.id in (g.links or ()) else g for g in groups]
 
     return problem.replace(
-        links=[*problem.links, replace(like, id=name, route=None, return_route=None, pinned=False)],
+        links=[
+            *problem.links,
+            replace(
+                like,
+                id=name,
+                route=None,
+                return_route=None,
+                pinned=False,
+                delay_ms=like.delay_ms if like.leased else None,
+            ),
+        ],
         bundles=joined(problem.bundles) if in_its_bundle else problem.bundles,
         srlgs=joined(problem.srlgs),
-        domains=joined(problem.domains),
+        domains=[
+            with_links_listed(domain, problem) if domain.diverse else joined([domain])[0]
+            for domain in problem.domains
+        ],
         added=problem.added.plus(links=[name]),
     )

@@ -46,7 +46,8 @@ def with_new_fibers(
     network = Network(problem)
     plant, at = _with_leases(network), network.router_nodes
     sites = [
-        Sites(sorted({at[r] for r in d.routers}), sorted({at[r] for r in d.exits})) for d in network.domains
+        Sites(sorted({at[r] for r in d.routers}), sorted({at[r] for r in d.exits}))
+        for d in network.router_domains
     ]
     if not any(_weak_sides(plant, sites)) and not any(_unreached(network.plant, _routed_ends(network))):
         return problem, ()

@@ -66,7 +66,7 @@ class Distances:
         """Pairs that cross one of the sets, shortest first: up to `each` from any one router."""
         pairs: set[Pair] = set()
         for side, routers in sides:
-            others = np.array([router for router in routers if router not in side])
+            others = np.array([router for router in routers if router not in side], np.int64)
             for router in self._deadline.watching(side.difference(self._down)):
                 nearest = others[np.argsort(self.from_router(router)[others], kind="stable")[:each]]
                 pairs.update((min(router, other), max(router, other)) for other in nearest.tolist())

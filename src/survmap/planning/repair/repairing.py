@@ -10,6 +10,7 @@ from survmap.core.runtime.deadline import Deadline, EndedEarly, TimeUp
 from survmap.core.runtime.shares import SHARES
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model import wording
+from survmap.model.answers.certificate import Certificate
 from survmap.model.answers.result import Result
 from survmap.model.caveats import caveats_on
 from survmap.model.display import card
@@ -21,7 +22,7 @@ from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.problem_file import records_of
 from survmap.model.reasons import Reason
 from survmap.planning.answering import answer
-from survmap.planning.auto import Decision
+from survmap.planning.auto import Decision, decide
 from survmap.planning.proofs.structure import unroutable_link
 from survmap.planning.repair.augmentation import Augmentation
 from survmap.planning.repair.choosing import choose_links
@@ -207,7 +208,10 @@ def repair(
         dug, new_fibers = with_new_fibers(problem, deadline) if fibers else (problem, ())
         for_links = deadline.share(SHARES.links_before_capacity) if limit.is_set else deadline
         linking = replace(request, problem=dug, limit=NO_LIMIT, deadline=for_links)
-        if candidates is None:
+        if certificate := _diversity_refuted(linking):
+            words = f"No new link can help. {certificate.reason}"
+            found = Repair("infeasible", dug, reason=words, cause=certificate.cause)
+        elif candidates is None:
             found = _add_links(linking, method == "exact", started)
         else:
             found = _buy_links(linking, candidates, method == "exact", started)
@@ -218,6 +222,14 @@ def repair(
         return found
     except EndedEarly as stop:
         return Repair("unknown", problem, reason=stop.note, cause=stop.reason)
+
+
+def _diversity_refuted(request: Request) -> Certificate | None:
+    """A diverse set takes no new link, so only routes can meet it."""
+    if sets := [domain for domain in request.problem.domains if domain.diverse]:
+        alone = replace(request, problem=request.problem.replace(domains=sets, demands=()))
+        return unroutable_link(alone) or decide(Run.of(alone)).certificate
+    return None
 
 
 def _add_capacity(request: Request, found: Repair, sizing: Sizing, started: float) -> Repair:
