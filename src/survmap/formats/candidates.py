@@ -63,9 +63,9 @@ def _quotes_in(
         with located(edge.place):
             _check(edge, taken, router_of)
         edge.id, edge.pinned = edge.id or next(ids), edge.pinned or bool(edge.route or edge.via)
-    if placed := [edge.id or "" for edge in topology.edges if edge.domains or edge.areas]:
+    if placed := [edge.id or "" for edge in topology.edges if edge.domains or edge.areas or edge.diverse]:
         reading.caveat(
-            f"the domain or area of {listed(placed, 4)} is not read: "
+            f"the domain, area or diverse set of {listed(placed, 4)} is not read: "
             "a new link serves each that has both its ends",
             "If that is right, give --column ignore=HEADING",
         )

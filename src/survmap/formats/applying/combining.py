@@ -35,6 +35,7 @@ def _take_over(edge: Edge, other: Edge) -> None:
     edge.other_ids += (*filter(None, [other.id]), *other.other_ids)
     edge.srlgs += other.srlgs
     edge.domains += other.domains
+    edge.diverse += other.diverse
     edge.areas += other.areas
     edge.cables += other.cables
     edge.leased, edge.protected = edge.leased or other.leased, edge.protected or other.protected

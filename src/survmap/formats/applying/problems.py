@@ -5,6 +5,7 @@ from survmap.formats.reading import Reading
 from survmap.formats.records import Demands, Record, Table
 from survmap.formats.roles import LINKS
 from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.optional_fields import FOR_DEMANDS
 
 
 def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
@@ -27,7 +28,7 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
             Edge(k.source, k.target, f"link {k.id}", k.id, max_km=k.max_km, route=k.route,
                  return_route=k.return_route, pinned=k.pinned, capacity_gbps=k.capacity_gbps, metric=k.metric,
                  return_metric=k.return_metric, leased=k.leased, unavailability=k.unavailability,
-                 slots=k.slots, is_down=k.id in problem.down.links)
+                 slots=k.slots, delay_ms=k.delay_ms, is_down=k.id in problem.down.links)
             for k in problem.links
         ]  # fmt: skip
     else:
@@ -42,6 +43,7 @@ def as_topology(problem: MappingProblem, reading: Reading) -> Topology:
             )
             for f in problem.fibers
         ]
+    reading.context.unread += [fault for fault in problem.account.unread if fault[0] == FOR_DEMANDS]
     reading.context.caveats.update(dict.fromkeys(problem.caveats))
     topology = Topology(sites, edges, srlgs=problem.srlgs, bundles=problem.bundles, added=problem.added)
     topology.domains = problem.domains
@@ -67,8 +69,12 @@ def _routers(problem: MappingProblem, nodes: list[Site]) -> list[Site]:
 
 def demands_of(problem: MappingProblem) -> Demands | None:
     problem.account.require("traffic")
-    rows: list[Record] = [
-        (f"demands[{number}]", {"source": demand.source, "target": demand.target, "traffic": demand.gbps}, {})
-        for number, demand in enumerate(problem.demands)
-    ]
-    return Demands("a survmap problem", Table.of(rows, units={"traffic": "G"})) if rows else None
+    rows: list[Record] = []
+    for number, demand in enumerate(problem.demands):
+        cells = {"source": demand.source, "target": demand.target, "traffic": demand.gbps}
+        more = {"id": demand.id, "max_delay": demand.max_ms, "min_availability": demand.min_availability}
+        rows.append(
+            (f"demands[{number}]", cells | {role: v for role, v in more.items() if v is not None}, {})
+        )
+    units = {"traffic": "G", "max_delay": "ms"}
+    return Demands("a survmap problem", Table.of(rows, units=units)) if rows else None

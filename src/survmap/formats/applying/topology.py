@@ -55,6 +55,7 @@ class Edge:
     price: float | None = None
     max_km: float | None = None
     slots: int | None = None
+    delay_ms: float | None = None
     route: Written = None
     return_route: Written = None
     via: Written = None
@@ -65,6 +66,8 @@ class Edge:
     return_metric: float | None = None
     leased: bool = False
     domains: tuple[str, ...] = ()
+    diverse: tuple[str, ...] = ()
+    """The diverse sets that it is in, or the links that it must be diverse from."""
     areas: tuple[str, ...] = ()
     """Each cell that names its areas or levels. Each end may have its own."""
     bundle: str = ""

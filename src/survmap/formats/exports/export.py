@@ -47,7 +47,11 @@ def export_csv(problem: MappingProblem, result: Result, path: PathLike) -> None:
         way = ";".join(route), " > ".join(paths.get(link.id, ())), len(route), length
         more = (cells[number] for cells in extra.values())
         rows.append((link.id, link.source, link.target, *way, wavelengths.get(link.id), *more))
-    text = csv_text([(*CSV_START, *extra), *rows])
+    write_csv(path, [(*CSV_START, *extra), *rows])
+
+
+def write_csv(path: PathLike, rows: Iterable[Sequence[object]]) -> None:
+    text = csv_text(rows)
     # Excel reads UTF-8 only behind a byte-order mark.
     write_text(path, text if text.isascii() else f"\ufeff{text}")
 
@@ -67,8 +71,9 @@ def _backbone_columns(problem: MappingProblem) -> dict[str, list[object]]:
         columns["bundle"] = [bundle and bundle.id for bundle in bundles]
         columns["min_links"] = [bundle and bundle.min_links for bundle in bundles]
         columns["protection"] = ["1+1" if bundle and bundle.protection else "" for bundle in bundles]
-    if named := domains_by_link(problem):
-        columns["domain"] = [";".join(named.get(link.id, ())) for link in problem.links]
+    for heading, diverse in (("domain", False), ("diverse", True)):
+        if named := domains_by_link(problem, diverse):
+            columns[heading] = [";".join(named.get(link.id, ())) for link in problem.links]
     return columns
 
 
@@ -95,11 +100,11 @@ def _work_columns(problem: MappingProblem, result: Result) -> dict[str, list[obj
     return columns
 
 
-def domains_by_link(problem: MappingProblem) -> dict[str, list[str]]:
-    """The domains that list it."""
+def domains_by_link(problem: MappingProblem, diverse: bool = False) -> dict[str, list[str]]:
+    """The domains that list it, or the diverse sets."""
     named = defaultdict(list)
     for domain in problem.domains:
-        for link in domain.links or ():
+        for link in (domain.links or ()) if domain.diverse == diverse else ():
             named[link].append(domain.id)
     return dict(named)
 

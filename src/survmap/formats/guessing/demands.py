@@ -26,12 +26,21 @@ def describe_demands(guess: Guess) -> Table:
     give_rate_unit(guess)
     give_count(guess, "members", guess.candidates("members"))
     give_statuses(guess)
+    _give_names_and_promises(guess)
     if not any(meaning.role == "return_traffic" for column in guess.headed for meaning in column.meanings):
         guess.give_first("both_ways")
     for column in guess.left():
         if ends and _tells_samples_apart(column, ends):
             guess.give(column, "time")
     return guess.described(DEMANDS)
+
+
+def _give_names_and_promises(guess: Guess) -> None:
+    """A plain Latency or Availability may be a measurement, so it is no promise."""
+    guess.give_first("max_delay", "min_availability")
+    for role, usual in (("id", ("id", "demand_id", "link")), ("name", ("name", "customer"))):
+        for column in [column for column in guess.candidates(*usual) if not column.meanings][:1]:
+            guess.give(column, role)
 
 
 def _give_traffic(guess: Guess, columns: Sequence[Candidate]) -> None:

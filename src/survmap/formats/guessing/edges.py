@@ -12,7 +12,7 @@ from survmap.formats.joining.plant import Plant
 from survmap.formats.joining.routes import is_label
 from survmap.formats.records import Table
 from survmap.formats.roles import CANDIDATES, FIBERS
-from survmap.formats.values.cells import as_text, is_placeholder, is_stated, plain
+from survmap.formats.values.cells import as_text, is_placeholder, is_stated, plain, says_yes
 from survmap.formats.values.units import LENGTH, RATE
 from survmap.model.errors import Ambiguous
 
@@ -107,7 +107,7 @@ def give_count(guess: Guess, role: str, columns: list[Candidate]) -> None:
 
 def _give_link_roles(guess: Guess, plant: Plant | None) -> None:
     guess.give_first("reach", "return_route", "backup_route", "pinned", "protection", "bundle")
-    guess.give_first("metric", "return_metric", "slots")
+    guess.give_first("metric", "return_metric", "slots", "delay")
     _give_leases(guess)
     _give_domains(guess)
     members = [column for column in guess.candidates("fiber") if plain(column.heading) == "members"]
@@ -128,6 +128,10 @@ def _give_domains(guess: Guess) -> None:
         if column.chosen or not any(
             re.search(r"\w\.[a-z]{2,}$", as_text(cell)) for cell in set(column.cells)
         ):
+            guess.give(column)
+    for column in guess.candidates("diverse")[:1]:
+        # A yes does not say from what.
+        if column.chosen or not any(map(says_yes, set(column.cells))):
             guess.give(column)
     for column in guess.candidates("area")[:1]:
         guess.give(column, values=levels_in(column))

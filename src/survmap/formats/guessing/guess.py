@@ -97,7 +97,7 @@ class Guess:
             refuse_volumes(column.name, [column.heading])
         if (unit := quantity.unit_in(column.heading) or column.usual.unit) and quantity.worth(unit):
             return "bit/s" if unit == "raw" else unit
-        if quantity is SHARE and role == "unavailability" and "%" in column.heading:
+        if quantity is SHARE and role in ("unavailability", "min_availability") and "%" in column.heading:
             return "%"
         unit = quantity.unit_in(self.table.title) if quantity in (LENGTH, REACH, RATE) else ""
         if unit and quantity.worth(unit) != 1:

@@ -52,6 +52,9 @@ _METRIC = "(?:(?:igp|ospf|isis|link)?metric|(?:igp|ospf|isis)(?:link)?(?:cost|we
 _THERE = "(?:a(?:to)?[zb]|a|aend|forward|fwd|local)"
 _BACK = "(?:[zb](?:to)?a|[zb]|[zb]end|return|reverse|rev|back|remote)"
 _LAG = "(?:lag|bundle|ae|aggregate|portchannel|etherchannel|bundleether|trunk)"
+_DELAY, _UP = "(?:delay|latency)", "(?:availability|avail|uptime)"
+_DELAY_UNIT = "(?:(?:in)?(?P<unit>ms|msec|[uµμ]s|s|sec|(?:milli|micro)?seconds))"
+_PROMISED = "(?:max(?:imum)?|sla|promised|target|guaranteed|committed)"
 _WAY = "(?:east|west|a|z|b|primary|secondary|other|second|additional|extra|shared|common|fib(?:er|re))"
 
 _WORDS = (
@@ -134,8 +137,19 @@ _PATTERNS = [
         0,
         "(?:fib(?:er|re)|span|lightpath)?price(?:per(?:lightpath|wavelength|channel))?(?:eur|usd|gbp)?",
     ),
+    ("delay", 0, f"(?:link|oneway|propagation|measured)?{_DELAY}(?:oneway)?{_DELAY_UNIT}?"),
+    ("max_delay", 0, f"{_PROMISED}{{1,2}}(?:oneway)?{_DELAY}{_DELAY_UNIT}?|maxms"),
+    ("max_delay", 0, f"{_DELAY}(?:{_PROMISED}|limit|budget|bound){_DELAY_UNIT}?"),
+    (
+        "min_availability",
+        0,
+        f"(?:min(?:imum)?|{_PROMISED}){{1,2}}{_UP}(?:percent|pct)?|{_UP}{_PROMISED}(?:percent|pct)?",
+    ),
+    ("customer", 0, f"(?:customer|client|tenant){_NAMED}?"),
+    ("demand_id", 0, f"demand{_NAMED}"),
     ("area", 0, f"(?:ospf(?:v[23])?area|isis(?:area|level|circuittype)){_NAMED}?"),
     ("domain", 0, "domains?"),
+    ("diverse", 0, f"divers(?:e|ity)(?:set|group|pair|from|with|to)?{_NAMED}?"),
     ("exit", 0, "exits?(?:for|of)?"),
     ("pinned", 0, "pinned|pin|fixed|locked"),
     ("srlg", 0, rf"{_WAY}{{0,2}}(?P<kind>{_RISK})s?(?:groups?)?{_NAMED}?(?:east|west|a|b|z)?\d*"),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from survmap.formats.applying.by_role import numbers, statuses
+from survmap.formats.applying.by_role import numbers, promises, statuses
 from survmap.formats.applying.by_role.routers import end_names
 from survmap.formats.applying.by_role.traffic_columns import peak_rows, traffic_each_way
 from survmap.formats.applying.columns import Columns
@@ -33,21 +33,31 @@ def demands_in(found: Demands, reading: Reading, upper: IpLayer) -> list[Demand]
     if site_of:  # Each end's router, or its site where the IP layer does not know the router.
         known = {name: name if upper.end_named(name) else site for name, site in site_of.items()}
         pairs = [(known.get(a, a), known.get(b, b)) for a, b in pairs]
+    names = promises.demand_names(columns)
+    promised = list(
+        zip(names, promises.delays(columns, "max_delay"), promises.least_availabilities(columns), strict=True)
+    )
     if back:  # The way back is a second row.
+        promised *= 2
         pairs, rates, places, out = (
             [*pairs, *((b, a) for a, b in pairs)],
             rates + back,
             [*places] * 2,
             out * 2,
         )
+    # Two customers with the same ends are not samples of one demand. An id may only number the rows.
+    customers = columns.cells("name")
     wanted = peak_rows(
-        columns, pairs, rates, [row for row, gbps in enumerate(rates) if gbps and not out[row]]
+        columns,
+        [(pair, customers[row % len(customers)]) for row, pair in enumerate(pairs)],
+        rates,
+        [row for row, gbps in enumerate(rates) if gbps and not out[row]],
     )
     end_of = upper.end_keyed if found.by_key else upper.end_named
     sites = {cell: end_of(as_text(cell)) for cell in dict.fromkeys(c for row in wanted for c in pairs[row])}
     if strangers := [row for row in wanted if None in map(sites.get, pairs[row])]:
-        names = listed([shown(as_text(cell)) for cell, site in sites.items() if site is None], 12)
-        message = f"{counted(len(strangers), 'demand')} from or to what is no router: {names}"
+        unknown = listed([shown(as_text(cell)) for cell, site in sites.items() if site is None], 12)
+        message = f"{counted(len(strangers), 'demand')} from or to what is no router: {unknown}"
         if not upper.project.skip_unmatched:
             aliases = "Add to the aliases" if upper.project.aliases else "Give --aliases FILE"
             raise UnknownName(
@@ -62,9 +72,9 @@ def demands_in(found: Demands, reading: Reading, upper: IpLayer) -> list[Demand]
         if source and target and upper.are_one(source, target):
             local.append(places[row])
         elif source and target:
-            demands.append(Demand(source, target, gbps))
+            demands.append(Demand(source, target, gbps, *promised[row]))
             if both_ways[row]:
-                demands.append(Demand(target, source, gbps))
+                demands.append(Demand(target, source, gbps, *promised[row]))
     reading.left_out(local, "demand", "within one site")
     reading.left_out(
         [p for p, gbps in zip(places, rates, strict=True) if gbps is None], "row", "with no traffic"

@@ -10,8 +10,8 @@ from survmap.formats.joining.link_builder import LinkBuilder
 from survmap.formats.joining.names import Names, edge_ids
 from survmap.formats.reading import Reading
 from survmap.formats.values.cells import folded
-from survmap.model.errors import located, shown
-from survmap.model.problem.elements import Domain
+from survmap.model.errors import BadValue, located, shown
+from survmap.model.problem.elements import Domain, unused_name
 
 
 def domains_of(
@@ -21,7 +21,7 @@ def domains_of(
     declared = [*topology.domains, *reading.context.project.domains]
     named = list(_named(built, exits))
     areas = areas_of(built.rows, {domain.id for domain in named}, reading)
-    of_tables = [*named, *areas]
+    of_tables = [*named, *areas, *_diverse(built, {"all", *(d.id for d in (*named, *areas))})]
     stored = {bundle.id for bundle in topology.bundles}  # A problem file says for itself what it asks.
     circuits = list(_circuits(built, stored))
     domains = {domain.id: domain for domain in of_tables}
@@ -33,7 +33,12 @@ def domains_of(
         with located(f"domain {shown(domain.id)}"):
             domain = _with_ids(domain, links, left_out, routers)
         if known := domains.pop(domain.id, None):  # It adds to the table's domain of that name.
-            domain = replace(domain, links=domain.links or known.links, exits=domain.exits or known.exits)
+            domain = replace(
+                domain,
+                links=domain.links or known.links,
+                exits=domain.exits or known.exits,
+                diverse=domain.diverse or known.diverse,
+            )
         stated.append(domain)
     found = [*domains.values(), *stated]
     doubt_summaries(areas, found, [link.id for link in built.links], reading)
@@ -62,6 +67,24 @@ def _named(built: LinkBuilder, exits: Sequence[tuple[str, str]]) -> Iterator[Dom
         routers[spelt.setdefault(folded(name), name)].append(router)
     for name in spelt.values():
         yield Domain(name, tuple(links[name]) or None, tuple(routers[name]) or None)
+
+
+def _diverse(built: LinkBuilder, taken: set[str]) -> Iterator[Domain]:
+    """Links with one value form a set. A value that is another link's name pairs the two."""
+    links, spelt, places = Names(built.names), dict[str, str](), dict[str, str]()
+    members: dict[str, list[str]] = defaultdict(list)
+    for edge, own in built.rows:
+        ids = [link.id for link in own]
+        for name in edge.diverse:
+            if others := [link for link in links.find(name) if link not in ids]:
+                name = " and ".join(sorted([ids[0], others[0]]))
+            name = spelt.setdefault(folded(name), name)
+            members[name] += [*ids, *others]
+            places.setdefault(name, edge.place)
+    for name, ids in members.items():
+        if len(set(ids)) < 2:
+            raise BadValue(f"{places[name]}: the diverse set {shown(name)} has no second link in service")
+        yield Domain(unused_name(name, taken), tuple(dict.fromkeys(ids)), diverse=True)
 
 
 def _circuits(built: LinkBuilder, stored: set[str]) -> Iterator[Domain]:

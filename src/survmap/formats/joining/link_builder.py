@@ -157,7 +157,11 @@ class LinkBuilder:
             return []
         name = self._free(f"{working.id} (backup)")
         backup = self._routed(
-            name, replace(edge, pinned=False), edge.backup_route, edge.backup_return_route, True
+            name,
+            replace(edge, pinned=False, delay_ms=None),
+            edge.backup_route,
+            edge.backup_return_route,
+            True,
         )
         if edge.backup_route and not backup.route:
             self._caveats[_UNPROTECTED].append(working.id)
@@ -170,7 +174,7 @@ class LinkBuilder:
         link = Link(
             name, source, target, edge.max_km, capacity_gbps=edge.capacity_gbps, metric=edge.metric,
             return_metric=None if edge.return_metric == edge.metric else edge.return_metric,
-            unavailability=edge.unavailability, slots=edge.slots,
+            unavailability=edge.unavailability, slots=edge.slots, delay_ms=edge.delay_ms,
         )  # fmt: skip
         ends = self._node_of[source], self._node_of[target]
         if ends[0] == ends[1]:

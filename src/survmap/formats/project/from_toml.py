@@ -51,6 +51,7 @@ COMMAND_SETTINGS: dict[str, Any] = {
     "time_limit": _NUMBER,
     "cuts_per_1000km_year": _NUMBER,
     "repair_hours": _NUMBER,
+    "baseline": str,
 }
 """Defaults for the flags of these names."""
 _OF_ANY_ENTRY = {"file": str, "sheet": str, "encoding": str, "decimal": str, "ignore": list, "columns": dict}
@@ -111,6 +112,8 @@ def read_project(path: files.PathLike) -> tuple[Project, dict[str, Any]]:
             if "failures" in settings:
                 settings["failures"] = failure_models(",".join(settings["failures"]))
         defaults = {name: settings.pop(name) for name in COMMAND_SETTINGS if name in settings}
+        if "baseline" in defaults:
+            defaults["baseline"] = os.path.join(os.path.dirname(path), defaults["baseline"])
         return with_flags(Project(tuple(entries), domains=domains), **settings), defaults
 
 
@@ -149,7 +152,9 @@ def _domains(tables: Any) -> tuple[Domain, ...]:
     domains: dict[str, Domain] = {}
     for number, table in enumerate(tables if isinstance(tables, list) else [tables], 1):
         with located(f"[[domains]] number {number}"):
-            settings = _checked(table, {"id": str, "links": list, "exits": list, "failures": list})
+            settings = _checked(
+                table, {"id": str, "links": list, "exits": list, "failures": list, "diverse": bool}
+            )
             if not settings.get("id"):
                 raise MissingData("id is missing")
             if settings["id"] in domains:

@@ -88,6 +88,11 @@ RATE = Quantity(
     in_text=_RATE_IN_TEXT,
     respelt=_rate_respelt,
 )
+DELAY = Quantity(
+    "delay",
+    {"ms|msecs?|milliseconds?": 1, "[uµμ]s(ecs?)?|microseconds?": 0.001, "s|secs?|seconds?": 1000},
+    in_text="(?i:ms|msec|[uµμ]s(ec)?|(milli|micro)?seconds)",
+)
 METRIC = Quantity("metric")
 PRICE = Quantity("price")
 COORDINATE = Quantity("coordinate", {"°?[ne]?": 1, "°?[sw]": -1}, signed=True)

@@ -15,6 +15,7 @@ from survmap.planning.ordering import Move
 from survmap.planning.repair.purchase_order import Purchased
 from survmap.report import summary
 from survmap.report.changes import cure_words, danger_lines, order_lines
+from survmap.report.demands import promise_lines
 from survmap.report.lines import Step, caveat_lines
 from survmap.report.now import plan_now_lines
 from survmap.report.page.markup import Tables, element, paragraphs, section, wrapped
@@ -28,7 +29,7 @@ _PRINTED_CHANGES = 16  # Rows on paper, shared by the kinds of change.
 _TITLES = {
     Standing.SURVIVABLE: ("good", "{survivable}"),
     Standing.NO_LINKS: ("warning", "Nothing to protect: no IP link was read"),
-    Standing.EXPOSED: ("warning", "Still exposed: {exposed} can be cut off{and_full}"),
+    Standing.EXPOSED: ("warning", "Still exposed: {at_risk}{and_full}"),
     Standing.CONNECTED_BUT_OVERLOADED: ("warning", "Connected, but overloaded: {full}"),
     Standing.NO_HEADROOM: ("warning", "Survivable{once}, but with no room to spare: {full}"),
     Standing.LOADS_UNCHECKED: (
@@ -36,7 +37,7 @@ _TITLES = {
         "Connected, but the time limit passed before the traffic was checked",
     ),
     Standing.CUT_OFF_NOW: ("bad", "Cut off now: {cut_off}"),
-    Standing.SPLIT: ("bad", "Not survivable today: {exposed}{names} can be cut off"),
+    Standing.SPLIT: ("bad", "Not survivable today: {at_risk}"),
     Standing.OVERLOADED: ("bad", "Not survivable today: {full}"),
     Standing.FAULTY: ("bad", "Not survivable today: the routes have faults"),
     Standing.NO_ROUTES: ("warning", "Unknown: no link has a route today"),
@@ -59,8 +60,7 @@ def title(plan: Plan) -> tuple[str, str]:
         survivable="Survivable today, and on the routes of this plan"
         if plan.moves_are_optional
         else survivable,
-        exposed=summary.exposed(plan.problem, judged),
-        names=f" ({listed(judged.exposed_routers)})" if 0 < len(judged.exposed_routers) <= 3 else "",
+        at_risk=summary.at_risk(plan.problem, judged, names=judged.standing is Standing.SPLIT),
         full=full,
         and_full=f", and {full}" if judged.is_overloaded else "",
         once=once,
@@ -173,8 +173,15 @@ def proof(plan: Plan, tables: Tables) -> str:
     ]
     sets: list[list[Any]] = []
     domains = {domain.id: problem.links_of(domain) for domain in problem.domains}
+    diverse = {domain.id for domain in problem.domains if domain.diverse}
     for names, domain in zip_longest(certificate.cuts, certificate.domains):
         routers = set(names)
+        if domain in diverse:
+            choice = tables.choice("link", *(link.id for link in domains[domain]))
+            sets.append(
+                [choice, f"the diverse set {domain}", listed(list(map(wording.edge, domains[domain])), 12)]
+            )
+            continue
         links = [
             k for k in domains.get(domain, problem.links) if (k.source in routers) != (k.target in routers)
         ]
@@ -235,7 +242,13 @@ def work(plan: Plan, tables: Tables) -> str:
         if plan.repair.added:
             notes.append(f"New links: {bound_words(plan.repair)}.")
         notes += capacity_lines(plan, plan.repair)
-    return section("changes", "What to do", *parts, paragraphs([" ".join(notes)], kind="aside"))
+    return section(
+        "changes",
+        "What to do",
+        *parts,
+        paragraphs(promise_lines(plan), kind="caveat"),
+        paragraphs([" ".join(notes)], kind="aside"),
+    )
 
 
 def _listings(plan: Plan, tables: Tables) -> Iterator[tuple[str, list[str], list[list[Any]]]]:

@@ -30,7 +30,7 @@ def splits(plan: Plan, tables: Tables) -> str:
             tables.failure(v),
             names.failure(v),
             len(v.cut_off),
-            listed(v.cut_off, 8),
+            listed(v.cut_off, 8) or "none; every link of the diverse set is down",
             v.domain,
             "any routes" if v.unavoidable else "these routes",
         ]
@@ -38,8 +38,9 @@ def splits(plan: Plan, tables: Tables) -> str:
     ]
     lead = (
         f"On {plan.routes_name}, {counted(result.breaking_count, 'failure')} can cut off "
-        f"{summary.exposed(plan.problem, plan.checked)}. "
+        f"{summary.exposed(plan.problem, plan.checked)}"
     )
+    lead += ". " if all(v.cut_off for v in result.violations) else ", or take every link of a diverse set. "
     if result.unavoidable_count:
         lead += f"No routes would survive {result.unavoidable_count:,} of these failures."
     else:
@@ -60,7 +61,7 @@ def domains(plan: Plan, tables: Tables) -> str:
     rows = [
         [
             f"domain:{number}",
-            domain.id,
+            f"{domain.id} (a diverse set)" if domain.diverse else domain.id,
             len(problem.links_of(domain)),
             listed(domain.exits or (), 4) or None,
             ", ".join(map(wording.model, domain.failures or ())) or None,

@@ -45,6 +45,7 @@ def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
                 "id": domain.id and printable(domain.id),
                 "links": list(domain.links),
                 "exits": sorted(domain.exits),
+                "isDiverse": domain.is_diverse,
             }
             for domain in network.domains
         ],

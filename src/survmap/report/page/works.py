@@ -11,6 +11,7 @@ from survmap.report.maintenance import (
     clash_words,
     fatal_words,
     headline,
+    hit_words,
     sites_going_dark,
     span_words,
     time_words,
@@ -42,7 +43,7 @@ def decision(problem: MappingProblem, found: Maintenance, tables: Tables) -> lis
         [
             tables.failure(period.now.down), span_words(period), listed(period.works),
             listed(period.cut_off) or None, period.utilization, period.now.gone_gbps, period.breaking_count,
-            clash_words(period) or None, fatal_words(problem, period) or None,
+            hit_words(period) or None, clash_words(period) or None, fatal_words(problem, period) or None,
         ]
         for period in found.periods
     ]  # fmt: skip
@@ -53,6 +54,7 @@ def decision(problem: MappingProblem, found: Maintenance, tables: Tables) -> lis
         "Fullest link|load",
         "Gbit/s gone with the routers|count",
         "Breaking failures|count",
+        "Demands",
         "Clash",
         "Next failure",
     ]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from survmap.formats.applying.by_role import numbers
+from survmap.formats.applying.by_role import numbers, promises
 from survmap.formats.applying.columns import Columns
 from survmap.formats.applying.topology import Edge, Written
 from survmap.formats.values import line_rates
@@ -32,6 +32,11 @@ _MOST_MEMBERS = 256
 
 def read_links(edges: Sequence[Edge], columns: Columns) -> None:
     _read_routes(edges, columns)
+    for edge, ms in zip(edges, promises.delays(columns, "delay"), strict=True):
+        edge.delay_ms = ms
+    for column in columns.every("diverse"):
+        for edge, cell in zip(edges, column.cells, strict=True):
+            edge.diverse += tuple(split_list(cell)) if is_stated(cell) else ()
     for row in leased_rows((column.role, column.cells) for column in columns.every(*LEASE_ROLES)):
         edges[row].leased = True
     for column in columns.having("owned", "ownership"):

@@ -90,8 +90,11 @@ function effectOf({ fibers, nodes, routers, links }) {
     if (lag.links.filter((link) => !down[link]).length < lag.min_links) for (const link of lag.links) down[link] = true;
   }
   const lost = [...data.links.keys()].filter((number) => down[number] && !data.links[number].absent);
-  const broken = data.domains.map((domain) => ({ id: domain.id, cutOff: cutOffIn(domain, down, routers) })).filter((one) => one.cutOff.length);
-  return { down, lost, broken, cutOff: [...new Set(broken.flatMap((one) => one.cutOff))] };
+  const broken = data.domains.filter((domain) => !domain.isDiverse)
+    .map((domain) => ({ id: domain.id, cutOff: cutOffIn(domain, down, routers) })).filter((one) => one.cutOff.length);
+  const hasBothEnds = (link) => data.links[link].routers.every((router) => !routers.has(router));
+  const setsDown = data.domains.filter((one) => one.isDiverse && one.links.every((link) => down[link]) && one.links.some(hasBothEnds));
+  return { down, lost, broken, setsDown, cutOff: [...new Set(broken.flatMap((one) => one.cutOff))] };
 }
 
 // A choice is words such as "fiber:3 node:0". A link, a router, a dig or a domain is only shown; the other kinds fail.
@@ -110,5 +113,5 @@ function stateOf(choice) {
   const failing = of.fiber.length + of.node.length + of.failedRouter.length + of.failedLink.length + chosen.length > 0;
   const isHurt = failing || Object.values(data.down).some((parts) => parts.length);
   const failed = { fibers, nodes, routers, links };
-  return { choice, of, cause, groups, ...failed, failing, isHurt, ...(isHurt ? effectOf(failed) : { lost: [], broken: [], cutOff: [] }) };
+  return { choice, of, cause, groups, ...failed, failing, isHurt, ...(isHurt ? effectOf(failed) : { lost: [], broken: [], setsDown: [], cutOff: [] }) };
 }

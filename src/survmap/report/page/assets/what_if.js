@@ -61,7 +61,8 @@ function showEffect(panel, state, onChoose) {
     const splits = state.cutOff.length > 0;
     const hasDomains = data.domains[0].id !== null;
     if (!hasDomains) add(panel, "p", splits ? "The IP network splits." : "The IP network stays connected.", splits ? "bad-news" : "good-news");
-    else if (!splits) add(panel, "p", "Every domain holds together.", "good-news");
+    else if (!splits && !state.setsDown.length) add(panel, "p", "Every domain holds together.", "good-news");
+    for (const { id } of state.setsDown.slice(0, MOST_MATCHES)) add(panel, "p", `Every link of the diverse set ${id} is down.`, "bad-news");
     for (const { id, cutOff } of hasDomains ? state.broken.slice(0, MOST_MATCHES) : []) {
       add(panel, "p", `Domain ${id} breaks, and cuts off ${cutOff.slice(0, MOST_MATCHES).map(routerName).join(", ")}${cutOff.length > MOST_MATCHES ? " and more" : ""}.`, "bad-news");
     }
