@@ -1,5 +1,6 @@
 """The periods in which the same works are under way, and what each does to the network."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -9,18 +10,23 @@ from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from survmap.analysis.clashes import Clashes, Harm, Named
 from survmap.core.choices import Route
 from survmap.core.failures.now import States
-from survmap.core.failures.sweep import sweep
+from survmap.core.failures.sweep import Break, sweep
 from survmap.core.failures.table import FailureTable
 from survmap.core.runtime.deadline import Deadline, TimeUp
+from survmap.core.traffic.delays import Delays
 from survmap.core.verifier import violation_of
+from survmap.model import wording
 from survmap.model.errors import counted
 from survmap.model.failure import Violation, worst_first
 from survmap.model.log import log
 from survmap.model.problem.down import Down, Now, all_of
 from survmap.model.problem.load_limit import exceeds
+from survmap.model.problem.traffic import is_slower
 
 _MOST_FATAL = 50
 
@@ -32,6 +38,14 @@ class Window(NamedTuple):
     start: datetime
     end: datetime
     down: Down
+
+
+class HitDemands(NamedTuple):
+    """In one period, by name: those that are lost, that pass their `max_ms`, and that may."""
+
+    lost: tuple[str, ...]
+    too_slow: tuple[str, ...]
+    delay_unknown: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -51,6 +65,8 @@ class Period:
     clash: tuple[str, ...] = ()
     harm: Harm | None = None
     """None where it is safe, or no worse than without the works."""
+    hit: "HitDemands | None" = None
+    """None without demands, or where time ran out."""
 
     @property
     def cut_off(self) -> tuple[str, ...]:
@@ -62,18 +78,25 @@ class Period:
 
     def to_dict(self) -> dict[str, Any]:
         start, end = (moment.isoformat() for moment in (self.start, self.end))
-        lists = {"clash": list(self.clash), "fatal": [violation.to_dict() for violation in self.fatal]}
+        lists: dict[str, Any] = {
+            "clash": list(self.clash),
+            "fatal": [violation.to_dict() for violation in self.fatal],
+        }
+        if self.hit:
+            lists |= {f"demands_{key}": list(names) for key, names in self.hit._asdict().items()}
         head = {"start": start, "end": end, "works": list(self.works), "safe": self.safe, "harm": self.harm}
         return head | self.now.to_dict() | {"breaking_count": self.breaking_count} | lists
 
 
 class Periods:
-    """Worked out as far as time allows: every verdict, then the further failures, and last the clashes."""
+    """As far as time allows: every verdict, the demands, the further failures, and last the clashes."""
 
     def __init__(
-        self, table: FailureTable, routes: Sequence[Route], windows: Sequence[Window], limit: float
-    ) -> None:
+        self, table: FailureTable, routes: Sequence[Route], windows: Sequence[Window], limit: float,
+        delays: Delays | None = None,
+    ) -> None:  # fmt: skip
         """`limit` is the most utilization that is safe."""
+        self._delays = delays
         self._table, self._routes, self._states = table, routes, States(table, routes)
         self._clashes = Clashes(self._states, limit, table.deadline)
         self._under_way: list[list[Named]] = []
@@ -82,6 +105,7 @@ class Periods:
         self.unchecked_from: datetime | None = None
         with suppress(TimeUp):
             self._judge(windows, limit, table.deadline)
+            self._add_hit_demands()
             self._add_further_failures()
             self._add_clashes()
 
@@ -96,11 +120,24 @@ class Periods:
             if last and (last.end, last.works, last.now) == (start, names, now):
                 self.found[-1] = replace(last, end=end)
                 continue
-            is_safe = not now.cut_off and not exceeds(now.utilization or 0, limit)
+            is_safe = not now.cut_off and not now.sets_down and not exceeds(now.utilization or 0, limit)
             harm = None if is_safe else self._clashes.harm_of(works)
             self.found.append(Period(start, end, names, now, None, (), is_safe, harm=harm))
             self._under_way.append(works)
         self.unchecked_from = None
+
+    def _add_hit_demands(self) -> None:
+        if self._delays is None:
+            return
+        demands = self._table.network.problem.demands
+        promised = np.array([math.inf if demand.max_ms is None else demand.max_ms for demand in demands])
+        name = cache(lambda number: wording.demand(demands[number]))
+        outages = (self._states.outage(period.now.down) for period in list(self.found))
+        for number, delays in enumerate(self._delays.after_each(outages, self._table.deadline)):
+            is_over = is_slower(delays, promised)
+            kinds = delays < 0, is_over & (delays < math.inf), is_over & (delays == math.inf)
+            hit = HitDemands(*(tuple(map(name, np.flatnonzero(kind).tolist())) for kind in kinds))
+            self.found[number] = replace(self.found[number], hit=hit)
 
     def _add_further_failures(self) -> None:
         breaks = cache(self._breaks)
@@ -114,7 +151,14 @@ class Periods:
         table = self._table.with_down(now.down)
         damage = sweep(table, self._routes, table.deadline)
         known = set(map(table.network.router_number.__getitem__, now.cut_off))
-        more = [found for found in damage.breaks if not all(map(known.issuperset, found.cut_off))]
+
+        def is_news(found: Break) -> bool:
+            domain = table.network.domains[found.domain]
+            if domain.is_diverse:
+                return domain.id not in now.sets_down
+            return not all(map(known.issuperset, found.cut_off))
+
+        more = list(filter(is_news, damage.breaks))
         more.sort(key=lambda found: -sum(map(len, found.cut_off)))
         return damage.breaking, tuple(worst_first(violation_of(table, found) for found in more[:_MOST_FATAL]))
 
@@ -127,6 +171,8 @@ class Periods:
     def unfinished(self) -> Iterator[str]:
         if self.unchecked_from:
             yield f"The works from {self.unchecked_from:%Y-%m-%d %H:%M} UTC on were not checked."
+        if self._delays and (count := sum(period.hit is None for period in self.found)):
+            yield f"The demands of {counted(count, 'period')} were not checked."
         if count := sum(period.breaking_count is None for period in self.found):
             yield f"The further failures of {counted(count, 'period')} were not checked."
         if count := sum(bool(period.harm) and not period.clash for period in self.found):
@@ -155,7 +201,8 @@ class Maintenance:
     Attributes:
         periods: In order of time. Each has its `start` and `end`, the `works` under way, the routers
             `cut_off`, the `utilization` of the fullest link, and the `breaking_count` of further failures.
-            If the works do `harm`, its `clash` has some that do it together, with none to spare.
+            If the works do `harm`, its `clash` has some that do it together, with none to spare. With
+            demands, its `hit` names those that are `lost` or `too_slow`.
         max_utilization: The highest load that counts as safe.
         failures: The failure models that were checked.
         unmatched: The ids that name no part of the problem.

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+from survmap.analysis.demands import delays_on
 from survmap.analysis.periods import Maintenance, Periods, Window
 from survmap.core.question import Question, Routes
 from survmap.core.verifier import whole_routes
@@ -14,8 +15,10 @@ from survmap.formats.works.times import instants, widest
 from survmap.model.caveats import beside_loads
 from survmap.model.collector import collector_paused
 from survmap.model.errors import BadValue, listed, located, shown
+from survmap.model.log import log
 from survmap.model.problem.down import all_of
 from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.optional_fields import FOR_DEMANDS
 from survmap.model.problem.part_names import PartNames
 from survmap.model.problem.traffic import require_traffic
 from survmap.model.problem.work import Work
@@ -82,7 +85,11 @@ def maintenance(
             f"A work that ends as it starts is not checked: {listed(instant)}. Give it a later end."
         )
     table, limit = question.table, question.limit.safe_utilization
-    periods = Periods(table, whole_routes(table.network, routes), windows, limit)
+    needed, unread = whole_routes(table.network, routes), dict(question.problem.account.unread)
+    if table.demands and FOR_DEMANDS in unread:
+        log.warning("the customers' delays are not checked, since %s", unread[FOR_DEMANDS])
+    delays = delays_on(question, routes) if table.demands and "traffic" not in unread else None
+    periods = Periods(table, needed, windows, limit, delays)
     return Maintenance(
         tuple(periods.found),
         limit,

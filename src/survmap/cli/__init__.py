@@ -75,7 +75,8 @@ class _Commands(click.Group):
     cls=_Commands,
     commands=[
         conversions.init, answers.solve, answers.verify, answers.repair, analyses.traffic,
-        analyses.availability, analyses.maintenance, conversions.convert, conversions.generate,
+        analyses.availability, analyses.demands, analyses.maintenance,
+        conversions.convert, conversions.generate,
         conversions.report, conversions.export, conversions.model, campaigns.compare, campaigns.methods,
     ],
     epilog=options.example(f"solve {options.GERMANY} --report plan.html"),

@@ -1,4 +1,4 @@
-"""traffic, availability and maintenance: what a mapping is worth."""
+"""traffic, availability, demands and maintenance: what a mapping is worth."""
 
 import sys
 from typing import Any
@@ -60,6 +60,46 @@ def availability(paths: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     else:
         down = [f"Taken to be down all year: {wording.down(problem, problem.down)}."] if problem.down else []
         say(*down, *availability_lines(problem, found))
+
+
+@click.command(
+    epilog=options.example(f"demands {options.GERMANY} \\\n    --demands examples/nobel-germany-demands.csv")
+)
+@click.argument("paths", metavar="[PROBLEM] [RESULT]", nargs=-1)
+@click.option("--only", metavar="TEXT", help="Only the demands with this text in their id or an end's name.")
+@options.failures
+@options.rates
+@options.seed
+@options.time_limit
+@options.output("Write a row for each demand, as CSV.")
+@options.as_json
+@options.layers
+def demands(
+    paths: tuple[str, ...], only: str | None, output: str | None, as_json: bool, **flags: Any
+) -> None:
+    """Show each demand's delay, losses and downtime.
+
+    It takes a result's routes, or else today's, and describes ECMP. Exits 1 if a promise is missed, or
+    cannot be checked.
+    """
+    from survmap.formats.exports.export import write_csv
+    from survmap.report.demands import demand_lines, demand_rows
+
+    inputs = Inputs.with_result(paths, flags)
+    check_output(output, inputs.files)
+    problem, result = inputs.problem, inputs.result
+    with promptly_interruptible():
+        found = survmap.demands(problem, result, only=only, **inputs.settings, **inputs.rates)
+    if inputs.is_strict:
+        refuse_caveats(found.caveats)
+    warn_of_gaps(problem, found.failures)
+    if output:
+        write_csv(output, demand_rows(found))
+    if as_json:
+        say_json(found.to_dict(), [output])
+    else:
+        say_beside([output], *demand_lines(problem, found), *([f"Wrote {output}."] if output else []))
+    sys.exit(0 if found.promises_kept else 1)
 
 
 @click.command(

@@ -12,13 +12,19 @@ from survmap.report.lines import Headline, caveat_lines, unfinished_lines
 from survmap.report.now import dark_sites, state_words
 
 MOST_PERIODS = 12
-_DOES = {Harm.CUT_OFF: "cuts off a router", Harm.OVERLOAD: "overloads a link"}
+_DOES = {
+    Harm.CUT_OFF: "cuts off a router",
+    Harm.OVERLOAD: "overloads a link",
+    Harm.DIVERSE_SET: "takes down every link of a diverse set",
+}
 
 
 def headline(problem: MappingProblem, found: Maintenance) -> Headline:
     harm = "cuts off a router" + (
         f" or loads a link past {found.max_utilization:.0%}" if problem.demands else ""
     )
+    if any(domain.diverse for domain in problem.domains):
+        harm += " or takes a diverse set"
     periods = counted(len(found.periods), "period")
     if harmed := sum(bool(period.harm) for period in found.periods):
         others = sum(not period.safe for period in found.periods) - harmed
@@ -28,6 +34,8 @@ def headline(problem: MappingProblem, found: Maintenance) -> Headline:
         fault = "a link is too full"
         if any(period.cut_off for period in found.periods):
             fault = "a router is cut off"
+        elif any(period.now.sets_down for period in found.periods):
+            fault = "a diverse set is down"
         checked = "that was checked " if not found.complete else ""
         return Headline("not safe", f"{fault} without the works too. No work {checked}makes that worse.")
     if found.safe is None:
@@ -37,7 +45,7 @@ def headline(problem: MappingProblem, found: Maintenance) -> Headline:
         return Headline("not known", f"{doubt}. No other work {harm}.")
     if not found.periods:
         return Headline("nothing to check", "no work is planned.")
-    return Headline("safe", f"no work {harm}, in {periods}.{_going_dark(problem, found)}")
+    return Headline("safe", f"no work {harm}, in {periods}.{_going_dark(problem, found)}{_too_slow(found)}")
 
 
 def sites_going_dark(problem: MappingProblem, found: Maintenance) -> list[str]:
@@ -55,6 +63,11 @@ def _going_dark(problem: MappingProblem, found: Maintenance) -> str:
     return f" But for a time no router is up at {listed(sites)}{traffic}."
 
 
+def _too_slow(found: Maintenance) -> str:
+    names = {name for period in found.periods if period.hit for name in period.hit.too_slow}
+    return f" The promised delay of {counted(len(names), 'demand')} is passed for a time." if names else ""
+
+
 def before_lines(problem: MappingProblem, found: Maintenance) -> list[str]:
     """The state without the works, where it is not simply well."""
     before = found.before
@@ -69,8 +82,15 @@ def before_lines(problem: MappingProblem, found: Maintenance) -> list[str]:
 def maintenance_lines(problem: MappingProblem, found: Maintenance) -> list[str]:
     """Of many periods, the harmed ones, and then those with the most traffic gone or breaking failures."""
 
-    def gravity(period: Period) -> tuple[bool, bool, float, int]:
-        return bool(period.harm), not period.safe, period.now.gone_gbps or 0, period.breaking_count or 0
+    def gravity(period: Period) -> tuple[float, ...]:
+        is_late = bool(period.hit and period.hit.too_slow)
+        return (
+            bool(period.harm),
+            not period.safe,
+            is_late,
+            period.now.gone_gbps or 0,
+            period.breaking_count or 0,
+        )
 
     lines = [
         str(headline(problem, found)),
@@ -83,6 +103,7 @@ def maintenance_lines(problem: MappingProblem, found: Maintenance) -> list[str]:
         lines.append(f"{span_words(period)}: {listed(period.works)}{'' if period.safe else ' (not safe)'}")
         details = [
             wording.capital(state_words(problem, period.now)),
+            hit_words(period),
             clash_words(period),
             fatal_words(problem, period),
         ]
@@ -99,6 +120,15 @@ def time_words(moment: datetime) -> str:
 def span_words(period: Period) -> str:
     end = f"{period.end:%H:%M}" if period.end.date() == period.start.date() else time_words(period.end)
     return f"{time_words(period.start)} to {end} UTC"
+
+
+def hit_words(period: Period) -> str:
+    leads = "{} lost", "{} past the promised delay", "{} with a promised delay that cannot be checked"
+    return " ".join(
+        f"{lead.format(counted(len(names), 'demand'))}: {listed(names, 4)}."
+        for lead, names in zip(leads, period.hit or (), strict=False)
+        if names
+    )
 
 
 def clash_words(period: Period) -> str:
@@ -119,7 +149,7 @@ def fatal_words(problem: MappingProblem, period: Period) -> str:
     if not period.fatal:
         return "No further failure would cut off " + ("more." if period.cut_off else "a router.")
     first = period.fatal[0]
-    worst = f"Losing {wording.failure(problem, first)} too would cut off {wording.cut_off(first)}"
+    worst = f"Losing {wording.failure(problem, first)} too would {wording.harm(first, verb='cut')}"
     if period.cut_off or period.breaking_count == 1:
         return f"{worst}."
     return f"{worst}; {counted(period.breaking_count, 'failure')} would be fatal."

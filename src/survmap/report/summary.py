@@ -8,11 +8,12 @@ from survmap.model.answers.mapping import channels_in_use, slots_taken, unrouted
 from survmap.model.answers.result import Result
 from survmap.model.answers.standing import Proof, Standing
 from survmap.model.answers.verdict import Judgement, Verdict
-from survmap.model.errors import counted, listed
+from survmap.model.errors import counted, listed, plural
 from survmap.model.failure import Violation, worst_first
-from survmap.model.problem.failure_models import models_beyond
+from survmap.model.problem.failure_models import LISTED_MODELS, cuts_at_once, models_beyond
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.report.changes import MOST_MOVES, change_lines, danger_lines
+from survmap.report.demands import promise_lines
 from survmap.report.lines import (
     MOST_LINES,
     Headline,
@@ -27,7 +28,7 @@ from survmap.review.plan import Plan
 _CLAIMS = {
     "survivable": "{holds} through any {demand}{own_failures}.",
     "not survivable": "{routes} do not get through every {demand}.",
-    Standing.EXPOSED: "only as far as routes can help. {exposed} can still be cut off, by {unavoidable}.",
+    Standing.EXPOSED: "only as far as routes can help. {exposed}, by {unavoidable}.",
     Standing.NO_ROUTES: "no link has a route today.",
     Standing.UNCHECKED: "the time limit passed before {routes} were checked for every {demand}.",
     Standing.NOT_FOUND: "{method} found no mapping that survives every {demand}; one may exist.",
@@ -48,7 +49,7 @@ def headline(problem: MappingProblem, judged: Judgement, routes: str = "these ro
         holds=_holds(problem),
         demand=_demand(verdict),
         own_failures=_own_failures(problem, verdict),
-        exposed=wording.capital(exposed(problem, judged)),
+        exposed=wording.capital(at_risk(problem, judged, "can still")),
         unavoidable=counted(verdict.unavoidable_count, "unavoidable failure"),
         no_mapping=f"no mapping{continuity} survives every {scope}{_demand(verdict)}",
         checked="" if judged.method else "the certificate holds: ",
@@ -61,6 +62,18 @@ def exposed(problem: MappingProblem, judged: Judgement) -> str:
     """'3 of 17 routers'."""
     count = f"{len(judged.exposed_routers):,} of {counted(len(problem.routers), 'router')}"
     return count if judged.lists_every_failure else f"at least {count}"
+
+
+def at_risk(problem: MappingProblem, judged: Judgement, can: str = "can", names: bool = False) -> str:
+    """'3 of 17 routers can be cut off', and likewise the diverse sets."""
+    sets = {violation.domain for violation in judged.verdict.violations if not violation.cut_off}
+    routers, phrases = judged.exposed_routers, []
+    if routers or not sets:
+        few = f" ({listed(routers)})" if names and 0 < len(routers) <= 3 else ""
+        phrases.append(f"{exposed(problem, judged)}{few} {can} be cut off")
+    if sets:
+        phrases.append(f"{counted(len(sets), 'diverse set')} {can} lose every link")
+    return ", and ".join(phrases)
 
 
 def verdict_lines(problem: MappingProblem, judged: Judgement) -> list[str]:
@@ -112,7 +125,8 @@ def result_lines(plan: Plan, result: Result) -> list[str]:
         used = f"; {counted(len(channels), 'channel')} used" if channels else ""
         lines.append(f"Heaviest load: {counted(count, 'lightpath')}{width}, on fiber {fiber}{used}.")
     most_moves = MOST_MOVES if objective.keeps_todays_routes else MOST_LINES
-    return lines + change_lines(plan.changes, plan.dangers, most_moves) + damage_lines(problem, plan.checked)
+    lines += change_lines(plan.changes, plan.dangers, most_moves)
+    return lines + promise_lines(plan) + damage_lines(problem, plan.checked)
 
 
 def exposure_lines(problem: MappingProblem, judged: Judgement) -> list[str]:
@@ -122,15 +136,15 @@ def exposure_lines(problem: MappingProblem, judged: Judgement) -> list[str]:
     for v in judged.further_violations[:1]:
         worst = (
             f"The {'worst' if judged.lists_every_failure else 'worst listed'} is the loss of "
-            f"{wording.failure(problem, v)}, which cuts off {wording.cut_off(v)}{wording.lost(v)}."
+            f"{wording.failure(problem, v)}, which {wording.harm(v)}{wording.lost(v)}."
         )
     if judged.standing is Standing.EXPOSED:
         return [
             f"{worst} {wording.capital(_holds(problem))} through any other {_demand(judged.verdict)}.".strip()
         ]
-    routers = exposed(problem, judged)
-    lead = f"On the best routes found, {routers}" if judged.method else wording.capital(routers)
-    return [f"{lead} can be cut off. {worst}".strip()]
+    risks = at_risk(problem, judged)
+    lead = f"On the best routes found, {risks}" if judged.method else wording.capital(risks)
+    return [f"{lead}. {worst}".strip()]
 
 
 def damage_lines(problem: MappingProblem, judged: Judgement) -> list[str]:
@@ -171,7 +185,9 @@ def _demand(verdict: Verdict) -> str:
 
 
 def _holds(problem: MappingProblem) -> str:
-    return "each domain holds together" if problem.domains else "the routers stay connected"
+    kinds = {domain.diverse for domain in problem.domains}
+    phrases = {False: "each domain holds together", True: "each diverse set keeps a link"}
+    return " and ".join(phrases[kind] for kind in sorted(kinds)) or "the routers stay connected"
 
 
 def _worst_load(verdict: Verdict) -> list[str]:
@@ -183,9 +199,17 @@ def _own_failures(problem: MappingProblem, judged: Verdict) -> str:
     stricter = [
         f"{domain.id} through any {' or '.join(map(wording.model, own))}"
         for domain in problem.domains
-        if (own := models_beyond(domain.failures or (), judged.failures))
+        if (
+            own := models_beyond(
+                domain.failures or (),
+                [m for m in judged.failures if m in LISTED_MODELS or not domain.diverse],
+            )
+        )
     ]
-    return f", and {listed(stricter, 3)}" if stricter else ""
+    words = f", and {listed(stricter, 3)}" if stricter else ""
+    if cuts_at_once(judged.failures) > 1 and any(domain.diverse for domain in problem.domains):
+        words += " (a diverse set meets several cuts only if it asks for them)"
+    return words
 
 
 def _lengths(problem: MappingProblem, result: Result) -> list[str]:
@@ -199,12 +223,16 @@ def _lengths(problem: MappingProblem, result: Result) -> list[str]:
 
 def _violations(problem: MappingProblem, violations: Sequence[Violation]) -> str:
     """Of one failure."""
+    splits = [violation for violation in violations if violation.cut_off]
     effects = [
         listed(violation.cut_off, 3)
         + wording.in_domain(violation.domain)
         + (" (more than need be)" if violation.pieces > violation.least_pieces > 1 else "")
-        for violation in violations[:3]
+        for violation in splits[:3]
     ]
-    if len(violations) > 3:
-        effects.append(f"routers in {counted(len(violations) - 3, 'more domain')}")
-    return f"losing {wording.failure(problem, violations[0])} cuts off {'; and '.join(effects)}"
+    if len(splits) > 3:
+        effects.append(f"routers in {counted(len(splits) - 3, 'more domain')}")
+    harms = [f"cuts off {'; and '.join(effects)}"] if splits else []
+    if sets := [str(violation.domain) for violation in violations if not violation.cut_off]:
+        harms.append(f"takes down every link of the {plural(len(sets), 'diverse set')} {listed(sets, 3)}")
+    return f"losing {wording.failure(problem, violations[0])} {'; and '.join(harms)}"

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, TypeVar
 
 from survmap.analysis.availability import Availability, availability_of
+from survmap.analysis.demands import DemandFigures, Demands, demands_of
 from survmap.analysis.traffic import Traffic, te_would_fit, traffic_of
 from survmap.core.failures.now import state_now
 from survmap.core.question import Routes, as_mapping
@@ -22,7 +23,7 @@ from survmap.model.log import log
 from survmap.model.problem.down import Now
 from survmap.model.problem.load_limit import LoadLimit
 from survmap.model.problem.mapping_problem import MappingProblem
-from survmap.model.problem.traffic import has_traffic
+from survmap.model.problem.traffic import has_traffic, require_demands
 from survmap.objectives import stored_objective
 from survmap.objectives.base import Objective
 from survmap.planning.ordering import affordable_states
@@ -205,6 +206,34 @@ class Plan:
             self.missing["traffic"] = f"the time limit passed. {loads.unfinished[0].rstrip('.')}"
             return None
         return loads
+
+    @cached_property
+    def broken_promises(self) -> list[DemandFigures]:
+        """The demands with only those breaches that the plan's routes have, and today's do not."""
+        promised = [d for d in self.problem.demands if d.max_ms is not None or d.min_availability is not None]
+        if not promised or (today := self.today) is None:
+            return []
+        with_downtime = any(demand.min_availability is not None for demand in promised)
+
+        def of_promised(request: Request, routes: Routes, deadline: Deadline) -> Demands:
+            require_demands(request.problem)
+            question = replace(request, problem=request.problem.replace(demands=promised))
+            return demands_of(question, routes, deadline, with_downtime)
+
+        before, after = (plan._worked_out("promises", of_promised) for plan in (today, self))
+        if before is None or after is None or after.unfinished:
+            self.unfinished.append(
+                "The promises to customers were not all checked: survmap demands does that."
+            )
+        known = (
+            {(*d[:4], d.max_ms, d.min_availability): d.breaches for d in before.by_demand} if before else {}
+        )
+        broken = []
+        for each in after.by_demand if after else ():
+            old = known.get((*each[:4], each.max_ms, each.min_availability), ())
+            if new := tuple(promise for promise in each.breaches if promise not in old):
+                broken.append(each._replace(breaches=new))
+        return broken
 
     @cached_property
     def te_fits(self) -> bool | None:
