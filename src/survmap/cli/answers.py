@@ -5,6 +5,7 @@ import sys
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 import survmap
 from survmap.cli import options, pages
@@ -109,24 +110,35 @@ def solve(
 @options.allow_unavoidable
 @options.max_utilization("Check this limit on the loads too.  [default: the result's]")
 @options.forwarding
+@click.option("--baseline", metavar="FILE", help="Fail only for risks that this file does not accept.")
+@click.option("--write-baseline", metavar="FILE", help="Accept today's risks, by listing them in this file.")
 @options.time_limit
 @options.as_json
 @options.layers
-def verify(paths: tuple[str, ...], as_json: bool, **flags: Any) -> None:
+def verify(
+    paths: tuple[str, ...], baseline: str | None, write_baseline: str | None, as_json: bool, **flags: Any
+) -> None:
     """Check today's routes, or a result's routes or proof.
 
-    Exits 0 for survivable routes, 3 for a certificate that holds, and otherwise 1.
+    Exits 0 for survivable routes, 3 for a certificate that holds, and otherwise 1. Against a baseline it
+    exits 1 only for a risk that is new or worse.
     """
+    from survmap.cli.baselines import Baselines
     from survmap.cli.showing import show_verdict
 
+    source = click.get_current_context().get_parameter_source("baseline")
+    if source is ParameterSource.DEFAULT_MAP and write_baseline is not None:
+        baseline = None  # The project's may be the very file that is yet to be written.
     inputs = Inputs.with_result(paths, flags, shows_loads=False)
     problem = inputs.problem
+    has_baseline = baseline is not None or write_baseline is not None
+    baselines = Baselines(inputs, baseline, write_baseline) if has_baseline else None
     if inputs.is_strict:  # Only the whole question tells whether loads are shown.
         refuse_caveats(inputs.request().caveats)
     if inputs.result is None and unrouted(problem) and not any(link.route for link in problem.links):
         hints = problem.caveats  # The routes may stand in a column that is not read.
         raise MissingData(" ".join(["no link has a route today: give a RESULT file to verify.", *hints]))
-    sys.exit(EXIT_CODES[show_verdict(inputs, as_json).status])
+    sys.exit(show_verdict(inputs, baselines, as_json, [write_baseline]))
 
 
 @click.command(

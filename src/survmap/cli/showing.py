@@ -7,11 +7,19 @@ import survmap
 from survmap.analysis.traffic import te_would_fit, traffic_of
 from survmap.cli import pages
 from survmap.cli.advice import Advice
-from survmap.cli.console import is_stdout, promptly_interruptible, say, say_beside, say_json, warn_of_gaps
+from survmap.cli.baselines import Baselines
+from survmap.cli.console import (
+    EXIT_CODES,
+    is_stdout,
+    promptly_interruptible,
+    say,
+    say_beside,
+    say_json,
+    warn_of_gaps,
+)
 from survmap.cli.inputs import Inputs
 from survmap.core.runtime.deadline import Deadline
 from survmap.model.answers.result import Result
-from survmap.model.answers.verdict import Judgement
 from survmap.report import summary
 from survmap.report.lines import Step, step_lines
 from survmap.report.now import now_lines
@@ -88,20 +96,26 @@ def _conclude(
     say_beside(streams, *lines, *step_lines(steps))
 
 
-def show_verdict(inputs: Inputs, as_json: bool) -> Judgement:
+def show_verdict(inputs: Inputs, baselines: Baselines | None, as_json: bool, streams: Streams) -> int:
+    """Returns the exit code."""
     problem, result = inputs.problem, inputs.result
     with promptly_interruptible():
         request = inputs.request()
         judged = judge_given(request, result, request.deadline)
+        finding = baselines and baselines.finding(request, judged.verdict)
     warn_of_gaps(problem, request.failures)
     if as_json:
-        say_json(judged.to_dict())
+        say_json(judged.to_dict() | ({"baseline": finding.content} if finding else {}), streams)
     else:
-        say(*summary.verdict_lines(problem, judged))
-        if not judged.proof or (result and result.mapping):
+        say_beside(streams, *summary.verdict_lines(problem, judged))
+        if finding:
+            say_beside(streams, *finding.lines)
+        elif not judged.proof or (result and result.mapping):
             say(*summary.damage_lines(problem, judged))
+    if finding:
+        return 0 if finding.passes else 1
     say(*step_lines(Advice(inputs, problem, result).after(judged)), err=as_json)
-    return judged
+    return EXIT_CODES[judged.status]
 
 
 def show_traffic(inputs: Inputs, as_json: bool) -> bool:
