@@ -16,7 +16,8 @@ def write(demands, heading="customer,from,to,gbps,Max latency (ms),SLA availabil
     """A triangle of 1, 2 and 3 ms, and S on a spur."""
     Path("fibers.csv").write_text("id,from,to,km\nab,A,B,204\nbc,B,C,408\nca,C,A,612\ncs,C,S,102\n")
     links = "AB,A,B,ab,,\nBC,B,C,bc,,\nCA,C,A,ca,,\nCS,C,S,cs,,\n"
-    Path("links.csv").write_text(f"id,from,to,route,delay_ms,leased\n{links}{more_links}")
+    rows = (links + more_links).replace("\n", ",100\n")
+    Path("links.csv").write_text(f"id,from,to,route,delay_ms,leased,capacity_gbps\n{rows}")
     Path("demands.csv").write_text(f"{heading}\n{demands}")
 
 

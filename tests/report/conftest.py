@@ -2,7 +2,10 @@ import os
 import shutil
 
 import pytest
+from browsing import EXAMPLES
 from playwright.sync_api import sync_playwright
+
+import survmap
 
 CHROMIUM = os.environ.get("CHROMIUM") or next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
@@ -35,3 +38,23 @@ def opened(browser):
     yield opened
     page.close()
     assert trouble == []
+
+
+@pytest.fixture(scope="module")
+def germany():
+    files = [EXAMPLES / name for name in ("germany50.gml", "nobel-germany.csv", "nobel-germany-demands.csv")]
+    return survmap.load_layers(*files[:2], demands=files[2])
+
+
+@pytest.fixture
+def page_of(opened, tmp_path):
+    def page_of(problem, result=None):
+        survmap.write_report(problem, result, tmp_path / "plan.html")
+        return opened(tmp_path / "plan.html")
+
+    return page_of
+
+
+@pytest.fixture
+def plan(germany, page_of):
+    return page_of(germany, survmap.solve(germany, objective="changes", max_utilization=1))

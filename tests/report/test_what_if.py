@@ -1,50 +1,15 @@
-"""The page's "What if this fails?", in Chromium."""
+"""The page's "What if this fails?", in a browser."""
 
 import itertools
 import random
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
+from browsing import EXAMPLES, column, fail, failed
 from oracle import tiny_backbone
 
 import survmap
 from survmap import Demand, Down, Srlg
-
-EXAMPLES = Path(__file__).parents[2] / "examples"
-
-
-@pytest.fixture(scope="module")
-def germany():
-    files = [EXAMPLES / name for name in ("germany50.gml", "nobel-germany.csv", "nobel-germany-demands.csv")]
-    return survmap.load_layers(*files[:2], demands=files[2])
-
-
-@pytest.fixture
-def page_of(opened, tmp_path):
-    def page_of(problem, result=None):
-        survmap.write_report(problem, result, tmp_path / "plan.html")
-        return opened(tmp_path / "plan.html")
-
-    return page_of
-
-
-@pytest.fixture
-def plan(germany, page_of):
-    return page_of(germany, survmap.solve(germany, objective="changes", max_utilization=1))
-
-
-def fail(page, name, key="Enter"):
-    page.fill("#failure", name)
-    page.press("#failure", key)
-
-
-def failed(page):
-    return page.evaluate("map.state.choice").split()
-
-
-def column(page, table, heading):
-    return page.locator(f"#{table} td[data-heading='{heading}']").all_inner_texts()
 
 
 def test_it_says_which_routes_it_answers_for(plan):

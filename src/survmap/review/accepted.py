@@ -8,8 +8,7 @@ from survmap.core.question import Question
 from survmap.model import wording
 from survmap.model.answers.baseline import NOW, Baseline, Cause, Part, Risk
 from survmap.model.errors import Mismatch
-
-_TOLERATED_RISE = 0.05 + 1e-9  # Of a link's capacity. Traffic differs from night to night.
+from survmap.model.problem.load_limit import NOTABLE_RISE
 
 
 class Change(NamedTuple):
@@ -109,7 +108,7 @@ def _higher(
     """Of parallel links with no ids, the fullest is compared with the fullest, and so on."""
     left = sorted(accepted, key=lambda each: -each[1])
     for link, load in sorted(loads, key=lambda each: -each[1]):
-        same = next((old for old in left if link.may_be(old[0]) and load <= old[1] + _TOLERATED_RISE), None)
+        same = next((old for old in left if link.may_be(old[0]) and load <= old[1] + NOTABLE_RISE), None)
         if same:
             left.remove(same)
         else:

@@ -1,4 +1,4 @@
-"""The limit on loads, and the one way to compare a load with it."""
+"""The limit on loads, and how a load is compared with it."""
 
 import math
 from dataclasses import dataclass
@@ -11,6 +11,9 @@ if TYPE_CHECKING:
     import numpy as np
 
 FORWARDINGS = ("ecmp", "te")
+
+NOTABLE_RISE = 0.05 + 1e-9
+"""An overload that is known already counts as worse once it rises by this share of the capacity."""
 
 _TOLERANCE = 1 + 1e-9  # Sums of shares of demands differ in their last digits.
 _SEARCH_TOLERANCE = 1 + 1e-10  # Stricter, so that the verifier passes whatever a search accepts.

@@ -43,10 +43,10 @@ def stranger_ends(problem: MappingProblem) -> set[str]:
     return ends.difference(problem.routers, map(problem.node_of, problem.routers))
 
 
-def has_traffic(problem: MappingProblem) -> bool:
+def has_traffic(problem: MappingProblem, with_capacities: bool = True) -> bool:
     """Whether its loads can be worked out."""
     try:
-        require_traffic(problem)
+        require_traffic(problem, with_capacities)
     except SurvmapError:
         return False
     return True

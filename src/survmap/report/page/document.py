@@ -21,10 +21,12 @@ _STYLES = ("page.css", "map.css", "print.css")
 _SCRIPTS = (
     "network.js",
     "loads.js",
+    "demands.js",
     "labels.js",
     "map.js",
     "gestures.js",
-    "what_if.js",
+    "panel.js",
+    "search.js",
     "tables.js",
     "page.js",
 )
@@ -51,6 +53,7 @@ def _page(plan: Plan, name: str, steps: Sequence[Step]) -> str:
         decision.verdict(plan, tables),
         decision.proof(plan, tables),
         decision.work(plan, tables),
+        decision.dangers(plan, tables),
         decision.next_steps(steps),
     ]
     parts = details.splits, details.domains, details.traffic, details.downtime, details.shared_risks
@@ -64,7 +67,7 @@ def _page(plan: Plan, name: str, steps: Sequence[Step]) -> str:
 
 def _filled(plan: Plan, tables: Tables, name: str, title: str, above: list[str], below: list[str]) -> str:
     masthead = [element("strong", name), element("time", datetime.date.today().isoformat())]
-    data = {**scene(plan, tables), "tables": tables.data}
+    data = {**scene(plan, tables), "tables": tables.data, "periods": tables.periods}
     return Template(_asset("page.html")).substitute(
         title=element("title", f"{name}: {title}"),
         decision="\n".join([wrapped("p", masthead, id="masthead"), *above]),

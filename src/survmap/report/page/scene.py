@@ -1,18 +1,24 @@
 """The network as the page's map needs it: in numbers, and placed on a grid."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
+from survmap.analysis.traffic import FailureLoad
+from survmap.core.failures.outages import Outages
 from survmap.core.network import Network
+from survmap.core.traffic.delays import link_delay
+from survmap.core.verifier import whole_routes
+from survmap.model import wording
 from survmap.model.errors import printable
 from survmap.model.failure import Failure, Violation
 from survmap.model.problem.down import Down
 from survmap.model.problem.elements import Link, Srlg
-from survmap.model.problem.load_limit import exceeds
+from survmap.model.problem.load_limit import NOTABLE_RISE, exceeds, highest_within
 from survmap.model.problem.mapping_problem import MappingProblem
+from survmap.model.problem.optional_fields import FOR_DEMANDS
 from survmap.model.problem.traffic import has_traffic
 from survmap.model.problem.validation import metrics_by_router
 from survmap.report.layout import Layout
@@ -31,6 +37,7 @@ def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
     grid, numbers = _Grid(Layout(network)), tables.numbers_of
     built = {new.link.id for new in plan.changes.builds}
     moved = {move.link.id: move.today.fibers for move in plan.changes.moves}
+    names = wording.Names(problem)
     dug = {fiber.id for fiber, _ in plan.changes.digs}
     return {
         "nodes": [
@@ -70,6 +77,7 @@ def scene(plan: Plan, tables: Tables) -> dict[str, Any]:
         "srlgs": [
             {
                 "id": printable(srlg.id),
+                "words": printable(names.group(srlg.id)),
                 **_parts([srlg], tables),
                 "disk": grid.disk(srlg.lon, srlg.lat, srlg.radius_km),
             }
@@ -106,7 +114,8 @@ def _view(plan: Plan, drawn: MappingProblem, limit: float, tables: Tables) -> di
     worst = {link.id: link.worst_utilization for link in plan.loads.by_link} if plan.loads else {}
     by_failure = plan.loads.by_failure[:MOST_ROWS] if plan.loads else ()
     violations = plan.checked.further_violations
-    overloading = [entry.failure for entry in by_failure if exceeds(entry.utilization, limit)]
+    overloading = _overloading(plan, [entry for entry in by_failure if exceeds(entry.utilization, limit)])
+    km = {fiber.id: fiber.length_km for fiber in plan.problem.fibers}
 
     def is_single(failure: Failure | Violation) -> bool:
         return failure.srlg is None and len(failure.fibers + failure.links) < 2
@@ -118,6 +127,7 @@ def _view(plan: Plan, drawn: MappingProblem, limit: float, tables: Tables) -> di
             "back": tables.numbers_of("fiber", back or ()),
             "load": worst.get(link.id),
             "capacity": link.capacity_gbps,
+            "ms": link_delay(link, plan.mapping.get(link.id, ()), km),
         }
 
     alone = {fiber for violation in violations if is_single(violation) for fiber in violation.fibers}
@@ -142,29 +152,52 @@ def _view(plan: Plan, drawn: MappingProblem, limit: float, tables: Tables) -> di
     }
 
 
+def _overloading(plan: Plan, over: Sequence[FailureLoad]) -> list[Failure]:
+    """Where a link is overloaded already, only those that overload another, or that one clearly more."""
+    if not plan.loads or not exceeds(plan.loads.normal_utilization, plan.limit):
+        return [entry.failure for entry in over]
+    if plan.loads.forwarding == "te":
+        return [e.failure for e in over if e.utilization > plan.loads.normal_utilization + NOTABLE_RISE]
+    network, forwarding = plan.request.network, plan.request.table.forwarding
+    outages = Outages(plan.request.table, whole_routes(network, plan.result))
+    now = forwarding.gbps_after(outages.now) / forwarding.capacity
+    known = np.where(now > highest_within(plan.limit), now + NOTABLE_RISE, highest_within(plan.limit))
+    after = (forwarding.gbps_after(outages.of_parts(network.loss_of(entry.failure))) for entry in over)
+    return [
+        e.failure for e, gbps in zip(over, after, strict=True) if (gbps / forwarding.capacity > known).any()
+    ]
+
+
 def _traffic(network: Network) -> dict[str, Any] | str | None:
-    """What the page needs to work out loads; or why it cannot; or None with no demands."""
+    """What the page needs to work out loads and delays; or why it cannot; or None with no demands."""
     problem = network.problem
     if not problem.demands:
         return None
     if len(problem.demands) > _MOST_DEMANDS:
         return "the demands are too many for this page"
-    if not has_traffic(problem):
+    if not has_traffic(problem, with_capacities=False):
         return "a capacity, a metric or a demand is missing or cannot be read"
     routers_of = {name: [number] for name, number in network.router_number.items()}
     routers_of |= {
         node.id: routers for node, routers in zip(problem.nodes, network.routers_at, strict=True) if routers
     }
     end = {name: number for number, name in enumerate(routers_of)}
-    towards: dict[int, tuple[list[int], list[float]]] = defaultdict(lambda: ([], []))
-    for demand in problem.demands:
-        sources, amounts = towards[end[demand.target]]
-        sources.append(end[demand.source])
-        amounts.append(float(f"{demand.gbps:.9g}"))
+    in_order = sorted(problem.demands, key=lambda demand: end[demand.target])
+    towards = {target: list(own) for target, own in groupby(in_order, lambda demand: end[demand.target])}
     bundles = [hop._asdict() for hop in network.next_hops if len(hop.links) > 1]
     return {
         "ends": list(routers_of.values()),
-        "demands": [[target, *lists] for target, lists in towards.items()],
+        "endNames": list(map(printable, routers_of)),
+        "demands": [
+            [target, [end[d.source] for d in own], [float(f"{d.gbps:.9g}") for d in own]]
+            for target, own in towards.items()
+        ],
+        "named": {
+            number: [demand.id and printable(demand.id), demand.max_ms]
+            for number, demand in enumerate(in_order)
+            if demand.id or demand.max_ms is not None
+        },
+        "whyNoDelays": printable(dict(problem.account.unread).get(FOR_DEMANDS, "")),
         "metrics": [list(metrics_by_router(link).values()) for link in problem.links],
         "bundles": bundles,
     }

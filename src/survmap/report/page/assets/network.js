@@ -7,10 +7,16 @@ const nameOf = (node) => data.nodes[node].id;
 const routerName = (router) => data.routers[router].id;
 const needsRoute = (link) => !link.leased && link.ends[0] !== link.ends[1];
 const percent = (share) => `${(100 * share).toLocaleString("en-US", { minimumFractionDigits: 1, maximumFractionDigits: 1 })}%`;
+const isOver = (load) => load > data.limit * (1 + 1e-9);
 
-// Names match whatever their accents, case and dashes.
-const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").replace(/[\p{Pd}\u2212]/gu, "-").toLowerCase();
+// Names match whatever their accents, case and dashes, numbers whatever their commas, and words in any order.
+const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").replace(/[\p{Pd}\u2212]/gu, "-").replace(/(\d),(?=\d{3})/g, "$1").toLowerCase();
+const holdsAll = (text, query) => query.split(/[\s(),-]+/).every((word) => text.includes(word));
+
+const wordsOf = (choice) => choice.split(" ").filter(Boolean);
 const isFailure = (word) => /^(fiber|node|srlg|failedRouter|failedLink):/.test(word);
+const downAlready = Object.entries({ fiber: "fibers", node: "nodes", failedRouter: "routers", failedLink: "links" })
+  .flatMap(([kind, list]) => data.down[list].map((number) => `${kind}:${number}`));
 
 function add(parent, tag, text, className) {
   const made = document.createElement(tag);
@@ -50,6 +56,7 @@ function indexNetwork() {
 // Everything then answers for these routes: the plan's are view 0, and today's view 1.
 function useRoutes(number) {
   data.view = data.views[number];
+  data.now = null;
   for (const fiber of data.fibers) fiber.carried = 0;
   data.links.forEach((link, n) => {
     const absent = !data.view.links[n];
@@ -97,9 +104,10 @@ function effectOf({ fibers, nodes, routers, links }) {
   return { down, lost, broken, setsDown, cutOff: [...new Set(broken.flatMap((one) => one.cutOff))] };
 }
 
-// A choice is words such as "fiber:3 node:0". A link, a router, a dig or a domain is only shown; the other kinds fail.
+// A choice is words such as "fiber:3 node:0". Those of `isFailure` fail, and the other kinds are only shown.
 function stateOf(choice) {
-  const of = { fiber: [], node: [], srlg: [], failedRouter: [], failedLink: [], link: [], router: [], dig: [], domain: [] };
+  if (!choice && data.now) return data.now;
+  const of = { fiber: [], node: [], srlg: [], failedRouter: [], failedLink: [], link: [], router: [], dig: [], domain: [], demand: [], period: [] };
   for (const [kind, number] of choice.split(" ").map((word) => word.split(":"))) of[kind]?.push(Number(number));
   const cause = choice === "cause" ? data.cause : null;
   if (cause) Object.assign(of, { link: cause.links, router: cause.routers });
@@ -111,7 +119,14 @@ function stateOf(choice) {
   const routers = new Set([...of.failedRouter, ...groups.flatMap((group) => group.routers), ...[...nodes].flatMap((node) => data.nodes[node].routers)]);
   const links = new Set([...of.failedLink, ...groups.flatMap((group) => group.links)]);
   const failing = of.fiber.length + of.node.length + of.failedRouter.length + of.failedLink.length + chosen.length > 0;
-  const isHurt = failing || Object.values(data.down).some((parts) => parts.length);
+  const isHurt = failing || downAlready.length > 0;
   const failed = { fibers, nodes, routers, links };
-  return { choice, of, cause, groups, ...failed, failing, isHurt, ...(isHurt ? effectOf(failed) : { lost: [], broken: [], setsDown: [], cutOff: [] }) };
+  const effect = effectOf(failed);
+  const state = { choice, of, cause, groups, ...failed, failing, isHurt, ...effect, ...(isHurt ? {} : { lost: [], broken: [], setsDown: [], cutOff: [] }) };
+  for (const demand of of.demand.map((number) => data.demands[number])) {
+    state.paths = { before: pathOf(demand, stateOf("")), after: pathOf(demand, state) };
+    of.link = state.paths.after.links;
+  }
+  if (!choice) data.now = state;
+  return state;
 }
