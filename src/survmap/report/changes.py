@@ -13,6 +13,7 @@ from survmap.review.changes import Lightpath, WorkList, in_km, kilometres
 from survmap.review.dangers import Dangers
 
 MOST_MOVES = 10
+_MOST_CURES = 2
 _MOST_PURCHASES = 20
 
 
@@ -36,12 +37,12 @@ def _or_a_set(problem: MappingProblem) -> str:
     return " or take a diverse set" if any(domain.diverse for domain in problem.domains) else ""
 
 
-def cure_words(move: Lightpath, dangers: Dangers) -> str:
+def cure_words(move: Lightpath, dangers: Dangers, most: int) -> str:
     if move.is_dark_today:
         return "its route is cut"
-    if not (cured := dangers.cured_by(move.link.id, move.today.fibers, move.planned.fibers)):
-        return ""
-    return cured[0].words + (f" (and {len(cured) - 1:,} more)" if len(cured) > 1 else "")
+    cured = dangers.cures.get(move.link.id, ())
+    more = f" (and {len(cured) - most:,} more)" if len(cured) > most else ""
+    return "; ".join(danger.words for danger in cured[:most]) + more
 
 
 def change_lines(
@@ -62,6 +63,7 @@ def change_lines(
         *listing(f"{titles.get('digs')}, straight and in trenches of their own:", digs, len(digs), len(digs)),
         *listing(f"{titles.get('builds')}{remark}:", builds, len(found.builds), _MOST_PURCHASES),
         *listing(f"{titles.get('first_routes')}:", first, len(first), _MOST_PURCHASES),
+        *listing(f"{titles.get('upgrades')}:", upgrades, len(upgrades), _MOST_PURCHASES),
         *listing(
             f"{counted(len(found.moves), 'lightpath')} to move{in_order}:",
             moves,
@@ -69,11 +71,17 @@ def change_lines(
             most_moves,
         ),
         *order_lines(found),
-        *listing(f"{titles.get('upgrades')}:", upgrades, len(upgrades), _MOST_PURCHASES),
     ]
 
 
 def order_lines(found: WorkList) -> list[str]:
+    lines = _window_lines(found)
+    if found.moves and (found.upgrades or found.builds):
+        lines.insert(0, "Move last: the state after each move counts on what is built and bought above.")
+    return lines
+
+
+def _window_lines(found: WorkList) -> list[str]:
     """What the order of the moves achieves, and which of them belong in one window."""
     steps = [move.step for move in found.moves if move.step]
     if len(steps) < 2:
@@ -122,5 +130,5 @@ def _move_line(move: Lightpath, dangers: Dangers) -> str:
         if km is None or today is None
         else f" ({kilometres(km)} km; {kilometres(today)} today; {move.added_ms:+.2f} ms)"
     )
-    cure = f", because today {words}" if (words := cure_words(move, dangers)) else ""
+    cure = f", because today {words}" if (words := cure_words(move, dangers, _MOST_CURES)) else ""
     return f"move {move.link.id} to {move.planned}{lengths}{cure}"

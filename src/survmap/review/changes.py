@@ -75,7 +75,7 @@ class WorkList:
     """Of the links that have no route today, where others have one."""
 
     def phrases(self) -> dict[str, str]:
-        """One for each kind of change that there is."""
+        """One for each kind of change that there is, in the order in which they must be made."""
         dug = in_km([fiber.length_km for fiber, _ in self.digs])
         built = in_km([lightpath.planned.km for lightpath in self.builds])
         if prices := [
@@ -87,8 +87,8 @@ class WorkList:
             "digs": f"dig {counted(len(self.digs), 'new fiber')}{dug}",
             "builds": f"build {counted(len(self.builds), 'IP link')}{built}",
             "first_routes": f"route {counted(len(self.first_routes), 'link')} with no route today",
-            "moves": f"move {counted(len(self.moves), 'lightpath')}",
             "upgrades": f"buy {gbps:,.10g} Gbit/s on {counted(len(self.upgrades), 'link')}",
+            "moves": f"move {counted(len(self.moves), 'lightpath')}",
         }
         return {kind: phrase for kind, phrase in phrases.items() if getattr(self, kind)}
 

@@ -1,7 +1,8 @@
 """What is wrong with today's routes, so that each move can say what it cures."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from survmap.analysis.traffic import Traffic
@@ -10,6 +11,7 @@ from survmap.model import wording
 from survmap.model.answers.verdict import Judgement
 from survmap.model.failure import Failure
 from survmap.model.problem.load_limit import exceeds
+from survmap.review.changes import WorkList
 
 _MOST_NAMED = 500
 
@@ -21,6 +23,7 @@ class Danger(NamedTuple):
     words: str
     fibers: frozenset[str]
     links: frozenset[str]
+    splits: bool
 
 
 @dataclass(frozen=True)
@@ -33,28 +36,40 @@ class Dangers:
     """How many others load a link past the `limit`; None where the loads were not worked out."""
     limit: float = 1
     are_all_counted: bool = True
+    cures: Mapping[str, Sequence[Danger]] = field(default_factory=dict)
+    """By the link whose move cures them."""
 
-    def cured_by(self, link: str, today: Sequence[str], planned: Sequence[str]) -> list[Danger]:
-        """Those that take the link down today, and would not after its move."""
-        cutting = (d for d in self.named if link not in d.links and not d.fibers.isdisjoint(today))
-        return [danger for danger in cutting if danger.fibers.isdisjoint(planned)]
+    def with_cures(self, work: WorkList, left: Collection[Failure] | None) -> "Dangers":
+        """`left` has the failures that overload a link after the work too, if they are known."""
+        cures = defaultdict(list)
+        for danger in (each for each in self.named if each.splits or each.failure not in (left or ())):
+            moves = [move for move in work.moves if move.link.id not in danger.links]
+            today = {move.link.id for move in moves if not danger.fibers.isdisjoint(move.today.fibers)}
+            planned = {move.link.id for move in moves if not danger.fibers.isdisjoint(move.planned.fibers)}
+            for link in today - planned:
+                cures[link].append(danger)
+            if today <= planned and left is not None and not (danger.splits or work.builds or work.upgrades):
+                for link in planned - today:
+                    words = f"{danger.words} ({link} will fail with it, which sends traffic another way)"
+                    cures[link].append(danger._replace(words=words))
+        return replace(self, cures=dict(cures))
 
 
 def dangers_of(question: Question, today: Judgement, loads: Traffic | None) -> Dangers:
     problem, network, limit = question.problem, question.network, question.limit.safe_utilization
     names, links = wording.Names(problem), {link.id: link for link in problem.links}
 
-    def danger(failure: Failure, effect: str) -> Danger:
+    def danger(failure: Failure, effect: str, splits: bool = False) -> Danger:
         impact = network.impact_of(network.loss_of(failure))
         fibers = frozenset(problem.fibers[fiber].id for fiber in impact.fibers)
         taken = frozenset(problem.links[link].id for link in impact.links)
-        return Danger(failure, f"losing {names.failure(failure)} {effect}", fibers, taken)
+        return Danger(failure, f"losing {names.failure(failure)} {effect}", fibers, taken, splits)
 
     avoidable = [v for v in today.further_violations if v.pieces > v.least_pieces]
     splits = {violation.failure for violation in avoidable}
     entries = loads.by_failure if loads else ()
     overloads = [e for e in entries if exceeds(e.utilization, limit) and e.failure not in splits]
-    named = [danger(v.failure, wording.harm(v)) for v in avoidable[:_MOST_NAMED]]
+    named = [danger(v.failure, wording.harm(v), splits=True) for v in avoidable[:_MOST_NAMED]]
     for entry in overloads[:_MOST_NAMED]:
         named.append(
             danger(entry.failure, f"loads link {wording.edge(links[entry.link])} to {entry.utilization:.1%}")

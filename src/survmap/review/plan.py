@@ -19,9 +19,10 @@ from survmap.model.answers.standing import Standing
 from survmap.model.answers.verdict import Judgement, Verdict
 from survmap.model.caveats import beside_loads
 from survmap.model.errors import SurvmapError
+from survmap.model.failure import Failure
 from survmap.model.log import log
 from survmap.model.problem.down import Now
-from survmap.model.problem.load_limit import LoadLimit
+from survmap.model.problem.load_limit import LoadLimit, exceeds
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.traffic import has_traffic, require_demands
 from survmap.objectives import stored_objective
@@ -179,7 +180,13 @@ class Plan:
         if (today := self.today) is None:
             return Dangers()
         with_loads = self.for_page or self.verdict.worst_utilization is not None or self._loads_are_quick()
-        return dangers_of(today.request, today.checked, today.loads if with_loads else None)
+        found = dangers_of(today.request, today.checked, today.loads if with_loads else None)
+        left = None if self.verdict.max_utilization is None else set[Failure]()
+        if left is None and found.named and self.loads:
+            left = {
+                entry.failure for entry in self.loads.by_failure if exceeds(entry.utilization, self.limit)
+            }
+        return found.with_cures(self.changes, left)
 
     def _loads_are_quick(self) -> bool:
         return (

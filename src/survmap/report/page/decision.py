@@ -1,5 +1,6 @@
 """The top of the page: is the network safe, why not, and what is to be done."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
@@ -23,6 +24,7 @@ from survmap.report.repairs import bound_words, capacity_lines
 from survmap.report.traffic import te_line, traffic_headline
 from survmap.review.plan import Plan
 
+_MOST_CURES = 12  # Beside one move. The table of today's failures has them all.
 _PRINTED_CHANGES = 16  # Rows on paper, shared by the kinds of change.
 
 
@@ -251,6 +253,23 @@ def work(plan: Plan, tables: Tables) -> str:
     )
 
 
+def dangers(plan: Plan, tables: Tables) -> str:
+    named, cures = plan.dangers.named, defaultdict(list)
+    for link, cured in plan.dangers.cures.items():
+        for danger in cured:
+            cures[danger.failure].append(link)
+    rows = [
+        [tables.failure(d.failure), wording.capital(d.words), listed(cures[d.failure], 8) or None]
+        for d in named
+    ]
+    columns, total = (
+        ["Failure", "Cured by moving"],
+        plan.dangers.splitting + (plan.dangers.overloading or 0),
+    )
+    table = tables.add("danger-list", "", columns, rows, total=max(total, len(rows)), is_of_today=True)
+    return section("dangers", "What is wrong today", table, kind="screen") if rows else ""
+
+
 def _listings(plan: Plan, tables: Tables) -> Iterator[tuple[str, list[str], list[list[Any]]]]:
     changes, dangers = plan.changes, plan.dangers
     otherwise = "makes way for another move" if dangers.named and plan.objective.keeps_todays_routes else None
@@ -265,17 +284,17 @@ def _listings(plan: Plan, tables: Tables) -> Iterator[tuple[str, list[str], list
              *_purchase_cells(new.purchase)]
             for new in lightpaths
         ]  # fmt: skip
+    yield "upgrades", ["Link", "Gbit/s today|count", "To add|count", "Gbit/s then|count"], [
+        [tables.choice("link", k.id), wording.edge(k), (k.capacity_gbps or 0) - gbps, gbps, k.capacity_gbps]
+        for k, gbps in changes.upgrades
+    ]  # fmt: skip
     has_windows = any(move.step and move.step.window < n for n, move in enumerate(changes.moves, 1))
     columns = ["Link", "Route today", "km today|km", "New route", "km|km", "Added delay|ms", "Cures"]
     yield "moves", [*columns, "Order|count", "Window|count", "Splits after|count", "Load after|load"], [
         [tables.choice("link", m.link.id), wording.edge(m.link), str(m.today), m.today.km, str(m.planned),
-         m.planned.km, m.added_ms, cure_words(m, dangers) or otherwise,
+         m.planned.km, m.added_ms, cure_words(m, dangers, _MOST_CURES) or otherwise,
          *_step_cells(number, m.step, has_windows)]
         for number, m in enumerate(changes.moves, 1)
-    ]  # fmt: skip
-    yield "upgrades", ["Link", "Gbit/s today|count", "To add|count", "Gbit/s then|count"], [
-        [tables.choice("link", k.id), wording.edge(k), (k.capacity_gbps or 0) - gbps, gbps, k.capacity_gbps]
-        for k, gbps in changes.upgrades
     ]  # fmt: skip
 
 
