@@ -5,6 +5,7 @@ from importlib import metadata
 from typing import Any
 
 from survmap.analysis.availability import Downtime
+from survmap.analysis.traffic import LinkLoad
 from survmap.model import wording
 from survmap.model.answers.mapping import slots_taken
 from survmap.model.errors import counted, listed
@@ -18,6 +19,7 @@ from survmap.review.changes import Ways
 from survmap.review.plan import Plan
 
 _PRINTED = 3  # Rows of a table, on paper.
+_LOST = "Gbit/s lost are between routers that are up. Choose a row to see a failed site's own traffic too."
 
 
 def splits(plan: Plan, tables: Tables) -> str:
@@ -81,6 +83,14 @@ def traffic(plan: Plan, tables: Tables) -> str:
     if loads is None:
         return section("traffic", title, paragraphs([f"Not known: {plan.missing['traffic']}."]))
     names, links = wording.Names(plan.problem), {link.id: wording.edge(link) for link in plan.problem.links}
+    down = set(loads.now.links_down if loads.now else ())
+
+    def of_link(link: LinkLoad) -> list[object]:
+        if link.id in down:
+            return [None, None, "it is down already"]
+        worst = names.failure(link.worst_failure) if link.worst_failure else "none"
+        return [link.normal_utilization, link.worst_utilization, worst]
+
     by_failure = [
         [
             tables.failure(e.failure),
@@ -93,11 +103,16 @@ def traffic(plan: Plan, tables: Tables) -> str:
         for e in loads.by_failure[:MOST_ROWS]
     ]
     by_link = [
-        [tables.choice("link", k.id), links[k.id], k.capacity_gbps, k.normal_utilization, k.worst_utilization,
-         names.failure(k.worst_failure) if k.worst_failure else "none"]
+        [tables.choice("link", k.id), links[k.id], k.capacity_gbps, *of_link(k)]
         for k in sorted(loads.by_link, key=lambda link: -link.worst_utilization)
-    ]  # fmt: skip
-    failure_columns = ["Failure", "Links down|count", "Fullest link", "Its load|load", "Gbit/s lost|count"]
+    ]
+    failure_columns = [
+        "Failure",
+        "Links down|count",
+        "Fullest link",
+        "Its load|load",
+        "Gbit/s lost|count",
+    ]
     link_columns = ["Link", "Gbit/s|count", "Nothing failed|load", "At worst|load", "Worst failure"]
     first, second = traffic_lines(plan.problem, loads, plan.limit)[:2]
     return section(
@@ -112,6 +127,12 @@ def traffic(plan: Plan, tables: Tables) -> str:
             by_failure,
             _PRINTED,
             len(loads.by_failure),
+        ),
+        paragraphs(
+            [_LOST]
+            if any(e.lost_gbps or e.failure.nodes or e.failure.routers for e in loads.by_failure)
+            else [],
+            kind="aside screen",
         ),
         tables.add("link-loads", "", link_columns, by_link),
     )

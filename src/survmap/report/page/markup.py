@@ -37,6 +37,7 @@ class Tables:
 
     def __init__(self, problem: MappingProblem) -> None:
         self.data: dict[str, Any] = {}
+        self.periods: list[dict[str, str]] = []
         kinds: dict[str, Sequence[Any]] = {
             "node": problem.nodes, "fiber": problem.fibers, "link": problem.links, "srlg": problem.srlgs,
         }  # fmt: skip
@@ -65,12 +66,16 @@ class Tables:
         }
         return " ".join(self.choice(kind, *names) for kind, names in kinds.items() if names)
 
+    def period(self, label: str, down: Down) -> str:
+        self.periods.append({"id": "", "label": printable(label), "choice": self.failure(down)})
+        return f"period:{len(self.periods) - 1}"
+
     def risk(self, kind: str, name: str) -> str:
         return self.choice({"router": "failedRouter", "link": "failedLink"}.get(kind, kind), name)
 
     def add(
         self, name: str, title: str, columns: Sequence[str], rows: Sequence[Sequence[Any]], printed: int = 0,
-        total: int | None = None,
+        total: int | None = None, is_of_today: bool = False,
     ) -> str:  # fmt: skip
         """A row is a choice and its cells; `printed` rows go on paper. A column is "Heading[|format]"."""
         if not rows:
@@ -81,6 +86,7 @@ class Tables:
             "rows": [[row[0], *(_cell(row[n + 1]) for n in used)] for row in rows[:MOST_ROWS]],
             "total": total or len(rows),
             "printed": printed,
+            "view": int(is_of_today),
         }
         heading = element("h3", title) if title else ""
         return wrapped("div", [heading], id=name, kind="table" if printed else "table screen")

@@ -39,13 +39,16 @@ def decision(problem: MappingProblem, found: Maintenance, tables: Tables) -> lis
         paragraphs([*clashes, *before_lines(problem, found)]),
         paragraphs([*caveat_lines(found.caveats), *unfinished_lines(found.unfinished)], kind="caveat"),
     ]
+    choices = [tables.period(f"{', '.join(p.works)}, {span_words(p)}", p.now.down) for p in found.periods]
+    # Where a router is cut off already, nearly every failure would count as fatal.
     rows = [
         [
-            tables.failure(period.now.down), span_words(period), listed(period.works),
-            listed(period.cut_off) or None, period.utilization, period.now.gone_gbps, period.breaking_count,
+            choice, span_words(period), listed(period.works), listed(period.cut_off) or None,
+            period.utilization, period.now.gone_gbps,
+            None if period.cut_off or period.now.sets_down else period.breaking_count,
             hit_words(period) or None, clash_words(period) or None, fatal_words(problem, period) or None,
         ]
-        for period in found.periods
+        for choice, period in zip(choices, found.periods, strict=True)
     ]  # fmt: skip
     columns = [
         "Period",
@@ -53,7 +56,7 @@ def decision(problem: MappingProblem, found: Maintenance, tables: Tables) -> lis
         "Cut off",
         "Fullest link|load",
         "Gbit/s gone with the routers|count",
-        "Breaking failures|count",
+        "Fatal failures|count",
         "Demands",
         "Clash",
         "Next failure",
@@ -61,7 +64,7 @@ def decision(problem: MappingProblem, found: Maintenance, tables: Tables) -> lis
     lead = "Choose a period to see it on the map. Red does harm, and amber is one failure away from a split."
     periods = [
         paragraphs([lead], kind="aside screen"),
-        _timeline(found, tables),
+        _timeline(found, choices),
         tables.add("period-list", "", columns, rows, 30),
     ]
     return [
@@ -70,24 +73,24 @@ def decision(problem: MappingProblem, found: Maintenance, tables: Tables) -> lis
     ]
 
 
-def _timeline(found: Maintenance, tables: Tables) -> str:
+def _timeline(found: Maintenance, choices: list[str]) -> str:
     """A line for each stretch of periods with no pause between them, since most of a month is pauses."""
     stretches: list[list[Period]] = []
     for period in found.periods[:_MOST_BARS]:
         if not stretches or stretches[-1][-1].end != period.start:
             stretches.append([])
         stretches[-1].append(period)
-    lines = []
+    lines, choice = [], iter(choices)
     for stretch in stretches:
         bars = [
             element(
                 "button", listed(period.works, 3), title=f"{span_words(period)}: {listed(period.works)}",
                 kind="bad" if not period.safe else "good" if period.breaking_count == 0 else "warning",
                 style=f"flex-grow:{(period.end - period.start).total_seconds() / 60:.2f}",
-                data_choice=tables.failure(period.now.down),
+                data_choice=next(choice),
             )
             for period in stretch
         ]  # fmt: skip
-        ends = element("time", time_words(stretch[0].start)), element("time", time_words(stretch[-1].end))
+        ends = [element("time", f"{time_words(at)} UTC") for at in (stretch[0].start, stretch[-1].end)]
         lines.append(wrapped("div", [ends[0], wrapped("span", bars), ends[1]]))
     return wrapped("div", lines, id="timeline", kind="screen")

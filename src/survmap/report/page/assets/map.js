@@ -3,13 +3,14 @@
 const MEANINGS = {
   router: "router", site: "other site", fiber: "fiber (width: lightpaths)", unused: "unused fiber", link: "IP link", leased: "leased link",
   moved: "moved lightpath", built: "new IP link", dug: "new fiber", chosen: "link in question", today: "its route today",
-  lost: "lost link", overloading: "its loss overloads a link", overloaded: "can be overloaded",
+  before: "its path before", lost: "lost link", lostAlready: "link that is down already", dark: "fiber that is down already",
+  off: "site or router that is down already", over: "overloaded link", overloading: "its loss overloads a link", overloaded: "can be overloaded",
   groupOverloading: "in a risk group whose loss overloads a link", groupSplitting: "in a risk group whose loss splits the network",
   paired: "its loss with a second cut splits the network", unavoidable: "its loss splits the network on any routes",
   splitting: "its loss splits the network on these routes",
   failed: "failed fiber", down: "failed site or router", isolated: "cut off", named: "router in question", cause: "named in the proof", disk: "disaster",
 };
-const DOTS = new Set(["router", "site", "down", "isolated", "named", "disk"]);
+const DOTS = new Set(["router", "site", "down", "off", "isolated", "named", "disk"]);
 
 function svgElement(parent, tag, attributes, text) {
   const made = document.createElementNS(byId("map").namespaceURI, tag);
@@ -55,14 +56,19 @@ class NetworkMap {
   }
 
   zoomToChoice() {
-    const { of, fibers, nodes, cause } = this.state;
-    const routes = of.link.flatMap((link) => [...data.links[link].route, ...(data.links[link].today ?? [])]);
+    const { of, fibers, nodes, cause, paths } = this.state;
+    const routes = [...of.link, ...(paths?.before.links ?? []), ...this.overloaded()].flatMap((link) => [...data.links[link].route, ...(data.links[link].today ?? [])]);
     const edges = [...fibers, ...of.dig, ...routes, ...(cause?.fibers ?? [])].map((fiber) => data.fibers[fiber]);
     const sites = [...nodes, ...this.sitesInQuestion(), ...(cause?.nodes ?? []), ...edges.flatMap((fiber) => fiber.ends)];
     if (!sites.length || !this.state.choice) return this.fit();
     const points = [...sites.map((node) => data.nodes[node].at), ...edges.flatMap((fiber) => fiber.geometry ?? [])];
     this.frame(points, 0.3, this.wholeScale * Math.max(1.5, Math.sqrt(data.nodes.length) / (points.length > 1 ? 2 : 4)));
     return this.scale > this.wholeScale ? this.draw() : this.fit();
+  }
+
+  // In the state that is shown.
+  overloaded() {
+    return this.state.isHurt && data.traffic && !whyNoLoads() ? loadsIn(this.state).over : [];
   }
 
   sitesInQuestion() {
@@ -145,6 +151,7 @@ class NetworkMap {
     this.routers = data.routers.map((_, router) => this.routerPoint(router));
     this.chords = data.links.map((link) => (!link.absent && (this.view === "links" || !needsRoute(link)) ? this.along(link) : null));
     this.drawn = new Set();
+    this.lost = new Set(this.state.lost);
     this.svg.classList.toggle("zoomed", zoomed > 1.01);
     this.svg.replaceChildren();
     this.drawFibers("cause", 16, this.state.cause?.fibers ?? []);
@@ -165,7 +172,9 @@ class NetworkMap {
     this.path(kind, width, [...new Set(fibers)].map((fiber) => lineThrough(this.geometries[fiber])));
   }
 
-  drawLinksOf(kind, width, links) {
+  // A link that is lost is drawn as nothing else, or it would look up.
+  drawLinksOf(kind, width, all) {
+    const links = ["lost", "lostAlready", "before"].includes(kind) ? all : all.filter((link) => !this.lost.has(link));
     const straight = links.filter((link) => this.chords[link]);
     this.path(kind, width, straight.map((link) => lineThrough(this.chords[link])));
     if (this.view === "fibers") this.drawFibers(kind, width, links.flatMap((link) => data.links[link].route));
@@ -190,8 +199,8 @@ class NetworkMap {
 
   // While something has failed, red means that failure alone.
   warnings() {
-    const { failing, choice } = this.state;
-    return failing || this.view === "links" ? [] : Object.entries(data.view.warnings).filter(([kind]) => !choice || kind !== "paired");
+    const { failing, choice, paths } = this.state;
+    return failing || paths || this.view === "links" ? [] : Object.entries(data.view.warnings).filter(([kind]) => !choice || kind !== "paired");
   }
 
   // They come last, so that no route hides them.
@@ -209,25 +218,33 @@ class NetworkMap {
     this.drawLinksOf("leased", 1.5, where((link) => link.leased));
     this.drawLinksOf("moved", 2.5, where((link) => link.today));
     this.drawLinksOf("built", 3, where((link) => link.isNew));
-    this.drawLinksOf("overloaded", 3, where((link) => link.load > data.limit * (1 + 1e-9)));
+    if (!this.state.failing) this.drawLinksOf("overloaded", 3, where((link) => isOver(link.load)));
   }
 
   drawChoice() {
-    const { of, groups, fibers, lost } = this.state;
+    const { of, groups, lost, paths, failing } = this.state;
+    const now = stateOf("");
+    const fibers = new Set([...this.state.fibers].filter((fiber) => !now.fibers.has(fiber)));
     const disks = groups.map((group) => group.disk).filter(Boolean);
     this.path("disk", 1, disks.map((disk) => circleAt(this.point(disk), disk[2] * this.scale)));
-    this.drawLinksOf("lost", 2.5, lost);
+    this.drawLinksOf("over", 11, this.overloaded());
+    this.drawLinksOf("lostAlready", 2, now.lost);
+    this.drawLinksOf("lost", 2.5, lost.filter((link) => !now.lost.includes(link)));
     this.drawLinksOf("chosen", this.view === "fibers" ? 4 + 2.5 * this.size : 4, of.link);
-    if (this.view === "fibers") this.drawFibers("today", 2, of.link.flatMap((link) => data.links[link].today ?? []));
-    this.drawFibers("failed", 5, fibers);
-    for (const points of fibers.size <= 12 ? [...fibers].map((fiber) => this.geometries[fiber]) : []) {
-      const [x, y] = points[Math.floor(points.length / 2)];
-      svgElement(this.svg, "text", { x, y, class: "cross" }, "×");
+    if (this.view === "fibers" && !paths) this.drawFibers("today", 2, of.link.flatMap((link) => data.links[link].today ?? []));
+    this.drawLinksOf("before", 2, failing ? paths?.before.links ?? [] : []);
+    for (const [kind, cut] of Object.entries({ dark: now.fibers, failed: fibers })) {
+      this.drawFibers(kind, 5, cut);
+      for (const points of cut.size <= 12 ? [...cut].map((fiber) => this.geometries[fiber]) : []) {
+        const [x, y] = points[Math.floor(points.length / 2)];
+        svgElement(this.svg, "text", { x, y, class: `cross ${kind}Cross` }, "×");
+      }
     }
   }
 
   drawSites() {
     const { of, nodes, routers, cutOff, cause } = this.state;
+    const now = stateOf("");
     const radius = (node) => (data.nodes[node].isRouter ? 2 + 4.5 * this.size : 0.6 + 3 * this.size);
     const inSight = (node) => this.sites[node].every((at, axis) => at >= 0 && at <= [this.width, this.height][axis]);
     const dots = (kind, width, more, list) => this.path(kind, width, list.filter(inSight).map((n) => circleAt(this.sites[n], radius(n) + more)));
@@ -243,8 +260,10 @@ class NetworkMap {
     routerDots("isolated", 2, 1.5, cutOff);
     routerDots("named", 2, 1.5, of.router);
     dots("cause", 5, 6, cause?.nodes ?? []);
-    dots("down", 1, 2.5, [...nodes].filter((node) => !data.nodes[node].isRouter));
-    routerDots("down", 1, 2.5, [...routers]);
+    dots("down", 1, 2.5, [...nodes].filter((node) => !data.nodes[node].isRouter && !now.nodes.has(node)));
+    routerDots("down", 1, 2.5, [...routers].filter((router) => !now.routers.has(router)));
+    dots("off", 1, 2.5, [...now.nodes].filter((node) => !data.nodes[node].isRouter));
+    routerDots("off", 1, 2.5, [...now.routers]);
     const edges = [...[...this.state.fibers, ...of.dig, ...(cause?.fibers ?? [])].map((f) => data.fibers[f]), ...of.link.map((k) => data.links[k])];
     const urgent = new Set([...nodes, ...this.sitesInQuestion(), ...(cause?.nodes ?? []), ...edges.flatMap((edge) => edge.ends)]);
     const rank = (n) => 1e6 * urgent.has(n) + 1e3 * data.nodes[n].isRouter + data.nodes[n].degree;

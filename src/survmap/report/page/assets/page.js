@@ -3,33 +3,51 @@
 const SHORT_DECISION = 1000; // Characters. The map then shares the first sheet with it, and can be taller.
 
 indexNetwork();
+indexDemands();
 const map = new NetworkMap(byId("map"));
+const panel = new Panel(byId("effect"), show, choose);
 const opening = data.cause ? "cause" : "";
 let cameFrom = null;
 
-// With `adding`, a failure joins the others, or is taken back if it is one of them. A link then fails too.
-function choose(choice, adding = byId("adding").checked) {
-  const failed = map.state.choice.split(" ").filter(isFailure);
-  const chosen = (adding ? choice.replace(/^link:(\d+)$/, "failedLink:$1") : choice).split(" ");
-  let words = chosen;
-  if (adding && chosen.every(isFailure)) {
-    words = chosen.every((word) => failed.includes(word)) ? failed.filter((word) => !chosen.includes(word)) : [...failed, ...chosen];
-  }
-  map.state = stateOf([...new Set(words)].join(" "));
-  showEffect(byId("effect"), map.state, choose);
+function show(choice) {
+  map.state = stateOf([...new Set(wordsOf(choice))].filter((word) => !downAlready.includes(word)).join(" "));
+  panel.show(map.state);
   map.draw();
 }
 
+const isAdding = (shifted) => shifted || byId("adding").checked;
+const isAllFailures = (choice) => wordsOf(choice).every(isFailure);
+
+// A failure takes the place of the others. Where it is added it joins them, or is taken back if it is one of them.
+// The domain or the demand that is shown stays. With Shift, a link fails too.
+function choose(choice, shifted = false) {
+  const [kind, number] = choice.split(":");
+  const words = wordsOf(map.state.choice);
+  const failed = words.filter(isFailure);
+  const chosen = wordsOf(shifted ? choice.replace(/^link:(\d+)$/, "failedLink:$1") : choice);
+  const kept = words.filter((word) => /^(domain|demand):/.test(word));
+  if (kind === "period") return show([choice, data.periods[number].choice, ...kept].join(" "));
+  if (kind === "demand") {
+    const context = words.filter((word) => !kept.includes(word));
+    return show([...(failed.length ? context : [worstCutFor(data.demands[number])]), choice].join(" "));
+  }
+  if (!chosen.length || !chosen.every(isFailure)) return show(choice);
+  if (!isAdding(shifted)) return show([...chosen, ...kept].join(" "));
+  if (chosen.every((word) => failed.includes(word))) return show([...failed.filter((word) => !chosen.includes(word)), ...kept].join(" "));
+  return show([...words.filter((word) => word.startsWith("period")), ...failed, ...chosen, ...kept].join(" "));
+}
+
 function chooseAndZoom(choice, shifted) {
-  choose(choice, shifted || undefined);
+  choose(choice, shifted);
   map.zoomToChoice();
 }
 
 // From elsewhere on the page. The focus comes along, and Escape takes it back.
-// The tables speak of the plan, so the map does too, unless `view` says otherwise.
+// The map takes the routes that the row speaks of, unless the row only adds to the failures in view.
 function goToMap(choice, shifted, view = 0) {
   cameFrom = document.activeElement;
-  showRoutes(view);
+  const adds = map.state.failing && (shifted || (isAdding(shifted) && isAllFailures(choice)));
+  if (!adds) showRoutes(view);
   chooseAndZoom(choice, shifted);
   byId("effect").focus({ preventScroll: true });
   byId("explorer").scrollIntoView();
@@ -45,7 +63,7 @@ function showRoutes(number) {
   useRoutes(number);
   ["plan", "today"].forEach((name, n) => byId(`routes-${name}`).setAttribute("aria-pressed", n === number));
   byId("caption").textContent = `The map shows ${data.view.name}.`;
-  choose(map.state.choice, false);
+  show(map.state.choice);
 }
 
 function showView(view) {
@@ -55,8 +73,11 @@ function showView(view) {
 }
 
 const tables = Object.entries(data.tables).map(([id, content]) => new Table(byId(id), content, goToMap));
-listenToSearch(byId("failure"), byId("matches"), chooseAndZoom);
-listenToMap(map, (choice, shifted) => choice && choose(choice, shifted || undefined), (choice) => {
+listenToSearch(byId("failure"), byId("matches"), (choice, shifted) => {
+  chooseAndZoom(choice, shifted);
+  if (matchMedia("(max-width: 800px)").matches) byId("explorer").scrollIntoView();
+});
+listenToMap(map, (choice, shifted) => choice && choose(choice, shifted), (choice) => {
   byId("hover").textContent = choice && describe(choice);
   map.svg.classList.toggle("over", Boolean(choice));
 });
@@ -69,7 +90,10 @@ for (const view of ["fibers", "links"]) byId(`view-${view}`).onclick = () => sho
 byId("zoom-in").onclick = () => map.zoom(1.6);
 byId("zoom-out").onclick = () => map.zoom(1 / 1.6);
 byId("zoom-fit").onclick = () => map.fit();
-byId("clear").onclick = () => chooseAndZoom("");
+byId("clear").onclick = () => {
+  byId("adding").checked = false;
+  chooseAndZoom("");
+};
 byId("effect").onkeydown = (event) => {
   if (event.key === "Escape") goBack();
 };
@@ -92,5 +116,5 @@ window.addEventListener("afterprint", () => {
 
 map.fit();
 showRoutes(0);
-choose(opening);
+show(opening);
 if (opening && data.nodes.length > 100) map.zoomToChoice();

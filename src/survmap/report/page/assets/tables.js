@@ -43,7 +43,10 @@ class Table {
   matching() {
     const query = folded(this.filter.value.trim());
     if (query) this.texts ??= this.rows.map(([, ...cells]) => folded(cells.map((value, n) => onScreenAs(value, this.columns[n][1])).join(" ")));
-    const rows = this.rows.filter((_, n) => !query || this.texts[n].includes(query));
+    const loose = this.rows.filter((_, n) => !query || holdsAll(this.texts[n], query));
+    // Rows that have it just as it was typed are the ones that were meant.
+    const exact = query ? this.rows.filter((_, n) => this.texts[n].includes(query)) : [];
+    const rows = exact.length ? exact : loose;
     if (!this.order) return rows;
     const { column, sign } = this.order;
     const compare = this.columns[column][1] ? (a, b) => (a ?? -1e300) - (b ?? -1e300) : (a, b) => collator.compare(a ?? "", b ?? "");
@@ -62,7 +65,7 @@ class Table {
     for (const [choice, ...cells] of shown) {
       const row = add(this.body, "tr", undefined, choice && "choice");
       cells.forEach((value, column) => this.cell(row, value, ...this.columns[column]));
-      if (choice) Object.assign(row, { tabIndex: row.previousSibling ? -1 : 0, onclick: (event) => this.onChoose(choice, event.shiftKey) });
+      if (choice) Object.assign(row, { tabIndex: row.previousSibling ? -1 : 0, onclick: (event) => this.onChoose(choice, event.shiftKey, this.view) });
     }
   }
 
@@ -70,7 +73,7 @@ class Table {
     const blank = value === null || value === "";
     const cell = add(row, "td", undefined, blank ? "blank" : format && "number");
     cell.dataset.heading = title;
-    add(cell, "span", onScreenAs(value, format), format === "load" && value > data.limit * (1 + 1e-9) && "bad-news");
+    add(cell, "span", onScreenAs(value, format), format === "load" && isOver(value) && "bad-news");
   }
 
   showMore() {
