@@ -156,3 +156,20 @@ def test_a_crash_exits_with_no_verdicts_code(error, tmp_path, monkeypatch):
     ran = CliRunner().invoke(main, ["solve", str(tmp_path / "net.json")])
     assert ran.exit_code == 70 and "error: survmap crashed, so there is no verdict" in ran.stderr
     assert type(error).__name__ in ran.stderr and "standard output" not in ran.stderr
+
+
+def test_help_has_the_commands_own_options_first_and_the_rest_in_groups(run):
+    own, _, shared = run("verify", "--help").stdout.partition("What if:")
+    assert "--baseline" in own and "--physical" not in own
+    assert all(f"\n{title}" in shared for title in ("Files,", "Reading tables:", "Reading maps:", "Caveats:"))
+
+
+@pytest.mark.parametrize(("typed", "offered"), [("--bas", "plain,--baseline"), ("exam", "file,exam")])
+def test_a_shell_completes_flags_and_file_names(run, monkeypatch, typed, offered):
+    for name, value in {
+        "_MAIN_COMPLETE": "bash_complete",
+        "COMP_WORDS": f"main verify {typed}",
+        "COMP_CWORD": "2",
+    }.items():
+        monkeypatch.setenv(name, value)
+    assert run().stdout.split() == [offered]

@@ -7,6 +7,7 @@ import click
 
 import survmap
 from survmap.cli import options
+from survmap.cli.command import command
 from survmap.cli.console import promptly_interruptible, say, say_beside, say_json, warn_of_gaps
 from survmap.cli.inputs import Inputs
 from survmap.formats.exports.figures import is_image
@@ -16,7 +17,7 @@ from survmap.model.caveats import refuse_caveats
 from survmap.model.errors import BadUsage
 
 
-@click.command(
+@command(
     epilog=options.example(f"traffic {options.GERMANY} \\\n    --demands examples/nobel-germany-demands.csv")
 )
 @click.argument("paths", metavar="[PROBLEM] [RESULT]", nargs=-1)
@@ -37,7 +38,7 @@ def traffic(paths: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     sys.exit(0 if show_traffic(Inputs.with_result(paths, flags), as_json) else 1)
 
 
-@click.command(epilog=options.example(f"availability {options.GERMANY} --repair-hours 8"))
+@command(epilog=options.example(f"availability {options.GERMANY} --repair-hours 8"))
 @click.argument("paths", metavar="[PROBLEM] [RESULT]", nargs=-1)
 @options.rates
 @options.seed
@@ -62,7 +63,7 @@ def availability(paths: tuple[str, ...], as_json: bool, **flags: Any) -> None:
         say(*down, *availability_lines(problem, found))
 
 
-@click.command(
+@command(
     epilog=options.example(f"demands {options.GERMANY} \\\n    --demands examples/nobel-germany-demands.csv")
 )
 @click.argument("paths", metavar="[PROBLEM] [RESULT]", nargs=-1)
@@ -102,7 +103,7 @@ def demands(
     sys.exit(0 if found.promises_kept else 1)
 
 
-@click.command(
+@command(
     epilog=options.example(f"maintenance {options.GERMANY} \\\n    examples/works.csv --report works.html")
 )
 @click.argument("paths", metavar="[PROBLEM] WORKS...", nargs=-1)

@@ -9,6 +9,7 @@ from click.core import ParameterSource
 
 import survmap
 from survmap.cli import options, pages
+from survmap.cli.command import command
 from survmap.cli.console import (
     EXIT_CODES,
     is_stdout,
@@ -29,7 +30,7 @@ from survmap.planning.methods import METHODS, method_named, parse_option
 from survmap.planning.user_solvers import is_location
 
 
-@click.command(epilog=options.example(f"solve {options.GERMANY} --report plan.html"))
+@command(epilog=options.example(f"solve {options.GERMANY} --report plan.html"))
 @click.argument("path", metavar="[PROBLEM]", required=False)
 @click.option(
     "--method",
@@ -104,7 +105,7 @@ def solve(
     sys.exit(EXIT_CODES[result.status])
 
 
-@click.command(epilog=options.example(f"verify {options.GERMANY} --failures node"))
+@command(epilog=options.example(f"verify {options.GERMANY} --failures node"))
 @click.argument("paths", metavar="[PROBLEM] [RESULT]", nargs=-1)
 @options.failures
 @options.allow_unavoidable
@@ -141,7 +142,7 @@ def verify(
     sys.exit(show_verdict(inputs, baselines, as_json, [write_baseline]))
 
 
-@click.command(
+@command(
     epilog=options.example(
         f"repair {options.GERMANY} \\\n"
         "    --failures double --allow-unavoidable -o repaired.json --report plan.html"

@@ -12,6 +12,7 @@ from click.core import ParameterSource
 
 import survmap
 from survmap.cli import options
+from survmap.cli.command import command
 from survmap.cli.console import say, say_beside, say_json
 from survmap.cli.inputs import in_scenario
 from survmap.experiments.inference import scipy_stats
@@ -24,7 +25,7 @@ from survmap.model.log import log
 from survmap.planning.methods import METHODS
 
 
-@click.command(epilog=options.example("compare --physical nsfnet --count 10 --methods auto,smart,tabu97"))
+@command(epilog=options.example("compare --physical nsfnet --count 10 --methods auto,smart,tabu97"))
 @click.argument("paths", metavar="[PROBLEM]...", nargs=-1)
 @click.option(
     "--methods", "--method", "names", multiple=True, default=["auto,smart,shortest-path"], show_default=True,
@@ -233,7 +234,7 @@ def _sweep(settings: dict[str, Any], seed: int, failures: str) -> "list[survmap.
     ]
 
 
-@click.command(epilog=options.example("methods"))
+@command(epilog=options.example("methods"))
 def methods() -> None:
     """List the methods, and their options with the defaults."""
     for name, method in METHODS.items():

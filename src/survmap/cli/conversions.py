@@ -9,6 +9,7 @@ import click
 import survmap
 from survmap.api.loading import write_project
 from survmap.cli import options, pages
+from survmap.cli.command import command
 from survmap.cli.console import promptly_interruptible, say_beside, say_json
 from survmap.cli.inputs import Inputs, in_scenario, input_files, project_of
 from survmap.formats.outputs import check_output
@@ -19,7 +20,7 @@ from survmap.model.log import log
 from survmap.report.lines import caveat_lines, describe_problem
 
 
-@click.command(epilog=options.example(f"convert {options.GERMANY} -o net.json"))
+@command(epilog=options.example(f"convert {options.GERMANY} -o net.json"))
 @click.argument("path", metavar="[DESIGN]", required=False)
 @options.layers
 @options.failures
@@ -38,7 +39,7 @@ def convert(path: str | None, output: str | None, **flags: Any) -> None:
     _write(problem.replace(failures=failures) if failures else problem, output)
 
 
-@click.command(epilog=options.example(f"init {options.GERMANY}", "solve survmap.toml"))
+@command(epilog=options.example(f"init {options.GERMANY}", "solve survmap.toml"))
 @click.argument("path", metavar="[DESIGN]", required=False)
 @options.files
 @options.candidates
@@ -71,7 +72,7 @@ def init(path: str | None, failures: str | None, output: str | None, **layers: A
     say_beside([output], f"Wrote {output}. {advice} Then run: survmap verify {shlex.quote(output)}")
 
 
-@click.command(epilog=options.example("generate --physical lattice --nodes 100 --degree 4 -o net.json"))
+@command(epilog=options.example("generate --physical lattice --nodes 100 --degree 4 -o net.json"))
 @options.family(lists=False)
 @options.failures
 @options.seed
@@ -82,7 +83,7 @@ def generate(output: str | None, **settings: Any) -> None:
     _write(survmap.generate(**options.given(settings)), output)
 
 
-@click.command(epilog=options.example(f"model {options.GERMANY} --cuts single -o net.lp"))
+@command(epilog=options.example(f"model {options.GERMANY} --cuts single -o net.lp"))
 @click.argument("path", metavar="[PROBLEM]", required=False)
 @options.output("An .lp or an .mps file.", required=True)
 @click.option(
@@ -125,7 +126,7 @@ def _write(problem: survmap.MappingProblem, output: str | None) -> None:
         say_json(problem.to_dict())
 
 
-@click.command(epilog=options.example(f"report {options.GERMANY} -o today.html"))
+@command(epilog=options.example(f"report {options.GERMANY} -o today.html"))
 @click.argument("first", metavar="[PROBLEM]", required=False)
 @click.argument("second", metavar="[RESULT]", required=False)
 @options.output("An .html report, or a .png, .svg or .pdf map.", required=True)
@@ -146,7 +147,7 @@ def report(first: str | None, second: str | None, output: str, **flags: Any) -> 
     show_given(inputs, output)
 
 
-@click.command(
+@command(
     epilog=options.example(
         f"convert {options.GERMANY} -o net.json",
         "solve net.json -o result.json",

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import click
+import cloup
 
 from survmap.model.log import log
 from survmap.model.problem.load_limit import FORWARDINGS, check_max_utilization
@@ -106,26 +107,6 @@ rates = _together(
     ),
 )  # fmt: skip
 
-reading = _together(
-    click.option(
-        "--column", multiple=True, metavar="ROLE=HEADING",
-        help="Say what a column holds, as in srlg=Corridor. The roles are source, target, id, length, "
-        "srlg, status, ignore and more. It may be repeated.",
-    ),
-    click.option("--status", metavar="LIST", help="The statuses that count as in service, or all."),
-    click.option(
-        "--snap", type=float, metavar="METRES",
-        help="On a map, join lines that end within this distance.  [default: 50]",
-    ),
-    click.option(
-        "--trenches", type=float, metavar="METRES",
-        help="On a map, fibers within this distance share a trench; 0 for none.  [default: 50]",
-    ),
-    click.option(
-        "--disasters", type=float, metavar="KM", help="Add a risk group for each disaster of this radius."
-    ),
-)  # fmt: skip
-
 
 def _growth(context: click.Context, parameter: click.Parameter, text: str | None) -> str | None:
     if text is not None and not (re.fullmatch(r"[+-]?\d{1,9}(\.\d+)?%", text) and float(text[:-1]) > -100):
@@ -133,51 +114,78 @@ def _growth(context: click.Context, parameter: click.Parameter, text: str | None
     return text
 
 
-scenario = _together(
-    click.option(
+scenario = cloup.option_group(
+    "What if",
+    cloup.option(
         "--down", metavar="IDS", multiple=True,
         help="What is out now: fibers, links, nodes, routers or risk groups, as in f7,duct-3 or fiber:7.",
     ),
-    click.option("--growth", metavar="PERCENT", callback=_growth, help="Scale all demands, as in 35%."),
+    cloup.option("--growth", metavar="PERCENT", callback=_growth, help="Scale all demands, as in 35%."),
 )  # fmt: skip
 
-files = _together(
-    click.option(
-        "--physical",
-        metavar="FILE",
-        multiple=True,
-        help="The fiber plant: a file, nsfnet, nsfnet3ec, arpa2 or topohub:KEY. "
-        "Like the next six, it may be repeated.",
+
+def _file(flag: str, description: str) -> Decorator:
+    return cloup.option(flag, metavar="FILE", multiple=True, help=description)
+
+
+_inputs = cloup.option_group(
+    "Files, in place of a PROBLEM (each may be repeated)",
+    _file("--physical", "The fiber plant: a file, nsfnet, nsfnet3ec, arpa2 or topohub:KEY."),
+    _file("--logical", "The IP topology."),
+    _file("--link-routes", "A table of the links' routes, by id."),
+    _file("--srlgs", "A table of shared-risk groups."),
+    _file("--demands", "Traffic: a table, a matrix, or another tool's file."),
+    _file("--aliases", "A table of routers and their sites."),
+    _file("--sites", "A table or a map of the sites."),
+)
+_columns = (
+    cloup.option(
+        "--column", multiple=True, metavar="ROLE=HEADING",
+        help="Say what a column holds, as in srlg=Corridor. The roles are source, target, id, length, "
+        "srlg, status, ignore and more. It may be repeated.",
     ),
-    click.option("--logical", metavar="FILE", multiple=True, help="The IP topology."),
-    click.option("--link-routes", metavar="FILE", multiple=True, help="A table of the links' routes, by id."),
-    click.option("--srlgs", metavar="FILE", multiple=True, help="A table of shared-risk groups."),
-    click.option(
-        "--demands", metavar="FILE", multiple=True, help="Traffic: a table, a matrix, or another tool's file."
-    ),
-    click.option("--aliases", metavar="FILE", multiple=True, help="A table of routers and their sites."),
-    click.option("--sites", metavar="FILE", multiple=True, help="A table or a map of the sites."),
-    click.option(
-        "--nearest",
-        "nearest_km",
-        type=click.FloatRange(min=0),
-        metavar="KM",
-        help="Put a router whose name has no match at the nearest site within KM.",
-    ),
-    click.option("--skip-unmatched", is_flag=True, help="Leave out routers that have no site."),
-    click.option("--merge-routers", is_flag=True, help="Count the routers of one site as one."),
-    click.option("--no-external", is_flag=True, help="Leave out the Topology Zoo's external peers."),
-    click.option(
+    cloup.option("--status", metavar="LIST", help="The statuses that count as in service, or all."),
+)  # fmt: skip
+_tables = cloup.option_group(
+    "Reading tables",
+    *_columns,
+    cloup.option(
         "--directions", type=click.Choice(["merge", "keep"]), help="Read A-B and B-A as one edge, or as two."
     ),
-    click.option("--encoding", metavar="NAME", help="The files' code page, such as cp1250."),
-    click.option("--decimal", type=click.Choice(["point", "comma"]), help="The tables' decimal mark."),
-    reading,
-    click.option("--accept", metavar="NAME", multiple=True, help="Accept an assumption that a caveat names."),
-    click.option("--strict", is_flag=True, help="Make any caveat an error, for unattended runs."),
+    cloup.option("--encoding", metavar="NAME", help="The files' code page, such as cp1250."),
+    cloup.option("--decimal", type=click.Choice(["point", "comma"]), help="The tables' decimal mark."),
+)  # fmt: skip
+_routers = cloup.option_group(
+    "Placing routers",
+    cloup.option(
+        "--nearest", "nearest_km", type=click.FloatRange(min=0), metavar="KM",
+        help="Put a router whose name has no match at the nearest site within KM.",
+    ),
+    cloup.option("--skip-unmatched", is_flag=True, help="Leave out routers that have no site."),
+    cloup.option("--merge-routers", is_flag=True, help="Count the routers of one site as one."),
+    cloup.option("--no-external", is_flag=True, help="Leave out the Topology Zoo's external peers."),
+)  # fmt: skip
+_maps = cloup.option_group(
+    "Reading maps",
+    cloup.option(
+        "--snap", type=float, metavar="METRES", help="Join lines that end within this distance.  [default: "
+        "50]"
+    ),
+    cloup.option(
+        "--trenches", type=float, metavar="METRES",
+        help="Fibers within this distance share a trench; 0 for none.  [default: 50]",
+    ),
+    cloup.option(
+        "--disasters", type=float, metavar="KM", help="Add a risk group for each disaster of this radius."
+    ),
+)  # fmt: skip
+_caveats = cloup.option_group(
+    "Caveats",
+    cloup.option("--accept", metavar="NAME", multiple=True, help="Accept an assumption that a caveat names."),
+    cloup.option("--strict", is_flag=True, help="Make any caveat an error, for unattended runs."),
 )
-
-layers = _together(files, scenario)
+files = _together(_inputs, _tables, _routers, _maps, _caveats)
+layers = _together(scenario, files)
 
 
 class Several(click.ParamType):
@@ -197,10 +205,11 @@ def family(lists: bool) -> Decorator:
     """The options of `generate`. With `lists`, the numbers that shape a problem take several values."""
 
     def number(flag: str, kind: click.ParamType, description: str) -> Decorator:
-        return click.option(flag, type=Several(kind) if lists else kind, help=description)
+        return cloup.option(flag, type=Several(kind) if lists else kind, help=description)
 
-    return _together(
-        click.option(
+    generating = cloup.option_group(
+        "Generating problems",
+        cloup.option(
             "--physical",
             metavar="PLANT",
             help="lattice, ring, regular, nsfnet, nsfnet3ec, arpa2, topohub:KEY or a file.",
@@ -210,19 +219,19 @@ def family(lists: bool) -> Decorator:
         ),
         number("--plant-degree", click.INT, "The fibers at each node of a regular plant.  [default: 4]"),
         number("--f", click.FLOAT, "The share of a lattice's fibers removed.  [default: 0.2]"),
-        click.option(
+        cloup.option(
             "--logical",
             type=click.Choice(["random", "regular", "ring", "nearest"]),
             help="The kind of IP topology.  [default: random]",
         ),
         number("--degree", click.FLOAT, "The mean number of IP links at a router.  [default: 4]"),
-        click.option(
+        cloup.option(
             "--connectivity",
             type=click.IntRange(min=2),
             help="The edge connectivity of both layers.  [default: one more than the cuts at once]",
         ),
         number("--routers", click.INT, "How many nodes have a router.  [default: all]"),
-        click.option(
+        cloup.option(
             "--backbone",
             type=click.Choice(["single", "two-plane", "dual-homed"]),
             help="One router a site; two planes of routers; or two planes at core sites.  [default: single]",
@@ -233,17 +242,17 @@ def family(lists: bool) -> Decorator:
         number("--groups", click.INT, "How many random SRLGs of any fibers to add."),
         number("--group-size", click.INT, "The number of fibers in each of those.  [default: 3]"),
         number("--channels", click.IntRange(min=0), "The most lightpaths on each fiber."),
-        click.option("--demands", metavar="gravity|FILE", help="Add traffic, and size the links for it."),
-        click.option(
+        cloup.option("--demands", metavar="gravity|FILE", help="Add traffic, and size the links for it."),
+        cloup.option(
             "--total-gbps", type=float, help="The sum of the gravity demands.  [default: 200 a router]"
         ),
-        click.option(
+        cloup.option(
             "--sized-for",
             type=float,
             help="Size links to be at most this full with any one down.  [default: 0.8]",
         ),
-        reading,
     )
+    return _together(generating, cloup.option_group("Reading tables", *_columns), _maps)
 
 
 def given(settings: dict[str, Any]) -> dict[str, Any]:
