@@ -332,3 +332,14 @@ def test_a_program_too_large_to_write_is_refused_before_it_is_built(run):
     survmap.save(survmap.generate("lattice", nodes=100, f=0.05, degree=6, failures=["double"]), "net.json")
     ran = run("model", "net.json", "--cuts", "single", "-o", "net.lp")
     assert ran.exit_code == 2 and "the limit is 2,500,000" in ran.stderr and "--cuts" not in ran.stderr
+
+
+def test_each_cut_names_its_domain():
+    ring = MappingProblem.from_edges(pairs("AB BC CD DA AC"), pairs("AB BC CA CD DA"))
+    assert set(build_model(ring).cut_domains.values()) == {None}
+    model = build_model(
+        ring.replace(domains=[survmap.Domain("all"), survmap.Domain("core", ("l0", "l1", "l2"))])
+    )
+    assert model.cut_domains.keys() == model.cuts.keys() == set(model.pyomo.cuts)
+    of_core = [set(model.cuts[cut]) for cut, domain in model.cut_domains.items() if domain == "core"]
+    assert of_core and all(routers < set("ABC") for routers in of_core)

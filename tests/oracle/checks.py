@@ -17,12 +17,17 @@ from oracle.definitions import NOTHING, OUTSIDE, Oracle, failure_of
 from oracle.generator import any_routes, some_quotes, tiny_problem, with_quotes
 from oracle.switches import FEATURES, METHODS, OBJECTIVES, Coverage
 from survmap import Link, Reason, Work
+from survmap.core.question import Question
+from survmap.core.runtime.deadline import Deadline
 from survmap.exact.by_clauses import OptionalLinksModel
 from survmap.exact.covering import Covering
+from survmap.model.answers.baseline import NOW, Baseline
 from survmap.model.geography import great_circle_km
 from survmap.model.problem.candidates import checked_candidates
 from survmap.planning.repair.offer import Offer
 from survmap.request import Request
+from survmap.review.accepted import compared
+from survmap.review.risks import baseline_of
 from survmap.run import Run
 
 SKIPPED = "skipped"
@@ -94,12 +99,31 @@ def verdicts(case):
     _check_violations(oracle, needed, verdict)
     if problem.down:
         _check_now(oracle, oracle.state(NOTHING, needed), verdict.now)
+    _check_baseline(case, Question.of(problem, routes, max_utilization=limit, **asked), verdict, load)
 
     paths = any_routes(problem, case.seed)
     assert survmap.verify(problem, paths, allow_unavoidable=case.lenient).survivable == oracle.survives(
         paths, case.lenient
     )
     return "survivable" if verdict.survivable else "not survivable"
+
+
+def _check_baseline(case, question, verdict, worst_load):
+    """It has each breaking failure, every router that can be cut off, and the worst load."""
+    oracle, (routes, needed) = case.oracle, case.given
+    found = baseline_of(question, routes, verdict, Deadline())
+    assert compared(Baseline.from_dict(found.to_dict()), found, {}).accepted == len(found.risks)
+    splits = [risk for risk in found.risks if risk.cut_off or risk.domains]
+    if not any(risk.cause == NOW for risk in splits):
+        assert len(splits) == len({each.failure for each in oracle.breaks(needed)})
+    if not any(domain.failures for domain in oracle.domains):
+        surely, maybe = (
+            set().union(*own) for own in zip(*map(oracle.cut_off, oracle.states(needed)), strict=True)
+        )
+        assert surely <= {router for risk in splits for router in risk.cut_off} <= maybe
+    listed = [load for risk in found.risks for _, load in risk.overloads]
+    is_over = worst_load is not None and worst_load > found.max_utilization
+    assert max(listed, default=None) == (pytest.approx(worst_load, abs=1e-4) if is_over else None)
 
 
 def _check_violations(oracle, needed, verdict):

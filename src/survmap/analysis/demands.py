@@ -138,7 +138,7 @@ def demands(
         problem: The problem.
         routes: Fiber ids by link id, or a result that has them; by default, today's routes.
         only: Take only the demands that have this text in their id or in an end's name.
-        failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
+        failures: The failure models, such as `["srlg", "node"]`. By default, the problem's and any result's.
         cuts_per_1000km_year: How often a part with a length and no rate is cut.
         repair_hours: How long such a cut lasts.
         seed: The same seed gives the same answer.

@@ -50,7 +50,7 @@ class Evaluator:
     Args:
         problem: The problem.
         routes: Fiber ids by link id, or a result that has them; by default, today's routes.
-        failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
+        failures: The failure models, such as `["srlg", "node"]`. By default, the problem's and any result's.
         allow_unavoidable: Set aside the failures that no routing survives, in `is_broken`.
         partial: Let links lack a route, as while a mapping is built. No cut fiber takes such a link down.
 

@@ -158,7 +158,7 @@ def traffic(
     Args:
         problem: The problem.
         mapping: Fiber ids by link id, or a result that has them; by default, today's routes.
-        failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
+        failures: The failure models, such as `["srlg", "node"]`. By default, the problem's and any result's.
         forwarding: "ecmp", or "te" for ideal traffic engineering; by default, the result's or else
             "ecmp".
         time_limit: In seconds; by default there is none.

@@ -45,7 +45,7 @@ def maintenance(
         routes: Fiber ids by link id, or a result that has them; by default, today's routes.
         max_utilization: No period may load a link past this share of its capacity; by default, the
             result's limit or else 1.
-        failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
+        failures: The failure models, such as `["srlg", "node"]`. By default, the problem's and any result's.
         timezone: The zone of the times that have none, such as "Europe/Berlin"; by default UTC.
         ignore: Names that a caveat has asked about, and that do not matter: columns, sheets, properties,
             impacts, and ids that match nothing in this network.

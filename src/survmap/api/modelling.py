@@ -59,7 +59,7 @@ def build_model(
         problem: The problem.
         objective: "hops", "km", "price" or "changes".
         cuts: The cuts to write out at first: "single", "small" or "all".
-        failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
+        failures: The failure models, such as `["srlg", "node"]`. By default, the problem's.
         allow_unavoidable: Set aside the failures that no routing survives.
         wavelengths: Add the variables `first_channel`, which keep each link on its channels all the way.
 

@@ -46,12 +46,12 @@ def verify(
 
     Each route must be a loop-free path, and respect channels, reach, pins and any wavelengths. A link
     whose route is missing or broken counts as down. Today a link is also down when its `return_route` is.
-    A result brings its own failures and settings.
+    A setting that is left out is taken from the result, if one is given.
 
     Args:
         problem: The problem.
         mapping: Fiber ids by link id, or a result that has them; by default, today's routes.
-        failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
+        failures: The failure models, such as `["srlg", "node"]`. By default, the problem's and any result's.
         allow_unavoidable: Set aside the failures that no routing survives.
         max_utilization: No failure may load a link past this share of its capacity.
         forwarding: "ecmp", or "te" for ideal traffic engineering.

@@ -46,7 +46,7 @@ def solve(
     Args:
         problem: The problem.
         method: A name such as "auto", "exact" or "smart-df", or a `Solver` of your own.
-        failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
+        failures: The failure models, such as `["srlg", "node"]`. By default, the problem's.
         objective: "hops", "km", "price", "changes", "utilization", "downtime" or "channels".
         allow_unavoidable: Set aside the failures that no routing survives.
         wavelengths: Also give each lightpath the same channels along its whole route.

@@ -28,7 +28,7 @@ def check_certificate(
     Args:
         problem: The problem.
         certificate: That of an infeasible result.
-        failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
+        failures: The failure models, such as `["srlg", "node"]`. By default, the problem's.
         allow_unavoidable: Set aside the failures that no routing survives.
         time_limit: In seconds; by default there is none.
         max_utilization: No failure may load a link past this share of its capacity.

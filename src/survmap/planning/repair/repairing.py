@@ -161,7 +161,7 @@ def repair(
 
     Args:
         problem: The problem.
-        failures: The failure models, such as `["srlg", "node"]`, in place of those that would hold.
+        failures: The failure models, such as `["srlg", "node"]`. By default, the problem's.
         allow_unavoidable: Set aside the failures that no routing survives.
         seed: The same seed gives the same answer.
         time_limit: In seconds; by default there is none.
