@@ -1,11 +1,12 @@
 """demands: each customer's delay now and at worst, the failures that lose it, and its downtime."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import tee
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -208,7 +209,7 @@ class _Swept:
             np.full(len(self.now), NOTHING_FAILED),
             np.zeros(len(self.now), np.int64),
         )
-        self.lost_by: dict[int, list[int]] = {}
+        self.lost_by: dict[int, tuple[int, ...]] = {}
         self.is_finished = False
         with suppress(TimeUp):
             for_kernel, states = tee(outages.counted())
@@ -226,7 +227,7 @@ class _Swept:
         self.known[finite] = after[finite]
         lost = np.flatnonzero(after < 0)
         for demand in lost[self.lost_count[lost] < _MOST_NAMED].tolist():
-            self.lost_by.setdefault(demand, []).extend(failures[:_MOST_NAMED])
+            self.lost_by[demand] = (*self.lost_by.get(demand, ()), *failures[:_MOST_NAMED])
         self.lost_count[lost] += count
 
 
@@ -259,34 +260,57 @@ def _figures(
     usual: np.ndarray,
     chances: LostChances | None,
 ) -> Iterator[DemandFigures]:
-    problem, names = question.problem, [link.id for link in question.problem.links]
+    """Column by column, since there may be hundreds of thousands."""
+    every, names = question.problem.demands, [link.id for link in question.problem.links]
     named = cache(partial(failure_of, question.table))
-    worst = np.where((swept.now < 0) | (not swept.is_finished), LOST, swept.worst)
-    now_ms, worst_ms, usual_ms = map(_if_known, (swept.now, worst, usual))
-    is_lost, known, counts = (swept.now < 0).tolist(), swept.known.tolist(), swept.lost_count.tolist()
-    causes = np.where(swept.now < 0, NOTHING_FAILED, swept.cause).tolist()
-    values, lows, highs = (each.tolist() for each in chances[:3]) if chances else ([], [], [])
-    for number, links in delays.links_used(now):
-        demand, breaches, unchecked = problem.demands[number], list[str](), list[str]()
-        if demand.max_ms is not None and is_slower(known[number], demand.max_ms):
-            breaches.append("max_ms")
-        elif demand.max_ms is not None and worst_ms[number] is None:
-            unchecked.append("max_ms")
-        if demand.min_availability is not None:
-            allowed = (1 - demand.min_availability) * (1 + 1e-9)
-            if chances and lows[number] > allowed:
-                breaches.append("min_availability")
-            elif not chances or highs[number] > allowed:
-                unchecked.append("min_availability")
-        used = tuple([names[link] for link in sorted(links)])
-        cause = None if causes[number] == NOTHING_FAILED else named(causes[number])
-        lost_by = tuple(map(named, swept.lost_by.get(number, ())[:_MOST_NAMED]))
-        value, span = (values[number], (lows[number], highs[number])) if chances else (None, None)
-        yield DemandFigures(
-            demand.id, demand.source, demand.target, demand.gbps, used, now_ms[number], worst_ms[number],
-            cause, counts[number], lost_by, value, tuple(breaches), tuple(unchecked), demand.max_ms,
-            demand.min_availability, span, is_lost[number], usual_ms[number],
-        )  # fmt: skip
+    some_named = cache(lambda failures: tuple(map(named, failures)))
+    links: list[tuple[str, ...]] = [()] * len(every)
+    for number, used in delays.links_used(now):
+        links[number] = tuple([names[link] for link in sorted(used)])
+    is_lost = swept.now < 0
+    worst = _if_known(np.where(is_lost | (not swept.is_finished), LOST, swept.worst))
+    causes = np.where(is_lost, NOTHING_FAILED, swept.cause).tolist()
+    none = [None] * len(every)
+    ranges = list(zip(chances.low.tolist(), chances.high.tolist(), strict=True)) if chances else none
+    breaches, unchecked = zip(*map(_judged, every, swept.known.tolist(), worst, ranges), strict=True)
+    own = {
+        key: map(attrgetter(key), every)
+        for key in ("id", "source", "target", "gbps", "max_ms", "min_availability")
+    }
+    columns: dict[str, Iterable[Any]] = {
+        **own,
+        "links": links,
+        "delay_ms": _if_known(swept.now),
+        "worst_delay_ms": worst,
+        "worst_failure": [None if cause == NOTHING_FAILED else named(cause) for cause in causes],
+        "lost_count": swept.lost_count.tolist(),
+        "lost_by": [some_named(swept.lost_by.get(number, ())[:_MOST_NAMED]) for number in range(len(every))],
+        "unavailability": chances.value.tolist() if chances else none,
+        "breaches": breaches,
+        "unchecked": unchecked,
+        "unavailability_range": ranges,
+        "is_lost": is_lost.tolist(),
+        "usual_delay_ms": _if_known(usual),
+    }
+    return map(DemandFigures._make, zip(*(columns[key] for key in DemandFigures._fields), strict=True))
+
+
+def _judged(
+    demand: Demand, known_ms: float, worst_ms: float | None, chance: tuple[float, float] | None
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The promises that it misses, and those that cannot be checked."""
+    breaches, unchecked = [], []
+    if demand.max_ms is not None and is_slower(known_ms, demand.max_ms):
+        breaches.append("max_ms")
+    elif demand.max_ms is not None and worst_ms is None:
+        unchecked.append("max_ms")
+    if demand.min_availability is not None:
+        allowed = (1 - demand.min_availability) * (1 + 1e-9)
+        if chance and chance[0] > allowed:
+            breaches.append("min_availability")
+        elif not chance or chance[1] > allowed:
+            unchecked.append("min_availability")
+    return tuple(breaches), tuple(unchecked)
 
 
 def _if_known(delays: np.ndarray) -> list[float | None]:
