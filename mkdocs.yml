@@ -28,7 +28,7 @@ nav:
   - index.md
   - For researchers: [researcher.md, methods.md, model.md, comparing.md]
   - For planners:
-      [planner.md, project.md, safe.md, why-not.md, build.md, running.md, backbones.md, domains.md, traffic.md, availability.md, maps.md, page.md]
+      [planner.md, project.md, safe.md, why-not.md, build.md, running.md, backbones.md, domains.md, traffic.md, availability.md, customers.md, maps.md, page.md]
   - Reference:
       [concepts.md, glossary.md, commands.md, python.md, api.md, formats.md, project-keys.md, files.md, rules.md,
        algorithms.md, architecture.md, benchmarks.md, references.md]

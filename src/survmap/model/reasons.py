@@ -6,6 +6,18 @@ from enum import StrEnum, auto
 class Reason(StrEnum):
     """Why a result is unknown or infeasible, or why an input was refused. Files hold it in lower case.
 
+    A `SurvmapError` has one of these:
+
+    - `CANNOT_READ`, `CANNOT_WRITE`: a file cannot be opened, or an output cannot go where it was asked to.
+    - `MALFORMED_FILE`, `NEWER_FORMAT`: a file breaks its format's syntax, or needs a later survmap.
+    - `BAD_VALUE`, `MISSING_DATA`, `UNKNOWN_NAME`: a value is wrong, is lacking, or names no part.
+    - `AMBIGUOUS`: a file can be read in two ways. The message names the option that settles it.
+    - `MISMATCH`: two inputs do not belong together, such as a result and another problem.
+    - `TOO_LARGE`: the input passes a limit of size, or is too large for the method.
+    - `BAD_USAGE`: an argument is wrong.
+    - `TIME_LIMIT`: `lp_bound` or `min_cross_layer_cut` did not finish in time.
+    - `UNAVAILABLE`: an optional package, a solver or a cluster is missing.
+
     Examples:
         >>> problem = survmap.MappingProblem.from_edges([("A", "B"), ("A", "B")], links=[("A", "B")])
         >>> survmap.solve(problem).reason is survmap.Reason.TOO_FEW_LINKS
