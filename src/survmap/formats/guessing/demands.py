@@ -10,7 +10,7 @@ from survmap.formats.guessing.guess import Candidate, Guess
 from survmap.formats.guessing.risks import give_statuses
 from survmap.formats.records import Table
 from survmap.formats.roles import DEMANDS
-from survmap.formats.values.cells import plain
+from survmap.formats.values.cells import as_text, is_stated, plain, whole_number
 from survmap.formats.values.units import RATE
 from survmap.model.errors import Ambiguous, listed
 
@@ -39,8 +39,15 @@ def _give_names_and_promises(guess: Guess) -> None:
     """A plain Latency or Availability may be a measurement, so it is no promise."""
     guess.give_first("max_delay", "min_availability")
     for role, usual in (("id", ("id", "demand_id", "link")), ("name", ("name", "customer"))):
-        for column in [column for column in guess.candidates(*usual) if not column.meanings][:1]:
+        for column in [c for c in guess.candidates(*usual) if not c.meanings and not _may_count(c)][:1]:
             guess.give(column, role)
+
+
+def _may_count(column: Candidate) -> bool:
+    """Numbers under Circuits or Customer may say how many there are, unless the heading says id."""
+    cells = [as_text(cell) for cell in column.cells if is_stated(cell)]
+    is_id = column.chosen or column.usual.role == "id" or plain(column.heading).endswith("id")
+    return not is_id and all(whole_number(cell) is not None for cell in cells)
 
 
 def _give_traffic(guess: Guess, columns: Sequence[Candidate]) -> None:
