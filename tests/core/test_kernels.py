@@ -51,6 +51,7 @@ def work_for_every_kernel():
     routes = survmap.solve(problem, objective="downtime")
     survmap.traffic(problem, routes, forwarding="te")
     survmap.availability(problem, routes)
+    survmap.demands(problem, routes)
 
 
 def test_every_kernel_gives_the_same_answers_plain_and_compiled(monkeypatch):

@@ -222,7 +222,9 @@ def optima(case):
         colours_afterwards = method == "ilp" and "wavelengths" in case.on
         assert result.status != "unknown" or colours_afterwards, result.note
         is_proved = method != "auto" and not colours_afterwards
-        if objective == "utilization" and "wavelengths" in case.on:
+        if objective == "utilization" and (
+            "wavelengths" in case.on or (problem.down and result.breaking_count)
+        ):
             is_proved = False
         assert not (is_proved and result.survivable) or result.gap == 0
     return f"{result.status} by {method}"

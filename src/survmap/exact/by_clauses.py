@@ -84,7 +84,8 @@ class OptionalLinksModel:
     def cheaper_than(self, price: float) -> Relaxed | None:
         """Links and routes that break nothing, or None: a proof that there are none. Raises Unsuited."""
         most = price * (1 - 1e-9)
-        self._limit_price(most)
+        if most < math.inf:
+            self._limit_price(most)
         for relaxed in self._generation.solutions():
             if relaxed.routes is None:
                 return None

@@ -22,6 +22,7 @@ _FIRST_PATIENCE = 60
 _FEW_CUTS = 4
 _PATIENCE = 300
 _PATIENCE_A_PAIR = 10  # Of links. A handful of them has soon tried all its moves.
+_TINY, _TINY_PATIENCE = 120, 30  # Links times fibers. The model then decides faster than a search.
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,8 @@ def decide(run: Run, start: Sequence[Route] | None = None, shrink: bool = True) 
 def _search_or_refute(search: CutSearch, shrink: bool) -> Certificate | None:
     run, pool, network = search.run, search.pool, search.request.network
     most = _PATIENCE_A_PAIR * network.link_count**2
+    if network.has_channels and network.link_count * network.fiber_count <= _TINY:
+        most = min(most, _TINY_PATIENCE)
     if search.settle(min(most, _FIRST_PATIENCE)):
         return None
     if certificate := structure.thin_cut(run.request, pool) or rings.too_few_fibers(

@@ -31,7 +31,7 @@ def take_fewest(trial: Augmentation, needs: Needs, to_the_proof: bool) -> bool:
     for number, (first, second) in enumerate(pairwise(offered), offer.old):
         if pair_of[first] == pair_of[second]:  # Copies are built in order.
             purchase.covering.needs[Need((number,), unless=(number + 1,))] = ()
-    purchase.search(to_the_proof)
+    purchase.search(to_the_proof, until_found=False)
     if trial.mapped:
         needs.lower_bound = max(needs.lower_bound, int(purchase.bound))
     if purchase.best is None:

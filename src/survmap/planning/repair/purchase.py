@@ -30,6 +30,7 @@ _MOST_BREAKS = 2000
 _TRIAL_LINKS = 60_000  # The trials of auto route about this many links in all.
 _MOST_TRIALS = 60
 _TRIALS_BEFORE_MODEL = 3
+_TRIALS_WITH_NO_REPAIR = 12  # Where there is none, the model proves that far sooner.
 _SMALL_MODEL = 20_000  # Links times fibers.
 _CONFLICTS = 30_000
 
@@ -57,25 +58,28 @@ class Purchase:
     def bound(self) -> float:
         return self.price if self.is_proved else min(self.price, self.covering.bound)
 
-    def search(self, to_the_proof: bool) -> None:
-        """It ends at the deadline with what it has."""
+    def search(self, to_the_proof: bool, until_found: bool = True) -> None:
+        """It ends at the deadline with what it has. `until_found` allows any trials for a first repair."""
         whole = self._offer.whole.network
         trials = min(_MOST_TRIALS, max(20, _TRIAL_LINKS // (1 + self._offer.old)))
         with suppress(TimeUp):
             if whole.link_count * whole.fiber_count <= _SMALL_MODEL * (5 if to_the_proof else 1):
-                self._by_covering(_TRIALS_BEFORE_MODEL)
+                self._by_covering(_TRIALS_BEFORE_MODEL, _TRIALS_WITH_NO_REPAIR)
                 with suppress(Unsuited):
                     self._by_model(_CONFLICTS * (100 if to_the_proof else 1))
-            self._by_covering(math.inf if to_the_proof else trials)
+            if to_the_proof:
+                self._by_covering(math.inf, math.inf)
+            else:
+                self._by_covering(trials, math.inf if until_found else trials)
 
-    def _by_covering(self, trials: float) -> None:
-        """Until so many sets have been tried, once there is a repair."""
+    def _by_covering(self, trials: float, with_no_repair: float) -> None:
+        """Until so many sets have been tried."""
         while not self.is_proved:
             log.info("repair: price %.10g, lower bound %.10g", self.price, self.bound)
             chosen = self.covering.cheapest()
             if chosen is None or self._is_no_cheaper(chosen):
                 self.is_proved = True
-            elif self._trials >= trials and self.price < math.inf:
+            elif self._trials >= (trials if self.price < math.inf else with_no_repair):
                 return
             else:
                 self._complete(chosen)
