@@ -279,7 +279,8 @@ class Oracle:
             for route in self.choices(link):
                 yield from extended(routes | {link.id: route})
 
-        return extended({})
+        at_best = (self.pieces(d, self.best_state(f)) for d in self.domains for f in self.failures(d))
+        return extended({}) if allow_unavoidable or all(len(own) < 2 for own in at_best) else iter(())
 
     def has_mapping(self, allow_unavoidable=False):
         return next(self.mappings(allow_unavoidable), None) is not None

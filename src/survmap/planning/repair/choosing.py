@@ -58,7 +58,9 @@ def _in_bulk(trial: Augmentation, added: list[Pair]) -> Obstacle | None:
 
 def _with_proofs(trial: Augmentation, needs: Needs) -> Obstacle | Certificate | None:
     added: list[Pair] = []
-    for attempt in range(_ROUNDS):
+    # Where channels are the obstacle no round helps, and on a few routers the model can take over.
+    rounds = min(_ROUNDS, 2 * trial.network.router_count) if trial.network.has_channels else _ROUNDS
+    for attempt in range(rounds):
         log.info("repair: %d new links so far", len(added))
         decision = trial.decide(added, shrink=trial.network.has_channels, attempt=attempt)
         if decision.mapped:
