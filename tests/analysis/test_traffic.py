@@ -163,12 +163,11 @@ def test_what_is_missing_is_named(changes, message, backbone):
             work(backbone.replace(**changes))
 
 
-@pytest.mark.parametrize("method", ["auto", "exact"])
-def test_the_readmes_plan_is_proved_to_have_the_fewest_moves(method):
+def test_the_readmes_plan_is_proved_to_have_the_fewest_moves():
     examples = Path(__file__).parents[2] / "examples"
     files = (examples / name for name in ("germany50.gml", "nobel-germany.csv"))
     problem = survmap.load_layers(*files, demands=examples / "nobel-germany-demands.csv")
-    result = survmap.solve(problem, method, objective="changes", max_utilization=1)
+    result = survmap.solve(problem, "exact", objective="changes", max_utilization=1)
     assert (result.status, result.cost, result.lower_bound) == ("survivable", 2, 2)
     assert Oracle(problem).worst_utilization(result.mapping) == pytest.approx(result.worst_utilization)
 

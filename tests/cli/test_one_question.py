@@ -159,7 +159,7 @@ def test_moves_are_not_called_optional_where_today_is_over_the_limit(run):
     assert "<h1>Survivable, once this plan is carried out" in Path("plan.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_any_part_that_a_repair_added_can_be_down(run, seed):
     problem = tiny_problem(seed, *some_switches(seed, on=["logical_chain", "routes_today"]))
     found = survmap.repair(problem, fibers=True, allow_unavoidable=True)

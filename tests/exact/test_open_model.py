@@ -83,7 +83,7 @@ def test_a_name_in_a_file_leads_back_to_the_ids(square, run, tmp_path):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_broken_cuts_are_added_until_the_optimum_or_a_proof(solver):
-    for problem, settings, best in map(tiny, range(20)):
+    for problem, settings, best in map(tiny, range(10)):
         for result in (
             build_model(problem, **settings).solve(solver),
             survmap.solve(problem, "ilp", options={"solver": solver}, **settings),

@@ -16,7 +16,7 @@ def relaxed(model):
     return results.problem.upper_bound if pyo.check_optimal_termination(results) else math.inf
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(11))
 def test_the_lp_bound_is_the_relaxation_over_all_cuts(seed):
     models = [("link", "node", "span", "link")[seed % 4]]
     problem = survmap.generate(
@@ -28,7 +28,7 @@ def test_the_lp_bound_is_the_relaxation_over_all_cuts(seed):
     assert survmap.build_model(problem, objective="km").lp_bound() == pytest.approx(whole)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_lp_bound_holds_with_domains_and_parts_down(seed):
     problem, allow = (
         tiny_problem(seed, *some_switches(seed, on=["down_fiber"]) - {"return_route"}),

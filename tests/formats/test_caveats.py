@@ -25,7 +25,7 @@ BARE = "from,to\nA,B\nB,C\nC,A\n"
 BOTH_WAYS = "id,from,to\nL1,A,B\nL1,B,A\nL2,B,C\nL2,C,B\nL3,C,A\n"
 LINES = line("AB"), line("BC"), line("CA")
 FLAGS = {"f": "--physical", "g": "--physical", "l": "--logical", "d": "--demands", "r": "--link-routes"}
-FLAGS |= {"a": "--aliases", "s": "--sites"}
+FLAGS |= {"a": "--aliases", "s": "--sites", "c": "--candidates"}
 
 
 class Case(NamedTuple):
@@ -85,6 +85,12 @@ WITH_CHANNELS = plus(F, "channels", 8, 8, 8)
 MAX_METRIC = plus(L, "metric", 16777215, 1, 1)
 
 CASES = [
+    Case(
+        "a new link serves each",
+        {"f": F, "l": L, "c": "id,from,to,price,domain\nq,A,B,5,red\n"},
+        {"flags": "--column ignore=domain"},
+        "repair",
+    ),
     # Columns, sheets and values.
     Case("'Owner'", {"f": plus(F, "Owner", *"xyz")}),
     Case("the sheet 'Notes'", {"f": workbook(F, other_sheet=True)}),

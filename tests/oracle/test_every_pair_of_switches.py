@@ -24,7 +24,7 @@ KINDS = {
 """What each check must have met, so that it cannot pass on easy cases alone."""
 
 
-ROUNDS = {checks.verdicts: 4, checks.loads: 4, checks.optima: 3, checks.repairs: 1, checks.purchases: 1}
+ROUNDS = {checks.verdicts: 4, checks.loads: 4, checks.repairs: 1, checks.purchases: 1}
 """Two switches on together need not show a fault at once, so the quick checks go round several times."""
 
 

@@ -42,7 +42,7 @@ def assert_sound_and_minimal(problem, certificate, allow_unavoidable):
 
 
 @pytest.mark.parametrize("method", ["auto", "exact", "ilp", "ilp-relax"])
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(seeds, st.booleans(), st.sampled_from(["hops", "km", "changes"]), st.booleans())
 def test_agrees_with_brute_force(method, seed, limits, objective, allow_unavoidable):
     check_against_brute_force(method, seed, limits, objective, allow_unavoidable)

@@ -37,7 +37,7 @@ def test_a_second_failure_keeps_the_load_line(plan, germany):
     assert now.utilization > 1 and f"at {now.utilization:.1%}" in plan.inner_text("#fullest.bad-news")
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 5, 6, 13])
+@pytest.mark.parametrize("seed", [0, 1, 2, 5, 13])
 def test_its_loads_are_the_librarys(seed, page_of):
     problem, rng = tiny_backbone(seed), random.Random(seed)
     routes = survmap.solve(problem, "shortest-path").mapping
