@@ -11,9 +11,10 @@ demo: .venv/.run
 	@echo "Open $(CURDIR)/build/plan.html in a browser."
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not soak"
 
 soak: .venv/.dev
+	$(BIN)/pytest -q -m soak
 	PYTHONPATH=tests $(BIN)/python -m oracle.soak $(ARGS)
 
 lint: .venv/.dev

@@ -36,7 +36,9 @@ def test_a_part_that_is_always_down_and_one_that_never_is():
     assert availability(problem, {"l0": ["f0"], "l1": ["f1"], "l2": ["f2"]}).nines is None
 
 
-@pytest.mark.parametrize(("most", "with_small_cuts"), [(0.01, True), (0.2, True), (0.2, False)])
+@pytest.mark.parametrize(
+    ("most", "with_small_cuts"), [(0.01, True), pytest.param(0.2, True, marks=pytest.mark.soak), (0.2, False)]
+)
 def test_a_sampled_range_holds_about_99_times_in_100(most, with_small_cuts, monkeypatch):
     monkeypatch.setattr(estimate, "_MOSTLY_SPLIT", int(with_small_cuts))
     problem = survmap.generate(routers=9, degree=3, seed=1)

@@ -163,6 +163,7 @@ def test_what_is_missing_is_named(changes, message, backbone):
             work(backbone.replace(**changes))
 
 
+@pytest.mark.soak
 def test_the_readmes_plan_is_proved_to_have_the_fewest_moves():
     examples = Path(__file__).parents[2] / "examples"
     files = (examples / name for name in ("germany50.gml", "nobel-germany.csv"))

@@ -43,6 +43,7 @@ def test_clauses_alone_reach_the_programs_optimum(objective, monkeypatch):
     assert descents
 
 
+@pytest.mark.soak
 def test_one_core_gives_the_routes_of_two(monkeypatch):
     problem, answers = survmap.suite("dense")["dense-groups14x5-1"], []
     for count in (1, 2):

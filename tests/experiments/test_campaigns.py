@@ -82,6 +82,7 @@ def test_a_run_that_fails_becomes_a_row(monkeypatch):
     assert rows[1]["note"] == "Its process ended with code 9."
 
 
+@pytest.mark.soak
 def test_a_killed_campaign_resumes_with_each_row_once(run, tmp_path):
     Path("mine.py").write_text(SLOW_SOLVER)
     arguments = shlex.split(
@@ -125,6 +126,7 @@ def test_rows_that_it_did_not_write_are_left_alone(write):
     assert path.read_text() == "precious"
 
 
+@pytest.mark.soak
 def test_dask_gives_the_same_rows_though_a_worker_is_ended(tmp_path, write):
     def dask(*arguments):
         command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
