@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from survmap.core.failures.cuts import Cut
-from survmap.core.runtime.deadline import Deadline, SolverFault, TimeUp
-from survmap.exact.program import Program, Variable
+from survmap.core.runtime.deadline import Deadline
+from survmap.exact.program import Program, Variable, proved_optimum
 
 
 class Need(NamedTuple):
@@ -68,13 +68,8 @@ class Covering:
         built = {link: program.binary(("built", link), self.prices[link]) for link in links}
         for need in self.needs:
             need.write(program, built)
-        solution = program.solve()
-        if solution.infeasible:
+        if (ones := proved_optimum(program)) is None:
             return None
-        if solution.stopped:
-            raise TimeUp
-        if not solution.optimal or solution.chosen is None:
-            raise SolverFault("it ended with a gap")
-        chosen = frozenset(link for link in links if id(built[link]) in solution.chosen)
+        chosen = frozenset(link for link in links if id(built[link]) in ones)
         self.bound = max(self.bound, self.price(chosen))
         return chosen

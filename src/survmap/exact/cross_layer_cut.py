@@ -7,9 +7,9 @@ from survmap.core.choices import Route
 from survmap.core.domains import DomainGraph
 from survmap.core.network import Network
 from survmap.core.question import Question, Routes
-from survmap.core.runtime.deadline import Deadline, SolverFault, TimeUp
+from survmap.core.runtime.deadline import Deadline, TimeUp
 from survmap.core.verifier import whole_routes
-from survmap.exact.program import Program, Variable
+from survmap.exact.program import Program, Variable, proved_optimum
 from survmap.exact.pyomo_program import PyomoProgram
 from survmap.model.errors import NotFinished
 from survmap.model.problem.mapping_problem import MappingProblem
@@ -73,14 +73,9 @@ def _least_for(
     program.require(("some", 0), [side for (side,) in apart.values()], least=1)
     if to_beat < math.inf:
         program.require(("fewer", 0), list(cut.values()), most=to_beat - 1)
-    solution = program.solve()
-    if solution.infeasible:
+    if (ones := proved_optimum(program)) is None:
         return None
-    if solution.stopped:
-        raise TimeUp
-    if not solution.optimal or solution.chosen is None:
-        raise SolverFault("it ended with a gap")
-    return [fiber for fiber, variable in cut.items() if id(variable) in solution.chosen]
+    return [fiber for fiber, variable in cut.items() if id(variable) in ones]
 
 
 def _add_lags(program: Program, network: Network, causes: dict[int, list[Variable]]) -> None:

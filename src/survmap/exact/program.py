@@ -1,10 +1,10 @@
 """What the model needs of an engine: 0/1 variables, linear rows, and solves between additions."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
-from survmap.core.runtime.deadline import Deadline
+from survmap.core.runtime.deadline import Deadline, SolverFault, TimeUp
 
 Variable = Any
 Label = tuple[Any, ...]
@@ -69,3 +69,15 @@ class Program(Protocol):
 
     def solve(self, start: Iterable[tuple[Variable, int]] = ()) -> Solution:
         """`start` gives some binaries the values of a known solution."""
+
+
+def proved_optimum(program: Program) -> Collection[int] | None:
+    """The ids of the variables that are 1, or None if there is no solution. Anything less is an error."""
+    solution = program.solve()
+    if solution.infeasible:
+        return None
+    if solution.stopped:
+        raise TimeUp
+    if not solution.optimal or solution.chosen is None:
+        raise SolverFault("it ended with a gap")
+    return solution.chosen
