@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import survmap
 from survmap.analysis.traffic import te_would_fit, traffic_of
 from survmap.cli import pages
 from survmap.cli.advice import Advice
-from survmap.cli.baselines import Baselines
 from survmap.cli.console import (
     EXIT_CODES,
     is_stdout,
@@ -27,6 +27,9 @@ from survmap.report.traffic import figure_lines, te_line, traffic_lines
 from survmap.request import Request
 from survmap.review.claims import judge_given
 from survmap.review.plan import Plan
+
+if TYPE_CHECKING:
+    from survmap.cli.baselines import Baselines
 
 Streams = Sequence[str | None]
 """A command's outputs, any of which may have taken standard output."""
@@ -96,7 +99,7 @@ def _conclude(
     say_beside(streams, *lines, *step_lines(steps))
 
 
-def show_verdict(inputs: Inputs, baselines: Baselines | None, as_json: bool, streams: Streams) -> int:
+def show_verdict(inputs: Inputs, baselines: "Baselines | None", as_json: bool, streams: Streams) -> int:
     """Returns the exit code."""
     problem, result = inputs.problem, inputs.result
     with promptly_interruptible():
