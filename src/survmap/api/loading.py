@@ -121,7 +121,7 @@ def write_project(project: Project, path: PathLike, defaults: abc.Mapping[str, A
 
 
 def _json_in(path: PathLike, reading: Reading) -> Any:
-    return files.parse_json(files.decode(files.read_bytes(path), None, reading.warn))
+    return files.read_json(path, reading.warn)
 
 
 def load_result(path: PathLike) -> Result:

@@ -33,9 +33,7 @@ class Baselines:
         if read is None:
             return
         with located(read):
-            before = Baseline.from_dict(
-                files.parse_json(files.decode(files.read_bytes(read), None, log.warning))
-            )
+            before = Baseline.from_dict(files.read_json(read, log.warning))
         if before.max_utilization and not inputs.request().limit.is_set:
             inputs.settings.setdefault("forwarding", before.forwarding)
             inputs.settings["max_utilization"] = before.max_utilization

@@ -51,6 +51,10 @@ def starts_as_problem(path: PathLike) -> bool:
     return False
 
 
+def read_json(path: PathLike, warn: Callable[[str], None]) -> Any:
+    return parse_json(decode(read_bytes(path), None, warn))
+
+
 def read_bytes(path: PathLike) -> bytes:
     try:
         with open(path, "rb") as file:

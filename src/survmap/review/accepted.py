@@ -9,6 +9,7 @@ from survmap.model import wording
 from survmap.model.answers.baseline import NOW, Baseline, Cause, Part, Risk
 from survmap.model.errors import Mismatch
 from survmap.model.problem.load_limit import NOTABLE_RISE
+from survmap.review.risks import ends_of
 
 
 class Change(NamedTuple):
@@ -41,8 +42,8 @@ def check_fit(baseline: Baseline, question: Question) -> None:
     problem, cure = question.problem, "or write a new one with --write-baseline"
     parts: dict[str, tuple[Sequence[Hashable], Sequence[Hashable]]] = {
         "routers": (baseline.routers, list(question.network.router_number)),
-        "fibers": ([f.ends for f in baseline.fibers], [_ends(f.source, f.target) for f in problem.fibers]),
-        "links": ([k.ends for k in baseline.links], [_ends(k.source, k.target) for k in problem.links]),
+        "fibers": ([f.ends for f in baseline.fibers], list(map(ends_of, problem.fibers))),
+        "links": ([k.ends for k in baseline.links], list(map(ends_of, problem.links))),
     }
     for kind, (before, now) in parts.items():
         if 2 * (left := len(set(before) & set(now))) < len(set(before)):
@@ -60,10 +61,6 @@ def check_fit(baseline: Baseline, question: Question) -> None:
         )
     if baseline.max_utilization and baseline.forwarding != question.limit.forwarding:
         raise Mismatch(f"its loads are of other forwarding. Give --forwarding {baseline.forwarding}, {cure}")
-
-
-def _ends(*ends: str) -> tuple[str, ...]:
-    return tuple(sorted(ends))
 
 
 def compared(before: Baseline, today: Baseline, fault_keys: dict[str, str]) -> Comparison:

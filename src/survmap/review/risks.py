@@ -61,13 +61,12 @@ def fault_keys(question: Question, verdict: Verdict) -> dict[str, str]:
     return keys
 
 
+def ends_of(edge: Fiber | Link) -> tuple[str, ...]:
+    return tuple(sorted((edge.source, edge.target)))
+
+
 def _parts(edges: Sequence[Fiber | Link]) -> dict[str, Part]:
-    return {
-        edge.id: Part(
-            tuple(sorted((edge.source, edge.target))), "" if _MADE_UP.fullmatch(edge.id) else edge.id
-        )
-        for edge in edges
-    }
+    return {edge.id: Part(ends_of(edge), "" if _MADE_UP.fullmatch(edge.id) else edge.id) for edge in edges}
 
 
 class _Listing:
