@@ -115,7 +115,7 @@ class Model:
         check_size(request, request.network.router_count, request.wavelengths)  # Listing cuts can take long.
         listed = cuts_named(cuts, Run.of(request))
         check_size(request, len(listed), request.wavelengths)
-        self._flows = written_out(request, listed, self._program, request.wavelengths)
+        self._model = written_out(request, listed, self._program, request.wavelengths)
         self.pyomo.uses = pyo.Expression(
             self.pyomo.links, self.pyomo.fibers, rule=self._uses, doc="The link's route has the fiber."
         )
@@ -124,7 +124,7 @@ class Model:
     def _uses(self, _: Any, link_id: str, fiber_id: str) -> Any:
         network = self._request.network
         link, fiber = network.link_number[link_id], network.fiber_number[fiber_id]
-        if arcs := self._flows.arcs_on(link, fiber):
+        if arcs := self._model.flows.arcs_on(link, fiber):
             return pyo.quicksum(arcs)
         return self._program.zero() + int(network.pinned[link] and fiber in network.today[link])
 
@@ -137,13 +137,13 @@ class Model:
     def cuts(self) -> dict[int, tuple[str, ...]]:
         """For each number in the set `pyomo.cuts`, the routers on one side of that cut."""
         names = self._request.network.router_names
-        return {number: names(cut.routers) for cut, number in self._flows.labels.cuts.items()}
+        return {number: names(cut.routers) for cut, number in self._model.labels.cuts.items()}
 
     @property
     def cut_domains(self) -> dict[int, str | None]:
         """For each number in the set `pyomo.cuts`, the id of that cut's domain, or None."""
         domains = self._request.network.domains
-        return {number: domains[cut.domain].id for cut, number in self._flows.labels.cuts.items()}
+        return {number: domains[cut.domain].id for cut, number in self._model.labels.cuts.items()}
 
     def __repr__(self) -> str:
         return f"<Model: {self.pyomo.nvariables():,} variables, {self.pyomo.nconstraints():,} constraints>"
@@ -225,7 +225,7 @@ class Model:
         self._program.deadline = Deadline(time_limit)
         try:
             with collector_paused():
-                bound = relaxation_bound(self._request, self._flows, self._program)
+                bound = relaxation_bound(self._request, self._model, self._program)
         except TimeUp:
             raise NotFinished("the linear relaxation did not finish within the time limit") from None
         finally:
@@ -251,7 +251,7 @@ class Model:
 
     def _outcome(self, run: Run, solver: str, options: Mapping[str, Any], changed: bool) -> Outcome:
         generation = CutGeneration(
-            run, self._flows, every_cut=True, with_channels=False, with_reach=self.pyomo.reach.active,
+            run, self._model, every_cut=True, with_channels=False, with_reach=self.pyomo.reach.active,
             tighten=False,
         )  # fmt: skip
         outcome, solved_at = Outcome(), None
@@ -263,11 +263,11 @@ class Model:
             for relaxed in generation.solutions():
                 if relaxed.infeasible:
                     self.status, self.objective_value, self.objective_bound = "infeasible", None, None
-                    return _NO_SOLUTION if changed else explain_infeasible(run, list(self._flows.labels.cuts))
+                    return _NO_SOLUTION if changed else explain_infeasible(run, list(self._model.labels.cuts))
                 if relaxed.routes is not None:
                     self._program.load_solution()
                     solved_at = self._program.row_count
-                if relaxed.routes is not None and not self._flows.holds_whole_flows():
+                if relaxed.routes is not None and not self._model.flows.are_whole():
                     self._take_status(is_solution=True)
                     return _FRACTIONAL
                 routes = relaxed.routes if self._drop_cycles(relaxed) else None
@@ -296,7 +296,9 @@ class Model:
             return 0 if objective is None else objective.sense * pyo.value(objective)
 
         before = cost()
-        strays = [arc for arc, taken in self._flows.values(relaxed.routes) if round(arc.value) and not taken]
+        strays = [
+            arc for arc, taken in self._model.flows.values(relaxed.routes) if round(arc.value) and not taken
+        ]
         if not strays:
             return True
         if not any(arc.fixed for arc in strays):
@@ -305,7 +307,7 @@ class Model:
             if self._original.users_demands_hold() and cost() <= before + 1e-9 * abs(before):
                 return True
         self._program.load_solution()
-        self._flows.forbid_cycles()
+        self._model.forbid_cycles()
         return False
 
 

@@ -1,1 +1,1 @@
-"""One flow-and-cut model, solved in Pyomo on HiGHS or, for feasibility alone, as clauses."""
+"""One flow-and-cut model, solved in Pyomo on HiGHS or as clauses."""

@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 from survmap.core.choices import Route
 from survmap.core.failures.cuts import Cut
-from survmap.exact.corridors import Corridor
 from survmap.exact.covering import Covering, Need
 from survmap.exact.cut_generation import CutGeneration
 from survmap.exact.excess import ExcessLimit
 from survmap.exact.model import FlowModel, Relaxed
+from survmap.exact.model.corridors import Corridor
 from survmap.exact.program import Unsuited
 from survmap.exact.solvers.clauses import ClauseProgram
 from survmap.request import Request
@@ -36,7 +36,7 @@ class WholeModel:
         self._request = run.request
         self._program = program = ClauseProgram(run.deadline, run.found.work, conflicts, now_and_then)
         self._model = model = FlowModel(run.request, run.request.cheapest, program, corridor)
-        model.add_links(range(run.request.network.link_count))
+        model.flows.add(range(run.request.network.link_count))
         if run.with_wavelengths:
             model.add_wavelengths()
         self._generation = CutGeneration(run, model, every_cut=True, from_best=True)
@@ -45,7 +45,7 @@ class WholeModel:
 
     @property
     def cuts(self) -> list[Cut]:
-        return list(self._model.protected)
+        return list(self._model.survival.protected)
 
     def any_mapping(self) -> Relaxed | None:
         """None is a proof, by its `cuts`, that there is none. Raises Unsuited."""
@@ -56,7 +56,7 @@ class WholeModel:
 
     def cheaper_mappings(self, most: float) -> Iterator[Relaxed]:
         """The first costs at most this. They end when there is no cheaper one, or else it raises Unsuited."""
-        costs, limit = self._request.costs, ExcessLimit(self._request, self._model, self._program, most)
+        costs, limit = self._request.costs, ExcessLimit(self._request, self._model.flows, self._program, most)
         for relaxed in self._generation.solutions():
             if relaxed.routes is None:
                 return
@@ -77,7 +77,7 @@ class OptionalLinksModel:
         self._model = model = FlowModel(run.request, run.request.cheapest, program, optional=covering.prices)
         self._generation = CutGeneration(run, model, every_cut=True, tighten=False)
         for need, cuts in covering.needs.items():
-            need.write(program, model.built)
+            need.write(program, model.flows.built)
             for cut in cuts:
                 self._generation.protect(cut)
 
@@ -89,7 +89,7 @@ class OptionalLinksModel:
         for relaxed in self._generation.solutions():
             if relaxed.routes is None:
                 return None
-            chosen = self._model.built.keys() - relaxed.unbuilt
+            chosen = self._model.flows.built.keys() - relaxed.unbuilt
             if self._covering.price(chosen) >= most:
                 self._rule_out(chosen, most)
             elif not self._generation.grow(relaxed.routes):
@@ -98,7 +98,7 @@ class OptionalLinksModel:
 
     def _limit_price(self, below: float) -> None:
         """Clauses can only count, so prices are rounded down to a few units. Some dearer sets then pass."""
-        prices, built = self._covering.prices, self._model.built
+        prices, built = self._covering.prices, self._model.flows.built
         unit = below / _PRICE_UNITS
         if all(price % 1 == 0 for price in prices.values()):
             step = math.gcd(*map(int, prices.values())) or 1
@@ -115,7 +115,7 @@ class OptionalLinksModel:
         for link in sorted(chosen, key=lambda link: (-self._covering.prices[link], link)):
             if self._covering.price(dearest) < most:
                 dearest.append(link)
-        Need((), unless=tuple(dearest)).write(self._program, self._model.built)
+        Need((), unless=tuple(dearest)).write(self._program, self._model.flows.built)
 
 
 def ever_fewer_cuts(run: Run, cuts: Sequence[Cut], start: Sequence[Route]) -> Iterator[list[Cut]]:
@@ -124,7 +124,7 @@ def ever_fewer_cuts(run: Run, cuts: Sequence[Cut], start: Sequence[Route]) -> It
     program.switches = switches = dict[int, int]()
     model = FlowModel(run.request, start, program)
     for cut in cuts:
-        model.protect(cut)
+        model.survival.protect(cut)
 
     def needed_of(trial: Sequence[Cut]) -> list[Cut] | None:
         program.assumed = [switches[n] for n in map(model.labels.cut, trial) if n in switches]

@@ -10,9 +10,9 @@ from survmap.core.failures.table import FailureTable, LazyHits
 from survmap.core.runtime.deadline import SolverFault, TimeUp
 from survmap.core.runtime.rival import Rival
 from survmap.core.runtime.work import A_ROW_OF_A_PROGRAM
-from survmap.exact.corridors import Corridor, all_held_but
 from survmap.exact.implied_rows import ImpliedRows
 from survmap.exact.model import FlowModel, Relaxed
+from survmap.exact.model.corridors import Corridor, all_held_but
 from survmap.exact.program import Program, Unsuited
 from survmap.exact.solvers.clauses import ClauseProgram
 from survmap.model.problem.down import Down
@@ -67,11 +67,13 @@ class CutGeneration:
 
     def protect(self, cut: Cut, failures: Iterable[int] = ()) -> None:
         """Protect the cut from every listed failure, and from the sets among `failures`."""
-        if cut not in self._model.protected:
-            self._model.protect(cut)
+        if cut not in self._model.survival.protected:
+            self._model.survival.protect(cut)
             if self._implied:
                 self._implied.add_for(cut)
-        self._model.protect(cut, [failure for failure in failures if failure >= self._request.table.listed])
+        self._model.survival.protect(
+            cut, [failure for failure in failures if failure >= self._request.table.listed]
+        )
 
     def _table_as_built(self) -> FailureTable:
         """A link that the last solution has not built is as good as down."""
@@ -85,7 +87,7 @@ class CutGeneration:
         request, table = run.request, self._table_as_built()
         hits = LazyHits(table, routes)
         grown = False
-        if self._every_cut and self._model.built:  # Other links may avoid what other routes cannot.
+        if self._every_cut and self._model.flows.built:  # Other links may avoid what other routes cannot.
             damage = sweep(table, routes, run.deadline)
             self._cuts |= dict.fromkeys(damage.cuts(network, unavoidable_too=not request.allow_unavoidable))
         elif self._every_cut:
@@ -101,12 +103,12 @@ class CutGeneration:
                 grown = True
         if overloaded := network.crowded_fibers(routes) if self._with_channels else []:
             # With most links in the model, every limit together costs less than one more solve.
-            is_nearly_whole = len(self._model.links) >= _MOST_LINKS * network.link_count
+            is_nearly_whole = len(self._model.flows.links) >= _MOST_LINKS * network.link_count
             if is_nearly_whole or network.link_count * network.fiber_count <= _SMALL_MODEL:
-                self._model.add_links(range(network.link_count))
+                self._model.flows.add(range(network.link_count))
                 self._model.limit_channels(range(network.fiber_count))
             else:
-                self._model.add_links(k for k in range(len(routes)) if not hits[k].isdisjoint(overloaded))
+                self._model.flows.add(k for k in range(len(routes)) if not hits[k].isdisjoint(overloaded))
                 self._model.limit_channels(overloaded)
         return self._model.part_clashes(routes) or grown or bool(overloaded)
 
@@ -205,7 +207,7 @@ def cheapest_within(
 ) -> Sequence[Route] | None:  # fmt: skip
     """The cheapest routes for these links that keep these cuts attached, or None if above `most`."""
     model = FlowModel(run.request, outside, _pyomo(run, solver, minimise=True), corridor)
-    model.add_links(links)
+    model.flows.add(links)
     model.limit_cost(links, most)
     generation = CutGeneration(run, model, cuts)
     for cut in cuts:

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from survmap.core.choices import Route
-from survmap.exact.model import FlowModel
+from survmap.exact.model.flows import Flows
 from survmap.exact.solvers.clauses import ClauseProgram
 from survmap.request import Request
 
@@ -48,24 +48,20 @@ class _Count:
 
 
 class ExcessLimit:
-    """The model must hold every link that can move. No routes may cost more than `most`."""
+    """Every link that can move must have its flow. No routes may cost more than `most`."""
 
-    def __init__(self, request: Request, model: FlowModel, program: ClauseProgram, most: float) -> None:
-        self._costs, self._network, self._model, self._program = (
-            request.costs,
-            request.network,
-            model,
-            program,
-        )
+    def __init__(self, request: Request, flows: Flows, program: ClauseProgram, most: float) -> None:
+        self._costs, self._network = request.costs, request.network
+        self._flows, self._program = flows, program
         self._least = [request.costs.of_route(link, route) for link, route in enumerate(request.cheapest)]
         arcs = {}
-        for link in model.links:
+        for link in flows.links:
             source, target = self._network.link_nodes[link]
             onward = self._network.plant.distances(target, weights=request.fiber_costs.tolist())[0]
             self._least[link] = onward[source]
             arcs[link] = [
                 _Arc(tail, head, arc, max(0, self._costs.per_fiber[fiber] + onward[head] - onward[tail]))
-                for fiber, (tail, head), arc in model.arcs_with_fibers(link)
+                for fiber, (tail, head), arc in flows.arcs_with_fibers(link)
                 if onward[head] < math.inf
             ]
         self._room = self._room_under(most)
@@ -153,9 +149,9 @@ class ExcessLimit:
     def rule_out(self, routes: Sequence[Route], most: float) -> None:
         """These routes cost more than `most`, and so do any that share their dearest detours."""
         room, steps = self._room_under(most), list[int]()
-        excess = {k: self._costs.of_route(k, routes[k]) - self._least[k] for k in self._model.links}
+        excess = {k: self._costs.of_route(k, routes[k]) - self._least[k] for k in self._flows.links}
         for link in sorted(excess, key=excess.__getitem__, reverse=True):
             if room >= 0:
                 room -= excess[link]
-                steps += [arc for step in self._model.arcs_along(link, routes[link]) for arc in step]
+                steps += [arc for step in self._flows.arcs_along(link, routes[link]) for arc in step]
         self._program.require((), steps, most=len(steps) - 1)

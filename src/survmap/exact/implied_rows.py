@@ -16,7 +16,8 @@ from survmap.request import Request
 class ImpliedRows:
     def __init__(self, request: Request, model: FlowModel) -> None:
         self._request, self._network, self._table = request, request.network, request.table
-        self._model, self._program, self._labels = model, model.program, model.labels
+        self._flows, self._survival = model.flows, model.survival
+        self._program, self._labels = model.program, model.labels
         self._cliques: set[tuple[int, ...]] = set()
         self._sharing: dict[frozenset[int], Variable] = {}
 
@@ -36,7 +37,7 @@ class ImpliedRows:
 
     def keep_cliques_apart(self) -> None:
         pairs = sorted(
-            cut.links for cut in self._model.protected if len(cut.links) == 2 and cut.holds_for_every_fiber
+            cut.links for cut in self._survival.protected if len(cut.links) == 2 and cut.holds_for_every_fiber
         )
         for clique in igraph.Graph(pairs).maximal_cliques(min=3, max_results=len(pairs) + 1):
             if (links := tuple(sorted(clique))) not in self._cliques:
@@ -46,9 +47,9 @@ class ImpliedRows:
     def _keep_apart(self, links: Sequence[int]) -> None:
         """One row a fiber for links of which every two form a cut. It is far tighter than a row a pair."""
         movable = [link for link in links if not self._network.pinned[link]]
-        self._model.add_links(movable)
+        self._flows.add(movable)
         for fiber in range(self._network.fiber_count):
-            uses = [variable for link in movable for variable in self._model.uses(link, fiber)]
+            uses = [variable for link in movable for variable in self._flows.uses(link, fiber)]
             if len(uses) > 1 and not self._table.stranded(fiber):
                 self._program.require(self._labels.numbered("apart"), uses, most=1)
         self._limit_transit(movable)
@@ -59,7 +60,7 @@ class ImpliedRows:
         reached = {
             node
             for link in links
-            for fiber in self._model.fibers_of(link)
+            for fiber in self._flows.fibers_of(link)
             for node in network.fiber_ends[fiber]
         }
         for node in sorted(reached):
@@ -67,7 +68,7 @@ class ImpliedRows:
             passing = [link for link in links if node not in network.link_nodes[link]]
             room = len(fibers) - (len(links) - len(passing))
             if room % 2 and room < 2 * len(passing) and not any(map(self._table.stranded, fibers)):
-                arcs = [arc for link in passing for arc in self._model.arcs_at(link, node, leaving=False)]
+                arcs = [arc for link in passing for arc in self._flows.arcs_at(link, node, leaving=False)]
                 self._program.require(self._labels.numbered("transit"), arcs, most=room // 2)
 
     def _forbid_crossing(self, cut: Cut) -> None:
@@ -76,7 +77,7 @@ class ImpliedRows:
         first, second = (network.link_nodes[link] for link in cut.links)
         if not self._program.takes_sums or not table.has("node", cut.domain) or len({*first, *second}) < 4:
             return
-        fibers = [network.fiber_array[list(self._model.fibers_of(link))] for link in cut.links]
+        fibers = [network.fiber_array[list(self._flows.fibers_of(link))] for link in cut.links]
         for node in np.intersect1d(fibers[0], fibers[1]).tolist():
             if not cut.must_survive(table, table.of_node(node), self._request.allow_unavoidable):
                 return
@@ -86,7 +87,7 @@ class ImpliedRows:
         variables: list[Variable] = []
         weights: list[float] = []
         for link, around, sign in zip(cut.links, (second, first), (1, -1), strict=True):
-            arcs = list(self._model.directed_arcs(link))
+            arcs = list(self._flows.directed_arcs(link))
             turns = crossing.turns(points, np.array([ends for ends, _ in arcs], int).reshape(-1, 2), around)
             variables += [arc for (_, arc), count in zip(arcs, turns, strict=True) if count]
             weights += (sign * turns[turns != 0]).tolist()
@@ -108,10 +109,10 @@ class ImpliedRows:
         if links not in self._sharing:
             self._sharing[links] = shared = self._program.binary(self._labels.numbered("together"))
             for fiber in range(self._network.fiber_count):
-                if all(fiber in self._model.fibers_of(link) for link in links):
+                if all(fiber in self._flows.fibers_of(link) for link in links):
                     self._program.require(
                         self._labels.numbered("sharing"),
-                        self._model.arcs_of(links, fiber),
+                        self._flows.arcs_of(links, fiber),
                         [shared],
                         most=len(links) - 1,
                     )

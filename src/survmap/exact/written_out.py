@@ -30,7 +30,7 @@ def written_out(
     """With every link and limit, and a row for each of these cuts and each failure that could break it."""
     network, table = request.network, request.table
     model = FlowModel(request, request.cheapest, program)
-    model.add_links(range(network.link_count))
+    model.flows.add(range(network.link_count))
     for link in network.limited:
         if network.pinned[link] and not network.within_reach(link, network.today[link]):
             model.limit_reach(link, network.today[link])
@@ -40,7 +40,7 @@ def written_out(
         model.limit_channels(range(network.fiber_count))
     for number, cut in enumerate(cuts):
         log.info("writing out cut %d of %d", number + 1, len(cuts))
-        model.protect(cut, table.sets.every(cut.cuts_at_once(table)))
+        model.survival.protect(cut, table.sets.every(cut.cuts_at_once(table)))
     pinned = [route if network.pinned[link] else () for link, route in enumerate(request.cheapest)]
     fixed_cost = request.costs.stated_total(pinned) if request.costs.additive else 0
     program.fixed_cost = request.objective.lower_bound(table, fixed_cost) or 0

@@ -9,7 +9,7 @@ from survmap.core.choices import Route
 from survmap.core.failures.cuts import Cut, Overload, as_claims, single_router_cuts
 from survmap.core.runtime import clock
 from survmap.core.runtime.deadline import TimeUp
-from survmap.exact.continuity import FEW_LINKS
+from survmap.exact.model.continuity import FEW_LINKS
 from survmap.exact.program import Unsuited
 from survmap.heuristics.search.colouring import coloured, coloured_by_rerouting
 from survmap.model.answers.certificate import Certificate

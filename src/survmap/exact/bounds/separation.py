@@ -34,7 +34,7 @@ def relaxation_bound(request: Request, model: FlowModel, program: PyomoProgram) 
         for domain in request.network.domains:
             for failure in program.deadline.watching(list(_failures(request, domain))):
                 for cut in _thin_cuts(request, domain, failure, uses):
-                    model.protect(cut, [failure] if failure >= request.table.listed else ())
+                    model.survival.protect(cut, [failure] if failure >= request.table.listed else ())
         if program.row_count == rows:
             return program.last.bound
 
@@ -45,9 +45,9 @@ def _uses(request: Request, model: FlowModel, values: dict[int, float]) -> np.nd
     uses = np.zeros((network.link_count, network.fiber_count))
     for link in np.flatnonzero(network.pinned).tolist():
         uses[link, list(network.today[link])] = 1
-    for link in model.links:
-        for fiber in model.fibers_of(link):
-            uses[link, fiber] = sum(values[id(arc)] for arc in model.arcs_on(link, fiber))
+    for link in model.flows.links:
+        for fiber in model.flows.fibers_of(link):
+            uses[link, fiber] = sum(values[id(arc)] for arc in model.flows.arcs_on(link, fiber))
     return uses
 
 

@@ -11,7 +11,7 @@ from itertools import combinations, pairwise
 from survmap.core.choices import Route
 from survmap.core.graphs import inverted
 from survmap.core.network import Network
-from survmap.exact.labels import Labels
+from survmap.exact.model.labels import Labels
 from survmap.exact.program import Program, Variable
 
 FEW_LINKS = 50
