@@ -24,7 +24,7 @@ from survmap.exact.covering import Covering
 from survmap.model.answers.baseline import NOW, Baseline
 from survmap.model.geography import great_circle_km
 from survmap.model.problem.candidates import checked_candidates
-from survmap.planning.repair.offer import Offer
+from survmap.planning.repair.quotes.offer import Offer
 from survmap.request import Request
 from survmap.review.accepted import compared
 from survmap.review.risks import baseline_of

@@ -10,7 +10,8 @@ from oracle import LIMITS, MODELS, Oracle, pairs, tiny_problem
 import survmap
 from survmap import Fiber, Link, MappingProblem, Node, generate, repair, solve
 from survmap.core.network import Network
-from survmap.planning.repair import choosing, routing
+from survmap.planning.repair import routing
+from survmap.planning.repair.links import choosing
 
 
 def with_todays_routes(problem):

@@ -7,7 +7,7 @@ from survmap.model import wording
 from survmap.model.errors import counted, listed
 from survmap.model.problem.elements import Fiber
 from survmap.model.problem.mapping_problem import MappingProblem
-from survmap.planning.repair.purchase_order import Purchased
+from survmap.planning.repair.quotes.purchase_order import Purchased
 from survmap.report.lines import listing
 from survmap.review.changes import Lightpath, WorkList, in_km, kilometres
 from survmap.review.dangers import Dangers

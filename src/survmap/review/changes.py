@@ -17,7 +17,7 @@ from survmap.model.problem.elements import Fiber, Link
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.model.problem.validation import walk
 from survmap.planning.ordering import Move, ordered
-from survmap.planning.repair.purchase_order import Purchased, purchase_order
+from survmap.planning.repair.quotes.purchase_order import Purchased, purchase_order
 
 if TYPE_CHECKING:
     from survmap.planning.repair.repairing import Repair

@@ -14,7 +14,7 @@ from survmap.model.answers.mapping import node_paths, on_routes
 from survmap.model.answers.result import Result
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.planning.ordering import ordered
-from survmap.planning.repair.purchase_order import purchase_order
+from survmap.planning.repair.quotes.purchase_order import purchase_order
 
 CSV_START = ["id", "source", "target", "route", "via", "hops", "length_km", "channel"]
 

@@ -24,18 +24,18 @@ from survmap.model.reasons import Reason
 from survmap.planning.answering import answer
 from survmap.planning.auto import Decision, decide
 from survmap.planning.proofs.structure import unroutable_link
-from survmap.planning.repair.augmentation import Augmentation
-from survmap.planning.repair.choosing import choose_links
-from survmap.planning.repair.fewest_links import take_fewest
+from survmap.planning.repair.capacity.upgrading import Sizing, upgraded
 from survmap.planning.repair.idle_moves import without_idle_members
-from survmap.planning.repair.improving import improve
-from survmap.planning.repair.needs import Needs
+from survmap.planning.repair.links.augmentation import Augmentation
+from survmap.planning.repair.links.choosing import choose_links
+from survmap.planning.repair.links.fewest_links import take_fewest
+from survmap.planning.repair.links.improving import improve
+from survmap.planning.repair.links.needs import Needs
 from survmap.planning.repair.new_fibers import NewFiber, with_new_fibers
-from survmap.planning.repair.offer import Offer, beyond_help
-from survmap.planning.repair.purchase import Purchase
-from survmap.planning.repair.purchase_order import purchase_order
+from survmap.planning.repair.quotes.offer import Offer, beyond_help
+from survmap.planning.repair.quotes.purchase import Purchase
+from survmap.planning.repair.quotes.purchase_order import purchase_order
 from survmap.planning.repair.routing import final_routes
-from survmap.planning.repair.upgrading import Sizing, upgraded
 from survmap.request import Request
 from survmap.run import Run
 

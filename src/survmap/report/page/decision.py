@@ -13,7 +13,7 @@ from survmap.model.errors import counted, listed
 from survmap.model.limits import MOST_CUTS
 from survmap.model.problem.failure_models import LISTED_MODELS, cuts_at_once, model_of_cuts, models_beyond
 from survmap.planning.ordering import Move
-from survmap.planning.repair.purchase_order import Purchased
+from survmap.planning.repair.quotes.purchase_order import Purchased
 from survmap.report import summary
 from survmap.report.changes import cure_words, danger_lines, order_lines
 from survmap.report.demands import promise_lines

@@ -5,11 +5,11 @@ from itertools import combinations, pairwise
 
 from survmap.exact.covering import Need
 from survmap.model.problem.candidates import Candidates
-from survmap.planning.repair.augmentation import Augmentation
-from survmap.planning.repair.needs import Needs
-from survmap.planning.repair.new_links import Pair
-from survmap.planning.repair.offer import Offer
-from survmap.planning.repair.purchase import Purchase
+from survmap.planning.repair.links.augmentation import Augmentation
+from survmap.planning.repair.links.needs import Needs
+from survmap.planning.repair.links.new_links import Pair
+from survmap.planning.repair.quotes.offer import Offer
+from survmap.planning.repair.quotes.purchase import Purchase
 
 _MOST_FOR_AUTO = 600  # Candidates.
 _MOST_FOR_EXACT = 50_000

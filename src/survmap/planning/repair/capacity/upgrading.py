@@ -21,10 +21,10 @@ from survmap.model.problem.elements import Link
 from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.objectives.utilization import Utilization
 from survmap.planning.answering import answer
-from survmap.planning.repair.capacity import least_capacity, steps_needed
-from survmap.planning.repair.ideal_capacity import ideal_steps, least_ideal_capacity
+from survmap.planning.repair.capacity.ecmp import least_capacity, steps_needed
+from survmap.planning.repair.capacity.ideal import ideal_steps, least_ideal_capacity
+from survmap.planning.repair.capacity.members import NoRoom, with_members
 from survmap.planning.repair.idle_moves import without_idle_moves
-from survmap.planning.repair.members import NoRoom, with_members
 from survmap.request import Request
 from survmap.run import Outcome, Run
 

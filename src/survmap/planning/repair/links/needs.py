@@ -14,7 +14,7 @@ from survmap.model import wording
 from survmap.model.errors import listed
 from survmap.model.reasons import Reason
 from survmap.planning.proofs.witnesses import witness
-from survmap.planning.repair.new_links import Pair
+from survmap.planning.repair.links.new_links import Pair
 from survmap.request import Request
 from survmap.run import Run
 

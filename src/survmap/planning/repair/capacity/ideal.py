@@ -17,7 +17,7 @@ from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model.problem.load_limit import LoadLimit, highest_within
 from survmap.objectives.hops import Hops
 from survmap.planning.optimise.phases import optimise
-from survmap.planning.repair.capacity import least_capacity
+from survmap.planning.repair.capacity.ecmp import least_capacity
 from survmap.run import Run
 
 

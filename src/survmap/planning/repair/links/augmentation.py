@@ -11,7 +11,7 @@ from survmap.heuristics.search.initial_solution import initial_solution
 from survmap.model.problem.candidates import with_links
 from survmap.model.problem.elements import Link, free_ids
 from survmap.planning.auto import Decision, decide
-from survmap.planning.repair.new_links import Distances, Pair, Side
+from survmap.planning.repair.links.new_links import Distances, Pair, Side
 from survmap.request import Request
 from survmap.run import Run
 

@@ -6,7 +6,7 @@ import igraph
 import numpy as np
 
 from survmap.core.graphs import without_edges
-from survmap.planning.repair.new_links import Distances, Pair
+from survmap.planning.repair.links.new_links import Distances, Pair
 from survmap.request import Request
 
 

@@ -5,10 +5,10 @@ from survmap.model.answers.certificate import Certificate
 from survmap.model.log import log
 from survmap.planning.auto import Decision
 from survmap.planning.proofs.structure import unroutable_link
-from survmap.planning.repair.augmentation import Augmentation
-from survmap.planning.repair.bridge_tree import BridgeTree
-from survmap.planning.repair.needs import Needs, Obstacle, split_plant
-from survmap.planning.repair.new_links import Cover, Pair
+from survmap.planning.repair.links.augmentation import Augmentation
+from survmap.planning.repair.links.bridge_tree import BridgeTree
+from survmap.planning.repair.links.needs import Needs, Obstacle, split_plant
+from survmap.planning.repair.links.new_links import Cover, Pair
 
 _ROUNDS = 12
 _PATIENCE = 300

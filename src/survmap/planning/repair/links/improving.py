@@ -6,10 +6,10 @@ from itertools import combinations, product
 from survmap.heuristics.search.cut_search import CutSearch
 from survmap.model.log import log
 from survmap.planning.auto import Decision
-from survmap.planning.repair.augmentation import Augmentation
-from survmap.planning.repair.fewest_links import take_fewest
-from survmap.planning.repair.needs import Needs
-from survmap.planning.repair.new_links import Pair
+from survmap.planning.repair.links.augmentation import Augmentation
+from survmap.planning.repair.links.fewest_links import take_fewest
+from survmap.planning.repair.links.needs import Needs
+from survmap.planning.repair.links.new_links import Pair
 from survmap.planning.repair.routing import shortest_routes
 
 _TRIAL_LINKS = 60_000  # The trials of shorter or fewer links route about this many links in all.

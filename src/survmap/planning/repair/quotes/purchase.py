@@ -21,7 +21,7 @@ from survmap.model.log import log
 from survmap.model.scaling import closed
 from survmap.planning.auto import Decision, decide
 from survmap.planning.proofs.witnesses import witness
-from survmap.planning.repair.offer import Offer
+from survmap.planning.repair.quotes.offer import Offer
 from survmap.run import Run
 
 _PATIENCE = 60

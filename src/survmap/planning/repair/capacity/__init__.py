@@ -1,0 +1,1 @@
+"""Added capacity, for a network that stays connected but is overloaded."""

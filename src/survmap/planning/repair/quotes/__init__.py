@@ -1,0 +1,1 @@
+"""New IP links from a list of candidates with prices."""
