@@ -10,19 +10,16 @@ from survmap.formats.guessing.remarks import without_remarks
 from survmap.formats.joining.link_builder import LinkBuilder
 from survmap.formats.joining.names import Names
 from survmap.formats.joining.plant import Plant
+from survmap.formats.opening import readings_of
 from survmap.formats.project.describing import described_layer
 from survmap.formats.reading import ImportContext, Reading
 from survmap.formats.records import Records
 from survmap.formats.roles import CANDIDATES
-from survmap.formats.source import Source, name_of
+from survmap.formats.source import Source
 from survmap.model.errors import BadValue, MissingData, listed, located, shown
 from survmap.model.problem.candidates import Candidates
 from survmap.model.problem.elements import Link, free_ids
 from survmap.model.problem.mapping_problem import MappingProblem
-
-
-def readings_of(context: ImportContext) -> list[Reading]:
-    return [Reading(name_of(e.file, CANDIDATES), e, context) for e in context.project.of_kind(CANDIDATES)]
 
 
 def records_in(reading: Reading) -> Records:
@@ -37,7 +34,7 @@ def candidates_for(problem: MappingProblem, project: Project, checks_choices: bo
     context, aside = ImportContext(project), Reading("the problem")
     plant, prices = Plant(as_topology(problem, aside), aside), dict[Link, float]()
     with context.told():
-        for reading in readings_of(context):
+        for reading in readings_of(context, CANDIDATES):
             with reading.located():
                 prices |= _quotes_in(reading, problem, plant, [*problem.links, *prices])
         context.finish(checks_choices)
