@@ -7,6 +7,7 @@ from survmap.core import verifier
 from survmap.core.failures.outages import Outages
 from survmap.core.failures.table import NOTHING_FAILED, FailureTable
 from survmap.core.network import Network
+from survmap.model.problem.down import Down
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -30,3 +31,15 @@ def test_every_form_of_an_outage_is_the_oracles(seed):
         by_kernel = taken.union(link for link, route in enumerate(routes) if not dark.isdisjoint(route))
         by_index = {link for link, route in enumerate(routes) if failure in table.hits(link, route)}
         assert by_kernel == by_index == set(outage.links) and routers == set(outage.routers)
+
+
+def test_a_network_with_other_parts_down_keeps_nothing_of_what_was_down_before(spur):
+    def state(network):
+        return network.baseline, network.stranded, [network.choices(k).plant.barred for k in range(5)]
+
+    down, whole = Down(fibers=(spur.fibers[3].id,)), Network(spur)
+    before = state(whole)
+    cut = whole.with_down(down)
+    assert state(cut) == state(Network(spur.replace(down=down)))
+    assert cut.stranded == {3, 4}
+    assert state(cut.with_down(Down())) == state(whole) == before

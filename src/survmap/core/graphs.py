@@ -1,11 +1,16 @@
 """Graphs and lists of lists, as igraph and the kernels take them."""
 
+import random
 import struct
-from collections.abc import Collection, Iterable, Sequence
+import threading
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain
 
 import igraph
 import numpy as np
+
+_IGRAPH_GENERATOR = threading.Lock()
 
 
 def without_edges(graph: igraph.Graph, edges: Iterable[int]) -> igraph.Graph:
@@ -56,3 +61,14 @@ def inverted(rows: Iterable[Iterable[int]], size: int, first: int = 0) -> list[l
         for value in row:
             holders[value].append(number)
     return holders
+
+
+@contextmanager
+def seeded_igraph(rng: random.Random) -> Iterator[None]:
+    """igraph has one generator for the whole process."""
+    with _IGRAPH_GENERATOR:
+        igraph.set_random_number_generator(rng)
+        try:
+            yield
+        finally:
+            igraph.set_random_number_generator(random)

@@ -10,7 +10,7 @@ import igraph
 import numpy as np
 
 from survmap.core.connectivity import is_edge_connected
-from survmap.core.network import seeded_igraph
+from survmap.core.graphs import seeded_igraph
 from survmap.model.errors import BadUsage
 
 _TRIES = 2000

@@ -6,7 +6,8 @@ import random
 import igraph
 import numpy as np
 
-from survmap.core.network import Network, seeded_igraph
+from survmap.core.graphs import seeded_igraph
+from survmap.core.network import Network
 
 _SMOOTHING_ROUNDS = 200
 _KAMADA_KAWAI_NODES = 1500
