@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 from survmap.core.choices import Route
 from survmap.core.failures.cuts import Cut
+from survmap.exact.corridors import Corridor
 from survmap.exact.covering import Covering, Need
 from survmap.exact.cut_generation import CutGeneration
 from survmap.exact.excess import ExcessLimit
 from survmap.exact.model import FlowModel, Relaxed
-from survmap.exact.model.corridors import Corridor
 from survmap.exact.program import Unsuited
 from survmap.exact.solvers.clauses import ClauseProgram
 from survmap.request import Request

@@ -10,9 +10,9 @@ from survmap.core.failures.table import FailureTable, LazyHits
 from survmap.core.runtime.deadline import SolverFault, TimeUp
 from survmap.core.runtime.rival import Rival
 from survmap.core.runtime.work import A_ROW_OF_A_PROGRAM
+from survmap.exact.corridors import Corridor, all_held_but
 from survmap.exact.implied_rows import ImpliedRows
 from survmap.exact.model import FlowModel, Relaxed
-from survmap.exact.model.corridors import Corridor, all_held_but
 from survmap.exact.program import Program, Unsuited
 from survmap.exact.solvers.clauses import ClauseProgram
 from survmap.model.problem.down import Down

@@ -14,8 +14,8 @@ from survmap.exact.bounds.decomposition import Decomposition
 from survmap.exact.bounds.lagrangian import Bound, rounded_up
 from survmap.exact.bounds.master_lp import Prices
 from survmap.exact.bounds.reduced_cost_fixing import corridor_within
+from survmap.exact.corridors import Corridor
 from survmap.exact.cut_generation import patience_of, tighten
-from survmap.exact.model.corridors import Corridor
 from survmap.exact.pyomo_program import PyomoProgram
 from survmap.exact.written_out import cuts_named, written_out
 from survmap.heuristics.search.cut_pool import CutPool

@@ -8,7 +8,7 @@ from itertools import count
 import numpy as np
 
 from survmap.core.choices import Route
-from survmap.exact.model.corridors import within_reach
+from survmap.exact.corridors import within_reach
 from survmap.request import Request
 
 Charges = Mapping[int, float]

@@ -4,7 +4,7 @@ import numpy as np
 
 from survmap.exact.bounds.master_lp import Prices
 from survmap.exact.bounds.pricing import Pricer
-from survmap.exact.model.corridors import Corridor, by_reach, cheapest_through
+from survmap.exact.corridors import Corridor, by_reach, cheapest_through
 from survmap.request import Request
 
 

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from survmap.core.choices import Route
+from survmap.exact.corridors import Corridor, by_reach
 from survmap.exact.model.continuity import FEW_LINKS, Continuity
-from survmap.exact.model.corridors import Corridor, by_reach
 from survmap.exact.model.flows import Flows
 from survmap.exact.model.labels import FAMILIES, OPTIONAL_FAMILIES, WAVELENGTH_FAMILIES, Labels
 from survmap.exact.model.survival import Survival

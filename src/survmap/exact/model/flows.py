@@ -8,7 +8,7 @@ import igraph
 import numpy as np
 
 from survmap.core.choices import Choices, Route
-from survmap.exact.model.corridors import Corridor, among_choices
+from survmap.exact.corridors import Corridor, among_choices
 from survmap.exact.model.labels import Labels
 from survmap.exact.program import Program, Variable
 from survmap.request import Request

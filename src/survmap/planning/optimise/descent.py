@@ -8,7 +8,7 @@ from survmap.core.failures.cuts import Cut
 from survmap.core.runtime.deadline import TimeUp
 from survmap.core.runtime.rival import Rival
 from survmap.exact.by_clauses import WholeModel, just_below
-from survmap.exact.model.corridors import Corridor
+from survmap.exact.corridors import Corridor
 from survmap.exact.program import Unsuited
 from survmap.model.log import log
 from survmap.model.scaling import closed
