@@ -81,7 +81,9 @@ def effect(page):
 
 
 def sheets(page, paper):
-    return len(re.findall(rb"/Type /Page\b", page.pdf(format=paper)))
+    found = re.findall(rb"/Type /Page\b", page.pdf(format=paper))
+    assert found, "the PDF's pages are compressed, and cannot be counted this way"
+    return len(found)
 
 
 def sites(problem, link, route):
@@ -253,6 +255,8 @@ def test_the_most_crowded_decision_prints_on_two_pages(opened, tmp_path, ticking
     )
     assert sheets(page, "Letter") == sheets(page, "A4") == 2
     page.emulate_media(media="print")
+    # Padding below a text that is cut short would show half of its next line.
+    assert page.locator("#today").evaluate("warning => getComputedStyle(warning).paddingBottom") == "0px"
     assert datetime.date.fromisoformat(page.inner_text("#masthead time")) and page.is_visible(
         "#masthead strong"
     )
