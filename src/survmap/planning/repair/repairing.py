@@ -264,7 +264,7 @@ def _add_links(request: Request, to_the_proof: bool, started: float) -> Repair:
     if trial.mapped is None:
         return replace(_not_found(choosing), **bounds)
     hold_lengths = trial.network.has_lengths and not trial.in_bulk
-    repaired = replace(request, problem=with_links(problem, trial.links(trial.added)))
+    repaired = replace(request, problem=trial.problem_with(trial.added))
     found = _routed(repaired, trial.mapped, len(problem.links), hold_lengths, started)
     return replace(found, price=len(found.added), **bounds)
 

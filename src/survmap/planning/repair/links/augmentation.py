@@ -10,6 +10,7 @@ from survmap.heuristics.search.cut_search import CutSearch
 from survmap.heuristics.search.initial_solution import initial_solution
 from survmap.model.problem.candidates import with_links
 from survmap.model.problem.elements import Link, free_ids
+from survmap.model.problem.mapping_problem import MappingProblem
 from survmap.planning.auto import Decision, decide
 from survmap.planning.repair.links.new_links import Distances, Pair, Side
 from survmap.request import Request
@@ -27,6 +28,7 @@ class Augmentation:
         self.in_bulk = False
         """With very many new links, or on a very large plant, there is no time to prove each one needed."""
         self._last: tuple[list[Pair], Sequence[Route]] | None = None
+        self._grown: tuple[list[Link] | None, MappingProblem] = None, request.problem
 
     def links(self, added: Sequence[Pair], reach: Sequence[float] = ()) -> list[Link]:
         problem = self.network.problem
@@ -38,8 +40,14 @@ class Augmentation:
             for number, (a, b) in enumerate(added)
         ]
 
+    def problem_with(self, added: Sequence[Pair], reach: Sequence[float] = ()) -> MappingProblem:
+        """The last one is kept, since validating a large problem costs as much as mapping it."""
+        if (links := self.links(added, reach)) != self._grown[0]:
+            self._grown = links, with_links(self.network.problem, links)
+        return self._grown[1]
+
     def run(self, added: list[Pair], attempt: int = 0, reach: Sequence[float] = ()) -> Run:
-        grown = with_links(self.network.problem, self.links(added, reach))
+        grown = self.problem_with(added, reach)
         return Run.of(replace(self.request, problem=grown, seed=self.request.seed + attempt))
 
     def decide(self, added: list[Pair], shrink: bool = False, attempt: int = 0) -> Decision:

@@ -18,7 +18,7 @@ _LARGE = 5_000_000  # Links times fibers.
 
 def choose_links(trial: Augmentation, needs: Needs) -> Obstacle | Certificate | None:
     """Returns the obstacle where no link can help."""
-    request = trial.run([]).request
+    request = trial.request
     if certificate := unroutable_link(request):
         return certificate
     # The bridge tree is that of the whole network, with all of it up.
