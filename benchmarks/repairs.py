@@ -66,7 +66,7 @@ def of_backbone(problem: survmap.MappingProblem, seed: int, lenient: bool) -> li
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*")
-    parser.add_argument("--backbone", help="by default, two routers a site on a lattice of 144 nodes")
+    parser.add_argument("--backbone", help="by default, a lattice of 144 routers, each linked to its nearest")
     arguments = parser.parse_args()
     print(hardware())
     warm_up()
@@ -74,9 +74,7 @@ if __name__ == "__main__":
     for path in arguments.files:
         heading(path)
         table(columns, map(of_case, read_cases(path)))
-    backbone = survmap.generate(
-        "lattice", nodes=144, f=0.1, logical="nearest", degree=3, backbone="two-plane"
-    )
+    backbone = survmap.generate("lattice", nodes=144, f=0.1, logical="nearest", degree=3)
     if arguments.backbone:
         backbone = survmap.load_problem(arguments.backbone)
     heading(f"A backbone without a tenth of its links, and {QUOTES} quotes")
