@@ -20,6 +20,6 @@ def row(problem: survmap.MappingProblem) -> list[object]:
 if __name__ == "__main__":
     print(hardware())
     warm_up()
-    problems = map(survmap.load_problem, sys.argv[1:]) if sys.argv[1:] else [backbone(144)]
+    problems = map(survmap.load_problem, sys.argv[1:]) if sys.argv[1:] else map(backbone, (144, 289))
     columns = ["demands", "`traffic`", "`availability`", "`demands`", "ratio to both", "peak memory so far"]
     table(columns, map(row, problems))
