@@ -23,7 +23,7 @@ from survmap.formats.joining.demands import demands_in
 from survmap.formats.joining.ip_layer import IpLayer
 from survmap.formats.joining.link_routes import LinkRoutes
 from survmap.formats.joining.plant import Plant
-from survmap.formats.opening import described_and_noted, layer_contents, readings_of, side_tables
+from survmap.formats.opening import Contents, described_and_noted, layer_contents, readings_of, side_tables
 from survmap.formats.project.describing import described, described_layer
 from survmap.formats.reading import ImportContext, Reading
 from survmap.formats.records import Demands
@@ -69,12 +69,7 @@ def assembled(context: ImportContext) -> MappingProblem:
 
 
 class _Assembly:
-    def __init__(
-        self,
-        context: ImportContext,
-        below: list[tuple[Content, Reading]],
-        above: list[tuple[Content, Reading]],
-    ) -> None:
+    def __init__(self, context: ImportContext, below: Contents, above: Contents) -> None:
         self._context, self._project, self._above = context, context.project, above
         self._topologies = Topologies(context, below, above)
 

@@ -14,13 +14,16 @@ from survmap.formats.records import Table
 from survmap.formats.roles import FIBERS, LINKS
 from survmap.formats.source import Source, name_of
 
+Contents = list[tuple[Content, Reading]]
+"""What each file of one layer holds."""
+
 
 def readings_of(context: ImportContext, kind: str) -> list[Reading]:
     return [Reading(name_of(e.file, kind), e, context) for e in context.project.of_kind(kind)]
 
 
-def layer_contents(context: ImportContext, kind: str) -> list[tuple[Content, Reading]]:
-    found: list[tuple[Content, Reading]] = []
+def layer_contents(context: ImportContext, kind: str) -> Contents:
+    found: Contents = []
     sources = []
     for reading in readings_of(context, kind):
         is_plant_too = kind == LINKS and is_in(reading.entry, context.project.of_kind(FIBERS))

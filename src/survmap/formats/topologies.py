@@ -21,7 +21,7 @@ from survmap.formats.guessing.side_tables import (
     describe_sites,
 )
 from survmap.formats.joining.plant import Plant
-from survmap.formats.opening import described_and_noted, is_in, side_tables
+from survmap.formats.opening import Contents, described_and_noted, is_in, side_tables
 from survmap.formats.project.describing import described, described_layer
 from survmap.formats.reading import ImportContext, Reading
 from survmap.formats.records import Records
@@ -33,12 +33,7 @@ from survmap.model.problem.mapping_problem import MappingProblem
 class Topologies:
     """The plant is read first. What it has taken from a file is not taken again for the links."""
 
-    def __init__(
-        self,
-        context: ImportContext,
-        below: list[tuple[Content, Reading]],
-        above: list[tuple[Content, Reading]],
-    ) -> None:
+    def __init__(self, context: ImportContext, below: Contents, above: Contents) -> None:
         self._context, self._below, self._above = context, below, above
         self._plant_rows: dict[str, object] = {}
         if any(isinstance(content, Records) and content.edges.lines is not None for content, _ in below):
@@ -68,9 +63,7 @@ class Topologies:
                     site.at or "" for site in routers_in(described(table, reading, describe_routers), reading)
                 )
 
-    def _layer(
-        self, contents: list[tuple[Content, Reading]], plant: Plant | None
-    ) -> tuple[Topology, Reading]:
+    def _layer(self, contents: Contents, plant: Plant | None) -> tuple[Topology, Reading]:
         contents = [
             (self._described_layer(content, reading, plant), reading) for content, reading in contents
         ]
@@ -104,7 +97,7 @@ class Topologies:
         self._context.described.append((reading, records.edges, records.nodes))
         return records
 
-    def _drawn_sites(self, contents: list[tuple[Content, Reading]]) -> list[Site]:
+    def _drawn_sites(self, contents: Contents) -> list[Site]:
         """The points of all the plant's maps and tables of sites, if the lines of some map name no ends."""
         maps = [
             (c, reading) for c, reading in contents if isinstance(c, Records) and c.edges.lines is not None
