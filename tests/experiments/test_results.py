@@ -67,6 +67,19 @@ def test_each_plot_draws_its_figures_on_the_axis_given():
     assert CAMPAIGN.plot_times(ax=times).lines[0].get_xydata().tolist() == [[10, 4], [20, 8]]
 
 
+def test_no_title_runs_off_the_plot(tmp_path, monkeypatch):
+    saved, save = [], Figure.savefig
+    monkeypatch.setattr(
+        Figure, "savefig", lambda figure, *a, **k: (save(figure, *a, **k), saved.append(figure))
+    )
+    Campaign([dict(each, method=f"{each['method']}-layout") for each in CAMPAIGN.rows]).plot(
+        tmp_path / "plot.png"
+    )
+    (figure,) = saved
+    figure.draw_without_rendering()
+    assert max(ax.title.get_window_extent().x1 for ax in figure.axes) < figure.bbox.x1
+
+
 def test_a_campaign_with_no_answer_still_plots(tmp_path):
     Campaign(CAMPAIGN.rows[-1:]).plot(tmp_path / "plot.png")
     assert (tmp_path / "plot.png").stat().st_size

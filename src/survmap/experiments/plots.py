@@ -74,7 +74,7 @@ def draw_costs(rows: Sequence[Row], ax: Any) -> None:
             ax.errorbar([mean], [number], xerr=errors, fmt="none", ecolor="black")
     optimal = all(best.bound.get(name, -1) >= cost * (1 - 1e-9) for name, cost in best.cost.items())
     ax.set_yticks(range(len(labels)), labels)
-    ax.set(ylim=(len(labels) - 0.5, -0.5), title=f"Cost on each problem, and the mean{_with_intervals()}")
+    ax.set(ylim=(len(labels) - 0.5, -0.5), title=f"Cost on each problem,\nand the mean{_with_intervals()}")
     ax.set_xlabel(f"% over the {'optimum' if optimal else 'best known cost'}")
 
 
