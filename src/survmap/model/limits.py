@@ -17,7 +17,7 @@ MOST_GENERATED_LINKS = 2_000_000
 MOST_GENERATED_DEMANDS = 5_000_000
 MOST_NEAREST_ROUTERS = 5_000
 MOST_TE_SIZE = 150_000  # Destinations times IP links.
-MOST_PROGRAM_SIZE = 2_500_000  # Variables and constraints, which take about 4 GB.
+MOST_PROGRAM_SIZE = 2_500_000  # Variables and constraints, which take about 3 GB to write.
 MOST_RUNS = 1_000_000
 MOST_WORKERS = 1024
 
