@@ -54,6 +54,18 @@ def test_the_fewest_channels(wavelengths, fewest):
     assert (result.cost, result.lower_bound) == (fewest, fewest)
 
 
+@pytest.mark.parametrize("slots", [1, 3])
+def test_one_lightpath_moves_where_todays_routes_fit_but_cannot_be_numbered(slots):
+    hub = star(2 * slots, slots)
+    rim = [Fiber(a + b, a, b, channels=2 * slots) for a, b in pairs("AB BC CA")]
+    by_hub = [dataclasses.replace(k, route=(k.source, k.target)) for k in hub.links]
+    by_rim = [Link(f"rim {f.id}", f.source, f.target, route=(f.id,), slots=slots) for f in rim]
+    problem = hub.replace(fibers=[*hub.fibers, *rim], links=[*by_hub, *by_rim])
+    assert solve(problem, "exact", objective="changes").cost == 0
+    result = solve(problem, "exact", objective="changes", wavelengths=True)
+    assert (result.cost, result.lower_bound) == (1, 1)
+
+
 def test_the_open_model_has_the_channel_numbers():
     model = survmap.build_model(star(3), allow_unavoidable=True, wavelengths=True)
     model.pyomo.second = pyo.Constraint(expr=model.pyomo.first_channel["CA", 2] == 1)

@@ -68,7 +68,9 @@ class Continuity:
             step = self._network.slots[link]
             for below, channel in pairwise([c for c in self._first[link] if (c - 1) % step == 0]):
                 earlier = [self._first[other][below] for other in self.links[:count]]
-                self._program.require((), [self._first[link][channel]], earlier, most=0)
+                self._program.require(
+                    self._labels.numbered("in_order"), [self._first[link][channel]], earlier, most=0
+                )
 
     def _takes(self, link: int) -> list[Sequence[Variable]]:
         """For each channel, the variables whose sum says whether the link has it."""
