@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import survmap
-from survmap import Domain, SurvmapError
+from survmap import Bundle, Domain, Fiber, Link, Node, SurvmapError
 
 FILES = ["--physical", "fibers.csv", "--logical", "links.csv"]
 
@@ -48,3 +48,19 @@ def test_links_that_cannot_be_parted_get_a_proof(spur):
     assert "diverse set bank" in result.certificate.reason
     assert survmap.check_certificate(problem, result.certificate)
     assert survmap.solve(problem, allow_unavoidable=True).survivable
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+@pytest.mark.parametrize("is_diverse", [False, True])
+def test_a_lone_lease_that_fails_with_its_lag_is_saved_by_moving_the_other_members(method, is_diverse):
+    fibers = [Fiber("north", "A", "B"), Fiber("south", "A", "B")]
+    waves = [Link(name, "A", "B", route=("north",)) for name in ("one", "two")]
+    leases = [Link(name, "A", "B", leased=True) for name in ("lease", "dead")]
+    problem = survmap.MappingProblem(
+        [Node("A"), Node("B")], fibers, waves + leases, bundles=[Bundle("lag", ("one", "two", "lease"), 2)],
+        domains=[Domain("few", ("lease", "dead"), diverse=is_diverse)], down={"links": ["dead"]},
+    )  # fmt: skip
+    assert not survmap.verify(problem, allow_unavoidable=True).survivable
+    result = survmap.solve(problem, method, allow_unavoidable=True)
+    assert result.survivable and result.mapping["one"] != result.mapping["two"]
+    assert survmap.repair(problem, method=method, allow_unavoidable=True).price == 0

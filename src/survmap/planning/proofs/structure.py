@@ -183,10 +183,13 @@ def thin_cut(request: Request, pool: CutPool) -> Certificate | None:
     """A broken cut with no more links than can fail at once: a logical bridge, say."""
 
     def is_thin(cut: Cut, failures: list[int]) -> bool:
-        if len(cut.links) == 1:  # Each route has a fiber that another could avoid, if this one has.
-            if request.network.baseline.takes(cut.links[0], pool.routes[cut.links[0]]):
+        if len(cut.links) == 1:
+            route = pool.routes[cut.links[0]]
+            if request.network.baseline.takes(cut.links[0], route):
                 return not request.allow_unavoidable
-            return min(failures) < request.table.fiber_count
+            # Each route has a fiber that another could avoid, if this one has. A fiber that takes the link
+            # through the rest of its bundle proves nothing, since those may move.
+            return not set(route).isdisjoint(failures)
         return not request.allow_unavoidable and cut.is_too_thin(request.table)
 
     thin = [
