@@ -59,9 +59,8 @@ def assembled(context: ImportContext) -> MappingProblem:
     if project.disasters is not None:
         check_radius(project.disasters)
     with context.told(), collector_paused():
-        problem = _Assembly(
-            context, layer_contents(context, FIBERS), layer_contents(context, LINKS)
-        ).problem()
+        below, above = layer_contents(context, FIBERS), layer_contents(context, LINKS)
+        problem = _Assembly(context, below, above).problem()
         problem.account.require(*problem.failures)
     if project.strict:
         refuse_caveats(caveats_on(problem, problem.failures, with_loads=bool(problem.demands)))
@@ -124,9 +123,8 @@ class _Assembly:
         aliases = dict(project.aliases)
         for table, reading in side_tables(self._context, ROUTERS, Source.routers):
             with reading.located():
-                routers += (
-                    found := routers_in(described_and_noted(table, reading, describe_routers), reading)
-                )
+                found = routers_in(described_and_noted(table, reading, describe_routers), reading)
+            routers += found
             if not reading.entry.lenient:
                 aliases |= {router.key: router.at or "" for router in found}
         upper = IpLayer(plant, replace(project, aliases=aliases))
