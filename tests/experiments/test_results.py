@@ -68,13 +68,10 @@ def test_each_plot_draws_its_figures_on_the_axis_given():
 
 
 def test_no_title_runs_off_the_plot(tmp_path, monkeypatch):
-    saved, save = [], Figure.savefig
-    monkeypatch.setattr(
-        Figure, "savefig", lambda figure, *a, **k: (save(figure, *a, **k), saved.append(figure))
-    )
-    Campaign([dict(each, method=f"{each['method']}-layout") for each in CAMPAIGN.rows]).plot(
-        tmp_path / "plot.png"
-    )
+    saved = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: saved.append(figure))
+    long_names = [dict(each, method=f"{each['method']}-layout") for each in CAMPAIGN.rows]
+    Campaign(long_names).plot(tmp_path / "plot.png")
     (figure,) = saved
     figure.draw_without_rendering()
     assert max(ax.title.get_window_extent().x1 for ax in figure.axes) < figure.bbox.x1
